@@ -1,0 +1,56 @@
+// Bundles src/ into dist/. The tokenizers are bundled too: loading their many modules would triple the start-up time.
+import { execFileSync } from 'node:child_process';
+import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { build } from 'esbuild';
+
+process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
+
+const shared = {
+  bundle: true,
+  // Neutral picks each library's ES module build, which can be trimmed to what is used.
+  platform: 'neutral',
+  mainFields: ['module', 'main'],
+  target: 'node20.19',
+  external: ['node:*', ...Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies })],
+  define: { PACKAGE_VERSION: JSON.stringify(manifest.version) },
+  metafile: true,
+  logLevel: 'warning',
+};
+
+rmSync('dist', { recursive: true, force: true });
+const results = await Promise.all([
+  build({
+    ...shared,
+    // The worker lies beside the chunks, where the pool looks for it.
+    entryPoints: { index: 'src/index.ts', 'cli/main': 'src/cli/main.ts', 'scan-worker': 'src/files/scan-worker.ts' },
+    format: 'esm',
+    splitting: true,
+    outdir: 'dist',
+  }),
+  build({
+    ...shared,
+    entryPoints: ['src/cli/bin.cts'],
+    external: ['./main.js'],
+    format: 'cjs',
+    outfile: 'dist/cli/bin.cjs',
+  }),
+]);
+chmodSync('dist/cli/bin.cjs', 0o755);
+
+const bundled = results.flatMap(({ metafile }) =>
+  Object.values(metafile.outputs).flatMap(({ inputs }) =>
+    Object.keys(inputs).flatMap((input) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(input) ?? []),
+  ),
+);
+const notices = [...new Set(bundled)].sort().map((folder) => {
+  const { name, version } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+  const licence = readdirSync(folder).find((file) => /^licen[cs]e/i.test(file));
+  return `${name} ${version}\n\n${readFileSync(join(folder, licence), 'utf8').trim()}\n`;
+});
+writeFileSync('dist/THIRD-PARTY-LICENSES.txt', notices.join(`\n${'-'.repeat(80)}\n\n`));
+
+execFileSync(process.execPath, [createRequire(import.meta.url).resolve('typescript/bin/tsc')], { stdio: 'inherit' });

@@ -1,0 +1,17 @@
+// Lets `npm start` and `npm test` work on a fresh clone: installs what is missing, and builds what is stale.
+import { execSync } from 'node:child_process';
+import { readdirSync, statSync } from 'node:fs';
+
+const changedAt = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+// To stderr, so that `npm start --silent -- PATH --format json` prints only the report.
+const run = (command) => execSync(command, { stdio: ['ignore', 2, 2] });
+
+if (changedAt('node_modules/.package-lock.json') < changedAt('package-lock.json'))
+  run('npm ci --include=dev --ignore-scripts');
+
+const sources = [
+  'package.json',
+  'scripts/build.js',
+  ...readdirSync('src', { recursive: true }).map((name) => `src/${name}`),
+];
+if (changedAt('dist/index.d.ts') < Math.max(...sources.map(changedAt))) run('node scripts/build.js');

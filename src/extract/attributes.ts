@@ -1,0 +1,86 @@
+// Attribute values, for HTML, SVG and JSX alike.
+import type { Role } from '../rules/elements.js';
+import { isResolved, type Use } from '../rules/uses.js';
+import { readCss } from './css.js';
+import { readHtml } from './html.js';
+import { HOLE, type Passage, type Range } from './passage.js';
+import { readProse } from './prose.js';
+import { recordUrl, recordWhole } from './record.js';
+import { readScript } from './script.js';
+import { readValue } from './value.js';
+
+/** HTML §4.8.4.3.10: a URL runs to the next space, so it may hold commas; its descriptors run to the next comma. */
+function readCandidates(value: Passage, use: Use, context: string): void {
+  const { text } = value;
+  const urls = /[^\s,]\S*/g;
+  for (let match = urls.exec(text); match; match = urls.exec(text)) {
+    let end = urls.lastIndex;
+    while (text[end - 1] === ',') end--;
+    recordUrl(value, match.index, end, use, context);
+    if (end < urls.lastIndex) continue;
+    const comma = text.indexOf(',', end);
+    urls.lastIndex = comma < 0 ? text.length : comma;
+  }
+}
+
+/** HTML §4.2.5.3: where the URL stands in a value such as `0; url='/next'`. */
+export function refreshTarget(content: string): Range {
+  const [lead, quote] = /^\s*[\d.]*\s*[;,]?\s*(?:url\s*=\s*)?(['"]?)/i.exec(content) ?? [''];
+  const close = quote ? content.indexOf(quote, lead.length) : -1;
+  return { start: lead.length, end: close < 0 ? content.length : close };
+}
+
+function readUrl(value: Passage, use: Use, context: string): void {
+  const scheme = /^\s*javascript:/i.exec(value.text);
+  if (scheme) readScript(value.slice(scheme[0].length).inside(context));
+  // A template chooses among URLs, or puts something in front of one.
+  else if (!recordWhole(value, use, context) && value.text.startsWith(HOLE)) readProse(value, 'literal', context);
+}
+
+/** The use of a URL that an expression gives as the attribute's value. */
+export function useOfRole(role: Role): Use | undefined {
+  switch (role) {
+    case 'srcset':
+    case 'image-list':
+    case 'link-list':
+    case 'css':
+    case 'script':
+    case 'html':
+    case 'refresh':
+      return undefined;
+    default:
+      return role;
+  }
+}
+
+/** Takes the value with its entities decoded. */
+export function readAttribute(value: Passage, role: Role, context: string): void {
+  switch (role) {
+    case 'srcset':
+      readCandidates(value, 'active', context);
+      break;
+    case 'image-list':
+      readCandidates(value, 'passive', context);
+      break;
+    case 'link-list':
+      readCandidates(value, 'hyperlink', context);
+      break;
+    case 'css':
+      readCss(value.inside(context));
+      break;
+    case 'script':
+      readScript(value.inside(context));
+      break;
+    case 'html':
+      readHtml(value.inside(context));
+      break;
+    case 'refresh': {
+      const { start, end } = refreshTarget(value.text);
+      recordUrl(value, start, end, 'hyperlink', context);
+      break;
+    }
+    default:
+      if (isResolved(role)) readUrl(value, role, context);
+      else readValue(value, role, context);
+  }
+}

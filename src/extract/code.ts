@@ -1,0 +1,194 @@
+// Source code in languages with no reader of their own: comments, strings and the tokens between them.
+import { BACKSLASHES, findUnescaped, QUOTES_ONLY } from './escapes.js';
+import type { Passage } from './passage.js';
+import { findUrlEnd, readComment, readProse } from './prose.js';
+import { type Insight, TokenWalker } from './token-walker.js';
+
+interface Grammar {
+  lineComment?: RegExp;
+  blockComment?: readonly [open: string, close: string];
+  /** Longest first. */
+  quotes: readonly string[];
+  /** Quotes inside which a backslash is itself. */
+  raw?: readonly string[];
+  /** An ordinary string may run over several lines. Triple quotes and backticks always may. */
+  multiline?: boolean;
+  /** Its last group is the closing word. */
+  heredoc?: RegExp;
+  insight?: Insight;
+  joiners?: readonly string[];
+  /** Ends the code, as `?>` does. */
+  exit?: string;
+}
+
+export interface Language extends Grammar {
+  tokens: RegExp;
+}
+
+const escaped = (text: string): string => text.replace(/\W/g, '\\$&');
+const NEVER = '[]';
+
+function language(grammar: Grammar): Language {
+  const { lineComment, blockComment, quotes, heredoc, exit } = grammar;
+  const groups = [
+    exit ? escaped(exit) : NEVER,
+    blockComment ? escaped(blockComment[0]) : NEVER,
+    lineComment?.source ?? NEVER,
+    heredoc ? `(?=${heredoc.source.replace(/\((?!\?)/g, '(?:')})<<` : NEVER,
+    quotes.map(escaped).join('|') || NEVER,
+    '[a-zA-Z]+:\\/\\/',
+  ];
+  const other = '[\\w$@]+(?:-[a-zA-Z]\\w*)*|[!=]==?|[=-]>|[:=]=|=~|<>|::|\\.\\.|\\S';
+  return { ...grammar, tokens: new RegExp(`${groups.map((group) => `(${group})`).join('|')}|${other}`, 'gm') };
+}
+
+const HASH = /(?<!\S)#/;
+const C_BLOCK = ['/*', '*/'] as const;
+const BOTH = ['"', "'"];
+const TRIPLE = ['"""', "'''", ...BOTH];
+const SHELL_HEREDOC = /<<[-~]?["']?([A-Z_]\w*)["']?/y;
+
+export const LANGUAGES = {
+  c: language({ lineComment: /\/\//, blockComment: C_BLOCK, quotes: ['"""', '`', ...BOTH], raw: ['`'] }),
+  python: language({ lineComment: /#/, quotes: TRIPLE, joiners: ['+', '%'] }),
+  shell: language({ lineComment: HASH, quotes: BOTH, heredoc: SHELL_HEREDOC, joiners: ['+', '.', '<<'] }),
+  dashes: language({ lineComment: /--/, blockComment: ['--[[', ']]'], quotes: BOTH, joiners: ['..', '++'] }),
+  lisp: language({ lineComment: /;/, quotes: ['"'], multiline: true }),
+  percent: language({ lineComment: /(?<!\S)%/, quotes: ['"'] }),
+  ini: language({ lineComment: /(?<=^[ \t]{0,40})[#;]/, quotes: BOTH }),
+  toml: language({ lineComment: /#/, quotes: TRIPLE, raw: ["'", "'''"], insight: 'data' }),
+  php: language({
+    lineComment: /\/\/|#(?!\[)/,
+    blockComment: C_BLOCK,
+    quotes: BOTH,
+    multiline: true,
+    heredoc: /<<<[ \t]*["']?(\w+)["']?/y,
+    insight: 'template',
+    joiners: ['.'],
+    exit: '?>',
+  }),
+  /** What stands between a template's delimiters. */
+  expression: language({ quotes: ['`', ...BOTH], multiline: true, joiners: ['+', '~', '|'] }),
+  /** Only a line that starts with a mark and a space is trusted to be a comment. */
+  unknown: language({ lineComment: /(?<=^[ \t]{0,40})(?:#+|\/\/+)(?=\s)/, quotes: BOTH }),
+} satisfies Record<string, Language>;
+
+const LINE_END = /[\r\n]|$/g;
+
+function endOfLine(text: string, from: number): number {
+  LINE_END.lastIndex = from;
+  return LINE_END.exec(text)?.index ?? text.length;
+}
+
+class CodeReader {
+  private readonly walker: TokenWalker;
+  /** Where the current line ends, kept since one minified line can hold any number of strings. */
+  private lineEnd = -1;
+
+  constructor(
+    private readonly passage: Passage,
+    private readonly language: Language,
+  ) {
+    this.walker = new TokenWalker({ insight: language.insight ?? 'none', joiners: language.joiners });
+  }
+
+  read(from: number): number {
+    const { passage, walker, language } = this;
+    const { text, lastHit } = passage;
+    const { tokens } = language;
+    let at = from;
+    while (at <= lastHit || walker.isWaiting) {
+      tokens.lastIndex = at;
+      const match = tokens.exec(text);
+      if (!match) break;
+      const [token, exit, block, line, heredoc, quote, scheme] = match;
+      const start = match.index;
+      at = start + token.length;
+      if (exit) {
+        walker.finish();
+        return at;
+      }
+      if (block) at = this.blockComment(at);
+      else if (line) at = this.lineComments(at);
+      else if (heredoc) at = this.heredoc(start);
+      else if (quote) at = this.string(start, quote);
+      else if (scheme) at = this.bareUrl(start, at);
+      else walker.push(token);
+    }
+    walker.finish();
+    return text.length;
+  }
+
+  private blockComment(start: number): number {
+    const close = this.language.blockComment?.[1] ?? '';
+    const found = this.passage.text.indexOf(close, start);
+    const end = found < 0 ? this.passage.text.length : found;
+    if (this.passage.hasHit(start, end))
+      readComment(this.passage.slice(start, end).within(found < 0 ? 'sample' : undefined));
+    return end + close.length;
+  }
+
+  /** Takes adjacent comment lines as one, since a licence notice spans several. */
+  private lineComments(start: number): number {
+    const { text } = this.passage;
+    const { tokens, exit } = this.language;
+    let end = start;
+    for (let from = start; ; from = tokens.lastIndex) {
+      end = endOfLine(text, from);
+      const leaves = exit ? text.slice(from, end).indexOf(exit) : -1;
+      if (leaves >= 0) end = from + leaves;
+      tokens.lastIndex = end;
+      if (!tokens.exec(text)?.[3]) break;
+    }
+    const shebang = start === 1 && text[1] === '!';
+    const from = shebang ? endOfLine(text, start) : start;
+    if (this.passage.hasHit(from, end)) readComment(this.passage.slice(from, end));
+    return end;
+  }
+
+  private heredoc(start: number): number {
+    const { text } = this.passage;
+    const opening = this.language.heredoc as RegExp;
+    opening.lastIndex = start;
+    const [head = '<<', word = ''] = opening.exec(text) ?? [];
+    const closing = new RegExp(`^[ \\t]*${word}\\b`, 'gm');
+    const from = start + head.length;
+    closing.lastIndex = from;
+    const end = closing.exec(text)?.index ?? text.length;
+    this.walker.pushString('""', this.passage.hasHit(from, end) ? this.passage.slice(from, end) : undefined);
+    return Math.max(end, closing.lastIndex);
+  }
+
+  private string(open: number, quote: string): number {
+    const { passage, language } = this;
+    const { text } = passage;
+    const start = open + quote.length;
+    const raw = language.raw?.includes(quote);
+    const spansLines = language.multiline || quote.length > 1 || quote === '`';
+    if (!spansLines && this.lineEnd < open) this.lineEnd = endOfLine(text, open);
+    const room = spansLines ? text : text.slice(0, this.lineEnd);
+    const end = raw ? room.indexOf(quote, start) : findUnescaped(room, quote, start);
+    // An apostrophe or a lifetime, and no string.
+    if (end < 0) return start;
+
+    const escapes = quote === "'" && language.exit ? QUOTES_ONLY : BACKSLASHES;
+    const value = passage.hasHit(start, end) ? passage.slice(start, end) : undefined;
+    this.walker.pushString(text.slice(start - 1, end + 1), raw ? value : value?.unescape(escapes));
+    return end + quote.length;
+  }
+
+  private bareUrl(start: number, afterScheme: number): number {
+    const { passage } = this;
+    const end = Math.max(afterScheme, findUrlEnd(passage.text, start));
+    const lead = Math.max(0, start - 60);
+    // The text before it is shown to the prose reader, but any URL in that text has been read already.
+    if (passage.hasHit(start, end)) readProse(passage.slice(lead, end), 'literal', 'code', start - lead);
+    this.walker.push('://');
+    return end;
+  }
+}
+
+/** Reads from `from` to the language's exit mark, and gives the offset after it. */
+export function readCode(passage: Passage, language: Language, from = 0): number {
+  return new CodeReader(passage, language).read(from);
+}

@@ -1,0 +1,78 @@
+// How each syntax writes one character as several.
+import { decodeHTML, decodeHTMLAttribute, decodeXML } from 'entities/decode';
+import type { Escapes } from './passage.js';
+
+const fromHex = (digits: string): string => {
+  const code = Number.parseInt(digits, 16);
+  return code > 0x10ffff ? '\ufffd' : String.fromCodePoint(code);
+};
+
+const CONTROLS: Record<string, string> = { n: '\n', r: '\r', t: '\t', b: '\b', f: '\f', v: '\v', 0: '\0' };
+const control = (sequence: string): string => CONTROLS[sequence.charAt(1)] ?? sequence.slice(1);
+
+export const HTML_TEXT: Escapes = { pattern: /&#?\w{1,40};?/g, decode: (entity) => decodeHTML(entity) };
+
+/** The `=` is taken along, since `&copy=1` in an attribute is no entity. */
+export const HTML_ATTRIBUTE: Escapes = { pattern: /&(?:#\w{1,40};?|\w{1,40}[;=]?)/g, decode: decodeHTMLAttribute };
+
+export const XML_TEXT: Escapes = { pattern: /&#?\w{1,40};/g, decode: decodeXML };
+
+export const MARKDOWN_TEXT: Escapes = {
+  pattern: /\\[!-/:-@[-`{-~]|&#?\w{1,40};/g,
+  decode: (sequence) => (sequence.startsWith('&') ? decodeHTMLAttribute(sequence) : sequence.slice(1)),
+};
+
+/** JavaScript, JSON, and near enough the other languages that follow C. */
+export const BACKSLASHES: Escapes = {
+  pattern: /\\(?:u\{[\da-fA-F]{1,8}\}|u[\da-fA-F]{4}|x[\da-fA-F]{2}|\r\n|.)/gs,
+  decode(sequence) {
+    if (/^\\[\r\n\u2028\u2029]/.test(sequence)) return '';
+    return sequence.length > 2 ? fromHex(sequence.slice(2).replace(/[{}]/g, '')) : control(sequence);
+  },
+};
+
+/** Single-quoted strings in PHP. */
+export const QUOTES_ONLY: Escapes = { pattern: /\\['\\]/g, decode: (sequence) => sequence.slice(1) };
+
+export const CSS_ESCAPES: Escapes = {
+  pattern: /\\(?:[\da-f]{1,6}(?:\r\n|\s)?|\r\n|.)/gis,
+  decode(sequence) {
+    if (/^\\[\r\n\f]/.test(sequence)) return '';
+    return /^\\[\da-f]/i.test(sequence) ? fromHex(sequence.slice(1)) : sequence.slice(1);
+  },
+};
+
+export const DOUBLED_APOSTROPHES: Escapes = { pattern: /''/g, decode: () => "'" };
+export const DOUBLED_QUOTES: Escapes = { pattern: /""/g, decode: () => '"' };
+
+export const mysqlEscapes = (quote: string): Escapes => ({
+  pattern: quote === "'" ? /\\.|''/gs : /\\.|""/gs,
+  decode(sequence) {
+    if (!sequence.startsWith('\\')) return quote;
+    if (sequence === '\\%' || sequence === '\\_') return sequence;
+    return sequence === '\\Z' ? '\x1a' : control(sequence);
+  },
+});
+
+/** The rows of PostgreSQL's `COPY`. */
+export const COPY_TEXT: Escapes = { pattern: /\\./gs, decode: control };
+
+/** The offset of the first `quote` at or after `from` that no backslash escapes, or -1. */
+export function findUnescaped(text: string, quote: string, from: number): number {
+  for (let at = text.indexOf(quote, from); at >= 0; at = text.indexOf(quote, at + 1)) {
+    let run = 0;
+    while (at - run > from && text[at - run - 1] === '\\') run++;
+    if (run % 2 === 0) return at;
+  }
+  return -1;
+}
+
+/** Where a string that writes its own quote twice is closed, or -1. */
+export function findClosingQuote(text: string, open: number, backslashes: boolean): number {
+  const quote = text.charAt(open);
+  for (let from = open + 1; ; ) {
+    const at = backslashes ? findUnescaped(text, quote, from) : text.indexOf(quote, from);
+    if (at < 0 || text[at + 1] !== quote) return at;
+    from = at + 2;
+  }
+}

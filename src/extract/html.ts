@@ -1,0 +1,181 @@
+import { type Element, roleOfAttribute, scriptType } from '../rules/elements.js';
+import { upgradesRequests } from '../rules/policies.js';
+import type { Use } from '../rules/uses.js';
+import { readAttribute, useOfRole } from './attributes.js';
+import { readCss, readPreprocessedCss } from './css.js';
+import { HTML_ATTRIBUTE, HTML_TEXT, MARKDOWN_TEXT } from './escapes.js';
+import { OpenElements } from './open-elements.js';
+import { HOLE, type Passage } from './passage.js';
+import { readComment, readProse, readSample } from './prose.js';
+import { recordWhole } from './record.js';
+import { readJson, readScript } from './script.js';
+import { type Attribute, type Tag, type TagVisitor, walkTags } from './tags.js';
+import { readValue, useOfName } from './value.js';
+
+export interface HtmlOptions {
+  /** The use of URLs in text nodes. */
+  prose?: Use;
+  /** A Vue, Svelte or Astro file, whose `<template>` is live. */
+  component?: boolean;
+  /** Text nodes are Markdown's, in which a backslash escapes punctuation. */
+  markdown?: boolean;
+}
+
+/** Vue, Alpine and Angular bind an attribute to an expression, or run one. */
+const BINDING = /^(?:(?:v-bind|x-bind)?:([\w:-]+)[\w.]*|\[(?:attr\.)?([\w:-]+)\]|(?:[vx]-|[@(*#]).*)$/;
+/** The settings of a WordPress block, which must keep matching the markup that follows them. */
+const BLOCK_SETTINGS = /^\s*wp:[\w/-]+\s+(?=\{)/;
+const RAW_FALLBACK = new Set(['iframe', 'noembed', 'noframes']);
+
+class HtmlReader implements TagVisitor {
+  private readonly elements = new OpenElements();
+  private sawBase = false;
+  private upgradesRequests = false;
+  /** A policy lists the hashes of inline scripts and styles, so they must not change. */
+  private pinsInlineCode = false;
+  private pictureWithWinner?: Tag;
+
+  constructor(
+    private passage: Passage,
+    private readonly options: HtmlOptions,
+  ) {}
+
+  isForeign(): boolean {
+    return this.elements.foreign !== undefined;
+  }
+
+  isDone(offset: number): boolean {
+    return offset > this.passage.lastHit;
+  }
+
+  open(tag: Tag): void {
+    const { parent, foreign } = this.elements.open(tag);
+    if (tag.name === 'meta') this.notePolicy(tag);
+    if (tag.name === 'source' && parent?.tag.name === 'picture' && tag.attribute('srcset')) {
+      if (!tag.attribute('media') && !tag.attribute('type')) this.pictureWithWinner = parent.tag;
+    }
+    const isBase = tag.name === 'base' && !this.sawBase && !parent?.inert && tag.find('href') !== undefined;
+    this.sawBase ||= isBase;
+    if (!this.passage.hasHit(tag.start, tag.end)) return;
+
+    const element: Element = {
+      name: tag.name,
+      parent: parent?.tag.name,
+      svg: foreign === 'svg',
+      outranked: parent !== undefined && parent.tag === this.pictureWithWinner,
+      attribute: (name) => tag.attribute(name),
+    };
+    const cutOff = tag.unfinished && !this.passage.text.endsWith(HOLE);
+    for (const attribute of tag.attributes) {
+      if (!this.passage.hasHit(attribute.start, attribute.end)) continue;
+      const name = attribute.name.toLowerCase();
+      const repeated = tag.find(name)?.start !== attribute.start;
+      const value = this.valueOf(attribute, Boolean(parent?.inert) || repeated).within(cutOff ? 'sample' : undefined);
+      if (isBase && name === 'href' && !repeated) this.noteBase(value);
+      else this.readAttribute(element, name, value);
+    }
+  }
+
+  close(name: string): void {
+    this.elements.close(name);
+  }
+
+  text(start: number, end: number): void {
+    if (!this.passage.hasHit(start, end)) return;
+    const { current } = this.elements;
+    const name = current?.tag.name ?? '';
+    const text = this.passage.slice(start, end);
+    if (current && (name === 'script' || name === 'style')) {
+      const code = this.guarded(current.foreign ? text.unescape(HTML_TEXT) : text, current.inert);
+      this.readCode(current.tag, this.pinned(code).inside(name));
+    } else if (RAW_FALLBACK.has(name)) {
+      readHtml(text.inside(name).within('inert'), this.options);
+    } else if (current?.sample) {
+      readSample(text.unescape(HTML_TEXT), name === 'textarea' ? name : 'code');
+    } else {
+      const isName =
+        /^(?:guid|id)$/.test(name) || useOfName(text, current?.tag.attribute('itemprop') ?? '') === 'identifier';
+      const decoded = text.unescape(this.options.markdown ? MARKDOWN_TEXT : HTML_TEXT);
+      readProse(decoded, isName ? 'identifier' : this.options.prose);
+    }
+  }
+
+  cdata(start: number, end: number): void {
+    if (this.isForeign()) this.text(start, end);
+    else this.comment(start, end);
+  }
+
+  comment(start: number, end: number): void {
+    if (!this.passage.hasHit(start, end)) return;
+    const comment = this.passage.slice(start, end);
+    const block = BLOCK_SETTINGS.exec(comment.text);
+    if (block) readValue(comment.slice(block[0].length).with({ content: true }), 'text', 'block');
+    // A bogus comment: a declaration or an instruction meant for another parser.
+    else if (!this.passage.text.endsWith('--', start))
+      readSample(this.passage.slice(Math.max(0, start - 2), end), 'declaration');
+    else readComment(comment.unescape(HTML_ATTRIBUTE).within(this.options.prose === 'literal' ? 'sample' : undefined));
+  }
+
+  declaration(start: number, end: number): void {
+    if (this.passage.hasHit(start, end)) readProse(this.passage.slice(start, end), 'identifier', 'doctype');
+  }
+
+  private guarded(passage: Passage, inert: boolean): Passage {
+    return (inert && !this.options.component) || this.upgradesRequests ? passage.within('inert') : passage;
+  }
+
+  private pinned(code: Passage): Passage {
+    return this.pinsInlineCode ? code.with({ held: 'integrity' }) : code;
+  }
+
+  private valueOf({ start, end }: Attribute, inert: boolean): Passage {
+    return this.guarded(this.passage.slice(start, end).unescape(HTML_ATTRIBUTE), inert);
+  }
+
+  private notePolicy(tag: Tag): void {
+    if (tag.attribute('http-equiv')?.trim().toLowerCase() !== 'content-security-policy') return;
+    const policy = tag.attribute('content') ?? '';
+    this.upgradesRequests ||= upgradesRequests(policy);
+    this.pinsInlineCode ||= /sha(?:256|384|512)-/i.test(policy);
+  }
+
+  private noteBase(value: Passage): void {
+    const base = recordWhole(value, 'hyperlink', 'base[href]');
+    if (base && !base.placeholder) this.passage = this.passage.with({ base });
+  }
+
+  private readAttribute(element: Element, name: string, value: Passage): void {
+    const context = `${element.name}[${name}]`;
+    const binding = BINDING.exec(name);
+    if (binding) {
+      const bound = binding[1] ?? binding[2];
+      const use = bound ? useOfRole(roleOfAttribute(element, bound)) : undefined;
+      readScript(use ? value : value.inside(context), { target: use && { use, context } });
+      return;
+    }
+    const role = roleOfAttribute(element, name);
+    readAttribute(role === 'script' || role === 'css' ? this.pinned(value) : value, role, context);
+  }
+
+  private readCode(tag: Tag, code: Passage): void {
+    const language = tag.attribute('lang')?.toLowerCase() ?? '';
+    if (tag.name === 'style') {
+      if (/^(?:s[ac]ss|less|styl)/.test(language)) readPreprocessedCss(code);
+      else readCss(code);
+      return;
+    }
+    const type = scriptType({ name: 'script', attribute: (name) => tag.attribute(name) });
+    if (type === 'javascript') {
+      const runs = tag.find('src') === undefined && tag.find('nomodule') === undefined;
+      readScript(runs ? code : code.within('inert'), { jsx: /sx$/.test(language) });
+    } else if (type === 'importmap') readJson(code, 'active');
+    else if (/json$|^speculationrules$/.test(type)) readJson(code);
+    else if (/babel|jsx|typescript/.test(type)) readScript(code.within('inert'), { jsx: true });
+    else if (/html|template|tmpl|handlebars/.test(type)) readHtml(code.within('inert'));
+    else readSample(code);
+  }
+}
+
+export function readHtml(passage: Passage, options: HtmlOptions = {}): void {
+  if (passage.hasHit()) walkTags(passage.text, new HtmlReader(passage, options));
+}

@@ -1,0 +1,65 @@
+// reStructuredText and AsciiDoc. Each is a table of the constructs that are not prose.
+import type { Use } from '../rules/uses.js';
+import { readHtml } from './html.js';
+import type { Passage, Range, Reader } from './passage.js';
+import { readComment, readProse, readSample } from './prose.js';
+import { recordWhole } from './record.js';
+import { readValue, useOfName } from './value.js';
+
+/** The group `it` is read, with the group `name` if there is one. It is then blanked. */
+type Construct = readonly [pattern: RegExp, read: (it: Passage, name: string) => void];
+
+const as =
+  (use: Use, context: string): Reader =>
+  (it) =>
+    recordWhole(it, use, context);
+const sample: Reader = (it) => readSample(it);
+const html: Reader = (it) => readHtml(it);
+const named = (it: Passage, name: string): void => readValue(it, useOfName(it, name), name);
+
+/** The lines below that are blank, or indented further than the group `indent`. */
+const INDENTED_BODY = '(?:\\n(?:\\k<indent>[ \\t].*|[ \\t]*$))*';
+const block = (head: string): RegExp => new RegExp(`^(?<indent>[ \\t]*)${head}(?<it>.*${INDENTED_BODY})`, 'dgim');
+
+const RESTRUCTURED_TEXT: readonly Construct[] = [
+  [block('\\.\\. +(?:code|code-block|sourcecode|parsed-literal|doctest|testcode|math)::'), sample],
+  [block('(?![ \\t]|\\.\\. )(?=.*::[ \\t]*$)(?=(?<lead>.*))\\k<lead>'), sample],
+  [block('\\.\\. +raw:: +html'), html],
+  [/^[ \t]*>>> (?<it>.*(?:\n[ \t]*\S.*)*)/dgm, sample],
+  [/``(?<it>[^`]+)``/dg, sample],
+  [/:(?:code|samp|literal|file|command):`(?<it>[^`]+)`/dg, sample],
+  [/\.\. +(?:\|[^|\n]+\| +)?(?:image|figure):: +(?<it>\S+)/dg, as('passive', 'image')],
+  [/(?:^[ \t]*(?:\.\. _[^:\n]*:|:target:|__) +)(?<it>\S+)/dgm, as('hyperlink', 'link')],
+  [/<(?<it>[^<>`\s]+)>`_/dg, as('hyperlink', 'link')],
+];
+
+const ASCIIDOC: readonly Construct[] = [
+  [/^(?<fence>-{4,}|\.{4,}|```)(?<it>[\w ]*\n[\s\S]*?)(?:^\k<fence> *$|(?![\s\S]))/dgm, sample],
+  [/^(?<fence>\+{4,}) *(?<it>\n[\s\S]*?)(?:^\k<fence> *$|(?![\s\S]))/dgm, html],
+  [/^\[(?:source|listing|literal)\b.*\n(?<it>(?: *\S.*\n?)+)/dgm, sample],
+  [/(?<=^|\n *\n)[ \t]+(?![*.-]+ |\d+\. )(?<it>\S.*(?:\n *\S.*)*)/dg, sample],
+  [/^\/\/(?<it>.*)/dgm, readComment],
+  [/^:(?<name>[\w-]+): +(?<it>.*)/dgm, named],
+  [/(?<![\w`+])(?<mark>`{1,2}|\+{1,3})(?<it>[^\s`+][^`+\n]*)\k<mark>/dg, sample],
+  [/\b(?:image|video|audio)::?(?<it>[^\s[:][^\s[]{0,2000})(?=\[)/dg, as('passive', 'image')],
+  [/(?:\blink:|(?<![\w/=]))(?<it>(?:http|ws):[^\s[]{1,2000})(?=\[)/dgi, as('hyperlink', 'link')],
+];
+
+function readConstructs(passage: Passage, constructs: readonly Construct[]): void {
+  const carriageReturns = [...passage.text.matchAll(/\r/g)].map(({ index }) => ({ start: index, end: index + 1 }));
+  let rest = passage.mask(carriageReturns, passage.text.includes('\n') ? ' ' : '\n');
+  for (const [pattern, read] of constructs) {
+    const blanks: Range[] = [];
+    for (const match of rest.text.matchAll(pattern)) {
+      const [start, end] = match.indices?.groups?.it ?? [0, 0];
+      if (!rest.hasHit(start, end)) continue;
+      read(rest.slice(start, end), match.groups?.name ?? '');
+      blanks.push({ start, end });
+    }
+    rest = rest.mask(blanks, ' ');
+  }
+  readProse(rest);
+}
+
+export const readRestructuredText: Reader = (passage) => readConstructs(passage, RESTRUCTURED_TEXT);
+export const readAsciiDoc: Reader = (passage) => readConstructs(passage, ASCIIDOC);

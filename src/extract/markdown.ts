@@ -1,0 +1,123 @@
+// Lezer finds the code, links and raw HTML. What is left goes to the HTML reader, whose text nodes are the prose.
+import { type InlineContext, type MarkdownParser, parser } from '@lezer/markdown';
+import type { Use } from '../rules/uses.js';
+import { maskExpressions } from './components.js';
+import { MARKDOWN_TEXT } from './escapes.js';
+import { readFrontMatter } from './front-matter.js';
+import { readHtml } from './html.js';
+import type { Passage, Range } from './passage.js';
+import { readSample } from './prose.js';
+import { recordWhole } from './record.js';
+import { readScript } from './script.js';
+import { maskTemplateTags } from './templates.js';
+
+/** CommonMark §6.3: in angle brackets, or a run with no spaces whose parentheses are balanced. */
+function endOfDestination(context: InlineContext, start: number): number {
+  const angled = context.char(start) === 0x3c;
+  let depth = 0;
+  for (let at = start + Number(angled); at < context.end; at++) {
+    const character = String.fromCharCode(context.char(at));
+    if (character === '\\') at++;
+    else if (angled) {
+      if (character === '>') return at + 1;
+      if (character === '<' || character === '\n') return -1;
+    } else if (character === '(' && ++depth > 32) return -1;
+    else if (character <= ' ' || (character === ')' && depth-- === 0)) return at;
+  }
+  return -1;
+}
+
+const openBrackets = new WeakMap<InlineContext, boolean[]>();
+
+/** Stands in for Lezer's link parser, whose time grows with the square of the links in a paragraph. */
+function parseLink(context: InlineContext, next: number, position: number): number {
+  if (next !== 0x5b && next !== 0x5d) return -1;
+  const images = openBrackets.get(context) ?? [];
+  openBrackets.set(context, images);
+  if (next === 0x5b) {
+    images.push(position > context.offset && context.char(position - 1) === 0x21);
+    return -1;
+  }
+  const isImage = images.pop();
+  if (isImage === undefined || context.char(position + 1) !== 0x28) return -1;
+  const start = context.skipSpace(position + 2);
+  const end = endOfDestination(context, start);
+  return end > start ? context.addElement(context.elt(isImage ? 'ImageTarget' : 'LinkTarget', start, end)) : -1;
+}
+
+const commonMark = parser.configure({
+  remove: ['Emphasis', 'Entity', 'HardBreak', 'Link', 'Image', 'LinkEnd'],
+  defineNodes: ['LinkTarget', 'ImageTarget'],
+  parseInline: [{ name: 'Target', parse: parseLink }],
+});
+const mdx = commonMark.configure({ remove: ['IndentedCode'] });
+
+const CODE = new Set(['FencedCode', 'CodeBlock', 'InlineCode']);
+const RAW_HTML = new Set([
+  'HTMLBlock',
+  'HTMLTag',
+  'Comment',
+  'CommentBlock',
+  'ProcessingInstruction',
+  'ProcessingInstructionBlock',
+]);
+const IMAGE_REFERENCE = /!\[([^[\]]*)\](?:\[([^[\]]+)\]|(?!\())/g;
+
+const normalLabel = (label = ''): string => label.trim().toLowerCase().replace(/\s+/g, ' ');
+
+function readDestination(target: Passage, use: Use, context: string): void {
+  const bare = target.text.startsWith('<') ? target.slice(1, target.text.length - 1) : target;
+  recordWhole(bare.unescape(MARKDOWN_TEXT), use, context);
+}
+
+/** Reads code and link targets, and gives the document with those blanked. */
+function readStructure(passage: Passage, grammar: MarkdownParser): Passage {
+  // Lezer knows only line feeds. A space before one changes nothing that matters here.
+  const text = passage.text.replace(/\r\n?/g, (end) => (end.length === 2 ? ' \n' : '\n'));
+  const imageLabels = new Set([...text.matchAll(IMAGE_REFERENCE)].map(([, alt, label]) => normalLabel(label ?? alt)));
+  const blanks: Range[] = [];
+  let label = '';
+  let covered = 0;
+  let nextAngle = text.indexOf('<');
+  /** Outside raw HTML, `<` is only a character. */
+  const blankAnglesUpTo = (limit: number): void => {
+    for (; nextAngle >= 0 && nextAngle < limit; nextAngle = text.indexOf('<', nextAngle + 1)) {
+      if (nextAngle >= covered && grammar !== mdx) blanks.push({ start: nextAngle, end: nextAngle + 1 });
+    }
+  };
+
+  for (const node = grammar.parse(text).cursor(); node.next(); ) {
+    const { name, from: start, to: end } = node;
+    if (start < covered) continue;
+    if (name === 'LinkLabel') label = normalLabel(text.slice(start + 1, end - 1));
+    const isTarget = name === 'URL' || name === 'LinkTarget' || name === 'ImageTarget' || name === 'Autolink';
+    if (!isTarget && !CODE.has(name) && !RAW_HTML.has(name)) continue;
+    blankAnglesUpTo(start);
+    covered = end;
+    if (RAW_HTML.has(name)) continue;
+    blanks.push({ start, end });
+    if (!passage.hasHit(start, end)) continue;
+    const isImage = name === 'ImageTarget' || (name === 'URL' && imageLabels.has(label));
+    if (isTarget)
+      readDestination(passage.slice(start, end), isImage ? 'passive' : 'hyperlink', isImage ? 'image' : 'link');
+    else readSample(passage.slice(start, end));
+  }
+  blankAnglesUpTo(text.length);
+  return passage.mask(blanks, ' ');
+}
+
+export function readMarkdown(passage: Passage): void {
+  // A template tag that reached over a backtick or a blank line would hide where code starts or ends.
+  const body = maskTemplateTags(readFrontMatter(passage), { never: /`|~~~|\n\s*\n/ });
+  if (body.hasHit()) readHtml(readStructure(body, commonMark), { markdown: true });
+}
+
+export function readMdx(passage: Passage): void {
+  const body = readStructure(readFrontMatter(passage), mdx);
+  const modules = [...body.text.matchAll(/^(?:import|export)\s(?:.+(?:\r\n|[\r\n])?)+/gm)].map((match) => ({
+    start: match.index,
+    end: match.index + match[0].length,
+  }));
+  for (const { start, end } of modules) readScript(body.slice(start, end), { jsx: true });
+  readHtml(maskExpressions(body.mask(modules, ' ')), { markdown: true, component: true });
+}

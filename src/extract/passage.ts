@@ -1,0 +1,191 @@
+import type { Hold, Kind } from '../model.js';
+import type { Setting, Use } from '../rules/uses.js';
+import { countBelow, findHits } from './hits.js';
+
+/** Stands for text that a template or a program fills in later. */
+export const HOLE = '\ufffc';
+
+/** How many syntaxes may lie inside one another, and how many brackets or blocks. */
+const MAX_EMBEDDING = 32;
+export const MAX_NESTING = 5000;
+
+export class TooDeepError extends Error {
+  override name = 'TooDeepError';
+}
+
+export interface Range {
+  start: number;
+  end: number;
+}
+
+export interface Edit extends Range {
+  text: string;
+}
+
+/** The digits that give the byte length of a PHP-serialized string, and those of the strings around it. */
+export interface LengthField extends Range {
+  length: number;
+  outer?: LengthField;
+}
+
+/** One URL that a reader found. Offsets count from the start of the whole text. */
+export interface Site extends Range {
+  url: string;
+  kind: Kind;
+  use: Use;
+  context: string;
+  placeholder: boolean;
+  /** What upgrades it. Empty when it takes its scheme from `base`. */
+  edits: Edit[];
+  base?: Site;
+  lengthField?: LengthField;
+  held?: Hold;
+}
+
+export interface ReadOptions {
+  /** Report `//host/…` in loads and links too. */
+  protocolRelative?: boolean;
+  /** The text is stored with one byte for each character. Otherwise serialized lengths count UTF-8 bytes. */
+  singleByte?: boolean;
+}
+
+/** What a passage inherits from the text around it. */
+export interface Scope extends ReadOptions {
+  whole: string;
+  sites: Site[];
+  /** The contexts that lead here, such as `iframe[srcdoc] > `. */
+  path: string;
+  depth: number;
+  setting?: Setting;
+  /** In stored content, such as a table cell, a value of unknown use is text and not a literal. */
+  content?: boolean;
+  base?: Site;
+  lengthField?: LengthField;
+  held?: Hold;
+}
+
+export interface Escapes {
+  /** Global. */
+  pattern: RegExp;
+  decode(sequence: string): string;
+}
+
+const SETTINGS_BY_STRENGTH: readonly (Setting | undefined)[] = [undefined, 'inert', 'comment', 'sample', 'verbatim'];
+
+/**
+ * Text in one syntax, which remembers where each of its characters stands in the whole.
+ * Readers slice and unescape passages to hand embedded syntax to each other, and positions stay exact.
+ */
+export class Passage {
+  private knownHits?: number[];
+
+  constructor(
+    readonly text: string,
+    readonly scope: Scope,
+    readonly locate: (offset: number) => number,
+  ) {}
+
+  static of(text: string, options: ReadOptions = {}): Passage {
+    const { protocolRelative, singleByte } = options;
+    const scope = { protocolRelative, singleByte, whole: text, sites: [], path: '', depth: 0 };
+    return new Passage(text, scope, (offset) => offset);
+  }
+
+  get hits(): number[] {
+    this.knownHits ??= findHits(this.text);
+    return this.knownHits;
+  }
+
+  /** Whether URLs with no scheme of their own count, so that the prefilter says nothing. */
+  get readsAll(): boolean {
+    return Boolean(this.scope.base || this.scope.protocolRelative);
+  }
+
+  hasHit(start = 0, end: number = this.text.length): boolean {
+    return this.readsAll || (this.hits[countBelow(this.hits, start)] ?? end) < end;
+  }
+
+  /** Nothing of interest starts after this offset. */
+  get lastHit(): number {
+    return this.readsAll ? this.text.length : (this.hits.at(-1) ?? -1);
+  }
+
+  /** Readers pass over all but these hits. */
+  narrowedTo(hits: number[]): this {
+    this.knownHits = hits;
+    return this;
+  }
+
+  slice(start: number, end: number = this.text.length): Passage {
+    return new Passage(this.text.slice(start, end), this.scope, (offset) => this.locate(start + offset));
+  }
+
+  with(changes: Partial<Scope>): Passage {
+    const passage = new Passage(this.text, { ...this.scope, ...changes }, this.locate);
+    passage.knownHits = this.knownHits;
+    return passage;
+  }
+
+  /** Enters embedded syntax. */
+  inside(context: string): Passage {
+    if (this.scope.depth >= MAX_EMBEDDING) {
+      throw new TooDeepError(`more than ${MAX_EMBEDDING} syntaxes lie inside one another`);
+    }
+    return this.with({
+      path: context ? `${this.scope.path}${context} > ` : this.scope.path,
+      depth: this.scope.depth + 1,
+    });
+  }
+
+  /** A setting only ever grows more cautious: a comment inside a sample is still a sample. */
+  within(setting: Setting | undefined): Passage {
+    const stronger = SETTINGS_BY_STRENGTH.indexOf(setting) > SETTINGS_BY_STRENGTH.indexOf(this.scope.setting);
+    return stronger ? this.with({ setting }) : this;
+  }
+
+  unescape({ pattern, decode }: Escapes): Passage {
+    const decodedEnds: number[] = [];
+    const shifts: number[] = [];
+    let shift = 0;
+    let text = '';
+    let copied = 0;
+    for (const match of this.text.matchAll(pattern)) {
+      const decoded = decode(match[0]);
+      if (decoded === match[0]) continue;
+      text += this.text.slice(copied, match.index) + decoded;
+      copied = match.index + match[0].length;
+      shift += match[0].length - decoded.length;
+      decodedEnds.push(copied - shift);
+      shifts.push(shift);
+    }
+    if (shifts.length === 0) return this;
+    const locate = (offset: number): number =>
+      this.locate(offset + (shifts[countBelow(decodedEnds, offset + 1) - 1] ?? 0));
+    return new Passage(text + this.text.slice(copied), this.scope, locate);
+  }
+
+  /** Overwrites ascending ranges, so that a tokenizer does not trip on what another has already read. */
+  mask(ranges: readonly Range[], filler: string): Passage {
+    if (ranges.length === 0) return this;
+    const pieces: string[] = [];
+    let copied = 0;
+    for (const { start, end } of ranges) {
+      pieces.push(this.text.slice(copied, start), filler.repeat(end - start));
+      copied = end;
+    }
+    pieces.push(this.text.slice(copied));
+    return new Passage(pieces.join(''), this.scope, this.locate);
+  }
+
+  /** Marks that more text is appended at run time. */
+  openEnded(): Passage {
+    const { length } = this.text;
+    return new Passage(this.text + HOLE, this.scope, (offset) => this.locate(Math.min(offset, length)));
+  }
+}
+
+export type Reader = (passage: Passage) => void;
+
+export function checkNesting(depth: number): void {
+  if (depth > MAX_NESTING) throw new TooDeepError(`brackets or blocks nest more than ${MAX_NESTING} deep`);
+}

@@ -1,0 +1,90 @@
+// Turns a stretch of text that a reader takes for a URL into a site.
+import { isInsecure, literalOrigin, parseUrl } from '../rules/urls.js';
+import { classify, isResolved, type Use, useWithin } from '../rules/uses.js';
+import { type Edit, HOLE, type Passage, type Site } from './passage.js';
+
+const SCHEME = /^(?:h[\t\n\r]*t[\t\n\r]*t[\t\n\r]*p|w[\t\n\r]*s)[\t\n\r]*:/i;
+const PORT_80 = /^([^:]*:?[/\\]*(?:[^/\\?#]*@)?(?:\[[^\]]*\]|[^:/\\?#]+)):0*80(?=$|[/\\?#])/;
+
+/** Holes, `{name}`, `${name}`, `$name`, `%(name)s`, and a `%s` or `%1$s` that is no percent-encoding. */
+const PLACEHOLDER = /[\ufffc{}]|\$[a-z_(]|%(?:\d\$|\()|%(?:[sv@]|d(?![\da-f]))|<%|<\?/i;
+
+function editsFor(passage: Passage, start: number, written: string, scheme: string | undefined): Edit[] {
+  const at = passage.locate(start + (scheme ? scheme.length - 1 : 0));
+  const letter = /[PS]\s*:$/.test(scheme ?? '') ? 'S' : 's';
+  const edits = [{ start: at, end: at, text: scheme ? letter : 'https:' }];
+  const port = written.includes('80') && PORT_80.exec(scheme ? written : `:${written}`);
+  if (!port) return edits;
+  const origin = scheme ? start : start - 1;
+  const [from, to] = [origin + (port[1]?.length ?? 0), origin + port[0].length];
+  return [...edits, { start: passage.locate(from), end: passage.locate(to), text: '' }];
+}
+
+/** Puts back what the holes cover, so that a report shows what the author wrote. */
+function fillHoles(passage: Passage, start: number, written: string): string {
+  return written.replace(/\ufffc+/g, (holes, offset: number) => {
+    const from = start + offset;
+    return passage.scope.whole.slice(passage.locate(from), passage.locate(from + holes.length)).slice(0, 200) || '{…}';
+  });
+}
+
+/** Records `passage.text.slice(from, to)` if it is an insecure URL. */
+export function recordUrl(passage: Passage, from: number, to: number, asked: Use, context: string): Site | undefined {
+  const { text, scope } = passage;
+  let [start, end] = [from, to];
+  while (start < end && text.charCodeAt(start) <= 0x20) start++;
+  while (end > start && text.charCodeAt(end - 1) <= 0x20) end--;
+  const written = text.slice(start, end);
+  const scheme = SCHEME.exec(written)?.[0];
+  const resolved = isResolved(asked);
+  let use = useWithin(scope.setting, asked);
+
+  let absolute = written;
+  let base: Site | undefined;
+  if (scheme) {
+    if (!resolved && !written.startsWith('//', scheme.length)) return undefined;
+    if (!/[^/\\]/.test(written.slice(scheme.length))) return undefined;
+  } else if (!resolved || !isResolved(use) || written === '' || written.startsWith(HOLE)) {
+    return undefined;
+  } else if (scope.base) {
+    base = scope.base;
+    if (/^[a-z][a-z\d+.-]*:/i.test(written)) return undefined;
+  } else if (scope.protocolRelative && /^\/\/[^/]/.test(written)) {
+    absolute = `http:${written}`;
+    // It follows the page's scheme, so it is never mixed content.
+    use = 'hyperlink';
+  } else {
+    return undefined;
+  }
+
+  const placeholder = PLACEHOLDER.test(written);
+  const url = placeholder && !base ? literalOrigin(absolute) : parseUrl(absolute, base?.url);
+  if (url ? !isInsecure(url) : !placeholder) return undefined;
+  // `"http://" + host` is a scheme, not a URL.
+  if (!url && end === text.length && written.endsWith(`/${HOLE}`) && passage.locate(end - 1) === passage.locate(end)) {
+    if (written.length === (scheme?.length ?? 0) + 3) return undefined;
+  }
+
+  const shown = (): string =>
+    (scheme ? '' : 'http:') + fillHoles(passage, start, written).replace(SCHEME, (name) => name.toLowerCase());
+  const href = url && (!placeholder || base) ? url.href : shown();
+  const hostname = url?.hostname ?? /^[^/]*\/\/(localhost|127\.0\.0\.1)[:\ufffc]/i.exec(absolute)?.[1] ?? '';
+  const site: Site = {
+    url: href,
+    kind: classify(href, hostname, use),
+    use,
+    context: scope.path + context,
+    start: passage.locate(start),
+    end: passage.locate(end),
+    placeholder,
+    edits: base ? [] : editsFor(passage, start, written, scheme),
+    base,
+    lengthField: scope.lengthField,
+    held: scope.held,
+  };
+  scope.sites.push(site);
+  return site;
+}
+
+export const recordWhole = (passage: Passage, use: Use, context: string): Site | undefined =>
+  recordUrl(passage, 0, passage.text.length, use, context);

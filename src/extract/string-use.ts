@@ -1,0 +1,145 @@
+// How a string in code or data is used, judged from the few tokens around it.
+// Tokens are their own source text, so a string still has its quotes.
+import { type Call, takesName, useOfArgument } from '../rules/calls.js';
+import { roleOfAttribute } from '../rules/elements.js';
+import { holdsOnlyNames, meaningOfName } from '../rules/names.js';
+import type { Use } from '../rules/uses.js';
+import { useOfRole } from './attributes.js';
+
+export interface Target {
+  use: Use;
+  context: string;
+}
+
+/** An open bracket. */
+export interface Frame {
+  bracket: string;
+  /** The tokens before the bracket, nearest first. */
+  before: readonly string[];
+  argument: number;
+  /** What a string that fills the whole bracket is for, as in JSX's `src={…}`. */
+  target?: Target;
+}
+
+export interface Surroundings {
+  /** Nearest first. */
+  before: readonly string[];
+  /** Outermost first. */
+  frames: readonly Frame[];
+  /** The element that a variable is known to hold. */
+  elementOf(variable: string): string | undefined;
+}
+
+const COMPARISONS = new Set(['==', '===', '!=', '!==', '<>', '=~', 'in', 'is', 'eq', 'ne', 'contains', '-eq', '-ne']);
+const LABELS = new Set(['case', 'when']);
+const isWord = (token = ''): boolean => /^[\p{L}_$@]/u.test(token);
+const isString = (token = ''): boolean => /^["'`]/.test(token);
+const unquoted = (token = ''): string => (isString(token) ? token.slice(1, -1) : token);
+
+/** The key or variable that the next value is given to. */
+function assignedName(before: readonly string[]): string {
+  const [operator, name, colon, typed] = before;
+  if (operator === '=' && colon === ':' && name === 'string') return unquoted(typed);
+  // `a ? b : c` has no key.
+  if (operator === ':' && (colon === '?' || colon === '.')) return '';
+  return operator === '=' || operator === ':' || operator === ':=' || operator === '=>' ? unquoted(name) : '';
+}
+
+function callOf({ bracket, before: [callee = '', dot, object = ''], argument }: Frame): Call | undefined {
+  const isMethod = dot === '.' || dot === '?.' || dot === '->' || dot === '::';
+  return bracket === '(' && isWord(callee) ? { callee, object: isMethod ? object : '', argument } : undefined;
+}
+
+/** Whether an enclosing call or key makes everything in it a name, as `expect(…)` and `@context` do. */
+function isAmongNames(frames: readonly Frame[]): boolean {
+  for (const frame of frames.slice(-6).reverse()) {
+    const opensBody = frame.bracket === '{' && (frame.before[0] === ')' || frame.before[0] === '=>');
+    if (opensBody) return false;
+    const call = callOf(frame);
+    if (call && useOfArgument(call)) return false;
+    if (call ? takesName(call) : holdsOnlyNames(assignedName(frame.before))) return true;
+  }
+  return false;
+}
+
+const MEDIA_FILE = /\.(?:png|jpe?g|gif|webp|avif|svg|bmp|mp[34]|m4a|og[agv]|wav|webm)(?:[?#]|$)/i;
+
+/** `node.src = …` and `node.setAttribute('src', …)`. */
+function useOfProperty(element: string | undefined, property: string, value: string): Use | undefined {
+  if (element === 'link' && property === 'href') return 'active';
+  if (element) return useOfRole(roleOfAttribute({ name: element, attribute: () => undefined }, property.toLowerCase()));
+  if (property === 'src') return MEDIA_FILE.test(value) ? 'passive' : 'active';
+  if (property === 'poster') return 'passive';
+  return property === 'action' ? 'form' : undefined;
+}
+
+function loadOf({ before, frames, elementOf }: Surroundings, value: string): Target | undefined {
+  const [previous, second, third, fourth = '', , sixth] = before;
+  if (previous === 'import' || (previous === 'from' && second !== '.')) return { use: 'active', context: 'import' };
+  if (previous === '=' && second === 'location') return { use: 'hyperlink', context: 'location' };
+  if (previous === '=' && third === '.' && second) {
+    const element = fourth === ')' && sixth === 'Image' ? 'img' : elementOf(fourth);
+    const use = useOfProperty(element, second, value);
+    if (use && use !== 'address' && use !== 'literal' && use !== 'text') return { use, context: `.${second}` };
+  }
+
+  const [outer, frame] = [frames.at(-2), frames.at(-1)];
+  if (!frame || (previous !== '(' && previous !== ',')) return undefined;
+  const own = callOf(frame);
+  const call = own?.callee === 'URL' && own.argument === 0 && outer ? callOf(outer) : own;
+  if (!call) return undefined;
+  if (/^(?:setAttribute|attr|prop)$/.test(call.callee) && call.argument === 1 && isString(second)) {
+    const name = unquoted(second);
+    const named = meaningOfName(name) === 'identifier' ? 'identifier' : name === 'href' ? 'variable' : undefined;
+    const use = useOfProperty(elementOf(call.object), name, value) ?? named;
+    return use && { use, context: `${call.callee}()` };
+  }
+  // `open` is XMLHttpRequest's only after a method such as "GET".
+  if (
+    call.callee === 'open' &&
+    call.argument === 1 &&
+    !/^["'`][a-z]{3,7}["'`]$|^\w*(?:method|verb|type)$/i.test(second ?? '')
+  ) {
+    return undefined;
+  }
+  const use = useOfArgument(call);
+  return use && { use, context: `${call.callee}()` };
+}
+
+/** The name of the value, or that of the list it is an item of. */
+function nameOf({ before, frames }: Surroundings): string {
+  const frame = frames.at(-1);
+  const isItem = frame?.bracket === '[' && (before[0] === '[' || before[0] === ',');
+  return assignedName(isItem ? frame.before : before);
+}
+
+/** What the tokens before a string say. `literal` when they say nothing. */
+export function targetFromBefore(surroundings: Surroundings, value: string): Target {
+  const { before, frames } = surroundings;
+  const [previous = ''] = before;
+  const frame = frames.at(-1);
+  if (COMPARISONS.has(previous) || LABELS.has(previous)) return { use: 'identifier', context: 'comparison' };
+  if (frame?.target && previous === frame.bracket) return frame.target;
+  const load = loadOf(surroundings, value);
+  if (load) return load;
+
+  const name = nameOf(surroundings);
+  const call = frame && callOf(frame);
+  const context = (name.length <= 40 && !name.includes('/') && name) || (call ? `${call.callee}()` : 'string');
+  const isIndex =
+    previous === '[' && /^[\w$)\]]/.test(before[1] ?? '') && !/^(?:return|of|yield|default)$/.test(before[1] ?? '');
+  if (isIndex || isAmongNames(frames)) return { use: 'identifier', context };
+  const meaning = meaningOfName(name);
+  return { use: meaning === 'address' || meaning === 'identifier' ? meaning : 'literal', context };
+}
+
+/** Whether the two tokens after a string show it to be a key or an operand. */
+export function isNameFromAfter(previous: string, [next = '', second = '']: readonly string[]): boolean {
+  if (COMPARISONS.has(next) || next === '=>' || next === '=') return true;
+  if (next === ':') return previous === '{' || previous === ',';
+  return next === '.' && takesName({ object: '', callee: second, argument: 1 });
+}
+
+/** Whether more is appended to the string. `joiners` are the language's operators for that. */
+export const isContinued = ([next = '', second]: readonly string[], joiners: readonly string[]): boolean =>
+  joiners.includes(next) || (next === '.' && (second === 'concat' || second === 'format'));

@@ -1,0 +1,126 @@
+// Which reader a file gets.
+import { LANGUAGES, type Language, readCode } from './code.js';
+import { readAstro, readSvelte } from './components.js';
+import { readCss, readPreprocessedCss } from './css.js';
+import { readFrontMatter } from './front-matter.js';
+import { readHtml } from './html.js';
+import { readAsciiDoc, readRestructuredText } from './light-markup.js';
+import { readMarkdown, readMdx } from './markdown.js';
+import type { Reader } from './passage.js';
+import { readProse, readSample } from './prose.js';
+import { readJson, readScript } from './script.js';
+import { looksSerialized, readSerialized } from './serialized.js';
+import { SqlReader } from './sql.js';
+import { readTable } from './table.js';
+import { maskTemplateTags } from './templates.js';
+import { readXml } from './xml.js';
+import { readYaml } from './yaml.js';
+
+const code =
+  (language: Language): Reader =>
+  (passage) =>
+    readCode(passage, language);
+const verbatim =
+  (context: string): Reader =>
+  (passage) =>
+    readProse(passage, 'identifier', context);
+
+/** Site generators run any page, feed or style sheet through a template engine. */
+const templated =
+  (reader: Reader): Reader =>
+  (passage) =>
+    reader(maskTemplateTags(readFrontMatter(passage)));
+
+const readPage = templated(readHtml);
+const readUnknown = code(LANGUAGES.unknown);
+const MARKUP = /<\/?(?:[a-z][a-z\d]*[\s/>]|!doctype)/i;
+
+/** A template with no markup in it may produce anything, such as a server's configuration. */
+const readTemplate: Reader = (passage) => (MARKUP.test(passage.text) ? readPage : templated(readUnknown))(passage);
+
+export const readSql: Reader = (passage) => new SqlReader().read(passage);
+
+const READERS: readonly (readonly [extensions: string, reader: Reader])[] = [
+  ['html htm xhtml shtml', readPage],
+  [
+    'liquid hbs handlebars mustache jinja jinja2 j2 njk nunjucks twig erb ejs eex heex tpl tmpl gohtml ftl vm',
+    readTemplate,
+  ],
+  ['jsp jspf asp aspx ascx master', readPage],
+  ['cshtml razor', (passage) => readHtml(passage, { prose: 'literal' })],
+  ['php phtml php5 php7', (passage) => readHtml(maskTemplateTags(passage, { php: true }))],
+  ['vue', (passage) => readHtml(maskTemplateTags(passage), { component: true })],
+  ['svelte', readSvelte],
+  ['astro', readAstro],
+  ['css', templated(readCss)],
+  ['scss sass less styl pcss', templated(readPreprocessedCss)],
+  ['js mjs cjs jsx tsx', (passage) => readScript(passage, { jsx: true })],
+  ['ts mts cts', (passage) => readScript(passage)],
+  ['json jsonc json5 jsonl ndjson jsonld geojson webmanifest', (passage) => readJson(passage)],
+  ['yaml yml cff', readYaml],
+  ['toml', code(LANGUAGES.toml)],
+  ['md markdown mdown mkd mkdn rmd qmd', readMarkdown],
+  ['mdx', readMdx],
+  ['rst rest', readRestructuredText],
+  ['adoc asciidoc', readAsciiDoc],
+  ['txt text textile org', (passage) => readProse(passage)],
+  ['csv', (passage) => readTable(passage)],
+  ['tsv tab', (passage) => readTable(passage, '\t')],
+  ['sql', readSql],
+  ['xml svg rss atom wxr opml xsl xslt xsd wsdl plist kml gpx xaml resx csproj', templated(readXml)],
+  ['c h cc cpp cxx hpp cs java kt kts scala groovy gradle go rs swift dart m mm proto', code(LANGUAGES.c)],
+  ['py pyi', code(LANGUAGES.python)],
+  ['sh bash zsh fish rb rake gemspec pl pm r ex exs ps1 tf cmake mk conf', code(LANGUAGES.shell)],
+  ['lua hs elm', code(LANGUAGES.dashes)],
+  ['el lisp clj cljs scm', code(LANGUAGES.lisp)],
+  ['erl tex sty', code(LANGUAGES.percent)],
+  ['ini cfg properties env', code(LANGUAGES.ini)],
+  ['dtd ent', verbatim('dtd')],
+  ['rdf rdfs owl ttl n3 nt nq trig sparql rq', verbatim('rdf')],
+  ['patch diff rej', verbatim('patch')],
+  ['map har snap ipynb lock log', (passage) => readSample(passage, 'generated')],
+];
+const BY_EXTENSION = new Map(
+  READERS.flatMap(([extensions, reader]) => extensions.split(' ').map((name) => [name, reader] as const)),
+);
+
+/** Written by package managers, which check them against what they download. */
+export const LOCK_FILE =
+  /^(?:.*\.lockb?|.*[.-]lock\.(?:json|ya?ml|hcl)|npm-shrinkwrap\.json|go\.sum|package\.resolved|.*\.lockfile)$/i;
+
+const BY_NAME: readonly (readonly [RegExp, Reader])[] = [
+  [
+    /^(?:(?:mit-|un)?licen[cs]es?|copying|copyright|notice|ofl|patents)(?:[-_][\w-]*(?:\.\d+)*)?(?:\.(?:txt|md|rst|lesser|lib|mit|apache\d?|bsd|l?gpl\w*))?$/,
+    verbatim('licence'),
+  ],
+  [/\.licen[cs]e(?:\.txt)?$/, verbatim('licence')],
+  [LOCK_FILE, (passage) => readSample(passage, 'generated')],
+  [
+    /^(?:requirements.*|constraints|cmakelists)\.txt$|^(?:dockerfile|makefile|gemfile|rakefile|\.htaccess)$/,
+    code(LANGUAGES.shell),
+  ],
+  [
+    /^(?:readme|changelog|changes|news|history|authors|contributors|credits|install|todo|thanks)$/,
+    (passage) => readProse(passage),
+  ],
+];
+
+const sniff: Reader = (passage) => {
+  const head = passage.text.slice(0, 256);
+  if (/^\s*<(?:!doctype html|html[\s>])/i.test(head)) readPage(passage);
+  else if (looksSerialized(head)) readSerialized(passage.with({ content: true }));
+  else readUnknown(passage);
+};
+
+export function readerFor(path: string): Reader {
+  const name = path.slice(Math.max(path.lastIndexOf('/'), path.lastIndexOf('\\')) + 1).toLowerCase();
+  const named = BY_NAME.find(([pattern]) => pattern.test(name));
+  if (named) return named[1];
+  const [, ...extensions] = name.split('.');
+  const [inner = '', last = ''] = [extensions.at(-2), extensions.at(-1)];
+  const reader = BY_EXTENSION.get(last);
+  const innerReader = BY_EXTENSION.get(inner);
+  // `app.js.erb`, or Apache's `index.html.fr`.
+  if (reader === readTemplate && innerReader) return templated(innerReader);
+  return reader ?? (inner === 'html' ? readPage : sniff);
+}

@@ -1,0 +1,96 @@
+// Template tags are read as code and then masked, so that the syntax around them can be read as usual.
+import { LANGUAGES, readCode } from './code.js';
+import { HOLE, type Passage, type Range } from './passage.js';
+import { readComment, readSample } from './prose.js';
+
+interface Delimiters {
+  close: string;
+  /** A tag that would be longer is taken for ordinary text. */
+  longest: number;
+  holds: 'code' | 'comment' | 'php';
+}
+
+const TAGS: Record<string, Delimiters> = {
+  '{{!--': { close: '--}}', longest: 20_000, holds: 'comment' },
+  '{{--': { close: '--}}', longest: 20_000, holds: 'comment' },
+  '{{/*': { close: '*/}}', longest: 20_000, holds: 'comment' },
+  '{{!': { close: '}}', longest: 2000, holds: 'comment' },
+  '{{{': { close: '}}}', longest: 1000, holds: 'code' },
+  '{{': { close: '}}', longest: 1000, holds: 'code' },
+  '{%': { close: '%}', longest: 2000, holds: 'code' },
+  '{# ': { close: '#}', longest: 20_000, holds: 'comment' },
+  '{!!': { close: '!!}', longest: 1000, holds: 'code' },
+  '<%--': { close: '--%>', longest: 20_000, holds: 'comment' },
+  '<%#': { close: '%>', longest: 20_000, holds: 'comment' },
+  '<%': { close: '%>', longest: 200_000, holds: 'code' },
+  '<?php': { close: '?>', longest: Number.POSITIVE_INFINITY, holds: 'php' },
+  '<?=': { close: '?>', longest: Number.POSITIVE_INFINITY, holds: 'php' },
+  '<? ': { close: '?>', longest: Number.POSITIVE_INFINITY, holds: 'php' },
+};
+const OPENING = /\{(?:\{(?:!--|--|\/\*|!|\{)?|%|# |!!)|<(?:%(?:--|#)?|\?(?:php|=|\s))/gi;
+
+/** Jekyll's, Hexo's and Hugo's code blocks, and Liquid's comments. */
+const BLOCK_OPENING = /^\{(?:%-?|\{[<%])\s*(highlight|codeblock|code|comment)\b/;
+
+/** `indexOf` that remembers, so that many openings with no close cost one search. */
+function closeFinder(text: string): (close: string, from: number) => number {
+  const known = new Map<string, number>();
+  return (close, from) => {
+    let at = known.get(close) ?? 0;
+    if (at >= 0 && at < from) at = text.indexOf(close, from);
+    known.set(close, at);
+    return at;
+  };
+}
+
+function readBlock(passage: Passage, name: string, start: number): number {
+  const closing = new RegExp(`\\{%-?\\s*end${name}\\s*-?%\\}|\\{\\{[<%]\\s*/\\s*${name}\\s*[>%]\\}\\}`, 'g');
+  closing.lastIndex = start;
+  const end = closing.exec(passage.text)?.index ?? passage.text.length;
+  (name === 'comment' ? readComment : readSample)(passage.slice(start, end));
+  return Math.max(end, closing.lastIndex);
+}
+
+export interface TemplateOptions {
+  /** The file is known to be PHP. Elsewhere a `<?php` that is never closed is only text. */
+  php?: boolean;
+  /** A tag that matches this is only text. */
+  never?: RegExp;
+}
+
+export function maskTemplateTags(passage: Passage, { php, never }: TemplateOptions = {}): Passage {
+  const { text, lastHit } = passage;
+  const findClose = closeFinder(text);
+  const masks: Range[] = [];
+  const openings = new RegExp(OPENING);
+  // A tag that starts after the last hit can still be part of that URL.
+  const limit = lastHit + 4096;
+  const searched = text.slice(0, limit);
+  for (let match = openings.exec(searched); match; match = openings.exec(searched)) {
+    const { close, longest, holds } = TAGS[match[0].toLowerCase().replace(/\s/, ' ')] as Delimiters;
+    const [start, from] = [match.index, openings.lastIndex];
+    const to = findClose(close, from);
+    let end = to + close.length;
+    if (!(holds === 'php' && php)) {
+      if (to < 0 || to - from > longest || never?.test(text.slice(from, to))) continue;
+      // In a script, `{{` may be two braces; a template expression holds no statements and no markup.
+      if (match[0] === '{{' && /;\s*\S|<\/[a-z]|\{\{/i.test(text.slice(from, to).replace(/"[^"]*"|'[^']*'/g, '')))
+        continue;
+    }
+
+    if (holds === 'php')
+      end = php
+        ? readCode(passage, LANGUAGES.php, from)
+        : Math.min(end, from + readCode(passage.slice(from, end), LANGUAGES.php));
+    else if (passage.hasHit(from, to)) {
+      const inner = passage.slice(from, to);
+      if (holds === 'comment') readComment(inner);
+      else readCode(inner, LANGUAGES.expression);
+    }
+    const block = BLOCK_OPENING.exec(text.slice(start, start + 40))?.[1];
+    if (block) end = readBlock(passage, block, end);
+    masks.push({ start, end: Math.min(end, text.length) });
+    openings.lastIndex = end;
+  }
+  return passage.mask(masks, HOLE);
+}

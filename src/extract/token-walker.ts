@@ -1,0 +1,144 @@
+import { isResolved, type Use } from '../rules/uses.js';
+import { checkNesting, type Passage } from './passage.js';
+import { readProse } from './prose.js';
+import { type Frame, isContinued, isNameFromAfter, type Target, targetFromBefore } from './string-use.js';
+import { readValue, useOfName } from './value.js';
+
+/** How far the meaning of a language's strings is known. */
+export type Insight =
+  /** Loads, names and embedded markup all count. */
+  | 'script'
+  /** The same for JSON and its kin, where no other line can compare a value. */
+  | 'data'
+  /** Markup that a template prints counts, and so do loads; a name is not enough. */
+  | 'template'
+  /** Every string is a literal or an identifier. */
+  | 'none';
+
+export interface WalkerOptions {
+  insight: Insight;
+  joiners?: readonly string[];
+  /** What the text as a whole is for, should it be a single string. */
+  target?: Target;
+  /** The use of every value, as in an import map. */
+  valueUse?: Use;
+}
+
+interface WaitingString {
+  value: Passage;
+  previous: string;
+  target: Target;
+  after: string[];
+}
+
+const WINDOW = 8;
+
+/** Takes the tokens of any language with brackets and quotes, and reads the strings among them. */
+export class TokenWalker {
+  private readonly recent: string[] = new Array(WINDOW).fill('');
+  private count = 0;
+  private readonly frames: Frame[];
+  private readonly elements = new Map<string, string>();
+  private waiting: WaitingString[] = [];
+
+  constructor(private readonly options: WalkerOptions) {
+    this.frames = [{ bracket: '', before: [], argument: 0, target: options.target }];
+  }
+
+  get isWaiting(): boolean {
+    return this.waiting.length > 0;
+  }
+
+  /** Takes any token but a comment or white space. */
+  push(token: string, target?: Target): void {
+    if (this.waiting.length > 0) this.feedWaiting(token);
+    switch (token) {
+      case '(':
+      case '[':
+      case '{': {
+        const before = [this.back(0), this.back(1), this.back(2), this.back(3)];
+        checkNesting(this.frames.push({ bracket: token, before, argument: 0, target }));
+        break;
+      }
+      case ')':
+      case ']':
+      case '}':
+        if (this.frames.length > 1) this.frames.pop();
+        break;
+      case ',':
+        (this.frames[this.frames.length - 1] as Frame).argument++;
+        break;
+      case 'Image':
+      case 'Audio':
+        if (this.back(0) === 'new' && this.back(1) === '=') this.elements.set(this.back(2), 'img');
+        break;
+    }
+    this.recent[this.count++ % WINDOW] = token;
+  }
+
+  /** `value` is the decoded string, and is left out when it holds no URL. */
+  pushString(token: string, value?: Passage): void {
+    if (this.back(1) === 'createElement' && this.back(4) === '=') {
+      this.elements.set(this.back(5), token.slice(1, -1).toLowerCase());
+    }
+    if (!value) {
+      this.push(token);
+      return;
+    }
+    const before = this.snapshot();
+    const target = targetFromBefore(
+      { before, frames: this.frames, elementOf: (name) => this.elements.get(name) },
+      value.text,
+    );
+    this.push(token);
+    this.waiting.push({ value, previous: before[0] ?? '', target, after: [] });
+  }
+
+  /** The latest tokens, nearest first. */
+  snapshot(): string[] {
+    return this.recent.map((_, distance) => this.back(distance));
+  }
+
+  /** Forgets the tokens since a snapshot, which were those inside a template literal. */
+  rewind(snapshot: readonly string[]): void {
+    for (const token of snapshot.toReversed()) this.recent[this.count++ % WINDOW] = token;
+  }
+
+  finish(): void {
+    for (const string of this.waiting.splice(0)) this.read(string);
+  }
+
+  private back(distance: number): string {
+    return this.recent[(this.count + WINDOW - 1 - distance) % WINDOW] as string;
+  }
+
+  private feedWaiting(token: string): void {
+    for (const string of this.waiting) string.after.push(token);
+    if (this.waiting[0]?.after.length === 2) this.read(this.waiting.shift() as WaitingString);
+  }
+
+  private read({ value, previous, target, after }: WaitingString): void {
+    const { insight, joiners = ['+'], valueUse } = this.options;
+    const string = isContinued(after, joiners) ? value.openEnded() : value;
+    const { context } = target;
+    if (isNameFromAfter(previous, after)) {
+      readProse(string, 'identifier', after[0] === ':' || after[0] === '=>' ? 'key' : 'comparison');
+    } else if (insight === 'none') {
+      readProse(string, target.use === 'identifier' ? 'identifier' : 'literal', context);
+    } else if (insight === 'data') {
+      const use = target.use === 'literal' ? useOfName(string, context) : target.use;
+      readValue(string, valueUse ?? use, context);
+    } else {
+      readValue(string, this.useInCode(target.use, after), context);
+    }
+  }
+
+  private useInCode(use: Use, [next]: readonly string[]): Use {
+    const isScript = this.options.insight === 'script';
+    // After these, the string is a type, a condition or the input of a method, and not the value itself.
+    const isWholeValue = next !== '|' && next !== '?' && next !== '&&' && next !== '[';
+    if (use === 'address') return isScript && isWholeValue ? 'variable' : 'literal';
+    // Outside a browser, `fetch` and `open` may be anything; WordPress's own loaders are the only `active` ones.
+    return isResolved(use) && !isScript && use !== 'active' ? 'literal' : use;
+  }
+}

@@ -1,0 +1,44 @@
+// A decoded string from code, data or a table. It may be one URL, or hold another syntax.
+import { meaningOfName } from '../rules/names.js';
+import { isResolved, type Use } from '../rules/uses.js';
+import { readCss } from './css.js';
+import { readHtml } from './html.js';
+import type { Passage } from './passage.js';
+import { readProse } from './prose.js';
+import { recordWhole } from './record.js';
+import { readJson } from './script.js';
+import { looksSerialized, readSerialized } from './serialized.js';
+
+const ONE_URL = /^\s*(?:http|ws):\/\/\S*\s*$/i;
+const LIST_OF_URLS = /^[^?]*[,;|](?:https?|wss?):\/\//i;
+const ANOTHER_URL = /^\s*(?:data|blob):/i;
+const JSON_TEXT = /^\s*(?:\{\s*"|\[\s*[{["])/;
+const MARKUP = /<(?:[a-z][\w:-]*[\s/>]|!--|!doctype|\?xml)/i;
+const CSS_URL = /(?:^|[\s:,])url\(|@import\s/i;
+
+/** The use of a value that nothing but its name explains. */
+export function useOfName(passage: Passage, name: string): Use {
+  const meaning = meaningOfName(name);
+  if (meaning === 'address' || meaning === 'identifier') return meaning;
+  return passage.scope.content && meaning !== 'deliberate' ? 'text' : 'literal';
+}
+
+export function readValue(passage: Passage, use: Use, context: string): void {
+  const { text, scope } = passage;
+  if (isResolved(use)) {
+    recordWhole(passage, use, context);
+    return;
+  }
+  if (!passage.hasHit() || ANOTHER_URL.test(text)) return;
+  if (ONE_URL.test(text) && !LIST_OF_URLS.test(text) && !MARKUP.test(text)) {
+    recordWhole(passage, use, context);
+    return;
+  }
+  const embedded = passage.inside(context).within(use === 'identifier' ? 'verbatim' : undefined);
+  if (looksSerialized(text)) readSerialized(embedded);
+  else if (JSON_TEXT.test(text)) readJson(embedded);
+  else if (MARKUP.test(text)) readHtml(embedded, { prose: scope.content || use === 'text' ? 'text' : 'literal' });
+  else if (CSS_URL.test(text) && !scope.content) readCss(embedded);
+  else if (use === 'address' || use === 'variable') readProse(passage, scope.content ? 'text' : 'literal', context);
+  else readProse(passage, use, context);
+}

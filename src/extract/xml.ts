@@ -1,0 +1,133 @@
+// XML in general, and SVG, feeds, sitemaps and WordPress exports in particular.
+import { roleOfAttribute, SAMPLE_ELEMENTS } from '../rules/elements.js';
+import { meaningOfName } from '../rules/names.js';
+import { readAttribute } from './attributes.js';
+import { readCss } from './css.js';
+import { XML_TEXT } from './escapes.js';
+import { checkNesting, type Passage } from './passage.js';
+import { readComment, readProse, readSample } from './prose.js';
+import { recordUrl } from './record.js';
+import { readScript } from './script.js';
+import { type Tag, type TagVisitor, walkTags } from './tags.js';
+import { readValue, useOfName } from './value.js';
+
+interface OpenElement {
+  name: string;
+  /** Without its prefix, in lower case. */
+  local: string;
+  /** In SVG or XHTML, where attributes mean what they do in a page. */
+  page?: 'svg' | 'html';
+  /** In a feed or an export, whose text is content. */
+  content: boolean;
+  /** In RDF, a signature or a schema's fixed value. */
+  verbatim: boolean;
+  sample: boolean;
+}
+
+const CONTENT_ROOTS = new Set(['rss', 'feed', 'urlset', 'sitemapindex', 'opml']);
+const VERBATIM = new Set(['rdf', 'signature', 'enumeration', 'catalog', 'license', 'licence']);
+const PROSE = new Set('p para simpara title desc description summary text tspan documentation comment note'.split(' '));
+const SAMPLES = new Set([...SAMPLE_ELEMENTS, 'programlisting', 'screen', 'literal', 'literallayout', 'userinput']);
+/** Their `href` or `url` is looked up in catalogues, or read by a parser that may not speak TLS. */
+const RESOLVED_BY_PARSER = new Set(['import', 'include', 'redefine']);
+
+class XmlReader implements TagVisitor {
+  private readonly stack: OpenElement[] = [];
+
+  constructor(private readonly passage: Passage) {}
+
+  isDone(offset: number): boolean {
+    return offset > this.passage.lastHit;
+  }
+
+  open(tag: Tag): void {
+    const parent = this.stack.at(-1);
+    const local = tag.name.slice(tag.name.indexOf(':') + 1).toLowerCase();
+    const element: OpenElement = {
+      name: tag.name,
+      local,
+      page: local === 'svg' ? 'svg' : /^(?:html|foreignobject|div)$/.test(local) ? 'html' : parent?.page,
+      content: parent?.content || CONTENT_ROOTS.has(local),
+      verbatim: parent?.verbatim || VERBATIM.has(local),
+      sample: parent?.sample || SAMPLES.has(local),
+    };
+    if (!tag.selfClosing) checkNesting(this.stack.push(element));
+    if (!this.passage.hasHit(tag.start, tag.end)) return;
+
+    const inPage = {
+      name: local,
+      parent: parent?.local,
+      svg: element.page === 'svg',
+      attribute: (name: string) => tag.attribute(name),
+    };
+    for (const { name, start, end } of tag.attributes) {
+      if (!this.passage.hasHit(start, end)) continue;
+      const value = this.scoped(element, start, end).unescape(XML_TEXT);
+      const context = `${tag.name}[${name}]`;
+      if (RESOLVED_BY_PARSER.has(local) || /^(?:test|select|match|fixed)$/.test(name))
+        readProse(value, 'identifier', context);
+      else if (element.page) readAttribute(value, roleOfAttribute(inPage, name.toLowerCase()), context);
+      else readValue(value, useOfName(value.with({ content: false }), name), context);
+    }
+  }
+
+  close(name: string): void {
+    // Broken files are common; a close tag that matches nothing near is passed over.
+    const near = this.stack.slice(-8);
+    const index = near.findLastIndex((element) => element.name.toLowerCase() === name.toLowerCase());
+    if (index >= 0) this.stack.length -= near.length - index;
+  }
+
+  text(start: number, end: number): void {
+    this.readText(start, end, true);
+  }
+
+  cdata(start: number, end: number): void {
+    this.readText(start, end, false);
+  }
+
+  comment(start: number, end: number): void {
+    if (this.passage.hasHit(start, end)) readComment(this.passage.slice(start, end));
+  }
+
+  declaration(start: number, end: number): void {
+    if (!this.passage.hasHit(start, end)) return;
+    const declaration = this.passage.slice(start, end).unescape(XML_TEXT);
+    const [lead, , href] = /^xml-stylesheet\b.*?\bhref\s*=\s*(["'])(.*?)(?=\1)/s.exec(declaration.text) ?? [];
+    if (lead && href) recordUrl(declaration, lead.length - href.length, lead.length, 'active', 'xml-stylesheet');
+    else readProse(declaration, 'identifier', 'doctype');
+  }
+
+  private scoped(element: OpenElement, start: number, end: number): Passage {
+    const value = this.passage.slice(start, end).within(element.verbatim ? 'verbatim' : undefined);
+    return element.content ? value.with({ content: true }) : value;
+  }
+
+  private readText(start: number, end: number, hasEntities: boolean): void {
+    if (!this.passage.hasHit(start, end)) return;
+    const element = this.stack.at(-1);
+    if (!element) {
+      readSample(this.passage.slice(start, end), 'text');
+      return;
+    }
+    const raw = this.scoped(element, start, end);
+    const text = hasEntities ? raw.unescape(XML_TEXT) : raw;
+    const { name, local, page, sample } = element;
+    // A value that is split over several CDATA sections cannot have its lengths repaired.
+    const split = !hasEntities && this.passage.text.endsWith(']]><![CDATA[', start);
+    if (page && local === 'style') readCss(text.inside(name));
+    else if (page && local === 'script') readScript(text.inside(name));
+    else if (sample) readSample(text);
+    else if (page === 'html' || (PROSE.has(local) && !meaningOfName(name))) readValue(text, 'text', name);
+    else
+      readValue(
+        split && /s:\d+:"/.test(text.text) ? text.with({ held: 'serialized' }) : text,
+        useOfName(text, name),
+        name,
+      );
+  }
+}
+
+export function readXml(passage: Passage): void {
+  if (passage.hasHit()) walkTags(passage.text, new XmlReader(passage), true);
+}

@@ -1,0 +1,175 @@
+/** What an insecure URL is in the place where it stands. The first three are mixed content; the order is worst first. */
+export const KINDS = ['blocked', 'autoupgraded', 'form', 'link', 'text', 'literal', 'identifier', 'local'] as const;
+export type Kind = (typeof KINDS)[number];
+
+export const VERDICTS = ['upgradable', 'http-only', 'unsure', 'dead', 'skipped'] as const;
+export type Verdict = (typeof VERDICTS)[number];
+
+/** Each reason belongs to one verdict. */
+export const VERDICT_OF = {
+  'redirects-to-twin': 'upgradable',
+  'same-destination': 'upgradable',
+  'same-content': 'upgradable',
+  'same-refusal': 'upgradable',
+  'only-https-works': 'upgradable',
+  'host-redirects': 'upgradable',
+  hsts: 'upgradable',
+  'hsts-preloaded': 'upgradable',
+  'known-cdn': 'upgradable',
+  assumed: 'upgradable',
+
+  'no-tls': 'http-only',
+  'tls-too-old': 'http-only',
+  'cert-expired': 'http-only',
+  'cert-not-yet-valid': 'http-only',
+  'cert-wrong-host': 'http-only',
+  'cert-self-signed': 'http-only',
+  'cert-untrusted': 'http-only',
+  'https-not-found': 'http-only',
+  'https-refuses': 'http-only',
+  'https-broken-redirect': 'http-only',
+  'redirects-through-http': 'http-only',
+  'different-content': 'http-only',
+
+  timeout: 'unsure',
+  'rate-limited': 'unsure',
+  'server-error': 'unsure',
+  'network-error': 'unsure',
+  'network-down': 'unsure',
+  'access-denied': 'unsure',
+  'cert-missing-intermediate': 'unsure',
+  'twin-has-mixed-content': 'unsure',
+  'twin-lacks-cors': 'unsure',
+  'similar-content': 'unsure',
+  'catch-all': 'unsure',
+  'endpoint-unproved': 'unsure',
+  'host-unproved': 'unsure',
+
+  gone: 'dead',
+  unreachable: 'dead',
+  'redirects-to-broken-twin': 'dead',
+
+  identifier: 'skipped',
+  loopback: 'skipped',
+  literal: 'skipped',
+  allowed: 'skipped',
+  'placeholder-host': 'skipped',
+  'private-address': 'skipped',
+  credentials: 'skipped',
+  offline: 'skipped',
+} as const satisfies Record<string, Verdict>;
+export type Reason = keyof typeof VERDICT_OF;
+
+/** Why an upgradable URL was left as it is. */
+export type Hold =
+  | 'integrity'
+  | 'signed'
+  | 'serialized'
+  | 'column-full'
+  | 'base'
+  | 'encoding'
+  | 'file-changed'
+  | 'read-only'
+  | 'hard-linked'
+  | 'write-failed';
+
+/** One insecure URL in one place. */
+export interface Finding {
+  /** As `new URL().href` gives it, with secrets masked. A URL with a placeholder stands as written. */
+  url: string;
+  kind: Kind;
+  /** Where it stands, from the outside in, such as `img[srcset]` or `script > fetch()`. */
+  context: string;
+  file?: string;
+  /** From 1. */
+  line?: number;
+  /** From 1, in UTF-16 code units. */
+  column?: number;
+  /** Part of the URL is filled in later, so only a proof for the whole host covers it. */
+  placeholder?: true;
+  /** A form or a script sends requests to it, so it may rightly refuse a plain GET. */
+  endpoint?: true;
+  /** Matched by `allow`: never asked, rewritten or counted as a failure. */
+  allowed?: true;
+  verdict?: Verdict;
+  reason?: Reason;
+  /** A fact that goes with the reason, such as a status or an expiry date. Not stable. */
+  detail?: string;
+  /** An https address to use by hand, when the http one has moved there. */
+  suggestion?: string;
+  rewritten?: boolean;
+  /** In a dry run: a real run would have rewritten it. */
+  wouldRewrite?: true;
+  held?: Hold;
+}
+
+/** Something that kept part of the work from being done. The run goes on past it. */
+export interface Problem {
+  code: 'too-large' | 'too-deep' | 'unreadable' | 'network-down' | 'cache-unusable' | Hold;
+  file?: string;
+  message: string;
+}
+
+export interface Summary {
+  /** Text files read. */
+  files: number;
+  findings: number;
+  kinds: Record<Kind, number>;
+  verdicts: Record<Verdict, number>;
+  rewritten: number;
+  wouldRewrite: number;
+}
+
+export interface Report {
+  version: 1;
+  findings: Finding[];
+  problems: Problem[];
+  summary: Summary;
+}
+
+export interface Progress {
+  stage: 'scan' | 'verify' | 'rewrite';
+  done: number;
+  total: number;
+}
+
+/** Options that every long-running function takes. */
+export interface RunOptions {
+  signal?: AbortSignal;
+  onProgress?: (progress: Progress) => void;
+  /** Receives a line for each request and write. */
+  onDebug?: (message: string) => void;
+}
+
+export const isMixed = (kind: Kind): boolean => kind === 'blocked' || kind === 'autoupgraded' || kind === 'form';
+
+export function buildReport(findings: Finding[], problems: Problem[], files: number): Report {
+  const zeroes = <Key extends string>(keys: readonly Key[]): Record<Key, number> =>
+    Object.fromEntries(keys.map((key) => [key, 0])) as Record<Key, number>;
+  const summary: Summary = {
+    files,
+    findings: findings.length,
+    kinds: zeroes(KINDS),
+    verdicts: zeroes(VERDICTS),
+    rewritten: 0,
+    wouldRewrite: 0,
+  };
+  for (const finding of findings) {
+    summary.kinds[finding.kind]++;
+    if (finding.verdict) summary.verdicts[finding.verdict]++;
+    if (finding.rewritten) summary.rewritten++;
+    if (finding.wouldRewrite) summary.wouldRewrite++;
+  }
+  return { version: 1, findings, problems, summary };
+}
+
+/** The caller's input is wrong, and the message says how. */
+export class UsageError extends Error {
+  override name = 'UsageError';
+}
+
+export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
+
+/** The `code` that Node puts on system and TLS errors. */
+export const codeOf = (error: unknown): string =>
+  error instanceof Error && 'code' in error && typeof error.code === 'string' ? error.code : '';

@@ -1,0 +1,57 @@
+// What well-known functions do with a URL that is passed to them.
+import { lookUp } from './elements.js';
+import type { Use } from './uses.js';
+
+/** Keyed by `object.method` or by the bare name, then by the argument's position; `*` is any position. */
+const LOADERS: Record<string, Use> = {
+  'fetch 0': 'request',
+  'Request 0': 'request',
+  'EventSource 0': 'request',
+  'WebSocket 0': 'request',
+  'sendBeacon 0': 'request',
+  'open 1': 'request',
+  'axios 0': 'request',
+  'import 0': 'active',
+  'importScripts *': 'active',
+  'Worker 0': 'active',
+  'SharedWorker 0': 'active',
+  'serviceWorker.register 0': 'active',
+  'addModule 0': 'active',
+  'getScript 0': 'active',
+  'Audio 0': 'passive',
+  'window.open 0': 'hyperlink',
+  'location.assign 0': 'hyperlink',
+  'location.replace 0': 'hyperlink',
+  'wp_enqueue_script 1': 'active',
+  'wp_enqueue_style 1': 'active',
+  'wp_register_script 1': 'active',
+  'wp_register_style 1': 'active',
+};
+const HTTP_CLIENT = /^(?:\$|jQuery|axios|\$http|ky)\.(?:ajax|get|getJSON|post|put|patch|delete|head)$/;
+
+export interface Call {
+  object: string;
+  callee: string;
+  argument: number;
+}
+
+export function useOfArgument({ object, callee, argument }: Call): Use | undefined {
+  if (argument === 0 && HTTP_CLIENT.test(`${object}.${callee}`)) return 'request';
+  return (
+    lookUp(LOADERS, `${object}.${callee} ${argument}`) ??
+    lookUp(LOADERS, `${callee} ${argument}`) ??
+    lookUp(LOADERS, `${callee} *`)
+  );
+}
+
+const COMPARES =
+  /^(?:(?:starts|ends)_?with|includes?|contains|(?:last)?_?index_?(?:of)?|r?find|search|match(?:es|all)?|test|split|regexp?|compile|(?:locale)?compare(?:to)?|equals?(?:ignorecase)?|eql?|is|has(?:prefix|suffix|ownproperty)?|trim(?:prefix|suffix)|removeprefix|(?:deep|not)?(?:strict)?equal|to(?:not)?(?:be|equal|strictequal|contain|match|have)\w*|assert\w*|expect|queryselector(?:all)?|closest|str(?:i|r|ri)?pos|stri?str|strn?(?:case)?cmp|str_(?:contains|starts_with|ends_with)|preg_\w+|in_array|array_key_exists|isset)$/i;
+const NAMES_A_NAMESPACE = /[a-z]NS$|namespace|^(?:createDocument(?:Type)?|hasFeature|lookupPrefix|QName|setFeature)$/;
+const REPLACES = /^(?:replace(?:all)?|str_i?replace|g?sub)$/i;
+
+/** Whether a call searches for, compares or names by this argument, so that changing it changes what the code does. */
+export const takesName = (call: Call): boolean =>
+  !useOfArgument(call) &&
+  (COMPARES.test(call.callee) ||
+    NAMES_A_NAMESPACE.test(call.callee.replace('Namespace', 'namespace')) ||
+    (call.argument === 0 && REPLACES.test(call.callee)));

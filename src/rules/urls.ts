@@ -1,0 +1,42 @@
+// What can be told from a URL alone.
+
+export function parseUrl(text: string, base?: string | URL): URL | undefined {
+  try {
+    return new URL(text, base);
+  } catch {
+    return undefined;
+  }
+}
+
+export const isInsecure = (url: URL): boolean => url.protocol === 'http:' || url.protocol === 'ws:';
+
+/** Upgrade Insecure Requests §4.1: the scheme changes, the default port goes with it, and any other port stays. */
+export const twinOf = (url: URL): URL => new URL(url.href.replace(/^(http|ws):/, '$1s:'));
+
+export const withoutFragment = (href: string): string => href.split('#', 1)[0] ?? href;
+
+/** Takes a hostname as the URL parser gives it, so `0x7f.1` has already become `127.0.0.1`. */
+export const isIpAddress = (hostname: string): boolean => /^\[|^\d+\.\d+\.\d+\.\d+$/.test(hostname);
+
+/** Secure Contexts §3.1. */
+export const isLoopback = (hostname: string): boolean =>
+  /^127\.\d+\.\d+\.\d+$|^\[::1\]$|(?:^|\.)localhost\.?$/.test(hostname);
+
+/** Names kept for documentation (RFC 2606), and hosts that no resolver could know, such as `...` or `*.cdn`. */
+export const isPlaceholderHost = (hostname: string): boolean =>
+  /(?:^|\.)(?:example\.(?:com|net|org)|example|invalid)\.?$/.test(hostname) ||
+  !(isIpAddress(hostname) || /^[\w-]+(?:\.[\w-]+)*\.?$/.test(hostname));
+
+/** Names that mean something only inside one network. */
+export const isPrivateName = (hostname: string): boolean =>
+  !isIpAddress(hostname) &&
+  /^[^.]*\.?$|\.(?:local|localdomain|internal|intranet|lan|corp|home|arpa)\.?$/.test(hostname);
+
+/**
+ * The origin of a URL with a placeholder in it, if the placeholder cannot change it.
+ * `http://a.test{{ rest }}` has none, since the rest could be `.uk` or `:8080`.
+ */
+export function literalOrigin(written: string): URL | undefined {
+  const origin = /^(?:http|ws):\/\/[\p{L}\p{N}_.:[\]-]+(?=[/?]|#(?!\{))/iu.exec(written);
+  return origin ? parseUrl(origin[0]) : undefined;
+}
