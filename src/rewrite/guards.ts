@@ -1,0 +1,31 @@
+// Reasons to leave a URL that its own reader cannot see.
+import type { Site } from '../extract/passage.js';
+
+const SIGNATURE = /<(?:\w+:)?SignatureValue[\s>]|^-----BEGIN PGP SIGNED MESSAGE-----|^# SIG # Begin signature block/m;
+
+export const isSigned = (text: string): boolean => SIGNATURE.test(text);
+
+const STRING_HEAD = /\bs:(\d{1,9}):(?:\\*"+|&quot;|&#0*34;)/g;
+const STRING_TAIL = /(?:"|&quot;|&#0*34;);/;
+
+/** Sites inside a PHP-serialized string that no reader parsed, such as one pasted into a page. `sites` ascend. */
+export function inStraySerialized(text: string, sites: readonly Site[]): Set<Site> {
+  const open = sites.filter((site) => !site.lengthField);
+  const found = new Set<Site>();
+  let next = 0;
+  for (const head of open.length > 0 ? text.matchAll(STRING_HEAD) : []) {
+    const start = head.index + head[0].length;
+    while ((open[next]?.start ?? start) < start) next++;
+    const length = Number(head[1]);
+    // Escapes only make a string longer than it claims to be, and multi-byte characters only shorter.
+    const limit = start + length * 3 + 16;
+    if ((open[next]?.start ?? limit) >= limit) continue;
+    let earliest = start;
+    for (let left = length; left > 0 && earliest < text.length; earliest++)
+      left -= text.charCodeAt(earliest) < 0x80 ? 1 : 3;
+    const tail = text.slice(earliest, limit).search(STRING_TAIL);
+    const end = tail < 0 ? limit : earliest + tail;
+    while ((open[next]?.start ?? end) < end) found.add(open[next++] as Site);
+  }
+  return found;
+}

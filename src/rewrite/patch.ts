@@ -1,0 +1,67 @@
+// A unified diff. A rewrite never adds or removes a line, so the two sides are compared line by line.
+// All strings here hold one byte in each character, which keeps the patch exact in any encoding.
+
+const CONTEXT = 3;
+
+function header(side: string, name: string): string {
+  const path = `${side}/${name}`;
+  if (!/[\0-\x1f"\\\x7f]/.test(path)) return path.includes(' ') ? `${path}\t` : path;
+  return `"${path.replace(/[\0-\x1f"\\\x7f]/g, (character) => `\\${character.charCodeAt(0).toString(8).padStart(3, '0')}`)}"`;
+}
+
+const marked = (mark: string, line: string): string =>
+  line.endsWith('\n') ? mark + line : `${mark}${line}\n\\ No newline at end of file\n`;
+
+export class PatchBuilder {
+  private readonly output: string[] = [];
+  /** The start of a line that the next chunk goes on with. */
+  private carried: [before: string, after: string] = ['', ''];
+  private line = 0;
+  private hunk?: { first: number; lines: string[] };
+  /** Unchanged lines since the last change. */
+  private quiet: string[] = [];
+
+  constructor(private readonly name: string) {}
+
+  add(before: string, after: string): void {
+    const [old, changed] = [before.split(/(?<=\n)/), after.split(/(?<=\n)/)];
+    for (const [index, line] of old.entries()) {
+      this.carried = [this.carried[0] + line, this.carried[1] + (changed[index] ?? '')];
+      if (line.endsWith('\n')) this.endLine();
+    }
+  }
+
+  /** The patch in pieces, or none if nothing changed. */
+  finish(): string[] {
+    if (this.carried[0]) this.endLine();
+    this.closeHunk();
+    return this.output.length > 0
+      ? [`--- ${header('a', this.name)}\n+++ ${header('b', this.name)}\n`, ...this.output]
+      : [];
+  }
+
+  private endLine(): void {
+    const [before, after] = this.carried;
+    this.carried = ['', ''];
+    this.line++;
+    if (before === after) {
+      if (this.quiet.push(marked(' ', before)) <= 2 * CONTEXT) return;
+      this.closeHunk();
+      this.quiet = this.quiet.slice(-CONTEXT);
+      return;
+    }
+    const context = this.hunk ? this.quiet : this.quiet.slice(-CONTEXT);
+    this.hunk ??= { first: this.line - context.length, lines: [] };
+    this.hunk.lines.push(...context, marked('-', before) + marked('+', after));
+    this.quiet = [];
+  }
+
+  private closeHunk(): void {
+    if (!this.hunk) return;
+    const lines = [...this.hunk.lines, ...this.quiet.slice(0, CONTEXT)];
+    const range = `${this.hunk.first},${lines.length}`;
+    this.output.push(`@@ -${range} +${range} @@\n`);
+    for (const line of lines) this.output.push(line);
+    this.hunk = undefined;
+  }
+}

@@ -1,0 +1,69 @@
+// From the sites that may be upgraded to the edits that do it.
+import type { Edit, LengthField, Site } from '../extract/passage.js';
+import type { Hold } from '../model.js';
+import { inStraySerialized, isSigned } from './guards.js';
+
+export interface Plan {
+  /** Ascending, and never overlapping. */
+  edits: Edit[];
+  /** The wanted sites that stay after all. */
+  held: Map<Site, Hold>;
+}
+
+const growthOf = (edit: Edit): number => edit.text.length - (edit.end - edit.start);
+
+function findHolds(text: string, sites: readonly Site[], wanted: ReadonlySet<Site>): Map<Site, Hold> {
+  const held = new Map<Site, Hold>();
+  const signed = isSigned(text);
+  const stray = inStraySerialized(text, [...wanted]);
+  for (const site of wanted) {
+    // An escaped `:80` has one length in the file and another in the serialized string.
+    const uncountable = site.lengthField && site.edits.some(({ start, end }) => /[^:\d]/.test(text.slice(start, end)));
+    const hold = signed ? 'signed' : (site.held ?? (stray.has(site) || uncountable ? 'serialized' : undefined));
+    if (hold) held.set(site, hold);
+  }
+
+  // Upgrading a `<base>` upgrades every relative URL under it, so it is all of them or none.
+  const goes = (site: Site): boolean => wanted.has(site) && !held.has(site);
+  const stuck = new Set(sites.filter((site) => site.base && !(goes(site) && goes(site.base))).map((site) => site.base));
+  for (const site of wanted) {
+    if (!held.has(site) && stuck.has(site.base ?? site)) held.set(site, 'base');
+  }
+  return held;
+}
+
+/** A longer string may need one more digit, which lengthens the strings around it in turn. */
+function repairLengths(sites: readonly Site[]): Edit[] {
+  const growth = new Map<LengthField, number>();
+  const grow = (innermost: LengthField | undefined, by: number): void => {
+    for (let field = innermost; field; field = field.outer) growth.set(field, (growth.get(field) ?? 0) + by);
+  };
+  for (const site of sites) {
+    for (const edit of site.edits) grow(site.lengthField, growthOf(edit));
+  }
+  const innerFirst = [...growth.keys()].sort((a, b) => b.start - a.start);
+  return innerFirst.map((field) => {
+    const edit = { start: field.start, end: field.end, text: String(field.length + (growth.get(field) ?? 0)) };
+    grow(field.outer, growthOf(edit));
+    return edit;
+  });
+}
+
+/** `wanted` must be in the order of the text, as `sites` is. */
+export function planEdits(text: string, sites: readonly Site[], wanted: ReadonlySet<Site>): Plan {
+  if (wanted.size === 0) return { edits: [], held: new Map() };
+  const held = findHolds(text, sites, wanted);
+  const going = [...wanted].filter((site) => !held.has(site));
+  const edits = [...going.flatMap((site) => site.edits), ...repairLengths(going)];
+  return { edits: edits.sort((a, b) => a.start - b.start), held };
+}
+
+export function applyEdits(text: string, edits: readonly Edit[]): string {
+  let result = '';
+  let copied = 0;
+  for (const edit of edits) {
+    result += text.slice(copied, edit.start) + edit.text;
+    copied = edit.end;
+  }
+  return result + text.slice(copied);
+}
