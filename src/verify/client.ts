@@ -1,0 +1,98 @@
+// A polite client: it keeps to its limits, backs off, and stops asking an origin that has failed for good.
+import { setMaxListeners } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { maskSecrets } from '../rules/secrets.js';
+import { Limiter } from './limiter.js';
+import { type Answer, Failure, type Fault } from './observation.js';
+import type { Settings } from './settings.js';
+import { isPassingStatus } from './statuses.js';
+import { StaleConnection, Transport } from './transport.js';
+
+const FIRST_BACKOFF_MS = 250;
+const MAX_PAUSE_MS = 30_000;
+const PASSING_FAULTS: ReadonlySet<Fault> = new Set(['timeout', 'network', 'refused', 'broken', 'no-tls']);
+
+function retryAfter({ headers }: Answer): number {
+  const value = headers['retry-after']?.trim() ?? '';
+  return (/^\d+$/.test(value) ? Number(value) * 1000 : Date.parse(value) - Date.now()) || 0;
+}
+
+export class Client {
+  private readonly transport: Transport;
+  private readonly limiter: Limiter;
+  private readonly closing = new AbortController();
+  private readonly answered = new Set<string>();
+  private readonly givenUp = new Map<string, Failure>();
+  private readonly pausedUntil = new Map<string, number>();
+
+  constructor(private readonly settings: Settings) {
+    this.transport = new Transport(settings.timeout, settings.authorities);
+    this.limiter = new Limiter(settings.concurrency, settings.perHost);
+    setMaxListeners(0, this.closing.signal);
+  }
+
+  get reached(): boolean {
+    return this.transport.reached;
+  }
+
+  /** Follows no redirect. Rejects only once the client is closed. */
+  async get(url: URL, headers: Record<string, string>, limit?: number): Promise<Answer | Failure> {
+    for (let attempt = 0; ; attempt++) {
+      const result = await this.attempt(url, headers, limit);
+      if (result === this.givenUp.get(url.origin)) return result;
+      const failed = result instanceof Failure;
+      const passing = failed ? PASSING_FAULTS.has(result.fault) : isPassingStatus(result.status);
+      if (!passing || attempt >= this.settings.retries) {
+        if (failed && result.beforeConnecting && !this.answered.has(url.origin)) this.givenUp.set(url.origin, result);
+        return result;
+      }
+      await this.wait(Math.min(MAX_PAUSE_MS, FIRST_BACKOFF_MS * 2 ** attempt * (1 + Math.random() / 2)));
+    }
+  }
+
+  close(): void {
+    this.closing.abort();
+    this.transport.close();
+  }
+
+  private wait(milliseconds: number): Promise<void> {
+    return sleep(milliseconds, undefined, { signal: this.closing.signal });
+  }
+
+  /** The time limit starts only when a slot is free, and a host that asked for a pause holds no slot meanwhile. */
+  private async attempt(url: URL, headers: Record<string, string>, limit?: number): Promise<Answer | Failure> {
+    const pause = (): number => (this.pausedUntil.get(url.hostname) ?? 0) - Date.now();
+    for (;;) {
+      try {
+        const known = this.givenUp.get(url.origin);
+        if (known) return known;
+        const route = await this.settings.router.route(url);
+        if (pause() > 0) await this.wait(pause());
+        const answer = await this.limiter.run(url.hostname, async () => {
+          this.closing.signal.throwIfAborted();
+          if (pause() > 0 || this.givenUp.has(url.origin)) return undefined;
+          return this.note(url, await this.transport.get({ url, route, headers, limit }));
+        });
+        if (answer) return answer;
+      } catch (error) {
+        this.closing.signal.throwIfAborted();
+        if (!(error instanceof Failure)) throw error;
+        if (error instanceof StaleConnection) continue;
+        this.settings.onDebug?.(`GET ${maskSecrets(url.href)}: ${error.fault} ${error.detail}`);
+        return error;
+      }
+    }
+  }
+
+  private note(url: URL, answer: Answer): Answer {
+    this.settings.onDebug?.(`GET ${maskSecrets(url.href)}: ${answer.status}`);
+    this.answered.add(url.origin);
+    const pause = answer.status === 429 || answer.status === 503 ? retryAfter(answer) : 0;
+    if (pause > MAX_PAUSE_MS) {
+      this.givenUp.set(url.origin, new Failure('rate-limited', `asked to wait ${Math.round(pause / 1000)} s`));
+    } else if (pause > 0) {
+      this.pausedUntil.set(url.hostname, Date.now() + pause);
+    }
+    return answer;
+  }
+}

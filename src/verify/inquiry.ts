@@ -1,0 +1,93 @@
+// Answers a set of questions from the cache and the network.
+import { type Problem, VERDICT_OF } from '../model.js';
+import { VerdictCache } from './cache.js';
+import { Client } from './client.js';
+import type { Judgement } from './judge.js';
+import { Limiter } from './limiter.js';
+import { type Judgements, probe, type Question } from './probe.js';
+import type { Settings } from './settings.js';
+
+export interface Inquiry extends Question {
+  /** Some finding has a placeholder and this root. */
+  wholeHost: boolean;
+  judgements?: Judgements;
+}
+
+const keysOf = ({ href, endpoint }: Question): Record<keyof Judgements, string> => ({
+  exact: `${endpoint ? 'endpoint' : 'url'} ${href}`,
+  host: `host ${href}`,
+});
+
+function recall(inquiry: Inquiry, cache: VerdictCache): boolean {
+  const keys = keysOf(inquiry);
+  const [exact, host] = [cache.get(keys.exact), inquiry.wholeHost ? cache.get(keys.host) : undefined];
+  if ((inquiry.exact && !exact) || (inquiry.wholeHost && !host)) return false;
+  inquiry.judgements = { exact, host };
+  return true;
+}
+
+function remember(inquiry: Inquiry, cache: VerdictCache): void {
+  const keys = keysOf(inquiry);
+  const { exact, host } = inquiry.judgements ?? {};
+  if (exact) cache.put(keys.exact, exact);
+  if (host && inquiry.wholeHost) cache.put(keys.host, host);
+}
+
+/** Turns verdicts that rest on failed connections into doubts. Gives whether there were any. */
+function blameNetwork(inquiries: readonly Inquiry[]): boolean {
+  let blamed = false;
+  const doubt = (judgement: Judgement | undefined): Judgement | undefined => {
+    if (!judgement || VERDICT_OF[judgement.reason] === 'skipped') return judgement;
+    blamed = true;
+    return { reason: 'network-down', detail: judgement.detail };
+  };
+  for (const inquiry of inquiries)
+    inquiry.judgements = { exact: doubt(inquiry.judgements?.exact), host: doubt(inquiry.judgements?.host) };
+  return blamed;
+}
+
+function untilAborted(work: Promise<unknown>, signal: AbortSignal | undefined): Promise<unknown> {
+  return new Promise((resolve, reject) => {
+    const abort = (): void => reject(signal?.reason);
+    signal?.addEventListener('abort', abort);
+    work.then(resolve, reject).finally(() => signal?.removeEventListener('abort', abort));
+  });
+}
+
+/** Fills in `judgements`. */
+export async function inquire(inquiries: readonly Inquiry[], settings: Settings): Promise<Problem[]> {
+  settings.signal?.throwIfAborted();
+  const cache = settings.cache ? new VerdictCache(settings.env, settings.profile) : undefined;
+  const open = inquiries.filter((inquiry) => !(cache && recall(inquiry, cache)));
+  settings.onDebug?.(`${inquiries.length} distinct URLs, ${inquiries.length - open.length} of them in the cache`);
+  const client = new Client(settings);
+  // Bounds the bodies held in memory, and leaves room for probes that wait on a back-off or a resolver.
+  const probes = new Limiter(2 * settings.concurrency, settings.perHost);
+  const unsaved: Inquiry[] = [];
+  let [done, closed] = [0, false];
+
+  const answer = async (inquiry: Inquiry): Promise<void> => {
+    if (closed) return;
+    inquiry.judgements = await probe(inquiry, client, settings);
+    if (closed) return;
+    unsaved.push(inquiry);
+    // Until some host has been reached, a failure may be this machine's own.
+    if (cache && client.reached) for (const answered of unsaved.splice(0)) remember(answered, cache);
+    settings.onProgress?.({ stage: 'verify', done: ++done, total: open.length });
+  };
+  try {
+    const work = Promise.all(open.map((inquiry) => probes.run(new URL(inquiry.href).hostname, () => answer(inquiry))));
+    await untilAborted(work, settings.signal);
+  } finally {
+    closed = true;
+    client.close();
+    cache?.close();
+  }
+
+  const problems = cache?.problem ? [cache.problem] : [];
+  // A repeat run asks only what was in doubt, and reaching none of that is no sign of an outage.
+  if (!client.reached && blameNetwork(open) && open.length === inquiries.length) {
+    problems.push({ code: 'network-down', message: 'the network seems down: no host could be reached' });
+  }
+  return problems;
+}

@@ -1,0 +1,81 @@
+interface Link<Item> {
+  item: Item;
+  next?: Link<Item>;
+}
+
+/** An array's `shift` copies the rest once it is long. */
+class Queue<Item> {
+  private first?: Link<Item>;
+  private last?: Link<Item>;
+
+  get isEmpty(): boolean {
+    return !this.first;
+  }
+
+  push(item: Item): void {
+    const link = { item };
+    if (this.first && this.last) this.last.next = link;
+    else this.first = link;
+    this.last = link;
+  }
+
+  shift(): Item | undefined {
+    const { first } = this;
+    this.first = first?.next;
+    return first?.item;
+  }
+}
+
+interface Lane {
+  waiting: Queue<() => void>;
+  running: number;
+  /** It stands in the queue of lanes that may start a task. */
+  ready: boolean;
+}
+
+/** Runs tasks under a limit for each key and a limit in all. Keys take turns, so a slow one holds up no other. */
+export class Limiter {
+  private readonly lanes = new Map<string, Lane>();
+  private readonly ready = new Queue<Lane>();
+  private running = 0;
+
+  constructor(
+    private readonly inAll: number,
+    private readonly perKey: number,
+  ) {}
+
+  async run<Result>(key: string, task: () => Promise<Result>): Promise<Result> {
+    const lane = this.lanes.get(key) ?? { waiting: new Queue(), running: 0, ready: false };
+    this.lanes.set(key, lane);
+    await new Promise<void>((start) => {
+      lane.waiting.push(start);
+      this.advance(lane);
+    });
+    try {
+      return await task();
+    } finally {
+      this.running--;
+      if (--lane.running === 0 && lane.waiting.isEmpty) this.lanes.delete(key);
+      this.advance(lane);
+    }
+  }
+
+  private offer(lane: Lane): void {
+    if (lane.ready || lane.waiting.isEmpty || lane.running >= this.perKey) return;
+    lane.ready = true;
+    this.ready.push(lane);
+  }
+
+  private advance(changed: Lane): void {
+    this.offer(changed);
+    while (this.running < this.inAll) {
+      const lane = this.ready.shift();
+      if (!lane) return;
+      lane.ready = false;
+      lane.running++;
+      this.running++;
+      lane.waiting.shift()?.();
+      this.offer(lane);
+    }
+  }
+}

@@ -1,0 +1,60 @@
+// What was seen on one side of a URL. Plain data, so that judging needs no network.
+
+export type Fault =
+  | 'timeout'
+  /** The name does not exist. */
+  | 'dns'
+  /** Trouble on the way that says nothing about the host: a resolver, a route, a proxy. */
+  | 'network'
+  | 'refused'
+  /** The connection broke, or what came over it was not HTTP. */
+  | 'broken'
+  | 'no-tls'
+  | 'tls-too-old'
+  | 'cert-expired'
+  | 'cert-not-yet-valid'
+  | 'cert-wrong-host'
+  | 'cert-self-signed'
+  | 'cert-untrusted'
+  | 'cert-missing-intermediate'
+  /** The host asked for a longer pause than is worth waiting for. */
+  | 'rate-limited'
+  | 'private-address'
+  | 'bad-redirect';
+
+export class Failure extends Error {
+  constructor(
+    readonly fault: Fault,
+    readonly detail: string,
+    /** No connection was made, so other URLs of the origin will fare alike. */
+    readonly beforeConnecting = false,
+  ) {
+    super(detail);
+  }
+}
+
+export interface Answer {
+  status: number;
+  /** With lower-case names. */
+  headers: Record<string, string | undefined>;
+  /** Decompressed. */
+  body: Buffer;
+  /** `body` is only the beginning. */
+  truncated: boolean;
+}
+
+export type Ending =
+  | { type: 'answer'; answer: Answer }
+  | { type: 'failure'; fault: Fault; detail: string }
+  /** The http side was sent to its own twin, which the other side has asked. */
+  | { type: 'twin' }
+  /** The https side was sent to an http URL. */
+  | { type: 'downgrade' };
+
+export interface Observation {
+  /** Each URL in the chain, from the first. */
+  chain: string[];
+  /** The first answer had a valid HSTS header. */
+  hsts: boolean;
+  ending: Ending;
+}

@@ -1,0 +1,80 @@
+// Follows one side of a URL hop by hop, as a browser would.
+import type { CookieJar } from 'tough-cookie';
+import { parseHsts } from '../rules/policies.js';
+import { isInsecure, parseUrl, twinOf } from '../rules/urls.js';
+import type { Client } from './client.js';
+import { type Answer, type Ending, Failure, type Observation } from './observation.js';
+import { refreshOf } from './page.js';
+import type { Settings } from './settings.js';
+
+const REDIRECTS = new Set([301, 302, 303, 307, 308]);
+/** Fetch §4.5 allows twenty. */
+const MAX_HOPS = 20;
+
+/** Node reads header bytes as Latin-1, and browsers read those of a Location as UTF-8. */
+const locationOf = (answer: Answer): string | undefined =>
+  REDIRECTS.has(answer.status)
+    ? answer.headers.location?.replace(/[\x80-\xff]+/g, (bytes) => Buffer.from(bytes, 'latin1').toString())
+    : refreshOf(answer);
+
+async function keepCookies(
+  known: CookieJar | undefined,
+  url: URL,
+  { headers }: Answer,
+): Promise<CookieJar | undefined> {
+  if (!headers['set-cookie']) return known;
+  const jar = known ?? new (await import('tough-cookie')).CookieJar(undefined, { looseMode: true });
+  for (const cookie of headers['set-cookie'].split('\n')) jar.setCookieSync(cookie, url.href, { ignoreError: true });
+  return jar;
+}
+
+export interface ObserveOptions {
+  /** Go on where a probe would stop: at the twin, and at a step down to http. */
+  followAll?: boolean;
+  /** How many bytes of the body to read, if not the usual prefix. */
+  limit?: number;
+}
+
+export async function observe(
+  start: URL,
+  client: Client,
+  settings: Settings,
+  options: ObserveOptions = {},
+): Promise<Observation> {
+  const chain = [start.href];
+  const asked = new Set<string>();
+  let jar: CookieJar | undefined;
+  let hsts = false;
+  const end = (ending: Ending): Observation => ({ chain, hsts, ending });
+  const badRedirect = (detail: string): Observation => end({ type: 'failure', fault: 'bad-redirect', detail });
+
+  for (let url = start; ; ) {
+    const cookie = jar?.getCookieStringSync(url.href) ?? '';
+    if (asked.has(`${url.href} ${cookie}`) || chain.length > MAX_HOPS + 1) return badRedirect('it redirects in a loop');
+    asked.add(`${url.href} ${cookie}`);
+    const headers = url.hostname === start.hostname ? settings.headersFor(url.host) : {};
+    if (cookie) headers.cookie = headers.cookie ? `${headers.cookie}; ${cookie}` : cookie;
+
+    const answer = await client.get(url, headers, options.limit);
+    if (answer instanceof Failure) return end({ type: 'failure', fault: answer.fault, detail: answer.detail });
+    if (chain.length === 1 && !isInsecure(url))
+      hsts = Boolean(parseHsts(answer.headers['strict-transport-security'])?.maxAge);
+    const location = locationOf(answer);
+    if (location === undefined) return end({ type: 'answer', answer });
+
+    const next = parseUrl(location, url);
+    if (!next || !/^(?:http|ws)s?:$/.test(next.protocol))
+      return badRedirect('it redirects to something that is no web address');
+    [next.hash, next.username, next.password] = ['', '', ''];
+    // A page that refreshes itself is no redirect.
+    if (next.href === url.href && !REDIRECTS.has(answer.status)) return end({ type: 'answer', answer });
+    if (start.protocol.startsWith('ws')) next.protocol = next.protocol.replace('http', 'ws');
+    chain.push(next.href);
+    if (!options.followAll) {
+      if (isInsecure(start) && next.href === twinOf(start).href) return end({ type: 'twin' });
+      if (!isInsecure(start) && isInsecure(next)) return end({ type: 'downgrade' });
+    }
+    jar = await keepCookies(jar, url, answer);
+    url = next;
+  }
+}

@@ -1,0 +1,68 @@
+import { buildReport, type Finding, type Problem, type Report, UsageError, VERDICT_OF } from '../model.js';
+import { maskSecrets } from '../rules/secrets.js';
+import { isInsecure, parseUrl } from '../rules/urls.js';
+import { type Inquiry, inquire } from './inquiry.js';
+import type { Judgement } from './judge.js';
+import { type Settings, settle, type VerifyOptions } from './settings.js';
+import { reasonFromKind, triage } from './triage.js';
+
+function record(finding: Finding, { reason, detail, suggestion }: Judgement): void {
+  finding.verdict = VERDICT_OF[reason];
+  finding.reason = reason;
+  finding.rewritten = false;
+  if (reason === 'allowed') finding.allowed = true;
+  if (detail) finding.detail = detail;
+  if (suggestion) finding.suggestion = suggestion;
+}
+
+/** Gives each finding its verdict in place, since a dump can hold millions of them. */
+export async function giveVerdicts(findings: readonly Finding[], settings: Settings): Promise<Problem[]> {
+  const inquiries = new Map<string, Inquiry>();
+  const waiting = findings.map((finding) => {
+    const reason = reasonFromKind(finding, settings);
+    const outcome = reason ? { reason } : triage(finding, settings);
+    if ('reason' in outcome) {
+      record(finding, outcome);
+      return undefined;
+    }
+    const inquiry = inquiries.get(outcome.ask) ?? {
+      href: outcome.ask,
+      endpoint: false,
+      exact: false,
+      wholeHost: false,
+    };
+    inquiries.set(outcome.ask, inquiry);
+    inquiry[finding.placeholder ? 'wholeHost' : 'exact'] = true;
+    inquiry.endpoint ||= Boolean(finding.endpoint && !finding.placeholder);
+    return inquiry;
+  });
+  if (inquiries.size === 0) return [];
+
+  const problems = await inquire([...inquiries.values()], settings);
+  for (const [index, finding] of findings.entries()) {
+    const judgement = waiting[index]?.judgements?.[finding.placeholder ? 'host' : 'exact'];
+    if (judgement) record(finding, judgement);
+  }
+  return problems;
+}
+
+function freshFinding(given: Finding | string): Finding {
+  if (typeof given === 'object' && typeof given?.url === 'string') {
+    const { detail, suggestion, held, wouldRewrite, ...place } = given;
+    return { ...place, url: maskSecrets(given.url) };
+  }
+  const url = parseUrl(String(given));
+  if (!url || !isInsecure(url)) throw new UsageError(`"${maskSecrets(String(given))}" is not an http:// or ws:// URL`);
+  return { url: maskSecrets(url.href), kind: 'link', context: 'url' };
+}
+
+/** Proves the https twins of findings, or of plain URLs. Gives new findings, and changes no file. */
+export async function verify(targets: readonly (Finding | string)[], options: VerifyOptions = {}): Promise<Report> {
+  options.signal?.throwIfAborted();
+  if (!Array.isArray(targets))
+    throw new UsageError("verify takes a list of URLs or findings, such as a report's `findings`");
+  const settings = settle(options);
+  const findings = targets.map(freshFinding);
+  const problems = await giveVerdicts(findings, settings);
+  return buildReport(findings, problems, new Set(findings.flatMap((finding) => finding.file ?? [])).size);
+}
