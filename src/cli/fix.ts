@@ -1,0 +1,50 @@
+import type { Command } from 'commander';
+import { UsageError } from '../model.js';
+import {
+  addFileFlags,
+  addOutputFlags,
+  addProofFlags,
+  type FileFlags,
+  type NetworkFlags,
+  networkOptions,
+  pathsAndExclusions,
+} from './flags.js';
+import { conclude, type OutputFlags } from './output.js';
+import { attended } from './run.js';
+
+interface FixFlags extends FileFlags, NetworkFlags, OutputFlags {
+  dryRun?: boolean;
+  diff?: boolean;
+}
+
+const EXAMPLES = `
+Examples:
+  try-https site/ --dry-run --verbose
+  try-https -i 'src/**/*.html' -i 'contents/**/*.md'
+  try-https . --diff > https.patch
+  try-https dump.sql --offline --assume my-site.test`;
+
+export function addFixCommand(program: Command): void {
+  const command = program.command('fix', { isDefault: true }).description('find, prove and rewrite (the default)');
+  addProofFlags(addFileFlags(command))
+    .optionsGroup('Rewriting:')
+    .option('--dry-run', 'write nothing')
+    .option('--diff', 'write nothing, and print a patch for `git apply`')
+    .option('--unsafe', 'rewrite literals too: strings of unknown use, and code samples');
+  addOutputFlags(command)
+    .addHelpText('after', EXAMPLES)
+    .action(async (given: string[], flags: FixFlags) => {
+      const { paths, exclude } = pathsAndExclusions(given, flags, command);
+      if (flags.diff && flags.format !== 'text')
+        throw new UsageError(`--diff and --format ${flags.format} both need stdout; choose one`);
+      const { fix } = await import('../fix.js');
+      const options = {
+        ...networkOptions(flags),
+        exclude,
+        dryRun: flags.dryRun || flags.diff,
+        onPatch: flags.diff && !flags.silent ? (bytes: Uint8Array) => process.stdout.write(bytes) : undefined,
+      };
+      const report = await attended(flags, (run) => fix(paths, { ...options, ...run }));
+      await conclude(report, flags, flags.diff ? process.stderr : process.stdout);
+    });
+}

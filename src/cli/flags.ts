@@ -1,0 +1,102 @@
+// Flags that several commands share, and how they become the library's options.
+import { resolve, sep } from 'node:path';
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { UsageError } from '../model.js';
+import type { ScanOptions } from '../scan.js';
+import type { HostHeader, VerifyOptions } from '../verify/settings.js';
+import { FAIL_LEVELS, FORMATS } from './output.js';
+
+export const repeatable = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+
+export const atLeast =
+  (least: number) =>
+  (value: string): number => {
+    if (/^\d{1,9}$/.test(value) && Number(value) >= least) return Number(value);
+    throw new InvalidArgumentError(`It must be a whole number, ${least} or more.`);
+  };
+
+export interface FileFlags extends Pick<ScanOptions, 'exclude' | 'allow' | 'protocolRelative' | 'encoding'> {
+  include?: string[];
+}
+
+export function addFileFlags(command: Command): Command {
+  return command
+    .argument('[path...]', 'files, folders or globs')
+    .optionsGroup('Files:')
+    .option('-i, --include <path...>', 'more files, folders or globs to read')
+    .option('-x, --exclude <path...>', 'files, folders or globs to leave out')
+    .option('--allow <pattern>', 'leave URLs of this host or prefix; * matches anything', repeatable)
+    .option('--protocol-relative', 'also take //host/… in loads and links')
+    .option('--encoding <label>', 'for files that are not UTF-8 and declare nothing');
+}
+
+/** Joins the paths and `--include`. Prints the help and ends the run if there are none. */
+export function pathsAndExclusions(
+  paths: string[],
+  flags: FileFlags,
+  command: Command,
+): { paths: string[]; exclude: string[] } {
+  const all = [...paths, ...(flags.include ?? [])];
+  const exclude = [...(flags.exclude ?? [])];
+  // `-x` takes every word after it, for a glob that the shell has expanded. No glob lists a folder after its content.
+  const [previous, last] = exclude.slice(-2).map((path) => resolve(path) + sep);
+  if (all.length === 0 && previous && last && previous !== last && previous.startsWith(last))
+    all.push(exclude.pop() as string);
+  if (all.length > 0) return { paths: all, exclude };
+  if (exclude.length > 1)
+    throw new UsageError('no path was given: --exclude takes every word after it, so put the paths first');
+  command.outputHelp();
+  throw new UsageError('no path was given');
+}
+
+export interface NetworkFlags extends Omit<VerifyOptions, 'headers'> {
+  header?: string[];
+}
+
+export function addNetworkFlags(command: Command): Command {
+  return command
+    .optionsGroup('Network:')
+    .option('-t, --timeout <ms>', 'time for each attempt', atLeast(1), 2000)
+    .option('-r, --retries <count>', 'further attempts after a passing failure', atLeast(0), 2)
+    .option('--cacert <file>', 'trust the authorities in this PEM file instead')
+    .option('--connect-to <rule>', 'HOST1:PORT1:HOST2:PORT2, as in curl', repeatable)
+    .option('--header <header>', '"HOST=Name: value", sent to that host alone', repeatable)
+    .option('--allow-private', 'connect to private and loopback addresses too');
+}
+
+export function addProofFlags(command: Command): Command {
+  return addNetworkFlags(command)
+    .option('--concurrency <count>', 'requests at once in all', atLeast(1), 128)
+    .option('--per-host <count>', 'requests at once to one host', atLeast(1), 6)
+    .optionsGroup('Proof:')
+    .option('--offline', 'ask no host for proof')
+    .option('--assume <host-glob>', 'take these hosts as upgradable without asking', repeatable)
+    .option('--hsts-preload <file>', "Chromium's preload list; its hosts need no proof")
+    .option('--no-cache', 'neither use nor keep earlier verdicts');
+}
+
+/** The message leaves the value out, since it may be a secret. */
+function parseHeader(text: string): HostHeader {
+  const [, host, name, value] = /^([^\s=]+(?<!:))=([^\s:]+):\s*(.*)$/s.exec(text) ?? [];
+  if (host && name && value !== undefined) return { host, name, value };
+  throw new UsageError('--header needs the host that it is for, as in "site.test=Authorization: Bearer …"');
+}
+
+export const networkOptions = ({ header = [], ...flags }: NetworkFlags): VerifyOptions => ({
+  ...flags,
+  headers: header.map(parseHeader),
+});
+
+export function addOutputFlags(command: Command): Command {
+  return command
+    .optionsGroup('Output:')
+    .addOption(new Option('--format <format>', 'how to print the report').choices(FORMATS).default('text'))
+    .addOption(
+      new Option('--fail-on <level>', 'exit 1 if findings this bad or worse remain')
+        .choices(FAIL_LEVELS)
+        .default('mixed'),
+    )
+    .option('--verbose', 'list every finding with its reason and the next step')
+    .option('--silent', 'print nothing on stdout')
+    .option('--debug', 'log activity to stderr');
+}

@@ -1,0 +1,56 @@
+import { Command, CommanderError } from 'commander';
+import { messageOf, UsageError } from '../model.js';
+import { VERSION } from '../version.js';
+import { addFixCommand } from './fix.js';
+import { EXIT, warn } from './output.js';
+import { addScanCommand } from './scan.js';
+
+const EXAMPLES = `
+Examples:
+  try-https site/ --dry-run --verbose     see what would change, and why
+  try-https site/                         rewrite what is proved
+  try-https -i 'src/**/*.html' -x src/old --diff
+  try-https scan . --fail-on link         for CI; uses no network
+
+Run \`try-https help fix\` for the flags of the main command.
+Exit status: 0 clean, 1 findings remain at the --fail-on level, 2 usage or runtime error.`;
+
+const program = new Command('try-https')
+  .description(
+    'Moves a site to HTTPS without breaking it: finds http:// URLs, proves the https twin, rewrites only those.',
+  )
+  .usage('[command] [options] PATH...')
+  .version(VERSION)
+  .exitOverride()
+  .configureOutput({
+    outputError: (message) =>
+      warn(
+        message
+          .replace(/^error: /, '')
+          .trim()
+          .replaceAll('\n', ' '),
+      ),
+  })
+  .addHelpText('after', EXAMPLES);
+addFixCommand(program);
+addScanCommand(program);
+
+function report(error: unknown): void {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? EXIT.clean : EXIT.error;
+  } else if (error instanceof Error && error.name === 'AbortError') {
+    warn('stopped; each file is either as it was or wholly rewritten');
+  } else {
+    process.exitCode = EXIT.error;
+    warn(messageOf(error));
+    if (!(error instanceof UsageError) && process.argv.includes('--debug')) console.error(error);
+  }
+}
+
+// The reader has gone, as with `| head`. Any other failure to print is an error.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') report(error);
+});
+
+if (process.argv.length === 2) program.outputHelp();
+else program.parseAsync().catch(report);

@@ -1,0 +1,129 @@
+// The words for each code: what it means, and what to do next. `{}` stands for the finding's detail.
+import type { Finding, Hold, Kind, Reason } from '../model.js';
+
+type Advice = readonly [cause: string, nextStep?: string];
+
+const COPY_OR_ASK = 'Host a copy or ask the owner.';
+const OPEN_BOTH = 'Open both in a browser, and use --assume if they agree.';
+
+export const REASONS: Record<Reason, Advice> = {
+  'redirects-to-twin': ['http redirects to its https twin'],
+  'same-destination': ['both sides end at the same address'],
+  'same-content': ['both sides serve the same content'],
+  'same-refusal': ['both sides refuse a GET in the same way'],
+  'only-https-works': ['only https still works'],
+  'host-redirects': ["the host's root redirects to https"],
+  hsts: ['the host sends HSTS'],
+  'hsts-preloaded': ['browsers use only https for this host'],
+  'known-cdn': ['this CDN serves the same on https'],
+  assumed: ['the host is named by --assume'],
+
+  'no-tls': ['the host does not answer on https', COPY_OR_ASK],
+  'tls-too-old': ['the host offers only TLS that browsers refuse', COPY_OR_ASK],
+  'cert-expired': ['https certificate expired on {}', COPY_OR_ASK],
+  'cert-not-yet-valid': ['https certificate is not valid until {}', "Check this machine's clock, or try again then."],
+  'cert-wrong-host': ['https certificate is for another host', COPY_OR_ASK],
+  'cert-self-signed': ['https certificate is self-signed', COPY_OR_ASK],
+  'cert-untrusted': [
+    'https certificate does not come from a trusted authority',
+    'If the authority is your own, pass --cacert.',
+  ],
+  'https-not-found': ['the https twin is not found', 'Look for its https address, or host a copy.'],
+  'https-refuses': ['the https twin refuses the request', COPY_OR_ASK],
+  'https-broken-redirect': ['the https twin redirects to nowhere', COPY_OR_ASK],
+  'redirects-through-http': ['the https twin redirects back to http', COPY_OR_ASK],
+  'different-content': ['the https twin serves something else', 'Look for its https address, or host a copy.'],
+
+  timeout: ['it timed out', 'Run again with a larger --timeout.'],
+  'rate-limited': ['the host asks for fewer requests', 'Run again later, or with a smaller --per-host.'],
+  'server-error': ['the server has an error', 'Run again later.'],
+  'network-error': ['the host cannot be reached from here', 'Check the connection and any proxy, and run again.'],
+  'network-down': ['no host could be reached', 'Check the connection and any proxy, and run again.'],
+  'access-denied': ['a login or a bot wall hides the content', 'Pass a --header, or open both in a browser.'],
+  'cert-missing-intermediate': [
+    'the server leaves out an intermediate certificate, which some clients need',
+    'Ask the owner to send the full chain.',
+  ],
+  'twin-has-mixed-content': [
+    'the https twin loads {}, which a browser would block',
+    'Open the twin in a browser to see whether it still works.',
+  ],
+  'twin-lacks-cors': [
+    'only the http side allows use by other sites',
+    'Ask the owner to send the same CORS headers on https.',
+  ],
+  'similar-content': ['the two sides are alike but not the same', OPEN_BOTH],
+  'catch-all': ['http is gone, and https answers any address alike', 'Look for the new address, or an archived copy.'],
+  'endpoint-unproved': [
+    'a GET does not show how it treats real requests',
+    'Try it on https, and use --assume if it works.',
+  ],
+  'host-unproved': [
+    'it has a placeholder, and the host neither redirects to https nor sends HSTS',
+    'Use --assume if the whole host works on https.',
+  ],
+
+  gone: ['it is gone on both sides', 'Remove it, or link to an archived copy.'],
+  unreachable: ['neither side answers', 'Remove it, or link to an archived copy.'],
+  'redirects-to-broken-twin': ['http redirects to an https twin that does not work', 'Remove it or ask the owner.'],
+
+  identifier: ['a name, not an address'],
+  loopback: ['loopback, which browsers trust'],
+  literal: ['a string or sample whose use is unknown', 'Check it by hand, or pass --unsafe.'],
+  allowed: ['named by --allow'],
+  'placeholder-host': ['the host is an example or a placeholder'],
+  'private-address': ['a private address is not asked', 'Pass --allow-private if it is yours.'],
+  credentials: [
+    'it carries a password or a token, so it is not asked',
+    'Change it by hand, and replace the secret, which has travelled in the clear.',
+  ],
+  offline: ['not asked', 'Run without --offline.'],
+};
+
+export const HOLDS: Record<Hold, Advice> = {
+  integrity: ['an integrity hash pins this content', 'Change it by hand and update the hash.'],
+  signed: ['the file is signed', 'Change it at its source and sign it again.'],
+  serialized: [
+    'it is in a PHP-serialized value whose lengths cannot be repaired',
+    'Change it through the application.',
+  ],
+  'column-full': ['its column has no room for another letter', 'Widen the column and dump again.'],
+  base: ['it shares a <base> with a URL that must stay', 'Mend or remove that URL first.'],
+  encoding: ['the file cannot be edited safely in its encoding', 'Convert it to UTF-8.'],
+  'file-changed': ['the file changed during the run', 'Run again.'],
+  'read-only': ['the file is read-only', 'Make it writable and run again.'],
+  'hard-linked': ['the file has other hard links', 'Replace it with a copy of itself and run again.'],
+  'write-failed': ['the file could not be written', 'Mend the cause and run again.'],
+};
+
+const FIX = 'Run `try-https fix` to prove and rewrite it.';
+const UNVERIFIED: Record<Kind, Advice> = {
+  blocked: ['browsers refuse to load it on an https page', FIX],
+  autoupgraded: ['browsers try https and show nothing if that fails', FIX],
+  form: ['a form submits to it in the clear', FIX],
+  link: ['it leads to an insecure page', FIX],
+  text: ['it is mentioned in text', FIX],
+  literal: REASONS.literal,
+  identifier: REASONS.identifier,
+  local: REASONS.loopback,
+};
+
+/** One or two sentences: the cause, then the next step. */
+export function adviceFor({ kind, allowed, reason, detail, held, suggestion }: Finding): {
+  cause: string;
+  nextStep: string;
+} {
+  const [cause, nextStep = ''] = held
+    ? HOLDS[held]
+    : reason
+      ? REASONS[reason]
+      : allowed
+        ? REASONS.allowed
+        : UNVERIFIED[kind];
+  const withDetail = cause.includes('{}')
+    ? cause.replace('{}', () => detail ?? '')
+    : detail && !held
+      ? `${cause} (${detail})`
+      : cause;
+  return { cause: withDetail, nextStep: suggestion ? `It has moved: use ${suggestion}` : nextStep };
+}

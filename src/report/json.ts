@@ -1,0 +1,11 @@
+import type { Report } from '../model.js';
+import { neutralize } from './terminal.js';
+
+const json = (value: unknown): string => neutralize(JSON.stringify(value));
+
+/** In pieces, one finding to a line, since a large report does not fit in a string. */
+export function* formatJson({ version, findings, ...rest }: Report): Generator<string> {
+  yield `{"version":${version},"findings":[`;
+  for (const [index, finding] of findings.entries()) yield `${index > 0 ? ',' : ''}\n${json(finding)}`;
+  yield `\n],${json(rest).slice(1)}\n`;
+}
