@@ -19,6 +19,8 @@ interface Grammar {
   joiners?: readonly string[];
   /** Ends the code, as `?>` does. */
   exit?: string;
+  /** Sticky. Whole statements that can be passed over without tokenizing them. */
+  statements?: RegExp;
 }
 
 export interface Language extends Grammar {
@@ -48,6 +50,14 @@ const BOTH = ['"', "'"];
 const TRIPLE = ['"""', "'''", ...BOTH];
 const SHELL_HEREDOC = /<<[-~]?["']?([A-Z_]\w*)["']?/y;
 
+const PHP_CODE = `[^"'/#<?;]*`;
+const PHP_OPAQUE = [
+  ...BOTH.map((quote) => `${quote}[^${quote}\\\\]*(?:\\\\[^][^${quote}\\\\]*)*${quote}`),
+  '/\\*[^*]*\\*+(?:[^*/][^*]*\\*+)*/',
+  '//[^\\r\\n?]*(?:\\?(?!>)[^\\r\\n?]*)*[\\r\\n]',
+  '/(?![/*])|<(?!<)|\\?(?!>)',
+].join('|');
+
 export const LANGUAGES = {
   c: language({ lineComment: /\/\//, blockComment: C_BLOCK, quotes: ['"""', '`', ...BOTH], raw: ['`'] }),
   python: language({ lineComment: /#/, quotes: TRIPLE, joiners: ['+', '%'] }),
@@ -66,6 +76,7 @@ export const LANGUAGES = {
     insight: 'template',
     joiners: ['.'],
     exit: '?>',
+    statements: new RegExp(`(?:${PHP_CODE}(?:(?:${PHP_OPAQUE})${PHP_CODE}){0,500};){0,500}`, 'y'),
   }),
   /** What stands between a template's delimiters. */
   expression: language({ quotes: ['`', ...BOTH], multiline: true, joiners: ['+', '~', '|'] }),
@@ -114,9 +125,19 @@ class CodeReader {
       else if (quote) at = this.string(start, quote);
       else if (scheme) at = this.bareUrl(start, at);
       else walker.push(token);
+      if (token === ';' && !walker.isWaiting) at = this.skipStatements(at);
     }
     walker.finish();
     return text.length;
+  }
+
+  private skipStatements(from: number): number {
+    const { statements } = this.language;
+    if (!statements) return from;
+    statements.lastIndex = from;
+    statements.test(this.passage.text.slice(0, this.passage.nextHit(from)));
+    if (statements.lastIndex > from) this.walker.restart();
+    return statements.lastIndex;
   }
 
   private blockComment(start: number): number {

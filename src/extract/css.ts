@@ -40,14 +40,12 @@ function readToken(passage: Passage, use: Use, { atRule, property }: Place): voi
   if (use === 'literal' || use === 'identifier') readProse(value, use, context);
 }
 
-/** Reads a style sheet, a list of declarations or a single value. */
-export function readCss(passage: Passage): void {
-  if (!passage.hasHit()) return;
+function readRule(passage: Passage): void {
   const { text } = passage;
-  const blocks: string[] = [];
+  let block = '';
   const brackets: string[] = [];
   let [atRule, property, word] = ['', '', ''];
-  const place = (): Place => ({ atRule, property, block: blocks.at(-1) ?? '', within: brackets.at(-1) ?? '' });
+  const place = (): Place => ({ atRule, property, block, within: brackets.at(-1) ?? '' });
   let wordStart = -1;
   let wordEnd = -1;
 
@@ -77,10 +75,8 @@ export function readCss(passage: Passage): void {
         brackets.pop();
         break;
       case Token.LeftCurlyBracket:
-      case Token.RightCurlyBracket:
       case Token.Semicolon:
-        if (type === Token.LeftCurlyBracket) checkNesting(blocks.push(atRule));
-        if (type === Token.RightCurlyBracket) blocks.pop();
+        if (type === Token.LeftCurlyBracket) block = atRule;
         [atRule, property, wordStart] = ['', '', -1];
         brackets.length = 0;
         break;
@@ -111,6 +107,27 @@ export function readCss(passage: Passage): void {
         break;
     }
   });
+}
+
+/** A closing brace, or a token in which one means nothing. */
+const RULE_END =
+  /\}|"[^"\\\r\n]*(?:\\.[^"\\\r\n]*)*"?|'[^'\\\r\n]*(?:\\.[^'\\\r\n]*)*'?|\/\*.*?(?:\*\/|$)|\((?<=url\()(?!\s*["'])[^)]*|\\./gis;
+
+/** Reads a style sheet, a list of declarations or a single value. Only the rules with a hit are tokenized. */
+export function readCss(passage: Passage): void {
+  const { text } = passage;
+  for (let start = 0, hit = passage.nextHit(0); hit < text.length; hit = passage.nextHit(start)) {
+    let end = start;
+    RULE_END.lastIndex = start;
+    while (end <= hit) {
+      start = end;
+      let token = RULE_END.exec(text);
+      while (token && token[0] !== '}') token = RULE_END.exec(text);
+      end = token ? RULE_END.lastIndex : text.length;
+    }
+    readRule(passage.slice(start, end));
+    start = end;
+  }
 }
 
 /** Strings, block comments and `url()` are matched only so that a `//` inside them is passed over. */

@@ -4,13 +4,13 @@ import type { Use } from '../rules/uses.js';
 import { readAttribute, useOfRole } from './attributes.js';
 import { readCss, readPreprocessedCss } from './css.js';
 import { HTML_ATTRIBUTE, HTML_TEXT, MARKDOWN_TEXT } from './escapes.js';
-import { OpenElements } from './open-elements.js';
+import { OpenElements, skipPlainMarkup } from './open-elements.js';
 import { HOLE, type Passage } from './passage.js';
 import { readComment, readProse, readSample } from './prose.js';
 import { recordWhole } from './record.js';
 import { readJson, readScript } from './script.js';
 import { type Attribute, type Tag, type TagVisitor, walkTags } from './tags.js';
-import { readValue, useOfName } from './value.js';
+import { readValue } from './value.js';
 
 export interface HtmlOptions {
   /** The use of URLs in text nodes. */
@@ -44,8 +44,11 @@ class HtmlReader implements TagVisitor {
     return this.elements.foreign !== undefined;
   }
 
-  isDone(offset: number): boolean {
-    return offset > this.passage.lastHit;
+  resumeAt(offset: number): number {
+    const { text } = this.passage;
+    const hit = this.passage.nextHit(offset);
+    if (hit > text.length) return text.length;
+    return this.elements.current ? offset : skipPlainMarkup(text, offset, hit);
   }
 
   open(tag: Tag): void {
@@ -93,8 +96,7 @@ class HtmlReader implements TagVisitor {
     } else if (current?.sample) {
       readSample(text.unescape(HTML_TEXT), name === 'textarea' ? name : 'code');
     } else {
-      const isName =
-        /^(?:guid|id)$/.test(name) || useOfName(text, current?.tag.attribute('itemprop') ?? '') === 'identifier';
+      const isName = name === 'guid' || name === 'id';
       const decoded = text.unescape(this.options.markdown ? MARKDOWN_TEXT : HTML_TEXT);
       readProse(decoded, isName ? 'identifier' : this.options.prose);
     }

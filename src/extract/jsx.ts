@@ -25,6 +25,10 @@ export class JsxReader {
     return this.tags.length > 0;
   }
 
+  get isOpen(): boolean {
+    return this.isInTag || this.open.length > 0;
+  }
+
   /** What the expression that starts here is for. */
   get target(): Target | undefined {
     const tag = this.tags.at(-1);

@@ -16,7 +16,37 @@ const LEAVES_FOREIGN = new Set(
   'b blockquote body br code div em embed h1 h2 h3 i img li ol p pre span table ul'.split(' '),
 );
 
-/** The elements around the current token. Implied end tags are ignored: they do not change how a URL is used. */
+/** Besides samples, the elements that change how a URL inside them is read. */
+const CONTAINERS = new Set(
+  'audio guid id iframe math noembed noframes noscript picture plaintext script style svg template textarea title video xmp'.split(
+    ' ',
+  ),
+);
+
+const ATTRIBUTES = `(?:[ \\t\\r\\n]+[\\w:-]+(?:="[^"]*"|='[^']*'|=[\\w.%#/:-]+)?)*[ \\t\\r\\n]*/?>`;
+const plainTag = (except: Iterable<string>): string =>
+  `</[a-z][a-z\\d]*>|<(?!(?:${[...except].join('|')})\\b)[a-z][a-z\\d]*${ATTRIBUTES}`;
+const NOTABLE = ['base', 'meta', ...CONTAINERS];
+const CLOSED_PAIR = `<(code|kbd|pre|samp|svg|tt|var)${ATTRIBUTES}(?:[^<]*(?!</?\\1\\b)(?:${plainTag(NOTABLE)})){0,2000}[^<]*</\\1>`;
+/** With no `<!--` and no end tag inside, where raw text ends is beyond doubt. */
+const RAW_TEXT = `<(script|style|title)${ATTRIBUTES}[^<]*(?:<(?![!/])[^<]*|</(?![sStT])[^<]*){0,2000}</\\2>`;
+const PLAIN_MARKUP = new RegExp(
+  `(?:[^<]*(?:${plainTag([...NOTABLE, ...SAMPLE_ELEMENTS])}|${CLOSED_PAIR}|${RAW_TEXT})){0,2000}`,
+  'y',
+);
+
+/**
+ * While no element is open, well-formed tags that open none can be passed over unseen, and so can whole samples and scripts.
+ * Gives the offset of the first token before `limit` that needs the tokenizer.
+ */
+export function skipPlainMarkup(text: string, from: number, limit: number): number {
+  if (limit - from < 256) return from;
+  PLAIN_MARKUP.lastIndex = from;
+  PLAIN_MARKUP.test(text.slice(0, limit));
+  return PLAIN_MARKUP.lastIndex;
+}
+
+/** The elements around the current token, from the outermost one that matters. Implied end tags are ignored. */
 export class OpenElements {
   private readonly stack: OpenElement[] = [];
   private readonly counts = new Map<string, number>();
@@ -37,6 +67,7 @@ export class OpenElements {
     const parent = this.current;
     const foreign = this.foreign ?? (name === 'svg' || name === 'math' ? name : undefined);
     if (foreign ? tag.selfClosing : VOID_ELEMENTS.has(name)) return { parent, foreign };
+    if (!parent && !CONTAINERS.has(name) && !SAMPLE_ELEMENTS.has(name)) return {};
     const hides = name === 'noscript' || (name === 'template' && tag.attribute('shadowrootmode') === undefined);
     this.stack.push({
       tag,

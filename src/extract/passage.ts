@@ -102,7 +102,12 @@ export class Passage {
   }
 
   hasHit(start = 0, end: number = this.text.length): boolean {
-    return this.readsAll || (this.hits[countBelow(this.hits, start)] ?? end) < end;
+    return this.nextHit(start) < end;
+  }
+
+  /** The first hit at or after `offset`, or infinity. */
+  nextHit(offset: number): number {
+    return this.readsAll ? offset : (this.hits[countBelow(this.hits, offset)] ?? Number.POSITIVE_INFINITY);
   }
 
   /** Nothing of interest starts after this offset. */
@@ -117,7 +122,10 @@ export class Passage {
   }
 
   slice(start: number, end: number = this.text.length): Passage {
-    return new Passage(this.text.slice(start, end), this.scope, (offset) => this.locate(start + offset));
+    const passage = new Passage(this.text.slice(start, end), this.scope, (offset) => this.locate(start + offset));
+    const hits = this.knownHits;
+    passage.knownHits = hits?.slice(countBelow(hits, start), countBelow(hits, end)).map((hit) => hit - start);
+    return passage;
   }
 
   with(changes: Partial<Scope>): Passage {
@@ -149,7 +157,8 @@ export class Passage {
     let shift = 0;
     let text = '';
     let copied = 0;
-    for (const match of this.text.matchAll(pattern)) {
+    pattern.lastIndex = 0;
+    for (let match = pattern.exec(this.text); match; match = pattern.exec(this.text)) {
       const decoded = decode(match[0]);
       if (decoded === match[0]) continue;
       text += this.text.slice(copied, match.index) + decoded;
@@ -174,7 +183,10 @@ export class Passage {
       copied = end;
     }
     pieces.push(this.text.slice(copied));
-    return new Passage(pieces.join(''), this.scope, this.locate);
+    const passage = new Passage(pieces.join(''), this.scope, this.locate);
+    const ends = ranges.map((range) => range.end);
+    passage.knownHits = this.knownHits?.filter((hit) => (ranges[countBelow(ends, hit + 1)]?.start ?? hit + 1) > hit);
+    return passage;
   }
 
   /** Marks that more text is appended at run time. */

@@ -5,6 +5,7 @@ import { BACKSLASHES } from './escapes.js';
 import { JsxReader } from './jsx.js';
 import { checkNesting, HOLE, type Passage, type Range } from './passage.js';
 import { readComment, readProse } from './prose.js';
+import { skimScript } from './skim-script.js';
 import { TokenWalker, type WalkerOptions } from './token-walker.js';
 
 export interface ScriptOptions extends Partial<WalkerOptions> {
@@ -25,6 +26,7 @@ class ScriptReader {
   private readonly templates: OpenTemplate[] = [];
   /** Adjacent `//` comments are read as one, since a licence notice spans several. */
   private comment?: Range;
+  private skimmedTo = 0;
 
   constructor(
     private readonly passage: Passage,
@@ -35,7 +37,7 @@ class ScriptReader {
   }
 
   read(): void {
-    for (let from: number | undefined = 0; from !== undefined; ) from = this.readFrom(from);
+    for (let from: number | undefined = this.skimFrom(0); from !== undefined; ) from = this.readFrom(from);
     this.flushComment();
     for (const { start, hasHit } of this.templates) {
       if (hasHit) readProse(this.passage.slice(start, this.passage.text.indexOf('${', start)), 'literal', 'string');
@@ -44,7 +46,7 @@ class ScriptReader {
     this.walker.finish();
   }
 
-  /** Gives an offset if the tokenizer went astray and must start afresh there. */
+  /** Gives an offset if the tokenizer must start afresh there: past a stretch with no hit, or after going astray. */
   private readFrom(from: number): number | undefined {
     const { passage, walker, jsx } = this;
     const { lastHit } = passage;
@@ -101,11 +103,23 @@ class ScriptReader {
             return end;
           }
           break;
-        default:
+        default: {
           walker.push(value);
+          const later = value === ';' && type === 'Punctuator' ? this.skimFrom(end) : end;
+          if (later > end) return later;
+        }
       }
     }
     return undefined;
+  }
+
+  private skimFrom(statement: number): number {
+    const { passage, walker } = this;
+    if (statement < this.skimmedTo || this.templates.length > 0 || this.jsx.isOpen) return statement;
+    const { resume, reached } = skimScript(passage, statement, this.options.jsx ?? false);
+    this.skimmedTo = reached;
+    if (resume > statement) walker.restart();
+    return resume;
   }
 
   /** The tokenizer takes the `<T,>` of a generic arrow function for an element, and all that follows for its text. */

@@ -38,8 +38,6 @@ const MARKUP = /<\/?(?:[a-z][a-z\d]*[\s/>]|!doctype)/i;
 /** A template with no markup in it may produce anything, such as a server's configuration. */
 const readTemplate: Reader = (passage) => (MARKUP.test(passage.text) ? readPage : templated(readUnknown))(passage);
 
-export const readSql: Reader = (passage) => new SqlReader().read(passage);
-
 const READERS: readonly (readonly [extensions: string, reader: Reader])[] = [
   ['html htm xhtml shtml', readPage],
   [
@@ -66,7 +64,7 @@ const READERS: readonly (readonly [extensions: string, reader: Reader])[] = [
   ['txt text textile org', (passage) => readProse(passage)],
   ['csv', (passage) => readTable(passage)],
   ['tsv tab', (passage) => readTable(passage, '\t')],
-  ['sql', readSql],
+  ['sql', (passage) => new SqlReader().read(passage)],
   ['xml svg rss atom wxr opml xsl xslt xsd wsdl plist kml gpx xaml resx csproj', templated(readXml)],
   ['c h cc cpp cxx hpp cs java kt kts scala groovy gradle go rs swift dart m mm proto', code(LANGUAGES.c)],
   ['py pyi', code(LANGUAGES.python)],

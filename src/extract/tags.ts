@@ -57,8 +57,8 @@ export interface TagVisitor {
   declaration?(start: number, end: number): void;
   /** Inside SVG and MathML, `<style>` and `<title>` are ordinary elements. */
   isForeign?(): boolean;
-  /** Asked before each tag, so that the rest of a long page can be passed over. */
-  isDone?(offset: number): boolean;
+  /** Asked at the `<` of each start tag. Tokenizing goes on from the offset that it gives, which may be past the end. */
+  resumeAt?(offset: number): number;
 }
 
 /** HTML §13.2.5.15 onward: after `<!--` and `<script>`, the next `</script>` does not end the script. */
@@ -94,14 +94,20 @@ export function walkTags(text: string, visitor: TagVisitor, xmlMode = false): vo
     visitor.open(tag);
     tag = undefined;
   };
+  const jumpTo = (offset: number): void => {
+    restartAt = offset;
+    tokenizer.pause();
+  };
   const ignore = (): void => {};
 
   const tokenizer: Tokenizer = new Tokenizer(
     { xmlMode, decodeEntities: false },
     {
       onopentagname(start, end) {
-        if (visitor.isDone?.(origin + start)) tokenizer.pause();
-        else tag = new Tag(text, nameAt(start, end), origin + start - 1);
+        const offset = origin + start - 1;
+        const later = visitor.resumeAt?.(offset) ?? offset;
+        if (later > offset) jumpTo(later);
+        else tag = new Tag(text, nameAt(start, end), offset);
       },
       onattribname: (start, end) => tag?.offsets.push(origin + start, origin + end, 0, 0),
       onattribdata(start, end) {
@@ -120,9 +126,7 @@ export function walkTags(text: string, visitor: TagVisitor, xmlMode = false): vo
         if (tag || start < 0) return;
         const trueEnd = inScript ? endOfScript(text, origin + start, origin + end) : origin + end;
         visitor.text(origin + start, trueEnd);
-        if (trueEnd <= origin + end) return;
-        restartAt = trueEnd;
-        tokenizer.pause();
+        if (trueEnd > origin + end) jumpTo(trueEnd);
       },
       oncomment: (start, end, tail) => visitor.comment?.(origin + start, origin + end - tail),
       oncdata: (start, end, tail) => visitor.cdata?.(origin + start, origin + end - tail),
@@ -145,5 +149,5 @@ export function walkTags(text: string, visitor: TagVisitor, xmlMode = false): vo
     tokenizer.reset();
     tokenizer.write(text.slice(origin));
     tokenizer.end();
-  } while (restartAt > origin);
+  } while (restartAt > origin && restartAt < text.length);
 }

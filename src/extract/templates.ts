@@ -62,10 +62,10 @@ export function maskTemplateTags(passage: Passage, { php, never }: TemplateOptio
   const { text, lastHit } = passage;
   const findClose = closeFinder(text);
   const masks: Range[] = [];
-  const openings = new RegExp(OPENING);
   // A tag that starts after the last hit can still be part of that URL.
   const limit = lastHit + 4096;
   const searched = text.slice(0, limit);
+  const openings = new RegExp(OPENING);
   for (let match = openings.exec(searched); match; match = openings.exec(searched)) {
     const { close, longest, holds } = TAGS[match[0].toLowerCase().replace(/\s/, ' ')] as Delimiters;
     const [start, from] = [match.index, openings.lastIndex];

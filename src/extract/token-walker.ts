@@ -104,6 +104,12 @@ export class TokenWalker {
     for (const token of snapshot.toReversed()) this.recent[this.count++ % WINDOW] = token;
   }
 
+  /** The next token starts a statement somewhere else. */
+  restart(): void {
+    this.finish();
+    this.frames.length = 1;
+  }
+
   finish(): void {
     for (const string of this.waiting.splice(0)) this.read(string);
   }

@@ -36,8 +36,8 @@ class XmlReader implements TagVisitor {
 
   constructor(private readonly passage: Passage) {}
 
-  isDone(offset: number): boolean {
-    return offset > this.passage.lastHit;
+  resumeAt(offset: number): number {
+    return offset > this.passage.lastHit ? this.passage.text.length : offset;
   }
 
   open(tag: Tag): void {

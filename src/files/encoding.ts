@@ -78,6 +78,29 @@ export function detectEncoding(bytes: Buffer, fallback?: string): Encoding {
   };
 }
 
+const BLOCK = 4096;
+
+/**
+ * Decodes UTF-8, and turns ascending byte offsets of ASCII characters into offsets in the text.
+ * Most blocks of most files are ASCII, which decodes several times faster than a whole with one accent in it.
+ */
+export function decodeUtf8(bytes: Buffer, marks: readonly number[]): { text: string; offsets: number[] } {
+  if (isAscii(bytes)) return { text: bytes.toString('latin1'), offsets: [...marks] };
+  const pieces: string[] = [];
+  const offsets: number[] = [];
+  for (let start = 0, length = 0; start < bytes.length; ) {
+    const mark = marks[offsets.length] ?? Number.POSITIVE_INFINITY;
+    let end = Math.min(start + BLOCK, mark, bytes.length);
+    while (((bytes[end] ?? 0) & 0xc0) === 0x80) end++;
+    const piece = bytes.toString('utf8', start, end);
+    pieces.push(piece);
+    length += piece.length;
+    if (end >= mark) offsets.push(length);
+    start = end;
+  }
+  return { text: pieces.join(''), offsets };
+}
+
 export function decode(bytes: Buffer, { name, bom }: Encoding): string {
   const body = bytes.subarray(bom);
   if (name === 'utf-8') return body.toString(isAscii(body) ? 'latin1' : 'utf8');

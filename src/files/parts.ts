@@ -1,13 +1,15 @@
 // Reads a file as one part, or a large SQL dump as many, and finds the sites in each.
-import { readSync } from 'node:fs';
-import { extract, namespaceAt } from '../extract/extract.js';
-import { findHits, type Searchable } from '../extract/hits.js';
-import type { Reader, Site } from '../extract/passage.js';
+import { isAscii } from 'node:buffer';
+import { fstatSync, readSync } from 'node:fs';
+import { extract, NAMESPACE_REACH, namespaceAt } from '../extract/extract.js';
+import type { Reader, ReadOptions, Site } from '../extract/passage.js';
 import { SqlReader } from '../extract/sql.js';
-import { readerFor, readSql } from '../extract/syntaxes.js';
+import { readerFor } from '../extract/syntaxes.js';
+import { findByteHits } from './byte-hits.js';
 import {
   byteLocator,
   decode,
+  decodeUtf8,
   detectEncoding,
   type Encoding,
   isSingleByte,
@@ -39,22 +41,6 @@ export interface Part {
   sites: Site[];
 }
 
-class SearchableBytes implements Searchable {
-  readonly length: number;
-  constructor(private readonly bytes: Buffer) {
-    this.length = bytes.length;
-  }
-  indexOf(character: string, from: number): number {
-    return this.bytes.indexOf(character.charCodeAt(0), from);
-  }
-  charCodeAt(index: number): number {
-    return this.bytes[index] ?? 0;
-  }
-  slice(start: number, end: number): string {
-    return this.bytes.toString('latin1', start, end);
-  }
-}
-
 /** Shared by all small files, since allocating for each costs more than reading it. */
 const scratch = Buffer.allocUnsafeSlow(4 * MEBIBYTE);
 
@@ -67,29 +53,34 @@ function readAt(descriptor: number, position: number, length: number): Buffer {
   return buffer.subarray(0, filled);
 }
 
-function sitesIn(text: string, reader: Reader, encoding: Encoding, { protocolRelative }: PartOptions): Site[] {
-  return extract(text, reader, { protocolRelative, singleByte: isSingleByte(encoding.name) });
-}
+const readOptions = ({ protocolRelative }: PartOptions, { name }: Encoding): ReadOptions => ({
+  protocolRelative,
+  singleByte: isSingleByte(name),
+});
 
 const UTF_8: Encoding = { name: 'utf-8', bom: 0 };
+const nothingMore: Reader = () => {};
 
-/** How many bytes must be decoded: none without a hit, and only a head if each hit is a core namespace. */
-function bytesNeeded(bytes: Buffer): number {
-  const searchable = new SearchableBytes(bytes);
-  const hits = findHits(searchable);
-  if (hits.length === 0) return 0;
-  return hits.every((hit) => namespaceAt(searchable, hit)) ? (hits.at(-1) as number) + 64 : bytes.length;
+function isNamespace(bytes: Buffer, hit: number): boolean {
+  const start = Math.max(0, hit - 8);
+  return namespaceAt(bytes.toString('latin1', start, hit + NAMESPACE_REACH), hit - start) !== undefined;
 }
 
-function wholeFile(bytes: Buffer, reader: Reader, options: PartOptions): Part | undefined {
+/** Decodes no more than it must: nothing without a hit, and only a head if each hit is a core namespace. */
+function wholeFile(bytes: Buffer, name: string, options: PartOptions): Part | undefined {
   const wide = wideEncoding(bytes);
   if (!wide && looksBinary(bytes)) return undefined;
-  const needed = wide || options.protocolRelative ? bytes.length : bytesNeeded(bytes);
-  if (needed === 0) return { bytes, encoding: UTF_8, text: '', sites: [] };
+  const hits = wide || options.protocolRelative ? undefined : findByteHits(bytes);
+  if (hits?.length === 0) return { bytes, encoding: UTF_8, text: '', sites: [] };
   if (!wide && bytes.includes(0)) return undefined;
-  const encoding = detectEncoding(bytes, options.encoding);
-  const text = decode(bytes.subarray(0, needed), encoding);
-  return { bytes, encoding, text, sites: sitesIn(text, reader, encoding, options) };
+
+  const onlyNames = hits?.every((hit) => isNamespace(bytes, hit));
+  const needed = onlyNames ? bytes.subarray(0, (hits?.at(-1) ?? 0) + NAMESPACE_REACH) : bytes;
+  const encoding = onlyNames && isAscii(needed) ? UTF_8 : detectEncoding(bytes, options.encoding);
+  const { text, offsets } =
+    hits && encoding.name === 'utf-8' && encoding.bom === 0 ? decodeUtf8(needed, hits) : { text: decode(needed, encoding), offsets: undefined };
+  const sites = extract(text, onlyNames ? nothingMore : readerFor(name), readOptions(options, encoding), offsets);
+  return { bytes, encoding, text, sites };
 }
 
 function* dumpPieces(descriptor: number, size: number, options: PartOptions): Generator<Part> {
@@ -104,7 +95,7 @@ function* dumpPieces(descriptor: number, size: number, options: PartOptions): Ge
     const readPiece: Reader = (passage) => {
       read = reader.read(passage, isLast);
     };
-    const sites = sitesIn(text, readPiece, encoding, options).filter((site) => site.start < read);
+    const sites = extract(text, readPiece, readOptions(options, encoding)).filter((site) => site.start < read);
     const used = isLast ? bytes.length : byteLocator(bytes, text, encoding)(read);
     if (read === 0 && !isLast) {
       if (length >= MAX_SQL_VALUE)
@@ -122,17 +113,17 @@ function* dumpPieces(descriptor: number, size: number, options: PartOptions): Ge
 }
 
 /** Gives nothing for a binary file. The parts' bytes, joined, are the file. */
-export function* readParts(descriptor: number, size: number, name: string, options: PartOptions): Generator<Part> {
-  const reader = readerFor(name);
-  const limit = /\.ya?ml$/i.test(name) ? MAX_YAML_FILE : MAX_FILE;
-  if (size > scratch.length || reader === readSql) {
-    const head = readAt(descriptor, 0, Math.min(size, 8192));
-    if (!wideEncoding(head) && looksBinary(head)) return;
+export function* readParts(descriptor: number, name: string, options: PartOptions): Generator<Part> {
+  let bytes = readAt(descriptor, 0, scratch.length);
+  const isDump = /\.sql$/i.test(name);
+  if (isDump || bytes.length === scratch.length) {
+    if (!wideEncoding(bytes) && looksBinary(bytes)) return;
+    const { size } = fstatSync(descriptor);
+    if (isDump) return yield* dumpPieces(descriptor, size, options);
+    const limit = /\.ya?ml$/i.test(name) ? MAX_YAML_FILE : MAX_FILE;
+    if (size > limit) throw new TooLargeError(`it is over the limit of ${limit / MEBIBYTE} MiB`);
+    bytes = readAt(descriptor, 0, size);
   }
-  if (reader === readSql) yield* dumpPieces(descriptor, size, options);
-  else if (size > limit) throw new TooLargeError(`it is over the limit of ${limit / MEBIBYTE} MiB`);
-  else {
-    const part = wholeFile(readAt(descriptor, 0, size), reader, options);
-    if (part) yield part;
-  }
+  const part = wholeFile(bytes, name, options);
+  if (part) yield part;
 }

@@ -13,8 +13,16 @@ const MAX_WORKERS = 3;
 export interface Assignment {
   files: readonly FileEntry[];
   options: FileScanOptions;
-  /** The index of the next free file. */
-  next: Int32Array;
+  /** How many files are taken: in all, from the front, and from the back. */
+  taken: Int32Array;
+  fromBack: boolean;
+}
+
+/** Neighbouring files are alike, so threads that start from opposite ends each warm up fewer readers. */
+export function* claims({ files, taken, fromBack }: Assignment): Generator<number> {
+  while (Atomics.add(taken, 0, 1) < files.length) {
+    yield fromBack ? files.length - 1 - Atomics.add(taken, 2, 1) : Atomics.add(taken, 1, 1);
+  }
 }
 
 export type Batch = [index: number, scan: FileScan][];
@@ -32,11 +40,12 @@ export async function scanFiles(
     run.onProgress?.({ stage: 'scan', done: ++done, total: files.length });
   };
 
-  const assignment: Assignment = { files, options, next: new Int32Array(new SharedArrayBuffer(4)) };
+  const assignment: Assignment = { files, options, taken: new Int32Array(new SharedArrayBuffer(12)), fromBack: false };
   const count = Math.min(MAX_WORKERS, availableParallelism() - 1, Math.floor(files.length / FILES_PER_WORKER));
   const workers = new Set<Worker>();
   for (let started = 0; started < count; started++) {
-    const worker = new Worker(new URL('./scan-worker.js', import.meta.url), { workerData: assignment, execArgv: [] });
+    const workerData = { ...assignment, fromBack: started % 2 === 0 };
+    const worker = new Worker(new URL('./scan-worker.js', import.meta.url), { workerData, execArgv: [] });
     workers.add(worker);
     worker.on('message', (batch: Batch) => {
       for (const [index, scan] of batch) store(index, scan);
@@ -53,13 +62,7 @@ export async function scanFiles(
   const scanHere = async (index: number): Promise<void> =>
     store(index, await pace.run(scanFile(files[index] as FileEntry, options)));
   try {
-    for (
-      let index = Atomics.add(assignment.next, 0, 1);
-      index < files.length;
-      index = Atomics.add(assignment.next, 0, 1)
-    ) {
-      await scanHere(index);
-    }
+    for (const index of claims(assignment)) await scanHere(index);
     while (done < files.length && workers.size > 0) {
       await new Promise<void>((resolve) => {
         wake = resolve;

@@ -43,7 +43,7 @@ function* rewrite(file: FileEntry, scan: FileScan, descriptor: number, options: 
   const fingerprint = createFingerprint();
   let [index, changes] = [0, 0];
   try {
-    for (const part of readParts(descriptor, stats.size, file.name, options)) {
+    for (const part of readParts(descriptor, file.name, options)) {
       const pinned = part.bytes.length === stats.size && isPinned(part.bytes, options.pins);
       const wanted = new Map<Site, Finding>();
       for (const site of part.sites) {

@@ -1,5 +1,5 @@
 import { createHash, type Hash } from 'node:crypto';
-import { closeSync, fstatSync, openSync } from 'node:fs';
+import { closeSync, openSync } from 'node:fs';
 import { type Site, TooDeepError } from '../extract/passage.js';
 import { codeOf, type Finding, messageOf, type Problem } from '../model.js';
 import { maskSecrets } from '../rules/secrets.js';
@@ -72,7 +72,7 @@ export function* scanFile({ name, path }: FileEntry, options: FileScanOptions): 
     descriptor = openSync(path, 'r');
     const positions = new PositionCounter();
     const hash = options.forRewrite ? createFingerprint() : undefined;
-    for (const part of readParts(descriptor, fstatSync(descriptor).size, name, options)) {
+    for (const part of readParts(descriptor, name, options)) {
       scan.isText = true;
       positions.startPart(part.text);
       for (const site of part.sites) {

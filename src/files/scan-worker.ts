@@ -1,13 +1,14 @@
 import { parentPort, workerData } from 'node:worker_threads';
-import type { Assignment, Batch } from './pool.js';
+import { type Assignment, type Batch, claims } from './pool.js';
 import { scanFile } from './scan-file.js';
 import type { FileEntry } from './walk.js';
 
 const BATCH_SIZE = 100;
 
-const { files, options, next } = workerData as Assignment;
+const assignment = workerData as Assignment;
+const { files, options } = assignment;
 const batch: Batch = [];
-for (let index = Atomics.add(next, 0, 1); index < files.length; index = Atomics.add(next, 0, 1)) {
+for (const index of claims(assignment)) {
   const steps = scanFile(files[index] as FileEntry, options);
   let step = steps.next();
   while (!step.done) step = steps.next();
