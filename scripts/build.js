@@ -23,23 +23,19 @@ const shared = {
 
 rmSync('dist', { recursive: true, force: true });
 const results = await Promise.all([
+  build({ ...shared, entryPoints: ['src/index.ts'], format: 'esm', splitting: true, outdir: 'dist' }),
+  // CommonJS starts sooner: it needs no module loader, and a command's code runs only when it is asked for.
   build({
     ...shared,
-    // The worker lies beside the chunks, where the pool looks for it.
-    entryPoints: { index: 'src/index.ts', 'cli/main': 'src/cli/main.ts', 'scan-worker': 'src/files/scan-worker.ts' },
-    format: 'esm',
-    splitting: true,
-    outdir: 'dist',
-  }),
-  build({
-    ...shared,
-    entryPoints: ['src/cli/bin.cts'],
-    external: ['./main.js'],
+    entryPoints: { cli: 'src/cli/main.ts', 'scan-worker': 'src/files/scan-worker.ts' },
     format: 'cjs',
-    outfile: 'dist/cli/bin.cjs',
+    outdir: 'dist',
+    outExtension: { '.js': '.cjs' },
+    define: { ...shared.define, 'import.meta.url': 'moduleUrl' },
+    banner: { js: "'use strict';\nconst moduleUrl = require('node:url').pathToFileURL(__filename);" },
   }),
 ]);
-chmodSync('dist/cli/bin.cjs', 0o755);
+chmodSync('dist/cli.cjs', 0o755);
 
 const bundled = results.flatMap(({ metafile }) =>
   Object.values(metafile.outputs).flatMap(({ inputs }) =>

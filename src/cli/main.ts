@@ -1,9 +1,13 @@
+#!/usr/bin/env node
 import { Command, CommanderError } from 'commander';
 import { messageOf, UsageError } from '../model.js';
 import { VERSION } from '../version.js';
 import { addFixCommand } from './fix.js';
 import { EXIT, warn } from './output.js';
 import { addScanCommand } from './scan.js';
+
+// Name look-ups share libuv's thread pool, and at its default size two dead domains hold up every other host.
+process.env.UV_THREADPOOL_SIZE ??= '64';
 
 const EXAMPLES = `
 Examples:

@@ -1,5 +1,7 @@
 // Gives a library call its progress line, its log and a way to be stopped.
 import { constants } from 'node:os';
+import { isatty } from 'node:tty';
+import { setFlagsFromString } from 'node:v8';
 import type { Progress, RunOptions } from '../model.js';
 import { neutralize } from '../report/terminal.js';
 import type { OutputFlags } from './output.js';
@@ -13,11 +15,19 @@ const REDRAW_MS = 100;
 const CLEAR_LINE = '\r\x1b[K';
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 
+/**
+ * Node 20 optimizes code so early that the compiler takes a third of a short run's processor time.
+ * Later releases have a cheaper tier instead, and do not know the flag.
+ */
+function optimizeLater(): void {
+  if (process.versions.v8.startsWith('11.3.')) setFlagsFromString('--interrupt-budget=1500000');
+}
+
 export async function attended<Result>(
   flags: Pick<OutputFlags, 'silent' | 'debug'>,
   work: (options: RunOptions) => Promise<Result>,
 ): Promise<Result> {
-  const { stderr } = process;
+  optimizeLater();
   const controller = new AbortController();
   const stop = (signal: (typeof SIGNALS)[number]): void => {
     process.exitCode = 128 + constants.signals[signal];
@@ -30,17 +40,17 @@ export async function attended<Result>(
   const draw = ({ stage, done, total }: Progress): void => {
     if (performance.now() < nextDraw) return;
     [drawn, nextDraw] = [true, performance.now() + REDRAW_MS];
-    stderr.write(`${CLEAR_LINE}${STAGES[stage]} ${done}/${total}`);
+    process.stderr.write(`${CLEAR_LINE}${STAGES[stage]} ${done}/${total}`);
   };
-  const showsProgress = stderr.isTTY && process.env.TERM !== 'dumb' && !flags.silent && !flags.debug;
+  const showsProgress = isatty(2) && process.env.TERM !== 'dumb' && !flags.silent && !flags.debug;
   try {
     return await work({
       signal: controller.signal,
       onProgress: showsProgress ? draw : undefined,
-      onDebug: flags.debug ? (message) => stderr.write(`${neutralize(message)}\n`) : undefined,
+      onDebug: flags.debug ? (message) => process.stderr.write(`${neutralize(message)}\n`) : undefined,
     });
   } finally {
-    if (drawn) stderr.write(CLEAR_LINE);
+    if (drawn) process.stderr.write(CLEAR_LINE);
     for (const signal of SIGNALS) process.off(signal, stop);
   }
 }

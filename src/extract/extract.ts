@@ -25,7 +25,16 @@ function settleNamespaces({ text, hits, scope }: Passage): number[] {
     const start = hit - SCHEME_LENGTH;
     if (url && !isInsideDataUrl(text, start)) {
       const end = start + url.length;
-      scope.sites.push({ url, kind: 'identifier', use: 'identifier', context: 'namespace', start, end, placeholder: false, edits: [] });
+      scope.sites.push({
+        url,
+        kind: 'identifier',
+        use: 'identifier',
+        context: 'namespace',
+        start,
+        end,
+        placeholder: false,
+        edits: [],
+      });
     }
     return !url;
   });
@@ -40,7 +49,8 @@ export function extract(text: string, read: Reader, options: ReadOptions = {}, h
     read(passage.narrowedTo(settleNamespaces(passage)));
   } catch (error) {
     // A parser's recursion, or a regular expression's backtracking, ran out of stack.
-    if (error instanceof RangeError && /call stack/i.test(error.message)) throw new TooDeepError('it nests too deeply to be read');
+    if (error instanceof RangeError && /call stack/i.test(error.message))
+      throw new TooDeepError('it nests too deeply to be read');
     throw error;
   }
   sites.sort((a, b) => a.start - b.start);

@@ -87,7 +87,9 @@ export class Passage {
 
   static of(text: string, options: ReadOptions = {}): Passage {
     const { protocolRelative, singleByte } = options;
-    const scope = { protocolRelative, singleByte, whole: text, sites: [], path: '', depth: 0 };
+    // Every field is present from the start, so that all scopes share one shape in the engine.
+    const inherited = { setting: undefined, content: false, base: undefined, lengthField: undefined, held: undefined };
+    const scope = { protocolRelative, singleByte, whole: text, sites: [], path: '', depth: 0, ...inherited };
     return new Passage(text, scope, (offset) => offset);
   }
 

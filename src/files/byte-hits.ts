@@ -36,7 +36,9 @@ function isHit(bytes: Buffer, mark: number): boolean {
 
 /** The four bytes before `mark` are `http` in any case. */
 const followsHttp = (bytes: Buffer, mark: number): boolean =>
-  ((bytes[mark - 1] as number) | 0x20) === 0x70 && mark >= 4 && (bytes.readInt32BE(mark - 4) | 0x20202020) === 0x68747470;
+  ((bytes[mark - 1] as number) | 0x20) === 0x70 &&
+  mark >= 4 &&
+  (bytes.readInt32BE(mark - 4) | 0x20202020) === 0x68747470;
 
 /** What `findHits` gives, for any encoding that agrees with ASCII. */
 export function findByteHits(bytes: Buffer): number[] {

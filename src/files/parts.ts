@@ -78,7 +78,9 @@ function wholeFile(bytes: Buffer, name: string, options: PartOptions): Part | un
   const needed = onlyNames ? bytes.subarray(0, (hits?.at(-1) ?? 0) + NAMESPACE_REACH) : bytes;
   const encoding = onlyNames && isAscii(needed) ? UTF_8 : detectEncoding(bytes, options.encoding);
   const { text, offsets } =
-    hits && encoding.name === 'utf-8' && encoding.bom === 0 ? decodeUtf8(needed, hits) : { text: decode(needed, encoding), offsets: undefined };
+    hits && encoding.name === 'utf-8' && encoding.bom === 0
+      ? decodeUtf8(needed, hits)
+      : { text: decode(needed, encoding), offsets: undefined };
   const sites = extract(text, onlyNames ? nothingMore : readerFor(name), readOptions(options, encoding), offsets);
   return { bytes, encoding, text, sites };
 }

@@ -45,7 +45,7 @@ export async function scanFiles(
   const workers = new Set<Worker>();
   for (let started = 0; started < count; started++) {
     const workerData = { ...assignment, fromBack: started % 2 === 0 };
-    const worker = new Worker(new URL('./scan-worker.js', import.meta.url), { workerData, execArgv: [] });
+    const worker = new Worker(new URL('./scan-worker.cjs', import.meta.url), { workerData, execArgv: [] });
     workers.add(worker);
     worker.on('message', (batch: Batch) => {
       for (const [index, scan] of batch) store(index, scan);

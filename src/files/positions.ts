@@ -1,37 +1,35 @@
-const LINE_END = /\r\n?|\n/g;
-
 /** Counts lines and columns forward through the parts of a file. LF, CRLF and a lone CR each end a line. */
 export class PositionCounter {
   line = 1;
   private text = '';
-  private hasLoneReturns = false;
   /** Negative while the line began in an earlier part. */
   private lineStart = 0;
-  private nextLineStart = Number.POSITIVE_INFINITY;
+  /** The next of each at or after `lineStart`, or the length of the text. */
+  private feed = 0;
+  private carriageReturn = 0;
 
   startPart(text: string): void {
-    if (this.text) this.columnAt(this.text.length);
+    this.columnAt(this.text.length);
     this.lineStart -= this.text.length;
     this.text = text;
-    this.hasLoneReturns = text.includes('\r') && /\r(?!\n)/.test(text);
-    this.findNextLine(0);
+    this.feed = this.find('\n', 0);
+    this.carriageReturn = this.find('\r', 0);
   }
 
   /** Moves `line` along too. Offsets must ascend. */
   columnAt(offset: number): number {
-    while (this.nextLineStart <= offset) {
+    while (this.feed < offset || this.carriageReturn < offset) {
+      const isLoneReturn = this.carriageReturn < this.feed && this.text.charCodeAt(this.carriageReturn + 1) !== 0x0a;
       this.line++;
-      this.lineStart = this.nextLineStart;
-      this.findNextLine(this.lineStart);
+      this.lineStart = (isLoneReturn ? this.carriageReturn : this.feed) + 1;
+      if (this.feed < this.lineStart) this.feed = this.find('\n', this.lineStart);
+      if (this.carriageReturn < this.lineStart) this.carriageReturn = this.find('\r', this.lineStart);
     }
     return offset - this.lineStart + 1;
   }
 
-  private findNextLine(from: number): void {
-    LINE_END.lastIndex = from;
-    const next = this.hasLoneReturns
-      ? Number(LINE_END.test(this.text)) * LINE_END.lastIndex
-      : this.text.indexOf('\n', from) + 1;
-    this.nextLineStart = next || Number.POSITIVE_INFINITY;
+  private find(character: string, from: number): number {
+    const at = this.text.indexOf(character, from);
+    return at < 0 ? this.text.length : at;
   }
 }
