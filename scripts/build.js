@@ -23,7 +23,13 @@ const shared = {
 
 rmSync('dist', { recursive: true, force: true });
 const results = await Promise.all([
-  build({ ...shared, entryPoints: ['src/index.ts'], format: 'esm', splitting: true, outdir: 'dist' }),
+  build({
+    ...shared,
+    entryPoints: ['src/index.ts', 'src/insecurity.ts'],
+    format: 'esm',
+    splitting: true,
+    outdir: 'dist',
+  }),
   // CommonJS starts sooner: it needs no module loader, and a command's code runs only when it is asked for.
   build({
     ...shared,

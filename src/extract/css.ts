@@ -30,7 +30,9 @@ function useOfString(place: Place): Use {
   if (/^(?:url|src|(?:-webkit-)?image-set)\($/.test(within)) return useOfUrl(place);
   if (atRule === '@import' || atRule === '@namespace' || atRule.endsWith('document')) return useOfUrl(place);
   if (within === '[') return 'identifier';
-  return /^(?:[$@]|--)/.test(property) && !within && meaningOfName(property) === 'address' ? 'variable' : 'literal';
+  return /^(?:[$@]|--)/.test(property) && !within && meaningOfName(property.slice(1)) === 'address'
+    ? 'variable'
+    : 'literal';
 }
 
 function readToken(passage: Passage, use: Use, { atRule, property }: Place): void {

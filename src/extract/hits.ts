@@ -4,13 +4,13 @@
 function escapesOf(character: string): string {
   const codes = [...new Set([character, character.toUpperCase()])].map((form) => form.charCodeAt(0));
   const hex = codes.map((code) => code.toString(16)).join('|');
-  return `&#0{0,8}(?:${codes.join('|')});?|&#x0{0,8}(?:${hex});?|\\\\{1,8}(?:x|u\\{?)?0{0,8}(?:${hex})[} ]?`;
+  return `&#0{0,8}(?:${codes.join('|')});?|&#x0{0,8}(?:${hex});?|\\\\(?:x|u\\{?)?0{0,8}(?:${hex})[} ]?`;
 }
 
 /** URL parsers drop tabs and line breaks wherever they stand. */
 const DROPPED = '(?:[\\t\\n\\r]|&#x?0{0,8}(?:9|10|13|a|d);|&Tab;|&NewLine;){0,4}';
 const spelled = (word: string): string =>
-  [...word].map((letter) => `(?:\\\\?${letter}|${escapesOf(letter)})${DROPPED}`).join('');
+  [...word].map((letter) => `\\\\{0,8}(?:${letter}|${escapesOf(letter)})${DROPPED}`).join('');
 
 const COLON = `(?::|&colon;|${escapesOf(':')})`;
 /** The colon comes first, since the engine can hurry over text that has none. */

@@ -42,7 +42,7 @@ const ASCIIDOC: readonly Construct[] = [
   [/^:(?<name>[\w-]+): +(?<it>.*)/dgm, named],
   [/(?<![\w`+])(?<mark>`{1,2}|\+{1,3})(?<it>[^\s`+][^`+\n]*)\k<mark>/dg, sample],
   [/\b(?:image|video|audio)::?(?<it>[^\s[:][^\s[]{0,2000})(?=\[)/dg, as('passive', 'image')],
-  [/(?:\blink:|(?<![\w/=]))(?<it>(?:http|ws):[^\s[]{1,2000})(?=\[)/dgi, as('hyperlink', 'link')],
+  [/(?:\blink:|(?<![\w/=]))(?<it>(?:http|ws)s?:[^\s[]{1,2000})(?=\[)/dgi, as('hyperlink', 'link')],
 ];
 
 function readConstructs(passage: Passage, constructs: readonly Construct[]): void {
@@ -52,8 +52,7 @@ function readConstructs(passage: Passage, constructs: readonly Construct[]): voi
     const blanks: Range[] = [];
     for (const match of rest.text.matchAll(pattern)) {
       const [start, end] = match.indices?.groups?.it ?? [0, 0];
-      if (!rest.hasHit(start, end)) continue;
-      read(rest.slice(start, end), match.groups?.name ?? '');
+      if (rest.hasHit(start, end)) read(rest.slice(start, end), match.groups?.name ?? '');
       blanks.push({ start, end });
     }
     rest = rest.mask(blanks, ' ');

@@ -5,7 +5,7 @@ import { maskExpressions } from './components.js';
 import { MARKDOWN_TEXT } from './escapes.js';
 import { readFrontMatter } from './front-matter.js';
 import { readHtml } from './html.js';
-import type { Passage, Range } from './passage.js';
+import { type Passage, type Range, TooDeepError } from './passage.js';
 import { readSample } from './prose.js';
 import { recordWhole } from './record.js';
 import { readScript } from './script.js';
@@ -63,6 +63,9 @@ const RAW_HTML = new Set([
 ]);
 const IMAGE_REFERENCE = /!\[([^[\]]*)\](?:\[([^[\]]+)\]|(?!\())/g;
 
+/** Lezer's time grows with the square of the depth. A line of nothing but marks is a rule. */
+const TOO_MANY_MARKERS = /^(?![-*_ ]*$)(?: {0,4}(?:>|(?:[-*+]|\d{1,9}[.)]) )){101}/m;
+
 const normalLabel = (label = ''): string => label.trim().toLowerCase().replace(/\s+/g, ' ');
 
 function readDestination(target: Passage, use: Use, context: string): void {
@@ -74,6 +77,7 @@ function readDestination(target: Passage, use: Use, context: string): void {
 function readStructure(passage: Passage, grammar: MarkdownParser): Passage {
   // Lezer knows only line feeds. A space before one changes nothing that matters here.
   const text = passage.text.replace(/\r\n?/g, (end) => (end.length === 2 ? ' \n' : '\n'));
+  if (TOO_MANY_MARKERS.test(text)) throw new TooDeepError('quotes or lists nest more than 100 deep');
   const imageLabels = new Set([...text.matchAll(IMAGE_REFERENCE)].map(([, alt, label]) => normalLabel(label ?? alt)));
   const blanks: Range[] = [];
   let label = '';

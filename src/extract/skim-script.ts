@@ -10,7 +10,7 @@ const RUN_UP = 500;
 const STRING = `"[^"\\\\\\r\\n]*(?:\\\\[^][^"\\\\\\r\\n]*)*"|'[^'\\\\\\r\\n]*(?:\\\\[^][^'\\\\\\r\\n]*)*'`;
 const CODE = `[^"'\`/<;]*`;
 /** Code that holds nothing doubtful, up to a semicolon or to something that does. */
-const PLAIN = new RegExp(`${CODE}(?:(?:${STRING}|<(?![\\w$>]))${CODE}){0,200}`, 'y');
+const PLAIN = new RegExp(`${CODE}(?:(?:${STRING}|<[<=])${CODE}){0,200}`, 'y');
 const PATTERN = /\/(?:[^\\/[\r\n]|\\.|\[(?:[^\\\]\r\n]|\\.)*\])+\//y;
 const LINE_COMMENTS = /\/\/.*(?:\s*\/\/.*){0,500}/y;
 const KEYWORD = /(?<![\w$.])(?:await|case|default|delete|do|else|in|instanceof|new|return|throw|typeof|void|yield)$/;
@@ -29,7 +29,7 @@ function closesCondition(text: string, close: number): boolean {
 function expectsOperand(text: string, last: number): boolean {
   const character = text.charAt(last);
   if (character === ')') return closesCondition(text, last);
-  if (character === '+' || character === '-') return text[last - 1] !== character;
+  if (character === '+' || character === '-') return text[last - 1] !== character || text[last - 2] === character;
   if (/[\w$\x80-\uffff]/.test(character)) return KEYWORD.test(text.slice(Math.max(0, last - 11), last + 1));
   return last < 0 || !`]"'\``.includes(character);
 }
@@ -54,7 +54,7 @@ function endOfMatch(pattern: RegExp, text: string, start: number): number {
 function endOfToken(text: string, start: number, last: number, jsx: boolean): number {
   switch (text[start]) {
     case '<':
-      return jsx && text[last] !== '<' && expectsOperand(text, last) ? -1 : start + 1;
+      return jsx && expectsOperand(text, last) ? -1 : start + 1;
     case '/':
       return expectsOperand(text, last) ? endOfMatch(PATTERN, text, start) : start + 1;
     case '`':

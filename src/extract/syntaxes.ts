@@ -120,5 +120,7 @@ export function readerFor(path: string): Reader {
   const innerReader = BY_EXTENSION.get(inner);
   // `app.js.erb`, or Apache's `index.html.fr`.
   if (reader === readTemplate && innerReader) return templated(innerReader);
+  // Sphinx publishes its sources as `page.rst.txt`.
+  if (last === 'txt' && (inner === 'rst' || inner === 'md')) return innerReader as Reader;
   return reader ?? (inner === 'html' ? readPage : sniff);
 }

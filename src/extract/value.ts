@@ -9,7 +9,7 @@ import { recordWhole } from './record.js';
 import { readJson } from './script.js';
 import { looksSerialized, readSerialized } from './serialized.js';
 
-const ONE_URL = /^\s*(?:http|ws):\/\/\S*\s*$/i;
+const ONE_URL = /^\s*(?:http|ws)s?:\/\/\S*\s*$/i;
 const LIST_OF_URLS = /^[^?]*[,;|](?:https?|wss?):\/\//i;
 const ANOTHER_URL = /^\s*(?:data|blob):/i;
 const JSON_TEXT = /^\s*(?:\{\s*"|\[\s*[{["])/;

@@ -49,7 +49,7 @@ export function findByteHits(bytes: Buffer): number[] {
   const plain = hits.length;
   for (const mark of [0x26, 0x5c]) {
     for (let at = bytes.indexOf(mark); at >= 0; at = bytes.indexOf(mark, at + 1)) {
-      if (!GOES_ON_AS_COLON[bytes[at + 1] as number] && bytes[at + 1] !== 0x5c) continue;
+      if (!GOES_ON_AS_COLON[bytes[at + 1] as number]) continue;
       if ((followsHttp(bytes, at) || mayFollowScheme(bytes, at)) && isHit(bytes, at)) hits.push(at);
     }
   }

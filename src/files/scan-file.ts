@@ -1,11 +1,11 @@
 import { createHash, type Hash } from 'node:crypto';
 import { closeSync, openSync } from 'node:fs';
 import { type Site, TooDeepError } from '../extract/passage.js';
+import { PositionCounter } from '../extract/positions.js';
 import { codeOf, type Finding, messageOf, type Problem } from '../model.js';
 import { maskSecrets } from '../rules/secrets.js';
 import { findPins } from './integrity.js';
 import { type PartOptions, readParts, TooLargeError } from './parts.js';
-import { PositionCounter } from './positions.js';
 import type { FileEntry } from './walk.js';
 
 export interface FileScanOptions extends PartOptions {
