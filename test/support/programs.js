@@ -1,0 +1,41 @@
+import { spawn } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
+export const CLI = join(ROOT, 'dist/cli.cjs');
+
+/** The path of a program that some tests need. Without it they are skipped, except in CI. */
+export function need(names, debianPackage) {
+  const folders = [...process.env.PATH.split(delimiter), '/usr/sbin'];
+  const path = [names]
+    .flat()
+    .flatMap((name) => folders.map((folder) => join(folder, name)))
+    .find(existsSync);
+  if (path) return path;
+  const advice = `${[names].flat()[0]} is missing; on Debian or Ubuntu, run: sudo apt-get install ${debianPackage}`;
+  if (process.env.CI) throw new Error(advice);
+  process.stderr.write(`Skipping some tests: ${advice}\n`);
+  return undefined;
+}
+
+/** The result has `child` too, for tests that stop it. */
+export function run(program, args, { input, encoding = 'utf8', env, ...options } = {}) {
+  const child = spawn(program, args, { ...options, env: { ...process.env, ...env } });
+  child.stdin.on('error', () => {}).end(input);
+  const [stdout, stderr] = [child.stdout, child.stderr].map((stream) => stream.toArray());
+  const result = new Promise((resolve, reject) =>
+    child.on('error', reject).on('close', (code, signal) => resolve(code ?? signal)),
+  ).then(async (code) => ({
+    code,
+    stdout: Buffer.concat(await stdout).toString(encoding),
+    stderr: Buffer.concat(await stderr).toString(),
+  }));
+  return Object.assign(result, { child });
+}
+
+export const cli = (args, cwd, options) => run(process.execPath, [CLI, ...args], { cwd, ...options });
+
+export const cliReport = async (args, cwd, options) =>
+  JSON.parse((await cli([...args, '--format', 'json'], cwd, options)).stdout);
