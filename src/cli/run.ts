@@ -15,11 +15,11 @@ const REDRAW_MS = 100;
 const CLEAR_LINE = '\r\x1b[K';
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 
-/**
- * Node 20 optimizes code so early that the compiler takes a third of a short run's processor time.
- * Later releases have a cheaper tier instead, and do not know the flag.
- */
-function optimizeLater(): void {
+/** For the command alone: a library must not change the engine under its caller. */
+function tuneEngine(): void {
+  // On a large machine the heap may otherwise grow to four times what is alive in it.
+  setFlagsFromString('--heap-growing-percent=60');
+  // Node 20 optimizes so early that the compiler takes a third of a short run. Later releases do not know the flag.
   if (process.versions.v8.startsWith('11.3.')) setFlagsFromString('--interrupt-budget=1500000');
 }
 
@@ -27,7 +27,7 @@ export async function attended<Result>(
   flags: Pick<OutputFlags, 'silent' | 'debug'>,
   work: (options: RunOptions) => Promise<Result>,
 ): Promise<Result> {
-  optimizeLater();
+  tuneEngine();
   const controller = new AbortController();
   const stop = (signal: (typeof SIGNALS)[number]): void => {
     process.exitCode = 128 + constants.signals[signal];

@@ -73,6 +73,27 @@ function readDestination(target: Passage, use: Use, context: string): void {
   recordWhole(bare.unescape(MARKDOWN_TEXT), use, context);
 }
 
+const SECTION_SIZE = 1 << 16;
+/** Whatever is open ends before such a line, unless it is fenced code or raw HTML. */
+const NEW_BLOCK = /\n(?=[-*+] +\S)|\n *\n(?=\S)/g;
+
+/** Parses a section at a time, since Lezer's tree takes a hundred times the memory of a list of links. */
+function* nodesOf(text: string, grammar: MarkdownParser): Generator<Range & { name: string }> {
+  for (let origin = 0, size = SECTION_SIZE; origin < text.length; ) {
+    NEW_BLOCK.lastIndex = origin + size;
+    const limit = NEW_BLOCK.test(text) ? NEW_BLOCK.lastIndex : text.length;
+    const tree = grammar.parse(text.slice(origin, limit));
+    const last = tree.topNode.lastChild?.name ?? '';
+    if (limit < text.length && (last === 'FencedCode' || RAW_HTML.has(last))) {
+      size *= 2;
+      continue;
+    }
+    for (const node = tree.cursor(); node.next(); )
+      yield { name: node.name, start: origin + node.from, end: origin + node.to };
+    [origin, size] = [limit, SECTION_SIZE];
+  }
+}
+
 /** Reads code and link targets, and gives the document with those blanked. */
 function readStructure(passage: Passage, grammar: MarkdownParser): Passage {
   // Lezer knows only line feeds. A space before one changes nothing that matters here.
@@ -90,8 +111,7 @@ function readStructure(passage: Passage, grammar: MarkdownParser): Passage {
     }
   };
 
-  for (const node = grammar.parse(text).cursor(); node.next(); ) {
-    const { name, from: start, to: end } = node;
+  for (const { name, start, end } of nodesOf(text, grammar)) {
     if (start < covered) continue;
     if (name === 'LinkLabel') label = normalLabel(text.slice(start + 1, end - 1));
     const isTarget = name === 'URL' || name === 'LinkTarget' || name === 'ImageTarget' || name === 'Autolink';

@@ -2,7 +2,7 @@
 import { type Family, familyOf, isBinary } from './families.js';
 import type { Answer } from './observation.js';
 import { type Page, type Run, readPage, textOf } from './page.js';
-import { differenceOf, withoutClocksAndSchemes, wordsOf } from './words.js';
+import { differenceOf, hasAllShared, withoutClocksAndSchemes, wordsOf } from './words.js';
 
 export type Likeness = 'same' | 'similar' | 'different';
 
@@ -38,20 +38,22 @@ function leadOf(runs: readonly Run[]): string[] {
   return heading < 0 ? [] : wordsIn(after.slice(0, LEAD_WORDS)).slice(0, LEAD_WORDS);
 }
 
-export function comparePages(a: Page, b: Page, truncated = false): Likeness {
+const headingsOf = (runs: readonly Run[]): string[] => wordsIn(runs.filter((run) => run.heading));
+
+function comparePages(a: Page, b: Page, truncated: boolean): Likeness {
   const [mainA, mainB] = [mainText(a), mainText(b)];
   const [wordsA, wordsB] = [wordsIn(mainA.runs), wordsIn(mainB.runs)];
   const difference = differenceOf(wordsA, wordsB);
-  if (difference.share > DIFFERENT_SHARE) return 'different';
-
   const agree = (part: (runs: readonly Run[]) => string[]): boolean => isEqual(part(mainA.runs), part(mainB.runs));
   const sameTitle = isEqual(wordsOf(a.title), wordsOf(b.title));
-  const sameHeadings = agree((runs) => wordsIn(runs.filter((run) => run.heading)));
+  const sameHeadings = agree(headingsOf);
   if (!sameTitle && !sameHeadings) return 'different';
-  if (!sameTitle || !sameHeadings || !agree(leadOf)) return 'similar';
+  const mayBeNoise = sameTitle && sameHeadings && difference.words <= MOST_NOISE_WORDS;
+  if (difference.share > DIFFERENT_SHARE && !mayBeNoise) return 'different';
+  if (!mayBeNoise || !agree(leadOf)) return 'similar';
 
   const noise = mainA.marked && mainB.marked ? NOISE_IN_MARKED_TEXT : NOISE_IN_UNMARKED_TEXT;
-  if (difference.share > noise || difference.words > MOST_NOISE_WORDS) return 'similar';
+  if (difference.share > noise) return 'similar';
   if (difference.words > 0) {
     // A menu that nothing marks as one is still made of links, and must not outweigh a short text.
     const unlinked = (runs: readonly Run[]): string[] => wordsIn(runs.filter((run) => !run.link));
@@ -62,6 +64,23 @@ export function comparePages(a: Page, b: Page, truncated = false): Likeness {
   if (wordsA.length >= FEW_WORDS) return 'same';
   const scripts = differenceOf(wordsOf(a.scripts.join(' ')), wordsOf(b.scripts.join(' ')));
   return truncated || scripts.share > NOISE_IN_MARKED_TEXT ? 'similar' : 'same';
+}
+
+/**
+ * For pages that are only similar: whether they differ just where `a` also differs from a second copy of itself.
+ * From two copies alone, an unmarked advert on a short page cannot be told from its content.
+ */
+export function differOnlyInNoise(a: Answer, again: Answer, b: Answer): boolean {
+  if ([a, again, b].some((answer) => answer.truncated || familyOf(answer) !== 'page')) return false;
+  const outline = (answer: Answer): { labels: string[]; words: string[] } => {
+    const page = readPage(textOf(answer));
+    const { runs } = mainText(page);
+    return { labels: [...wordsOf(page.title), ...headingsOf(runs)], words: wordsIn(runs) };
+  };
+  const [first, second, twin] = [outline(a), outline(again), outline(b)];
+  const noise = differenceOf(first.words, second.words).words;
+  const isSmall = noise > 0 && Math.max(noise, differenceOf(first.words, twin.words).words) <= MOST_NOISE_WORDS;
+  return isSmall && isEqual(first.labels, twin.labels) && hasAllShared(first.words, second.words, twin.words);
 }
 
 const VOLATILE_FIELD =

@@ -54,6 +54,41 @@ function untilAborted(work: Promise<unknown>, signal: AbortSignal | undefined): 
   });
 }
 
+/** How long one host is stayed with. Its connections would go idle if hosts took turns with each URL. */
+const TURN_MS = 10_000;
+
+/** Works through the inquiries host by host, with few enough under way that their bodies fit in memory. */
+function inTurns(
+  inquiries: readonly Inquiry[],
+  { concurrency, perHost }: Settings,
+  answer: (inquiry: Inquiry) => Promise<void>,
+): Promise<unknown> {
+  const byHost = new Map<string, Inquiry[]>();
+  for (const inquiry of inquiries.toReversed()) {
+    const { hostname } = new URL(inquiry.href);
+    if (!byHost.get(hostname)?.push(inquiry)) byHost.set(hostname, [inquiry]);
+  }
+  // More probes than requests, since some only wait on a back-off or a resolver.
+  const turns = new Limiter(2 * concurrency, perHost);
+  const takeTurn = async (waiting: Inquiry[]): Promise<void> => {
+    const end = performance.now() + TURN_MS;
+    while (waiting.length > 0 && performance.now() < end) await answer(waiting.pop() as Inquiry);
+  };
+  const work = async (host: string, waiting: Inquiry[]): Promise<void> => {
+    while (waiting.length > 0) await turns.run(host, () => takeTurn(waiting));
+  };
+  // A probe asks two sides at once. More of them would only open more connections.
+  const workersPerHost = Math.ceil(perHost / 2);
+  const workers: Promise<void>[] = [];
+  // Every host gets its first worker before any gets its second.
+  let hosts = [...byHost].reverse();
+  for (let round = 1; round <= workersPerHost && hosts.length > 0; round++) {
+    for (const [host, waiting] of hosts) workers.push(work(host, waiting));
+    hosts = hosts.filter(([, waiting]) => waiting.length > round);
+  }
+  return Promise.all(workers);
+}
+
 /** Fills in `judgements`. */
 export async function inquire(inquiries: readonly Inquiry[], settings: Settings): Promise<Problem[]> {
   settings.signal?.throwIfAborted();
@@ -61,8 +96,6 @@ export async function inquire(inquiries: readonly Inquiry[], settings: Settings)
   const open = inquiries.filter((inquiry) => !(cache && recall(inquiry, cache)));
   settings.onDebug?.(`${inquiries.length} distinct URLs, ${inquiries.length - open.length} of them in the cache`);
   const client = new Client(settings);
-  // Bounds the bodies held in memory, and leaves room for probes that wait on a back-off or a resolver.
-  const probes = new Limiter(2 * settings.concurrency, settings.perHost);
   const unsaved: Inquiry[] = [];
   let [done, closed] = [0, false];
 
@@ -76,8 +109,7 @@ export async function inquire(inquiries: readonly Inquiry[], settings: Settings)
     settings.onProgress?.({ stage: 'verify', done: ++done, total: open.length });
   };
   try {
-    const work = Promise.all(open.map((inquiry) => probes.run(new URL(inquiry.href).hostname, () => answer(inquiry))));
-    await untilAborted(work, settings.signal);
+    await untilAborted(inTurns(open, settings, answer), settings.signal);
   } finally {
     closed = true;
     client.close();

@@ -6,7 +6,7 @@ import { TooDeepError } from '../extract/passage.js';
 import { type Reason, VERDICT_OF } from '../model.js';
 import { upgradesRequests } from '../rules/policies.js';
 import { maskSecrets } from '../rules/secrets.js';
-import { compare } from './compare.js';
+import { compare, differOnlyInNoise } from './compare.js';
 import { familyOf } from './families.js';
 import type { Answer, Fault, Observation } from './observation.js';
 import { readPage, textOf } from './page.js';
@@ -80,6 +80,11 @@ function judgeContent(http: Observation, plain: Answer, twin: Answer): Judgement
   if ((plain.status === 101) !== (twin.status === 101)) return { reason: 'different-content' };
   const likeness = compare(plain, twin);
   if (likeness !== 'same') return { reason: likeness === 'similar' ? 'similar-content' : 'different-content' };
+  return judgeSameContent(http, plain, twin);
+}
+
+/** The content agrees, but the twin may still not work in its place. */
+function judgeSameContent(http: Observation, plain: Answer, twin: Answer): Judgement {
   if (plain.headers['access-control-allow-origin'] && !twin.headers['access-control-allow-origin']) {
     return { reason: 'twin-lacks-cors' };
   }
@@ -145,6 +150,13 @@ export function judge(http: Observation, https: Observation, endpoint = false): 
   const moved = isSuccess(statusOf(http)) && destinationOf(http).startsWith('https:');
   if (!moved || VERDICT_OF[judgement.reason] === 'upgradable') return judgement;
   return { ...judgement, suggestion: maskSecrets(destinationOf(http)) };
+}
+
+/** For `similar-content`. `again` is a second look at the http side. */
+export function judgeWithSecondLook(http: Observation, again: Observation, https: Observation): Judgement | undefined {
+  const [plain, second, twin] = [answerOf(http), answerOf(again), answerOf(https)];
+  if (!plain || !second || !twin || troubleOf(again) || !differOnlyInNoise(plain, second, twin)) return undefined;
+  return judgeSameContent(http, plain, twin);
 }
 
 /** `decoy` is a made-up address beside the twin. A server that answers it alike proves nothing by answering the twin. */

@@ -1,7 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { twinOf } from '../rules/urls.js';
 import type { Client } from './client.js';
-import { type Judgement, judge, judgeAgainstDecoy, judgeHost } from './judge.js';
+import { familyOf } from './families.js';
+import { type Judgement, judge, judgeAgainstDecoy, judgeHost, judgeWithSecondLook } from './judge.js';
 import { observe } from './observe.js';
 import type { Settings } from './settings.js';
 
@@ -20,7 +21,7 @@ export interface Judgements {
   host?: Judgement;
 }
 
-/** Asks both sides once, at the same time. */
+/** Asks both sides once, at the same time. Two kinds of doubt are each worth one more request. */
 export async function probe(
   { href, endpoint, exact }: Question,
   client: Client,
@@ -32,6 +33,13 @@ export async function probe(
   const host = href === `${url.origin}/` ? judgeHost(http, https) : undefined;
   if (!exact) return { host };
   const judgement = judge(http, https, endpoint);
+  if (
+    judgement.reason === 'similar-content' &&
+    https.ending.type === 'answer' &&
+    familyOf(https.ending.answer) === 'page'
+  ) {
+    return { exact: judgeWithSecondLook(http, await observe(url, client, settings), https) ?? judgement, host };
+  }
   if (judgement.reason !== 'only-https-works') return { exact: judgement, host };
 
   const extension = /\.\w{1,5}$/.exec(twin.pathname)?.[0] ?? '';

@@ -23,6 +23,16 @@ function weightOf(words: readonly string[]): number {
   return sample.filter((word) => IS_UNSPACED.test(word)).length > sample.length / 2 ? 2 : 1;
 }
 
+const phrasesOf = (words: readonly string[], size: number): string[] =>
+  Array.from({ length: words.length - size + 1 }, (_, index) => words.slice(index, index + size).join(' '));
+
+/** Whether `other` has every phrase that two copies of a text share. */
+export function hasAllShared(first: readonly string[], second: readonly string[], other: readonly string[]): boolean {
+  const [inSecond, inOther] = [new Set(phrasesOf(second, PHRASE)), new Set(phrasesOf(other, PHRASE))];
+  const shared = phrasesOf(first, PHRASE).filter((phrase) => inSecond.has(phrase));
+  return shared.length > 0 && shared.every((phrase) => inOther.has(phrase));
+}
+
 export interface Difference {
   /** Words of one text that lie in no phrase of the other, on the side where there are more. */
   words: number;
@@ -35,9 +45,7 @@ export function differenceOf(a: readonly string[], b: readonly string[]): Differ
   // Two unspaced characters say about as much as one word.
   const weight = weightOf(a);
   const size = Math.min(PHRASE * weight, a.length, b.length);
-  const phrasesOf = (words: readonly string[]): string[] =>
-    Array.from({ length: words.length - size + 1 }, (_, index) => words.slice(index, index + size).join(' '));
-  const [phrasesA, phrasesB] = [phrasesOf(a), phrasesOf(b)];
+  const [phrasesA, phrasesB] = [phrasesOf(a, size), phrasesOf(b, size)];
   const missing = (phrases: readonly string[], other: ReadonlySet<string>): number => {
     let [covered, coveredTo] = [0, 0];
     for (const [index, phrase] of phrases.entries()) {

@@ -25,6 +25,11 @@ describe('Markdown', () => {
       'a.md',
       '{% highlight sh %}\ncurl «literal»http://a.test/1\n{% endhighlight %}\n{{< highlight sh >}}«literal»http://a.test/2{{< /highlight >}} «text»http://a.test/3',
     ],
+    [
+      'stays in a long code block',
+      'a.md',
+      `\`\`\`\n${'- x\n\n'.repeat(30_000)}«literal»http://a.test/1\n\`\`\`\n«text»http://a.test/2`,
+    ],
     ['reads CRLF', 'a.md', '```\r\n«literal»http://a.test/1\r\n```\r\n\r\n[a]: «link»http://a.test/2\r\n'],
     ['reads a table and emphasis', 'a.md', '|«text»http://a.test/1|**«text»http://a.test/2**|_«text»http://a.test/3_|'],
     [

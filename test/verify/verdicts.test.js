@@ -77,6 +77,10 @@ const CASES = {
     'same-content',
     bothSides(fresh(() => page('潮汐', chinese(1, 300) + chinese(Math.random(), 10)))),
   ],
+  'an unmarked advert on a short page': [
+    'same-content',
+    bothSides(fresh(() => soup(`${words(1, 15)}<div>${words(Math.random(), 20)}</div>`))),
+  ],
   'a script with a time stamp': [
     'same-content',
     bothSides(
@@ -180,6 +184,13 @@ const CASES = {
   'a short text in a large unmarked template': [
     'similar-content',
     { http: soup(words(1, 15)), https: soup(words(2, 15)) },
+  ],
+  'another short text beside an unmarked advert': [
+    'similar-content',
+    {
+      http: fresh(() => soup(`${words(1, 15)} ${words(Math.random(), 20)}`)),
+      https: fresh(() => soup(`${words(2, 15)} ${words(Math.random(), 20)}`)),
+    },
   ],
   'an empty shell with another script': [
     'similar-content',

@@ -1,0 +1,56 @@
+import { startNetwork } from '../lab/network.js';
+import { article, bothSides } from '../lab/replies.js';
+import { median, print, scratch, timed, tryHttps } from './measure.js';
+
+async function withLinks(hostCount, urlCount, delay, measure) {
+  const names = Array.from({ length: hostCount }, (_, index) => `h${index}.test`);
+  const urls = Array.from({ length: urlCount }, (_, index) => `http://${names[index % hostCount]}/${index}`);
+  const network = await startNetwork(Object.fromEntries(names.map((name) => [name, { delay, ...bothSides(article) }])));
+  const cwd = scratch({
+    'links.md': urls.map((url) => `- [x](${url})\n`).join(''),
+    'curl.txt': urls
+      .flatMap((url) => [url, url.replace('http', 'https')])
+      .map((url) => `url = ${url}\noutput = /dev/null\n`)
+      .join(''),
+  });
+  const ours = async () => {
+    const result = await tryHttps(['links.md', '--dry-run', ...network.flags], cwd);
+    if (result.summary.verdicts.upgradable !== urlCount)
+      throw new Error(`wrong verdicts: ${JSON.stringify(result.summary)}`);
+    return result;
+  };
+  const curl = () =>
+    timed(
+      'curl',
+      [
+        '--no-progress-meter',
+        '--parallel',
+        '--parallel-immediate',
+        '--parallel-max',
+        '128',
+        ...network.flags,
+        '-K',
+        'curl.txt',
+      ],
+      cwd,
+    );
+  await measure(ours, curl);
+  network.close();
+}
+
+export default async function probe() {
+  await withLinks(100, 2000, 100, async (ours, curl) => {
+    const rounds = [];
+    for (let round = 0; round < 5; round++) rounds.push([(await ours()).seconds, (await curl()).seconds]);
+    const ratio = median(rounds.map(([seconds, floor]) => seconds / floor));
+    print(
+      '2,000 URLs on 100 hosts that take 100 ms',
+      `${ratio.toFixed(2)}x curl (${median(rounds.map(([seconds]) => seconds)).toFixed(1)} s)`,
+      '1.5x',
+    );
+  });
+  await withLinks(500, 100_000, 0, async (ours) => {
+    const { megabytes, seconds } = await ours();
+    print('100,000 URLs on 500 hosts', `${megabytes} MB (${seconds.toFixed(0)} s)`, '500 MB');
+  });
+}

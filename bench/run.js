@@ -1,0 +1,14 @@
+// `npm run bench [-- NAME…]`. Needs ripgrep and curl, and for the corpus Debian 12's apt-get.
+import '../lab/loopback-only.cjs';
+import { availableParallelism, cpus } from 'node:os';
+
+const NAMES = ['scan', 'scaling', 'dump', 'probe', 'calibration'];
+const asked = process.argv.slice(2);
+const unknown = asked.find((name) => !NAMES.includes(name));
+if (unknown) throw new Error(`there is no benchmark "${unknown}"; there are: ${NAMES.join(', ')}`);
+
+console.log(`Node ${process.version}, ${availableParallelism()} cores of ${cpus()[0].model}`);
+for (const name of asked.length > 0 ? asked : NAMES) {
+  console.log(name);
+  await (await import(`./${name}.js`)).default();
+}
