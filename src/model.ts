@@ -85,6 +85,14 @@ export interface Finding {
   line?: number;
   /** From 1, in UTF-16 code units. */
   column?: number;
+  /** From an audit: the first page that it was seen on. */
+  page?: string;
+  /** On how many pages it was seen. */
+  pageCount?: number;
+  /** The document, style sheet or script that asked for it. */
+  initiator?: string;
+  /** The initiator belongs to the site itself. */
+  firstParty?: boolean;
   /** Part of the URL is filled in later, so only a proof for the whole host covers it. */
   placeholder?: true;
   /** A form or a script sends requests to it, so it may rightly refuse a plain GET. */
@@ -105,7 +113,16 @@ export interface Finding {
 
 /** Something that kept part of the work from being done. The run goes on past it. */
 export interface Problem {
-  code: 'too-large' | 'too-deep' | 'unreadable' | 'network-down' | 'cache-unusable' | Hold;
+  code:
+    | 'too-large'
+    | 'too-deep'
+    | 'binary'
+    | 'unreadable'
+    | 'network-down'
+    | 'cache-unusable'
+    | 'crawl-limited'
+    | 'nothing-audited'
+    | Hold;
   file?: string;
   message: string;
 }
@@ -127,8 +144,47 @@ export interface Report {
   summary: Summary;
 }
 
+export interface AuditedPage {
+  url: string;
+  /** 100 × (secure + 0.5 × upgradable) / distinct requests. `null` if the page was not audited. */
+  score: number | null;
+  /** Why it was not audited. */
+  error?: string;
+}
+
+/** Something that is no mixed content, but bears on a move to https. */
+export interface Note {
+  code: 'upgraded-by-policy' | 'private-address' | 'bad-certificate';
+  url: string;
+  page: string;
+  pageCount: number;
+  detail?: string;
+}
+
+export interface HostSummary {
+  host: string;
+  /** Pages that load something insecure from it. */
+  pages: number;
+  urls: number;
+  /** How many of those URLs can be changed today. */
+  upgradable: number;
+  /** It is one of the site's own. */
+  own: boolean;
+}
+
+export interface AuditReport extends Report {
+  /** The mean of the audited pages' scores. */
+  score: number | null;
+  pages: AuditedPage[];
+  /** Most pages first. */
+  hosts: HostSummary[];
+  notes: Note[];
+}
+
+export const isAudit = (report: Report): report is AuditReport => 'pages' in report;
+
 export interface Progress {
-  stage: 'scan' | 'verify' | 'rewrite';
+  stage: 'scan' | 'audit' | 'verify' | 'rewrite';
   done: number;
   total: number;
 }

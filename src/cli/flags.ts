@@ -15,6 +15,8 @@ export const atLeast =
     throw new InvalidArgumentError(`It must be a whole number, ${least} or more.`);
   };
 
+export const ALLOW = ['--allow <pattern>', 'leave URLs of this host or prefix; * matches anything'] as const;
+
 export interface FileFlags extends Pick<ScanOptions, 'exclude' | 'allow' | 'protocolRelative' | 'encoding'> {
   include?: string[];
 }
@@ -25,7 +27,7 @@ export function addFileFlags(command: Command): Command {
     .optionsGroup('Files:')
     .option('-i, --include <path...>', 'more files, folders or globs to read')
     .option('-x, --exclude <path...>', 'files, folders or globs to leave out')
-    .option('--allow <pattern>', 'leave URLs of this host or prefix; * matches anything', repeatable)
+    .option(...ALLOW, repeatable)
     .option('--protocol-relative', 'also take //host/… in loads and links')
     .option('--encoding <label>', 'for files that are not UTF-8 and declare nothing');
 }

@@ -2,6 +2,7 @@
 import { Command, CommanderError } from 'commander';
 import { messageOf, UsageError } from '../model.js';
 import { VERSION } from '../version.js';
+import { addAuditCommand, addWorkerCommand } from './audit.js';
 import { addFixCommand } from './fix.js';
 import { EXIT, warn } from './output.js';
 import { addScanCommand } from './scan.js';
@@ -15,6 +16,7 @@ Examples:
   try-https site/                         rewrite what is proved
   try-https -i 'src/**/*.html' -x src/old --diff
   try-https scan . --fail-on link         for CI; uses no network
+  try-https audit https://site.test/ --crawl
 
 Run \`try-https help fix\` for the flags of the main command.
 Exit status: 0 clean, 1 findings remain at the --fail-on level, 2 usage or runtime error.`;
@@ -38,12 +40,14 @@ const program = new Command('try-https')
   .addHelpText('after', EXAMPLES);
 addFixCommand(program);
 addScanCommand(program);
+addAuditCommand(program);
+addWorkerCommand(program);
 
 function report(error: unknown): void {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode === 0 ? EXIT.clean : EXIT.error;
   } else if (error instanceof Error && error.name === 'AbortError') {
-    warn('stopped; each file is either as it was or wholly rewritten');
+    warn('stopped; nothing is left half done, and the same command goes on from here');
   } else {
     process.exitCode = EXIT.error;
     warn(messageOf(error));

@@ -1,12 +1,14 @@
 // Prints a report, and sets the exit status that it calls for.
-import { KINDS, type Kind, type Problem, type Report } from '../model.js';
+import { isAudit, KINDS, type Kind, type Problem, type Report } from '../model.js';
+import { formatAuditText } from '../report/audit-text.js';
+import { formatHtml } from '../report/html.js';
 import { formatJson } from '../report/json.js';
 import { counted, neutralize, painter } from '../report/terminal.js';
 import { formatText } from '../report/text.js';
 
 export const EXIT = { clean: 0, findings: 1, error: 2 } as const;
 
-export const FORMATS = ['text', 'json'] as const;
+export const FORMATS = ['text', 'json', 'html'] as const;
 
 /** The mildest kind that each level fails on. */
 const MILDEST = {
@@ -51,7 +53,7 @@ export async function writeAll(stream: NodeJS.WriteStream, pieces: Iterable<stri
 
 /** These are known limits, or cost only time. Any other problem means that work which was asked for was not done. */
 const isOnlyWarning = ({ code }: Problem): boolean =>
-  code === 'too-large' || code === 'too-deep' || code === 'cache-unusable';
+  ['too-large', 'too-deep', 'binary', 'cache-unusable', 'crawl-limited'].includes(code);
 
 function exitStatus({ findings, problems }: Report, { failOn }: OutputFlags): number {
   if (!problems.every(isOnlyWarning)) return EXIT.error;
@@ -74,8 +76,12 @@ function format(report: Report, flags: OutputFlags, stream: NodeJS.WriteStream):
   switch (flags.format) {
     case 'json':
       return formatJson(report);
-    case 'text':
-      return formatText(report, { verbose: flags.verbose ?? false, paint: painter(stream.isTTY, process.env) });
+    case 'html':
+      return formatHtml(report);
+    case 'text': {
+      const options = { verbose: flags.verbose ?? false, paint: painter(stream.isTTY, process.env) };
+      return isAudit(report) ? formatAuditText(report, options) : formatText(report, options);
+    }
   }
 }
 

@@ -8,6 +8,7 @@ import type { OutputFlags } from './output.js';
 
 const STAGES: Record<Progress['stage'], string> = {
   scan: 'Reading files',
+  audit: 'Auditing pages',
   verify: 'Asking hosts',
   rewrite: 'Rewriting files',
 };

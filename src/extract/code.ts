@@ -61,7 +61,13 @@ const PHP_OPAQUE = [
 export const LANGUAGES = {
   c: language({ lineComment: /\/\//, blockComment: C_BLOCK, quotes: ['"""', '`', ...BOTH], raw: ['`'] }),
   python: language({ lineComment: /#/, quotes: TRIPLE, joiners: ['+', '%'] }),
-  shell: language({ lineComment: HASH, quotes: BOTH, heredoc: SHELL_HEREDOC, joiners: ['+', '.', '<<'] }),
+  shell: language({
+    lineComment: HASH,
+    quotes: BOTH,
+    multiline: true,
+    heredoc: SHELL_HEREDOC,
+    joiners: ['+', '.', '<<'],
+  }),
   dashes: language({ lineComment: /--/, blockComment: ['--[[', ']]'], quotes: BOTH, joiners: ['..', '++'] }),
   lisp: language({ lineComment: /;/, quotes: ['"'], multiline: true }),
   percent: language({ lineComment: /(?<!\S)%/, quotes: ['"'] }),

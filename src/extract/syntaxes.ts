@@ -124,3 +124,5 @@ export function readerFor(path: string): Reader {
   if (last === 'txt' && (inner === 'rst' || inner === 'md')) return innerReader as Reader;
   return reader ?? (inner === 'html' ? readPage : sniff);
 }
+
+export const hasKnownSyntax = (path: string): boolean => readerFor(path) !== sniff;

@@ -4,7 +4,7 @@ import { fstatSync, readSync } from 'node:fs';
 import { extract, NAMESPACE_REACH, namespaceAt } from '../extract/extract.js';
 import type { Reader, ReadOptions, Site } from '../extract/passage.js';
 import { SqlReader } from '../extract/sql.js';
-import { readerFor } from '../extract/syntaxes.js';
+import { hasKnownSyntax, readerFor } from '../extract/syntaxes.js';
 import { findByteHits } from './byte-hits.js';
 import {
   byteLocator,
@@ -25,6 +25,7 @@ const MAX_SQL_VALUE = 64 * MEBIBYTE;
 const SQL_PIECE = MEBIBYTE / 16;
 
 export class TooLargeError extends Error {}
+export class BinaryError extends Error {}
 
 export interface PartOptions {
   protocolRelative?: boolean;
@@ -66,13 +67,19 @@ function isNamespace(bytes: Buffer, hit: number): boolean {
   return namespaceAt(bytes.toString('latin1', start, hit + NAMESPACE_REACH), hit - start) !== undefined;
 }
 
+/** A page or a post with a stray zero byte is taken for binary too, and its owner will want to know. */
+function passOver(bytes: Buffer, name: string): undefined {
+  if (hasKnownSyntax(name) && findByteHits(bytes).length > 0)
+    throw new BinaryError('it has a zero byte in it, so it is taken for binary');
+}
+
 /** Decodes no more than it must: nothing without a hit, and only a head if each hit is a core namespace. */
 function wholeFile(bytes: Buffer, name: string, options: PartOptions): Part | undefined {
   const wide = wideEncoding(bytes);
-  if (!wide && looksBinary(bytes)) return undefined;
+  if (!wide && looksBinary(bytes)) return passOver(bytes, name);
   const hits = wide || options.protocolRelative ? undefined : findByteHits(bytes);
   if (hits?.length === 0) return { bytes, encoding: UTF_8, text: '', sites: [] };
-  if (!wide && bytes.includes(0)) return undefined;
+  if (!wide && bytes.includes(0)) return passOver(bytes, name);
 
   const onlyNames = hits?.every((hit) => isNamespace(bytes, hit));
   const needed = onlyNames ? bytes.subarray(0, (hits?.at(-1) ?? 0) + NAMESPACE_REACH) : bytes;

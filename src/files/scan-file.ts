@@ -5,7 +5,7 @@ import { PositionCounter } from '../extract/positions.js';
 import { codeOf, type Finding, messageOf, type Problem } from '../model.js';
 import { maskSecrets } from '../rules/secrets.js';
 import { findPins } from './integrity.js';
-import { type PartOptions, readParts, TooLargeError } from './parts.js';
+import { BinaryError, type PartOptions, readParts, TooLargeError } from './parts.js';
 import type { FileEntry } from './walk.js';
 
 export interface FileScanOptions extends PartOptions {
@@ -59,6 +59,7 @@ function findingOf(site: Site, file: string, positions: PositionCounter): Findin
 
 export function problemOf(error: unknown, file: string): Problem {
   if (error instanceof TooLargeError) return { code: 'too-large', file, message: error.message };
+  if (error instanceof BinaryError) return { code: 'binary', file, message: error.message };
   if (error instanceof TooDeepError) return { code: 'too-deep', file, message: error.message };
   if (!codeOf(error)) throw new Error(`${file}: ${messageOf(error)}`, { cause: error });
   return { code: 'unreadable', file, message: messageOf(error) };

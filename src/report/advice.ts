@@ -1,5 +1,5 @@
 // The words for each code: what it means, and what to do next. `{}` stands for the finding's detail.
-import type { Finding, Hold, Kind, Reason } from '../model.js';
+import type { Finding, Hold, Kind, Note, Reason } from '../model.js';
 
 type Advice = readonly [cause: string, nextStep?: string];
 
@@ -108,11 +108,27 @@ const UNVERIFIED: Record<Kind, Advice> = {
   local: REASONS.loopback,
 };
 
-/** One or two sentences: the cause, then the next step. */
-export function adviceFor({ kind, allowed, reason, detail, held, suggestion }: Finding): {
-  cause: string;
-  nextStep: string;
-} {
+export const NOTES: Record<Note['code'], string> = {
+  'upgraded-by-policy': 'It works only because of upgrade-insecure-requests. Change it to https.',
+  'private-address': 'It is on a private address, which visitors cannot reach. Remove it or move it.',
+  'bad-certificate': 'Its certificate is bad, so browsers refuse it. Host a copy or ask the owner.',
+};
+
+function nextStepFor(finding: Finding, usual: string): string {
+  const { verdict, suggestion, page, firstParty, context, held, reason } = finding;
+  if (suggestion) return `It has moved: use ${suggestion}`;
+  if (context === 'document' && page) {
+    if (verdict === 'http-only') return 'Set up https for the site itself first.';
+    return verdict === 'upgradable' || reason === 'twin-has-mixed-content'
+      ? 'The site itself answers on https.'
+      : usual;
+  }
+  if (verdict !== 'upgradable' || !page || held) return usual;
+  return firstParty === false ? 'Ask the owner of the initiator to use https.' : 'Change it to https.';
+}
+
+export function adviceFor(finding: Finding): { cause: string; nextStep: string } {
+  const { kind, allowed, reason, detail, held } = finding;
   const [cause, nextStep = ''] = held
     ? HOLDS[held]
     : reason
@@ -120,10 +136,6 @@ export function adviceFor({ kind, allowed, reason, detail, held, suggestion }: F
       : allowed
         ? REASONS.allowed
         : UNVERIFIED[kind];
-  const withDetail = cause.includes('{}')
-    ? cause.replace('{}', () => detail ?? '')
-    : detail && !held
-      ? `${cause} (${detail})`
-      : cause;
-  return { cause: withDetail, nextStep: suggestion ? `It has moved: use ${suggestion}` : nextStep };
+  const suffix = detail && !held && !cause.includes('{}') ? ` (${detail})` : '';
+  return { cause: cause.replace('{}', () => detail ?? '') + suffix, nextStep: nextStepFor(finding, nextStep) };
 }

@@ -17,5 +17,7 @@ export function painter(isTerminal: boolean, env: NodeJS.ProcessEnv): Paint {
 }
 
 /** Not `toLocaleString`, whose first call takes longer than a small scan. */
+export const grouped = (count: number): string => String(count).replace(/\B(?=(?:\d{3})+$)/g, ',');
+
 export const counted = (count: number, one: string, many = `${one}s`): string =>
-  `${String(count).replace(/\B(?=(?:\d{3})+$)/g, ',')} ${count === 1 ? one : many}`;
+  `${grouped(count)} ${count === 1 ? one : many}`;

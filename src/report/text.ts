@@ -1,5 +1,6 @@
-import { type Finding, isMixed, KINDS, type Report } from '../model.js';
+import { type Finding, isMixed, type Report } from '../model.js';
 import { adviceFor } from './advice.js';
+import { isChanged, isUntouchable, outcomeOf, placeOf, worstFirst } from './outcomes.js';
 import { counted, neutralize, type Paint, type Style } from './terminal.js';
 
 export interface TextOptions {
@@ -7,37 +8,33 @@ export interface TextOptions {
   paint: Paint;
 }
 
-const SHORT_LIST = 10;
+export const SHORT_LIST = 10;
 
-const isChanged = (finding: Finding): boolean => Boolean(finding.rewritten || finding.wouldRewrite);
-const isUntouchable = ({ kind, allowed }: Finding): boolean =>
-  kind === 'identifier' || kind === 'local' || allowed === true;
-
-/** What still needs the user comes first, then what was mended, then what needs nobody. */
-const rankOf = (finding: Finding): number =>
-  KINDS.indexOf(finding.kind) + KINDS.length * (isUntouchable(finding) ? 2 : Number(isChanged(finding)));
-
-function outcomeOf(finding: Finding): [word: string, style: Style] {
-  if (isChanged(finding)) return [finding.rewritten ? 'rewritten' : 'would be rewritten', 'green'];
-  if (isUntouchable(finding)) return ['', 'dim'];
-  return [finding.held ? 'left' : (finding.verdict ?? ''), isMixed(finding.kind) ? 'red' : 'yellow'];
+function styleOf(finding: Finding): Style {
+  if (isChanged(finding)) return 'green';
+  if (isUntouchable(finding)) return 'dim';
+  return isMixed(finding.kind) ? 'red' : 'yellow';
 }
 
-function describe(finding: Finding, paint: Paint): string {
-  const [outcome, style] = outcomeOf(finding);
+export function describe(finding: Finding, paint: Paint): string {
   const { cause, nextStep } = adviceFor(finding);
-  const place = neutralize(`${finding.file}:${finding.line}:${finding.column}`);
-  const label = paint(style, [finding.kind, outcome].filter(Boolean).join(', '));
+  const label = paint(styleOf(finding), [finding.kind, outcomeOf(finding)].filter(Boolean).join(', '));
+  const place = finding.file ? `${paint('dim', neutralize(placeOf(finding)))}  ` : '';
+  const { page, initiator, pageCount = 1 } = finding;
+  const others = pageCount > 1 ? ` and ${counted(pageCount - 1, 'other page')}` : '';
+  const origin = page
+    ? `    ${paint('dim', neutralize(`on ${page}${others}${initiator && initiator !== page ? `, asked for by ${initiator}` : ''}`))}\n`
+    : '';
   const words = neutralize(`${cause}. ${nextStep}`.trim());
-  return `  ${paint('dim', place)}  ${neutralize(finding.url)}  ${paint('dim', neutralize(finding.context))}\n    ${label}: ${words}\n`;
+  return `  ${place}${neutralize(finding.url)}  ${paint('dim', neutralize(finding.context))}\n${origin}    ${label}: ${words}\n`;
 }
 
 function* byFile(findings: readonly Finding[], paint: Paint): Generator<string> {
   // Sorted first, so that files too come in the order of their worst finding.
   const files = new Map<string, Finding[]>();
-  for (const finding of findings.toSorted((a, b) => rankOf(a) - rankOf(b))) {
-    const group = files.get(finding.file ?? '') ?? [];
-    files.set(finding.file ?? '', group);
+  for (const finding of worstFirst(findings)) {
+    const group = files.get(finding.file ?? finding.page ?? '') ?? [];
+    files.set(finding.file ?? finding.page ?? '', group);
     group.push(finding);
   }
   for (const [file, group] of files) {
@@ -47,7 +44,7 @@ function* byFile(findings: readonly Finding[], paint: Paint): Generator<string> 
   }
 }
 
-function tally(findings: readonly Finding[], labelOf: (finding: Finding) => string): string {
+export function tally(findings: readonly Finding[], labelOf: (finding: Finding) => string): string {
   const counts = new Map<string, number>();
   for (const finding of findings) counts.set(labelOf(finding), (counts.get(labelOf(finding)) ?? 0) + 1);
   return [...counts].map(([label, count]) => counted(count, label, label)).join(', ');
@@ -57,7 +54,7 @@ function* summaryOf({ findings, summary }: Report, paint: Paint): Generator<stri
   yield `Read ${counted(summary.files, 'file')} and found ${counted(summary.findings, 'http URL')}.\n`;
   const row = (title: string, style: Style, text: string): string =>
     text ? `  ${paint(style, title.padEnd(15))}${text}\n` : '';
-  const sorted = findings.toSorted((a, b) => rankOf(a) - rankOf(b));
+  const sorted = worstFirst(findings);
   const changed = sorted.filter(isChanged);
   const open = sorted.filter((finding) => !isChanged(finding) && !isUntouchable(finding));
   const byKind = (finding: Finding): string => finding.kind;
@@ -105,8 +102,7 @@ export function* formatText(report: Report, { verbose, paint }: TextOptions): Ge
   if (verbose) yield* byFile(findings, paint);
   else if (mixed.length > 0) {
     yield `${paint('bold', 'Mixed content')}\n`;
-    for (const finding of mixed.sort((a, b) => rankOf(a) - rankOf(b)).slice(0, SHORT_LIST))
-      yield describe(finding, paint);
+    for (const finding of worstFirst(mixed).slice(0, SHORT_LIST)) yield describe(finding, paint);
     yield mixed.length > SHORT_LIST ? `  and ${mixed.length - SHORT_LIST} more\n\n` : '\n';
   }
   yield* summaryOf(report, paint);

@@ -11,9 +11,21 @@ import type { Judgement } from './judge.js';
 const FORMAT = 'verdicts-v1';
 const DAY_MS = 86_400_000;
 
-const digest = (text: string): string => createHash('sha256').update(text).digest('base64url').slice(0, 22);
+export const digest = (text: string): string => createHash('sha256').update(text).digest('base64url').slice(0, 22);
 
-function userCacheFolder(env: NodeJS.ProcessEnv): string {
+/** A line for an append-only file. The line feed comes first, to end whatever a killed run left unfinished. */
+export function sealed(value: object): string {
+  const json = JSON.stringify(value);
+  return `\n${digest(json)} ${json}`;
+}
+
+/** Gives nothing for a damaged line. */
+export function unsealed<Value>(line: string): Value | undefined {
+  const json = line.slice(line.indexOf(' ') + 1);
+  return line.startsWith(`${digest(json)} `) ? (JSON.parse(json) as Value) : undefined;
+}
+
+export function userCacheFolder(env: NodeJS.ProcessEnv): string {
   if (env.XDG_CACHE_HOME && isAbsolute(env.XDG_CACHE_HOME)) return env.XDG_CACHE_HOME;
   if (process.platform === 'win32') return env.LOCALAPPDATA ?? join(homedir(), 'AppData', 'Local');
   return join(homedir(), process.platform === 'darwin' ? 'Library/Caches' : '.cache');
@@ -42,11 +54,9 @@ export class VerdictCache {
 
   put(question: string, judgement: Judgement): void {
     if (!isFirm(judgement)) return;
-    const record = JSON.stringify({ key: digest(question), at: Date.now(), ...judgement });
     this.guarded(() => {
       this.descriptor ??= openSync(this.fileOf(Date.now()), 'a', 0o600);
-      // The line feed comes first, to end whatever a killed run left unfinished.
-      writeSync(this.descriptor, `\n${digest(record)} ${record}`);
+      writeSync(this.descriptor, sealed({ key: digest(question), at: Date.now(), ...judgement }));
     });
   }
 
@@ -67,9 +77,9 @@ export class VerdictCache {
         rmSync(join(this.folder, name), { force: true });
     }
     for (const line of [now - DAY_MS, now].flatMap((time) => this.linesOf(this.fileOf(time)))) {
-      const record = line.slice(line.indexOf(' ') + 1);
-      if (!line.startsWith(`${digest(record)} `)) continue;
-      const { key, at, ...judgement } = JSON.parse(record) as Judgement & { key: string; at: number };
+      const record = unsealed<Judgement & { key: string; at: number }>(line);
+      if (!record) continue;
+      const { key, at, ...judgement } = record;
       if (at <= now && now - at < DAY_MS && isFirm(judgement)) this.entries.set(key, judgement);
     }
   }

@@ -111,8 +111,11 @@ async function openThroughProxy(proxy: URL, dial: Dial): Promise<net.Socket> {
   }
 }
 
+/** A connection to the host, or to the proxy for it, with no TLS of its own. */
+export const connectPlain = (dial: Dial): Promise<net.Socket> =>
+  dial.route.proxy ? openThroughProxy(dial.route.proxy, dial) : openDirect(dial);
+
 export async function connect(dial: Dial): Promise<net.Socket> {
-  const { url, route } = dial;
-  const socket = route.proxy ? await openThroughProxy(route.proxy, dial) : await openDirect(dial);
-  return isSecure(url) ? secure(socket, unbracketed(url.hostname), dial) : socket;
+  const socket = await connectPlain(dial);
+  return isSecure(dial.url) ? secure(socket, unbracketed(dial.url.hostname), dial) : socket;
 }

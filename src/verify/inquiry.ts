@@ -46,9 +46,10 @@ function blameNetwork(inquiries: readonly Inquiry[]): boolean {
   return blamed;
 }
 
-function untilAborted(work: Promise<unknown>, signal: AbortSignal | undefined): Promise<unknown> {
+export function untilAborted(work: Promise<unknown>, signal: AbortSignal | undefined): Promise<unknown> {
   return new Promise((resolve, reject) => {
     const abort = (): void => reject(signal?.reason);
+    if (signal?.aborted) abort();
     signal?.addEventListener('abort', abort);
     work.then(resolve, reject).finally(() => signal?.removeEventListener('abort', abort));
   });
@@ -96,6 +97,7 @@ export async function inquire(inquiries: readonly Inquiry[], settings: Settings)
   const open = inquiries.filter((inquiry) => !(cache && recall(inquiry, cache)));
   settings.onDebug?.(`${inquiries.length} distinct URLs, ${inquiries.length - open.length} of them in the cache`);
   const client = new Client(settings);
+  const networkWorks = (): boolean => client.reached || settings.networkWorks === true;
   const unsaved: Inquiry[] = [];
   let [done, closed] = [0, false];
 
@@ -105,7 +107,7 @@ export async function inquire(inquiries: readonly Inquiry[], settings: Settings)
     if (closed) return;
     unsaved.push(inquiry);
     // Until some host has been reached, a failure may be this machine's own.
-    if (cache && client.reached) for (const answered of unsaved.splice(0)) remember(answered, cache);
+    if (cache && networkWorks()) for (const answered of unsaved.splice(0)) remember(answered, cache);
     settings.onProgress?.({ stage: 'verify', done: ++done, total: open.length });
   };
   try {
@@ -118,7 +120,7 @@ export async function inquire(inquiries: readonly Inquiry[], settings: Settings)
 
   const problems = cache?.problem ? [cache.problem] : [];
   // A repeat run asks only what was in doubt, and reaching none of that is no sign of an outage.
-  if (!client.reached && blameNetwork(open) && open.length === inquiries.length) {
+  if (!networkWorks() && blameNetwork(open) && open.length === inquiries.length) {
     problems.push({ code: 'network-down', message: 'the network seems down: no host could be reached' });
   }
   return problems;

@@ -4,7 +4,7 @@ interface Link<Item> {
 }
 
 /** An array's `shift` copies the rest once it is long. */
-class Queue<Item> {
+export class Queue<Item> {
   private first?: Link<Item>;
   private last?: Link<Item>;
 

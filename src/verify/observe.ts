@@ -33,6 +33,8 @@ export interface ObserveOptions {
   followAll?: boolean;
   /** How many bytes of the body to read, if not the usual prefix. */
   limit?: number;
+  /** Cookies to start with. */
+  jar?: CookieJar;
 }
 
 export async function observe(
@@ -43,7 +45,7 @@ export async function observe(
 ): Promise<Observation> {
   const chain = [start.href];
   const asked = new Set<string>();
-  let jar: CookieJar | undefined;
+  let { jar } = options;
   let hsts = false;
   const end = (ending: Ending): Observation => ({ chain, hsts, ending });
   const badRedirect = (detail: string): Observation => end({ type: 'failure', fault: 'bad-redirect', detail });

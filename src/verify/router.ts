@@ -54,18 +54,23 @@ export const portOf = (url: URL): number => Number(url.port) || (isSecure(url) ?
 export class Router {
   readonly proxies: Proxies;
   private readonly rules: Rule[];
+  private readonly trusted = new Set<string>();
   private readonly lookups = new Map<string, Promise<string[]>>();
 
   constructor(private readonly options: RouterOptions) {
     this.rules = options.connectTo.map(parseRule);
+    for (const { fromHost } of this.rules) this.trust(fromHost);
     this.proxies = readProxies(options.env);
+  }
+
+  /** Lets a host be private. It is one that the user asked for by name. */
+  trust(hostname: string): void {
+    this.trusted.add(hostname);
   }
 
   /** A rule for every host does not open up private ones: they must be named. */
   forbids(hostname: string): boolean {
-    return (
-      !this.options.allowPrivate && isPrivateHost(hostname) && !this.rules.some((rule) => rule.fromHost === hostname)
-    );
+    return !this.options.allowPrivate && !this.trusted.has(hostname) && isPrivateHost(hostname);
   }
 
   async route(url: URL): Promise<Route> {
@@ -81,7 +86,7 @@ export class Router {
 
     // Behind a proxy, outside names often do not resolve here. The proxy's own rules then guard them.
     const addresses = proxy ? await this.resolve(host).catch(() => []) : await this.resolve(host);
-    const trusted = this.options.allowPrivate || rule?.toHost || rule?.fromHost;
+    const trusted = this.options.allowPrivate || rule?.toHost || this.trusted.has(url.hostname);
     const barred = trusted ? undefined : addresses.find((address) => !isPublicAddress(address));
     if (barred) throw new Failure('private-address', `${url.hostname} is ${barred}`);
     return { host, port, addresses, proxy, tunnel: Boolean(proxy && (rule || url.protocol !== 'http:')) };

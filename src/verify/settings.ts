@@ -74,10 +74,12 @@ export interface Settings extends RunOptions {
   preloadList: PreloadList;
   /** Everything that can change what a host answers. */
   profile: string;
+  /** Some host has been reached by other means. */
+  networkWorks?: boolean;
   env: NodeJS.ProcessEnv;
 }
 
-function readOption<Value>(file: string, cwd: string, expected: string, parse: (text: string) => Value): Value {
+export function readOption<Value>(file: string, cwd: string, expected: string, parse: (text: string) => Value): Value {
   let text: string;
   try {
     text = readFileSync(resolve(cwd, file), 'utf8');

@@ -2,9 +2,9 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import { scan } from '../../src/index.js';
 import { mixedContentInChromium } from '../support/chromium.js';
 import { folderWith } from '../support/folders.js';
-import { need } from '../support/programs.js';
+import { needChromium } from '../support/programs.js';
 
-const chromium = need(['chromium', 'chromium-browser', 'google-chrome'], 'chromium');
+const chromium = needChromium();
 
 // @ stands for a URL. Pages are merged where they can be, since each costs a tab.
 const PAGES = [

@@ -96,6 +96,13 @@ describe('past a limit', () => {
     expect(findings).toMatchObject([{ file: 'z.txt' }]);
   });
 
+  it('a page with a zero byte is named, and a binary file is not', async () => {
+    const { problems } = await scan('.', {
+      cwd: folderWith({ 'a.html': '\0 http://a.test/', 'a.dat': '\0 http://a.test/' }),
+    });
+    expect(problems).toMatchObject([{ code: 'binary', file: 'a.html' }]);
+  });
+
   it('a file that is too large is refused', async () => {
     const { problems } = await scan('.', { cwd: folderWith({ 'a.yaml': '- x\n'.repeat(3 << 20) }) });
     expect(problems).toMatchObject([{ code: 'too-large', message: expect.stringContaining('8 MiB') }]);

@@ -1,4 +1,5 @@
 import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -24,13 +25,15 @@ export function need(names, debianPackage) {
 export function run(program, args, { input, encoding = 'utf8', env, ...options } = {}) {
   const child = spawn(program, args, { ...options, env: { ...process.env, ...env } });
   child.stdin.on('error', () => {}).end(input);
-  const [stdout, stderr] = [child.stdout, child.stderr].map((stream) => stream.toArray());
-  const result = new Promise((resolve, reject) =>
-    child.on('error', reject).on('close', (code, signal) => resolve(code ?? signal)),
-  ).then(async (code) => ({
-    code,
-    stdout: Buffer.concat(await stdout).toString(encoding),
-    stderr: Buffer.concat(await stderr).toString(),
+  const [stdout, stderr] = [child.stdout, child.stderr].map((stream) => {
+    const chunks = [];
+    stream.on('data', (chunk) => chunks.push(chunk));
+    return chunks;
+  });
+  const result = once(child, 'close').then(([code, signal]) => ({
+    code: code ?? signal,
+    stdout: Buffer.concat(stdout).toString(encoding),
+    stderr: Buffer.concat(stderr).toString(),
   }));
   return Object.assign(result, { child });
 }
@@ -39,3 +42,5 @@ export const cli = (args, cwd, options) => run(process.execPath, [CLI, ...args],
 
 export const cliReport = async (args, cwd, options) =>
   JSON.parse((await cli([...args, '--format', 'json'], cwd, options)).stdout);
+
+export const needChromium = () => need(['chromium', 'chromium-browser', 'google-chrome'], 'chromium');

@@ -1,0 +1,97 @@
+import { type AuditReport, type Finding, isMixed, type Problem, UsageError } from '../model.js';
+import { listOf, wholeNumber } from '../options.js';
+import { maskSecrets } from '../rules/secrets.js';
+import { parseUrl, withoutFragment } from '../rules/urls.js';
+import { scan } from '../scan.js';
+import { untilAborted } from '../verify/inquiry.js';
+import { giveVerdicts } from '../verify/verify.js';
+import { Crawl } from './crawl.js';
+import { Frontier } from './frontier.js';
+import { Journal } from './journal.js';
+import { type AuditOptions, createAuditor, settleAudit } from './settings.js';
+import { Tally } from './tally.js';
+
+function startOf(text: string): URL {
+  const url = parseUrl(text);
+  if (url?.protocol !== 'http:' && url?.protocol !== 'https:') {
+    throw new UsageError(`"${maskSecrets(text)}" is not the URL of a page; write it with https:// or http://`);
+  }
+  return new URL(withoutFragment(url.href));
+}
+
+/** Of the places that hold a URL, prefers the file that is named like the initiator, and then one that loads it. */
+function pointToSources(findings: readonly Finding[], inFiles: readonly Finding[]): void {
+  const places = new Map<string, Finding[]>();
+  for (const place of inFiles) {
+    const url = withoutFragment(place.url);
+    if (!places.get(url)?.push(place)) places.set(url, [place]);
+  }
+  for (const finding of findings) {
+    const stem = (parseUrl(finding.initiator ?? '')?.pathname ?? '').replace(/\/$/, '/index').replace(/\.html?$/, '');
+    const fit = ({ file = '', kind }: Finding): number => 2 * Number(`/${file}`.includes(stem)) + Number(isMixed(kind));
+    const best = places.get(withoutFragment(finding.url))?.reduce((a, b) => (fit(b) > fit(a) ? b : a));
+    if (best) Object.assign(finding, { file: best.file, line: best.line, column: best.column });
+  }
+}
+
+export async function runAudit(urls: string | readonly string[], options: AuditOptions): Promise<AuditReport> {
+  const { signal, cwd, source, queue, crawl: followsLinks = false } = options;
+  signal?.throwIfAborted();
+  const starts = listOf(urls, 'urls').map(startOf);
+  if (starts.length === 0) throw new UsageError('no URL was given');
+  const maxPages = wholeNumber(options.maxPages ?? Math.max(1000, starts.length), 'maxPages', 1);
+  const maxDepth = wholeNumber(options.maxDepth ?? 10, 'maxDepth', 0);
+  const settings = settleAudit(options);
+  const trusted = [...new Set(starts.map(({ hostname }) => hostname))];
+  for (const hostname of trusted) settings.router.trust(hostname);
+  const sources = source === undefined ? undefined : await scan(source, { cwd, signal });
+
+  const identity = JSON.stringify([
+    starts,
+    followsLinks,
+    maxPages,
+    maxDepth,
+    settings.usesBrowser,
+    settings.storageState,
+    settings.profile,
+  ]);
+  const journal = new Journal(settings.env, identity);
+  if (options.resume === false) journal.discard();
+  const auditor =
+    queue === undefined
+      ? await createAuditor(settings)
+      : await (await import('./queue.js')).createQueueAuditor(queue, settings, identity, trusted);
+  const [frontier, tally] = [new Frontier(maxPages, maxDepth), new Tally()];
+  const crawl = new Crawl({ settings, auditor, frontier, journal, tally, followsLinks });
+  try {
+    await untilAborted(crawl.run(starts.map(({ href }) => href)), signal);
+  } finally {
+    crawl.close();
+    journal.close();
+    await auditor.close();
+  }
+
+  const { findings } = tally;
+  // The site itself was reached, so the network is not down, whatever its third parties do.
+  const ofVerdicts = await giveVerdicts(findings, { ...settings, networkWorks: true });
+  const problems: Problem[] = [
+    ...(sources?.problems ?? []),
+    ...crawl.problems,
+    ...ofVerdicts,
+    ...(journal.problem ? [journal.problem] : []),
+  ];
+  if (frontier.limited)
+    problems.push({
+      code: 'crawl-limited',
+      message: `some pages lie past the limits of ${maxPages} pages and ${maxDepth} links deep`,
+    });
+  if (sources) pointToSources(findings, sources.findings);
+  const report = tally.report(problems);
+  if (report.score === null)
+    problems.push({
+      code: 'nothing-audited',
+      message: `${report.pages[0]?.url} could not be audited: ${report.pages[0]?.error}`,
+    });
+  journal.discard();
+  return report;
+}

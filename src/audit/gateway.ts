@@ -1,0 +1,116 @@
+// A proxy on loopback through which the browser must go, so that it is routed and guarded exactly as the prober is.
+import { once } from 'node:events';
+import http from 'node:http';
+import type { AddressInfo, Socket } from 'node:net';
+import { createSecureContext, type SecureContext } from 'node:tls';
+import { parseUrl } from '../rules/urls.js';
+import { connect, connectPlain, type Dial } from '../verify/connect.js';
+import { Failure } from '../verify/observation.js';
+import { proxyAuthorization } from '../verify/proxies.js';
+import type { Settings } from '../verify/settings.js';
+
+const TLS_HANDSHAKE = 0x16;
+const CONNECT_TIMEOUT_MS = 10_000;
+
+export class Gateway {
+  private readonly server = http.createServer({ maxHeaderSize: 1 << 18, requestTimeout: 0 });
+  private readonly sockets = new Set<Socket>();
+  private readonly context: SecureContext;
+  private readonly certificates = new Map<string, Promise<void>>();
+  private readonly failures = new Map<string, Failure>();
+
+  constructor(private readonly settings: Settings) {
+    this.context = createSecureContext({ ca: settings.authorities, minVersion: 'TLSv1.2' });
+    this.server.on('connection', (socket) => this.track(socket));
+    this.server.on('request', (request, response) => this.forward(request, response).catch(() => response.destroy()));
+    this.server.on('connect', (request, client: Socket) => this.tunnel(request, client).catch(() => client.destroy()));
+  }
+
+  /** Gives the proxy's URL. */
+  async start(): Promise<string> {
+    await once(this.server.listen(0, '127.0.0.1'), 'listening');
+    return `http://127.0.0.1:${(this.server.address() as AddressInfo).port}`;
+  }
+
+  /** Why the latest connection for this URL was not made. */
+  failureOf(href: string): Failure | undefined {
+    const url = parseUrl(href.replace(/^ws/, 'http'));
+    return url && (this.failures.get(url.origin) ?? this.failures.get(`https://${url.hostname}:${url.port || 80}`));
+  }
+
+  close(): void {
+    this.server.close();
+    for (const socket of this.sockets) socket.destroy();
+  }
+
+  private track(socket: Socket): void {
+    this.sockets.add(socket.on('error', () => {}).once('close', () => this.sockets.delete(socket)));
+  }
+
+  private async open(url: URL, how: (dial: Dial) => Promise<Socket>): Promise<[Socket, Dial]> {
+    let outermost: Socket | undefined;
+    const timer = setTimeout(() => outermost?.destroy(new Error('timed out')), CONNECT_TIMEOUT_MS).unref();
+    try {
+      const onSocket = (socket: Socket): void => {
+        if (outermost) this.sockets.delete(outermost);
+        outermost = socket;
+        this.track(socket);
+      };
+      const route = await this.settings.router.route(url);
+      const dial = { url, route, context: this.context, timeout: CONNECT_TIMEOUT_MS, onSocket, onReached: () => {} };
+      return [await how(dial), dial];
+    } catch (error) {
+      outermost?.destroy();
+      if (error instanceof Failure) this.failures.set(url.origin, error);
+      throw error;
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
+  private async forward(request: http.IncomingMessage, response: http.ServerResponse): Promise<void> {
+    const url = new URL(request.url ?? '');
+    const [socket, { route }] = await this.open(url, connectPlain);
+    response.once('close', () => socket.destroy());
+    const proxy = route.tunnel ? undefined : route.proxy;
+    const { 'proxy-connection': _, ...headers } = request.headers;
+    const upstream = http.request({
+      method: request.method,
+      path: (proxy ? url.origin : '') + url.pathname + url.search,
+      headers: { ...headers, ...(proxy && proxyAuthorization(proxy)), connection: 'close' },
+      createConnection: () => socket,
+    });
+    upstream.on('error', () => response.destroy());
+    const [answer] = (await once(request.pipe(upstream), 'response')) as [http.IncomingMessage];
+    answer.on('error', () => response.destroy()).pipe(response.writeHead(answer.statusCode ?? 502, answer.rawHeaders));
+  }
+
+  private async tunnel(request: http.IncomingMessage, client: Socket): Promise<void> {
+    const url = new URL(`https://${request.url}`);
+    const [upstream] = await this.open(url, connectPlain);
+    client.once('close', () => upstream.destroy());
+    upstream.once('close', () => client.end());
+    client.write('HTTP/1.1 200 Connection established\r\n\r\n');
+    await once(client, 'readable');
+    const first: Buffer | null = client.read();
+    if (first?.[0] === TLS_HANDSHAKE && this.settings.authorities) await this.checkCertificate(url);
+    if (first) upstream.write(first);
+    client.pipe(upstream).pipe(client);
+  }
+
+  /** With `cacert` the browser checks no certificate, so each origin's is checked here in its place. */
+  private checkCertificate(url: URL): Promise<void> {
+    let checked = this.certificates.get(url.origin);
+    if (!checked) {
+      checked = this.open(url, connect).then(
+        ([socket]) => void socket.destroy(),
+        (error: unknown) => {
+          if (!(error instanceof Failure && error.fault.startsWith('cert-'))) this.certificates.delete(url.origin);
+          throw error;
+        },
+      );
+      this.certificates.set(url.origin, checked);
+    }
+    return checked;
+  }
+}

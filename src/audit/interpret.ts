@@ -1,0 +1,174 @@
+// From what a browser did on one page to sightings and notes. No I/O happens here.
+import type { Site } from '../extract/passage.js';
+import { isMixed } from '../model.js';
+import { upgradesRequests } from '../rules/policies.js';
+import { isInsecure, isLoopback, parseUrl, twinOf, withoutFragment } from '../rules/urls.js';
+import { classify, type Use } from '../rules/uses.js';
+import { isPrivateHost } from '../verify/addresses.js';
+import type { Failure } from '../verify/observation.js';
+import type { Snapshot } from './in-page.js';
+import type { Exchange, Recording } from './recorder.js';
+import { type Audited, isDownload, type Sighting } from './visit.js';
+
+/** A URL as it is written in a document, style sheet or script that the page loaded. */
+export interface Written extends Pick<Site, 'url' | 'kind'> {
+  /** Written as `//host/…`. */
+  schemeless: boolean;
+  /** It stands where it could be loaded from, and not in a hyperlink or in prose. */
+  isLoaded: boolean;
+  /** It is a string in code, to which more may be added. */
+  isPrefix: boolean;
+  source: string;
+}
+
+export interface Evidence extends Recording {
+  /** The top frame first. */
+  snapshots: Snapshot[];
+  written: Written[];
+  failureOf(url: string): Failure | undefined;
+}
+
+const CONTEXTS: Record<string, string> = {
+  Document: 'frame',
+  XHR: 'fetch',
+  XMLHttpRequest: 'fetch',
+  Resource: 'fetch',
+  Ping: 'beacon',
+  PluginResource: 'object',
+  PluginData: 'object',
+};
+const REQUESTS = new Set(['fetch', 'beacon', 'eventsource', 'websocket']);
+
+const contextOf = (type: string): string => CONTEXTS[type] ?? type.toLowerCase();
+export const isEndpoint = (context: string): boolean => REQUESTS.has(context) || context === 'form';
+
+function isUntrusted(href: string): boolean {
+  const url = parseUrl(href);
+  return url !== undefined && isInsecure(url) && !isLoopback(url.hostname);
+}
+
+const isImpliedFavicon = ({ type, url }: Exchange): boolean => type === 'Other' && url.endsWith('/favicon.ico');
+
+export const hasUpgradePolicy = (exchanges: readonly Exchange[], snapshots: readonly Snapshot[]): boolean =>
+  exchanges.some(({ policy }) => upgradesRequests(policy)) || snapshots.some(({ hasPolicy }) => hasPolicy);
+
+/** On an https page, the browser has judged each request itself. */
+function observed({ issues, exchanges }: Evidence): Sighting[] {
+  const byUrl = new Map(exchanges.toReversed().map((exchange) => [exchange.url, exchange]));
+  const refused = exchanges
+    .filter(({ error }) => error === 'mixed-content')
+    .map((exchange) => ({ ...exchange, upgraded: false }));
+  return [...issues, ...refused]
+    .filter(({ url }) => isUntrusted(url))
+    .map(({ url, upgraded, type, initiator }) => {
+      // An auto-upgraded request is recorded under its https URL.
+      const exchange = byUrl.get(upgraded ? twinOf(new URL(url)).href : url);
+      const context = contextOf(exchange && exchange.type !== 'Other' ? exchange.type : type);
+      return {
+        url,
+        kind: upgraded ? 'autoupgraded' : 'blocked',
+        context,
+        initiator: exchange?.initiator || initiator,
+        requested: true,
+      };
+    });
+}
+
+/** On an http page nothing is mixed yet. A request would be unless it takes its scheme from the page. */
+function predicted({ exchanges, written }: Evidence, page: URL): Sighting[] {
+  const spellings = new Map(
+    written.toSorted((a, b) => Number(a.isLoaded) - Number(b.isLoaded)).map((site) => [site.url, site]),
+  );
+  return exchanges.flatMap((exchange): Sighting[] => {
+    if (exchange.isPage || isImpliedFavicon(exchange) || !isUntrusted(exchange.url)) return [];
+    const { url } = exchange;
+    const { host, hostname } = new URL(url);
+    const initiator = exchange.initiator || page.href;
+    const site = spellings.get(url);
+    // A script may put the address together from a prefix.
+    const isPrefix = (other: Written): boolean =>
+      other.source === initiator && other.isPrefix && url.startsWith(other.url);
+    const isAbsolute = site ? !site.schemeless && site.isLoaded : written.some(isPrefix);
+    if (host === page.host && !isAbsolute) return [];
+    const context = contextOf(exchange.type);
+    const use: Use = context === 'image' || context === 'media' ? 'passive' : 'active';
+    const kind = site && (site.schemeless || isMixed(site.kind)) ? site.kind : classify(url, hostname, use);
+    return [{ url, kind, context, initiator, requested: true }];
+  });
+}
+
+function fromElements({ snapshots }: Evidence, page: URL): Sighting[] {
+  const staysInsecure = (written: string, href: string): boolean =>
+    isUntrusted(href) && (!isInsecure(page) || /^\s*http:/i.test(written));
+  return snapshots.flatMap(({ url, forms, links }): Sighting[] => {
+    const initiator = /^https?:/.test(url) ? withoutFragment(url) : page.href;
+    const downloads = links.filter(
+      ([written, href, , download]) => staysInsecure(written, href) && isDownload(new URL(href), download),
+    );
+    return [
+      ...forms
+        .filter(([written, href]) => staysInsecure(written, href))
+        .map(([, href]) => ({ url: href, kind: 'form', context: 'form' }) as const),
+      ...downloads.map(([, href]) => ({ url: href, kind: 'blocked', context: 'download' }) as const),
+    ].map((sighting) => ({ ...sighting, initiator, requested: false }));
+  });
+}
+
+function noteOn({ url, error }: Exchange, page: URL, evidence: Evidence): Audited['notes'] {
+  const { hostname } = new URL(url);
+  const failure = evidence.failureOf(url);
+  if (hostname !== page.hostname && (failure?.fault === 'private-address' || isPrivateHost(hostname))) {
+    return [{ code: 'private-address', url, detail: failure?.detail }];
+  }
+  if (error && failure?.fault.startsWith('cert-'))
+    return [{ code: 'bad-certificate', url, detail: `${failure.fault} ${failure.detail}`.trim() }];
+  return error?.includes('ERR_CERT_') ? [{ code: 'bad-certificate', url, detail: error }] : [];
+}
+
+export function interpret(evidence: Evidence): Audited {
+  const { exchanges, snapshots, written } = evidence;
+  const page = new URL(withoutFragment(snapshots[0]?.url ?? ''));
+  const loads = isInsecure(page) ? predicted(evidence, page) : observed(evidence);
+  const notes = exchanges.flatMap((exchange) => noteOn(exchange, page, evidence));
+  let elements = fromElements(evidence, page);
+
+  const asked = new Set([
+    page.href,
+    ...exchanges.filter((exchange) => !isImpliedFavicon(exchange)).map(({ url }) => url),
+  ]);
+  for (const { url, kind } of loads) {
+    asked.delete(url);
+    if (kind === 'autoupgraded' && !isInsecure(page)) asked.delete(twinOf(new URL(url)).href);
+  }
+  if (hasUpgradePolicy(exchanges, snapshots)) {
+    // The policy upgrades a request before anything can see it, so only the source shows what was written.
+    const saved = written.filter(
+      ({ url, schemeless, isLoaded }) =>
+        isLoaded &&
+        !schemeless &&
+        isUntrusted(url) &&
+        asked.has(twinOf(new URL(url)).href) &&
+        twinOf(new URL(url)).href !== page.href,
+    );
+    const topHasPolicy = hasUpgradePolicy(
+      exchanges.filter(({ isPage }) => isPage),
+      snapshots.slice(0, 1),
+    );
+    const forms = topHasPolicy ? elements.filter(({ kind }) => kind === 'form') : [];
+    for (const { url } of [...saved, ...forms]) notes.push({ code: 'upgraded-by-policy', url });
+    elements = elements.filter((sighting) => !forms.includes(sighting));
+  }
+
+  const following = [...asked].filter(isUntrusted).length;
+  const links = snapshots.flatMap((snapshot) =>
+    snapshot.links.filter(([, , , download]) => !download).map(([, url, text]) => ({ url, text })),
+  );
+  return {
+    url: page.href,
+    secure: asked.size - following,
+    following,
+    sightings: [...loads, ...elements],
+    notes,
+    links,
+  };
+}

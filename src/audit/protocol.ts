@@ -1,0 +1,120 @@
+// The few parts of Chromium's DevTools protocol that an audit reads, and sessions for frames and workers.
+
+export interface StackTrace {
+  callFrames: { url: string }[];
+  parent?: StackTrace;
+}
+
+export interface Initiator {
+  url?: string;
+  stack?: StackTrace;
+}
+
+export interface Events {
+  'Network.requestWillBeSent': {
+    requestId: string;
+    frameId?: string;
+    documentURL: string;
+    type?: string;
+    request: { url: string };
+    initiator: Initiator;
+  };
+  'Network.responseReceived': { requestId: string; response: { headers: Record<string, string> } };
+  'Network.loadingFinished': { requestId: string };
+  'Network.loadingFailed': { requestId: string; errorText: string; blockedReason?: string };
+  'Network.webSocketCreated': { requestId: string; url: string; initiator?: Initiator };
+  'Audits.issueAdded': {
+    issue: {
+      details: {
+        mixedContentIssueDetails?: {
+          insecureURL: string;
+          mainResourceURL: string;
+          resolutionStatus: string;
+          resourceType?: string;
+        };
+      };
+    };
+  };
+  'Log.entryAdded': { entry: { source: string; text: string; url?: string; stackTrace?: StackTrace } };
+  'Page.frameNavigated': { frame: { id: string; parentId?: string } };
+  'Fetch.requestPaused': { requestId: string; request: { url: string; headers: Record<string, string> } };
+  'Target.attachedToTarget': { sessionId: string; targetInfo: { type: string; url: string } };
+  'Target.receivedMessageFromTarget': { sessionId: string; message: string };
+  'Target.detachedFromTarget': { sessionId: string };
+}
+
+export interface Session {
+  send(method: string, params?: object): Promise<unknown>;
+  on<Name extends keyof Events>(name: Name, listener: (event: Events[Name]) => void): unknown;
+}
+
+interface Message {
+  id?: number;
+  method?: string;
+  params?: unknown;
+  result?: unknown;
+}
+
+/** Playwright opens no session for a worker, and one for a frame only once it runs. These go through the parent's. */
+class ChildSession implements Session {
+  private readonly listeners = new Map<string, (event: never) => void>();
+  private readonly replies = new Map<number, (result: unknown) => void>();
+  private lastId = 0;
+
+  constructor(
+    private readonly parent: Session,
+    private readonly sessionId: string,
+  ) {}
+
+  send(method: string, params: object = {}): Promise<unknown> {
+    const id = ++this.lastId;
+    return new Promise((resolve) => {
+      this.replies.set(id, resolve);
+      const message = JSON.stringify({ id, method, params });
+      this.parent
+        .send('Target.sendMessageToTarget', { sessionId: this.sessionId, message })
+        .catch(() => resolve(undefined));
+    });
+  }
+
+  on<Name extends keyof Events>(name: Name, listener: (event: Events[Name]) => void): void {
+    this.listeners.set(name, listener);
+  }
+
+  receive({ id = 0, method = '', params, result }: Message): void {
+    this.listeners.get(method)?.(params as never);
+    this.replies.get(id)?.(result);
+    this.replies.delete(id);
+  }
+
+  end(): void {
+    for (const reply of this.replies.values()) reply(undefined);
+  }
+}
+
+/** Calls `prepare` for the session, and for each frame and worker below it before that starts to run. */
+export async function forEachTarget(
+  session: Session,
+  prepare: (session: Session, url?: string) => Promise<unknown>,
+  url?: string,
+): Promise<void> {
+  const children = new Map<string, ChildSession>();
+  session.on('Target.receivedMessageFromTarget', ({ sessionId, message }) =>
+    children.get(sessionId)?.receive(JSON.parse(message)),
+  );
+  session.on('Target.detachedFromTarget', ({ sessionId }) => {
+    children.get(sessionId)?.end();
+    children.delete(sessionId);
+  });
+  session.on('Target.attachedToTarget', ({ sessionId, targetInfo }) => {
+    const child = new ChildSession(session, sessionId);
+    children.set(sessionId, child);
+    // Commands run in order, so the last need not wait for the others' replies.
+    void forEachTarget(child, prepare, targetInfo.url);
+    void child.send('Runtime.runIfWaitingForDebugger');
+  });
+  await Promise.all([
+    prepare(session, url),
+    session.send('Target.setAutoAttach', { autoAttach: true, waitForDebuggerOnStart: true, flatten: false }),
+  ]);
+}

@@ -1,0 +1,147 @@
+// Gathers what one tab asks for, in all of its frames and workers.
+import { withoutFragment } from '../rules/urls.js';
+import { forEachTarget, type Initiator, type Session, type StackTrace } from './protocol.js';
+
+export interface Exchange {
+  url: string;
+  /** As the protocol names it, such as `Script` or `Image`. */
+  type: string;
+  initiator: string;
+  /** The page's own document, or a redirect on the way to it. */
+  isPage: boolean;
+  error?: string;
+  policy?: string;
+  text(): Promise<string>;
+}
+
+/** What Chromium itself called mixed content. */
+export interface Issue {
+  url: string;
+  upgraded: boolean;
+  type: string;
+  initiator: string;
+}
+
+export interface Recording {
+  exchanges: Exchange[];
+  issues: Issue[];
+}
+
+/** These never finish. */
+const ENDLESS = new Set(['EventSource', 'Media', 'Ping']);
+const BLOCKED_SOCKET = /^Mixed Content: .* insecure WebSocket endpoint '(ws:.*)'\. This request has been blocked/s;
+
+function scriptOf(stack: StackTrace | undefined): string | undefined {
+  return stack && (stack.callFrames.find(({ url }) => /^(?:https?|blob):/.test(url))?.url ?? scriptOf(stack.parent));
+}
+
+const sourceOf = (initiator: Initiator | undefined): string | undefined => scriptOf(initiator?.stack) ?? initiator?.url;
+
+export class Recorder {
+  recording: Recording = { exchanges: [], issues: [] };
+  lastActivity = 0;
+  private readonly byId = new Map<string, Exchange>();
+  private readonly loading = new Set<string>();
+  private mainFrame = '';
+
+  constructor(private readonly headersFor?: (host: string) => Record<string, string>) {}
+
+  get isLoading(): boolean {
+    return this.loading.size > 0;
+  }
+
+  async attach(session: Session): Promise<void> {
+    const tree = (await session.send('Page.getFrameTree')) as { frameTree: { frame: { id: string } } };
+    this.mainFrame = tree.frameTree.frame.id;
+    session.on('Page.frameNavigated', ({ frame }) => {
+      if (!frame.parentId) this.commit();
+    });
+    await Promise.all([session.send('Page.enable'), forEachTarget(session, (target, url) => this.listen(target, url))]);
+  }
+
+  /** Until now the previous document was still running, and all that it did is dropped. */
+  private commit(): void {
+    const page = this.recording.exchanges.findLast((exchange) => exchange.isPage);
+    this.recording = { exchanges: page ? [page] : [], issues: [] };
+    this.loading.clear();
+    for (const [id, exchange] of this.byId) if (exchange !== page) this.byId.delete(id);
+  }
+
+  private add(id: string, exchange: Exchange): void {
+    this.byId.set(id, exchange);
+    this.recording.exchanges.push(exchange);
+    this.lastActivity = performance.now();
+  }
+
+  private finish(id: string): void {
+    if (this.loading.delete(id)) this.lastActivity = performance.now();
+  }
+
+  private listen(session: Session, targetUrl = ''): Promise<unknown> {
+    session.on(
+      'Network.requestWillBeSent',
+      ({ requestId, request, type = 'Other', frameId, documentURL, initiator }) => {
+        if (!/^https?:/.test(request.url)) return;
+        const earlier = this.byId.get(requestId);
+        const text = async (): Promise<string> => {
+          const reply = await session.send('Network.getResponseBody', { requestId }).catch(() => undefined);
+          const { body = '', base64Encoded } = (reply ?? {}) as { body?: string; base64Encoded?: boolean };
+          return base64Encoded ? Buffer.from(body, 'base64').toString() : body;
+        };
+        this.add(requestId, {
+          url: withoutFragment(request.url),
+          type,
+          initiator:
+            earlier?.initiator ??
+            withoutFragment(sourceOf(initiator) ?? (type === 'Document' ? '' : documentURL || targetUrl)),
+          isPage: type === 'Document' && frameId === this.mainFrame,
+          text,
+        });
+        if (!ENDLESS.has(type)) this.loading.add(requestId);
+      },
+    );
+    session.on('Network.webSocketCreated', ({ requestId, url, initiator }) => {
+      const source = withoutFragment(sourceOf(initiator) ?? targetUrl);
+      this.add(requestId, { url, type: 'WebSocket', initiator: source, isPage: false, text: async () => '' });
+    });
+    session.on('Network.responseReceived', ({ requestId, response }) => {
+      const exchange = this.byId.get(requestId);
+      if (exchange?.type !== 'Document') return;
+      exchange.policy = Object.entries(response.headers)
+        .find(([name]) => /^content-security-policy$/i.test(name))?.[1]
+        ?.replaceAll('\n', ',');
+    });
+    session.on('Network.loadingFinished', ({ requestId }) => this.finish(requestId));
+    session.on('Network.loadingFailed', ({ requestId, errorText, blockedReason }) => {
+      const exchange = this.byId.get(requestId);
+      if (exchange) exchange.error = blockedReason ?? errorText;
+      this.finish(requestId);
+    });
+    session.on('Audits.issueAdded', ({ issue }) => {
+      const details = issue.details.mixedContentIssueDetails;
+      if (!details || details.resourceType === 'Form') return;
+      const upgraded = details.resolutionStatus === 'MixedContentAutomaticallyUpgraded';
+      const type = details.resourceType ?? 'Other';
+      this.recording.issues.push({
+        url: withoutFragment(details.insecureURL),
+        upgraded,
+        type,
+        initiator: targetUrl || details.mainResourceURL,
+      });
+    });
+    // A blocked WebSocket makes no request, so only the log says which script wanted it.
+    session.on('Log.entryAdded', ({ entry }) => {
+      const [, url] = BLOCKED_SOCKET.exec(entry.text) ?? [];
+      const initiator = scriptOf(entry.stackTrace) ?? entry.url;
+      if (url && initiator) this.recording.issues.unshift({ url, upgraded: false, type: 'WebSocket', initiator });
+    });
+    const domains = ['Network', 'Audits', 'Log', ...(this.headersFor ? ['Fetch'] : [])];
+    // Headers that are set here apply to one hop, so they do not follow a redirect.
+    session.on('Fetch.requestPaused', ({ requestId, request }) => {
+      const all = { ...request.headers, ...this.headersFor?.(new URL(request.url).host) };
+      const headers = Object.entries(all).map(([name, value]) => ({ name, value }));
+      session.send('Fetch.continueRequest', { requestId, headers }).catch(() => {});
+    });
+    return Promise.all(domains.map((domain) => session.send(`${domain}.enable`)));
+  }
+}

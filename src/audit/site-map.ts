@@ -1,0 +1,94 @@
+// What a site says about crawling it: robots.txt (RFC 9309) and sitemaps.
+import { createGunzip } from 'node:zlib';
+import { decodeXML } from 'entities/decode';
+import robotsParser from 'robots-parser';
+import { walkTags } from '../extract/tags.js';
+import { decode, detectEncoding } from '../files/encoding.js';
+import { parseUrl } from '../rules/urls.js';
+import type { Fetcher } from './fetcher.js';
+
+const AGENT = 'try-https';
+const MAX_ROBOTS = 512 << 10;
+/** The sitemap protocol's own limit, before and after compression. */
+const MAX_SITEMAP = 50 << 20;
+const MAX_SITEMAPS = 1000;
+
+export interface Robots {
+  allows(url: URL): boolean;
+  sitemaps: string[];
+  /** Why it could not be read. Nothing may then be crawled. */
+  error?: string;
+}
+
+export async function readRobots(origin: string, fetcher: Fetcher): Promise<Robots> {
+  const address = `${origin}/robots.txt`;
+  const fetched = await fetcher.get(address, MAX_ROBOTS);
+  if ('error' in fetched || fetched.answer.status >= 500) {
+    return {
+      allows: () => false,
+      sitemaps: [],
+      error: 'error' in fetched ? fetched.error : `status ${fetched.answer.status}`,
+    };
+  }
+  // Its types describe an ES module, and it is a CommonJS one.
+  const parse = robotsParser as unknown as typeof robotsParser.default;
+  const robots = parse(address, fetched.answer.status === 200 ? fetched.answer.body.toString() : '');
+  return {
+    allows: ({ pathname, search }) => robots.isDisallowed(origin + pathname + search, AGENT) !== true,
+    sitemaps: [...robots.getSitemaps(), `${origin}/sitemap.xml`],
+  };
+}
+
+async function unzipped(body: Buffer): Promise<Buffer> {
+  if (body[0] !== 0x1f || body[1] !== 0x8b) return body;
+  const chunks: Buffer[] = [];
+  let size = 0;
+  try {
+    for await (const chunk of createGunzip().end(body) as AsyncIterable<Buffer>) {
+      chunks.push(chunk);
+      size += chunk.length;
+      if (size > MAX_SITEMAP) break;
+    }
+  } catch {
+    // What came before the damage still names pages.
+  }
+  return Buffer.concat(chunks);
+}
+
+function locationsIn(text: string): { isIndex: boolean; locations: string[] } {
+  if (!text.trimStart().startsWith('<')) return { isIndex: false, locations: text.split(/\s+/) };
+  const found = { isIndex: false, locations: [] as string[] };
+  let inLocation = false;
+  const take = (value: string): unknown => inLocation && value.trim() && found.locations.push(value.trim());
+  walkTags(
+    text,
+    {
+      open({ name }) {
+        found.isIndex ||= name === 'sitemapindex';
+        inLocation = name === 'loc';
+      },
+      close() {
+        inLocation = false;
+      },
+      text: (start, end) => take(decodeXML(text.slice(start, end))),
+      cdata: (start, end) => take(text.slice(start, end)),
+    },
+    true,
+  );
+  return found;
+}
+
+export async function* pagesInSitemaps(sitemaps: readonly string[], fetcher: Fetcher): AsyncGenerator<string> {
+  // A set that grows while it is iterated yields the new entries too.
+  const all = new Set(sitemaps);
+  for (const address of all) {
+    const fetched = /^https?:$/.test(parseUrl(address)?.protocol ?? '')
+      ? await fetcher.get(address, MAX_SITEMAP)
+      : undefined;
+    if (!fetched || 'error' in fetched || fetched.answer.status !== 200) continue;
+    const bytes = await unzipped(fetched.answer.body);
+    const { isIndex, locations } = locationsIn(decode(bytes, detectEncoding(bytes)));
+    if (!isIndex) yield* locations;
+    else for (const location of locations) if (all.size < MAX_SITEMAPS) all.add(location);
+  }
+}

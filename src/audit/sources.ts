@@ -1,0 +1,31 @@
+// Runs the file readers over what a site served.
+import { readCss } from '../extract/css.js';
+import { extract } from '../extract/extract.js';
+import { readHtml } from '../extract/html.js';
+import { type Reader, type Site, TooDeepError } from '../extract/passage.js';
+import { readScript } from '../extract/script.js';
+import { withoutFragment } from '../rules/urls.js';
+import type { Written } from './interpret.js';
+
+/** By the protocol's name for the type. */
+export const READERS: Record<string, Reader> = { Document: readHtml, Stylesheet: readCss, Script: readScript };
+
+export function sitesIn(text: string, reader: Reader, protocolRelative = false): Site[] {
+  try {
+    return extract(text, reader, { protocolRelative });
+  } catch (error) {
+    if (error instanceof TooDeepError) return [];
+    throw error;
+  }
+}
+
+export function writtenIn(text: string, reader: Reader, source: string): Written[] {
+  return sitesIn(text, reader, true).map(({ url, kind, use, context, start, placeholder }) => ({
+    url: placeholder ? url.replace(/[{$%].*/s, '') : withoutFragment(url),
+    kind,
+    source,
+    schemeless: /^[\\/]/.test(text.charAt(start)),
+    isLoaded: kind !== 'text' && kind !== 'identifier' && !/(?:^| )a(?:rea)?\[href\]$|^meta\[/.test(context),
+    isPrefix: placeholder || use === 'variable' || (use === 'literal' && context !== 'code'),
+  }));
+}

@@ -1,0 +1,113 @@
+// One browser tab, which audits page after page.
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { BrowserContext, Page } from 'playwright-core';
+import { readHtml } from '../extract/html.js';
+import { lookUp } from '../rules/elements.js';
+import type { Gateway } from './gateway.js';
+import { revealLazyContent, type Snapshot, takeSnapshot } from './in-page.js';
+import { hasUpgradePolicy, interpret, type Written } from './interpret.js';
+import type { Session } from './protocol.js';
+import { Recorder } from './recorder.js';
+import { READERS, writtenIn } from './sources.js';
+import { isSameSite, type Visit } from './visit.js';
+
+/** A page is done once it has asked for nothing for this long, and has no short timer set. */
+const QUIET_MS = 100;
+/** Some pages never stop setting timers or making requests. */
+const TIMER_PATIENCE_MS = 3000;
+const LOADING_PATIENCE_MS = 10_000;
+const FRAME_PATIENCE_MS = 3000;
+
+export class Tab {
+  visits = 0;
+
+  private constructor(
+    private readonly page: Page,
+    private readonly recorder: Recorder,
+  ) {}
+
+  static async open(context: BrowserContext, headersFor?: (host: string) => Record<string, string>): Promise<Tab> {
+    const page = await context.newPage();
+    page.on('popup', (popup) => void popup.close().catch(() => {}));
+    // Only leaving must be agreed to. Any other dialog is dismissed, so that nothing is confirmed.
+    page.on(
+      'dialog',
+      (dialog) => void (dialog.type() === 'beforeunload' ? dialog.accept() : dialog.dismiss()).catch(() => {}),
+    );
+    const recorder = new Recorder(headersFor);
+    await recorder.attach((await context.newCDPSession(page)) as Session);
+    return new Tab(page, recorder);
+  }
+
+  async visit(url: string, timeout: number, gateway: Gateway): Promise<Visit> {
+    this.visits++;
+    const response = await this.page.goto(url, { waitUntil: 'domcontentloaded', timeout: 0 });
+    if (response && response.status() >= 400) return { error: `it answered ${response.status()}` };
+    const snapshots = await this.settle(Math.min(LOADING_PATIENCE_MS, timeout / 2));
+    const [top] = snapshots;
+    if (!top || !/^https?:/.test(top.url)) return { error: 'it went on to an address that did not load' };
+    if (!top.contentType.includes('html')) return { error: `it is ${top.contentType}, not a page`, ignored: true };
+
+    const { exchanges, issues } = this.recorder.recording;
+    const needsSources = top.url.startsWith('http:') || hasUpgradePolicy(exchanges, snapshots);
+    const written = needsSources ? await this.readSources(top.url) : [];
+    return interpret({ exchanges, issues, snapshots, written, failureOf: (href) => gateway.failureOf(href) });
+  }
+
+  close(): Promise<void> {
+    return this.page.close().catch(() => {});
+  }
+
+  /** A frame may go away, navigate or hang at any time, and that must not cost the page. */
+  private async inEachFrame<Result>(work: () => Result | Promise<Result>): Promise<(Result | undefined)[]> {
+    const main = this.page.mainFrame();
+    const frames = [main, ...this.page.frames().filter((frame) => frame !== main && frame.url() !== '')];
+    return Promise.all(
+      frames.map((frame) => {
+        const result = frame.evaluate(work).catch((error: Error) => {
+          if (frame === main && !/context was destroyed|navigat/i.test(error.message)) throw error;
+          return undefined;
+        });
+        return frame === main ? result : Promise.race([result, sleep(FRAME_PATIENCE_MS, undefined, { ref: false })]);
+      }),
+    );
+  }
+
+  private async settle(patience: number): Promise<Snapshot[]> {
+    const { recorder } = this;
+    const start = performance.now();
+    const waited = (): number => performance.now() - start;
+    const quiet = async (): Promise<void> => {
+      const since = performance.now();
+      const silence = (): number => performance.now() - Math.max(since, recorder.lastActivity);
+      while (waited() < patience && (recorder.isLoading || silence() < QUIET_MS))
+        await sleep(Math.max(20, QUIET_MS - silence()));
+    };
+    // Scripts that load lazily must be running before the page is scrolled.
+    await this.page.waitForLoadState('load', { timeout: patience / 2 }).catch(() => {});
+    await this.inEachFrame(revealLazyContent);
+    const scrolled = waited();
+    for (;;) {
+      await quiet();
+      const [top, ...others] = await this.inEachFrame(takeSnapshot);
+      if (!top) continue;
+      const snapshots = [top, ...others.flatMap((snapshot) => snapshot ?? [])];
+      const expectsMore =
+        snapshots.some(({ pendingTimers }) => pendingTimers > 0) && waited() - scrolled < TIMER_PATIENCE_MS;
+      const isBusy = recorder.isLoading || performance.now() - recorder.lastActivity < QUIET_MS;
+      if (waited() >= patience || !(expectsMore || isBusy)) return snapshots;
+    }
+  }
+
+  /** Other parties' scripts are large, and not the owner's to change. */
+  private async readSources(pageUrl: string): Promise<Written[]> {
+    const sources = this.recorder.recording.exchanges.map(async ({ url, type, error, text }) => {
+      const reader = lookUp(READERS, type);
+      return reader && !error && (type !== 'Script' || isSameSite(url, pageUrl))
+        ? writtenIn(await text(), reader, url)
+        : [];
+    });
+    const rendered = writtenIn(await this.page.content().catch(() => ''), readHtml, pageUrl);
+    return [...(await Promise.all(sources)).flat(), ...rendered];
+  }
+}

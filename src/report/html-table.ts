@@ -1,0 +1,84 @@
+// The script of the HTML report. It runs from its source text, so it can use nothing outside itself.
+
+export type Row = [
+  url: string,
+  kind: string,
+  outcome: string,
+  place: string,
+  origin: string,
+  cause: string,
+  nextStep: string,
+];
+
+/** Shows a page of rows at a time, which keeps 50,000 findings quick. All text goes in as text. */
+export function runTable(): void {
+  const PAGE = 100;
+  const byId = <Found extends HTMLElement>(id: string): Found => document.getElementById(id) as Found;
+  const rows = JSON.parse(byId('rows').textContent ?? '') as Row[];
+  const haystacks = rows.map((row) => row.join('\n').toLowerCase());
+  const [search, kind, outcome] = ['search', 'kind', 'outcome'].map(byId<HTMLInputElement>) as [
+    HTMLInputElement,
+    HTMLInputElement,
+    HTMLInputElement,
+  ];
+  const [previous, next] = [byId('previous'), byId('next')];
+  let matching = rows;
+  let first = 0;
+
+  const element = (name: string, className: string, ...children: (Node | string)[]): HTMLElement => {
+    const made = Object.assign(document.createElement(name), { className });
+    made.append(...children);
+    return made;
+  };
+  const rowOf = ([url, ofKind, ofOutcome, place, origin, cause, nextStep]: Row): HTMLElement =>
+    element(
+      'tr',
+      '',
+      element('td', '', element('code', '', url), element('small', '', place), element('small', '', origin)),
+      element('td', '', element('span', `tag ${ofKind}`, ofKind)),
+      element('td', '', element('span', `tag ${ofOutcome.replaceAll(' ', '-')}`, ofOutcome)),
+      element('td', '', nextStep, element('small', '', cause)),
+    );
+  const draw = (): void => {
+    const shown = matching.slice(first, first + PAGE);
+    byId('findings').replaceChildren(...shown.map(rowOf));
+    const count = (value: number): string => value.toLocaleString('en');
+    byId('status').textContent =
+      shown.length > 0
+        ? `${count(first + 1)}–${count(first + shown.length)} of ${count(matching.length)}`
+        : 'No findings match';
+    // Not `disabled`, which would drop the keyboard's focus.
+    previous.ariaDisabled = String(first === 0);
+    next.ariaDisabled = String(first + PAGE >= matching.length);
+  };
+  const filter = (): void => {
+    const words = search.value.toLowerCase().split(/\s+/);
+    matching = rows.filter(
+      (row, index) =>
+        (!kind.value || row[1] === kind.value) &&
+        (!outcome.value || row[2] === outcome.value) &&
+        words.every((word) => haystacks[index]?.includes(word)),
+    );
+    first = 0;
+    draw();
+  };
+  for (const control of [search, kind, outcome]) control.addEventListener('input', filter);
+  for (const [button, step] of [
+    [previous, -PAGE],
+    [next, PAGE],
+  ] as const) {
+    button.addEventListener('click', () => {
+      if (button.ariaDisabled === 'true') return;
+      first += step;
+      draw();
+    });
+  }
+  for (const button of document.querySelectorAll<HTMLElement>('button.host')) {
+    button.addEventListener('click', () => {
+      search.value = `//${button.textContent}`;
+      filter();
+      search.focus();
+    });
+  }
+  filter();
+}

@@ -1,0 +1,136 @@
+// One page that needs nothing else. Its policy lets no script run but its own, and lets nothing load.
+import { createHash } from 'node:crypto';
+import { type AuditReport, type Finding, isAudit, isMixed, type Report } from '../model.js';
+import { adviceFor, NOTES } from './advice.js';
+import { STYLE } from './html-style.js';
+import { type Row, runTable } from './html-table.js';
+import { isChanged, isUntouchable, outcomeOf, placeOf, worstFirst } from './outcomes.js';
+import { counted, grouped, neutralize } from './terminal.js';
+
+const MAX_LISTED = 200;
+
+const escaped = (text: string): string =>
+  neutralize(text).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+const hashOf = (code: string): string => `'sha256-${createHash('sha256').update(code).digest('base64')}'`;
+
+function rowOf(finding: Finding): Row {
+  const { url, kind, context, page, pageCount = 1, initiator, firstParty, file } = finding;
+  const { cause, nextStep } = adviceFor(finding);
+  const pages = page ? `${page}${pageCount > 1 ? ` and ${counted(pageCount - 1, 'other page')}` : ''}` : '';
+  const place = [file && placeOf(finding), pages].filter(Boolean).join(' on ');
+  const origin =
+    initiator && initiator !== page
+      ? `${context}, asked for by ${firstParty ? '' : 'third party '}${initiator}`
+      : context;
+  return [url, kind, outcomeOf(finding), place, origin, cause, nextStep || 'Nothing to do.'].map(neutralize) as Row;
+}
+
+function countBy(values: readonly string[]): [string, number][] {
+  const counts = new Map<string, number>();
+  for (const value of values) if (value) counts.set(value, (counts.get(value) ?? 0) + 1);
+  return [...counts];
+}
+
+function hostsOf(report: Report): [host: string, places: string][] {
+  if (isAudit(report)) return report.hosts.map(({ host, pages }) => [host, counted(pages, 'page')]);
+  const pairs = report.findings
+    .filter((finding) => !isUntouchable(finding))
+    .map(({ url, file, page }) => `${url.split(/[/?#]/)[2]}\0${file ?? page}`);
+  const counts = countBy([...new Set(pairs)].map((pair) => pair.split('\0')[0] ?? ''));
+  const unit = report.summary.files > 0 ? 'file' : 'page';
+  return counts.sort((a, b) => b[1] - a[1]).map(([host, count]) => [host, counted(count, unit)]);
+}
+
+function list<Item>(title: string, className: string, items: readonly Item[], html: (item: Item) => string): string {
+  if (items.length === 0) return '';
+  const more = items.length > MAX_LISTED ? `<li>and ${grouped(items.length - MAX_LISTED)} more</li>` : '';
+  const entries = items.slice(0, MAX_LISTED).map((item) => `<li>${html(item)}</li>`);
+  const focusable = className.includes('scrolls') ? ` tabindex="0" aria-label="${title}"` : '';
+  return `<section><h2>${title}</h2><ul class="${className}"${focusable}>${entries.join('')}${more}</ul></section>\n`;
+}
+
+function headline(report: Report): string {
+  const card = (title: string, figure: string, caption: string): string =>
+    `<section><h2>${title}</h2><span class="figure">${figure}</span><small>${caption}</small></section>\n`;
+  if (isAudit(report)) {
+    const audited = report.pages.filter(({ score }) => score !== null).length;
+    return card(
+      'Score',
+      String(report.score ?? '–'),
+      `of 100, over ${counted(audited, 'page')}. A secure request counts in full, and an upgradable one by half.`,
+    );
+  }
+  const open = report.findings.filter((finding) => isMixed(finding.kind) && !finding.allowed && !isChanged(finding));
+  return card('Mixed content left', grouped(open.length), `among ${counted(report.findings.length, 'http URL')}`);
+}
+
+function auditLists({ notes, pages }: AuditReport): string {
+  const entry = (url: string, words: string): string => `<code>${escaped(url)}</code><small>${escaped(words)}</small>`;
+  const lowest = pages
+    .filter(({ score }) => score !== null && score < 100)
+    .sort((a, b) => (a.score ?? 0) - (b.score ?? 0));
+  return [
+    list(
+      'Lowest scores',
+      'counts scrolls',
+      lowest,
+      ({ url, score }) => `<code>${escaped(url)}</code><span>${score}</span>`,
+    ),
+    list('Notes', 'notes scrolls', notes, ({ url, code, detail, pageCount }) =>
+      entry(url, `${NOTES[code]} On ${counted(pageCount, 'page')}${detail ? `; ${detail}` : ''}.`),
+    ),
+    list(
+      'Not audited',
+      'notes scrolls',
+      pages.filter(({ error }) => error),
+      ({ url, error }) => entry(url, error ?? ''),
+    ),
+  ].join('');
+}
+
+export function* formatHtml(report: Report): Generator<string> {
+  const rows = (isAudit(report) ? report.findings : worstFirst(report.findings)).map(rowOf);
+  const [kinds, outcomes] = [countBy(rows.map((row) => row[1])), countBy(rows.map((row) => row[2]))];
+  const count = ([name, total]: [string, number]): string =>
+    `<span class="tag ${escaped(name.replaceAll(' ', '-'))}">${escaped(name)}</span><span>${grouped(total)}</span>`;
+  const select = (id: string, label: string, counts: [string, number][]): string =>
+    `<label>${label}<select id="${id}"><option value="">All</option>${counts.map(([name]) => `<option>${escaped(name)}</option>`).join('')}</select></label>`;
+  const subject = isAudit(report)
+    ? (report.pages[0]?.url ?? '')
+    : report.summary.files > 0
+      ? counted(report.summary.files, 'file')
+      : '';
+  const script = `(${runTable})();`;
+
+  yield `<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src ${hashOf(script)}; style-src ${hashOf(STYLE)}">
+<title>try-https report</title>
+<style>${STYLE}</style>
+<main>
+<h1>try-https report</h1>
+<p>${escaped(subject)}</p>
+<div class="cards">
+${headline(report)}${list('Kinds', 'counts', kinds, count)}${list('Verdicts', 'counts', outcomes, count)}
+${list('Hosts', 'counts scrolls', hostsOf(report), ([host, places]) => `<button class="host">${escaped(host)}</button><span>${places}</span>`)}
+</div>
+<div class="cards">
+${isAudit(report) ? auditLists(report) : ''}${list('Problems', 'notes scrolls', report.problems, ({ file, message }) => escaped(file ? `${file}: ${message}` : message))}
+</div>
+<section>
+<h2>Findings</h2>
+<div class="controls">
+<label>Search<input id="search" type="search"></label>${select('kind', 'Kind', kinds)}${select('outcome', 'Verdict', outcomes)}
+<span id="status" role="status"></span><button id="previous">Previous</button><button id="next">Next</button>
+</div>
+<noscript>The table needs JavaScript.</noscript>
+<table><thead><tr><th>URL and place<th>Kind<th>Verdict<th>Next step</thead><tbody id="findings"></tbody></table>
+</section>
+</main>
+<script type="application/json" id="rows">[`;
+  for (const [index, row] of rows.entries())
+    yield `${index > 0 ? ',' : ''}\n${JSON.stringify(row).replaceAll('<', '\\u003c')}`;
+  yield `]</script>\n<script>${script}</script>\n</html>\n`;
+}

@@ -1,0 +1,25 @@
+// What became of a finding, in the words and the order that every format uses.
+import { type Finding, KINDS } from '../model.js';
+
+export const isChanged = (finding: Finding): boolean => Boolean(finding.rewritten || finding.wouldRewrite);
+
+export const isUntouchable = ({ kind, allowed }: Finding): boolean =>
+  kind === 'identifier' || kind === 'local' || allowed === true;
+
+/** What still needs the user comes first, then what was mended, then what needs nobody. */
+const rankOf = (finding: Finding): number =>
+  KINDS.indexOf(finding.kind) + KINDS.length * (isUntouchable(finding) ? 2 : Number(isChanged(finding)));
+
+export const worstFirst = (findings: readonly Finding[]): Finding[] =>
+  findings.toSorted((a, b) => rankOf(a) - rankOf(b));
+
+/** Empty if there is nothing to say. */
+export function outcomeOf(finding: Finding): string {
+  if (isChanged(finding)) return finding.rewritten ? 'rewritten' : 'would be rewritten';
+  if (isUntouchable(finding)) return '';
+  if (finding.held) return 'held back';
+  return finding.verdict === 'unsure' ? 'needs investigation' : (finding.verdict ?? '');
+}
+
+export const placeOf = ({ file, line, column, page }: Finding): string =>
+  file ? `${file}:${line}:${column}` : (page ?? '');
