@@ -2,7 +2,7 @@
 import '../lab/loopback-only.cjs';
 import { availableParallelism, cpus } from 'node:os';
 
-const NAMES = ['scan', 'scaling', 'dump', 'probe', 'calibration'];
+const NAMES = ['scan', 'scaling', 'dump', 'probe', 'calibration', 'audit', 'audit-memory'];
 const asked = process.argv.slice(2);
 const unknown = asked.find((name) => !NAMES.includes(name));
 if (unknown) throw new Error(`there is no benchmark "${unknown}"; there are: ${NAMES.join(', ')}`);

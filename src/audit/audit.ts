@@ -2,7 +2,6 @@ import { type AuditReport, type Finding, isMixed, type Problem, UsageError } fro
 import { listOf, wholeNumber } from '../options.js';
 import { maskSecrets } from '../rules/secrets.js';
 import { parseUrl, withoutFragment } from '../rules/urls.js';
-import { scan } from '../scan.js';
 import { untilAborted } from '../verify/inquiry.js';
 import { giveVerdicts } from '../verify/verify.js';
 import { Crawl } from './crawl.js';
@@ -44,7 +43,7 @@ export async function runAudit(urls: string | readonly string[], options: AuditO
   const settings = settleAudit(options);
   const trusted = [...new Set(starts.map(({ hostname }) => hostname))];
   for (const hostname of trusted) settings.router.trust(hostname);
-  const sources = source === undefined ? undefined : await scan(source, { cwd, signal });
+  const sources = source === undefined ? undefined : await (await import('../scan.js')).scan(source, { cwd, signal });
 
   const identity = JSON.stringify([
     starts,

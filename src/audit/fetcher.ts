@@ -1,26 +1,28 @@
 // Plain requests for an audit: pages without a browser, robots.txt and sitemaps.
-import { CookieJar } from 'tough-cookie';
+import type { CookieJar } from 'tough-cookie';
 import { Client } from '../verify/client.js';
 import type { Answer } from '../verify/observation.js';
 import { observe } from '../verify/observe.js';
-import type { AuditSettings } from './settings.js';
+import type { AuditSettings, StorageState } from './settings.js';
 
 export type Fetched = { url: string; answer: Answer } | { error: string };
 
+async function jarOf({ cookies }: StorageState): Promise<CookieJar> {
+  const jar = new (await import('tough-cookie')).CookieJar(undefined, { looseMode: true });
+  for (const { name, value, domain, path, secure } of cookies) {
+    const attributes = `Path=${path}${domain.startsWith('.') ? `; Domain=${domain}` : ''}${secure ? '; Secure' : ''}`;
+    jar.setCookieSync(`${name}=${value}; ${attributes}`, `https://${domain.replace(/^\./, '')}/`, { ignoreError: true });
+  }
+  return jar;
+}
+
 export class Fetcher {
   private readonly client: Client;
-  private readonly jar?: CookieJar;
+  private readonly jar?: Promise<CookieJar>;
 
   constructor(private readonly settings: AuditSettings) {
     this.client = new Client({ ...settings, timeout: settings.pageTimeout });
-    if (!settings.storageState) return;
-    this.jar = new CookieJar(undefined, { looseMode: true });
-    for (const { name, value, domain, path, secure } of settings.storageState.cookies) {
-      const attributes = `Path=${path}${domain.startsWith('.') ? `; Domain=${domain}` : ''}${secure ? '; Secure' : ''}`;
-      this.jar.setCookieSync(`${name}=${value}; ${attributes}`, `https://${domain.replace(/^\./, '')}/`, {
-        ignoreError: true,
-      });
-    }
+    this.jar = settings.storageState && jarOf(settings.storageState);
   }
 
   /** Follows redirects. */
@@ -28,7 +30,7 @@ export class Fetcher {
     const { chain, ending } = await observe(new URL(url), this.client, this.settings, {
       followAll: true,
       limit,
-      jar: this.jar,
+      jar: await this.jar,
     });
     if (ending.type === 'answer') return { url: chain.at(-1) ?? url, answer: ending.answer };
     return { error: ending.type === 'failure' ? `${ending.fault} ${ending.detail}`.trim() : ending.type };

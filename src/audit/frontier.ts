@@ -64,6 +64,8 @@ export class Frontier {
   /** Gives the addresses that were let in. */
   follow(links: readonly Link[], depth: number): string[] {
     const addresses = links.flatMap(({ url: href, text }) => {
+      // Most links are the menu's, which every page repeats.
+      if (this.seen.has(href)) return [];
       const url = parseUrl(href);
       const site = url && /^https?:$/.test(url.protocol) ? this.sites.get(bare(url.host)) : undefined;
       if (!url || !site) return [];

@@ -2,9 +2,9 @@
 import { once } from 'node:events';
 import http from 'node:http';
 import type { AddressInfo, Socket } from 'node:net';
-import { createSecureContext, type SecureContext } from 'node:tls';
+import type { SecureContext } from 'node:tls';
 import { parseUrl } from '../rules/urls.js';
-import { connect, connectPlain, type Dial } from '../verify/connect.js';
+import { connect, connectPlain, type Dial, secureContextFor } from '../verify/connect.js';
 import { Failure } from '../verify/observation.js';
 import { proxyAuthorization } from '../verify/proxies.js';
 import type { Settings } from '../verify/settings.js';
@@ -20,7 +20,7 @@ export class Gateway {
   private readonly failures = new Map<string, Failure>();
 
   constructor(private readonly settings: Settings) {
-    this.context = createSecureContext({ ca: settings.authorities, minVersion: 'TLSv1.2' });
+    this.context = secureContextFor(settings.authorities);
     this.server.on('connection', (socket) => this.track(socket));
     this.server.on('request', (request, response) => this.forward(request, response).catch(() => response.destroy()));
     this.server.on('connect', (request, client: Socket) => this.tunnel(request, client).catch(() => client.destroy()));
@@ -57,7 +57,7 @@ export class Gateway {
         this.track(socket);
       };
       const route = await this.settings.router.route(url);
-      const dial = { url, route, context: this.context, timeout: CONNECT_TIMEOUT_MS, onSocket, onReached: () => {} };
+      const dial = { url, route, context: () => this.context, timeout: CONNECT_TIMEOUT_MS, onSocket, onReached: () => {} };
       return [await how(dial), dial];
     } catch (error) {
       outermost?.destroy();

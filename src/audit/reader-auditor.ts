@@ -31,10 +31,11 @@ function outline(html: string, pageUrl: string): Outline {
   let base: string | undefined;
   let openLink: Link | undefined;
   const open = (tag: Tag): void => {
+    if (tag.offsets.length === 0) return;
     const attribute = tag.name === 'object' ? 'data' : tag.find('src') ? 'src' : 'href';
-    const written = tag.offsets.length > 0 ? tag.attribute(attribute) : undefined;
+    const written = tag.attribute(attribute);
     const url = written === undefined ? undefined : parseUrl(decodeHTMLAttribute(written), base ?? pageUrl);
-    if (!url || !/^https?:$/.test(url.protocol)) return;
+    if (!url?.href.startsWith('http')) return;
     const href = withoutFragment(url.href);
     if (tag.name === 'base') base ??= href;
     else if (tag.name === 'a' || tag.name === 'area') {

@@ -42,11 +42,9 @@ export interface Auditor {
 
 /** Whether two URLs have one owner, as far as their names tell. */
 export function isSameSite(a: string, b: string): boolean {
-  const [siteA, siteB] = [a, b].map((href) => {
-    const hostname = parseUrl(href.replace(/^blob:/, ''))?.hostname ?? '';
-    return getDomain(hostname, { allowPrivateDomains: true }) ?? hostname;
-  });
-  return siteA === siteB;
+  const [hostA = '', hostB = ''] = [a, b].map((href) => parseUrl(href.replace(/^blob:/, ''))?.hostname);
+  const siteOf = (hostname: string): string => getDomain(hostname, { allowPrivateDomains: true }) ?? hostname;
+  return hostA === hostB || siteOf(hostA) === siteOf(hostB);
 }
 
 const DOWNLOAD = /\.(?:zip|rar|7z|gz|tgz|bz2|xz|iso|exe|msi|dmg|pkg|apk|deb|rpm|jar|docx?|xlsx?|pptx?)$/i;

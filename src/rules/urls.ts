@@ -13,7 +13,7 @@ export const isInsecure = (url: URL): boolean => url.protocol === 'http:' || url
 /** Upgrade Insecure Requests §4.1: the scheme changes, the default port goes with it, and any other port stays. */
 export const twinOf = (url: URL): URL => new URL(url.href.replace(/^(http|ws):/, '$1s:'));
 
-export const withoutFragment = (href: string): string => href.split('#', 1)[0] ?? href;
+export const withoutFragment = (href: string): string => (href.includes('#') ? href.slice(0, href.indexOf('#')) : href);
 
 /** Takes a hostname as the URL parser gives it, so `0x7f.1` has already become `127.0.0.1`. */
 export const isIpAddress = (hostname: string): boolean => /^\[|^\d+\.\d+\.\d+\.\d+$/.test(hostname);

@@ -12,13 +12,17 @@ import { isSecure, portOf, type Route } from './router.js';
 export interface Dial {
   url: URL;
   route: Route;
-  context: tls.SecureContext;
+  /** Asked for only when needed, since loading the usual authorities takes a while. */
+  context(): tls.SecureContext;
   timeout: number;
   /** Receives each socket as it is made, so that a time-out can destroy it. */
   onSocket(socket: net.Socket): void;
   /** A host itself took the connection. */
   onReached(): void;
 }
+
+export const secureContextFor = (authorities: string | undefined): tls.SecureContext =>
+  tls.createSecureContext({ ca: authorities, minVersion: 'TLSv1.2' });
 
 const UNTRUSTED: Record<string, Fault> = {
   DEPTH_ZERO_SELF_SIGNED_CERT: 'cert-self-signed',
@@ -46,7 +50,7 @@ async function secure(plain: net.Socket, hostname: string, dial: Dial): Promise<
     socket: plain,
     host: hostname,
     servername: net.isIP(hostname) ? undefined : hostname.replace(/\.$/, ''),
-    secureContext: dial.context,
+    secureContext: dial.context(),
     ALPNProtocols: ['http/1.1'],
     // The certificate is judged below, before a byte is sent. Node's own refusal would not say when it expired.
     rejectUnauthorized: false,

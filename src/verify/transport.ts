@@ -2,11 +2,11 @@
 import { randomBytes } from 'node:crypto';
 import http from 'node:http';
 import type { Socket } from 'node:net';
-import { createSecureContext, type SecureContext } from 'node:tls';
+import type { SecureContext } from 'node:tls';
 import { codeOf, messageOf } from '../model.js';
 import { VERSION } from '../version.js';
 import { BodyReader, headersOf } from './body.js';
-import { connect, type Dial } from './connect.js';
+import { connect, type Dial, secureContextFor } from './connect.js';
 import { type Answer, Failure } from './observation.js';
 import { proxyAuthorization } from './proxies.js';
 import type { Route } from './router.js';
@@ -54,15 +54,13 @@ export class Transport {
   /** Whether any host has taken a connection. */
   reached = false;
   private readonly agent = new DiallingAgent({ keepAlive: true, timeout: IDLE_MS });
-  private readonly context: SecureContext;
+  private context?: SecureContext;
   private readonly cancellations = new Set<() => void>();
 
   constructor(
     private readonly timeout: number,
-    authorities: string | undefined,
-  ) {
-    this.context = createSecureContext({ ca: authorities, minVersion: 'TLSv1.2' });
-  }
+    private readonly authorities: string | undefined,
+  ) {}
 
   /** Rejects with a `Failure`. */
   get({ url, route, headers, limit }: Request): Promise<Answer> {
@@ -89,7 +87,10 @@ export class Transport {
       const dial: Dial = {
         url,
         route,
-        context: this.context,
+        context: () => {
+ this.context ??= secureContextFor(this.authorities);
+ return this.context;
+},
         timeout: this.timeout,
         // Errors reach the request or the step that waits; this keeps a late one from ending the process.
         onSocket: (socket) => {
