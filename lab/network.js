@@ -16,9 +16,11 @@ import { createAuthority } from './certificates.js';
 export async function startNetwork(hosts) {
   const authority = await createAuthority();
   const contexts = new Map();
+  const certificates = [];
   for (const [name, { tls }] of Object.entries(hosts)) {
     if (tls === 'off') continue;
     const { key, cert } = await authority.certify(name, tls);
+    certificates.push(cert);
     contexts.set(name, createSecureContext({ key, cert }));
   }
 
@@ -66,6 +68,7 @@ export async function startNetwork(hosts) {
     httpPort,
     httpsPort,
     authority,
+    certificates,
     log,
     stats,
     options: { cacert, connectTo },

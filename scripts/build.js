@@ -21,11 +21,13 @@ const shared = {
   logLevel: 'warning',
 };
 
+const forBrowsers = { ...shared, entryPoints: ['src/browser.ts'], target: 'es2022', minify: true };
+
 rmSync('dist', { recursive: true, force: true });
 const results = await Promise.all([
   build({
     ...shared,
-    entryPoints: ['src/index.ts', 'src/insecurity.ts'],
+    entryPoints: ['src/index.ts', 'src/insecurity.ts', 'src/middleware.ts', 'src/collector.ts'],
     format: 'esm',
     splitting: true,
     outdir: 'dist',
@@ -40,6 +42,8 @@ const results = await Promise.all([
     define: { ...shared.define, 'import.meta.url': 'moduleUrl' },
     banner: { js: "'use strict';\nconst moduleUrl = require('node:url').pathToFileURL(__filename);" },
   }),
+  build({ ...forBrowsers, format: 'esm', outfile: 'dist/browser.js' }),
+  build({ ...forBrowsers, entryPoints: ['src/dom/global.ts'], format: 'iife', outfile: 'dist/browser.global.js' }),
 ]);
 chmodSync('dist/cli.cjs', 0o755);
 

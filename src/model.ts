@@ -89,6 +89,8 @@ export interface Finding {
   page?: string;
   /** On how many pages it was seen. */
   pageCount?: number;
+  /** From a collector: how often it was reported. */
+  reports?: number;
   /** The document, style sheet or script that asked for it. */
   initiator?: string;
   /** The initiator belongs to the site itself. */
@@ -97,7 +99,7 @@ export interface Finding {
   placeholder?: true;
   /** A form or a script sends requests to it, so it may rightly refuse a plain GET. */
   endpoint?: true;
-  /** Matched by `allow`: never asked, rewritten or counted as a failure. */
+  /** Matched by `allow` or by an ignore comment: never asked, rewritten or counted as a failure. */
   allowed?: true;
   verdict?: Verdict;
   reason?: Reason;

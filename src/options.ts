@@ -14,3 +14,10 @@ export function wholeNumber(value: number, name: string, least: number): number 
   if (Number.isInteger(value) && value >= least && value <= LARGEST) return value;
   throw new UsageError(`${name} must be a whole number from ${least} to ${LARGEST}, not ${String(value)}`);
 }
+
+export function checkKeys(options: unknown, name: string, known: readonly string[]): void {
+  if (typeof options !== 'object' || options === null || Array.isArray(options))
+    throw new UsageError(`${name} must be an object`);
+  const unknown = Object.keys(options).find((key) => !known.includes(key));
+  if (unknown) throw new UsageError(`${name} has no "${unknown}"; it has ${known.join(', ')}`);
+}

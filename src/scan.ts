@@ -4,6 +4,7 @@ import type { FileScan } from './files/scan-file.js';
 import { type Selection, selectFiles } from './files/walk.js';
 import { buildReport, type Finding, type Report, type RunOptions } from './model.js';
 import { listOf } from './options.js';
+import { isLearned } from './rewrite/learning.js';
 import { urlMatcher } from './rules/patterns.js';
 
 export interface ScanOptions extends RunOptions {
@@ -31,9 +32,7 @@ function learnIdentifiers(scans: readonly FileScan[], findings: readonly Finding
   const names = new Set<string>();
   for (const { kind, url } of findings) if (kind === 'identifier') names.add(url);
   const learn = (finding: Finding): void => {
-    // A namespace that ends in `#` covers its terms.
-    const namespace = finding.url.slice(0, finding.url.indexOf('#') + 1);
-    if (names.has(finding.url) || names.has(namespace)) finding.kind = 'identifier';
+    if (isLearned(names, finding.url)) finding.kind = 'identifier';
   };
   for (const finding of findings) if (finding.kind === 'text' || finding.kind === 'literal') learn(finding);
   for (const scan of scans) for (const index of scan.variables) learn(scan.findings[index] as Finding);

@@ -11,7 +11,9 @@ async function jarOf({ cookies }: StorageState): Promise<CookieJar> {
   const jar = new (await import('tough-cookie')).CookieJar(undefined, { looseMode: true });
   for (const { name, value, domain, path, secure } of cookies) {
     const attributes = `Path=${path}${domain.startsWith('.') ? `; Domain=${domain}` : ''}${secure ? '; Secure' : ''}`;
-    jar.setCookieSync(`${name}=${value}; ${attributes}`, `https://${domain.replace(/^\./, '')}/`, { ignoreError: true });
+    jar.setCookieSync(`${name}=${value}; ${attributes}`, `https://${domain.replace(/^\./, '')}/`, {
+      ignoreError: true,
+    });
   }
   return jar;
 }

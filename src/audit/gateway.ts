@@ -57,7 +57,14 @@ export class Gateway {
         this.track(socket);
       };
       const route = await this.settings.router.route(url);
-      const dial = { url, route, context: () => this.context, timeout: CONNECT_TIMEOUT_MS, onSocket, onReached: () => {} };
+      const dial = {
+        url,
+        route,
+        context: () => this.context,
+        timeout: CONNECT_TIMEOUT_MS,
+        onSocket,
+        onReached: () => {},
+      };
       return [await how(dial), dial];
     } catch (error) {
       outermost?.destroy();

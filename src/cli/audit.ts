@@ -12,7 +12,7 @@ import {
   networkOptions,
   repeatable,
 } from './flags.js';
-import { conclude, type OutputFlags, warn } from './output.js';
+import { conclude, EXIT, type OutputFlags, warn } from './output.js';
 import { attended } from './run.js';
 
 type AuditFlags = AuditOptions & NetworkFlags & OutputFlags & { urls?: string };
@@ -82,5 +82,6 @@ export function addWorkerCommand(program: Command): void {
     await attended(flags, (run) =>
       work(flags.queue, settleAudit({ ...networkOptions(flags), ...run }), () => warn('waiting for pages')),
     );
+    process.exitCode = EXIT.clean;
   });
 }

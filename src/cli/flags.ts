@@ -89,8 +89,15 @@ export const networkOptions = ({ header = [], ...flags }: NetworkFlags): VerifyO
   headers: header.map(parseHeader),
 });
 
-export function addOutputFlags(command: Command): Command {
+export function addPrintingFlags(command: Command): Command {
   return command
+    .option('-o, --output <file>', 'write to this file, and not to stdout')
+    .option('--silent', 'print nothing on stdout')
+    .option('--debug', 'log activity to stderr');
+}
+
+export function addOutputFlags(command: Command): Command {
+  command
     .optionsGroup('Output:')
     .addOption(new Option('--format <format>', 'how to print the report').choices(FORMATS).default('text'))
     .addOption(
@@ -98,7 +105,6 @@ export function addOutputFlags(command: Command): Command {
         .choices(FAIL_LEVELS)
         .default('mixed'),
     )
-    .option('--verbose', 'list every finding with its reason and the next step')
-    .option('--silent', 'print nothing on stdout')
-    .option('--debug', 'log activity to stderr');
+    .option('--verbose', 'list every finding with its reason and the next step');
+  return addPrintingFlags(command);
 }

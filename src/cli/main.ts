@@ -3,9 +3,11 @@ import { Command, CommanderError } from 'commander';
 import { messageOf, UsageError } from '../model.js';
 import { VERSION } from '../version.js';
 import { addAuditCommand, addWorkerCommand } from './audit.js';
+import { addCollectCommand } from './collect.js';
 import { addFixCommand } from './fix.js';
 import { EXIT, warn } from './output.js';
 import { addScanCommand } from './scan.js';
+import { addCheckCommand, addConfigCommand } from './server.js';
 
 // Name look-ups share libuv's thread pool, and at its default size two dead domains hold up every other host.
 process.env.UV_THREADPOOL_SIZE ??= '64';
@@ -42,6 +44,9 @@ addFixCommand(program);
 addScanCommand(program);
 addAuditCommand(program);
 addWorkerCommand(program);
+addCheckCommand(program);
+addConfigCommand(program);
+addCollectCommand(program);
 
 function report(error: unknown): void {
   if (error instanceof CommanderError) {

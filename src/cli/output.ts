@@ -3,7 +3,7 @@ import { isAudit, KINDS, type Kind, type Problem, type Report } from '../model.j
 import { formatAuditText } from '../report/audit-text.js';
 import { formatHtml } from '../report/html.js';
 import { formatJson } from '../report/json.js';
-import { counted, neutralize, painter } from '../report/terminal.js';
+import { counted, neutralize, type Paint, painter } from '../report/terminal.js';
 import { formatText } from '../report/text.js';
 
 export const EXIT = { clean: 0, findings: 1, error: 2 } as const;
@@ -28,6 +28,7 @@ export const FAIL_LEVELS = Object.keys(MILDEST);
 export interface OutputFlags {
   format: (typeof FORMATS)[number];
   failOn: keyof typeof MILDEST;
+  output?: string;
   verbose?: boolean;
   silent?: boolean;
   debug?: boolean;
@@ -39,7 +40,7 @@ export function warn(message: string): void {
 
 const WRITE_SIZE = 1 << 16;
 
-export async function writeAll(stream: NodeJS.WriteStream, pieces: Iterable<string>): Promise<void> {
+async function writeAll(stream: NodeJS.WriteStream, pieces: Iterable<string>): Promise<void> {
   const write = (text: string): Promise<unknown> => new Promise((resolve) => stream.write(text, resolve));
   let pending = '';
   for (const piece of pieces) {
@@ -49,6 +50,16 @@ export async function writeAll(stream: NodeJS.WriteStream, pieces: Iterable<stri
     pending = '';
   }
   await write(pending);
+}
+
+/** To `--output` if it is given, and otherwise to the stream. */
+export async function print(
+  { output, silent }: Pick<OutputFlags, 'output' | 'silent'>,
+  render: (paint: Paint) => Iterable<string>,
+  stream: NodeJS.WriteStream = process.stdout,
+): Promise<void> {
+  if (output !== undefined) await (await import('../files/save.js')).save(output, render(painter(false, {})));
+  else if (!silent) await writeAll(stream, render(painter(stream.isTTY, process.env)));
 }
 
 /** These are known limits, or cost only time. Any other problem means that work which was asked for was not done. */
@@ -72,14 +83,14 @@ function warnOfTimeouts({ findings }: Report): void {
   }
 }
 
-function format(report: Report, flags: OutputFlags, stream: NodeJS.WriteStream): Iterable<string> {
+function format(report: Report, flags: OutputFlags, paint: Paint): Iterable<string> {
   switch (flags.format) {
     case 'json':
       return formatJson(report);
     case 'html':
       return formatHtml(report);
     case 'text': {
-      const options = { verbose: flags.verbose ?? false, paint: painter(stream.isTTY, process.env) };
+      const options = { verbose: flags.verbose ?? false, paint };
       return isAudit(report) ? formatAuditText(report, options) : formatText(report, options);
     }
   }
@@ -91,7 +102,7 @@ export async function conclude(
   stream: NodeJS.WriteStream = process.stdout,
 ): Promise<void> {
   process.exitCode = exitStatus(report, flags);
-  if (!flags.silent) await writeAll(stream, format(report, flags, stream));
+  await print(flags, (paint) => format(report, flags, paint), stream);
   for (const { file, message } of report.problems) warn(file ? `${file} was left: ${message}` : message);
   warnOfTimeouts(report);
 }

@@ -1,4 +1,5 @@
 import { CORE_NAMESPACES } from '../rules/identifiers.js';
+import { Directives } from './directives.js';
 import { Passage, type Reader, type ReadOptions, type Site, TooDeepError } from './passage.js';
 
 const SCHEME_LENGTH = 'http'.length;
@@ -54,5 +55,7 @@ export function extract(text: string, read: Reader, options: ReadOptions = {}, h
     throw error;
   }
   sites.sort((a, b) => a.start - b.start);
-  return sites.filter((site, index) => index === 0 || site.start !== sites[index - 1]?.start);
+  const distinct = sites.filter((site, index) => index === 0 || site.start !== sites[index - 1]?.start);
+  if (!options.isPiece) new Directives().mark(text, distinct);
+  return distinct;
 }

@@ -40,6 +40,8 @@ export interface Site extends Range {
   base?: Site;
   lengthField?: LengthField;
   held?: Hold;
+  /** A comment says to leave it. */
+  ignored?: boolean;
 }
 
 export interface ReadOptions {
@@ -47,6 +49,8 @@ export interface ReadOptions {
   protocolRelative?: boolean;
   /** The text is stored with one byte for each character. Otherwise serialized lengths count UTF-8 bytes. */
   singleByte?: boolean;
+  /** The text is one piece of a file, and the caller follows directives from piece to piece. */
+  isPiece?: boolean;
 }
 
 /** What a passage inherits from the text around it. */

@@ -40,7 +40,9 @@ export class Tag {
     // Most tags have one attribute or none, and need no table.
     if (offsets.length <= 4) {
       const written = offsets.length > 0 ? text.slice(offsets[0], offsets[1]).replaceAll('\ufffc', '') : '';
-      return written.toLowerCase() === name ? { name: written, start: offsets[2] as number, end: offsets[3] as number } : undefined;
+      return written.toLowerCase() === name
+        ? { name: written, start: offsets[2] as number, end: offsets[3] as number }
+        : undefined;
     }
     this.parsed ??= new Map(this.attributes.reverse().map((attribute) => [attribute.name.toLowerCase(), attribute]));
     return this.parsed.get(name);

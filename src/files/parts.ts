@@ -1,6 +1,7 @@
 // Reads a file as one part, or a large SQL dump as many, and finds the sites in each.
 import { isAscii } from 'node:buffer';
 import { fstatSync, readSync } from 'node:fs';
+import { Directives } from '../extract/directives.js';
 import { extract, NAMESPACE_REACH, namespaceAt } from '../extract/extract.js';
 import type { Reader, ReadOptions, Site } from '../extract/passage.js';
 import { SqlReader } from '../extract/sql.js';
@@ -93,7 +94,7 @@ function wholeFile(bytes: Buffer, name: string, options: PartOptions): Part | un
 }
 
 function* dumpPieces(descriptor: number, size: number, options: PartOptions): Generator<Part> {
-  const reader = new SqlReader();
+  const [reader, directives] = [new SqlReader(), new Directives()];
   let settled: Encoding | undefined;
   for (let position = 0, length = SQL_PIECE; position < size; ) {
     const bytes = readAt(descriptor, position, length);
@@ -104,7 +105,9 @@ function* dumpPieces(descriptor: number, size: number, options: PartOptions): Ge
     const readPiece: Reader = (passage) => {
       read = reader.read(passage, isLast);
     };
-    const sites = extract(text, readPiece, readOptions(options, encoding)).filter((site) => site.start < read);
+    const sites = extract(text, readPiece, { ...readOptions(options, encoding), isPiece: true }).filter(
+      (site) => site.start < read,
+    );
     const used = isLast ? bytes.length : byteLocator(bytes, text, encoding)(read);
     if (read === 0 && !isLast) {
       if (length >= MAX_SQL_VALUE)
@@ -112,6 +115,7 @@ function* dumpPieces(descriptor: number, size: number, options: PartOptions): Ge
       length *= 4;
       continue;
     }
+    directives.mark(text.slice(0, read), sites);
     yield { bytes: bytes.subarray(0, used), encoding, text: text.slice(0, read), sites };
     if (isLast) return;
     // Plain ASCII so far says nothing about the rest, and a blob can make one piece of UTF-8 look like windows-1252.

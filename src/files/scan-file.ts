@@ -52,6 +52,7 @@ function findingOf(site: Site, file: string, positions: PositionCounter): Findin
     line: positions.line,
     column,
   };
+  if (site.ignored) finding.allowed = true;
   if (site.placeholder) finding.placeholder = true;
   if (use === 'form' || use === 'request') finding.endpoint = true;
   return finding;

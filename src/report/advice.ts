@@ -70,7 +70,7 @@ export const REASONS: Record<Reason, Advice> = {
   identifier: ['a name, not an address'],
   loopback: ['loopback, which browsers trust'],
   literal: ['a string or sample whose use is unknown', 'Check it by hand, or pass --unsafe.'],
-  allowed: ['named by --allow'],
+  allowed: ['left by --allow or by a comment'],
   'placeholder-host': ['the host is an example or a placeholder'],
   'private-address': ['a private address is not asked', 'Pass --allow-private if it is yours.'],
   credentials: [

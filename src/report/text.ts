@@ -21,7 +21,8 @@ export function describe(finding: Finding, paint: Paint): string {
   const label = paint(styleOf(finding), [finding.kind, outcomeOf(finding)].filter(Boolean).join(', '));
   const place = finding.file ? `${paint('dim', neutralize(placeOf(finding)))}  ` : '';
   const { page, initiator, pageCount = 1 } = finding;
-  const others = pageCount > 1 ? ` and ${counted(pageCount - 1, 'other page')}` : '';
+  const times = finding.reports ? `, reported ${counted(finding.reports, 'time')}` : '';
+  const others = (pageCount > 1 ? ` and ${counted(pageCount - 1, 'other page')}` : '') + times;
   const origin = page
     ? `    ${paint('dim', neutralize(`on ${page}${others}${initiator && initiator !== page ? `, asked for by ${initiator}` : ''}`))}\n`
     : '';
@@ -51,7 +52,10 @@ export function tally(findings: readonly Finding[], labelOf: (finding: Finding) 
 }
 
 function* summaryOf({ findings, summary }: Report, paint: Paint): Generator<string> {
-  yield `Read ${counted(summary.files, 'file')} and found ${counted(summary.findings, 'http URL')}.\n`;
+  const found = counted(summary.findings, 'http URL');
+  yield findings[0]?.reports
+    ? `Visitors reported ${found}.\n`
+    : `Read ${counted(summary.files, 'file')} and found ${found}.\n`;
   const row = (title: string, style: Style, text: string): string =>
     text ? `  ${paint(style, title.padEnd(15))}${text}\n` : '';
   const sorted = worstFirst(findings);

@@ -88,9 +88,9 @@ export class Transport {
         url,
         route,
         context: () => {
- this.context ??= secureContextFor(this.authorities);
- return this.context;
-},
+          this.context ??= secureContextFor(this.authorities);
+          return this.context;
+        },
         timeout: this.timeout,
         // Errors reach the request or the step that waits; this keeps a late one from ending the process.
         onSocket: (socket) => {

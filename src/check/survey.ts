@@ -1,0 +1,107 @@
+// Asks a deployed server everything that `check` judges.
+import type { Socket } from 'node:net';
+import { createSecureContext, type SecureContext, type TLSSocket } from 'node:tls';
+import { UPGRADE_DIRECTIVE } from '../server/header-values.js';
+import { Client } from '../verify/client.js';
+import { connect, secureContextFor } from '../verify/connect.js';
+import { type Answer, Failure, type Observation } from '../verify/observation.js';
+import { observe } from '../verify/observe.js';
+import type { Settings } from '../verify/settings.js';
+
+export interface Handshake {
+  protocol: string;
+  /** Milliseconds since 1970. */
+  expires: number;
+}
+
+export interface ServerSurvey {
+  http: URL;
+  https: URL;
+  handshake: Handshake | Failure;
+  acceptsOldTls: boolean;
+  /** One request each, with no redirect followed. */
+  plain: Answer | Failure;
+  asking: Answer | Failure;
+  secure: Answer | Failure;
+  /** A path with something in it to lose, asked as a browser asks. */
+  deep: { url: URL; answer: Answer | Failure };
+  /** Where a browser ends up. */
+  fromHttp: Observation;
+  fromHttps: Observation;
+}
+
+async function shakeHands(
+  url: URL,
+  context: SecureContext,
+  { router, timeout }: Settings,
+): Promise<Handshake | Failure> {
+  let outermost: Socket | undefined;
+  let timer: NodeJS.Timeout | undefined;
+  const onSocket = (socket: Socket): void => {
+    outermost = socket.on('error', () => {});
+  };
+  try {
+    const route = await router.route(url);
+    const late = new Promise<never>((_, reject) => {
+      timer = setTimeout(() => reject(new Failure('timeout', `no answer in ${timeout} ms`)), timeout);
+    });
+    const socket = (await Promise.race([
+      connect({ url, route, context: () => context, timeout, onSocket, onReached: () => {} }),
+      late,
+    ])) as TLSSocket;
+    return { protocol: socket.getProtocol() ?? '', expires: Date.parse(socket.getPeerCertificate().valid_to) };
+  } catch (error) {
+    if (error instanceof Failure) return error;
+    throw error;
+  } finally {
+    clearTimeout(timer);
+    outermost?.destroy();
+  }
+}
+
+export async function surveyServer(http: URL, https: URL, given: Settings): Promise<ServerSurvey> {
+  const asks = { [UPGRADE_DIRECTIVE]: '1' };
+  const settings: Settings = { ...given, headersFor: (host) => ({ ...given.headersFor(host), ...asks }) };
+  const client = new Client(settings);
+  const stop = (): void => client.close();
+  given.signal?.addEventListener('abort', stop);
+  const ask = (url: URL): Promise<Answer | Failure> => client.get(url, settings.headersFor(url.host));
+  const deep = new URL('/try-https/a%20b?e=1&f=%2F', http);
+  const old = createSecureContext({
+    ca: given.authorities,
+    minVersion: 'TLSv1',
+    maxVersion: 'TLSv1.1',
+    ciphers: 'DEFAULT@SECLEVEL=0',
+  });
+  try {
+    const [plain, asking, secure, deepAnswer, fromHttp, fromHttps, oldHandshake] = await Promise.all([
+      client.get(http, given.headersFor(http.host)),
+      ask(http),
+      ask(https),
+      ask(deep),
+      observe(http, client, settings, { followAll: true }),
+      observe(https, client, settings, { followAll: true }),
+      shakeHands(https, old, settings),
+    ]);
+    // The request was retried, and a lone handshake is not.
+    const handshake =
+      secure instanceof Failure && secure.beforeConnecting
+        ? secure
+        : await shakeHands(https, secureContextFor(given.authorities), settings);
+    return {
+      http,
+      https,
+      handshake,
+      acceptsOldTls: !(oldHandshake instanceof Failure),
+      plain,
+      asking,
+      secure,
+      deep: { url: deep, answer: deepAnswer },
+      fromHttp,
+      fromHttps,
+    };
+  } finally {
+    given.signal?.removeEventListener('abort', stop);
+    client.close();
+  }
+}

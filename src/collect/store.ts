@@ -1,0 +1,121 @@
+// Counts of what was reported, in one JSON file that is replaced whole.
+import { existsSync, readFileSync, realpathSync } from 'node:fs';
+import { open, rename } from 'node:fs/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { codeOf, type Finding, KINDS, messageOf, UsageError } from '../model.js';
+import { parseUrl } from '../rules/urls.js';
+import type { Reported } from './reports.js';
+
+const VERSION = 1;
+const MAX_PAGES_PER_ENTRY = 10;
+const LEAST_PAUSE_MS = 20;
+
+interface Entry extends Omit<Reported, 'page'> {
+  count: number;
+  /** The first few that it was reported from. */
+  pages: string[];
+  /** ISO dates. */
+  first: string;
+  last: string;
+}
+
+export interface Contents {
+  version: typeof VERSION;
+  /** Reports that found the store full. */
+  dropped: number;
+  entries: Entry[];
+}
+
+const isEntry = (entry: Entry): boolean =>
+  parseUrl(entry.url) !== undefined &&
+  KINDS.includes(entry.kind) &&
+  Number.isInteger(entry.count) &&
+  typeof entry.context === 'string' &&
+  typeof entry.pages[0] === 'string';
+
+/** Gives nothing if there is no file. One that cannot be understood is an error, so that it is never overwritten. */
+export function readStore(path: string): Contents | undefined {
+  let contents: Contents;
+  try {
+    contents = JSON.parse(readFileSync(path, 'utf8').replace(/^\ufeff/, ''));
+    if (!(contents.version > VERSION) && !(contents.version === VERSION && contents.entries.every(isEntry)))
+      throw new Error('its fields are not those of one');
+  } catch (error) {
+    if (codeOf(error) === 'ENOENT') return undefined;
+    throw new UsageError(
+      `${path} cannot be read as a store of reports (${messageOf(error)}); move it away or name another`,
+    );
+  }
+  if (contents.version > VERSION)
+    throw new UsageError(`${path} was written by a later release of try-https; upgrade to read it`);
+  return contents;
+}
+
+/** The most reported first. */
+export const findingsOf = ({ entries }: Contents): Finding[] =>
+  entries
+    .toSorted((a, b) => b.count - a.count)
+    .map(({ url, kind, context, initiator, pages, count }) => ({
+      ...{ url, kind, context, page: pages[0], pageCount: pages.length, initiator, reports: count },
+      ...((kind === 'form' || context === 'connect-src') && { endpoint: true }),
+    }));
+
+export class Store {
+  private readonly path: string;
+  private readonly entries = new Map<string, Entry>();
+  private dropped: number;
+  private writing: Promise<unknown> = Promise.resolve();
+  private nextWrite?: Promise<void>;
+  private pause = LEAST_PAUSE_MS;
+
+  constructor(
+    path: string,
+    private readonly maxEntries: number,
+  ) {
+    const contents = readStore(path);
+    this.path = existsSync(path) ? realpathSync(path) : path;
+    this.dropped = contents?.dropped ?? 0;
+    for (const entry of contents?.entries ?? []) this.entries.set(`${entry.kind} ${entry.url}`, entry);
+  }
+
+  add({ page, ...reported }: Reported): void {
+    const key = `${reported.kind} ${reported.url}`;
+    const now = new Date().toISOString();
+    if (!this.entries.has(key) && this.entries.size >= this.maxEntries) {
+      this.dropped++;
+      return;
+    }
+    const entry = this.entries.get(key) ?? { ...reported, count: 0, pages: [], first: now, last: now };
+    this.entries.set(key, entry);
+    entry.count++;
+    entry.last = now;
+    if (entry.pages.length < MAX_PAGES_PER_ENTRY && !entry.pages.includes(page)) entry.pages.push(page);
+  }
+
+  /** Resolves once all that was added is on disk. Callers that come at about the same time share one write. */
+  save(): Promise<void> {
+    if (!this.nextWrite) {
+      this.nextWrite = this.writing.then(() => sleep(this.pause)).then(() => this.write());
+      this.writing = this.nextWrite.catch(() => {});
+    }
+    return this.nextWrite;
+  }
+
+  private async write(): Promise<void> {
+    this.nextWrite = undefined;
+    const started = performance.now();
+    const contents: Contents = { version: VERSION, dropped: this.dropped, entries: [...this.entries.values()] };
+    const text = JSON.stringify(contents);
+    const temporary = `${this.path}.tmp`;
+    const file = await open(temporary, 'w', 0o600);
+    try {
+      await file.writeFile(text);
+      await file.sync();
+    } finally {
+      await file.close();
+    }
+    await rename(temporary, this.path);
+    // However large the store and however many the reports, writing takes at most a fifth of the time.
+    this.pause = Math.max(LEAST_PAUSE_MS, 4 * (performance.now() - started));
+  }
+}

@@ -1,0 +1,44 @@
+// Comments that tell try-https to leave something. They are found in the plain text, so any syntax's comments will do.
+import type { Site } from './passage.js';
+
+const DIRECTIVE = /try-https-ignore-(next-line|line|start|end|file)(?![\w-])/g;
+const LINE_END = /\r\n?|\n|$/g;
+
+function endOfLine(text: string, from: number): number {
+  LINE_END.lastIndex = from;
+  LINE_END.test(text);
+  return LINE_END.lastIndex;
+}
+
+/** Follows the directives through a text that may come in pieces. */
+export class Directives {
+  /** How many line ends must still pass before URLs count again. */
+  private lines = 0;
+
+  /** `sites` must ascend. */
+  mark(text: string, sites: readonly Site[]): void {
+    if (this.lines === 0 && !text.includes('try-https-ignore-')) return;
+    let [at, next] = [0, 0];
+    const ignoreUpTo = (limit: number): void => {
+      let end = this.lines === Number.POSITIVE_INFINITY ? limit : at;
+      while (this.lines > 0 && end < limit) {
+        const lineEnd = endOfLine(text, end);
+        if (lineEnd <= limit && /[\r\n]/.test(text.charAt(lineEnd - 1))) this.lines--;
+        end = Math.min(lineEnd, limit);
+      }
+      for (let site = sites[next]; site && site.start < limit; site = sites[++next]) site.ignored ||= site.start < end;
+      at = limit;
+    };
+    for (const { 1: name, index } of text.matchAll(DIRECTIVE)) {
+      ignoreUpTo(index);
+      const lineStart =
+        name === 'line' ? Math.max(text.lastIndexOf('\n', index), text.lastIndexOf('\r', index)) : index;
+      const from = name === 'file' ? 0 : lineStart;
+      for (let back = next - 1; (sites[back]?.start ?? -1) >= Math.max(from, 0); back--)
+        (sites[back] as Site).ignored = true;
+      const lines = name === 'line' ? 1 : name === 'next-line' ? 2 : Number.POSITIVE_INFINITY;
+      this.lines = name === 'end' ? 0 : Math.max(this.lines, lines);
+    }
+    ignoreUpTo(text.length);
+  }
+}

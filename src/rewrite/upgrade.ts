@@ -1,0 +1,65 @@
+// Upgrades URLs in one text with no network, for hosts that are listed or were proved earlier.
+import { extract } from '../extract/extract.js';
+import type { Edit, Reader, ReadOptions, Site } from '../extract/passage.js';
+import { type Reason, type Report, UsageError } from '../model.js';
+import { listOf } from '../options.js';
+import { hostMatcher, urlMatcher } from '../rules/patterns.js';
+import { carriesSecret } from '../rules/secrets.js';
+import { isPlaceholderHost, literalOrigin, parseUrl, withoutFragment } from '../rules/urls.js';
+import { isLearned } from './learning.js';
+import { planEdits } from './plan.js';
+
+export interface UpgradeOptions {
+  /** Hosts that are known to work on https; `*` matches anything. */
+  hosts?: readonly string[];
+  /** The parsed output of `try-https --format json`. What it calls upgradable is upgraded. */
+  report?: Pick<Report, 'version' | 'findings'>;
+  /** Hosts or URLs to leave as they are. */
+  allow?: readonly string[];
+}
+
+/** These prove a host. Any other reason proves one URL. */
+const FOR_WHOLE_HOST: readonly Reason[] = ['host-redirects', 'hsts', 'hsts-preloaded', 'known-cdn', 'assumed'];
+
+export interface Upgrade {
+  sites: Site[];
+  /** The sites that `edits` upgrade. */
+  upgraded: Set<Site>;
+  edits: Edit[];
+}
+
+export type Upgrader = (text: string, reader: Reader, options?: ReadOptions) => Upgrade;
+
+export function createUpgrader({ hosts, report, allow }: UpgradeOptions): Upgrader {
+  if (report !== undefined && (report?.version !== 1 || !Array.isArray(report.findings))) {
+    throw new UsageError('report must be the parsed output of `try-https --format json`');
+  }
+  const isListed = hostMatcher(listOf(hosts, 'hosts'));
+  const isAllowed = urlMatcher(listOf(allow, 'allow'));
+  const [provedUrls, provedHosts] = [new Set<string>(), new Set<string>()];
+  for (const { url, verdict, reason } of report?.findings ?? []) {
+    if (verdict !== 'upgradable') continue;
+    provedUrls.add(withoutFragment(url));
+    const host = reason && FOR_WHOLE_HOST.includes(reason) && literalOrigin(url)?.host;
+    if (host) provedHosts.add(host);
+  }
+
+  const isProved = ({ url: href, placeholder }: Site): boolean => {
+    const url = placeholder ? literalOrigin(href) : parseUrl(href);
+    if (!url || isPlaceholderHost(url.hostname) || carriesSecret(href) || isAllowed(href)) return false;
+    return isListed(url.host) || provedHosts.has(url.host) || (!placeholder && provedUrls.has(withoutFragment(href)));
+  };
+
+  return (text, reader, options) => {
+    const sites = extract(text, reader, options);
+    const names = new Set(sites.filter(({ kind }) => kind === 'identifier').map(({ url }) => url));
+    for (const site of sites) {
+      if ((site.kind === 'text' || site.use === 'variable') && isLearned(names, site.url)) site.kind = 'identifier';
+    }
+    const wanted = sites.filter(
+      (site) => !['literal', 'identifier', 'local'].includes(site.kind) && !site.ignored && isProved(site),
+    );
+    const { edits, held } = planEdits(text, sites, new Set(wanted));
+    return { sites, edits, upgraded: new Set(wanted.filter((site) => !held.has(site))) };
+  };
+}

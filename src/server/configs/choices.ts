@@ -1,0 +1,131 @@
+// The choices that every server's configuration is written from. Each is checked, since it ends up as syntax.
+import { UsageError } from '../../model.js';
+import { hstsValue, reportingHeaders } from '../header-values.js';
+
+export interface ConfigOptions {
+  host: string[];
+  redirect: 'opt-in' | 'always' | 'off';
+  proxy?: 'cloudflare' | 'other';
+  hsts?: number;
+  hstsSubdomains?: boolean;
+  hstsPreload?: boolean;
+  reportUri?: string;
+  root?: string;
+  upstream?: string;
+  cert?: string;
+  key?: string;
+  httpPort: number;
+  httpsPort: number;
+}
+
+export interface Choices extends Pick<ConfigOptions, 'redirect' | 'proxy' | 'upstream' | 'httpPort' | 'httpsPort'> {
+  hosts: [string, ...string[]];
+  root: string;
+  /** The certificate's files. Behind a proxy there may be none. */
+  tls?: { cert: string; key: string };
+  certificateWasGiven: boolean;
+  /** For a redirect: with its colon, or empty. */
+  port: string;
+  /** Sent over https alone. */
+  headers: { name: string; value: string; why: string }[];
+  /** The header in which a proxy names the client's scheme, and a pattern that finds https in it. */
+  forwarded?: { header: string; https: string; http: string };
+}
+
+const FORWARDED = {
+  cloudflare: { header: 'CF-Visitor', https: 'scheme.[ :]+.https', http: 'scheme.[ :]+.http[^s]' },
+  other: { header: 'X-Forwarded-Proto', https: '^https', http: '^http([^s]|$)' },
+};
+
+function checked(value: string, pattern: RegExp, flag: string, expected: string): string {
+  if (pattern.test(value)) return value;
+  throw new UsageError(`${flag} must be ${expected}, not "${value}"`);
+}
+
+const pathOf = (value: string, flag: string): string =>
+  checked(value, /^\/[\p{L}\p{N} _./@+-]*$/u, flag, 'an absolute path of letters, digits, spaces and _ . / @ + -');
+
+export function choose(options: ConfigOptions): Choices {
+  const { proxy, cert, key, upstream, hsts, httpPort, httpsPort } = options;
+  const [first = 'example.com', ...others] = options.host.map((host) =>
+    checked(host, /^[a-z\d][a-z\d-]*(?:\.[a-z\d-]+)*$/i, '--host', 'a host name').toLowerCase(),
+  );
+  if ((cert === undefined) !== (key === undefined)) throw new UsageError('--cert and --key go together');
+  if (upstream !== undefined && options.root !== undefined) throw new UsageError('give --root or --upstream, not both');
+  if (Math.max(httpPort, httpsPort) > 65_535 || httpPort === httpsPort)
+    throw new UsageError('--http-port and --https-port must be two port numbers');
+  if (hsts === undefined && (options.hstsSubdomains || options.hstsPreload))
+    throw new UsageError('--hsts-subdomains and --hsts-preload need --hsts');
+  if (options.hstsPreload && options.redirect !== 'always')
+    throw new UsageError('--hsts-preload needs --redirect always');
+
+  const headers = [
+    {
+      name: 'Content-Security-Policy',
+      value: 'upgrade-insecure-requests',
+      why: 'Browsers load http:// resources over https instead. A policy that the app sends applies too.',
+    },
+  ];
+  if (hsts !== undefined) {
+    const value = hstsValue({ maxAge: hsts, includeSubDomains: options.hstsSubdomains, preload: options.hstsPreload });
+    headers.push({
+      name: 'Strict-Transport-Security',
+      value,
+      why: 'Browsers use only https for this long. It cannot be taken back sooner.',
+    });
+  }
+  if (options.reportUri !== undefined) {
+    const { policy, endpoints } = reportingHeaders(options.reportUri);
+    headers.push(
+      {
+        name: 'Content-Security-Policy-Report-Only',
+        value: policy,
+        why: 'Browsers report insecure loads and forms. This blocks nothing.',
+      },
+      { name: 'Reporting-Endpoints', value: endpoints, why: 'Where those reports go.' },
+    );
+  }
+  const live = `/etc/letsencrypt/live/${first}`;
+  return {
+    ...options,
+    hosts: [first, ...others],
+    root: pathOf(options.root ?? '/var/www/html', '--root'),
+    upstream:
+      upstream &&
+      checked(
+        upstream,
+        /^http:\/\/(?:[a-z\d.-]+|\[[\da-f:]+\])(?::\d{1,5})?$/i,
+        '--upstream',
+        'like http://127.0.0.1:3000',
+      ),
+    tls:
+      proxy && !cert
+        ? undefined
+        : {
+            cert: pathOf(cert ?? `${live}/fullchain.pem`, '--cert'),
+            key: pathOf(key ?? `${live}/privkey.pem`, '--key'),
+          },
+    certificateWasGiven: cert !== undefined,
+    port: httpsPort === 443 ? '' : `:${httpsPort}`,
+    headers,
+    forwarded: proxy && FORWARDED[proxy],
+  };
+}
+
+export const REDIRECT_NOTES = {
+  'opt-in': 'Only clients that ask for https are redirected, and not for good, so old ones still get the site.',
+  always: 'Every client is redirected for good. 308 keeps the method and the body.',
+};
+export const ACME_NOTE = 'Certificate challenges stay on http.';
+export const proxyNote = (header: string): string =>
+  `The proxy names the visitor's scheme in ${header}. Let nothing else reach this server.`;
+
+type Lines = string | false | undefined | readonly Lines[];
+
+/** Joins nested lines, leaving out those that are not there. */
+export function lines(...parts: Lines[]): string[] {
+  return parts.flatMap((part) => (typeof part === 'string' ? [part] : part ? lines(...part) : []));
+}
+
+export const indented = (unit: string, ...parts: Lines[]): string[] =>
+  lines(...parts).map((line) => line && unit + line);
