@@ -1,6 +1,6 @@
 // Bundles src/ into dist/. The tokenizers are bundled too: loading their many modules would triple the start-up time.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -27,7 +27,15 @@ rmSync('dist', { recursive: true, force: true });
 const results = await Promise.all([
   build({
     ...shared,
-    entryPoints: ['src/index.ts', 'src/insecurity.ts', 'src/middleware.ts', 'src/collector.ts'],
+    entryPoints: [
+      'src/index.ts',
+      'src/insecurity.ts',
+      'src/middleware.ts',
+      'src/collector.ts',
+      'src/plugin.ts',
+      'src/stream.ts',
+      { in: 'src/build/webpack-loader.ts', out: 'webpack-loader' },
+    ],
     format: 'esm',
     splitting: true,
     outdir: 'dist',
@@ -47,6 +55,15 @@ const results = await Promise.all([
 ]);
 chmodSync('dist/cli.cjs', 0o755);
 
+const { outputFiles } = await build({
+  ...shared,
+  entryPoints: ['src/cli/config-schema.ts'],
+  format: 'esm',
+  write: false,
+});
+const { SCHEMA } = await import(`data:text/javascript,${encodeURIComponent(outputFiles[0].text)}`);
+writeFileSync('dist/config.schema.json', `${JSON.stringify(SCHEMA, null, 2)}\n`);
+
 const bundled = results.flatMap(({ metafile }) =>
   Object.values(metafile.outputs).flatMap(({ inputs }) =>
     Object.keys(inputs).flatMap((input) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(input) ?? []),
@@ -60,3 +77,6 @@ const notices = [...new Set(bundled)].sort().map((folder) => {
 writeFileSync('dist/THIRD-PARTY-LICENSES.txt', notices.join(`\n${'-'.repeat(80)}\n\n`));
 
 execFileSync(process.execPath, [createRequire(import.meta.url).resolve('typescript/bin/tsc')], { stdio: 'inherit' });
+// The same declarations, marked as CommonJS, for projects that `require` the package.
+cpSync('dist/types', 'dist/types-cjs', { recursive: true });
+writeFileSync('dist/types-cjs/package.json', '{ "type": "commonjs" }\n');

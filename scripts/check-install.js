@@ -1,5 +1,5 @@
-// Installs the package outside the checkout, from a tarball and from a git URL, and runs its main job from each.
-import { deepEqual } from 'node:assert/strict';
+// Installs the package outside the checkout, from a tarball and from a git URL, and uses it as a newcomer would.
+import { deepEqual, ok } from 'node:assert/strict';
 import { execFile, execFileSync } from 'node:child_process';
 import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -13,6 +13,36 @@ const scratch = mkdtempSync(join(tmpdir(), 'try-https-install-'));
 const npm = (args, cwd) => execFileSync('npm', args, { cwd, encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] });
 const tarball = join(scratch, npm(['pack', '--silent', '--pack-destination', scratch]).trim().split('\n').at(-1));
 const network = await startNetwork(HOSTS);
+
+const ENTRIES = Object.entries(JSON.parse(readFileSync('package.json', 'utf8')).exports)
+  .filter(([, target]) => target.types)
+  .map(([path]) => `try-https${path.slice(1)}`);
+const MOST_MEGABYTES = 30;
+
+function checkEntryPoints(cwd) {
+  const node = (...args) => execFileSync(process.execPath, args, { cwd, stdio: 'inherit' });
+  node('-e', `${JSON.stringify(ENTRIES)}.forEach(require)`);
+  node('--input-type=module', '-e', ENTRIES.map((entry) => `import '${entry}';`).join(''));
+  // In a .cts file, an import is compiled to `require`.
+  const uses = ENTRIES.map(
+    (entry, index) =>
+      `import * as m${index} from '${entry}'; export const k${index}: keyof typeof m${index} | undefined = undefined;`,
+  );
+  for (const name of ['a.mts', 'b.cts']) writeFileSync(join(cwd, name), uses.join('\n'));
+  const types = ['--typeRoots', resolve('node_modules/@types'), '--types', 'node'];
+  node(
+    resolve('node_modules/typescript/bin/tsc'),
+    '--noEmit',
+    '--strict',
+    '--module',
+    'node16',
+    '--target',
+    'es2022',
+    ...types,
+    'a.mts',
+    'b.cts',
+  );
+}
 
 try {
   for (const [name, source] of Object.entries({ tarball, git: `git+${pathToFileURL(resolve('.'))}` })) {
@@ -28,7 +58,12 @@ try {
       { cwd, env },
     );
     deepEqual(readFileSync(join(cwd, 'site/index.html')), readFileSync('test/fixtures/site-after/index.html'));
-    console.log(`Installed from ${name}: the command fixed the example site.`);
+    checkEntryPoints(cwd);
+    const megabytes = (Number.parseInt(execFileSync('du', ['-sk', 'node_modules'], { cwd }), 10) * 1024) / 1e6;
+    ok(megabytes < MOST_MEGABYTES, `the installed size is ${megabytes} MB`);
+    console.log(
+      `Installed from ${name} (${megabytes.toFixed(1)} MB): the command fixed the example site, and every entry point loads with types.`,
+    );
   }
 } finally {
   network.close();

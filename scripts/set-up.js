@@ -14,4 +14,4 @@ const sources = [
   'scripts/build.js',
   ...readdirSync('src', { recursive: true }).map((name) => `src/${name}`),
 ];
-if (changedAt('dist/index.d.ts') < Math.max(...sources.map(changedAt))) run('node scripts/build.js');
+if (changedAt('dist/types-cjs/package.json') < Math.max(...sources.map(changedAt))) run('node scripts/build.js');

@@ -11,6 +11,8 @@ import { giveVerdicts } from './verify/verify.js';
 export interface FixOptions extends ScanOptions, VerifyOptions {
   /** Write nothing, and mark findings with `wouldRewrite`. */
   dryRun?: boolean;
+  /** In a dry run, also give each such finding its `edits`. */
+  edits?: boolean;
   /** Receives a unified diff of the changes, piece by piece, in the files' own encodings. */
   onPatch?: (bytes: Uint8Array) => void;
 }
@@ -28,6 +30,7 @@ export async function fix(paths: string | readonly string[], options: FixOptions
     protocolRelative: options.protocolRelative,
     encoding: options.encoding,
     pins: new Set(scans.flatMap((scan) => scan.pins)),
+    edits: options.edits,
     onPatch: options.onPatch,
     isWanted,
   };

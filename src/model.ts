@@ -101,6 +101,8 @@ export interface Finding {
   endpoint?: true;
   /** Matched by `allow` or by an ignore comment: never asked, rewritten or counted as a failure. */
   allowed?: true;
+  /** Listed in the baseline, and so not counted as a failure. */
+  baselined?: true;
   verdict?: Verdict;
   reason?: Reason;
   /** A fact that goes with the reason, such as a status or an expiry date. Not stable. */
@@ -110,6 +112,8 @@ export interface Finding {
   rewritten?: boolean;
   /** In a dry run: a real run would have rewritten it. */
   wouldRewrite?: true;
+  /** With `wouldRewrite`: the changes that upgrade this URL, if they do not depend on any other's. */
+  edits?: { line: number; column: number; length: number; text: string }[];
   held?: Hold;
 }
 

@@ -18,6 +18,8 @@ export interface ScanOptions extends RunOptions {
   protocolRelative?: boolean;
   /** For files that are not UTF-8 and declare no encoding. Default: windows-1252. */
   encoding?: string;
+  /** Read only files that git says have changed: since the last commit, or since the branch left this commit. */
+  changed?: boolean | string;
 }
 
 export interface Survey extends Selection {
@@ -52,6 +54,10 @@ export async function survey(
     listOf(options.exclude, 'exclude'),
     options.cwd ?? process.cwd(),
   );
+  if (options.changed) {
+    const changed = (await import('./files/changed.js')).changedFiles(options.cwd ?? process.cwd(), options.changed);
+    selection.files = selection.files.filter(({ path }) => changed.has(path));
+  }
   options.onDebug?.(`reading ${selection.files.length} files`);
   const scans = await scanFiles(selection.files, { protocolRelative, encoding, forRewrite }, options);
 

@@ -3,7 +3,7 @@ import { article, bothSides } from '../lab/replies.js';
 import { fix, scan, verify } from '../src/index.js';
 import { folderWith, read } from './support/folders.js';
 import { networkOf } from './support/network.js';
-import { ROOT, run } from './support/programs.js';
+import { CLI, ROOT, run } from './support/programs.js';
 
 const FILES = { 'a.html': '<img src="http://a.test/">' };
 
@@ -51,4 +51,15 @@ it.each([
   [() => scan('.', { exclude: 1 }), /exclude must be/],
 ])('names the cause of bad input: %#', async (call, message) => {
   await expect(call()).rejects.toMatchObject({ name: 'UsageError', message: expect.stringMatching(message) });
+});
+
+it('scan loads nothing of the browser, the queue or the network', async () => {
+  const cwd = folderWith({
+    ...FILES,
+    'spy.cjs':
+      "process.on('exit', () => console.error(Object.keys(require.cache).join('\\n'), process.moduleLoadList.join('\\n')))",
+  });
+  const { stderr } = await run(process.execPath, ['--require', './spy.cjs', CLI, 'scan', 'a.html'], { cwd });
+  expect(new Set(stderr.match(/(?<=node_modules\/)[^/]+/g))).toEqual(new Set(['commander']));
+  expect(stderr).not.toMatch(/NativeModule (?:https?|tls)$/m);
 });

@@ -7,7 +7,7 @@ import {
   type FileFlags,
   type NetworkFlags,
   networkOptions,
-  pathsAndExclusions,
+  withFiles,
 } from './flags.js';
 import { conclude, type OutputFlags } from './output.js';
 import { attended } from './run.js';
@@ -22,6 +22,7 @@ Examples:
   try-https site/ --dry-run --verbose
   try-https -i 'src/**/*.html' -i 'contents/**/*.md'
   try-https . --diff > https.patch
+  try-https - --stdin-filename post.md < post.md > new.md
   try-https dump.sql --offline --assume my-site.test`;
 
 export function addFixCommand(program: Command): void {
@@ -34,17 +35,19 @@ export function addFixCommand(program: Command): void {
   addOutputFlags(command)
     .addHelpText('after', EXAMPLES)
     .action(async (given: string[], flags: FixFlags) => {
-      const { paths, exclude } = pathsAndExclusions(given, flags, command);
-      if (flags.diff && flags.format !== 'text')
+      if (flags.diff && flags.format !== 'text' && flags.output === undefined)
         throw new UsageError(`--diff and --format ${flags.format} both need stdout; choose one`);
       const { fix } = await import('../fix.js');
       const options = {
         ...networkOptions(flags),
-        exclude,
+        edits: flags.format === 'sarif',
         dryRun: flags.dryRun || flags.diff,
         onPatch: flags.diff && !flags.silent ? (bytes: Uint8Array) => process.stdout.write(bytes) : undefined,
       };
-      const report = await attended(flags, (run) => fix(paths, { ...options, ...run }));
-      await conclude(report, flags, flags.diff ? process.stderr : process.stdout);
+      const isFilter = given.includes('-') && !options.dryRun;
+      const report = await withFiles(given, flags, command, isFilter, ({ paths, ...files }) =>
+        attended(flags, (run) => fix(paths, { ...options, ...files, ...run })),
+      );
+      await conclude(report, flags, flags.diff || isFilter ? process.stderr : process.stdout);
     });
 }

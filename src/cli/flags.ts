@@ -1,10 +1,12 @@
 // Flags that several commands share, and how they become the library's options.
+import { existsSync } from 'node:fs';
 import { resolve, sep } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { UsageError } from '../model.js';
+import { type Report, UsageError } from '../model.js';
 import type { ScanOptions } from '../scan.js';
 import type { HostHeader, VerifyOptions } from '../verify/settings.js';
-import { FAIL_LEVELS, FORMATS } from './output.js';
+import { FAIL_LEVELS, FORMATS } from './choices.js';
+import type { Input } from './standard-input.js';
 
 export const repeatable = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
@@ -17,38 +19,66 @@ export const atLeast =
 
 export const ALLOW = ['--allow <pattern>', 'leave URLs of this host or prefix; * matches anything'] as const;
 
-export interface FileFlags extends Pick<ScanOptions, 'exclude' | 'allow' | 'protocolRelative' | 'encoding'> {
+export interface FileFlags
+  extends Pick<ScanOptions, 'exclude' | 'allow' | 'protocolRelative' | 'encoding' | 'changed'> {
   include?: string[];
+  stdinFilename?: string;
+  baseline?: string;
+  output?: string;
 }
 
 export function addFileFlags(command: Command): Command {
   return command
-    .argument('[path...]', 'files, folders or globs')
+    .argument('[path...]', 'files, folders or globs; - is standard input')
     .optionsGroup('Files:')
     .option('-i, --include <path...>', 'more files, folders or globs to read')
     .option('-x, --exclude <path...>', 'files, folders or globs to leave out')
+    .option('--changed [ref]', 'read only what git says has changed, since HEAD or since this commit')
+    .option('--stdin-filename <name>', 'the name, and so the syntax, of standard input')
     .option(...ALLOW, repeatable)
     .option('--protocol-relative', 'also take //host/… in loads and links')
     .option('--encoding <label>', 'for files that are not UTF-8 and declare nothing');
 }
 
+type Selected = Input & Pick<ScanOptions, 'exclude' | 'changed'>;
+
 /** Joins the paths and `--include`. Prints the help and ends the run if there are none. */
-export function pathsAndExclusions(
-  paths: string[],
-  flags: FileFlags,
-  command: Command,
-): { paths: string[]; exclude: string[] } {
+function select(paths: string[], flags: FileFlags, command: Command): Selected {
   const all = [...paths, ...(flags.include ?? [])];
+  let { changed } = flags;
+  // No commit is named `.` or `./posts`, so such a word after the flag is a path.
+  if (typeof changed === 'string' && /^\.|\/$/.test(changed) && existsSync(changed)) {
+    all.push(changed);
+    changed = true;
+  }
   const exclude = [...(flags.exclude ?? [])];
   // `-x` takes every word after it, for a glob that the shell has expanded. No glob lists a folder after its content.
   const [previous, last] = exclude.slice(-2).map((path) => resolve(path) + sep);
   if (all.length === 0 && previous && last && previous !== last && previous.startsWith(last))
     all.push(exclude.pop() as string);
-  if (all.length > 0) return { paths: all, exclude };
-  if (exclude.length > 1)
+  // These hold URLs as records, and rewriting them would falsify the record.
+  exclude.push(...[flags.baseline ?? [], flags.output ?? []].flat(), 'try-https-reports.json');
+  if (all.length > 0 || changed) return { paths: all.length > 0 ? all : ['.'], exclude, changed };
+  if ((flags.exclude?.length ?? 0) > 1)
     throw new UsageError('no path was given: --exclude takes every word after it, so put the paths first');
   command.outputHelp();
   throw new UsageError('no path was given');
+}
+
+/** Calls `run` on the files that the flags select. `filter` echoes standard input, if that is what they select. */
+export async function withFiles(
+  given: string[],
+  flags: FileFlags,
+  command: Command,
+  filter: boolean,
+  run: (selected: Selected) => Promise<Report>,
+): Promise<Report> {
+  const selected = select(given, flags, command);
+  if (!selected.paths.includes('-')) return run(selected);
+  const { throughStandardInput } = await import('./standard-input.js');
+  return throughStandardInput(selected.paths, flags.stdinFilename, filter, (input) =>
+    run({ ...selected, ...input, changed: false }),
+  );
 }
 
 export interface NetworkFlags extends Omit<VerifyOptions, 'headers'> {
@@ -84,16 +114,22 @@ function parseHeader(text: string): HostHeader {
   throw new UsageError('--header needs the host that it is for, as in "site.test=Authorization: Bearer …"');
 }
 
-export const networkOptions = ({ header = [], ...flags }: NetworkFlags): VerifyOptions => ({
+export const networkOptions = ({ header = [], cacert, hstsPreload, ...flags }: NetworkFlags): VerifyOptions => ({
   ...flags,
   headers: header.map(parseHeader),
+  // Standard input is read in another folder.
+  cacert: cacert && resolve(cacert),
+  hstsPreload: hstsPreload && resolve(hstsPreload),
 });
 
 export function addPrintingFlags(command: Command): Command {
   return command
     .option('-o, --output <file>', 'write to this file, and not to stdout')
     .option('--silent', 'print nothing on stdout')
-    .option('--debug', 'log activity to stderr');
+    .option('--debug', 'log activity to stderr')
+    .optionsGroup('Configuration:')
+    .option('--config <file>', 'settings to use in place of try-https.config.json')
+    .option('--no-config', 'use no settings from any file');
 }
 
 export function addOutputFlags(command: Command): Command {
@@ -105,6 +141,8 @@ export function addOutputFlags(command: Command): Command {
         .choices(FAIL_LEVELS)
         .default('mixed'),
     )
+    .option('--baseline <file>', 'do not fail on the findings that this file lists')
+    .option('--update-baseline', "make that file list this run's findings")
     .option('--verbose', 'list every finding with its reason and the next step');
   return addPrintingFlags(command);
 }

@@ -4,8 +4,9 @@ import { messageOf, UsageError } from '../model.js';
 import { VERSION } from '../version.js';
 import { addAuditCommand, addWorkerCommand } from './audit.js';
 import { addCollectCommand } from './collect.js';
+import { applyConfig } from './config-file.js';
 import { addFixCommand } from './fix.js';
-import { EXIT, warn } from './output.js';
+import { checkBaseline, EXIT, warn } from './output.js';
 import { addScanCommand } from './scan.js';
 import { addCheckCommand, addConfigCommand } from './server.js';
 
@@ -30,6 +31,10 @@ const program = new Command('try-https')
   .usage('[command] [options] PATH...')
   .version(VERSION)
   .exitOverride()
+  .hook('preAction', (_, command) => {
+    applyConfig(command);
+    checkBaseline(command.opts());
+  })
   .configureOutput({
     outputError: (message) =>
       warn(

@@ -1,34 +1,27 @@
 // Prints a report, and sets the exit status that it calls for.
-import { isAudit, KINDS, type Kind, type Problem, type Report } from '../model.js';
+
+import { applyBaseline, baselineOf, formatBaseline, readBaseline } from '../ci/baseline.js';
+import { isAudit, KINDS, type Kind, type Problem, type Report, UsageError } from '../model.js';
 import { formatAuditText } from '../report/audit-text.js';
+import { formatCsv } from '../report/csv.js';
+import { formatGithub } from '../report/github.js';
 import { formatHtml } from '../report/html.js';
 import { formatJson } from '../report/json.js';
+import { formatMarkdown } from '../report/markdown.js';
+import { needsAttention } from '../report/outcomes.js';
+import { formatSarif } from '../report/sarif.js';
 import { counted, neutralize, type Paint, painter } from '../report/terminal.js';
 import { formatText } from '../report/text.js';
+import { type FORMATS, MILDEST } from './choices.js';
 
 export const EXIT = { clean: 0, findings: 1, error: 2 } as const;
-
-export const FORMATS = ['text', 'json', 'html'] as const;
-
-/** The mildest kind that each level fails on. */
-const MILDEST = {
-  blocked: 'blocked',
-  autoupgraded: 'autoupgraded',
-  form: 'form',
-  mixed: 'form',
-  link: 'link',
-  text: 'text',
-  literal: 'literal',
-  any: 'literal',
-  none: undefined,
-  never: undefined,
-} satisfies Record<string, Kind | undefined>;
-export const FAIL_LEVELS = Object.keys(MILDEST);
 
 export interface OutputFlags {
   format: (typeof FORMATS)[number];
   failOn: keyof typeof MILDEST;
   output?: string;
+  baseline?: string;
+  updateBaseline?: boolean;
   verbose?: boolean;
   silent?: boolean;
   debug?: boolean;
@@ -70,7 +63,7 @@ function exitStatus({ findings, problems }: Report, { failOn }: OutputFlags): nu
   if (!problems.every(isOnlyWarning)) return EXIT.error;
   const mildest = MILDEST[failOn];
   const failing: readonly Kind[] = mildest ? KINDS.slice(0, KINDS.indexOf(mildest) + 1) : [];
-  return findings.some(({ kind, rewritten, allowed }) => failing.includes(kind) && !rewritten && !allowed)
+  return findings.some((finding) => failing.includes(finding.kind) && needsAttention(finding))
     ? EXIT.findings
     : EXIT.clean;
 }
@@ -87,6 +80,14 @@ function format(report: Report, flags: OutputFlags, paint: Paint): Iterable<stri
   switch (flags.format) {
     case 'json':
       return formatJson(report);
+    case 'sarif':
+      return formatSarif(report);
+    case 'github':
+      return formatGithub(report);
+    case 'markdown':
+      return formatMarkdown(report);
+    case 'csv':
+      return formatCsv(report);
     case 'html':
       return formatHtml(report);
     case 'text': {
@@ -96,11 +97,29 @@ function format(report: Report, flags: OutputFlags, paint: Paint): Iterable<stri
   }
 }
 
+/** Finds fault with the baseline before any work is done. */
+export function checkBaseline({ baseline, updateBaseline, changed }: OutputFlags & { changed?: unknown }): void {
+  if (updateBaseline && baseline === undefined) throw new UsageError('--update-baseline needs --baseline FILE');
+  if (updateBaseline && changed)
+    throw new UsageError('--update-baseline with --changed would forget the files that did not change');
+  if (baseline !== undefined && !readBaseline(baseline) && !updateBaseline) {
+    throw new UsageError(`${baseline}: no such baseline; make it with --update-baseline`);
+  }
+}
+
+async function markBaselined({ findings, problems }: Report, path: string, update = false): Promise<void> {
+  // A run that failed may have missed findings, and they would drop out of the baseline.
+  if (update && problems.every(isOnlyWarning))
+    await print({ output: path }, () => formatBaseline(baselineOf(findings, path)));
+  applyBaseline(findings, readBaseline(path) ?? [], path);
+}
+
 export async function conclude(
   report: Report,
   flags: OutputFlags,
   stream: NodeJS.WriteStream = process.stdout,
 ): Promise<void> {
+  if (flags.baseline !== undefined) await markBaselined(report, flags.baseline, flags.updateBaseline);
   process.exitCode = exitStatus(report, flags);
   await print(flags, (paint) => format(report, flags, paint), stream);
   for (const { file, message } of report.problems) warn(file ? `${file} was left: ${message}` : message);

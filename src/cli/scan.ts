@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { addFileFlags, addOutputFlags, type FileFlags, pathsAndExclusions } from './flags.js';
+import { addFileFlags, addOutputFlags, type FileFlags, withFiles } from './flags.js';
 import { conclude, type OutputFlags } from './output.js';
 import { attended } from './run.js';
 
@@ -12,8 +12,10 @@ Examples:
 export function addScanCommand(program: Command): void {
   const command = program.command('scan').description('find only; uses no network').addHelpText('after', EXAMPLES);
   addOutputFlags(addFileFlags(command)).action(async (given: string[], flags: FileFlags & OutputFlags) => {
-    const { paths, exclude } = pathsAndExclusions(given, flags, command);
     const { scan } = await import('../scan.js');
-    await conclude(await attended(flags, (run) => scan(paths, { ...flags, exclude, ...run })), flags);
+    const report = await withFiles(given, flags, command, false, ({ paths, ...files }) =>
+      attended(flags, (run) => scan(paths, { ...flags, ...files, ...run })),
+    );
+    await conclude(report, flags);
   });
 }

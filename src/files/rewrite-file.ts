@@ -1,12 +1,13 @@
 // Reads a scanned file again and upgrades the chosen findings. Keeping every edit since the scan would cost far more memory.
 import { closeSync, fstatSync, openSync } from 'node:fs';
-import type { Edit, Site } from '../extract/passage.js';
+import type { Site } from '../extract/passage.js';
+import { PositionCounter } from '../extract/positions.js';
 import { codeOf, type Finding, type Hold, messageOf, type Problem } from '../model.js';
 import { PatchBuilder } from '../rewrite/patch.js';
-import { applyEdits, planEdits } from '../rewrite/plan.js';
-import { byteLocator, decode, encodeAscii } from './encoding.js';
+import { planEdits } from '../rewrite/plan.js';
+import { editBytes } from './edit-bytes.js';
 import { isPinned } from './integrity.js';
-import { type Part, type PartOptions, readParts } from './parts.js';
+import { type PartOptions, readParts } from './parts.js';
 import { checkReplaceable, fileChanged, HeldError, Replacement } from './replace.js';
 import { createFingerprint, type FileScan } from './scan-file.js';
 import { type FileEntry, nameFrom } from './walk.js';
@@ -14,32 +15,29 @@ import { type FileEntry, nameFrom } from './walk.js';
 export interface RewriteOptions extends PartOptions {
   cwd: string;
   dryRun: boolean;
+  edits?: boolean;
   pins: ReadonlySet<string>;
   isWanted(finding: Finding): boolean;
   onPatch?(bytes: Uint8Array): void;
 }
 
-/** Splices the edits into the bytes, and proves the result by decoding it again. */
-function editBytes({ bytes, text, encoding }: Part, edits: readonly Edit[]): Buffer {
-  if (edits.length === 0) return bytes;
-  const locate = byteLocator(bytes, text, encoding);
-  const pieces: Buffer[] = [];
-  let copied = 0;
-  for (const edit of edits) {
-    pieces.push(bytes.subarray(copied, locate(edit.start)), encodeAscii(edit.text, encoding));
-    copied = locate(edit.end);
+/** Notes on each finding how it would change, for reports that offer fixes. */
+function describeEdits(wanted: ReadonlyMap<Site, Finding>, positions: PositionCounter): void {
+  for (const [{ edits, lengthField }, finding] of wanted) {
+    // A serialized length is shared with the other URLs in its string.
+    if (finding.held || lengthField || edits.length === 0) continue;
+    finding.edits = edits.map(({ start, end, text }) => {
+      const column = positions.columnAt(start);
+      return { line: positions.line, column, length: end - start, text };
+    });
   }
-  const edited = Buffer.concat([...pieces, bytes.subarray(copied)]);
-  if (decode(edited, encoding) !== applyEdits(text, edits)) {
-    throw new HeldError('encoding', `it cannot be edited safely as ${encoding.name}; convert it to UTF-8`);
-  }
-  return edited;
 }
 
 function* rewrite(file: FileEntry, scan: FileScan, descriptor: number, options: RewriteOptions): Generator<void, void> {
   const stats = fstatSync(descriptor);
   const replacement = options.dryRun ? undefined : new Replacement(file.path, stats);
   const patch = options.onPatch && new PatchBuilder(Buffer.from(nameFrom(options.cwd, file.path)).toString('latin1'));
+  const positions = options.dryRun && options.edits ? new PositionCounter() : undefined;
   const fingerprint = createFingerprint();
   let [index, changes] = [0, 0];
   try {
@@ -57,7 +55,11 @@ function* rewrite(file: FileEntry, scan: FileScan, descriptor: number, options: 
       if (changes === 0 && edits.length > 0) checkReplaceable(file.path, stats);
       changes += edits.length;
 
-      const edited = editBytes(part, edits);
+      const edited = editBytes(part.bytes, part.text, part.encoding, edits);
+      if (!edited)
+        throw new HeldError('encoding', `it cannot be edited safely as ${part.encoding.name}; convert it to UTF-8`);
+      positions?.startPart(part.text);
+      if (positions) describeEdits(wanted, positions);
       fingerprint.update(part.bytes);
       patch?.add(part.bytes.toString('latin1'), edited.toString('latin1'));
       if (changes > 0 || part.bytes.length < stats.size) replacement?.write(edited);
@@ -94,7 +96,7 @@ export function* rewriteFile(
   }
   for (const finding of scan.findings) {
     if (!options.isWanted(finding)) continue;
-    if (failure) finding.held = failure.code;
+    if (failure) Object.assign(finding, { held: failure.code, edits: undefined });
     else if (finding.held) continue;
     else if (options.dryRun) finding.wouldRewrite = true;
     else finding.rewritten = true;

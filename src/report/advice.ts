@@ -139,3 +139,9 @@ export function adviceFor(finding: Finding): { cause: string; nextStep: string }
   const suffix = detail && !held && !cause.includes('{}') ? ` (${detail})` : '';
   return { cause: cause.replace('{}', () => detail ?? '') + suffix, nextStep: nextStepFor(finding, nextStep) };
 }
+
+/** The URL, its kind, the cause and the next step, on one line. */
+export function sentenceFor(finding: Finding): string {
+  const { cause, nextStep } = adviceFor(finding);
+  return `${finding.url} (${finding.kind}): ${cause}. ${nextStep}`.trim();
+}

@@ -6,9 +6,14 @@ export const isChanged = (finding: Finding): boolean => Boolean(finding.rewritte
 export const isUntouchable = ({ kind, allowed }: Finding): boolean =>
   kind === 'identifier' || kind === 'local' || allowed === true;
 
+/** It is still there, and nothing excuses it. */
+export const needsAttention = (finding: Finding): boolean =>
+  !isUntouchable(finding) && !finding.rewritten && !finding.baselined;
+
 /** What still needs the user comes first, then what was mended, then what needs nobody. */
 const rankOf = (finding: Finding): number =>
-  KINDS.indexOf(finding.kind) + KINDS.length * (isUntouchable(finding) ? 2 : Number(isChanged(finding)));
+  KINDS.indexOf(finding.kind) +
+  KINDS.length * (isUntouchable(finding) ? 2 : Number(isChanged(finding) || finding.baselined === true));
 
 export const worstFirst = (findings: readonly Finding[]): Finding[] =>
   findings.toSorted((a, b) => rankOf(a) - rankOf(b));
@@ -17,6 +22,7 @@ export const worstFirst = (findings: readonly Finding[]): Finding[] =>
 export function outcomeOf(finding: Finding): string {
   if (isChanged(finding)) return finding.rewritten ? 'rewritten' : 'would be rewritten';
   if (isUntouchable(finding)) return '';
+  if (finding.baselined) return 'in the baseline';
   if (finding.held) return 'held back';
   return finding.verdict === 'unsure' ? 'needs investigation' : (finding.verdict ?? '');
 }

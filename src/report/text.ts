@@ -1,6 +1,6 @@
 import { type Finding, isMixed, type Report } from '../model.js';
 import { adviceFor } from './advice.js';
-import { isChanged, isUntouchable, outcomeOf, placeOf, worstFirst } from './outcomes.js';
+import { isChanged, isUntouchable, needsAttention, outcomeOf, placeOf, worstFirst } from './outcomes.js';
 import { counted, neutralize, type Paint, type Style } from './terminal.js';
 
 export interface TextOptions {
@@ -60,7 +60,7 @@ function* summaryOf({ findings, summary }: Report, paint: Paint): Generator<stri
     text ? `  ${paint(style, title.padEnd(15))}${text}\n` : '';
   const sorted = worstFirst(findings);
   const changed = sorted.filter(isChanged);
-  const open = sorted.filter((finding) => !isChanged(finding) && !isUntouchable(finding));
+  const open = sorted.filter((finding) => !isChanged(finding) && needsAttention(finding));
   const byKind = (finding: Finding): string => finding.kind;
 
   if (changed.length > 0) {
@@ -94,6 +94,14 @@ function* summaryOf({ findings, summary }: Report, paint: Paint): Generator<stri
     );
   }
   yield row(
+    'In baseline',
+    'dim',
+    tally(
+      sorted.filter((finding) => finding.baselined && !isChanged(finding)),
+      byKind,
+    ),
+  );
+  yield row(
     'Never changed',
     'dim',
     tally(sorted.filter(isUntouchable), (finding) => (finding.allowed ? 'allowed' : finding.kind)),
@@ -102,7 +110,7 @@ function* summaryOf({ findings, summary }: Report, paint: Paint): Generator<stri
 
 export function* formatText(report: Report, { verbose, paint }: TextOptions): Generator<string> {
   const { findings, summary } = report;
-  const mixed = findings.filter((finding) => isMixed(finding.kind) && !isChanged(finding) && !finding.allowed);
+  const mixed = findings.filter((finding) => isMixed(finding.kind) && !isChanged(finding) && needsAttention(finding));
   if (verbose) yield* byFile(findings, paint);
   else if (mixed.length > 0) {
     yield `${paint('bold', 'Mixed content')}\n`;

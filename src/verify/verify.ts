@@ -48,7 +48,7 @@ export async function giveVerdicts(findings: readonly Finding[], settings: Setti
 
 function freshFinding(given: Finding | string): Finding {
   if (typeof given === 'object' && typeof given?.url === 'string') {
-    const { detail, suggestion, held, wouldRewrite, ...place } = given;
+    const { detail, suggestion, held, wouldRewrite, edits, ...place } = given;
     return { ...place, url: maskSecrets(given.url) };
   }
   const url = parseUrl(String(given));

@@ -1,8 +1,9 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync } from 'node:fs';
+import { existsSync, symlinkSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { folderWith } from './folders.js';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const CLI = join(ROOT, 'dist/cli.cjs');
@@ -44,3 +45,10 @@ export const cliReport = async (args, cwd, options) =>
   JSON.parse((await cli([...args, '--format', 'json'], cwd, options)).stdout);
 
 export const needChromium = () => need(['chromium', 'chromium-browser', 'google-chrome'], 'chromium');
+
+/** A PATH on which `try-https` is the built command. */
+export function pathWithCommand() {
+  const folder = folderWith();
+  symlinkSync(CLI, join(folder, 'try-https'));
+  return folder + delimiter + process.env.PATH;
+}

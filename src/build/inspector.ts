@@ -1,0 +1,86 @@
+// What the plugin does with one module or emitted file, whichever bundler asks.
+import { type Edit, TooDeepError } from '../extract/passage.js';
+import { PositionCounter } from '../extract/positions.js';
+import { readerFor } from '../extract/syntaxes.js';
+import { isMixed, UsageError } from '../model.js';
+import { checkKeys, listOf } from '../options.js';
+import { adviceFor } from '../report/advice.js';
+import { neutralize } from '../report/terminal.js';
+import { createUpgrader, type UpgradeOptions } from '../rewrite/upgrade.js';
+import { urlMatcher } from '../rules/patterns.js';
+import { maskSecrets } from '../rules/secrets.js';
+
+export interface PluginOptions extends UpgradeOptions {
+  /**
+   * `warn` and `fail` report mixed content. `upgrade` rewrites what `hosts` or `report` covers, and warns of the rest.
+   * Default: `warn`.
+   */
+  mode?: 'warn' | 'fail' | 'upgrade';
+  /** Modules to pass over, by path. Default: those in `node_modules`. */
+  exclude?: RegExp;
+}
+
+export interface Reporter {
+  warn(message: string): void;
+  error(message: string): void;
+}
+
+export interface Inspector {
+  covers(path: string): boolean;
+  /** Reports what stays mixed content, and gives the edits that upgrade the rest. */
+  module(text: string, path: string, reporter: Reporter): Edit[];
+  /** The same, but silent on URLs that a module has been reported for. `editable` is false if a hash pins the content. */
+  asset(text: string, path: string, reporter: Reporter, editable: boolean): Edit[];
+}
+
+const MODULE = /\.(?:[cm]?[jt]sx?|json|css|s[ac]ss|less|html?|vue|svelte|astro|mdx?)$/i;
+
+export function createInspector(options: PluginOptions): Inspector {
+  checkKeys(options, 'the options object', ['mode', 'hosts', 'report', 'allow', 'exclude']);
+  const { mode = 'warn', hosts, report, allow, exclude = /[\\/]node_modules[\\/]/ } = options;
+  if (!['warn', 'fail', 'upgrade'].includes(mode))
+    throw new UsageError(`mode must be 'warn', 'fail' or 'upgrade', not ${String(mode)}`);
+  if ((mode === 'upgrade') !== Boolean(hosts || report))
+    throw new UsageError("mode 'upgrade' goes with hosts or a report, and they with it");
+  if (!(exclude instanceof RegExp)) throw new UsageError('exclude must be a regular expression');
+  const [upgrade, upgradeNothing] = [createUpgrader(options), createUpgrader({})];
+  const isAllowed = urlMatcher(listOf(allow, 'allow'));
+  /** Also those that an ignore comment covers, since the comment does not reach the emitted file. */
+  const inModules = new Set<string>();
+
+  const inspect = (text: string, path: string, reporter: Reporter, isAsset: boolean, editable: boolean): Edit[] => {
+    let result: ReturnType<typeof upgrade>;
+    try {
+      result = (editable ? upgrade : upgradeNothing)(text, readerFor(path));
+    } catch (error) {
+      if (!(error instanceof TooDeepError)) throw error;
+      reporter.warn(`${path} was left: ${error.message}`);
+      return [];
+    }
+    const positions = new PositionCounter();
+    positions.startPart(text);
+    const messages = result.sites.flatMap((site) => {
+      if (
+        !isMixed(site.kind) ||
+        result.upgraded.has(site) ||
+        isAllowed(site.url) ||
+        (isAsset && inModules.has(site.url))
+      )
+        return [];
+      if (!isAsset) inModules.add(site.url);
+      const column = positions.columnAt(site.start);
+      const { cause } = adviceFor({ url: site.url, kind: site.kind, context: site.context });
+      return site.ignored
+        ? []
+        : neutralize(`${path}:${positions.line}:${column}  ${maskSecrets(site.url)}  ${site.kind}; ${cause}.`);
+    });
+    if (messages.length > 0) reporter[mode === 'fail' ? 'error' : 'warn'](messages.join('\n'));
+    return result.edits;
+  };
+
+  return {
+    covers: (path) => MODULE.test(path) && !path.startsWith('\0') && path.search(exclude) < 0,
+    module: (text, path, reporter) => inspect(text, path, reporter, false, true),
+    asset: (text, path, reporter, editable) => inspect(text, path, reporter, true, editable),
+  };
+}

@@ -1,0 +1,90 @@
+// Settings from try-https.config.json or package.json, which stand in for flags that were not given.
+import { existsSync, readFileSync } from 'node:fs';
+import { dirname, isAbsolute, join } from 'node:path';
+import type { Command } from 'commander';
+import leven from 'leven';
+import { messageOf, UsageError } from '../model.js';
+import { PROPERTIES, type Property } from './config-schema.js';
+
+const FILE = 'try-https.config.json';
+const KEY = 'try-https';
+const PATHS = new Set(['include', 'cacert', 'hstsPreload', 'baseline']);
+/** A flag adds to these, so that it never exposes what the project has fenced off. */
+const CUMULATIVE = new Set(['exclude', 'allow']);
+/** `check` has its own formats and levels. */
+const ABOUT_FINDINGS = new Set(['format', 'failOn']);
+
+function readJson(path: string): unknown {
+  try {
+    const bytes = readFileSync(path);
+    const encoding = bytes[0] === 0xff ? 'utf-16le' : bytes[0] === 0xfe ? 'utf-16be' : 'utf-8';
+    return JSON.parse(new TextDecoder(encoding).decode(bytes));
+  } catch (error) {
+    throw new UsageError(`${path} cannot be read as JSON (${messageOf(error)})`);
+  }
+}
+
+function findSettings(given: string | undefined): { path: string; settings: unknown } | undefined {
+  const inManifest = (path: string): unknown => (readJson(path) as Record<string, unknown> | null)?.[KEY];
+  if (given !== undefined)
+    return { path: given, settings: given.endsWith('package.json') ? inManifest(given) : readJson(given) };
+  if (existsSync(FILE)) return { path: FILE, settings: readJson(FILE) };
+  // A broken package.json is not our business unless it speaks of us.
+  if (!existsSync('package.json') || !readFileSync('package.json', 'utf8').includes(`"${KEY}"`)) return undefined;
+  const settings = inManifest('package.json');
+  return settings === undefined ? undefined : { path: 'package.json', settings };
+}
+
+function nearMiss(key: string): string {
+  const plain = key.replace(/[-_]/g, '').toLowerCase();
+  const [distance, name] = Object.keys(PROPERTIES)
+    .map((known) => [leven(plain, known.toLowerCase()), known] as const)
+    .reduce((best, next) => (next[0] < best[0] ? next : best));
+  return distance <= Math.max(2, plain.length / 3)
+    ? `Did you mean "${name}"?`
+    : `The keys are ${Object.keys(PROPERTIES).join(', ')}.`;
+}
+
+/** What the value should have been, or nothing if it is right. */
+function unmet(value: unknown, { type, enum: choices, minimum = 0 }: Property): string | false {
+  if (choices) return !choices.includes(value as string) && `one of ${choices.join(', ')}`;
+  if (type === 'array')
+    return !(Array.isArray(value) && value.every((item) => typeof item === 'string')) && 'a list of strings';
+  if (type === 'integer')
+    return !(Number.isInteger(value) && Number(value) >= minimum) && `a whole number, ${minimum} or more`;
+  return typeof value !== type && (type === 'boolean' ? 'true or false' : 'a string');
+}
+
+function checked(settings: unknown, path: string): [string, unknown][] {
+  if (typeof settings !== 'object' || settings === null || Array.isArray(settings))
+    throw new UsageError(`${path}: the settings must be an object`);
+  if (Number((settings as { version?: unknown }).version) > 1)
+    throw new UsageError(`${path} is for a later release of try-https; upgrade to read it`);
+  for (const [key, value] of Object.entries(settings)) {
+    if (!Object.hasOwn(PROPERTIES, key)) throw new UsageError(`${path}: unknown key "${key}". ${nearMiss(key)}`);
+    const expected = unmet(value, PROPERTIES[key] as Property);
+    if (expected) throw new UsageError(`${path}: "${key}" must be ${expected}`);
+  }
+  return Object.entries(settings);
+}
+
+export function applyConfig(command: Command): void {
+  const names = new Set(command.options.map((option) => option.attributeName()));
+  const given = command.getOptionValue('config') as string | false | undefined;
+  const found = names.has('config') && given !== false ? findSettings(given) : undefined;
+  if (!found) return;
+  const fromHere = (path: string): string => (isAbsolute(path) ? path : join(dirname(found.path), path));
+
+  for (const [key, written] of checked(found.settings, found.path)) {
+    if (!names.has(key) || (ABOUT_FINDINGS.has(key) && !names.has('baseline'))) continue;
+    let value = written;
+    if (PATHS.has(key)) value = Array.isArray(written) ? written.map(fromHere) : fromHere(written as string);
+    // A pattern with no slash matches at any depth, wherever the file is.
+    if (key === 'exclude')
+      value = (written as string[]).map((pattern) => (pattern.includes('/') ? fromHere(pattern) : pattern));
+    const isGiven = command.getOptionValueSource(key) === 'cli' || (key === 'include' && command.args.length > 0);
+    if (!isGiven) command.setOptionValueWithSource(key, value, 'config');
+    else if (CUMULATIVE.has(key))
+      command.setOptionValueWithSource(key, [...(value as string[]), ...command.getOptionValue(key)], 'cli');
+  }
+}

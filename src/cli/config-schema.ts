@@ -1,0 +1,52 @@
+// The schema of the configuration. The build publishes it as config.schema.json, and the loader checks by it.
+import { FAIL_LEVELS, FORMATS } from './choices.js';
+
+export interface Property {
+  description: string;
+  type?: 'string' | 'boolean' | 'integer' | 'array';
+  enum?: readonly (string | number)[];
+  minimum?: number;
+  items?: { type: 'string' };
+}
+
+const text = (description: string): Property => ({ description, type: 'string' });
+const yesOrNo = (description: string): Property => ({ description, type: 'boolean' });
+const count = (description: string, minimum: number): Property => ({ description, type: 'integer', minimum });
+const list = (description: string): Property => ({ description, type: 'array', items: { type: 'string' } });
+
+export const PROPERTIES: Record<string, Property> = {
+  $schema: text('Where this schema is, for editors.'),
+  version: { description: 'The version of this format.', enum: [1] },
+  include: list('Files, folders or globs to read when the command names none.'),
+  exclude: list('Files, folders or globs to leave out. --exclude adds to these.'),
+  allow: list('Hosts or URLs to leave as they are. --allow adds to these.'),
+  protocolRelative: yesOrNo('Also take //host/… in loads and links.'),
+  encoding: text('For files that are not UTF-8 and declare nothing.'),
+  unsafe: yesOrNo('Rewrite literals too.'),
+  assume: list('Hosts that are upgradable without asking.'),
+  offline: yesOrNo('Ask no host for proof.'),
+  hstsPreload: text("Chromium's HSTS preload list."),
+  cache: yesOrNo('Use and keep earlier verdicts.'),
+  timeout: count('Milliseconds for each attempt.', 1),
+  retries: count('Further attempts after a passing failure.', 0),
+  concurrency: count('Requests at once in all.', 1),
+  perHost: count('Requests at once to one host.', 1),
+  cacert: text('A PEM file of authorities to trust instead of the usual ones.'),
+  connectTo: list('Rules of the form HOST1:PORT1:HOST2:PORT2, as in curl.'),
+  allowPrivate: yesOrNo('Connect to private and loopback addresses too.'),
+  crawl: yesOrNo('In an audit, follow links and sitemaps.'),
+  maxPages: count('The most pages to audit.', 1),
+  maxDepth: count('The most links to follow from the start.', 0),
+  format: { description: 'How to print findings.', enum: FORMATS },
+  failOn: { description: 'Exit 1 if findings this bad or worse remain.', enum: FAIL_LEVELS },
+  baseline: text('A file of findings that do not fail a run.'),
+  verbose: yesOrNo('List every finding.'),
+};
+
+export const SCHEMA = {
+  $schema: 'http://json-schema.org/draft-07/schema#',
+  title: 'try-https configuration',
+  type: 'object',
+  additionalProperties: false,
+  properties: PROPERTIES,
+};

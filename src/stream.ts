@@ -1,0 +1,54 @@
+import { Transform } from 'node:stream';
+import { TooDeepError } from './extract/passage.js';
+import { readerFor } from './extract/syntaxes.js';
+import { editBytes } from './files/edit-bytes.js';
+import { decode, detectEncoding, isSingleByte, looksBinary, wideEncoding } from './files/encoding.js';
+import { UsageError } from './model.js';
+import { createUpgrader, type UpgradeOptions } from './rewrite/upgrade.js';
+
+export type { UpgradeOptions };
+
+const MAX_BYTES = 128 << 20;
+
+/**
+ * A stream that upgrades the URLs of one file, for hosts that are listed or were proved earlier. It has the form of a
+ * Browserify transform. What a URL is depends on text that may be far away, so output comes when the input has ended.
+ */
+export function upgradeStream(filename: string, options: UpgradeOptions): Transform {
+  if (typeof filename !== 'string')
+    throw new UsageError('the stream needs a file name, such as page.html, to know the syntax');
+  if (!options?.hosts && !options?.report)
+    throw new UsageError('the stream needs hosts or a report, or it could upgrade nothing');
+  const upgrade = createUpgrader(options);
+  const chunks: Buffer[] = [];
+  let size = 0;
+
+  const upgraded = (bytes: Buffer): Buffer => {
+    if (!wideEncoding(bytes) && (looksBinary(bytes) || bytes.includes(0))) return bytes;
+    const encoding = detectEncoding(bytes);
+    const text = decode(bytes, encoding);
+    const { edits } = upgrade(text, readerFor(filename), { singleByte: isSingleByte(encoding.name) });
+    return editBytes(bytes, text, encoding, edits) ?? bytes;
+  };
+
+  return new Transform({
+    transform(chunk: Buffer, _encoding, done): void {
+      size += chunk.length;
+      chunks.push(chunk);
+      done(size > MAX_BYTES ? new Error(`${filename} is over the limit of 128 MiB; use the command`) : null);
+    },
+    flush(done): void {
+      try {
+        done(null, upgraded(Buffer.concat(chunks)));
+      } catch (error) {
+        done(error instanceof TooDeepError ? new Error(`${filename}: ${error.message}`) : (error as Error));
+      }
+    },
+  });
+}
+
+// Browserify calls what `require` gives.
+const callable = Object.assign(upgradeStream, { upgradeStream, default: upgradeStream });
+
+export { callable as 'module.exports' };
+export default upgradeStream;
