@@ -1,3 +1,4 @@
+import { basename } from 'node:path';
 import { Transform } from 'node:stream';
 import { TooDeepError } from './extract/passage.js';
 import { readerFor } from './extract/syntaxes.js';
@@ -27,7 +28,7 @@ export function upgradeStream(filename: string, options: UpgradeOptions): Transf
     if (!wideEncoding(bytes) && (looksBinary(bytes) || bytes.includes(0))) return bytes;
     const encoding = detectEncoding(bytes);
     const text = decode(bytes, encoding);
-    const { edits } = upgrade(text, readerFor(filename), { singleByte: isSingleByte(encoding.name) });
+    const { edits } = upgrade(text, readerFor(basename(filename)), { singleByte: isSingleByte(encoding.name) });
     return editBytes(bytes, text, encoding, edits) ?? bytes;
   };
 

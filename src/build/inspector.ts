@@ -1,4 +1,5 @@
 // What the plugin does with one module or emitted file, whichever bundler asks.
+import { basename } from 'node:path';
 import { type Edit, TooDeepError } from '../extract/passage.js';
 import { PositionCounter } from '../extract/positions.js';
 import { readerFor } from '../extract/syntaxes.js';
@@ -51,7 +52,7 @@ export function createInspector(options: PluginOptions): Inspector {
   const inspect = (text: string, path: string, reporter: Reporter, isAsset: boolean, editable: boolean): Edit[] => {
     let result: ReturnType<typeof upgrade>;
     try {
-      result = (editable ? upgrade : upgradeNothing)(text, readerFor(path));
+      result = (editable ? upgrade : upgradeNothing)(text, readerFor(basename(path)));
     } catch (error) {
       if (!(error instanceof TooDeepError)) throw error;
       reporter.warn(`${path} was left: ${error.message}`);

@@ -91,7 +91,7 @@ const BY_NAME: readonly (readonly [RegExp, Reader])[] = [
     /^(?:(?:mit-|un)?licen[cs]es?|copying|copyright|notice|ofl|patents)(?:[-_][\w-]*(?:\.\d+)*)?(?:\.(?:txt|md|rst|lesser|lib|mit|apache\d?|bsd|l?gpl\w*))?$/,
     verbatim('licence'),
   ],
-  [/\.licen[cs]e(?:\.txt)?$/, verbatim('licence')],
+  [/\.licen[cs]e(?:\.txt)?$|^third.?party.?(?:notice|licen[cs]e)[\w-]*(?:\.txt|\.md)?$/, verbatim('licence')],
   [LOCK_FILE, (passage) => readSample(passage, 'generated')],
   [
     /^(?:requirements.*|constraints|cmakelists)\.txt$|^(?:dockerfile|makefile|gemfile|rakefile|\.htaccess)$/,
@@ -103,6 +103,10 @@ const BY_NAME: readonly (readonly [RegExp, Reader])[] = [
   ],
 ];
 
+/** A test's URLs are inputs and expected results, whatever their names and the calls around them say. */
+const TEST_CODE =
+  /(?:[.-](?:test|spec)|(?:^|[\\/])(?:tests?|spec|__tests__|__mocks__|(?:__)?fixtures(?:__)?)[\\/].*)\.(?:[cm]?[jt]sx?|json)$/i;
+
 const sniff: Reader = (passage) => {
   const head = passage.text.slice(0, 256);
   if (/^\s*<(?:!doctype html|html[\s>])/i.test(head)) readPage(passage);
@@ -112,6 +116,7 @@ const sniff: Reader = (passage) => {
 
 export function readerFor(path: string): Reader {
   const name = path.slice(Math.max(path.lastIndexOf('/'), path.lastIndexOf('\\')) + 1).toLowerCase();
+  if (TEST_CODE.test(path)) return (passage) => readScript(passage, { insight: 'none', jsx: !name.endsWith('ts') });
   const named = BY_NAME.find(([pattern]) => pattern.test(name));
   if (named) return named[1];
   const [, ...extensions] = name.split('.');

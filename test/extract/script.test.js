@@ -4,6 +4,11 @@ import { itReads } from '../support/marked.js';
 describe('scripts', () => {
   itReads([
     [
+      'leaves the strings of a test',
+      'a.spec.ts',
+      'const url = "«literal»http://a.test/1"; fetch("«literal»http://a.test/2"); // «text»http://a.test/3',
+    ],
+    [
       'knows the calls that load',
       'a.js',
       'fetch("«blocked»http://a.test/1"); new WebSocket(\'«blocked»ws://a.test/\'); xhr.open("GET", `«blocked»http://a.test/2`); import("«blocked»http://a.test/3"); $.getJSON("«blocked»http://a.test/4"); navigator.sendBeacon("«blocked»http://a.test/5", "«literal»http://a.test/6")',
@@ -90,6 +95,7 @@ describe('scripts', () => {
 
 describe('data', () => {
   itReads([
+    ['leaves a fixture', 'test/page.json', '{"url":"«literal»http://a.test/"}'],
     [
       'reads JSON',
       'a.json',
