@@ -53,12 +53,15 @@ export const hasUpgradePolicy = (exchanges: readonly Exchange[], snapshots: read
   exchanges.some(({ policy }) => upgradesRequests(policy)) || snapshots.some(({ hasPolicy }) => hasPolicy);
 
 /** On an https page, the browser has judged each request itself. */
-function observed({ issues, exchanges }: Evidence): Sighting[] {
+function observed({ issues, logged, exchanges }: Evidence): Sighting[] {
   const byUrl = new Map(exchanges.toReversed().map((exchange) => [exchange.url, exchange]));
   const refused = exchanges
     .filter(({ error }) => error === 'mixed-content')
     .map((exchange) => ({ ...exchange, upgraded: false }));
-  return [...issues, ...refused]
+  const sockets = new Set(logged.filter(({ type }) => type === 'WebSocket').map(({ url }) => url));
+  const reported = [...issues, ...refused].filter(({ url }) => !sockets.has(url));
+  const known = new Set(reported.map(({ url }) => url));
+  return [...reported, ...logged.filter(({ url }) => !known.has(url))]
     .filter(({ url }) => isUntrusted(url))
     .map(({ url, upgraded, type, initiator }) => {
       // An auto-upgraded request is recorded under its https URL.

@@ -25,11 +25,13 @@ export interface Issue {
 export interface Recording {
   exchanges: Exchange[];
   issues: Issue[];
+  /** Only the log says which script wanted a WebSocket, and what a worker asked for before it could be listened to. */
+  logged: Issue[];
 }
 
 /** These never finish. */
 const ENDLESS = new Set(['EventSource', 'Media', 'Ping']);
-const BLOCKED_SOCKET = /^Mixed Content: .* insecure WebSocket endpoint '(ws:.*)'\. This request has been blocked/s;
+const BLOCKED = /^Mixed Content: .* insecure [\w ]+ '((?:http|ws):.*)'\. This request has been blocked/s;
 
 function scriptOf(stack: StackTrace | undefined): string | undefined {
   return stack && (stack.callFrames.find(({ url }) => /^(?:https?|blob):/.test(url))?.url ?? scriptOf(stack.parent));
@@ -38,7 +40,7 @@ function scriptOf(stack: StackTrace | undefined): string | undefined {
 const sourceOf = (initiator: Initiator | undefined): string | undefined => scriptOf(initiator?.stack) ?? initiator?.url;
 
 export class Recorder {
-  recording: Recording = { exchanges: [], issues: [] };
+  recording: Recording = { exchanges: [], issues: [], logged: [] };
   lastActivity = 0;
   private readonly byId = new Map<string, Exchange>();
   private readonly loading = new Set<string>();
@@ -62,7 +64,7 @@ export class Recorder {
   /** Until now the previous document was still running, and all that it did is dropped. */
   private commit(): void {
     const page = this.recording.exchanges.findLast((exchange) => exchange.isPage);
-    this.recording = { exchanges: page ? [page] : [], issues: [] };
+    this.recording = { exchanges: page ? [page] : [], issues: [], logged: [] };
     this.loading.clear();
     for (const [id, exchange] of this.byId) if (exchange !== page) this.byId.delete(id);
   }
@@ -129,11 +131,16 @@ export class Recorder {
         initiator: targetUrl || details.mainResourceURL,
       });
     });
-    // A blocked WebSocket makes no request, so only the log says which script wanted it.
     session.on('Log.entryAdded', ({ entry }) => {
-      const [, url] = BLOCKED_SOCKET.exec(entry.text) ?? [];
-      const initiator = scriptOf(entry.stackTrace) ?? entry.url;
-      if (url && initiator) this.recording.issues.unshift({ url, upgraded: false, type: 'WebSocket', initiator });
+      const [, url] = BLOCKED.exec(entry.text) ?? [];
+      const initiator = scriptOf(entry.stackTrace) ?? (entry.url || targetUrl);
+      if (url)
+        this.recording.logged.push({
+          url: withoutFragment(url),
+          upgraded: false,
+          type: url.startsWith('ws:') ? 'WebSocket' : 'Fetch',
+          initiator,
+        });
     });
     const domains = ['Network', 'Audits', 'Log', ...(this.headersFor ? ['Fetch'] : [])];
     // Headers that are set here apply to one hop, so they do not follow a redirect.

@@ -48,10 +48,10 @@ export class Tab {
     if (!top || !/^https?:/.test(top.url)) return { error: 'it went on to an address that did not load' };
     if (!top.contentType.includes('html')) return { error: `it is ${top.contentType}, not a page`, ignored: true };
 
-    const { exchanges, issues } = this.recorder.recording;
-    const needsSources = top.url.startsWith('http:') || hasUpgradePolicy(exchanges, snapshots);
+    const { recording } = this.recorder;
+    const needsSources = top.url.startsWith('http:') || hasUpgradePolicy(recording.exchanges, snapshots);
     const written = needsSources ? await this.readSources(top.url) : [];
-    return interpret({ exchanges, issues, snapshots, written, failureOf: (href) => gateway.failureOf(href) });
+    return interpret({ ...recording, snapshots, written, failureOf: (href) => gateway.failureOf(href) });
   }
 
   close(): Promise<void> {
