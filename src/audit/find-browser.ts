@@ -20,7 +20,14 @@ const ON_WINDOWS = [
   'Microsoft/Edge/Application/msedge.exe',
 ];
 
-const isFile = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
+function isFile(path: string): boolean {
+  try {
+    return statSync(path).isFile();
+  } catch {
+    // PATH often names folders that are missing or closed.
+    return false;
+  }
+}
 
 /** `given` is a path, or a name on PATH. `downloaded` is where Playwright would have put its own. */
 export function findBrowser(given: string | undefined, env: NodeJS.ProcessEnv, downloaded: string): string {

@@ -25,14 +25,14 @@ Examples:
   try-https - --stdin-filename post.md < post.md > new.md
   try-https dump.sql --offline --assume my-site.test`;
 
-export function addFixCommand(program: Command): void {
+export function addFixCommand(program: Command): Command {
   const command = program.command('fix', { isDefault: true }).description('find, prove and rewrite (the default)');
   addProofFlags(addFileFlags(command))
     .optionsGroup('Rewriting:')
     .option('--dry-run', 'write nothing')
     .option('--diff', 'write nothing, and print a patch for `git apply`')
     .option('--unsafe', 'rewrite literals too: strings of unknown use, and code samples');
-  addOutputFlags(command)
+  return addOutputFlags(command)
     .addHelpText('after', EXAMPLES)
     .action(async (given: string[], flags: FixFlags) => {
       if (flags.diff && flags.format !== 'text' && flags.output === undefined)

@@ -57,7 +57,7 @@ function select(paths: string[], flags: FileFlags, command: Command): Selected {
   if (all.length === 0 && previous && last && previous !== last && previous.startsWith(last))
     all.push(exclude.pop() as string);
   // These hold URLs as records, and rewriting them would falsify the record.
-  exclude.push(...[flags.baseline ?? [], flags.output ?? []].flat(), 'try-https-reports.json');
+  exclude.push(...[flags.baseline ?? '', flags.output ?? '', 'try-https-reports.json'].filter(existsSync));
   if (all.length > 0 || changed) return { paths: all.length > 0 ? all : ['.'], exclude, changed };
   if ((flags.exclude?.length ?? 0) > 1)
     throw new UsageError('no path was given: --exclude takes every word after it, so put the paths first');

@@ -21,10 +21,10 @@ Examples:
   try-https scan . --fail-on link         for CI; uses no network
   try-https audit https://site.test/ --crawl
 
-Run \`try-https help fix\` for the flags of the main command.
+Run \`try-https help COMMAND\` for another command's flags.
 Exit status: 0 clean, 1 findings remain at the --fail-on level, 2 usage or runtime error.`;
 
-const program = new Command('try-https')
+const program: Command = new Command('try-https')
   .description(
     'Moves a site to HTTPS without breaking it: finds http:// URLs, proves the https twin, rewrites only those.',
   )
@@ -44,8 +44,9 @@ const program = new Command('try-https')
           .replaceAll('\n', ' '),
       ),
   })
-  .addHelpText('after', EXAMPLES);
-addFixCommand(program);
+  .addHelpText('after', () => `\nFlags of fix, the default command\n\n${flagsOfFix()}${EXAMPLES}`);
+const fix = addFixCommand(program);
+const flagsOfFix = (): string => /^Files:.*?(?=\nOptions:|$(?!\n))/ms.exec(fix.helpInformation())?.[0] ?? '';
 addScanCommand(program);
 addAuditCommand(program);
 addWorkerCommand(program);

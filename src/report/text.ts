@@ -72,8 +72,7 @@ function* summaryOf({ findings, summary }: Report, paint: Paint): Generator<stri
     );
   }
   if (open.some((finding) => finding.verdict)) {
-    const byOutcome = ({ held, reason, verdict }: Finding): string =>
-      held ? 'held back' : reason === 'literal' ? reason : `${verdict}`;
+    const byOutcome = (finding: Finding): string => (finding.reason === 'literal' ? 'literal' : outcomeOf(finding));
     yield row('Left', 'yellow', tally(open, byOutcome));
   } else {
     yield row(

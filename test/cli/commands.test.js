@@ -168,6 +168,6 @@ describe('output', () => {
 
 it('the demo upgrades some links and leaves others', async () => {
   const { code, stdout } = await run(process.execPath, ['demo/run.js'], { cwd: ROOT, env: { TMPDIR: folderWith() } });
-  expect(stdout).toMatch(/Rewritten +6 URLs.*\n +Left +2 http-only, 1 unsure, 1 dead, 1 literal/);
+  expect(stdout).toMatch(/Rewritten +6 URLs.*\n +Left +2 http-only, 1 needs investigation, 1 dead, 1 literal/);
   expect(code).toBe(0);
 });
