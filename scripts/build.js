@@ -23,6 +23,20 @@ const shared = {
 
 const forBrowsers = { ...shared, entryPoints: ['src/browser.ts'], target: 'es2022', minify: true };
 
+/** The two largest parsers, and what is used of each. The command loads them from files of their own, on first use. */
+const ON_DEMAND = { yaml: ['Parser', 'yaml.cjs'], '@lezer/markdown': ['parser', 'lezer.cjs'] };
+const onDemand = {
+  name: 'on-demand',
+  setup({ onResolve, onLoad }) {
+    onResolve({ filter: /^(?:yaml|@lezer\/markdown)$/ }, ({ path }) => ({ path, namespace: 'on-demand' }));
+    onResolve({ filter: /./, namespace: 'on-demand' }, ({ path }) => ({ path, external: true }));
+    onLoad({ filter: /./, namespace: 'on-demand' }, ({ path }) => {
+      const [name, file] = ON_DEMAND[path];
+      return { contents: `module.exports = { get ${name}() { return require('./${file}').${name}; } };` };
+    });
+  },
+};
+
 rmSync('dist', { recursive: true, force: true });
 const results = await Promise.all([
   build({
@@ -45,11 +59,24 @@ const results = await Promise.all([
     ...shared,
     entryPoints: { cli: 'src/cli/main.ts', 'scan-worker': 'src/files/scan-worker.ts' },
     format: 'cjs',
+    // Parsing it is a third of the start-up time. Names are kept for stack traces.
+    minifyWhitespace: true,
+    minifySyntax: true,
+    lineLimit: 500,
+    plugins: [onDemand],
     outdir: 'dist',
     outExtension: { '.js': '.cjs' },
     define: { ...shared.define, 'import.meta.url': 'moduleUrl' },
     banner: { js: "'use strict';\nconst moduleUrl = require('node:url').pathToFileURL(__filename);" },
   }),
+  ...Object.entries(ON_DEMAND).map(([library, [name, file]]) =>
+    build({
+      ...shared,
+      stdin: { contents: `export { ${name} } from '${library}';`, resolveDir: '.' },
+      format: 'cjs',
+      outfile: `dist/${file}`,
+    }),
+  ),
   build({ ...forBrowsers, format: 'esm', outfile: 'dist/browser.js' }),
   build({ ...forBrowsers, entryPoints: ['src/dom/global.ts'], format: 'iife', outfile: 'dist/browser.global.js' }),
 ]);

@@ -2,16 +2,9 @@
 
 import { applyBaseline, baselineOf, formatBaseline, readBaseline } from '../ci/baseline.js';
 import { isAudit, KINDS, type Kind, type Problem, type Report, UsageError } from '../model.js';
-import { formatAuditText } from '../report/audit-text.js';
-import { formatCsv } from '../report/csv.js';
-import { formatGithub } from '../report/github.js';
-import { formatHtml } from '../report/html.js';
-import { formatJson } from '../report/json.js';
-import { formatMarkdown } from '../report/markdown.js';
 import { needsAttention } from '../report/outcomes.js';
-import { formatSarif } from '../report/sarif.js';
 import { counted, neutralize, type Paint, painter } from '../report/terminal.js';
-import { formatText } from '../report/text.js';
+import { formatText, type TextOptions } from '../report/text.js';
 import { type FORMATS, MILDEST } from './choices.js';
 
 export const EXIT = { clean: 0, findings: 1, error: 2 } as const;
@@ -76,26 +69,22 @@ function warnOfTimeouts({ findings }: Report): void {
   }
 }
 
-function format(report: Report, flags: OutputFlags, paint: Paint): Iterable<string> {
-  switch (flags.format) {
-    case 'json':
-      return formatJson(report);
-    case 'sarif':
-      return formatSarif(report);
-    case 'github':
-      return formatGithub(report);
-    case 'markdown':
-      return formatMarkdown(report);
-    case 'csv':
-      return formatCsv(report);
-    case 'html':
-      return formatHtml(report);
-    case 'text': {
-      const options = { verbose: flags.verbose ?? false, paint };
-      return isAudit(report) ? formatAuditText(report, options) : formatText(report, options);
-    }
-  }
-}
+type Formatter = (report: Report, options: TextOptions) => Iterable<string>;
+
+/** Each is loaded only when it is asked for. */
+const FORMATTERS: Record<OutputFlags['format'], (report: Report) => Promise<Formatter>> = {
+  async text(report) {
+    if (!isAudit(report)) return formatText;
+    const { formatAuditText } = await import('../report/audit-text.js');
+    return (_, options) => formatAuditText(report, options);
+  },
+  json: async () => (await import('../report/json.js')).formatJson,
+  html: async () => (await import('../report/html.js')).formatHtml,
+  sarif: async () => (await import('../report/sarif.js')).formatSarif,
+  github: async () => (await import('../report/github.js')).formatGithub,
+  markdown: async () => (await import('../report/markdown.js')).formatMarkdown,
+  csv: async () => (await import('../report/csv.js')).formatCsv,
+};
 
 /** Finds fault with the baseline before any work is done. */
 export function checkBaseline({ baseline, updateBaseline, changed }: OutputFlags & { changed?: unknown }): void {
@@ -121,7 +110,8 @@ export async function conclude(
 ): Promise<void> {
   if (flags.baseline !== undefined) await markBaselined(report, flags.baseline, flags.updateBaseline);
   process.exitCode = exitStatus(report, flags);
-  await print(flags, (paint) => format(report, flags, paint), stream);
+  const format = await FORMATTERS[flags.format](report);
+  await print(flags, (paint) => format(report, { verbose: flags.verbose ?? false, paint }), stream);
   for (const { file, message } of report.problems) warn(file ? `${file} was left: ${message}` : message);
   warnOfTimeouts(report);
 }

@@ -45,12 +45,26 @@ function parseLink(context: InlineContext, next: number, position: number): numb
   return end > start ? context.addElement(context.elt(isImage ? 'ImageTarget' : 'LinkTarget', start, end)) : -1;
 }
 
-const commonMark = parser.configure({
-  remove: ['Emphasis', 'Entity', 'HardBreak', 'Link', 'Image', 'LinkEnd'],
-  defineNodes: ['LinkTarget', 'ImageTarget'],
-  parseInline: [{ name: 'Target', parse: parseLink }],
-});
-const mdx = commonMark.configure({ remove: ['IndentedCode'] });
+type Dialect = 'commonmark' | 'mdx';
+const grammars: Partial<Record<Dialect, MarkdownParser>> = {};
+
+/** Made on first use, so that a run with no Markdown in it never loads Lezer. */
+function grammarOf(dialect: Dialect): MarkdownParser {
+  grammars[dialect] ??= parser.configure({
+    remove: [
+      'Emphasis',
+      'Entity',
+      'HardBreak',
+      'Link',
+      'Image',
+      'LinkEnd',
+      ...(dialect === 'mdx' ? ['IndentedCode'] : []),
+    ],
+    defineNodes: ['LinkTarget', 'ImageTarget'],
+    parseInline: [{ name: 'Target', parse: parseLink }],
+  });
+  return grammars[dialect];
+}
 
 const CODE = new Set(['FencedCode', 'CodeBlock', 'InlineCode']);
 const RAW_HTML = new Set([
@@ -95,7 +109,7 @@ function* nodesOf(text: string, grammar: MarkdownParser): Generator<Range & { na
 }
 
 /** Reads code and link targets, and gives the document with those blanked. */
-function readStructure(passage: Passage, grammar: MarkdownParser): Passage {
+function readStructure(passage: Passage, dialect: Dialect): Passage {
   // Lezer knows only line feeds. A space before one changes nothing that matters here.
   const text = passage.text.replace(/\r\n?/g, (end) => (end.length === 2 ? ' \n' : '\n'));
   if (TOO_MANY_MARKERS.test(text)) throw new TooDeepError('quotes or lists nest more than 100 deep');
@@ -107,11 +121,11 @@ function readStructure(passage: Passage, grammar: MarkdownParser): Passage {
   /** Outside raw HTML, `<` is only a character. */
   const blankAnglesUpTo = (limit: number): void => {
     for (; nextAngle >= 0 && nextAngle < limit; nextAngle = text.indexOf('<', nextAngle + 1)) {
-      if (nextAngle >= covered && grammar !== mdx) blanks.push({ start: nextAngle, end: nextAngle + 1 });
+      if (nextAngle >= covered && dialect !== 'mdx') blanks.push({ start: nextAngle, end: nextAngle + 1 });
     }
   };
 
-  for (const { name, start, end } of nodesOf(text, grammar)) {
+  for (const { name, start, end } of nodesOf(text, grammarOf(dialect))) {
     if (start < covered) continue;
     if (name === 'LinkLabel') label = normalLabel(text.slice(start + 1, end - 1));
     const isTarget = name === 'URL' || name === 'LinkTarget' || name === 'ImageTarget' || name === 'Autolink';
@@ -133,11 +147,11 @@ function readStructure(passage: Passage, grammar: MarkdownParser): Passage {
 export function readMarkdown(passage: Passage): void {
   // A template tag that reached over a backtick or a blank line would hide where code starts or ends.
   const body = maskTemplateTags(readFrontMatter(passage), { never: /`|~~~|\n\s*\n/ });
-  if (body.hasHit()) readHtml(readStructure(body, commonMark), { markdown: true });
+  if (body.hasHit()) readHtml(readStructure(body, 'commonmark'), { markdown: true });
 }
 
 export function readMdx(passage: Passage): void {
-  const body = readStructure(readFrontMatter(passage), mdx);
+  const body = readStructure(readFrontMatter(passage), 'mdx');
   const modules = [...body.text.matchAll(/^(?:import|export)\s(?:.+(?:\r\n|[\r\n])?)+/gm)].map((match) => ({
     start: match.index,
     end: match.index + match[0].length,

@@ -1,5 +1,5 @@
 // Subresource Integrity: a file whose hash is written down elsewhere must not change by a byte.
-import { createHash } from 'node:crypto';
+import { crypto } from './crypto.js';
 import { decode } from './encoding.js';
 import type { Part } from './parts.js';
 
@@ -18,6 +18,6 @@ export function findPins({ bytes, encoding }: Part): string[] {
 export function isPinned(bytes: Buffer, pins: ReadonlySet<string>): boolean {
   if (pins.size === 0) return false;
   return ['sha256', 'sha384', 'sha512'].some((name) =>
-    pins.has(`${name}-${createHash(name).update(bytes).digest('base64url')}`),
+    pins.has(`${name}-${crypto().createHash(name).update(bytes).digest('base64url')}`),
   );
 }

@@ -1,5 +1,5 @@
 // Replaces a file so that, whatever happens, it is wholly old or wholly new.
-import { randomBytes } from 'node:crypto';
+
 import {
   accessSync,
   closeSync,
@@ -17,6 +17,7 @@ import {
 } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { codeOf, type Hold } from '../model.js';
+import { crypto } from './crypto.js';
 
 /** Holds the writer's process id. */
 export const TEMPORARY_FILE = /(?:^|\/)\.try-https-(\d+)-[\da-f]{16}\.tmp$/;
@@ -54,7 +55,7 @@ export class Replacement {
     private readonly path: string,
     private readonly original: Stats,
   ) {
-    this.temporary = join(dirname(path), `.try-https-${process.pid}-${randomBytes(8).toString('hex')}.tmp`);
+    this.temporary = join(dirname(path), `.try-https-${process.pid}-${crypto().randomBytes(8).toString('hex')}.tmp`);
   }
 
   write(chunk: Uint8Array): void {

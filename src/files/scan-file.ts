@@ -1,9 +1,10 @@
-import { createHash, type Hash } from 'node:crypto';
+import type { Hash } from 'node:crypto';
 import { closeSync, openSync } from 'node:fs';
 import { type Site, TooDeepError } from '../extract/passage.js';
 import { PositionCounter } from '../extract/positions.js';
 import { codeOf, type Finding, messageOf, type Problem } from '../model.js';
 import { maskSecrets } from '../rules/secrets.js';
+import { crypto } from './crypto.js';
 import { findPins } from './integrity.js';
 import { BinaryError, type PartOptions, readParts, TooLargeError } from './parts.js';
 import type { FileEntry } from './walk.js';
@@ -25,7 +26,7 @@ export interface FileScan {
   problem?: Problem;
 }
 
-export const createFingerprint = (): Hash => createHash('sha1');
+export const createFingerprint = (): Hash => crypto().createHash('sha1');
 
 const MAX_INTERNED = 50_000;
 const interned = new Map<string, string>();
