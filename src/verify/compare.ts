@@ -52,7 +52,9 @@ function comparePages(a: Page, b: Page, truncated: boolean): Likeness {
   if (difference.share > DIFFERENT_SHARE && !mayBeNoise) return 'different';
   if (!mayBeNoise || !agree(leadOf)) return 'similar';
 
-  const noise = mainA.marked && mainB.marked ? NOISE_IN_MARKED_TEXT : NOISE_IN_UNMARKED_TEXT;
+  // With no mark and no heading, nothing shows that the words in common are the content and not the template.
+  const unmarkedNoise = mainA.runs.some((run) => run.heading) ? NOISE_IN_UNMARKED_TEXT : 0;
+  const noise = mainA.marked && mainB.marked ? NOISE_IN_MARKED_TEXT : unmarkedNoise;
   if (difference.share > noise) return 'similar';
   if (difference.words > 0) {
     // A menu that nothing marks as one is still made of links, and must not outweigh a short text.
@@ -127,7 +129,10 @@ function compareBytes(a: Answer, b: Answer): Likeness {
   // Two listeners join a live stream at different points.
   if (!agree) return lengthA === undefined && lengthB === undefined ? 'similar' : 'different';
   if (!a.truncated && !b.truncated) return lengthA === lengthB ? 'same' : 'different';
-  return lengthA === lengthB && common >= LEAST_PREFIX ? 'same' : 'similar';
+  // With no length to go by, a date is all that speaks for the part that was not read.
+  const sameRest =
+    lengthA === lengthB && (lengthA !== undefined || a.headers['last-modified'] === b.headers['last-modified']);
+  return sameRest && common >= LEAST_PREFIX ? 'same' : 'similar';
 }
 
 export function compare(a: Answer, b: Answer): Likeness {

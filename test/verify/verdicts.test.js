@@ -43,6 +43,8 @@ const webSocket = (request) =>
   request.socket.end('HTTP/1.1 101 Switching Protocols\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n\r\n');
 const HSTS = { 'strict-transport-security': 'max-age=600' };
 const [PICTURE, LARGE] = [randomBytes(3000), randomBytes(600_000)];
+const dated = (date) => (_, response) =>
+  response.writeHead(200, { 'content-type': 'application/pdf', 'last-modified': date }).end(LARGE);
 const BOMB = gzipSync(Buffer.alloc(64 << 20, 'a'));
 const FORM = { kind: 'form', endpoint: true };
 const PLACEHOLDER = { placeholder: true, path: '/{{ id }}' };
@@ -191,6 +193,17 @@ const CASES = {
       http: fresh(() => soup(`${words(1, 15)} ${words(Math.random(), 20)}`)),
       https: fresh(() => soup(`${words(2, 15)} ${words(Math.random(), 20)}`)),
     },
+  ],
+  'a few other words in a plain-text template': [
+    'similar-content',
+    {
+      http: send(`<title>A</title>${words(0, 300)} ${words(1, 8)}`),
+      https: send(`<title>A</title>${words(0, 300)} nichts da`),
+    },
+  ],
+  'a large file of unknown length with another date': [
+    'similar-content',
+    { http: dated('Mon, 01 Jan 2024 00:00:00 GMT'), https: dated('Tue, 02 Jan 2024 00:00:00 GMT') },
   ],
   'an empty shell with another script': [
     'similar-content',
