@@ -2,7 +2,7 @@
 export const KINDS = ['blocked', 'autoupgraded', 'form', 'link', 'text', 'literal', 'identifier', 'local'] as const;
 export type Kind = (typeof KINDS)[number];
 
-export const VERDICTS = ['upgradable', 'http-only', 'unsure', 'dead', 'skipped'] as const;
+const VERDICTS = ['upgradable', 'http-only', 'unsure', 'dead', 'skipped'] as const;
 export type Verdict = (typeof VERDICTS)[number];
 
 /** Each reason belongs to one verdict. */
@@ -204,6 +204,10 @@ export interface RunOptions {
 }
 
 export const isMixed = (kind: Kind): boolean => kind === 'blocked' || kind === 'autoupgraded' || kind === 'form';
+
+/** For an audited site's own document. Its mixed content does not count against it, being reported URL by URL. */
+export const answersOnHttps = ({ verdict, reason }: Finding): boolean =>
+  verdict === 'upgradable' || reason === 'twin-has-mixed-content';
 
 export function buildReport(findings: Finding[], problems: Problem[], files: number): Report {
   const zeroes = <Key extends string>(keys: readonly Key[]): Record<Key, number> =>

@@ -2,7 +2,7 @@
 import type { Site } from '../extract/passage.js';
 import { isMixed } from '../model.js';
 import { upgradesRequests } from '../rules/policies.js';
-import { isInsecure, isLoopback, parseUrl, twinOf, withoutFragment } from '../rules/urls.js';
+import { isInsecure, isUntrusted, parseUrl, twinOf, withoutFragment } from '../rules/urls.js';
 import { classify, type Use } from '../rules/uses.js';
 import { isPrivateHost } from '../verify/addresses.js';
 import type { Failure } from '../verify/observation.js';
@@ -42,10 +42,7 @@ const REQUESTS = new Set(['fetch', 'beacon', 'eventsource', 'websocket']);
 const contextOf = (type: string): string => CONTEXTS[type] ?? type.toLowerCase();
 export const isEndpoint = (context: string): boolean => REQUESTS.has(context) || context === 'form';
 
-function isUntrusted(href: string): boolean {
-  const url = parseUrl(href);
-  return url !== undefined && isInsecure(url) && !isLoopback(url.hostname);
-}
+const isUntrustedHref = (href: string): boolean => isUntrusted(parseUrl(href));
 
 const isImpliedFavicon = ({ type, url }: Exchange): boolean => type === 'Other' && url.endsWith('/favicon.ico');
 
@@ -62,7 +59,7 @@ function observed({ issues, logged, exchanges }: Evidence): Sighting[] {
   const reported = [...issues, ...refused].filter(({ url }) => !sockets.has(url));
   const known = new Set(reported.map(({ url }) => url));
   return [...reported, ...logged.filter(({ url }) => !known.has(url))]
-    .filter(({ url }) => isUntrusted(url))
+    .filter(({ url }) => isUntrustedHref(url))
     .map(({ url, upgraded, type, initiator }) => {
       // An auto-upgraded request is recorded under its https URL.
       const exchange = byUrl.get(upgraded ? twinOf(new URL(url)).href : url);
@@ -83,7 +80,7 @@ function predicted({ exchanges, written }: Evidence, page: URL): Sighting[] {
     written.toSorted((a, b) => Number(a.isLoaded) - Number(b.isLoaded)).map((site) => [site.url, site]),
   );
   return exchanges.flatMap((exchange): Sighting[] => {
-    if (exchange.isPage || isImpliedFavicon(exchange) || !isUntrusted(exchange.url)) return [];
+    if (exchange.isPage || isImpliedFavicon(exchange) || !isUntrustedHref(exchange.url)) return [];
     const { url } = exchange;
     const { host, hostname } = new URL(url);
     const initiator = exchange.initiator || page.href;
@@ -102,7 +99,7 @@ function predicted({ exchanges, written }: Evidence, page: URL): Sighting[] {
 
 function fromElements({ snapshots }: Evidence, page: URL): Sighting[] {
   const staysInsecure = (written: string, href: string): boolean =>
-    isUntrusted(href) && (!isInsecure(page) || /^\s*http:/i.test(written));
+    isUntrustedHref(href) && (!isInsecure(page) || /^\s*http:/i.test(written));
   return snapshots.flatMap(({ url, forms, links }): Sighting[] => {
     const initiator = /^https?:/.test(url) ? withoutFragment(url) : page.href;
     const downloads = links.filter(
@@ -149,7 +146,7 @@ export function interpret(evidence: Evidence): Audited {
       ({ url, schemeless, isLoaded }) =>
         isLoaded &&
         !schemeless &&
-        isUntrusted(url) &&
+        isUntrustedHref(url) &&
         asked.has(twinOf(new URL(url)).href) &&
         twinOf(new URL(url)).href !== page.href,
     );
@@ -162,7 +159,7 @@ export function interpret(evidence: Evidence): Audited {
     elements = elements.filter((sighting) => !forms.includes(sighting));
   }
 
-  const following = [...asked].filter(isUntrusted).length;
+  const following = [...asked].filter(isUntrustedHref).length;
   const links = snapshots.flatMap((snapshot) =>
     snapshot.links.filter(([, , , download]) => !download).map(([, url, text]) => ({ url, text })),
   );

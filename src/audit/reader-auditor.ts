@@ -8,7 +8,7 @@ import { type Tag, walkTags } from '../extract/tags.js';
 import { isMixed } from '../model.js';
 import { roleOfAttribute } from '../rules/elements.js';
 import { upgradesRequests } from '../rules/policies.js';
-import { isInsecure, isLoopback, parseUrl, withoutFragment } from '../rules/urls.js';
+import { isUntrusted, parseUrl, withoutFragment } from '../rules/urls.js';
 import { familyOf } from '../verify/families.js';
 import { textOf } from '../verify/page.js';
 import { Fetcher } from './fetcher.js';
@@ -106,8 +106,7 @@ export class ReaderAuditor implements Auditor {
 
     const others = new Set([url, ...loads.keys()]);
     for (const sighting of sightings) others.delete(sighting.url);
-    const isFollowing = (href: string): boolean => isInsecure(new URL(href)) && !isLoopback(new URL(href).hostname);
-    const following = url.startsWith('http:') ? [...others].filter(isFollowing).length : 0;
+    const following = url.startsWith('http:') ? [...others].filter((href) => isUntrusted(parseUrl(href))).length : 0;
     const notes = saved.map((sighting) => ({ code: 'upgraded-by-policy', url: sighting.url }) as const);
     return { url, secure: others.size - following, following, sightings, notes, links };
   }

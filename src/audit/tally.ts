@@ -2,6 +2,7 @@
 import {
   type AuditedPage,
   type AuditReport,
+  answersOnHttps,
   buildReport,
   type Finding,
   type HostSummary,
@@ -23,11 +24,10 @@ interface Tallied extends AuditedPage {
 }
 
 const rounded = (value: number): number => Math.round(value * 10) / 10;
-const isUpgradable = (finding: Finding | undefined): boolean => finding?.verdict === 'upgradable';
+const isUpgradable = (finding: Finding): boolean => finding.verdict === 'upgradable';
 
 function scoreOf({ secure, following, requests, site }: Tallied): number {
-  // The page's own mixed content is counted among its requests already.
-  const siteCanMove = isUpgradable(site) || site?.reason === 'twin-has-mixed-content';
+  const siteCanMove = site !== undefined && answersOnHttps(site);
   const upgradable = requests.filter(isUpgradable).length + (siteCanMove ? following : 0);
   return rounded((100 * (secure + upgradable / 2)) / (secure + following + requests.length));
 }

@@ -1,6 +1,6 @@
 // Finds and upgrades insecure loads and forms in a live document.
-import { isIpAddress, parseUrl } from '../rules/urls.js';
-import { type HostOptions, isListed, isUntrusted, withSecureScheme } from './values.js';
+import { isIpAddress, isUntrusted, parseUrl } from '../rules/urls.js';
+import { type HostOptions, isListed, withSecureScheme } from './values.js';
 
 export interface InsecureElement {
   url: string;

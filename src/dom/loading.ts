@@ -1,5 +1,6 @@
 // Loads that upgrade first, keep to a list of hosts, and never fall back to http.
-import { type HostOptions, isListed, isUntrusted, withSecureScheme } from './values.js';
+import { isUntrusted } from '../rules/urls.js';
+import { type HostOptions, isListed, withSecureScheme } from './values.js';
 
 function secureUrl(address: string | URL, hosts: readonly string[]): string {
   const asked = new URL(address, globalThis.document?.baseURI);

@@ -1,7 +1,7 @@
 // Upgrades for URLs and data. These need no DOM, so they work in Node too.
 import { isWellKnownName } from '../rules/identifiers.js';
 import { holdsOnlyNames, namesIdentifier } from '../rules/names.js';
-import { isInsecure, isLoopback, parseUrl } from '../rules/urls.js';
+import { isUntrusted, parseUrl } from '../rules/urls.js';
 
 export interface HostOptions {
   /** Hosts that work on https, each a name or `*.name`. `*` is any host. */
@@ -12,9 +12,6 @@ export const isListed = ({ host }: URL, hosts: readonly string[]): boolean =>
   hosts.some((entry) =>
     entry.startsWith('*') ? host.endsWith(entry.slice(1).toLowerCase()) : host === entry.toLowerCase(),
   );
-
-export const isUntrusted = (url: URL | undefined): url is URL =>
-  url !== undefined && isInsecure(url) && !isLoopback(url.hostname);
 
 /** Changes the scheme and drops a `:80`. All else stays as it was written. */
 export const withSecureScheme = (url: string): string =>

@@ -1,6 +1,5 @@
-import { parseUrl } from '../rules/urls.js';
+import { isUntrusted, parseUrl } from '../rules/urls.js';
 import { findInsecure, type InsecureElement, WATCHED } from './elements.js';
-import { isUntrusted } from './values.js';
 
 export type Sighting = Pick<InsecureElement, 'url' | 'kind' | 'context'> & Partial<InsecureElement>;
 

@@ -7,7 +7,7 @@ export const HOLE = '\ufffc';
 
 /** How many syntaxes may lie inside one another, and how many brackets or blocks. */
 const MAX_EMBEDDING = 32;
-export const MAX_NESTING = 5000;
+const MAX_NESTING = 5000;
 
 export class TooDeepError extends Error {
   override name = 'TooDeepError';

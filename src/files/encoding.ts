@@ -16,7 +16,7 @@ const MULTI_BYTE = /^(?:utf-|shift_jis|euc-|gb|big5|iso-2022)/;
 
 export const isSingleByte = (name: string): boolean => !MULTI_BYTE.test(name);
 
-export function encodingNamed(label: string | undefined): string | undefined {
+function encodingNamed(label: string | undefined): string | undefined {
   try {
     return label ? new TextDecoder(label).encoding : undefined;
   } catch {

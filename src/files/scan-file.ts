@@ -59,7 +59,7 @@ function findingOf(site: Site, file: string, positions: PositionCounter): Findin
   return finding;
 }
 
-export function problemOf(error: unknown, file: string): Problem {
+function problemOf(error: unknown, file: string): Problem {
   if (error instanceof TooLargeError) return { code: 'too-large', file, message: error.message };
   if (error instanceof BinaryError) return { code: 'binary', file, message: error.message };
   if (error instanceof TooDeepError) return { code: 'too-deep', file, message: error.message };

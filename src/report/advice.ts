@@ -1,12 +1,12 @@
 // The words for each code: what it means, and what to do next. `{}` stands for the finding's detail.
-import type { Finding, Hold, Kind, Note, Reason } from '../model.js';
+import { answersOnHttps, type Finding, type Hold, type Kind, type Note, type Reason } from '../model.js';
 
 type Advice = readonly [cause: string, nextStep?: string];
 
 const COPY_OR_ASK = 'Host a copy or ask the owner.';
 const OPEN_BOTH = 'Open both in a browser, and use --assume if they agree.';
 
-export const REASONS: Record<Reason, Advice> = {
+const REASONS: Record<Reason, Advice> = {
   'redirects-to-twin': ['http redirects to its https twin'],
   'same-destination': ['both sides end at the same address'],
   'same-content': ['both sides serve the same content'],
@@ -115,13 +115,11 @@ export const NOTES: Record<Note['code'], string> = {
 };
 
 function nextStepFor(finding: Finding, usual: string): string {
-  const { verdict, suggestion, page, firstParty, context, held, reason } = finding;
+  const { verdict, suggestion, page, firstParty, context, held } = finding;
   if (suggestion) return `It has moved: use ${suggestion}`;
   if (context === 'document' && page) {
     if (verdict === 'http-only') return 'Set up https for the site itself first.';
-    return verdict === 'upgradable' || reason === 'twin-has-mixed-content'
-      ? 'The site itself answers on https.'
-      : usual;
+    return answersOnHttps(finding) ? 'The site itself answers on https.' : usual;
   }
   if (verdict !== 'upgradable' || !page || held) return usual;
   return firstParty === false ? 'Ask the owner of the initiator to use https.' : 'Change it to https.';

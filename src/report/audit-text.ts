@@ -1,4 +1,4 @@
-import { type AuditReport, type Finding, isMixed } from '../model.js';
+import { type AuditReport, answersOnHttps, type Finding, isMixed } from '../model.js';
 import { NOTES } from './advice.js';
 import { outcomeOf } from './outcomes.js';
 import { counted, neutralize } from './terminal.js';
@@ -15,7 +15,7 @@ function readiness(findings: readonly Finding[]): string {
       one.context !== 'document' &&
       (one.kind === 'blocked' || one.kind === 'form' || one.verdict !== 'upgradable'),
   );
-  const ready = sites.every(({ verdict, reason }) => verdict === 'upgradable' || reason === 'twin-has-mixed-content');
+  const ready = sites.every(answersOnHttps);
   const changeable = counted(
     mixed.filter(({ verdict, firstParty }) => verdict === 'upgradable' && firstParty).length,
     'URL',

@@ -4,7 +4,7 @@ import { type AuditReport, type Finding, isAudit, isMixed, type Report } from '.
 import { adviceFor, NOTES } from './advice.js';
 import { STYLE } from './html-style.js';
 import { type Row, runTable } from './html-table.js';
-import { isChanged, isUntouchable, outcomeOf, placeOf, worstFirst } from './outcomes.js';
+import { isChanged, isUntouchable, outcomeOf, pagesOf, placeOf, worstFirst } from './outcomes.js';
 import { counted, grouped, neutralize } from './terminal.js';
 
 const MAX_LISTED = 200;
@@ -14,10 +14,9 @@ const escaped = (text: string): string =>
 const hashOf = (code: string): string => `'sha256-${createHash('sha256').update(code).digest('base64')}'`;
 
 function rowOf(finding: Finding): Row {
-  const { url, kind, context, page, pageCount = 1, initiator, firstParty, file } = finding;
+  const { url, kind, context, page, initiator, firstParty, file } = finding;
   const { cause, nextStep } = adviceFor(finding);
-  const pages = page ? `${page}${pageCount > 1 ? ` and ${counted(pageCount - 1, 'other page')}` : ''}` : '';
-  const place = [file && placeOf(finding), pages].filter(Boolean).join(' on ');
+  const place = [file && placeOf(finding), pagesOf(finding)].filter(Boolean).join(' on ');
   const origin =
     initiator && initiator !== page
       ? `${context}, asked for by ${firstParty ? '' : 'third party '}${initiator}`

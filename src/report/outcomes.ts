@@ -1,5 +1,6 @@
 // What became of a finding, in the words and the order that every format uses.
 import { type Finding, KINDS } from '../model.js';
+import { counted } from './terminal.js';
 
 export const isChanged = (finding: Finding): boolean => Boolean(finding.rewritten || finding.wouldRewrite);
 
@@ -29,3 +30,6 @@ export function outcomeOf(finding: Finding): string {
 
 export const placeOf = ({ file, line, column, page }: Finding): string =>
   file ? `${file}:${line}:${column}` : (page ?? '');
+
+export const pagesOf = ({ page = '', pageCount = 1 }: Finding): string =>
+  pageCount > 1 ? `${page} and ${counted(pageCount - 1, 'other page')}` : page;

@@ -1,6 +1,6 @@
 import { type Finding, isMixed, type Report } from '../model.js';
 import { adviceFor } from './advice.js';
-import { isChanged, isUntouchable, needsAttention, outcomeOf, placeOf, worstFirst } from './outcomes.js';
+import { isChanged, isUntouchable, needsAttention, outcomeOf, pagesOf, placeOf, worstFirst } from './outcomes.js';
 import { counted, neutralize, type Paint, type Style } from './terminal.js';
 
 export interface TextOptions {
@@ -20,11 +20,10 @@ export function describe(finding: Finding, paint: Paint): string {
   const { cause, nextStep } = adviceFor(finding);
   const label = paint(styleOf(finding), [finding.kind, outcomeOf(finding)].filter(Boolean).join(', '));
   const place = finding.file ? `${paint('dim', neutralize(placeOf(finding)))}  ` : '';
-  const { page, initiator, pageCount = 1 } = finding;
+  const { page, initiator } = finding;
   const times = finding.reports ? `, reported ${counted(finding.reports, 'time')}` : '';
-  const others = (pageCount > 1 ? ` and ${counted(pageCount - 1, 'other page')}` : '') + times;
   const origin = page
-    ? `    ${paint('dim', neutralize(`on ${page}${others}${initiator && initiator !== page ? `, asked for by ${initiator}` : ''}`))}\n`
+    ? `    ${paint('dim', neutralize(`on ${pagesOf(finding)}${times}${initiator && initiator !== page ? `, asked for by ${initiator}` : ''}`))}\n`
     : '';
   const words = neutralize(`${cause}. ${nextStep}`.trim());
   return `  ${place}${neutralize(finding.url)}  ${paint('dim', neutralize(finding.context))}\n${origin}    ${label}: ${words}\n`;

@@ -22,6 +22,10 @@ export const isIpAddress = (hostname: string): boolean => /^\[|^\d+\.\d+\.\d+\.\
 export const isLoopback = (hostname: string): boolean =>
   /^127\.\d+\.\d+\.\d+$|^\[::1\]$|(?:^|\.)localhost\.?$/.test(hostname);
 
+/** A URL that would be mixed content on an https page. */
+export const isUntrusted = (url: URL | undefined): url is URL =>
+  url !== undefined && isInsecure(url) && !isLoopback(url.hostname);
+
 /** Names kept for documentation (RFC 2606), and hosts that no resolver could know, such as `...` or `*.cdn`. */
 export const isPlaceholderHost = (hostname: string): boolean =>
   /(?:^|\.)(?:example\.(?:com|net|org)|example|invalid)\.?$/.test(hostname) ||
