@@ -54,7 +54,11 @@ function select(paths: string[], flags: FileFlags, command: Command): Selected {
   const exclude = [...(flags.exclude ?? [])];
   // `-x` takes every word after it, for a glob that the shell has expanded. No glob lists a folder after its content.
   const [previous, last] = exclude.slice(-2).map((path) => resolve(path) + sep);
-  if (all.length === 0 && previous && last && previous !== last && previous.startsWith(last))
+  // A word that has its own `-x`, or that follows an entry from the configuration, is meant to be left out.
+  const trails = process.argv.some(
+    (word, index) => word === exclude.at(-1) && process.argv[index - 1] === exclude.at(-2),
+  );
+  if (all.length === 0 && trails && previous && last && previous !== last && previous.startsWith(last))
     all.push(exclude.pop() as string);
   // These hold URLs as records, and rewriting them would falsify the record.
   exclude.push(...[flags.baseline ?? '', flags.output ?? '', 'try-https-reports.json'].filter(existsSync));

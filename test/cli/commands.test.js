@@ -94,6 +94,11 @@ describe('paths', () => {
     expect(JSON.parse(stdout).findings.map(({ file }) => file)).toEqual(files);
   });
 
+  it('a folder with its own -x is never taken for the path', async () => {
+    expect((await cli(['-x', 'old/c.txt', '-x', 'old', '--assume', '*'], cwd)).code).toBe(2);
+    expect(read(cwd, 'old/d.txt')).toBe('http://a.test/');
+  });
+
   it('none at all prints help with examples, and touches nothing', async () => {
     expect(await cli([], cwd)).toMatchObject({ code: 0, stdout: expect.stringContaining('Examples:') });
     expect(await cli(['--assume', '*'], cwd)).toMatchObject({ code: 2, stdout: expect.stringContaining('Usage:') });
