@@ -5,11 +5,11 @@ import { bothSides, hang, redirect, routes, send, status } from '../../lab/repli
 import { audit } from '../../src/index.js';
 import { folderWith } from '../support/folders.js';
 import { freePort, networkOf } from '../support/network.js';
-import { cli, cliReport, need, needChromium, run } from '../support/programs.js';
+import { cli, cliReport, needChromium, said } from '../support/programs.js';
+import { redisServer, startRedis } from '../support/redis.js';
 import { asset, html, pathsAsked } from '../support/sites.js';
 
 const browser = needChromium();
-const redis = need('redis-server', 'redis-server');
 
 const SHARED = '<script src=http://cdn.test/shared.js></script>';
 const linking = (...paths) => html(SHARED + paths.map((path) => `<a href="${path}">x</a>`).join(''));
@@ -109,25 +109,20 @@ describe('a crawl', () => {
 });
 
 describe('a queue', () => {
-  it.skipIf(!redis || !browser)(
+  it.skipIf(!redisServer || !browser)(
     'reports each page once when one of two workers is killed',
     async () => {
-      const port = await freePort();
-      const children = [
-        run(redis, ['--port', String(port), '--bind', '127.0.0.1', '--save', ''], { cwd: folderWith() }),
-      ];
+      const queue = await startRedis();
+      const children = [];
       onTestFinished(async () => {
         for (const running of children.toReversed()) {
           running.child.kill();
           await running;
         }
       });
-      const said = (running, stream, words) =>
-        new Promise((resolve) => running.child[stream].on('data', (chunk) => String(chunk).match(words) && resolve()));
-      await said(children[0], 'stdout', 'Ready to accept');
 
       const network = await networkOf(hostsWith({ '/': linking(...numbered(30)), '*': linking('/') }));
-      const shared = ['--queue', `redis://127.0.0.1:${port}`, '--tabs', '2', ...network.flags];
+      const shared = ['--queue', queue, '--tabs', '2', ...network.flags];
       const [doomed, steady] = [0, 1].map(() => cli(['worker', '--debug', ...shared]));
       children.push(doomed, steady);
       await Promise.all([doomed, steady].map((worker) => said(worker, 'stderr', 'waiting for pages')));

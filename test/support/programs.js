@@ -52,3 +52,7 @@ export function pathWithCommand() {
   symlinkSync(CLI, join(folder, 'try-https'));
   return folder + delimiter + process.env.PATH;
 }
+
+/** Resolves once a program that `run` started prints these words. */
+export const said = (running, stream, words) =>
+  new Promise((resolve) => running.child[stream].on('data', (chunk) => String(chunk).match(words) && resolve()));

@@ -1,0 +1,121 @@
+// Each folder under fixtures/ that is named for a release holds what that release's own build wrote. Never edit one.
+import { createHash } from 'node:crypto';
+import { once } from 'node:events';
+import { cpSync, readdirSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { join } from 'node:path';
+import { Queue } from 'bullmq';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { routes } from '../lab/replies.js';
+import { createCollector } from '../src/collector.js';
+import { folderWith, read } from './support/folders.js';
+import { listen, networkOf } from './support/network.js';
+import { cli, cliReport, ROOT, run } from './support/programs.js';
+import { redisServer, startRedis } from './support/redis.js';
+import { html, pathsAsked } from './support/sites.js';
+
+const RELEASE = join(ROOT, 'test/fixtures/release-0.1.0');
+
+function copyOfProject() {
+  const cwd = folderWith();
+  cpSync(join(RELEASE, 'project'), cwd, { recursive: true });
+  return cwd;
+}
+
+it('no export, type, field, command, flag or setting of the release has gone', async () => {
+  const { stdout, stderr } = await run(process.execPath, ['scripts/surface.js'], { cwd: ROOT });
+  const today = new Set(stdout.split('\n'));
+  const gone = read(RELEASE, 'surface.txt')
+    .split('\n')
+    .filter((line) => !today.has(line));
+  expect({ gone, stderr }).toEqual({ gone: [], stderr: '' });
+});
+
+describe('what the release stored', () => {
+  it('a configuration with every key still applies', async () => {
+    const { code, stdout, stderr } = await cli(['--dry-run'], copyOfProject());
+    const { findings } = JSON.parse(stdout);
+    expect([code, stderr]).toEqual([0, '']);
+    expect(findings.filter(({ file }) => file.includes('drafts'))).toEqual([]);
+    expect(new Set(findings.map(({ reason }) => reason))).toEqual(new Set(['offline', 'allowed', 'literal']));
+  });
+
+  it('a baseline covers all that it covered, whatever the kinds now are', async () => {
+    const { findings } = await cliReport(['scan'], copyOfProject());
+    const stored = JSON.parse(read(RELEASE, 'project/baseline.json')).baseline;
+    const covered = findings.filter(({ baselined }) => baselined).map(({ file, url }) => `${file} ${url}`);
+    expect(covered.sort()).toEqual(stored.flatMap(({ file, url, count }) => Array(count).fill(`${file} ${url}`)));
+  });
+
+  it("a collector's store is printed, and added to with nothing lost", async () => {
+    const cwd = folderWith({ 'reports.json': read(RELEASE, 'reports.json') });
+    const { findings } = await cliReport(['collect', '--print', '--offline', '--store', 'reports.json'], cwd);
+    expect(findings).toMatchObject([
+      { url: 'http://old.test/a.js', kind: 'blocked', reports: 2, pageCount: 2 },
+      { url: 'http://old.test/b.png', kind: 'autoupgraded', reports: 1, initiator: 'https://site.test/app.js' },
+    ]);
+
+    const port = await listen(createServer(createCollector({ store: join(cwd, 'reports.json') })));
+    const report = { 'blocked-uri': 'http://old.test/new.js', 'document-uri': 'https://site.test/' };
+    await fetch(`http://127.0.0.1:${port}/`, { method: 'POST', body: JSON.stringify({ 'csp-report': report }) });
+    const before = JSON.parse(read(RELEASE, 'reports.json'));
+    expect(JSON.parse(read(cwd, 'reports.json'))).toMatchObject({
+      dropped: before.dropped,
+      entries: [...before.entries, { url: 'http://old.test/new.js' }],
+    });
+  });
+
+  it('a half-finished crawl goes on', async () => {
+    // The release names a journal after the audit's options, and the lab's port is among them.
+    const nameFor = (rule) => {
+      const profile = JSON.stringify([[rule], null, [], false, { exceptions: [] }, null]);
+      const identity = JSON.stringify([['http://site.test/'], true, 1000, 10, false, null, profile]);
+      return `${createHash('sha256').update(identity).digest('base64url').slice(0, 22)}.log`;
+    };
+    const [stored] = readdirSync(join(RELEASE, 'crawls-v1'));
+    expect(nameFor('::127.0.0.1:35729')).toBe(stored);
+
+    const network = await networkOf({ 'site.test': { http: routes({ '/stuck': html('') }) } });
+    const rule = `::127.0.0.1:${network.httpPort}`;
+    const cache = folderWith({ [`try-https/crawls-v1/${nameFor(rule)}`]: read(RELEASE, `crawls-v1/${stored}`) });
+    const { pages, findings } = await cliReport(
+      ['audit', 'http://site.test/', '--crawl', '--no-browser', '--offline', '--connect-to', rule],
+      folderWith(),
+      { env: { XDG_CACHE_HOME: cache, NODE_EXTRA_CA_CERTS: undefined, SSL_CERT_FILE: undefined } },
+    );
+    expect(pages.map(({ url }) => new URL(url).pathname).sort()).toEqual(['/', '/done', '/missing', '/stuck']);
+    expect(findings.map(({ url }) => url)).toEqual(
+      expect.arrayContaining(['http://old.test/a.js', 'http://old.test/only-here.png', 'http://old.test/send']),
+    );
+    expect(pathsAsked(network, 'site.test').sort()).toEqual(['/robots.txt', '/sitemap.xml', '/stuck']);
+  });
+
+  it.skipIf(!redisServer)('waiting tasks are done by a worker, in a form that the release can read', async () => {
+    const url = await startRedis();
+    const queue = new Queue('try-https-v1', { connection: { url } });
+    onTestFinished(() => queue.close());
+    const stored = JSON.parse(read(RELEASE, 'queue.json'));
+    const client = await queue.client;
+    for (const [key, value] of Object.entries(stored))
+      await (Array.isArray(value) ? client.rpush(key, ...value) : client.hset(key, value));
+
+    const network = await networkOf({ 'site.test': { http: html('<img src="http://old.test/a.png">') } });
+    const worker = cli(['worker', '--no-browser', '--queue', url, ...network.flags]);
+    onTestFinished(async () => {
+      worker.child.kill();
+      await once(worker.child, 'close');
+    });
+    for (const id of stored['bull:try-https-v1:wait']) {
+      await vi.waitUntil(async () => (await queue.getJob(id)).finishedOn, { timeout: 30_000 });
+      const { data, returnvalue } = await queue.getJob(id);
+      expect(returnvalue).toMatchObject({
+        url: data.url,
+        secure: 0,
+        following: 1,
+        sightings: [{ url: 'http://old.test/a.png', kind: 'autoupgraded', initiator: data.url, requested: true }],
+        notes: [],
+        links: [],
+      });
+    }
+  });
+});
