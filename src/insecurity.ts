@@ -1,12 +1,14 @@
 // The interface of the `insecurity` 3.1.0 library. It lists URLs as written, and judges none of them.
+
 import { tokenTypes as Token, tokenize } from 'css-tree/tokenizer';
 import { decodeHTMLAttribute } from 'entities/decode';
 import jsTokens from 'js-tokens';
-import { readCss } from './extract/css.js';
-import { Passage } from './extract/passage.js';
-import { PositionCounter } from './extract/positions.js';
-import { findUrlEnd } from './extract/prose.js';
-import { type Tag, walkTags } from './extract/tags.js';
+import { Passage } from './extract/core/passage.js';
+import { PositionCounter } from './extract/core/positions.js';
+import { findUrlEnd } from './extract/core/prose.js';
+import { READERS } from './extract/embedded.js';
+import { type Tag, walkTags } from './extract/markup/tags.js';
+import { readCss } from './extract/styles/css.js';
 import { lookUp, scriptType } from './rules/elements.js';
 
 export interface Options {
@@ -88,7 +90,7 @@ function checkStyleSheet(source: string): void {
 export function css(content: string, options?: Options): Warning[] {
   const source = checkContent(content);
   if (!options?.quiet) checkStyleSheet(source);
-  const passage = Passage.of(source);
+  const passage = Passage.of(source, READERS);
   readCss(passage);
   const matches = passage.scope.sites
     .filter(({ context, url }) => url.startsWith('http:') && !/^(?:@|(?:css|comment|licence)$)/.test(context))

@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import { Transform } from 'node:stream';
-import { TooDeepError } from './extract/passage.js';
-import { readerFor } from './extract/syntaxes.js';
+import { TooDeepError } from './extract/core/passage.js';
+import { readerFor } from './extract/file-types.js';
 import { editBytes } from './files/edit-bytes.js';
 import { decode, detectEncoding, isSingleByte, looksBinary, wideEncoding } from './files/encoding.js';
 import { UsageError } from './model.js';

@@ -1,5 +1,5 @@
 // From what a browser did on one page to sightings and notes. No I/O happens here.
-import type { Site } from '../extract/passage.js';
+import type { Site } from '../extract/core/passage.js';
 import { isMixed } from '../model.js';
 import { upgradesRequests } from '../rules/policies.js';
 import { isInsecure, isUntrusted, parseUrl, twinOf, withoutFragment } from '../rules/urls.js';

@@ -1,10 +1,10 @@
 // Audits without a browser: the file readers are run over each page and the site's own style sheets and scripts.
 import { decodeHTML, decodeHTMLAttribute } from 'entities/decode';
-import { readCss } from '../extract/css.js';
-import { readHtml } from '../extract/html.js';
-import type { Reader } from '../extract/passage.js';
-import { readScript } from '../extract/script.js';
-import { type Tag, walkTags } from '../extract/tags.js';
+import { readScript } from '../extract/code/script.js';
+import type { Reader } from '../extract/core/passage.js';
+import { readHtml } from '../extract/markup/html.js';
+import { type Tag, walkTags } from '../extract/markup/tags.js';
+import { readCss } from '../extract/styles/css.js';
 import { isMixed } from '../model.js';
 import { roleOfAttribute } from '../rules/elements.js';
 import { upgradesRequests } from '../rules/policies.js';

@@ -1,9 +1,10 @@
 // Runs the file readers over what a site served.
-import { readCss } from '../extract/css.js';
-import { extract } from '../extract/extract.js';
-import { readHtml } from '../extract/html.js';
-import { type Reader, type Site, TooDeepError } from '../extract/passage.js';
-import { readScript } from '../extract/script.js';
+
+import { readScript } from '../extract/code/script.js';
+import { type Reader, type Site, TooDeepError } from '../extract/core/passage.js';
+import { readHtml } from '../extract/markup/html.js';
+import { extract } from '../extract/sites.js';
+import { readCss } from '../extract/styles/css.js';
 import { withoutFragment } from '../rules/urls.js';
 import type { Written } from './interpret.js';
 

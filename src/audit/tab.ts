@@ -1,7 +1,7 @@
 // One browser tab, which audits page after page.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { BrowserContext, Page } from 'playwright-core';
-import { readHtml } from '../extract/html.js';
+import { readHtml } from '../extract/markup/html.js';
 import { lookUp } from '../rules/elements.js';
 import type { Gateway } from './gateway.js';
 import { revealLazyContent, type Snapshot, takeSnapshot } from './in-page.js';

@@ -1,8 +1,8 @@
 // What the plugin does with one module or emitted file, whichever bundler asks.
 import { basename } from 'node:path';
-import { type Edit, TooDeepError } from '../extract/passage.js';
-import { PositionCounter } from '../extract/positions.js';
-import { readerFor } from '../extract/syntaxes.js';
+import { type Edit, TooDeepError } from '../extract/core/passage.js';
+import { PositionCounter } from '../extract/core/positions.js';
+import { readerFor } from '../extract/file-types.js';
 import { isMixed, UsageError } from '../model.js';
 import { checkKeys, listOf } from '../options.js';
 import { adviceFor } from '../report/advice.js';

@@ -1,11 +1,11 @@
 // Reads a file as one part, or a large SQL dump as many, and finds the sites in each.
 import { isAscii } from 'node:buffer';
 import { fstatSync, readSync } from 'node:fs';
-import { Directives } from '../extract/directives.js';
-import { extract, NAMESPACE_REACH, namespaceAt } from '../extract/extract.js';
-import type { Reader, ReadOptions, Site } from '../extract/passage.js';
-import { SqlReader } from '../extract/sql.js';
-import { hasKnownSyntax, readerFor } from '../extract/syntaxes.js';
+import { Directives } from '../extract/core/directives.js';
+import type { Reader, ReadOptions, Site } from '../extract/core/passage.js';
+import { SqlReader } from '../extract/data/sql.js';
+import { hasKnownSyntax, readerFor } from '../extract/file-types.js';
+import { extract, NAMESPACE_REACH, namespaceAt } from '../extract/sites.js';
 import { findByteHits } from './byte-hits.js';
 import {
   byteLocator,

@@ -1,7 +1,7 @@
 // Reads a scanned file again and upgrades the chosen findings. Keeping every edit since the scan would cost far more memory.
 import { closeSync, fstatSync, openSync } from 'node:fs';
-import type { Site } from '../extract/passage.js';
-import { PositionCounter } from '../extract/positions.js';
+import type { Site } from '../extract/core/passage.js';
+import { PositionCounter } from '../extract/core/positions.js';
 import { codeOf, type Finding, type Hold, messageOf, type Problem } from '../model.js';
 import { PatchBuilder } from '../rewrite/patch.js';
 import { planEdits } from '../rewrite/plan.js';

@@ -1,7 +1,7 @@
 import type { Hash } from 'node:crypto';
 import { closeSync, openSync } from 'node:fs';
-import { type Site, TooDeepError } from '../extract/passage.js';
-import { PositionCounter } from '../extract/positions.js';
+import { type Site, TooDeepError } from '../extract/core/passage.js';
+import { PositionCounter } from '../extract/core/positions.js';
 import { codeOf, type Finding, messageOf, type Problem } from '../model.js';
 import { maskSecrets } from '../rules/secrets.js';
 import { crypto } from './crypto.js';

@@ -3,7 +3,7 @@ import { type Dirent, existsSync, readdirSync, readFileSync, realpathSync, statS
 import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import ignore, { type Ignore } from 'ignore';
 import picomatch from 'picomatch';
-import { LOCK_FILE } from '../extract/syntaxes.js';
+import { LOCK_FILE } from '../extract/file-types.js';
 import { codeOf, messageOf, type Problem, UsageError } from '../model.js';
 import { TEMPORARY_FILE } from './replace.js';
 

@@ -1,5 +1,5 @@
 // Reasons to leave a URL that its own reader cannot see.
-import type { Site } from '../extract/passage.js';
+import type { Site } from '../extract/core/passage.js';
 
 const SIGNATURE = /<(?:\w+:)?SignatureValue[\s>]|^-----BEGIN PGP SIGNED MESSAGE-----|^# SIG # Begin signature block/m;
 

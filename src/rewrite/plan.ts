@@ -1,5 +1,5 @@
 // From the sites that may be upgraded to the edits that do it.
-import type { Edit, LengthField, Site } from '../extract/passage.js';
+import type { Edit, LengthField, Site } from '../extract/core/passage.js';
 import type { Hold } from '../model.js';
 import { inStraySerialized, isSigned } from './guards.js';
 

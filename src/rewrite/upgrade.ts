@@ -1,6 +1,7 @@
 // Upgrades URLs in one text with no network, for hosts that are listed or were proved earlier.
-import { extract } from '../extract/extract.js';
-import type { Edit, Reader, ReadOptions, Site } from '../extract/passage.js';
+
+import type { Edit, Reader, ReadOptions, Site } from '../extract/core/passage.js';
+import { extract } from '../extract/sites.js';
 import { type Reason, type Report, UsageError } from '../model.js';
 import { listOf } from '../options.js';
 import { hostMatcher, urlMatcher } from '../rules/patterns.js';

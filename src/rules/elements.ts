@@ -174,6 +174,22 @@ export function roleOfAttribute(element: Element, attribute: string): Role {
   return roleOfName(name);
 }
 
+/** The use of a URL that an expression gives as the attribute's value. */
+export function useOfRole(role: Role): Use | undefined {
+  switch (role) {
+    case 'srcset':
+    case 'image-list':
+    case 'link-list':
+    case 'css':
+    case 'script':
+    case 'html':
+    case 'refresh':
+      return undefined;
+    default:
+      return role;
+  }
+}
+
 export const VOID_ELEMENTS: ReadonlySet<string> = new Set(
   'area base basefont bgsound br col embed frame hr image img input keygen link meta param source track wbr'.split(' '),
 );

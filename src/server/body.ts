@@ -1,8 +1,9 @@
 // Which responses are rewritten, and what that does to their headers. Shared by the adapters.
-import { readCss } from '../extract/css.js';
-import { readHtml } from '../extract/html.js';
-import { type Reader, TooDeepError } from '../extract/passage.js';
-import { readJson } from '../extract/script.js';
+
+import { readJson } from '../extract/code/script.js';
+import { type Reader, TooDeepError } from '../extract/core/passage.js';
+import { readHtml } from '../extract/markup/html.js';
+import { readCss } from '../extract/styles/css.js';
 import { applyEdits } from '../rewrite/plan.js';
 import type { Rewriting } from './options.js';
 

@@ -1,6 +1,6 @@
 // Steps in on a node:http response when its headers are final, which is after the app and Helmet have set theirs.
 import type { IncomingMessage, OutgoingHttpHeader, OutgoingHttpHeaders, ServerResponse } from 'node:http';
-import type { Reader } from '../extract/passage.js';
+import type { Reader } from '../extract/core/passage.js';
 import { type HeaderStore, prepareResponse, rewriteBody, withoutSuffix } from './body.js';
 import type { Addition } from './decide.js';
 import type { Rewriting } from './options.js';

@@ -1,8 +1,9 @@
 // From what was seen on both sides to a reason, and so to a verdict. No I/O happens here.
-import { readCss } from '../extract/css.js';
-import { extract } from '../extract/extract.js';
-import { readHtml } from '../extract/html.js';
-import { TooDeepError } from '../extract/passage.js';
+
+import { TooDeepError } from '../extract/core/passage.js';
+import { readHtml } from '../extract/markup/html.js';
+import { extract } from '../extract/sites.js';
+import { readCss } from '../extract/styles/css.js';
 import { type Reason, VERDICT_OF } from '../model.js';
 import { upgradesRequests } from '../rules/policies.js';
 import { maskSecrets } from '../rules/secrets.js';

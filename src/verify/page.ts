@@ -1,7 +1,7 @@
 // What a fetched page says: its title and its main text, apart from the template around them.
 import { decodeHTML, decodeHTMLAttribute } from 'entities/decode';
-import { refreshTarget } from '../extract/attributes.js';
-import { type Tag, walkTags } from '../extract/tags.js';
+import { refreshTarget } from '../extract/core/attributes.js';
+import { type Tag, walkTags } from '../extract/markup/tags.js';
 import { decode, detectEncoding } from '../files/encoding.js';
 import { VOID_ELEMENTS } from '../rules/elements.js';
 import { familyOf } from './families.js';

@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { parse } from 'parse5';
 import { describe, expect, it } from 'vitest';
-import { extract } from '../../src/extract/extract.js';
-import { findHits } from '../../src/extract/hits.js';
-import { readHtml } from '../../src/extract/html.js';
-import { readScript } from '../../src/extract/script.js';
-import { readerFor } from '../../src/extract/syntaxes.js';
+import { readScript } from '../../src/extract/code/script.js';
+import { findHits } from '../../src/extract/core/hits.js';
+import { readerFor } from '../../src/extract/file-types.js';
+import { readHtml } from '../../src/extract/markup/html.js';
+import { extract } from '../../src/extract/sites.js';
 import { findByteHits } from '../../src/files/byte-hits.js';
 import { fix, scan } from '../../src/index.js';
 import { applyEdits, planEdits } from '../../src/rewrite/plan.js';

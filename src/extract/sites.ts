@@ -1,6 +1,7 @@
 import { CORE_NAMESPACES } from '../rules/identifiers.js';
-import { Directives } from './directives.js';
-import { Passage, type Reader, type ReadOptions, type Site, TooDeepError } from './passage.js';
+import { Directives } from './core/directives.js';
+import { Passage, type Reader, type ReadOptions, type Site, TooDeepError } from './core/passage.js';
+import { READERS } from './embedded.js';
 
 const SCHEME_LENGTH = 'http'.length;
 /** Enough text after a hit to hold any core namespace and its closing quote. */
@@ -43,7 +44,7 @@ function settleNamespaces({ text, hits, scope }: Passage): number[] {
 
 /** Runs `read` over the text and gives the sites that it found, in the order of the text. `hits` spares a search. */
 export function extract(text: string, read: Reader, options: ReadOptions = {}, hits?: number[]): Site[] {
-  const passage = Passage.of(text, options);
+  const passage = Passage.of(text, READERS, options);
   const { sites } = passage.scope;
   if (hits) passage.narrowedTo(hits);
   try {

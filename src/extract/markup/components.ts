@@ -1,11 +1,9 @@
 // Svelte, Astro and MDX, in which single braces hold JavaScript.
 import jsTokens from 'js-tokens';
-import { roleOfAttribute } from '../rules/elements.js';
-import { useOfRole } from './attributes.js';
+import { roleOfAttribute, useOfRole } from '../../rules/elements.js';
+import type { Target } from '../core/embedding.js';
+import { HOLE, type Passage, type Range } from '../core/passage.js';
 import { readHtml } from './html.js';
-import { HOLE, type Passage, type Range } from './passage.js';
-import { readScript } from './script.js';
-import type { Target } from './string-use.js';
 
 /** The offset of the brace that closes the one at `open`, or -1. */
 function findClosingBrace(text: string, open: number): number {
@@ -39,7 +37,7 @@ export function maskExpressions(passage: Passage): Passage {
     const end = close < 0 ? text.length : close + 1;
     if (passage.hasHit(match.index, end)) {
       const code = passage.slice(match.index + 1, close < 0 ? end : close).within(close < 0 ? 'sample' : undefined);
-      readScript(code, { jsx: true, target: targetBefore(text, match.index) });
+      code.readAs('script', { jsx: true, target: targetBefore(text, match.index) });
     }
     masks.push({ start: match.index, end });
     marks.lastIndex = end;
@@ -54,6 +52,6 @@ export function readSvelte(passage: Passage): void {
 export function readAstro(passage: Passage): void {
   const fence = /^(\s*---)(.*?)^---/ms.exec(passage.text);
   const end = fence?.index === 0 ? fence[0].length : 0;
-  if (end > 0) readScript(passage.slice(fence?.[1]?.length ?? 0, end - 3));
+  if (end > 0) passage.slice(fence?.[1]?.length ?? 0, end - 3).readAs('script');
   readSvelte(passage.slice(end));
 }

@@ -1,9 +1,9 @@
-import { type Element, roleOfAttribute, SAMPLE_ELEMENTS } from '../rules/elements.js';
-import { readAttribute, useOfRole } from './attributes.js';
-import { HTML_ATTRIBUTE, HTML_TEXT } from './escapes.js';
-import { checkNesting, type Passage, type Range } from './passage.js';
-import { readProse } from './prose.js';
-import type { Target } from './string-use.js';
+import { type Element, roleOfAttribute, SAMPLE_ELEMENTS, useOfRole } from '../../rules/elements.js';
+import { readAttribute } from '../core/attributes.js';
+import type { Target } from '../core/embedding.js';
+import { HTML_ATTRIBUTE, HTML_TEXT } from '../core/escapes.js';
+import { checkNesting, type Passage, type Range } from '../core/passage.js';
+import { readProse } from '../core/prose.js';
 
 interface JsxTag {
   name: string;

@@ -1,6 +1,6 @@
 // URLs in running text, where nothing but punctuation says where they end.
-import { introducesName, isInLicenceNotice } from '../rules/identifiers.js';
-import type { Use } from '../rules/uses.js';
+import { introducesName, isInLicenceNotice } from '../../rules/identifiers.js';
+import type { Use } from '../../rules/uses.js';
 import type { Passage } from './passage.js';
 import { recordUrl } from './record.js';
 

@@ -1,25 +1,14 @@
-import { type Element, roleOfAttribute, scriptType } from '../rules/elements.js';
-import { upgradesRequests } from '../rules/policies.js';
-import type { Use } from '../rules/uses.js';
-import { readAttribute, useOfRole } from './attributes.js';
-import { readCss, readPreprocessedCss } from './css.js';
-import { HTML_ATTRIBUTE, HTML_TEXT, MARKDOWN_TEXT } from './escapes.js';
+import { type Element, roleOfAttribute, scriptType, useOfRole } from '../../rules/elements.js';
+import { upgradesRequests } from '../../rules/policies.js';
+import { readAttribute } from '../core/attributes.js';
+import type { HtmlOptions } from '../core/embedding.js';
+import { HTML_ATTRIBUTE, HTML_TEXT, MARKDOWN_TEXT } from '../core/escapes.js';
+import { HOLE, type Passage } from '../core/passage.js';
+import { readComment, readProse, readSample } from '../core/prose.js';
+import { recordWhole } from '../core/record.js';
+import { readValue } from '../core/value.js';
 import { OpenElements, skipPlainMarkup } from './open-elements.js';
-import { HOLE, type Passage } from './passage.js';
-import { readComment, readProse, readSample } from './prose.js';
-import { recordWhole } from './record.js';
-import { readJson, readScript } from './script.js';
 import { type Attribute, type Tag, type TagVisitor, walkTags } from './tags.js';
-import { readValue } from './value.js';
-
-export interface HtmlOptions {
-  /** The use of URLs in text nodes. */
-  prose?: Use;
-  /** A Vue, Svelte or Astro file, whose `<template>` is live. */
-  component?: boolean;
-  /** Text nodes are Markdown's, in which a backslash escapes punctuation. */
-  markdown?: boolean;
-}
 
 /** Vue, Alpine and Angular bind an attribute to an expression, or run one. */
 const BINDING = /^(?:(?:v-bind|x-bind)?:([\w:-]+)[\w.]*|\[(?:attr\.)?([\w:-]+)\]|(?:[vx]-|[@(*#]).*)$/;
@@ -152,7 +141,7 @@ class HtmlReader implements TagVisitor {
     if (binding) {
       const bound = binding[1] ?? binding[2];
       const use = bound ? useOfRole(roleOfAttribute(element, bound)) : undefined;
-      readScript(use ? value : value.inside(context), { target: use && { use, context } });
+      (use ? value : value.inside(context)).readAs('script', { target: use && { use, context } });
       return;
     }
     const role = roleOfAttribute(element, name);
@@ -162,17 +151,17 @@ class HtmlReader implements TagVisitor {
   private readCode(tag: Tag, code: Passage): void {
     const language = tag.attribute('lang')?.toLowerCase() ?? '';
     if (tag.name === 'style') {
-      if (/^(?:s[ac]ss|less|styl)/.test(language)) readPreprocessedCss(code);
-      else readCss(code);
+      if (/^(?:s[ac]ss|less|styl)/.test(language)) code.readAs('preprocessedCss');
+      else code.readAs('css');
       return;
     }
     const type = scriptType({ name: 'script', attribute: (name) => tag.attribute(name) });
     if (type === 'javascript') {
       const runs = tag.find('src') === undefined && tag.find('nomodule') === undefined;
-      readScript(runs ? code : code.within('inert'), { jsx: /sx$/.test(language) });
-    } else if (type === 'importmap') readJson(code, 'active');
-    else if (/json$|^speculationrules$/.test(type)) readJson(code);
-    else if (/babel|jsx|typescript/.test(type)) readScript(code.within('inert'), { jsx: true });
+      (runs ? code : code.within('inert')).readAs('script', { jsx: /sx$/.test(language) });
+    } else if (type === 'importmap') code.readAs('json', 'active');
+    else if (/json$|^speculationrules$/.test(type)) code.readAs('json');
+    else if (/babel|jsx|typescript/.test(type)) code.within('inert').readAs('script', { jsx: true });
     else if (/html|template|tmpl|handlebars/.test(type)) readHtml(code.within('inert'));
     else readSample(code);
   }

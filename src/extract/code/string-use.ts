@@ -1,15 +1,11 @@
 // How a string in code or data is used, judged from the few tokens around it.
 // Tokens are their own source text, so a string still has its quotes.
-import { type Call, takesName, useOfArgument } from '../rules/calls.js';
-import { roleOfAttribute } from '../rules/elements.js';
-import { holdsOnlyNames, meaningOfName } from '../rules/names.js';
-import type { Use } from '../rules/uses.js';
-import { useOfRole } from './attributes.js';
 
-export interface Target {
-  use: Use;
-  context: string;
-}
+import { type Call, takesName, useOfArgument } from '../../rules/calls.js';
+import { roleOfAttribute, useOfRole } from '../../rules/elements.js';
+import { holdsOnlyNames, meaningOfName } from '../../rules/names.js';
+import type { Use } from '../../rules/uses.js';
+import type { Target } from '../core/embedding.js';
 
 /** An open bracket. */
 export interface Frame {

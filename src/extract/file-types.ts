@@ -1,20 +1,23 @@
 // Which reader a file gets.
-import { LANGUAGES, type Language, readCode } from './code.js';
-import { readAstro, readSvelte } from './components.js';
-import { readCss, readPreprocessedCss } from './css.js';
-import { readFrontMatter } from './front-matter.js';
-import { readHtml } from './html.js';
-import { readAsciiDoc, readRestructuredText } from './light-markup.js';
-import { readMarkdown, readMdx } from './markdown.js';
-import type { Reader } from './passage.js';
-import { readProse, readSample } from './prose.js';
-import { readJson, readScript } from './script.js';
-import { looksSerialized, readSerialized } from './serialized.js';
-import { SqlReader } from './sql.js';
-import { readTable } from './table.js';
-import { maskTemplateTags } from './templates.js';
-import { readXml } from './xml.js';
-import { readYaml } from './yaml.js';
+
+import { LANGUAGES, type Language } from './code/languages.js';
+import { readJson, readScript } from './code/script.js';
+import { readCode } from './code/source.js';
+import type { Reader } from './core/passage.js';
+import { readProse, readSample } from './core/prose.js';
+import { maskTemplateTags } from './core/templates.js';
+import { looksSerialized } from './core/value.js';
+import { readSerialized } from './data/serialized.js';
+import { SqlReader } from './data/sql.js';
+import { readTable } from './data/table.js';
+import { readYaml } from './data/yaml.js';
+import { readFrontMatter } from './documents/front-matter.js';
+import { readAsciiDoc, readRestructuredText } from './documents/light-markup.js';
+import { readMarkdown, readMdx } from './documents/markdown.js';
+import { readAstro, readSvelte } from './markup/components.js';
+import { readHtml } from './markup/html.js';
+import { readXml } from './markup/xml.js';
+import { readCss, readPreprocessedCss } from './styles/css.js';
 
 const code =
   (language: Language): Reader =>

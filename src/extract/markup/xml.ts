@@ -1,15 +1,13 @@
 // XML in general, and SVG, feeds, sitemaps and WordPress exports in particular.
-import { roleOfAttribute, SAMPLE_ELEMENTS } from '../rules/elements.js';
-import { meaningOfName } from '../rules/names.js';
-import { readAttribute } from './attributes.js';
-import { readCss } from './css.js';
-import { XML_TEXT } from './escapes.js';
-import { checkNesting, type Passage } from './passage.js';
-import { readComment, readProse, readSample } from './prose.js';
-import { recordUrl } from './record.js';
-import { readScript } from './script.js';
+import { roleOfAttribute, SAMPLE_ELEMENTS } from '../../rules/elements.js';
+import { meaningOfName } from '../../rules/names.js';
+import { readAttribute } from '../core/attributes.js';
+import { XML_TEXT } from '../core/escapes.js';
+import { checkNesting, type Passage } from '../core/passage.js';
+import { readComment, readProse, readSample } from '../core/prose.js';
+import { recordUrl } from '../core/record.js';
+import { readValue, useOfName } from '../core/value.js';
 import { type Tag, type TagVisitor, walkTags } from './tags.js';
-import { readValue, useOfName } from './value.js';
 
 interface OpenElement {
   name: string;
@@ -115,8 +113,8 @@ class XmlReader implements TagVisitor {
     const { name, local, page, sample } = element;
     // A value that is split over several CDATA sections cannot have its lengths repaired.
     const split = !hasEntities && this.passage.text.endsWith(']]><![CDATA[', start);
-    if (page && local === 'style') readCss(text.inside(name));
-    else if (page && local === 'script') readScript(text.inside(name));
+    if (page && local === 'style') text.inside(name).readAs('css');
+    else if (page && local === 'script') text.inside(name).readAs('script');
     else if (sample) readSample(text);
     else if (page === 'html' || (PROSE.has(local) && !meaningOfName(name))) readValue(text, 'text', name);
     else

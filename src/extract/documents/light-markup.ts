@@ -1,10 +1,9 @@
 // reStructuredText and AsciiDoc. Each is a table of the constructs that are not prose.
-import type { Use } from '../rules/uses.js';
-import { readHtml } from './html.js';
-import type { Passage, Range, Reader } from './passage.js';
-import { readComment, readProse, readSample } from './prose.js';
-import { recordWhole } from './record.js';
-import { readValue, useOfName } from './value.js';
+import type { Use } from '../../rules/uses.js';
+import type { Passage, Range, Reader } from '../core/passage.js';
+import { readComment, readProse, readSample } from '../core/prose.js';
+import { recordWhole } from '../core/record.js';
+import { readValue, useOfName } from '../core/value.js';
 
 /** The group `it` is read, with the group `name` if there is one. It is then blanked. */
 type Construct = readonly [pattern: RegExp, read: (it: Passage, name: string) => void];
@@ -14,7 +13,7 @@ const as =
   (it) =>
     recordWhole(it, use, context);
 const sample: Reader = (it) => readSample(it);
-const html: Reader = (it) => readHtml(it);
+const html: Reader = (it) => it.readAs('html');
 const named = (it: Passage, name: string): void => readValue(it, useOfName(it, name), name);
 
 /** The lines below that are blank, or indented further than the group `indent`. */

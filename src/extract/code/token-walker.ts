@@ -1,28 +1,9 @@
-import { isResolved, type Use } from '../rules/uses.js';
-import { checkNesting, type Passage } from './passage.js';
-import { readProse } from './prose.js';
-import { type Frame, isContinued, isNameFromAfter, type Target, targetFromBefore } from './string-use.js';
-import { readValue, useOfName } from './value.js';
-
-/** How far the meaning of a language's strings is known. */
-export type Insight =
-  /** Loads, names and embedded markup all count. */
-  | 'script'
-  /** The same for JSON and its kin, where no other line can compare a value. */
-  | 'data'
-  /** Markup that a template prints counts, and so do loads; a name is not enough. */
-  | 'template'
-  /** Every string is a literal or an identifier. */
-  | 'none';
-
-export interface WalkerOptions {
-  insight: Insight;
-  joiners?: readonly string[];
-  /** What the text as a whole is for, should it be a single string. */
-  target?: Target;
-  /** The use of every value, as in an import map. */
-  valueUse?: Use;
-}
+import { isResolved, type Use } from '../../rules/uses.js';
+import type { Target, WalkerOptions } from '../core/embedding.js';
+import { checkNesting, type Passage } from '../core/passage.js';
+import { readProse } from '../core/prose.js';
+import { readValue, useOfName } from '../core/value.js';
+import { type Frame, isContinued, isNameFromAfter, targetFromBefore } from './string-use.js';
 
 interface WaitingString {
   value: Passage;

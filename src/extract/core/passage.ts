@@ -1,5 +1,6 @@
-import type { Hold, Kind } from '../model.js';
-import type { Setting, Use } from '../rules/uses.js';
+import type { Hold, Kind } from '../../model.js';
+import type { Setting, Use } from '../../rules/uses.js';
+import type { Readers } from './embedding.js';
 import { countBelow, findHits } from './hits.js';
 
 /** Stands for text that a template or a program fills in later. */
@@ -56,6 +57,7 @@ export interface ReadOptions {
 /** What a passage inherits from the text around it. */
 export interface Scope extends ReadOptions {
   whole: string;
+  readers: Readers<Passage>;
   sites: Site[];
   /** The contexts that lead here, such as `iframe[srcdoc] > `. */
   path: string;
@@ -74,6 +76,10 @@ export interface Escapes {
   decode(sequence: string): string;
 }
 
+type OptionsOf<Syntax extends keyof Readers<Passage>> =
+  Parameters<Readers<Passage>[Syntax]> extends [Passage, ...infer Options] ? Options : never;
+type ResultOf<Syntax extends keyof Readers<Passage>> = ReturnType<Readers<Passage>[Syntax]>;
+
 const SETTINGS_BY_STRENGTH: readonly (Setting | undefined)[] = [undefined, 'inert', 'comment', 'sample', 'verbatim'];
 
 /**
@@ -89,11 +95,11 @@ export class Passage {
     readonly locate: (offset: number) => number,
   ) {}
 
-  static of(text: string, options: ReadOptions = {}): Passage {
+  static of(text: string, readers: Readers<Passage>, options: ReadOptions = {}): Passage {
     const { protocolRelative, singleByte } = options;
     // Every field is present from the start, so that all scopes share one shape in the engine.
     const inherited = { setting: undefined, content: false, base: undefined, lengthField: undefined, held: undefined };
-    const scope = { protocolRelative, singleByte, whole: text, sites: [], path: '', depth: 0, ...inherited };
+    const scope = { protocolRelative, singleByte, whole: text, readers, sites: [], path: '', depth: 0, ...inherited };
     return new Passage(text, scope, (offset) => offset);
   }
 
@@ -138,6 +144,15 @@ export class Passage {
     const passage = new Passage(this.text, { ...this.scope, ...changes }, this.locate);
     passage.knownHits = this.knownHits;
     return passage;
+  }
+
+  /** Hands the text to the reader of another syntax. */
+  readAs<Syntax extends keyof Readers<Passage>>(syntax: Syntax, ...options: OptionsOf<Syntax>): ResultOf<Syntax> {
+    const read = this.scope.readers[syntax] as unknown as (
+      passage: Passage,
+      ...rest: OptionsOf<Syntax>
+    ) => ResultOf<Syntax>;
+    return read(this, ...options);
   }
 
   /** Enters embedded syntax. */

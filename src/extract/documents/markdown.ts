@@ -1,15 +1,13 @@
 // Lezer finds the code, links and raw HTML. What is left goes to the HTML reader, whose text nodes are the prose.
 import { type InlineContext, type MarkdownParser, parser } from '@lezer/markdown';
-import type { Use } from '../rules/uses.js';
-import { maskExpressions } from './components.js';
-import { MARKDOWN_TEXT } from './escapes.js';
+import type { Use } from '../../rules/uses.js';
+import { MARKDOWN_TEXT } from '../core/escapes.js';
+import { type Passage, type Range, TooDeepError } from '../core/passage.js';
+import { readSample } from '../core/prose.js';
+import { recordWhole } from '../core/record.js';
+import { maskTemplateTags } from '../core/templates.js';
+import { maskExpressions } from '../markup/components.js';
 import { readFrontMatter } from './front-matter.js';
-import { readHtml } from './html.js';
-import { type Passage, type Range, TooDeepError } from './passage.js';
-import { readSample } from './prose.js';
-import { recordWhole } from './record.js';
-import { readScript } from './script.js';
-import { maskTemplateTags } from './templates.js';
 
 /** CommonMark §6.3: in angle brackets, or a run with no spaces whose parentheses are balanced. */
 function endOfDestination(context: InlineContext, start: number): number {
@@ -147,7 +145,7 @@ function readStructure(passage: Passage, dialect: Dialect): Passage {
 export function readMarkdown(passage: Passage): void {
   // A template tag that reached over a backtick or a blank line would hide where code starts or ends.
   const body = maskTemplateTags(readFrontMatter(passage), { never: /`|~~~|\n\s*\n/ });
-  if (body.hasHit()) readHtml(readStructure(body, 'commonmark'), { markdown: true });
+  if (body.hasHit()) readStructure(body, 'commonmark').readAs('html', { markdown: true });
 }
 
 export function readMdx(passage: Passage): void {
@@ -156,6 +154,6 @@ export function readMdx(passage: Passage): void {
     start: match.index,
     end: match.index + match[0].length,
   }));
-  for (const { start, end } of modules) readScript(body.slice(start, end), { jsx: true });
-  readHtml(maskExpressions(body.mask(modules, ' ')), { markdown: true, component: true });
+  for (const { start, end } of modules) body.slice(start, end).readAs('script', { jsx: true });
+  maskExpressions(body.mask(modules, ' ')).readAs('html', { markdown: true, component: true });
 }

@@ -1,9 +1,9 @@
 // SQL dumps of MySQL, MariaDB, PostgreSQL and SQLite. A dump can be far larger than memory, so it is read in pieces.
-import { COPY_TEXT, DOUBLED_APOSTROPHES, findClosingQuote, mysqlEscapes } from './escapes.js';
-import type { Passage } from './passage.js';
-import { readComment, readProse } from './prose.js';
+import { COPY_TEXT, DOUBLED_APOSTROPHES, findClosingQuote, mysqlEscapes } from '../core/escapes.js';
+import type { Passage } from '../core/passage.js';
+import { readComment, readProse } from '../core/prose.js';
+import { readValue, useOfName } from '../core/value.js';
 import { type Cell, SqlStatements } from './sql-statements.js';
-import { readValue, useOfName } from './value.js';
 
 const TOKEN = /(--(?=\s|$)|#)|(\/\*(?!M?!))|(['"`])|(\$\w*\$)|[\w$]+|[<>!]=|<>|\S/g;
 const STANDARD_STRINGS =

@@ -1,5 +1,3 @@
-// Template tags are read as code and then masked, so that the syntax around them can be read as usual.
-import { LANGUAGES, readCode } from './code.js';
 import { HOLE, type Passage, type Range } from './passage.js';
 import { readComment, readSample } from './prose.js';
 
@@ -79,13 +77,11 @@ export function maskTemplateTags(passage: Passage, { php, never }: TemplateOptio
     }
 
     if (holds === 'php')
-      end = php
-        ? readCode(passage, LANGUAGES.php, from)
-        : Math.min(end, from + readCode(passage.slice(from, end), LANGUAGES.php));
+      end = php ? passage.readAs('php', from) : Math.min(end, from + passage.slice(from, end).readAs('php'));
     else if (passage.hasHit(from, to)) {
       const inner = passage.slice(from, to);
       if (holds === 'comment') readComment(inner);
-      else readCode(inner, LANGUAGES.expression);
+      else inner.readAs('expression');
     }
     const block = BLOCK_OPENING.exec(text.slice(start, start + 40))?.[1];
     if (block) end = readBlock(passage, block, end);

@@ -1,7 +1,7 @@
 // CSV and TSV (RFC 4180), with whichever delimiter the spreadsheet chose.
-import { DOUBLED_QUOTES, findClosingQuote } from './escapes.js';
-import type { Passage } from './passage.js';
-import { readValue, useOfName } from './value.js';
+import { DOUBLED_QUOTES, findClosingQuote } from '../core/escapes.js';
+import type { Passage } from '../core/passage.js';
+import { readValue, useOfName } from '../core/value.js';
 
 const DELIMITERS = ['\t', ',', ';', '|'];
 

@@ -1,6 +1,5 @@
-import { LANGUAGES, readCode } from './code.js';
-import type { Passage } from './passage.js';
-import { readYaml } from './yaml.js';
+import type { Passage } from '../core/passage.js';
+import { readYaml } from '../data/yaml.js';
 
 const FRONT_MATTER = /^(---|\+\+\+)[ \t]*(?=[\r\n])(.*?)[\r\n](?:\1|\.\.\.)[ \t]*(?=[\r\n]|$)/s;
 
@@ -11,6 +10,6 @@ export function readFrontMatter(passage: Passage): Passage {
   if (!match || !/^[ \t]*["']?[\w$@[][^\r\n]*?(?::\s|:$|=)/m.test(match[2] ?? '')) return passage;
   const header = passage.slice(3, match[0].trimEnd().length - 3).inside('front matter');
   if (match[1] === '---') readYaml(header);
-  else readCode(header, LANGUAGES.toml);
+  else header.readAs('toml');
   return passage.slice(match[0].length);
 }

@@ -1,13 +1,9 @@
 // A decoded string from code, data or a table. It may be one URL, or hold another syntax.
-import { meaningOfName } from '../rules/names.js';
-import { isResolved, type Use } from '../rules/uses.js';
-import { readCss } from './css.js';
-import { readHtml } from './html.js';
+import { meaningOfName } from '../../rules/names.js';
+import { isResolved, type Use } from '../../rules/uses.js';
 import type { Passage } from './passage.js';
 import { readProse } from './prose.js';
 import { recordWhole } from './record.js';
-import { readJson } from './script.js';
-import { looksSerialized, readSerialized } from './serialized.js';
 
 const ONE_URL = /^\s*(?:http|ws)s?:\/\/\S*\s*$/i;
 const LIST_OF_URLS = /^[^?]*[,;|](?:https?|wss?):\/\//i;
@@ -15,6 +11,8 @@ const ANOTHER_URL = /^\s*(?:data|blob):/i;
 const JSON_TEXT = /^\s*(?:\{\s*"|\[\s*[{["])/;
 const MARKUP = /<(?:[a-z][\w:-]*[\s/>]|!--|!doctype|\?xml)/i;
 const CSS_URL = /(?:^|[\s:,])url\(|@import\s/i;
+
+export const looksSerialized = (text: string): boolean => /^\s*(?:a:\d+:\{|[sOCE]:\d+:\\*")/.test(text);
 
 /** The use of a value that nothing but its name explains. */
 export function useOfName(passage: Passage, name: string): Use {
@@ -35,10 +33,10 @@ export function readValue(passage: Passage, use: Use, context: string): void {
     return;
   }
   const embedded = passage.inside(context).within(use === 'identifier' ? 'verbatim' : undefined);
-  if (looksSerialized(text)) readSerialized(embedded);
-  else if (JSON_TEXT.test(text)) readJson(embedded);
-  else if (MARKUP.test(text)) readHtml(embedded, { prose: scope.content || use === 'text' ? 'text' : 'literal' });
-  else if (CSS_URL.test(text) && !scope.content) readCss(embedded);
+  if (looksSerialized(text)) embedded.readAs('serialized');
+  else if (JSON_TEXT.test(text)) embedded.readAs('json');
+  else if (MARKUP.test(text)) embedded.readAs('html', { prose: scope.content || use === 'text' ? 'text' : 'literal' });
+  else if (CSS_URL.test(text) && !scope.content) embedded.readAs('css');
   else if (use === 'address' || use === 'variable') readProse(passage, scope.content ? 'text' : 'literal', context);
   else readProse(passage, use, context);
 }

@@ -1,16 +1,14 @@
 // JavaScript, TypeScript, JSX and JSON, on js-tokens.
-import jsTokens from 'js-tokens';
-import type { Use } from '../rules/uses.js';
-import { BACKSLASHES } from './escapes.js';
-import { JsxReader } from './jsx.js';
-import { checkNesting, HOLE, type Passage, type Range } from './passage.js';
-import { readComment, readProse } from './prose.js';
-import { skimScript } from './skim-script.js';
-import { TokenWalker, type WalkerOptions } from './token-walker.js';
 
-export interface ScriptOptions extends Partial<WalkerOptions> {
-  jsx?: boolean;
-}
+import jsTokens from 'js-tokens';
+import type { Use } from '../../rules/uses.js';
+import type { ScriptOptions } from '../core/embedding.js';
+import { BACKSLASHES } from '../core/escapes.js';
+import { checkNesting, HOLE, type Passage, type Range } from '../core/passage.js';
+import { readComment, readProse } from '../core/prose.js';
+import { JsxReader } from './jsx.js';
+import { skimScript } from './skim-script.js';
+import { TokenWalker } from './token-walker.js';
 
 interface OpenTemplate {
   start: number;

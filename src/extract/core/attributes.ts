@@ -1,12 +1,9 @@
 // Attribute values, for HTML, SVG and JSX alike.
-import type { Role } from '../rules/elements.js';
-import { isResolved, type Use } from '../rules/uses.js';
-import { readCss } from './css.js';
-import { readHtml } from './html.js';
+import type { Role } from '../../rules/elements.js';
+import { isResolved, type Use } from '../../rules/uses.js';
 import { HOLE, type Passage, type Range } from './passage.js';
 import { readProse } from './prose.js';
 import { recordUrl, recordWhole } from './record.js';
-import { readScript } from './script.js';
 import { readValue } from './value.js';
 
 /** HTML §4.8.4.3.10: a URL runs to the next space, so it may hold commas; its descriptors run to the next comma. */
@@ -32,25 +29,9 @@ export function refreshTarget(content: string): Range {
 
 function readUrl(value: Passage, use: Use, context: string): void {
   const scheme = /^\s*javascript:/i.exec(value.text);
-  if (scheme) readScript(value.slice(scheme[0].length).inside(context));
+  if (scheme) value.slice(scheme[0].length).inside(context).readAs('script');
   // A template chooses among URLs, or puts something in front of one.
   else if (!recordWhole(value, use, context) && value.text.startsWith(HOLE)) readProse(value, 'literal', context);
-}
-
-/** The use of a URL that an expression gives as the attribute's value. */
-export function useOfRole(role: Role): Use | undefined {
-  switch (role) {
-    case 'srcset':
-    case 'image-list':
-    case 'link-list':
-    case 'css':
-    case 'script':
-    case 'html':
-    case 'refresh':
-      return undefined;
-    default:
-      return role;
-  }
 }
 
 /** Takes the value with its entities decoded. */
@@ -66,13 +47,13 @@ export function readAttribute(value: Passage, role: Role, context: string): void
       readCandidates(value, 'hyperlink', context);
       break;
     case 'css':
-      readCss(value.inside(context));
+      value.inside(context).readAs('css');
       break;
     case 'script':
-      readScript(value.inside(context));
+      value.inside(context).readAs('script');
       break;
     case 'html':
-      readHtml(value.inside(context));
+      value.inside(context).readAs('html');
       break;
     case 'refresh': {
       const { start, end } = refreshTarget(value.text);

@@ -1,10 +1,10 @@
 import { type CST, Parser } from 'yaml';
-import { holdsOnlyNames } from '../rules/names.js';
-import { BACKSLASHES, DOUBLED_APOSTROPHES } from './escapes.js';
-import { checkNesting, type Passage } from './passage.js';
-import { readComment, readProse } from './prose.js';
-import { maskTemplateTags } from './templates.js';
-import { readValue, useOfName } from './value.js';
+import { holdsOnlyNames } from '../../rules/names.js';
+import { BACKSLASHES, DOUBLED_APOSTROPHES } from '../core/escapes.js';
+import { checkNesting, type Passage } from '../core/passage.js';
+import { readComment, readProse } from '../core/prose.js';
+import { maskTemplateTags } from '../core/templates.js';
+import { readValue, useOfName } from '../core/value.js';
 
 interface Place {
   /** The key that the node stands under. */

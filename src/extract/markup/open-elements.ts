@@ -1,4 +1,4 @@
-import { SAMPLE_ELEMENTS, VOID_ELEMENTS } from '../rules/elements.js';
+import { SAMPLE_ELEMENTS, VOID_ELEMENTS } from '../../rules/elements.js';
 import type { Tag } from './tags.js';
 
 export interface OpenElement {

@@ -1,6 +1,6 @@
 // Turns a stretch of text that a reader takes for a URL into a site.
-import { isInsecure, literalOrigin, parseUrl } from '../rules/urls.js';
-import { classify, isResolved, type Use, useWithin } from '../rules/uses.js';
+import { isInsecure, literalOrigin, parseUrl } from '../../rules/urls.js';
+import { classify, isResolved, type Use, useWithin } from '../../rules/uses.js';
 import { type Edit, HOLE, type Passage, type Site } from './passage.js';
 
 const SCHEME = /^(?:h[\t\n\r]*t[\t\n\r]*t[\t\n\r]*p|w[\t\n\r]*s)[\t\n\r]*:/i;

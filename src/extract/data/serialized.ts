@@ -1,9 +1,7 @@
 // PHP's serialize() format, in which each string is led by its length in bytes.
-import { checkNesting, type Passage, type Range } from './passage.js';
-import { readProse } from './prose.js';
-import { readValue, useOfName } from './value.js';
-
-export const looksSerialized = (text: string): boolean => /^\s*(?:a:\d+:\{|[sOCE]:\d+:\\*")/.test(text);
+import { checkNesting, type Passage, type Range } from '../core/passage.js';
+import { readProse } from '../core/prose.js';
+import { readValue, useOfName } from '../core/value.js';
 
 const TOKEN = /N;|[bidrR]:[\w.+-]+;|\}|a:(\d+):\{|([sOCE]):(\d+):"/y;
 const OBJECT_BODY = /":(\d+):\{/y;

@@ -1,10 +1,10 @@
 import { tokenTypes as Token, tokenize } from 'css-tree/tokenizer';
-import { meaningOfName } from '../rules/names.js';
-import type { Use } from '../rules/uses.js';
-import { CSS_ESCAPES } from './escapes.js';
-import { checkNesting, HOLE, type Passage, type Range } from './passage.js';
-import { readComment, readProse } from './prose.js';
-import { recordWhole } from './record.js';
+import { meaningOfName } from '../../rules/names.js';
+import type { Use } from '../../rules/uses.js';
+import { CSS_ESCAPES } from '../core/escapes.js';
+import { checkNesting, HOLE, type Passage, type Range } from '../core/passage.js';
+import { readComment, readProse } from '../core/prose.js';
+import { recordWhole } from '../core/record.js';
 
 /** Where a token stands. */
 interface Place {

@@ -1,0 +1,88 @@
+// How each programming language writes comments and strings.
+import type { Insight } from '../core/embedding.js';
+
+interface Grammar {
+  lineComment?: RegExp;
+  blockComment?: readonly [open: string, close: string];
+  /** Longest first. */
+  quotes: readonly string[];
+  /** Quotes inside which a backslash is itself. */
+  raw?: readonly string[];
+  /** An ordinary string may run over several lines. Triple quotes and backticks always may. */
+  multiline?: boolean;
+  /** Its last group is the closing word. */
+  heredoc?: RegExp;
+  insight?: Insight;
+  joiners?: readonly string[];
+  /** Ends the code, as `?>` does. */
+  exit?: string;
+  /** Sticky. Whole statements that can be passed over without tokenizing them. */
+  statements?: RegExp;
+}
+
+export interface Language extends Grammar {
+  tokens: RegExp;
+}
+
+const escaped = (text: string): string => text.replace(/\W/g, '\\$&');
+const NEVER = '[]';
+
+function language(grammar: Grammar): Language {
+  const { lineComment, blockComment, quotes, heredoc, exit } = grammar;
+  const groups = [
+    exit ? escaped(exit) : NEVER,
+    blockComment ? escaped(blockComment[0]) : NEVER,
+    lineComment?.source ?? NEVER,
+    heredoc ? `(?=${heredoc.source.replace(/\((?!\?)/g, '(?:')})<<` : NEVER,
+    quotes.map(escaped).join('|') || NEVER,
+    '[a-zA-Z]+:\\/\\/',
+  ];
+  const other = '[\\w$@]+(?:-[a-zA-Z]\\w*)*|[!=]==?|[=-]>|[:=]=|=~|<>|::|\\.\\.|\\S';
+  return { ...grammar, tokens: new RegExp(`${groups.map((group) => `(${group})`).join('|')}|${other}`, 'gm') };
+}
+
+const HASH = /(?<!\S)#/;
+const C_BLOCK = ['/*', '*/'] as const;
+const BOTH = ['"', "'"];
+const TRIPLE = ['"""', "'''", ...BOTH];
+const SHELL_HEREDOC = /<<[-~]?["']?([A-Z_]\w*)["']?/y;
+
+const PHP_CODE = `[^"'/#<?;]*`;
+const PHP_OPAQUE = [
+  ...BOTH.map((quote) => `${quote}[^${quote}\\\\]*(?:\\\\[^][^${quote}\\\\]*)*${quote}`),
+  '/\\*[^*]*\\*+(?:[^*/][^*]*\\*+)*/',
+  '//[^\\r\\n?]*(?:\\?(?!>)[^\\r\\n?]*)*[\\r\\n]',
+  '/(?![/*])|<(?!<)|\\?(?!>)',
+].join('|');
+
+export const LANGUAGES = {
+  c: language({ lineComment: /\/\//, blockComment: C_BLOCK, quotes: ['"""', '`', ...BOTH], raw: ['`'] }),
+  python: language({ lineComment: /#/, quotes: TRIPLE, joiners: ['+', '%'] }),
+  shell: language({
+    lineComment: HASH,
+    quotes: BOTH,
+    multiline: true,
+    heredoc: SHELL_HEREDOC,
+    joiners: ['+', '.', '<<'],
+  }),
+  dashes: language({ lineComment: /--/, blockComment: ['--[[', ']]'], quotes: BOTH, joiners: ['..', '++'] }),
+  lisp: language({ lineComment: /;/, quotes: ['"'], multiline: true }),
+  percent: language({ lineComment: /(?<!\S)%/, quotes: ['"'] }),
+  ini: language({ lineComment: /(?<=^[ \t]{0,40})[#;]/, quotes: BOTH }),
+  toml: language({ lineComment: /#/, quotes: TRIPLE, raw: ["'", "'''"], insight: 'data' }),
+  php: language({
+    lineComment: /\/\/|#(?!\[)/,
+    blockComment: C_BLOCK,
+    quotes: BOTH,
+    multiline: true,
+    heredoc: /<<<[ \t]*["']?(\w+)["']?/y,
+    insight: 'template',
+    joiners: ['.'],
+    exit: '?>',
+    statements: new RegExp(`(?:${PHP_CODE}(?:(?:${PHP_OPAQUE})${PHP_CODE}){0,500};){0,500}`, 'y'),
+  }),
+  /** What stands between a template's delimiters. */
+  expression: language({ quotes: ['`', ...BOTH], multiline: true, joiners: ['+', '~', '|'] }),
+  /** Only a line that starts with a mark and a space is trusted to be a comment. */
+  unknown: language({ lineComment: /(?<=^[ \t]{0,40})(?:#+|\/\/+)(?=\s)/, quotes: BOTH }),
+} satisfies Record<string, Language>;

@@ -1,0 +1,56 @@
+// What one reader may ask of another. It goes through `passage.readAs`, so that no two of them import each other.
+import type { Use } from '../../rules/uses.js';
+
+export interface Target {
+  use: Use;
+  context: string;
+}
+
+/** How far the meaning of a language's strings is known. */
+export type Insight =
+  /** Loads, names and embedded markup all count. */
+  | 'script'
+  /** The same for JSON and its kin, where no other line can compare a value. */
+  | 'data'
+  /** Markup that a template prints counts, and so do loads; a name is not enough. */
+  | 'template'
+  /** Every string is a literal or an identifier. */
+  | 'none';
+
+export interface WalkerOptions {
+  insight: Insight;
+  joiners?: readonly string[];
+  /** What the text as a whole is for, should it be a single string. */
+  target?: Target;
+  /** The use of every value, as in an import map. */
+  valueUse?: Use;
+}
+
+export interface ScriptOptions extends Partial<WalkerOptions> {
+  jsx?: boolean;
+}
+
+export interface HtmlOptions {
+  /** The use of URLs in text nodes. */
+  prose?: Use;
+  /** A Vue, Svelte or Astro file, whose `<template>` is live. */
+  component?: boolean;
+  /** Text nodes are Markdown's, in which a backslash escapes punctuation. */
+  markdown?: boolean;
+}
+
+/** The syntaxes that can lie inside another. */
+export interface Readers<Text> {
+  html(text: Text, options?: HtmlOptions): void;
+  css(text: Text): void;
+  /** SCSS, Sass, Less or Stylus. */
+  preprocessedCss(text: Text): void;
+  script(text: Text, options?: ScriptOptions): void;
+  json(text: Text, valueUse?: Use): void;
+  toml(text: Text): void;
+  serialized(text: Text): void;
+  /** What stands between a template's delimiters. */
+  expression(text: Text): void;
+  /** Reads from `from` to the closing tag, and gives the offset after it. */
+  php(text: Text, from?: number): number;
+}

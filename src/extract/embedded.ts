@@ -1,0 +1,21 @@
+// The one dispatch for embedded text. Markdown and YAML are not in it, so the middleware does not load their parsers.
+import { LANGUAGES } from './code/languages.js';
+import { readJson, readScript } from './code/script.js';
+import { readCode } from './code/source.js';
+import type { Readers } from './core/embedding.js';
+import type { Passage } from './core/passage.js';
+import { readSerialized } from './data/serialized.js';
+import { readHtml } from './markup/html.js';
+import { readCss, readPreprocessedCss } from './styles/css.js';
+
+export const READERS: Readers<Passage> = {
+  html: readHtml,
+  css: readCss,
+  preprocessedCss: readPreprocessedCss,
+  script: readScript,
+  json: readJson,
+  toml: (passage) => readCode(passage, LANGUAGES.toml),
+  serialized: readSerialized,
+  expression: (passage) => readCode(passage, LANGUAGES.expression),
+  php: (passage, from) => readCode(passage, LANGUAGES.php, from),
+};
