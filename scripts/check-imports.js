@@ -4,7 +4,7 @@ import { dirname, join, relative } from 'node:path';
 
 const BASE = ['model', 'options', 'version'];
 const TEXT = [...BASE, 'rules', 'extract', 'rewrite'];
-const PROBER = [...TEXT, 'files', 'verify'];
+const PROBER = [...TEXT, 'concurrency', 'files', 'net', 'verify'];
 
 /** What each folder or top-level file of src/ may import, besides itself. */
 const MAY_IMPORT = {
@@ -17,6 +17,8 @@ const MAY_IMPORT = {
   report: BASE,
   ci: BASE,
   files: TEXT,
+  concurrency: [],
+  net: PROBER,
   verify: PROBER,
   scan: [...TEXT, 'files'],
   fix: [...PROBER, 'scan'],
@@ -26,7 +28,7 @@ const MAY_IMPORT = {
   collect: [...BASE, 'rules'],
   dom: ['rules', 'browser'],
   build: [...TEXT, 'report'],
-  index: ['model', 'scan', 'verify', 'fix', 'audit'],
+  index: ['model', 'net', 'scan', 'verify', 'fix', 'audit'],
   insecurity: TEXT,
   middleware: ['server'],
   collector: [...BASE, 'rules', 'collect'],

@@ -6,7 +6,7 @@ import type { FileScan } from './files/scan-file.js';
 import { buildReport, type Finding, type Report } from './model.js';
 import { type ScanOptions, survey } from './scan.js';
 import { settle, type VerifyOptions } from './verify/settings.js';
-import { giveVerdicts } from './verify/verify.js';
+import { giveVerdicts } from './verify/verdicts.js';
 
 export interface FixOptions extends ScanOptions, VerifyOptions {
   /** Write nothing, and mark findings with `wouldRewrite`. */

@@ -16,6 +16,7 @@ export type {
   Summary,
   Verdict,
 } from './model.js';
+export type { HostHeader } from './net/settings.js';
 export { type ScanOptions, scan } from './scan.js';
-export type { HostHeader, VerifyOptions } from './verify/settings.js';
-export { verify } from './verify/verify.js';
+export type { VerifyOptions } from './verify/settings.js';
+export { verify } from './verify/verdicts.js';

@@ -1,9 +1,9 @@
+import { untilAborted } from '../concurrency.js';
 import { type AuditReport, type Finding, isMixed, type Problem, UsageError } from '../model.js';
 import { listOf, wholeNumber } from '../options.js';
 import { maskSecrets } from '../rules/secrets.js';
 import { parseUrl, withoutFragment } from '../rules/urls.js';
-import { untilAborted } from '../verify/inquiry.js';
-import { giveVerdicts } from '../verify/verify.js';
+import { giveVerdicts } from '../verify/verdicts.js';
 import { Crawl } from './crawl.js';
 import { Frontier } from './frontier.js';
 import { Journal } from './journal.js';

@@ -1,7 +1,8 @@
 // Which pages a crawl has yet to audit, and which it must never open.
+
+import { Queue } from '../concurrency.js';
 import { carriesSecret } from '../rules/secrets.js';
 import { parseUrl } from '../rules/urls.js';
-import { Queue } from '../verify/limiter.js';
 import type { Robots } from './site-map.js';
 import { isDownload, type Link, NOT_A_PAGE } from './visit.js';
 

@@ -3,11 +3,11 @@ import { once } from 'node:events';
 import http from 'node:http';
 import type { AddressInfo, Socket } from 'node:net';
 import type { SecureContext } from 'node:tls';
+import { connect, connectPlain, type Dial, secureContextFor } from '../net/connect.js';
+import { Failure } from '../net/observation.js';
+import { proxyAuthorization } from '../net/proxies.js';
+import type { NetworkSettings } from '../net/settings.js';
 import { parseUrl } from '../rules/urls.js';
-import { connect, connectPlain, type Dial, secureContextFor } from '../verify/connect.js';
-import { Failure } from '../verify/observation.js';
-import { proxyAuthorization } from '../verify/proxies.js';
-import type { Settings } from '../verify/settings.js';
 
 const TLS_HANDSHAKE = 0x16;
 const CONNECT_TIMEOUT_MS = 10_000;
@@ -19,7 +19,7 @@ export class Gateway {
   private readonly certificates = new Map<string, Promise<void>>();
   private readonly failures = new Map<string, Failure>();
 
-  constructor(private readonly settings: Settings) {
+  constructor(private readonly settings: NetworkSettings) {
     this.context = secureContextFor(settings.authorities);
     this.server.on('connection', (socket) => this.track(socket));
     this.server.on('request', (request, response) => this.forward(request, response).catch(() => response.destroy()));

@@ -1,11 +1,11 @@
 // From what a browser did on one page to sightings and notes. No I/O happens here.
 import type { Site } from '../extract/core/passage.js';
 import { isMixed } from '../model.js';
+import { isPrivateHost } from '../net/addresses.js';
+import type { Failure } from '../net/observation.js';
 import { upgradesRequests } from '../rules/policies.js';
 import { isInsecure, isUntrusted, parseUrl, twinOf, withoutFragment } from '../rules/urls.js';
 import { classify, type Use } from '../rules/uses.js';
-import { isPrivateHost } from '../verify/addresses.js';
-import type { Failure } from '../verify/observation.js';
 import type { Snapshot } from './in-page.js';
 import type { Exchange, Recording } from './recorder.js';
 import { type Audited, isDownload, type Sighting } from './visit.js';

@@ -1,9 +1,9 @@
 // Shares the pages of an audit among machines through BullMQ. Workers only audit: the crawl itself stays with the
 // process that started it, which asks for each page once and so reports it once, however often it had to be tried.
 import type * as BullMQ from 'bullmq';
+import { digest } from '../files/append-log.js';
 import { codeOf, messageOf, UsageError } from '../model.js';
 import { parseUrl } from '../rules/urls.js';
-import { digest } from '../verify/cache.js';
 import { type AuditSettings, createAuditor } from './settings.js';
 import type { Auditor, Visit } from './visit.js';
 

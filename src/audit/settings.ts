@@ -1,7 +1,8 @@
 import type { BrowserContextOptions } from 'playwright-core';
 import { UsageError } from '../model.js';
+import { readOption } from '../net/settings.js';
 import { wholeNumber } from '../options.js';
-import { readOption, type Settings, settle, type VerifyOptions } from '../verify/settings.js';
+import { type Settings, settle, type VerifyOptions } from '../verify/settings.js';
 import type { Auditor } from './visit.js';
 
 export interface AuditOptions extends Omit<VerifyOptions, 'unsafe'> {

@@ -1,8 +1,8 @@
 import { UsageError } from '../model.js';
+import { Failure } from '../net/observation.js';
+import { type NetworkOptions, settleNetwork } from '../net/settings.js';
 import { maskSecrets } from '../rules/secrets.js';
 import { parseUrl } from '../rules/urls.js';
-import { Failure } from '../verify/observation.js';
-import { type NetworkOptions, settle } from '../verify/settings.js';
 import { type Check, runChecks } from './checks.js';
 import { surveyServer } from './survey.js';
 
@@ -27,7 +27,7 @@ export async function check(address: string, options: CheckOptions): Promise<Che
     return built;
   };
   const [http, https] = [side('http:', options.httpPort), side('https:', options.httpsPort)];
-  const settings = settle(options);
+  const settings = settleNetwork(options);
   settings.router.trust(url.hostname);
   const survey = await surveyServer(http, https, settings);
   const { plain, secure } = survey;

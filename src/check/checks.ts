@@ -1,11 +1,11 @@
 // From a survey of a server to what is wrong with it. No I/O happens here.
 import { getDomain } from 'tldts';
+import { type Answer, Failure, type Fault } from '../net/observation.js';
+import { textOf } from '../net/text.js';
 import { parseHsts, upgradesRequests } from '../rules/policies.js';
 import { maskSecrets } from '../rules/secrets.js';
 import { parseUrl } from '../rules/urls.js';
 import { UPGRADE_HEADER, YEAR } from '../server/header-values.js';
-import { type Answer, Failure, type Fault } from '../verify/observation.js';
-import { textOf } from '../verify/page.js';
 import type { ServerSurvey } from './survey.js';
 
 export interface Outcome {

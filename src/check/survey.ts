@@ -1,12 +1,12 @@
 // Asks a deployed server everything that `check` judges.
 import type { Socket } from 'node:net';
 import { createSecureContext, type SecureContext, type TLSSocket } from 'node:tls';
+import { Client } from '../net/client.js';
+import { connect, secureContextFor } from '../net/connect.js';
+import { type Answer, Failure, type Observation } from '../net/observation.js';
+import { observe } from '../net/observe.js';
+import type { NetworkSettings } from '../net/settings.js';
 import { UPGRADE_DIRECTIVE } from '../server/header-values.js';
-import { Client } from '../verify/client.js';
-import { connect, secureContextFor } from '../verify/connect.js';
-import { type Answer, Failure, type Observation } from '../verify/observation.js';
-import { observe } from '../verify/observe.js';
-import type { Settings } from '../verify/settings.js';
 
 export interface Handshake {
   protocol: string;
@@ -33,7 +33,7 @@ export interface ServerSurvey {
 async function shakeHands(
   url: URL,
   context: SecureContext,
-  { router, timeout }: Settings,
+  { router, timeout }: NetworkSettings,
 ): Promise<Handshake | Failure> {
   let outermost: Socket | undefined;
   let timer: NodeJS.Timeout | undefined;
@@ -59,9 +59,9 @@ async function shakeHands(
   }
 }
 
-export async function surveyServer(http: URL, https: URL, given: Settings): Promise<ServerSurvey> {
+export async function surveyServer(http: URL, https: URL, given: NetworkSettings): Promise<ServerSurvey> {
   const asks = { [UPGRADE_DIRECTIVE]: '1' };
-  const settings: Settings = { ...given, headersFor: (host) => ({ ...given.headersFor(host), ...asks }) };
+  const settings: NetworkSettings = { ...given, headersFor: (host) => ({ ...given.headersFor(host), ...asks }) };
   const client = new Client(settings);
   const stop = (): void => client.close();
   given.signal?.addEventListener('abort', stop);

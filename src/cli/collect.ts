@@ -59,7 +59,7 @@ async function receive(flags: CollectFlags): Promise<void> {
 async function printStore(flags: CollectFlags): Promise<void> {
   const [{ findingsOf, readStore }, { verify }] = await Promise.all([
     import('../collect/store.js'),
-    import('../verify/verify.js'),
+    import('../verify/verdicts.js'),
   ]);
   const contents = readStore(flags.store);
   if (!contents) throw new UsageError(`${flags.store}: no such file; no report has been received yet`);

@@ -3,8 +3,9 @@ import { existsSync } from 'node:fs';
 import { resolve, sep } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { type Report, UsageError } from '../model.js';
+import type { HostHeader } from '../net/settings.js';
 import type { ScanOptions } from '../scan.js';
-import type { HostHeader, VerifyOptions } from '../verify/settings.js';
+import type { VerifyOptions } from '../verify/settings.js';
 import { FAIL_LEVELS, FORMATS } from './choices.js';
 import type { Input } from './standard-input.js';
 

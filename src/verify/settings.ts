@@ -1,40 +1,14 @@
 // Checks the options of a verification once, before any file is read or request made.
-import { X509Certificate } from 'node:crypto';
-import { readFileSync } from 'node:fs';
-import { validateHeaderName, validateHeaderValue } from 'node:http';
-import { resolve } from 'node:path';
-import { messageOf, type RunOptions, UsageError } from '../model.js';
-import { listOf, wholeNumber } from '../options.js';
+import {
+  type NetworkOptions,
+  type NetworkSettings,
+  readOption,
+  type Surroundings,
+  settleNetwork,
+} from '../net/settings.js';
+import { listOf } from '../options.js';
 import { hostMatcher, urlMatcher } from '../rules/patterns.js';
 import type { PreloadList } from '../rules/secure-hosts.js';
-import { type Lookup, Router } from './router.js';
-
-export interface HostHeader {
-  /** A host, in which `*` matches anything. */
-  host: string;
-  name: string;
-  value: string;
-}
-
-export interface NetworkOptions extends RunOptions {
-  /** What file options are relative to. Default: the working folder. */
-  cwd?: string;
-  /** Milliseconds for each attempt. Default: 2000. */
-  timeout?: number;
-  /** Further attempts after one that failed in passing. Default: 2. */
-  retries?: number;
-  /** A PEM file of authorities to trust in place of the usual ones. */
-  cacert?: string;
-  /** Rules of the form `HOST1:PORT1:HOST2:PORT2`, as in curl. */
-  connectTo?: readonly string[];
-  /** Connect to loopback, private and link-local addresses too. */
-  allowPrivate?: boolean;
-  headers?: readonly HostHeader[];
-  /** Requests at once in all. Default: 128. */
-  concurrency?: number;
-  /** Requests at once to one host. Default: 6. */
-  perHost?: number;
-}
 
 export interface VerifyOptions extends NetworkOptions {
   /** Make no request. */
@@ -51,49 +25,16 @@ export interface VerifyOptions extends NetworkOptions {
   hstsPreload?: string;
 }
 
-/** What comes from the machine and not from the caller. */
-export interface Surroundings {
-  env: NodeJS.ProcessEnv;
-  lookup?: Lookup;
-}
-
-export interface Settings extends RunOptions {
-  timeout: number;
-  retries: number;
-  concurrency: number;
-  perHost: number;
-  /** PEM. */
-  authorities?: string;
-  router: Router;
-  headersFor(host: string): Record<string, string>;
+export interface Settings extends NetworkSettings {
   offline: boolean;
   unsafe: boolean;
   cache: boolean;
   isAssumed(host: string): boolean;
   isAllowed(href: string): boolean;
   preloadList: PreloadList;
-  /** Everything that can change what a host answers. */
-  profile: string;
   /** Some host has been reached by other means. */
   networkWorks?: boolean;
-  env: NodeJS.ProcessEnv;
 }
-
-export function readOption<Value>(file: string, cwd: string, expected: string, parse: (text: string) => Value): Value {
-  let text: string;
-  try {
-    text = readFileSync(resolve(cwd, file), 'utf8');
-  } catch (error) {
-    throw new UsageError(`${file}: cannot be read as ${expected} (${messageOf(error)})`);
-  }
-  try {
-    return parse(text.replace(/^\ufeff/, ''));
-  } catch {
-    throw new UsageError(`${file}: this is not ${expected}`);
-  }
-}
-
-const parseAuthorities = (pem: string): string => new X509Certificate(pem) && pem;
 
 function parsePreloadList(text: string): PreloadList {
   type Entry = { name: string; mode?: string; include_subdomains?: boolean };
@@ -103,35 +44,10 @@ function parsePreloadList(text: string): PreloadList {
   return new Map(forced.map((entry) => [entry.name.toLowerCase(), entry.include_subdomains === true]));
 }
 
-function scopeHeaders(headers: readonly HostHeader[]): Settings['headersFor'] {
-  const scoped = headers.map(({ host, name, value }) => {
-    try {
-      validateHeaderName(name);
-      validateHeaderValue(name, value);
-    } catch (error) {
-      throw new UsageError(`the header for ${host} is not valid: ${messageOf(error)}`);
-    }
-    return { covers: hostMatcher([host]), entry: [name.toLowerCase(), value] as const };
-  });
-  return (host) => Object.fromEntries(scoped.filter(({ covers }) => covers(host)).map(({ entry }) => entry));
-}
-
-export function settle(options: VerifyOptions, { env, lookup }: Surroundings = { env: process.env }): Settings {
-  const { cwd = process.cwd(), cacert, hstsPreload, headers = [], allowPrivate = false, offline = false } = options;
-  const connectTo = listOf(options.connectTo, 'connectTo');
-  const authorities = cacert === undefined ? undefined : readOption(cacert, cwd, 'a PEM certificate', parseAuthorities);
-  const router = new Router({ connectTo, allowPrivate, env: offline ? {} : env, lookup });
+export function settle(options: VerifyOptions, surroundings?: Surroundings): Settings {
+  const { cwd = process.cwd(), hstsPreload, offline = false } = options;
   return {
-    signal: options.signal,
-    onProgress: options.onProgress,
-    onDebug: options.onDebug,
-    timeout: wholeNumber(options.timeout ?? 2000, 'timeout', 1),
-    retries: wholeNumber(options.retries ?? 2, 'retries', 0),
-    concurrency: wholeNumber(options.concurrency ?? 128, 'concurrency', 1),
-    perHost: wholeNumber(options.perHost ?? 6, 'perHost', 1),
-    authorities,
-    router,
-    headersFor: scopeHeaders(headers),
+    ...settleNetwork(options, surroundings),
     offline,
     unsafe: options.unsafe ?? false,
     cache: options.cache ?? true,
@@ -141,7 +57,5 @@ export function settle(options: VerifyOptions, { env, lookup }: Surroundings = {
       hstsPreload === undefined
         ? new Map()
         : readOption(hstsPreload, cwd, "Chromium's HSTS preload list", parsePreloadList),
-    profile: JSON.stringify([connectTo, authorities, headers, allowPrivate, router.proxies, env.NODE_EXTRA_CA_CERTS]),
-    env,
   };
 }

@@ -4,7 +4,7 @@ import { check } from '../../src/check/check.js';
 import { runChecks } from '../../src/check/checks.js';
 import { surveyServer } from '../../src/check/survey.js';
 import { httpsUpgrade } from '../../src/middleware.js';
-import { settle } from '../../src/verify/settings.js';
+import { settleNetwork } from '../../src/net/settings.js';
 import { freePort, networkOf } from '../support/network.js';
 import { cli } from '../support/programs.js';
 
@@ -64,7 +64,7 @@ it('warns when few days are left', async () => {
   const survey = await surveyServer(
     new URL('http://site.test/'),
     new URL('https://site.test/'),
-    settle(network.options),
+    settleNetwork(network.options),
   );
   expect(runChecks(survey, Date.now() + 20 * 86_400_000)[0]).toMatchObject({
     status: 'warn',

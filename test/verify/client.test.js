@@ -3,10 +3,10 @@ import net from 'node:net';
 import { describe, expect, it } from 'vitest';
 import { article, bothSides, hang, inTurn, redirect, routes, status } from '../../lab/replies.js';
 import { verify } from '../../src/index.js';
-import { Failure } from '../../src/verify/observation.js';
-import { Router } from '../../src/verify/router.js';
+import { Failure } from '../../src/net/observation.js';
+import { Router } from '../../src/net/router.js';
 import { settle } from '../../src/verify/settings.js';
-import { giveVerdicts } from '../../src/verify/verify.js';
+import { giveVerdicts } from '../../src/verify/verdicts.js';
 import { folderWith } from '../support/folders.js';
 import { freePort, listen, networkOf } from '../support/network.js';
 

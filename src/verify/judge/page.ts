@@ -1,43 +1,7 @@
 // What a fetched page says: its title and its main text, apart from the template around them.
-import { decodeHTML, decodeHTMLAttribute } from 'entities/decode';
-import { refreshTarget } from '../extract/core/attributes.js';
-import { type Tag, walkTags } from '../extract/markup/tags.js';
-import { decode, detectEncoding } from '../files/encoding.js';
-import { VOID_ELEMENTS } from '../rules/elements.js';
-import { familyOf } from './families.js';
-import type { Answer } from './observation.js';
-
-export function textOf({ body, headers }: Answer): string {
-  const charset = /charset="?([\w-]+)/i.exec(headers['content-type'] ?? '')?.[1];
-  return decode(body, detectEncoding(body, charset));
-}
-
-/** A longer wait is a session running out, and no redirect. */
-const MAX_REFRESH_SECONDS = 30;
-
-/** Where a `Refresh` header or `<meta>` element sends the reader. */
-export function refreshOf(answer: Answer): string | undefined {
-  if (answer.status !== 200 || familyOf(answer) !== 'page') return undefined;
-  let content = answer.headers.refresh;
-  if (content === undefined && /http-equiv\s*=\s*["']?refresh/i.test(answer.body.toString('latin1'))) {
-    let hidden = 0;
-    const hides = (name: string): number => Number(name === 'noscript' || name === 'template');
-    walkTags(textOf(answer), {
-      open(tag) {
-        hidden += hides(tag.name);
-        if (hidden > 0 || tag.name !== 'meta' || tag.attribute('http-equiv')?.toLowerCase() !== 'refresh') return;
-        content ??= decodeHTMLAttribute(tag.attribute('content') ?? '');
-      },
-      close(name) {
-        hidden = Math.max(0, hidden - hides(name));
-      },
-      text() {},
-    });
-  }
-  if (content === undefined || !(Number.parseFloat(content) <= MAX_REFRESH_SECONDS)) return undefined;
-  const { start, end } = refreshTarget(content);
-  return content.slice(start, end).trim() || undefined;
-}
+import { decodeHTML } from 'entities/decode';
+import { type Tag, walkTags } from '../../extract/markup/tags.js';
+import { VOID_ELEMENTS } from '../../rules/elements.js';
 
 export interface Run {
   text: string;

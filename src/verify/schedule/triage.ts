@@ -1,9 +1,16 @@
 // Decides which findings need the network, and what to ask it.
-import type { Finding, Reason } from '../model.js';
-import { carriesSecret } from '../rules/secrets.js';
-import { isKnownCdn, isPreloaded } from '../rules/secure-hosts.js';
-import { isInsecure, isLoopback, isPlaceholderHost, literalOrigin, parseUrl, withoutFragment } from '../rules/urls.js';
-import type { Settings } from './settings.js';
+import type { Finding, Reason } from '../../model.js';
+import { carriesSecret } from '../../rules/secrets.js';
+import { isKnownCdn, isPreloaded } from '../../rules/secure-hosts.js';
+import {
+  isInsecure,
+  isLoopback,
+  isPlaceholderHost,
+  literalOrigin,
+  parseUrl,
+  withoutFragment,
+} from '../../rules/urls.js';
+import type { Settings } from '../settings.js';
 
 /** A reason that follows from the finding's place alone. */
 export function reasonFromKind({ kind, allowed }: Finding, { unsafe }: Settings): Reason | undefined {

@@ -1,11 +1,11 @@
 // Answers a set of questions from the cache and the network.
-import { type Problem, VERDICT_OF } from '../model.js';
+import { Limiter, untilAborted } from '../../concurrency.js';
+import { type Problem, VERDICT_OF } from '../../model.js';
+import { Client } from '../../net/client.js';
+import type { Judgement } from '../judge/reasons.js';
+import type { Settings } from '../settings.js';
 import { VerdictCache } from './cache.js';
-import { Client } from './client.js';
-import type { Judgement } from './judge.js';
-import { Limiter } from './limiter.js';
 import { type Judgements, probe, type Question } from './probe.js';
-import type { Settings } from './settings.js';
 
 export interface Inquiry extends Question {
   /** Some finding has a placeholder and this root. */
@@ -44,15 +44,6 @@ function blameNetwork(inquiries: readonly Inquiry[]): boolean {
   for (const inquiry of inquiries)
     inquiry.judgements = { exact: doubt(inquiry.judgements?.exact), host: doubt(inquiry.judgements?.host) };
   return blamed;
-}
-
-export function untilAborted(work: Promise<unknown>, signal: AbortSignal | undefined): Promise<unknown> {
-  return new Promise((resolve, reject) => {
-    const abort = (): void => reject(signal?.reason);
-    if (signal?.aborted) abort();
-    signal?.addEventListener('abort', abort);
-    work.then(resolve, reject).finally(() => signal?.removeEventListener('abort', abort));
-  });
 }
 
 /** How long one host is stayed with. Its connections would go idle if hosts took turns with each URL. */

@@ -1,10 +1,10 @@
 import { randomBytes } from 'node:crypto';
-import { twinOf } from '../rules/urls.js';
-import type { Client } from './client.js';
-import { familyOf } from './families.js';
-import { type Judgement, judge, judgeAgainstDecoy, judgeHost, judgeWithSecondLook } from './judge.js';
-import { observe } from './observe.js';
-import type { Settings } from './settings.js';
+import type { Client } from '../../net/client.js';
+import { familyOf } from '../../net/families.js';
+import { observe } from '../../net/observe.js';
+import { twinOf } from '../../rules/urls.js';
+import { type Judgement, judge, judgeAgainstDecoy, judgeHost, judgeWithSecondLook } from '../judge/reasons.js';
+import type { Settings } from '../settings.js';
 
 /** One distinct URL, and what its findings need to know of it. */
 export interface Question {

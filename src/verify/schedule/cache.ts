@@ -1,35 +1,15 @@
 // Firm verdicts, kept for a day. Each profile appends to one file a day, and old files are deleted whole.
 // Nothing is ever rewritten, so a kill or a second run can at worst leave one line that does not parse.
-import { createHash } from 'node:crypto';
+
 import { closeSync, mkdirSync, openSync, readdirSync, readFileSync, rmSync, writeSync } from 'node:fs';
-import { homedir } from 'node:os';
-import { isAbsolute, join } from 'node:path';
-import { codeOf, messageOf, type Problem, VERDICT_OF } from '../model.js';
-import type { Judgement } from './judge.js';
+import { join } from 'node:path';
+import { digest, sealed, unsealed, userCacheFolder } from '../../files/append-log.js';
+import { codeOf, messageOf, type Problem, VERDICT_OF } from '../../model.js';
+import type { Judgement } from '../judge/reasons.js';
 
 /** Raise it when the lines change shape, or when the judge changes its mind about what they hold. */
 const FORMAT = 'verdicts-v1';
 const DAY_MS = 86_400_000;
-
-export const digest = (text: string): string => createHash('sha256').update(text).digest('base64url').slice(0, 22);
-
-/** A line for an append-only file. The line feed comes first, to end whatever a killed run left unfinished. */
-export function sealed(value: object): string {
-  const json = JSON.stringify(value);
-  return `\n${digest(json)} ${json}`;
-}
-
-/** Gives nothing for a damaged line. */
-export function unsealed<Value>(line: string): Value | undefined {
-  const json = line.slice(line.indexOf(' ') + 1);
-  return line.startsWith(`${digest(json)} `) ? (JSON.parse(json) as Value) : undefined;
-}
-
-export function userCacheFolder(env: NodeJS.ProcessEnv): string {
-  if (env.XDG_CACHE_HOME && isAbsolute(env.XDG_CACHE_HOME)) return env.XDG_CACHE_HOME;
-  if (process.platform === 'win32') return env.LOCALAPPDATA ?? join(homedir(), 'AppData', 'Local');
-  return join(homedir(), process.platform === 'darwin' ? 'Library/Caches' : '.cache');
-}
 
 const isFirm = ({ reason }: Judgement): boolean => ['upgradable', 'http-only', 'dead'].includes(VERDICT_OF[reason]);
 

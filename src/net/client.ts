@@ -1,10 +1,10 @@
 // A polite client: it keeps to its limits, backs off, and stops asking an origin that has failed for good.
 import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { Limiter } from '../concurrency.js';
 import { maskSecrets } from '../rules/secrets.js';
-import { Limiter } from './limiter.js';
 import { type Answer, Failure, type Fault } from './observation.js';
-import type { Settings } from './settings.js';
+import type { NetworkSettings } from './settings.js';
 import { isPassingStatus } from './statuses.js';
 import { StaleConnection, Transport } from './transport.js';
 
@@ -25,7 +25,7 @@ export class Client {
   private readonly givenUp = new Map<string, Failure>();
   private readonly pausedUntil = new Map<string, number>();
 
-  constructor(private readonly settings: Settings) {
+  constructor(private readonly settings: NetworkSettings) {
     this.transport = new Transport(settings.timeout, settings.authorities);
     this.limiter = new Limiter(settings.concurrency, settings.perHost);
     setMaxListeners(0, this.closing.signal);

@@ -1,3 +1,5 @@
+// Waiting in line, and giving up on it.
+
 interface Link<Item> {
   item: Item;
   next?: Link<Item>;
@@ -78,4 +80,13 @@ export class Limiter {
       this.offer(lane);
     }
   }
+}
+
+export function untilAborted(work: Promise<unknown>, signal: AbortSignal | undefined): Promise<unknown> {
+  return new Promise((resolve, reject) => {
+    const abort = (): void => reject(signal?.reason);
+    if (signal?.aborted) abort();
+    signal?.addEventListener('abort', abort);
+    work.then(resolve, reject).finally(() => signal?.removeEventListener('abort', abort));
+  });
 }

@@ -1,7 +1,8 @@
 // Whether two answers are the same thing. docs/verdicts.md explains the thresholds.
-import { type Family, familyOf, isBinary } from './families.js';
-import type { Answer } from './observation.js';
-import { type Page, type Run, readPage, textOf } from './page.js';
+import { type Family, familyOf, isBinary } from '../../net/families.js';
+import type { Answer } from '../../net/observation.js';
+import { textOf } from '../../net/text.js';
+import { type Page, type Run, readPage } from './page.js';
 import { differenceOf, hasAllShared, withoutClocksAndSchemes, wordsOf } from './words.js';
 
 export type Likeness = 'same' | 'similar' | 'different';

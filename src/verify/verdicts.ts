@@ -1,10 +1,10 @@
 import { buildReport, type Finding, type Problem, type Report, UsageError, VERDICT_OF } from '../model.js';
 import { maskSecrets } from '../rules/secrets.js';
 import { isInsecure, parseUrl } from '../rules/urls.js';
-import { type Inquiry, inquire } from './inquiry.js';
-import type { Judgement } from './judge.js';
+import type { Judgement } from './judge/reasons.js';
+import { type Inquiry, inquire } from './schedule/inquiry.js';
+import { reasonFromKind, triage } from './schedule/triage.js';
 import { type Settings, settle, type VerifyOptions } from './settings.js';
-import { reasonFromKind, triage } from './triage.js';
 
 function record(finding: Finding, { reason, detail, suggestion }: Judgement): void {
   finding.verdict = VERDICT_OF[reason];

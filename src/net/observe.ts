@@ -4,8 +4,8 @@ import { parseHsts } from '../rules/policies.js';
 import { isInsecure, parseUrl, twinOf } from '../rules/urls.js';
 import type { Client } from './client.js';
 import { type Answer, type Ending, Failure, type Observation } from './observation.js';
-import { refreshOf } from './page.js';
-import type { Settings } from './settings.js';
+import type { NetworkSettings } from './settings.js';
+import { refreshOf } from './text.js';
 
 const REDIRECTS = new Set([301, 302, 303, 307, 308]);
 /** Fetch §4.5 allows twenty. */
@@ -40,7 +40,7 @@ export interface ObserveOptions {
 export async function observe(
   start: URL,
   client: Client,
-  settings: Settings,
+  settings: NetworkSettings,
   options: ObserveOptions = {},
 ): Promise<Observation> {
   const chain = [start.href];

@@ -1,17 +1,18 @@
 // From what was seen on both sides to a reason, and so to a verdict. No I/O happens here.
 
-import { TooDeepError } from '../extract/core/passage.js';
-import { readHtml } from '../extract/markup/html.js';
-import { extract } from '../extract/sites.js';
-import { readCss } from '../extract/styles/css.js';
-import { type Reason, VERDICT_OF } from '../model.js';
-import { upgradesRequests } from '../rules/policies.js';
-import { maskSecrets } from '../rules/secrets.js';
+import { TooDeepError } from '../../extract/core/passage.js';
+import { readHtml } from '../../extract/markup/html.js';
+import { extract } from '../../extract/sites.js';
+import { readCss } from '../../extract/styles/css.js';
+import { type Reason, VERDICT_OF } from '../../model.js';
+import { familyOf } from '../../net/families.js';
+import type { Answer, Fault, Observation } from '../../net/observation.js';
+import { isDenied, isGone, isPassingStatus, isSuccess, refusesGet } from '../../net/statuses.js';
+import { textOf } from '../../net/text.js';
+import { upgradesRequests } from '../../rules/policies.js';
+import { maskSecrets } from '../../rules/secrets.js';
 import { compare, differOnlyInNoise } from './compare.js';
-import { familyOf } from './families.js';
-import type { Answer, Fault, Observation } from './observation.js';
-import { readPage, textOf } from './page.js';
-import { isDenied, isGone, isPassingStatus, isSuccess, refusesGet } from './statuses.js';
+import { readPage } from './page.js';
 import { wordsOf } from './words.js';
 
 export interface Judgement {
