@@ -1,5 +1,7 @@
+import type { AuditOptions } from './audit/settings.js';
+import type { AuditReport } from './model.js';
+
 export type { AuditOptions } from './audit/settings.js';
-export { audit } from './audit.js';
 export { type FixOptions, fix } from './fix.js';
 export type {
   AuditedPage,
@@ -20,3 +22,9 @@ export type { HostHeader } from './net/settings.js';
 export { type ScanOptions, scan } from './scan.js';
 export type { VerifyOptions } from './verify/settings.js';
 export { verify } from './verify/verdicts.js';
+
+/** Loads pages in a browser, and reports what breaks on https, who asked for it, and whether it can be upgraded. */
+export async function audit(urls: string | readonly string[], options: AuditOptions = {}): Promise<AuditReport> {
+  // Loaded only now, so that those who only scan do not pay for it.
+  return (await import('./audit/run.js')).runAudit(urls, options);
+}

@@ -3,7 +3,6 @@ import { UsageError } from '../model.js';
 import { readOption } from '../net/settings.js';
 import { wholeNumber } from '../options.js';
 import { type Settings, settle, type VerifyOptions } from '../verify/settings.js';
-import type { Auditor } from './visit.js';
 
 export interface AuditOptions extends Omit<VerifyOptions, 'unsafe'> {
   /** The browser's path, or `false` to use the file readers alone. Default: Chrome, Chromium or Edge, wherever it is. */
@@ -61,10 +60,4 @@ export function settleAudit(options: AuditOptions): AuditSettings {
         : readOption(storageState, cwd, "Playwright's storage state", parseStorageState),
     hasHeaders: Boolean(options.headers?.length),
   };
-}
-
-/** Loads only the code that it needs. */
-export async function createAuditor(settings: AuditSettings): Promise<Auditor> {
-  if (settings.usesBrowser) return new (await import('./browser-auditor.js')).BrowserAuditor(settings);
-  return new (await import('./reader-auditor.js')).ReaderAuditor(settings);
 }

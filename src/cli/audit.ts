@@ -63,7 +63,7 @@ export function addAuditCommand(program: Command): void {
     .addHelpText('after', EXAMPLES)
     .action(async (given: string[], flags: AuditFlags) => {
       const urls = [...given, ...(flags.urls === undefined ? [] : await urlsIn(flags.urls))];
-      const { runAudit } = await import('../audit/audit.js');
+      const { runAudit } = await import('../audit/run.js');
       await conclude(await attended(flags, (run) => runAudit(urls, { ...networkOptions(flags), ...run })), flags);
     });
 }
@@ -76,7 +76,7 @@ export function addWorkerCommand(program: Command): void {
     .option('--debug', 'log activity to stderr');
   addNetworkFlags(addBrowserFlags(command)).action(async (flags: AuditFlags & { queue: string }) => {
     const [{ work }, { settleAudit }] = await Promise.all([
-      import('../audit/queue.js'),
+      import('../audit/crawl/queue.js'),
       import('../audit/settings.js'),
     ]);
     await attended(flags, (run) =>

@@ -1,10 +1,10 @@
 // Which pages a crawl has yet to audit, and which it must never open.
 
-import { Queue } from '../concurrency.js';
-import { carriesSecret } from '../rules/secrets.js';
-import { parseUrl } from '../rules/urls.js';
+import { Queue } from '../../concurrency.js';
+import { carriesSecret } from '../../rules/secrets.js';
+import { parseUrl } from '../../rules/urls.js';
+import { isDownload, type Link, NOT_A_PAGE } from '../visit.js';
 import type { Robots } from './site-map.js';
-import { isDownload, type Link, NOT_A_PAGE } from './visit.js';
 
 const LOGOUT =
   /(?:log|sign)[-_ +]?(?:out|off)(?![a-z])|abmelden|d[ée]conn(?:exion|ecter)|cerrar[-_ ]sesi[oó]n|uitloggen|ログアウト|退出|выйти/i;

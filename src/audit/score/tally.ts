@@ -9,10 +9,9 @@ import {
   KINDS,
   type Note,
   type Problem,
-} from '../model.js';
-import { maskSecrets } from '../rules/secrets.js';
-import { isEndpoint } from './interpret.js';
-import { type Audited, isSameSite, type Sighting, type Visit } from './visit.js';
+} from '../../model.js';
+import { maskSecrets } from '../../rules/secrets.js';
+import { type Audited, isSameSite, type Sighting, type Visit } from '../visit.js';
 
 interface Tallied extends AuditedPage {
   secure: number;
@@ -22,6 +21,8 @@ interface Tallied extends AuditedPage {
   /** For an http page: the finding that says whether its site answers on https. */
   site?: Finding;
 }
+
+const ENDPOINTS = new Set(['fetch', 'beacon', 'eventsource', 'websocket', 'form']);
 
 const rounded = (value: number): number => Math.round(value * 10) / 10;
 const isUpgradable = (finding: Finding): boolean => finding.verdict === 'upgradable';
@@ -115,7 +116,7 @@ export class Tally {
     let finding = this.byKey.get(key);
     if (!finding) {
       finding = { url, kind, context, page, pageCount: 0, initiator, firstParty };
-      if (isEndpoint(context)) finding.endpoint = true;
+      if (ENDPOINTS.has(context)) finding.endpoint = true;
       this.byKey.set(key, finding);
     }
     return finding;

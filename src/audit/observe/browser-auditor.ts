@@ -1,11 +1,11 @@
 import { type Browser, type BrowserContext, chromium } from 'playwright-core';
-import { messageOf } from '../model.js';
+import { messageOf } from '../../model.js';
+import type { AuditSettings } from '../settings.js';
+import type { Auditor, Visit } from '../visit.js';
 import { findBrowser } from './find-browser.js';
 import { Gateway } from './gateway.js';
 import { watchTimers } from './in-page.js';
-import type { AuditSettings } from './settings.js';
 import { Tab } from './tab.js';
-import type { Auditor, Visit } from './visit.js';
 
 /** A tab keeps a little of every page that it has shown. */
 const VISITS_PER_TAB = 100;

@@ -1,13 +1,13 @@
 // Hands pages to an auditor until none is left.
-import type { Problem } from '../model.js';
-import { maskSecrets } from '../rules/secrets.js';
-import { Fetcher } from './fetcher.js';
+import type { Problem } from '../../model.js';
+import { maskSecrets } from '../../rules/secrets.js';
+import { Fetcher } from '../fetcher.js';
+import type { Tally } from '../score/tally.js';
+import type { AuditSettings } from '../settings.js';
+import type { Auditor, Visit } from '../visit.js';
 import type { Entry, Frontier } from './frontier.js';
 import type { Journal, Step } from './journal.js';
-import type { AuditSettings } from './settings.js';
 import { pagesInSitemaps, readRobots } from './site-map.js';
-import type { Tally } from './tally.js';
-import type { Auditor, Visit } from './visit.js';
 
 export interface CrawlParts {
   settings: AuditSettings;

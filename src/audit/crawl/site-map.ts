@@ -2,10 +2,10 @@
 import { createGunzip } from 'node:zlib';
 import { decodeXML } from 'entities/decode';
 import robotsParser from 'robots-parser';
-import { walkTags } from '../extract/markup/tags.js';
-import { decode, detectEncoding } from '../files/encoding.js';
-import { parseUrl } from '../rules/urls.js';
-import type { Fetcher } from './fetcher.js';
+import { walkTags } from '../../extract/markup/tags.js';
+import { decode, detectEncoding } from '../../files/encoding.js';
+import { parseUrl } from '../../rules/urls.js';
+import type { Fetcher } from '../fetcher.js';
 
 const AGENT = 'try-https';
 const MAX_ROBOTS = 512 << 10;

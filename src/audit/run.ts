@@ -1,14 +1,16 @@
 import { untilAborted } from '../concurrency.js';
-import { type AuditReport, type Finding, isMixed, type Problem, UsageError } from '../model.js';
+import { type AuditReport, type Problem, UsageError } from '../model.js';
 import { listOf, wholeNumber } from '../options.js';
 import { maskSecrets } from '../rules/secrets.js';
 import { parseUrl, withoutFragment } from '../rules/urls.js';
 import { giveVerdicts } from '../verify/verdicts.js';
-import { Crawl } from './crawl.js';
-import { Frontier } from './frontier.js';
-import { Journal } from './journal.js';
-import { type AuditOptions, createAuditor, settleAudit } from './settings.js';
-import { Tally } from './tally.js';
+import { Frontier } from './crawl/frontier.js';
+import { Journal } from './crawl/journal.js';
+import { Crawl } from './crawl/loop.js';
+import { createAuditor } from './observe/auditors.js';
+import { pointToSources } from './score/places.js';
+import { Tally } from './score/tally.js';
+import { type AuditOptions, settleAudit } from './settings.js';
 
 function startOf(text: string): URL {
   const url = parseUrl(text);
@@ -16,21 +18,6 @@ function startOf(text: string): URL {
     throw new UsageError(`"${maskSecrets(text)}" is not the URL of a page; write it with https:// or http://`);
   }
   return new URL(withoutFragment(url.href));
-}
-
-/** Of the places that hold a URL, prefers the file that is named like the initiator, and then one that loads it. */
-function pointToSources(findings: readonly Finding[], inFiles: readonly Finding[]): void {
-  const places = new Map<string, Finding[]>();
-  for (const place of inFiles) {
-    const url = withoutFragment(place.url);
-    if (!places.get(url)?.push(place)) places.set(url, [place]);
-  }
-  for (const finding of findings) {
-    const stem = (parseUrl(finding.initiator ?? '')?.pathname ?? '').replace(/\/$/, '/index').replace(/\.html?$/, '');
-    const fit = ({ file = '', kind }: Finding): number => 2 * Number(`/${file}`.includes(stem)) + Number(isMixed(kind));
-    const best = places.get(withoutFragment(finding.url))?.reduce((a, b) => (fit(b) > fit(a) ? b : a));
-    if (best) Object.assign(finding, { file: best.file, line: best.line, column: best.column });
-  }
 }
 
 export async function runAudit(urls: string | readonly string[], options: AuditOptions): Promise<AuditReport> {
@@ -59,7 +46,7 @@ export async function runAudit(urls: string | readonly string[], options: AuditO
   const auditor =
     queue === undefined
       ? await createAuditor(settings)
-      : await (await import('./queue.js')).createQueueAuditor(queue, settings, identity, trusted);
+      : await (await import('./crawl/queue.js')).createQueueAuditor(queue, settings, identity, trusted);
   const [frontier, tally] = [new Frontier(maxPages, maxDepth), new Tally()];
   const crawl = new Crawl({ settings, auditor, frontier, journal, tally, followsLinks });
   try {

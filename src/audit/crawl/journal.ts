@@ -2,10 +2,10 @@
 import { closeSync, createReadStream, mkdirSync, openSync, rmSync, statSync, writeSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { digest, sealed, unsealed, userCacheFolder } from '../files/append-log.js';
-import { messageOf, type Problem } from '../model.js';
+import { digest, sealed, unsealed, userCacheFolder } from '../../files/append-log.js';
+import { messageOf, type Problem } from '../../model.js';
+import type { Visit } from '../visit.js';
 import type { Entry } from './frontier.js';
-import type { Visit } from './visit.js';
 
 const FORMAT = 'crawls-v1';
 /** After a week untouched, the site has moved on. */

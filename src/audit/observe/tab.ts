@@ -1,15 +1,15 @@
 // One browser tab, which audits page after page.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { BrowserContext, Page } from 'playwright-core';
-import { readHtml } from '../extract/markup/html.js';
-import { lookUp } from '../rules/elements.js';
+import { readHtml } from '../../extract/markup/html.js';
+import { lookUp } from '../../rules/elements.js';
+import { isSameSite, type Visit } from '../visit.js';
 import type { Gateway } from './gateway.js';
 import { revealLazyContent, type Snapshot, takeSnapshot } from './in-page.js';
 import { hasUpgradePolicy, interpret, type Written } from './interpret.js';
 import type { Session } from './protocol.js';
 import { Recorder } from './recorder.js';
 import { READERS, writtenIn } from './sources.js';
-import { isSameSite, type Visit } from './visit.js';
 
 /** A page is done once it has asked for nothing for this long, and has no short timer set. */
 const QUIET_MS = 100;

@@ -1,14 +1,14 @@
 // From what a browser did on one page to sightings and notes. No I/O happens here.
-import type { Site } from '../extract/core/passage.js';
-import { isMixed } from '../model.js';
-import { isPrivateHost } from '../net/addresses.js';
-import type { Failure } from '../net/observation.js';
-import { upgradesRequests } from '../rules/policies.js';
-import { isInsecure, isUntrusted, parseUrl, twinOf, withoutFragment } from '../rules/urls.js';
-import { classify, type Use } from '../rules/uses.js';
+import type { Site } from '../../extract/core/passage.js';
+import { isMixed } from '../../model.js';
+import { isPrivateHost } from '../../net/addresses.js';
+import type { Failure } from '../../net/observation.js';
+import { upgradesRequests } from '../../rules/policies.js';
+import { isInsecure, isUntrusted, parseUrl, twinOf, withoutFragment } from '../../rules/urls.js';
+import { classify, type Use } from '../../rules/uses.js';
+import { type Audited, isDownload, type Sighting } from '../visit.js';
 import type { Snapshot } from './in-page.js';
 import type { Exchange, Recording } from './recorder.js';
-import { type Audited, isDownload, type Sighting } from './visit.js';
 
 /** A URL as it is written in a document, style sheet or script that the page loaded. */
 export interface Written extends Pick<Site, 'url' | 'kind'> {
@@ -37,10 +37,8 @@ const CONTEXTS: Record<string, string> = {
   PluginResource: 'object',
   PluginData: 'object',
 };
-const REQUESTS = new Set(['fetch', 'beacon', 'eventsource', 'websocket']);
 
 const contextOf = (type: string): string => CONTEXTS[type] ?? type.toLowerCase();
-export const isEndpoint = (context: string): boolean => REQUESTS.has(context) || context === 'form';
 
 const isUntrustedHref = (href: string): boolean => isUntrusted(parseUrl(href));
 

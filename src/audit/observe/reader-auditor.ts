@@ -1,20 +1,20 @@
 // Audits without a browser: the file readers are run over each page and the site's own style sheets and scripts.
 import { decodeHTML, decodeHTMLAttribute } from 'entities/decode';
-import { readScript } from '../extract/code/script.js';
-import type { Reader } from '../extract/core/passage.js';
-import { readHtml } from '../extract/markup/html.js';
-import { type Tag, walkTags } from '../extract/markup/tags.js';
-import { readCss } from '../extract/styles/css.js';
-import { isMixed } from '../model.js';
-import { familyOf } from '../net/families.js';
-import { textOf } from '../net/text.js';
-import { roleOfAttribute } from '../rules/elements.js';
-import { upgradesRequests } from '../rules/policies.js';
-import { isUntrusted, parseUrl, withoutFragment } from '../rules/urls.js';
-import { Fetcher } from './fetcher.js';
-import type { AuditSettings } from './settings.js';
+import { readScript } from '../../extract/code/script.js';
+import type { Reader } from '../../extract/core/passage.js';
+import { readHtml } from '../../extract/markup/html.js';
+import { type Tag, walkTags } from '../../extract/markup/tags.js';
+import { readCss } from '../../extract/styles/css.js';
+import { isMixed } from '../../model.js';
+import { familyOf } from '../../net/families.js';
+import { textOf } from '../../net/text.js';
+import { roleOfAttribute } from '../../rules/elements.js';
+import { upgradesRequests } from '../../rules/policies.js';
+import { isUntrusted, parseUrl, withoutFragment } from '../../rules/urls.js';
+import { Fetcher } from '../fetcher.js';
+import type { AuditSettings } from '../settings.js';
+import { type Auditor, isDownload, isSameSite, type Link, type Sighting, type Visit } from '../visit.js';
 import { sitesIn } from './sources.js';
-import { type Auditor, isDownload, isSameSite, type Link, type Sighting, type Visit } from './visit.js';
 
 const MAX_BODY = 16 << 20;
 const MAX_REMEMBERED_FILES = 5000;

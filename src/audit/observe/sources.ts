@@ -1,11 +1,11 @@
 // Runs the file readers over what a site served.
 
-import { readScript } from '../extract/code/script.js';
-import { type Reader, type Site, TooDeepError } from '../extract/core/passage.js';
-import { readHtml } from '../extract/markup/html.js';
-import { extract } from '../extract/sites.js';
-import { readCss } from '../extract/styles/css.js';
-import { withoutFragment } from '../rules/urls.js';
+import { readScript } from '../../extract/code/script.js';
+import { type Reader, type Site, TooDeepError } from '../../extract/core/passage.js';
+import { readHtml } from '../../extract/markup/html.js';
+import { extract } from '../../extract/sites.js';
+import { readCss } from '../../extract/styles/css.js';
+import { withoutFragment } from '../../rules/urls.js';
 import type { Written } from './interpret.js';
 
 /** By the protocol's name for the type. */

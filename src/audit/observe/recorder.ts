@@ -1,5 +1,5 @@
 // Gathers what one tab asks for, in all of its frames and workers.
-import { withoutFragment } from '../rules/urls.js';
+import { withoutFragment } from '../../rules/urls.js';
 import { forEachTarget, type Initiator, type Session, type StackTrace } from './protocol.js';
 
 export interface Exchange {
