@@ -48,7 +48,7 @@ const results = await Promise.all([
       'src/collector.ts',
       'src/plugin.ts',
       'src/stream.ts',
-      { in: 'src/build/webpack-loader.ts', out: 'webpack-loader' },
+      { in: 'src/bundlers/webpack-loader.ts', out: 'webpack-loader' },
     ],
     format: 'esm',
     splitting: true,

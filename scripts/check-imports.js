@@ -1,56 +1,92 @@
-// Imports point one way, toward `model` and `rules`, and the pure layers use nothing of Node's.
+// Imports point one way, toward `model` and `rules`, and never form a cycle. The pure parts use nothing of Node's.
 import { readdirSync, readFileSync } from 'node:fs';
-import { dirname, join, relative } from 'node:path';
+import { posix, sep } from 'node:path';
 
-const BASE = ['model', 'options', 'version'];
+const root = process.argv[2] ?? 'src';
+
+const BASE = ['model', 'options'];
 const TEXT = [...BASE, 'rules', 'extract', 'rewrite'];
-const PROBER = [...TEXT, 'concurrency', 'files', 'net', 'verify'];
+const CLIENT = [...TEXT, 'concurrency', 'files', 'net'];
+const PROBER = [...CLIENT, 'verify'];
+const READER = ['model', 'rules', 'extract/core'];
+const ANSWERS = ['net/observation', 'net/families', 'net/statuses', 'net/text'];
+const AUDIT = [...CLIENT, 'audit/settings', 'audit/visit', 'audit/fetcher'];
 
-/** What each folder or top-level file of src/ may import, besides itself. */
+/** What each part may import, besides itself. A file belongs to the longest name that covers it. */
 const MAY_IMPORT = {
   model: [],
-  version: [],
+  concurrency: [],
   options: ['model'],
   rules: ['model'],
-  extract: ['model', 'rules'],
+  extract: READER,
+  'extract/core': READER,
+  'extract/code': READER,
+  'extract/data': READER,
+  'extract/markup': READER,
+  'extract/styles': READER,
+  'extract/documents': [...READER, 'extract/data/yaml', 'extract/markup/components'],
   rewrite: TEXT,
   report: BASE,
   ci: BASE,
   files: TEXT,
-  concurrency: [],
-  net: PROBER,
+  net: CLIENT,
   verify: PROBER,
+  'verify/judge': [...TEXT, ...ANSWERS],
   scan: [...TEXT, 'files'],
   fix: [...PROBER, 'scan'],
   audit: [...PROBER, 'scan'],
+  'audit/settings': PROBER,
+  'audit/observe': AUDIT,
+  'audit/crawl': [...AUDIT, 'audit/observe/auditors', 'audit/score'],
+  'audit/score': [...BASE, 'rules', 'audit/visit'],
   server: TEXT,
-  check: [...PROBER, 'server'],
+  check: [...CLIENT, 'server'],
   collect: [...BASE, 'rules'],
   dom: ['rules', 'browser'],
-  build: [...TEXT, 'report'],
-  index: ['model', 'net', 'scan', 'verify', 'fix', 'audit'],
+  bundlers: [...TEXT, 'report'],
+  index: ['model', 'scan', 'net', 'verify', 'fix', 'audit'],
   insecurity: TEXT,
   middleware: ['server'],
   collector: [...BASE, 'rules', 'collect'],
   browser: ['dom'],
-  plugin: ['build'],
+  plugin: ['bundlers'],
   stream: [...TEXT, 'files'],
   cli: [...PROBER, 'scan', 'fix', 'audit', 'server', 'check', 'collect', 'collector', 'report', 'ci'],
 };
-const PURE = new Set([...TEXT, 'server', 'dom', 'browser', 'middleware', 'insecurity']);
+const PURE = [...TEXT, 'verify/judge', 'audit/score', 'server', 'dom', 'browser', 'middleware', 'insecurity'];
 
-const layerOf = (path) => relative('src', path).split(/[\\/.]/)[0];
+const covers = (part, module) => `${module}/`.startsWith(`${part}/`);
+const partsLongestFirst = Object.keys(MAY_IMPORT).sort((a, b) => b.length - a.length);
 
-for (const name of readdirSync('src', { recursive: true }).filter((file) => file.endsWith('.ts'))) {
-  const path = join('src', name);
-  const layer = layerOf(path);
-  for (const [statement, target] of readFileSync(path, 'utf8').matchAll(
-    /(?:^(?:import|export)\b[^;'(=]*from |\bimport\()'([^']+)'/gm,
+function refuse(message) {
+  console.error(message);
+  process.exitCode = 1;
+}
+
+const importsOf = new Map();
+for (const file of readdirSync(root, { recursive: true }).filter((name) => name.endsWith('.ts'))) {
+  const module = file.replaceAll(sep, '/').slice(0, -'.ts'.length);
+  const part = partsLongestFirst.find((name) => covers(name, module));
+  const allowed = part ? [part, ...MAY_IMPORT[part]] : [];
+  importsOf.set(module, []);
+  for (const [statement, target] of readFileSync(`${root}/${file}`, 'utf8').matchAll(
+    /(?:^(?:import|export)\b[^;'(=]*from |^import |\bimport\()'([^']+)'/gm,
   )) {
-    const other = target.startsWith('.') && layerOf(join(dirname(path), target));
-    const usesNode = target.startsWith('node:') && !statement.startsWith('import type');
-    if (other ? other === layer || MAY_IMPORT[layer]?.includes(other) : !(usesNode && PURE.has(layer))) continue;
-    console.error(`${path} may not import ${target}`);
-    process.exitCode = 1;
+    if (target.startsWith('.')) {
+      const other = posix.join(posix.dirname(module), target).slice(0, -'.js'.length);
+      importsOf.get(module).push(other);
+      if (!allowed.some((name) => covers(name, other))) refuse(`${module} may not import ${other}`);
+    } else if (target.startsWith('node:') && !statement.startsWith('import type')) {
+      if (PURE.some((name) => covers(name, module))) refuse(`${module} may not import ${target}`);
+    }
   }
 }
+
+const cleared = new Set();
+function refuseCycles(module, trail) {
+  if (trail.includes(module)) return refuse(`a cycle: ${[...trail.slice(trail.indexOf(module)), module].join(' > ')}`);
+  if (cleared.has(module)) return;
+  for (const other of importsOf.get(module) ?? []) refuseCycles(other, [...trail, module]);
+  cleared.add(module);
+}
+for (const module of importsOf.keys()) refuseCycles(module, []);

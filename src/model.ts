@@ -1,3 +1,8 @@
+/** Filled in from package.json by the build. */
+declare const PACKAGE_VERSION: string;
+
+export const VERSION: string = PACKAGE_VERSION;
+
 /** What an insecure URL is in the place where it stands. The first three are mixed content; the order is worst first. */
 export const KINDS = ['blocked', 'autoupgraded', 'form', 'link', 'text', 'literal', 'identifier', 'local'] as const;
 export type Kind = (typeof KINDS)[number];

@@ -1,8 +1,8 @@
 import { fileURLToPath } from 'node:url';
 import { createUnplugin, type UnpluginOptions } from 'unplugin';
-import { rollupAssets, webpackAssets } from './build/assets.js';
-import { createInspector, type Inspector, type PluginOptions } from './build/inspector.js';
-import { isModule, pathOf, transformModule } from './build/modules.js';
+import { rollupAssets, webpackAssets } from './bundlers/assets.js';
+import { createInspector, type Inspector, type PluginOptions } from './bundlers/inspector.js';
+import { isModule, pathOf, transformModule } from './bundlers/modules.js';
 
 export type { PluginOptions };
 

@@ -4,7 +4,7 @@ import type { FileScan } from './files/scan-file.js';
 import { type Selection, selectFiles } from './files/walk.js';
 import { buildReport, type Finding, type Report, type RunOptions } from './model.js';
 import { listOf } from './options.js';
-import { isLearned } from './rewrite/learning.js';
+import { isLearned } from './rules/identifiers.js';
 import { urlMatcher } from './rules/patterns.js';
 
 export interface ScanOptions extends RunOptions {

@@ -1,14 +1,15 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from 'commander';
-import { messageOf, UsageError } from '../model.js';
-import { VERSION } from '../version.js';
-import { addAuditCommand, addWorkerCommand } from './audit.js';
-import { addCollectCommand } from './collect.js';
+import { messageOf, UsageError, VERSION } from '../model.js';
+import { addAuditCommand } from './commands/audit.js';
+import { addCheckCommand } from './commands/check.js';
+import { addCollectCommand } from './commands/collect.js';
+import { addConfigCommand } from './commands/config.js';
+import { addFixCommand } from './commands/fix.js';
+import { addScanCommand } from './commands/scan.js';
+import { addWorkerCommand } from './commands/worker.js';
 import { applyConfig } from './config-file.js';
-import { addFixCommand } from './fix.js';
 import { checkBaseline, EXIT, warn } from './output.js';
-import { addScanCommand } from './scan.js';
-import { addCheckCommand, addConfigCommand } from './server.js';
 
 // Name look-ups share libuv's thread pool, and at its default size two dead domains hold up every other host.
 process.env.UV_THREADPOOL_SIZE ??= '64';

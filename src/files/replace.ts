@@ -17,7 +17,7 @@ import {
 } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { codeOf, type Hold } from '../model.js';
-import { crypto } from './crypto.js';
+import { crypto } from './hashes.js';
 
 /** Holds the writer's process id. */
 export const TEMPORARY_FILE = /(?:^|\/)\.try-https-(\d+)-[\da-f]{16}\.tmp$/;

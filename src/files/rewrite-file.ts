@@ -6,10 +6,10 @@ import { codeOf, type Finding, type Hold, messageOf, type Problem } from '../mod
 import { PatchBuilder } from '../rewrite/patch.js';
 import { planEdits } from '../rewrite/plan.js';
 import { editBytes } from './edit-bytes.js';
-import { isPinned } from './integrity.js';
+import { createFingerprint, isPinned } from './hashes.js';
 import { type PartOptions, readParts } from './parts.js';
 import { checkReplaceable, fileChanged, HeldError, Replacement } from './replace.js';
-import { createFingerprint, type FileScan } from './scan-file.js';
+import type { FileScan } from './scan-file.js';
 import { type FileEntry, nameFrom } from './walk.js';
 
 export interface RewriteOptions extends PartOptions {

@@ -1,11 +1,9 @@
-import type { Hash } from 'node:crypto';
 import { closeSync, openSync } from 'node:fs';
 import { type Site, TooDeepError } from '../extract/core/passage.js';
 import { PositionCounter } from '../extract/core/positions.js';
 import { codeOf, type Finding, messageOf, type Problem } from '../model.js';
 import { maskSecrets } from '../rules/secrets.js';
-import { crypto } from './crypto.js';
-import { findPins } from './integrity.js';
+import { createFingerprint, findPins } from './hashes.js';
 import { BinaryError, type PartOptions, readParts, TooLargeError } from './parts.js';
 import type { FileEntry } from './walk.js';
 
@@ -25,8 +23,6 @@ export interface FileScan {
   fingerprint?: string;
   problem?: Problem;
 }
-
-export const createFingerprint = (): Hash => crypto().createHash('sha1');
 
 const MAX_INTERNED = 50_000;
 const interned = new Map<string, string>();

@@ -1,7 +1,6 @@
 // SARIF 2.1.0, as code scanning services take it.
 import { createHash } from 'node:crypto';
-import { type Finding, isMixed, KINDS, type Kind, type Report } from '../model.js';
-import { VERSION } from '../version.js';
+import { type Finding, isMixed, KINDS, type Kind, type Report, VERSION } from '../model.js';
 import { adviceFor, sentenceFor } from './advice.js';
 import { needsAttention } from './outcomes.js';
 import { neutralize } from './terminal.js';

@@ -4,10 +4,10 @@ import type { Edit, Reader, ReadOptions, Site } from '../extract/core/passage.js
 import { extract } from '../extract/sites.js';
 import { type Reason, type Report, UsageError } from '../model.js';
 import { listOf } from '../options.js';
+import { isLearned } from '../rules/identifiers.js';
 import { hostMatcher, urlMatcher } from '../rules/patterns.js';
 import { carriesSecret } from '../rules/secrets.js';
 import { isPlaceholderHost, literalOrigin, parseUrl, withoutFragment } from '../rules/urls.js';
-import { isLearned } from './learning.js';
 import { planEdits } from './plan.js';
 
 export interface UpgradeOptions {

@@ -120,3 +120,7 @@ export function isInLicenceNotice(before: string, after: string): boolean {
   const above = lines.filter((text) => /\p{L}/u.test(text)).slice(-2);
   return LICENCE_WORDS.test(above.join(' '));
 }
+
+/** Whether a URL is among those used as identifiers elsewhere. A namespace that ends in `#` covers its terms. */
+export const isLearned = (names: ReadonlySet<string>, url: string): boolean =>
+  names.has(url) || names.has(url.slice(0, url.indexOf('#') + 1));

@@ -1,0 +1,21 @@
+import type { Command } from 'commander';
+import { attended } from '../attended.js';
+import { addFileFlags, addOutputFlags, type FileFlags, withFiles } from '../flags.js';
+import { conclude, type OutputFlags } from '../output.js';
+
+const EXAMPLES = `
+Examples:
+  try-https scan .                          fail if there is mixed content
+  try-https scan docs --fail-on link --allow old.test
+  try-https scan dump.sql --format json`;
+
+export function addScanCommand(program: Command): void {
+  const command = program.command('scan').description('find only; uses no network').addHelpText('after', EXAMPLES);
+  addOutputFlags(addFileFlags(command)).action(async (given: string[], flags: FileFlags & OutputFlags) => {
+    const { scan } = await import('../../scan.js');
+    const report = await withFiles(given, flags, command, false, ({ paths, ...files }) =>
+      attended(flags, (run) => scan(paths, { ...flags, ...files, ...run })),
+    );
+    await conclude(report, flags);
+  });
+}

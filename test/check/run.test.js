@@ -1,0 +1,85 @@
+import { expect, it } from 'vitest';
+import { ARTICLE, article, bothSides, redirect, send, status, toHttps } from '../../lab/replies.js';
+import { runChecks } from '../../src/check/judge.js';
+import { check } from '../../src/check/run.js';
+import { surveyServer } from '../../src/check/survey.js';
+import { httpsUpgrade } from '../../src/middleware.js';
+import { settleNetwork } from '../../src/net/settings.js';
+import { freePort, networkOf } from '../support/network.js';
+import { cli } from '../support/programs.js';
+
+const ours = (options) => {
+  const middleware = httpsUpgrade(options);
+  return bothSides((request, response) => middleware(request, response, () => article(request, response)));
+};
+const sending = (headers) => ({ http: toHttps, https: send(ARTICLE, headers) });
+const hsts = (value) => sending({ 'strict-transport-security': value });
+const optIn = (code, vary) => (request, response) =>
+  (request.headers['upgrade-insecure-requests']
+    ? redirect(`https://site.test${request.url}`, { status: code, ...vary })
+    : send(ARTICLE, vary))(request, response);
+
+it.each([
+  ['the middleware', ours({}), []],
+  [
+    'the middleware with everything on',
+    ours({ redirect: 'always', reportUri: '/r', hsts: { includeSubDomains: true, preload: true } }),
+    [],
+  ],
+  ['an expired certificate', { ...ours({}), tls: 'expired' }, ['certificate']],
+  ['a missing intermediate', { ...ours({}), tls: 'no-intermediate' }, ['certificate']],
+  ['no TLS', { tls: 'off', http: article }, ['tls', 'http-browser']],
+  ['no redirect', bothSides(article), ['http-browser']],
+  ['another site on https', { http: toHttps, https: status(404) }, ['https']],
+  ['a redirect with no Vary', { http: optIn(307), https: article }, ['vary']],
+  [
+    'a permanent redirect for those who ask',
+    { http: optIn(301, { vary: 'Upgrade-Insecure-Requests' }), https: article },
+    ['http-other'],
+  ],
+  ['a redirect to the home page', { http: redirect('https://site.test/'), https: article }, ['path']],
+  ['a loop behind a proxy', bothSides(toHttps), ['loop']],
+  ['a redirect back to http', { http: toHttps, https: redirect('http://site.test/') }, ['https', 'loop']],
+  [
+    'the directive in Report-Only',
+    sending({ 'content-security-policy-report-only': 'upgrade-insecure-requests' }),
+    ['policy'],
+  ],
+  ['HSTS with no age', hsts('includeSubDomains'), ['hsts']],
+  ['HSTS with a repeated directive', hsts('max-age=1; max-age=2'), ['hsts']],
+  ['HSTS with a quoted age', hsts('Max-Age="60";'), []],
+  ['preload with a short age', hsts('max-age=60; includeSubDomains; preload'), ['preload']],
+])('%s', async (_, host, faults) => {
+  const network = await networkOf({ 'site.test': host });
+  const failed = (await check('https://site.test/', { ...network.options, retries: 0 })).checks.filter(
+    (one) => one.status === 'fail',
+  );
+  expect(failed).toEqual(
+    faults.map((id) => ({ id, status: 'fail', message: expect.any(String), fix: expect.any(String) })),
+  );
+});
+
+it('warns when few days are left', async () => {
+  const network = await networkOf({ 'site.test': ours({}) });
+  const survey = await surveyServer(
+    new URL('http://site.test/'),
+    new URL('https://site.test/'),
+    settleNetwork(network.options),
+  );
+  expect(runChecks(survey, Date.now() + 20 * 86_400_000)[0]).toMatchObject({
+    status: 'warn',
+    message: 'the certificate is valid for 9 more days',
+  });
+});
+
+it('prints each fault with its remedy, and sets the exit status', async () => {
+  const network = await networkOf({ 'good.test': ours({}), 'bad.test': { ...ours({}), tls: 'expired' } });
+  expect(await cli(['check', 'bad.test', ...network.flags])).toMatchObject({
+    code: 1,
+    stdout: expect.stringMatching(/fail +certificate +the certificate expired \(2024-03-01\)\n +Renew it/),
+  });
+  expect((await cli(['check', 'good.test', ...network.flags])).code).toBe(0);
+  expect((await cli(['check', 'good.test', '--fail-on', 'warn', ...network.flags])).code).toBe(1);
+  const down = await cli(['check', 'good.test', '-r', '0', '--connect-to', `::127.0.0.1:${await freePort()}`]);
+  expect(down).toMatchObject({ code: 2, stderr: expect.stringContaining('cannot be reached') });
+});
