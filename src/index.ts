@@ -15,6 +15,7 @@ export type {
   Progress,
   Reason,
   Report,
+  Role,
   Summary,
   Verdict,
 } from './model.js';

@@ -57,7 +57,9 @@ export const VERDICT_OF = {
   identifier: 'skipped',
   loopback: 'skipped',
   literal: 'skipped',
+  'depended-on': 'skipped',
   allowed: 'skipped',
+  'http-service': 'skipped',
   'placeholder-host': 'skipped',
   'private-address': 'skipped',
   credentials: 'skipped',
@@ -65,8 +67,34 @@ export const VERDICT_OF = {
 } as const satisfies Record<string, Verdict>;
 export type Reason = keyof typeof VERDICT_OF;
 
-/** Why an upgradable URL was left as it is. */
+/** What a file is to its project. Everything in `content` may change; the others are checked or made elsewhere. */
+export const ROLES = ['content', 'test', 'test-data', 'recording', 'migration', 'generated', 'vendored'] as const;
+export type Role = (typeof ROLES)[number];
+
+/** The ways in which something depends on a URL's bytes. `unsafe` lifts those that are a matter of judgement. */
+export const DEPENDENCES = {
+  'test-data': 'judgement',
+  generated: 'judgement',
+  vendored: 'judgement',
+  expected: 'judgement',
+  'beside-twin': 'judgement',
+  recording: 'firm',
+  migration: 'firm',
+  translated: 'firm',
+  'needs-http': 'firm',
+  layout: 'firm',
+} as const;
+export type Dependence = keyof typeof DEPENDENCES;
+
+export const isDependence = (hold: Hold | undefined): hold is Dependence => hold !== undefined && hold in DEPENDENCES;
+
+/** Whether `next` takes the place of `earlier`. The first one stands, unless `unsafe` would then lift a firm one. */
+export const outweighs = (next: Dependence, earlier: Hold | undefined): boolean =>
+  !earlier || (DEPENDENCES[next] === 'firm' && isDependence(earlier) && DEPENDENCES[earlier] !== 'firm');
+
+/** Why a URL is left as it is, whatever its twin serves. */
 export type Hold =
+  | Dependence
   | 'integrity'
   | 'signed'
   | 'serialized'
@@ -120,6 +148,10 @@ export interface Finding {
   /** With `wouldRewrite`: the changes that upgrade this URL, if they do not depend on any other's. */
   edits?: { line: number; column: number; length: number; text: string }[];
   held?: Hold;
+  /** What depends on it, or what shows that something does, such as `tests/feed.xml:4`. For people. */
+  heldBy?: string;
+  /** The role of its file, unless that is `content`. */
+  role?: Role;
 }
 
 /** Something that kept part of the work from being done. The run goes on past it. */
@@ -209,6 +241,23 @@ export interface RunOptions {
 }
 
 export const isMixed = (kind: Kind): boolean => kind === 'blocked' || kind === 'autoupgraded' || kind === 'form';
+
+export const isForTests = (role: Role | undefined): boolean =>
+  role === 'test' || role === 'test-data' || role === 'recording';
+
+const MEANT_TO_STAY: readonly (Hold | undefined)[] = [
+  'vendored',
+  'generated',
+  'migration',
+  'needs-http',
+  'beside-twin',
+];
+
+/** Nobody needs to do anything about it, so it fails no run. */
+export function isSettled({ kind, allowed, role, held }: Finding): boolean {
+  if (kind === 'identifier' || kind === 'local' || allowed) return true;
+  return held !== undefined && (isForTests(role) || (MEANT_TO_STAY.includes(held) && !isMixed(kind)));
+}
 
 /** For an audited site's own document. Its mixed content does not count against it, being reported URL by URL. */
 export const answersOnHttps = ({ verdict, reason }: Finding): boolean =>

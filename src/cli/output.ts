@@ -100,7 +100,7 @@ async function markBaselined({ findings, problems }: Report, path: string, updat
   // A run that failed may have missed findings, and they would drop out of the baseline.
   if (update && problems.every(isOnlyWarning))
     await print({ output: path }, () => formatBaseline(baselineOf(findings, path)));
-  applyBaseline(findings, readBaseline(path) ?? [], path);
+  applyBaseline(findings, readBaseline(path) ?? { baseline: [] }, path);
 }
 
 export async function conclude(

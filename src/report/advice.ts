@@ -1,4 +1,4 @@
-// The words for each code: what it means, and what to do next. `{}` stands for the finding's detail.
+// The words for each code: what it means, and what to do next. `{}` stands for the finding's `detail`, or its `heldBy`.
 import { answersOnHttps, type Finding, type Hold, type Kind, type Note, type Reason } from '../model.js';
 
 type Advice = readonly [cause: string, nextStep?: string];
@@ -70,6 +70,8 @@ const REASONS: Record<Reason, Advice> = {
   identifier: ['a name, not an address'],
   loopback: ['loopback, which browsers trust'],
   literal: ['a string or sample whose use is unknown', 'Check it by hand, or pass --unsafe.'],
+  'depended-on': ['something else depends on it'],
+  'http-service': ['it answers as {}, which must be reached over plain http'],
   allowed: ['left by --allow or by a comment'],
   'placeholder-host': ['the host is an example or a placeholder'],
   'private-address': ['a private address is not asked', 'Pass --allow-private if it is yours.'],
@@ -81,8 +83,21 @@ const REASONS: Record<Reason, Advice> = {
 };
 
 export const HOLDS: Record<Hold, Advice> = {
+  'test-data': ['a test depends on this file, since {}'],
+  recording: ['this file is recorded traffic, since {}'],
+  migration: [
+    'this file is a migration, which is checked against those applied, since {}',
+    'Change the data in a new one.',
+  ],
+  generated: ['this file is made from something else, since {}', 'Change its source and make it again.'],
+  vendored: ['this file is a copy of outside code, since {}', 'Update the copy.'],
+  expected: ['{} expects it', 'Change both by hand.'],
+  translated: ['translations are looked up by this text ({})', 'Change it together with each catalogue.'],
+  'beside-twin': ['its https twin stands beside it, so it is http on purpose'],
+  'needs-http': ['{} must be reached over plain http'],
+  layout: ['one more letter would break the {}', 'Make room for it and run again.'],
   integrity: ['an integrity hash pins this content', 'Change it by hand and update the hash.'],
-  signed: ['the file is signed', 'Change it at its source and sign it again.'],
+  signed: ['a signature covers it', 'Change it at its source, which signs it again.'],
   serialized: [
     'it is in a PHP-serialized value whose lengths cannot be repaired',
     'Change it through the application.',
@@ -126,7 +141,10 @@ function nextStepFor(finding: Finding, usual: string): string {
 }
 
 export function adviceFor(finding: Finding): { cause: string; nextStep: string } {
-  const { kind, allowed, reason, detail, held } = finding;
+  const { kind, allowed, reason, heldBy } = finding;
+  if (kind === 'identifier' && heldBy) return { cause: `${heldBy} uses it as a name`, nextStep: '' };
+  const held = allowed ? undefined : finding.held;
+  const detail = held ? heldBy : finding.detail;
   const [cause, nextStep = ''] = held
     ? HOLDS[held]
     : reason

@@ -1,10 +1,11 @@
 // One page that needs nothing else. Its policy lets no script run but its own, and lets nothing load.
+
 import { createHash } from 'node:crypto';
-import { type AuditReport, type Finding, isAudit, isMixed, type Report } from '../model.js';
+import { type AuditReport, type Finding, isAudit, isMixed, isSettled, type Report } from '../model.js';
 import { adviceFor, NOTES } from './advice.js';
 import { STYLE } from './html-style.js';
 import { type Row, runTable } from './html-table.js';
-import { isChanged, isUntouchable, outcomeOf, pagesOf, placeOf, worstFirst } from './outcomes.js';
+import { isChanged, outcomeOf, pagesOf, placeOf, worstFirst } from './outcomes.js';
 import { counted, grouped, neutralize } from './terminal.js';
 
 const MAX_LISTED = 200;
@@ -33,7 +34,7 @@ function countBy(values: readonly string[]): [string, number][] {
 function hostsOf(report: Report): [host: string, places: string][] {
   if (isAudit(report)) return report.hosts.map(({ host, pages }) => [host, counted(pages, 'page')]);
   const pairs = report.findings
-    .filter((finding) => !isUntouchable(finding))
+    .filter((finding) => !isSettled(finding))
     .map(({ url, file, page }) => `${url.split(/[/?#]/)[2]}\0${file ?? page}`);
   const counts = countBy([...new Set(pairs)].map((pair) => pair.split('\0')[0] ?? ''));
   const unit = report.summary.files > 0 ? 'file' : 'page';

@@ -12,11 +12,18 @@ const code = (text: string): string =>
 
 /** The advice is ours, but a URL or a detail in it is not. */
 function prose(finding: Finding): string {
-  const MARK = ['\ue000', '\ue001'] as const;
-  const { detail, suggestion } = finding;
-  const { cause, nextStep } = adviceFor({ ...finding, detail: detail && MARK[0], suggestion: suggestion && MARK[1] });
+  const MARK = ['\ue000', '\ue001', '\ue002'] as const;
+  const { detail, suggestion, heldBy } = finding;
+  const { cause, nextStep } = adviceFor({
+    ...finding,
+    detail: detail && MARK[0],
+    suggestion: suggestion && MARK[1],
+    heldBy: heldBy && MARK[2],
+  });
   const text = `${cause}. ${nextStep}`.trim().replaceAll('<', '&lt;');
-  return text.replace(/[\ue000\ue001]/g, (mark) => code((mark === MARK[0] ? detail : suggestion) ?? ''));
+  return text.replace(/[\ue000-\ue002]/g, (mark) =>
+    code([detail, suggestion, heldBy][MARK.indexOf(mark as never)] ?? ''),
+  );
 }
 
 function* table(title: string, findings: readonly Finding[]): Generator<string> {

@@ -1,20 +1,17 @@
 // What became of a finding, in the words and the order that every format uses.
-import { type Finding, KINDS } from '../model.js';
+import { type Finding, isSettled, KINDS } from '../model.js';
 import { counted } from './terminal.js';
 
 export const isChanged = (finding: Finding): boolean => Boolean(finding.rewritten || finding.wouldRewrite);
 
-export const isUntouchable = ({ kind, allowed }: Finding): boolean =>
-  kind === 'identifier' || kind === 'local' || allowed === true;
-
 /** It is still there, and nothing excuses it. */
 export const needsAttention = (finding: Finding): boolean =>
-  !isUntouchable(finding) && !finding.rewritten && !finding.baselined;
+  !isSettled(finding) && !finding.rewritten && !finding.baselined;
 
 /** What still needs the user comes first, then what was mended, then what needs nobody. */
 const rankOf = (finding: Finding): number =>
   KINDS.indexOf(finding.kind) +
-  KINDS.length * (isUntouchable(finding) ? 2 : Number(isChanged(finding) || finding.baselined === true));
+  KINDS.length * (isSettled(finding) ? 2 : Number(isChanged(finding) || finding.baselined === true));
 
 export const worstFirst = (findings: readonly Finding[]): Finding[] =>
   findings.toSorted((a, b) => rankOf(a) - rankOf(b));
@@ -22,7 +19,7 @@ export const worstFirst = (findings: readonly Finding[]): Finding[] =>
 /** Empty if there is nothing to say. */
 export function outcomeOf(finding: Finding): string {
   if (isChanged(finding)) return finding.rewritten ? 'rewritten' : 'would be rewritten';
-  if (isUntouchable(finding)) return '';
+  if (isSettled(finding)) return '';
   if (finding.baselined) return 'in the baseline';
   if (finding.held) return 'held back';
   return finding.verdict === 'unsure' ? 'needs investigation' : (finding.verdict ?? '');

@@ -1,6 +1,6 @@
-import { type Finding, isMixed, type Report } from '../model.js';
+import { type Finding, isMixed, isSettled, type Report } from '../model.js';
 import { adviceFor } from './advice.js';
-import { isChanged, isUntouchable, needsAttention, outcomeOf, pagesOf, placeOf, worstFirst } from './outcomes.js';
+import { isChanged, needsAttention, outcomeOf, pagesOf, placeOf, worstFirst } from './outcomes.js';
 import { counted, neutralize, type Paint, type Style } from './terminal.js';
 
 export interface TextOptions {
@@ -12,7 +12,7 @@ export const SHORT_LIST = 10;
 
 function styleOf(finding: Finding): Style {
   if (isChanged(finding)) return 'green';
-  if (isUntouchable(finding)) return 'dim';
+  if (isSettled(finding)) return 'dim';
   return isMixed(finding.kind) ? 'red' : 'yellow';
 }
 
@@ -102,7 +102,7 @@ function* summaryOf({ findings, summary }: Report, paint: Paint): Generator<stri
   yield row(
     'Never changed',
     'dim',
-    tally(sorted.filter(isUntouchable), (finding) => (finding.allowed ? 'allowed' : finding.kind)),
+    tally(sorted.filter(isSettled), (finding) => (finding.allowed ? 'allowed' : (finding.held ?? finding.kind))),
   );
 }
 
