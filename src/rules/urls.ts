@@ -34,7 +34,7 @@ export const isPlaceholderHost = (hostname: string): boolean =>
 /** Names that mean something only inside one network. */
 export const isPrivateName = (hostname: string): boolean =>
   !isIpAddress(hostname) &&
-  /^[^.]*\.?$|\.(?:local|localdomain|internal|intranet|lan|corp|home|arpa)\.?$/.test(hostname);
+  /^[^.]*\.?$|\.(?:local|localdomain|svc|consul|internal|intranet|lan|corp|home|arpa)\.?$/.test(hostname);
 
 /**
  * The origin of a URL with a placeholder in it, if the placeholder cannot change it.

@@ -1,4 +1,5 @@
 // Checks the options of a verification once, before any file is read or request made.
+
 import {
   type NetworkOptions,
   type NetworkSettings,
@@ -7,7 +8,8 @@ import {
   settleNetwork,
 } from '../net/settings.js';
 import { listOf } from '../options.js';
-import { hostMatcher, urlMatcher } from '../rules/patterns.js';
+import { assumedHosts } from '../rules/assumed-hosts.js';
+import { urlMatcher } from '../rules/patterns.js';
 import type { PreloadList } from '../rules/secure-hosts.js';
 
 export interface VerifyOptions extends NetworkOptions {
@@ -51,7 +53,7 @@ export function settle(options: VerifyOptions, surroundings?: Surroundings): Set
     offline,
     unsafe: options.unsafe ?? false,
     cache: options.cache ?? true,
-    isAssumed: hostMatcher(listOf(options.assume, 'assume')),
+    isAssumed: assumedHosts(listOf(options.assume, 'assume')),
     isAllowed: urlMatcher(listOf(options.allow, 'allow')),
     preloadList:
       hstsPreload === undefined

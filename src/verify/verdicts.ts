@@ -1,4 +1,13 @@
-import { buildReport, type Finding, type Problem, type Report, UsageError, VERDICT_OF } from '../model.js';
+import {
+  buildReport,
+  DEPENDENCES,
+  type Finding,
+  isDependence,
+  type Problem,
+  type Report,
+  UsageError,
+  VERDICT_OF,
+} from '../model.js';
 import { maskSecrets } from '../rules/secrets.js';
 import { isInsecure, parseUrl } from '../rules/urls.js';
 import type { Judgement } from './judge/reasons.js';
@@ -15,10 +24,17 @@ function record(finding: Finding, { reason, detail, suggestion }: Judgement): vo
   if (suggestion) finding.suggestion = suggestion;
 }
 
+function lift(finding: Finding): void {
+  if (!isDependence(finding.held) || DEPENDENCES[finding.held] === 'firm') return;
+  delete finding.held;
+  delete finding.heldBy;
+}
+
 /** Gives each finding its verdict in place, since a dump can hold millions of them. */
 export async function giveVerdicts(findings: readonly Finding[], settings: Settings): Promise<Problem[]> {
   const inquiries = new Map<string, Inquiry>();
   const waiting = findings.map((finding) => {
+    if (settings.unsafe) lift(finding);
     const reason = reasonFromKind(finding, settings);
     const outcome = reason ? { reason } : triage(finding, settings);
     if ('reason' in outcome) {
@@ -49,7 +65,7 @@ export async function giveVerdicts(findings: readonly Finding[], settings: Setti
 function freshFinding(given: Finding | string): Finding {
   if (typeof given === 'object' && typeof given?.url === 'string') {
     const { detail, suggestion, held, wouldRewrite, edits, ...place } = given;
-    return { ...place, url: maskSecrets(given.url) };
+    return { ...place, ...(isDependence(held) && { held }), url: maskSecrets(given.url) };
   }
   const url = parseUrl(String(given));
   if (!url || !isInsecure(url)) throw new UsageError(`"${maskSecrets(String(given))}" is not an http:// or ws:// URL`);

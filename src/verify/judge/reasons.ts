@@ -9,6 +9,7 @@ import { familyOf } from '../../net/families.js';
 import type { Answer, Fault, Observation } from '../../net/observation.js';
 import { isDenied, isGone, isPassingStatus, isSuccess, refusesGet } from '../../net/statuses.js';
 import { textOf } from '../../net/text.js';
+import { serviceThatServes } from '../../rules/plain-http.js';
 import { upgradesRequests } from '../../rules/policies.js';
 import { maskSecrets } from '../../rules/secrets.js';
 import { compare, differOnlyInNoise } from './compare.js';
@@ -146,8 +147,17 @@ function judgeSides(http: Observation, https: Observation, endpoint: boolean): J
     : { reason: 'unreachable', detail: httpTrouble?.detail };
 }
 
+function serviceOn(http: Observation): string | undefined {
+  const plain = destinationOf(http).startsWith('http:') ? answerOf(http) : undefined;
+  return (
+    plain && serviceThatServes(plain.status, plain.headers['content-type'] ?? '', plain.body.toString('latin1', 0, 200))
+  );
+}
+
 /** `endpoint` says that a form or a script sends requests there. `only-https-works` still needs `judgeAgainstDecoy`. */
 export function judge(http: Observation, https: Observation, endpoint = false): Judgement {
+  const service = serviceOn(http);
+  if (service) return { reason: 'http-service', detail: service };
   const judgement = judgeSides(http, https, endpoint);
   const moved = isSuccess(statusOf(http)) && destinationOf(http).startsWith('https:');
   if (!moved || VERDICT_OF[judgement.reason] === 'upgradable') return judgement;

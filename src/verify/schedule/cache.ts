@@ -8,7 +8,7 @@ import { codeOf, messageOf, type Problem, VERDICT_OF } from '../../model.js';
 import type { Judgement } from '../judge/reasons.js';
 
 /** Raise it when the lines change shape, or when the judge changes its mind about what they hold. */
-const FORMAT = 'verdicts-v1';
+const FORMAT = 'verdicts-v2';
 const DAY_MS = 86_400_000;
 
 const isFirm = ({ reason }: Judgement): boolean => ['upgradable', 'http-only', 'dead'].includes(VERDICT_OF[reason]);

@@ -13,10 +13,11 @@ import {
 import type { Settings } from '../settings.js';
 
 /** A reason that follows from the finding's place alone. */
-export function reasonFromKind({ kind, allowed }: Finding, { unsafe }: Settings): Reason | undefined {
+export function reasonFromKind({ kind, allowed, held }: Finding, { unsafe }: Settings): Reason | undefined {
   if (kind === 'identifier') return 'identifier';
   if (kind === 'local') return 'loopback';
   if (allowed) return 'allowed';
+  if (held) return 'depended-on';
   return kind === 'literal' && !unsafe ? 'literal' : undefined;
 }
 
