@@ -5,7 +5,7 @@ import { posix, sep } from 'node:path';
 const root = process.argv[2] ?? 'src';
 
 const BASE = ['model', 'options'];
-const TEXT = [...BASE, 'rules', 'extract', 'rewrite'];
+const TEXT = [...BASE, 'rules', 'extract', 'depend', 'rewrite'];
 const CLIENT = [...TEXT, 'concurrency', 'files', 'net'];
 const PROBER = [...CLIENT, 'verify'];
 const READER = ['model', 'rules', 'extract/core'];
@@ -25,6 +25,7 @@ const MAY_IMPORT = {
   'extract/markup': READER,
   'extract/styles': READER,
   'extract/documents': [...READER, 'extract/data/yaml', 'extract/markup/components'],
+  depend: [...BASE, 'rules', 'extract'],
   rewrite: TEXT,
   report: BASE,
   ci: BASE,
@@ -43,7 +44,7 @@ const MAY_IMPORT = {
   check: [...CLIENT, 'server'],
   collect: [...BASE, 'rules'],
   dom: ['rules', 'browser'],
-  bundlers: [...TEXT, 'report'],
+  bundlers: [...TEXT, 'files', 'report'],
   index: ['model', 'scan', 'net', 'verify', 'fix', 'audit'],
   insecurity: TEXT,
   middleware: ['server'],

@@ -1,11 +1,16 @@
-import { checkEncoding } from './files/encoding.js';
+import { readdirSync, readFileSync, realpathSync } from 'node:fs';
+import { basename } from 'node:path';
+import { holdDependedOn, type ProjectFile } from './depend/across-files.js';
+import { CATALOGUE, LOCK_FILE } from './extract/file-types.js';
+import { checkEncoding, decode, detectEncoding } from './files/encoding.js';
 import { scanFiles } from './files/pool.js';
+import { Project } from './files/project.js';
 import type { FileScan } from './files/scan-file.js';
-import { type Selection, selectFiles } from './files/walk.js';
-import { buildReport, type Finding, type Report, type RunOptions } from './model.js';
+import { type FileEntry, type Selection, selectFiles } from './files/walk.js';
+import { buildReport, type Finding, isForTests, type Report, type Role, type RunOptions } from './model.js';
 import { listOf } from './options.js';
-import { isLearned } from './rules/identifiers.js';
 import { urlMatcher } from './rules/patterns.js';
+import { PROGRAM_MANIFEST } from './rules/project-names.js';
 
 export interface ScanOptions extends RunOptions {
   /** What paths are relative to. Default: the working folder. */
@@ -20,6 +25,8 @@ export interface ScanOptions extends RunOptions {
   encoding?: string;
   /** Read only files that git says have changed: since the last commit, or since the branch left this commit. */
   changed?: boolean | string;
+  /** From a path or glob to the role of its files, where that is misjudged. The last one that matches counts. */
+  roles?: Readonly<Record<string, Role>>;
 }
 
 export interface Survey extends Selection {
@@ -29,15 +36,27 @@ export interface Survey extends Selection {
   textFiles: number;
 }
 
-/** A URL that is a name anywhere in the run is a name wherever nothing shows it to be an address. */
-function learnIdentifiers(scans: readonly FileScan[], findings: readonly Finding[]): void {
-  const names = new Set<string>();
-  for (const { kind, url } of findings) if (kind === 'identifier') names.add(url);
-  const learn = (finding: Finding): void => {
-    if (isLearned(names, finding.url)) finding.kind = 'identifier';
+/**
+ * The tests, catalogues and lock files that were not selected. They are never changed or reported, but what they spell
+ * counts: whoever leaves the tests out of a run still wants them to pass.
+ */
+function witnessesFor({ files }: Selection, paths: readonly string[], project: Project, cwd: string): FileEntry[] {
+  const tops = [...new Set(files.map(({ path }) => project.topOf(path)))];
+  const isProject = (top: string): boolean =>
+    readdirSync(top).some((name) => name === '.git' || PROGRAM_MANIFEST.test(name));
+  const selected = new Set(files.map(({ path }) => path));
+  return selectFiles([...tops.filter(isProject), ...paths], [], cwd, true).files.filter(({ path }) => {
+    if (selected.has(path)) return false;
+    return CATALOGUE.test(path) || LOCK_FILE.test(basename(path)) || isForTests(project.cast(path, undefined).role);
+  });
+}
+
+function asProjectFile({ name, path }: FileEntry, reading: FileScan, project: Project): ProjectFile {
+  const text = (): string => {
+    const bytes = readFileSync(path);
+    return decode(bytes, detectEncoding(bytes));
   };
-  for (const finding of findings) if (finding.kind === 'text' || finding.kind === 'literal') learn(finding);
-  for (const scan of scans) for (const index of scan.variables) learn(scan.findings[index] as Finding);
+  return { name, reading, text, ...project.cast(path, reading.mark) };
 }
 
 export async function survey(
@@ -49,20 +68,26 @@ export async function survey(
   const { protocolRelative, encoding } = options;
   checkEncoding(encoding);
   const isAllowed = urlMatcher(listOf(options.allow, 'allow'));
-  const selection = selectFiles(
-    listOf(paths, 'paths'),
-    listOf(options.exclude, 'exclude'),
-    options.cwd ?? process.cwd(),
-  );
+  const cwd = options.cwd ?? process.cwd();
+  const include = listOf(paths, 'paths');
+  const selection = selectFiles(include, listOf(options.exclude, 'exclude'), cwd);
+  const project = new Project(realpathSync(cwd), options.roles, selection.anchors);
   if (options.changed) {
-    const changed = (await import('./files/changed.js')).changedFiles(options.cwd ?? process.cwd(), options.changed);
+    const changed = (await import('./files/changed.js')).changedFiles(cwd, options.changed);
     selection.files = selection.files.filter(({ path }) => changed.has(path));
   }
   options.onDebug?.(`reading ${selection.files.length} files`);
   const scans = await scanFiles(selection.files, { protocolRelative, encoding, forRewrite }, options);
-
   const findings = scans.flatMap((scan) => scan.findings);
-  learnIdentifiers(scans, findings);
+
+  const witnesses = forRewrite && findings.length > 0 ? witnessesFor(selection, include, project, cwd) : [];
+  const readings = [...scans, ...(await scanFiles(witnesses, { encoding }, { signal: options.signal }))];
+  holdDependedOn(
+    [...selection.files, ...witnesses].flatMap((file, index) => {
+      const reading = readings[index] as FileScan;
+      return reading.findings.length > 0 ? asProjectFile(file, reading, project) : [];
+    }),
+  );
   for (const finding of findings) if (isAllowed(finding.url)) finding.allowed = true;
   const problems = [...selection.problems, ...scans.flatMap((scan) => scan.problem ?? [])];
   return { ...selection, problems, scans, findings, textFiles: scans.filter((scan) => scan.isText).length };

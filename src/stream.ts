@@ -1,9 +1,11 @@
 import { basename } from 'node:path';
 import { Transform } from 'node:stream';
+import { markOf } from './depend/marks.js';
 import { TooDeepError } from './extract/core/passage.js';
 import { readerFor } from './extract/file-types.js';
 import { editBytes } from './files/edit-bytes.js';
 import { decode, detectEncoding, isSingleByte, looksBinary, wideEncoding } from './files/encoding.js';
+import { Project } from './files/project.js';
 import { UsageError } from './model.js';
 import { createUpgrader, type UpgradeOptions } from './rewrite/upgrade.js';
 
@@ -28,7 +30,8 @@ export function upgradeStream(filename: string, options: UpgradeOptions): Transf
     if (!wideEncoding(bytes) && (looksBinary(bytes) || bytes.includes(0))) return bytes;
     const encoding = detectEncoding(bytes);
     const text = decode(bytes, encoding);
-    const { edits } = upgrade(text, readerFor(basename(filename)), { singleByte: isSingleByte(encoding.name) });
+    const { role } = new Project(process.cwd()).cast(filename, markOf(text));
+    const { edits } = upgrade(text, readerFor(basename(filename)), { singleByte: isSingleByte(encoding.name), role });
     return editBytes(bytes, text, encoding, edits) ?? bytes;
   };
 

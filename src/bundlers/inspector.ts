@@ -1,9 +1,12 @@
 // What the plugin does with one module or emitted file, whichever bundler asks.
+
 import { basename } from 'node:path';
+import { markOf } from '../depend/marks.js';
 import { type Edit, TooDeepError } from '../extract/core/passage.js';
 import { PositionCounter } from '../extract/core/positions.js';
 import { readerFor } from '../extract/file-types.js';
-import { isMixed, UsageError } from '../model.js';
+import { Project } from '../files/project.js';
+import { isForTests, isMixed, UsageError } from '../model.js';
 import { checkKeys, listOf } from '../options.js';
 import { adviceFor } from '../report/advice.js';
 import { neutralize } from '../report/terminal.js';
@@ -48,11 +51,14 @@ export function createInspector(options: PluginOptions): Inspector {
   const isAllowed = urlMatcher(listOf(allow, 'allow'));
   /** Also those that an ignore comment covers, since the comment does not reach the emitted file. */
   const inModules = new Set<string>();
+  const project = new Project(process.cwd());
 
   const inspect = (text: string, path: string, reporter: Reporter, isAsset: boolean, editable: boolean): Edit[] => {
     let result: ReturnType<typeof upgrade>;
+    // What is emitted is published, whatever it was made from.
+    const role = isAsset ? 'content' : project.cast(path, markOf(text)).role;
     try {
-      result = (editable ? upgrade : upgradeNothing)(text, readerFor(basename(path)));
+      result = (editable ? upgrade : upgradeNothing)(text, readerFor(basename(path)), { role });
     } catch (error) {
       if (!(error instanceof TooDeepError)) throw error;
       reporter.warn(`${path} was left: ${error.message}`);
@@ -63,6 +69,7 @@ export function createInspector(options: PluginOptions): Inspector {
     const messages = result.sites.flatMap((site) => {
       if (
         !isMixed(site.kind) ||
+        isForTests(role) ||
         result.upgraded.has(site) ||
         isAllowed(site.url) ||
         (isAsset && inModules.has(site.url))

@@ -46,7 +46,12 @@ function nearMiss(key: string): string {
 }
 
 /** What the value should have been, or nothing if it is right. */
-function unmet(value: unknown, { type, enum: choices, minimum = 0 }: Property): string | false {
+function unmet(value: unknown, { type, enum: choices, minimum = 0, additionalProperties }: Property): string | false {
+  if (additionalProperties) {
+    const isTable = typeof value === 'object' && value !== null && !Array.isArray(value);
+    const isValid = isTable && Object.values(value).every((one) => additionalProperties.enum.includes(one));
+    return !isValid && `an object whose values are among ${additionalProperties.enum.join(', ')}`;
+  }
   if (choices) return !choices.includes(value as string) && `one of ${choices.join(', ')}`;
   if (type === 'array')
     return !(Array.isArray(value) && value.every((item) => typeof item === 'string')) && 'a list of strings';
@@ -74,16 +79,22 @@ export function applyConfig(command: Command): void {
   const found = names.has('config') && given !== false ? findSettings(given) : undefined;
   if (!found) return;
   const fromHere = (path: string): string => (isAbsolute(path) ? path : join(dirname(found.path), path));
+  // A pattern with no slash matches at any depth, wherever the file is.
+  const patternFromHere = (pattern: string): string => (pattern.includes('/') ? fromHere(pattern) : pattern);
 
   for (const [key, written] of checked(found.settings, found.path)) {
     if (!names.has(key) || (ABOUT_FINDINGS.has(key) && !names.has('baseline'))) continue;
     let value = written;
     if (PATHS.has(key)) value = Array.isArray(written) ? written.map(fromHere) : fromHere(written as string);
-    // A pattern with no slash matches at any depth, wherever the file is.
-    if (key === 'exclude')
-      value = (written as string[]).map((pattern) => (pattern.includes('/') ? fromHere(pattern) : pattern));
+    if (key === 'exclude') value = (written as string[]).map(patternFromHere);
+    if (key === 'roles')
+      value = Object.fromEntries(
+        Object.entries(written as object).map(([pattern, role]) => [patternFromHere(pattern), role]),
+      );
     const isGiven = command.getOptionValueSource(key) === 'cli' || (key === 'include' && command.args.length > 0);
     if (!isGiven) command.setOptionValueWithSource(key, value, 'config');
+    else if (key === 'roles')
+      command.setOptionValueWithSource(key, { ...(value as object), ...command.getOptionValue(key) }, 'cli');
     else if (CUMULATIVE.has(key))
       command.setOptionValueWithSource(key, [...(value as string[]), ...command.getOptionValue(key)], 'cli');
   }

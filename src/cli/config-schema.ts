@@ -1,12 +1,14 @@
 // The schema of the configuration. The build publishes it as config.schema.json, and the loader checks by it.
+import { ROLES } from '../model.js';
 import { FAIL_LEVELS, FORMATS } from './choices.js';
 
 export interface Property {
   description: string;
-  type?: 'string' | 'boolean' | 'integer' | 'array';
+  type?: 'string' | 'boolean' | 'integer' | 'array' | 'object';
   enum?: readonly (string | number)[];
   minimum?: number;
   items?: { type: 'string' };
+  additionalProperties?: { enum: readonly string[] };
 }
 
 const text = (description: string): Property => ({ description, type: 'string' });
@@ -20,6 +22,11 @@ export const PROPERTIES: Record<string, Property> = {
   include: list('Files, folders or globs to read when the command names none.'),
   exclude: list('Files, folders or globs to leave out. --exclude adds to these.'),
   allow: list('Hosts or URLs to leave as they are. --allow adds to these.'),
+  roles: {
+    description: 'From a path or glob to the role of its files. --roles adds to these.',
+    type: 'object',
+    additionalProperties: { enum: ROLES },
+  },
   protocolRelative: yesOrNo('Also take //host/… in loads and links.'),
   encoding: text('For files that are not UTF-8 and declare nothing.'),
   unsafe: yesOrNo('Rewrite literals too.'),

@@ -1,8 +1,9 @@
 // Flags that several commands share, and how they become the library's options.
+
 import { existsSync } from 'node:fs';
 import { resolve, sep } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { type Report, UsageError } from '../model.js';
+import { type Report, ROLES, UsageError } from '../model.js';
 import type { HostHeader } from '../net/settings.js';
 import type { ScanOptions } from '../scan.js';
 import type { VerifyOptions } from '../verify/settings.js';
@@ -18,10 +19,16 @@ export const atLeast =
     throw new InvalidArgumentError(`It must be a whole number, ${least} or more.`);
   };
 
+function addRole(value: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const [, pattern, role] = /^(.+)=([\w-]+)$/s.exec(value) ?? [];
+  if (pattern && role) return { ...earlier, [pattern]: role };
+  throw new InvalidArgumentError('Write it as PATH=ROLE, such as site/tests=content.');
+}
+
 export const ALLOW = ['--allow <pattern>', 'leave URLs of this host or prefix; * matches anything'] as const;
 
 export interface FileFlags
-  extends Pick<ScanOptions, 'exclude' | 'allow' | 'protocolRelative' | 'encoding' | 'changed'> {
+  extends Pick<ScanOptions, 'exclude' | 'allow' | 'protocolRelative' | 'encoding' | 'changed' | 'roles'> {
   include?: string[];
   stdinFilename?: string;
   baseline?: string;
@@ -37,6 +44,7 @@ export function addFileFlags(command: Command): Command {
     .option('--changed [ref]', 'read only what git says has changed, since HEAD or since this commit')
     .option('--stdin-filename <name>', 'the name, and so the syntax, of standard input')
     .option(...ALLOW, repeatable)
+    .option('--roles <path=role>', `set the role of files: ${ROLES.join(', ')}`, addRole)
     .option('--protocol-relative', 'also take //host/… in loads and links')
     .option('--encoding <label>', 'for files that are not UTF-8 and declare nothing');
 }

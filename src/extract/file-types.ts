@@ -4,16 +4,25 @@ import { LANGUAGES, type Language } from './code/languages.js';
 import { readJson, readScript } from './code/script.js';
 import { readCode } from './code/source.js';
 import type { Reader } from './core/passage.js';
-import { readProse, readSample } from './core/prose.js';
-import { maskTemplateTags } from './core/templates.js';
+import { readLicence, readProse, readSample } from './core/prose.js';
+import { keepingMessages, maskTemplateTags } from './core/templates.js';
 import { looksSerialized } from './core/value.js';
+import { readCatalogue } from './data/catalogue.js';
+import { readPlaylist } from './data/playlist.js';
 import { readSerialized } from './data/serialized.js';
 import { SqlReader } from './data/sql.js';
 import { readTable } from './data/table.js';
 import { readYaml } from './data/yaml.js';
 import { readFrontMatter } from './documents/front-matter.js';
-import { readAsciiDoc, readRestructuredText } from './documents/light-markup.js';
+import {
+  looksLikeProse,
+  readAsciiDoc,
+  readPlainText,
+  readPod,
+  readRestructuredText,
+} from './documents/light-markup.js';
 import { readMarkdown, readMdx } from './documents/markdown.js';
+import { readNotebook } from './documents/notebook.js';
 import { readAstro, readSvelte } from './markup/components.js';
 import { readHtml } from './markup/html.js';
 import { readXml } from './markup/xml.js';
@@ -32,7 +41,7 @@ const verbatim =
 const templated =
   (reader: Reader): Reader =>
   (passage) =>
-    reader(maskTemplateTags(readFrontMatter(passage)));
+    keepingMessages(readFrontMatter(passage), (body) => reader(maskTemplateTags(body)));
 
 const readPage = templated(readHtml);
 const readUnknown = code(LANGUAGES.unknown);
@@ -64,14 +73,21 @@ const READERS: readonly (readonly [extensions: string, reader: Reader])[] = [
   ['mdx', readMdx],
   ['rst rest', readRestructuredText],
   ['adoc asciidoc', readAsciiDoc],
-  ['txt text textile org', (passage) => readProse(passage)],
+  ['txt text', readPlainText],
+  ['textile org rdoc wiki', (passage) => readProse(passage)],
+  ['pod', readPod],
+  ['ipynb', readNotebook],
+  ['po pot', readCatalogue],
+  ['m3u8 m3u', readPlaylist],
   ['csv', (passage) => readTable(passage)],
   ['tsv tab', (passage) => readTable(passage, '\t')],
   ['sql', (passage) => new SqlReader().read(passage)],
-  ['xml svg rss atom wxr opml xsl xslt xsd wsdl plist kml gpx xaml resx csproj', templated(readXml)],
+  ['xml svg rss atom wxr opml xsl xslt xsd wsdl plist kml gpx xaml resx csproj xlf xliff', templated(readXml)],
   ['c h cc cpp cxx hpp cs java kt kts scala groovy gradle go rs swift dart m mm proto', code(LANGUAGES.c)],
   ['py pyi', code(LANGUAGES.python)],
-  ['sh bash zsh fish rb rake gemspec pl pm r ex exs ps1 tf cmake mk conf', code(LANGUAGES.shell)],
+  ['rb rake gemspec pl pm', code(LANGUAGES.perl)],
+  ['ex exs', code(LANGUAGES.elixir)],
+  ['sh bash zsh fish r ps1 tf cmake mk conf', code(LANGUAGES.shell)],
   ['lua hs elm', code(LANGUAGES.dashes)],
   ['el lisp clj cljs scm', code(LANGUAGES.lisp)],
   ['erl tex sty', code(LANGUAGES.percent)],
@@ -79,7 +95,7 @@ const READERS: readonly (readonly [extensions: string, reader: Reader])[] = [
   ['dtd ent', verbatim('dtd')],
   ['rdf rdfs owl ttl n3 nt nq trig sparql rq', verbatim('rdf')],
   ['patch diff rej', verbatim('patch')],
-  ['map har snap ipynb lock log', (passage) => readSample(passage, 'generated')],
+  ['map har snap lock log', (passage) => readSample(passage, 'generated')],
 ];
 const BY_EXTENSION = new Map(
   READERS.flatMap(([extensions, reader]) => extensions.split(' ').map((name) => [name, reader] as const)),
@@ -92,23 +108,16 @@ export const LOCK_FILE =
 const BY_NAME: readonly (readonly [RegExp, Reader])[] = [
   [
     /^(?:(?:mit-|un)?licen[cs]es?|copying|copyright|notice|ofl|patents)(?:[-_][\w-]*(?:\.\d+)*)?(?:\.(?:txt|md|rst|lesser|lib|mit|apache\d?|bsd|l?gpl\w*))?$/,
-    verbatim('licence'),
+    readLicence,
   ],
-  [/\.licen[cs]e(?:\.txt)?$|^third.?party.?(?:notice|licen[cs]e)[\w-]*(?:\.txt|\.md)?$/, verbatim('licence')],
+  [/\.licen[cs]e(?:\.txt)?$|^third.?party.?(?:notice|licen[cs]e)[\w-]*(?:\.txt|\.md)?$/, readLicence],
   [LOCK_FILE, (passage) => readSample(passage, 'generated')],
   [
     /^(?:requirements.*|constraints|cmakelists)\.txt$|^(?:dockerfile|makefile|gemfile|rakefile|\.htaccess)$/,
     code(LANGUAGES.shell),
   ],
-  [
-    /^(?:readme|changelog|changes|news|history|authors|contributors|credits|install|todo|thanks)$/,
-    (passage) => readProse(passage),
-  ],
+  [/^(?:readme|changelog|changes|news|history|authors|contributors|credits|install|todo|thanks)$/, readPlainText],
 ];
-
-/** A test's URLs are inputs and expected results, whatever their names and the calls around them say. */
-const TEST_CODE =
-  /(?:[.-](?:test|spec)|(?:^|[\\/])(?:tests?|spec|__tests__|__mocks__|(?:__)?fixtures(?:__)?)[\\/].*)\.(?:[cm]?[jt]sx?|json)$/i;
 
 const sniff: Reader = (passage) => {
   const head = passage.text.slice(0, 256);
@@ -117,9 +126,10 @@ const sniff: Reader = (passage) => {
   else readUnknown(passage);
 };
 
+const sniffOrProse: Reader = (passage) => (looksLikeProse(passage.text) ? readPlainText : sniff)(passage);
+
 export function readerFor(path: string): Reader {
   const name = path.slice(Math.max(path.lastIndexOf('/'), path.lastIndexOf('\\')) + 1).toLowerCase();
-  if (TEST_CODE.test(path)) return (passage) => readScript(passage, { insight: 'none', jsx: !name.endsWith('ts') });
   const named = BY_NAME.find(([pattern]) => pattern.test(name));
   if (named) return named[1];
   const [, ...extensions] = name.split('.');
@@ -130,7 +140,25 @@ export function readerFor(path: string): Reader {
   if (reader === readTemplate && innerReader) return templated(innerReader);
   // Sphinx publishes its sources as `page.rst.txt`.
   if (last === 'txt' && (inner === 'rst' || inner === 'md')) return innerReader as Reader;
+  if (extensions.length === 0 || (!reader && name.startsWith('readme.'))) return sniffOrProse;
   return reader ?? (inner === 'html' ? readPage : sniff);
 }
 
-export const hasKnownSyntax = (path: string): boolean => readerFor(path) !== sniff;
+export const hasKnownSyntax = (path: string): boolean => ![sniff, sniffOrProse].includes(readerFor(path));
+
+/** Catalogues of translations. */
+export const CATALOGUE = /\.(?:pot?|xlf|xliff)$/i;
+
+const NATURES = [
+  ['page', /\.(?:html?|xhtml|shtml)(?:\.[a-z]{2}(?:[-.][\w-]+)*)?$/i],
+  ['style', /\.css$/i],
+  [
+    'document',
+    /\.(?:md|markdown|mdown|mkdn?|[rq]md|mdx|rst|rest|adoc|asciidoc|te?xt|textile|org|pod|rdoc|wiki|ipynb)$/i,
+  ],
+  ['document', /(?:^|\/)[A-Z][A-Z_-]+$/],
+] as const;
+
+/** What a file is for, as far as its name tells. */
+export const natureOf = (path: string): (typeof NATURES)[number][0] | 'other' =>
+  NATURES.find(([, pattern]) => pattern.test(path))?.[0] ?? 'other';

@@ -53,5 +53,8 @@ export function findByteHits(bytes: Buffer): number[] {
       if ((followsHttp(bytes, at) || mayFollowScheme(bytes, at)) && isHit(bytes, at)) hits.push(at);
     }
   }
+  for (let at = bytes.indexOf(0x25); at >= 0; at = bytes.indexOf(0x25, at + 1)) {
+    if (followsHttp(bytes, at) && isHit(bytes, at)) hits.push(at);
+  }
   return hits.length > plain ? hits.sort((a, b) => a - b) : hits;
 }

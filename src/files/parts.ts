@@ -111,7 +111,7 @@ function* dumpPieces(descriptor: number, size: number, options: PartOptions): Ge
     const used = isLast ? bytes.length : byteLocator(bytes, text, encoding)(read);
     if (read === 0 && !isLast) {
       if (length >= MAX_SQL_VALUE)
-        throw new TooLargeError(`one value is over ${MAX_SQL_VALUE / MEBIBYTE} MiB, or a quote is never closed`);
+        throw new TooLargeError(`one row is over ${MAX_SQL_VALUE / MEBIBYTE} MiB, or a quote is never closed`);
       length *= 4;
       continue;
     }

@@ -8,9 +8,10 @@ import { planEdits } from '../rewrite/plan.js';
 import { editBytes } from './edit-bytes.js';
 import { createFingerprint, isPinned } from './hashes.js';
 import { type PartOptions, readParts } from './parts.js';
+import { nameFrom } from './paths.js';
 import { checkReplaceable, fileChanged, HeldError, Replacement } from './replace.js';
 import type { FileScan } from './scan-file.js';
-import { type FileEntry, nameFrom } from './walk.js';
+import type { FileEntry } from './walk.js';
 
 export interface RewriteOptions extends PartOptions {
   cwd: string;

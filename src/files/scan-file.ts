@@ -1,4 +1,7 @@
 import { closeSync, openSync } from 'node:fs';
+import type { Reading } from '../depend/across-files.js';
+import { findDependents } from '../depend/in-text.js';
+import { markOf } from '../depend/marks.js';
 import { type Site, TooDeepError } from '../extract/core/passage.js';
 import { PositionCounter } from '../extract/core/positions.js';
 import { codeOf, type Finding, messageOf, type Problem } from '../model.js';
@@ -12,13 +15,8 @@ export interface FileScanOptions extends PartOptions {
   forRewrite?: boolean;
 }
 
-/** Plain data, since it passes between threads. */
-export interface FileScan {
+export interface FileScan extends Reading {
   isText: boolean;
-  /** One for each site, in order. */
-  findings: Finding[];
-  /** Indexes of the findings that are links only by a variable's name. */
-  variables: number[];
   pins: string[];
   fingerprint?: string;
   problem?: Problem;
@@ -52,6 +50,10 @@ function findingOf(site: Site, file: string, positions: PositionCounter): Findin
   if (site.ignored) finding.allowed = true;
   if (site.placeholder) finding.placeholder = true;
   if (use === 'form' || use === 'request') finding.endpoint = true;
+  if (site.dependent && kind !== 'identifier' && kind !== 'local') {
+    finding.held = site.dependent.hold;
+    if (site.dependent.by) finding.heldBy = intern(site.dependent.by);
+  }
   return finding;
 }
 
@@ -63,19 +65,32 @@ function problemOf(error: unknown, file: string): Problem {
   return { code: 'unreadable', file, message: messageOf(error) };
 }
 
+const emptyScan = (): FileScan => ({
+  isText: false,
+  findings: [],
+  variables: [],
+  ownPlaces: [],
+  messages: [],
+  pins: [],
+});
+
 /** Yields after each part, so that the caller can attend to other things during a long dump. */
 export function* scanFile({ name, path }: FileEntry, options: FileScanOptions): Generator<void, FileScan> {
-  const scan: FileScan = { isText: false, findings: [], variables: [], pins: [] };
+  const scan = emptyScan();
   let descriptor: number | undefined;
   try {
     descriptor = openSync(path, 'r');
     const positions = new PositionCounter();
     const hash = options.forRewrite ? createFingerprint() : undefined;
     for (const part of readParts(descriptor, name, options)) {
+      if (!scan.isText) scan.mark = markOf(part.text);
       scan.isText = true;
+      findDependents(part.text, part.sites);
       positions.startPart(part.text);
       for (const site of part.sites) {
         if (site.use === 'variable') scan.variables.push(scan.findings.length);
+        if (site.ownPlace) scan.ownPlaces.push(scan.findings.length);
+        if (site.dependent?.message) scan.messages.push([scan.findings.length, intern(site.dependent.message)]);
         scan.findings.push(findingOf(site, name, positions));
       }
       if (hash) {
@@ -87,7 +102,7 @@ export function* scanFile({ name, path }: FileEntry, options: FileScanOptions): 
     scan.fingerprint = hash?.digest('hex');
     return scan;
   } catch (error) {
-    return { isText: false, findings: [], variables: [], pins: [], problem: problemOf(error, name) };
+    return { ...emptyScan(), problem: problemOf(error, name) };
   } finally {
     if (descriptor !== undefined) closeSync(descriptor);
   }

@@ -1,10 +1,12 @@
 // From paths and globs to the files to read.
+
 import { type Dirent, existsSync, readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
-import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import ignore, { type Ignore } from 'ignore';
 import picomatch from 'picomatch';
 import { LOCK_FILE } from '../extract/file-types.js';
 import { codeOf, messageOf, type Problem, UsageError } from '../model.js';
+import { nameFrom, pathMatcher, slashed, withSlash } from './paths.js';
 import { TEMPORARY_FILE } from './replace.js';
 
 export interface FileEntry {
@@ -19,6 +21,8 @@ export interface Selection {
   problems: Problem[];
   /** Temporary files of other runs. */
   temporaries: string[];
+  /** The folders that hold each folder that was walked. */
+  anchors: string[];
 }
 
 interface IgnoreFile {
@@ -31,11 +35,6 @@ const PASSED_OVER = new Set(['.git', '.hg', '.svn', 'node_modules']);
 /** Not even opened. Any other binary file is known by its first bytes. */
 const BINARY_NAME =
   /\.(?:png|jpe?g|gif|webp|avif|ico|bmp|tiff?|psd|woff2?|[ot]tf|eot|mp[34]|m4[av]|og[agv]|wav|webm|mov|avi|pdf|zip|gz|bz2|xz|zst|7z|tar|tgz|jar|wasm)$/i;
-
-const slashed = (path: string): string => (sep === '/' ? path : path.replaceAll(sep, '/'));
-const withSlash = (folder: string): string => (folder.endsWith('/') ? folder : `${folder}/`);
-
-export const nameFrom = (cwd: string, path: string): string => slashed(relative(cwd, path));
 
 function readIgnoreFile(folder: string): IgnoreFile[] {
   try {
@@ -73,37 +72,15 @@ function inheritedRules(folder: string, cwd: string): IgnoreFile[] {
     .filter((file) => !isIgnored([file], anyChild));
 }
 
-/** Tests absolute paths with forward slashes. */
-function exclusionMatcher(patterns: readonly string[], cwd: string): (path: string) => boolean {
-  const tests = patterns.map((pattern): ((path: string) => boolean) => {
-    if (pattern === '') throw new UsageError('a pattern to exclude is empty');
-    const literal = resolve(cwd, pattern);
-    if (existsSync(literal)) {
-      const real = withSlash(slashed(realpathSync(literal)));
-      return (path) => `${path}/`.startsWith(real);
-    }
-    // As in .gitignore, a pattern with no slash in it matches at any depth.
-    const glob = slashed(pattern).replace(/\/+$/, '');
-    const matches = picomatch(glob.includes('/') ? [glob, `${glob}/**`] : [`**/${glob}`, `**/${glob}/**`], {
-      dot: true,
-    });
-    if (isAbsolute(pattern)) return matches;
-    return (path) => {
-      const name = nameFrom(cwd, path);
-      return matches(name) || matches(name.replace(/^(?:\.\.\/)+/, ''));
-    };
-  });
-  return (path) => tests.some((test) => test(path));
-}
-
 class Walk {
-  readonly selection: Selection = { files: [], problems: [], temporaries: [] };
+  readonly selection: Selection = { files: [], problems: [], temporaries: [], anchors: [] };
   private readonly seen = new Set<string>();
   private matched = 0;
 
   constructor(
     private readonly cwd: string,
     private readonly isExcluded: (path: string) => boolean,
+    private readonly takesLockFiles: boolean,
   ) {}
 
   include(pattern: string): void {
@@ -139,6 +116,7 @@ class Walk {
   private walkFrom(root: string, matches: (inner: string) => boolean): void {
     const real = realpathSync(root);
     const top = withSlash(slashed(real));
+    this.selection.anchors.push(withSlash(slashed(dirname(real))));
     const shown = nameFrom(this.cwd, root);
     const prefix = shown ? `${shown}/` : '';
     const visit = (inner: string, inherited: readonly IgnoreFile[]): void => {
@@ -161,7 +139,12 @@ class Walk {
           if (!isIgnored(ignoreFiles, `${path}/`)) visit(`${child}/`, ignoreFiles);
         } else if (TEMPORARY_FILE.test(entry.name)) {
           this.selection.temporaries.push(path);
-        } else if (entry.isFile() && !LOCK_FILE.test(entry.name) && matches(child) && !isIgnored(ignoreFiles, path)) {
+        } else if (
+          entry.isFile() &&
+          (this.takesLockFiles || !LOCK_FILE.test(entry.name)) &&
+          matches(child) &&
+          !isIgnored(ignoreFiles, path)
+        ) {
           this.add(prefix + child, path);
         }
       }
@@ -170,11 +153,16 @@ class Walk {
   }
 }
 
-export function selectFiles(include: readonly string[], exclude: readonly string[], folder: string): Selection {
+export function selectFiles(
+  include: readonly string[],
+  exclude: readonly string[],
+  folder: string,
+  takesLockFiles = false,
+): Selection {
   if (include.length === 0) throw new UsageError('no path was given');
   if (!existsSync(folder)) throw new UsageError(`${folder}: no such folder`);
   const cwd = realpathSync(folder);
-  const walk = new Walk(cwd, exclusionMatcher(exclude, cwd));
+  const walk = new Walk(cwd, pathMatcher(exclude, cwd), takesLockFiles);
   for (const pattern of include) walk.include(pattern);
   return walk.selection;
 }

@@ -5,6 +5,23 @@ const SIGNATURE = /<(?:\w+:)?SignatureValue[\s>]|^-----BEGIN PGP SIGNED MESSAGE-
 
 export const isSigned = (text: string): boolean => SIGNATURE.test(text);
 
+const SIGNED_SHORTCODE = /\[([\w-]+) [^[\]]{0,200}?\b\w*(?:sign\w*|sig|hmac|checksum)=\\*["']?[\da-f]{32}/gi;
+const LONGEST_SHORTCODE = 1 << 16;
+
+/** Sites in a shortcode whose builder signs its settings and its content, and drops it if they change. `sites` ascend. */
+export function inSignedShortcodes(text: string, sites: readonly Site[]): Set<Site> {
+  const found = new Set<Site>();
+  let next = 0;
+  for (const { 1: name, index } of text.matchAll(SIGNED_SHORTCODE)) {
+    const rest = text.slice(index, index + LONGEST_SHORTCODE);
+    const close = rest.indexOf(`[/${name}]`);
+    const end = index + (close < 0 ? rest.search(/["']\](?!\s*[,}\]])|$/) : close);
+    while ((sites[next]?.start ?? index) < index) next++;
+    while ((sites[next]?.start ?? end) < end) found.add(sites[next++] as Site);
+  }
+  return found;
+}
+
 const STRING_HEAD = /\bs:(\d{1,9}):(?:\\*"+|&quot;|&#0*34;)/g;
 const STRING_TAIL = /(?:"|&quot;|&#0*34;);/;
 

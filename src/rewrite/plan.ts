@@ -1,7 +1,7 @@
 // From the sites that may be upgraded to the edits that do it.
 import type { Edit, LengthField, Site } from '../extract/core/passage.js';
 import type { Hold } from '../model.js';
-import { inStraySerialized, isSigned } from './guards.js';
+import { inSignedShortcodes, inStraySerialized, isSigned } from './guards.js';
 
 export interface Plan {
   /** Ascending, and never overlapping. */
@@ -15,11 +15,15 @@ const growthOf = (edit: Edit): number => edit.text.length - (edit.end - edit.sta
 function findHolds(text: string, sites: readonly Site[], wanted: ReadonlySet<Site>): Map<Site, Hold> {
   const held = new Map<Site, Hold>();
   const signed = isSigned(text);
+  const inSigned = inSignedShortcodes(text, [...wanted]);
   const stray = inStraySerialized(text, [...wanted]);
   for (const site of wanted) {
     // An escaped `:80` has one length in the file and another in the serialized string.
     const uncountable = site.lengthField && site.edits.some(({ start, end }) => /[^:\d]/.test(text.slice(start, end)));
-    const hold = signed ? 'signed' : (site.held ?? (stray.has(site) || uncountable ? 'serialized' : undefined));
+    const hold =
+      signed || inSigned.has(site)
+        ? 'signed'
+        : (site.held ?? (stray.has(site) || uncountable ? 'serialized' : undefined));
     if (hold) held.set(site, hold);
   }
 

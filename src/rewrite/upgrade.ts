@@ -1,11 +1,14 @@
 // Upgrades URLs in one text with no network, for hosts that are listed or were proved earlier.
 
+import { holdOfRole } from '../depend/holds.js';
+import { findDependents } from '../depend/in-text.js';
 import type { Edit, Reader, ReadOptions, Site } from '../extract/core/passage.js';
 import { extract } from '../extract/sites.js';
-import { type Reason, type Report, UsageError } from '../model.js';
+import { type Reason, type Report, type Role, UsageError } from '../model.js';
 import { listOf } from '../options.js';
-import { isLearned } from '../rules/identifiers.js';
-import { hostMatcher, urlMatcher } from '../rules/patterns.js';
+import { assumedHosts } from '../rules/assumed-hosts.js';
+import { nameAmong } from '../rules/identifiers.js';
+import { urlMatcher } from '../rules/patterns.js';
 import { carriesSecret } from '../rules/secrets.js';
 import { isPlaceholderHost, literalOrigin, parseUrl, withoutFragment } from '../rules/urls.js';
 import { planEdits } from './plan.js';
@@ -29,13 +32,13 @@ export interface Upgrade {
   edits: Edit[];
 }
 
-export type Upgrader = (text: string, reader: Reader, options?: ReadOptions) => Upgrade;
+export type Upgrader = (text: string, reader: Reader, options?: ReadOptions & { role?: Role }) => Upgrade;
 
 export function createUpgrader({ hosts, report, allow }: UpgradeOptions): Upgrader {
   if (report !== undefined && (report?.version !== 1 || !Array.isArray(report.findings))) {
     throw new UsageError('report must be the parsed output of `try-https --format json`');
   }
-  const isListed = hostMatcher(listOf(hosts, 'hosts'));
+  const isListed = assumedHosts(listOf(hosts, 'hosts'));
   const isAllowed = urlMatcher(listOf(allow, 'allow'));
   const [provedUrls, provedHosts] = [new Set<string>(), new Set<string>()];
   for (const { url, verdict, reason } of report?.findings ?? []) {
@@ -53,12 +56,17 @@ export function createUpgrader({ hosts, report, allow }: UpgradeOptions): Upgrad
 
   return (text, reader, options) => {
     const sites = extract(text, reader, options);
-    const names = new Set(sites.filter(({ kind }) => kind === 'identifier').map(({ url }) => url));
+    findDependents(text, sites);
+    const names = new Map(
+      sites.filter((site) => site.kind === 'identifier' && !site.ownPlace).map((site) => [site.url, site]),
+    );
     for (const site of sites) {
-      if ((site.kind === 'text' || site.use === 'variable') && isLearned(names, site.url)) site.kind = 'identifier';
+      if ((site.kind === 'text' || site.use === 'variable') && nameAmong(names, site.url)) site.kind = 'identifier';
     }
+    const isFree = (site: Site): boolean =>
+      !site.ignored && !site.dependent && !holdOfRole(options?.role ?? 'content', site);
     const wanted = sites.filter(
-      (site) => !['literal', 'identifier', 'local'].includes(site.kind) && !site.ignored && isProved(site),
+      (site) => !['literal', 'identifier', 'local'].includes(site.kind) && isFree(site) && isProved(site),
     );
     const { edits, held } = planEdits(text, sites, new Set(wanted));
     return { sites, edits, upgraded: new Set(wanted.filter((site) => !held.has(site))) };

@@ -55,3 +55,9 @@ export const takesName = (call: Call): boolean =>
   (COMPARES.test(call.callee) ||
     NAMES_A_NAMESPACE.test(call.callee.replace('Namespace', 'namespace')) ||
     (call.argument === 0 && REPLACES.test(call.callee)));
+
+const TRANSLATES =
+  /^(?:N?_{1,2}(?:e|x|ex|nx?|n_noop|nx_noop|[a-df-z])?|[a-z]?[np]{0,2}_?gettext(?:_lazy|_noop)?|(?:lazy|u)_?[np]{0,2}gettext|esc_(?:html|attr)_[_ex]|\$?t[cn]?|tr|trans(?:late|Choice|_choice)?|i18n[a-z]{0,2}|qsTr|NSLocalizedString|(?:define|format)Messages?|formatPlural|msg|[ns]_)$/;
+
+/** gettext and its kin look a translation up by the text that they are given. */
+export const translates = (callee: string): boolean => TRANSLATES.test(callee);

@@ -1,5 +1,5 @@
 // What each attribute of each element does with a URL. Checked against Chromium by the tests.
-import { meaningOfName } from './names.js';
+import { isMediaFile, meaningOfName } from './names.js';
 import type { Use } from './uses.js';
 
 export interface Element {
@@ -14,8 +14,8 @@ export interface Element {
 }
 
 /** A use, or the syntax that the value is written in. */
-export type Role = Use | 'srcset' | 'image-list' | 'link-list' | 'css' | 'script' | 'html' | 'refresh';
-type Rule = Role | ((element: Element) => Role);
+export type AttributeRole = Use | 'srcset' | 'image-list' | 'link-list' | 'css' | 'script' | 'html' | 'refresh';
+type Rule = AttributeRole | ((element: Element) => AttributeRole);
 
 const lowered = (element: Element, name: string): string | undefined => element.attribute(name)?.trim().toLowerCase();
 
@@ -29,12 +29,12 @@ export function scriptType(element: Element): string {
   return JAVASCRIPT_TYPE.test(type) ? 'javascript' : type;
 }
 
-function scriptSource(element: Element): Role {
+function scriptSource(element: Element): AttributeRole {
   const passedOver = element.attribute('nomodule') !== undefined && lowered(element, 'type') !== 'module';
   return scriptType(element) === 'javascript' && !passedOver ? 'active' : 'hyperlink';
 }
 
-function imageSource(element: Element): Role {
+function imageSource(element: Element): AttributeRole {
   const srcset = element.attribute('srcset');
   // `src` stands in as the 1x candidate only when the set has no such candidate and no widths.
   const replaced = srcset?.trim() && (/\s(?:1x|\d+w)\s*(?:,|$)/.test(srcset) || !/\s[\d.]+x/.test(srcset));
@@ -42,7 +42,7 @@ function imageSource(element: Element): Role {
   return srcset !== undefined || element.parent === 'picture' ? 'active' : 'passive';
 }
 
-const PRELOADS: Record<string, Role> = {
+const PRELOADS: Record<string, AttributeRole> = {
   image: 'passive',
   script: 'active',
   style: 'active',
@@ -51,7 +51,7 @@ const PRELOADS: Record<string, Role> = {
   track: 'active',
 };
 
-function linkTarget(element: Element): Role {
+function linkTarget(element: Element): AttributeRole {
   const rel = lowered(element, 'rel')?.split(/\s+/) ?? [];
   const has = (pattern: RegExp): boolean => rel.some((word) => pattern.test(word));
   if (has(/^stylesheet$/)) {
@@ -67,7 +67,7 @@ function linkTarget(element: Element): Role {
   return 'hyperlink';
 }
 
-function metaContent(element: Element): Role {
+function metaContent(element: Element): AttributeRole {
   const header = lowered(element, 'http-equiv');
   if (header) return header === 'refresh' ? 'refresh' : 'literal';
   const name = element.attribute('property') ?? element.attribute('name') ?? element.attribute('itemprop') ?? '';
@@ -85,7 +85,8 @@ const htmlOnly =
     element.svg ? 'address' : apply(role, element);
 
 const RULES: Record<string, Rule> = {
-  'a href': 'hyperlink',
+  // Disqus counts the comments of the thread that is filed under this URL.
+  'a href': (element) => (element.attribute('href')?.endsWith('#disqus_thread') ? 'identifier' : 'hyperlink'),
   'a ping': 'link-list',
   'area href': 'hyperlink',
   'area ping': 'link-list',
@@ -137,6 +138,8 @@ const RULES: Record<string, Rule> = {
   '* data-srcset': 'link-list',
   '* data-lazy-srcset': 'link-list',
   '* data-original': 'address',
+  '* data-original-set': 'link-list',
+  '* data-original-src': 'address',
   '* data-orig-file': 'address',
   '* data-bg': 'address',
   '* background': 'address',
@@ -157,25 +160,32 @@ const RULES: Record<string, Rule> = {
 export const lookUp = <Value>(table: Record<string, Value>, key: string): Value | undefined =>
   Object.hasOwn(table, key) ? table[key] : undefined;
 
-const apply = (rule: Rule, element: Element): Role => (typeof rule === 'function' ? rule(element) : rule);
+const apply = (rule: Rule, element: Element): AttributeRole => (typeof rule === 'function' ? rule(element) : rule);
 
 function roleOfName(name: string): Use {
   const meaning = meaningOfName(name);
   return meaning === 'address' || meaning === 'identifier' ? meaning : 'literal';
 }
 
-export function roleOfAttribute(element: Element, attribute: string): Role {
+const THREAD = /(?:^|\s)(?:fb[:-](?:like|comments)|disqus|cusdis|commento|hyvor-talk|isso-thread)/;
+
+export function roleOfAttribute(element: Element, attribute: string): AttributeRole {
   const name = attribute === 'xlink:href' ? 'href' : attribute;
   const rule = lookUp(RULES, `${element.name} ${name}`) ?? lookUp(RULES, `* ${name}`);
   if (rule) return apply(rule, element);
   if (/^on[a-z]+$/.test(name)) return 'script';
   // Likes and comments are stored under the exact URL.
-  if (/(?:^|\s)fb[:-](?:like|comments)/.test(`${element.name} ${element.attribute('class')}`)) return 'identifier';
+  if (THREAD.test(`${element.name} ${element.attribute('class')} ${element.attribute('id')}`)) return 'identifier';
+  if (name.startsWith('data-') && !meaningOfName(name)) {
+    if (/^data-.*(?:src|bg)-?set$/.test(name)) return 'link-list';
+    // Each lazy loader, gallery and player has attributes of its own.
+    if (/lazy|background|-bg(?:-|$)|-src-/.test(name) || isMediaFile(element.attribute(name) ?? '')) return 'address';
+  }
   return roleOfName(name);
 }
 
 /** The use of a URL that an expression gives as the attribute's value. */
-export function useOfRole(role: Role): Use | undefined {
+export function useOfRole(role: AttributeRole): Use | undefined {
   switch (role) {
     case 'srcset':
     case 'image-list':

@@ -121,6 +121,6 @@ export function isInLicenceNotice(before: string, after: string): boolean {
   return LICENCE_WORDS.test(above.join(' '));
 }
 
-/** Whether a URL is among those used as identifiers elsewhere. A namespace that ends in `#` covers its terms. */
-export const isLearned = (names: ReadonlySet<string>, url: string): boolean =>
-  names.has(url) || names.has(url.slice(0, url.indexOf('#') + 1));
+/** A namespace that ends in `#` covers its terms. */
+export const nameAmong = <Source>(names: ReadonlyMap<string, Source>, url: string): Source | undefined =>
+  names.get(url) ?? names.get(url.slice(0, url.indexOf('#') + 1));

@@ -16,7 +16,7 @@ const IDENTIFIER_ENDING =
 /** So does a name with one of these anywhere. Comment threads and sign-in flows are keyed on the exact URL. */
 const IDENTIFIER_WORD =
   'namespace ns xmlns xsd dtd doctype schemalocation soapaction issuer audience claim realm entityid disqus openid ' +
-  'itemtype itemid itemprop typeof datatype';
+  'itemtype itemid itemprop typeof datatype identity nameid idcomments counturl';
 
 /** These words suggest that the value is meant to be http, or that something else holds a copy that must match. */
 const DELIBERATE_WORD =
@@ -49,4 +49,45 @@ export function meaningOfName(name: string): Meaning | undefined {
 
 /** Whether everything nested under this key is a name too, as under JSON-LD's `@context`. */
 export const holdsOnlyNames = (name: string): boolean =>
-  /^(?:@context|\$vocabulary|enum|const|xmlns|prefixes|ns_?map|.*namespaces?(?:_?map)?)$/i.test(name);
+  /^(?:@context|\$vocabulary|(?:remark|disqus)_config|enum|const|xmlns|prefixes|ns_?map|.*namespaces?(?:_?map)?)$/i.test(
+    name,
+  );
+
+/** Stricter than `namesIdentifier`, since a site's settings are also called `facebook_profile` and `page_about`. */
+export const namesIdentity = (name: string): boolean =>
+  namesIdentifier(name) && !inSet('profile about resource type ref key domain property', wordsOf(name).at(-1) ?? '');
+
+/** A table that leads from old addresses to new ones is about the very spelling of the old. */
+export const mapsRedirects = (names: readonly string[]): boolean =>
+  names.some((name) => /redirect/i.test(name)) ||
+  (names.some((name) => /^(?:source|from|old)/i.test(name)) &&
+    names.some((name) => /^(?:target|dest|to(?![a-z])|new(?!s))/i.test(name)));
+
+const RECORD_WORD = 'id guid uuid identifier identity disqus openid idcomments';
+
+/**
+ * Whether an identifier under this name is one record's key, and no word of a vocabulary. A post's guid is often
+ * its address too. In stored content the keys of a map are records as well, while in code they are looked up.
+ */
+export function namesRecord(name: string, inContent: boolean): boolean {
+  if (name.startsWith('$') || name.length > 80) return false;
+  return (
+    (inContent && /^(?:key|serialized)$/.test(name)) ||
+    wordsOf(name)
+      .slice(-2)
+      .some((word) => inSet(RECORD_WORD, word))
+  );
+}
+
+const MEDIA_FILE =
+  /^[^?#]*\.(?:png|jpe?g|gif|webp|avif|svg|bmp|mp[34]|m4[av]|og[agv]|wav|webm|flv|mov|aac|flac|opus|m3u8|mpd|vtt)(?:[?#]|$)/i;
+const PLAYER_WORD =
+  'source file stream playlist manifest media track clip movie load play player hls dash mp ogg oga ogv webm wav flv';
+
+export const isMediaFile = (url: string): boolean => MEDIA_FILE.test(url);
+
+/** Whether a key or a call of this name hands the URL to a player. Neither the name nor the URL is enough alone. */
+export const feedsPlayer = (name: string, url: string): boolean =>
+  isMediaFile(url) &&
+  !meaningOfName(name) &&
+  (/^m4[av]$/.test(name) || wordsOf(name).some((word) => inSet(PLAYER_WORD, word)));

@@ -81,7 +81,7 @@ export class JsxReader {
   }
 
   text(start: number, end: number): void {
-    const text = this.passage.slice(start, end).unescape(HTML_TEXT);
+    const text = this.scoped.slice(start, end).unescape(HTML_TEXT);
     // A quoted URL here may be code that was mistaken for the text of an element.
     const isCode =
       this.open.some((name) => SAMPLE_ELEMENTS.has(name.toLowerCase())) || /["'](?:http|ws):/i.test(text.text);
@@ -90,6 +90,11 @@ export class JsxReader {
 
   finish(): void {
     for (const tag of this.tags.splice(0)) this.readAttributes(tag);
+  }
+
+  private get scoped(): Passage {
+    const by = this.open.find((name) => /^Trans(?:late)?$/.test(name));
+    return by ? this.passage.with({ dependent: { hold: 'translated', by: `<${by}>` } }) : this.passage;
   }
 
   private elementOf({ name, values }: JsxTag): Element {
@@ -103,7 +108,7 @@ export class JsxReader {
   private readAttributes(tag: JsxTag): void {
     for (const [name, { start, end }] of tag.values) {
       if (!this.passage.hasHit(start, end)) continue;
-      const value = this.passage.slice(start, end).unescape(HTML_ATTRIBUTE);
+      const value = this.scoped.slice(start, end).unescape(HTML_ATTRIBUTE);
       const role = name.startsWith('xmlns') ? 'identifier' : roleOfAttribute(this.elementOf(tag), name);
       readAttribute(value, role, `${tag.name}[${name}]`);
     }

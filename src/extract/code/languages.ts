@@ -3,7 +3,7 @@ import type { Insight } from '../core/embedding.js';
 
 interface Grammar {
   lineComment?: RegExp;
-  blockComment?: readonly [open: string, close: string];
+  blockComment?: readonly [open: string | RegExp, close: string];
   /** Longest first. */
   quotes: readonly string[];
   /** Quotes inside which a backslash is itself. */
@@ -14,6 +14,8 @@ interface Grammar {
   heredoc?: RegExp;
   insight?: Insight;
   joiners?: readonly string[];
+  /** Tested on the code before a string in triple quotes: whether the string is documentation. */
+  docstring?: RegExp;
   /** Ends the code, as `?>` does. */
   exit?: string;
   /** Sticky. Whole statements that can be passed over without tokenizing them. */
@@ -25,13 +27,14 @@ export interface Language extends Grammar {
 }
 
 const escaped = (text: string): string => text.replace(/\W/g, '\\$&');
+const sourceOf = (mark: string | RegExp): string => (typeof mark === 'string' ? escaped(mark) : mark.source);
 const NEVER = '[]';
 
 function language(grammar: Grammar): Language {
   const { lineComment, blockComment, quotes, heredoc, exit } = grammar;
   const groups = [
     exit ? escaped(exit) : NEVER,
-    blockComment ? escaped(blockComment[0]) : NEVER,
+    blockComment ? sourceOf(blockComment[0]) : NEVER,
     lineComment?.source ?? NEVER,
     heredoc ? `(?=${heredoc.source.replace(/\((?!\?)/g, '(?:')})<<` : NEVER,
     quotes.map(escaped).join('|') || NEVER,
@@ -47,6 +50,17 @@ const BOTH = ['"', "'"];
 const TRIPLE = ['"""', "'''", ...BOTH];
 const SHELL_HEREDOC = /<<[-~]?["']?([A-Z_]\w*)["']?/y;
 
+const SHELL: Grammar = {
+  lineComment: HASH,
+  quotes: BOTH,
+  multiline: true,
+  heredoc: SHELL_HEREDOC,
+  joiners: ['+', '.', '<<'],
+};
+/** At the top of a module, or on the line after the head of a class or a function. */
+const PYTHON_DOCSTRING =
+  /(?:^(?:[ \t]*(?:#.*)?\r?\n)*|(?:\bclass \w+|\)(?: *->[^:\n]+)?):[ \t]*(?:#.*)?\s*\n[ \t]+)[ru]?$/;
+
 const PHP_CODE = `[^"'/#<?;]*`;
 const PHP_OPAQUE = [
   ...BOTH.map((quote) => `${quote}[^${quote}\\\\]*(?:\\\\[^][^${quote}\\\\]*)*${quote}`),
@@ -57,14 +71,10 @@ const PHP_OPAQUE = [
 
 export const LANGUAGES = {
   c: language({ lineComment: /\/\//, blockComment: C_BLOCK, quotes: ['"""', '`', ...BOTH], raw: ['`'] }),
-  python: language({ lineComment: /#/, quotes: TRIPLE, joiners: ['+', '%'] }),
-  shell: language({
-    lineComment: HASH,
-    quotes: BOTH,
-    multiline: true,
-    heredoc: SHELL_HEREDOC,
-    joiners: ['+', '.', '<<'],
-  }),
+  python: language({ lineComment: /#/, quotes: TRIPLE, joiners: ['+', '%'], docstring: PYTHON_DOCSTRING }),
+  perl: language({ ...SHELL, blockComment: [/^=(?:head\d|pod|over|item|encoding)\b/, '\n=cut'] }),
+  elixir: language({ ...SHELL, quotes: TRIPLE, docstring: /@\w*doc +(?:~[sS])?$/ }),
+  shell: language(SHELL),
   dashes: language({ lineComment: /--/, blockComment: ['--[[', ']]'], quotes: BOTH, joiners: ['..', '++'] }),
   lisp: language({ lineComment: /;/, quotes: ['"'], multiline: true }),
   percent: language({ lineComment: /(?<!\S)%/, quotes: ['"'] }),

@@ -2,10 +2,12 @@
 
 import jsTokens from 'js-tokens';
 import type { Use } from '../../rules/uses.js';
+import { readComment } from '../core/comments.js';
 import type { ScriptOptions } from '../core/embedding.js';
 import { BACKSLASHES } from '../core/escapes.js';
 import { checkNesting, HOLE, type Passage, type Range } from '../core/passage.js';
-import { readComment, readProse } from '../core/prose.js';
+import { readProse } from '../core/prose.js';
+import { withVocabulary } from '../core/value.js';
 import { JsxReader } from './jsx.js';
 import { skimScript } from './skim-script.js';
 import { TokenWalker } from './token-walker.js';
@@ -162,7 +164,7 @@ class ScriptReader {
 }
 
 export function readScript(passage: Passage, options: ScriptOptions = {}): void {
-  if (passage.hasHit()) new ScriptReader(passage, options).read();
+  if (passage.hasHit()) new ScriptReader(withVocabulary(passage), options).read();
 }
 
 /** Also JSON with comments, JSON5 and JSON Lines. */

@@ -1,8 +1,8 @@
 // Hurries through a script to the next hit that needs the tokenizer, reading comments on the way.
 // Only strings, comments and regular expressions are followed, which is some ten times faster than every token.
 import jsTokens from 'js-tokens';
+import { readComment } from '../core/comments.js';
 import type { Passage } from '../core/passage.js';
-import { readComment } from '../core/prose.js';
 
 /** At least this much code before a hit is tokenized, so that `img = new Image()` a few lines up is seen. */
 const RUN_UP = 500;

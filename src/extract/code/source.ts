@@ -1,8 +1,10 @@
 // Source code in languages with no reader of their own: comments, strings and the tokens between them.
 
+import { readComment } from '../core/comments.js';
 import { BACKSLASHES, findUnescaped, QUOTES_ONLY } from '../core/escapes.js';
+import { keepingLayout } from '../core/layout.js';
 import type { Passage } from '../core/passage.js';
-import { findUrlEnd, readComment, readProse } from '../core/prose.js';
+import { findUrlEnd, readProse } from '../core/prose.js';
 import type { Language } from './languages.js';
 import { TokenWalker } from './token-walker.js';
 
@@ -66,8 +68,10 @@ class CodeReader {
     const close = this.language.blockComment?.[1] ?? '';
     const found = this.passage.text.indexOf(close, start);
     const end = found < 0 ? this.passage.text.length : found;
+    // Perl's documentation may run to the end of the file.
+    const isCutOff = found < 0 && !close.startsWith('\n');
     if (this.passage.hasHit(start, end))
-      readComment(this.passage.slice(start, end).within(found < 0 ? 'sample' : undefined));
+      readComment(this.passage.slice(start, end).within(isCutOff ? 'sample' : undefined));
     return end + close.length;
   }
 
@@ -114,6 +118,15 @@ class CodeReader {
     // An apostrophe or a lifetime, and no string.
     if (end < 0) return start;
 
+    if (
+      quote.length === 3 &&
+      passage.hasHit(start, end) &&
+      language.docstring?.test(text.slice(Math.max(0, open - 4000), open))
+    ) {
+      keepingLayout(passage.slice(start, end), (docstring) => readComment(docstring, 'docstring'));
+      this.walker.push('""');
+      return end + quote.length;
+    }
     const escapes = quote === "'" && language.exit ? QUOTES_ONLY : BACKSLASHES;
     const value = passage.hasHit(start, end) ? passage.slice(start, end) : undefined;
     this.walker.pushString(text.slice(start - 1, end + 1), raw ? value : value?.unescape(escapes));

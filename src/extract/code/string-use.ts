@@ -1,9 +1,9 @@
 // How a string in code or data is used, judged from the few tokens around it.
 // Tokens are their own source text, so a string still has its quotes.
 
-import { type Call, takesName, useOfArgument } from '../../rules/calls.js';
+import { type Call, takesName, translates, useOfArgument } from '../../rules/calls.js';
 import { roleOfAttribute, useOfRole } from '../../rules/elements.js';
-import { holdsOnlyNames, meaningOfName } from '../../rules/names.js';
+import { feedsPlayer, holdsOnlyNames, isMediaFile, meaningOfName } from '../../rules/names.js';
 import type { Use } from '../../rules/uses.js';
 import type { Target } from '../core/embedding.js';
 
@@ -58,13 +58,11 @@ function isAmongNames(frames: readonly Frame[]): boolean {
   return false;
 }
 
-const MEDIA_FILE = /\.(?:png|jpe?g|gif|webp|avif|svg|bmp|mp[34]|m4a|og[agv]|wav|webm)(?:[?#]|$)/i;
-
 /** `node.src = …` and `node.setAttribute('src', …)`. */
 function useOfProperty(element: string | undefined, property: string, value: string): Use | undefined {
   if (element === 'link' && property === 'href') return 'active';
   if (element) return useOfRole(roleOfAttribute({ name: element, attribute: () => undefined }, property.toLowerCase()));
-  if (property === 'src') return MEDIA_FILE.test(value) ? 'passive' : 'active';
+  if (property === 'src') return isMediaFile(value) ? 'passive' : 'active';
   if (property === 'poster') return 'passive';
   return property === 'action' ? 'form' : undefined;
 }
@@ -125,8 +123,22 @@ export function targetFromBefore(surroundings: Surroundings, value: string): Tar
   const isIndex =
     previous === '[' && /^[\w$)\]]/.test(before[1] ?? '') && !/^(?:return|of|yield|default)$/.test(before[1] ?? '');
   if (isIndex || isAmongNames(frames)) return { use: 'identifier', context };
+  // Disqus files a thread under `this.page.url`.
+  if (name === 'url' && before[2] === '.' && before[3] === 'page') return { use: 'identifier', context: 'disqus' };
+  if (feedsPlayer(name || (call?.callee ?? ''), value)) return { use: 'address', context };
   const meaning = meaningOfName(name);
   return { use: meaning === 'address' || meaning === 'identifier' ? meaning : 'literal', context };
+}
+
+/** The call or the tag of a template literal that translates the next string. */
+export function translatorOf({ before, frames }: Surroundings): string | undefined {
+  const [previous = ''] = before;
+  if (isWord(previous) && translates(previous)) return previous;
+  const index = frames.findLastIndex((frame) => frame.bracket === '(');
+  const call = index >= 0 && index >= frames.length - 2 ? callOf(frames[index] as Frame) : undefined;
+  // Values that are filled into the message come in an object or a list.
+  const isMessage = index === frames.length - 1 || /message/i.test(assignedName(before));
+  return call && isMessage && translates(call.callee) ? `${call.callee}()` : undefined;
 }
 
 /** Whether the two tokens after a string show it to be a key or an operand. */

@@ -3,7 +3,7 @@ import type { Target, WalkerOptions } from '../core/embedding.js';
 import { checkNesting, type Passage } from '../core/passage.js';
 import { readProse } from '../core/prose.js';
 import { readValue, useOfName } from '../core/value.js';
-import { type Frame, isContinued, isNameFromAfter, targetFromBefore } from './string-use.js';
+import { type Frame, isContinued, isNameFromAfter, targetFromBefore, translatorOf } from './string-use.js';
 
 interface WaitingString {
   value: Passage;
@@ -67,12 +67,11 @@ export class TokenWalker {
       return;
     }
     const before = this.snapshot();
-    const target = targetFromBefore(
-      { before, frames: this.frames, elementOf: (name) => this.elements.get(name) },
-      value.text,
-    );
+    const surroundings = { before, frames: this.frames, elementOf: (name: string) => this.elements.get(name) };
+    const [target, by] = [targetFromBefore(surroundings, value.text), translatorOf(surroundings)];
     this.push(token);
-    this.waiting.push({ value, previous: before[0] ?? '', target, after: [] });
+    const string = by ? value.with({ dependent: { hold: 'translated', by } }) : value;
+    this.waiting.push({ value: string, previous: before[0] ?? '', target, after: [] });
   }
 
   /** The latest tokens, nearest first. */

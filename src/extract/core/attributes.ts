@@ -1,5 +1,5 @@
 // Attribute values, for HTML, SVG and JSX alike.
-import type { Role } from '../../rules/elements.js';
+import type { AttributeRole } from '../../rules/elements.js';
 import { isResolved, type Use } from '../../rules/uses.js';
 import { HOLE, type Passage, type Range } from './passage.js';
 import { readProse } from './prose.js';
@@ -35,7 +35,7 @@ function readUrl(value: Passage, use: Use, context: string): void {
 }
 
 /** Takes the value with its entities decoded. */
-export function readAttribute(value: Passage, role: Role, context: string): void {
+export function readAttribute(value: Passage, role: AttributeRole, context: string): void {
   switch (role) {
     case 'srcset':
       readCandidates(value, 'active', context);

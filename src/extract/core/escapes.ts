@@ -42,6 +42,18 @@ export const CSS_ESCAPES: Escapes = {
   },
 };
 
+/** Only ASCII, since the URL parser would encode the rest again. */
+export const PERCENT_ENCODED: Escapes = {
+  pattern: /%[0-7][\da-f]/gi,
+  decode: (sequence) => fromHex(sequence.slice(1)),
+};
+
+/** Adjacent strings that make one text, as in a notebook's list of lines or a gettext message. */
+export const JOINED_STRINGS: Escapes = {
+  pattern: new RegExp(`${BACKSLASHES.pattern.source}|"\\s*(?:,\\s*|#[~|]+\\s*)?"`, 'gs'),
+  decode: (sequence) => (sequence.startsWith('"') ? '' : BACKSLASHES.decode(sequence)),
+};
+
 export const DOUBLED_APOSTROPHES: Escapes = { pattern: /''/g, decode: () => "'" };
 export const DOUBLED_QUOTES: Escapes = { pattern: /""/g, decode: () => '"' };
 

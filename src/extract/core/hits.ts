@@ -13,8 +13,11 @@ const spelled = (word: string): string =>
   [...word].map((letter) => `\\\\{0,8}(?:${letter}|${escapesOf(letter)})${DROPPED}`).join('');
 
 const COLON = `(?::|&colon;|${escapesOf(':')})`;
-/** The colon comes first, since the engine can hurry over text that has none. */
-const HIT = new RegExp(`${COLON}(?<=(?:${spelled('http')}|(?<![a-z])${spelled('ws')})\\\\{0,8}${COLON})`, 'gi');
+/** A percent-encoded URL after `=` is part of another's query. The colon comes first, since the engine can hurry over text that has none. */
+const HIT = new RegExp(
+  `${COLON}(?<=(?:${spelled('http')}|(?<![a-z])${spelled('ws')})\\\\{0,8}${COLON})|%3a(?<=(?<![=\\w])http%3a)`,
+  'gi',
+);
 
 /** The ascending offsets of each colon, plain or escaped, that follows `http` or `ws`. */
 export function findHits(text: string): number[] {
@@ -25,12 +28,12 @@ export function findHits(text: string): number[] {
 }
 
 /** How many of the ascending `offsets` are below `limit`. */
-export function countBelow(offsets: readonly number[], limit: number): number {
+export function countBelow<Item extends number | string>(offsets: readonly Item[], limit: Item): number {
   let low = 0;
   let high = offsets.length;
   while (low < high) {
     const middle = (low + high) >>> 1;
-    if ((offsets[middle] as number) < limit) low = middle + 1;
+    if ((offsets[middle] as Item) < limit) low = middle + 1;
     else high = middle;
   }
   return low;

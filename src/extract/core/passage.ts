@@ -1,4 +1,4 @@
-import type { Hold, Kind } from '../../model.js';
+import type { Dependence, Hold, Kind } from '../../model.js';
 import type { Setting, Use } from '../../rules/uses.js';
 import type { Readers } from './embedding.js';
 import { countBelow, findHits } from './hits.js';
@@ -29,6 +29,15 @@ export interface LengthField extends Range {
   outer?: LengthField;
 }
 
+/** Something that the text itself shows to depend on a URL. */
+export interface Dependent {
+  hold: Dependence;
+  /** Becomes the finding's `heldBy`. */
+  by?: string;
+  /** In a catalogue: the text by which a translation is looked up. */
+  message?: string;
+}
+
 /** One URL that a reader found. Offsets count from the start of the whole text. */
 export interface Site extends Range {
   url: string;
@@ -41,6 +50,9 @@ export interface Site extends Range {
   base?: Site;
   lengthField?: LengthField;
   held?: Hold;
+  dependent?: Dependent;
+  /** An identifier that says nothing of the same URL elsewhere: one record's key, or part of a licence notice. */
+  ownPlace?: boolean;
   /** A comment says to leave it. */
   ignored?: boolean;
 }
@@ -68,6 +80,10 @@ export interface Scope extends ReadOptions {
   base?: Site;
   lengthField?: LengthField;
   held?: Hold;
+  dependent?: Dependent;
+  ownPlace?: boolean;
+  /** Keys that hold names in this document, although they sound like addresses. */
+  holdsName?: (key: string) => boolean;
 }
 
 export interface Escapes {
@@ -98,7 +114,16 @@ export class Passage {
   static of(text: string, readers: Readers<Passage>, options: ReadOptions = {}): Passage {
     const { protocolRelative, singleByte } = options;
     // Every field is present from the start, so that all scopes share one shape in the engine.
-    const inherited = { setting: undefined, content: false, base: undefined, lengthField: undefined, held: undefined };
+    const inherited = {
+      setting: undefined,
+      content: false,
+      base: undefined,
+      lengthField: undefined,
+      held: undefined,
+      dependent: undefined,
+      ownPlace: false,
+      holdsName: undefined,
+    };
     const scope = { protocolRelative, singleByte, whole: text, readers, sites: [], path: '', depth: 0, ...inherited };
     return new Passage(text, scope, (offset) => offset);
   }

@@ -1,11 +1,13 @@
 // URLs in running text, where nothing but punctuation says where they end.
+
 import { introducesName, isInLicenceNotice } from '../../rules/identifiers.js';
 import type { Use } from '../../rules/uses.js';
-import type { Passage } from './passage.js';
-import { recordUrl } from './record.js';
+import { PERCENT_ENCODED } from './escapes.js';
+import type { Passage, Range } from './passage.js';
+import { recordUrl, recordWhole } from './record.js';
 
 /** Any scheme, so that an outer URL swallows those inside it. */
-const URL_START = /(?:https?|wss?|ftps?|file):\/\/|data:[a-z]+\/[\w.+-]+[;,]/gi;
+const URL_START = /(?:https?|wss?|ftps?|file):\/\/|data:[a-z]+\/[\w.+-]+[;,]|http%3A%2F%2F/gi;
 
 /** Spaces, controls, quotes and brackets of every width, and the punctuation of Chinese, Japanese and Arabic. */
 const ENDS_URL =
@@ -43,40 +45,56 @@ export function findUrlEnd(text: string, start: number): number {
   return end;
 }
 
-function useInProse(passage: Passage, start: number, end: number, use: Use): Use | undefined {
-  const { text, scope } = passage;
-  const before = text.slice(Math.max(0, start - LOOK_AROUND), start);
-  if (OUTER_URL.test(before.slice(-40))) return undefined;
+function useInProse(before: string, after: string, use: Use): Use {
   if (introducesName(before)) return 'identifier';
-  const after = text.slice(end, end + LOOK_AROUND);
-  if (scope.setting === 'comment' && isInLicenceNotice(before, after)) return 'identifier';
   const line = before.slice(Math.max(before.lastIndexOf('\n'), before.lastIndexOf('\r')) + 1);
   const inBackticks = (line.match(/`+/g)?.length ?? 0) % 2 === 1 && !/^>`/.test(after);
   return inBackticks ? 'literal' : use;
 }
 
-export function readProse(passage: Passage, use: Use = 'text', context = 'text', from = 0): void {
-  const { text } = passage;
+/** Page builders percent-encode a link inside a shortcode: `[button link="url:http%3A%2F%2Fa.test|title:Go"]`. */
+const IN_SHORTCODE = /\[[\w-]+\s[^[\]]*=(?:["'”″](?:[^"'[\]]*\|)?(?:url:)?|url:)$/;
+const ENCODED_URL = /[\w%.~!*()-]+/y;
+
+function readEncodedUrl(passage: Passage, start: number, use: Use): void {
+  if (!IN_SHORTCODE.test(passage.text.slice(Math.max(0, start - 2000), start))) return;
+  ENCODED_URL.lastIndex = start;
+  ENCODED_URL.test(passage.text);
+  const url = passage.slice(start, ENCODED_URL.lastIndex).unescape(PERCENT_ENCODED);
+  recordWhole(url, use === 'text' ? 'address' : use, 'shortcode');
+}
+
+/** `use` may depend on where the URL stands. */
+export function readProse(
+  passage: Passage,
+  use: Use | ((url: Range) => Use) = 'text',
+  context = 'text',
+  from = 0,
+): void {
+  const { text, scope } = passage;
+  const useAt = typeof use === 'function' ? use : (): Use => use;
   const starts = new RegExp(URL_START);
   starts.lastIndex = from;
   for (let match = starts.exec(text); match; match = starts.exec(text)) {
     const start = match.index;
+    if (match[0].includes('%')) {
+      readEncodedUrl(passage, start, useAt({ start, end: start }));
+      continue;
+    }
     const end = Math.max(findUrlEnd(text, start), starts.lastIndex);
     starts.lastIndex = end;
     if (!/^(?:http|ws):/i.test(match[0])) continue;
-    const found = useInProse(passage, start, end, use);
-    if (found) recordUrl(passage, start, end, found, context);
+    const [before, after] = [text.slice(Math.max(0, start - LOOK_AROUND), start), text.slice(end, end + LOOK_AROUND)];
+    if (OUTER_URL.test(before.slice(-40))) continue;
+    if (scope.setting === 'comment' && isInLicenceNotice(before, after))
+      recordUrl(passage.with({ ownPlace: true }), start, end, 'identifier', context);
+    else recordUrl(passage, start, end, useInProse(before, after, useAt({ start, end })), context);
   }
 }
 
-const LICENCE_BANNER = /^!|@license\b|@preserve\b/;
-/** Read by a tool, not by a person. */
-const DIRECTIVE = /^[#@]\s*source(?:Mapping)?URL=|^\/\s*<reference\b/;
-
-/** Takes a comment without its opening mark. */
-export function readComment(passage: Passage): void {
-  if (LICENCE_BANNER.test(passage.text)) readProse(passage, 'identifier', 'licence');
-  else readProse(passage.within('comment'), DIRECTIVE.test(passage.text) ? 'literal' : 'text', 'comment');
+/** Text that checkers compare letter by letter. It says nothing of the same URL elsewhere. */
+export function readLicence(passage: Passage): void {
+  readProse(passage.with({ ownPlace: true }), 'identifier', 'licence');
 }
 
 export function readSample(passage: Passage, context = 'code'): void {

@@ -1,4 +1,5 @@
 // Turns a stretch of text that a reader takes for a URL into a site.
+import { namesRecord } from '../../rules/names.js';
 import { isInsecure, literalOrigin, parseUrl } from '../../rules/urls.js';
 import { classify, isResolved, type Use, useWithin } from '../../rules/uses.js';
 import { type Edit, HOLE, type Passage, type Site } from './passage.js';
@@ -37,7 +38,9 @@ export function recordUrl(passage: Passage, from: number, to: number, asked: Use
   const written = text.slice(start, end);
   const scheme = SCHEME.exec(written)?.[0];
   const resolved = isResolved(asked);
-  let use = useWithin(scope.setting, asked);
+  const isName =
+    (asked === 'address' || asked === 'variable' || (asked === 'text' && scope.content)) && scope.holdsName?.(context);
+  let use = isName ? 'identifier' : useWithin(scope.setting, asked);
 
   let absolute = written;
   let base: Site | undefined;
@@ -81,6 +84,8 @@ export function recordUrl(passage: Passage, from: number, to: number, asked: Use
     base,
     lengthField: scope.lengthField,
     held: scope.held,
+    dependent: scope.dependent,
+    ownPlace: use === 'identifier' && (scope.ownPlace || namesRecord(context, Boolean(scope.content))),
   };
   scope.sites.push(site);
   return site;

@@ -1,5 +1,7 @@
+import { readComment } from './comments.js';
+import { countBelow } from './hits.js';
 import { HOLE, type Passage, type Range } from './passage.js';
-import { readComment, readSample } from './prose.js';
+import { readSample } from './prose.js';
 
 interface Delimiters {
   close: string;
@@ -29,6 +31,36 @@ const OPENING = /\{(?:\{(?:!--|--|\/\*|!|\{)?|%|# |!!)|<(?:%(?:--|#)?|\?(?:php|=
 
 /** Jekyll's, Hexo's and Hugo's code blocks, and Liquid's comments. */
 const BLOCK_OPENING = /^\{(?:%-?|\{[<%])\s*(highlight|codeblock|code|comment)\b/;
+
+/** Django, Jinja and Twig, Handlebars, and Smarty. */
+const TRANSLATED_BLOCK =
+  /\{%-?\s*(?:blocktrans(?:late)?|trans)\b(?!\s*["'\w.]+\s*-?%\}(?<!trimmed\s*-?%\}))|\{\{#\s*(?:t|tr|_|i18n|trans(?:late)?)\b|\{t[ }]/g;
+const TRANSLATED_END = /\{%-?\s*end(?:block)?trans|\{\{?\/\s*(?:t|tr|_|i18n|trans(?:late)?)\s*\}/g;
+
+/** Runs `read`, and holds each URL that it finds in a block whose text is looked up in a catalogue. */
+export function keepingMessages(passage: Passage, read: (passage: Passage) => void): void {
+  const { text, scope } = passage;
+  const first = scope.sites.length;
+  read(passage);
+  const ends: number[] = [];
+  const starts: number[] = [];
+  TRANSLATED_BLOCK.lastIndex = 0;
+  for (
+    let block = scope.sites.length > first && TRANSLATED_BLOCK.exec(text);
+    block;
+    block = TRANSLATED_BLOCK.exec(text)
+  ) {
+    TRANSLATED_END.lastIndex = block.index;
+    if (!TRANSLATED_END.test(text)) break;
+    TRANSLATED_BLOCK.lastIndex = TRANSLATED_END.lastIndex;
+    starts.push(passage.locate(block.index));
+    ends.push(passage.locate(TRANSLATED_END.lastIndex));
+  }
+  for (const site of starts.length > 0 ? scope.sites.slice(first) : []) {
+    if (countBelow(starts, site.start) > countBelow(ends, site.start + 1))
+      site.dependent = { hold: 'translated', by: 'a template tag' };
+  }
+}
 
 /** `indexOf` that remembers, so that many openings with no close cost one search. */
 function closeFinder(text: string): (close: string, from: number) => number {

@@ -1,6 +1,7 @@
 // A decoded string from code, data or a table. It may be one URL, or hold another syntax.
-import { meaningOfName } from '../../rules/names.js';
+import { meaningOfName, namesIdentity } from '../../rules/names.js';
 import { isResolved, type Use } from '../../rules/uses.js';
+import { namingKeysIn } from '../../rules/vocabularies.js';
 import type { Passage } from './passage.js';
 import { readProse } from './prose.js';
 import { recordWhole } from './record.js';
@@ -20,6 +21,16 @@ export function useOfName(passage: Passage, name: string): Use {
   if (meaning === 'address' || meaning === 'identifier') return meaning;
   return passage.scope.content && meaning !== 'deliberate' ? 'text' : 'literal';
 }
+
+/** For the whole of a script or a document of data. */
+export function withVocabulary(passage: Passage): Passage {
+  const holdsName = namingKeysIn(passage.text);
+  return holdsName ? passage.with({ holdsName }) : passage;
+}
+
+/** For a row that has the name of a setting in one cell and its value in the next. */
+export const isKeyedIdentity = (name: string, value: Passage): boolean =>
+  ONE_URL.test(value.text) && /^[\w.:/-]+$/.test(name) && namesIdentity(name);
 
 export function readValue(passage: Passage, use: Use, context: string): void {
   const { text, scope } = passage;

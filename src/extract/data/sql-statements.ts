@@ -1,6 +1,6 @@
 // Follows SQL tokens far enough to say which table and column a string belongs to.
 
-export interface Cell {
+export interface Column {
   table: string;
   column?: string;
   /** Under a unique key, where an upgraded value could collide with another row. */
@@ -37,20 +37,18 @@ export class SqlStatements {
   private definition: string[] = [];
   private inValues = false;
   private depth = 0;
-  private index = 0;
 
   /** Whether a double-quoted token here is a MySQL string, and not a name. */
   get expectsValue(): boolean {
-    return this.inValues || this.isCondition || this.previous === '=';
+    return this.isCondition || this.previous === '=';
   }
 
-  /** The cell that a string here would fill, if it is one of a row's plain values. */
-  get cell(): Cell | undefined {
-    const isPlain = /^(?:[(,]|[ne]|_utf8\w*|_latin1)$/i.test(this.previous);
-    return this.inValues && this.depth === 1 && isPlain ? this.cellAt(this.index) : undefined;
+  /** Whether a bracket here opens a row. */
+  get expectsRow(): boolean {
+    return this.inValues && this.depth === 0;
   }
 
-  cellAt(index: number): Cell {
+  columnAt(index: number): Column {
     const known = this.tables.get(this.table);
     const columns = this.listed.length > 0 ? this.listed : known?.columns;
     const column = columns?.[index] ?? (index === GUID_INDEX && /posts$/i.test(this.table) ? 'guid' : undefined);
@@ -61,9 +59,7 @@ export class SqlStatements {
   push(token: string, quoted = false): void {
     const mark = quoted ? '' : token;
     if (mark === ';') this.endStatement();
-    else if (this.inValues && this.depth > 0) {
-      if (mark === ',' && this.depth === 1) this.index++;
-    } else this.follow(token, quoted);
+    else this.follow(token, quoted);
     if (mark === '(') this.depth++;
     if (mark === ')' && this.depth > 0) this.depth--;
     this.previous = token;
@@ -82,7 +78,6 @@ export class SqlStatements {
     } else if (this.verb === 'create' && this.depth === 0 && word === 'table') this.verb = 'table';
     else if (this.verb === 'table' && this.depth > 0) this.define(quoted ? `\`${token}` : token);
     else if (this.inValues) {
-      this.index = 0;
       // `ON DUPLICATE KEY UPDATE`
       this.inValues = !isName;
     } else if (word === 'values' || word === 'value') this.inValues = this.verb === 'insert' || this.verb === 'replace';

@@ -1,7 +1,8 @@
 // CSV and TSV (RFC 4180), with whichever delimiter the spreadsheet chose.
+import { mapsRedirects, namesRecord } from '../../rules/names.js';
 import { DOUBLED_QUOTES, findClosingQuote } from '../core/escapes.js';
 import type { Passage } from '../core/passage.js';
-import { readValue, useOfName } from '../core/value.js';
+import { isKeyedIdentity, readValue, useOfName } from '../core/value.js';
 
 const DELIMITERS = ['\t', ',', ';', '|'];
 
@@ -39,7 +40,10 @@ export function readTable(source: Passage, delimiter: string = guessDelimiter(so
     if (passage.hasHit(from, to)) {
       const cell = quoted ? passage.slice(from, to).unescape(DOUBLED_QUOTES) : passage.slice(from, to);
       const use = useOfName(cell, header[row.length] ?? '');
-      readValue(cell, use === 'address' ? 'text' : use, 'cell');
+      if (isKeyedIdentity(row.at(-1) ?? '', cell)) readValue(cell.with({ ownPlace: true }), 'identifier', 'cell');
+      else if (use === 'identifier')
+        readValue(cell.with({ ownPlace: namesRecord(header[row.length] ?? '', true) }), use, 'cell');
+      else readValue(cell, mapsRedirects(header) ? 'literal' : use === 'address' ? 'text' : use, 'cell');
       sawUrl = true;
     }
     row.push(text.slice(from, to));

@@ -1,10 +1,11 @@
 import { type CST, Parser } from 'yaml';
 import { holdsOnlyNames } from '../../rules/names.js';
+import { readComment } from '../core/comments.js';
 import { BACKSLASHES, DOUBLED_APOSTROPHES } from '../core/escapes.js';
 import { checkNesting, type Passage } from '../core/passage.js';
-import { readComment, readProse } from '../core/prose.js';
+import { readProse } from '../core/prose.js';
 import { maskTemplateTags } from '../core/templates.js';
-import { readValue, useOfName } from '../core/value.js';
+import { readValue, useOfName, withVocabulary } from '../core/value.js';
 
 interface Place {
   /** The key that the node stands under. */
@@ -86,7 +87,7 @@ function readNode(passage: Passage, node: CST.Token | null | undefined, place: P
 
 export function readYaml(source: Passage): void {
   if (!source.hasHit()) return;
-  const passage = maskTemplateTags(source);
+  const passage = maskTemplateTags(withVocabulary(source));
   let comments: CST.Token[] = [];
   for (const node of new Parser().parse(passage.text.replace(/\r(?!\n)/g, '\n'))) {
     if (node.type === 'comment') comments.push(node);

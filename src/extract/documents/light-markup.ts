@@ -1,7 +1,10 @@
 // reStructuredText and AsciiDoc. Each is a table of the constructs that are not prose.
+
 import type { Use } from '../../rules/uses.js';
+import { readComment } from '../core/comments.js';
+import { keepingLayout } from '../core/layout.js';
 import type { Passage, Range, Reader } from '../core/passage.js';
-import { readComment, readProse, readSample } from '../core/prose.js';
+import { readProse, readSample } from '../core/prose.js';
 import { recordWhole } from '../core/record.js';
 import { readValue, useOfName } from '../core/value.js';
 
@@ -37,7 +40,7 @@ const ASCIIDOC: readonly Construct[] = [
   [/^(?<fence>\+{4,}) *(?<it>\n[\s\S]*?)(?:^\k<fence> *$|(?![\s\S]))/dgm, html],
   [/^\[(?:source|listing|literal)\b.*\n(?<it>(?: *\S.*\n?)+)/dgm, sample],
   [/(?<=^|\n *\n)[ \t]+(?![*.-]+ |\d+\. )(?<it>\S.*(?:\n *\S.*)*)/dg, sample],
-  [/^\/\/(?<it>.*)/dgm, readComment],
+  [/^\/\/(?<it>.*)/dgm, (it) => readComment(it)],
   [/^:(?<name>[\w-]+): +(?<it>.*)/dgm, named],
   [/(?<![\w`+])(?<mark>`{1,2}|\+{1,3})(?<it>[^\s`+][^`+\n]*)\k<mark>/dg, sample],
   [/\b(?:image|video|audio)::?(?<it>[^\s[:][^\s[]{0,2000})(?=\[)/dg, as('passive', 'image')],
@@ -59,5 +62,33 @@ function readConstructs(passage: Passage, constructs: readonly Construct[]): voi
   readProse(rest);
 }
 
-export const readRestructuredText: Reader = (passage) => readConstructs(passage, RESTRUCTURED_TEXT);
+export const readRestructuredText: Reader = (passage) =>
+  keepingLayout(passage, (text) => readConstructs(text, RESTRUCTURED_TEXT));
 export const readAsciiDoc: Reader = (passage) => readConstructs(passage, ASCIIDOC);
+
+const POD: readonly Construct[] = [
+  [/(?<=\n *\n)(?<it>[ \t]+(?!\w+:\/\/\S+ *$)\S.*(?:\n[ \t]+\S.*)*)/dgm, sample],
+  [/\bC<+(?<it>[^>]*)/dg, sample],
+];
+export const readPod: Reader = (passage) => readConstructs(passage, POD);
+
+const RESTRUCTURED_MARK = /^\.\. +(?:[\w-]+::|_)|>`_|^\S.*[^:\s]::\r?\n\r?\n[ \t]|^[ \t]*>>> /m;
+
+/** Sphinx projects keep their pages in `.txt` files and in files with no extension too. */
+export const readPlainText: Reader = (passage) =>
+  RESTRUCTURED_MARK.test(passage.text) ? readRestructuredText(passage) : keepingLayout(passage, readProse);
+
+const CODE_LINE =
+  /[{};\\]\s*$|^\s*[\w.[\]-]+\s*[:+?]?=|^\s*[\w.]+\(|^[\w./%-]+:(?:\s|$)(?!.* .* .* )|\$[({]|^\s*(?:#|\/\/)/;
+const PROSE_LINE = /(?:\p{L}+[,.]? ){5}\p{L}|^\s*[-*+] +[\p{L}`[]|^(?:={3,}|-{3,})\s*$/u;
+
+/** For a file whose name says nothing. */
+export function looksLikeProse(text: string): boolean {
+  const lines = text
+    .slice(0, 8192)
+    .split(/[\r\n]+/)
+    .filter((line) => /\S/.test(line));
+  const code = lines.filter((line) => CODE_LINE.test(line));
+  const prose = lines.filter((line) => PROSE_LINE.test(line) && !CODE_LINE.test(line));
+  return !/^(?:#!|\s*[<{[]|---|FROM )/.test(text) && prose.length > 2 * code.length && prose.length * 4 >= lines.length;
+}

@@ -1,7 +1,9 @@
 // Lezer finds the code, links and raw HTML. What is left goes to the HTML reader, whose text nodes are the prose.
+
 import { type InlineContext, type MarkdownParser, parser } from '@lezer/markdown';
 import type { Use } from '../../rules/uses.js';
 import { MARKDOWN_TEXT } from '../core/escapes.js';
+import { keepingLayout } from '../core/layout.js';
 import { type Passage, type Range, TooDeepError } from '../core/passage.js';
 import { readSample } from '../core/prose.js';
 import { recordWhole } from '../core/record.js';
@@ -145,7 +147,8 @@ function readStructure(passage: Passage, dialect: Dialect): Passage {
 export function readMarkdown(passage: Passage): void {
   // A template tag that reached over a backtick or a blank line would hide where code starts or ends.
   const body = maskTemplateTags(readFrontMatter(passage), { never: /`|~~~|\n\s*\n/ });
-  if (body.hasHit()) readStructure(body, 'commonmark').readAs('html', { markdown: true });
+  if (body.hasHit())
+    keepingLayout(body, (text) => readStructure(text, 'commonmark').readAs('html', { markdown: true }), true);
 }
 
 export function readMdx(passage: Passage): void {

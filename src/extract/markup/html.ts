@@ -1,10 +1,11 @@
 import { type Element, roleOfAttribute, scriptType, useOfRole } from '../../rules/elements.js';
 import { upgradesRequests } from '../../rules/policies.js';
 import { readAttribute } from '../core/attributes.js';
+import { readComment } from '../core/comments.js';
 import type { HtmlOptions } from '../core/embedding.js';
 import { HTML_ATTRIBUTE, HTML_TEXT, MARKDOWN_TEXT } from '../core/escapes.js';
 import { HOLE, type Passage } from '../core/passage.js';
-import { readComment, readProse, readSample } from '../core/prose.js';
+import { readProse, readSample } from '../core/prose.js';
 import { recordWhole } from '../core/record.js';
 import { readValue } from '../core/value.js';
 import { OpenElements, skipPlainMarkup } from './open-elements.js';
@@ -14,6 +15,7 @@ import { type Attribute, type Tag, type TagVisitor, walkTags } from './tags.js';
 const BINDING = /^(?:(?:v-bind|x-bind)?:([\w:-]+)[\w.]*|\[(?:attr\.)?([\w:-]+)\]|(?:[vx]-|[@(*#]).*)$/;
 /** The settings of a WordPress block, which must keep matching the markup that follows them. */
 const BLOCK_SETTINGS = /^\s*wp:[\w/-]+\s+(?=\{)/;
+const TRANSLATED = { dependent: { hold: 'translated', by: 'a marked element' } } as const;
 const RAW_FALLBACK = new Set(['iframe', 'noembed', 'noframes']);
 
 class HtmlReader implements TagVisitor {
@@ -62,7 +64,8 @@ class HtmlReader implements TagVisitor {
       if (!this.passage.hasHit(attribute.start, attribute.end)) continue;
       const name = attribute.name.toLowerCase();
       const repeated = tag.find(name)?.start !== attribute.start;
-      const value = this.valueOf(attribute, Boolean(parent?.inert) || repeated).within(cutOff ? 'sample' : undefined);
+      const written = this.valueOf(attribute, Boolean(parent?.inert) || repeated).within(cutOff ? 'sample' : undefined);
+      const value = parent?.translated ? written.with(TRANSLATED) : written;
       if (isBase && name === 'href' && !repeated) this.noteBase(value);
       else this.readAttribute(element, name, value);
     }
@@ -87,7 +90,8 @@ class HtmlReader implements TagVisitor {
     } else {
       const isName = name === 'guid' || name === 'id';
       const decoded = text.unescape(this.options.markdown ? MARKDOWN_TEXT : HTML_TEXT);
-      readProse(decoded, isName ? 'identifier' : this.options.prose);
+      if (isName) readProse(decoded, 'identifier', name);
+      else readProse(current?.translated ? decoded.with(TRANSLATED) : decoded, this.options.prose);
     }
   }
 

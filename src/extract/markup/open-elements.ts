@@ -8,6 +8,8 @@ export interface OpenElement {
   /** A browser loads nothing from in here. */
   inert: boolean;
   sample: boolean;
+  /** Its content is a message that translations are looked up by. */
+  translated: boolean;
 }
 
 const HOLDS_HTML = new Set(['foreignobject', 'desc', 'title', 'mtext', 'annotation-xml']);
@@ -23,10 +25,17 @@ const CONTAINERS = new Set(
   ),
 );
 
-const ATTRIBUTES = `(?:[ \\t\\r\\n]+[\\w:-]+(?:="[^"]*"|='[^']*'|=[\\w.%#/:-]+)?)*[ \\t\\r\\n]*/?>`;
+/** Angular's and Vue's. HTML's own `translate` has a value. */
+const isTranslated = (tag: Tag): boolean =>
+  tag.name === 'translate' ||
+  tag.name === 'trans' ||
+  (tag.offsets.length > 0 &&
+    (Boolean(tag.find('i18n') ?? tag.find('v-translate')) || tag.attribute('translate') === ''));
+
+const ATTRIBUTES = `(?:[ \\t\\r\\n]+(?!i18n|(?:v-)?translate)[\\w:-]+(?:="[^"]*"|='[^']*'|=[\\w.%#/:-]+)?)*[ \\t\\r\\n]*/?>`;
 const plainTag = (except: Iterable<string>): string =>
   `</[a-z][a-z\\d]*>|<(?!(?:${[...except].join('|')})\\b)[a-z][a-z\\d]*${ATTRIBUTES}`;
-const NOTABLE = ['base', 'meta', ...CONTAINERS];
+const NOTABLE = ['base', 'meta', 'trans', 'translate', ...CONTAINERS];
 const CLOSED_PAIR = `<(code|kbd|pre|samp|svg|tt|var)${ATTRIBUTES}(?:[^<]*(?!</?\\1\\b)(?:${plainTag(NOTABLE)})){0,2000}[^<]*</\\1>`;
 /** With no `<!--` and no end tag inside, where raw text ends is beyond doubt. */
 const RAW_TEXT = `<(script|style|title)${ATTRIBUTES}[^<]*(?:<(?![!/])[^<]*|</(?![sStT])[^<]*){0,2000}</\\2>`;
@@ -67,11 +76,13 @@ export class OpenElements {
     const parent = this.current;
     const foreign = this.foreign ?? (name === 'svg' || name === 'math' ? name : undefined);
     if (foreign ? tag.selfClosing : VOID_ELEMENTS.has(name)) return { parent, foreign };
-    if (!parent && !CONTAINERS.has(name) && !SAMPLE_ELEMENTS.has(name)) return {};
+    const translated = parent?.translated || isTranslated(tag);
+    if (!parent && !translated && !CONTAINERS.has(name) && !SAMPLE_ELEMENTS.has(name)) return {};
     const hides = name === 'noscript' || (name === 'template' && tag.attribute('shadowrootmode') === undefined);
     this.stack.push({
       tag,
       foreign,
+      translated,
       inert: parent?.inert || hides,
       sample: parent?.sample || SAMPLE_ELEMENTS.has(name),
     });

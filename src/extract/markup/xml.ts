@@ -1,12 +1,14 @@
 // XML in general, and SVG, feeds, sitemaps and WordPress exports in particular.
+
 import { roleOfAttribute, SAMPLE_ELEMENTS } from '../../rules/elements.js';
 import { meaningOfName } from '../../rules/names.js';
 import { readAttribute } from '../core/attributes.js';
+import { readComment } from '../core/comments.js';
 import { XML_TEXT } from '../core/escapes.js';
 import { checkNesting, type Passage } from '../core/passage.js';
-import { readComment, readProse, readSample } from '../core/prose.js';
+import { readProse, readSample } from '../core/prose.js';
 import { recordUrl } from '../core/record.js';
-import { readValue, useOfName } from '../core/value.js';
+import { isKeyedIdentity, readValue, useOfName, withVocabulary } from '../core/value.js';
 import { type Tag, type TagVisitor, walkTags } from './tags.js';
 
 interface OpenElement {
@@ -20,6 +22,10 @@ interface OpenElement {
   /** In RDF, a signature or a schema's fixed value. */
   verbatim: boolean;
   sample: boolean;
+  /** An item of a feed that has no id, so that readers know it by its link or its enclosure. */
+  isUnnamedItem: boolean;
+  /** In XLIFF or in Qt's catalogue. */
+  catalogue: boolean;
 }
 
 const CONTENT_ROOTS = new Set(['rss', 'feed', 'urlset', 'sitemapindex', 'opml']);
@@ -28,6 +34,9 @@ const PROSE = new Set('p para simpara title desc description summary text tspan 
 const SAMPLES = new Set([...SAMPLE_ELEMENTS, 'programlisting', 'screen', 'literal', 'literallayout', 'userinput']);
 /** Their `href` or `url` is looked up in catalogues, or read by a parser that may not speak TLS. */
 const RESOLVED_BY_PARSER = new Set(['import', 'include', 'redefine']);
+
+const ID_OR_END = /<(guid|id)\b[^>]*(?<!\/)>\s*(?!<\/)\S|<\/?(?:item|entry)[\s>]/g;
+const KEY_BEFORE = /(?:key|name)>(?:<!\[CDATA\[)?([^<>\]]+)(?:\]\]>)?<\/[\w:]+>\s*<[\w:]+>\s*(?:<!\[CDATA\[)?$/i;
 
 class XmlReader implements TagVisitor {
   private readonly stack: OpenElement[] = [];
@@ -48,6 +57,8 @@ class XmlReader implements TagVisitor {
       content: parent?.content || CONTENT_ROOTS.has(local),
       verbatim: parent?.verbatim || VERBATIM.has(local),
       sample: parent?.sample || SAMPLES.has(local),
+      isUnnamedItem: Boolean(parent?.content) && /^(?:item|entry)$/.test(tag.name) && !this.hasId(tag),
+      catalogue: parent?.catalogue || local === 'xliff' || tag.name === 'TS',
     };
     if (!tag.selfClosing) checkNesting(this.stack.push(element));
     if (!this.passage.hasHit(tag.start, tag.end)) return;
@@ -64,6 +75,7 @@ class XmlReader implements TagVisitor {
       const context = `${tag.name}[${name}]`;
       if (RESOLVED_BY_PARSER.has(local) || /^(?:test|select|match|fixed)$/.test(name))
         readProse(value, 'identifier', context);
+      else if (this.isItemKey(element, parent, name)) readValue(value.with({ ownPlace: true }), 'identifier', context);
       else if (element.page) readAttribute(value, roleOfAttribute(inPage, name.toLowerCase()), context);
       else readValue(value, useOfName(value.with({ content: false }), name), context);
     }
@@ -96,6 +108,20 @@ class XmlReader implements TagVisitor {
     else readProse(declaration, 'identifier', 'doctype');
   }
 
+  private hasId({ end }: Tag): boolean {
+    ID_OR_END.lastIndex = end;
+    return ID_OR_END.exec(this.passage.text)?.[1] !== undefined;
+  }
+
+  private isItemKey({ name }: OpenElement, parent: OpenElement | undefined, attribute = ''): boolean {
+    return Boolean(parent?.isUnnamedItem) && /^(?:link (?:href)?|enclosure url)$/.test(`${name} ${attribute}`);
+  }
+
+  /** The text of the element just before this one, if its name ends in `key` or `name`. */
+  private keyBefore(start: number): string {
+    return KEY_BEFORE.exec(this.passage.text.slice(Math.max(0, start - 240), start))?.[1] ?? '';
+  }
+
   private scoped(element: OpenElement, start: number, end: number): Passage {
     const value = this.passage.slice(start, end).within(element.verbatim ? 'verbatim' : undefined);
     return element.content ? value.with({ content: true }) : value;
@@ -113,7 +139,12 @@ class XmlReader implements TagVisitor {
     const { name, local, page, sample } = element;
     // A value that is split over several CDATA sections cannot have its lengths repaired.
     const split = !hasEntities && this.passage.text.endsWith(']]><![CDATA[', start);
-    if (page && local === 'style') text.inside(name).readAs('css');
+    if (element.catalogue) {
+      const message = this.stack.some((open) => open.local === 'source') ? text.text : undefined;
+      readProse(text.with({ dependent: { hold: 'translated', by: name, message } }), 'text', name);
+    } else if (this.isItemKey(element, this.stack.at(-2)) || isKeyedIdentity(this.keyBefore(start), text))
+      readValue(text.with({ ownPlace: true }), 'identifier', name);
+    else if (page && local === 'style') text.inside(name).readAs('css');
     else if (page && local === 'script') text.inside(name).readAs('script');
     else if (sample) readSample(text);
     else if (page === 'html' || (PROSE.has(local) && !meaningOfName(name))) readValue(text, 'text', name);
@@ -127,5 +158,5 @@ class XmlReader implements TagVisitor {
 }
 
 export function readXml(passage: Passage): void {
-  if (passage.hasHit()) walkTags(passage.text, new XmlReader(passage), true);
+  if (passage.hasHit()) walkTags(passage.text, new XmlReader(withVocabulary(passage)), true);
 }

@@ -1,9 +1,10 @@
 import { tokenTypes as Token, tokenize } from 'css-tree/tokenizer';
 import { meaningOfName } from '../../rules/names.js';
 import type { Use } from '../../rules/uses.js';
+import { readComment } from '../core/comments.js';
 import { CSS_ESCAPES } from '../core/escapes.js';
 import { checkNesting, HOLE, type Passage, type Range } from '../core/passage.js';
-import { readComment, readProse } from '../core/prose.js';
+import { readProse } from '../core/prose.js';
 import { recordWhole } from '../core/record.js';
 
 /** Where a token stands. */

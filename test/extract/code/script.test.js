@@ -6,7 +6,7 @@ describe('scripts', () => {
     [
       'leaves the strings of a test',
       'a.spec.ts',
-      'const url = "«literal»http://a.test/1"; fetch("«literal»http://a.test/2"); // «text»http://a.test/3',
+      'const url = "«link!»http://a.test/1"; fetch("«blocked!»http://a.test/2"); // «text»http://a.test/3',
     ],
     [
       'knows the calls that load',
@@ -95,7 +95,7 @@ describe('scripts', () => {
 
 describe('data', () => {
   itReads([
-    ['leaves a fixture', 'test/page.json', '{"url":"«literal»http://a.test/"}'],
+    ['leaves a fixture', 'test/page.json', '{"url":"«link!»http://a.test/"}'],
     [
       'reads JSON',
       'a.json',

@@ -1,0 +1,20 @@
+// What a role means for the URLs in a file.
+import { type Dependence, isMixed, type Kind, type Role } from '../model.js';
+
+/** The comments of test code are written for people, like any others. */
+export const isRemark = (role: Role, { kind, context }: { kind: Kind; context: string }): boolean =>
+  role === 'test' && kind === 'text' && /comment$|^docstring$/.test(context);
+
+/** What a file's role means for one URL in it. */
+export function holdOfRole(role: Role, url: { kind: Kind; context: string }): Dependence | undefined {
+  switch (role) {
+    case 'content':
+      return undefined;
+    case 'test':
+      return isRemark(role, url) ? undefined : 'test-data';
+    case 'vendored':
+      return isMixed(url.kind) ? undefined : role;
+    default:
+      return role;
+  }
+}

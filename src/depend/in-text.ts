@@ -1,0 +1,63 @@
+// What the text around a URL shows to depend on it, in any syntax.
+import type { Dependent, Site } from '../extract/core/passage.js';
+import { isMixed, outweighs } from '../model.js';
+import { serviceAt } from '../rules/plain-http.js';
+import { parseUrl } from '../rules/urls.js';
+
+const REACH = 400;
+/** What ends a paragraph, an item, a record or a row. `\n` is also matched as it is escaped in a dump. */
+const BOUNDARY = new RegExp(
+  [
+    /(?:\n|\\n)(?:\s|\\r)*(?:\n|\\n)/,
+    /\n[ \t]*(?:[-*+] |\||\d+[.)] |\[[^\]\n]*\]: |\.\. _)/,
+    /<\/?(?:p|li|tr|div|h\d|dd|item|entry|url|meta|link)\b/,
+    /[)}]\s*,\s*[({]|;\s*\n/,
+  ]
+    .map(({ source }) => source)
+    .join('|'),
+  'i',
+);
+const SECURE_URL = /(?:https|wss):(?:\\*\/){2}(?:[^\s"'`<>()[\]|,\\]|\\+\/)+/gi;
+
+function addressOf(href: string): string | undefined {
+  const url = parseUrl(href.replace(/[.;:!?*_]+$/, ''));
+  return url && url.host.replace(/^www\./, '') + url.pathname.replace(/\/$/, '') + url.search;
+}
+
+function isBesideTwin(text: string, { start, end, url, context }: Site): boolean {
+  const [before, after] = [text.slice(Math.max(0, start - REACH), start), text.slice(end, end + REACH)];
+  if (!/(?:http|ws)s:/i.test(before + after)) return false;
+  const boundary = context === 'cell' ? /[\r\n]/ : BOUNDARY;
+  const near = `${before.split(boundary).at(-1)} ${after.split(boundary, 1)[0]}`;
+  const address = addressOf(url);
+  return (
+    address !== undefined &&
+    (near.match(SECURE_URL) ?? []).some((twin) => addressOf(twin.replaceAll('\\', '')) === address)
+  );
+}
+
+function dependentOf(text: string, site: Site): Dependent | undefined {
+  const isValue = site.use === 'address' || site.use === 'variable' || site.use === 'literal' || site.use === 'request';
+  const service = serviceAt(site.url, isValue ? site.context : undefined);
+  if (service) return { hold: 'needs-http', by: service };
+  // Nobody wants a blocked script, whatever stands beside it.
+  return !isMixed(site.kind) && isBesideTwin(text, site) ? { hold: 'beside-twin' } : undefined;
+}
+
+/** In reStructuredText, two links of one name must have one target, so they change together or not at all. */
+function isNamedTarget(text: string, { start, end, context }: Site): boolean {
+  return context === 'link' && (/^>`_(?!_)/.test(text.slice(end, end + 4)) || text.endsWith(': ', start));
+}
+
+/** Fills in `dependent`. */
+export function findDependents(text: string, sites: readonly Site[]): void {
+  const targets = new Map<string, Dependent>();
+  for (const site of sites) {
+    if (site.kind === 'identifier' || site.kind === 'local') continue;
+    const dependent = dependentOf(text, site);
+    if (dependent && outweighs(dependent.hold, site.dependent?.hold)) site.dependent = dependent;
+    if (site.dependent && isNamedTarget(text, site)) targets.set(site.url, site.dependent);
+  }
+  if (targets.size === 0) return;
+  for (const site of sites) if (isNamedTarget(text, site)) site.dependent ??= targets.get(site.url);
+}

@@ -1,0 +1,176 @@
+// The one place that decides a file's role. No I/O happens here.
+import { natureOf } from '../extract/file-types.js';
+import type { Role } from '../model.js';
+import * as names from '../rules/project-names.js';
+import type { Mark } from './marks.js';
+
+export interface Attribute {
+  value: boolean;
+  pattern: string;
+  /** Such as `.gitattributes:3`. */
+  place: string;
+}
+
+/** Paths are from the project's top, with forward slashes. A folder's ends in one, and the top's is empty. */
+export interface Neighbours {
+  namesIn(folder: string): readonly string[];
+  /** The files at any depth; of a large folder, only some. */
+  namesBelow(folder: string): readonly string[];
+  attribute(path: string, name: string): Attribute | undefined;
+}
+
+export interface Casting {
+  role: Role;
+  /** Completes "since …". */
+  evidence: string;
+}
+
+interface File {
+  path: string;
+  name: string;
+  /** The folders that it lies in, outermost first. */
+  folders: { name: string; path: string; parent: string }[];
+  mark?: Mark;
+  /** A page or a document, as opposed to something that a program reads. */
+  isReadByPeople: boolean;
+  neighbours: Neighbours;
+}
+
+type Folder = File['folders'][number];
+type Rule = (file: File) => Casting | undefined | false;
+
+const CONTENT: Casting = { role: 'content', evidence: '' };
+const byName = (role: Role): Casting => ({ role, evidence: 'its name says so' });
+const byHead = (role: Role): Casting => ({ role, evidence: 'its first lines say so' });
+const byFolder = (role: Role, { path }: Folder): Casting => ({ role, evidence: `it lies under ${path}` });
+
+const isCode = (name: string): boolean => names.WEB_CODE_FILE.test(name) || names.OTHER_CODE_FILE.test(name);
+const isTestCode = (name: string): boolean => isCode(name) && names.TEST_STEM.test(name.replace(/\.\w+$/, ''));
+const holds = ({ neighbours }: File, folder: string, pattern: RegExp): boolean =>
+  neighbours.namesIn(folder).some((name) => pattern.test(name));
+
+/** Whether a folder with a name such as `tests` is only a section of a site. */
+function isSection(file: File, folder: Folder, givesAway: (name: string) => boolean): boolean {
+  const above = file.folders.slice(0, file.folders.indexOf(folder));
+  const below = file.neighbours.namesBelow(folder.path);
+  const inProgram = holds(file, folder.parent, names.PROGRAM_MANIFEST);
+  if (below.some((name) => givesAway(name) || (inProgram && isCode(name)))) return false;
+  if (above.some(({ name }) => names.CONTENT_FOLDER.test(name))) return true;
+  const around = ['', ...file.folders.map(({ path }) => path)];
+  if (around.some((path) => holds(file, path, names.SITE_GENERATOR))) return true;
+  return !inProgram && around.some((path) => holds(file, path, names.HOME_PAGE));
+}
+
+function folderOfTests(file: File): Folder | undefined {
+  const givesAway = (name: string): boolean =>
+    isTestCode(name) || names.OTHER_CODE_FILE.test(name) || names.EXPECTED_OUTPUT.test(name);
+  const named = file.folders.filter(({ name }) => names.TEST_FOLDER.test(name) || names.SURE_TEST_FOLDER.test(name));
+  return named.find(
+    (folder) =>
+      names.SURE_TEST_FOLDER.test(folder.name) ||
+      /(?:^|\/)(?:src\/test|(?:tests?|spec)\/fixtures)\/$/.test(folder.path) ||
+      !isSection(file, folder, givesAway),
+  );
+}
+
+const test: Rule = (file) => {
+  const { name, folders, neighbours } = file;
+  if (neighbours.attribute(file.path, 'linguist-documentation')?.value && file.isReadByPeople) return undefined;
+  const folder = folderOfTests(file);
+  const inData = folder && folders.slice(folders.indexOf(folder)).some((one) => names.DATA_FOLDER.test(one.name));
+  if (isTestCode(name) && !inData) return byName('test');
+  if (folder)
+    return /^readme\b/i.test(name) && folder === folders.at(-1) && !inData ? CONTENT : byFolder('test-data', folder);
+
+  // A post may well be called `not-what-i-expected.md`.
+  const isOutput = (other: string): boolean =>
+    names.EXPECTED_OUTPUT.test(other) && !(natureOf(other) !== 'other' && /^[^.]*-[^.]*\.\w+$/.test(other));
+  if (isOutput(name)) return byName('test-data');
+  const stem = `${name.split('.', 1)[0]}.`;
+  const output =
+    !isCode(name) &&
+    neighbours.namesIn(folders.at(-1)?.path ?? '').find((other) => other.startsWith(stem) && isOutput(other));
+  return output ? { role: 'test-data', evidence: `${output} is what is expected of it` } : undefined;
+};
+
+const recording: Rule = ({ name, mark }) =>
+  mark === 'recording' && natureOf(name) !== 'document'
+    ? byHead('recording')
+    : names.RECORDING_FILE.test(name) && byName('recording');
+
+const migration: Rule = ({ name, path, folders, mark, isReadByPeople }) => {
+  if (isReadByPeople) return undefined;
+  if (mark === 'migration') return byHead('migration');
+  if (names.MIGRATION_FILE.test(name)) return byName('migration');
+  const folder = folders.find(
+    (one) => names.MIGRATION_FOLDER.test(one.name) || /(?:^|\/)db\/changelogs?\/$/.test(one.path),
+  );
+  // People keep the dump of a site that they move in a folder of that name too.
+  const isStore = (mark === 'dump' || mark === 'feed') && !/\/v?\d/i.test(path);
+  return folder && !isStore && natureOf(name) !== 'style' && byFolder('migration', folder);
+};
+
+const checksummed: Rule = (file) => {
+  const isInVendor = file.folders.findIndex(({ name }) => name === 'vendor');
+  const folder =
+    isInVendor >= 0 && file.folders.slice(isInVendor).find(({ path }) => holds(file, path, names.CHECKSUM_LIST));
+  return folder && { role: 'generated', evidence: `a toolchain fills and checks ${folder.path}` };
+};
+
+const vendored: Rule = (file) => {
+  const { name, folders, isReadByPeople } = file;
+  const attribute = file.neighbours.attribute(file.path, 'linguist-vendored');
+  // `*.html linguist-vendored` is a common way to keep pages out of a repository's statistics.
+  const isForStatistics = isReadByPeople && /^[*/]*(?:\.\w+)?$|^\/?docs?\//.test(attribute?.pattern ?? '');
+  if (attribute && !isForStatistics)
+    return attribute.value && { role: 'vendored', evidence: `${attribute.place} says so` };
+
+  const givesAway = (other: string): boolean =>
+    isCode(other) || natureOf(other) === 'style' || /^licen[cs]e/i.test(other);
+  const folder = folders.find(
+    (one) =>
+      names.SURE_VENDOR_FOLDER.test(one.name) ||
+      (names.VENDOR_FOLDER.test(one.name) && !isSection(file, one, givesAway)),
+  );
+  if (folder) return byFolder('vendored', folder);
+  const submodule = holds(file, '', /^\.gitmodules$/) && folders.find(({ path }) => holds(file, path, /^\.git$/));
+  if (submodule) return { role: 'vendored', evidence: `${submodule.path} is a submodule` };
+  if (names.WORDPRESS_CORE_FILE.test(name) && holds(file, folders.at(-1)?.path ?? '', /^wp-includes$/))
+    return { role: 'vendored', evidence: 'it is part of WordPress' };
+  return names.VENDORED_FILE.test(name) && byName('vendored');
+};
+
+const generated: Rule = ({ name, path, mark, neighbours }) => {
+  // What is published is content, whatever made it.
+  if (natureOf(name) === 'page' || natureOf(name) === 'style' || mark === 'feed' || mark === 'dump') return undefined;
+  const attribute = neighbours.attribute(path, 'linguist-generated');
+  if (attribute) return attribute.value && { role: 'generated', evidence: `${attribute.place} says so` };
+  return mark === 'generated' ? byHead('generated') : names.GENERATED_FILE.test(name) && byName('generated');
+};
+
+/** The first that has an answer decides. Those that keep more come first. */
+const RULES: readonly Rule[] = [recording, migration, test, checksummed, generated, vendored];
+
+export function roleOf(path: string, mark: Mark | undefined, neighbours: Neighbours): Casting {
+  const parts = path.split('/');
+  const name = parts.pop() ?? '';
+  const folders: Folder[] = [];
+  for (const part of parts) {
+    const parent = folders.at(-1)?.path ?? '';
+    folders.push({ name: part, path: `${parent}${part}/`, parent });
+  }
+  const nature = natureOf(name);
+  const file = { path, name, folders, mark, isReadByPeople: nature === 'page' || nature === 'document', neighbours };
+  for (const rule of RULES) {
+    const casting = rule(file);
+    if (casting) return casting;
+  }
+  return CONTENT;
+}
+
+/** Whether a test may run the file or render it. A document, a finished page and stored content are only read. */
+export function isProgram(path: string, mark: Mark | undefined): boolean {
+  const nature = natureOf(path);
+  if (nature === 'page') return mark === 'template' || path.split('/').some((part) => names.TEMPLATE_FOLDER.test(part));
+  return nature !== 'document' && mark !== 'dump' && mark !== 'feed';
+}

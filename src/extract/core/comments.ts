@@ -1,0 +1,109 @@
+// Comments are mostly for people. Some are run, compared or meant to be switched back on, and those are code.
+import type { Use } from '../../rules/uses.js';
+import { countBelow } from './hits.js';
+import type { Passage, Range } from './passage.js';
+import { readLicence, readProse } from './prose.js';
+
+const LICENCE_BANNER = /^!(?![ \t]*[\r\n]\s*\/\/!|.*[\r\n]\s*\/\/!)|@license\b|@preserve\b/;
+const MARGIN = /^[ \t]*(?:\/+!?|#+'?|\*(?!\*)|\*\*|--|;+|%+)?/;
+
+/** Blocks of code: the line that opens one, and the line that is past it. */
+const BLOCKS: readonly (readonly [opens: RegExp, ends: RegExp])[] = [
+  [/^\s*(?:```|~~~)/, /^\s*(?:```|~~~)/],
+  [/<(?:pre|code)\b(?!.*<\/(?:pre|code)>)/i, /<\/(?:pre|code)>/i],
+  [/^\s*[@\\](?:code|verbatim)\b/, /[@\\]end(?:code|verbatim)\b/],
+  [/^\s*@examples?\b/, /^\s*@(?!example)\w/],
+  // Go compares all that follows with what the example prints.
+  [/^\s*(?:unordered )?output:/i, /(?!)/],
+  [/^\s*(?:>>>|iex(?:\(\d+\))?>|irb\S*>|julia>|\$|>>) /, /^\s*$/],
+];
+
+/** What stands before a URL on its line, when that line is code. */
+const CODE_LEADS: readonly RegExp[] = [
+  // A quoted value or an argument. The target of a link or a load is no such value, even when it is commented out.
+  /(?<!\b(?:href|src|action)\s*=\s*\\?)["'](?:\w+[:=] ?)?$/i,
+  /(?<!\burl)\w\($/,
+  /(?:[\w\]"']\s*:?=|=>|(?<![\w-])--?[a-z][\w-]*)\s*\[?$/i,
+  /^\s*=>|\{@(?:code|literal) [^}]*$|<(?:code|tt)>[^<]*$/,
+  // A command, a server's directive or a directive for a tool.
+  /^\s*(?:sudo |RUN )?(?:curl|wget|export|deb(?:-src)?|git clone|svn c\w+|pip3? install|helm repo|npm config)\s/,
+  /^\s*(?:[a-z]+(?:_[a-z]+)+|(?:Proxy|Redirect|Rewrite|Server|Error)[A-Z]\w+|Redirect(?= +[/\d])|rewrite(?= +\^))\s+(?:\S+\s+){0,2}$/,
+  /^(?:go:\w+|\s*\+\w+:|\s*(?:RUN|CHECK[\w-]*):|\s*[#@]\s*source(?:Mapping)?URL|\s*<reference\b)/,
+  // An example of a value.
+  /\b(?:e\.?g\.?|i\.?e\.?|defaults?(?: is| to)?|such as)[,:]?\s*[(<]?$/i,
+];
+const MATCH_LINE = /^\s*@(?:match|include|exclude(?:-match)?|connect)\s/;
+
+const KEY = /^\s*(?:- +)?["']?([\w.-]+)["']?:\s*\[?$/;
+/** Lower-case words that lead a reference, and are seldom the key of a setting. */
+const REFERENCE =
+  /^(?:see|seealso|refs?|references?|docs?|documentation|sources?|src|via|cf|from|more|info|details|links?|notes?|todo|fixme|bugs?|issues?|spec|credits?|thanks|author|help|guide|manual|here|at|or|and|also|original|website|homepage)$/;
+
+function isSetting(lead: string): boolean {
+  const key = KEY.exec(lead)?.[1];
+  return key !== undefined && !REFERENCE.test(key) && !/^[A-Z][A-Za-z\d-]*$/.test(key);
+}
+
+interface Line extends Range {
+  /** Without the comment's own marks. */
+  words: string;
+  inBlock: boolean;
+  /** The latest line above that is no URL by itself. */
+  heading?: string;
+}
+
+const LONE_URL = /^\s*(?:[-*+] +|\[\w+\]:? +|\d+\. +)?[<(]?\w+:\/\/\S+\s*$/;
+
+function linesOf(text: string): Line[] {
+  let ends: RegExp | undefined;
+  let heading: string | undefined;
+  let indent = 0;
+  return [...text.matchAll(/[^\r\n]+|(?<=\n)(?=\r?\n)/g)].map(({ 0: line, index }) => {
+    const words = line.slice(MARGIN.exec(line)?.[0].length);
+    const wasInBlock = ends !== undefined;
+    if (!ends) ends = BLOCKS.find(([opens]) => opens.test(words))?.[1];
+    else if (ends.test(words)) ends = undefined;
+
+    // In most doc comments, what is indented under a blank line or a colon is a sample.
+    const depth = /^\s*/.exec(words)?.[0].replaceAll('\t', '    ').length ?? 0;
+    const isLone = LONE_URL.test(words);
+    const isSample =
+      depth >= indent + 2 &&
+      heading !== undefined &&
+      !isLone &&
+      /[=;{}()]|^\s*[\w-]+ -/.test(words.replace(/\w+:\/\/\S+/g, '')) &&
+      !/\p{L}+ \p{L}+ \p{L}+|^\s*[-*@]/u.test(words);
+    const result = {
+      start: index + line.length - words.length,
+      end: index + line.length,
+      words,
+      heading,
+      inBlock: ends !== undefined || (wasInBlock && !/^\s*@/.test(words)) || isSample,
+    };
+    if (!isLone && !isSample && /\S/.test(words)) [heading, indent] = [words, depth];
+    return result;
+  });
+}
+
+function useOnLine({ words, start, inBlock, heading }: Line, url: Range): Use {
+  const lead = words.slice(Math.max(0, url.start - start - 200), Math.max(0, url.start - start));
+  if (MATCH_LINE.test(lead)) return 'identifier';
+  const isItem = /^\s*- +$/.test(lead) && (heading === undefined || isSetting(heading));
+  const isCode = inBlock || isItem || isSetting(lead) || CODE_LEADS.some((pattern) => pattern.test(lead));
+  return isCode ? 'literal' : 'text';
+}
+
+/** Takes a comment without its opening mark, or a docstring without its quotes. */
+export function readComment(passage: Passage, context = 'comment'): void {
+  if (LICENCE_BANNER.test(passage.text)) {
+    readLicence(passage);
+    return;
+  }
+  const lines = linesOf(passage.text.slice(0, passage.lastHit + 2048));
+  const ends = lines.map(({ end }) => end);
+  const useAt = (url: Range): Use => {
+    const line = lines[countBelow(ends, url.start + 1)];
+    return line ? useOnLine(line, url) : 'text';
+  };
+  readProse(passage.within('comment'), useAt, context);
+}

@@ -1,0 +1,25 @@
+// gettext's catalogues. A translation is found by its `msgid`, and tools check that it has the same links.
+import { readComment } from '../core/comments.js';
+import { JOINED_STRINGS } from '../core/escapes.js';
+import type { Passage, Range } from '../core/passage.js';
+import { readProse } from '../core/prose.js';
+
+/** Obsolete and previous messages are kept behind `#~` and `#|`. */
+const ENTRY = /^(?:#[~|]+ *)?(msg\w+(?:\[\d+\])?)[ \t]+"(.*(?:(?:\r\n?|\n)[ \t]*(?:#[~|]+ *)?".*)*)"|^#(.*)/dgm;
+
+export function readCatalogue(passage: Passage): void {
+  const read: Range[] = [];
+  for (const { 0: whole, 1: keyword, index, indices } of passage.text.matchAll(ENTRY)) {
+    const [start, end] = indices?.[keyword ? 2 : 3] ?? [0, 0];
+    read.push({ start: index, end: index + whole.length });
+    if (!keyword) {
+      if (passage.hasHit(start, end)) readComment(passage.slice(start, end));
+      continue;
+    }
+    const text = passage.slice(start, end).unescape(JOINED_STRINGS);
+    const message = keyword.startsWith('msgid') && !whole.startsWith('#') ? text.text : undefined;
+    if (text.hasHit())
+      readProse(text.with({ dependent: { hold: 'translated', by: keyword, message } }), 'text', keyword);
+  }
+  readProse(passage.mask(read, ' '), 'literal', 'string');
+}

@@ -1,0 +1,18 @@
+// HLS and M3U playlists (RFC 8216 §4.1): a line is an address, or a tag whose `URI` attribute is one.
+import type { Passage } from '../core/passage.js';
+import { readSample } from '../core/prose.js';
+import { recordUrl } from '../core/record.js';
+
+export function readPlaylist(passage: Passage): void {
+  // A script fetches the parts of a stream, so they are blocked. A plain list is opened in a player of its own.
+  const use = passage.text.includes('#EXT-X-') ? 'active' : 'hyperlink';
+  const addresses = [...passage.text.matchAll(/^(?!#)\S.*|(?<=[:,](?:[\w-]{1,20}-)?URI=")[^"\r\n]+/gm)].map(
+    ({ 0: text, index }) => ({
+      start: index,
+      end: index + text.length,
+    }),
+  );
+  for (const { start, end } of addresses)
+    if (passage.hasHit(start, end)) recordUrl(passage, start, end, use, 'playlist');
+  readSample(passage.mask(addresses, ' '), 'tag');
+}

@@ -1,0 +1,170 @@
+// What the names of folders and files say in software projects and in sites.
+
+const anyOf = (flags: string, ...patterns: string[]): RegExp => new RegExp(`^(?:${patterns.join('|')})$`, flags);
+
+/** No site has a section of such a name. */
+export const SURE_TEST_FOLDER = anyOf(
+  'i',
+  '__(?:tests?|mocks|fixtures|snapshots|recordings)__',
+  '.*[-_.]?test[-_]?(?:data|files|resources|fixtures|cases|inputs?)',
+  '(?:vcr[-_]?)?cassettes',
+  'testsuite',
+  'unit[-_]?tests?',
+);
+
+/** These may be a section of a site too: one that reviews kettles has tests, and a football club has fixtures. */
+export const TEST_FOLDER = anyOf(
+  '',
+  '[Tt]ests?',
+  '[Ss]pecs?',
+  '_?[Ff]ixtures?',
+  '(?:\\w+[-_.])+(?:tests?|specs|fixtures)',
+  '[\\w.]+Tests?',
+  'tests?[-_]\\w+',
+  'testing',
+  't',
+  'e2e',
+  'cypress',
+  'mocks?',
+  'stubs',
+  'snapshots',
+  'goldens?',
+  'expected',
+  'regress(?:ion)?',
+  'recordings',
+);
+
+/** Inside a folder of tests, these hold what the tests read. */
+export const DATA_FOLDER = /data|fixture|resource|snapshot|golden|expected|sample|input|files|cases/i;
+
+const WEB_CODE = '[cm]?[jt]sx?|coffee|php';
+const OTHER_CODE =
+  'py|rb|java|kt|scala|groovy|go|rs|swift|dart|cs|fs|c|cc|cpp|m|pl|pm|t|sh|bats|lua|exs?|erl|hs|clj|el|r|jl|tcl|feature|phpt';
+
+export const WEB_CODE_FILE = anyOf('i', `.*\\.(?:${WEB_CODE})`);
+export const OTHER_CODE_FILE = anyOf('i', `.*\\.(?:${OTHER_CODE})`);
+
+/** Tested on a source file's name without its extension. */
+export const TEST_STEM = anyOf(
+  '',
+  '.*[-_.](?:tests?|spec|cy|e2e|unittest|SUITE)',
+  'tests?(?:[-_].*)?',
+  '\\w+(?:Tests?|TestCase|Spec|IT)',
+  'Test[A-Z]\\w*',
+  'conftest',
+);
+
+export const EXPECTED_OUTPUT = anyOf(
+  'i',
+  '.*[-_.](?:expected|golden|approved|verified|received|fixture|snapshot)(?:\\.\\w+)?',
+  'expected[-_.].*',
+  '.*\\.(?:snap|ambr|phpt|feature|t)',
+);
+
+export const RECORDING_FILE = /\.(?:har|warc|eml|mbox)$/i;
+
+export const MIGRATION_FOLDER = anyOf(
+  'i',
+  '\\w*migrations?',
+  'migrate',
+  'flyway',
+  'liquibase',
+  'evolutions',
+  'alembic',
+  'db[-_.]?changelog',
+);
+export const MIGRATION_FILE = anyOf(
+  '',
+  '(?:[VUB]\\d[\\d._]*|R)__.*\\.(?:sql|java|kt)',
+  '.*\\.(?:up|down)\\.sql',
+  'db\\.changelog.*',
+);
+
+export const GENERATED_FILE = anyOf(
+  'i',
+  '.*\\.(?:pb|g|gen|generated|designer|freezed)\\.\\w+',
+  '.*_pb2(?:_grpc)?\\.pyi?',
+  'zz_generated.*',
+);
+
+export const SURE_VENDOR_FOLDER = anyOf(
+  'i',
+  '(?:third|3rd)[-_]?party',
+  '_?vendored',
+  '_vendor',
+  '(?:bower_components|jspm_packages|node_modules|site-packages)',
+  '\\.yarn',
+  'wp-(?:admin|includes)',
+);
+export const VENDOR_FOLDER = anyOf('', '[Vv]endors?', '[Ee]xtern(?:als?)?', 'deps', 'Pods', 'Carthage');
+
+export const VENDORED_FILE = anyOf(
+  'i',
+  '.*[.-]min\\.(?:js|css)',
+  '(?:jquery(?:[.-]ui)?|modernizr|underscore|lodash|backbone|mootools|html5shiv|normalize|font-?awesome)(?:[.-]v?\\d[\\w.-]*)?\\.(?:js|css)',
+  '(?:gradlew|mvnw)(?:\\.bat|\\.cmd)?',
+  'config\\.(?:guess|sub)',
+  'ltmain\\.sh',
+);
+
+/** What a release of WordPress puts beside `wp-includes`. */
+export const WORDPRESS_CORE_FILE = anyOf(
+  '',
+  'wp-(?!config\\.php)[\\w-]+\\.php',
+  'xmlrpc\\.php',
+  'readme\\.html',
+  'license\\.txt',
+);
+
+/** The toolchain compares a folder that holds one of these with its source. */
+export const CHECKSUM_LIST = anyOf('', 'modules\\.txt', '\\.cargo-checksum\\.json');
+
+export const PROGRAM_MANIFEST = anyOf(
+  '',
+  '(?:package|composer|bower|deno)\\.json',
+  '(?:pyproject|Cargo)\\.toml',
+  'setup\\.(?:py|cfg)',
+  'pom\\.xml',
+  'build\\.(?:gradle(?:\\.kts)?|sbt|xml)',
+  'go\\.mod',
+  '.*\\.(?:gemspec|csproj|sln|cabal)',
+  'CMakeLists\\.txt',
+  'mix\\.exs',
+);
+
+export const SITE_GENERATOR = anyOf(
+  '',
+  '_config\\.(?:ya?ml|toml)',
+  'hugo\\.\\w+',
+  'mkdocs\\.ya?ml',
+  '(?:pelican)?conf\\.py',
+  '\\.eleventy\\.c?js',
+  '(?:eleventy|docusaurus|astro)\\.config\\.\\w+',
+  'book\\.toml',
+);
+export const HOME_PAGE = /^_?index\.(?:html?|php|md|rst)$/i;
+export const CONTENT_FOLDER = anyOf(
+  'i',
+  'content',
+  '_?posts',
+  '_?pages',
+  'blog',
+  'docs?',
+  'documentation',
+  'manual',
+  '_?site',
+  'www',
+  'public(?:_html)?',
+  'htdocs',
+  'uploads',
+);
+export const TEMPLATE_FOLDER = anyOf(
+  'i',
+  '_?(?:templates?|layouts?|includes|partials)',
+  'views?',
+  'components',
+  'themes?',
+  'src',
+  'app',
+  'lib',
+);
