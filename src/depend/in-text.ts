@@ -17,6 +17,8 @@ const BOUNDARY = new RegExp(
     .join('|'),
   'i',
 );
+/** A link has a label of its own, so only its very sentence can be about its scheme. */
+const LINK_BOUNDARY = new RegExp(`${BOUNDARY.source}|[.!?|]\\s|<br\\b`, 'i');
 const SECURE_URL = /(?:https|wss):(?:\\*\/){2}(?:[^\s"'`<>()[\]|,\\]|\\+\/)+/gi;
 
 function addressOf(href: string): string | undefined {
@@ -24,10 +26,10 @@ function addressOf(href: string): string | undefined {
   return url && url.host.replace(/^www\./, '') + url.pathname.replace(/\/$/, '') + url.search;
 }
 
-function isBesideTwin(text: string, { start, end, url, context }: Site): boolean {
+function isBesideTwin(text: string, { start, end, url, use, context }: Site): boolean {
   const [before, after] = [text.slice(Math.max(0, start - REACH), start), text.slice(end, end + REACH)];
   if (!/(?:http|ws)s:/i.test(before + after)) return false;
-  const boundary = context === 'cell' ? /[\r\n]/ : BOUNDARY;
+  const boundary = context === 'cell' ? /[\r\n]/ : use === 'hyperlink' ? LINK_BOUNDARY : BOUNDARY;
   const near = `${before.split(boundary).at(-1)} ${after.split(boundary, 1)[0]}`;
   const address = addressOf(url);
   return (

@@ -7,7 +7,7 @@ const COMMENT = /^[ \t]*(?:\/[/*]|[#;*%]|--|<!--|\.\. |"""|\(\*|\{-|\[\/\/\]|"(?
 
 /** The first that matches counts. */
 const IN_HEAD: readonly (readonly [Mark, RegExp])[] = [
-  ['recording', /^[ \t{]*"?(?:http_)?interactions"?:\s*[-[]/m],
+  ['recording', /^[ \t{]*"?(?:http_)?interactions"?:\s*[-[]|VCR::HTTPInteraction/m],
   ['recording', /^\s*\{\s*"log":\s*\{.*"(?:creator|entries)":/s],
   ['recording', /^\s*(?:\[\s*)?\{.*"(?:request|scope)":.*"(?:response|rawHeaders)":/s],
   ['recording', /^(?:HTTP\/\d(?:\.\d)? \d{3}|WARC\/1|(?:GET|POST) \S+ HTTP\/1)/],
@@ -23,7 +23,7 @@ const IN_HEAD: readonly (readonly [Mark, RegExp])[] = [
 ];
 
 const SAYS_GENERATED =
-  /@generated\b|<auto-?generated|\b(?:auto-?|automatically |machine[- ])generated\b|\bgenerated (?:automatically|file|code)\b|\b(?:code|file (?:is|was)) generated (?:by|from)\b|\bdo not (?:manually |hand.)?(?:edit|modify)\b(?! (?:below|above|the (?:lines?|following)))/i;
+  /@generated\b|<auto-?generated|\b(?<!in this )(?:auto-?|automatically |machine[- ])generated\b|\bgenerated (?:automatically|file|code)\b|\b(?:code|file (?:is|was)) generated (?:by|from)\b|\bdo not (?:manually |hand.)?(?:edit|modify)\b(?! (?:below|above|the (?:lines?|following)))/i;
 const TEMPLATE_TAG = /\{[{%]|<%|<\?php|\sth:\w+=/;
 
 export function markOf(text: string): Mark | undefined {

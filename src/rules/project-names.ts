@@ -101,7 +101,7 @@ export const VENDOR_FOLDER = anyOf('', '[Vv]endors?', '[Ee]xtern(?:als?)?', 'dep
 export const VENDORED_FILE = anyOf(
   'i',
   '.*[.-]min\\.(?:js|css)',
-  '(?:jquery(?:[.-]ui)?|modernizr|underscore|lodash|backbone|mootools|html5shiv|normalize|font-?awesome)(?:[.-]v?\\d[\\w.-]*)?\\.(?:js|css)',
+  '(?:jquery(?:[.-]ui)?|bootstrap(?=[.-]\\d|\\.css)|modernizr|underscore|lodash|backbone|mootools|html5shiv|normalize|font-?awesome)(?:[.-]v?\\d[\\w.-]*)?\\.(?:js|css)',
   '(?:gradlew|mvnw)(?:\\.bat|\\.cmd)?',
   'config\\.(?:guess|sub)',
   'ltmain\\.sh',

@@ -57,9 +57,9 @@ const SHELL: Grammar = {
   heredoc: SHELL_HEREDOC,
   joiners: ['+', '.', '<<'],
 };
-/** At the top of a module, or on the line after the head of a class or a function. */
+/** At the top of a module, by itself at the margin, or on the line after the head of a class or a function. */
 const PYTHON_DOCSTRING =
-  /(?:^(?:[ \t]*(?:#.*)?\r?\n)*|(?:\bclass \w+|\)(?: *->[^:\n]+)?):[ \t]*(?:#.*)?\s*\n[ \t]+)[ru]?$/;
+  /(?:^(?:[ \t]*(?:#.*)?\r?\n)*|(?:\bclass \w+|\)(?: *->[^:\n]+)?):[ \t]*(?:#.*)?\s*\n[ \t]+|[^\s,(=+\\[{][ \t]*\r?\n(?:\r?\n)+)[ru]?$/;
 
 const PHP_CODE = `[^"'/#<?;]*`;
 const PHP_OPAQUE = [

@@ -14,6 +14,9 @@ interface WaitingString {
 
 const WINDOW = 8;
 
+/** After these, a string is a type, a condition or the input of a method, and not the value itself. */
+const isWholeValue = ([next = '']: readonly string[]): boolean => !['|', '?', '&&', '['].includes(next);
+
 /** Takes the tokens of any language with brackets and quotes, and reads the strings among them. */
 export class TokenWalker {
   private readonly recent: string[] = new Array(WINDOW).fill('');
@@ -109,6 +112,9 @@ export class TokenWalker {
     const { context } = target;
     if (isNameFromAfter(previous, after)) {
       readProse(string, 'identifier', after[0] === ':' || after[0] === '=>' ? 'key' : 'comparison');
+    } else if (insight === 'none' && /^home_?page$/i.test(context) && isWholeValue(after)) {
+      // In a package's manifest, as in a gemspec. Only people follow it.
+      readValue(string, 'variable', context);
     } else if (insight === 'none') {
       readProse(string, target.use === 'identifier' ? 'identifier' : 'literal', context);
     } else if (insight === 'data') {
@@ -119,11 +125,9 @@ export class TokenWalker {
     }
   }
 
-  private useInCode(use: Use, [next]: readonly string[]): Use {
+  private useInCode(use: Use, after: readonly string[]): Use {
     const isScript = this.options.insight === 'script';
-    // After these, the string is a type, a condition or the input of a method, and not the value itself.
-    const isWholeValue = next !== '|' && next !== '?' && next !== '&&' && next !== '[';
-    if (use === 'address') return isScript && isWholeValue ? 'variable' : 'literal';
+    if (use === 'address') return isScript && isWholeValue(after) ? 'variable' : 'literal';
     // Outside a browser, `fetch` and `open` may be anything; WordPress's own loaders are the only `active` ones.
     return isResolved(use) && !isScript && use !== 'active' ? 'literal' : use;
   }

@@ -18,6 +18,9 @@ const BLOCKS: readonly (readonly [opens: RegExp, ends: RegExp])[] = [
   [/^\s*(?:>>>|iex(?:\(\d+\))?>|irb\S*>|julia>|\$|>>) /, /^\s*$/],
 ];
 
+const COMMAND =
+  /^\s*(?:\$ |sudo |RUN )?(?:curl|wget|export(?= [A-Z_]+=)|deb(?:-src)?|git clone|svn c\w+|pip3? install|helm repo|npm config)\s|(?:^|\s)--[a-z][\w-]+[ =](?:[\w.]+=)?$/;
+
 /** What stands before a URL on its line, when that line is code. */
 const CODE_LEADS: readonly RegExp[] = [
   // A quoted value or an argument. The target of a link or a load is no such value, even when it is commented out.
@@ -25,8 +28,8 @@ const CODE_LEADS: readonly RegExp[] = [
   /(?<!\burl)\w\($/,
   /(?:[\w\]"']\s*:?=|=>|(?<![\w-])--?[a-z][\w-]*)\s*\[?$/i,
   /^\s*=>|\{@(?:code|literal) [^}]*$|<(?:code|tt)>[^<]*$/,
-  // A command, a server's directive or a directive for a tool.
-  /^\s*(?:sudo |RUN )?(?:curl|wget|export|deb(?:-src)?|git clone|svn c\w+|pip3? install|helm repo|npm config)\s/,
+  COMMAND,
+  // A server's directive, or one for a tool.
   /^\s*(?:[a-z]+(?:_[a-z]+)+|(?:Proxy|Redirect|Rewrite|Server|Error)[A-Z]\w+|Redirect(?= +[/\d])|rewrite(?= +\^))\s+(?:\S+\s+){0,2}$/,
   /^(?:go:\w+|\s*\+\w+:|\s*(?:RUN|CHECK[\w-]*):|\s*[#@]\s*source(?:Mapping)?URL|\s*<reference\b)/,
   // An example of a value.
@@ -72,7 +75,7 @@ function linesOf(text: string): Line[] {
       heading !== undefined &&
       !isLone &&
       /[=;{}()]|^\s*[\w-]+ -/.test(words.replace(/\w+:\/\/\S+/g, '')) &&
-      !/\p{L}+ \p{L}+ \p{L}+|^\s*[-*@]/u.test(words);
+      !/\p{L}+ \p{L}+ \p{L}+|^\s*[-*@.]/u.test(words);
     const result = {
       start: index + line.length - words.length,
       end: index + line.length,
@@ -89,7 +92,9 @@ function useOnLine({ words, start, inBlock, heading }: Line, url: Range): Use {
   const lead = words.slice(Math.max(0, url.start - start - 200), Math.max(0, url.start - start));
   if (MATCH_LINE.test(lead)) return 'identifier';
   const isItem = /^\s*- +$/.test(lead) && (heading === undefined || isSetting(heading));
-  const isCode = inBlock || isItem || isSetting(lead) || CODE_LEADS.some((pattern) => pattern.test(lead));
+  const isQuoted =
+    (lead.match(/"/g)?.length ?? 0) % 2 === 1 && !/<\w+\s[^>]*$/.test(lead) && words.includes('"', url.start - start);
+  const isCode = inBlock || isQuoted || isItem || isSetting(lead) || CODE_LEADS.some((pattern) => pattern.test(lead));
   return isCode ? 'literal' : 'text';
 }
 
@@ -106,4 +111,12 @@ export function readComment(passage: Passage, context = 'comment'): void {
     return line ? useOnLine(line, url) : 'text';
   };
   readProse(passage.within('comment'), useAt, context);
+}
+
+/** For plain text, in which nothing marks a sample. Only a command is taken for one. */
+export function readNotes(passage: Passage): void {
+  readProse(passage, ({ start }) => {
+    const before = passage.text.slice(Math.max(0, start - 200), start);
+    return COMMAND.test(before.slice(before.lastIndexOf('\n') + 1)) ? 'literal' : 'text';
+  });
 }

@@ -1,7 +1,7 @@
 // reStructuredText and AsciiDoc. Each is a table of the constructs that are not prose.
 
 import type { Use } from '../../rules/uses.js';
-import { readComment } from '../core/comments.js';
+import { readComment, readNotes } from '../core/comments.js';
 import { keepingLayout } from '../core/layout.js';
 import type { Passage, Range, Reader } from '../core/passage.js';
 import { readProse, readSample } from '../core/prose.js';
@@ -76,7 +76,7 @@ const RESTRUCTURED_MARK = /^\.\. +(?:[\w-]+::|_)|>`_|^\S.*[^:\s]::\r?\n\r?\n[ \t
 
 /** Sphinx projects keep their pages in `.txt` files and in files with no extension too. */
 export const readPlainText: Reader = (passage) =>
-  RESTRUCTURED_MARK.test(passage.text) ? readRestructuredText(passage) : keepingLayout(passage, readProse);
+  RESTRUCTURED_MARK.test(passage.text) ? readRestructuredText(passage) : keepingLayout(passage, readNotes);
 
 const CODE_LINE =
   /[{};\\]\s*$|^\s*[\w.[\]-]+\s*[:+?]?=|^\s*[\w.]+\(|^[\w./%-]+:(?:\s|$)(?!.* .* .* )|\$[({]|^\s*(?:#|\/\/)/;
