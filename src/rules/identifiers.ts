@@ -99,7 +99,7 @@ const WELL_KNOWN_PATTERN = new RegExp(
 export const isWellKnownName = (href: string): boolean => WELL_KNOWN_PATTERN.test(href);
 
 const NAMING_WORDS =
-  /(?:xmlns(?::[\w.-]+)?|namespace(?:s|[ _]?ur[il]|[ _]name)?(?:\s+is)?|\$schema|\$id|\$ref|@context|@id|@vocab|@base|itemtype|itemid|profile(?==)|[@\s]prefix\s+[\w-]*:|<guid[^>]*>|<id>|[!=]==?)[\s"'`\\]*[:=(]?[\s"'`<\\]*$/i;
+  /(?:xmlns(?::[\w.-]+)?|namespace(?:s|[ _]?ur[il]|[ _]name)?(?:\s+is)?|\$schema|\$id|\$ref|@context|@id|@vocab|@base|itemtype|itemid|profile(?==)|[@\s]prefix\s+[\w-]*:|<guid[^>]*>|<id>|(?<=[^=\s][ \t]*)[!=]==?(?![=\r\n]))[\s"'`\\]*[:=(]?[\s"'`<\\]*$/i;
 const INSIDE_DECLARATION =
   /(?:<!(?:DOCTYPE|ENTITY|NOTATION)\s[^>]*|schemaLocation\s*=\s*\\?["'][^"']*|-\/\/[^>\n]*\/\/[A-Z]{2}\\?["']\s*\\?["'])$/i;
 

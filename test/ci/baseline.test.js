@@ -21,6 +21,15 @@ describe('a baseline', () => {
     expect(await check(image(1) + image(1))).toBe(1);
   });
 
+  it.each([
+    ['from before a change to the kinds covers a URL under any kind', undefined, 0],
+    ['of today does not cover a link that has become an image', 2, 1],
+  ])('%s', async (_, kindsEdition, code) => {
+    const baseline = [{ file: 'a.html', url: 'http://a.test/1', kind: 'link', count: 1 }];
+    const cwd = folderWith({ 'a.html': image(1), 'base.json': JSON.stringify({ version: 1, kindsEdition, baseline }) });
+    expect((await cli(['scan', '.', '--baseline', 'base.json'], cwd)).code).toBe(code);
+  });
+
   it('is not itself scanned or rewritten', async () => {
     const cwd = folderWith({ 'a.html': image(1) });
     await cli(['scan', '.', '--baseline', 'base.json', '--update-baseline'], cwd);

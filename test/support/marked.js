@@ -38,3 +38,25 @@ export function itReads(rows) {
     expect((await fixAll(cwd)).summary.rewritten).toBe(0);
   });
 }
+
+const HOLD_MARK = /«([\w-]+)»/g;
+
+/**
+ * Each row is `[behaviour, files, options]`. `«free»` stands before a URL that must be upgraded, and before any other
+ * stands what keeps it: its hold, or else its reason.
+ */
+export function itHolds(rows) {
+  it.each(rows)('%s', async (_, marked, options = {}) => {
+    const files = Object.entries(marked);
+    const cwd = folderWith(Object.fromEntries(files.map(([name, text]) => [name, text.replace(HOLD_MARK, '')])));
+    const { findings } = await fixAll(cwd, options);
+    for (const [name, text] of files) {
+      const outcomes = findings
+        .filter(({ file }) => file === name)
+        .map((one) => (one.rewritten ? 'free' : (one.held ?? one.reason)));
+      expect(outcomes, name).toEqual([...text.matchAll(HOLD_MARK)].map(([, outcome]) => outcome));
+      expect(read(cwd, name)).toBe(text.replaceAll('«free»http', 'https').replace(HOLD_MARK, ''));
+    }
+    expect((await fixAll(cwd, options)).summary.rewritten).toBe(0);
+  });
+}

@@ -48,6 +48,13 @@ describe('plain text', () => {
       '(«text»http://a.test:80), "«text»http://a.test:80". «text»http://a.test:80。次は«text»http://a.test:80）',
       '(https://a.test), "https://a.test". https://a.test。次はhttps://a.test）',
     ],
+    [
+      'knows prose with no extension',
+      'USERS',
+      'These are the sites that use it:\n\n* Tides, at «text»http://a.test/\n',
+    ],
+    ['and does not take settings for it', 'servers', 'main = «literal»http://a.test/\n'],
+    ['leaves a command', 'a.txt', 'wget «literal»http://a.test/1\nor see «text»http://a.test/2'],
     ['splits a list of URLs', 'a.txt', '«text»http://a.test/1,«text»http://a.test/2'],
     [
       'leaves a URL inside another, with or without a scheme',

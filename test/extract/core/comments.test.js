@@ -1,0 +1,38 @@
+import { itReads } from '../../support/marked.js';
+
+itReads([
+  [
+    'a doc-test is code',
+    'a.rs',
+    '/// «text»http://a.test/1\n/// ```\n/// «literal»http://a.test/2\n/// ```\n/// «text»http://a.test/3\n',
+  ],
+  ['so is expected output', 'a.go', '// «text»http://a.test/1\nf()\n// Output:\n// «literal»http://a.test/2\n'],
+  ['and an example', 'a.js', '/**\n * @example\n * go «literal»http://a.test/1\n * @see «text»http://a.test/2\n */'],
+  [
+    'and a setting that is commented out',
+    'a.yaml',
+    '# ref: «text»http://a.test/1\n# Guide: «text»http://a.test/2\n# endpoint: «literal»http://a.test/3\n# mirrors:\n#   - «literal»http://a.test/4\n# X=«literal»http://a.test/5\n',
+  ],
+  [
+    'and a directive',
+    'a.conf',
+    '# proxy_pass «literal»http://a.test/1;\n# ProxyPass /a «literal»http://a.test/2\n# Read «text»http://a.test/3',
+  ],
+  [
+    'and a quoted value, unless it is a link',
+    'A.java',
+    '/** Sends "Bot (+«literal»http://a.test/1)". See <a href="«text»http://a.test/2">this</a>, not {@code «literal»http://a.test/3}. */',
+  ],
+  [
+    "a user script's patterns are names",
+    'a.user.js',
+    '// @match «identifier»http://a.test/*\n// @homepage «text»http://a.test/2\n',
+  ],
+  [
+    'a docstring is prose, but for its doc-tests and defaults',
+    'a.py',
+    'def f(a):\n    """See «text»http://a.test/1 [default: «literal»http://a.test/2]\n\n    >>> f(1)\n    «literal»http://a.test/3\n    """\n    x = {1:\n        """«literal»http://a.test/4"""}\n',
+  ],
+  ["so are Elixir's", 'a.ex', '@moduledoc """\nSee «text»http://a.test/1\n"""\nx = "«literal»http://a.test/2"'],
+  ['and POD', 'a.pm', "my $u = '«literal»http://a.test/1';\n\n=head1 SEE ALSO\n\nIt's at L<«text»http://a.test/2>\n"],
+]);
