@@ -29,7 +29,7 @@ export const PROPERTIES: Record<string, Property> = {
   },
   protocolRelative: yesOrNo('Also take //host/… in loads and links.'),
   encoding: text('For files that are not UTF-8 and declare nothing.'),
-  unsafe: yesOrNo('Rewrite literals too.'),
+  unsafe: yesOrNo('Also rewrite literals, and what is held as a matter of judgement.'),
   assume: list('Hosts that are upgradable without asking.'),
   offline: yesOrNo('Ask no host for proof.'),
   hstsPreload: text("Chromium's HSTS preload list."),

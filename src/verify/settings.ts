@@ -19,7 +19,7 @@ export interface VerifyOptions extends NetworkOptions {
   assume?: readonly string[];
   /** Hosts or URLs to leave as they are; `*` matches anything. */
   allow?: readonly string[];
-  /** Treat findings of the kind `literal` like links. */
+  /** Treat findings of the kind `literal` like links, and lift the holds that are a matter of judgement. */
   unsafe?: boolean;
   /** Keep verdicts for a day in the user's cache folder. Default: true. */
   cache?: boolean;

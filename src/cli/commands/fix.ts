@@ -31,7 +31,7 @@ export function addFixCommand(program: Command): Command {
     .optionsGroup('Rewriting:')
     .option('--dry-run', 'write nothing')
     .option('--diff', 'write nothing, and print a patch for `git apply`')
-    .option('--unsafe', 'rewrite literals too: strings of unknown use, and code samples');
+    .option('--unsafe', 'also rewrite literals, and what is held as a matter of judgement, such as test data');
   return addOutputFlags(command)
     .addHelpText('after', EXAMPLES)
     .action(async (given: string[], flags: FixFlags) => {
