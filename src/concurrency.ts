@@ -42,7 +42,8 @@ export class Limiter {
   private running = 0;
 
   constructor(
-    private readonly inAll: number,
+    /** May be changed at any time. */
+    public inAll: number,
     private readonly perKey: number,
   ) {}
 

@@ -41,6 +41,7 @@ export const VERDICT_OF = {
   'server-error': 'unsure',
   'network-error': 'unsure',
   'network-down': 'unsure',
+  'unreadable-reply': 'unsure',
   'access-denied': 'unsure',
   'cert-missing-intermediate': 'unsure',
   'twin-has-mixed-content': 'unsure',

@@ -23,7 +23,7 @@ export class Fetcher {
   private readonly jar?: Promise<CookieJar>;
 
   constructor(private readonly settings: AuditSettings) {
-    this.client = new Client({ ...settings, timeout: settings.pageTimeout });
+    this.client = new Client({ ...settings, timeout: settings.pageTimeout, isPatient: false });
     this.jar = settings.storageState && jarOf(settings.storageState);
   }
 

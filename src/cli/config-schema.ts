@@ -34,7 +34,7 @@ export const PROPERTIES: Record<string, Property> = {
   offline: yesOrNo('Ask no host for proof.'),
   hstsPreload: text("Chromium's HSTS preload list."),
   cache: yesOrNo('Use and keep earlier verdicts.'),
-  timeout: count('Milliseconds for each attempt.', 1),
+  timeout: count('Milliseconds to wait in each attempt.', 1),
   retries: count('Further attempts after a passing failure.', 0),
   concurrency: count('Requests at once in all.', 1),
   perHost: count('Requests at once to one host.', 1),

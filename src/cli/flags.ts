@@ -101,7 +101,7 @@ export interface NetworkFlags extends Omit<VerifyOptions, 'headers'> {
 export function addNetworkFlags(command: Command): Command {
   return command
     .optionsGroup('Network:')
-    .option('-t, --timeout <ms>', 'time for each attempt', atLeast(1), 2000)
+    .option('-t, --timeout <ms>', 'time to wait in each attempt (default: 2000, then longer)', atLeast(1))
     .option('-r, --retries <count>', 'further attempts after a passing failure', atLeast(0), 2)
     .option('--cacert <file>', 'trust the authorities in this PEM file instead')
     .option('--connect-to <rule>', 'HOST1:PORT1:HOST2:PORT2, as in curl', repeatable)

@@ -1,73 +1,125 @@
-// Reads a bounded prefix of a response, so that neither a large file, an endless stream nor a zip bomb can hold up a run.
-import type { IncomingMessage } from 'node:http';
+// Keeps the start of a body and hashes the rest, up to a cap, so that neither a large file nor a zip bomb can hold up a run.
+import { createHash, type Hash } from 'node:crypto';
 import type { Transform } from 'node:stream';
-import zlib from 'node:zlib';
+import { codingsOf, decoderFor } from './decoders.js';
 import { familyOfType, isBinary } from './families.js';
 import { type Answer, Failure } from './observation.js';
+import type { Head } from './reply-parser.js';
 
-const TEXT_LIMIT = 1024 * 1024;
-const BINARY_LIMIT = 256 * 1024;
+const KEPT_OF_TEXT = 4 << 20;
+const KEPT_OF_BINARY = 256 << 10;
+const MOST_READ = 8 << 20;
+/** Compressed bytes are gathered before they are decoded, which for most pages makes it one step. */
+const BATCH = 256 << 10;
 
-function decompressorFor(encoding: string | undefined): Transform | undefined {
-  switch (encoding?.trim().toLowerCase()) {
-    case 'gzip':
-    case 'x-gzip':
-    case 'deflate':
-      return zlib.createUnzip({ finishFlush: zlib.constants.Z_SYNC_FLUSH });
-    case 'br':
-      return zlib.createBrotliDecompress({ finishFlush: zlib.constants.BROTLI_OPERATION_FLUSH });
-    default:
-      return undefined;
-  }
+interface Sink {
+  write(chunk: Buffer): void;
+  end(): void;
 }
 
-/** Cookies are joined by line feeds, since their dates hold commas. */
-export const headersOf = ({ headers }: IncomingMessage): Answer['headers'] =>
-  ({ ...headers, 'set-cookie': headers['set-cookie']?.join('\n') }) as Answer['headers'];
-
-export class BodyReader {
-  readonly answer: Promise<Answer>;
+export class BodyReader implements Sink {
+  /** It has no stated end, and may well have none. */
+  readonly mayBeLive: boolean;
   private readonly chunks: Buffer[] = [];
+  private readonly decoders: Transform[] = [];
+  private readonly kept: number;
+  private readonly cap: number;
+  private readonly sink: Sink;
   private size = 0;
-  private finish: (truncated: boolean) => void = () => {};
-  private readonly streams: boolean;
+  private hash?: Hash;
+  private isOver = false;
 
-  constructor(response: IncomingMessage, most?: number) {
-    const family = familyOfType(response.headers['content-type']);
-    const limit = most ?? (isBinary(family) ? BINARY_LIMIT : TEXT_LIMIT);
-    this.streams = isBinary(family) || family === 'events';
-    const decompressor = decompressorFor(response.headers['content-encoding']);
-    const source = decompressor ? response.pipe(decompressor) : response;
-
-    this.answer = new Promise((resolve, reject) => {
-      const stop = (): void => {
-        source.removeAllListeners('data');
-        decompressor?.destroy();
-        response.destroy();
-      };
-      this.finish = (truncated) => {
-        const body = Buffer.concat(this.chunks.splice(0), Math.min(this.size, limit));
-        resolve({ status: response.statusCode ?? 0, headers: headersOf(response), body, truncated });
-        if (truncated) stop();
-      };
-      const fail = (detail: string): void => {
-        reject(new Failure('broken', detail));
-        stop();
-      };
-      response.on('error', () => fail('the answer was cut off'));
-      decompressor?.on('error', () => fail('the answer cannot be decompressed'));
-      source.on('end', () => this.finish(false));
-      source.on('data', (chunk: Buffer) => {
-        this.chunks.push(chunk);
-        this.size += chunk.length;
-        if (this.size > limit || family === 'events') this.finish(true);
-      });
-    });
+  /** `limit` is how much to read and keep, if not the usual. */
+  constructor(
+    private readonly head: Head,
+    limit: number | undefined,
+    private readonly done: (result: Answer | Failure) => void,
+  ) {
+    const family = familyOfType(head.headers['content-type']);
+    const length = head.headers['content-length'];
+    this.mayBeLive = length === undefined && (family === 'media' || family === 'events');
+    const isTooLong = Number(length) > MOST_READ;
+    this.kept = limit ?? (isBinary(family) || isTooLong ? KEPT_OF_BINARY : KEPT_OF_TEXT);
+    this.cap = limit ?? (isTooLong ? this.kept : MOST_READ);
+    const last: Sink = {
+      write: (chunk) => this.take(chunk, family === 'events'),
+      end: () => this.finish(true),
+    };
+    this.sink = codingsOf(head.headers['content-encoding'])
+      .slice(0, 4)
+      .reduceRight((next, coding) => this.decoding(coding, next), last);
   }
 
-  /** At the deadline, what a slow download or a live stream has sent so far will do. A stalled page will not. */
-  settleForPrefix(): boolean {
-    if (this.streams) this.finish(true);
-    return this.streams;
+  write(chunk: Buffer): void {
+    if (!this.isOver) this.sink.write(chunk);
+  }
+
+  end(): void {
+    if (!this.isOver) this.sink.end();
+  }
+
+  /** Answers with what has come so far. */
+  finish(isWhole = false): void {
+    if (this.isOver) return;
+    const body = Buffer.concat(this.chunks.splice(0), Math.min(this.size, this.kept));
+    const read = this.hash && { digest: this.hash.digest('base64'), size: this.size, isWhole };
+    this.cancel();
+    this.done({ ...this.head, body, truncated: !isWhole || this.size > this.kept, read });
+  }
+
+  cancel(): void {
+    this.isOver = true;
+    for (const decoder of this.decoders) decoder.destroy();
+  }
+
+  private take(whole: Buffer, isEnough: boolean): void {
+    if (this.isOver) return;
+    const chunk = whole.subarray(0, this.cap - this.size);
+    if (!this.hash && this.size + chunk.length > this.kept) {
+      this.hash = createHash('sha256');
+      for (const earlier of this.chunks) this.hash.update(earlier);
+    }
+    this.hash?.update(chunk);
+    if (this.size < this.kept) this.chunks.push(chunk);
+    this.size += chunk.length;
+    if (chunk.length < whole.length || isEnough) this.finish();
+  }
+
+  private decoding(coding: string, next: Sink): Sink {
+    const batch: Buffer[] = [];
+    let [batched, received] = [0, 0];
+    let decoder: Transform | undefined;
+    const fail = (): void => {
+      if (this.isOver) return;
+      this.cancel();
+      this.done(new Failure('unreadable', `it cannot be decompressed as ${coding}`));
+    };
+    const flush = (): void => {
+      let bytes = Buffer.concat(batch.splice(0));
+      batched = 0;
+      if (!decoder) {
+        const [made, skip] = decoderFor(coding, bytes) ?? [];
+        decoder = made?.on('error', fail).on('data', next.write).on('end', next.end);
+        if (decoder) this.decoders.push(decoder);
+        else fail();
+        bytes = bytes.subarray(skip);
+      }
+      decoder?.write(bytes);
+    };
+    return {
+      write: (chunk) => {
+        batch.push(chunk);
+        batched += chunk.length;
+        received += chunk.length;
+        // Padding that decodes to nothing must not go on for ever.
+        if (received > 2 * Math.max(this.cap, MOST_READ)) fail();
+        else if (batched >= BATCH || this.mayBeLive) flush();
+      },
+      end: () => {
+        if (batched > 0) flush();
+        if (decoder) decoder.end();
+        else next.end();
+      },
+    };
   }
 }

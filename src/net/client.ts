@@ -1,4 +1,5 @@
 // A polite client: it keeps to its limits, backs off, and stops asking an origin that has failed for good.
+
 import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Limiter } from '../concurrency.js';
@@ -6,11 +7,15 @@ import { maskSecrets } from '../rules/secrets.js';
 import { type Answer, Failure, type Fault } from './observation.js';
 import type { NetworkSettings } from './settings.js';
 import { isPassingStatus } from './statuses.js';
-import { StaleConnection, Transport } from './transport.js';
+import { type Request, StaleConnection, Transport } from './transport.js';
 
 const FIRST_BACKOFF_MS = 250;
 const MAX_PAUSE_MS = 30_000;
-const PASSING_FAULTS: ReadonlySet<Fault> = new Set(['timeout', 'network', 'refused', 'broken', 'no-tls']);
+/** By how much the wait grows after each time-out, unless the user has set it. */
+const PATIENCE = [1, 3];
+const MOST_PATIENCE = 6;
+const FEWEST_AT_ONCE = 8;
+const PASSING_FAULTS: ReadonlySet<Fault> = new Set(['timeout', 'network', 'refused', 'broken', 'unreadable', 'no-tls']);
 
 function retryAfter({ headers }: Answer): number {
   const value = headers['retry-after']?.trim() ?? '';
@@ -24,9 +29,10 @@ export class Client {
   private readonly answered = new Set<string>();
   private readonly givenUp = new Map<string, Failure>();
   private readonly pausedUntil = new Map<string, number>();
+  private nextEasing = 0;
 
   constructor(private readonly settings: NetworkSettings) {
-    this.transport = new Transport(settings.timeout, settings.authorities);
+    this.transport = new Transport(settings.authorities);
     this.limiter = new Limiter(settings.concurrency, settings.perHost);
     setMaxListeners(0, this.closing.signal);
   }
@@ -37,10 +43,13 @@ export class Client {
 
   /** Follows no redirect. Rejects only once the client is closed. */
   async get(url: URL, headers: Record<string, string>, limit?: number): Promise<Answer | Failure> {
+    let timeouts = 0;
     for (let attempt = 0; ; attempt++) {
-      const result = await this.attempt(url, headers, limit);
+      const wait = this.settings.timeout * (this.settings.isPatient ? (PATIENCE[timeouts] ?? MOST_PATIENCE) : 1);
+      const result = await this.attempt({ url, headers, limit, wait });
       if (result === this.givenUp.get(url.origin)) return result;
       const failed = result instanceof Failure;
+      if (failed && result.fault === 'timeout') timeouts++;
       const passing = failed ? PASSING_FAULTS.has(result.fault) : isPassingStatus(result.status);
       if (!passing || attempt >= this.settings.retries) {
         if (failed && result.beforeConnecting && !this.answered.has(url.origin)) this.givenUp.set(url.origin, result);
@@ -60,7 +69,8 @@ export class Client {
   }
 
   /** The time limit starts only when a slot is free, and a host that asked for a pause holds no slot meanwhile. */
-  private async attempt(url: URL, headers: Record<string, string>, limit?: number): Promise<Answer | Failure> {
+  private async attempt(request: Omit<Request, 'route'>): Promise<Answer | Failure> {
+    const { url } = request;
     const pause = (): number => (this.pausedUntil.get(url.hostname) ?? 0) - Date.now();
     for (;;) {
       try {
@@ -71,20 +81,31 @@ export class Client {
         const answer = await this.limiter.run(url.hostname, async () => {
           this.closing.signal.throwIfAborted();
           if (pause() > 0 || this.givenUp.has(url.origin)) return undefined;
-          return this.note(url, await this.transport.get({ url, route, headers, limit }));
+          return this.note(url, await this.transport.get({ ...request, route }));
         });
         if (answer) return answer;
       } catch (error) {
         this.closing.signal.throwIfAborted();
         if (!(error instanceof Failure)) throw error;
         if (error instanceof StaleConnection) continue;
+        if (error.fault === 'timeout') this.easeOff();
         this.settings.onDebug?.(`GET ${maskSecrets(url.href)}: ${error.fault} ${error.detail}`);
         return error;
       }
     }
   }
 
+  /** A time-out among many slow transfers is the fault of a full line, and not of the host. */
+  private easeOff(): void {
+    if (performance.now() < this.nextEasing || this.transport.slowTransfers < FEWEST_AT_ONCE) return;
+    this.nextEasing = performance.now() + this.settings.timeout;
+    this.limiter.inAll = Math.min(this.limiter.inAll, Math.max(FEWEST_AT_ONCE, Math.floor(this.limiter.inAll / 2)));
+    this.settings.onDebug?.(`the line seems full; going on with ${this.limiter.inAll} requests at once`);
+  }
+
   private note(url: URL, answer: Answer): Answer {
+    if (this.limiter.inAll < this.settings.concurrency && this.transport.slowTransfers < FEWEST_AT_ONCE)
+      this.limiter.inAll++;
     this.settings.onDebug?.(`GET ${maskSecrets(url.href)}: ${answer.status}`);
     this.answered.add(url.origin);
     const pause = answer.status === 429 || answer.status === 503 ? retryAfter(answer) : 0;

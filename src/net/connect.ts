@@ -1,4 +1,5 @@
 // Opens a connection along a route, and names what went wrong if it cannot.
+import { constants } from 'node:crypto';
 import { once } from 'node:events';
 import http from 'node:http';
 import net from 'node:net';
@@ -21,8 +22,13 @@ export interface Dial {
   onReached(): void;
 }
 
+/** Browsers talk to servers that lack secure renegotiation, which OpenSSL refuses unless it is told. */
 export const secureContextFor = (authorities: string | undefined): tls.SecureContext =>
-  tls.createSecureContext({ ca: authorities, minVersion: 'TLSv1.2' });
+  tls.createSecureContext({
+    ca: authorities,
+    minVersion: 'TLSv1.2',
+    secureOptions: constants.SSL_OP_LEGACY_SERVER_CONNECT,
+  });
 
 const UNTRUSTED: Record<string, Fault> = {
   DEPTH_ZERO_SELF_SIGNED_CERT: 'cert-self-signed',
@@ -59,9 +65,9 @@ async function secure(plain: net.Socket, hostname: string, dial: Dial): Promise<
   try {
     await once(socket, 'secureConnect');
   } catch (error) {
-    const tooOld = /protocol.version|unsupported.protocol|dh.key.too.small|legacy.renegotiation/i.test(
-      messageOf(error),
-    );
+    if (/no.application.protocol/i.test(messageOf(error)))
+      throw new Failure('unreadable', 'it speaks only HTTP/2', true);
+    const tooOld = /protocol.version|unsupported.protocol|dh.key.too.small/i.test(messageOf(error));
     throw new Failure(tooOld ? 'tls-too-old' : 'no-tls', tooOld ? '' : 'the handshake failed', true);
   }
   if (!socket.authorized) throw certificateFailure(socket, hostname);

@@ -7,8 +7,10 @@ export type Fault =
   /** Trouble on the way that says nothing about the host: a resolver, a route, a proxy. */
   | 'network'
   | 'refused'
-  /** The connection broke, or what came over it was not HTTP. */
+  /** The connection was closed before a byte of an answer. */
   | 'broken'
+  /** Something answered, and we could not make it out. That says nothing about what a browser would get. */
+  | 'unreadable'
   | 'no-tls'
   | 'tls-too-old'
   | 'cert-expired'
@@ -41,6 +43,8 @@ export interface Answer {
   body: Buffer;
   /** `body` is only the beginning. */
   truncated: boolean;
+  /** For a truncated body: a hash of all that was read, and whether that was the whole. */
+  read?: { digest: string; size: number; isWhole: boolean };
 }
 
 export type Ending =

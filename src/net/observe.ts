@@ -1,20 +1,21 @@
 // Follows one side of a URL hop by hop, as a browser would.
+
 import type { CookieJar } from 'tough-cookie';
 import { parseHsts } from '../rules/policies.js';
 import { isInsecure, parseUrl, twinOf } from '../rules/urls.js';
 import type { Client } from './client.js';
 import { type Answer, type Ending, Failure, type Observation } from './observation.js';
 import type { NetworkSettings } from './settings.js';
+import { isRedirect } from './statuses.js';
 import { refreshOf } from './text.js';
 
-const REDIRECTS = new Set([301, 302, 303, 307, 308]);
 /** Fetch §4.5 allows twenty. */
 const MAX_HOPS = 20;
 
-/** Node reads header bytes as Latin-1, and browsers read those of a Location as UTF-8. */
+/** A browser escapes each byte of a Location that is not ASCII, whatever encoding was meant. */
 const locationOf = (answer: Answer): string | undefined =>
-  REDIRECTS.has(answer.status)
-    ? answer.headers.location?.replace(/[\x80-\xff]+/g, (bytes) => Buffer.from(bytes, 'latin1').toString())
+  isRedirect(answer.status)
+    ? answer.headers.location?.replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`)
     : refreshOf(answer);
 
 async function keepCookies(
@@ -31,8 +32,10 @@ async function keepCookies(
 export interface ObserveOptions {
   /** Go on where a probe would stop: at the twin, and at a step down to http. */
   followAll?: boolean;
-  /** How many bytes of the body to read, if not the usual prefix. */
+  /** How many bytes of the body to read, if not the usual. */
   limit?: number;
+  /** More headers for each request. */
+  headers?: Record<string, string>;
   /** Cookies to start with. */
   jar?: CookieJar;
 }
@@ -54,7 +57,7 @@ export async function observe(
     const cookie = jar?.getCookieStringSync(url.href) ?? '';
     if (asked.has(`${url.href} ${cookie}`) || chain.length > MAX_HOPS + 1) return badRedirect('it redirects in a loop');
     asked.add(`${url.href} ${cookie}`);
-    const headers = url.hostname === start.hostname ? settings.headersFor(url.host) : {};
+    const headers = { ...(url.hostname === start.hostname && settings.headersFor(url.host)), ...options.headers };
     if (cookie) headers.cookie = headers.cookie ? `${headers.cookie}; ${cookie}` : cookie;
 
     const answer = await client.get(url, headers, options.limit);
@@ -69,7 +72,7 @@ export async function observe(
       return badRedirect('it redirects to something that is no web address');
     [next.hash, next.username, next.password] = ['', '', ''];
     // A page that refreshes itself is no redirect.
-    if (next.href === url.href && !REDIRECTS.has(answer.status)) return end({ type: 'answer', answer });
+    if (next.href === url.href && !isRedirect(answer.status)) return end({ type: 'answer', answer });
     if (start.protocol.startsWith('ws')) next.protocol = next.protocol.replace('http', 'ws');
     chain.push(next.href);
     if (!options.followAll) {

@@ -18,7 +18,7 @@ export interface HostHeader {
 export interface NetworkOptions extends RunOptions {
   /** What file options are relative to. Default: the working folder. */
   cwd?: string;
-  /** Milliseconds for each attempt. Default: 2000. */
+  /** Milliseconds to wait for an answer, and for each further part of it. Default: 2000, and longer after a time-out. */
   timeout?: number;
   /** Further attempts after one that failed in passing. Default: 2. */
   retries?: number;
@@ -43,6 +43,8 @@ export interface Surroundings {
 
 export interface NetworkSettings extends RunOptions {
   timeout: number;
+  /** The user has set no time-out, so later attempts may wait longer. */
+  isPatient: boolean;
   retries: number;
   concurrency: number;
   perHost: number;
@@ -98,6 +100,7 @@ export function settleNetwork(
     onProgress: options.onProgress,
     onDebug: options.onDebug,
     timeout: wholeNumber(options.timeout ?? 2000, 'timeout', 1),
+    isPatient: options.timeout === undefined,
     retries: wholeNumber(options.retries ?? 2, 'retries', 0),
     concurrency: wholeNumber(options.concurrency ?? 128, 'concurrency', 1),
     perHost: wholeNumber(options.perHost ?? 6, 'perHost', 1),

@@ -13,3 +13,5 @@ export const refusesGet = (status: number): boolean => [400, 405, 406, 411, 415,
 /** Worth asking again. */
 export const isPassingStatus = (status: number): boolean =>
   status === 408 || status === 429 || (status >= 500 && status !== 501);
+
+export const isRedirect = (status: number): boolean => [301, 302, 303, 307, 308].includes(status);

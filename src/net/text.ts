@@ -14,11 +14,15 @@ export function textOf({ body, headers }: Answer): string {
 /** A longer wait is a session running out, and no redirect. */
 const MAX_REFRESH_SECONDS = 30;
 
+const REFRESH = /http-equiv\s*=\s*["']?refresh/i;
+/** A page that only leads on is short, or says so in its head. */
+const REFRESH_REACH = 128 << 10;
+
 /** Where a `Refresh` header or `<meta>` element sends the reader. */
 export function refreshOf(answer: Answer): string | undefined {
   if (answer.status !== 200 || familyOf(answer) !== 'page') return undefined;
   let content = answer.headers.refresh;
-  if (content === undefined && /http-equiv\s*=\s*["']?refresh/i.test(answer.body.toString('latin1'))) {
+  if (content === undefined && REFRESH.test(answer.body.toString('latin1', 0, REFRESH_REACH))) {
     let hidden = 0;
     const hides = (name: string): number => Number(name === 'noscript' || name === 'template');
     walkTags(textOf(answer), {

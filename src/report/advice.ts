@@ -39,6 +39,7 @@ const REASONS: Record<Reason, Advice> = {
   'server-error': ['the server has an error', 'Run again later.'],
   'network-error': ['the host cannot be reached from here', 'Check the connection and any proxy, and run again.'],
   'network-down': ['no host could be reached', 'Check the connection and any proxy, and run again.'],
+  'unreadable-reply': ['the reply could not be read', OPEN_BOTH],
   'access-denied': ['a login or a bot wall hides the content', 'Pass a --header, or open both in a browser.'],
   'cert-missing-intermediate': [
     'the server leaves out an intermediate certificate, which some clients need',

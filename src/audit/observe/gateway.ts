@@ -15,6 +15,7 @@ const CONNECT_TIMEOUT_MS = 10_000;
 export class Gateway {
   private readonly server = http.createServer({ maxHeaderSize: 1 << 18, requestTimeout: 0 });
   private readonly sockets = new Set<Socket>();
+  private readonly hangUps = new WeakMap<Socket, () => void>();
   private readonly context: SecureContext;
   private readonly certificates = new Map<string, Promise<void>>();
   private readonly failures = new Map<string, Failure>();
@@ -22,7 +23,7 @@ export class Gateway {
   constructor(private readonly settings: NetworkSettings) {
     this.context = secureContextFor(settings.authorities);
     this.server.on('connection', (socket) => this.track(socket));
-    this.server.on('request', (request, response) => this.forward(request, response).catch(() => response.destroy()));
+    this.server.on('request', (request) => this.forward(request).catch(() => request.socket.destroy()));
     this.server.on('connect', (request, client: Socket) => this.tunnel(request, client).catch(() => client.destroy()));
   }
 
@@ -75,21 +76,34 @@ export class Gateway {
     }
   }
 
-  private async forward(request: http.IncomingMessage, response: http.ServerResponse): Promise<void> {
+  /** The reply goes to the browser byte for byte, so that it alone decides what it can read. */
+  private async forward(request: http.IncomingMessage): Promise<void> {
     const url = new URL(request.url ?? '');
-    const [socket, { route }] = await this.open(url, connectPlain);
-    response.once('close', () => socket.destroy());
+    const client = request.socket;
+    // A server that ignores `close` leaves the connection open, and the browser then sends its next request over it.
+    this.hangUps.get(client)?.();
+    const [upstream, { route }] = await this.open(url, connectPlain);
+    const end = (): void => void client.end();
+    const hangUp = (): void => {
+      client.off('close', hangUp);
+      upstream.off('close', end).unpipe(client).destroy();
+    };
+    this.hangUps.set(client.once('close', hangUp), hangUp);
+    upstream.once('close', end).pipe(client, { end: false });
+
     const proxy = route.tunnel ? undefined : route.proxy;
-    const { 'proxy-connection': _, ...headers } = request.headers;
-    const upstream = http.request({
-      method: request.method,
-      path: (proxy ? url.origin : '') + url.pathname + url.search,
-      headers: { ...headers, ...(proxy && proxyAuthorization(proxy)), connection: 'close' },
-      createConnection: () => socket,
-    });
-    upstream.on('error', () => response.destroy());
-    const [answer] = (await once(request.pipe(upstream), 'response')) as [http.IncomingMessage];
-    answer.on('error', () => response.destroy()).pipe(response.writeHead(answer.statusCode ?? 502, answer.rawHeaders));
+    const { 'proxy-connection': _, 'transfer-encoding': isChunked, ...given } = request.headers;
+    const body = Buffer.concat(await request.toArray());
+    const headers = {
+      ...given,
+      ...(isChunked && { 'content-length': body.length }),
+      ...(proxy && proxyAuthorization(proxy)),
+      connection: 'close',
+    };
+    const lines = Object.entries(headers).map(([name, value]) => `${name}: ${value}\r\n`);
+    const target = (proxy ? url.origin : '') + url.pathname + url.search;
+    upstream.write(`${request.method} ${target} HTTP/1.1\r\n${lines.join('')}\r\n`, 'latin1');
+    upstream.write(body);
   }
 
   private async tunnel(request: http.IncomingMessage, client: Socket): Promise<void> {

@@ -32,6 +32,7 @@ const REASON_OF_FAULT: Record<Fault, Reason> = {
   'bad-redirect': 'https-broken-redirect',
   refused: 'no-tls',
   broken: 'no-tls',
+  unreadable: 'unreadable-reply',
   'no-tls': 'no-tls',
   'tls-too-old': 'tls-too-old',
   'cert-expired': 'cert-expired',

@@ -1,0 +1,44 @@
+// Content codings, as forgiving as a browser's.
+import type { Transform } from 'node:stream';
+import zlib from 'node:zlib';
+
+/** Large steps, since each is a trip to the thread pool and back. */
+const chunkSize = 128 * 1024;
+const inflater = (): Transform => zlib.createInflateRaw({ chunkSize, finishFlush: zlib.constants.Z_SYNC_FLUSH });
+
+/** RFC 1952 §2.3. */
+function gzipHeaderLength(bytes: Buffer): number {
+  const flags = bytes[3] ?? 0;
+  let at = 10;
+  if (flags & 4) at += 2 + (bytes[10] ?? 0) + 256 * (bytes[11] ?? 0);
+  for (const field of [8, 16]) if (flags & field) at = bytes.indexOf(0, at) + 1 || bytes.length;
+  return flags & 2 ? at + 2 : at;
+}
+
+/** RFC 1950 §2.2. Many servers send `deflate` without this header. */
+const hasZlibHeader = ([method = 0, flags = 0]: Buffer): boolean =>
+  (method & 0x8f) === 8 && (method * 256 + flags) % 31 === 0;
+
+/** The codings to undo, outermost first. A browser passes over names that it does not know, such as `UTF-8`. */
+export const codingsOf = (header: string | undefined): string[] =>
+  header
+    ?.toLowerCase()
+    .match(/\b(?:gzip|deflate|br|zstd)\b/g)
+    ?.reverse() ?? [];
+
+/**
+ * Gives a decoder and how many of the first bytes to keep from it, or nothing if they are not in that coding.
+ * Only the deflate stream itself is read, so a wrong checksum or a server's warning behind it does no harm.
+ */
+export function decoderFor(coding: string, first: Buffer): [decoder: Transform, skip: number] | undefined {
+  switch (coding) {
+    case 'gzip':
+      return first[0] === 0x1f && first[1] === 0x8b ? [inflater(), gzipHeaderLength(first)] : undefined;
+    case 'deflate':
+      return [inflater(), hasZlibHeader(first) ? 2 : 0];
+    case 'br':
+      return [zlib.createBrotliDecompress({ chunkSize, finishFlush: zlib.constants.BROTLI_OPERATION_FLUSH }), 0];
+    default:
+      return undefined;
+  }
+}

@@ -1,0 +1,129 @@
+// HTTP/1 replies, read as leniently as Chromium reads them. Node's parser refuses much that old servers send, and rightly
+// so for a server or a proxy: never use this one on anything but the reply to a request of our own.
+import { type Answer, Failure } from './observation.js';
+
+export type Head = Pick<Answer, 'status' | 'headers'>;
+
+export interface ReplyListener {
+  head(head: Head): void;
+  body(chunk: Buffer): void;
+  /** `isReusable` says that the connection can take another request. */
+  end(isReusable: boolean): void;
+}
+
+const MAX_HEAD = 256 * 1024;
+const MAX_CHUNK_LINE = 16 * 1024;
+/** Up to four stray bytes may come first, left over from the previous reply. */
+const STATUS_LINE = /^.{0,4}?HTTP(?:\/(\d)\.(\d))?\S*[ \t]*(\d*)/is;
+/** Two different values of these are refused, since one may have been injected. */
+const ONLY_ONCE = new Set(['location', 'content-length']);
+
+const unreadable = (detail: string): Failure => new Failure('unreadable', detail);
+
+function parseHeaders(lines: readonly string[]): Head['headers'] {
+  const headers: Head['headers'] = Object.create(null);
+  for (const line of lines) {
+    const colon = line.indexOf(':');
+    if (colon < 1) continue;
+    const name = line.slice(0, colon).trimEnd().toLowerCase();
+    const value = line.slice(colon + 1).replace(/^[ \t]+|[ \t]+$/g, '');
+    const earlier = headers[name];
+    if (earlier === undefined || (name === 'content-type' && value.includes('/'))) headers[name] = value;
+    // Cookies are joined by line feeds, since their dates hold commas.
+    else if (name === 'set-cookie') headers[name] = `${earlier}\n${value}`;
+    else if (name === 'content-type') continue;
+    else if (!ONLY_ONCE.has(name)) headers[name] = `${earlier}, ${value}`;
+    else if (earlier !== value) throw unreadable(`it has two values for ${name}`);
+  }
+  return headers;
+}
+
+export class ReplyParser {
+  private state: 'head' | 'counted' | 'until-close' | 'chunk-size' | 'chunk' | 'chunk-end' | 'trailer' | 'done' =
+    'head';
+  /** The start of a head or a line that is not complete yet. */
+  private pending = '';
+  private left = 0;
+  private keepsAlive = false;
+
+  constructor(private readonly listener: ReplyListener) {}
+
+  /** Throws a `Failure`. */
+  push(chunk: Buffer): void {
+    let at = 0;
+    while (at < chunk.length && this.state !== 'done') at = this.step(chunk, at);
+    if (this.state === 'done') this.listener.end(this.keepsAlive && at === chunk.length);
+  }
+
+  /** The other side has closed the connection. Throws a `Failure`. */
+  close(): void {
+    if (this.state !== 'until-close' && this.state !== 'trailer') throw unreadable('the answer was cut off');
+    this.listener.end(false);
+  }
+
+  private step(chunk: Buffer, at: number): number {
+    if (this.state === 'head') return this.readHead(chunk, at);
+    if (this.state === 'until-close' || this.state === 'counted' || this.state === 'chunk') {
+      const end = Math.min(chunk.length, at + this.left);
+      this.left -= end - at;
+      if (this.left === 0) this.state = this.state === 'chunk' ? 'chunk-end' : 'done';
+      this.listener.body(chunk.subarray(at, end));
+      return end;
+    }
+    const feed = chunk.indexOf(0x0a, at);
+    this.pending += chunk.toString('latin1', at, feed < 0 ? chunk.length : feed);
+    if (this.pending.length > MAX_CHUNK_LINE) throw unreadable('its chunks are malformed');
+    if (feed < 0) return chunk.length;
+    this.readChunkLine(this.pending.trim());
+    this.pending = '';
+    return feed + 1;
+  }
+
+  private readChunkLine(line: string): void {
+    if (this.state === 'trailer') {
+      if (line === '') this.state = 'done';
+    } else if (this.state === 'chunk-end' && line === '') {
+      this.state = 'chunk-size';
+    } else {
+      if (this.state === 'chunk-end' || !/^[\da-f]+[ \t]*(?:;|$)/i.test(line))
+        throw unreadable('its chunks are malformed');
+      this.left = Number.parseInt(line, 16);
+      this.state = this.left > 0 ? 'chunk' : 'trailer';
+    }
+  }
+
+  private readHead(chunk: Buffer, at: number): number {
+    const known = this.pending.length;
+    // Most heads are short, and the body behind one need not become a string.
+    const upTo = Math.min(chunk.length, at + 4096);
+    const text = this.pending + chunk.toString('latin1', at, upTo);
+    if (text.length >= 8 && !STATUS_LINE.test(text.slice(0, 16))) throw unreadable('it is not HTTP/1');
+    const blankLine = /\n\r?\n/g;
+    blankLine.lastIndex = Math.max(0, known - 2);
+    const blank = blankLine.exec(text);
+    this.pending = blank ? '' : text;
+    if (text.length > MAX_HEAD) throw unreadable(`its headers are over ${MAX_HEAD / 1024} KiB`);
+    if (!blank) return upTo;
+
+    const [, major = '1', minor = '0', code] = STATUS_LINE.exec(text) ?? [];
+    const lines = text
+      .slice(text.search(/HTTP/i), blank.index)
+      .replace(/[\r\n]+[ \t]+/g, ' ')
+      .split(/[\r\n]+/);
+    const head = { status: code ? Number(code) : 200, headers: parseHeaders(lines.slice(1)) };
+    if (head.status >= 200 || head.status === 101) this.startBody(head, `${major}.${minor}` >= '1.1');
+    return at + blankLine.lastIndex - known;
+  }
+
+  private startBody(head: Head, isModern: boolean): void {
+    const { status, headers } = head;
+    const isChunked = isModern && /chunked/i.test(headers['transfer-encoding'] ?? '');
+    const length = isChunked ? undefined : /^(\d+)(?:\s*,\s*\1)*$/.exec(headers['content-length'] ?? '')?.[1];
+    headers['content-length'] = length;
+    this.keepsAlive = status !== 101 && isModern && !/close/i.test(headers.connection ?? '');
+    this.left = length === undefined ? Number.POSITIVE_INFINITY : Number(length);
+    if (this.left === 0 || [101, 204, 205, 304].includes(status)) this.state = 'done';
+    else this.state = isChunked ? 'chunk-size' : length === undefined ? 'until-close' : 'counted';
+    this.listener.head(head);
+  }
+}

@@ -1,0 +1,49 @@
+import { performance } from 'node:perf_hooks';
+
+/** A transfer that brings less than this in a whole wait is dripping, and not making progress. */
+const LEAST_PROGRESS = 1024;
+/** No attempt lasts longer than this many waits. */
+const MOST_WAITS = 30;
+
+const busyTime = (): number => performance.eventLoopUtilization().active;
+
+/** Calls back when an answer has been waited for too long. Time in which this thread was busy is no fault of the server. */
+export class Watchdog {
+  private readonly started = performance.now();
+  private since = this.started;
+  private busyBefore = busyTime();
+  private bytes = 0;
+  private timer: NodeJS.Timeout;
+
+  constructor(
+    private readonly wait: number,
+    private readonly onTimeout: (detail: string) => void,
+  ) {
+    this.timer = setTimeout(() => this.check(), wait);
+  }
+
+  /** How many waits the attempt has lasted. */
+  get waits(): number {
+    return (performance.now() - this.started) / this.wait;
+  }
+
+  restart(): void {
+    [this.since, this.busyBefore, this.bytes] = [performance.now(), busyTime(), 0];
+  }
+
+  received(bytes: number): void {
+    this.bytes += bytes;
+    if (this.bytes >= LEAST_PROGRESS) this.restart();
+  }
+
+  stop(): void {
+    clearTimeout(this.timer);
+  }
+
+  private check(): void {
+    const left = this.wait - (performance.now() - this.since - (busyTime() - this.busyBefore));
+    if (left <= 0) this.onTimeout(`no answer in ${this.wait} ms`);
+    else if (this.waits >= MOST_WAITS) this.onTimeout(`not done in ${MOST_WAITS * this.wait} ms`);
+    else this.timer = setTimeout(() => this.check(), Math.max(left, Math.min(this.wait, 10)));
+  }
+}
