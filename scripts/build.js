@@ -57,7 +57,11 @@ const results = await Promise.all([
   // CommonJS starts sooner: it needs no module loader, and a command's code runs only when it is asked for.
   build({
     ...shared,
-    entryPoints: { cli: 'src/cli/main.ts', 'scan-worker': 'src/files/scan-worker.ts' },
+    entryPoints: {
+      cli: 'src/cli/main.ts',
+      'scan-worker': 'src/files/scan-worker.ts',
+      'judge-worker': 'src/verify/schedule/judge-worker.ts',
+    },
     format: 'cjs',
     // Parsing it is a third of the start-up time. Names are kept for stack traces.
     minifyWhitespace: true,

@@ -46,6 +46,8 @@ export const VERDICT_OF = {
   'cert-missing-intermediate': 'unsure',
   'twin-has-mixed-content': 'unsure',
   'twin-lacks-cors': 'unsure',
+  'twin-lacks-part': 'unsure',
+  'twin-returns-to-http': 'unsure',
   'similar-content': 'unsure',
   'catch-all': 'unsure',
   'endpoint-unproved': 'unsure',

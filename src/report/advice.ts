@@ -53,6 +53,11 @@ const REASONS: Record<Reason, Advice> = {
     'only the http side allows use by other sites',
     'Ask the owner to send the same CORS headers on https.',
   ],
+  'twin-lacks-part': [
+    'the https twin needs {}, which is served only over http',
+    'Open the twin in a browser to see whether it still works.',
+  ],
+  'twin-returns-to-http': ['a script in the https twin sends the reader back to http', 'Ask the owner to remove it.'],
   'similar-content': ['the two sides are alike but not the same', OPEN_BOTH],
   'catch-all': ['http is gone, and https answers any address alike', 'Look for the new address, or an archived copy.'],
   'endpoint-unproved': [

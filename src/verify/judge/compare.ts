@@ -1,151 +1,123 @@
-// Whether two answers are the same thing. docs/verdicts.md explains the thresholds.
-import { type Family, familyOf, isBinary } from '../../net/families.js';
+// Whether two answers are the same thing. docs/verdicts.md explains what counts.
+import { type Family, familyOf, familyOfType, isBinary } from '../../net/families.js';
 import type { Answer } from '../../net/observation.js';
 import { textOf } from '../../net/text.js';
-import { type Page, type Run, readPage } from './page.js';
-import { differenceOf, hasAllShared, withoutClocksAndSchemes, wordsOf } from './words.js';
+import { differencesOf, type Looks, shareOf, steadyDifference } from './differences.js';
+import { fieldsOf, steadyField } from './json.js';
+import { differOnlyInUnread, readPage } from './page.js';
+import { tokensOfCode } from './tokens.js';
 
-export type Likeness = 'same' | 'similar' | 'different';
+export interface Comparison {
+  likeness: 'same' | 'similar' | 'different';
+  /** What differs. */
+  detail?: string;
+  /** What could still show them to be the same. */
+  wants?: 'second-look' | 'ranges';
+}
 
-/** The share of the main text that may differ, where the page marks its main text and where it does not. */
-const NOISE_IN_MARKED_TEXT = 0.1;
-const NOISE_IN_UNMARKED_TEXT = 0.05;
-/** However long the page, more words than this are content and not an advert. */
-const MOST_NOISE_WORDS = 60;
+/** An answer, and the URL that gave it. */
+export interface Served extends Answer {
+  url: string;
+}
+
+const SAME: Comparison = { likeness: 'same' };
+const DIFFERENT: Comparison = { likeness: 'different' };
+/** Past this share it is another thing, and not worth a second look. */
 const DIFFERENT_SHARE = 0.4;
-/** The words after the first heading, which must agree. */
-const LEAD_WORDS = 8;
-/** With fewer words than this, a page is judged by its scripts too. */
-const FEW_WORDS = 20;
-/** The least that two slow downloads must have in common. */
+/** The least that two streams must have in common. */
 const LEAST_PREFIX = 1024;
 
-const wordsIn = (runs: readonly Run[]): string[] => wordsOf(runs.map((run) => run.text).join(' '));
-const isEqual = (a: readonly string[], b: readonly string[]): boolean => a.join(' ') === b.join(' ');
+const unlessSteady = (detail: string | undefined): Comparison =>
+  detail ? { likeness: 'similar', detail, wants: 'second-look' } : SAME;
 
-function mainText({ runs }: Page): { runs: Run[]; marked: boolean } {
-  const content = runs.filter((run) => !run.furniture);
-  const main = content.filter((run) => run.main);
-  if (main.length > 0) return { runs: main, marked: true };
-  // Teasers are articles too, so articles count as the main text only if they are most of it.
-  const articles = content.filter((run) => run.article);
-  if (wordsIn(articles).length > wordsIn(content).length / 2) return { runs: articles, marked: true };
-  return { runs: content.length > 0 ? content : runs, marked: false };
+function eachLook<Seen>(looks: Looks<Served>, read: (answer: Served) => Seen): Looks<Seen> {
+  const { a, b, againA, againB } = looks;
+  return { a: read(a), b: read(b), againA: againA && read(againA), againB: againB && read(againB) };
 }
 
-function leadOf(runs: readonly Run[]): string[] {
-  const heading = runs.findIndex((run) => run.heading);
-  const after = runs.slice(heading).filter((run) => !run.heading);
-  return heading < 0 ? [] : wordsIn(after.slice(0, LEAD_WORDS)).slice(0, LEAD_WORDS);
+function comparePages(looks: Looks<Served>): Comparison {
+  if (differOnlyInUnread(looks.a.body, looks.b.body)) return SAME;
+  const { a, b, againA, againB } = eachLook(looks, (answer) => readPage(textOf(answer), answer.url));
+  const hunks = differencesOf(a.tokens, b.tokens);
+  const detail = steadyDifference(hunks, { a: a.tokens, b: b.tokens, againA: againA?.tokens, againB: againB?.tokens });
+  if (!detail) return SAME;
+  const isNamedAlike = a.title === b.title && a.headings === b.headings;
+  // On a short page, one advert is a large share.
+  const isShort = Math.max(a.tokens.length, b.tokens.length) < 150;
+  const isOther =
+    (a.title !== b.title && a.headings !== b.headings && shareOf(hunks, a.tokens, b.tokens) > 0.1) ||
+    (shareOf(hunks, a.tokens, b.tokens) > DIFFERENT_SHARE && !(isNamedAlike && isShort));
+  return isOther ? DIFFERENT : unlessSteady(detail);
 }
 
-const headingsOf = (runs: readonly Run[]): string[] => wordsIn(runs.filter((run) => run.heading));
-
-function comparePages(a: Page, b: Page, truncated: boolean): Likeness {
-  const [mainA, mainB] = [mainText(a), mainText(b)];
-  const [wordsA, wordsB] = [wordsIn(mainA.runs), wordsIn(mainB.runs)];
-  const difference = differenceOf(wordsA, wordsB);
-  const agree = (part: (runs: readonly Run[]) => string[]): boolean => isEqual(part(mainA.runs), part(mainB.runs));
-  const sameTitle = isEqual(wordsOf(a.title), wordsOf(b.title));
-  const sameHeadings = agree(headingsOf);
-  if (!sameTitle && !sameHeadings) return 'different';
-  const mayBeNoise = sameTitle && sameHeadings && difference.words <= MOST_NOISE_WORDS;
-  if (difference.share > DIFFERENT_SHARE && !mayBeNoise) return 'different';
-  if (!mayBeNoise || !agree(leadOf)) return 'similar';
-
-  // With no mark and no heading, nothing shows that the words in common are the content and not the template.
-  const unmarkedNoise = mainA.runs.some((run) => run.heading) ? NOISE_IN_UNMARKED_TEXT : 0;
-  const noise = mainA.marked && mainB.marked ? NOISE_IN_MARKED_TEXT : unmarkedNoise;
-  if (difference.share > noise) return 'similar';
-  if (difference.words > 0) {
-    // A menu that nothing marks as one is still made of links, and must not outweigh a short text.
-    const unlinked = (runs: readonly Run[]): string[] => wordsIn(runs.filter((run) => !run.link));
-    if (differenceOf(unlinked(mainA.runs), unlinked(mainB.runs)).share > 2 * noise) return 'similar';
-  }
-  // In case what was set aside as furniture was the content.
-  if (!mainA.marked && differenceOf(wordsIn(a.runs), wordsIn(b.runs)).share > DIFFERENT_SHARE) return 'similar';
-  if (wordsA.length >= FEW_WORDS) return 'same';
-  const scripts = differenceOf(wordsOf(a.scripts.join(' ')), wordsOf(b.scripts.join(' ')));
-  return truncated || scripts.share > NOISE_IN_MARKED_TEXT ? 'similar' : 'same';
-}
-
-/**
- * For pages that are only similar: whether they differ just where `a` also differs from a second copy of itself.
- * From two copies alone, an unmarked advert on a short page cannot be told from its content.
- */
-export function differOnlyInNoise(a: Answer, again: Answer, b: Answer): boolean {
-  if ([a, again, b].some((answer) => answer.truncated || familyOf(answer) !== 'page')) return false;
-  const outline = (answer: Answer): { labels: string[]; words: string[] } => {
-    const page = readPage(textOf(answer));
-    const { runs } = mainText(page);
-    return { labels: [...wordsOf(page.title), ...headingsOf(runs)], words: wordsIn(runs) };
-  };
-  const [first, second, twin] = [outline(a), outline(again), outline(b)];
-  const noise = differenceOf(first.words, second.words).words;
-  const isSmall = noise > 0 && Math.max(noise, differenceOf(first.words, twin.words).words) <= MOST_NOISE_WORDS;
-  return isSmall && isEqual(first.labels, twin.labels) && hasAllShared(first.words, second.words, twin.words);
-}
-
-const VOLATILE_FIELD =
-  /((?:nonce|csrf\w*|token|(?:request|trace)[-_]?id|took|elapsed\w*)["']?\s*[:=]\s*)(?:"[^"]*"|'[^']*'|[\d.]+)/gi;
 /** Only at the start of a line, where it cannot be inside a string or a pattern. */
 const LEADING_COMMENT = /^[ \t]*(?:\/\*(?:[^*]|\*(?!\/)){0,2000}\*\/|\/\/.*)/gm;
 
-function sortedJson(text: string): string {
-  const sortKeys = (_: string, value: unknown): unknown =>
-    value && typeof value === 'object' && !Array.isArray(value)
-      ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
-      : value;
-  try {
-    return JSON.stringify(JSON.parse(text), sortKeys);
-  } catch {
-    return text;
+function compareTexts(looks: Looks<Served>, family: Family): Comparison {
+  if (family === 'json') {
+    const { a, b, ...again } = eachLook(looks, (answer) => fieldsOf(textOf(answer)));
+    if (a && b) return unlessSteady(steadyField({ a, b, ...again }));
   }
+  const isCode = family === 'script' || family === 'style';
+  const tokens = eachLook(looks, (answer) =>
+    tokensOfCode(isCode ? textOf(answer).replace(LEADING_COMMENT, '') : textOf(answer)),
+  );
+  const hunks = differencesOf(tokens.a, tokens.b);
+  const detail = steadyDifference(hunks, tokens);
+  return detail && family !== 'json' && shareOf(hunks, tokens.a, tokens.b) > DIFFERENT_SHARE
+    ? DIFFERENT
+    : unlessSteady(detail);
 }
 
-/** One changed character can be another release of a library, so code and data must be equal but for noise. */
-function compareTexts(a: Answer, b: Answer, family: Family): Likeness {
-  const normalized = (answer: Answer): string => {
-    let text = textOf(answer);
-    if (family === 'json') text = sortedJson(text);
-    if (family === 'script' || family === 'style') text = text.replace(LEADING_COMMENT, '');
-    return withoutClocksAndSchemes(text).replace(VOLATILE_FIELD, '$1').replace(/\s+/g, ' ').trim();
-  };
-  const [textA, textB] = [normalized(a), normalized(b)];
-  const common = Math.min(textA.length, textB.length);
-  if (a.truncated && b.truncated ? textA.slice(0, common) === textB.slice(0, common) : textA === textB) return 'same';
-  const isLive = family === 'json' || family === 'events';
-  return isLive || differenceOf(wordsOf(textA), wordsOf(textB)).share <= DIFFERENT_SHARE ? 'similar' : 'different';
-}
-
-const lengthOf = ({ headers, body, truncated }: Answer): number | undefined => {
+function lengthOf({ headers, body, truncated, read }: Answer): number | undefined {
   if (!truncated) return body.length;
+  if (read?.isWhole) return read.size;
   return headers['content-encoding'] || !headers['content-length'] ? undefined : Number(headers['content-length']);
-};
+}
 
-function compareBytes(a: Answer, b: Answer): Likeness {
+/** Nothing on it says that it is a file. */
+const isLive = ({ headers }: Answer): boolean =>
+  /^(?:media|events)$/.test(familyOfType(headers['content-type']) ?? '') &&
+  !(headers['content-length'] || headers['last-modified'] || headers.etag || headers['accept-ranges'] === 'bytes');
+
+/** For what is no text, or too long to be kept. */
+function compareBytes(a: Answer, b: Answer): Comparison {
   const [lengthA, lengthB] = [lengthOf(a), lengthOf(b)];
   const common = Math.min(a.body.length, b.body.length);
-  const agree = a.body.compare(b.body, 0, common, 0, common) === 0;
-  // Two listeners join a live stream at different points.
-  if (!agree) return lengthA === undefined && lengthB === undefined ? 'similar' : 'different';
-  if (!a.truncated && !b.truncated) return lengthA === lengthB ? 'same' : 'different';
-  // With no length to go by, a date is all that speaks for the part that was not read.
-  const sameRest =
-    lengthA === lengthB && (lengthA !== undefined || a.headers['last-modified'] === b.headers['last-modified']);
-  return sameRest && common >= LEAST_PREFIX ? 'same' : 'similar';
+  const startAlike = a.body.compare(b.body, 0, common, 0, common) === 0;
+  const readAlike = startAlike && (a.read?.size !== b.read?.size || a.read?.digest === b.read?.digest);
+  const isWhole = ({ truncated, read }: Answer): boolean => !truncated || read?.isWhole === true;
+  if (isWhole(a) && isWhole(b) && readAlike && lengthA === lengthB) return SAME;
+  if (!isWhole(a) && !isWhole(b) && isLive(a) && isLive(b)) {
+    // Two listeners may join at different points.
+    const isEnough = common >= LEAST_PREFIX || familyOf(a) === 'events';
+    return readAlike && isEnough ? SAME : { likeness: 'similar', detail: 'two live streams' };
+  }
+  if (!readAlike || (lengthA !== undefined && lengthB !== undefined && lengthA !== lengthB))
+    return isBinary(familyOf(a)) ? DIFFERENT : { likeness: 'similar', detail: 'it is too long to see what differs' };
+  const [dateA, dateB] = [a.headers['last-modified'], b.headers['last-modified']];
+  if (dateA && dateB && dateA !== dateB)
+    return { likeness: 'similar', detail: 'it is too large to read, and has two dates' };
+  return { likeness: 'similar', detail: 'it is too large to read, and is not served in ranges', wants: 'ranges' };
 }
 
-export function compare(a: Answer, b: Answer): Likeness {
+export function compare(looks: Looks<Served>): Comparison {
+  const { a, b } = looks;
   const [family, other] = [familyOf(a), familyOf(b)];
-  const [lengthA, lengthB] = [lengthOf(a), lengthOf(b)];
-  const lengthsDiffer = lengthA !== undefined && lengthB !== undefined && lengthA !== lengthB;
-  if (lengthsDiffer && family !== 'page' && (a.truncated || b.truncated)) return 'different';
   if (isBinary(family) && isBinary(other)) return compareBytes(a, b);
   const identical = a.body.equals(b.body);
   // A browser refuses a style sheet or a module that comes under another type.
-  if (family !== other) return identical ? 'similar' : 'different';
-  if (identical && !(a.truncated && family === 'page')) return 'same';
-  if (family !== 'page') return compareTexts(a, b, family);
-  return comparePages(readPage(textOf(a)), readPage(textOf(b)), a.truncated || b.truncated);
+  if (family !== other)
+    return identical ? { likeness: 'similar', detail: `https sends it as ${b.headers['content-type']}` } : DIFFERENT;
+  if (a.truncated || b.truncated) return compareBytes(a, b);
+  if (identical) return SAME;
+  return family === 'page' ? comparePages(looks) : compareTexts(looks, family);
+}
+
+/** Each pair is the same part of a large file, as the two sides gave it. */
+export function compareRanges(pairs: readonly (readonly (Answer | undefined)[])[]): Comparison | undefined {
+  if (pairs.length === 0 || pairs.flat().some((answer) => answer?.status !== 206)) return undefined;
+  const agree = ([a, b]: readonly (Answer | undefined)[]): boolean =>
+    a?.headers['content-range'] === b?.headers['content-range'] && Boolean(a && b?.body.equals(a.body));
+  return pairs.every(agree) ? SAME : DIFFERENT;
 }

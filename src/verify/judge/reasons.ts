@@ -1,25 +1,38 @@
 // From what was seen on both sides to a reason, and so to a verdict. No I/O happens here.
 
-import { TooDeepError } from '../../extract/core/passage.js';
-import { readHtml } from '../../extract/markup/html.js';
-import { extract } from '../../extract/sites.js';
-import { readCss } from '../../extract/styles/css.js';
 import { type Reason, VERDICT_OF } from '../../model.js';
 import { familyOf } from '../../net/families.js';
-import type { Answer, Fault, Observation } from '../../net/observation.js';
+import type { Fault, Observation } from '../../net/observation.js';
 import { isDenied, isGone, isPassingStatus, isSuccess, refusesGet } from '../../net/statuses.js';
 import { textOf } from '../../net/text.js';
 import { serviceThatServes } from '../../rules/plain-http.js';
-import { upgradesRequests } from '../../rules/policies.js';
 import { maskSecrets } from '../../rules/secrets.js';
-import { compare, differOnlyInNoise } from './compare.js';
+import { type Comparison, compare, compareRanges, type Served } from './compare.js';
 import { readPage } from './page.js';
-import { wordsOf } from './words.js';
+import { goesToHttpsByScript, type Inspection, inspect, upgradesItsLoads } from './working.js';
 
 export interface Judgement {
   reason: Reason;
   detail?: string;
   suggestion?: string;
+}
+
+/** All that has been seen of one URL. */
+export interface Evidence {
+  http: Observation;
+  https: Observation;
+  /** A form or a script sends requests there. */
+  endpoint?: boolean;
+  againHttp?: Observation;
+  againHttps?: Observation;
+  /** Parts of a large file, each from both sides. */
+  ranges?: Observation[][];
+}
+
+/** A judgement, and what it still hangs on. */
+export interface Ruling extends Judgement, Pick<Comparison, 'wants'> {
+  /** What the twin loads, which must work too. */
+  needs?: { parts: string[]; upgrades: boolean };
 }
 
 /** What each fault means when it is the https side that has it. */
@@ -43,13 +56,13 @@ const REASON_OF_FAULT: Record<Fault, Reason> = {
   'cert-missing-intermediate': 'cert-missing-intermediate',
 };
 
-const answerOf = ({ ending }: Observation): Answer | undefined =>
-  ending.type === 'answer' ? ending.answer : undefined;
+export const answerOf = ({ ending, chain }: Observation): Served | undefined =>
+  ending.type === 'answer' ? { ...ending.answer, url: chain.at(-1) ?? '' } : undefined;
 const statusOf = (side: Observation): number => answerOf(side)?.status ?? 0;
 const destinationOf = ({ chain }: Observation): string => chain.at(-1) ?? '';
 
 /** What keeps a side from being a plain success. */
-function troubleOf(side: Observation): Judgement | undefined {
+export function troubleOf(side: Observation): Judgement | undefined {
   const { ending } = side;
   if (ending.type === 'twin') return undefined;
   if (ending.type === 'downgrade')
@@ -65,43 +78,46 @@ function troubleOf(side: Observation): Judgement | undefined {
 
 const isFirm = (trouble: Judgement): boolean => VERDICT_OF[trouble.reason] === 'http-only';
 
-/** The first script, style, font or frame that a browser would refuse to load into the twin. */
-function blockedIn(answer: Answer): string | undefined {
-  const family = familyOf(answer);
-  if (family !== 'page' && family !== 'style') return undefined;
-  if (family === 'page' && upgradesRequests(answer.headers['content-security-policy'])) return undefined;
-  try {
-    const sites = extract(textOf(answer), family === 'page' ? readHtml : readCss);
-    const site = sites.find(({ kind, use }) => kind === 'blocked' && (use === 'active' || use === 'request'));
-    return site && maskSecrets(site.url);
-  } catch (error) {
-    if (error instanceof TooDeepError) return 'content that nests too deeply to be checked';
-    throw error;
-  }
+/** `upgrades` says that the page's policy takes care of insecure loads. */
+export function judgeInspection({ blocked, leavesHttps }: Inspection, upgrades: boolean): Judgement | undefined {
+  if (leavesHttps) return { reason: 'twin-returns-to-http' };
+  return blocked && !upgrades ? { reason: 'twin-has-mixed-content', detail: blocked } : undefined;
 }
 
-function judgeContent(http: Observation, plain: Answer, twin: Answer): Judgement {
+function judgeContent({ http, againHttp, againHttps, ranges }: Evidence, plain: Served, twin: Served): Ruling {
   if ((plain.status === 101) !== (twin.status === 101)) return { reason: 'different-content' };
-  const likeness = compare(plain, twin);
-  if (likeness !== 'same') return { reason: likeness === 'similar' ? 'similar-content' : 'different-content' };
-  return judgeSameContent(http, plain, twin);
-}
+  // An error in place of the page would make all of it look like noise.
+  const secondLook = (side: Observation | undefined, first: Served): Served | undefined => {
+    const again = side && answerOf(side);
+    return again?.status === first.status && !again.truncated && familyOf(again) === familyOf(first)
+      ? again
+      : undefined;
+  };
+  const { likeness, detail, wants } =
+    compareRanges(ranges?.map((pair) => pair.map(answerOf)) ?? []) ??
+    compare({ a: plain, b: twin, againA: secondLook(againHttp, plain), againB: secondLook(againHttps, twin) });
+  if (likeness !== 'same' && goesToHttpsByScript(plain) && !goesToHttpsByScript(twin))
+    return { reason: 'similar-content', detail: 'a script sends the reader on to https' };
+  if (likeness !== 'same')
+    return { reason: likeness === 'similar' ? 'similar-content' : 'different-content', detail, wants };
 
-/** The content agrees, but the twin may still not work in its place. */
-function judgeSameContent(http: Observation, plain: Answer, twin: Answer): Judgement {
-  if (plain.headers['access-control-allow-origin'] && !twin.headers['access-control-allow-origin']) {
+  if (plain.headers['access-control-allow-origin'] && !twin.headers['access-control-allow-origin'])
     return { reason: 'twin-lacks-cors' };
-  }
   // Where http ends on https anyway, the page is no more broken than it was.
-  const blocked = destinationOf(http).startsWith('https:') ? undefined : blockedIn(twin);
-  return blocked ? { reason: 'twin-has-mixed-content', detail: blocked } : { reason: 'same-content' };
+  if (destinationOf(http).startsWith('https:')) return { reason: 'same-content' };
+  const [inspection, upgrades] = [inspect(twin), upgradesItsLoads(twin)];
+  return (
+    judgeInspection(inspection, upgrades) ?? { reason: 'same-content', needs: { parts: inspection.parts, upgrades } }
+  );
 }
 
 /** Both sides answered, and neither served anything. */
-function judgeRefusals(plain: Answer, twin: Answer, hsts: boolean, endpoint: boolean): Judgement {
+function judgeRefusals(plain: Served, twin: Served, hsts: boolean, endpoint: boolean): Judgement {
   const detail = plain.status === twin.status ? String(twin.status) : `${plain.status} and ${twin.status}`;
   const alike =
-    plain.status === twin.status && plain.headers.allow === twin.headers.allow && compare(plain, twin) === 'same';
+    plain.status === twin.status &&
+    plain.headers.allow === twin.headers.allow &&
+    compare({ a: plain, b: twin }).likeness === 'same';
   const isApi = endpoint || twin.status === 405 || familyOf(twin) === 'json';
   if (isGone(twin.status) && isGone(plain.status) && !endpoint) return { reason: 'gone', detail };
   if (isApi && hsts && plain.status === twin.status && twin.status !== 410) return { reason: 'hsts', detail };
@@ -113,7 +129,8 @@ function judgeRefusals(plain: Answer, twin: Answer, hsts: boolean, endpoint: boo
   return { reason: endpoint ? 'endpoint-unproved' : 'access-denied', detail };
 }
 
-function judgeSides(http: Observation, https: Observation, endpoint: boolean): Judgement {
+function judgeSides(evidence: Evidence): Ruling {
+  const { http, https, endpoint = false } = evidence;
   const [httpTrouble, httpsTrouble] = [troubleOf(http), troubleOf(https)];
   const [plain, twin] = [answerOf(http), answerOf(https)];
   if (httpTrouble?.reason === 'private-address') return httpTrouble;
@@ -133,7 +150,7 @@ function judgeSides(http: Observation, https: Observation, endpoint: boolean): J
   }
 
   if (httpTrouble && !isFirm(httpTrouble)) return httpTrouble;
-  if (plain && !httpTrouble) return httpsTrouble ?? judgeContent(http, plain, twin as Answer);
+  if (plain && !httpTrouble) return httpsTrouble ?? judgeContent(evidence, plain, twin as Served);
   if (!httpsTrouble) {
     // Something lives behind the refusal, and nothing says that the twin is the same thing.
     const isRoot = new URL(https.chain[0] ?? '').pathname === '/';
@@ -155,22 +172,18 @@ function serviceOn(http: Observation): string | undefined {
   );
 }
 
-/** `endpoint` says that a form or a script sends requests there. `only-https-works` still needs `judgeAgainstDecoy`. */
-export function judge(http: Observation, https: Observation, endpoint = false): Judgement {
+/** `only-https-works` still needs `judgeAgainstDecoy`. */
+export function judge(evidence: Evidence): Ruling {
+  const { http } = evidence;
   const service = serviceOn(http);
   if (service) return { reason: 'http-service', detail: service };
-  const judgement = judgeSides(http, https, endpoint);
+  const judgement = judgeSides(evidence);
   const moved = isSuccess(statusOf(http)) && destinationOf(http).startsWith('https:');
   if (!moved || VERDICT_OF[judgement.reason] === 'upgradable') return judgement;
   return { ...judgement, suggestion: maskSecrets(destinationOf(http)) };
 }
 
-/** For `similar-content`. `again` is a second look at the http side. */
-export function judgeWithSecondLook(http: Observation, again: Observation, https: Observation): Judgement | undefined {
-  const [plain, second, twin] = [answerOf(http), answerOf(again), answerOf(https)];
-  if (!plain || !second || !twin || troubleOf(again) || !differOnlyInNoise(plain, second, twin)) return undefined;
-  return judgeSameContent(http, plain, twin);
-}
+const lettersOf = (text: string): string[] => text.toLowerCase().match(/[\p{L}\p{N}]+/gu) ?? [];
 
 /** `decoy` is a made-up address beside the twin. A server that answers it alike proves nothing by answering the twin. */
 export function judgeAgainstDecoy(https: Observation, decoy: Observation): Judgement {
@@ -180,15 +193,15 @@ export function judgeAgainstDecoy(https: Observation, decoy: Observation): Judge
   const trouble = troubleOf(decoy);
   if (trouble) return isFirm(trouble) ? { reason: 'only-https-works' } : trouble;
 
-  const [twin, other] = [answerOf(https), answerOf(decoy)] as [Answer, Answer];
+  const [twin, other] = [answerOf(https), answerOf(decoy)] as [Served, Served];
   if (new URL(destinationOf(decoy)).pathname === reached.pathname) return { reason: 'catch-all' };
-  if (compare(twin, other) !== 'different') return { reason: 'catch-all' };
+  if (compare({ a: twin, b: other }).likeness !== 'different') return { reason: 'catch-all' };
   if (familyOf(twin) !== familyOf(other)) return { reason: 'only-https-works' };
   if (familyOf(twin) !== 'page') return { reason: 'catch-all' };
   // A parked domain makes up a page for each address, under a title that at most repeats the address.
-  const fromAddresses = new Set(wordsOf(`${asked.pathname} ${decoy.chain[0]}`));
-  const titleOf = (answer: Answer): string =>
-    wordsOf(readPage(textOf(answer)).title)
+  const fromAddresses = new Set(lettersOf(`${asked.pathname} ${decoy.chain[0]}`));
+  const titleOf = (answer: Served): string =>
+    lettersOf(readPage(textOf(answer), answer.url).title)
       .filter((word) => !fromAddresses.has(word))
       .join(' ');
   return { reason: titleOf(twin) === titleOf(other) ? 'catch-all' : 'only-https-works' };
@@ -197,7 +210,9 @@ export function judgeAgainstDecoy(https: Observation, decoy: Observation): Judge
 /** For URLs with a placeholder. Takes the two sides of the host's root. */
 export function judgeHost(http: Observation, https: Observation): Judgement {
   if (https.hsts) return { reason: 'hsts' };
-  const root = judge(http, https);
+  // Only where the root leads counts, so its content is not compared.
+  if (answerOf(http) && isSuccess(statusOf(https))) return { reason: 'host-unproved' };
+  const root = judge({ http, https });
   if (root.reason === 'redirects-to-twin') return { reason: 'host-redirects' };
   const aboutRootAlone =
     VERDICT_OF[root.reason] === 'upgradable' || (answerOf(https) && !isPassingStatus(statusOf(https)));

@@ -5,7 +5,7 @@ import { Client } from '../../net/client.js';
 import type { Judgement } from '../judge/reasons.js';
 import type { Settings } from '../settings.js';
 import { VerdictCache } from './cache.js';
-import { type Judgements, probe, type Question } from './probe.js';
+import { type Judgements, Prober, type Question } from './probe.js';
 
 export interface Inquiry extends Question {
   /** Some finding has a placeholder and this root. */
@@ -88,13 +88,14 @@ export async function inquire(inquiries: readonly Inquiry[], settings: Settings)
   const open = inquiries.filter((inquiry) => !(cache && recall(inquiry, cache)));
   settings.onDebug?.(`${inquiries.length} distinct URLs, ${inquiries.length - open.length} of them in the cache`);
   const client = new Client(settings);
+  const prober = new Prober(client, settings);
   const networkWorks = (): boolean => client.reached || settings.networkWorks === true;
   const unsaved: Inquiry[] = [];
   let [done, closed] = [0, false];
 
   const answer = async (inquiry: Inquiry): Promise<void> => {
     if (closed) return;
-    inquiry.judgements = await probe(inquiry, client, settings);
+    inquiry.judgements = await prober.probe(inquiry);
     if (closed) return;
     unsaved.push(inquiry);
     // Until some host has been reached, a failure may be this machine's own.
@@ -106,6 +107,7 @@ export async function inquire(inquiries: readonly Inquiry[], settings: Settings)
   } finally {
     closed = true;
     client.close();
+    prober.close();
     cache?.close();
   }
 

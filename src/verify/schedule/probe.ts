@@ -1,10 +1,19 @@
 import { randomBytes } from 'node:crypto';
 import type { Client } from '../../net/client.js';
-import { familyOf } from '../../net/families.js';
-import { observe } from '../../net/observe.js';
+import type { Observation } from '../../net/observation.js';
+import { type ObserveOptions, observe } from '../../net/observe.js';
 import { twinOf } from '../../rules/urls.js';
-import { type Judgement, judge, judgeAgainstDecoy, judgeHost, judgeWithSecondLook } from '../judge/reasons.js';
+import {
+  answerOf,
+  type Evidence,
+  type Judgement,
+  judgeAgainstDecoy,
+  judgeHost,
+  type Ruling,
+} from '../judge/reasons.js';
 import type { Settings } from '../settings.js';
+import { Judges, sizeOf } from './judges.js';
+import { Parts } from './parts.js';
 
 /** One distinct URL, and what its findings need to know of it. */
 export interface Question {
@@ -21,29 +30,93 @@ export interface Judgements {
   host?: Judgement;
 }
 
-/** Asks both sides once, at the same time. Two kinds of doubt are each worth one more request. */
-export async function probe(
-  { href, endpoint, exact }: Question,
-  client: Client,
-  settings: Settings,
-): Promise<Judgements> {
-  const url = new URL(href);
-  const twin = twinOf(url);
-  const [http, https] = await Promise.all([observe(url, client, settings), observe(twin, client, settings)]);
-  const host = href === `${url.origin}/` ? judgeHost(http, https) : undefined;
-  if (!exact) return { host };
-  const judgement = judge(http, https, endpoint);
-  if (
-    judgement.reason === 'similar-content' &&
-    https.ending.type === 'answer' &&
-    familyOf(https.ending.answer) === 'page'
-  ) {
-    return { exact: judgeWithSecondLook(http, await observe(url, client, settings), https) ?? judgement, host };
-  }
-  if (judgement.reason !== 'only-https-works') return { exact: judgement, host };
+/** Past the cap, a file is compared in this many places: at its end, and evenly before that. */
+const RANGES = 8;
+const RANGE_SIZE = 32 << 10;
+/** While bodies of this size wait to be judged, no new URL is begun. */
+const MOST_BYTES_HELD = 48 << 20;
 
+function decoyBeside(twin: URL): URL {
   const extension = /\.\w{1,5}$/.exec(twin.pathname)?.[0] ?? '';
   const folder = twin.pathname.replace(/[^/]*\/?$/, '') || '/';
-  const decoy = new URL(`${twin.origin}${folder}${randomBytes(6).toString('hex')}${extension}`);
-  return { exact: judgeAgainstDecoy(https, await observe(decoy, client, settings)), host };
+  return new URL(`${twin.origin}${folder}${randomBytes(6).toString('hex')}${extension}`);
+}
+
+/** Gathers the evidence for URLs, and no more of it than their verdicts need. */
+export class Prober {
+  private readonly judges: Judges;
+  private readonly parts = new Parts((url) => this.look(url));
+  private bytesHeld = 0;
+  private readonly waitingForRoom: (() => void)[] = [];
+
+  constructor(
+    private readonly client: Client,
+    private readonly settings: Settings,
+  ) {
+    this.judges = new Judges(settings.onDebug);
+  }
+
+  async probe(question: Question): Promise<Judgements> {
+    while (this.bytesHeld > MOST_BYTES_HELD) await new Promise<void>((resolve) => this.waitingForRoom.push(resolve));
+    const { ruling, host } = await this.rule(question);
+    if (!ruling) return { host };
+    const { wants, needs, ...judgement } = ruling;
+    return { exact: (needs && (await this.parts.doubtAmong(needs))) ?? judgement, host };
+  }
+
+  close(): void {
+    this.judges.close();
+  }
+
+  private look(url: URL, options?: ObserveOptions): Promise<Observation> {
+    return observe(url, this.client, this.settings, options);
+  }
+
+  /** Asks both sides once, at the same time, and asks more only of what is then in doubt. */
+  private async rule({ href, endpoint, exact }: Question): Promise<{ ruling?: Ruling; host?: Judgement }> {
+    const url = new URL(href);
+    const twin = twinOf(url);
+    let held = 0;
+    const keep = async (side: URL): Promise<Observation> => {
+      const observation = await this.look(side);
+      held += sizeOf(observation);
+      this.bytesHeld += sizeOf(observation);
+      return observation;
+    };
+    try {
+      const [http, https] = await Promise.all([keep(url), keep(twin)]);
+      const host = href === `${url.origin}/` ? judgeHost(http, https) : undefined;
+      if (!exact) return { host };
+      const evidence: Evidence = { http, https, endpoint };
+      let ruling = await this.judges.judge(evidence);
+      for (const [look, side] of [
+        ['againHttp', url],
+        ['againHttps', twin],
+      ] as const) {
+        if (ruling.wants !== 'second-look') break;
+        evidence[look] = await keep(side);
+        ruling = await this.judges.judge(evidence);
+      }
+      if (ruling.wants === 'ranges')
+        ruling = await this.judges.judge({ ...evidence, ranges: await this.ranges(url, twin) });
+      if (ruling.reason === 'only-https-works') ruling = judgeAgainstDecoy(https, await this.look(decoyBeside(twin)));
+      return { ruling, host };
+    } finally {
+      this.bytesHeld -= held;
+      if (this.bytesHeld <= MOST_BYTES_HELD)
+        for (const resolve of this.waitingForRoom.splice(0, this.bytesHeld > 0 ? 2 : undefined)) resolve();
+    }
+  }
+
+  private async ranges(...sides: URL[]): Promise<Observation[][]> {
+    const ask = (range: string): Promise<Observation[]> => {
+      const headers = { range: `bytes=${range}`, 'accept-encoding': 'identity' };
+      return Promise.all(sides.map((side) => this.look(side, { headers, limit: RANGE_SIZE })));
+    };
+    const tail = await ask(`-${RANGE_SIZE}`);
+    const size = Number(/\/(\d+)$/.exec(answerOf(tail[0] as Observation)?.headers['content-range'] ?? '')?.[1]);
+    if (!size) return [];
+    const starts = Array.from({ length: RANGES - 1 }, (_, index) => Math.floor((size * (index + 1)) / RANGES));
+    return [tail, ...(await Promise.all(starts.map((start) => ask(`${start}-${start + RANGE_SIZE - 1}`))))];
+  }
 }

@@ -1,0 +1,12 @@
+import { parentPort } from 'node:worker_threads';
+import { type Evidence, judge } from '../judge/reasons.js';
+
+parentPort?.on('message', (evidence: Evidence) => {
+  const { http, https, againHttp, againHttps, ranges = [] } = evidence;
+  // A Buffer arrives as a plain array of bytes.
+  for (const side of [http, https, againHttp, againHttps, ...ranges.flat()]) {
+    const answer = side?.ending.type === 'answer' ? side.ending.answer : undefined;
+    if (answer) answer.body = Buffer.from(answer.body.buffer, answer.body.byteOffset, answer.body.length);
+  }
+  parentPort?.postMessage(judge(evidence));
+});

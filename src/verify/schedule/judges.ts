@@ -1,0 +1,74 @@
+// Large pages are judged on other threads, so that this one keeps serving its sockets.
+import { availableParallelism } from 'node:os';
+import { Worker } from 'node:worker_threads';
+import type { Observation } from '../../net/observation.js';
+import { type Evidence, judge, type Ruling } from '../judge/reasons.js';
+
+/** Below this, handing the bodies over costs more than judging them. */
+const LARGE = 64 << 10;
+const MAX_WORKERS = 3;
+
+export const sizeOf = ({ ending }: Observation): number => (ending.type === 'answer' ? ending.answer.body.length : 0);
+
+interface Job {
+  evidence: Evidence;
+  /** With nothing if no worker could do it. */
+  resolve(ruling: Ruling | undefined): void;
+}
+
+export class Judges {
+  private readonly workers = new Set<Worker>();
+  private readonly idle: Worker[] = [];
+  private readonly running = new Map<Worker, Job>();
+  private readonly waiting: Job[] = [];
+  private room = Math.max(1, Math.min(MAX_WORKERS, availableParallelism() - 1));
+
+  constructor(private readonly onDebug?: (message: string) => void) {}
+
+  async judge(evidence: Evidence): Promise<Ruling> {
+    if (sizeOf(evidence.http) + sizeOf(evidence.https) < LARGE) return judge(evidence);
+    const ruling = await new Promise<Ruling | undefined>((resolve) => {
+      this.waiting.push({ evidence, resolve });
+      this.advance();
+    });
+    return ruling ?? judge(evidence);
+  }
+
+  close(): void {
+    this.waiting.length = 0;
+    this.running.clear();
+    for (const worker of this.workers) void worker.terminate();
+  }
+
+  /** One job at a time for each, since a message is a copy. */
+  private advance(): void {
+    if (this.waiting.length > 0 && this.idle.length === 0 && this.room > 0) this.start();
+    if (this.workers.size === 0) for (const job of this.waiting.splice(0)) job.resolve(undefined);
+    const worker = this.waiting.length > 0 ? this.idle.pop() : undefined;
+    const job = worker && this.waiting.shift();
+    if (!worker || !job) return;
+    this.running.set(worker, job);
+    worker.postMessage(job.evidence);
+  }
+
+  private start(): void {
+    this.room--;
+    const worker = new Worker(new URL('./judge-worker.cjs', import.meta.url), { execArgv: [] });
+    const finish = (ruling: Ruling | undefined): void => {
+      this.running.get(worker)?.resolve(ruling);
+      this.running.delete(worker);
+      this.advance();
+    };
+    worker.on('message', (ruling: Ruling) => {
+      this.idle.push(worker);
+      finish(ruling);
+    });
+    worker.on('error', (error) => {
+      this.onDebug?.(`a worker failed, and its pages are judged here: ${error.message}`);
+      this.workers.delete(worker);
+      finish(undefined);
+    });
+    this.workers.add(worker);
+    this.idle.push(worker);
+  }
+}

@@ -1,0 +1,67 @@
+// Looks at the style sheets and scripts that a twin loads. A site's pages share them, so each is asked for once in a run.
+import { familyOf } from '../../net/families.js';
+import type { Observation } from '../../net/observation.js';
+import { isSuccess } from '../../net/statuses.js';
+import { maskSecrets } from '../../rules/secrets.js';
+import { answerOf, type Judgement, judgeInspection, type Ruling, troubleOf } from '../judge/reasons.js';
+import { type Inspection, inspect } from '../judge/working.js';
+
+const MOST_FOR_A_PAGE = 24;
+const MOST_REMEMBERED = 50_000;
+
+/** Nothing if it is missing on both sides, since the page is then no worse for the move. */
+type Outcome = Inspection | Judgement | undefined;
+
+/** A page in the place of a script or a style sheet is an error page. */
+function servedBy(side: Observation): ReturnType<typeof answerOf> {
+  const answer = answerOf(side);
+  return answer &&
+    isSuccess(answer.status) &&
+    !/^\s*<(?:!doctype|html|title|head)/i.test(answer.body.toString('latin1', 0, 99))
+    ? answer
+    : undefined;
+}
+
+export class Parts {
+  private readonly outcomes = new Map<string, Promise<Outcome>>();
+
+  constructor(private readonly look: (url: URL) => Promise<Observation>) {}
+
+  /** The first doubt that the parts raise, with those that they import. */
+  async doubtAmong({ parts, upgrades }: NonNullable<Ruling['needs']>): Promise<Judgement | undefined> {
+    const seen = new Set<string>();
+    for (let next = parts; next.length > 0; ) {
+      const round = [...new Set(next)].filter((href) => !seen.has(href)).slice(0, MOST_FOR_A_PAGE - seen.size);
+      for (const href of round) seen.add(href);
+      const outcomes = (await Promise.all(round.map((href) => this.outcomeOf(href)))).flatMap(
+        (outcome) => outcome ?? [],
+      );
+      const doubt = outcomes.map((one) => ('reason' in one ? one : judgeInspection(one, upgrades))).find(Boolean);
+      if (doubt) return doubt;
+      next = outcomes.flatMap((one) => ('parts' in one ? one.parts : []));
+    }
+    return undefined;
+  }
+
+  private outcomeOf(href: string): Promise<Outcome> {
+    let outcome = this.outcomes.get(href);
+    if (!outcome) {
+      outcome = this.ask(href);
+      // The oldest goes. Hosts are worked through one after another, so it is seldom wanted again.
+      if (this.outcomes.size >= MOST_REMEMBERED) this.outcomes.delete(this.outcomes.keys().next().value ?? '');
+      this.outcomes.set(href, outcome);
+    }
+    return outcome;
+  }
+
+  private async ask(href: string): Promise<Outcome> {
+    const https = await this.look(new URL(href));
+    const served = servedBy(https);
+    // A copy, since a slice of a string would keep the whole file in memory.
+    if (served) return familyOf(served) === 'page' ? undefined : structuredClone(inspect(served));
+    const http = await this.look(new URL(href.replace(/^https:/, 'http:')));
+    const [trouble, detail] = [troubleOf(http), maskSecrets(href)];
+    if (servedBy(http)) return { reason: 'twin-lacks-part', detail };
+    return trouble?.reason === 'timeout' && troubleOf(https)?.reason !== 'timeout' ? trouble : undefined;
+  }
+}
