@@ -1,11 +1,10 @@
 // How often the comparison errs on real pages. Each pair is served as the two sides of one URL.
 import { randomUUID } from 'node:crypto';
-import { readdirSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname } from 'node:path';
 import { verify } from '../dist/index.js';
 import { startNetwork } from '../lab/network.js';
-import { seededRandom, send, words } from '../lab/replies.js';
-import { corpus } from './corpus.js';
+import { seededRandom, send, status, words } from '../lab/replies.js';
+import { realPages } from './corpus.js';
 import { print } from './measure.js';
 
 const TITLE = /<title[^>]*>.*?<\/title>/is;
@@ -25,10 +24,27 @@ function noisy(html, index, side, visit) {
   return side === 'https' ? copy.replaceAll('http://', 'https://') : copy;
 }
 
+/** What stands in the place of a paragraph, on each side. */
+const NEAR_MISSES = {
+  'without a paragraph': (paragraph) => [paragraph, ''],
+  'with another figure': (paragraph) =>
+    ['4.2', '2.7'].map((figure) => paragraph.replace(/<\/p>$/, ` Release ${figure}.$&`)),
+  'with another link': (paragraph) => ['new', 'old'].map((name) => `${paragraph}<a href="/${name}.zip">Get it</a>`),
+  'with another picture': (paragraph) => ['new', 'old'].map((name) => `${paragraph}<img src="/${name}.png">`),
+};
+
+function longestParagraph(html) {
+  const shown = html.replace(/<!--.*?-->|<(script|template|textarea|title)\b.*?<\/\1>/gis, '');
+  const lengthOf = (paragraph) => paragraph.replace(/<[^>]*>/g, '').trim().length;
+  const paragraphs = (shown.match(/<p[\s>](?:(?!<\/?p[\s>]).)*<\/p>/gs) ?? []).filter((one) => lengthOf(one) > 300);
+  return paragraphs.sort((a, b) => lengthOf(b) - lengthOf(a)).find((one) => html.includes(one));
+}
+
 async function judgePairs(pairs) {
   const visits = new Map();
   const serve = (side) => (request, response) => {
-    const page = pairs[Number(request.url.slice(1))][side];
+    const page = pairs[Number(request.url.slice(1))]?.[side];
+    if (!page) return status(404)(request, response);
     const visit = (visits.get(side + request.url) ?? 0) + 1;
     visits.set(side + request.url, visit);
     send(Buffer.from(page(visit), 'latin1'), { type: 'text/html' })(request, response);
@@ -37,7 +53,7 @@ async function judgePairs(pairs) {
   const urls = pairs.map((_, index) => `http://pages.test/${index}`);
   const { findings } = await verify(urls, { ...network.options, cache: false, timeout: 60_000 });
   network.close();
-  return findings.map(({ reason }) => reason === 'same-content' || reason === 'twin-has-mixed-content');
+  return findings.map(({ reason }) => reason === 'same-content' || reason.startsWith('twin-'));
 }
 
 async function printErrors(what, pairs, expected, aim) {
@@ -48,20 +64,30 @@ async function printErrors(what, pairs, expected, aim) {
 }
 
 export default async function calibration() {
-  const pages = readdirSync(corpus(), { recursive: true, withFileTypes: true })
-    .filter((entry) => entry.isFile() && entry.name.endsWith('.html'))
-    .map((entry) => join(entry.parentPath, entry.name))
-    .sort()
-    .map((path) => ({ path, html: readFileSync(path, 'latin1') }))
-    // These only redirect.
-    .filter(({ html }) => !/http-equiv="refresh"/i.test(html));
-
+  const pages = realPages();
   const live = (html, index, side) => (visit) => noisy(html, index, side, visit);
   const frozen = (html, index, side) => () => noisy(html, index, side, 1);
   const copies = (serve) =>
     pages.map(({ path, html }, index) => [serve(html, index, 'http'), serve(html, index, 'https'), path]);
   await printErrors('a noisy copy is not called the same', copies(live), true, '2%');
   await printErrors('  if each side always shows its one advert', copies(frozen), true);
+
+  const paragraphed = pages
+    .map((page) => ({ ...page, paragraph: longestParagraph(page.html) }))
+    .filter(({ paragraph }) => paragraph);
+  for (const [what, edit] of Object.entries(NEAR_MISSES)) {
+    const pairs = paragraphed.map(({ path, html, paragraph }, index) => [
+      ...['http', 'https'].map((side, which) =>
+        live(
+          html.replace(paragraph, () => edit(paragraph)[which]),
+          index,
+          side,
+        ),
+      ),
+      path,
+    ]);
+    await printErrors(`a copy ${what} is called the same`, pairs, false, '0');
+  }
 
   const neighbours = (disguise) =>
     pages

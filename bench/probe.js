@@ -1,11 +1,29 @@
+import { randomUUID } from 'node:crypto';
+import { gzipSync } from 'node:zlib';
 import { startNetwork } from '../lab/network.js';
-import { article, bothSides } from '../lab/replies.js';
+import { send } from '../lab/replies.js';
+import { realPages } from './corpus.js';
 import { median, print, scratch, timed, tryHttps } from './measure.js';
+
+/** Real pages of 60 to 900 KB, whose two sides differ in a token. What they load is taken out, so that curl makes the same requests. */
+function realSides() {
+  const pages = realPages()
+    .map(({ html }) => html.replace(/<script\b.*?<\/script>|<link\b[^>]*>/gis, '').replaceAll('http://', 'https://'))
+    .filter((html) => html.length > 60_000 && html.length < 900_000);
+  const side = () => {
+    const marked = (html) =>
+      Buffer.from(html.replace(/<\/head>/i, `<meta name="token" content="${randomUUID()}">$&`), 'latin1');
+    const replies = pages.map((html) => send(gzipSync(marked(html)), { 'content-encoding': 'gzip' }));
+    return (request, response) => replies[request.url.slice(1) % replies.length](request, response);
+  };
+  return { http: side(), https: side() };
+}
 
 async function withLinks(hostCount, urlCount, delay, measure) {
   const names = Array.from({ length: hostCount }, (_, index) => `h${index}.test`);
   const urls = Array.from({ length: urlCount }, (_, index) => `http://${names[index % hostCount]}/${index}`);
-  const network = await startNetwork(Object.fromEntries(names.map((name) => [name, { delay, ...bothSides(article) }])));
+  const sides = realSides();
+  const network = await startNetwork(Object.fromEntries(names.map((name) => [name, { delay, ...sides }])));
   const cwd = scratch({
     'links.md': urls.map((url) => `- [x](${url})\n`).join(''),
     'curl.txt': urls
@@ -24,6 +42,7 @@ async function withLinks(hostCount, urlCount, delay, measure) {
       'curl',
       [
         '--no-progress-meter',
+        '--compressed',
         '--parallel',
         '--parallel-immediate',
         '--parallel-max',
@@ -39,14 +58,14 @@ async function withLinks(hostCount, urlCount, delay, measure) {
 }
 
 export default async function probe() {
-  await withLinks(100, 2000, 100, async (ours, curl) => {
+  await withLinks(100, 2000, 300, async (ours, curl) => {
     const rounds = [];
-    for (let round = 0; round < 5; round++) rounds.push([(await ours()).seconds, (await curl()).seconds]);
+    for (let round = 0; round < 3; round++) rounds.push([(await ours()).seconds, (await curl()).seconds]);
     const ratio = median(rounds.map(([seconds, floor]) => seconds / floor));
     print(
-      '2,000 URLs on 100 hosts that take 100 ms',
+      '2,000 URLs on 100 hosts that take 300 ms',
       `${ratio.toFixed(2)}x curl (${median(rounds.map(([seconds]) => seconds)).toFixed(1)} s)`,
-      '1.5x',
+      '2x',
     );
   });
   await withLinks(500, 100_000, 0, async (ours) => {

@@ -153,7 +153,7 @@ export interface Finding {
   held?: Hold;
   /** What depends on it, or what shows that something does, such as `tests/feed.xml:4`. For people. */
   heldBy?: string;
-  /** The role of its file, unless that is `content`. */
+  /** The role of its file, unless that is `content` or the URL is a name anyway. */
   role?: Role;
 }
 

@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync, realpathSync } from 'node:fs';
 import { basename } from 'node:path';
 import { holdDependedOn, type ProjectFile } from './depend/across-files.js';
+import { CONTENT, isProgram } from './depend/roles.js';
 import { CATALOGUE, LOCK_FILE } from './extract/file-types.js';
 import { checkEncoding, decode, detectEncoding } from './files/encoding.js';
 import { scanFiles } from './files/pool.js';
@@ -52,11 +53,14 @@ function witnessesFor({ files }: Selection, paths: readonly string[], project: P
 }
 
 function asProjectFile({ name, path }: FileEntry, reading: FileScan, project: Project): ProjectFile {
+  // Most pages hold nothing but namespaces, which are the same in a file of any role.
+  const isIdle = reading.findings.every(({ context }) => context === 'namespace' || context === 'doctype');
+  const { inner, ...casting } = isIdle ? { ...CONTENT, inner: name } : project.cast(path, reading.mark);
   const text = (): string => {
     const bytes = readFileSync(path);
     return decode(bytes, detectEncoding(bytes));
   };
-  return { name, reading, text, ...project.cast(path, reading.mark) };
+  return { name, reading, text, isProgram: () => isProgram(inner, reading.mark, text), ...casting };
 }
 
 export async function survey(

@@ -25,7 +25,7 @@ export interface Reading {
 export interface ProjectFile extends Casting {
   name: string;
   reading: Reading;
-  isProgram: boolean;
+  isProgram(): boolean;
   /** Reads it again. */
   text(): string;
 }
@@ -79,6 +79,7 @@ class Spellings {
 
   /** With `isBase`, a program may add to the URL, so any that starts with it counts. */
   find({ url, placeholder }: Finding, isBase: boolean): Finding | undefined {
+    if (this.sorted.length === 0) return undefined;
     const address = withoutFragment(url);
     const exact = this.places.get(address);
     if (exact || !(isBase || placeholder)) return exact;
@@ -105,7 +106,9 @@ function holdExpected(files: readonly ProjectFile[]): void {
   const inLocks = new Map(locks.map(({ name }) => [folderOf(name), [] as Spellings[]]));
   for (const { name, reading } of locks) inLocks.get(folderOf(name))?.push(new Spellings(reading.findings));
 
-  for (const { name, reading } of files.filter((file) => file.isProgram)) {
+  for (const file of files) {
+    const { name, reading } = file;
+    let isProgram: boolean | undefined;
     const variables = new Set(reading.variables);
     const beside = isLockFile(name) ? [] : (inLocks.get(folderOf(name)) ?? []);
     for (const [index, finding] of reading.findings.entries()) {
@@ -117,7 +120,9 @@ function holdExpected(files: readonly ProjectFile[]): void {
       // A lock file holds a digest of the sources that its manifest names.
       if (isValue && !/homepage/i.test(finding.context))
         for (const lock of beside) witness ??= lock.find(finding, false);
-      if (witness) hold(finding, 'expected', placeOf(witness));
+      if (!witness) continue;
+      isProgram ??= file.isProgram();
+      if (isProgram) hold(finding, 'expected', placeOf(witness));
     }
   }
 }
@@ -157,7 +162,7 @@ function holdTranslated(files: readonly ProjectFile[]): void {
 export function holdDependedOn(files: readonly ProjectFile[]): void {
   learnNames(files);
   for (const { role, evidence, reading } of files.filter((file) => file.role !== 'content')) {
-    for (const finding of reading.findings) {
+    for (const finding of reading.findings.filter(mayChange)) {
       finding.role = role;
       const dependence = holdOfRole(role, finding);
       if (dependence) hold(finding, dependence, evidence);

@@ -1,6 +1,6 @@
 // What a file's own text says about its role.
 
-export type Mark = 'recording' | 'migration' | 'dump' | 'feed' | 'generated' | 'template';
+export type Mark = 'recording' | 'migration' | 'dump' | 'feed' | 'generated';
 
 const HEAD = 2048;
 const COMMENT = /^[ \t]*(?:\/[/*]|[#;*%]|--|<!--|\.\. |"""|\(\*|\{-|\[\/\/\]|"(?:\/\/|_+\w*)":).*/gm;
@@ -24,12 +24,12 @@ const IN_HEAD: readonly (readonly [Mark, RegExp])[] = [
 
 const SAYS_GENERATED =
   /@generated\b|<auto-?generated|\b(?<!in this )(?:auto-?|automatically |machine[- ])generated\b|\bgenerated (?:automatically|file|code)\b|\b(?:code|file (?:is|was)) generated (?:by|from)\b|\bdo not (?:manually |hand.)?(?:edit|modify)\b(?! (?:below|above|the (?:lines?|following)))/i;
-const TEMPLATE_TAG = /\{[{%]|<%|<\?php|\sth:\w+=/;
 
 export function markOf(text: string): Mark | undefined {
   const head = text.slice(0, HEAD);
+  if (/^\s*<(?:!doctype html|html)/i.test(head)) return undefined;
   const mark = IN_HEAD.find(([, pattern]) => pattern.test(head))?.[0];
   if (mark) return mark;
   if (SAYS_GENERATED.test(head) && head.match(COMMENT)?.some((line) => SAYS_GENERATED.test(line))) return 'generated';
-  return TEMPLATE_TAG.test(text) ? 'template' : undefined;
+  return undefined;
 }

@@ -13,7 +13,7 @@ export interface Attribute {
 
 /** Paths are from the project's top, with forward slashes. A folder's ends in one, and the top's is empty. */
 export interface Neighbours {
-  namesIn(folder: string): readonly string[];
+  namesIn(folder: string, pattern: RegExp): readonly string[];
   /** The files at any depth; of a large folder, only some. */
   namesBelow(folder: string): readonly string[];
   attribute(path: string, name: string): Attribute | undefined;
@@ -31,6 +31,7 @@ interface File {
   /** The folders that it lies in, outermost first. */
   folders: { name: string; path: string; parent: string }[];
   mark?: Mark;
+  nature: ReturnType<typeof natureOf>;
   /** A page or a document, as opposed to something that a program reads. */
   isReadByPeople: boolean;
   neighbours: Neighbours;
@@ -39,7 +40,7 @@ interface File {
 type Folder = File['folders'][number];
 type Rule = (file: File) => Casting | undefined | false;
 
-const CONTENT: Casting = { role: 'content', evidence: '' };
+export const CONTENT: Casting = { role: 'content', evidence: '' };
 const byName = (role: Role): Casting => ({ role, evidence: 'its name says so' });
 const byHead = (role: Role): Casting => ({ role, evidence: 'its first lines say so' });
 const byFolder = (role: Role, { path }: Folder): Casting => ({ role, evidence: `it lies under ${path}` });
@@ -47,7 +48,7 @@ const byFolder = (role: Role, { path }: Folder): Casting => ({ role, evidence: `
 const isCode = (name: string): boolean => names.WEB_CODE_FILE.test(name) || names.OTHER_CODE_FILE.test(name);
 const isTestCode = (name: string): boolean => isCode(name) && names.TEST_STEM.test(name.replace(/\.\w+$/, ''));
 const holds = ({ neighbours }: File, folder: string, pattern: RegExp): boolean =>
-  neighbours.namesIn(folder).some((name) => pattern.test(name));
+  neighbours.namesIn(folder, pattern).length > 0;
 
 /** Whether a folder with a name such as `tests` is only a section of a site. */
 function isSection(file: File, folder: Folder, givesAway: (name: string) => boolean): boolean {
@@ -89,16 +90,18 @@ const test: Rule = (file) => {
   const stem = `${name.split('.', 1)[0]}.`;
   const output =
     !isCode(name) &&
-    neighbours.namesIn(folders.at(-1)?.path ?? '').find((other) => other.startsWith(stem) && isOutput(other));
+    neighbours
+      .namesIn(folders.at(-1)?.path ?? '', names.EXPECTED_OUTPUT)
+      .find((other) => other.startsWith(stem) && isOutput(other));
   return output ? { role: 'test-data', evidence: `${output} is what is expected of it` } : undefined;
 };
 
-const recording: Rule = ({ name, mark }) =>
-  mark === 'recording' && natureOf(name) !== 'document'
+const recording: Rule = ({ name, mark, nature }) =>
+  mark === 'recording' && nature !== 'document'
     ? byHead('recording')
     : names.RECORDING_FILE.test(name) && byName('recording');
 
-const migration: Rule = ({ name, path, folders, mark, isReadByPeople }) => {
+const migration: Rule = ({ name, path, folders, mark, nature, isReadByPeople }) => {
   if (isReadByPeople) return undefined;
   if (mark === 'migration') return byHead('migration');
   if (names.MIGRATION_FILE.test(name)) return byName('migration');
@@ -107,7 +110,7 @@ const migration: Rule = ({ name, path, folders, mark, isReadByPeople }) => {
   );
   // People keep the dump of a site that they move in a folder of that name too.
   const isStore = (mark === 'dump' || mark === 'feed') && !/\/v?\d/i.test(path);
-  return folder && !isStore && natureOf(name) !== 'style' && byFolder('migration', folder);
+  return folder && !isStore && nature !== 'style' && byFolder('migration', folder);
 };
 
 const checksummed: Rule = (file) => {
@@ -133,16 +136,17 @@ const vendored: Rule = (file) => {
       (names.VENDOR_FOLDER.test(one.name) && !isSection(file, one, givesAway)),
   );
   if (folder) return byFolder('vendored', folder);
-  const submodule = holds(file, '', /^\.gitmodules$/) && folders.find(({ path }) => holds(file, path, /^\.git$/));
+  const submodule =
+    holds(file, '', names.SUBMODULE_LIST) && folders.find(({ path }) => holds(file, path, names.CHECKOUT));
   if (submodule) return { role: 'vendored', evidence: `${submodule.path} is a submodule` };
-  if (names.WORDPRESS_CORE_FILE.test(name) && holds(file, folders.at(-1)?.path ?? '', /^wp-includes$/))
+  if (names.WORDPRESS_CORE_FILE.test(name) && holds(file, folders.at(-1)?.path ?? '', names.WORDPRESS_CORE))
     return { role: 'vendored', evidence: 'it is part of WordPress' };
   return names.VENDORED_FILE.test(name) && byName('vendored');
 };
 
-const generated: Rule = ({ name, path, mark, neighbours }) => {
+const generated: Rule = ({ name, path, mark, nature, neighbours }) => {
   // What is published is content, whatever made it.
-  if (natureOf(name) === 'page' || natureOf(name) === 'style' || mark === 'feed' || mark === 'dump') return undefined;
+  if (nature === 'page' || nature === 'style' || mark === 'feed' || mark === 'dump') return undefined;
   const attribute = neighbours.attribute(path, 'linguist-generated');
   if (attribute) return attribute.value && { role: 'generated', evidence: `${attribute.place} says so` };
   return mark === 'generated' ? byHead('generated') : names.GENERATED_FILE.test(name) && byName('generated');
@@ -160,7 +164,15 @@ export function roleOf(path: string, mark: Mark | undefined, neighbours: Neighbo
     folders.push({ name: part, path: `${parent}${part}/`, parent });
   }
   const nature = natureOf(name);
-  const file = { path, name, folders, mark, isReadByPeople: nature === 'page' || nature === 'document', neighbours };
+  const file = {
+    path,
+    name,
+    folders,
+    mark,
+    nature,
+    isReadByPeople: nature === 'page' || nature === 'document',
+    neighbours,
+  };
   for (const rule of RULES) {
     const casting = rule(file);
     if (casting) return casting;
@@ -168,9 +180,12 @@ export function roleOf(path: string, mark: Mark | undefined, neighbours: Neighbo
   return CONTENT;
 }
 
+const TEMPLATE_TAG = /\{[{%]|<%|<\?php|\sth:\w+=/;
+
 /** Whether a test may run the file or render it. A document, a finished page and stored content are only read. */
-export function isProgram(path: string, mark: Mark | undefined): boolean {
+export function isProgram(path: string, mark: Mark | undefined, text: () => string): boolean {
   const nature = natureOf(path);
-  if (nature === 'page') return mark === 'template' || path.split('/').some((part) => names.TEMPLATE_FOLDER.test(part));
+  if (nature === 'page')
+    return path.split('/').some((part) => names.TEMPLATE_FOLDER.test(part)) || TEMPLATE_TAG.test(text());
   return nature !== 'document' && mark !== 'dump' && mark !== 'feed';
 }

@@ -5,7 +5,7 @@ import { readJson, readScript } from './code/script.js';
 import { readCode } from './code/source.js';
 import type { Reader } from './core/passage.js';
 import { readLicence, readProse, readSample } from './core/prose.js';
-import { keepingMessages, maskTemplateTags } from './core/templates.js';
+import { maskTemplateTags, readTemplated } from './core/templates.js';
 import { looksSerialized } from './core/value.js';
 import { readCatalogue } from './data/catalogue.js';
 import { readPlaylist } from './data/playlist.js';
@@ -41,7 +41,7 @@ const verbatim =
 const templated =
   (reader: Reader): Reader =>
   (passage) =>
-    keepingMessages(readFrontMatter(passage), (body) => reader(maskTemplateTags(body)));
+    readTemplated(readFrontMatter(passage), reader);
 
 const readPage = templated(readHtml);
 const readUnknown = code(LANGUAGES.unknown);

@@ -1,16 +1,16 @@
 // Looks around a file for what decides its role: the top of its project, its neighbours and `.gitattributes`.
 import { readdirSync, readFileSync } from 'node:fs';
-import { dirname, isAbsolute, relative, resolve } from 'node:path';
+import { dirname, isAbsolute, resolve } from 'node:path';
 import picomatch from 'picomatch';
 import type { Mark } from '../depend/marks.js';
-import { type Attribute, type Casting, isProgram, type Neighbours, roleOf } from '../depend/roles.js';
+import { type Attribute, type Casting, type Neighbours, roleOf } from '../depend/roles.js';
 import { ROLES, type Role, UsageError } from '../model.js';
 import { pathMatcher, repositoryOf, slashed, withSlash } from './paths.js';
 
 const MOST_NAMES_BELOW = 2000;
 
-function remembered<Value>(compute: (key: string) => Value): (key: string) => Value {
-  const known = new Map<string, Value>();
+function remembered<Value, Key = string>(compute: (key: Key) => Value): (key: Key) => Value {
+  const known = new Map<Key, Value>();
   return (key) => {
     if (!known.has(key)) known.set(key, compute(key));
     return known.get(key) as Value;
@@ -19,20 +19,22 @@ function remembered<Value>(compute: (key: string) => Value): (key: string) => Va
 
 interface AttributeLine extends Attribute {
   name: string;
-  matches(inner: string): boolean;
+  matches(path: string): boolean;
 }
 
 /** gitattributes(5): a pattern with no slash matches at any depth, and `-name`, `!name` or `name=false` turns one off. */
-function parseAttributes(text: string, file: string): AttributeLine[] {
+function parseAttributes(text: string, folder: string): AttributeLine[] {
   return text.split('\n').flatMap((line, index) => {
     const [, quoted, bare, rest = ''] = /^\ufeff?\s*(?:"([^"]+)"|([^#\s]\S*))(.*)/.exec(line) ?? [];
     const pattern = quoted ?? bare ?? '';
+    if (!rest.includes('linguist-')) return [];
+    const isMatch = picomatch(pattern.includes('/') ? pattern.replace(/^\/(?=.)/, '') : `**/${pattern}`, { dot: true });
     return [...rest.matchAll(/\s([-!]?)(linguist-\w+)(=false)?/g)].map(([, off, name = '', no]) => ({
       name,
       value: !off && !no,
       pattern,
-      place: `${file}:${index + 1}`,
-      matches: picomatch(pattern.includes('/') ? pattern.replace(/^\/(?=.)/, '') : `**/${pattern}`, { dot: true }),
+      place: `${folder}.gitattributes:${index + 1}`,
+      matches: (path) => isMatch(path.slice(folder.length)),
     }));
   });
 }
@@ -46,14 +48,19 @@ function neighboursUnder(top: string): Neighbours {
       return [];
     }
   });
-  const namesIn = remembered((folder) => entriesIn(folder).map(({ name }) => name));
-  const attributesIn = remembered((folder) => {
-    const file = `${folder}.gitattributes`;
+  const namesLike = remembered((pattern: RegExp) =>
+    remembered((folder) => entriesIn(folder).flatMap(({ name }) => (pattern.test(name) ? name : []))),
+  );
+  /** With those of the folders above. The line that counts comes first. */
+  const attributesIn: (folder: string) => AttributeLine[] = remembered((folder) => {
+    const above = folder ? attributesIn(folder.replace(/[^/]*\/$/, '')) : [];
     const isThere = entriesIn(folder).some((entry) => entry.name === '.gitattributes' && entry.isFile());
-    return isThere ? parseAttributes(readFileSync(top + file, 'utf8'), file).reverse() : [];
+    return isThere
+      ? [...parseAttributes(readFileSync(`${top}${folder}.gitattributes`, 'utf8'), folder).reverse(), ...above]
+      : above;
   });
   return {
-    namesIn,
+    namesIn: (folder, pattern) => namesLike(pattern)(folder),
     namesBelow: remembered((folder) => {
       const [folders, files] = [[folder], [] as string[]];
       for (const next of folders) {
@@ -65,14 +72,8 @@ function neighboursUnder(top: string): Neighbours {
       }
       return files;
     }),
-    attribute(path, name) {
-      for (let end = path.length; end > 0; end--) {
-        end = path.lastIndexOf('/', end - 1) + 1;
-        const line = attributesIn(path.slice(0, end)).find((one) => one.name === name && one.matches(path.slice(end)));
-        if (line) return line;
-      }
-      return undefined;
-    },
+    attribute: (path, name) =>
+      attributesIn(path.slice(0, path.lastIndexOf('/') + 1)).find((line) => line.name === name && line.matches(path)),
   };
 }
 
@@ -107,12 +108,13 @@ export class Project {
     return this.repositoryOf(folder) ?? [this.home, ...this.anchors].find((top) => path.startsWith(top)) ?? folder;
   }
 
-  cast(file: string, mark: Mark | undefined): Casting & { isProgram: boolean } {
+  /** `inner` is its path from the top of its project. */
+  cast(file: string, mark: Mark | undefined): Casting & { inner: string } {
     const path = slashed(isAbsolute(file) ? file : resolve(this.cwd, file));
     const top = this.topOf(path);
-    const inner = path.startsWith(top) ? path.slice(top.length) : slashed(relative(top, path));
+    const inner = path.slice(top.length);
     const { role, evidence } =
       this.given.findLast(({ matches }) => matches(path)) ?? roleOf(inner, mark, this.neighboursOf(top));
-    return { role, evidence, isProgram: isProgram(inner, mark) };
+    return { role, evidence, inner };
   }
 }

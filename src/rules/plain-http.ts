@@ -52,9 +52,12 @@ const SERVICES: readonly Service[] = [
   { name: 'a challenge for a certificate', address: [/\/\.well-known\/acme-challenge\//], key: /http.?01/i },
 ];
 
+const ANY_ADDRESS = new RegExp(SERVICES.flatMap(({ address }) => address.map(({ source }) => source)).join('|'), 'i');
+
 /** `key` is given only for a value that a program reads. */
 export function serviceAt(href: string, key?: string): string | undefined {
   const bare = href.slice(href.indexOf('//') + 2).split(/[?#]/, 1)[0] ?? '';
+  if (key === undefined && !ANY_ADDRESS.test(bare)) return undefined;
   return SERVICES.find(
     (service) =>
       service.address.some((pattern) => pattern.test(bare)) ||

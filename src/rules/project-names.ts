@@ -18,7 +18,7 @@ export const TEST_FOLDER = anyOf(
   '[Tt]ests?',
   '[Ss]pecs?',
   '_?[Ff]ixtures?',
-  '(?:\\w+[-_.])+(?:tests?|specs|fixtures)',
+  '[\\w.-]+[-_.](?:tests?|specs|fixtures)',
   '[\\w.]+Tests?',
   'tests?[-_]\\w+',
   'testing',
@@ -107,6 +107,10 @@ export const VENDORED_FILE = anyOf(
   'ltmain\\.sh',
 );
 
+export const SUBMODULE_LIST = /^\.gitmodules$/;
+export const CHECKOUT = /^\.git$/;
+
+export const WORDPRESS_CORE = /^wp-includes$/;
 /** What a release of WordPress puts beside `wp-includes`. */
 export const WORDPRESS_CORE_FILE = anyOf(
   '',

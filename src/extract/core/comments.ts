@@ -104,9 +104,12 @@ export function readComment(passage: Passage, context = 'comment'): void {
     readLicence(passage);
     return;
   }
-  const lines = linesOf(passage.text.slice(0, passage.lastHit + 2048));
-  const ends = lines.map(({ end }) => end);
+  // Made on first use, since most comments with a URL in them are licence notices.
+  let lines: Line[] | undefined;
+  let ends: number[] | undefined;
   const useAt = (url: Range): Use => {
+    lines ??= linesOf(passage.text.slice(0, passage.lastHit + 512));
+    ends ??= lines.map(({ end }) => end);
     const line = lines[countBelow(ends, url.start + 1)];
     return line ? useOnLine(line, url) : 'text';
   };

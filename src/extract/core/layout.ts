@@ -3,7 +3,7 @@ import { countBelow } from './hits.js';
 import type { Passage, Range } from './passage.js';
 
 const GRID_BORDER = /^\s*\+[-=:][-=:+]*\+\s*$/;
-const SIMPLE_BORDER = /^\s*=+(?: +=+)+\s*$/;
+const SIMPLE_BORDER = /^[ \t]*=+(?: +=+)+[ \t]*$/gm;
 const ADORNMENT = /^\s*([!-/:-@[-`{-~])\1{2,}\s*$/;
 
 interface Tight extends Range {
@@ -17,30 +17,49 @@ const widthOf = (line: string): number =>
     .replace(/[\u1100-\uffff]/g, '..')
     .replaceAll('\t', '........').length;
 
-function findTight(text: string, gridsOnly: boolean): Tight[] {
-  const lines = text.split(/(?<=\n|\r(?!\n))/);
+/** Each with where its last column starts, which may be as wide as it likes. */
+function simpleTables(text: string): (Range & { lastColumn: number })[] {
+  const tables: (Range & { lastColumn: number })[] = [];
+  let isOpen = false;
+  for (const { 0: border, index } of text.includes('= =') || text.includes('=  ') ? text.matchAll(SIMPLE_BORDER) : []) {
+    const [last, end] = [tables.at(-1), index + border.length];
+    if (isOpen && last) last.end = end;
+    else tables.push({ start: index, end, lastColumn: border.trimEnd().lastIndexOf(' ') + 1 });
+    isOpen = !isOpen || /^\r?\n[ \t]*\S/.test(text.slice(end, end + 200));
+  }
+  return tables;
+}
+
+function findTight({ text, hits }: Passage, gridsOnly: boolean): Tight[] {
+  const tables = gridsOnly ? [] : simpleTables(text);
+  const tableEnds = tables.map(({ end }) => end);
+  const lineAt = (start: number): string => text.slice(start, text.indexOf('\n', start) + 1 || text.length);
   const tight: Tight[] = [];
-  let [start, inGrid, lastColumn] = [0, false, 0];
-  for (const [index, line] of lines.entries()) {
-    const next = lines[index + 1] ?? '';
-    const end = start + line.length;
-    inGrid = GRID_BORDER.test(line) || (inGrid && /^\s*[|+]/.test(line));
-    if (inGrid) tight.push({ start, end, what: 'table' });
-    else if (gridsOnly) lastColumn = 0;
-    else if (SIMPLE_BORDER.test(line))
-      lastColumn = lastColumn > 0 && !/\S/.test(next) ? 0 : line.trimEnd().lastIndexOf(' ') + 1;
-    // The last column of a simple table may be as wide as it likes.
-    else if (lastColumn > 0)
-      tight.push({
-        start,
-        end: Math.min(end, start + Math.max(0, lastColumn - (widthOf(line) - line.trimEnd().length))),
-        what: 'table',
-      });
-    else if (ADORNMENT.test(next) && widthOf(line) + (line.match(/:\/\//g)?.length ?? 0) > widthOf(next)) {
-      // An underline that is far too short is a rule under some text, or the end of a block.
-      if (widthOf(next) * 2 > widthOf(line)) tight.push({ start, end, what: 'title' });
+  let [end, gridUpTo, plainUpTo] = [0, -1, -1];
+  for (const hit of hits) {
+    if (hit < end) continue;
+    const start = text.lastIndexOf('\n', hit) + 1;
+    const line = lineAt(start);
+    end = start + line.length;
+
+    // Up through the rows, to a border or to a row that has been judged.
+    let row = start;
+    while (row > 0 && row !== gridUpTo && row !== plainUpTo && /^\s*\|/.test(lineAt(row)))
+      row = row > 1 ? text.lastIndexOf('\n', row - 2) + 1 : 0;
+    const table = tables[countBelow(tableEnds, hit)];
+    if (row < start && (row === gridUpTo || GRID_BORDER.test(lineAt(row)))) {
+      gridUpTo = start;
+      tight.push({ start, end, what: 'table' });
+      continue;
     }
-    start = end;
+    plainUpTo = start;
+    if (table && table.start < start) {
+      tight.push({ start, end: Math.min(end, start + table.lastColumn), what: 'table' });
+    } else if (!gridsOnly && ADORNMENT.test(lineAt(end))) {
+      const [width, room] = [widthOf(line), widthOf(lineAt(end))];
+      // An underline that is far too short is a rule under some text, or the end of a block.
+      if (width + line.split('://').length - 1 > room && room * 2 > width) tight.push({ start, end, what: 'title' });
+    }
   }
   return tight;
 }
@@ -50,8 +69,8 @@ export function keepingLayout(passage: Passage, read: (passage: Passage) => void
   const { sites } = passage.scope;
   const first = sites.length;
   read(passage);
-  if (sites.length === first || !(gridsOnly ? /\+[-=:]/ : /([!-/:-@[-`{-~])\1\1/).test(passage.text)) return;
-  const tight = findTight(passage.text, gridsOnly);
+  if (sites.length === first) return;
+  const tight = findTight(passage, gridsOnly);
   const ends = tight.map(({ end }) => passage.locate(end));
   for (const site of sites.slice(first)) {
     const range = tight[countBelow(ends, site.start + 1)];

@@ -37,11 +37,13 @@ const TRANSLATED_BLOCK =
   /\{%-?\s*(?:blocktrans(?:late)?|trans)\b(?!\s*["'\w.]+\s*-?%\}(?<!trimmed\s*-?%\}))|\{\{#\s*(?:t|tr|_|i18n|trans(?:late)?)\b|\{t[ }]/g;
 const TRANSLATED_END = /\{%-?\s*end(?:block)?trans|\{\{?\/\s*(?:t|tr|_|i18n|trans(?:late)?)\s*\}/g;
 
-/** Runs `read`, and holds each URL that it finds in a block whose text is looked up in a catalogue. */
-export function keepingMessages(passage: Passage, read: (passage: Passage) => void): void {
+/** Runs `read` with the tags masked, and holds each URL in a block whose text is looked up in a catalogue. */
+export function readTemplated(passage: Passage, read: (passage: Passage) => void): void {
   const { text, scope } = passage;
   const first = scope.sites.length;
-  read(passage);
+  const masked = maskTemplateTags(passage);
+  read(masked);
+  if (masked === passage && !text.includes('{/t}')) return;
   const ends: number[] = [];
   const starts: number[] = [];
   TRANSLATED_BLOCK.lastIndex = 0;

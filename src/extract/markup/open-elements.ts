@@ -29,7 +29,7 @@ const CONTAINERS = new Set(
 const isTranslated = (tag: Tag): boolean =>
   tag.name === 'translate' ||
   tag.name === 'trans' ||
-  (tag.offsets.length > 0 &&
+  (/i18n|translate/.test(tag.source) &&
     (Boolean(tag.find('i18n') ?? tag.find('v-translate')) || tag.attribute('translate') === ''));
 
 const ATTRIBUTES = `(?:[ \\t\\r\\n]+(?!i18n|(?:v-)?translate)[\\w:-]+(?:="[^"]*"|='[^']*'|=[\\w.%#/:-]+)?)*[ \\t\\r\\n]*/?>`;

@@ -24,6 +24,10 @@ export class Tag {
     this.end = text.length;
   }
 
+  get source(): string {
+    return this.text.slice(this.start, this.end);
+  }
+
   /** Every attribute as written, repeated names included. */
   get attributes(): Attribute[] {
     const attributes: Attribute[] = [];

@@ -104,8 +104,8 @@ function addressesIn(tag: Tag): string[] {
   return [...written.map((address) => `${mark}${address}`), ...(background ? [PICTURE + background] : [])];
 }
 
-function piecesOf(html: string): { title: string; pieces: Piece[]; scripts: string[] } {
-  const page = { title: '', pieces: [] as Piece[], scripts: [] as string[] };
+function piecesOf(html: string): { title: string; base: string; pieces: Piece[]; scripts: string[] } {
+  const page = { title: '', base: '', pieces: [] as Piece[], scripts: [] as string[] };
   const root: Place = { name: '', unseen: false, main: false, article: false, heading: false };
   const stack: Place[] = [];
   const endBlock = (name: string, place: Place): unknown =>
@@ -116,7 +116,8 @@ function piecesOf(html: string): { title: string; pieces: Piece[]; scripts: stri
       if (/^(?:p|li|dd|dt|td|tr|option)$/.test(tag.name) && stack.at(-1)?.name === tag.name) stack.pop();
       const parent = stack.at(-1) ?? root;
       const place = enter(tag, parent);
-      if (tag.name === 'script') page.scripts.push(tag.attribute('src')?.split('?', 1)[0] ?? '');
+      if (tag.name === 'base') page.base ||= tag.attribute('href') ?? '';
+      else if (tag.name === 'script') page.scripts.push(tag.attribute('src')?.split('?', 1)[0] ?? '');
       else if (!parent.unseen) {
         endBlock(tag.name, parent);
         for (const text of addressesIn(tag)) page.pieces.push({ text, place });
@@ -161,9 +162,9 @@ function contentOf(pieces: readonly Piece[]): readonly Piece[] {
 
 /** `address` is where it was served from. */
 export function readPage(html: string, address: string): Page {
-  const { title, pieces, scripts } = piecesOf(html);
+  const { title, base: ownBase, pieces, scripts } = piecesOf(html);
   const content = contentOf(pieces);
-  const base = address.replace(/^https:/, 'http:');
+  const base = (parseUrl(ownBase, address)?.href ?? address).replace(/^https:/, 'http:');
   const tokens = [...wordsOf(title), BREAK];
   for (const { text } of content) {
     if (text[0] === ' ') for (const word of wordsOf(text.includes('&') ? decodeHTML(text) : text)) tokens.push(word);

@@ -20,6 +20,9 @@ import {
   words,
 } from '../../../lab/replies.js';
 import { verify } from '../../../src/index.js';
+import { folderWith } from '../../support/folders.js';
+import { networkOf } from '../../support/network.js';
+import { cli } from '../../support/programs.js';
 
 const fresh = (build) => (request, response) => build(request)(request, response);
 const page = (...parts) => send(layout(...parts));
@@ -43,8 +46,31 @@ const webSocket = (request) =>
   request.socket.end('HTTP/1.1 101 Switching Protocols\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n\r\n');
 const HSTS = { 'strict-transport-security': 'max-age=600' };
 const [PICTURE, LARGE] = [randomBytes(3000), randomBytes(600_000)];
-const dated = (date) => (_, response) =>
-  response.writeHead(200, { 'content-type': 'application/pdf', 'last-modified': date }).end(LARGE);
+const unmeasured =
+  (...parts) =>
+  (_, response) =>
+    response.writeHead(200, { 'content-type': 'application/pdf' }).end(Buffer.concat(parts));
+const HUGE = Buffer.alloc(9 << 20, 'film');
+const inRanges = (bytes) => (request, response) => {
+  const [, from, to] = /(\d*)-(\d+)/.exec(request.headers.range ?? '') ?? [];
+  if (!to) return image(bytes)(request, response);
+  const [start, end] = from ? [Number(from), Number(to) + 1] : [bytes.length - to, bytes.length];
+  image(bytes.subarray(start, end), { status: 206, 'content-range': `bytes ${start}-${end - 1}/${bytes.length}` })(
+    request,
+    response,
+  );
+};
+const TEXT = words('tides', 300);
+const saying = (plain, secure) => ({
+  http: page('Tides', `${TEXT} ${plain}`),
+  https: page('Tides', `${TEXT} ${secure}`),
+});
+const counting = (rest = '') =>
+  fresh(() => page('Tides', `${TEXT} Read ${Math.floor(Math.random() * 1e9)} times. ${rest}`));
+const styled = (sheet) => routes({ '/a': send(`${ARTICLE}<link rel=stylesheet href=s.css>`), ...sheet });
+const style = typed('text/css');
+const scripted = (code) => bothSides(send(`${ARTICLE}<script>${code}</script>`));
+const live = (rest) => fresh(() => json(JSON.stringify({ load: Math.random(), ...rest })));
 const BOMB = gzipSync(Buffer.alloc(64 << 20, 'a'));
 const FORM = { kind: 'form', endpoint: true };
 const PLACEHOLDER = { placeholder: true, path: '/{{ id }}' };
@@ -96,7 +122,7 @@ const CASES = {
   'a large file': ['same-content', bothSides(image(LARGE))],
   'an endless stream': ['same-content', bothSides(stream('audio/mpeg', () => Buffer.alloc(65_536), 2))],
   'an event stream': ['same-content', bothSides(stream('text/event-stream', () => 'data: hello\n\n', 50))],
-  'a zip bomb': ['same-content', bothSides(script(BOMB, { 'content-encoding': 'gzip' }))],
+  'a zip bomb': ['similar-content', bothSides(script(BOMB, { 'content-encoding': 'gzip' }))],
   'a WebSocket': ['same-content', bothSides(webSocket), { scheme: 'ws' }],
   'a passing reset': ['same-content', { http: article, https: inTurn(reset, article) }],
   'a cookie check': [
@@ -201,9 +227,77 @@ const CASES = {
       https: send(`<title>A</title>${words(0, 300)} nichts da`),
     },
   ],
-  'a large file of unknown length with another date': [
+  'a large file of unknown length with another end': [
+    'different-content',
+    { http: unmeasured(LARGE, PICTURE), https: unmeasured(LARGE, randomBytes(3000)) },
+  ],
+  'a file past the cap': ['same-content', bothSides(inRanges(HUGE))],
+  'one with another end': [
+    'different-content',
+    { http: inRanges(HUGE), https: inRanges(Buffer.concat([HUGE.subarray(0, -3000), PICTURE])) },
+  ],
+  'one that is not served in ranges': ['similar-content', bothSides(image(HUGE))],
+
+  'another price': [
     'similar-content',
-    { http: dated('Mon, 01 Jan 2024 00:00:00 GMT'), https: dated('Tue, 02 Jan 2024 00:00:00 GMT') },
+    saying('It costs $18 now.', 'It costs €18 now.'),
+    {},
+    { detail: 'http has "It costs $18 now." where https has "It costs €18 now."' },
+  ],
+  'another price beside a counter': ['similar-content', { http: counting('$18'), https: counting('$12') }],
+  'a paragraph more beside a counter': ['similar-content', { http: counting(), https: counting('<p>Sold out') }],
+  'another opening hour': ['similar-content', saying('from 18:30', 'from 19:30')],
+  'another checksum': ['similar-content', saying('a1'.repeat(20), 'b2'.repeat(20))],
+  'another picture in a page': [
+    'similar-content',
+    saying('<img src=//old.x.test/a.png>', '<img src=//new.x.test/a.png>'),
+  ],
+  'another text in a wrapper that is named like furniture': [
+    'similar-content',
+    {
+      http: send(`<div class=sidebar><p>${TEXT} 1</div>${words(1, 99)}`),
+      https: send(`<div class=sidebar><p>${TEXT} 2</div>${words(1, 99)}`),
+    },
+  ],
+  'a clock': ['same-content', saying('at 10:15:02', 'at 11:40:59')],
+  "a picture on its host's secure alias": [
+    'same-content',
+    saying('<img src=http://1.x.test/a?s=9>', '<img src=https://secure.x.test/a?s=9>'),
+  ],
+  'a counter that a cache has frozen on one side': [
+    'same-content',
+    { http: page('Tides', `${TEXT} Read 7 times.`), https: counting() },
+  ],
+  'other furniture': [
+    'same-content',
+    { http: page('A', TEXT, '<aside>Buy</aside>'), https: page('A', TEXT, '<aside>Sell</aside>') },
+  ],
+  'a live field': ['same-content', bothSides(live({ price: 18 }))],
+  'another field beside it': [
+    'similar-content',
+    { http: live({ price: 18 }), https: live({ price: 12 }) },
+    {},
+    { detail: 'at $.price, http has "18" where https has "12"' },
+  ],
+  'another long id': ['similar-content', { http: json('[90071992547409931]'), https: json('[90071992547409932]') }],
+
+  'a style sheet that only http has': [
+    'twin-lacks-part',
+    { http: styled({ '/s.css': style('p{}') }), https: styled({ '*': article }) },
+  ],
+  'one that neither side has': ['same-content', bothSides(styled())],
+  'one that imports mixed content at a remove': [
+    'twin-has-mixed-content',
+    bothSides(styled({ '/s.css': style('@import "t.css";'), '/t.css': style('@font-face{src:url(http://x.test/)}') })),
+  ],
+  'a script that goes back to http': [
+    'twin-returns-to-http',
+    scripted('onload = () => { location.href = "http:" + location.href.slice(6) }'),
+  ],
+  'one that goes there on a click': ['same-content', scripted('function go() { location.href = "http://x.test/" }')],
+  'a playlist of http media': [
+    'twin-has-mixed-content',
+    bothSides(typed('audio/x-mpegurl')('#EXTM3U\nhttp://x.test/1.ts')),
   ],
   'an empty shell with another script': [
     'similar-content',
@@ -280,6 +374,21 @@ it.each(names.map((name, index) => [name, CASES[name][0], index]))('%s: %s', (na
 
 it('sends nothing but GET', () => {
   expect(new Set(network.log.map(({ method }) => method))).toEqual(new Set(['GET']));
+});
+
+it("asks once for a style sheet that a site's pages share", async () => {
+  const site = await networkOf({ 'a.test': bothSides(styled({ '/s.css': style('p{}') })) });
+  await verify(['http://a.test/a?1', 'http://a.test/a?2'], site.options);
+  expect(site.log.filter(({ url }) => url.endsWith('.css'))).toHaveLength(1);
+});
+
+it('judges large pages on another thread, and alike', async () => {
+  const long = (price) => page('Tides', `${words(1, 20_000)} ${price}`);
+  const site = await networkOf({ 'a.test': { http: long(18), https: routes({ '/same': long(18), '*': long(12) }) } });
+  const cwd = folderWith({ 'a.txt': 'http://a.test/same http://a.test/stale' });
+  const { stdout, stderr } = await cli(['a.txt', '--debug', '--format', 'json', ...site.flags], cwd);
+  expect(JSON.parse(stdout).findings).toMatchObject([{ reason: 'same-content' }, { reason: 'similar-content' }]);
+  expect(stderr).not.toContain('worker failed');
 });
 
 it('names TLS below 1.2', async () => {
