@@ -97,10 +97,26 @@ const CHECKS = {
         : fail(withDetail('https gives no page', ending), "Look in the server's log.");
     const status = ending.type === 'answer' ? ending.answer.status : 0;
     if (status === 401 || status === 403)
-      return warn(`https answers ${status}`, 'Pass a --header to check what lies behind the login.');
+      return fail(
+        `https refuses the page with ${status}`,
+        'If PHP should run there, see `config --php`. For a login, pass a --header.',
+      );
     return status >= 400
       ? fail(`https answers ${status}`, 'Serve the same site on https as on http.')
       : pass(`https answers ${status}`);
+  },
+
+  exposure({ secrets }) {
+    const served = secrets.filter(
+      ({ answer, shows }) =>
+        answered(answer)?.status === 200 && shows.test(answered(answer)?.body.toString('latin1', 0, 2048) ?? ''),
+    );
+    if (served.length > 0)
+      return fail(
+        `anyone can read ${[...new Set(served.map(({ path }) => path))].join(' and ')}`,
+        `Refuse dotfiles and script source. ${SEE_CONFIG} Then replace the passwords that were in them.`,
+      );
+    return secrets.some(({ answer }) => answered(answer)) ? pass('no dotfile or script source was found') : undefined;
   },
 
   loop({ fromHttp, fromHttps, handshake }) {

@@ -25,10 +25,19 @@ export interface ServerSurvey {
   secure: Answer | Failure;
   /** A path with something in it to lose, asked as a browser asks. */
   deep: { url: URL; answer: Answer | Failure };
+  /** Files that must never be sent as they are, and what shows that one was. */
+  secrets: { path: string; shows: RegExp; answer: Answer | Failure }[];
   /** Where a browser ends up. */
   fromHttp: Observation;
   fromHttps: Observation;
 }
+
+const SECRETS = {
+  '/.env': /^(?:export )?[A-Z][A-Z\d_]*=/m,
+  '/.git/HEAD': /^ref: /,
+  '/wp-config.php': /^\W*<\?php/,
+  '/index.php': /^\W*<\?php/,
+};
 
 async function shakeHands(
   url: URL,
@@ -88,7 +97,17 @@ export async function surveyServer(http: URL, https: URL, given: NetworkSettings
       secure instanceof Failure && secure.beforeConnecting
         ? secure
         : await shakeHands(https, secureContextFor(given.authorities), settings);
+    const secrets = await Promise.all(
+      Object.entries(SECRETS).flatMap(([path, shows]) =>
+        [http, https].map(async (side) => ({
+          path,
+          shows,
+          answer: await client.get(new URL(path, side), given.headersFor(side.host)),
+        })),
+      ),
+    );
     return {
+      secrets,
       http,
       https,
       handshake,

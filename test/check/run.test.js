@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { ARTICLE, article, bothSides, redirect, send, status, toHttps } from '../../lab/replies.js';
+import { ARTICLE, article, bothSides, redirect, routes, send, status, toHttps } from '../../lab/replies.js';
 import { runChecks } from '../../src/check/judge.js';
 import { check } from '../../src/check/run.js';
 import { surveyServer } from '../../src/check/survey.js';
@@ -31,6 +31,12 @@ it.each([
   ['no TLS', { tls: 'off', http: article }, ['tls', 'http-browser']],
   ['no redirect', bothSides(article), ['http-browser']],
   ['another site on https', { http: toHttps, https: status(404) }, ['https']],
+  ['a home page that is refused', { http: toHttps, https: status(403) }, ['https']],
+  [
+    'PHP that is sent as text',
+    { http: toHttps, https: routes({ '/wp-config.php': send('<?php'), '*': article }) },
+    ['exposure'],
+  ],
   ['a redirect with no Vary', { http: optIn(307), https: article }, ['vary']],
   [
     'a permanent redirect for those who ask',

@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { chmodSync, writeFileSync } from 'node:fs';
 import http from 'node:http';
 import { join } from 'node:path';
@@ -7,65 +8,45 @@ import { createAuthority } from '../../lab/certificates.js';
 import { ask, UIR } from '../support/ask.js';
 import { folderWith } from '../support/folders.js';
 import { freePort, listen } from '../support/network.js';
-import { cli, cliReport, need, run } from '../support/programs.js';
+import { cli, cliReport, run } from '../support/programs.js';
+import { phpFpm, SERVERS, startPhp } from '../support/servers.js';
 
-const MODULES = ['mpm_event', 'authz_core', 'dir', 'headers', 'rewrite', 'ssl', 'proxy', 'proxy_http'];
 const PATH = '//x/a%20b%3Fc?d=%2F&e';
 
-/** Each wraps the generated text in the least that the server needs, bound to loopback, and gives its arguments. */
-const SERVERS = {
-  nginx: [
-    need('nginx', 'nginx-light'),
-    (site, at) => {
-      const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi']
-        .map((name) => `${name}_temp_path ${at(name)};`)
-        .join(' ');
-      writeFileSync(
-        at('main'),
-        `daemon off; master_process off; pid ${at('pid')}; events {} http { access_log off; ${temporary}\n${site.replaceAll('listen ', 'listen 127.0.0.1:')} }`,
-      );
-      return ['-e', 'stderr', '-c', at('main')];
-    },
-  ],
-  apache: [
-    need('apache2', 'apache2'),
-    (site, at) => {
-      const modules = MODULES.map((name) => `LoadModule ${name}_module /usr/lib/apache2/modules/mod_${name}.so`);
-      const listens = [...site.matchAll(/VirtualHost \*:(\d+)/g)].map(([, port]) => `Listen 127.0.0.1:${port}`);
-      writeFileSync(
-        at('main'),
-        [
-          ...modules,
-          ...listens,
-          'ServerName site.test',
-          `PidFile ${at('pid')}`,
-          `ErrorLog ${at('log')}`,
-          'User nobody',
-          'Group nogroup',
-          site,
-        ].join('\n'),
-      );
-      return ['-X', '-d', at(''), '-f', at('main')];
-    },
-  ],
-  caddy: [
-    need('caddy', 'caddy'),
-    (site, at) => {
-      writeFileSync(
-        at('main'),
-        `{\nadmin off\nauto_https off\nocsp_stapling off\n}\n${site.replace(/^(http.*\{)$/gm, '$1\nbind 127.0.0.1')}`,
-      );
-      return ['run', '--adapter', 'caddyfile', '--config', at('main')];
-    },
-  ],
+const SECRETS = [
+  '.env',
+  '.git/HEAD',
+  '.well-known/.key',
+  'wp-config.php.bak',
+  'a.PHP',
+  'lib/a.inc',
+  'site.sql.gz',
+  'uploads/a.php',
+];
+const HARMLESS = ['.well-known/security.txt', 'about.php.html', 'd/index.html'];
+
+/** Where each server takes a snippet. */
+const AROUND_SNIPPET = {
+  nginx: (snippet, at, { plain, secure }) =>
+    `server { listen ${plain}; listen ${secure} ssl; ssl_certificate ${at('cert.pem')}; ssl_certificate_key ${at('key.pem')}; root "${at('my site')}";\n${snippet}}`,
+  apache(snippet, at, { plain, secure }) {
+    writeFileSync(at('my site/.htaccess'), snippet);
+    const tls = `SSLEngine on\nSSLCertificateFile ${at('cert.pem')}\nSSLCertificateKeyFile ${at('key.pem')}`;
+    return `DocumentRoot "${at('my site')}"\n<Directory />\nAllowOverride FileInfo\n</Directory>\n<VirtualHost *:${plain}>\n</VirtualHost>\n<VirtualHost *:${secure}>\n${tls}\n</VirtualHost>`;
+  },
+  caddy: (snippet, at, { plain, secure }) =>
+    [`http://site.test:${plain} {`, `https://site.test:${secure} {\ntls ${at('cert.pem')} ${at('key.pem')}`]
+      .map((head) => `${head}\nroot * "${at('my site')}"\nfile_server\n${snippet}}\n`)
+      .join(''),
 };
 
-async function start(name, flags) {
+async function start(name, flags, files = {}) {
   const [program, wrap] = SERVERS[name];
   const authority = await createAuthority();
   const { key, cert } = await authority.certify('site.test');
   const folder = folderWith({
     'my site/index.html': 'home',
+    ...Object.fromEntries(Object.entries(files).map(([path, text]) => [`my site/${path}`, text])),
     'key.pem': key,
     'cert.pem': cert,
     'ca.pem': authority.rootPem,
@@ -74,22 +55,23 @@ async function start(name, flags) {
   const at = (file) => join(folder, file);
   const ports = { plain: await freePort(), secure: await freePort() };
   const portFlags = ['--http-port', ports.plain, '--https-port', ports.secure].map(String);
-  const content = flags.includes('--upstream') ? [] : ['--root', at('my site')];
+  const isSnippet = flags.includes('--snippet');
+  const certificate = isSnippet ? [] : ['--cert', at('cert.pem'), '--key', at('key.pem')];
+  const content = isSnippet || flags.includes('--upstream') ? [] : ['--root', at('my site')];
+  const socket = flags.at(-1) === '--php' ? [await startPhp(folder)] : [];
   const { stdout } = await cli([
     'config',
     name,
     '--host',
     'site.test',
-    '--cert',
-    at('cert.pem'),
-    '--key',
-    at('key.pem'),
+    ...certificate,
     ...content,
     ...portFlags,
     ...flags,
+    ...socket,
   ]);
 
-  const server = run(program, wrap(stdout, at), {
+  const server = run(program, wrap(isSnippet ? AROUND_SNIPPET[name](stdout, at, ports) : stdout, at), {
     env: { HOME: folder, XDG_CONFIG_HOME: folder, XDG_DATA_HOME: folder },
   });
   onTestFinished(() => server.child.kill('SIGKILL') && server);
@@ -111,28 +93,31 @@ async function start(name, flags) {
     ]);
     return checks.filter(({ status }) => status === 'fail');
   };
-  return { plain, secure, faults, twin: `https://site.test:${ports.secure}` };
+  return { plain, secure, faults, ports, twin: `https://site.test:${ports.secure}` };
 }
 
 describe.each(Object.keys(SERVERS))('%s', (name) => {
   const test = it.skipIf(!SERVERS[name][0]);
 
-  test('by default redirects those who ask, and sends the policy over https', async () => {
-    const { plain, secure, faults, twin } = await start(name, []);
-    const served = await plain();
-    expect(served).toMatchObject({ status: 200, text: 'home', headers: { vary: 'Upgrade-Insecure-Requests' } });
-    expect(served.headers).not.toHaveProperty('content-security-policy');
-    expect(await plain({ path: PATH, headers: UIR })).toMatchObject({
-      status: 307,
-      headers: { location: twin + PATH, vary: 'Upgrade-Insecure-Requests' },
-    });
-    expect((await plain({ path: '/.well-known/acme-challenge/x', headers: UIR })).status).toBe(404);
-    expect(await secure({ headers: UIR })).toMatchObject({
-      status: 200,
-      headers: { 'content-security-policy': 'upgrade-insecure-requests' },
-    });
-    expect(await faults()).toEqual([]);
-  });
+  test.each([[[]], [['--snippet']]])(
+    'with %j redirects those who ask, and sends the policy over https',
+    async (flags) => {
+      const { plain, secure, faults, twin } = await start(name, flags, { '.env': 'KEY=1' });
+      const served = await plain();
+      expect(served).toMatchObject({ status: 200, text: 'home', headers: { vary: 'Upgrade-Insecure-Requests' } });
+      expect(served.headers).not.toHaveProperty('content-security-policy');
+      expect(await plain({ path: PATH, headers: UIR })).toMatchObject({
+        status: 307,
+        headers: { location: twin + PATH, vary: 'Upgrade-Insecure-Requests' },
+      });
+      expect((await plain({ path: '/.well-known/acme-challenge/x', headers: UIR })).status).toBe(404);
+      expect(await secure({ headers: UIR })).toMatchObject({
+        status: 200,
+        headers: { 'content-security-policy': 'upgrade-insecure-requests' },
+      });
+      expect(await faults()).toEqual([]);
+    },
+  );
 
   test("always redirects, with HSTS and reporting, and keeps an app's policy", async () => {
     const app = await listen(
@@ -168,6 +153,76 @@ describe.each(Object.keys(SERVERS))('%s', (name) => {
     expect(await faults()).toEqual([]);
   });
 
+  for (const flags of [[], ['--php']]) {
+    it.skipIf(!SERVERS[name][0] || !phpFpm)(`with [${flags}] sends no dotfile, source or dump`, async () => {
+      const files = [...SECRETS.map((path) => [path, 'hunter2']), ...HARMLESS.map((path) => [path, 'hello'])];
+      const { secure } = await start(name, flags, {
+        ...Object.fromEntries(files),
+        'wp-config.php': '<?php // hunter2',
+      });
+      const spellings = [
+        'wp-config.php',
+        'wp-config.php/',
+        'wp-config.php/x.css',
+        'wp-config.ph%70',
+        '%2eenv',
+        '.well-known/../.env',
+      ];
+      for (const path of [...SECRETS, ...spellings])
+        expect((await secure({ path: `/${path}` })).text, path).not.toContain('hunter2');
+      for (const path of HARMLESS)
+        expect((await secure({ path: `/${path.replace('index.html', '')}` })).text, path).toBe('hello');
+    });
+  }
+
+  it.skipIf(!SERVERS[name][0] || !phpFpm)("runs a front controller, and tells it the visitor's scheme", async () => {
+    const files = {
+      'index.php': '<?php echo empty($_SERVER["HTTPS"]) ? "http" : "https", " $_SERVER[REQUEST_URI] $_GET[a]";',
+    };
+    const { plain, secure } = await start(name, ['--proxy', 'other', '--php'], files);
+    const path = '/2016/tides/?a=1';
+    const answers = await Promise.all([
+      plain({ path }),
+      secure({ path }),
+      plain({ path, headers: { 'x-forwarded-proto': 'https' } }),
+    ]);
+    expect(answers.map(({ text }) => text)).toEqual(['http', 'https', 'https'].map((scheme) => `${scheme} ${path} 1`));
+  });
+
+  test('keeps a visitor behind a proxy on https when it adds a slash', async () => {
+    const { plain } = await start(name, ['--proxy', 'other'], { 'd/index.html': '' });
+    const { headers } = await plain({ path: '/d', headers: { 'x-forwarded-proto': 'https' } });
+    expect(new URL(headers.location, 'https://site.test/')).toMatchObject({ protocol: 'https:', pathname: '/d/' });
+  });
+
+  test("passes an app the visitor's scheme, host and address, and WebSockets", async () => {
+    const app = http.createServer((request, response) => response.end(JSON.stringify(request.headers)));
+    app.on('upgrade', (_, socket) =>
+      socket.end('HTTP/1.1 101 Switching Protocols\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n\r\n'),
+    );
+    const { plain, ports } = await start(name, [
+      '--proxy',
+      'cloudflare',
+      '--upstream',
+      `http://127.0.0.1:${await listen(app)}`,
+    ]);
+    const headers = { host: 'site.test:8443', 'cf-visitor': '{"scheme":"https"}' };
+    expect(JSON.parse((await plain({ headers })).text)).toMatchObject({
+      host: 'site.test:8443',
+      'x-forwarded-proto': 'https',
+      'x-forwarded-for': '127.0.0.1',
+    });
+
+    const request = http.get({
+      host: '127.0.0.1',
+      port: ports.plain,
+      headers: { ...headers, connection: 'Upgrade', upgrade: 'websocket' },
+    });
+    const [response, socket] = await Promise.race([once(request, 'upgrade'), once(request, 'response')]);
+    socket?.destroy();
+    expect(response.statusCode).toBe(101);
+  });
+
   test.each([
     ['cloudflare', (scheme) => ({ 'cf-visitor': `{"scheme":"${scheme}"}` })],
     ['other', (scheme) => ({ 'x-forwarded-proto': `${scheme}, http` })],
@@ -195,6 +250,8 @@ it.each([
   [['apache', '--root', '/srv/"x'], '--root must be'],
   [['caddy', '--upstream', 'http://a {'], '--upstream must be'],
   [['nginx', '--report-uri', '/$host'], 'report URI'],
+  [['nginx', '--php', '/a.sock; root /'], '--php must be'],
+  [['apache', '--snippet', '--root', '/a'], 'served already'],
   [['nginx', '--cert', '/a.pem'], 'go together'],
   [['nginx', '--hsts', '60', '--hsts-preload', '--redirect', 'always'], 'preload needs'],
 ])('config %j is refused', async (args, cause) => {

@@ -12,6 +12,8 @@ const WRITERS = {
 const CONFIG_EXAMPLES = `
 Examples:
   try-https config nginx --host site.test --root /srv/site
+  try-https config nginx --host blog.test --root /srv/blog --php /run/php/php-fpm.sock
+  try-https config apache --snippet
   try-https config caddy --host site.test --upstream http://127.0.0.1:3000 --redirect always --hsts 31536000
   try-https config apache --host site.test --proxy cloudflare --report-uri https://reports.site.test/`;
 
@@ -38,6 +40,8 @@ export function addConfigCommand(program: Command): void {
     .option('--report-uri <url>', 'have browsers report insecure loads and forms there')
     .option('--root <folder>', 'serve these files (default: /var/www/html)')
     .option('--upstream <url>', 'pass requests to this app instead')
+    .option('--php <socket>', 'run PHP with php-fpm, and give other paths to index.php')
+    .option('--snippet', 'print only what goes into an existing server block or .htaccess')
     .option('--cert <file>', "the certificate chain (default: Let's Encrypt's path)")
     .option('--key <file>', "the certificate's key")
     .option('--http-port <port>', 'the port for http', atLeast(1), 80)

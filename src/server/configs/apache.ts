@@ -1,79 +1,147 @@
 import { ACME_PATH, UPGRADE_HEADER } from '../header-values.js';
-import { ACME_NOTE, type Choices, indented, lines, proxyNote, REDIRECT_NOTES } from './choices.js';
+import {
+  ACME_NOTE,
+  type Choices,
+  DOTFILE,
+  HIDDEN_NOTE,
+  indented,
+  lines,
+  PHP_SCRIPT,
+  proxyNote,
+  REDIRECT_NOTES,
+  SCRIPT_SOURCE,
+  SOURCE_NOTE,
+  UPLOADED_PHP,
+  WELL_KNOWN,
+} from './choices.js';
 
 const quoted = (value: string): string => `"${value.replaceAll('"', '\\"')}"`;
+const section = (name: string, argument: string, ...body: Parameters<typeof lines>): string[] => [
+  `<${name} ${argument}>`,
+  ...indented('    ', body),
+  `</${name}>`,
+];
 
-function virtualHost(choices: Choices, encrypted: boolean): string[] {
-  const { hosts, redirect, forwarded, tls, headers, upstream, root } = choices;
-  const [name, ...aliases] = hosts;
-  // Without a proxy, the port decides. With one, its header overrules the port.
-  const says = (pattern: string): string => `%{HTTP:${forwarded?.header}} =~ /${pattern}/i`;
-  const isHttps = forwarded && (encrypted ? `!(${says(forwarded.http)})` : says(forwarded.https));
-  const [mayBeHttp, mayBeHttps] = [Boolean(forwarded) || !encrypted, Boolean(forwarded) || encrypted];
-  const onlyIf = (expression: string | undefined): string => (expression ? ` "expr=${expression}"` : '');
+/** An expression. The connection decides, unless a proxy's header overrules it. */
+function httpsTest({ forwarded }: Choices): string {
+  const says = (pattern: string): string => `req_novary('${forwarded?.header}') =~ /${pattern}/i`;
+  const encrypted = "%{HTTPS} == 'on'";
+  return forwarded ? `(${says(forwarded.https)} || (${encrypted} && !(${says(forwarded.http)})))` : `(${encrypted})`;
+}
 
+function upgrades(choices: Choices): string[] {
+  const { redirect, headers } = choices;
+  const isHttps = httpsTest(choices);
   const rule = (status: number, condition?: string): string[] =>
     lines(
-      isHttps && `RewriteCond expr "!(${isHttps})"`,
+      `RewriteCond expr "!${isHttps}"`,
       `RewriteCond %{REQUEST_URI} !^${ACME_PATH.replace('.', '\\.')}`,
       condition,
       'RewriteCond %{THE_REQUEST} "^\\S+ (/\\S*)"',
       `RewriteRule ^ https://%{SERVER_NAME}${choices.port}%1 [R=${status},NE,L,UnsafeAllow3F]`,
     );
-
   return lines(
-    `<VirtualHost *:${encrypted ? choices.httpsPort : choices.httpPort}>`,
-    indented(
-      '    ',
-      `ServerName ${name}`,
-      aliases.length > 0 && `ServerAlias ${aliases.join(' ')}`,
-      encrypted &&
-        tls && [
-          'SSLEngine on',
-          `SSLCertificateFile ${quoted(tls.cert)}`,
-          `SSLCertificateKeyFile ${quoted(tls.key)}`,
-          'SSLProtocol -all +TLSv1.2 +TLSv1.3',
-        ],
-      upstream
+    'RewriteEngine On',
+    redirect !== 'off' && [
+      `# ${REDIRECT_NOTES[redirect]}`,
+      `# ${ACME_NOTE} THE_REQUEST holds the path and query exactly as they were sent.`,
+      redirect === 'opt-in'
         ? [
-            'ProxyPreserveHost On',
-            `ProxyPass / ${upstream}/ nocanon`,
-            !forwarded && `RequestHeader set X-Forwarded-Proto ${encrypted ? 'https' : 'http'}`,
+            rule(307, `RewriteCond %{HTTP:${UPGRADE_HEADER}} =1`),
+            '# Caches must keep the redirect and the page apart.',
+            `Header always merge Vary ${UPGRADE_HEADER} "expr=!${isHttps}"`,
           ]
-        : [`DocumentRoot ${quoted(root)}`, `<Directory ${quoted(root)}>`, '    Require all granted', '</Directory>'],
-      mayBeHttp &&
-        redirect !== 'off' && [
-          '',
-          `# ${REDIRECT_NOTES[redirect]}`,
-          `# ${ACME_NOTE} THE_REQUEST holds the path and query exactly as they were sent.`,
-          'RewriteEngine On',
-          redirect === 'opt-in'
-            ? [
-                rule(307, `RewriteCond %{HTTP:${UPGRADE_HEADER}} =1`),
-                '# Caches must keep the redirect and the page apart.',
-                `Header always merge Vary ${UPGRADE_HEADER}${onlyIf(isHttps && `!(${isHttps})`)}`,
-              ]
-            : [rule(301, 'RewriteCond %{REQUEST_METHOD} ^(GET|HEAD)$'), rule(308)],
-        ],
-      mayBeHttps && [
-        '',
-        headers.map(({ name: header, value, why }) => [
-          `# ${why}`,
-          `Header always add ${header} ${quoted(value)}${onlyIf(isHttps)}`,
-        ]),
-      ],
+        : [rule(301, 'RewriteCond %{REQUEST_METHOD} ^(GET|HEAD)$'), rule(308)],
+    ],
+    '',
+    headers.map(({ name, value, why }) => [`# ${why}`, `Header always add ${name} ${quoted(value)} "expr=${isHttps}"`]),
+  );
+}
+
+const refuse = (pattern: string, unless?: string): string[] =>
+  lines(
+    unless && `RewriteCond %{REQUEST_URI} "!${unless}"`,
+    `RewriteCond %{REQUEST_URI} "${pattern}" [NC]`,
+    'RewriteRule ^ - [R=404,L]',
+  );
+
+const HIDDEN = [`# ${HIDDEN_NOTE}`, ...refuse(DOTFILE, WELL_KNOWN)];
+
+function files(choices: Choices): string[] {
+  const { root, php, forwarded, port } = choices;
+  return lines(
+    `DocumentRoot ${quoted(root)}`,
+    section(
+      'Directory',
+      quoted(root),
+      'Require all granted',
+      'Options -Indexes -MultiViews',
+      php && ['DirectoryIndex index.php index.html', 'FallbackResource /index.php'],
     ),
-    '</VirtualHost>',
+    HIDDEN,
+    `# ${SOURCE_NOTE}`,
+    // By the file that would be sent, since `/a.php/b` reaches `a.php` too.
+    section('FilesMatch', `"(?i)${SCRIPT_SOURCE}"`, 'Require all denied'),
+    php && [
+      refuse(UPLOADED_PHP),
+      section(
+        'FilesMatch',
+        `"${PHP_SCRIPT}"`,
+        'Require all granted',
+        `SetHandler "proxy:${php.startsWith('/') ? `unix:${php}|fcgi://localhost` : `fcgi://${php}`}"`,
+      ),
+      forwarded && `ProxyFCGISetEnvIf "${httpsTest(choices)}" HTTPS on`,
+    ],
+    forwarded && [
+      "# Apache's own redirect from /a to /a/ would name the scheme of the last hop.",
+      `RewriteCond expr "${httpsTest(choices)} && -d '%{DOCUMENT_ROOT}%{REQUEST_URI}'"`,
+      `RewriteRule [^/]$ https://%{SERVER_NAME}${port}%{REQUEST_URI}/ [R=301,L]`,
+    ],
+  );
+}
+
+const app = (choices: Choices): string[] => [
+  'ProxyPreserveHost On',
+  `ProxyPass / ${choices.upstream}/ nocanon upgrade=websocket`,
+  `RequestHeader set X-Forwarded-Proto https "expr=${httpsTest(choices)}"`,
+  `RequestHeader set X-Forwarded-Proto http "expr=!${httpsTest(choices)}"`,
+];
+
+function virtualHost(choices: Choices, encrypted: boolean): string[] {
+  const [name, ...aliases] = choices.hosts;
+  const { tls } = choices;
+  return section(
+    'VirtualHost',
+    `*:${encrypted ? choices.httpsPort : choices.httpPort}`,
+    `ServerName ${name}`,
+    aliases.length > 0 && `ServerAlias ${aliases.join(' ')}`,
+    encrypted &&
+      tls && [
+        'SSLEngine on',
+        `SSLCertificateFile ${quoted(tls.cert)}`,
+        `SSLCertificateKeyFile ${quoted(tls.key)}`,
+        'SSLProtocol -all +TLSv1.2 +TLSv1.3',
+      ],
+    '',
+    upgrades(choices),
+    '',
+    choices.upstream ? app(choices) : files(choices),
   );
 }
 
 export function apache(choices: Choices): string[] {
-  const { tls, upstream, forwarded } = choices;
+  const { tls, upstream, forwarded, php, snippet } = choices;
+  const modules = lines(
+    'headers rewrite',
+    tls && !snippet && 'ssl',
+    upstream && 'proxy proxy_http',
+    php && 'dir proxy proxy_fcgi',
+  );
   return lines(
-    `# For Apache 2.4.60 and later, with these modules: ${lines('headers rewrite', tls && 'ssl', upstream && 'proxy proxy_http').join(' ')}.`,
+    `# For Apache 2.4.60 and later, with these modules: ${modules.join(' ')}.`,
+    snippet && "# Put this at the top of the site's .htaccess, or in each of its virtual hosts.",
     forwarded && `# ${proxyNote(forwarded.header)}`,
     '',
-    virtualHost(choices, false),
-    tls && ['', virtualHost(choices, true)],
+    snippet ? [upgrades(choices), '', HIDDEN] : [virtualHost(choices, false), tls && ['', virtualHost(choices, true)]],
   );
 }

@@ -12,15 +12,20 @@ export interface ConfigOptions {
   reportUri?: string;
   root?: string;
   upstream?: string;
+  php?: string;
+  snippet?: boolean;
   cert?: string;
   key?: string;
   httpPort: number;
   httpsPort: number;
 }
 
-export interface Choices extends Pick<ConfigOptions, 'redirect' | 'proxy' | 'upstream' | 'httpPort' | 'httpsPort'> {
+export interface Choices
+  extends Pick<ConfigOptions, 'redirect' | 'proxy' | 'upstream' | 'snippet' | 'httpPort' | 'httpsPort'> {
   hosts: [string, ...string[]];
   root: string;
+  /** php-fpm's socket: a path, or a host and a port. */
+  php?: string;
   /** The certificate's files. Behind a proxy there may be none. */
   tls?: { cert: string; key: string };
   certificateWasGiven: boolean;
@@ -52,6 +57,11 @@ export function choose(options: ConfigOptions): Choices {
   );
   if ((cert === undefined) !== (key === undefined)) throw new UsageError('--cert and --key go together');
   if (upstream !== undefined && options.root !== undefined) throw new UsageError('give --root or --upstream, not both');
+  if (upstream !== undefined && options.php !== undefined) throw new UsageError('give --php or --upstream, not both');
+  if (options.snippet && [upstream, options.root, options.php, cert].some((value) => value !== undefined))
+    throw new UsageError(
+      '--snippet goes into a site that is served already, so it takes no --root, --php, --upstream or --cert',
+    );
   if (Math.max(httpPort, httpsPort) > 65_535 || httpPort === httpsPort)
     throw new UsageError('--http-port and --https-port must be two port numbers');
   if (hsts === undefined && (options.hstsSubdomains || options.hstsPreload))
@@ -98,6 +108,14 @@ export function choose(options: ConfigOptions): Choices {
         '--upstream',
         'like http://127.0.0.1:3000',
       ),
+    php:
+      options.php &&
+      checked(
+        options.php.replace(/^unix:/, ''),
+        /^\/[\w./@+-]+$|^[a-z\d.-]+:\d{1,5}$/i,
+        '--php',
+        'like /run/php/php-fpm.sock or 127.0.0.1:9000',
+      ),
     tls:
       proxy && !cert
         ? undefined
@@ -116,6 +134,17 @@ export const REDIRECT_NOTES = {
   'opt-in': 'Only clients that ask for https are redirected, and not for good, so old ones still get the site.',
   always: 'Every client is redirected for good. 308 keeps the method and the body.',
 };
+/** Patterns for a path, which mean the same in PCRE and in RE2. All are matched without regard to case. */
+export const DOTFILE = '/[.]';
+export const WELL_KNOWN = '^/[.]well-known(/[^./][^/]*)*/?$';
+const SOURCE = 'php[0-9]?|phtml|phar|inc|cgi|pl|py|rb|aspx?|jsp|cfm|sql';
+/** With the copies that editors and people leave, such as `wp-config.php.bak`. A page about a script is no such copy. */
+export const SCRIPT_SOURCE = `[.](${SOURCE})([.]?~|[-._](bak|old|orig|save|swp|tmp|txt|gz|zip|backup|copy|dist|[0-9]+))*$`;
+export const PHP_SCRIPT = '[.]php$';
+export const UPLOADED_PHP = '/uploads/.*[.]php(/|$)';
+export const HIDDEN_NOTE = 'Dotfiles hold secrets. Only .well-known is meant to be read.';
+export const SOURCE_NOTE =
+  'So do scripts and dumps, which would be sent as text. Take out an ending that you offer for download.';
 export const ACME_NOTE = 'Certificate challenges stay on http.';
 export const proxyNote = (header: string): string =>
   `The proxy names the visitor's scheme in ${header}. Let nothing else reach this server.`;

@@ -1,39 +1,12 @@
-import { existsSync, writeFileSync } from 'node:fs';
-import { userInfo } from 'node:os';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { expect, it, onTestFinished } from 'vitest';
+import { expect, it } from 'vitest';
 import { folderWith, read } from '../../support/folders.js';
 import { fixAll } from '../../support/marked.js';
-import { need, run } from '../../support/programs.js';
+import { need } from '../../support/programs.js';
+import { hasMariaDb, startMariaDb, succeed } from '../../support/servers.js';
 
-const [server, install, client, dump] = ['mariadbd', 'mariadb-install-db', 'mariadb', 'mariadb-dump'].map((name) =>
-  need(name, 'mariadb-server'),
-);
 const php = need('php', 'php-cli');
-
-async function succeed(program, args, input) {
-  const { code, stdout, stderr } = await run(program, args, { input });
-  expect(code, stderr).toBe(0);
-  return stdout;
-}
-
-/** Listens on a socket file alone. Gives the arguments that reach it. */
-async function startMariaDb() {
-  const folder = folderWith();
-  const shared = [
-    '--no-defaults',
-    `--datadir=${folder}/data`,
-    `--user=${userInfo().username}`,
-    '--innodb-log-file-size=4M',
-  ];
-  await succeed(install, [...shared, '--auth-root-authentication-method=normal', '--skip-test-db']);
-  const socket = join(folder, 'socket');
-  const running = run(server, [...shared, `--socket=${socket}`, '--skip-networking']);
-  onTestFinished(() => running.child.kill('SIGKILL') && running);
-  while (!existsSync(socket) && running.child.exitCode === null) await sleep(50);
-  return ['--no-defaults', `--socket=${socket}`, '--user=root', '--default-character-set=utf8mb4'];
-}
 
 const OPTIONS = `
   function options($u) {
@@ -43,11 +16,10 @@ const OPTIONS = `
     return [['logo' => "$u/logo.png", 7 => 1.5, 'off' => null, 'http://a.test/key' => true], $widget, $grows, [json_encode(['image' => "$u/b"])]];
   }`;
 
-it.skipIf(!server || !install || !client || !dump || !php)(
+it.skipIf(!hasMariaDb || !php)(
   'a rewritten dump imports into MariaDB, and PHP reads every value',
   async () => {
-    const connection = await startMariaDb();
-    const sql = (statements) => succeed(client, [...connection, '--skip-column-names'], statements);
+    const { sql, dump } = await startMariaDb();
     const rows = await succeed(php, [
       '-r',
       `${OPTIONS} foreach (options('http://a.test') as $o) echo 'INSERT INTO wp_options (option_value) VALUES (0x', bin2hex(serialize($o)), ');';`,
@@ -58,7 +30,7 @@ it.skipIf(!server || !install || !client || !dump || !php)(
     INSERT INTO wp_posts VALUES (1, '<a href="http://a.test/?p=1">it''s</a>', 'http://a.test/?p=1');`);
 
     const cwd = folderWith();
-    writeFileSync(join(cwd, 'dump.sql'), await succeed(dump, [...connection, 'old']));
+    writeFileSync(join(cwd, 'dump.sql'), await dump('old'));
     expect((await fixAll(cwd)).summary.rewritten).toBe(25);
     await sql(`USE new; ${read(cwd, 'dump.sql')}`);
 

@@ -1,0 +1,122 @@
+// Real servers, each on loopback and for the current test alone.
+import { existsSync, readdirSync, writeFileSync } from 'node:fs';
+import { userInfo } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { expect, onTestFinished } from 'vitest';
+import { folderWith } from './folders.js';
+import { need, run } from './programs.js';
+
+const MODULES = ['mpm_event', 'authz_core', 'dir', 'headers', 'rewrite', 'ssl', 'proxy', 'proxy_http', 'proxy_fcgi'];
+/** Each wraps the generated text in the least that the server needs, bound to loopback, and gives its arguments. */
+export const SERVERS = {
+  nginx: [
+    need('nginx', 'nginx-light'),
+    (site, at) => {
+      const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi']
+        .map((name) => `${name}_temp_path ${at(name)};`)
+        .join(' ');
+      writeFileSync(
+        at('main'),
+        `daemon off; master_process off; pid ${at('pid')}; events {} http { access_log off; include /etc/nginx/mime.types; ${temporary}\n${site.replaceAll('listen ', 'listen 127.0.0.1:')} }`,
+      );
+      return ['-e', 'stderr', '-c', at('main')];
+    },
+  ],
+  apache: [
+    need('apache2', 'apache2'),
+    (site, at) => {
+      const modules = MODULES.map((name) => `LoadModule ${name}_module /usr/lib/apache2/modules/mod_${name}.so`);
+      const listens = [...site.matchAll(/VirtualHost \*:(\d+)/g)].map(([, port]) => `Listen 127.0.0.1:${port}`);
+      writeFileSync(
+        at('main'),
+        [
+          ...modules,
+          ...listens,
+          'ServerName site.test',
+          `PidFile ${at('pid')}`,
+          `ErrorLog ${at('log')}`,
+          'User nobody',
+          'Group nogroup',
+          site,
+        ].join('\n'),
+      );
+      return ['-X', '-d', at(''), '-f', at('main')];
+    },
+  ],
+  caddy: [
+    need('caddy', 'caddy'),
+    (site, at) => {
+      writeFileSync(
+        at('main'),
+        `{\nadmin off\nauto_https off\nocsp_stapling off\n}\n${site.replace(/^(http.*\{)$/gm, '$1\nbind 127.0.0.1')}`,
+      );
+      return ['run', '--adapter', 'caddyfile', '--config', at('main')];
+    },
+  ],
+};
+
+const versioned = existsSync('/usr/sbin') ? readdirSync('/usr/sbin').filter((name) => name.startsWith('php-fpm')) : [];
+export const phpFpm = need(['php-fpm', ...versioned], 'php-fpm');
+
+async function untilThere(socket, running) {
+  while (!existsSync(socket)) {
+    if (running.child.exitCode !== null) throw new Error((await running).stderr);
+    await sleep(50);
+  }
+}
+
+/** Gives its socket. */
+export async function startPhp(folder, ...settings) {
+  const socket = join(folder, 'php.sock');
+  const pool = [
+    `listen = ${socket}`,
+    'listen.mode = 0666',
+    `user = ${userInfo().username}`,
+    'pm = static',
+    'pm.max_children = 3',
+  ];
+  writeFileSync(
+    join(folder, 'fpm.conf'),
+    ['[global]', `error_log = ${folder}/php.log`, '[site]', ...pool, ...settings].join('\n'),
+  );
+  const running = run(phpFpm, ['--nodaemonize', '--allow-to-run-as-root', '--fpm-config', join(folder, 'fpm.conf')]);
+  onTestFinished(() => running.child.kill() && running);
+  await untilThere(socket, running);
+  return socket;
+}
+
+export async function succeed(program, args, input, options) {
+  const { code, stdout, stderr } = await run(program, args, { input, ...options });
+  expect(code, stderr + stdout.slice(-2000)).toBe(0);
+  return stdout;
+}
+
+const MARIADB = ['mariadbd', 'mariadb-install-db', 'mariadb', 'mariadb-dump'].map((name) =>
+  need(name, 'mariadb-server'),
+);
+export const hasMariaDb = MARIADB.every(Boolean);
+
+/** It listens on a socket file alone. */
+export async function startMariaDb() {
+  const [server, install, client, dumper] = MARIADB;
+  const folder = folderWith();
+  const shared = [
+    '--no-defaults',
+    `--datadir=${folder}/data`,
+    `--user=${userInfo().username}`,
+    '--innodb-log-file-size=4M',
+  ];
+  await succeed(install, [...shared, '--auth-root-authentication-method=normal', '--skip-test-db']);
+  const socket = join(folder, 'socket');
+  const running = run(server, [...shared, `--socket=${socket}`, '--skip-networking']);
+  onTestFinished(() => running.child.kill('SIGKILL') && running);
+  await untilThere(socket, running);
+  const connection = ['--no-defaults', `--socket=${socket}`, '--user=root', '--default-character-set=utf8mb4'];
+  return {
+    socket,
+    sql: (statements, ...flags) => succeed(client, [...connection, '--skip-column-names', ...flags], statements),
+    dump: async (...flags) =>
+      Buffer.from(await succeed(dumper, [...connection, ...flags], undefined, { encoding: 'latin1' }), 'latin1'),
+  };
+}
