@@ -23,12 +23,16 @@ const shared = {
 
 const forBrowsers = { ...shared, entryPoints: ['src/browser.ts'], target: 'es2022', minify: true };
 
-/** The two largest parsers, and what is used of each. The command loads them from files of their own, on first use. */
-const ON_DEMAND = { yaml: ['Parser', 'yaml.cjs'], '@lezer/markdown': ['parser', 'lezer.cjs'] };
+/** The largest libraries, and what is used of each. The command loads them from files of their own, on first use. */
+const ON_DEMAND = {
+  yaml: ['Parser', 'yaml.cjs'],
+  '@lezer/markdown': ['parser', 'lezer.cjs'],
+  pako: ['Inflate', 'pako.cjs'],
+};
 const onDemand = {
   name: 'on-demand',
   setup({ onResolve, onLoad }) {
-    onResolve({ filter: /^(?:yaml|@lezer\/markdown)$/ }, ({ path }) => ({ path, namespace: 'on-demand' }));
+    onResolve({ filter: /^(?:yaml|@lezer\/markdown|pako)$/ }, ({ path }) => ({ path, namespace: 'on-demand' }));
     onResolve({ filter: /./, namespace: 'on-demand' }, ({ path }) => ({ path, external: true }));
     onLoad({ filter: /./, namespace: 'on-demand' }, ({ path }) => {
       const [name, file] = ON_DEMAND[path];

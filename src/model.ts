@@ -22,6 +22,7 @@ export const VERDICT_OF = {
   'hsts-preloaded': 'upgradable',
   'known-cdn': 'upgradable',
   assumed: 'upgradable',
+  'own-site': 'upgradable',
 
   'no-tls': 'http-only',
   'tls-too-old': 'http-only',
@@ -101,7 +102,9 @@ export type Hold =
   | 'integrity'
   | 'signed'
   | 'serialized'
+  | 'character-set'
   | 'column-full'
+  | 'no-key'
   | 'base'
   | 'encoding'
   | 'file-changed'
@@ -121,6 +124,11 @@ export interface Finding {
   line?: number;
   /** From 1, in UTF-16 code units. */
   column?: number;
+  /** In a dump: its table, and what a person would call its row, such as `12 Hello world`. */
+  table?: string;
+  row?: string;
+  /** Its host is the site's own. */
+  own?: true;
   /** From an audit: the first page that it was seen on. */
   page?: string;
   /** On how many pages it was seen. */
@@ -145,7 +153,11 @@ export interface Finding {
   detail?: string;
   /** An https address to use by hand, when the http one has moved there. */
   suggestion?: string;
+  /** The verdict is from an earlier run. */
+  cached?: true;
   rewritten?: boolean;
+  /** With `rewritten`: the change is in the SQL patch, and the dump is as it was. */
+  patched?: true;
   /** In a dry run: a real run would have rewritten it. */
   wouldRewrite?: true;
   /** With `wouldRewrite`: the changes that upgrade this URL, if they do not depend on any other's. */
@@ -163,6 +175,9 @@ export interface Problem {
     | 'too-large'
     | 'too-deep'
     | 'binary'
+    | 'archive'
+    | 'nothing-read'
+    | 'site-not-ready'
     | 'unreadable'
     | 'network-down'
     | 'cache-unusable'
@@ -183,11 +198,20 @@ export interface Summary {
   wouldRewrite: number;
 }
 
+export interface SiteAddress {
+  file: string;
+  table: string;
+  name: string;
+  value: string;
+}
+
 export interface Report {
   version: 1;
   findings: Finding[];
   problems: Problem[];
   summary: Summary;
+  /** What WordPress's `home` and `siteurl` are in each dump, after any rewrite. */
+  siteAddresses?: SiteAddress[];
 }
 
 export interface AuditedPage {

@@ -4,14 +4,17 @@ import { holdDependedOn, type ProjectFile } from './depend/across-files.js';
 import { CONTENT, isProgram } from './depend/roles.js';
 import { CATALOGUE, LOCK_FILE } from './extract/file-types.js';
 import { checkEncoding, decode, detectEncoding } from './files/encoding.js';
+import type { FileEntry } from './files/paths.js';
 import { scanFiles } from './files/pool.js';
 import { Project } from './files/project.js';
 import type { FileScan } from './files/scan-file.js';
-import { type FileEntry, type Selection, selectFiles } from './files/walk.js';
+import { type Selection, selectFiles } from './files/walk.js';
 import { buildReport, type Finding, isForTests, type Report, type Role, type RunOptions } from './model.js';
 import { listOf } from './options.js';
+import { OwnHosts } from './rules/own-hosts.js';
 import { urlMatcher } from './rules/patterns.js';
 import { PROGRAM_MANIFEST } from './rules/project-names.js';
+import { maskSecrets } from './rules/secrets.js';
 
 export interface ScanOptions extends RunOptions {
   /** What paths are relative to. Default: the working folder. */
@@ -20,6 +23,8 @@ export interface ScanOptions extends RunOptions {
   exclude?: readonly string[];
   /** Hosts or URLs to leave as they are; `*` matches anything. */
   allow?: readonly string[];
+  /** The site's own hosts. Each stands for its `www.` form too. */
+  site?: readonly string[];
   /** Also report `//host/…` in loads and links. */
   protocolRelative?: boolean;
   /** For files that are not UTF-8 and declare no encoding. Default: windows-1252. */
@@ -72,6 +77,7 @@ export async function survey(
   const { protocolRelative, encoding } = options;
   checkEncoding(encoding);
   const isAllowed = urlMatcher(listOf(options.allow, 'allow'));
+  const ownHosts = new OwnHosts(listOf(options.site, 'site'));
   const cwd = options.cwd ?? process.cwd();
   const include = listOf(paths, 'paths');
   const selection = selectFiles(include, listOf(options.exclude, 'exclude'), cwd);
@@ -92,13 +98,29 @@ export async function survey(
       return reading.findings.length > 0 ? asProjectFile(file, reading, project) : [];
     }),
   );
-  for (const finding of findings) if (isAllowed(finding.url)) finding.allowed = true;
+  for (const finding of findings) {
+    if (isAllowed(finding.url)) finding.allowed = true;
+    if (ownHosts.covers(finding.url)) finding.own = true;
+  }
   const problems = [...selection.problems, ...scans.flatMap((scan) => scan.problem ?? [])];
-  return { ...selection, problems, scans, findings, textFiles: scans.filter((scan) => scan.isText).length };
+  const textFiles = scans.filter((scan) => scan.isText).length;
+  if (textFiles === 0 && problems.some(({ code }) => code === 'archive'))
+    problems.push({ code: 'nothing-read', message: 'no file could be read' });
+  return { ...selection, problems, scans, findings, textFiles };
+}
+
+export function reportOf({ files, scans, findings, problems, textFiles }: Survey): Report {
+  const siteAddresses = scans.flatMap((scan, index) =>
+    (scan.dump?.settings ?? []).map(({ table, name, value }) => {
+      const finding = scan.findings.find((one) => one.table === table && one.row === name);
+      const now = finding?.rewritten ? value.replace(/^http:(\/\/[^/]*?)(?::80\b)?(?=\/|$)/, 'https:$1') : value;
+      return { file: files[index]?.name ?? '', table, name, value: maskSecrets(now) };
+    }),
+  );
+  return { ...buildReport(findings, problems, textFiles), ...(siteAddresses.length > 0 && { siteAddresses }) };
 }
 
 /** Finds insecure URLs in files, folders and globs. Uses no network and writes nothing. */
 export async function scan(paths: string | readonly string[], options: ScanOptions = {}): Promise<Report> {
-  const { findings, problems, textFiles } = await survey(paths, options, false);
-  return buildReport(findings, problems, textFiles);
+  return reportOf(await survey(paths, options, false));
 }

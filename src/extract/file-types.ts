@@ -50,6 +50,8 @@ const MARKUP = /<\/?(?:[a-z][a-z\d]*[\s/>]|!doctype)/i;
 /** A template with no markup in it may produce anything, such as a server's configuration. */
 const readTemplate: Reader = (passage) => (MARKUP.test(passage.text) ? readPage : templated(readUnknown))(passage);
 
+const readText: Reader = (passage) => (EXPORT.test(passage.text.slice(0, 4096)) ? readXml : readPlainText)(passage);
+
 const READERS: readonly (readonly [extensions: string, reader: Reader])[] = [
   ['html htm xhtml shtml', readPage],
   [
@@ -73,7 +75,7 @@ const READERS: readonly (readonly [extensions: string, reader: Reader])[] = [
   ['mdx', readMdx],
   ['rst rest', readRestructuredText],
   ['adoc asciidoc', readAsciiDoc],
-  ['txt text', readPlainText],
+  ['txt text', readText],
   ['textile org rdoc wiki', (passage) => readProse(passage)],
   ['pod', readPod],
   ['ipynb', readNotebook],
@@ -119,9 +121,26 @@ const BY_NAME: readonly (readonly [RegExp, Reader])[] = [
   [/^(?:readme|changelog|changes|news|history|authors|contributors|credits|install|todo|thanks)$/, readPlainText],
 ];
 
+const EXPORT = /^\s*(?:<\?xml[^>]*>\s*)?(?:<!--(?:(?!-->).)*-->\s*)*<(?:rss|feed)[\s>]/s;
+const DUMP_STATEMENT =
+  /^(?:INSERT (?:IGNORE )?INTO|REPLACE INTO|(?:CREATE|DROP|LOCK) (?:TABLES?|DATABASE)|SET [\w@]+[ =]|USE [`\w]+;|PRAGMA |BEGIN TRANSACTION;|START TRANSACTION;|\/\*M?!\d|\\restrict )/;
+
+/** People give a dump any name: `site.txt`, `site.sql.bak`, `backup`. */
+export function isDump(path: string, head: () => string): boolean {
+  if (/\.sql$/i.test(path)) return true;
+  if (/\.(?:html|php|js|css|md|json)$/.test(path) || ![sniff, sniffOrProse, readText].includes(readerFor(path)))
+    return false;
+  return DUMP_STATEMENT.test(
+    head()
+      .replace(/^(?:\s|(?:--|#).*|\/\*(?!M?!)[\s\S]*?\*\/)*/, '')
+      .slice(0, 40),
+  );
+}
+
 const sniff: Reader = (passage) => {
   const head = passage.text.slice(0, 256);
   if (/^\s*<(?:!doctype html|html[\s>])/i.test(head)) readPage(passage);
+  else if (EXPORT.test(passage.text.slice(0, 4096))) readXml(passage);
   else if (looksSerialized(head)) readSerialized(passage.with({ content: true }));
   else readUnknown(passage);
 };

@@ -1,10 +1,10 @@
 // Reads a file as one part, or a large SQL dump as many, and finds the sites in each.
+
 import { isAscii } from 'node:buffer';
-import { fstatSync, readSync } from 'node:fs';
 import { Directives } from '../extract/core/directives.js';
 import type { Reader, ReadOptions, Site } from '../extract/core/passage.js';
-import { SqlReader } from '../extract/data/sql.js';
-import { hasKnownSyntax, readerFor } from '../extract/file-types.js';
+import { type DumpFacts, SqlReader } from '../extract/data/sql.js';
+import { hasKnownSyntax, isDump, readerFor } from '../extract/file-types.js';
 import { extract, NAMESPACE_REACH, namespaceAt } from '../extract/sites.js';
 import { findByteHits } from './byte-hits.js';
 import {
@@ -17,15 +17,16 @@ import {
   looksBinary,
   wideEncoding,
 } from './encoding.js';
+import type { FileEntry } from './paths.js';
+import { gzipSource, isGzip, MEBIBYTE, plainSource, SMALL_FILE, type Source, TooLargeError } from './source.js';
 
-const MEBIBYTE = 2 ** 20;
 const MAX_FILE = 128 * MEBIBYTE;
 /** The YAML parser builds a tree of some hundred bytes for each byte that it reads. */
 const MAX_YAML_FILE = 8 * MEBIBYTE;
 const MAX_SQL_VALUE = 64 * MEBIBYTE;
 const SQL_PIECE = MEBIBYTE / 16;
 
-export class TooLargeError extends Error {}
+export class ArchiveError extends Error {}
 export class BinaryError extends Error {}
 
 export interface PartOptions {
@@ -41,18 +42,12 @@ export interface Part {
   /** Only as much as the sites need. */
   text: string;
   sites: Site[];
-}
-
-/** Shared by all small files, since allocating for each costs more than reading it. */
-const scratch = Buffer.allocUnsafeSlow(4 * MEBIBYTE);
-
-function readAt(descriptor: number, position: number, length: number): Buffer {
-  const buffer = length <= scratch.length ? scratch : Buffer.allocUnsafeSlow(length);
-  let filled = 0;
-  for (let got = -1; got !== 0 && filled < length; filled += got) {
-    got = readSync(descriptor, buffer, filled, length - filled, position + filled);
-  }
-  return buffer.subarray(0, filled);
+  /** It is one of several. */
+  isPiece?: boolean;
+  /** The bytes are what a gzip file holds. */
+  isPacked?: boolean;
+  /** With the last part of a dump. */
+  dump?: DumpFacts;
 }
 
 const readOptions = ({ protocolRelative }: PartOptions, { name }: Encoding): ReadOptions => ({
@@ -93,12 +88,12 @@ function wholeFile(bytes: Buffer, name: string, options: PartOptions): Part | un
   return { bytes, encoding, text, sites };
 }
 
-function* dumpPieces(descriptor: number, size: number, options: PartOptions): Generator<Part> {
+function* dumpPieces(source: Source, options: PartOptions): Generator<Part> {
   const [reader, directives] = [new SqlReader(), new Directives()];
   let settled: Encoding | undefined;
-  for (let position = 0, length = SQL_PIECE; position < size; ) {
-    const bytes = readAt(descriptor, position, length);
-    const isLast = bytes.length < length || position + length >= size;
+  for (let position = 0, length = SQL_PIECE; ; ) {
+    const bytes = source.read(position, length);
+    const isLast = bytes.length < length;
     const encoding = settled ?? detectEncoding(bytes, options.encoding);
     const text = decode(bytes, encoding);
     let read = text.length;
@@ -116,7 +111,14 @@ function* dumpPieces(descriptor: number, size: number, options: PartOptions): Ge
       continue;
     }
     directives.mark(text.slice(0, read), sites);
-    yield { bytes: bytes.subarray(0, used), encoding, text: text.slice(0, read), sites };
+    yield {
+      bytes: bytes.subarray(0, used),
+      encoding,
+      text: text.slice(0, read),
+      sites,
+      isPiece: position > 0 || !isLast,
+      dump: isLast ? reader.facts : undefined,
+    };
     if (isLast) return;
     // Plain ASCII so far says nothing about the rest, and a blob can make one piece of UTF-8 look like windows-1252.
     if (encoding.name !== 'utf-8' && encoding.name !== 'windows-1252') settled = { name: encoding.name, bom: 0 };
@@ -125,18 +127,37 @@ function* dumpPieces(descriptor: number, size: number, options: PartOptions): Ge
   }
 }
 
-/** Gives nothing for a binary file. The parts' bytes, joined, are the file. */
-export function* readParts(descriptor: number, name: string, options: PartOptions): Generator<Part> {
-  let bytes = readAt(descriptor, 0, scratch.length);
-  const isDump = /\.sql$/i.test(name);
-  if (isDump || bytes.length === scratch.length) {
-    if (!wideEncoding(bytes) && looksBinary(bytes)) return;
-    const { size } = fstatSync(descriptor);
-    if (isDump) return yield* dumpPieces(descriptor, size, options);
+const ARCHIVE = /^(?:PK\x03\x04|7z\xbc\xaf|Rar!|BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|PGDMP|SQLite format 3|.{257}ustar)/s;
+
+function* partsOf(source: Source, head: Buffer, name: string, options: PartOptions): Generator<Part> {
+  const wide = wideEncoding(head);
+  if (!wide && looksBinary(head) && (head.length === SMALL_FILE || /\.sql$/i.test(name))) return passOver(head, name);
+  const start = (): string => decode(head.subarray(0, 8192), wide ?? UTF_8);
+  if (isDump(name, start)) return yield* dumpPieces(source, options);
+  let bytes = head;
+  if (head.length === SMALL_FILE) {
     const limit = /\.ya?ml$/i.test(name) ? MAX_YAML_FILE : MAX_FILE;
+    const size = source.size() ?? source.read(0, limit + 1).length;
     if (size > limit) throw new TooLargeError(`it is over the limit of ${limit / MEBIBYTE} MiB`);
-    bytes = readAt(descriptor, 0, size);
+    bytes = source.read(0, size);
   }
   const part = wholeFile(bytes, name, options);
   if (part) yield part;
+}
+
+/** Gives nothing for a binary file. The parts' bytes, joined, are the file or what it holds. */
+export function* readParts(descriptor: number, { name, isNamed }: FileEntry, options: PartOptions): Generator<Part> {
+  let source = plainSource(descriptor);
+  let head = source.read(0, SMALL_FILE);
+  const isPacked = isGzip(head) && (isNamed || /\.gz$/i.test(name));
+  if (isPacked) {
+    source = gzipSource(descriptor);
+    head = source.read(0, SMALL_FILE);
+  }
+  if (isNamed && ARCHIVE.test(head.toString('latin1', 0, 262)))
+    throw new ArchiveError(
+      'it is an archive or a database; unpack it, or dump it as SQL. Of packed files, only plain gzip is read',
+    );
+  if (!isPacked) return yield* partsOf(source, head, name, options);
+  for (const part of partsOf(source, head, name.replace(/\.gz$/i, ''), options)) yield { ...part, isPacked };
 }

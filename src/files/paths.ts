@@ -4,6 +4,15 @@ import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import picomatch from 'picomatch';
 import { UsageError } from '../model.js';
 
+export interface FileEntry {
+  /** As reports show it: from the working folder, with forward slashes. */
+  name: string;
+  /** Absolute, with links resolved. */
+  path: string;
+  /** It was named outright, and not found in a folder. */
+  isNamed?: boolean;
+}
+
 export const slashed = (path: string): string => (sep === '/' ? path : path.replaceAll(sep, '/'));
 export const withSlash = (folder: string): string => (folder.endsWith('/') ? folder : `${folder}/`);
 

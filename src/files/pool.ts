@@ -3,8 +3,8 @@ import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import type { RunOptions } from '../model.js';
 import { Pace } from './pace.js';
+import type { FileEntry } from './paths.js';
 import { type FileScan, type FileScanOptions, scanFile } from './scan-file.js';
-import type { FileEntry } from './walk.js';
 
 /** A worker takes about as long to start and warm up as this many files take to scan. */
 const FILES_PER_WORKER = 1000;

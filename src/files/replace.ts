@@ -17,6 +17,7 @@ import {
 } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { codeOf, type Hold } from '../model.js';
+import { GzipWriter } from './gzip-writer.js';
 import { crypto } from './hashes.js';
 
 /** Holds the writer's process id. */
@@ -45,10 +46,27 @@ export function checkReplaceable(path: string, stats: Stats): void {
   if (stats.nlink > 1) throw new HeldError('hard-linked', 'it has other hard links, which replacing it would cut off');
 }
 
+const RENAME_PAUSES_MS = [10, 30, 100, 300, 1000, 2000];
+
+/** On Windows, a virus scanner or an indexer that has just opened either file makes a rename fail for a moment. */
+export function renameOver(from: string, to: string): void {
+  for (const pause of process.platform === 'win32' ? RENAME_PAUSES_MS : []) {
+    try {
+      renameSync(from, to);
+      return;
+    } catch (error) {
+      if (!/^(?:EPERM|EACCES|EBUSY)$/.test(codeOf(error))) throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, pause);
+    }
+  }
+  renameSync(from, to);
+}
+
 /** New content for a file, gathered beside it and then put in its place in one step. */
 export class Replacement {
   private readonly temporary: string;
   private descriptor?: number;
+  private gzip?: GzipWriter;
 
   /** `original` describes the file as it was when it was opened for reading. */
   constructor(
@@ -58,12 +76,24 @@ export class Replacement {
     this.temporary = join(dirname(path), `.try-https-${process.pid}-${crypto().randomBytes(8).toString('hex')}.tmp`);
   }
 
-  write(chunk: Uint8Array): void {
+  /** `packs` says that the file is a gzip file, and that the chunk is part of what it holds. */
+  write(chunk: Uint8Array, packs = false): void {
+    if (!packs) {
+      this.append(chunk);
+      return;
+    }
+    this.gzip ??= new GzipWriter((bytes) => this.append(bytes));
+    this.gzip.write(chunk);
+  }
+
+  private append(chunk: Uint8Array): void {
     this.descriptor ??= openSync(this.temporary, 'wx', 0o600);
     writeFileSync(this.descriptor, chunk);
   }
 
+  /** The original must be closed by now, or Windows refuses. */
   commit(): void {
+    this.gzip?.end();
     const { descriptor, original } = this;
     if (descriptor === undefined) return;
     const { uid, gid } = fstatSync(descriptor);
@@ -75,7 +105,7 @@ export class Replacement {
     closeSync(descriptor);
     const now = statSync(this.path);
     if (now.ino !== original.ino || now.size !== original.size || now.ctimeMs !== original.ctimeMs) throw fileChanged();
-    renameSync(this.temporary, this.path);
+    renameOver(this.temporary, this.path);
   }
 
   /** Safe to call after `commit`. */

@@ -1,4 +1,5 @@
 // Reads a scanned file again and upgrades the chosen findings. Keeping every edit since the scan would cost far more memory.
+
 import { closeSync, fstatSync, openSync } from 'node:fs';
 import type { Site } from '../extract/core/passage.js';
 import { PositionCounter } from '../extract/core/positions.js';
@@ -8,15 +9,18 @@ import { planEdits } from '../rewrite/plan.js';
 import { editBytes } from './edit-bytes.js';
 import { createFingerprint, isPinned } from './hashes.js';
 import { type PartOptions, readParts } from './parts.js';
+import { PatchFiles } from './patch-files.js';
+import type { FileEntry } from './paths.js';
 import { nameFrom } from './paths.js';
 import { checkReplaceable, fileChanged, HeldError, Replacement } from './replace.js';
 import type { FileScan } from './scan-file.js';
-import type { FileEntry } from './walk.js';
 
 export interface RewriteOptions extends PartOptions {
   cwd: string;
   dryRun: boolean;
   edits?: boolean;
+  /** Where to write UPDATE statements for a dump, which is then left alone. */
+  sqlPatch?: string;
   pins: ReadonlySet<string>;
   isWanted(finding: Finding): boolean;
   onPatch?(bytes: Uint8Array): void;
@@ -34,42 +38,61 @@ function describeEdits(wanted: ReadonlyMap<Site, Finding>, positions: PositionCo
   }
 }
 
-function* rewrite(file: FileEntry, scan: FileScan, descriptor: number, options: RewriteOptions): Generator<void, void> {
+function* rewrite(file: FileEntry, scan: FileScan, options: RewriteOptions): Generator<void, void> {
+  let descriptor: number | undefined = openSync(file.path, 'r');
   const stats = fstatSync(descriptor);
-  const replacement = options.dryRun ? undefined : new Replacement(file.path, stats);
-  const patch = options.onPatch && new PatchBuilder(Buffer.from(nameFrom(options.cwd, file.path)).toString('latin1'));
+  const sqlPatch =
+    options.sqlPatch !== undefined && scan.dump ? new PatchFiles(options.sqlPatch, scan.dump) : undefined;
+  const replacement = options.dryRun || sqlPatch ? undefined : new Replacement(file.path, stats);
+  let patch: PatchBuilder | undefined;
   const positions = options.dryRun && options.edits ? new PositionCounter() : undefined;
   const fingerprint = createFingerprint();
   let [index, changes] = [0, 0];
   try {
-    for (const part of readParts(descriptor, file.name, options)) {
-      const pinned = part.bytes.length === stats.size && isPinned(part.bytes, options.pins);
+    for (const part of readParts(descriptor, file, options)) {
+      const pinned = !part.isPiece && isPinned(part.bytes, options.pins);
       const wanted = new Map<Site, Finding>();
       for (const site of part.sites) {
         const finding = scan.findings[index++];
         if (!finding || !options.isWanted(finding)) continue;
         if (pinned) finding.held = 'integrity';
+        else if (sqlPatch && !sqlPatch.canFind(site, part.text)) finding.held = 'no-key';
         else wanted.set(site, finding);
       }
       const { edits, held } = planEdits(part.text, part.sites, new Set(wanted.keys()));
       for (const [site, hold] of held) (wanted.get(site) as Finding).held = hold;
-      if (changes === 0 && edits.length > 0) checkReplaceable(file.path, stats);
+      if (changes === 0 && edits.length > 0 && !sqlPatch) checkReplaceable(file.path, stats);
       changes += edits.length;
 
       const edited = editBytes(part.bytes, part.text, part.encoding, edits);
       if (!edited)
         throw new HeldError('encoding', `it cannot be edited safely as ${part.encoding.name}; convert it to UTF-8`);
       positions?.startPart(part.text);
-      if (positions) describeEdits(wanted, positions);
+      if (positions && !part.isPacked) describeEdits(wanted, positions);
       fingerprint.update(part.bytes);
-      patch?.add(part.bytes.toString('latin1'), edited.toString('latin1'));
-      if (changes > 0 || part.bytes.length < stats.size) replacement?.write(edited);
+      if (options.onPatch) {
+        const name = nameFrom(options.cwd, file.path);
+        patch ??= new PatchBuilder(Buffer.from(part.isPacked ? name.replace(/\.gz$/i, '') : name).toString('latin1'));
+        patch.add(part.bytes.toString('latin1'), edited.toString('latin1'));
+      }
+      if (!options.dryRun)
+        sqlPatch?.add(
+          part,
+          [...wanted.keys()].filter((site) => !held.has(site)),
+          edits,
+        );
+      if (changes > 0 || part.isPiece) replacement?.write(edited, part.isPacked);
       yield;
     }
+    closeSync(descriptor);
+    descriptor = undefined;
     if (fingerprint.digest('hex') !== scan.fingerprint) throw fileChanged();
     if (changes > 0) replacement?.commit();
+    if (!options.dryRun) sqlPatch?.commit();
   } finally {
+    if (descriptor !== undefined) closeSync(descriptor);
     replacement?.discard();
+    sqlPatch?.discard();
   }
   for (const piece of patch?.finish() ?? []) options.onPatch?.(Buffer.from(piece, 'latin1'));
 }
@@ -85,22 +108,18 @@ export function* rewriteFile(
   scan: FileScan,
   options: RewriteOptions,
 ): Generator<void, Problem | undefined> {
-  let descriptor: number | undefined;
   let failure: { code: Hold; file: string; message: string } | undefined;
   try {
-    descriptor = openSync(file.path, 'r');
-    yield* rewrite(file, scan, descriptor, options);
+    yield* rewrite(file, scan, options);
   } catch (error) {
     failure = { code: holdOf(error), file: file.name, message: messageOf(error) };
-  } finally {
-    if (descriptor !== undefined) closeSync(descriptor);
   }
   for (const finding of scan.findings) {
     if (!options.isWanted(finding)) continue;
     if (failure) Object.assign(finding, { held: failure.code, edits: undefined });
     else if (finding.held) continue;
     else if (options.dryRun) finding.wouldRewrite = true;
-    else finding.rewritten = true;
+    else Object.assign(finding, { rewritten: true }, options.sqlPatch !== undefined && scan.dump && { patched: true });
   }
   return failure;
 }

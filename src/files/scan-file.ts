@@ -4,11 +4,13 @@ import { findDependents } from '../depend/in-text.js';
 import { markOf } from '../depend/marks.js';
 import { type Site, TooDeepError } from '../extract/core/passage.js';
 import { PositionCounter } from '../extract/core/positions.js';
+import type { DumpFacts } from '../extract/data/sql.js';
 import { codeOf, type Finding, messageOf, type Problem } from '../model.js';
 import { maskSecrets } from '../rules/secrets.js';
 import { createFingerprint, findPins } from './hashes.js';
-import { BinaryError, type PartOptions, readParts, TooLargeError } from './parts.js';
-import type { FileEntry } from './walk.js';
+import { ArchiveError, BinaryError, type PartOptions, readParts } from './parts.js';
+import type { FileEntry } from './paths.js';
+import { DamagedError, TooLargeError } from './source.js';
 
 export interface FileScanOptions extends PartOptions {
   /** Also gather what a later rewrite needs. */
@@ -17,6 +19,7 @@ export interface FileScanOptions extends PartOptions {
 
 export interface FileScan extends Reading {
   isText: boolean;
+  dump?: DumpFacts;
   pins: string[];
   fingerprint?: string;
   problem?: Problem;
@@ -47,6 +50,7 @@ function findingOf(site: Site, file: string, positions: PositionCounter): Findin
     line: positions.line,
     column,
   };
+  if (site.cell) [finding.table, finding.row] = [intern(site.cell.table), intern(site.cell.label)];
   if (site.ignored) finding.allowed = true;
   if (site.placeholder) finding.placeholder = true;
   if (use === 'form' || use === 'request') finding.endpoint = true;
@@ -59,6 +63,8 @@ function findingOf(site: Site, file: string, positions: PositionCounter): Findin
 
 function problemOf(error: unknown, file: string): Problem {
   if (error instanceof TooLargeError) return { code: 'too-large', file, message: error.message };
+  if (error instanceof ArchiveError) return { code: 'archive', file, message: error.message };
+  if (error instanceof DamagedError) return { code: 'unreadable', file, message: error.message };
   if (error instanceof BinaryError) return { code: 'binary', file, message: error.message };
   if (error instanceof TooDeepError) return { code: 'too-deep', file, message: error.message };
   if (!codeOf(error)) throw new Error(`${file}: ${messageOf(error)}`, { cause: error });
@@ -75,16 +81,18 @@ const emptyScan = (): FileScan => ({
 });
 
 /** Yields after each part, so that the caller can attend to other things during a long dump. */
-export function* scanFile({ name, path }: FileEntry, options: FileScanOptions): Generator<void, FileScan> {
+export function* scanFile(file: FileEntry, options: FileScanOptions): Generator<void, FileScan> {
+  const { name, path } = file;
   const scan = emptyScan();
   let descriptor: number | undefined;
   try {
     descriptor = openSync(path, 'r');
     const positions = new PositionCounter();
     const hash = options.forRewrite ? createFingerprint() : undefined;
-    for (const part of readParts(descriptor, name, options)) {
+    for (const part of readParts(descriptor, file, options)) {
       if (!scan.isText) scan.mark = markOf(part.text);
       scan.isText = true;
+      scan.dump = part.dump;
       findDependents(part.text, part.sites);
       positions.startPart(part.text);
       for (const site of part.sites) {

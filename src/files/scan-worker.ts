@@ -1,7 +1,7 @@
 import { parentPort, workerData } from 'node:worker_threads';
+import type { FileEntry } from './paths.js';
 import { type Assignment, type Batch, claims } from './pool.js';
 import { scanFile } from './scan-file.js';
-import type { FileEntry } from './walk.js';
 
 const BATCH_SIZE = 100;
 

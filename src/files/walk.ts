@@ -6,15 +6,8 @@ import ignore, { type Ignore } from 'ignore';
 import picomatch from 'picomatch';
 import { LOCK_FILE } from '../extract/file-types.js';
 import { codeOf, messageOf, type Problem, UsageError } from '../model.js';
-import { nameFrom, pathMatcher, slashed, withSlash } from './paths.js';
+import { type FileEntry, nameFrom, pathMatcher, slashed, withSlash } from './paths.js';
 import { TEMPORARY_FILE } from './replace.js';
-
-export interface FileEntry {
-  /** As reports show it: from the working folder, with forward slashes. */
-  name: string;
-  /** Absolute, with links resolved. */
-  path: string;
-}
 
 export interface Selection {
   files: FileEntry[];
@@ -32,7 +25,7 @@ interface IgnoreFile {
 }
 
 const PASSED_OVER = new Set(['.git', '.hg', '.svn', 'node_modules']);
-/** Not even opened. Any other binary file is known by its first bytes. */
+/** Not even opened in a folder. Any other binary file is known by its first bytes. */
 const BINARY_NAME =
   /\.(?:png|jpe?g|gif|webp|avif|ico|bmp|tiff?|psd|woff2?|[ot]tf|eot|mp[34]|m4[av]|og[agv]|wav|webm|mov|avi|pdf|zip|gz|bz2|xz|zst|7z|tar|tgz|jar|wasm)$/i;
 
@@ -89,7 +82,7 @@ class Walk {
     if (existsSync(path)) {
       const stats = statSync(path);
       if (stats.isDirectory()) this.walkFrom(path, () => true);
-      else if (stats.isFile()) this.add(nameFrom(this.cwd, path), slashed(realpathSync(path)));
+      else if (stats.isFile()) this.add(nameFrom(this.cwd, path), slashed(realpathSync(path)), true);
       else throw new UsageError(`${pattern}: neither a file nor a folder`);
       return;
     }
@@ -106,11 +99,12 @@ class Walk {
     if (this.matched === before) throw new UsageError(`${pattern}: no file matches this pattern`);
   }
 
-  private add(name: string, path: string): void {
+  private add(name: string, path: string, isNamed = false): void {
     this.matched++;
     if (this.seen.has(path) || this.isExcluded(path)) return;
     this.seen.add(path);
-    if (!BINARY_NAME.test(path)) this.selection.files.push({ name, path });
+    if (isNamed) this.selection.files.push({ name, path, isNamed });
+    else if (!BINARY_NAME.test(path) || /\.sql\.gz$/i.test(path)) this.selection.files.push({ name, path });
   }
 
   private walkFrom(root: string, matches: (inner: string) => boolean): void {

@@ -16,6 +16,7 @@ const REASONS: Record<Reason, Advice> = {
   hsts: ['the host sends HSTS'],
   'hsts-preloaded': ['browsers use only https for this host'],
   'known-cdn': ['this CDN serves the same on https'],
+  'own-site': ['the site itself is proved on https'],
   assumed: ['the host is named by --assume'],
 
   'no-tls': ['the host does not answer on https', COPY_OR_ASK],
@@ -99,7 +100,7 @@ export const HOLDS: Record<Hold, Advice> = {
   vendored: ['this file is a copy of outside code, since {}', 'Update the copy.'],
   expected: ['{} expects it', 'Change both by hand.'],
   translated: ['translations are looked up by this text ({})', 'Change it together with each catalogue.'],
-  'beside-twin': ['its https twin stands beside it, so it is http on purpose'],
+  'beside-twin': ['it is http on purpose, being beside its https twin or in a table of redirects'],
   'needs-http': ['{} must be reached over plain http'],
   layout: ['one more letter would break the {}', 'Make room for it and run again.'],
   integrity: ['an integrity hash pins this content', 'Change it by hand and update the hash.'],
@@ -107,6 +108,14 @@ export const HOLDS: Record<Hold, Advice> = {
   serialized: [
     'it is in a PHP-serialized value whose lengths cannot be repaired',
     'Change it through the application.',
+  ],
+  'character-set': [
+    "its serialized lengths are off, since the dump is not in the tables' character set",
+    'Dump again with `--default-character-set=latin1` if the tables are latin1, and otherwise with `utf8mb4`.',
+  ],
+  'no-key': [
+    'a patch cannot find it, since it is in no row with a known key',
+    "Dump again with the tables' definitions, or import the dump.",
   ],
   'column-full': ['its column has no room for another letter', 'Widen the column and dump again.'],
   base: ['it shares a <base> with a URL that must stay', 'Mend or remove that URL first.'],
@@ -132,18 +141,21 @@ const UNVERIFIED: Record<Kind, Advice> = {
 export const NOTES: Record<Note['code'], string> = {
   'upgraded-by-policy': 'It works only because of upgrade-insecure-requests. Change it to https.',
   'private-address': 'It is on a private address, which visitors cannot reach. Remove it or move it.',
-  'bad-certificate': 'Its certificate is bad, so browsers refuse it. Host a copy or ask the owner.',
+  'bad-certificate': 'Its certificate is bad, so browsers refuse it. Renew it if it is yours, or else host a copy.',
 };
 
 function nextStepFor(finding: Finding, usual: string): string {
   const { verdict, suggestion, page, firstParty, context, held } = finding;
   if (suggestion) return `It has moved: use ${suggestion}`;
+  if (finding.own && verdict === 'http-only' && context !== 'document')
+    return 'It is on your own site: make it work on https.';
+  if (finding.own && /ask the owner/i.test(usual)) return 'It is on your own site: mend it there.';
   if (context === 'document' && page) {
     if (verdict === 'http-only') return 'Set up https for the site itself first.';
     return answersOnHttps(finding) ? 'The site itself answers on https.' : usual;
   }
   if (verdict !== 'upgradable' || !page || held) return usual;
-  return firstParty === false ? 'Ask the owner of the initiator to use https.' : 'Change it to https.';
+  return firstParty === false && !finding.own ? 'Ask the owner of the initiator to use https.' : 'Change it to https.';
 }
 
 export function adviceFor(finding: Finding): { cause: string; nextStep: string } {

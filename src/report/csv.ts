@@ -30,7 +30,7 @@ function cell(value: unknown): string {
 }
 
 export function* formatCsv({ findings }: Report): Generator<string> {
-  yield `${FIELDS.join(',')},nextStep,heldBy,role\r\n`;
+  yield `${FIELDS.join(',')},nextStep,heldBy,role,table,row\r\n`;
   for (const finding of findings)
-    yield `${[...FIELDS.map((field) => finding[field]), adviceFor(finding).nextStep, finding.heldBy, finding.role].map(cell).join(',')}\r\n`;
+    yield `${[...FIELDS.map((field) => finding[field]), adviceFor(finding).nextStep, finding.heldBy, finding.role, finding.table, finding.row].map(cell).join(',')}\r\n`;
 }

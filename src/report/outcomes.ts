@@ -25,8 +25,8 @@ export function outcomeOf(finding: Finding): string {
   return finding.verdict === 'unsure' ? 'needs investigation' : (finding.verdict ?? '');
 }
 
-export const placeOf = ({ file, line, column, page }: Finding): string =>
-  file ? `${file}:${line}:${column}` : (page ?? '');
+export const placeOf = ({ file, line, column, page, table, row }: Finding): string =>
+  file ? `${file}:${line}:${column}${row ? ` (${table}: ${row})` : ''}` : (page ?? '');
 
 export const pagesOf = ({ page = '', pageCount = 1 }: Finding): string =>
   pageCount > 1 ? `${page} and ${counted(pageCount - 1, 'other page')}` : page;

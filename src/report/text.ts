@@ -106,6 +106,18 @@ function* summaryOf({ findings, summary }: Report, paint: Paint): Generator<stri
   );
 }
 
+function* aboutDumps({ findings, siteAddresses = [] }: Report): Generator<string> {
+  const inTables = findings.filter(({ table }) => table);
+  for (const table of new Set(inTables.map((finding) => finding.table))) {
+    const counts = tally(
+      worstFirst(inTables.filter((finding) => finding.table === table)),
+      (finding) => outcomeOf(finding) || finding.kind,
+    );
+    yield `  ${neutralize(`${table} `).padEnd(15)}${counts}\n`;
+  }
+  for (const { table, name, value } of siteAddresses) yield `${neutralize(`  In ${table}, ${name} is now ${value}`)}\n`;
+}
+
 export function* formatText(report: Report, { verbose, paint }: TextOptions): Generator<string> {
   const { findings, summary } = report;
   const mixed = findings.filter((finding) => isMixed(finding.kind) && !isChanged(finding) && needsAttention(finding));
@@ -116,6 +128,10 @@ export function* formatText(report: Report, { verbose, paint }: TextOptions): Ge
     yield mixed.length > SHORT_LIST ? `  and ${mixed.length - SHORT_LIST} more\n\n` : '\n';
   }
   yield* summaryOf(report, paint);
+  yield* aboutDumps(report);
+  const cached = new Set(findings.flatMap(({ cached: isCached, url }) => (isCached ? url : []))).size;
+  if (cached > 0) yield `${counted(cached, 'verdict')} came from the cache; --no-cache asks again.\n`;
+  if (findings.some(({ patched }) => patched)) yield 'The dump is as it was: its changes are in the patch.\n';
   if (summary.wouldRewrite > 0) yield 'This was a dry run: no file was written.\n';
   if (!verbose && findings.length > 0) yield paint('dim', 'Add --verbose to see each URL with its reason.\n');
 }

@@ -1,5 +1,7 @@
 // From the sites that may be upgraded to the edits that do it.
+
 import type { Edit, LengthField, Site } from '../extract/core/passage.js';
+import { decodeIn, encodeIn } from '../extract/core/passage.js';
 import type { Hold } from '../model.js';
 import { inSignedShortcodes, inStraySerialized, isSigned } from './guards.js';
 
@@ -10,20 +12,13 @@ export interface Plan {
   held: Map<Site, Hold>;
 }
 
-const growthOf = (edit: Edit): number => edit.text.length - (edit.end - edit.start);
-
 function findHolds(text: string, sites: readonly Site[], wanted: ReadonlySet<Site>): Map<Site, Hold> {
   const held = new Map<Site, Hold>();
   const signed = isSigned(text);
   const inSigned = inSignedShortcodes(text, [...wanted]);
   const stray = inStraySerialized(text, [...wanted]);
   for (const site of wanted) {
-    // An escaped `:80` has one length in the file and another in the serialized string.
-    const uncountable = site.lengthField && site.edits.some(({ start, end }) => /[^:\d]/.test(text.slice(start, end)));
-    const hold =
-      signed || inSigned.has(site)
-        ? 'signed'
-        : (site.held ?? (stray.has(site) || uncountable ? 'serialized' : undefined));
+    const hold = signed || inSigned.has(site) ? 'signed' : (site.held ?? (stray.has(site) ? 'serialized' : undefined));
     if (hold) held.set(site, hold);
   }
 
@@ -36,19 +31,32 @@ function findHolds(text: string, sites: readonly Site[], wanted: ReadonlySet<Sit
   return held;
 }
 
+const bytesIn = (text: string): number =>
+  /[^\0-\x7f]/.test(text) ? new TextEncoder().encode(text).length : text.length;
+
 /** A longer string may need one more digit, which lengthens the strings around it in turn. */
-function repairLengths(sites: readonly Site[]): Edit[] {
+function repairLengths(text: string, sites: readonly Site[]): Edit[] {
   const growth = new Map<LengthField, number>();
-  const grow = (innermost: LengthField | undefined, by: number): void => {
-    for (let field = innermost; field; field = field.outer) growth.set(field, (growth.get(field) ?? 0) + by);
+  const grow = (innermost: LengthField | undefined, edit: Edit): void => {
+    for (let field = innermost; field; field = field.outer) {
+      const [before = '', after = ''] = [text.slice(edit.start, edit.end), edit.text].map((written) =>
+        decodeIn(field?.layer, written),
+      );
+      const bytesBefore = field.singleByte ? before.length : bytesIn(before);
+      growth.set(field, (growth.get(field) ?? 0) + after.length - bytesBefore);
+    }
   };
   for (const site of sites) {
-    for (const edit of site.edits) grow(site.lengthField, growthOf(edit));
+    for (const edit of site.edits) grow(site.lengthField, edit);
   }
   const innerFirst = [...growth.keys()].sort((a, b) => b.start - a.start);
   return innerFirst.map((field) => {
-    const edit = { start: field.start, end: field.end, text: String(field.length + (growth.get(field) ?? 0)) };
-    grow(field.outer, growthOf(edit));
+    const edit = {
+      start: field.start,
+      end: field.end,
+      text: encodeIn(field.layer, String(field.length + (growth.get(field) ?? 0))),
+    };
+    grow(field.outer, edit);
     return edit;
   });
 }
@@ -58,7 +66,7 @@ export function planEdits(text: string, sites: readonly Site[], wanted: Readonly
   if (wanted.size === 0) return { edits: [], held: new Map() };
   const held = findHolds(text, sites, wanted);
   const going = [...wanted].filter((site) => !held.has(site));
-  const edits = [...going.flatMap((site) => site.edits), ...repairLengths(going)];
+  const edits = [...going.flatMap((site) => site.edits), ...repairLengths(text, going)];
   return { edits: edits.sort((a, b) => a.start - b.start), held };
 }
 

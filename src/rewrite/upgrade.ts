@@ -23,7 +23,14 @@ export interface UpgradeOptions {
 }
 
 /** These prove a host. Any other reason proves one URL. */
-const FOR_WHOLE_HOST: readonly Reason[] = ['host-redirects', 'hsts', 'hsts-preloaded', 'known-cdn', 'assumed'];
+const FOR_WHOLE_HOST: readonly Reason[] = [
+  'host-redirects',
+  'hsts',
+  'hsts-preloaded',
+  'known-cdn',
+  'assumed',
+  'own-site',
+];
 
 export interface Upgrade {
   sites: Site[];

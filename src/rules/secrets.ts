@@ -25,6 +25,7 @@ export function maskSecrets(href: string): string {
     );
 }
 
-/** True before and after masking. */
+/** True before and after masking. A fragment is never sent. */
 export const carriesSecret = (href: string): boolean =>
-  USER_INFO.test(href) || [...href.matchAll(PARAMETER)].some(([, , name = '', value = '']) => isSecret(name, value));
+  USER_INFO.test(href) ||
+  [...(href.split('#', 1)[0] ?? '').matchAll(PARAMETER)].some(([, , name = '', value = '']) => isSecret(name, value));

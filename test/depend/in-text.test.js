@@ -22,7 +22,7 @@ describe('a URL beside its own twin', () => {
           "INSERT INTO t VALUES ('«beside-twin»http://a.test/1','https://a.test/1'),('«free»http://a.test/1','x');",
       },
     ],
-    ['and anywhere in a map of redirects', { 'a.csv': 'source,target\n«literal»http://a.test/old,/new\n' }],
+    ['and anywhere in a map of redirects', { 'a.csv': 'source,target\n«beside-twin»http://a.test/old,/new\n' }],
     ['is upgraded in another item', { 'a.md': '- «free»http://a.test/\n- https://a.test/\n' }],
     [
       'and when it is mixed content',

@@ -10,12 +10,22 @@ const fromHex = (digits: string): string => {
 const CONTROLS: Record<string, string> = { n: '\n', r: '\r', t: '\t', b: '\b', f: '\f', v: '\v', 0: '\0' };
 const control = (sequence: string): string => CONTROLS[sequence.charAt(1)] ?? sequence.slice(1);
 
-export const HTML_TEXT: Escapes = { pattern: /&#?\w{1,40};?/g, decode: (entity) => decodeHTML(entity) };
+const withEntities = (text: string): string => text.replaceAll('&', '&amp;');
+
+export const HTML_TEXT: Escapes = {
+  pattern: /&#?\w{1,40};?/g,
+  decode: (entity) => decodeHTML(entity),
+  encode: withEntities,
+};
 
 /** The `=` is taken along, since `&copy=1` in an attribute is no entity. */
-export const HTML_ATTRIBUTE: Escapes = { pattern: /&(?:#\w{1,40};?|\w{1,40}[;=]?)/g, decode: decodeHTMLAttribute };
+export const HTML_ATTRIBUTE: Escapes = {
+  pattern: /&(?:#\w{1,40};?|\w{1,40}[;=]?)/g,
+  decode: decodeHTMLAttribute,
+  encode: withEntities,
+};
 
-export const XML_TEXT: Escapes = { pattern: /&#?\w{1,40};/g, decode: decodeXML };
+export const XML_TEXT: Escapes = { pattern: /&#?\w{1,40};/g, decode: decodeXML, encode: withEntities };
 
 export const MARKDOWN_TEXT: Escapes = {
   pattern: /\\[!-/:-@[-`{-~]|&#?\w{1,40};/g,
@@ -46,6 +56,7 @@ export const CSS_ESCAPES: Escapes = {
 export const PERCENT_ENCODED: Escapes = {
   pattern: /%[0-7][\da-f]/gi,
   decode: (sequence) => fromHex(sequence.slice(1)),
+  encode: encodeURIComponent,
 };
 
 /** Adjacent strings that make one text, as in a notebook's list of lines or a gettext message. */
@@ -65,6 +76,13 @@ export const mysqlEscapes = (quote: string): Escapes => ({
     return sequence === '\\Z' ? '\x1a' : control(sequence);
   },
 });
+
+/** UTF-8 as hex digits. Decoding throws a URIError on bytes that are none. */
+export const HEX_DIGITS: Escapes = {
+  pattern: /[cd][\da-f]{3}|e[\da-f]{5}|f[\da-f]{7}|[\da-f]{2}/gi,
+  decode: (digits) => decodeURIComponent(digits.replace(/../g, '%$&')),
+  encode: (text) => text.replace(/./g, (character) => character.charCodeAt(0).toString(16).toUpperCase()),
+};
 
 /** The rows of PostgreSQL's `COPY`. */
 export const COPY_TEXT: Escapes = { pattern: /\\./gs, decode: control };

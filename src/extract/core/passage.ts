@@ -26,7 +26,26 @@ export interface Edit extends Range {
 /** The digits that give the byte length of a PHP-serialized string, and those of the strings around it. */
 export interface LengthField extends Range {
   length: number;
+  /** Where the bytes are counted. */
+  layer?: Layer;
+  singleByte?: boolean;
   outer?: LengthField;
+}
+
+/** One value of a row in a dump. */
+export interface Value extends Range {
+  column?: string;
+  /** Of a string, the range is what stands between its quotes, and of a hex literal its digits. */
+  form: 'string' | 'hex' | 'other';
+  layer?: Layer;
+}
+
+export interface CellPlace {
+  table: string;
+  /** What a person would call the row. */
+  label: string;
+  value: Value;
+  row: readonly Value[];
 }
 
 /** Something that the text itself shows to depend on a URL. */
@@ -47,6 +66,8 @@ export interface Site extends Range {
   placeholder: boolean;
   /** What upgrades it. Empty when it takes its scheme from `base`. */
   edits: Edit[];
+  layer?: Layer;
+  cell?: CellPlace;
   base?: Site;
   lengthField?: LengthField;
   held?: Hold;
@@ -82,6 +103,7 @@ export interface Scope extends ReadOptions {
   held?: Hold;
   dependent?: Dependent;
   ownPlace?: boolean;
+  cell?: CellPlace;
   /** Keys that hold names in this document, although they sound like addresses. */
   holdsName?: (key: string) => boolean;
 }
@@ -90,7 +112,25 @@ export interface Escapes {
   /** Global. */
   pattern: RegExp;
   decode(sequence: string): string;
+  /** Writes plain ASCII with no quote, bracket or backslash in it. Default: as it is. */
+  encode?(text: string): string;
 }
+
+/** The escapes between a passage and the file, innermost first. */
+export interface Layer {
+  escapes: Escapes;
+  outer?: Layer;
+}
+
+/** How text in this layer is written in the file. */
+export const encodeIn = (layer: Layer | undefined, text: string): string =>
+  layer ? encodeIn(layer.outer, layer.escapes.encode?.(text) ?? text) : text;
+
+/** How text of the file reads in this layer. */
+export const decodeIn = (layer: Layer | undefined, text: string): string =>
+  layer
+    ? decodeIn(layer.outer, text).replace(layer.escapes.pattern, (sequence) => layer.escapes.decode(sequence))
+    : text;
 
 type OptionsOf<Syntax extends keyof Readers<Passage>> =
   Parameters<Readers<Passage>[Syntax]> extends [Passage, ...infer Options] ? Options : never;
@@ -109,6 +149,7 @@ export class Passage {
     readonly text: string,
     readonly scope: Scope,
     readonly locate: (offset: number) => number,
+    readonly layer?: Layer,
   ) {}
 
   static of(text: string, readers: Readers<Passage>, options: ReadOptions = {}): Passage {
@@ -123,6 +164,7 @@ export class Passage {
       dependent: undefined,
       ownPlace: false,
       holdsName: undefined,
+      cell: undefined,
     };
     const scope = { protocolRelative, singleByte, whole: text, readers, sites: [], path: '', depth: 0, ...inherited };
     return new Passage(text, scope, (offset) => offset);
@@ -159,14 +201,19 @@ export class Passage {
   }
 
   slice(start: number, end: number = this.text.length): Passage {
-    const passage = new Passage(this.text.slice(start, end), this.scope, (offset) => this.locate(start + offset));
+    const passage = new Passage(
+      this.text.slice(start, end),
+      this.scope,
+      (offset) => this.locate(start + offset),
+      this.layer,
+    );
     const hits = this.knownHits;
     passage.knownHits = hits?.slice(countBelow(hits, start), countBelow(hits, end)).map((hit) => hit - start);
     return passage;
   }
 
   with(changes: Partial<Scope>): Passage {
-    const passage = new Passage(this.text, { ...this.scope, ...changes }, this.locate);
+    const passage = new Passage(this.text, { ...this.scope, ...changes }, this.locate, this.layer);
     passage.knownHits = this.knownHits;
     return passage;
   }
@@ -197,7 +244,9 @@ export class Passage {
     return stronger ? this.with({ setting }) : this;
   }
 
-  unescape({ pattern, decode }: Escapes): Passage {
+  unescape(escapes: Escapes): Passage {
+    const { pattern, decode } = escapes;
+    const layer = { escapes, outer: this.layer };
     const decodedEnds: number[] = [];
     const shifts: number[] = [];
     let shift = 0;
@@ -213,10 +262,14 @@ export class Passage {
       decodedEnds.push(copied - shift);
       shifts.push(shift);
     }
-    if (shifts.length === 0) return this;
+    if (shifts.length === 0) {
+      const passage = new Passage(this.text, this.scope, this.locate, layer);
+      passage.knownHits = this.knownHits;
+      return passage;
+    }
     const locate = (offset: number): number =>
       this.locate(offset + (shifts[countBelow(decodedEnds, offset + 1) - 1] ?? 0));
-    return new Passage(text + this.text.slice(copied), this.scope, locate);
+    return new Passage(text + this.text.slice(copied), this.scope, locate, layer);
   }
 
   /** Overwrites ascending ranges, so that a tokenizer does not trip on what another has already read. */
@@ -229,7 +282,7 @@ export class Passage {
       copied = end;
     }
     pieces.push(this.text.slice(copied));
-    const passage = new Passage(pieces.join(''), this.scope, this.locate);
+    const passage = new Passage(pieces.join(''), this.scope, this.locate, this.layer);
     const ends = ranges.map((range) => range.end);
     passage.knownHits = this.knownHits?.filter((hit) => (ranges[countBelow(ends, hit + 1)]?.start ?? hit + 1) > hit);
     return passage;
@@ -238,7 +291,7 @@ export class Passage {
   /** Marks that more text is appended at run time. */
   openEnded(): Passage {
     const { length } = this.text;
-    return new Passage(this.text + HOLE, this.scope, (offset) => this.locate(Math.min(offset, length)));
+    return new Passage(this.text + HOLE, this.scope, (offset) => this.locate(Math.min(offset, length)), this.layer);
   }
 }
 

@@ -1,8 +1,9 @@
 // Turns a stretch of text that a reader takes for a URL into a site.
+
 import { namesRecord } from '../../rules/names.js';
 import { isInsecure, literalOrigin, parseUrl } from '../../rules/urls.js';
 import { classify, isResolved, type Use, useWithin } from '../../rules/uses.js';
-import { type Edit, HOLE, type Passage, type Site } from './passage.js';
+import { type Edit, encodeIn, HOLE, type Passage, type Site } from './passage.js';
 
 const SCHEME = /^(?:h[\t\n\r]*t[\t\n\r]*t[\t\n\r]*p|w[\t\n\r]*s)[\t\n\r]*:/i;
 const PORT_80 = /^([^:]*:?[/\\]*(?:[^/\\?#]*@)?(?:\[[^\]]*\]|[^:/\\?#]+)):0*80(?=$|[/\\?#])/;
@@ -13,7 +14,7 @@ const PLACEHOLDER = /[\ufffc{}]|\$[a-z_(]|%(?:\d\$|\()|%(?:[sv@]|d(?![\da-f]))|<
 function editsFor(passage: Passage, start: number, written: string, scheme: string | undefined): Edit[] {
   const at = passage.locate(start + (scheme ? scheme.length - 1 : 0));
   const letter = /[PS]\s*:$/.test(scheme ?? '') ? 'S' : 's';
-  const edits = [{ start: at, end: at, text: scheme ? letter : 'https:' }];
+  const edits = [{ start: at, end: at, text: encodeIn(passage.layer, scheme ? letter : 'https:') }];
   const port = written.includes('80') && PORT_80.exec(scheme ? written : `:${written}`);
   if (!port) return edits;
   const origin = scheme ? start : start - 1;
@@ -81,6 +82,8 @@ export function recordUrl(passage: Passage, from: number, to: number, asked: Use
     end: passage.locate(end),
     placeholder,
     edits: base ? [] : editsFor(passage, start, written, scheme),
+    layer: passage.layer,
+    cell: scope.cell,
     base,
     lengthField: scope.lengthField,
     held: scope.held,

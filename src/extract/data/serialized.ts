@@ -77,13 +77,21 @@ export function readSerialized(value: Passage): void {
   const passage = value.slice(value.text.length - value.text.trimStart().length);
   const strings = parse(passage.text, Boolean(passage.scope.singleByte));
   if (!strings) {
-    readProse(passage.with({ held: 'serialized' }), useOfName(passage, ''), 'serialized');
+    // The lengths fit if bytes are counted the other way, so the dump has converted the text.
+    const held = parse(passage.text, !passage.scope.singleByte) ? 'character-set' : 'serialized';
+    readProse(passage.with({ held }), useOfName(passage, ''), 'serialized');
     return;
   }
   for (const { start, end, digits, length, name } of strings) {
     if (!passage.hasHit(start, end)) continue;
     const place = { start: passage.locate(digits.start), end: passage.locate(digits.end) };
-    const lengthField = { ...place, length, outer: passage.scope.lengthField };
+    const lengthField = {
+      ...place,
+      length,
+      layer: passage.layer,
+      singleByte: passage.scope.singleByte,
+      outer: passage.scope.lengthField,
+    };
     const string = passage.slice(start, end).with({ lengthField });
     readValue(string, name === undefined ? 'identifier' : useOfName(string, name), 'serialized');
   }

@@ -12,6 +12,8 @@ export interface Column {
 interface Table {
   columns: string[];
   keys: Set<string>;
+  /** The columns that find one row: the primary key, or else the first unique one. */
+  rowKey?: string[];
   widths: Map<string, number>;
 }
 
@@ -28,6 +30,9 @@ export class SqlStatements {
   previous = '';
   isCopying = false;
   isCondition = false;
+  /** From the first `SET NAMES`, and each database that `USE` names. */
+  characterSet?: string;
+  readonly databases = new Set<string>();
 
   private readonly tables = new Map<string, Table>();
   private verb = '';
@@ -35,6 +40,7 @@ export class SqlStatements {
   private listed: string[] = [];
   /** The tokens of the current line of a `CREATE TABLE`. Quoted names start with a backtick. */
   private definition: string[] = [];
+  private inPrimaryKey = false;
   private inValues = false;
   private depth = 0;
 
@@ -46,6 +52,11 @@ export class SqlStatements {
   /** Whether a bracket here opens a row. */
   get expectsRow(): boolean {
     return this.inValues && this.depth === 0;
+  }
+
+  /** By table. */
+  get rowKeys(): Record<string, string[]> {
+    return Object.fromEntries([...this.tables].flatMap(([name, { rowKey }]) => (rowKey ? [[name, rowKey]] : [])));
   }
 
   columnAt(index: number): Column {
@@ -73,7 +84,12 @@ export class SqlStatements {
   private follow(token: string, quoted: boolean): void {
     const word = quoted ? '' : token.toLowerCase();
     const isName = quoted || /^[a-z_]/.test(word);
-    if (!this.verb) {
+    if (this.previous.toLowerCase() === 'names' && /^\w+$/.test(token)) this.characterSet ??= detached(token);
+    if (this.verb === 'use') this.databases.add(detached(token));
+    // phpMyAdmin and pg_dump add the keys after the rows.
+    if (this.verb === 'alter' && word === 'add') this.verb = 'added';
+    else if (this.verb === 'added') this.added(token, word);
+    else if (!this.verb) {
       if (isName) this.verb = word || 'other';
     } else if (this.verb === 'create' && this.depth === 0 && word === 'table') this.verb = 'table';
     else if (this.verb === 'table' && this.depth > 0) this.define(quoted ? `\`${token}` : token);
@@ -93,6 +109,14 @@ export class SqlStatements {
     if (this.verb === 'table') this.tables.set(this.table, { columns: [], keys: new Set(), widths: new Map() });
   }
 
+  private added(token: string, word: string): void {
+    const table = this.tables.get(this.table);
+    if (word === 'primary' && table) [table.rowKey, this.inPrimaryKey] = [[], true];
+    else if (word === ')' && this.depth === 1) this.inPrimaryKey = false;
+    else if (this.inPrimaryKey && this.depth === 1 && table?.columns.includes(token.toLowerCase()))
+      table.rowKey?.push(detached(token.toLowerCase()));
+  }
+
   private define(token: string): void {
     if (this.depth > 1 || (token !== ',' && token !== ')')) {
       this.definition.push(token);
@@ -104,10 +128,14 @@ export class SqlStatements {
     const table = this.tables.get(this.table);
     const isUnique = words.includes('unique') || words.includes('primary');
     if (CONSTRAINT.test(first)) {
-      if (isUnique) for (const name of bare.slice(bare.indexOf('('))) table?.keys.add(name);
+      const names = isUnique ? bare.slice(bare.indexOf('(')).filter((name) => table?.columns.includes(name)) : [];
+      for (const name of names) table?.keys.add(name);
+      if (table && names.length > 0 && (words.includes('primary') || !table.rowKey)) table.rowKey = names;
     } else if (bare[0]) {
       table?.columns.push(bare[0]);
       if (isUnique) table?.keys.add(bare[0]);
+      if (table && (words.includes('primary') || (!table.rowKey && (isUnique || type === 'serial'))))
+        table.rowKey = [bare[0]];
       if (type === 'varchar' || type === 'char') table?.widths.set(bare[0], Number(width));
     }
     this.definition = [];

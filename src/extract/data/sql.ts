@@ -2,23 +2,70 @@
 
 import { readComment } from '../core/comments.js';
 import { COPY_TEXT, DOUBLED_APOSTROPHES, findClosingQuote, mysqlEscapes } from '../core/escapes.js';
-import type { Passage } from '../core/passage.js';
+import type { Escapes, Passage, Range } from '../core/passage.js';
 import { readProse } from '../core/prose.js';
-import { type Cell, readRow } from './sql-rows.js';
-import { SqlStatements } from './sql-statements.js';
+import { looksSerialized } from '../core/value.js';
+import { type Cell, readRow, type Setting, siteSettingIn } from './sql-rows.js';
+import { type Column, SqlStatements } from './sql-statements.js';
 
 const TOKEN = /(--(?=\s|$)|#)|(\/\*(?!M?!))|(['"`])|(\$\w*\$)|[\w$]+|[<>!]=|<>|\S/g;
 const STANDARD_STRINGS =
   /standard_conforming_strings\s*=\s*'?on|PostgreSQL database dump|^PRAGMA |^BEGIN TRANSACTION;/im;
 const IN_ROW = /[(),'"]|\/\*|--(?=\s)|\$\w*\$/g;
 /** What may stand before a string that is a cell's whole value. */
-const PLAIN_LEAD = /^\s*(?:[ne]|_utf8\w*|_latin1)?\s*$/i;
+const PLAIN_LEAD = /^\s*(?:[nex]|_utf8\w*|_latin1|_binary)?\s*$/i;
+const MYSQL_ESCAPES = { "'": mysqlEscapes("'"), '"': mysqlEscapes('"') };
 const LINE_END = /[\r\n]/g;
 
+/** `string` is the last one between `start` and `end`. */
+function valueBetween(
+  text: string,
+  start: number,
+  end: number,
+  string?: Range & { escapes: Escapes },
+): Omit<Cell, keyof Column> {
+  const lead = text.slice(start, string ? string.start - 1 : start);
+  if (string && PLAIN_LEAD.test(lead) && text.slice(string.end + 1, end).trim() === '') {
+    const inner = text.slice(string.start, string.end);
+    if (/x\s*$/i.test(lead)) return { start: string.start, end: string.end, form: 'hex' };
+    // PostgreSQL's bytea.
+    if (/^\\x[\da-f]*$/.test(inner)) return { start: string.start + 2, end: string.end, form: 'hex' };
+    if (!/_binary/i.test(lead) || !/\\[0Z]|[\0-\x08\x0e-\x1f\ufffd]/.test(inner) || looksSerialized(inner))
+      return { ...string, form: 'string' };
+  }
+  const written = text.slice(start, end);
+  const [from, to] = [end - written.trimStart().length, start + written.trimEnd().length];
+  const hexLead = string ? undefined : /^(?:_\w+\s+)?0x(?=[\da-f]*$)/i.exec(text.slice(from, to))?.[0];
+  return { start: from + (hexLead?.length ?? 0), end: to, form: hexLead ? 'hex' : 'other' };
+}
+
+/** What a dump says about itself. Plain data. */
+export interface DumpFacts {
+  isMysql: boolean;
+  characterSet?: string;
+  databases: string[];
+  /** By table: the columns that find one row, in lower case. */
+  rowKeys: Record<string, string[]>;
+  settings: Setting[];
+}
+
 export class SqlReader {
+  private readonly settings: Setting[] = [];
   private readonly statements = new SqlStatements();
   /** Whether a backslash in a string escapes. Decided from the head of the dump. */
   private backslashes?: boolean;
+
+  /** Of all that has been read so far. */
+  get facts(): DumpFacts {
+    const { characterSet, databases, rowKeys } = this.statements;
+    return {
+      isMysql: this.backslashes === true,
+      characterSet,
+      databases: [...databases],
+      rowKeys,
+      settings: this.settings,
+    };
+  }
 
   /** Gives how much was read. Unless `isLast`, a token that may go on in the next piece is left for it. */
   read(source: Passage, isLast = true): number {
@@ -67,7 +114,7 @@ export class SqlReader {
       this.statements.push("''");
     } else if (quote || dollars) {
       if (inner) readProse(inner, 'literal', 'string');
-      this.statements.push(dollars ? "''" : text.slice(start, close), true);
+      this.statements.push(dollars ? "''" : text.slice(start, close).replaceAll(token + token, token), true);
     } else {
       this.statements.push(token);
     }
@@ -86,9 +133,9 @@ export class SqlReader {
     const { text } = passage;
     const cells: Cell[] = [];
     /** Strings that are only part of an expression. */
-    const others: Passage[] = [];
+    const others: Range[] = [];
     let [from, cellStart, depth] = [start, start, 1];
-    let string: { open: number; close: number; value?: Passage } | undefined;
+    let string: (Range & { escapes: Escapes }) | undefined;
     while (depth > 0) {
       IN_ROW.lastIndex = from;
       const mark = IN_ROW.exec(text);
@@ -98,36 +145,29 @@ export class SqlReader {
       if (token === '(') depth++;
       else if (token === "'" || token === '"') {
         const backslashes = this.backslashes || /\be$/i.test(text.slice(index - 2, index));
-        const close = findClosingQuote(text, index, backslashes);
-        if (close < 0) break;
-        if (string?.value) others.push(string.value);
-        const value = passage.hasHit(from, close) ? passage.slice(from, close) : undefined;
-        string = {
-          open: index,
-          close,
-          value: value?.unescape(backslashes ? mysqlEscapes(token) : DOUBLED_APOSTROPHES),
-        };
-        from = close + 1;
+        const end = findClosingQuote(text, index, backslashes);
+        if (end < 0) break;
+        if (string) others.push(string);
+        string = { start: from, end, escapes: backslashes ? MYSQL_ESCAPES[token] : DOUBLED_APOSTROPHES };
+        from = end + 1;
       } else if (token.length > 1) {
         // A comment, or a string between dollar signs.
-        const close = text.indexOf(token === '/*' ? '*/' : token.startsWith('$') ? token : '\n', from);
-        if (close < 0) break;
-        if (passage.hasHit(from, close)) others.push(passage.slice(from, close));
-        from = close + (token.startsWith('$') ? token.length : 1);
+        const end = text.indexOf(token === '/*' ? '*/' : token.startsWith('$') ? token : '\n', from);
+        if (end < 0) break;
+        others.push({ start: from, end });
+        from = end + (token.startsWith('$') ? token.length : 1);
       } else if ((token === ')' ? --depth : depth - 1) === 0) {
-        const isPlain =
-          string &&
-          PLAIN_LEAD.test(text.slice(cellStart, string.open)) &&
-          text.slice(string.close + 1, index).trim() === '';
-        const raw = string && isPlain ? text.slice(string.open + 1, string.close) : text.slice(cellStart, index).trim();
-        cells.push({ ...this.statements.columnAt(cells.length), raw, value: isPlain ? string?.value : undefined });
-        if (string?.value && !isPlain) others.push(string.value);
+        const value = valueBetween(text, cellStart, index, string);
+        cells.push({ ...this.statements.columnAt(cells.length), ...value });
+        if (string && value.form === 'other') others.push(string);
         [cellStart, string] = [from, undefined];
       }
     }
     if (depth > 0 && !isLast) return -1;
-    readRow(cells);
-    for (const value of others) this.readString(value);
+    this.takeRow(passage, cells);
+    for (const other of others)
+      if (passage.hasHit(other.start, other.end))
+        this.readString(passage.slice(other.start, other.end).unescape(MYSQL_ESCAPES["'"]));
     if (depth === 0) return from;
     readProse(passage.slice(cellStart), 'literal', 'string');
     return text.length;
@@ -137,21 +177,27 @@ export class SqlReader {
     const { text } = passage;
     const newline = text.indexOf('\n', start);
     if (newline < 0 && !isLast) return -1;
-    const end = newline < 0 ? text.length : newline;
+    const lineEnd = newline < 0 ? text.length : newline;
+    let end = start - 1;
+    const cellOf = (raw: string, index: number): Cell => {
+      const isHex = raw.startsWith('\\\\x');
+      end += 1 + raw.length;
+      return {
+        ...this.statements.columnAt(index),
+        start: end - raw.length + (isHex ? 3 : 0),
+        end,
+        form: isHex ? 'hex' : 'string',
+        escapes: COPY_TEXT,
+      };
+    };
     if (text.startsWith('\\.', start)) this.statements.endCopy();
-    else if (passage.hasHit(start, end)) {
-      let to = start - 1;
-      const cells = text
-        .slice(start, end)
-        .split('\t')
-        .map((raw, index) => {
-          const from = to + 1;
-          to = from + raw.length;
-          const value = passage.hasHit(from, to) ? passage.slice(from, to).unescape(COPY_TEXT) : undefined;
-          return { ...this.statements.columnAt(index), raw, value };
-        });
-      readRow(cells);
-    }
-    return Math.min(end + 1, text.length);
+    else this.takeRow(passage, text.slice(start, lineEnd).split('\t').map(cellOf));
+    return Math.min(lineEnd + 1, text.length);
+  }
+
+  private takeRow(passage: Passage, cells: readonly Cell[]): void {
+    const setting = siteSettingIn(passage, cells);
+    if (setting) this.settings.push(structuredClone(setting));
+    readRow(passage, cells);
   }
 }

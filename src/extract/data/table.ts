@@ -43,7 +43,12 @@ export function readTable(source: Passage, delimiter: string = guessDelimiter(so
       if (isKeyedIdentity(row.at(-1) ?? '', cell)) readValue(cell.with({ ownPlace: true }), 'identifier', 'cell');
       else if (use === 'identifier')
         readValue(cell.with({ ownPlace: namesRecord(header[row.length] ?? '', true) }), use, 'cell');
-      else readValue(cell, mapsRedirects(header) ? 'literal' : use === 'address' ? 'text' : use, 'cell');
+      else
+        readValue(
+          mapsRedirects(header) ? cell.with({ dependent: { hold: 'beside-twin' } }) : cell,
+          use === 'address' ? 'text' : use,
+          'cell',
+        );
       sawUrl = true;
     }
     row.push(text.slice(from, to));
