@@ -84,6 +84,8 @@ export function applyConfig(command: Command): void {
 
   for (const [key, written] of checked(found.settings, found.path)) {
     if (!names.has(key) || (ABOUT_FINDINGS.has(key) && !names.has('baseline'))) continue;
+    // The collector's --site is a list of patterns, in which a host does not stand for its other form.
+    if (key === 'site' && command.name() === 'collect') continue;
     let value = written;
     if (PATHS.has(key)) value = Array.isArray(written) ? written.map(fromHere) : fromHere(written as string);
     if (key === 'exclude') value = (written as string[]).map(patternFromHere);

@@ -22,6 +22,7 @@ export const PROPERTIES: Record<string, Property> = {
   include: list('Files, folders or globs to read when the command names none.'),
   exclude: list('Files, folders or globs to leave out. --exclude adds to these.'),
   allow: list('Hosts or URLs to leave as they are. --allow adds to these.'),
+  site: list("The site's own hosts. Each is proved once as a whole."),
   roles: {
     description: 'From a path or glob to the role of its files. --roles adds to these.',
     type: 'object',

@@ -27,8 +27,10 @@ function addRole(value: string, earlier: Record<string, string> = {}): Record<st
 
 export const ALLOW = ['--allow <pattern>', 'leave URLs of this host or prefix; * matches anything'] as const;
 
+export const SITE = ['--site <host>', "the site's own host, with or without www."] as const;
+
 export interface FileFlags
-  extends Pick<ScanOptions, 'exclude' | 'allow' | 'protocolRelative' | 'encoding' | 'changed' | 'roles'> {
+  extends Pick<ScanOptions, 'exclude' | 'allow' | 'protocolRelative' | 'encoding' | 'changed' | 'roles' | 'site'> {
   include?: string[];
   stdinFilename?: string;
   baseline?: string;
@@ -44,6 +46,7 @@ export function addFileFlags(command: Command): Command {
     .option('--changed [ref]', 'read only what git says has changed, since HEAD or since this commit')
     .option('--stdin-filename <name>', 'the name, and so the syntax, of standard input')
     .option(...ALLOW, repeatable)
+    .option(...SITE, repeatable)
     .option('--roles <path=role>', `set the role of files: ${ROLES.join(', ')}`, addRole)
     .option('--protocol-relative', 'also take //host/… in loads and links')
     .option('--encoding <label>', 'for files that are not UTF-8 and declare nothing');

@@ -50,10 +50,21 @@ export async function print(
 
 /** These are known limits, or cost only time. Any other problem means that work which was asked for was not done. */
 const isOnlyWarning = ({ code }: Problem): boolean =>
-  ['too-large', 'too-deep', 'binary', 'cache-unusable', 'crawl-limited'].includes(code);
+  [
+    'too-large',
+    'too-deep',
+    'binary',
+    'archive',
+    'character-set',
+    'site-not-ready',
+    'cache-unusable',
+    'crawl-limited',
+  ].includes(code);
 
 function exitStatus({ findings, problems }: Report, { failOn }: OutputFlags): number {
   if (!problems.every(isOnlyWarning)) return EXIT.error;
+  if (failOn !== 'none' && failOn !== 'never' && problems.some(({ code }) => code === 'site-not-ready'))
+    return EXIT.findings;
   const mildest = MILDEST[failOn];
   const failing: readonly Kind[] = mildest ? KINDS.slice(0, KINDS.indexOf(mildest) + 1) : [];
   return findings.some((finding) => failing.includes(finding.kind) && needsAttention(finding))

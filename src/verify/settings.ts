@@ -9,6 +9,7 @@ import {
 } from '../net/settings.js';
 import { listOf } from '../options.js';
 import { assumedHosts } from '../rules/assumed-hosts.js';
+import { OwnHosts } from '../rules/own-hosts.js';
 import { urlMatcher } from '../rules/patterns.js';
 import type { PreloadList } from '../rules/secure-hosts.js';
 
@@ -17,6 +18,8 @@ export interface VerifyOptions extends NetworkOptions {
   offline?: boolean;
   /** Hosts that are upgradable without asking; `*` matches anything. */
   assume?: readonly string[];
+  /** The site's own hosts. Each is proved once as a whole, and so is its `www.` form. */
+  site?: readonly string[];
   /** Hosts or URLs to leave as they are; `*` matches anything. */
   allow?: readonly string[];
   /** Treat findings of the kind `literal` like links, and lift the holds that are a matter of judgement. */
@@ -32,6 +35,7 @@ export interface Settings extends NetworkSettings {
   unsafe: boolean;
   cache: boolean;
   isAssumed(host: string): boolean;
+  ownHosts: OwnHosts;
   isAllowed(href: string): boolean;
   preloadList: PreloadList;
   /** Some host has been reached by other means. */
@@ -48,8 +52,12 @@ function parsePreloadList(text: string): PreloadList {
 
 export function settle(options: VerifyOptions, surroundings?: Surroundings): Settings {
   const { cwd = process.cwd(), hstsPreload, offline = false } = options;
+  const network = settleNetwork(options, surroundings);
+  const ownHosts = new OwnHosts(listOf(options.site, 'site'));
+  for (const host of ownHosts.all) network.router.trust(host.replace(/:\d+$/, ''));
   return {
-    ...settleNetwork(options, surroundings),
+    ...network,
+    ownHosts,
     offline,
     unsafe: options.unsafe ?? false,
     cache: options.cache ?? true,

@@ -12,6 +12,7 @@ import { maskSecrets } from '../rules/secrets.js';
 import { isInsecure, parseUrl } from '../rules/urls.js';
 import type { Judgement } from './judge/reasons.js';
 import { type Inquiry, inquire } from './schedule/inquiry.js';
+import { isOwnAddress, proveOwnHosts } from './schedule/own-site.js';
 import { reasonFromKind, triage } from './schedule/triage.js';
 import { type Settings, settle, type VerifyOptions } from './settings.js';
 
@@ -30,13 +31,26 @@ function lift(finding: Finding): void {
   delete finding.heldBy;
 }
 
+function notReady(host: string, judgement: Judgement | undefined): Problem[] {
+  if (!judgement || judgement.reason === 'own-site') return [];
+  const cause = [judgement.reason, judgement.detail].filter(Boolean).join(': ');
+  return [{ code: 'site-not-ready', message: `${host} is not proved on https yet (${cause})` }];
+}
+
 /** Gives each finding its verdict in place, since a dump can hold millions of them. */
 export async function giveVerdicts(findings: readonly Finding[], settings: Settings): Promise<Problem[]> {
+  const { ownHosts } = settings;
+  const inUse = new Set(findings.flatMap(({ url }) => ownHosts.hostIn(url) ?? []));
+  const own = await proveOwnHosts(inUse.size > 0 ? [...new Set([...ownHosts.named, ...inUse])] : [], settings);
   const inquiries = new Map<string, Inquiry>();
   const waiting = findings.map((finding) => {
     if (settings.unsafe) lift(finding);
-    const reason = reasonFromKind(finding, settings);
-    const outcome = reason ? { reason } : triage(finding, settings);
+    const ofHost = own.get(ownHosts.hostIn(finding.url) ?? '');
+    if (ofHost) finding.own = true;
+    const reason = reasonFromKind(finding, settings.unsafe || Boolean(ofHost && isOwnAddress(finding)));
+    const outcome = reason
+      ? { reason }
+      : ((settings.isAllowed(finding.url) ? undefined : ofHost) ?? triage(finding, settings));
     if ('reason' in outcome) {
       record(finding, outcome);
       return undefined;
@@ -52,19 +66,21 @@ export async function giveVerdicts(findings: readonly Finding[], settings: Setti
     inquiry.endpoint ||= Boolean(finding.endpoint && !finding.placeholder);
     return inquiry;
   });
-  if (inquiries.size === 0) return [];
+  const problems = ownHosts.named.flatMap((host) => notReady(host, own.get(host)));
+  if (inquiries.size === 0) return problems;
 
-  const problems = await inquire([...inquiries.values()], settings);
+  problems.push(...(await inquire([...inquiries.values()], settings)));
   for (const [index, finding] of findings.entries()) {
     const judgement = waiting[index]?.judgements?.[finding.placeholder ? 'host' : 'exact'];
     if (judgement) record(finding, judgement);
+    if (waiting[index]?.isCached) finding.cached = true;
   }
   return problems;
 }
 
 function freshFinding(given: Finding | string): Finding {
   if (typeof given === 'object' && typeof given?.url === 'string') {
-    const { detail, suggestion, held, wouldRewrite, edits, ...place } = given;
+    const { detail, suggestion, cached, patched, held, wouldRewrite, edits, ...place } = given;
     return { ...place, ...(isDependence(held) && { held }), url: maskSecrets(given.url) };
   }
   const url = parseUrl(String(given));

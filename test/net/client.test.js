@@ -256,6 +256,7 @@ describe('with no request', () => {
     ['http://me:pw@assumed.test/', 'credentials'],
     ['http://a.test/?access_token=x', 'credentials'],
     ['http://a.test/?code=4f9Xk2Lm8Qw7Rt5Yp3Zs1', 'credentials'],
+    ['http://a.test/embed/#?secret=x', 'offline'],
     ['http://a.test/?code=de', 'offline'],
     ['http://assumed.test/', 'assumed'],
     ['http://assumed.test:8080/', 'offline'],

@@ -11,6 +11,7 @@ import {
   type NetworkFlags,
   networkOptions,
   repeatable,
+  SITE,
 } from '../flags.js';
 import { conclude, type OutputFlags } from '../output.js';
 
@@ -57,6 +58,7 @@ export function addAuditCommand(program: Command): void {
     .option('--no-resume', 'start afresh, even after an unfinished audit')
     .option('--queue <redis-url>', 'share the pages with `try-https worker` processes')
     .option('--source <folder>', 'point each finding to the file and line that hold it')
+    .option(...SITE, repeatable)
     .option(...ALLOW, repeatable);
   addOutputFlags(addProofFlags(addBrowserFlags(command)))
     .addHelpText('after', EXAMPLES)

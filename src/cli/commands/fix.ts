@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { UsageError } from '../../model.js';
 import { attended } from '../attended.js';
@@ -15,6 +16,7 @@ import { conclude, type OutputFlags } from '../output.js';
 interface FixFlags extends FileFlags, NetworkFlags, OutputFlags {
   dryRun?: boolean;
   diff?: boolean;
+  sqlPatch?: string;
 }
 
 const EXAMPLES = `
@@ -23,7 +25,7 @@ Examples:
   try-https -i 'src/**/*.html' -i 'contents/**/*.md'
   try-https . --diff > https.patch
   try-https - --stdin-filename post.md < post.md > new.md
-  try-https dump.sql --offline --assume my-site.test`;
+  try-https dump.sql --site blog.test --sql-patch https.sql`;
 
 export function addFixCommand(program: Command): Command {
   const command = program.command('fix', { isDefault: true }).description('find, prove and rewrite (the default)');
@@ -31,6 +33,7 @@ export function addFixCommand(program: Command): Command {
     .optionsGroup('Rewriting:')
     .option('--dry-run', 'write nothing')
     .option('--diff', 'write nothing, and print a patch for `git apply`')
+    .option('--sql-patch <file>', 'leave a MySQL dump alone, and write UPDATE statements and an undo file')
     .option('--unsafe', 'also rewrite literals, and what is held as a matter of judgement, such as test data');
   return addOutputFlags(command)
     .addHelpText('after', EXAMPLES)
@@ -40,6 +43,7 @@ export function addFixCommand(program: Command): Command {
       const { fix } = await import('../../fix.js');
       const options = {
         ...networkOptions(flags),
+        sqlPatch: flags.sqlPatch && resolve(flags.sqlPatch),
         edits: flags.format === 'sarif',
         dryRun: flags.dryRun || flags.diff,
         onPatch: flags.diff && !flags.silent ? (bytes: Uint8Array) => process.stdout.write(bytes) : undefined,

@@ -11,6 +11,7 @@ export interface Inquiry extends Question {
   /** Some finding has a placeholder and this root. */
   wholeHost: boolean;
   judgements?: Judgements;
+  isCached?: boolean;
 }
 
 const keysOf = ({ href, endpoint }: Question): Record<keyof Judgements, string> => ({
@@ -23,6 +24,7 @@ function recall(inquiry: Inquiry, cache: VerdictCache): boolean {
   const [exact, host] = [cache.get(keys.exact), inquiry.wholeHost ? cache.get(keys.host) : undefined];
   if ((inquiry.exact && !exact) || (inquiry.wholeHost && !host)) return false;
   inquiry.judgements = { exact, host };
+  inquiry.isCached = true;
   return true;
 }
 
@@ -31,6 +33,21 @@ function remember(inquiry: Inquiry, cache: VerdictCache): void {
   const { exact, host } = inquiry.judgements ?? {};
   if (exact) cache.put(keys.exact, exact);
   if (host && inquiry.wholeHost) cache.put(keys.host, host);
+}
+
+/** A host's owner may have mended these since, and may well be the one who runs this. */
+const HOST_FAULT = /^(?:no-tls|tls-too-old|cert-.*|unreachable|redirects-to-broken-twin)$/;
+
+const reasonOf = ({ judgements }: Inquiry): string => (judgements?.exact ?? judgements?.host)?.reason ?? '';
+
+/** The cached verdicts that rest on a fault of their host, by that host. */
+function byFaultyHost(inquiries: readonly Inquiry[]): Inquiry[][] {
+  const hosts = new Map<string, Inquiry[]>();
+  for (const inquiry of inquiries.filter((one) => HOST_FAULT.test(reasonOf(one)))) {
+    const { origin } = new URL(inquiry.href);
+    if (!hosts.get(origin)?.push(inquiry)) hosts.set(origin, [inquiry]);
+  }
+  return [...hosts.values()];
 }
 
 /** Turns verdicts that rest on failed connections into doubts. Gives whether there were any. */
@@ -87,23 +104,37 @@ export async function inquire(inquiries: readonly Inquiry[], settings: Settings)
   const cache = settings.cache ? new VerdictCache(settings.env, settings.profile) : undefined;
   const open = inquiries.filter((inquiry) => !(cache && recall(inquiry, cache)));
   settings.onDebug?.(`${inquiries.length} distinct URLs, ${inquiries.length - open.length} of them in the cache`);
+  const faulty = byFaultyHost(inquiries);
   const client = new Client(settings);
   const prober = new Prober(client, settings);
   const networkWorks = (): boolean => client.reached || settings.networkWorks === true;
   const unsaved: Inquiry[] = [];
+  const changed = new Set<Inquiry>();
+  let total = open.length + faulty.length;
   let [done, closed] = [0, false];
 
   const answer = async (inquiry: Inquiry): Promise<void> => {
     if (closed) return;
-    inquiry.judgements = await prober.probe(inquiry);
+    const judgements = await prober.probe(inquiry);
     if (closed) return;
+    const before = reasonOf(inquiry);
+    // Trouble on the way is no news about a host.
+    if (inquiry.isCached && !networkWorks()) return;
+    Object.assign(inquiry, { judgements, isCached: false });
+    if (before && before !== reasonOf(inquiry)) changed.add(inquiry);
     unsaved.push(inquiry);
     // Until some host has been reached, a failure may be this machine's own.
     if (cache && networkWorks()) for (const answered of unsaved.splice(0)) remember(answered, cache);
-    settings.onProgress?.({ stage: 'verify', done: ++done, total: open.length });
+    settings.onProgress?.({ stage: 'verify', done: ++done, total });
   };
   try {
-    await untilAborted(inTurns(open, settings, answer), settings.signal);
+    await untilAborted(
+      inTurns([...open, ...faulty.flatMap((all) => all.slice(0, 1))], settings, answer),
+      settings.signal,
+    );
+    const stale = faulty.flatMap(([first, ...rest]) => (first && changed.has(first) ? rest : []));
+    total += stale.length;
+    await untilAborted(inTurns(stale, settings, answer), settings.signal);
   } finally {
     closed = true;
     client.close();

@@ -13,12 +13,12 @@ import {
 import type { Settings } from '../settings.js';
 
 /** A reason that follows from the finding's place alone. */
-export function reasonFromKind({ kind, allowed, held }: Finding, { unsafe }: Settings): Reason | undefined {
+export function reasonFromKind({ kind, allowed, held }: Finding, takesLiterals: boolean): Reason | undefined {
   if (kind === 'identifier') return 'identifier';
   if (kind === 'local') return 'loopback';
   if (allowed) return 'allowed';
   if (held) return 'depended-on';
-  return kind === 'literal' && !unsafe ? 'literal' : undefined;
+  return kind === 'literal' && !takesLiterals ? 'literal' : undefined;
 }
 
 /** A reason that follows from the URL alone, or else the URL to ask about: for a placeholder, its host's root. */

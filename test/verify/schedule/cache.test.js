@@ -2,7 +2,7 @@ import { appendFileSync, readdirSync, readFileSync, writeFileSync } from 'node:f
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it, onTestFinished, vi } from 'vitest';
-import { article, bothSides, hang, status } from '../../../lab/replies.js';
+import { article, bothSides, hang, reset, status } from '../../../lab/replies.js';
 import { verify } from '../../../src/index.js';
 import { folderWith } from '../../support/folders.js';
 import { networkOf } from '../../support/network.js';
@@ -27,10 +27,23 @@ async function watch(network, urls, options) {
   return { report, asked: [...new Set(network.log.map(({ url }) => new URL(url).host))].sort() };
 }
 
-it('spares a repeat run all but what was unsure', async () => {
-  const network = await networkOf(HOSTS);
-  const first = await watch(network, [...FIRM, 'http://busy.test/']);
-  expect(await watch(network, [...FIRM, 'http://busy.test/'])).toEqual({ report: first.report, asked: ['busy.test'] });
+it('spares a repeat run all but what was unsure, and one look at each host that had a fault', async () => {
+  const network = await networkOf({ ...HOSTS, 'old.test': { tls: 'off', http: article } });
+  const urls = ['http://a.test/', 'http://busy.test/', 'http://old.test/1', 'http://old.test/2'];
+  const first = await watch(network, urls);
+  const { report } = await watch(network, urls);
+  expect(report.findings).toMatchObject(first.report.findings);
+  expect(report.findings.map(({ cached }) => cached)).toEqual([true, undefined, undefined, true]);
+  expect(network.log.map(({ url }) => url).filter((url) => !url.includes('busy'))).toEqual(['http://old.test/1']);
+});
+
+it('asks all again of a host that has got a certificate', async () => {
+  const host = { http: article, https: reset };
+  const network = await networkOf({ 'a.test': host });
+  const urls = ['http://a.test/1', 'http://a.test/2'];
+  expect((await watch(network, urls)).report.summary.verdicts['http-only']).toBe(2);
+  host.https = article;
+  expect((await watch(network, urls)).report.summary.verdicts.upgradable).toBe(2);
 });
 
 it.each([
@@ -70,7 +83,7 @@ it('drops damaged lines and keeps the rest', async () => {
   const [file] = cacheFiles();
   writeFileSync(file, readFileSync(file, 'utf8').replace('https-not-found', 'same-content'));
   appendFileSync(file, '\n\0\xff{"key":');
-  expect(await watch(network, FIRM)).toEqual({ report, asked: ['b.test'] });
+  expect(await watch(network, FIRM)).toMatchObject({ report, asked: ['b.test'] });
   expect((await watch(network, FIRM)).asked).toEqual([]);
 });
 
