@@ -1,6 +1,7 @@
 import { untilAborted } from '../concurrency.js';
 import { type AuditReport, type Problem, UsageError } from '../model.js';
 import { listOf, wholeNumber } from '../options.js';
+import { OwnHosts } from '../rules/own-hosts.js';
 import { maskSecrets } from '../rules/secrets.js';
 import { parseUrl, withoutFragment } from '../rules/urls.js';
 import { giveVerdicts } from '../verify/verdicts.js';
@@ -47,7 +48,7 @@ export async function runAudit(urls: string | readonly string[], options: AuditO
     queue === undefined
       ? await createAuditor(settings)
       : await (await import('./crawl/queue.js')).createQueueAuditor(queue, settings, identity, trusted);
-  const [frontier, tally] = [new Frontier(maxPages, maxDepth), new Tally()];
+  const [frontier, tally] = [new Frontier(maxPages, maxDepth), new Tally(settings.ownHosts)];
   const crawl = new Crawl({ settings, auditor, frontier, journal, tally, followsLinks });
   try {
     await untilAborted(crawl.run(starts.map(({ href }) => href)), signal);
@@ -58,8 +59,9 @@ export async function runAudit(urls: string | readonly string[], options: AuditO
   }
 
   const { findings } = tally;
-  // The site itself was reached, so the network is not down, whatever its third parties do.
-  const ofVerdicts = await giveVerdicts(findings, { ...settings, networkWorks: true });
+  // The site itself was reached, so the network is not down, whatever its third parties do. Its own URLs are
+  // proved one by one too, since an audit is there to find the one that fails.
+  const ofVerdicts = await giveVerdicts(findings, { ...settings, networkWorks: true, ownHosts: new OwnHosts([]) });
   const problems: Problem[] = [
     ...(sources?.problems ?? []),
     ...crawl.problems,
@@ -70,6 +72,11 @@ export async function runAudit(urls: string | readonly string[], options: AuditO
     problems.push({
       code: 'crawl-limited',
       message: `some pages lie past the limits of ${maxPages} pages and ${maxDepth} links deep`,
+    });
+  if (frontier.variantsLeft > 0)
+    problems.push({
+      code: 'crawl-limited',
+      message: `${frontier.variantsLeft} addresses that differ from others only in their query were left out`,
     });
   if (sources) pointToSources(findings, sources.findings);
   const report = tally.report(problems);

@@ -17,6 +17,15 @@ export interface Link {
   text: string;
 }
 
+export interface PageNote extends Pick<Note, 'code' | 'url' | 'detail'> {
+  /** For what a policy upgraded: what it would be without the policy. Missing in what the first release stored. */
+  as?: Omit<Sighting, 'url'>;
+  /** Whether the browser got the twin. */
+  loaded?: boolean;
+  /** A request failed, and no source shows whether it was written with http. */
+  isGuess?: true;
+}
+
 export interface Audited {
   /** After redirects. */
   url: string;
@@ -25,8 +34,10 @@ export interface Audited {
   /** On an http page: distinct requests that take their scheme from the page, the document included. */
   following: number;
   sightings: Sighting[];
-  notes: Pick<Note, 'code' | 'url' | 'detail'>[];
+  notes: PageNote[];
   links: Link[];
+  /** The address that the page calls its own. */
+  canonical?: string;
 }
 
 /** `ignored` is for what turned out to be no page, such as a download. */

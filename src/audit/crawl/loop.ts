@@ -22,7 +22,6 @@ export class Crawl {
   readonly problems: Problem[] = [];
   private readonly done = new Set<string>();
   private readonly covered = new Map<string, Promise<void>>();
-  private readonly sitemaps: string[] = [];
   private readonly fetcher: Fetcher;
   private closed = false;
 
@@ -35,17 +34,12 @@ export class Crawl {
     for (const url of starts) frontier.add({ url, depth: 0 });
     for await (const step of journal.replay()) {
       await this.cover(step, step.visit);
-      for (const url of step.found) frontier.add({ url, depth: step.depth + 1 });
+      for (const url of step.found) frontier.offer({ url, depth: step.depth + 1 });
       this.count(step);
     }
     if (this.done.size > 0) settings.onDebug?.(`resuming after ${this.done.size} pages`);
-    await this.drain();
-    // Links come first, so that a limit spends its pages near the start.
-    for await (const url of pagesInSitemaps(this.sitemaps, this.fetcher)) {
-      frontier.follow([{ url, text: '' }], 1);
-      if (frontier.isFull && frontier.limited) break;
-    }
-    await this.drain();
+    do await this.drain();
+    while (!this.closed && frontier.admitVariants());
   }
 
   close(): void {
@@ -80,8 +74,14 @@ export class Crawl {
     const { origin } = new URL(visit.url);
     const read = async (): Promise<void> => {
       const robots = await readRobots(origin, this.fetcher);
-      this.parts.frontier.cover(origin, robots);
-      this.sitemaps.push(...robots.sitemaps);
+      const { frontier } = this.parts;
+      frontier.cover(origin, robots);
+      frontier.markSeen(visit.url);
+      // Before any link, so that a limit is spent on what the site itself calls its pages.
+      for await (const url of pagesInSitemaps(robots.sitemaps, this.fetcher)) {
+        frontier.addListed(url);
+        if (frontier.isFull && frontier.limited) break;
+      }
       if (robots.error)
         this.problems.push({
           code: 'crawl-limited',
@@ -103,7 +103,11 @@ export class Crawl {
       if (entry.depth > 0 && !frontier.covers(visit.url)) visit = { error: 'it leads to another site', ignored: true };
       else {
         frontier.markSeen(visit.url);
-        found = frontier.follow(visit.links, entry.depth + 1);
+        const { canonical } = visit;
+        found = frontier.follow(
+          canonical ? [{ url: canonical, text: '' }, ...visit.links] : visit.links,
+          entry.depth + 1,
+        );
         visit = { ...visit, links: [] };
       }
     }
@@ -114,9 +118,10 @@ export class Crawl {
     settings.onProgress?.({ stage: 'audit', done: this.done.size, total: frontier.size });
   }
 
-  private count({ url, depth, visit }: Step): void {
+  private count({ url, depth, visit, found }: Step): void {
     if (this.done.has(url)) return;
     this.done.add(url);
+    if (!('error' in visit)) this.parts.frontier.weigh(url, visit.canonical, found);
     if (!('ignored' in visit) || depth === 0) this.parts.tally.add(url, visit);
   }
 }

@@ -45,6 +45,7 @@ export interface Snapshot {
   contentType: string;
   pendingTimers: number;
   hasPolicy: boolean;
+  canonical?: string;
   /** Each with the address as written, and resolved. */
   forms: [written: string, url: string][];
   links: [written: string, url: string, text: string, download: boolean][];
@@ -64,6 +65,7 @@ export function takeSnapshot(): Snapshot {
     contentType: document.contentType,
     pendingTimers: (globalThis as Watched)[Symbol.for('try-https')]?.() ?? 0,
     hasPolicy: policies.some((meta) => /upgrade-insecure-requests/i.test(meta.getAttribute('content') ?? '')),
+    canonical: addresses('link[rel~=canonical i][href]', 'href')[0]?.[1],
     forms: [...addresses('form[action]', 'action'), ...addresses('[formaction]', 'formaction')].map(
       ([written, url]) => [written, url],
     ),

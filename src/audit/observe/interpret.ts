@@ -1,4 +1,5 @@
 // From what a browser did on one page to sightings and notes. No I/O happens here.
+
 import type { Site } from '../../extract/core/passage.js';
 import { isMixed } from '../../model.js';
 import { isPrivateHost } from '../../net/addresses.js';
@@ -6,7 +7,7 @@ import type { Failure } from '../../net/observation.js';
 import { upgradesRequests } from '../../rules/policies.js';
 import { isInsecure, isUntrusted, parseUrl, twinOf, withoutFragment } from '../../rules/urls.js';
 import { classify, type Use } from '../../rules/uses.js';
-import { type Audited, isDownload, type Sighting } from '../visit.js';
+import { type Audited, isDownload, type PageNote, type Sighting } from '../visit.js';
 import type { Snapshot } from './in-page.js';
 import type { Exchange, Recording } from './recorder.js';
 
@@ -123,8 +124,30 @@ function noteOn({ url, error }: Exchange, page: URL, evidence: Evidence): Audite
   return error?.includes('ERR_CERT_') ? [{ code: 'bad-certificate', url, detail: error }] : [];
 }
 
+const CONNECTION_ERROR = /ERR_(?:SSL|CERT|CONNECTION|TUNNEL|EMPTY_RESPONSE)/;
+
+/** The policy upgrades a request before anything can see it, so only the source shows what was written. */
+function upgradedByPolicy({ exchanges, written }: Evidence, page: URL, asked: ReadonlySet<string>): PageNote[] {
+  const spelled = new Map(
+    written
+      .filter(({ url, schemeless, isLoaded }) => isLoaded && !schemeless && isUntrustedHref(url))
+      .map((site) => [twinOf(new URL(site.url)).href, site]),
+  );
+  return exchanges.flatMap((exchange): PageNote[] => {
+    const site = spelled.get(exchange.url);
+    const hasFailed = CONNECTION_ERROR.test(exchange.error ?? '');
+    if (!asked.has(exchange.url) || exchange.url === page.href || !(site || hasFailed)) return [];
+    const url = site?.url ?? exchange.url.replace(/^(http|ws)s/, '$1');
+    const context = contextOf(exchange.type);
+    const kind = context === 'image' || context === 'media' ? 'autoupgraded' : 'blocked';
+    const loaded = exchange.status === undefined ? !hasFailed && undefined : exchange.status < 400;
+    const as = { kind, context, initiator: site?.source ?? exchange.initiator, requested: true } as const;
+    return [{ code: 'upgraded-by-policy', url, as, loaded, ...(!site && { isGuess: true }) }];
+  });
+}
+
 export function interpret(evidence: Evidence): Audited {
-  const { exchanges, snapshots, written } = evidence;
+  const { exchanges, snapshots } = evidence;
   const page = new URL(withoutFragment(snapshots[0]?.url ?? ''));
   const loads = isInsecure(page) ? predicted(evidence, page) : observed(evidence);
   const notes = exchanges.flatMap((exchange) => noteOn(exchange, page, evidence));
@@ -139,21 +162,13 @@ export function interpret(evidence: Evidence): Audited {
     if (kind === 'autoupgraded' && !isInsecure(page)) asked.delete(twinOf(new URL(url)).href);
   }
   if (hasUpgradePolicy(exchanges, snapshots)) {
-    // The policy upgrades a request before anything can see it, so only the source shows what was written.
-    const saved = written.filter(
-      ({ url, schemeless, isLoaded }) =>
-        isLoaded &&
-        !schemeless &&
-        isUntrustedHref(url) &&
-        asked.has(twinOf(new URL(url)).href) &&
-        twinOf(new URL(url)).href !== page.href,
-    );
+    notes.push(...upgradedByPolicy(evidence, page, asked));
     const topHasPolicy = hasUpgradePolicy(
       exchanges.filter(({ isPage }) => isPage),
       snapshots.slice(0, 1),
     );
     const forms = topHasPolicy ? elements.filter(({ kind }) => kind === 'form') : [];
-    for (const { url } of [...saved, ...forms]) notes.push({ code: 'upgraded-by-policy', url });
+    for (const { url, ...as } of forms) notes.push({ code: 'upgraded-by-policy', url, as });
     elements = elements.filter((sighting) => !forms.includes(sighting));
   }
 
@@ -168,5 +183,6 @@ export function interpret(evidence: Evidence): Audited {
     sightings: [...loads, ...elements],
     notes,
     links,
+    canonical: snapshots[0]?.canonical,
   };
 }

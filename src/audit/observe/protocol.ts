@@ -19,7 +19,7 @@ export interface Events {
     request: { url: string };
     initiator: Initiator;
   };
-  'Network.responseReceived': { requestId: string; response: { headers: Record<string, string> } };
+  'Network.responseReceived': { requestId: string; response: { status: number; headers: Record<string, string> } };
   'Network.loadingFinished': { requestId: string };
   'Network.loadingFailed': { requestId: string; errorText: string; blockedReason?: string };
   'Network.webSocketCreated': { requestId: string; url: string; initiator?: Initiator };

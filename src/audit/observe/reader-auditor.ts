@@ -17,10 +17,12 @@ import { type Auditor, isDownload, isSameSite, type Link, type Sighting, type Vi
 import { sitesIn } from './sources.js';
 
 const MAX_BODY = 16 << 20;
+const POLICY_IN_PAGE = /<meta\s(?=[^>]*content-security-policy["'\s])[^>]*upgrade-insecure-requests[^>]*>/i;
 const MAX_REMEMBERED_FILES = 5000;
 
 interface Outline {
   links: Link[];
+  canonical?: string;
   downloads: Set<string>;
   /** Each with its reader, if it has one. */
   loads: Map<string, Reader | undefined>;
@@ -38,6 +40,7 @@ function outline(html: string, pageUrl: string): Outline {
     if (!url?.href.startsWith('http')) return;
     const href = withoutFragment(url.href);
     if (tag.name === 'base') base ??= href;
+    else if (tag.name === 'link' && tag.attribute('rel')?.toLowerCase() === 'canonical') found.canonical ??= href;
     else if (tag.name === 'a' || tag.name === 'area') {
       openLink = { url: href, text: tag.attribute('aria-label') ?? '' };
       if (isDownload(url, tag.find('download') !== undefined)) found.downloads.add(href);
@@ -94,21 +97,29 @@ export class ReaderAuditor implements Auditor {
     if (familyOf(answer) !== 'page')
       return { error: `it is ${answer.headers['content-type']}, not a page`, ignored: true };
 
-    const html = textOf(answer);
-    const { links, downloads, loads } = outline(html, url);
+    // The reader would take all that follows such a policy for harmless, and it is so only if its twin works.
+    const served = textOf(answer);
+    const html = served.replace(POLICY_IN_PAGE, '');
+    const { links, downloads, loads, canonical } = outline(html, url);
     const files = [...loads].map(([href, reader]) =>
       reader && isSameSite(href, url) ? this.readFile(href, reader) : [],
     );
     const seen = [...sightingsIn(html, readHtml, url, downloads), ...(await Promise.all(files)).flat()];
-    const hasPolicy = url.startsWith('https:') && upgradesRequests(answer.headers['content-security-policy']);
+    const hasPolicy =
+      url.startsWith('https:') &&
+      (html.length < served.length || upgradesRequests(answer.headers['content-security-policy']));
     const saved = seen.filter(({ context }) => hasPolicy && context !== 'download');
     const sightings = seen.filter(({ context }) => !hasPolicy || context === 'download');
 
-    const others = new Set([url, ...loads.keys()]);
+    const others = new Set([
+      url,
+      ...loads.keys(),
+      ...saved.flatMap((sighting) => (sighting.requested ? sighting.url : [])),
+    ]);
     for (const sighting of sightings) others.delete(sighting.url);
     const following = url.startsWith('http:') ? [...others].filter((href) => isUntrusted(parseUrl(href))).length : 0;
-    const notes = saved.map((sighting) => ({ code: 'upgraded-by-policy', url: sighting.url }) as const);
-    return { url, secure: others.size - following, following, sightings, notes, links };
+    const notes = saved.map(({ url: href, ...as }) => ({ code: 'upgraded-by-policy', url: href, as }) as const);
+    return { url, secure: others.size - following, following, sightings, notes, links, canonical };
   }
 
   async close(): Promise<void> {

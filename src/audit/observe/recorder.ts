@@ -9,6 +9,7 @@ export interface Exchange {
   initiator: string;
   /** The page's own document, or a redirect on the way to it. */
   isPage: boolean;
+  status?: number;
   error?: string;
   policy?: string;
   text(): Promise<string>;
@@ -108,6 +109,7 @@ export class Recorder {
     });
     session.on('Network.responseReceived', ({ requestId, response }) => {
       const exchange = this.byId.get(requestId);
+      if (exchange) exchange.status = response.status;
       if (exchange?.type !== 'Document') return;
       exchange.policy = Object.entries(response.headers)
         .find(([name]) => /^content-security-policy$/i.test(name))?.[1]

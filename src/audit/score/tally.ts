@@ -1,4 +1,5 @@
 // Adds pages up to a report. A finding that many pages share is kept once.
+
 import {
   type AuditedPage,
   type AuditReport,
@@ -10,14 +11,17 @@ import {
   type Note,
   type Problem,
 } from '../../model.js';
+import type { OwnHosts } from '../../rules/own-hosts.js';
 import { maskSecrets } from '../../rules/secrets.js';
-import { type Audited, isSameSite, type Sighting, type Visit } from '../visit.js';
+import { type Audited, isSameSite, type PageNote, type Sighting, type Visit } from '../visit.js';
 
 interface Tallied extends AuditedPage {
   secure: number;
   following: number;
   /** One for each distinct insecure request. */
   requests: Finding[];
+  /** The requests that a policy upgraded. They count among the secure ones, unless their twins fail. */
+  upgraded: Finding[];
   /** For an http page: the finding that says whether its site answers on https. */
   site?: Finding;
 }
@@ -27,20 +31,39 @@ const ENDPOINTS = new Set(['fetch', 'beacon', 'eventsource', 'websocket', 'form'
 const rounded = (value: number): number => Math.round(value * 10) / 10;
 const isUpgradable = (finding: Finding): boolean => finding.verdict === 'upgradable';
 
-function scoreOf({ secure, following, requests, site }: Tallied): number {
+/** These doubts are about what the twin serves, and not about whether it answers. */
+const ANSWERS_ANYWAY = /^(?:similar-content|twin-.*|endpoint-unproved|access-denied)$/;
+
+interface Upgraded extends Pick<PageNote, 'loaded' | 'isGuess'> {
+  finding: Finding;
+  note: string;
+}
+
+function hasFailed({ finding: { verdict, reason }, loaded, isGuess }: Upgraded): boolean {
+  if (isGuess || verdict === 'http-only') return verdict === 'http-only';
+  if (loaded !== undefined) return !loaded && (verdict !== 'upgradable' || reason === 'assumed');
+  return verdict === 'dead' || (verdict === 'unsure' && !ANSWERS_ANYWAY.test(reason ?? ''));
+}
+
+function scoreOf({ secure, following, requests, site, upgraded }: Tallied, failed: ReadonlySet<Finding>): number {
+  const lost = Math.min(secure, upgraded.filter((finding) => failed.has(finding)).length);
   const siteCanMove = site !== undefined && answersOnHttps(site);
   const upgradable = requests.filter(isUpgradable).length + (siteCanMove ? following : 0);
-  return rounded((100 * (secure + upgradable / 2)) / (secure + following + requests.length));
+  return rounded((100 * (secure - lost + upgradable / 2)) / (secure + following + requests.length));
 }
 
 export class Tally {
   private readonly byKey = new Map<string, Finding>();
   private readonly notes = new Map<string, Note>();
   private readonly pages = new Map<string, Tallied>();
+  private readonly upgraded = new Map<string, Upgraded>();
   private readonly pagesOfHost = new Map<string, number>();
 
+  constructor(private readonly ownHosts: OwnHosts) {}
+
+  /** All that needs a verdict. */
   get findings(): Finding[] {
-    return [...this.byKey.values()];
+    return [...this.byKey.values(), ...[...this.upgraded.values()].map(({ finding }) => finding)];
   }
 
   add(asked: string, visit: Visit): void {
@@ -48,13 +71,30 @@ export class Tally {
     // Several addresses may redirect to one page.
     if (this.pages.has(url)) return;
     if ('error' in visit)
-      this.pages.set(url, { url, score: null, error: visit.error, secure: 0, following: 0, requests: [] });
+      this.pages.set(url, {
+        url,
+        score: null,
+        error: visit.error,
+        secure: 0,
+        following: 0,
+        requests: [],
+        upgraded: [],
+      });
     else this.addAudited(url, visit);
   }
 
   /** Call once the findings have their verdicts. */
   report(problems: Problem[]): AuditReport {
-    const findings = this.findings.sort(
+    const failed = new Set<Finding>();
+    for (const upgraded of this.upgraded.values()) {
+      const { finding, note, isGuess } = upgraded;
+      if (hasFailed(upgraded)) failed.add(finding);
+      if (failed.has(finding) || isGuess) this.notes.delete(note);
+      const { host } = new URL(finding.url);
+      if (failed.has(finding))
+        this.pagesOfHost.set(host, Math.max(this.pagesOfHost.get(host) ?? 0, finding.pageCount ?? 0));
+    }
+    const findings = [...this.byKey.values(), ...failed].sort(
       (a, b) =>
         Number(b.firstParty) - Number(a.firstParty) ||
         KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind) ||
@@ -63,7 +103,9 @@ export class Tally {
     );
     const pages = [...this.pages.values()].map(
       (page): AuditedPage =>
-        page.error ? { url: page.url, score: null, error: page.error } : { url: page.url, score: scoreOf(page) },
+        page.error
+          ? { url: page.url, score: null, error: page.error }
+          : { url: page.url, score: scoreOf(page, failed) },
     );
     const scores = pages.flatMap(({ score }) => score ?? []);
     const score = scores.length > 0 ? rounded(scores.reduce((sum, one) => sum + one) / scores.length) : null;
@@ -95,31 +137,57 @@ export class Tally {
         pageCount: 0,
         initiator: page,
         firstParty: true,
+        own: true,
       };
       this.byKey.set(origin, site);
       onPage.add(site);
     }
     for (const finding of onPage) finding.pageCount = (finding.pageCount ?? 0) + 1;
 
-    for (const [key, { code, url, detail }] of new Map(notes.map((note) => [`${note.code} ${note.url}`, note]))) {
+    const upgraded: Finding[] = [];
+    for (const [key, seen] of new Map(notes.map((note) => [`${note.code} ${note.url}`, note]))) {
+      const { code, url, detail } = seen;
+      const finding = code === 'upgraded-by-policy' && this.addUpgraded(page, key, seen);
+      if (finding && seen.as?.requested !== false) upgraded.push(finding);
       const note = this.notes.get(key) ?? { code, url: maskSecrets(url), detail, page, pageCount: 0 };
       this.notes.set(key, note);
       note.pageCount++;
     }
-    this.pages.set(page, { url: page, score: null, secure, following, requests: [...requests.values()], site });
+    this.pages.set(page, {
+      url: page,
+      score: null,
+      secure,
+      following,
+      requests: [...requests.values()],
+      upgraded,
+      site,
+    });
   }
 
-  private findingOf(page: string, { url: href, kind, context, initiator: source }: Sighting): Finding {
+  private addUpgraded(page: string, note: string, { url, as, loaded, isGuess }: PageNote): Finding {
+    const sighting: Sighting = { url, kind: 'blocked', context: 'load', initiator: page, requested: true, ...as };
+    const upgraded = this.upgraded.get(note) ?? { finding: this.newFinding(page, sighting), note, loaded, isGuess };
+    this.upgraded.set(note, upgraded);
+    if (loaded === false) upgraded.loaded = false;
+    if (!isGuess) upgraded.isGuess = undefined;
+    upgraded.finding.pageCount = (upgraded.finding.pageCount ?? 0) + 1;
+    return upgraded.finding;
+  }
+
+  private newFinding(page: string, { url: href, kind, context, initiator: source }: Sighting): Finding {
     const [url, initiator] = [maskSecrets(href), maskSecrets(source || page)];
-    const firstParty = isSameSite(initiator, page);
-    const key = `${kind} ${firstParty} ${url}`;
-    let finding = this.byKey.get(key);
-    if (!finding) {
-      finding = { url, kind, context, page, pageCount: 0, initiator, firstParty };
-      if (ENDPOINTS.has(context)) finding.endpoint = true;
-      this.byKey.set(key, finding);
-    }
+    const firstParty = isSameSite(initiator, page) || this.ownHosts.covers(initiator);
+    const finding: Finding = { url, kind, context, page, pageCount: 0, initiator, firstParty };
+    if (ENDPOINTS.has(context)) finding.endpoint = true;
+    if (isSameSite(url, page) || this.ownHosts.covers(url)) finding.own = true;
     return finding;
+  }
+
+  private findingOf(page: string, sighting: Sighting): Finding {
+    const made = this.newFinding(page, sighting);
+    const key = `${made.kind} ${made.firstParty} ${made.url}`;
+    if (!this.byKey.has(key)) this.byKey.set(key, made);
+    return this.byKey.get(key) as Finding;
   }
 
   private hosts(findings: readonly Finding[]): HostSummary[] {
@@ -133,7 +201,7 @@ export class Tally {
         pages: this.pagesOfHost.get(host) ?? 0,
         urls: 0,
         upgradable: 0,
-        own: isSameSite(finding.url, finding.page ?? ''),
+        own: finding.own === true,
       };
       hosts.set(host, summary);
       summary.urls++;

@@ -76,6 +76,28 @@ describe('a crawl', () => {
     expect([report.pages.length, report.problems.map(({ code }) => code)]).toEqual([count, problems]);
   });
 
+  it.each([
+    ['ten variants of a path', () => '', 11],
+    ['one, if it names another page as canonical', () => '<link rel=canonical href=/>', 2],
+    ['all that are their own canonical', (url) => `<link rel=canonical href="${url}">`, 28],
+  ])('takes sitemap pages and new paths first, and then %s', async (_, head, count) => {
+    const maze = (request, response) =>
+      html(
+        head(request.url) +
+          [0, 1, 2].map((digit) => `<a href="/?n=${request.url.replace(/\D/g, '')}${digit}">x</a>`).join(''),
+      )(request, response);
+    const network = await networkOf(
+      hostsWith({
+        '/': maze,
+        '/sitemap.xml': text('https://site.test/far'),
+        '/far': linking('/farther'),
+        '/farther': linking(),
+      }),
+    );
+    const report = await audit('https://site.test/', { ...network.options, browser: false, crawl: true, maxPages: 30 });
+    expect(pathsOf(report)).toEqual([...Array(count).fill('/'), '/far', '/farther']);
+  });
+
   it('takes a list of URLs', async () => {
     const network = await networkOf(hostsWith(SITE));
     const cwd = folderWith({ 'urls.txt': '\ufeff# pages\r\nhttps://site.test/a\r\n\r\n https://site.test/b \r\n' });

@@ -34,6 +34,13 @@ const SITE = {
       'content-security-policy': 'upgrade-insecure-requests',
     },
   ),
+  '/hidden': html(
+    '<script src=http://old.test/a.js></script><img src=http://old.test/a.png><script src=http://cdn.test/b.js></script>',
+    { 'content-security-policy': 'upgrade-insecure-requests' },
+  ),
+  '/hidden-by-meta': html(
+    '<meta http-equiv=Content-Security-Policy content=upgrade-insecure-requests><script src=http://old.test/a.js></script>',
+  ),
   '/hangs': hang,
   '/spins': html('<script>for (;;);</script>'),
   '/nags': html('<script>for (;;) confirm("Sure?")</script>'),
@@ -131,6 +138,18 @@ describe.each([
       score: 100,
       notes: [{ code: 'upgraded-by-policy', url: 'http://cdn.test/saved.js' }],
     });
+  });
+
+  test('what a policy cannot save is a finding, and lowers the score', async () => {
+    const { pages, findings, notes } = await run(['https://site.test/hidden', 'https://site.test/hidden-by-meta'], {
+      browser: how,
+    });
+    expect(pages.map(({ score }) => score)).toEqual([50, 50]);
+    expect(findings).toMatchObject([
+      { url: 'http://old.test/a.js', kind: 'blocked', verdict: 'http-only', pageCount: 2 },
+      { url: 'http://old.test/a.png', kind: 'autoupgraded', verdict: 'http-only' },
+    ]);
+    expect(notes).toMatchObject([{ url: 'http://cdn.test/b.js' }]);
   });
 
   test('a saved login and a header are used, and the header stays with its host', async () => {
