@@ -34,8 +34,6 @@ async function project() {
   const cwd = folderWith({
     'try-https.config.json': JSON.stringify({ ...network.options, retries: 0 }),
     'try-https-reports.json': '{"version":1,"dropped":0,"entries":[]}',
-    'site.sql': "INSERT INTO t VALUES ('http://blog.test/');",
-    'wp-content/themes/mine/header.php': '',
     'post.md': 'http://almanac.test/tides',
     // The library takes no configuration file, so the lab's options are slipped in.
     'library.mjs': `import * as library from 'try-https';
@@ -50,7 +48,10 @@ async function project() {
 }
 
 describe.each(PAGES)('%s', (page) => {
-  const commands = blocksOf(page, 'console').flatMap((block) => block.match(/^ *try-https .*/gm) ?? []);
+  // That page is followed on a real WordPress, in a test of its own.
+  const commands = blocksOf(page, page.endsWith('wordpress.md') ? 'none' : 'console').flatMap(
+    (block) => block.match(/^ *try-https .*/gm) ?? [],
+  );
   const programs = blocksOf(page, 'js');
 
   if (commands.length + programs.length > 0) {

@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, symlinkSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
+import { delimiter, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { folderWith } from './folders.js';
 
@@ -13,7 +13,7 @@ export function need(names, debianPackage) {
   const folders = [...process.env.PATH.split(delimiter), '/usr/sbin'];
   const path = [names]
     .flat()
-    .flatMap((name) => folders.map((folder) => join(folder, name)))
+    .flatMap((name) => folders.map((folder) => resolve(folder, name)))
     .find(existsSync);
   if (path) return path;
   const advice = `${[names].flat()[0]} is missing; on Debian or Ubuntu, run: sudo apt-get install ${debianPackage}`;
@@ -55,4 +55,4 @@ export function pathWithCommand() {
 
 /** Resolves once a program that `run` started prints these words. */
 export const said = (running, stream, words) =>
-  new Promise((resolve) => running.child[stream].on('data', (chunk) => String(chunk).match(words) && resolve()));
+  new Promise((done) => running.child[stream].on('data', (chunk) => String(chunk).match(words) && done()));

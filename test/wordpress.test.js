@@ -1,0 +1,135 @@
+// Follows docs/migrating.md and docs/wordpress.md on a real WordPress, from http to a clean audit.
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, it } from 'vitest';
+import { bothSides } from '../lab/replies.js';
+import { read } from './support/folders.js';
+import { networkOf } from './support/network.js';
+import { cli, cliReport, needChromium, pathWithCommand, ROOT, run } from './support/programs.js';
+import { js } from './support/sites.js';
+import { hasWordPress, startWordPress } from './support/wordpress.js';
+
+const browser = needChromium();
+
+const CONTENT = String.raw`
+  kses_remove_filters();
+  $wp_rewrite->set_permalink_structure('/%postname%/');
+  $gif = wp_upload_bits('logo.gif', null, base64_decode('R0lGODlhAQABAAAAACH5BAEKAAEALAAAAAABAAEAAAICTAEAOw=='));
+  $logo = wp_insert_attachment(['guid' => $gif['url'], 'post_mime_type' => 'image/gif', 'post_title' => 'Logo'], $gif['file']);
+  $publish = fn($title, $content) => wp_insert_post(wp_slash(['post_title' => $title, 'post_content' => $content, 'post_status' => 'publish']));
+  $publish('Cover', '<!-- wp:cover {"url":"' . $gif['url'] . '"} --><div><img src="' . $gif['url'] . '"></div><!-- /wp:cover -->');
+  $publish('Edited', 'See <a href="http://blog.test/cover/">the cover</a>.');
+  $publish('Quotes', "It's 😀 \\ \"so\"; -- <script src=\"http://cdn.test/a.js\"></script><iframe src=\"http://blog.test/cover/embed/#?secret=Ab12Cd34Ef\"></iframe>");
+  update_option('widget_text', [2 => ['text' => "Café <img src='$gif[url]'>", 'more' => serialize(['link' => 'http://blog.test/edited/'])]]);
+  update_post_meta($logo, 'layout', wp_slash(json_encode(['image' => $gif['url']])));
+  wp_update_custom_css_post("body { background: url($gif[url]) }");
+  flush_rewrite_rules();`;
+
+function commandsUnder(heading) {
+  const section = read(ROOT, 'docs/wordpress.md').split(`## ${heading}\n`)[1];
+  return /```console\n(.*?)\n```/s.exec(section)[1].split('\n');
+}
+
+it.skipIf(!hasWordPress || !browser).each(['By patch', 'By import'])(
+  'WordPress moves to https: %s',
+  async (route) => {
+    const blog = await startWordPress();
+    const network = await networkOf({ 'cdn.test': bothSides(js('')), 'old.test': { tls: 'off', http: js('') } });
+    const { key, cert } = await network.authority.certify('blog.test');
+    const at = (name) => join(blog.folder, name);
+    const connectTo = [
+      `blog.test:443:127.0.0.1:${blog.ports.secure}`,
+      `blog.test::127.0.0.1:${blog.ports.plain}`,
+      ...network.options.connectTo,
+    ];
+    const files = {
+      'key.pem': key,
+      'cert.pem': cert,
+      'blog/try-https.config.json': JSON.stringify({ ...network.options, connectTo, timeout: 20_000, retries: 0 }),
+    };
+    for (const [name, text] of Object.entries(files)) writeFileSync(at(name), text);
+    await blog.evaluate(CONTENT);
+
+    const follow = async (command) => {
+      const result = await run('sh', ['-c', command], {
+        cwd: blog.root,
+        env: { PATH: pathWithCommand(), MARIADB_HOME: blog.folder },
+      });
+      expect(result.code, `${command}\n${result.stdout}${result.stderr}`).toBeLessThanOrEqual(
+        command.includes('--dry-run') ? 1 : 0,
+      );
+      return result.stdout;
+    };
+    const configure = async (...flags) =>
+      blog.serve(
+        (await cli(['config', 'nginx', '--host', 'blog.test', '--root', blog.root, '--php', blog.socket, ...flags]))
+          .stdout,
+      );
+    const withTls = ['--cert', at('cert.pem'), '--key', at('key.pem')];
+    const audit = (url, ...flags) => cliReport(['audit', url, '--tabs', '2', ...flags], blog.root);
+    const rows = () =>
+      blog.sql(
+        'SELECT post_content, guid FROM wp_posts ORDER BY ID; SELECT meta_value FROM wp_postmeta ORDER BY meta_id; SELECT option_value FROM wp_options WHERE option_name IN ("home", "siteurl", "widget_text") ORDER BY 1',
+      );
+
+    // On http, the audit shows what would break, and --site waits.
+    await configure('--proxy', 'other', '--redirect', 'off');
+    expect((await audit('http://blog.test/quotes/')).findings).toContainEqual(
+      expect.objectContaining({ url: 'http://cdn.test/a.js', kind: 'blocked' }),
+    );
+    expect(await cli(['wp-config.php', '--site', 'blog.test'], blog.root)).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('nothing was changed'),
+    });
+
+    await configure(...withTls);
+    await follow('try-https check https://blog.test/');
+    const commands = commandsUnder(route);
+    const applying = commands.pop();
+    let printed;
+    for (const command of commands) printed = await follow(command);
+    expect(printed).toContain('home is now https://blog.test');
+
+    if (route === 'By patch') {
+      await blog.sql("UPDATE wp_posts SET post_content = CONCAT(post_content, ' Later.') WHERE post_title = 'Edited'");
+      const before = await rows();
+      await follow(applying);
+      expect(await rows()).toContain('http://blog.test/cover/">the cover</a>. Later.');
+      expect(await rows()).not.toBe(before);
+      await follow('mariadb blog < ../https.undo.sql');
+      expect(await rows()).toBe(before);
+      for (const command of commands) await follow(command);
+    }
+    await follow(applying);
+
+    const guids = await blog.sql("SELECT guid FROM wp_posts WHERE guid LIKE 'http://blog.test%'");
+    const left = String(await blog.dump('blog')).match(/http:[\\/]+blog\.test/g);
+    expect(left).toHaveLength(guids.trim().split('\n').length);
+    expect(read(blog.root, 'wp-config.php')).toContain('https://blog.test/wp-content');
+    expect(await blog.evaluate("echo unserialize(get_option('widget_text')[2]['more'])['link'];")).toBe(
+      'https://blog.test/edited/',
+    );
+
+    // The policy upgrades this script, and so hides that it fails.
+    const plant = at('blog/wp-content/mu-plugins/plant.php');
+    writeFileSync(
+      plant,
+      `<?php add_action('wp_footer', function () { echo '<script src="http://old.test/a.js"></script>'; });`,
+    );
+    const planted = await cli(['audit', 'https://blog.test/', '--format', 'json'], blog.root);
+    expect([planted.code, JSON.parse(planted.stdout).findings]).toMatchObject([
+      1,
+      [{ url: 'http://old.test/a.js', verdict: 'http-only' }],
+    ]);
+    writeFileSync(plant, '');
+
+    await configure(...withTls, '--redirect', 'always', '--hsts', '300');
+    await follow('try-https check https://blog.test/');
+    const clean = await audit('https://blog.test/', '--crawl');
+    expect(clean).toMatchObject({ score: 100, findings: [], notes: [] });
+    expect(clean.pages.map(({ url }) => url)).toEqual(
+      expect.arrayContaining(['cover', 'edited', 'quotes'].map((name) => `https://blog.test/${name}/`)),
+    );
+  },
+  400_000,
+);
