@@ -83,7 +83,7 @@ export class Limiter {
   }
 }
 
-export function untilAborted(work: Promise<unknown>, signal: AbortSignal | undefined): Promise<unknown> {
+export function untilAborted<Result>(work: Promise<Result>, signal: AbortSignal | undefined): Promise<Result> {
   return new Promise((resolve, reject) => {
     const abort = (): void => reject(signal?.reason);
     if (signal?.aborted) abort();

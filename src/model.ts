@@ -112,6 +112,9 @@ export type Hold =
   | 'hard-linked'
   | 'write-failed';
 
+/** What a page loads from a URL, if a copy could stand in for it. */
+export type Load = 'image' | 'media' | 'font' | 'style' | 'script';
+
 /** One insecure URL in one place. */
 export interface Finding {
   /** As `new URL().href` gives it, with secrets masked. A URL with a placeholder stands as written. */
@@ -143,6 +146,7 @@ export interface Finding {
   placeholder?: true;
   /** A form or a script sends requests to it, so it may rightly refuse a plain GET. */
   endpoint?: true;
+  loads?: Load;
   /** Matched by `allow` or by an ignore comment: never asked, rewritten or counted as a failure. */
   allowed?: true;
   /** Listed in the baseline, and so not counted as a failure. */
@@ -153,6 +157,12 @@ export interface Finding {
   detail?: string;
   /** An https address to use by hand, when the http one has moved there. */
   suggestion?: string;
+  /** How it is mended although its twin is not proved. `upgrade` and `replace` are a person's decisions. */
+  remedy?: 'move' | 'copy' | 'upgrade' | 'replace';
+  /** What is written in its place, for any remedy but `upgrade`. Its own fragment stays. */
+  replacement?: string;
+  /** Why a move was not followed or a copy not made. For people. */
+  obstacle?: string;
   /** The verdict is from an earlier run. */
   cached?: true;
   rewritten?: boolean;
@@ -178,6 +188,7 @@ export interface Problem {
     | 'archive'
     | 'nothing-read'
     | 'site-not-ready'
+    | 'copies-made'
     | 'unreadable'
     | 'network-down'
     | 'cache-unusable'
@@ -249,6 +260,28 @@ export interface AuditReport extends Report {
   /** Most pages first. */
   hosts: HostSummary[];
   notes: Note[];
+}
+
+/** One request in a chain of redirects. With neither a status nor an error, it was not asked from this side. */
+export interface Hop {
+  url: string;
+  status?: number;
+  error?: string;
+}
+
+export interface Explanation {
+  url: string;
+  http: Hop[];
+  https: Hop[];
+  certificate?: { hosts: string[]; issuer: string; validFrom: string; validTo: string; fault?: string };
+  /** The verdict and the next step, in words. */
+  cause: string;
+  nextStep: string;
+}
+
+export interface ExplainedReport extends Report {
+  /** One for each finding. */
+  explanations: Explanation[];
 }
 
 export const isAudit = (report: Report): report is AuditReport => 'pages' in report;

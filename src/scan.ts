@@ -113,7 +113,9 @@ export function reportOf({ files, scans, findings, problems, textFiles }: Survey
   const siteAddresses = scans.flatMap((scan, index) =>
     (scan.dump?.settings ?? []).map(({ table, name, value }) => {
       const finding = scan.findings.find((one) => one.table === table && one.row === name);
-      const now = finding?.rewritten ? value.replace(/^http:(\/\/[^/]*?)(?::80\b)?(?=\/|$)/, 'https:$1') : value;
+      const now = finding?.rewritten
+        ? (finding.replacement ?? value.replace(/^http:(\/\/[^/]*?)(?::80\b)?(?=\/|$)/, 'https:$1'))
+        : value;
       return { file: files[index]?.name ?? '', table, name, value: maskSecrets(now) };
     }),
   );

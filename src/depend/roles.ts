@@ -114,6 +114,8 @@ const migration: Rule = ({ name, path, folders, mark, nature, isReadByPeople }) 
 };
 
 const checksummed: Rule = (file) => {
+  if (names.COPY.test(file.name) && holds(file, file.folders.at(-1)?.path ?? '', names.IS_LIST_OF_COPIES))
+    return { role: 'generated', evidence: `${names.LIST_OF_COPIES} has its hash` };
   const isInVendor = file.folders.findIndex(({ name }) => name === 'vendor');
   const folder =
     isInVendor >= 0 && file.folders.slice(isInVendor).find(({ path }) => holds(file, path, names.CHECKSUM_LIST));

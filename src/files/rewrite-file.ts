@@ -30,7 +30,7 @@ export interface RewriteOptions extends PartOptions {
 function describeEdits(wanted: ReadonlyMap<Site, Finding>, positions: PositionCounter): void {
   for (const [{ edits, lengthField }, finding] of wanted) {
     // A serialized length is shared with the other URLs in its string.
-    if (finding.held || lengthField || edits.length === 0) continue;
+    if (finding.held || finding.replacement || lengthField || edits.length === 0) continue;
     finding.edits = edits.map(({ start, end, text }) => {
       const column = positions.columnAt(start);
       return { line: positions.line, column, length: end - start, text };
@@ -59,7 +59,10 @@ function* rewrite(file: FileEntry, scan: FileScan, options: RewriteOptions): Gen
         else if (sqlPatch && !sqlPatch.canFind(site, part.text)) finding.held = 'no-key';
         else wanted.set(site, finding);
       }
-      const { edits, held } = planEdits(part.text, part.sites, new Set(wanted.keys()));
+      const replacements = new Map(
+        [...wanted].flatMap(([site, { replacement: address }]) => (address ? [[site, address]] : [])),
+      );
+      const { edits, held } = planEdits(part.text, part.sites, new Set(wanted.keys()), replacements);
       for (const [site, hold] of held) (wanted.get(site) as Finding).held = hold;
       if (changes === 0 && edits.length > 0 && !sqlPatch) checkReplaceable(file.path, stats);
       changes += edits.length;

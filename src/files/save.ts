@@ -1,9 +1,10 @@
-import { createWriteStream, mkdirSync, realpathSync, renameSync, rmSync, statSync } from 'node:fs';
+import { createWriteStream, mkdirSync, realpathSync, rmSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { messageOf } from '../model.js';
+import { renameOver } from './replace.js';
 
-/** Writes a report or a baseline. An earlier one stays whole until the new one is. */
+/** Writes a report, a baseline or a copy. An earlier one stays whole until the new one is. */
 export async function save(path: string, pieces: Iterable<string | Uint8Array>): Promise<void> {
   let temporary: string | undefined;
   try {
@@ -13,8 +14,8 @@ export async function save(path: string, pieces: Iterable<string | Uint8Array>):
     const target = stats ? realpathSync(path) : path;
     mkdirSync(dirname(target), { recursive: true });
     temporary = `${target}.${process.pid}.tmp`;
-    await pipeline(pieces, createWriteStream(temporary, { mode: stats?.mode }));
-    renameSync(temporary, target);
+    await pipeline(pieces, createWriteStream(temporary, { mode: stats?.mode, flush: true }));
+    renameOver(temporary, target);
   } catch (error) {
     if (temporary) rmSync(temporary, { force: true });
     throw new Error(`${path} cannot be written (${messageOf(error)})`, { cause: error });

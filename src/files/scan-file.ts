@@ -6,6 +6,7 @@ import { type Site, TooDeepError } from '../extract/core/passage.js';
 import { PositionCounter } from '../extract/core/positions.js';
 import type { DumpFacts } from '../extract/data/sql.js';
 import { codeOf, type Finding, messageOf, type Problem } from '../model.js';
+import { loadOf } from '../rules/loads.js';
 import { maskSecrets } from '../rules/secrets.js';
 import { createFingerprint, findPins } from './hashes.js';
 import { ArchiveError, BinaryError, type PartOptions, readParts } from './parts.js';
@@ -51,6 +52,8 @@ function findingOf(site: Site, file: string, positions: PositionCounter): Findin
     column,
   };
   if (site.cell) [finding.table, finding.row] = [intern(site.cell.table), intern(site.cell.label)];
+  const loads = loadOf(use, site.context);
+  if (loads) finding.loads = loads;
   if (site.ignored) finding.allowed = true;
   if (site.placeholder) finding.placeholder = true;
   if (use === 'form' || use === 'request') finding.endpoint = true;

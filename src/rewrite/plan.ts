@@ -3,6 +3,7 @@
 import type { Edit, LengthField, Site } from '../extract/core/passage.js';
 import { decodeIn, encodeIn } from '../extract/core/passage.js';
 import type { Hold } from '../model.js';
+import { withoutFragment } from '../rules/urls.js';
 import { inSignedShortcodes, inStraySerialized, isSigned } from './guards.js';
 
 export interface Plan {
@@ -12,13 +13,39 @@ export interface Plan {
   held: Map<Site, Hold>;
 }
 
-function findHolds(text: string, sites: readonly Site[], wanted: ReadonlySet<Site>): Map<Site, Hold> {
+/** From a site to the address that takes its place, in plain spelling. */
+export type Replacements = ReadonlyMap<Site, string>;
+
+function editsOf(site: Site, address: string | undefined): Edit[] {
+  if (address === undefined) return site.edits;
+  const end = site.addressEnd ?? site.end;
+  return [{ start: site.start, end, text: encodeIn(site.layer, end < site.end ? withoutFragment(address) : address) }];
+}
+
+function holdOfReplacement(site: Site, address: string, hasBase: boolean): Hold | undefined {
+  if (site.base || site.context.endsWith('base[href]') || (hasBase && address.startsWith('/'))) return 'base';
+  const [edit] = editsOf(site, address) as [Edit];
+  const { hold, room = Number.NEGATIVE_INFINITY } = site.limit ?? {};
+  return edit.text.length - (edit.end - edit.start) > room ? hold : undefined;
+}
+
+function findHolds(
+  text: string,
+  sites: readonly Site[],
+  wanted: ReadonlySet<Site>,
+  replacements: Replacements,
+): Map<Site, Hold> {
   const held = new Map<Site, Hold>();
   const signed = isSigned(text);
   const inSigned = inSignedShortcodes(text, [...wanted]);
   const stray = inStraySerialized(text, [...wanted]);
   for (const site of wanted) {
     const hold = signed || inSigned.has(site) ? 'signed' : (site.held ?? (stray.has(site) ? 'serialized' : undefined));
+    if (hold) held.set(site, hold);
+  }
+  const hasBase = replacements.size > 0 && sites.some(({ context }) => context.endsWith('base[href]'));
+  for (const [site, address] of replacements) {
+    const hold = held.get(site) ?? holdOfReplacement(site, address, hasBase);
     if (hold) held.set(site, hold);
   }
 
@@ -35,7 +62,7 @@ const bytesIn = (text: string): number =>
   /[^\0-\x7f]/.test(text) ? new TextEncoder().encode(text).length : text.length;
 
 /** A longer string may need one more digit, which lengthens the strings around it in turn. */
-function repairLengths(text: string, sites: readonly Site[]): Edit[] {
+function repairLengths(text: string, changes: readonly (readonly [Site, Edit[]])[]): Edit[] {
   const growth = new Map<LengthField, number>();
   const grow = (innermost: LengthField | undefined, edit: Edit): void => {
     for (let field = innermost; field; field = field.outer) {
@@ -46,8 +73,8 @@ function repairLengths(text: string, sites: readonly Site[]): Edit[] {
       growth.set(field, (growth.get(field) ?? 0) + after.length - bytesBefore);
     }
   };
-  for (const site of sites) {
-    for (const edit of site.edits) grow(site.lengthField, edit);
+  for (const [site, edits] of changes) {
+    for (const edit of edits) grow(site.lengthField, edit);
   }
   const innerFirst = [...growth.keys()].sort((a, b) => b.start - a.start);
   return innerFirst.map((field) => {
@@ -62,11 +89,18 @@ function repairLengths(text: string, sites: readonly Site[]): Edit[] {
 }
 
 /** `wanted` must be in the order of the text, as `sites` is. */
-export function planEdits(text: string, sites: readonly Site[], wanted: ReadonlySet<Site>): Plan {
+export function planEdits(
+  text: string,
+  sites: readonly Site[],
+  wanted: ReadonlySet<Site>,
+  replacements: Replacements = new Map(),
+): Plan {
   if (wanted.size === 0) return { edits: [], held: new Map() };
-  const held = findHolds(text, sites, wanted);
-  const going = [...wanted].filter((site) => !held.has(site));
-  const edits = [...going.flatMap((site) => site.edits), ...repairLengths(text, going)];
+  const held = findHolds(text, sites, wanted, replacements);
+  const going = [...wanted]
+    .filter((site) => !held.has(site))
+    .map((site) => [site, editsOf(site, replacements.get(site))] as const);
+  const edits = [...going.flatMap(([, own]) => own), ...repairLengths(text, going)];
   return { edits: edits.sort((a, b) => a.start - b.start), held };
 }
 

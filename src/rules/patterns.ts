@@ -21,12 +21,16 @@ export function hostMatcher(globs: readonly string[]): (host: string) => boolean
   return (host) => patterns.some((pattern) => pattern.test(host));
 }
 
-/** A pattern covers a host, or a URL and all below it. The scheme may be left out. */
+/** A pattern covers a host, or a URL and all below it. With a `$` at its end it covers that URL alone. The scheme may be left out. */
 export function urlMatcher(globs: readonly string[]): (href: string) => boolean {
   const patterns = globs.map((glob) => {
     const bare = String(glob).replace(/^(?:http|ws):\/\//i, '');
     const encoded = /[^\0-\x7f]/.test(bare) ? parseUrl(`http://${bare}`)?.href.slice('http://'.length) : undefined;
-    return new RegExp(`^(?:http|ws)://${globSource(encoded ?? bare)}(?:$|(?<=[/?=&])|[/?#:&])`, 'i');
+    const source = globSource(encoded ?? bare);
+    return new RegExp(
+      `^(?:http|ws)://${bare.endsWith('$') ? `${source}?(?:$|#)` : `${source}(?:$|(?<=[/?=&])|[/?#:&])`}`,
+      'i',
+    );
   });
   return (href) => patterns.some((pattern) => pattern.test(href));
 }

@@ -123,6 +123,10 @@ export const WORDPRESS_CORE_FILE = anyOf(
 /** The toolchain compares a folder that holds one of these with its source. */
 export const CHECKSUM_LIST = anyOf('', 'modules\\.txt', '\\.cargo-checksum\\.json');
 
+export const LIST_OF_COPIES = 'try-https-copies.json';
+export const IS_LIST_OF_COPIES = /^try-https-copies\.json$/;
+export const COPY = /^(?:[\da-f]{20}\.\w+|try-https-copies\.json)$/;
+
 export const PROGRAM_MANIFEST = anyOf(
   '',
   '(?:package|composer|bower|deno)\\.json',

@@ -44,3 +44,13 @@ export function literalOrigin(written: string): URL | undefined {
   const origin = /^(?:http|ws):\/\/[\p{L}\p{N}_.:[\]-]+(?=[/?]|#(?!\{))/iu.exec(written);
   return origin ? parseUrl(origin[0]) : undefined;
 }
+
+/**
+ * Percent-encodes all that could end a URL or start something else in any syntax: quotes, brackets, separators, marks of
+ * comments and templates, and punctuation at the end. Only `&` is then left for a syntax's own escapes.
+ */
+export function plainSpelling(address: string): string {
+  const [, origin = '', rest = ''] = /^([a-z]+:\/\/[^/?#]*)?(.*)$/s.exec(address) ?? [];
+  const encoded = (text: string): string => `%${text.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`;
+  return origin + rest.replace(/[?#]+$/, '').replace(/[^\w./:?=&#%+@~-]|(?<=-)-|[.:_~]$|%(?![\dA-Fa-f]{2})/g, encoded);
+}

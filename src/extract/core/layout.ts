@@ -7,7 +7,8 @@ const SIMPLE_BORDER = /^[ \t]*=+(?: +=+)+[ \t]*$/gm;
 const ADORNMENT = /^\s*([!-/:-@[-`{-~])\1{2,}\s*$/;
 
 interface Tight extends Range {
-  what: string;
+  /** By how much each URL may grow. */
+  room?: number;
 }
 
 /** On the safe side: any character that can be wide counts as two. */
@@ -49,16 +50,16 @@ function findTight({ text, hits }: Passage, gridsOnly: boolean): Tight[] {
     const table = tables[countBelow(tableEnds, hit)];
     if (row < start && (row === gridUpTo || GRID_BORDER.test(lineAt(row)))) {
       gridUpTo = start;
-      tight.push({ start, end, what: 'table' });
+      tight.push({ start, end });
       continue;
     }
     plainUpTo = start;
     if (table && table.start < start) {
-      tight.push({ start, end: Math.min(end, start + table.lastColumn), what: 'table' });
+      tight.push({ start, end: Math.min(end, start + table.lastColumn) });
     } else if (!gridsOnly && ADORNMENT.test(lineAt(end))) {
       const [width, room] = [widthOf(line), widthOf(lineAt(end))];
       // An underline that is far too short is a rule under some text, or the end of a block.
-      if (width + line.split('://').length - 1 > room && room * 2 > width) tight.push({ start, end, what: 'title' });
+      if (room * 2 > width) tight.push({ start, end, room: (room - width) / (line.split('://').length - 1) });
     }
   }
   return tight;
@@ -74,6 +75,8 @@ export function keepingLayout(passage: Passage, read: (passage: Passage) => void
   const ends = tight.map(({ end }) => passage.locate(end));
   for (const site of sites.slice(first)) {
     const range = tight[countBelow(ends, site.start + 1)];
-    if (range && passage.locate(range.start) <= site.start) site.dependent = { hold: 'layout', by: range.what };
+    if (!range || passage.locate(range.start) > site.start) continue;
+    if ((range.room ?? 0) >= 1) site.limit = { hold: 'layout', room: range.room };
+    else site.dependent = { hold: 'layout' };
   }
 }

@@ -32,6 +32,13 @@ export interface LengthField extends Range {
   outer?: LengthField;
 }
 
+/** What keeps another address from taking the place of a URL, although its scheme may change. */
+export interface Limit {
+  hold: Hold;
+  /** By how many characters it may grow. With none, it may not be replaced at all. */
+  room?: number;
+}
+
 /** One value of a row in a dump. */
 export interface Value extends Range {
   column?: string;
@@ -67,6 +74,9 @@ export interface Site extends Range {
   /** What upgrades it. Empty when it takes its scheme from `base`. */
   edits: Edit[];
   layer?: Layer;
+  /** Where its fragment starts, or else `end`. */
+  addressEnd?: number;
+  limit?: Limit;
   cell?: CellPlace;
   base?: Site;
   lengthField?: LengthField;
@@ -103,6 +113,7 @@ export interface Scope extends ReadOptions {
   held?: Hold;
   dependent?: Dependent;
   ownPlace?: boolean;
+  limit?: Limit;
   cell?: CellPlace;
   /** Keys that hold names in this document, although they sound like addresses. */
   holdsName?: (key: string) => boolean;
@@ -165,6 +176,7 @@ export class Passage {
       ownPlace: false,
       holdsName: undefined,
       cell: undefined,
+      limit: undefined,
     };
     const scope = { protocolRelative, singleByte, whole: text, readers, sites: [], path: '', depth: 0, ...inherited };
     return new Passage(text, scope, (offset) => offset);

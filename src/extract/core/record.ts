@@ -83,6 +83,8 @@ export function recordUrl(passage: Passage, from: number, to: number, asked: Use
     placeholder,
     edits: base ? [] : editsFor(passage, start, written, scheme),
     layer: passage.layer,
+    addressEnd: written.includes('#') ? passage.locate(start + written.indexOf('#')) : undefined,
+    limit: scope.limit,
     cell: scope.cell,
     base,
     lengthField: scope.lengthField,

@@ -73,7 +73,11 @@ function readCell(value: Passage, { table, column, isKey, width }: Cell, name: s
   const named = useOfName(value, column ?? '');
   // Each upgrade adds a letter.
   const overflows = width !== undefined && value.text.length + value.hits.length > width;
-  readValue(overflows ? value.with({ held: 'column-full' }) : value, named === 'address' ? 'text' : named, context);
+  const limit =
+    width === undefined
+      ? undefined
+      : ({ hold: 'column-full', room: (width - value.text.length) / value.hits.length } as const);
+  readValue(value.with(overflows ? { held: 'column-full' } : { limit }), named === 'address' ? 'text' : named, context);
 }
 
 /** WordPress's two settings for its own address. */

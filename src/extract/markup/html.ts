@@ -149,7 +149,9 @@ class HtmlReader implements TagVisitor {
       return;
     }
     const role = roleOfAttribute(element, name);
-    readAttribute(role === 'script' || role === 'css' ? this.pinned(value) : value, role, context);
+    // Another address, or a copy with other references in it, may not have the same hash.
+    const hashed = element.attribute('integrity') ? value.with({ limit: { hold: 'integrity' } }) : value;
+    readAttribute(role === 'script' || role === 'css' ? this.pinned(value) : hashed, role, context);
   }
 
   private readCode(tag: Tag, code: Passage): void {
