@@ -6,12 +6,15 @@ import { slashed } from './files/paths.js';
 import { removeIfAbandoned } from './files/replace.js';
 import { type RewriteOptions, rewriteFile } from './files/rewrite-file.js';
 import type { FileScan } from './files/scan-file.js';
-import { type Finding, type Report, UsageError } from './model.js';
+import { type Report, UsageError } from './model.js';
+import { settleCopies } from './remedies/copies.js';
+import { isMended } from './remedies/decisions.js';
+import { type RemedyOptions, remedy } from './remedies/run.js';
 import { reportOf, type ScanOptions, type Survey, survey } from './scan.js';
 import { settle, type VerifyOptions } from './verify/settings.js';
 import { giveVerdicts } from './verify/verdicts.js';
 
-export interface FixOptions extends ScanOptions, VerifyOptions {
+export interface FixOptions extends ScanOptions, VerifyOptions, RemedyOptions {
   /** Write nothing, and mark findings with `wouldRewrite`. */
   dryRun?: boolean;
   /** In a dry run, also give each such finding its `edits`. */
@@ -47,6 +50,7 @@ function checkPatchable({ files, scans }: Survey, patch: string): void {
 /** Finds insecure URLs in files, proves their https twins, and rewrites those that are proved. */
 export async function fix(paths: string | readonly string[], options: FixOptions = {}): Promise<Report> {
   const settings = settle(options);
+  const copies = settleCopies(options, options.cwd ?? process.cwd());
   const surveyed = await survey(paths, options, true);
   const { files, scans, findings, problems, temporaries } = surveyed;
   const sqlPatch = options.sqlPatch === undefined ? undefined : resolve(options.cwd ?? '.', options.sqlPatch);
@@ -56,8 +60,9 @@ export async function fix(paths: string | readonly string[], options: FixOptions
   for (const problem of unready)
     problem.message += ', so nothing was changed. Without --site, the URLs of other hosts can be upgraded now';
   if (unready.length > 0) return reportOf(surveyed);
+  if (options.followMoves || copies || options.decide)
+    problems.push(...(await remedy(findings, options, copies, settings)));
 
-  const isWanted = (finding: Finding): boolean => finding.verdict === 'upgradable';
   const rewriteOptions: RewriteOptions = {
     cwd: realpathSync(options.cwd ?? process.cwd()),
     dryRun: options.dryRun ?? false,
@@ -66,11 +71,11 @@ export async function fix(paths: string | readonly string[], options: FixOptions
     pins: new Set(scans.flatMap((scan) => scan.pins)),
     edits: options.edits,
     onPatch: options.onPatch,
-    isWanted,
+    isWanted: isMended,
   };
   const work = files
     .map((file, index) => ({ file, scan: scans[index] as FileScan }))
-    .filter(({ scan }) => scan.findings.some(isWanted) || (sqlPatch !== undefined && hasRows(scan)));
+    .filter(({ scan }) => scan.findings.some(isMended) || (sqlPatch !== undefined && hasRows(scan)));
   const pace = new Pace(options.signal);
   for (const [index, { file, scan }] of work.entries()) {
     const problem = await pace.run(

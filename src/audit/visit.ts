@@ -1,7 +1,4 @@
-// What auditing one page gives. Plain data: it is kept in the journal and sent through the queue.
-import { createRequire } from 'node:module';
 import type { Kind, Note } from '../model.js';
-import { parseUrl } from '../rules/urls.js';
 
 export interface Sighting {
   url: string;
@@ -49,18 +46,6 @@ export interface Auditor {
   /** Rejects only if no page at all can be audited. */
   visit(url: string): Promise<Visit>;
   close(): Promise<void>;
-}
-
-let suffixes: typeof import('tldts') | undefined;
-
-/** Whether two URLs have one owner, as far as their names tell. */
-export function isSameSite(a: string, b: string): boolean {
-  const [hostA = '', hostB = ''] = [a, b].map((href) => parseUrl(href.replace(/^blob:/, ''))?.hostname);
-  if (hostA === hostB) return true;
-  // The list of public suffixes takes a while to load, and a site with one host does not need it.
-  suffixes ??= createRequire(import.meta.url)('tldts') as typeof import('tldts');
-  const [siteA, siteB] = [hostA, hostB].map((host) => suffixes?.getDomain(host, { allowPrivateDomains: true }) ?? host);
-  return siteA === siteB;
 }
 
 const DOWNLOAD = /\.(?:zip|rar|7z|gz|tgz|bz2|xz|iso|exe|msi|dmg|pkg|apk|deb|rpm|jar|docx?|xlsx?|pptx?)$/i;

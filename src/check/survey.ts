@@ -1,18 +1,13 @@
 // Asks a deployed server everything that `check` judges.
-import type { Socket } from 'node:net';
-import { createSecureContext, type SecureContext, type TLSSocket } from 'node:tls';
+
+import { createSecureContext } from 'node:tls';
 import { Client } from '../net/client.js';
-import { connect, secureContextFor } from '../net/connect.js';
+import { secureContextFor } from '../net/connect.js';
+import { type Handshake, shakeHands } from '../net/handshake.js';
 import { type Answer, Failure, type Observation } from '../net/observation.js';
 import { observe } from '../net/observe.js';
 import type { NetworkSettings } from '../net/settings.js';
 import { UPGRADE_DIRECTIVE } from '../server/header-values.js';
-
-export interface Handshake {
-  protocol: string;
-  /** Milliseconds since 1970. */
-  expires: number;
-}
 
 export interface ServerSurvey {
   http: URL;
@@ -38,35 +33,6 @@ const SECRETS = {
   '/wp-config.php': /^\W*<\?php/,
   '/index.php': /^\W*<\?php/,
 };
-
-async function shakeHands(
-  url: URL,
-  context: SecureContext,
-  { router, timeout }: NetworkSettings,
-): Promise<Handshake | Failure> {
-  let outermost: Socket | undefined;
-  let timer: NodeJS.Timeout | undefined;
-  const onSocket = (socket: Socket): void => {
-    outermost = socket.on('error', () => {});
-  };
-  try {
-    const route = await router.route(url);
-    const late = new Promise<never>((_, reject) => {
-      timer = setTimeout(() => reject(new Failure('timeout', `no answer in ${timeout} ms`)), timeout);
-    });
-    const socket = (await Promise.race([
-      connect({ url, route, context: () => context, timeout, onSocket, onReached: () => {} }),
-      late,
-    ])) as TLSSocket;
-    return { protocol: socket.getProtocol() ?? '', expires: Date.parse(socket.getPeerCertificate().valid_to) };
-  } catch (error) {
-    if (error instanceof Failure) return error;
-    throw error;
-  } finally {
-    clearTimeout(timer);
-    outermost?.destroy();
-  }
-}
 
 export async function surveyServer(http: URL, https: URL, given: NetworkSettings): Promise<ServerSurvey> {
   const asks = { [UPGRADE_DIRECTIVE]: '1' };

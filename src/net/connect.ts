@@ -1,4 +1,5 @@
 // Opens a connection along a route, and names what went wrong if it cannot.
+
 import { constants } from 'node:crypto';
 import { once } from 'node:events';
 import http from 'node:http';
@@ -6,7 +7,7 @@ import net from 'node:net';
 import tls from 'node:tls';
 import { codeOf, messageOf } from '../model.js';
 import { unbracketed } from './addresses.js';
-import { Failure, type Fault } from './observation.js';
+import { type Certificate, Failure, type Fault } from './observation.js';
 import { proxyAuthorization } from './proxies.js';
 import { isSecure, portOf, type Route } from './router.js';
 
@@ -36,15 +37,21 @@ const UNTRUSTED: Record<string, Fault> = {
   CERT_HAS_EXPIRED: 'cert-expired',
 };
 
+export function certificateOf(socket: tls.TLSSocket): Certificate {
+  const { subjectaltname = '', issuer, valid_from: from, valid_to: to } = socket.getPeerCertificate();
+  const hosts = subjectaltname.replaceAll('DNS:', '').split(', ').filter(Boolean);
+  return { hosts, issuer: String(issuer?.O ?? issuer?.CN ?? ''), starts: Date.parse(from), expires: Date.parse(to) };
+}
+
 function certificateFailure(socket: tls.TLSSocket, hostname: string): Failure {
   const code = String(socket.authorizationError);
   const certificate = socket.getPeerCertificate();
   const day = (date: string): string => new Date(date).toISOString().slice(0, 10);
-  const fail = (fault: Fault, detail: string): Failure => new Failure(fault, detail, true);
+  const fail = (fault: Fault, detail: string): Failure => new Failure(fault, detail, true, certificateOf(socket));
   // OpenSSL names one fault of several. A missing intermediate, which browsers mend, must not hide a fatal one.
   if (UNTRUSTED[code] === 'cert-self-signed') return fail('cert-self-signed', '');
   if (tls.checkServerIdentity(hostname, certificate)) {
-    return fail('cert-wrong-host', certificate.subjectaltname?.replaceAll('DNS:', '').split(', ', 3).join(', ') ?? '');
+    return fail('cert-wrong-host', certificateOf(socket).hosts.slice(0, 3).join(', '));
   }
   if (Date.parse(certificate.valid_to) < Date.now()) return fail('cert-expired', day(certificate.valid_to));
   if (Date.parse(certificate.valid_from) > Date.now()) return fail('cert-not-yet-valid', day(certificate.valid_from));

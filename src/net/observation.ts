@@ -24,12 +24,21 @@ export type Fault =
   | 'private-address'
   | 'bad-redirect';
 
+export interface Certificate {
+  hosts: string[];
+  issuer: string;
+  /** Milliseconds since 1970. */
+  starts: number;
+  expires: number;
+}
+
 export class Failure extends Error {
   constructor(
     readonly fault: Fault,
     readonly detail: string,
     /** No connection was made, so other URLs of the origin will fare alike. */
     readonly beforeConnecting = false,
+    readonly certificate?: Certificate,
   ) {
     super(detail);
   }
@@ -58,6 +67,10 @@ export type Ending =
 export interface Observation {
   /** Each URL in the chain, from the first. */
   chain: string[];
+  /** The status of each answer, as far as there were any. */
+  statuses: number[];
+  /** The last fragment that a redirect named, with its `#`. */
+  fragment: string;
   /** The first answer had a valid HSTS header. */
   hsts: boolean;
   ending: Ending;

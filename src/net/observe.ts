@@ -49,8 +49,9 @@ export async function observe(
   const chain = [start.href];
   const asked = new Set<string>();
   let { jar } = options;
-  let hsts = false;
-  const end = (ending: Ending): Observation => ({ chain, hsts, ending });
+  const statuses: number[] = [];
+  let [hsts, fragment] = [false, ''];
+  const end = (ending: Ending): Observation => ({ chain, statuses, fragment, hsts, ending });
   const badRedirect = (detail: string): Observation => end({ type: 'failure', fault: 'bad-redirect', detail });
 
   for (let url = start; ; ) {
@@ -62,6 +63,7 @@ export async function observe(
 
     const answer = await client.get(url, headers, options.limit);
     if (answer instanceof Failure) return end({ type: 'failure', fault: answer.fault, detail: answer.detail });
+    statuses.push(answer.status);
     if (chain.length === 1 && !isInsecure(url))
       hsts = Boolean(parseHsts(answer.headers['strict-transport-security'])?.maxAge);
     const location = locationOf(answer);
@@ -70,6 +72,7 @@ export async function observe(
     const next = parseUrl(location, url);
     if (!next || !/^(?:http|ws)s?:$/.test(next.protocol))
       return badRedirect('it redirects to something that is no web address');
+    fragment = next.hash || fragment;
     [next.hash, next.username, next.password] = ['', '', ''];
     // A page that refreshes itself is no redirect.
     if (next.href === url.href && !isRedirect(answer.status)) return end({ type: 'answer', answer });

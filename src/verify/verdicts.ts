@@ -16,7 +16,7 @@ import { isOwnAddress, proveOwnHosts } from './schedule/own-site.js';
 import { reasonFromKind, triage } from './schedule/triage.js';
 import { type Settings, settle, type VerifyOptions } from './settings.js';
 
-function record(finding: Finding, { reason, detail, suggestion }: Judgement): void {
+export function record(finding: Finding, { reason, detail, suggestion }: Judgement): void {
   finding.verdict = VERDICT_OF[reason];
   finding.reason = reason;
   finding.rewritten = false;
@@ -80,7 +80,8 @@ export async function giveVerdicts(findings: readonly Finding[], settings: Setti
 
 function freshFinding(given: Finding | string): Finding {
   if (typeof given === 'object' && typeof given?.url === 'string') {
-    const { detail, suggestion, cached, patched, held, wouldRewrite, edits, ...place } = given;
+    const { detail, suggestion, cached, patched, remedy, replacement, obstacle, held, wouldRewrite, edits, ...place } =
+      given;
     return { ...place, ...(isDependence(held) && { held }), url: maskSecrets(given.url) };
   }
   const url = parseUrl(String(given));

@@ -7,13 +7,14 @@ import { type Tag, walkTags } from '../../extract/markup/tags.js';
 import { readCss } from '../../extract/styles/css.js';
 import { isMixed } from '../../model.js';
 import { familyOf } from '../../net/families.js';
+import { isSameSite } from '../../net/owners.js';
 import { textOf } from '../../net/text.js';
 import { roleOfAttribute } from '../../rules/elements.js';
 import { upgradesRequests } from '../../rules/policies.js';
 import { isUntrusted, parseUrl, withoutFragment } from '../../rules/urls.js';
 import { Fetcher } from '../fetcher.js';
 import type { AuditSettings } from '../settings.js';
-import { type Auditor, isDownload, isSameSite, type Link, type Sighting, type Visit } from '../visit.js';
+import { type Auditor, isDownload, type Link, type Sighting, type Visit } from '../visit.js';
 import { sitesIn } from './sources.js';
 
 const MAX_BODY = 16 << 20;

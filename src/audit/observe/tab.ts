@@ -2,8 +2,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { BrowserContext, Page } from 'playwright-core';
 import { readHtml } from '../../extract/markup/html.js';
+import { isSameSite } from '../../net/owners.js';
 import { lookUp } from '../../rules/elements.js';
-import { isSameSite, type Visit } from '../visit.js';
+import type { Visit } from '../visit.js';
 import type { Gateway } from './gateway.js';
 import { revealLazyContent, type Snapshot, takeSnapshot } from './in-page.js';
 import { hasUpgradePolicy, interpret, type Written } from './interpret.js';

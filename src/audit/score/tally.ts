@@ -11,9 +11,10 @@ import {
   type Note,
   type Problem,
 } from '../../model.js';
+import { isSameSite } from '../../net/owners.js';
 import type { OwnHosts } from '../../rules/own-hosts.js';
 import { maskSecrets } from '../../rules/secrets.js';
-import { type Audited, isSameSite, type PageNote, type Sighting, type Visit } from '../visit.js';
+import type { Audited, PageNote, Sighting, Visit } from '../visit.js';
 
 interface Tallied extends AuditedPage {
   secure: number;

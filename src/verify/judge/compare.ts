@@ -47,7 +47,7 @@ function comparePages(looks: Looks<Served>): Comparison {
   const isOther =
     (a.title !== b.title && a.headings !== b.headings && shareOf(hunks, a.tokens, b.tokens) > 0.1) ||
     (shareOf(hunks, a.tokens, b.tokens) > DIFFERENT_SHARE && !(isNamedAlike && isShort));
-  return isOther ? DIFFERENT : unlessSteady(detail);
+  return isOther ? { ...DIFFERENT, detail } : unlessSteady(detail);
 }
 
 /** Only at the start of a line, where it cannot be inside a string or a pattern. */

@@ -36,10 +36,11 @@ const RANGE_SIZE = 32 << 10;
 /** While bodies of this size wait to be judged, no new URL is begun. */
 const MOST_BYTES_HELD = 48 << 20;
 
-function decoyBeside(twin: URL): URL {
-  const extension = /\.\w{1,5}$/.exec(twin.pathname)?.[0] ?? '';
-  const folder = twin.pathname.replace(/[^/]*\/?$/, '') || '/';
-  return new URL(`${twin.origin}${folder}${randomBytes(6).toString('hex')}${extension}`);
+/** A made-up address in the same folder and of the same type. */
+export function decoyBeside(url: URL): URL {
+  const extension = /\.\w{1,5}$/.exec(url.pathname)?.[0] ?? '';
+  const folder = url.pathname.replace(/[^/]*\/?$/, '') || '/';
+  return new URL(`${url.origin}${folder}${randomBytes(6).toString('hex')}${extension}`);
 }
 
 /** Gathers the evidence for URLs, and no more of it than their verdicts need. */
@@ -56,9 +57,10 @@ export class Prober {
     this.judges = new Judges(settings.onDebug);
   }
 
-  async probe(question: Question): Promise<Judgements> {
+  /** `onSides` is shown the first look at each side. */
+  async probe(question: Question, onSides?: (sides: Observation[]) => void): Promise<Judgements> {
     while (this.bytesHeld > MOST_BYTES_HELD) await new Promise<void>((resolve) => this.waitingForRoom.push(resolve));
-    const { ruling, host } = await this.rule(question);
+    const { ruling, host } = await this.rule(question, onSides);
     if (!ruling) return { host };
     const { wants, needs, ...judgement } = ruling;
     return { exact: (needs && (await this.parts.doubtAmong(needs))) ?? judgement, host };
@@ -73,7 +75,10 @@ export class Prober {
   }
 
   /** Asks both sides once, at the same time, and asks more only of what is then in doubt. */
-  private async rule({ href, endpoint, exact }: Question): Promise<{ ruling?: Ruling; host?: Judgement }> {
+  private async rule(
+    { href, endpoint, exact }: Question,
+    onSides?: (sides: Observation[]) => void,
+  ): Promise<{ ruling?: Ruling; host?: Judgement }> {
     const url = new URL(href);
     const twin = twinOf(url);
     let held = 0;
@@ -85,6 +90,7 @@ export class Prober {
     };
     try {
       const [http, https] = await Promise.all([keep(url), keep(twin)]);
+      onSides?.([http, https]);
       const host = href === `${url.origin}/` ? judgeHost(http, https) : undefined;
       if (!exact) return { host };
       const evidence: Evidence = { http, https, endpoint };

@@ -1,0 +1,39 @@
+import type { Socket } from 'node:net';
+import type { SecureContext, TLSSocket } from 'node:tls';
+import { certificateOf, connect } from './connect.js';
+import { type Certificate, Failure } from './observation.js';
+import type { NetworkSettings } from './settings.js';
+
+export interface Handshake extends Certificate {
+  protocol: string;
+}
+
+/** Connects only to see the certificate. */
+export async function shakeHands(
+  url: URL,
+  context: SecureContext,
+  { router, timeout }: NetworkSettings,
+): Promise<Handshake | Failure> {
+  let outermost: Socket | undefined;
+  let timer: NodeJS.Timeout | undefined;
+  const onSocket = (socket: Socket): void => {
+    outermost = socket.on('error', () => {});
+  };
+  try {
+    const route = await router.route(url);
+    const late = new Promise<never>((_, reject) => {
+      timer = setTimeout(() => reject(new Failure('timeout', `no answer in ${timeout} ms`)), timeout);
+    });
+    const socket = (await Promise.race([
+      connect({ url, route, context: () => context, timeout, onSocket, onReached: () => {} }),
+      late,
+    ])) as TLSSocket;
+    return { protocol: socket.getProtocol() ?? '', ...certificateOf(socket) };
+  } catch (error) {
+    if (error instanceof Failure) return error;
+    throw error;
+  } finally {
+    clearTimeout(timer);
+    outermost?.destroy();
+  }
+}

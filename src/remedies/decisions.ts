@@ -1,0 +1,138 @@
+// Puts what is left to a person, one URL at a time.
+import { type Finding, isSettled, KINDS, UsageError } from '../model.js';
+import { literalOrigin, parseUrl, plainSpelling, withoutFragment } from '../rules/urls.js';
+import type { Outcome } from './outcome.js';
+
+export interface Question {
+  /** Without its fragment. */
+  url: string;
+  host: string;
+  /** Each place where it stands, worst first. */
+  findings: readonly Finding[];
+  /** Where it has moved, if that can be followed. */
+  move?: string;
+  canCopy: boolean;
+  /** Why the previous answer could not be carried out. */
+  obstacle?: string;
+  /** How many more questions there are, in all and about this host. */
+  left: number;
+  leftOnHost: number;
+}
+
+export interface Decision {
+  /** `allow` leaves it and no longer counts it. `quit` keeps the answers so far. */
+  action: 'upgrade' | 'move' | 'copy' | 'replace' | 'leave' | 'allow' | 'quit';
+  /** For `replace`: an https URL, or a path from the site's root. */
+  address?: string;
+  /** The same goes for the host's other URLs. Those for which it cannot be done are still asked about. */
+  wholeHost?: boolean;
+}
+
+export type Decide = (question: Question) => Decision | Promise<Decision>;
+
+export interface Means {
+  move(finding: Finding): Promise<Outcome>;
+  copy?(finding: Finding): Promise<Outcome>;
+}
+
+export const isMended = ({ verdict, remedy }: Finding): boolean => verdict === 'upgradable' || remedy !== undefined;
+
+/** Notes the outcome on the finding, and gives whether it is mended. */
+export function apply(finding: Finding, remedy: Finding['remedy'], { address, obstacle }: Outcome): boolean {
+  if (address === undefined) {
+    finding.obstacle = obstacle;
+    return false;
+  }
+  Object.assign(finding, { remedy, replacement: address });
+  delete finding.obstacle;
+  return true;
+}
+
+export function typedAddress(text: string): Outcome {
+  const url = /^(?:https:\/\/|\/(?![/\\]))/i.test(text.trim())
+    ? parseUrl(text.trim(), 'https://site.invalid')
+    : undefined;
+  if (!url || url.username || !/^[\w.:[\]-]+$/.test(url.host))
+    return { obstacle: "give an https URL, or a path from the site's root" };
+  return { address: plainSpelling(url.hostname === 'site.invalid' ? url.href.slice(url.origin.length) : url.href) };
+}
+
+/** Gives why nothing could be done, if so. */
+async function carryOut(
+  { action, address = '' }: Decision,
+  findings: readonly Finding[],
+  means: Means,
+): Promise<string | undefined> {
+  const outcomeOf = async (finding: Finding): Promise<Outcome> => {
+    if (finding.placeholder) return { obstacle: 'part of it is filled in later, so only its scheme can change' };
+    if (action === 'replace') return typedAddress(address);
+    return (
+      (await (action === 'move' ? means.move(finding) : means.copy?.(finding))) ?? {
+        obstacle: 'no folder for copies is given',
+      }
+    );
+  };
+  switch (action) {
+    case 'leave':
+    case 'quit':
+      return undefined;
+    case 'allow':
+    case 'upgrade':
+      for (const finding of findings)
+        Object.assign(finding, action === 'allow' ? { allowed: true } : { remedy: action });
+      return undefined;
+    case 'move':
+    case 'copy':
+    case 'replace': {
+      for (const finding of findings) apply(finding, action, await outcomeOf(finding));
+      return findings.some(isMended) ? undefined : findings[0]?.obstacle;
+    }
+    default:
+      throw new UsageError(`"${action}" is no action that decide can give`);
+  }
+}
+
+const hostOf = ({ url }: Finding): string => (literalOrigin(url) ?? parseUrl(url))?.host ?? '';
+
+export async function askAbout(all: readonly Finding[], decide: Decide, means: Means): Promise<void> {
+  const open = all.filter((one) => !isSettled(one) && !isMended(one) && !one.held && one.reason !== 'placeholder-host');
+  // What goes for a link does not go for a code sample with the same URL.
+  const classOf = (finding: Finding): string => `${finding.kind === 'literal'} ${hostOf(finding)}`;
+  const groups = new Map<string, Finding[]>();
+  const leftOn = new Map<string, number>();
+  for (const finding of open.toSorted((a, b) => KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind))) {
+    const key = `${classOf(finding)} ${withoutFragment(finding.url)}`;
+    if (groups.get(key)?.push(finding)) continue;
+    groups.set(key, [finding]);
+    leftOn.set(classOf(finding), (leftOn.get(classOf(finding)) ?? 0) + 1);
+  }
+
+  const standing = new Map<string, Decision>();
+  let left = groups.size;
+  for (const findings of groups.values()) {
+    const first = findings[0] as Finding;
+    const leftOnHost = (leftOn.get(classOf(first)) ?? 1) - 1;
+    leftOn.set(classOf(first), leftOnHost);
+    left--;
+    const earlier = standing.get(classOf(first));
+    let obstacle = earlier ? await carryOut(earlier, findings, means) : first.obstacle;
+    if (earlier && !obstacle) continue;
+    const move = first.suggestion ? (await means.move(first)).address : undefined;
+    const canCopy = Boolean(means.copy) && findings.some(({ loads, placeholder }) => loads && !placeholder);
+    do {
+      const decision = await decide({
+        url: withoutFragment(first.url),
+        host: hostOf(first),
+        findings,
+        move,
+        canCopy,
+        obstacle,
+        left,
+        leftOnHost,
+      });
+      if (decision.action === 'quit') return;
+      if (decision.wholeHost && decision.action !== 'replace') standing.set(classOf(first), decision);
+      obstacle = await carryOut(decision, findings, means);
+    } while (obstacle);
+  }
+}

@@ -1,0 +1,82 @@
+// Where a URL has moved for good, and whether that address can be written in its place.
+import type { Finding } from '../model.js';
+import { type Family, familyOf } from '../net/families.js';
+import type { Observation } from '../net/observation.js';
+import { isSameSite } from '../net/owners.js';
+import { carriesSecret } from '../rules/secrets.js';
+import { plainSpelling, withoutFragment } from '../rules/urls.js';
+import { answerOf, judgeAgainstDecoy } from '../verify/judge/reasons.js';
+import { decoyBeside } from '../verify/schedule/probe.js';
+import type { Look, Outcome } from './outcome.js';
+
+const HOME = /^\/(?:[a-z]{2}(?:[-_][a-z]{2})?(?:\/|$))?(?:(?:index|default|home)(?:\.\w+|\/)?)?$/i;
+const LOGIN = /(?:^|[./_-])(?:log-?[io]n|sign[-_]?in|sso|saml|oauth2?|auth(?:orize)?|consent)(?:$|[./_-])/i;
+const RETURNS = /[?&](?:return|redirect|continue|next|goto|service|came_?from)\w*=/i;
+const SESSION = /;\s*\w*sess\w*=|[?&](?:\w*sess\w*|sid|cfid)=|\/\(S\(\w+\)\)/i;
+const ERROR_PAGE = /(?:^|\/)(?:404|not-?_?found|error)(?:\.\w+|\/)?$/i;
+
+const isHome = ({ pathname, search }: URL): boolean =>
+  HOME.test(pathname) && !/=/.test(search.replace(/[?&](?:utm_\w+|ref|from|source|lang|hl)=[^&]*/g, ''));
+const endOf = ({ chain }: Observation): URL => new URL(chain.at(-1) ?? '');
+
+/** What the redirects alone show to be wrong. */
+function obstacleIn(side: Observation): string | undefined {
+  const [from, to, answer] = [new URL(side.chain[0] ?? ''), endOf(side), answerOf(side)];
+  if (to.protocol !== 'https:' || answer?.status !== 200) return 'it does not lead to a working https address';
+  if (!side.statuses.slice(0, -1).every((status) => status === 301 || status === 308))
+    return 'the redirect is not permanent';
+  if (isHome(to) && !isHome(from)) return 'it leads to a home page';
+  if (ERROR_PAGE.test(to.pathname)) return 'it leads to an error page';
+  if (carriesSecret(to.href) || SESSION.test(to.href)) return 'the new address has a token or a session in it';
+  // Many pages have a small form for members. A login has little else.
+  const html = answer.body.toString('latin1');
+  const asksPassword =
+    /<input[^>]+type=["']?password/i.test(html) &&
+    (/<(?:title|h1)[^>]*>[^<]*(?:log|sign) ?[io]n/i.test(html) || html.length < 4096);
+  const isLogin = (url: URL): boolean => LOGIN.test(url.hostname + url.pathname) || RETURNS.test(url.search);
+  return (isLogin(to) || asksPassword) && !isLogin(from) ? 'it leads to a login' : undefined;
+}
+
+type Move = Outcome & { family?: Family };
+
+async function findMove(href: string, look: Look): Promise<Move> {
+  const side = await look(new URL(href), { followAll: true });
+  const obstacle = obstacleIn(side);
+  if (obstacle) return { obstacle };
+
+  // As it will be written, and without the cookies that the redirects may have set.
+  const target = new URL(plainSpelling(endOf(side).href));
+  const [direct, fromOld, besideNew] = await Promise.all([
+    look(target),
+    look(decoyBeside(new URL(href)), { followAll: true }),
+    look(decoyBeside(target)),
+  ]);
+  const answer = answerOf(direct);
+  if (answer?.status !== 200 || direct.chain.length > 1) return { obstacle: 'the new address does not work by itself' };
+  // A site that has moved as a whole may well send all else to its new home page.
+  const takesAll =
+    endOf(fromOld).pathname === target.pathname && endOf(fromOld).host === target.host && !isHome(new URL(href));
+  if (takesAll || judgeAgainstDecoy(direct, besideNew).reason !== 'only-https-works')
+    return { obstacle: 'any address there leads to the same' };
+  return { address: plainSpelling(target.href + side.fragment), family: familyOf(answer) };
+}
+
+export class Mover {
+  private readonly moves = new Map<string, Promise<Move>>();
+
+  constructor(private readonly look: Look) {}
+
+  async move({ url, kind, loads, context }: Finding): Promise<Outcome> {
+    const href = withoutFragment(url);
+    if (!this.moves.has(href)) this.moves.set(href, findMove(href, this.look));
+    const { address, obstacle, family } = await (this.moves.get(href) as Promise<Move>);
+    if (address === undefined) return { obstacle };
+    if (loads && family === 'page') return { obstacle: `it leads to a page, and no ${loads}` };
+    // Whoever buys an expired domain can redirect it.
+    const needsTrust =
+      kind === 'form' || (kind === 'blocked' && !/^(?:image|font)$/.test(loads ?? '') && !/frame\[/.test(context));
+    return needsTrust && !isSameSite(url, address)
+      ? { obstacle: 'it runs code or takes data, and has moved to another domain' }
+      : { address };
+  }
+}

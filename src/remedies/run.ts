@@ -1,0 +1,77 @@
+// Mends what has no proved twin, in the ways that were asked for. It only chooses addresses: the one rewriter writes them.
+import { Limiter, untilAborted } from '../concurrency.js';
+import { type Finding, isSettled, type Problem } from '../model.js';
+import { Client } from '../net/client.js';
+import { observe } from '../net/observe.js';
+import { counted } from '../report/terminal.js';
+import type { Settings } from '../verify/settings.js';
+import { Copier, type CopyOptions, type CopySettings } from './copies.js';
+import { apply, askAbout, type Decide, isMended, type Means } from './decisions.js';
+import { Mover } from './moves.js';
+import type { Look } from './outcome.js';
+
+export interface RemedyOptions extends CopyOptions {
+  /** Where a URL has no proved twin but has moved for good to an https address, write that address. */
+  followMoves?: boolean;
+  /** Is asked about each URL that is left, worst first. */
+  decide?: Decide;
+  dryRun?: boolean;
+}
+
+const URLS_AT_ONCE = 16;
+
+/** The settings of a WordPress block must name the same picture as its markup. */
+function keepBlocksInStep(findings: readonly Finding[]): void {
+  const keyOf = ({ file, table, row, url }: Finding): string => `${file} ${table} ${row} ${url}`;
+  const copied = new Map(findings.flatMap((one) => (one.remedy === 'copy' ? [[keyOf(one), one.replacement]] : [])));
+  for (const finding of copied.size > 0 ? findings : []) {
+    const address = copied.get(keyOf(finding));
+    if (address && !finding.held && !isSettled(finding) && /(?:^| )block > /.test(finding.context))
+      apply(finding, 'copy', { address });
+  }
+}
+
+export async function remedy(
+  findings: readonly Finding[],
+  options: RemedyOptions,
+  copies: CopySettings | undefined,
+  settings: Settings,
+): Promise<Problem[]> {
+  const client = new Client(settings);
+  const look: Look = (url, more) => observe(url, client, settings, more);
+  const [mover, copier] = [new Mover(look), copies && new Copier(copies, look, options.dryRun ?? false)];
+  const offline = { obstacle: 'no request may be made' };
+  const means: Means = {
+    move: async (finding) => (settings.offline ? offline : mover.move(finding)),
+    copy:
+      copier &&
+      (async ({ url, loads }) =>
+        settings.offline
+          ? offline
+          : loads
+            ? copier.copy(url, loads)
+            : { obstacle: 'links and frames are never copied' }),
+  };
+  const mend = async (finding: Finding): Promise<void> => {
+    if (options.followMoves && finding.suggestion && apply(finding, 'move', await means.move(finding))) return;
+    if (means.copy && finding.loads && finding.verdict === 'http-only')
+      apply(finding, 'copy', await means.copy(finding));
+  };
+
+  const limiter = new Limiter(URLS_AT_ONCE, URLS_AT_ONCE);
+  // In a string of unknown use, nobody can tell how another address would have to be written.
+  const open = findings.filter(
+    (one) => (one.suggestion || one.loads) && !isMended(one) && !one.placeholder && one.kind !== 'literal',
+  );
+  try {
+    await untilAborted(Promise.all(open.map((finding) => limiter.run('', () => mend(finding)))), settings.signal);
+    if (options.decide) await askAbout(findings, options.decide, means);
+  } finally {
+    client.close();
+    await copier?.writeManifest();
+  }
+  keepBlocksInStep(findings);
+  if (!copier?.stored.size) return [];
+  const made = `${counted(copier.stored.size, 'file')} ${options.dryRun ? 'would be copied' : 'copied'} to ${options.copyTo}`;
+  return [{ code: 'copies-made', message: `${made}. Whether you may host a copy is yours to check` }];
+}
