@@ -2,10 +2,13 @@ import type { AuditOptions } from './audit/settings.js';
 import type { AuditReport } from './model.js';
 
 export type { AuditOptions } from './audit/settings.js';
+export { explain } from './explain.js';
 export { type FixOptions, fix } from './fix.js';
 export type {
   AuditedPage,
   AuditReport,
+  ExplainedReport,
+  Explanation,
   Finding,
   Hold,
   HostSummary,
@@ -20,6 +23,7 @@ export type {
   Verdict,
 } from './model.js';
 export type { HostHeader } from './net/settings.js';
+export type { Decision, Question } from './remedies/decisions.js';
 export { type ScanOptions, scan } from './scan.js';
 export type { VerifyOptions } from './verify/settings.js';
 export { verify } from './verify/verdicts.js';

@@ -15,7 +15,7 @@ it.each([
   const program = `${load}; library.fix(process.argv[1], { assume: ['*'] }).then(() => console.log(Object.keys(library).join()))`;
   expect(await run(process.execPath, [`--input-type=${type}`, '-e', program, cwd], { cwd: ROOT })).toEqual({
     code: 0,
-    stdout: 'audit,fix,scan,verify\n',
+    stdout: 'audit,explain,fix,scan,verify\n',
     stderr: '',
   });
   expect(read(cwd, 'a.html')).toContain('https:');
