@@ -4,18 +4,21 @@ import { applyBaseline, baselineOf, formatBaseline, readBaseline } from '../ci/b
 import { isAudit, KINDS, type Kind, type Problem, type Report, UsageError } from '../model.js';
 import { needsAttention } from '../report/outcomes.js';
 import { counted, neutralize, type Paint, painter } from '../report/terminal.js';
-import { formatText, type TextOptions } from '../report/text.js';
+import { formatText } from '../report/text.js';
+import type { FormatOptions } from '../report/to-do.js';
 import { type FORMATS, MILDEST } from './choices.js';
+import { type NextFlags, nextCommand } from './next-step.js';
 
 export const EXIT = { clean: 0, findings: 1, error: 2 } as const;
 
-export interface OutputFlags {
+export interface OutputFlags extends NextFlags {
   format: (typeof FORMATS)[number];
   failOn: keyof typeof MILDEST;
   output?: string;
   baseline?: string;
   updateBaseline?: boolean;
   verbose?: boolean;
+  all?: boolean;
   silent?: boolean;
   debug?: boolean;
 }
@@ -57,6 +60,7 @@ const isOnlyWarning = ({ code }: Problem): boolean =>
     'archive',
     'character-set',
     'site-not-ready',
+    'copies-made',
     'cache-unusable',
     'crawl-limited',
   ].includes(code);
@@ -80,7 +84,7 @@ function warnOfTimeouts({ findings }: Report): void {
   }
 }
 
-type Formatter = (report: Report, options: TextOptions) => Iterable<string>;
+type Formatter = (report: Report, options: FormatOptions) => Iterable<string>;
 
 /** Each is loaded only when it is asked for. */
 const FORMATTERS: Record<OutputFlags['format'], (report: Report) => Promise<Formatter>> = {
@@ -122,7 +126,9 @@ export async function conclude(
   if (flags.baseline !== undefined) await markBaselined(report, flags.baseline, flags.updateBaseline);
   process.exitCode = exitStatus(report, flags);
   const format = await FORMATTERS[flags.format](report);
-  await print(flags, (paint) => format(report, { verbose: flags.verbose ?? false, paint }), stream);
+  const { all = false, verbose = false } = flags;
+  const next = nextCommand(report, flags, process.argv.slice(2));
+  await print(flags, (paint) => format(report, { verbose: verbose || all, all, next, paint }), stream);
   for (const { file, message } of report.problems) warn(file ? `${file} was left: ${message}` : message);
   warnOfTimeouts(report);
 }

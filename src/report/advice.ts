@@ -4,6 +4,7 @@ import { answersOnHttps, type Finding, type Hold, type Kind, type Note, type Rea
 type Advice = readonly [cause: string, nextStep?: string];
 
 const COPY_OR_ASK = 'Host a copy or ask the owner.';
+const LOOK_OR_COPY = 'Look for its https address, or host a copy.';
 const OPEN_BOTH = 'Open both in a browser, and use --assume if they agree.';
 
 const REASONS: Record<Reason, Advice> = {
@@ -29,11 +30,11 @@ const REASONS: Record<Reason, Advice> = {
     'https certificate does not come from a trusted authority',
     'If the authority is your own, pass --cacert.',
   ],
-  'https-not-found': ['the https twin is not found', 'Look for its https address, or host a copy.'],
+  'https-not-found': ['the https twin is not found', LOOK_OR_COPY],
   'https-refuses': ['the https twin refuses the request', COPY_OR_ASK],
   'https-broken-redirect': ['the https twin redirects to nowhere', COPY_OR_ASK],
   'redirects-through-http': ['the https twin redirects back to http', COPY_OR_ASK],
-  'different-content': ['the https twin serves something else', 'Look for its https address, or host a copy.'],
+  'different-content': ['the https twin serves something else', LOOK_OR_COPY],
 
   timeout: ['it timed out', 'Run again with a larger --timeout.'],
   'rate-limited': ['the host asks for fewer requests', 'Run again later, or with a smaller --per-host.'],
@@ -102,7 +103,7 @@ export const HOLDS: Record<Hold, Advice> = {
   translated: ['translations are looked up by this text ({})', 'Change it together with each catalogue.'],
   'beside-twin': ['it is http on purpose, being beside its https twin or in a table of redirects'],
   'needs-http': ['{} must be reached over plain http'],
-  layout: ['one more letter would break the {}', 'Make room for it and run again.'],
+  layout: ['a longer address would break a drawn table or title', 'Make room for it and run again.'],
   integrity: ['an integrity hash pins this content', 'Change it by hand and update the hash.'],
   signed: ['a signature covers it', 'Change it at its source, which signs it again.'],
   serialized: [
@@ -126,6 +127,13 @@ export const HOLDS: Record<Hold, Advice> = {
   'write-failed': ['the file could not be written', 'Mend the cause and run again.'],
 };
 
+const REMEDIES: Record<NonNullable<Finding['remedy']>, string> = {
+  move: 'it has moved for good',
+  copy: 'the site hosts a copy',
+  upgrade: 'you chose to upgrade it',
+  replace: 'you gave another address',
+};
+
 const FIX = 'Run `try-https fix` to prove and rewrite it.';
 const UNVERIFIED: Record<Kind, Advice> = {
   blocked: ['browsers refuse to load it on an https page', FIX],
@@ -146,13 +154,18 @@ export const NOTES: Record<Note['code'], string> = {
 
 function nextStepFor(finding: Finding, usual: string): string {
   const { verdict, suggestion, page, firstParty, context, held } = finding;
-  if (suggestion) return `It has moved: use ${suggestion}`;
+  if (suggestion && !held)
+    return finding.obstacle ? `See whether ${suggestion} will do.` : `It has moved: use ${suggestion}`;
   if (finding.own && verdict === 'http-only' && context !== 'document')
     return 'It is on your own site: make it work on https.';
   if (finding.own && /ask the owner/i.test(usual)) return 'It is on your own site: mend it there.';
   if (context === 'document' && page) {
     if (verdict === 'http-only') return 'Set up https for the site itself first.';
     return answersOnHttps(finding) ? 'The site itself answers on https.' : usual;
+  }
+  if (finding.kind === 'link' || finding.kind === 'text' || finding.kind === 'form') {
+    if (usual === COPY_OR_ASK) return 'Ask the owner for https, or use another site.';
+    if (usual === LOOK_OR_COPY) return 'Look for its https address.';
   }
   if (verdict !== 'upgradable' || !page || held) return usual;
   return firstParty === false && !finding.own ? 'Ask the owner of the initiator to use https.' : 'Change it to https.';
@@ -161,6 +174,7 @@ function nextStepFor(finding: Finding, usual: string): string {
 export function adviceFor(finding: Finding): { cause: string; nextStep: string } {
   const { kind, allowed, reason, heldBy } = finding;
   if (kind === 'identifier' && heldBy) return { cause: `${heldBy} uses it as a name`, nextStep: '' };
+  if (finding.remedy && !finding.held) return { cause: REMEDIES[finding.remedy], nextStep: '' };
   const held = allowed ? undefined : finding.held;
   const detail = held ? heldBy : finding.detail;
   const [cause, nextStep = ''] = held
@@ -171,7 +185,11 @@ export function adviceFor(finding: Finding): { cause: string; nextStep: string }
         ? REASONS.allowed
         : UNVERIFIED[kind];
   const suffix = detail && !held && !cause.includes('{}') ? ` (${detail})` : '';
-  return { cause: cause.replace('{}', () => detail ?? '') + suffix, nextStep: nextStepFor(finding, nextStep) };
+  const obstacle = finding.obstacle ? `; not mended, since ${finding.obstacle}` : '';
+  return {
+    cause: cause.replace('{}', () => detail ?? '') + suffix + obstacle,
+    nextStep: nextStepFor(finding, nextStep),
+  };
 }
 
 /** The URL, its kind, the cause and the next step, on one line. */

@@ -2,7 +2,8 @@ import { type AuditReport, answersOnHttps, type Finding, isMixed } from '../mode
 import { NOTES } from './advice.js';
 import { outcomeOf } from './outcomes.js';
 import { counted, neutralize } from './terminal.js';
-import { describe, SHORT_LIST, type TextOptions, tally } from './text.js';
+import { formatNext, formatTasks, SHORT_LIST } from './text.js';
+import { type FormatOptions, tally } from './to-do.js';
 
 /** The answer to "can I flip the switch?", for a site that is still on http. */
 function readiness(findings: readonly Finding[]): string {
@@ -28,7 +29,8 @@ function readiness(findings: readonly Finding[]): string {
   return `Can it move to https? ${answer} ${ready ? '' : 'The site itself is not proved on https. '}${content}\n`;
 }
 
-export function* formatAuditText(report: AuditReport, { verbose, paint }: TextOptions): Generator<string> {
+export function* formatAuditText(report: AuditReport, options: FormatOptions): Generator<string> {
+  const { verbose, paint } = options;
   const { findings, pages, hosts, notes, score } = report;
   function* section<Item>(title: string, items: readonly Item[], line: (item: Item) => string): Generator<string> {
     if (items.length === 0) return;
@@ -38,18 +40,8 @@ export function* formatAuditText(report: AuditReport, { verbose, paint }: TextOp
       ? `  and ${items.length - SHORT_LIST} more; add --verbose to see all\n\n`
       : '\n';
   }
-  const finding = (one: Finding): string => describe(one, paint);
 
-  yield* section(
-    'Asked for by the site itself',
-    findings.filter(({ firstParty }) => firstParty),
-    finding,
-  );
-  yield* section(
-    'Asked for by third parties',
-    findings.filter(({ firstParty }) => !firstParty),
-    finding,
-  );
+  yield* formatTasks(findings, options);
   yield* section(
     'Hosts to contact',
     hosts.filter(({ own, urls, upgradable }) => !own && upgradable < urls),
@@ -74,4 +66,5 @@ export function* formatAuditText(report: AuditReport, { verbose, paint }: TextOp
     yield `Mixed content: ${tally(mixed, ({ kind }) => kind)}; of these ${tally(mixed, (one) => outcomeOf(one) || 'allowed')}.\n`;
   else if (score !== null) yield 'No mixed content was found.\n';
   yield readiness(findings);
+  yield formatNext(options);
 }

@@ -16,10 +16,12 @@ section { margin-bottom: 1rem; padding: 1rem; background: var(--card); border: 1
 ul { margin: 0; padding: 0; list-style: none; overflow-wrap: anywhere; }
 .counts li { display: flex; gap: 1rem; justify-content: space-between; padding: .125rem 0; font-variant-numeric: tabular-nums; }
 .counts li > :last-child { flex: none; }
+.hosts li { flex-wrap: wrap; gap: 0 1rem; }
+.hosts span { color: var(--soft); font-size: .8125rem; line-height: 1.5rem; }
 .scrolls { max-height: 13rem; overflow-y: auto; }
 .notes li + li { margin-top: .5rem; }
 code { font: .875rem/1.45 ui-monospace, monospace; }
-small { display: block; color: var(--soft); font-size: .8125rem; }
+small { display: block; white-space: pre-wrap; color: var(--soft); font-size: .8125rem; }
 .tag { font-weight: 600; }
 .blocked, .form, .http-only, .dead { color: var(--bad); }
 .autoupgraded, .needs-investigation, .held-back { color: var(--warn); }
@@ -35,7 +37,10 @@ button.host { min-height: 1.5rem; padding: 0; border: 0; color: var(--focus); te
 #status { align-self: end; line-height: 2.5rem; font-variant-numeric: tabular-nums; }
 table { width: 100%; border-collapse: collapse; table-layout: fixed; }
 th { color: var(--soft); font-size: .8125rem; text-align: left; }
-th:nth-child(1) { width: 40%; }
+.group th { padding: 1rem 0 .25rem; color: var(--ink); font-size: 1rem; }
+.next { overflow-wrap: anywhere; user-select: all; }
+table + p { margin: 1rem 0 0; }
+thead th:nth-child(1) { width: 40%; }
 th:nth-child(2), th:nth-child(3) { width: 13%; }
 th, td { padding: .5rem .75rem .5rem 0; border-bottom: 1px solid var(--line); vertical-align: top; overflow-wrap: anywhere; unicode-bidi: isolate; }
 @media (max-width: 44rem) {

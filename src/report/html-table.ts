@@ -1,13 +1,14 @@
 // The script of the HTML report. It runs from its source text, so it can use nothing outside itself.
 
+/** One URL. `group` is its section and its host. */
 export type Row = [
   url: string,
   kind: string,
   outcome: string,
-  place: string,
-  origin: string,
+  group: string,
   cause: string,
   nextStep: string,
+  places: string[],
 ];
 
 /** Shows a page of rows at a time, which keeps 50,000 findings quick. All text goes in as text. */
@@ -30,18 +31,22 @@ export function runTable(): void {
     made.append(...children);
     return made;
   };
-  const rowOf = ([url, ofKind, ofOutcome, place, origin, cause, nextStep]: Row): HTMLElement =>
+  const rowOf = ([url, ofKind, ofOutcome, , cause, nextStep, places]: Row): HTMLElement =>
     element(
       'tr',
       '',
-      element('td', '', element('code', '', url), element('small', '', place), element('small', '', origin)),
+      element('td', '', element('code', '', url), ...places.map((place) => element('small', '', place))),
       element('td', '', element('span', `tag ${ofKind}`, ofKind)),
       element('td', '', element('span', `tag ${ofOutcome.replaceAll(' ', '-')}`, ofOutcome)),
       element('td', '', nextStep, element('small', '', cause)),
     );
+  const headingOf = (group: string): HTMLElement =>
+    element('tr', 'group', Object.assign(element('th', '', group), { colSpan: 4, scope: 'colgroup' }));
   const draw = (): void => {
     const shown = matching.slice(first, first + PAGE);
-    byId('findings').replaceChildren(...shown.map(rowOf));
+    byId('findings').replaceChildren(
+      ...shown.flatMap((row, index) => [...(row[3] === shown[index - 1]?.[3] ? [] : [headingOf(row[3])]), rowOf(row)]),
+    );
     const count = (value: number): string => value.toLocaleString('en');
     byId('status').textContent =
       shown.length > 0

@@ -5,8 +5,9 @@ import { type AuditReport, type Finding, isAudit, isMixed, isSettled, type Repor
 import { adviceFor, NOTES } from './advice.js';
 import { STYLE } from './html-style.js';
 import { type Row, runTable } from './html-table.js';
-import { isChanged, outcomeOf, pagesOf, placeOf, worstFirst } from './outcomes.js';
+import { isChanged } from './outcomes.js';
 import { counted, grouped, neutralize } from './terminal.js';
+import { type FormatOptions, needsPerson, placesOf, SECTIONS, type Task, tallySettled, tasksOf } from './to-do.js';
 
 const MAX_LISTED = 200;
 
@@ -14,15 +15,14 @@ const escaped = (text: string): string =>
   neutralize(text).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 const hashOf = (code: string): string => `'sha256-${createHash('sha256').update(code).digest('base64')}'`;
 
-function rowOf(finding: Finding): Row {
-  const { url, kind, context, page, initiator, firstParty, file } = finding;
-  const { cause, nextStep } = adviceFor(finding);
-  const place = [file && placeOf(finding), pagesOf(finding)].filter(Boolean).join(' on ');
-  const origin =
-    initiator && initiator !== page
-      ? `${context}, asked for by ${firstParty ? '' : 'third party '}${initiator}`
-      : context;
-  return [url, kind, outcomeOf(finding), place, origin, cause, nextStep || 'Nothing to do.'].map(neutralize) as Row;
+function rowsOf({ section, host, first, outcome, urls }: Task, all: boolean): Row[] {
+  const { cause, nextStep } = adviceFor(first);
+  return [...urls].map(([url, places]) => {
+    const { kind, replacement } = places[0] as Finding;
+    const step = section === 'changed' && replacement ? `Now ${replacement}` : nextStep;
+    const texts = [url, kind, outcome, `${SECTIONS[section]}: ${host}`, cause, step].map(neutralize);
+    return [...texts, placesOf(places, all).map(neutralize)] as Row;
+  });
 }
 
 function countBy(values: readonly string[]): [string, number][] {
@@ -31,14 +31,21 @@ function countBy(values: readonly string[]): [string, number][] {
   return [...counts];
 }
 
-function hostsOf(report: Report): [host: string, places: string][] {
-  if (isAudit(report)) return report.hosts.map(({ host, pages }) => [host, counted(pages, 'page')]);
-  const pairs = report.findings
-    .filter((finding) => !isSettled(finding))
-    .map(({ url, file, page }) => `${url.split(/[/?#]/)[2]}\0${file ?? page}`);
-  const counts = countBy([...new Set(pairs)].map((pair) => pair.split('\0')[0] ?? ''));
-  const unit = report.summary.files > 0 ? 'file' : 'page';
-  return counts.sort((a, b) => b[1] - a[1]).map(([host, count]) => [host, counted(count, unit)]);
+/** Those that need a person, with the most to do first. */
+function hostsOf(tasks: readonly Task[]): [host: string, amount: string][] {
+  const hosts = new Map<string, { urls: number; places: number }>();
+  for (const { host, urls } of tasks.filter(({ section }) => needsPerson(section))) {
+    const sum = hosts.get(host) ?? { urls: 0, places: 0 };
+    hosts.set(host, sum);
+    sum.urls += urls.size;
+    for (const { pageCount = 1 } of [...urls.values()].flat()) sum.places += pageCount;
+  }
+  return [...hosts]
+    .sort(([, a], [, b]) => b.places - a.places)
+    .map(([host, { urls, places }]) => [
+      host,
+      counted(urls, 'URL') + (places > urls ? `, ${grouped(places)} places` : ''),
+    ]);
 }
 
 function list<Item>(title: string, className: string, items: readonly Item[], html: (item: Item) => string): string {
@@ -60,7 +67,7 @@ function headline(report: Report): string {
       `of 100, over ${counted(audited, 'page')}. A secure request counts in full, and an upgradable one by half.`,
     );
   }
-  const open = report.findings.filter((finding) => isMixed(finding.kind) && !finding.allowed && !isChanged(finding));
+  const open = report.findings.filter((finding) => isMixed(finding.kind) && !isSettled(finding) && !isChanged(finding));
   return card('Mixed content left', grouped(open.length), `among ${counted(report.findings.length, 'http URL')}`);
 }
 
@@ -76,20 +83,22 @@ function auditLists({ notes, pages }: AuditReport): string {
       lowest,
       ({ url, score }) => `<code>${escaped(url)}</code><span>${score}</span>`,
     ),
-    list('Notes', 'notes scrolls', notes, ({ url, code, detail, pageCount }) =>
+    list('Notes', 'notes', notes, ({ url, code, detail, pageCount }) =>
       entry(url, `${NOTES[code]} On ${counted(pageCount, 'page')}${detail ? `; ${detail}` : ''}.`),
     ),
     list(
       'Not audited',
-      'notes scrolls',
+      'notes',
       pages.filter(({ error }) => error),
       ({ url, error }) => entry(url, error ?? ''),
     ),
   ].join('');
 }
 
-export function* formatHtml(report: Report): Generator<string> {
-  const rows = (isAudit(report) ? report.findings : worstFirst(report.findings)).map(rowOf);
+export function* formatHtml(report: Report, { all, next }: FormatOptions): Generator<string> {
+  const tasks = tasksOf(report.findings, all);
+  const rows = tasks.flatMap((task) => rowsOf(task, all));
+  const settled = tallySettled(report.findings);
   const [kinds, outcomes] = [countBy(rows.map((row) => row[1])), countBy(rows.map((row) => row[2]))];
   const count = ([name, total]: [string, number]): string =>
     `<span class="tag ${escaped(name.replaceAll(' ', '-'))}">${escaped(name)}</span><span>${grouped(total)}</span>`;
@@ -113,11 +122,11 @@ export function* formatHtml(report: Report): Generator<string> {
 <h1>try-https report</h1>
 <p>${escaped(subject)}</p>
 <div class="cards">
-${headline(report)}${list('Kinds', 'counts', kinds, count)}${list('Verdicts', 'counts', outcomes, count)}
-${list('Hosts', 'counts scrolls', hostsOf(report), ([host, places]) => `<button class="host">${escaped(host)}</button><span>${places}</span>`)}
+${headline(report)}${list('URLs by kind', 'counts', kinds, count)}${list('URLs by verdict', 'counts', outcomes, count)}
+${list('Hosts to see to', 'counts scrolls hosts', hostsOf(tasks), ([host, places]) => `<button class="host">${escaped(host)}</button><span>${places}</span>`)}
 </div>
 <div class="cards">
-${isAudit(report) ? auditLists(report) : ''}${list('Problems', 'notes scrolls', report.problems, ({ file, message }) => escaped(file ? `${file}: ${message}` : message))}
+${isAudit(report) ? auditLists(report) : ''}${list('Problems', 'notes', report.problems, ({ file, message }) => escaped(file ? `${file}: ${message}` : message))}
 </div>
 <section>
 <h2>Findings</h2>
@@ -126,8 +135,10 @@ ${isAudit(report) ? auditLists(report) : ''}${list('Problems', 'notes scrolls', 
 <span id="status" role="status"></span><button id="previous">Previous</button><button id="next">Next</button>
 </div>
 <noscript>The table needs JavaScript.</noscript>
-<table><thead><tr><th>URL and place<th>Kind<th>Verdict<th>Next step</thead><tbody id="findings"></tbody></table>
+<table><thead><tr><th>URL and places<th>Kind<th>Verdict<th>Next step</thead><tbody id="findings"></tbody></table>
+${settled && !all ? `<p>Nothing to do: ${escaped(settled)}. <code>--all</code> lists them.</p>` : ''}
 </section>
+${next ? `<section><h2>Next</h2><code class="next">${escaped(next)}</code></section>` : ''}
 </main>
 <script type="application/json" id="rows">[`;
   for (const [index, row] of rows.entries())

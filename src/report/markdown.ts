@@ -1,55 +1,76 @@
 // For the body of a pull request, which GitHub limits to 65,536 characters.
+
 import { type Finding, isAudit, type Report } from '../model.js';
 import { adviceFor } from './advice.js';
-import { isChanged, needsAttention, outcomeOf, placeOf, worstFirst } from './outcomes.js';
+import { isChanged, needsAttention } from './outcomes.js';
 import { counted, neutralize } from './terminal.js';
+import {
+  type FormatOptions,
+  needsPerson,
+  placesOf,
+  SECTIONS,
+  type Section,
+  type Task,
+  tallySettled,
+  tasksOf,
+} from './to-do.js';
 
-const MOST_CHARACTERS_A_TABLE = 30_000;
+const MOST_CHARACTERS_A_LIST = 30_000;
+const FOREIGN = ['detail', 'suggestion', 'heldBy', 'obstacle'] as const;
 
 /** As code, text can be no link, image, mention or markup. */
-const code = (text: string): string =>
-  `\`${neutralize(text).slice(0, 200).replaceAll('`', '%60').replaceAll('\\', '%5C').replaceAll('|', '\\|')}\``;
+const code = (text: string): string => `\`${neutralize(text).slice(0, 200).replaceAll('`', '%60')}\``;
 
 /** The advice is ours, but a URL or a detail in it is not. */
 function prose(finding: Finding): string {
-  const MARK = ['\ue000', '\ue001', '\ue002'] as const;
-  const { detail, suggestion, heldBy } = finding;
-  const { cause, nextStep } = adviceFor({
-    ...finding,
-    detail: detail && MARK[0],
-    suggestion: suggestion && MARK[1],
-    heldBy: heldBy && MARK[2],
-  });
+  const marks: Partial<Finding> = {};
+  for (const [index, field] of FOREIGN.entries())
+    if (finding[field]) marks[field] = String.fromCharCode(0xe000 + index);
+  const { cause, nextStep } = adviceFor({ ...finding, ...marks });
   const text = `${cause}. ${nextStep}`.trim().replaceAll('<', '&lt;');
-  return text.replace(/[\ue000-\ue002]/g, (mark) =>
-    code([detail, suggestion, heldBy][MARK.indexOf(mark as never)] ?? ''),
+  return text.replace(/[\ue000-\ue003]/g, (mark) =>
+    code(finding[FOREIGN[mark.charCodeAt(0) - 0xe000] ?? 'detail'] ?? ''),
   );
 }
 
-function* table(title: string, findings: readonly Finding[]): Generator<string> {
-  if (findings.length === 0) return;
-  yield `\n### ${title}\n\n| Place | URL | Kind | Why |\n|---|---|---|---|\n`;
-  let size = 0;
-  for (const [index, finding] of findings.entries()) {
-    const kind = [finding.kind, !isChanged(finding) && outcomeOf(finding)].filter(Boolean).join(', ');
-    const row = `| ${code(placeOf(finding) || '-')} | ${code(finding.url)} | ${kind} | ${prose(finding)} |\n`;
-    size += row.length;
-    if (size > MOST_CHARACTERS_A_TABLE) {
-      yield `\nAnd ${counted(findings.length - index, 'more', 'more')}.\n`;
-      return;
+function* linesOf(tasks: readonly Task[], all: boolean): Generator<[text: string, isUrl: boolean]> {
+  let heading: Section | undefined;
+  for (const { section, host, first, outcome, urls } of tasks) {
+    if (section !== heading) yield [`\n### ${first.wouldRewrite ? 'Can be mended' : SECTIONS[section]}\n\n`, false];
+    heading = section;
+    yield [`- ${code(host)} ${outcome && `**${outcome}**: `}${prose(first)}\n`, false];
+    for (const [url, places] of urls) {
+      const { kind, replacement } = places[0] as Finding;
+      const target = replacement && section === 'changed' ? ` → ${code(replacement)}` : '';
+      yield [`  - ${code(url)}${target} (${kind}): ${placesOf(places, all).map(code).join(', ')}\n`, true];
     }
-    yield row;
   }
 }
 
-export function* formatMarkdown(report: Report): Generator<string> {
-  const findings = isAudit(report) ? report.findings : worstFirst(report.findings);
+function* list(tasks: readonly Task[], all: boolean): Generator<string> {
+  let [size, left] = [0, tasks.reduce((sum, { urls }) => sum + urls.size, 0)];
+  for (const [text, isUrl] of linesOf(tasks, all)) {
+    size += text.length;
+    if (size > MOST_CHARACTERS_A_LIST && !all) return yield `\nAnd ${counted(left, 'more URL')}.\n`;
+    left -= Number(isUrl);
+    yield text;
+  }
+}
+
+export function* formatMarkdown(report: Report, { all, next }: FormatOptions): Generator<string> {
+  const { findings } = report;
   const changed = findings.filter(isChanged);
   const open = findings.filter((finding) => needsAttention(finding) && !isChanged(finding));
   const title = report.summary.rewritten > 0 ? 'Upgraded' : 'Can be upgraded';
   const score = isAudit(report) && report.score !== null ? `Score ${report.score} of 100. ` : '';
   const done = changed.length > 0 ? `${title}: ${counted(changed.length, 'URL')}. ` : '';
-  yield `## try-https\n\n${score}${done}Still on http: ${counted(open.length, 'URL')}.\n`;
-  yield* table('Still on http', open);
-  yield* table(title, changed);
+  const settled = tallySettled(findings);
+  yield `## try-https\n\n${score}${done}Still on http: ${counted(open.length, 'URL')}.${settled && ` Nothing to do: ${settled}.`}\n`;
+  const tasks = tasksOf(findings, all);
+  for (const forPerson of [true, false])
+    yield* list(
+      tasks.filter(({ section }) => needsPerson(section) === forPerson),
+      all,
+    );
+  if (next) yield `\nNext:\n\n    ${neutralize(next)}\n`;
 }

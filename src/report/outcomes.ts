@@ -8,13 +8,8 @@ export const isChanged = (finding: Finding): boolean => Boolean(finding.rewritte
 export const needsAttention = (finding: Finding): boolean =>
   !isSettled(finding) && !finding.rewritten && !finding.baselined;
 
-/** What still needs the user comes first, then what was mended, then what needs nobody. */
-const rankOf = (finding: Finding): number =>
-  KINDS.indexOf(finding.kind) +
-  KINDS.length * (isSettled(finding) ? 2 : Number(isChanged(finding) || finding.baselined === true));
-
 export const worstFirst = (findings: readonly Finding[]): Finding[] =>
-  findings.toSorted((a, b) => rankOf(a) - rankOf(b));
+  findings.toSorted((a, b) => KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind));
 
 /** Empty if there is nothing to say. */
 export function outcomeOf(finding: Finding): string {

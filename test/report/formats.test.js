@@ -53,7 +53,7 @@ it('GitHub annotations escape what would end a field', async () => {
 it('Markdown keeps text from files inside code', async () => {
   const markdown = await printed('markdown');
   expect(markdown).toContain('Upgraded: 2 URLs. Still on http: 1 URL.');
-  expect(markdown).toContain('| `=a b,c:[d].html:2:14` | `http://old.test/{%60@me\\|<b>%},=1+1` | blocked, skipped |');
+  expect(markdown).toContain('- `http://old.test/{%60@me|<b>%},=1+1` (blocked): `=a b,c:[d].html:2:14  script[src]`');
 });
 
 it('no CSV cell is a formula', async () => {

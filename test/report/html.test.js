@@ -32,7 +32,7 @@ describe.skipIf(!executablePath)('the HTML report of 50,000 findings', () => {
 
   it('loads nothing, and shows text from files as text', async () => {
     expect(await status()).toBe('1–100 of 50,000');
-    const first = await page.locator('tbody tr').first().textContent();
+    const first = await page.locator('tbody tr:not(.group)').first().textContent();
     expect(first).toContain('http://a.test/{</script><b>}');
     expect(first).toContain(HOSTILE);
     expect([await page.title(), await page.locator('img, b').count(), trouble]).toEqual(['try-https report', 0, []]);
@@ -48,7 +48,7 @@ describe.skipIf(!executablePath)('the HTML report of 50,000 findings', () => {
     await page.getByLabel('Kind').selectOption('blocked');
     expect(await status()).toBe('No findings match');
     await page.getByLabel('Kind').selectOption('');
-    await page.getByRole('button', { name: 'h7.test' }).press('Enter');
+    await page.getByRole('button', { name: 'h10.test' }).press('Enter');
     expect(await status()).toBe('1–100 of 100');
   });
 

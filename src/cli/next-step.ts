@@ -1,0 +1,84 @@
+// The one command that a report ends with.
+import { type AuditReport, answersOnHttps, isAudit, isMixed, type Report } from '../model.js';
+import { isChanged, needsAttention } from '../report/outcomes.js';
+import { maskSecrets } from '../rules/secrets.js';
+
+/** They say how one run is shown or judged, and do not carry over to the next. */
+const WITH_VALUE = /^(?:--format|--output|-o|--fail-on|--baseline)(=|$)/;
+const ALONE = /^--(?:dry-run|diff|verbose|all|silent|debug|update-baseline|interactive)$/;
+
+const quoted = (word: string): string =>
+  /^[\w./:=@%+,\\-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+
+function wordsToKeep(args: readonly string[]): string[] {
+  return args.flatMap((word, index) => {
+    const previous = args[index - 1] ?? '';
+    if (
+      (index === 0 && /^(?:fix|scan)$/.test(word)) ||
+      ALONE.test(word) ||
+      WITH_VALUE.test(word) ||
+      WITH_VALUE.exec(previous)?.[1] === ''
+    )
+      return [];
+    // A report gets passed around, and a header may be a password.
+    return previous === '--header' || word.startsWith('--header=')
+      ? word.replace(/(=[^=:]*:).*/s, '$1 …')
+      : maskSecrets(word);
+  });
+}
+
+function afterAudit({ findings, pages, score }: AuditReport, source: string | undefined): string[] | undefined {
+  const page = pages[0]?.url;
+  if (!page || score === null) return undefined;
+  const open = findings.filter((finding) => needsAttention(finding) && finding.context !== 'document');
+  if (open.some(({ firstParty }) => firstParty)) return [source ?? 'FOLDER', '--dry-run', '--verbose'];
+  if (open[0]) return [open[0].url];
+  const { hostname } = new URL(page);
+  const lacksHttps = findings.some((finding) => finding.context === 'document' && !answersOnHttps(finding));
+  return lacksHttps ? ['config', 'nginx', '--host', hostname] : ['check', `https://${hostname}/`];
+}
+
+export interface NextFlags {
+  source?: string;
+  site?: readonly string[];
+  offline?: boolean;
+  followMoves?: boolean;
+  copyTo?: string;
+  sqlPatch?: string;
+}
+
+function afterFiles(
+  { findings, summary, problems }: Report,
+  flags: NextFlags,
+  args: readonly string[],
+): string[] | undefined {
+  const same = wordsToKeep(args);
+  const open = findings.filter((finding) => needsAttention(finding) && !isChanged(finding) && !finding.held);
+  const [site] = flags.site ?? [];
+  if (problems.some(({ code }) => code === 'site-not-ready')) return ['check', site ?? ''];
+  if (summary.wouldRewrite > 0) return same;
+  if (open.some(({ verdict, kind }) => !verdict && kind !== 'literal')) return [...same, '--dry-run', '--verbose'];
+  if (open.some(({ reason }) => reason === 'offline') && same.includes('--offline'))
+    return same.filter((word) => word !== '--offline');
+  if (!flags.followMoves && open.some(({ suggestion }) => suggestion)) return [...same, '--follow-moves'];
+  if (
+    !flags.copyTo &&
+    open.some(({ kind, loads, verdict }) => isMixed(kind) && loads && loads !== 'script' && verdict === 'http-only')
+  )
+    return [...same, '--copy-to', 'copies', '--copy-url', '/copies/'];
+  if (open.some(({ kind, reason }) => kind !== 'literal' && reason !== 'placeholder-host'))
+    return [...same, '--interactive'];
+  return ['audit', `https://${site ?? 'YOUR-SITE'}/`, '--crawl'];
+}
+
+export function nextCommand(report: Report, flags: NextFlags, args: readonly string[]): string | undefined {
+  if (flags.sqlPatch && report.findings.some(({ patched }) => patched))
+    return `mariadb DATABASE < ${quoted(flags.sqlPatch)}`;
+  const reported = report.findings.find((finding) => finding.reports && needsAttention(finding));
+  const words = isAudit(report)
+    ? afterAudit(report, flags.source)
+    : args[0] === 'collect'
+      ? reported && ['audit', reported.page ?? '']
+      : afterFiles(report, flags, args);
+  return words && ['try-https', ...words.map(quoted)].join(' ');
+}
