@@ -1,7 +1,7 @@
 // `npm start` fixes a copy of the example site against a loopback network. `npm start -- PATH` fixes your own files.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync, mkdtempSync } from 'node:fs';
+import { cpSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -22,11 +22,20 @@ async function demonstrate() {
   const copy = mkdtempSync(join(tmpdir(), 'try-https-demo-'));
   cpSync(here('site'), copy, { recursive: true });
   const network = await startNetwork(HOSTS);
-  console.log(
-    'Fixing a copy of demo/site. Its .test hosts run on loopback, with real TLS.\n\n$ try-https . --verbose\n',
-  );
-  const code = await tryHttps(['.', '--verbose', '--no-cache', '--fail-on', 'none', ...network.flags], copy);
+  // The lab's rules go into the copy's configuration, so that the commands read as they would anywhere.
+  writeFileSync(join(copy, 'try-https.config.json'), JSON.stringify({ ...network.options, cache: false }));
+  console.log('Fixing a copy of demo/site. Its .test hosts run on loopback, with real TLS.');
+  let code;
+  for (const command of [
+    '. --verbose',
+    '. --follow-moves --copy-to copies --copy-url /copies/ --copy-scripts --verbose',
+  ]) {
+    console.log(`\n$ try-https ${command}\n`);
+    code = await tryHttps(command.split(' '), copy);
+  }
+  rmSync(join(copy, 'try-https.config.json'));
   network.close();
+  if (code === 0) console.log('\nNo mixed content is left.');
   console.log(`\nSee what changed:  git diff --no-index demo/site ${copy}`);
   console.log('Try your own site: npm start -- PATH --dry-run --verbose');
   return code;

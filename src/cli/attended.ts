@@ -13,7 +13,7 @@ const STAGES: Record<Progress['stage'], string> = {
   rewrite: 'Rewriting files',
 };
 const REDRAW_MS = 100;
-const CLEAR_LINE = '\r\x1b[K';
+export const CLEAR_LINE = '\r\x1b[K';
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 
 /** For the command alone: a library must not change the engine under its caller. */

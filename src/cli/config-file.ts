@@ -8,7 +8,7 @@ import { PROPERTIES, type Property } from './config-schema.js';
 
 const FILE = 'try-https.config.json';
 const KEY = 'try-https';
-const PATHS = new Set(['include', 'cacert', 'hstsPreload', 'baseline']);
+const PATHS = new Set(['include', 'cacert', 'hstsPreload', 'baseline', 'copyTo']);
 /** A flag adds to these, so that it never exposes what the project has fenced off. */
 const CUMULATIVE = new Set(['exclude', 'allow']);
 /** `check` has its own formats and levels. */
@@ -100,4 +100,16 @@ export function applyConfig(command: Command): void {
     else if (CUMULATIVE.has(key))
       command.setOptionValueWithSource(key, [...(value as string[]), ...command.getOptionValue(key)], 'cli');
   }
+}
+
+/** Adds to `allow`, in the file that the settings came from or else in a new one. */
+export async function allowForGood(pattern: string, given: string | undefined): Promise<void> {
+  const path = findSettings(given)?.path ?? FILE;
+  const text = existsSync(path) ? readFileSync(path, 'utf8') : '';
+  const whole = (text ? readJson(path) : { version: 1 }) as Record<string, unknown>;
+  if (path.endsWith('package.json')) whole[KEY] ??= {};
+  const settings = (path.endsWith('package.json') ? whole[KEY] : whole) as { allow?: string[] };
+  settings.allow = [...new Set([...(settings.allow ?? []), pattern])];
+  const json = `${JSON.stringify(whole, null, /^[ \t]+/m.exec(text)?.[0] ?? 2)}\n`;
+  await (await import('../files/save.js')).save(path, [text.includes('\r\n') ? json.replaceAll('\n', '\r\n') : json]);
 }

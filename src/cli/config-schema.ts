@@ -31,6 +31,11 @@ export const PROPERTIES: Record<string, Property> = {
   protocolRelative: yesOrNo('Also take //host/… in loads and links.'),
   encoding: text('For files that are not UTF-8 and declare nothing.'),
   unsafe: yesOrNo('Also rewrite literals, and what is held as a matter of judgement.'),
+  followMoves: yesOrNo('Where a URL has moved for good to an https address, write that address.'),
+  copyTo: text('A folder for copies of what is only on http.'),
+  copyUrl: text('Where the site serves that folder.'),
+  copyScripts: yesOrNo('Copy scripts and SVG too.'),
+  interactive: yesOrNo('Ask about each URL that is left.'),
   assume: list('Hosts that are upgradable without asking.'),
   offline: yesOrNo('Ask no host for proof.'),
   hstsPreload: text("Chromium's HSTS preload list."),
@@ -48,7 +53,8 @@ export const PROPERTIES: Record<string, Property> = {
   format: { description: 'How to print findings.', enum: FORMATS },
   failOn: { description: 'Exit 1 if findings this bad or worse remain.', enum: FAIL_LEVELS },
   baseline: text('A file of findings that do not fail a run.'),
-  verbose: yesOrNo('List every finding.'),
+  verbose: yesOrNo('List each URL that needs you or was mended.'),
+  all: yesOrNo('Also list what needs nothing.'),
 };
 
 export const SCHEMA = {

@@ -73,7 +73,9 @@ function select(paths: string[], flags: FileFlags, command: Command): Selected {
   if (all.length === 0 && trails && previous && last && previous !== last && previous.startsWith(last))
     all.push(exclude.pop() as string);
   // These hold URLs as records, and rewriting them would falsify the record.
-  exclude.push(...[flags.baseline ?? '', flags.output ?? '', 'try-https-reports.json'].filter(existsSync));
+  exclude.push(
+    ...[flags.baseline ?? '', flags.output ?? '', 'try-https-reports.json', 'try-https.config.json'].filter(existsSync),
+  );
   if (all.length > 0 || changed) return { paths: all.length > 0 ? all : ['.'], exclude, changed };
   if ((flags.exclude?.length ?? 0) > 1)
     throw new UsageError('no path was given: --exclude takes every word after it, so put the paths first');
@@ -159,6 +161,7 @@ export function addOutputFlags(command: Command): Command {
     )
     .option('--baseline <file>', 'do not fail on the findings that this file lists')
     .option('--update-baseline', "make that file list this run's findings")
-    .option('--verbose', 'list every finding with its reason and the next step');
+    .option('--verbose', 'list each URL that needs you or was mended, with its reason')
+    .option('--all', 'also list what needs nothing, and every place');
   return addPrintingFlags(command);
 }

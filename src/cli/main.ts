@@ -19,6 +19,7 @@ Examples:
   try-https site/ --dry-run --verbose     see what would change, and why
   try-https site/                         rewrite what is proved
   try-https -i 'src/**/*.html' -x src/old --diff
+  try-https http://old.test/page          does this one URL work on https?
   try-https scan . --fail-on link         for CI; uses no network
   try-https audit https://site.test/ --crawl
 

@@ -37,22 +37,22 @@ describe('fix', () => {
     expect(contentsOf(cwd)).toEqual(AFTER);
   });
 
-  it('explains a dry run by file, worst first, and writes nothing', async () => {
+  it('explains a dry run by host, worst first, and writes nothing', async () => {
     const cwd = site();
     const { stdout } = await cli(online('-i', './**/*.html', '-i', './posts/**/*.md', '--verbose', '--dry-run'), cwd);
-    expect(stdout.match(/^\S+\.\w+$/gm)).toEqual(['index.html', 'posts/2016-charts.md']);
-    expect(stdout).toMatch(/^index\.html\n {2}index\.html:6:14 {2}http:\/\/expired/);
+    expect(stdout).toMatch(/^Mixed content\n {2}expired\.test .*\n {4}http:\/\/expired.*\n {6}index\.html:6:14 /);
     expect(stdout).toContain('would be rewritten: http redirects to its https twin');
     expect(contentsOf(cwd)).toEqual(BEFORE);
   });
 
   it('prints JSON with every finding', async () => {
     const report = await cliReport(online('index.html'), site());
-    expect(report).toMatchObject({ version: 1, problems: [], summary: { files: 1, findings: 6, rewritten: 4 } });
+    expect(report).toMatchObject({ version: 1, problems: [], summary: { files: 1, findings: 8, rewritten: 4 } });
     expect(report.findings[1]).toEqual({
       url: 'http://cdn.test/slider.js',
       kind: 'blocked',
       context: 'script[src]',
+      loads: 'script',
       file: 'index.html',
       line: 5,
       column: 14,
@@ -171,8 +171,9 @@ describe('output', () => {
   });
 });
 
-it('the demo upgrades some links and leaves others', async () => {
+it('the demo upgrades what it can prove, and then mends the other mixed content', async () => {
   const { code, stdout } = await run(process.execPath, ['demo/run.js'], { cwd: ROOT, env: { TMPDIR: folderWith() } });
-  expect(stdout).toMatch(/Rewritten +6 URLs.*\n +Left +2 http-only, 1 needs investigation, 1 dead, 1 literal/);
+  expect(stdout).toMatch(/Rewritten +6 URLs.*\n +Left +4 http-only, 1 needs investigation, 1 dead, 1 literal/);
+  expect(stdout).toMatch(/2 copied, 1 moved.*No mixed content is left/s);
   expect(code).toBe(0);
 });

@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { UsageError } from '../../model.js';
 import { attended } from '../attended.js';
+import { MILDEST } from '../choices.js';
 import {
   addFileFlags,
   addOutputFlags,
@@ -11,21 +12,37 @@ import {
   networkOptions,
   withFiles,
 } from '../flags.js';
-import { conclude, type OutputFlags } from '../output.js';
+import { conclude, EXIT, type OutputFlags, print } from '../output.js';
 
 interface FixFlags extends FileFlags, NetworkFlags, OutputFlags {
   dryRun?: boolean;
   diff?: boolean;
   sqlPatch?: string;
+  interactive?: boolean;
+  config?: string | false;
 }
 
 const EXAMPLES = `
 Examples:
   try-https site/ --dry-run --verbose
   try-https -i 'src/**/*.html' -i 'contents/**/*.md'
+  try-https site/ --follow-moves --copy-to site/copies --copy-url /copies/ --interactive
+  try-https http://old.test/page
   try-https . --diff > https.patch
   try-https - --stdin-filename post.md < post.md > new.md
   try-https dump.sql --site blog.test --sql-patch https.sql`;
+
+async function explainUrls(urls: string[], flags: FixFlags): Promise<void> {
+  const [{ explain }, { formatExplanations }] = await Promise.all([
+    import('../../explain.js'),
+    import('../../report/explanation.js'),
+  ]);
+  const report = await attended(flags, (run) => explain(urls, { ...networkOptions(flags), ...run }));
+  if (flags.format === 'text') await print(flags, (paint) => formatExplanations(report, paint));
+  else await conclude(report, { ...flags, baseline: undefined });
+  const isYes = MILDEST[flags.failOn] === undefined || report.findings.every(({ verdict }) => verdict === 'upgradable');
+  process.exitCode = isYes ? EXIT.clean : EXIT.findings;
+}
 
 export function addFixCommand(program: Command): Command {
   const command = program.command('fix', { isDefault: true }).description('find, prove and rewrite (the default)');
@@ -34,16 +51,29 @@ export function addFixCommand(program: Command): Command {
     .option('--dry-run', 'write nothing')
     .option('--diff', 'write nothing, and print a patch for `git apply`')
     .option('--sql-patch <file>', 'leave a MySQL dump alone, and write UPDATE statements and an undo file')
-    .option('--unsafe', 'also rewrite literals, and what is held as a matter of judgement, such as test data');
+    .option('--unsafe', 'also rewrite literals, and what is held as a matter of judgement, such as test data')
+    .optionsGroup('What has no twin:')
+    .option('--follow-moves', 'write the https address that a URL has moved to for good')
+    .option('--copy-to <folder>', 'copy images, fonts, media and style sheets that are only on http')
+    .option('--copy-url <prefix>', 'where the site serves that folder, such as /copies/')
+    .option('--copy-scripts', "copy scripts and SVG too, which then run with the site's rights")
+    .option('--interactive', 'ask about each URL that is left');
   return addOutputFlags(command)
     .addHelpText('after', EXAMPLES)
     .action(async (given: string[], flags: FixFlags) => {
+      if (given.some((word) => /^(?:http|ws)s?:\/\//i.test(word))) return explainUrls(given, flags);
       if (flags.diff && flags.format !== 'text' && flags.output === undefined)
         throw new UsageError(`--diff and --format ${flags.format} both need stdout; choose one`);
       const { fix } = await import('../../fix.js');
+      const decide = flags.interactive
+        ? await (await import('../interactive.js')).askAtTerminal(flags.config)
+        : undefined;
       const options = {
         ...networkOptions(flags),
         sqlPatch: flags.sqlPatch && resolve(flags.sqlPatch),
+        decide,
+        // Standard input is read in another folder.
+        copyTo: flags.copyTo && (given.includes('-') ? resolve(flags.copyTo) : flags.copyTo),
         edits: flags.format === 'sarif',
         dryRun: flags.dryRun || flags.diff,
         onPatch: flags.diff && !flags.silent ? (bytes: Uint8Array) => process.stdout.write(bytes) : undefined,

@@ -1,0 +1,77 @@
+// Asks about what is left, at a terminal.
+import { readFileSync, statSync } from 'node:fs';
+import { decode, detectEncoding } from '../files/encoding.js';
+import { type Finding, UsageError } from '../model.js';
+import { type Decide, type Decision, type Question, typedAddress } from '../remedies/decisions.js';
+import { adviceFor } from '../report/advice.js';
+import { outcomeOf } from '../report/outcomes.js';
+import { counted, neutralize } from '../report/terminal.js';
+import { placesOf } from '../report/to-do.js';
+import { maskSecrets } from '../rules/secrets.js';
+import { CLEAR_LINE } from './attended.js';
+import { allowForGood } from './config-file.js';
+
+const LARGEST_SHOWN_FILE = 16 << 20;
+
+/** The part of its line around the URL. A dump's findings name their row instead. */
+function excerptOf({ file = '', line = 1, column = 1, table }: Finding): string {
+  if (table || file.endsWith('.gz') || statSync(file).size > LARGEST_SHOWN_FILE) return '';
+  const bytes = readFileSync(file);
+  const text = decode(bytes, detectEncoding(bytes)).split(/\r\n?|\n/, line)[line - 1] ?? '';
+  return maskSecrets(text.slice(Math.max(0, column - 40), column + 110).trim()).replace(/(?<=:\/\/)[^/\s]*@/g, '***@');
+}
+
+function describe({ url, findings, obstacle }: Question): string {
+  const first = findings[0] as Finding;
+  const { cause } = adviceFor({ ...first, obstacle: undefined });
+  const evidence = [first.suggestion && `http leads to ${first.suggestion}`, obstacle && `Not mended: ${obstacle}.`];
+  const lines = [
+    url,
+    ...placesOf(findings, false),
+    excerptOf(first),
+    `${first.kind}, ${outcomeOf(first)}: ${cause}.`,
+    ...evidence,
+  ];
+  return lines.flatMap((line) => (line ? neutralize(line) : [])).join('\n');
+}
+
+/** `config` is as the flag has it. */
+export async function askAtTerminal(config: string | false | undefined): Promise<Decide> {
+  if (!process.stdin.isTTY || !process.stderr.isTTY)
+    throw new UsageError('--interactive needs a terminal; without one, try --follow-moves, --copy-to or --assume');
+  const { confirm, isCancel, log, selectKey, text } = await import('@clack/prompts');
+  const output = process.stderr;
+
+  return async (question) => {
+    const { url, host, move, canCopy, left, leftOnHost, findings } = question;
+    const choices: (readonly [key: string, action: Decision['action'], label: string, isOffered: boolean])[] = [
+      ['u', 'upgrade', 'upgrade it all the same', true],
+      ['m', 'move', `follow the move to ${neutralize(move ?? '')}`, move !== undefined],
+      ['c', 'copy', 'host a copy', canCopy],
+      ['t', 'replace', 'type another address', !findings[0]?.placeholder],
+      ['l', 'leave', 'leave it', true],
+      ['g', 'allow', 'leave it for good, in the configuration', config !== false],
+      ['q', 'quit', 'quit, and keep the answers so far', true],
+    ];
+    output.write(CLEAR_LINE);
+    log.step(describe(question), { output });
+    const options = choices.flatMap(([value, , label, isOffered]) => (isOffered ? { value, label } : []));
+    const key = await selectKey({ message: `What now? (${left} more)`, options, output });
+    const action = choices.find(([one]) => one === key)?.[1] ?? 'quit';
+    if (action === 'quit') return { action };
+
+    if (action === 'replace') {
+      const address = await text({
+        message: 'New address',
+        validate: (typed = '') => typedAddress(typed).obstacle,
+        output,
+      });
+      return isCancel(address) ? { action: 'quit' } : { action, address };
+    }
+    const message = `The same for ${counted(leftOnHost, 'other URL')} on ${neutralize(host)}?`;
+    const wholeHost = leftOnHost > 0 && (await confirm({ message, initialValue: false, output }));
+    if (isCancel(wholeHost)) return { action: 'quit' };
+    if (action === 'allow') await allowForGood(wholeHost ? host : `${url}$`, config || undefined);
+    return { action, wholeHost };
+  };
+}

@@ -1,0 +1,92 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { stripVTControlCharacters } from 'node:util';
+import { describe, expect, it, vi } from 'vitest';
+import { HOSTS } from '../../demo/hosts.js';
+import { folderWith, read } from '../support/folders.js';
+import { networkOf } from '../support/network.js';
+import { CLI, cli, cliReport, need } from '../support/programs.js';
+
+const script = need('script', 'bsdutils');
+
+/** Runs the command in a pseudo-terminal. Each step is what to wait for, and what to type then. */
+async function converse(cwd, args, steps) {
+  const command = `stty cols 160 rows 50; ${[process.execPath, CLI, '.', '--interactive', ...args].join(' ')}`;
+  const child = spawn(script, ['-qec', command, '/dev/null'], { cwd });
+  const closed = once(child, 'close');
+  let screen = '';
+  child.stdout.on('data', (chunk) => {
+    screen += chunk;
+  });
+  let seen = 0;
+  for (const [words, keys] of steps) {
+    await vi.waitFor(() => expect(stripVTControlCharacters(screen.slice(seen))).toMatch(words), { timeout: 30_000 });
+    seen = screen.length;
+    child.stdin.write(keys);
+  }
+  await closed;
+  return stripVTControlCharacters(screen);
+}
+
+describe.skipIf(!script)('--interactive', () => {
+  it('asks worst first, carries out each kind of answer, and keeps them on quitting', async () => {
+    const { flags } = await networkOf(HOSTS);
+    const cwd = folderWith({
+      'a.html': `<a href="http://renamed.test/knots#top"></a>
+<a href="http://closed.test/a"></a>
+<a href="http://shared-hosting.test/a"></a>
+<a href="http://expired.test/last"></a>
+<img src="http://photos.test/a.gif">
+<script src="http://busy.test/a.js"></script>`,
+    });
+    const screen = await converse(
+      cwd,
+      [...flags, '-r', '0', '--copy-to', 'c', '--copy-url', '/c/'],
+      [
+        [/busy\.test.*quit/s, 'u'],
+        [/renamed\.test.*quit/s, 'm'],
+        [/closed\.test.*quit/s, 't'],
+        [/New address/, 'https://archive.test/?a&b\r'],
+        [/shared-hosting\.test.*quit/s, 'g'],
+        [/expired\.test.*quit/s, 'q'],
+      ],
+    );
+    expect(screen).toContain('<script src="http://busy.test/a.js"></script>');
+    expect(screen).toContain('the server has an error (503)');
+    expect(
+      read(cwd, 'a.html').replace(/\w{20}\.gif/, 'copy.gif'),
+    ).toBe(`<a href="https://sailing.test/guides/knots#top"></a>
+<a href="https://archive.test/?a&amp;b"></a>
+<a href="http://shared-hosting.test/a"></a>
+<a href="http://expired.test/last"></a>
+<img src="/c/copy.gif">
+<script src="https://busy.test/a.js"></script>`);
+    expect(JSON.parse(read(cwd, 'try-https.config.json')).allow).toEqual(['http://shared-hosting.test/a$']);
+  });
+
+  it('takes an answer for a whole host, which later runs remember', async () => {
+    const cwd = folderWith({
+      'a.md': '![](http://a.test/1) ![](http://a.test/2) [b](http://b.test/)',
+      'try-https.config.json': '{ "version": 1, "failOn": "link" }\n',
+    });
+    const steps = [
+      [/quit/, 'g'],
+      [/The same for 1 other URL/, 'y'],
+      [/b\.test.*quit/s, 'l'],
+    ];
+    await converse(cwd, ['--offline'], steps);
+    expect(JSON.parse(read(cwd, 'try-https.config.json'))).toEqual({ version: 1, failOn: 'link', allow: ['a.test'] });
+    expect((await cliReport(['scan', 'a.md'], cwd)).findings.map(({ allowed }) => allowed)).toEqual([
+      true,
+      true,
+      undefined,
+    ]);
+  });
+});
+
+it('--interactive says that it needs a terminal', async () => {
+  expect(await cli(['.', '--interactive'], folderWith())).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('needs a terminal'),
+  });
+});
