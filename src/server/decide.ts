@@ -84,14 +84,17 @@ export function createDecider(policy: Policy): (request: Incoming) => Decision {
   // Nearly every request names the same host as the one before.
   let latest = { host: '', hostname: undefined as string | undefined, isLocal: false };
 
-  return ({ method, target, host = '', encrypted, header }) => {
+  return ({ method, target, host: sent = '', encrypted, header }) => {
+    const forwarded = policy.forwardedHost(header, sent);
+    const host = forwarded ?? sent;
     if (host !== latest.host) {
       const hostname = hostnameOf(host);
       latest = { host, hostname, isLocal: hostname !== undefined && isLoopback(hostname) };
     }
     const { hostname, isLocal } = latest;
     // Safari applies the directive to localhost too, and HSTS there would outlive the project.
-    if (isLocal) return [];
+    // But nginx names its upstream's address by default, and then only the scheme tells of the visitor.
+    if (isLocal && (forwarded || !/^[\d[]/.test(host) || !policy.isHttps(header))) return [];
     // Health checks in HTTP/1.0 send no Host at all.
     if (host && !hostname) return BAD_HOST;
     const asks = header(UPGRADE_DIRECTIVE) === '1';

@@ -15,7 +15,7 @@ export interface MiddlewareOptions {
   /** The only hosts to redirect to; `*` matches anything. A redirect for another gets 400. */
   hosts?: readonly string[];
   /**
-   * Whose word to take for the client's scheme. A function gives whether it is https, or `undefined` to go by the connection.
+   * Whose word to take for the client's scheme and host. A function gives whether it is https, or `undefined` to go by the connection.
    * Default: `false`.
    */
   trustProxy?: boolean | 'cloudflare' | 'azure' | ((header: HeaderReader) => boolean | undefined);
@@ -45,6 +45,7 @@ export interface Policy {
   port: string;
   mayRedirectTo(hostname: string): boolean;
   isHttps(header: HeaderReader): boolean | undefined;
+  forwardedHost(header: HeaderReader, host: string): string | undefined;
   hsts?: { value: string; optIn: boolean };
   reporting?: { policy: string; endpoints: string };
   rewriting?: Rewriting;
@@ -55,13 +56,24 @@ const firstOf = (list: string | undefined): string | undefined =>
 const saysHttps = (scheme: string | undefined): boolean | undefined =>
   scheme ? scheme === 'https' || scheme === 'wss' : undefined;
 
-/** RFC 7239. The first element is the one nearest the client. */
-function forwardedScheme(header: HeaderReader): boolean | undefined {
-  const forwarded = header('forwarded')?.replace(/"(?:[^"\\]|\\.)*"/g, (quoted) =>
+/** From `Forwarded` (RFC 7239) or else its forerunner. The first element is the one nearest the client. */
+function forwarded(header: HeaderReader, name: 'proto' | 'host'): string | undefined {
+  const plain = header('forwarded')?.replace(/"(?:[^"\\]|\\.)*"/g, (quoted) =>
     quoted.slice(1, -1).replace(/[,;=]/g, ''),
   );
-  const scheme = forwarded && /(?:^|;)\s*proto=(\w+)/.exec(firstOf(forwarded) ?? '')?.[1];
-  return saysHttps(scheme || firstOf(header('x-forwarded-proto')));
+  const pair = firstOf(plain)
+    ?.split(/\s*;\s*/)
+    .find((one) => one.startsWith(`${name}=`));
+  return pair?.slice(name.length + 1) || firstOf(header(name === 'host' ? 'x-forwarded-host' : 'x-forwarded-proto'));
+}
+
+/** No visitor can ask a proxy for such a host, so the proxy has put it there. */
+const UPSTREAM_HOST = /^(?:[\w-]+|[\d.]+|\[.*\])(?::\d+)?$/;
+
+/** Proxies other than those of `true` may pass on a forwarded host that the visitor made up. */
+function hostReader(trustProxy: MiddlewareOptions['trustProxy']): Policy['forwardedHost'] {
+  if (!trustProxy) return () => undefined;
+  return (header, host) => (trustProxy === true || UPSTREAM_HOST.test(host) ? forwarded(header, 'host') : undefined);
 }
 
 /** Cloudflare's own hop may be https while the visitor's is not, so this outranks the other headers. */
@@ -76,7 +88,7 @@ function cloudflareScheme(header: HeaderReader): boolean | undefined {
 function schemeReader(trustProxy: MiddlewareOptions['trustProxy']): Policy['isHttps'] {
   if (typeof trustProxy === 'function') return trustProxy;
   if (trustProxy === undefined || trustProxy === false) return () => undefined;
-  if (trustProxy === true) return forwardedScheme;
+  if (trustProxy === true) return (header) => saysHttps(forwarded(header, 'proto'));
   if (trustProxy === 'cloudflare') return cloudflareScheme;
   if (trustProxy === 'azure') return (header) => (header('x-arr-ssl') ? true : undefined);
   throw new UsageError(
@@ -130,6 +142,7 @@ export function policyOf(options: MiddlewareOptions): Policy {
     port: httpsPort === 443 ? '' : `:${httpsPort}`,
     mayRedirectTo: hosts === undefined ? () => true : hostMatcher(listOf(hosts, 'hosts')),
     isHttps: schemeReader(options.trustProxy),
+    forwardedHost: hostReader(options.trustProxy),
     hsts: hstsOptions ? { value: hstsValue(hstsOptions), optIn: hstsOptions.optIn === true } : undefined,
     reporting: reportUri === undefined ? undefined : reportingHeaders(reportUri),
     rewriting: rewrite === undefined ? undefined : rewritingOf(rewrite),

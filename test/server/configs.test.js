@@ -207,8 +207,12 @@ describe.each(Object.keys(SERVERS))('%s', (name) => {
       `http://127.0.0.1:${await listen(app)}`,
     ]);
     const headers = { host: 'site.test:8443', 'cf-visitor': '{"scheme":"https"}' };
-    expect(JSON.parse((await plain({ headers })).text)).toMatchObject({
+    const madeUp = { 'x-forwarded-host': 'other.test', forwarded: 'host=other.test' };
+    const received = JSON.parse((await plain({ headers: { ...headers, ...madeUp } })).text);
+    expect(received.forwarded).toBeUndefined();
+    expect(received).toMatchObject({
       host: 'site.test:8443',
+      'x-forwarded-host': 'site.test:8443',
       'x-forwarded-proto': 'https',
       'x-forwarded-for': '127.0.0.1',
     });

@@ -178,6 +178,28 @@ describe('a request', () => {
     expect((await ask(await serve(behind(options, plainApp)), request)).status).toBe(status);
   });
 
+  it.each([
+    [true, { host: '127.0.0.1:3000', 'x-forwarded-host': 'site.test:8080, lb.test' }, 'https://site.test/'],
+    [true, { host: 'app.svc:3000', forwarded: 'for=a;Host="site.test:80";proto=http' }, 'https://site.test/'],
+    [true, { host: 'app:3000', 'x-forwarded-host': 'other.test' }, 400],
+    [true, { host: 'site.test', 'x-forwarded-host': 'site.test/x' }, 400],
+    [true, { host: 'app:3000', 'x-forwarded-host': 'localhost:8080' }, 200],
+    [true, { host: '127.0.0.1:3000' }, 200],
+    ['cloudflare', { host: 'app:3000', 'x-forwarded-host': 'site.test' }, 'https://site.test/'],
+    ['cloudflare', { host: 'site.test', 'x-forwarded-host': 'www.site.test' }, 'https://site.test/'],
+    [false, { host: 'site.test', 'x-forwarded-host': 'www.site.test' }, 'https://site.test/'],
+  ])('under trustProxy %s with %j gets %s', async (trustProxy, headers, expected) => {
+    const options = { ...always, trustProxy, hosts: ['site.test', '*.site.test'] };
+    const answer = await ask(await serve(behind(options, plainApp)), { headers });
+    expect(answer.headers.location ?? answer.status).toBe(expected);
+  });
+
+  it('from a proxy that names only the scheme gets the policy', async () => {
+    const port = await serve(behind({ trustProxy: true }, (_, response) => response.end()));
+    const { headers } = await ask(port, { headers: { host: '127.0.0.1:3000', ...SECURE } });
+    expect(headers['content-security-policy']).toBe('upgrade-insecure-requests');
+  });
+
   it('that names a whole URL is redirected to its Host', async () => {
     const { headers } = await ask(await serve(behind(always, plainApp)), { path: 'http://other.test/a?b' });
     expect(headers.location).toBe('https://site.test/a?b');

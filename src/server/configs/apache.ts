@@ -103,6 +103,9 @@ function files(choices: Choices): string[] {
 const app = (choices: Choices): string[] => [
   'ProxyPreserveHost On',
   `ProxyPass / ${choices.upstream}/ nocanon upgrade=websocket`,
+  // The app may trust these, and Apache would put its own value after the visitor's.
+  'RequestHeader unset X-Forwarded-Host',
+  'RequestHeader unset Forwarded',
   `RequestHeader set X-Forwarded-Proto https "expr=${httpsTest(choices)}"`,
   `RequestHeader set X-Forwarded-Proto http "expr=!${httpsTest(choices)}"`,
 ];

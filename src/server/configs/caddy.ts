@@ -91,7 +91,7 @@ function site(choices: Choices, encrypted: boolean): string[] {
     // Caddy would tell the app the scheme of the last hop.
     upstream
       ? forwarded
-        ? block(`reverse_proxy ${upstream}`, `header_up X-Forwarded-Proto ${SCHEME}`)
+        ? block(`reverse_proxy ${upstream}`, `header_up X-Forwarded-Proto ${SCHEME}`, 'header_up -Forwarded')
         : `reverse_proxy ${upstream}`
       : files(choices),
   );

@@ -128,6 +128,9 @@ const app = (upstream: string): string[] =>
       'proxy_http_version 1.1;',
       'proxy_set_header Host $http_host;',
       'proxy_set_header X-Forwarded-Proto $th_scheme;',
+      // The app may trust these, so the visitor must not be able to set them.
+      'proxy_set_header X-Forwarded-Host $http_host;',
+      'proxy_set_header Forwarded "";',
       'proxy_set_header X-Forwarded-For $proxy_add_x_forwarded_for;',
       'proxy_set_header Upgrade $http_upgrade;',
       'proxy_set_header Connection $th_connection;',
