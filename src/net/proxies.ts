@@ -15,8 +15,8 @@ export function readProxies(env: NodeJS.ProcessEnv): Proxies {
     const value = variable(name);
     if (!value) return undefined;
     const url = parseUrl(value.includes('://') ? value : `http://${value}`);
-    if (url?.protocol === 'http:' || url?.protocol === 'https:') return url;
-    throw new UsageError(`${name} is not the URL of an http or https proxy`);
+    if (url) return url;
+    throw new UsageError(`${name} is not the URL of a proxy`);
   };
   const exceptions = variable('NO_PROXY')
     .toLowerCase()

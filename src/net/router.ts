@@ -83,6 +83,13 @@ export class Router {
     const port = Number(rule?.toPort) || asked;
     const direct = isException(this.proxies, host, port) || isException(this.proxies, unbracketed(url.hostname), asked);
     const proxy = direct ? undefined : this.proxies[isSecure(url) ? 'https' : 'http'];
+    // Going around it could leak what the user meant to hide.
+    if (proxy && !/^https?:$/.test(proxy.protocol))
+      throw new Failure(
+        'network',
+        `a ${proxy.protocol}// proxy cannot be used; name an http one, or set NO_PROXY`,
+        true,
+      );
 
     // Behind a proxy, outside names often do not resolve here. The proxy's own rules then guard them.
     const addresses = proxy ? await this.resolve(host).catch(() => []) : await this.resolve(host);

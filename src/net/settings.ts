@@ -3,6 +3,7 @@ import { X509Certificate } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { validateHeaderName, validateHeaderValue } from 'node:http';
 import { resolve } from 'node:path';
+import tls from 'node:tls';
 import { messageOf, type RunOptions, UsageError } from '../model.js';
 import { listOf, wholeNumber } from '../options.js';
 import { hostMatcher } from '../rules/patterns.js';
@@ -48,8 +49,9 @@ export interface NetworkSettings extends RunOptions {
   retries: number;
   concurrency: number;
   perHost: number;
-  /** PEM. */
+  /** PEM, unless they are Node's own. */
   authorities?: string;
+  hasCacert: boolean;
   router: Router;
   headersFor(host: string): Record<string, string>;
   /** Everything that can change what a host answers. */
@@ -72,6 +74,20 @@ export function readOption<Value>(file: string, cwd: string, expected: string, p
 }
 
 const parseAuthorities = (pem: string): string => new X509Certificate(pem) && pem;
+
+/** Node adds NODE_EXTRA_CA_CERTS to its own by itself, but only while it is given no others. */
+function authoritiesFrom({ SSL_CERT_FILE, NODE_EXTRA_CA_CERTS }: NodeJS.ProcessEnv): string | undefined {
+  if (!SSL_CERT_FILE || SSL_CERT_FILE === NODE_EXTRA_CA_CERTS) return undefined;
+  const added = [SSL_CERT_FILE, NODE_EXTRA_CA_CERTS ?? ''].flatMap((file) => {
+    try {
+      return readFileSync(file, 'latin1').match(/-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----/g) ?? [];
+    } catch {
+      // As in OpenSSL, a variable that is left over from another set-up does no harm.
+      return [];
+    }
+  });
+  return [...tls.rootCertificates, ...added].join('\n');
+}
 
 function scopeHeaders(headers: readonly HostHeader[]): NetworkSettings['headersFor'] {
   const scoped = headers.map(({ host, name, value }) => {
@@ -104,7 +120,8 @@ export function settleNetwork(
     retries: wholeNumber(options.retries ?? 2, 'retries', 0),
     concurrency: wholeNumber(options.concurrency ?? 128, 'concurrency', 1),
     perHost: wholeNumber(options.perHost ?? 6, 'perHost', 1),
-    authorities,
+    authorities: authorities ?? (offline ? undefined : authoritiesFrom(env)),
+    hasCacert: cacert !== undefined,
     router,
     headersFor: scopeHeaders(headers),
     // A crawl's journal is found by this, so it must stay as it is for the same options.

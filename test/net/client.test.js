@@ -9,6 +9,7 @@ import { settle } from '../../src/verify/settings.js';
 import { giveVerdicts } from '../../src/verify/verdicts.js';
 import { folderWith } from '../support/folders.js';
 import { freePort, listen, networkOf } from '../support/network.js';
+import { cliReport } from '../support/programs.js';
 
 const pagesOf = (host, count) => Array.from({ length: count }, (_, index) => `http://${host}/${index}`);
 const reasonsOf = ({ findings }) => findings.map(({ reason }) => reason);
@@ -180,6 +181,17 @@ describe('a proxy', () => {
     expect(report.findings).toMatchObject([{ reason: 'network-down', detail: expect.stringContaining('proxy') }]);
   });
 
+  it('that speaks SOCKS stops only the requests that need it', async () => {
+    const network = await networkOf({ 'a.test': bothSides(article), 'b.test': bothSides(article) });
+    const proxy = `socks5h://127.0.0.1:${await freePort()}`;
+    const env = { HTTP_PROXY: proxy, HTTPS_PROXY: proxy, NO_PROXY: 'a.test' };
+    const report = await verifyIn({ env }, ['http://a.test/', 'http://b.test/'], { ...network.options, retries: 0 });
+    expect(report.findings).toMatchObject([
+      { reason: 'same-content' },
+      { reason: 'network-error', detail: expect.stringContaining('socks5h:// proxy cannot be used') },
+    ]);
+  });
+
   it.each([
     ['*', false],
     ['x.test, .a.test', false],
@@ -196,6 +208,18 @@ describe('a proxy', () => {
     expect(Boolean((await router.route(new URL('http://www.a.test/'))).proxy)).toBe(used);
   });
 });
+
+it.each(['SSL_CERT_FILE', 'NODE_EXTRA_CA_CERTS'])(
+  'the authority in %s is trusted, whatever the other names',
+  async (name) => {
+    const { options } = await networkOf({ 'a.test': bothSides(article) });
+    const args = ['http://a.test/', ...options.connectTo.flatMap((rule) => ['--connect-to', rule])];
+    const unset = { SSL_CERT_FILE: 'missing.pem', NODE_EXTRA_CA_CERTS: '' };
+    const verdictWith = async (env) => (await cliReport(args, folderWith(), { env })).findings[0].verdict;
+    expect(await verdictWith(unset)).not.toBe('upgradable');
+    expect(await verdictWith({ ...unset, [name]: options.cacert })).toBe('upgradable');
+  },
+);
 
 // The router only decides; nothing in here connects.
 describe('the address guard', () => {

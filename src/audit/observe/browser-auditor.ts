@@ -93,7 +93,7 @@ export class BrowserAuditor implements Auditor {
       .newContext({
         storageState: settings.storageState,
         // The gateway then checks certificates against those authorities.
-        ignoreHTTPSErrors: settings.authorities !== undefined,
+        ignoreHTTPSErrors: settings.hasCacert,
         acceptDownloads: false,
         // One would answer for later pages from its cache, and hide their requests.
         serviceWorkers: 'block',

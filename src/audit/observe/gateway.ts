@@ -114,7 +114,7 @@ export class Gateway {
     client.write('HTTP/1.1 200 Connection established\r\n\r\n');
     await once(client, 'readable');
     const first: Buffer | null = client.read();
-    if (first?.[0] === TLS_HANDSHAKE && this.settings.authorities) await this.checkCertificate(url);
+    if (first?.[0] === TLS_HANDSHAKE && this.settings.hasCacert) await this.checkCertificate(url);
     if (first) upstream.write(first);
     client.pipe(upstream).pipe(client);
   }

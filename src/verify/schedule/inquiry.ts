@@ -101,7 +101,7 @@ function inTurns(
 /** Fills in `judgements`. */
 export async function inquire(inquiries: readonly Inquiry[], settings: Settings): Promise<Problem[]> {
   settings.signal?.throwIfAborted();
-  const cache = settings.cache ? new VerdictCache(settings.env, settings.profile) : undefined;
+  const cache = settings.cache ? new VerdictCache(settings.env, settings.profile + settings.authorities) : undefined;
   const open = inquiries.filter((inquiry) => !(cache && recall(inquiry, cache)));
   settings.onDebug?.(`${inquiries.length} distinct URLs, ${inquiries.length - open.length} of them in the cache`);
   const faulty = byFaultyHost(inquiries);
@@ -145,7 +145,9 @@ export async function inquire(inquiries: readonly Inquiry[], settings: Settings)
   const problems = cache?.problem ? [cache.problem] : [];
   // A repeat run asks only what was in doubt, and reaching none of that is no sign of an outage.
   if (!networkWorks() && blameNetwork(open) && open.length === inquiries.length) {
-    problems.push({ code: 'network-down', message: 'the network seems down: no host could be reached' });
+    const detail = open[0]?.judgements?.exact?.detail ?? '';
+    const cause = detail.includes('proxy') ? ` (${detail})` : '';
+    problems.push({ code: 'network-down', message: `the network seems down: no host could be reached${cause}` });
   }
   return problems;
 }
