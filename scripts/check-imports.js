@@ -44,7 +44,7 @@ const MAY_IMPORT = {
   'audit/score': [...BASE, 'rules', 'net/owners', 'audit/visit'],
   server: TEXT,
   check: [...CLIENT, 'server'],
-  collect: [...BASE, 'rules'],
+  collect: ['files', ...BASE, 'rules'],
   dom: ['rules', 'browser'],
   bundlers: [...TEXT, 'files', 'report'],
   index: ['model', 'scan', 'net', 'verify', 'remedies', 'fix', 'explain', 'audit'],

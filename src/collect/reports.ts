@@ -39,9 +39,11 @@ function reportedFrom(
   const named = fieldOf(body, contextField) ?? fallbackContext;
   const context = (typeof named === 'string' && /^[\w:[\]-]{1,40}/.exec(named)?.[0]) || 'report';
   const kind = classify(url.href, url.hostname, useOf(context, fieldOf(body, 'kind')));
+  // Browsers name another site's frame by its origin, which unlike an address has no slash. It is stored that way.
+  const isOrigin = /^(?:frame|child|object|default)-src$/.test(context) && fieldOf(body, urlField) === url.origin;
   return kind === 'local' || kind === 'identifier'
     ? []
-    : [{ url: url.href, page: page.href, kind, context, initiator: initiator?.href }];
+    : [{ url: isOrigin ? url.origin : url.href, page: page.href, kind, context, initiator: initiator?.href }];
 }
 
 /** Tells the formats apart by shape, since proxies and `sendBeacon` change the type. Gives nothing for an unknown shape. */

@@ -1,7 +1,8 @@
 // Counts of what was reported, in one JSON file that is replaced whole.
 import { existsSync, readFileSync, realpathSync } from 'node:fs';
-import { open, rename } from 'node:fs/promises';
+import { open } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { renameOver } from '../files/replace.js';
 import { codeOf, type Finding, KINDS, messageOf, UsageError } from '../model.js';
 import { parseUrl } from '../rules/urls.js';
 import type { Reported } from './reports.js';
@@ -57,6 +58,7 @@ export const findingsOf = ({ entries }: Contents): Finding[] =>
     .toSorted((a, b) => b.count - a.count)
     .map(({ url, kind, context, initiator, pages, count }) => ({
       ...{ url, kind, context, page: pages[0], pageCount: pages.length, initiator, reports: count },
+      ...(url === parseUrl(url)?.origin && { url: `${url}/…`, placeholder: true }),
       ...((kind === 'form' || context === 'connect-src') && { endpoint: true }),
     }));
 
@@ -114,7 +116,7 @@ export class Store {
     } finally {
       await file.close();
     }
-    await rename(temporary, this.path);
+    renameOver(temporary, this.path);
     // However large the store and however many the reports, writing takes at most a fifth of the time.
     this.pause = Math.max(LEAST_PAUSE_MS, 4 * (performance.now() - started));
   }

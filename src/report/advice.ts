@@ -67,7 +67,7 @@ const REASONS: Record<Reason, Advice> = {
     'Try it on https, and use --assume if it works.',
   ],
   'host-unproved': [
-    'it has a placeholder, and the host neither redirects to https nor sends HSTS',
+    'only part of it is known, and the host neither redirects to https nor sends HSTS',
     'Use --assume if the whole host works on https.',
   ],
 

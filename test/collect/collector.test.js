@@ -125,3 +125,15 @@ it.each([
 ])('never overwrites a store that holds %s', (text, message) => {
   expect(() => createCollector({ store: join(folderWith({ 'a.json': text }), 'a.json') })).toThrow(message);
 });
+
+it('a frame that is named by its origin is not taken for the home page', async () => {
+  const { port, stored } = await collector();
+  for (const url of ['http://a.test', 'http://a.test/'])
+    await post(port, { 'csp-report': { ...legacy(url)['csp-report'], 'effective-directive': 'frame-src' } });
+  const { flags } = await networkOf({ 'a.test': bothSides(article) });
+  const cwd = folderWith({ 'try-https-reports.json': JSON.stringify(stored()) });
+  expect((await cliReport(['collect', '--print', ...flags], cwd)).findings).toMatchObject([
+    { url: 'http://a.test/…', reason: 'host-unproved' },
+    { url: 'http://a.test/', reason: 'same-content' },
+  ]);
+});
