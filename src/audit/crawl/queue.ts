@@ -113,7 +113,7 @@ export async function createQueueAuditor(
 ): Promise<Auditor> {
   const redis = await openQueue(url, settings);
   const { bullmq, connection, queue } = redis;
-  const waiting = new Map<string, { resolve(visit: Visit): void; reject(error: unknown): void }>();
+  const waiting = new Map<string, { task: Task; resolve(visit: Visit): void; reject(error: unknown): void }>();
   const stop = await startWorker(redis, settings, (error) => {
     for (const { reject } of waiting.values()) reject(error);
   }).catch(async (error: unknown) => {
@@ -123,9 +123,15 @@ export async function createQueueAuditor(
 
   const events = new bullmq.QueueEvents(FORMAT, { connection });
   events.on('error', (error) => settings.onDebug?.(`queue: ${error.message}`));
+  const keep = { age: 86_400 };
+  const add = (jobId: string, task: Task): Promise<unknown> =>
+    queue.add('page', task, { jobId, attempts: 3, removeOnComplete: keep, removeOnFail: keep });
   const collect = async (id: string): Promise<void> => {
     const job = waiting.has(id) ? await queue.getJob(id) : undefined;
-    if (job?.finishedOn) waiting.get(id)?.resolve(job.returnvalue ?? { error: job.failedReason });
+    const waiter = waiting.get(id);
+    if (job?.finishedOn) waiter?.resolve(job.returnvalue ?? { error: job.failedReason });
+    // Redis has lost its data.
+    else if (waiter && !job) await add(id, waiter.task);
   };
   const check = (id: string): void =>
     void collect(id).catch((error: unknown) => settings.onDebug?.(`queue: ${messageOf(error)}`));
@@ -138,13 +144,9 @@ export async function createQueueAuditor(
     capacity: PAGES_IN_QUEUE,
     async visit(page) {
       const jobId = `page-${digest(identity + page)}`;
-      const result = new Promise<Visit>((resolve, reject) => waiting.set(jobId, { resolve, reject }));
-      const keep = { age: 86_400 };
       const task = { url: page, trusted, usesBrowser: settings.usesBrowser };
-      const [visit] = await Promise.all([
-        result,
-        queue.add('page', task, { jobId, attempts: 3, removeOnComplete: keep, removeOnFail: keep }),
-      ]);
+      const result = new Promise<Visit>((resolve, reject) => waiting.set(jobId, { task, resolve, reject }));
+      const [visit] = await Promise.all([result, add(jobId, task)]);
       waiting.delete(jobId);
       await queue.remove(jobId);
       return visit;

@@ -20,6 +20,13 @@ export interface Robots {
   error?: string;
 }
 
+/** RFC 9309 §2.2.2: an unreserved character is the same whether it is percent-encoded or not. */
+const unescaped = (text: string): string =>
+  text.replace(/%([2-7][\da-f])/gi, (whole, hex: string) => {
+    const character = String.fromCharCode(Number.parseInt(hex, 16));
+    return /[\w.~-]/.test(character) ? character : whole;
+  });
+
 export async function readRobots(origin: string, fetcher: Fetcher): Promise<Robots> {
   const address = `${origin}/robots.txt`;
   const fetched = await fetcher.get(address, MAX_ROBOTS);
@@ -32,9 +39,9 @@ export async function readRobots(origin: string, fetcher: Fetcher): Promise<Robo
   }
   // Its types describe an ES module, and it is a CommonJS one.
   const parse = robotsParser as unknown as typeof robotsParser.default;
-  const robots = parse(address, fetched.answer.status === 200 ? fetched.answer.body.toString() : '');
+  const robots = parse(address, fetched.answer.status === 200 ? unescaped(fetched.answer.body.toString()) : '');
   return {
-    allows: ({ pathname, search }) => robots.isDisallowed(origin + pathname + search, AGENT) !== true,
+    allows: ({ pathname, search }) => robots.isDisallowed(origin + unescaped(pathname + search), AGENT) !== true,
     sitemaps: [...robots.getSitemaps(), `${origin}/sitemap.xml`],
   };
 }
@@ -58,18 +65,24 @@ async function unzipped(body: Buffer): Promise<Buffer> {
 function locationsIn(text: string): { isIndex: boolean; locations: string[] } {
   if (!text.trimStart().startsWith('<')) return { isIndex: false, locations: text.split(/\s+/) };
   const found = { isIndex: false, locations: [] as string[] };
-  let inLocation = false;
-  const take = (value: string): unknown => inLocation && value.trim() && found.locations.push(value.trim());
+  const path: string[] = [];
+  // By its parent, since an image's `loc` and a channel's `link` are no pages of the list.
+  const take = (value: string): unknown =>
+    /(?<!image) loc$|^(?:item|entry) link$/.test(path.slice(-2).join(' ')) &&
+    value.trim() &&
+    found.locations.push(value.trim());
   walkTags(
     text,
     {
-      open({ name }) {
-        found.isIndex ||= name === 'sitemapindex';
-        inLocation = name === 'loc';
+      open(tag) {
+        path.push(tag.name.replace(/^.*:/, ''));
+        found.isIndex ||= path[0] === 'sitemapindex';
+        const [href, rel] = [tag.find('href'), tag.find('rel')];
+        if (href && (!rel || text.slice(rel.start, rel.end) === 'alternate'))
+          take(decodeXML(text.slice(href.start, href.end)));
+        if (tag.selfClosing) path.pop();
       },
-      close() {
-        inLocation = false;
-      },
+      close: () => void path.pop(),
       text: (start, end) => take(decodeXML(text.slice(start, end))),
       cdata: (start, end) => take(text.slice(start, end)),
     },

@@ -134,7 +134,7 @@ describe('a queue', () => {
   it.skipIf(!redisServer || !browser)(
     'reports each page once when one of two workers is killed',
     async () => {
-      const queue = await startRedis();
+      const { url: queue } = await startRedis();
       const children = [];
       onTestFinished(async () => {
         for (const running of children.toReversed()) {
@@ -159,6 +159,24 @@ describe('a queue', () => {
       expect(pathsOf(report)).toEqual(['/', ...numbered(30)].sort());
       expect(report.pages.filter(({ error }) => error)).toEqual([]);
       expect(report.findings).toMatchObject([{ pageCount: 31 }]);
+    },
+    120_000,
+  );
+
+  it.skipIf(!redisServer)(
+    'that restarts without its data is given the pages again',
+    async () => {
+      const redis = await startRedis();
+      let restarted;
+      const late = async (request, response) => {
+        restarted ??= redis.stop().then(() => startRedis(redis.port));
+        await restarted;
+        linking('/')(request, response);
+      };
+      const pages = Object.fromEntries(numbered(6).map((path) => [path, late]));
+      const { flags } = await networkOf(hostsWith({ '/': linking(...numbered(6)), ...pages }));
+      const args = ['audit', 'https://site.test/', '--crawl', '--no-browser', '--tabs', '1', '--queue', redis.url];
+      expect(pathsOf(await cliReport([...args, ...flags]))).toEqual(['/', ...numbered(6)].sort());
     },
     120_000,
   );
