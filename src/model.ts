@@ -127,6 +127,8 @@ export interface Finding {
   line?: number;
   /** From 1, in UTF-16 code units. */
   column?: number;
+  /** Just past the URL as it is written, or the end of its first line. */
+  endColumn?: number;
   /** In a dump: its table, and what a person would call its row, such as `12 Hello world`. */
   table?: string;
   row?: string;

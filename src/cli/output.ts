@@ -128,7 +128,7 @@ export async function conclude(
   const format = await FORMATTERS[flags.format](report);
   const { all = false, verbose = false } = flags;
   const next = nextCommand(report, flags, process.argv.slice(2));
-  await print(flags, (paint) => format(report, { verbose: verbose || all, all, next, paint }), stream);
+  await print(flags, (paint) => format(report, { verbose: verbose || all, all, next, paint, warn }), stream);
   for (const { file, message } of report.problems) warn(file ? `${file} was left: ${message}` : message);
   warnOfTimeouts(report);
 }

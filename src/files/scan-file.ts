@@ -40,9 +40,10 @@ function intern(text: string): string {
   return copy;
 }
 
-function findingOf(site: Site, file: string, positions: PositionCounter): Finding {
+function findingOf(site: Site, text: string, file: string, positions: PositionCounter): Finding {
   const column = positions.columnAt(site.start);
-  const { kind, use } = site;
+  const { kind, use, start, end } = site;
+  const lineEnd = end - start === site.url.length ? -1 : text.slice(start, end).search(/[\r\n]/);
   const finding: Finding = {
     url: intern(maskSecrets(site.url)),
     kind,
@@ -50,6 +51,7 @@ function findingOf(site: Site, file: string, positions: PositionCounter): Findin
     file,
     line: positions.line,
     column,
+    endColumn: column + (lineEnd < 0 ? end - start : lineEnd),
   };
   if (site.cell) [finding.table, finding.row] = [intern(site.cell.table), intern(site.cell.label)];
   const loads = loadOf(use, site.context);
@@ -102,7 +104,7 @@ export function* scanFile(file: FileEntry, options: FileScanOptions): Generator<
         if (site.use === 'variable') scan.variables.push(scan.findings.length);
         if (site.ownPlace) scan.ownPlaces.push(scan.findings.length);
         if (site.dependent?.message) scan.messages.push([scan.findings.length, intern(site.dependent.message)]);
-        scan.findings.push(findingOf(site, name, positions));
+        scan.findings.push(findingOf(site, part.text, name, positions));
       }
       if (hash) {
         hash.update(part.bytes);

@@ -2,10 +2,14 @@
 import { createHash } from 'node:crypto';
 import { type Finding, isMixed, KINDS, type Kind, type Report, VERSION } from '../model.js';
 import { adviceFor, sentenceFor } from './advice.js';
-import { needsAttention } from './outcomes.js';
-import { neutralize } from './terminal.js';
+import { needsAttention, worstFirst } from './outcomes.js';
+import { grouped, neutralize } from './terminal.js';
+import type { FormatOptions } from './to-do.js';
 
 const RULES = KINDS.filter((kind) => kind !== 'identifier' && kind !== 'local');
+
+/** GitHub refuses a run with more. */
+const MOST_RESULTS = 25_000;
 
 const levelOf = (kind: Kind): string => (isMixed(kind) ? 'error' : kind === 'link' ? 'warning' : 'note');
 const json = (value: unknown): string => neutralize(JSON.stringify(value));
@@ -15,11 +19,31 @@ const messageOf = (text: string): { text: string } => ({
   text: text.replace(/[{}]/g, '$&$&').replace(/[[\]]/g, '\\$&'),
 });
 
+/** GitHub refuses an upload with any location that is not a path, so a page is named as a mirror of its site would. */
+function pathOf({ file, page, url }: Finding): string {
+  const path = file ?? (page ?? url).replace(/^\w+:\/+|[?#].*/g, '').replace(/\/$/, '/index.html');
+  return path.split('/').map(encodeURIComponent).join('/');
+}
+
 function resultOf(finding: Finding, occurrence: number): object {
-  const { url, kind, file, page = url, line, column, verdict, reason, edits, baselined } = finding;
-  const uri = file
-    ? file.split('/').map(encodeURIComponent).join('/')
-    : page.replace(/[^\w!#$%&'()*+,./:;=?@~-]/g, encodeURIComponent);
+  const {
+    url,
+    kind,
+    file,
+    page,
+    line = 1,
+    column = 1,
+    endColumn = column + 1,
+    verdict,
+    reason,
+    edits,
+    baselined,
+  } = finding;
+  const uri = pathOf(finding);
+  // With no line in it, so that an alert is not opened anew when its line moves.
+  const hash = createHash('sha256')
+    .update(json([file, url, kind, occurrence]))
+    .digest('hex');
   const replacements = edits?.map((edit) => ({
     deletedRegion: { startLine: edit.line, startColumn: edit.column, endColumn: edit.column + edit.length },
     insertedContent: { text: edit.text },
@@ -27,38 +51,48 @@ function resultOf(finding: Finding, occurrence: number): object {
   return {
     ruleId: kind,
     level: levelOf(kind),
-    message: messageOf(sentenceFor(finding)),
+    message: messageOf(sentenceFor(finding) + (page ? ` On ${page}` : '')),
     locations: [
       {
         physicalLocation: {
           artifactLocation: { uri },
-          region: line ? { startLine: line, startColumn: column } : undefined,
+          region: { startLine: line, startColumn: column, endLine: line, endColumn },
         },
       },
     ],
-    // With no line in it, so that an alert is not opened anew when its line moves.
-    partialFingerprints: {
-      'tryHttps/v1': createHash('sha256')
-        .update(json([file, url, kind, occurrence]))
-        .digest('hex'),
-    },
+    partialFingerprints: { primaryLocationLineHash: `${hash.slice(0, 16)}:1`, 'tryHttps/v1': hash },
     baselineState: baselined && 'unchanged',
     fixes: replacements && [
-      { description: { text: 'Use https.' }, artifactChanges: [{ artifactLocation: { uri }, replacements }] },
+      {
+        description: { text: `Use ${finding.replacement ? 'the new address' : 'https'}.` },
+        artifactChanges: [{ artifactLocation: { uri }, replacements }],
+      },
     ],
-    properties: { url, verdict, reason },
+    properties: { url, page, verdict, reason },
   };
 }
 
-export function* formatSarif({ findings, problems }: Report): Generator<string> {
-  const rules = RULES.map((kind) => ({
+function ruleOf(kind: Kind): object {
+  const { cause, nextStep } = adviceFor({ url: '', kind, context: '' });
+  return {
     id: kind,
-    shortDescription: { text: `An http URL: ${adviceFor({ url: '', kind, context: '' }).cause}.` },
+    shortDescription: { text: `An http URL of the kind ${kind}` },
+    fullDescription: { text: `An http URL: ${cause}.` },
+    help: { text: `${nextStep} To see why one was left, run \`try-https URL\`.` },
     defaultConfiguration: { level: levelOf(kind) },
-  }));
-  const notifications = problems.map(({ file, message }) => ({
-    message: messageOf(file ? `${file}: ${message}` : message),
-  }));
+  };
+}
+
+export function* formatSarif({ findings, problems }: Report, { warn }: FormatOptions): Generator<string> {
+  const rules = RULES.map(ruleOf);
+  const open = worstFirst(findings.filter((one) => needsAttention({ ...one, baselined: undefined })));
+  const notes = problems.map(({ file, message }) => (file ? `${file}: ${message}` : message));
+  if (open.length > MOST_RESULTS) {
+    const note = `only the worst ${grouped(MOST_RESULTS)} of ${grouped(open.length)} findings are listed, since GitHub takes no more`;
+    notes.push(note);
+    warn(note);
+  }
+  const notifications = notes.map((note) => ({ message: messageOf(note) }));
   const run = {
     tool: { driver: { name: 'try-https', version: VERSION, rules } },
     invocations: [{ executionSuccessful: true, toolExecutionNotifications: notifications }],
@@ -66,7 +100,7 @@ export function* formatSarif({ findings, problems }: Report): Generator<string> 
   };
   yield `{"$schema":"https://json.schemastore.org/sarif-2.1.0.json","version":"2.1.0","runs":[${json(run).slice(0, -1)},"results":[`;
   const occurrences = new Map<string, number>();
-  for (const [index, finding] of findings.filter((one) => needsAttention({ ...one, baselined: undefined })).entries()) {
+  for (const [index, finding] of open.slice(0, MOST_RESULTS).entries()) {
     const key = `${finding.file} ${finding.url} ${finding.kind}`;
     occurrences.set(key, (occurrences.get(key) ?? 0) + 1);
     yield `${index > 0 ? ',' : ''}\n${json(resultOf(finding, occurrences.get(key) ?? 1))}`;

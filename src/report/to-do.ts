@@ -13,6 +13,7 @@ export interface FormatOptions {
   /** The one command to run next. */
   next?: string;
   paint: Paint;
+  warn(message: string): void;
 }
 
 /** In the order in which they are shown. */

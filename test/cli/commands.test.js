@@ -56,6 +56,7 @@ describe('fix', () => {
       file: 'index.html',
       line: 5,
       column: 14,
+      endColumn: 39,
       verdict: 'upgradable',
       reason: 'same-content',
       rewritten: true,

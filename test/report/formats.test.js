@@ -3,7 +3,9 @@ import Ajv from 'ajv-draft-04';
 import addFormats from 'ajv-formats';
 import { describe, expect, it } from 'vitest';
 import { folderWith, read } from '../support/folders.js';
+import { networkOf } from '../support/network.js';
 import { cli, ROOT } from '../support/programs.js';
+import { html } from '../support/sites.js';
 
 const NAME = '=a b,c:[d].html';
 const FILES = {
@@ -24,9 +26,9 @@ describe('SARIF', () => {
     expect(validate(log), JSON.stringify(validate.errors)).toBe(true);
     const { results } = log.runs[0];
     expect(results.map(({ ruleId, level, fixes }) => [ruleId, level, Boolean(fixes)])).toEqual([
+      ['blocked', 'error', false],
       ['autoupgraded', 'error', true],
       ['link', 'warning', true],
-      ['blocked', 'error', false],
     ]);
     expect(decodeURIComponent(results[0].locations[0].physicalLocation.artifactLocation.uri)).toBe(NAME);
 
@@ -41,6 +43,31 @@ describe('SARIF', () => {
     const cwd = folderWith(FILES);
     await cli(['.', '--offline', '--assume', 'a.test'], cwd);
     expect(lines.join('\n')).toBe(read(cwd, NAME));
+  });
+
+  it('has all that GitHub requires, and spans the URL as it is written', async () => {
+    const [{ tool, results }] = JSON.parse(await printed('sarif', '--dry-run')).runs;
+    for (const { fullDescription, help } of tool.driver.rules) expect(fullDescription.text && help.text).toMatch(/\w/);
+    expect(new Set(results.map(({ partialFingerprints }) => partialFingerprints.primaryLocationLineHash)).size).toBe(3);
+    const { startColumn, endLine, endColumn } = results[1].locations[0].physicalLocation.region;
+    expect([endLine, FILES[NAME].slice(startColumn - 1, endColumn - 1)]).toEqual([1, 'HTTP&#58;//a.test:80/x']);
+  });
+
+  it('names a page by a path', async () => {
+    const { flags } = await networkOf({ 'site.test': { https: html('<img src="http://a.test/">') } });
+    const { stdout } = await cli(['audit', 'https://site.test/', '--no-browser', '--format', 'sarif', ...flags]);
+    expect(validate(JSON.parse(stdout))).toBe(true);
+    const [{ locations, message }] = JSON.parse(stdout).runs[0].results;
+    expect(locations[0].physicalLocation.artifactLocation.uri).toBe('site.test/index.html');
+    expect(message.text).toContain('On https://site.test/');
+  });
+
+  it('keeps the worst 25,000, and says so', async () => {
+    const cwd = folderWith({ 'a.html': `${'<a href="http://a.test/">\n'.repeat(25_000)}<img src="http://a.test/">` });
+    const { stdout, stderr } = await cli(['scan', '.', '--format', 'sarif'], cwd);
+    const [{ results, invocations }] = JSON.parse(stdout).runs;
+    expect([results.length, results[0].ruleId]).toEqual([25_000, 'autoupgraded']);
+    for (const text of [stderr, JSON.stringify(invocations)]) expect(text).toContain('25,000 of 25,001');
   });
 });
 

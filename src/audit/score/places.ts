@@ -13,6 +13,7 @@ export function pointToSources(findings: readonly Finding[], inFiles: readonly F
     const stem = (parseUrl(finding.initiator ?? '')?.pathname ?? '').replace(/\/$/, '/index').replace(/\.html?$/, '');
     const fit = ({ file = '', kind }: Finding): number => 2 * Number(`/${file}`.includes(stem)) + Number(isMixed(kind));
     const best = places.get(withoutFragment(finding.url))?.reduce((a, b) => (fit(b) > fit(a) ? b : a));
-    if (best) Object.assign(finding, { file: best.file, line: best.line, column: best.column });
+    if (best)
+      Object.assign(finding, { file: best.file, line: best.line, column: best.column, endColumn: best.endColumn });
   }
 }
