@@ -1,4 +1,5 @@
 // The one command that a report ends with.
+import { existsSync } from 'node:fs';
 import { type AuditReport, answersOnHttps, isAudit, isMixed, type Report } from '../model.js';
 import { isChanged, needsAttention } from '../report/outcomes.js';
 import { maskSecrets } from '../rules/secrets.js';
@@ -6,9 +7,20 @@ import { maskSecrets } from '../rules/secrets.js';
 /** They say how one run is shown or judged, and do not carry over to the next. */
 const WITH_VALUE = /^(?:--format|--output|-o|--fail-on|--baseline)(=|$)/;
 const ALONE = /^--(?:dry-run|diff|verbose|all|silent|debug|update-baseline|interactive)$/;
+const MOST_FILES = 8;
 
-const quoted = (word: string): string =>
-  /^[\w./:=@%+,\\-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+function quoted(word: string): string {
+  if (process.platform === 'win32') return /^[\w./:=@+\\-]+$/.test(word) ? word : `"${word.replaceAll('"', '""')}"`;
+  return /^[\w./:=@%+,-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+}
+
+/** A hook or a shell's glob may have named hundreds of files. */
+function abridged(words: readonly string[]): string[] {
+  const isFile = (index: number): boolean => !words[index - 1]?.startsWith('-') && existsSync(words[index] ?? '');
+  const files = [...words.keys()].filter(isFile);
+  if (files.length <= MOST_FILES) return [...words];
+  return words.flatMap((word, index) => (index === files[0] ? 'FILES' : isFile(index) ? [] : word));
+}
 
 function wordsToKeep(args: readonly string[]): string[] {
   return args.flatMap((word, index) => {
@@ -52,7 +64,7 @@ function afterFiles(
   flags: NextFlags,
   args: readonly string[],
 ): string[] | undefined {
-  const same = wordsToKeep(args);
+  const same = abridged(wordsToKeep(args));
   const open = findings.filter((finding) => needsAttention(finding) && !isChanged(finding) && !finding.held);
   const [site] = flags.site ?? [];
   if (problems.some(({ code }) => code === 'site-not-ready')) return ['check', site ?? ''];

@@ -31,3 +31,8 @@ it('the next command keeps the flags that matter, and no secret', async () => {
     "Next: try-https --offline --assume '*.test' --header 'a.test=Cookie: …' .",
   );
 });
+
+it('the next command does not repeat a long list of files', async () => {
+  const { stdout } = await cli(['scan', ...Object.keys(FILES)], folderWith(FILES));
+  expect(stdout).toContain('Next: try-https FILES --dry-run --verbose');
+});
