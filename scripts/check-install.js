@@ -1,6 +1,6 @@
-// Installs the package outside the checkout, from a tarball and from a git URL, and uses it as a newcomer would.
-import { deepEqual, ok } from 'node:assert/strict';
-import { execFile, execFileSync } from 'node:child_process';
+// Installs the package outside the checkout, from a tarball, from a git URL and as a pre-commit hook, and uses it as a newcomer would.
+import { deepEqual, equal, match, ok } from 'node:assert/strict';
+import { execFile, execFileSync, spawnSync } from 'node:child_process';
 import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
@@ -44,8 +44,32 @@ function checkEntryPoints(cwd) {
   );
 }
 
+const GIT_URL = `git+${pathToFileURL(resolve('.'))}`;
+
+function checkHook() {
+  const cwd = join(scratch, 'hook');
+  cpSync('demo/site', cwd, { recursive: true });
+  const rev = execFileSync('git', ['rev-parse', 'HEAD'], { encoding: 'utf8' }).trim();
+  const repos = [{ repo: resolve('.'), rev, hooks: [{ id: 'try-https' }] }];
+  writeFileSync(join(cwd, '.pre-commit-config.yaml'), JSON.stringify({ repos }));
+  execFileSync('git', ['init', '--quiet'], { cwd });
+  const env = { ...process.env, PRE_COMMIT_HOME: join(scratch, 'pre-commit') };
+  const hook = (file) => spawnSync('pre-commit', ['run', '--files', file], { cwd, env, encoding: 'utf8' });
+  match(hook('index.html').stdout, /Failed.*http:\/\/cdn\.test\/slider\.js/s);
+  equal(hook('posts/2016-charts.md').status, 0);
+  console.log('Installed by pre-commit: the hook fails on mixed content alone.');
+}
+
+/** This is also how pre-commit 4 installs it. */
+function checkGlobal() {
+  const prefix = join(scratch, 'global');
+  npm(['install', '--global', '--install-links', '--prefix', prefix, GIT_URL], scratch);
+  match(spawnSync(join(prefix, 'bin/try-https'), ['scan', 'demo/site'], { encoding: 'utf8' }).stdout, /Read 4 files/);
+  console.log('Installed globally from git: the command runs.');
+}
+
 try {
-  for (const [name, source] of Object.entries({ tarball, git: `git+${pathToFileURL(resolve('.'))}` })) {
+  for (const [name, source] of Object.entries({ tarball, git: GIT_URL })) {
     const cwd = join(scratch, name);
     mkdirSync(cwd);
     writeFileSync(join(cwd, 'package.json'), '{ "private": true }');
@@ -65,6 +89,8 @@ try {
       `Installed from ${name} (${megabytes.toFixed(1)} MB): the command fixed the example site, and every entry point loads with types.`,
     );
   }
+  checkGlobal();
+  checkHook();
 } finally {
   network.close();
   rmSync(scratch, { recursive: true });

@@ -1,4 +1,4 @@
-// The action, the hook and the scheduled job cannot be run by their own hosts here, so their steps are run by bash.
+// The action and the scheduled job cannot be run by their own hosts here, so their steps are run by bash.
 import { chmodSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
@@ -64,15 +64,6 @@ describe.skipIf(!git)('with git', () => {
       code: 2,
       stderr: expect.stringContaining('not a git repository'),
     });
-  });
-
-  it("the hook's entry fails on the files that it is given", async () => {
-    const [{ entry }] = parse(read(ROOT, '.pre-commit-hooks.yaml'));
-    const cwd = folderWith({ 'a.html': IMAGE, 'b.html': '' });
-    const codes = await Promise.all(
-      ['a.html', 'b.html'].map(async (name) => (await bash(`${entry} ${name}`, cwd, { PATH: pathWithCommand() })).code),
-    );
-    expect(codes).toEqual([1, 0]);
   });
 
   it('the action annotates, and takes its inputs as text', async () => {
