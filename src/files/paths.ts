@@ -13,7 +13,8 @@ export interface FileEntry {
   isNamed?: boolean;
 }
 
-export const slashed = (path: string): string => (sep === '/' ? path : path.replaceAll(sep, '/'));
+export const slashed = (path: string): string =>
+  sep === '/' ? path : path.replaceAll(sep, '/').replace(/^[a-z]:/, (drive) => drive.toUpperCase());
 export const withSlash = (folder: string): string => (folder.endsWith('/') ? folder : `${folder}/`);
 
 export const nameFrom = (cwd: string, path: string): string => slashed(relative(cwd, path));
@@ -26,19 +27,23 @@ export function repositoryOf(folder: string): string | undefined {
   }
 }
 
+const IGNORES_CASE = process.platform === 'win32';
+const folded = (path: string): string => (IGNORES_CASE ? path.toLowerCase() : path);
+
 /** Tests absolute paths with forward slashes. */
 export function pathMatcher(patterns: readonly string[], cwd: string): (path: string) => boolean {
   const tests = patterns.map((pattern): ((path: string) => boolean) => {
     if (pattern === '') throw new UsageError('a pattern for paths is empty');
     const literal = resolve(cwd, pattern);
     if (existsSync(literal)) {
-      const real = withSlash(slashed(realpathSync(literal)));
-      return (path) => `${path}/`.startsWith(real);
+      const real = folded(withSlash(slashed(realpathSync(literal))));
+      return (path) => folded(`${path}/`).startsWith(real);
     }
     // As in .gitignore, a pattern with no slash in it matches at any depth.
     const glob = slashed(pattern).replace(/\/+$/, '');
     const matches = picomatch(glob.includes('/') ? [glob, `${glob}/**`] : [`**/${glob}`, `**/${glob}/**`], {
       dot: true,
+      nocase: IGNORES_CASE,
     });
     if (isAbsolute(pattern)) return matches;
     return (path) => {

@@ -35,7 +35,9 @@ export function findBrowser(given: string | undefined, env: NodeJS.ProcessEnv, d
     (env.PATH ?? '')
       .split(delimiter)
       .filter(Boolean)
-      .map((folder) => join(folder, name));
+      .flatMap((folder) =>
+        (process.platform === 'win32' ? [`${name}.exe`, name] : [name]).map((file) => join(folder, file)),
+      );
   const roots = [env.PROGRAMFILES, env['PROGRAMFILES(X86)'], env.LOCALAPPDATA].flatMap((root) => root ?? []);
   const candidates = given
     ? [given, ...onPath(given)]
