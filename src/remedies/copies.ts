@@ -69,8 +69,9 @@ export function settleCopies(
 type Copied = Outcome & { isGone?: boolean };
 
 export class Copier {
-  /** Distinct files in this run. */
-  readonly stored = new Map<string, Promise<void>>();
+  /** How many files were not there yet. */
+  added = 0;
+  private readonly stored = new Map<string, Promise<void>>();
   private readonly copies = new Map<string, Promise<Copied>>();
   private readonly downloads = new Limiter(DOWNLOADS_AT_ONCE, DOWNLOADS_AT_ONCE);
   private asked = 0;
@@ -165,8 +166,9 @@ export class Copier {
     const path = join(folder, file);
     if (!this.stored.has(file)) {
       this.bytes += body.length;
-      const isThere = this.dryRun || (existsSync(path) && readFileSync(path).equals(body));
-      this.stored.set(file, isThere ? Promise.resolve() : save(path, [body]));
+      const isThere = existsSync(path) && readFileSync(path).equals(body);
+      if (!isThere) this.added++;
+      this.stored.set(file, isThere || this.dryRun ? Promise.resolve() : save(path, [body]));
     }
     await this.stored.get(file);
     if (!records.some((record) => record.source === source && record.file === file))

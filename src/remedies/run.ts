@@ -71,7 +71,7 @@ export async function remedy(
     await copier?.writeManifest();
   }
   keepBlocksInStep(findings);
-  if (!copier?.stored.size) return [];
-  const made = `${counted(copier.stored.size, 'file')} ${options.dryRun ? 'would be copied' : 'copied'} to ${options.copyTo}`;
+  if (!copier?.added) return [];
+  const made = `${counted(copier.added, 'file')} ${options.dryRun ? 'would be copied' : 'copied'} to ${options.copyTo}`;
   return [{ code: 'copies-made', message: `${made}. Whether you may host a copy is yours to check` }];
 }

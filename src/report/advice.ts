@@ -176,6 +176,11 @@ export function adviceFor(finding: Finding): { cause: string; nextStep: string }
   if (kind === 'identifier' && heldBy) return { cause: `${heldBy} uses it as a name`, nextStep: '' };
   if (finding.remedy && !finding.held) return { cause: REMEDIES[finding.remedy], nextStep: '' };
   const held = allowed ? undefined : finding.held;
+  if (held === 'base' && finding.replacement)
+    return {
+      cause: "the page's <base> and the new address do not go together",
+      nextStep: 'Give --copy-url as an https URL, or change it by hand.',
+    };
   const detail = held ? heldBy : finding.detail;
   const [cause, nextStep = ''] = held
     ? HOLDS[held]

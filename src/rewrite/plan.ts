@@ -16,6 +16,9 @@ export interface Plan {
 /** From a site to the address that takes its place, in plain spelling. */
 export type Replacements = ReadonlyMap<Site, string>;
 
+/** Under it, a path from the root may lead to another site. An https one is no site, so the text is searched. */
+const BASE_WITH_HOST = /(?:\bbase\s[^>]{0,200}?href|xml:base)\s*=[\s\\"']*(?:&quot;)?(?:https?:)?\\?\/\\?\//i;
+
 function editsOf(site: Site, address: string | undefined): Edit[] {
   if (address === undefined) return site.edits;
   const end = site.addressEnd ?? site.end;
@@ -43,7 +46,7 @@ function findHolds(
     const hold = signed || inSigned.has(site) ? 'signed' : (site.held ?? (stray.has(site) ? 'serialized' : undefined));
     if (hold) held.set(site, hold);
   }
-  const hasBase = replacements.size > 0 && sites.some(({ context }) => context.endsWith('base[href]'));
+  const hasBase = replacements.size > 0 && BASE_WITH_HOST.test(text);
   for (const [site, address] of replacements) {
     const hold = held.get(site) ?? holdOfReplacement(site, address, hasBase);
     if (hold) held.set(site, hold);

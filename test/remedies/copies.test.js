@@ -61,6 +61,14 @@ it('equal files are stored once under a name from their content, and a second ru
   expect(contentsOf(cwd)).toEqual(after);
 });
 
+it('under a <base>, only a whole URL is written', async () => {
+  const page = '<base href="https://other.test/"><img src="http://old.test/a.gif">';
+  const { cwd, run } = await copying({ 'a.html': page });
+  expect((await run()).findings).toMatchObject([{ held: 'base' }]);
+  expect((await run({ copyUrl: 'https://site.test/c' })).problems).toEqual([]);
+  expect(read(cwd, 'a.html')).toContain(`"https://site.test/c/${NAME}"`);
+});
+
 it('a style sheet comes with what it refers to', async () => {
   const { cwd, run } = await copying({ 'a.html': '<link rel=stylesheet href="http://old.test/css/a.css">' });
   await run();
