@@ -4,7 +4,7 @@ import { posix, sep } from 'node:path';
 
 const root = process.argv[2] ?? 'src';
 
-const BASE = ['model', 'options'];
+const BASE = ['model', 'options', 'groups'];
 const TEXT = [...BASE, 'rules', 'extract', 'depend', 'rewrite'];
 const CLIENT = [...TEXT, 'concurrency', 'files', 'net'];
 const PROBER = [...CLIENT, 'verify'];
@@ -16,6 +16,7 @@ const AUDIT = [...CLIENT, 'audit/settings', 'audit/visit', 'audit/fetcher'];
 const MAY_IMPORT = {
   model: [],
   concurrency: [],
+  groups: [],
   options: ['model'],
   rules: ['model'],
   extract: READER,
@@ -28,7 +29,7 @@ const MAY_IMPORT = {
   depend: [...BASE, 'rules', 'extract'],
   rewrite: TEXT,
   report: BASE,
-  ci: BASE,
+  ci: [...BASE, 'files'],
   files: TEXT,
   net: CLIENT,
   verify: PROBER,
@@ -44,7 +45,7 @@ const MAY_IMPORT = {
   'audit/score': [...BASE, 'rules', 'net/owners', 'audit/visit'],
   server: TEXT,
   check: [...CLIENT, 'server'],
-  collect: ['files', ...BASE, 'rules'],
+  collect: [...BASE, 'rules', 'files'],
   dom: ['rules', 'browser'],
   bundlers: [...TEXT, 'files', 'report'],
   index: ['model', 'scan', 'net', 'verify', 'remedies', 'fix', 'explain', 'audit'],

@@ -1,4 +1,5 @@
 // Puts what is left to a person, one URL at a time.
+import { groupBy } from '../groups.js';
 import { type Finding, isSettled, KINDS, UsageError } from '../model.js';
 import { literalOrigin, parseUrl, plainSpelling, withoutFragment } from '../rules/urls.js';
 import type { Outcome } from './outcome.js';
@@ -98,21 +99,19 @@ export async function askAbout(all: readonly Finding[], decide: Decide, means: M
   const open = all.filter((one) => !isSettled(one) && !isMended(one) && !one.held && one.reason !== 'placeholder-host');
   // What goes for a link does not go for a code sample with the same URL.
   const classOf = (finding: Finding): string => `${finding.kind === 'literal'} ${hostOf(finding)}`;
-  const groups = new Map<string, Finding[]>();
-  const leftOn = new Map<string, number>();
-  for (const finding of open.toSorted((a, b) => KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind))) {
-    const key = `${classOf(finding)} ${withoutFragment(finding.url)}`;
-    if (groups.get(key)?.push(finding)) continue;
-    groups.set(key, [finding]);
-    leftOn.set(classOf(finding), (leftOn.get(classOf(finding)) ?? 0) + 1);
-  }
+  const groups = groupBy(
+    open.toSorted((a, b) => KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind)),
+    (finding) => `${classOf(finding)} ${withoutFragment(finding.url)}`,
+  );
+  const unasked = groupBy(groups.values(), ([first]) => classOf(first as Finding));
 
   const standing = new Map<string, Decision>();
   let left = groups.size;
   for (const findings of groups.values()) {
     const first = findings[0] as Finding;
-    const leftOnHost = (leftOn.get(classOf(first)) ?? 1) - 1;
-    leftOn.set(classOf(first), leftOnHost);
+    const onHost = unasked.get(classOf(first)) ?? [];
+    onHost.shift();
+    const leftOnHost = onHost.length;
     left--;
     const earlier = standing.get(classOf(first));
     let obstacle = earlier ? await carryOut(earlier, findings, means) : first.obstacle;

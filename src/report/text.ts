@@ -1,3 +1,4 @@
+import { groupBy } from '../groups.js';
 import { type Finding, isMixed, isSettled, type Report } from '../model.js';
 import { adviceFor } from './advice.js';
 import { isChanged, needsAttention, outcomeOf, worstFirst } from './outcomes.js';
@@ -91,9 +92,10 @@ function* summaryOf({ findings, summary }: Report, { all, paint }: FormatOptions
 }
 
 function* aboutDumps({ findings, siteAddresses = [] }: Report): Generator<string> {
-  const tables = new Map<string, Finding[]>();
-  for (const finding of findings)
-    if (finding.table && !tables.get(finding.table)?.push(finding)) tables.set(finding.table, [finding]);
+  const tables = groupBy(
+    findings.filter(({ table }) => table),
+    ({ table = '' }) => table,
+  );
   if (tables.size > 0) yield 'By table\n';
   for (const [table, inTable] of tables)
     yield `  ${neutralize(`${table} `).padEnd(15)}${tally(inTable, (finding) => (isSettled(finding) ? 'meant to stay' : outcomeOf(finding) || finding.kind))}\n`;

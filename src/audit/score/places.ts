@@ -1,14 +1,11 @@
 // Points an audit's findings to the files that hold them.
+import { groupBy } from '../../groups.js';
 import { type Finding, isMixed } from '../../model.js';
 import { parseUrl, withoutFragment } from '../../rules/urls.js';
 
 /** Of the places that hold a URL, prefers the file that is named like the initiator, and then one that loads it. */
 export function pointToSources(findings: readonly Finding[], inFiles: readonly Finding[]): void {
-  const places = new Map<string, Finding[]>();
-  for (const place of inFiles) {
-    const url = withoutFragment(place.url);
-    if (!places.get(url)?.push(place)) places.set(url, [place]);
-  }
+  const places = groupBy(inFiles, ({ url }) => withoutFragment(url));
   for (const finding of findings) {
     const stem = (parseUrl(finding.initiator ?? '')?.pathname ?? '').replace(/\/$/, '/index').replace(/\.html?$/, '');
     const fit = ({ file = '', kind }: Finding): number => 2 * Number(`/${file}`.includes(stem)) + Number(isMixed(kind));

@@ -1,5 +1,7 @@
 // Answers a set of questions from the cache and the network.
+
 import { Limiter, untilAborted } from '../../concurrency.js';
+import { groupBy } from '../../groups.js';
 import { type Problem, VERDICT_OF } from '../../model.js';
 import { Client } from '../../net/client.js';
 import type { Judgement } from '../judge/reasons.js';
@@ -42,12 +44,8 @@ const reasonOf = ({ judgements }: Inquiry): string => (judgements?.exact ?? judg
 
 /** The cached verdicts that rest on a fault of their host, by that host. */
 function byFaultyHost(inquiries: readonly Inquiry[]): Inquiry[][] {
-  const hosts = new Map<string, Inquiry[]>();
-  for (const inquiry of inquiries.filter((one) => HOST_FAULT.test(reasonOf(one)))) {
-    const { origin } = new URL(inquiry.href);
-    if (!hosts.get(origin)?.push(inquiry)) hosts.set(origin, [inquiry]);
-  }
-  return [...hosts.values()];
+  const faulty = inquiries.filter((one) => HOST_FAULT.test(reasonOf(one)));
+  return [...groupBy(faulty, ({ href }) => new URL(href).origin).values()];
 }
 
 /** Turns verdicts that rest on failed connections into doubts. Gives whether there were any. */
@@ -72,11 +70,7 @@ function inTurns(
   { concurrency, perHost }: Settings,
   answer: (inquiry: Inquiry) => Promise<void>,
 ): Promise<unknown> {
-  const byHost = new Map<string, Inquiry[]>();
-  for (const inquiry of inquiries.toReversed()) {
-    const { hostname } = new URL(inquiry.href);
-    if (!byHost.get(hostname)?.push(inquiry)) byHost.set(hostname, [inquiry]);
-  }
+  const byHost = groupBy(inquiries.toReversed(), ({ href }) => new URL(href).hostname);
   // More probes than requests, since some only wait on a back-off or a resolver.
   const turns = new Limiter(2 * concurrency, perHost);
   const takeTurn = async (waiting: Inquiry[]): Promise<void> => {
