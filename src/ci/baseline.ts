@@ -1,8 +1,8 @@
 // The findings that a site has accepted for now. No line is stored, so an entry survives when its line moves.
 
-import { readFileSync } from 'node:fs';
 import { dirname, relative, resolve, sep } from 'node:path';
-import { codeOf, type Finding, isSettled, KINDS, messageOf, UsageError } from '../model.js';
+import { readVersioned } from '../files/versioned.js';
+import { type Finding, isSettled, KINDS } from '../model.js';
 
 const VERSION = 1;
 /** Raise it when a release gives some URLs another kind. A baseline that names none is from the first. */
@@ -32,22 +32,12 @@ function entryOf({ file, page, url, kind }: Finding, path: string): Omit<Entry, 
   };
 }
 
-/** Gives nothing if there is no such file. */
-export function readBaseline(path: string): Baseline | undefined {
-  let contents: Baseline & { version: number };
-  try {
-    contents = JSON.parse(readFileSync(path, 'utf8').replace(/^\ufeff/, ''));
-    const isEntry = (entry: Entry): boolean => typeof entry.url === 'string' && Number.isInteger(entry.count);
-    if (!(contents.version > VERSION) && !(contents.version === VERSION && contents.baseline?.every(isEntry)))
-      throw new Error('its fields are not those of one');
-  } catch (error) {
-    if (codeOf(error) === 'ENOENT') return undefined;
-    throw new UsageError(`${path} cannot be read as a baseline (${messageOf(error)})`);
-  }
-  if (contents.version > VERSION)
-    throw new UsageError(`${path} was written by a later release of try-https; upgrade to read it`);
-  return contents;
-}
+export const readBaseline = (path: string): Baseline | undefined =>
+  readVersioned<Baseline>(path, {
+    name: 'a baseline',
+    version: VERSION,
+    isValid: ({ baseline }) => baseline?.every(({ url, count }) => typeof url === 'string' && Number.isInteger(count)),
+  });
 
 /**
  * A URL that a file now holds more often than before is new that many times. So is a link that has become a script,

@@ -1,9 +1,11 @@
 // Counts of what was reported, in one JSON file that is replaced whole.
-import { existsSync, readFileSync, realpathSync } from 'node:fs';
+
+import { existsSync, realpathSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { renameOver } from '../files/replace.js';
-import { codeOf, type Finding, KINDS, messageOf, UsageError } from '../model.js';
+import { readVersioned } from '../files/versioned.js';
+import { type Finding, KINDS } from '../model.js';
 import { parseUrl } from '../rules/urls.js';
 import type { Reported } from './reports.js';
 
@@ -34,23 +36,13 @@ const isEntry = (entry: Entry): boolean =>
   typeof entry.context === 'string' &&
   typeof entry.pages[0] === 'string';
 
-/** Gives nothing if there is no file. One that cannot be understood is an error, so that it is never overwritten. */
-export function readStore(path: string): Contents | undefined {
-  let contents: Contents;
-  try {
-    contents = JSON.parse(readFileSync(path, 'utf8').replace(/^\ufeff/, ''));
-    if (!(contents.version > VERSION) && !(contents.version === VERSION && contents.entries.every(isEntry)))
-      throw new Error('its fields are not those of one');
-  } catch (error) {
-    if (codeOf(error) === 'ENOENT') return undefined;
-    throw new UsageError(
-      `${path} cannot be read as a store of reports (${messageOf(error)}); move it away or name another`,
-    );
-  }
-  if (contents.version > VERSION)
-    throw new UsageError(`${path} was written by a later release of try-https; upgrade to read it`);
-  return contents;
-}
+export const readStore = (path: string): Contents | undefined =>
+  readVersioned<Contents>(path, {
+    name: 'a store of reports',
+    version: VERSION,
+    isValid: ({ entries }) => entries.every(isEntry),
+    advice: 'move it away or name another',
+  });
 
 /** The most reported first. */
 export const findingsOf = ({ entries }: Contents): Finding[] =>
