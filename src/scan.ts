@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync, realpathSync } from 'node:fs';
 import { basename } from 'node:path';
 import { holdDependedOn, type ProjectFile } from './depend/across-files.js';
+import { isBoilerplate } from './depend/marks.js';
 import { CONTENT, isProgram } from './depend/roles.js';
 import { CATALOGUE, LOCK_FILE } from './extract/file-types.js';
 import { checkEncoding, decode, detectEncoding } from './files/encoding.js';
@@ -58,8 +59,7 @@ function witnessesFor({ files }: Selection, paths: readonly string[], project: P
 }
 
 function asProjectFile({ name, path }: FileEntry, reading: FileScan, project: Project): ProjectFile {
-  // Most pages hold nothing but namespaces, which are the same in a file of any role.
-  const isIdle = reading.findings.every(({ context }) => context === 'namespace' || context === 'doctype');
+  const isIdle = reading.findings.every(isBoilerplate);
   const { inner, ...casting } = isIdle ? { ...CONTENT, inner: name } : project.cast(path, reading.mark);
   const text = (): string => {
     const bytes = readFileSync(path);

@@ -33,3 +33,7 @@ export function markOf(text: string): Mark | undefined {
   if (SAYS_GENERATED.test(head) && head.match(COMMENT)?.some((line) => SAYS_GENERATED.test(line))) return 'generated';
   return undefined;
 }
+
+/** Most pages hold nothing but these, and they are the same in a file of any role. */
+export const isBoilerplate = ({ context }: { context: string }): boolean =>
+  context === 'namespace' || context === 'doctype';

@@ -1,7 +1,7 @@
 import { closeSync, openSync } from 'node:fs';
 import type { Reading } from '../depend/across-files.js';
 import { findDependents } from '../depend/in-text.js';
-import { markOf } from '../depend/marks.js';
+import { isBoilerplate, markOf } from '../depend/marks.js';
 import { type Site, TooDeepError } from '../extract/core/passage.js';
 import { PositionCounter } from '../extract/core/positions.js';
 import type { DumpFacts } from '../extract/data/sql.js';
@@ -95,7 +95,7 @@ export function* scanFile(file: FileEntry, options: FileScanOptions): Generator<
     const positions = new PositionCounter();
     const hash = options.forRewrite ? createFingerprint() : undefined;
     for (const part of readParts(descriptor, file, options)) {
-      if (!scan.isText) scan.mark = markOf(part.text);
+      if (!scan.isText && (part.isPiece || !part.sites.every(isBoilerplate))) scan.mark = markOf(part.text);
       scan.isText = true;
       scan.dump = part.dump;
       findDependents(part.text, part.sites);

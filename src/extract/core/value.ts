@@ -24,8 +24,13 @@ export function useOfName(passage: Passage, name: string): Use {
 
 /** For the whole of a script or a document of data. */
 export function withVocabulary(passage: Passage): Passage {
-  const holdsName = namingKeysIn(passage.text);
-  return holdsName ? passage.with({ holdsName }) : passage;
+  // Worked out on first use, since most scripts have no URL under a key.
+  let test: ((key: string) => boolean) | undefined;
+  const holdsName = (key: string): boolean => {
+    test ??= namingKeysIn(passage.text) ?? passage.scope.holdsName ?? (() => false);
+    return test(key);
+  };
+  return passage.with({ holdsName });
 }
 
 /** For a row that has the name of a setting in one cell and its value in the next. */
