@@ -1,6 +1,6 @@
 // Bundles src/ into dist/. The tokenizers are bundled too: loading their many modules would triple the start-up time.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -41,6 +41,33 @@ const onDemand = {
   },
 };
 
+// CommonJS starts sooner: it needs no module loader, and a command's code runs only when it is asked for.
+const forCommand = {
+  ...shared,
+  format: 'cjs',
+  // Parsing it is a third of the start-up time. Names are kept for stack traces.
+  minifyWhitespace: true,
+  minifySyntax: true,
+  lineLimit: 500,
+  outdir: 'dist',
+  outExtension: { '.js': '.cjs' },
+  define: { ...shared.define, 'import.meta.url': 'moduleUrl' },
+  banner: { js: "'use strict';\nconst moduleUrl = require('node:url').pathToFileURL(__filename);" },
+};
+
+/** `scan` runs in hooks and editors, so it gets a bundle without what the other commands load when they run. */
+const scanAlone = {
+  name: 'scan-alone',
+  setup({ onResolve }) {
+    onResolve({ filter: /^\./ }, ({ kind, importer }) =>
+      kind === 'dynamic-import' && /commands.(?!scan\.)\w+\.ts$/.test(importer) ? { external: true } : undefined,
+    );
+  },
+};
+const LAUNCHER = `#!/usr/bin/env node
+require(process.argv[2] === 'scan' ? './scan-command.cjs' : './commands.cjs');
+`;
+
 rmSync('dist', { recursive: true, force: true });
 const results = await Promise.all([
   build({
@@ -58,25 +85,16 @@ const results = await Promise.all([
     splitting: true,
     outdir: 'dist',
   }),
-  // CommonJS starts sooner: it needs no module loader, and a command's code runs only when it is asked for.
   build({
-    ...shared,
+    ...forCommand,
     entryPoints: {
-      cli: 'src/cli/main.ts',
+      commands: 'src/cli/main.ts',
       'scan-worker': 'src/files/scan-worker.ts',
       'judge-worker': 'src/verify/schedule/judge-worker.ts',
     },
-    format: 'cjs',
-    // Parsing it is a third of the start-up time. Names are kept for stack traces.
-    minifyWhitespace: true,
-    minifySyntax: true,
-    lineLimit: 500,
     plugins: [onDemand],
-    outdir: 'dist',
-    outExtension: { '.js': '.cjs' },
-    define: { ...shared.define, 'import.meta.url': 'moduleUrl' },
-    banner: { js: "'use strict';\nconst moduleUrl = require('node:url').pathToFileURL(__filename);" },
   }),
+  build({ ...forCommand, entryPoints: { 'scan-command': 'src/cli/main.ts' }, plugins: [onDemand, scanAlone] }),
   ...Object.entries(ON_DEMAND).map(([library, [name, file]]) =>
     build({
       ...shared,
@@ -88,7 +106,7 @@ const results = await Promise.all([
   build({ ...forBrowsers, format: 'esm', outfile: 'dist/browser.js' }),
   build({ ...forBrowsers, entryPoints: ['src/dom/global.ts'], format: 'iife', outfile: 'dist/browser.global.js' }),
 ]);
-chmodSync('dist/cli.cjs', 0o755);
+writeFileSync('dist/cli.cjs', LAUNCHER, { mode: 0o755 });
 
 const { outputFiles } = await build({
   ...shared,

@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { Command, CommanderError } from 'commander';
 import { messageOf, UsageError, VERSION } from '../model.js';
 import { addAuditCommand } from './commands/audit.js';
