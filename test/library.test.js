@@ -60,6 +60,7 @@ it('scan loads nothing of the browser, the queue or the network', async () => {
       "process.on('exit', () => console.error(Object.keys(require.cache).join('\\n'), process.moduleLoadList.join('\\n')))",
   });
   const { stderr } = await run(process.execPath, ['--require', './spy.cjs', CLI, 'scan', 'a.html'], { cwd });
-  expect(new Set(stderr.match(/(?<=node_modules\/)[^/]+/g))).toEqual(new Set(['commander']));
+  expect(stderr).toContain('scan-command.cjs');
+  expect(stderr).not.toContain('node_modules');
   expect(stderr).not.toMatch(/NativeModule (?:https?|tls)$/m);
 });
