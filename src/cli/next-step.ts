@@ -68,6 +68,7 @@ function afterFiles(
   const open = findings.filter((finding) => needsAttention(finding) && !isChanged(finding) && !finding.held);
   const [site] = flags.site ?? [];
   if (problems.some(({ code }) => code === 'site-not-ready')) return ['check', site ?? ''];
+  if (problems.some(({ code }) => code === 'network-down')) return undefined;
   if (summary.wouldRewrite > 0) return same;
   if (open.some(({ verdict, kind }) => !verdict && kind !== 'literal')) return [...same, '--dry-run', '--verbose'];
   if (open.some(({ reason }) => reason === 'offline') && same.includes('--offline'))
