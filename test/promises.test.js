@@ -91,7 +91,7 @@ describe('what the release stored', () => {
   });
 
   it.skipIf(!redisServer)('waiting tasks are done by a worker, in a form that the release can read', async () => {
-    const url = await startRedis();
+    const { url } = await startRedis();
     const queue = new Queue('try-https-v1', { connection: { url } });
     onTestFinished(() => queue.close());
     const stored = JSON.parse(read(RELEASE, 'queue.json'));
