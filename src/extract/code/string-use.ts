@@ -134,10 +134,10 @@ export function targetFromBefore(surroundings: Surroundings, value: string): Tar
 export function translatorOf({ before, frames }: Surroundings): string | undefined {
   const [previous = ''] = before;
   if (isWord(previous) && translates(previous)) return previous;
-  const index = frames.findLastIndex((frame) => frame.bracket === '(');
-  const call = index >= 0 && index >= frames.length - 2 ? callOf(frames[index] as Frame) : undefined;
+  const frame = frames.slice(-2).findLast(({ bracket }) => bracket === '(');
+  const call = frame && callOf(frame);
   // Values that are filled into the message come in an object or a list.
-  const isMessage = index === frames.length - 1 || /message/i.test(assignedName(before));
+  const isMessage = frame === frames.at(-1) || /message/i.test(assignedName(before));
   return call && isMessage && translates(call.callee) ? `${call.callee}()` : undefined;
 }
 
