@@ -53,7 +53,6 @@ function afterAudit({ findings, pages, score }: AuditReport, source: string | un
 export interface NextFlags {
   source?: string;
   site?: readonly string[];
-  offline?: boolean;
   followMoves?: boolean;
   copyTo?: string;
   sqlPatch?: string;
