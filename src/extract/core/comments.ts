@@ -57,25 +57,35 @@ interface Line extends Range {
 
 const LONE_URL = /^\s*(?:[-*+] +|\[\w+\]:? +|\d+\. +)?[<(]?\w+:\/\/\S+\s*$/;
 
+/** reStructuredText underlines a title with the marks that open a fence in Markdown. */
+const underlines = (line: string, above: string): boolean =>
+  /^\s*(?:~{4,}|`{4,})\s*$/.test(line) && /[^\s:]\s*$/.test(above) && above.trim().length <= line.trim().length;
+
+function isIndentedSample(words: string, heading: string): boolean {
+  // reStructuredText's literal blocks. The body of any other directive is prose.
+  if (/^\s*\.\. +(?:code|sourcecode|doctest|testcode)|^(?!\s*\.\. ).*::\s*$/.test(heading)) return true;
+  return (
+    !LONE_URL.test(words) &&
+    /[=;{}()]|^\s*[\w-]+ -/.test(words.replace(/\w+:\/\/\S+/g, '')) &&
+    !/\p{L}+ \p{L}+ \p{L}+|^\s*[-*@.]/u.test(words)
+  );
+}
+
 function linesOf(text: string): Line[] {
   let ends: RegExp | undefined;
+  let above = '';
   let heading: string | undefined;
   let indent = 0;
   return [...text.matchAll(/[^\r\n]+|(?<=\n)(?=\r?\n)/g)].map(({ 0: line, index }) => {
     const words = line.slice(MARGIN.exec(line)?.[0].length);
     const wasInBlock = ends !== undefined;
-    if (!ends) ends = BLOCKS.find(([opens]) => opens.test(words))?.[1];
-    else if (ends.test(words)) ends = undefined;
+    if (ends?.test(words)) ends = undefined;
+    else if (!ends && !underlines(words, above)) ends = BLOCKS.find(([opens]) => opens.test(words))?.[1];
+    above = words;
 
     // In most doc comments, what is indented under a blank line or a colon is a sample.
     const depth = /^\s*/.exec(words)?.[0].replaceAll('\t', '    ').length ?? 0;
-    const isLone = LONE_URL.test(words);
-    const isSample =
-      depth >= indent + 2 &&
-      heading !== undefined &&
-      !isLone &&
-      /[=;{}()]|^\s*[\w-]+ -/.test(words.replace(/\w+:\/\/\S+/g, '')) &&
-      !/\p{L}+ \p{L}+ \p{L}+|^\s*[-*@.]/u.test(words);
+    const isSample = depth >= indent + 2 && heading !== undefined && isIndentedSample(words, heading);
     const result = {
       start: index + line.length - words.length,
       end: index + line.length,
@@ -83,7 +93,7 @@ function linesOf(text: string): Line[] {
       heading,
       inBlock: ends !== undefined || (wasInBlock && !/^\s*@/.test(words)) || isSample,
     };
-    if (!isLone && !isSample && /\S/.test(words)) [heading, indent] = [words, depth];
+    if (!isSample && /\S/.test(words) && !LONE_URL.test(words)) [heading, indent] = [words, depth];
     return result;
   });
 }

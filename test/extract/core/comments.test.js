@@ -33,6 +33,11 @@ itReads([
     'a.py',
     'def f(a):\n    """See «text»http://a.test/1 [default: «literal»http://a.test/2]\n\n    >>> f(1)\n    «literal»http://a.test/3\n    """\n    x = {1:\n        """«literal»http://a.test/4"""}\n',
   ],
+  [
+    "a title's underline opens no block, and a literal block is one",
+    'a.py',
+    '"""\n  Shop\n  ~~~~\n\n  .. _Guide: «text»http://a.test/1\n\n  It prints::\n\n    now serving on «literal»http://a.test/2\n\n  .. note::\n\n    Do read «text»http://a.test/3\n\n  ~~~~\n  «literal»http://a.test/4\n  ~~~~\n"""\n',
+  ],
   ["so are Elixir's", 'a.ex', '@moduledoc """\nSee «text»http://a.test/1\n"""\nx = "«literal»http://a.test/2"'],
   ['and POD', 'a.pm', "my $u = '«literal»http://a.test/1';\n\n=head1 SEE ALSO\n\nIt's at L<«text»http://a.test/2>\n"],
 ]);
