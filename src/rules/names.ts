@@ -47,6 +47,10 @@ export function meaningOfName(name: string): Meaning | undefined {
   return inSet(ADDRESS, words.at(-1) ?? '') ? 'address' : undefined;
 }
 
+/** Settings of packages and of Sphinx that only end up as links, or as the place to fetch an index of links from. */
+export const listsLinks = (name: string): boolean =>
+  /^(?:home_?page|project_urls|html_baseurl|intersphinx_mapping|extlinks)$/i.test(name);
+
 /** Whether everything nested under this key is a name too, as under JSON-LD's `@context`. */
 export const holdsOnlyNames = (name: string): boolean =>
   /^(?:@context|\$vocabulary|(?:remark|disqus)_config|enum|const|xmlns|prefixes|ns_?map|.*namespaces?(?:_?map)?)$/i.test(

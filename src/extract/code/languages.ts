@@ -57,9 +57,9 @@ const SHELL: Grammar = {
   heredoc: SHELL_HEREDOC,
   joiners: ['+', '.', '<<'],
 };
-/** At the top of a module, by itself at the margin, or on the line after the head of a class or a function. */
+/** At the top of a module, by itself at the margin, after the head of a class or a function, or as a package's description. */
 const PYTHON_DOCSTRING =
-  /(?:^(?:[ \t]*(?:#.*)?\r?\n)*|(?:\bclass \w+|\)(?: *->[^:\n]+)?):[ \t]*(?:#.*)?\s*\n[ \t]+|[^\s,(=+\\[{][ \t]*\r?\n(?:\r?\n)+)[ru]?$/;
+  /(?:^(?:[ \t]*(?:#.*)?\r?\n)*|(?:\bclass \w+|\)(?: *->[^:\n]+)?):[ \t]*(?:#.*)?\s*\n[ \t]+|[^\s,(=+\\[{][ \t]*\r?\n(?:\r?\n)+|\b(?:long_description|LONG_DESCRIPTION|__doc__) *= *)[ru]?$/;
 
 const PHP_CODE = `[^"'/#<?;]*`;
 const PHP_OPAQUE = [
@@ -94,5 +94,5 @@ export const LANGUAGES = {
   /** What stands between a template's delimiters. */
   expression: language({ quotes: ['`', ...BOTH], multiline: true, joiners: ['+', '~', '|'] }),
   /** Only a line that starts with a mark and a space is trusted to be a comment. */
-  unknown: language({ lineComment: /(?<=^[ \t]{0,40})(?:#+|\/\/+)(?=\s)/, quotes: BOTH }),
+  unknown: language({ lineComment: /(?<=^[ \t]{0,40})(?:#+|\/\/+|;;+)(?=\s)/, quotes: BOTH }),
 } satisfies Record<string, Language>;

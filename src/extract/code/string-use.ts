@@ -3,7 +3,7 @@
 
 import { type Call, takesName, translates, useOfArgument } from '../../rules/calls.js';
 import { roleOfAttribute, useOfRole } from '../../rules/elements.js';
-import { feedsPlayer, holdsOnlyNames, isMediaFile, meaningOfName } from '../../rules/names.js';
+import { feedsPlayer, holdsOnlyNames, isMediaFile, listsLinks, meaningOfName } from '../../rules/names.js';
 import type { Use } from '../../rules/uses.js';
 import type { Target } from '../core/embedding.js';
 
@@ -128,6 +128,17 @@ export function targetFromBefore(surroundings: Surroundings, value: string): Tar
   if (feedsPlayer(name || (call?.callee ?? ''), value)) return { use: 'address', context };
   const meaning = meaningOfName(name);
   return { use: meaning === 'address' || meaning === 'identifier' ? meaning : 'literal', context };
+}
+
+/** Whether the next string is a link in a package's manifest or in the settings of its documentation. */
+export function isProjectLink({ before, frames }: Surroundings): boolean {
+  const name = assignedName(before);
+  const frame = frames.at(-1);
+  const call = frame && callOf(frame);
+  if (listsLinks(name)) return true;
+  if (call)
+    return /^(?:download_)?url$/.test(name) && call.callee === 'setup' && /^(?:setuptools|core)?$/.test(call.object);
+  return frames.slice(-2).some((outer) => listsLinks(assignedName(outer.before)));
 }
 
 /** The call or the tag of a template literal that translates the next string. */

@@ -3,12 +3,21 @@ import type { Target, WalkerOptions } from '../core/embedding.js';
 import { checkNesting, type Passage } from '../core/passage.js';
 import { readProse } from '../core/prose.js';
 import { readValue, useOfName } from '../core/value.js';
-import { type Frame, isContinued, isNameFromAfter, targetFromBefore, translatorOf } from './string-use.js';
+import {
+  type Frame,
+  isContinued,
+  isNameFromAfter,
+  isProjectLink,
+  targetFromBefore,
+  translatorOf,
+} from './string-use.js';
 
 interface WaitingString {
   value: Passage;
   previous: string;
   target: Target;
+  /** It is a link even in a language whose strings are otherwise unknown. */
+  isLink: boolean;
   after: string[];
 }
 
@@ -72,9 +81,10 @@ export class TokenWalker {
     const before = this.snapshot();
     const surroundings = { before, frames: this.frames, elementOf: (name: string) => this.elements.get(name) };
     const [target, by] = [targetFromBefore(surroundings, value.text), translatorOf(surroundings)];
+    const isLink = this.options.insight === 'none' && target.use !== 'identifier' && isProjectLink(surroundings);
     this.push(token);
     const string = by ? value.with({ dependent: { hold: 'translated', by } }) : value;
-    this.waiting.push({ value: string, previous: before[0] ?? '', target, after: [] });
+    this.waiting.push({ value: string, previous: before[0] ?? '', target, isLink, after: [] });
   }
 
   /** The latest tokens, nearest first. */
@@ -106,14 +116,13 @@ export class TokenWalker {
     if (this.waiting[0]?.after.length === 2) this.read(this.waiting.shift() as WaitingString);
   }
 
-  private read({ value, previous, target, after }: WaitingString): void {
+  private read({ value, previous, target, isLink, after }: WaitingString): void {
     const { insight, joiners = ['+'], valueUse } = this.options;
     const string = isContinued(after, joiners) ? value.openEnded() : value;
     const { context } = target;
     if (isNameFromAfter(previous, after)) {
       readProse(string, 'identifier', after[0] === ':' || after[0] === '=>' ? 'key' : 'comparison');
-    } else if (insight === 'none' && /^home_?page$/i.test(context) && isWholeValue(after)) {
-      // In a package's manifest, as in a gemspec. Only people follow it.
+    } else if (isLink && isWholeValue(after)) {
       readValue(string, 'variable', context);
     } else if (insight === 'none') {
       readProse(string, target.use === 'identifier' ? 'identifier' : 'literal', context);

@@ -38,6 +38,14 @@ itReads([
     'a.py',
     '"""\n  Shop\n  ~~~~\n\n  .. _Guide: «text»http://a.test/1\n\n  It prints::\n\n    now serving on «literal»http://a.test/2\n\n  .. note::\n\n    Do read «text»http://a.test/3\n\n  ~~~~\n  «literal»http://a.test/4\n  ~~~~\n"""\n',
   ],
+  [
+    "so is a package's description, and its addresses are links",
+    'setup.py',
+    `long_description = """See «text»http://a.test/1"""
+setup(url='«link»http://a.test/2', project_urls={'Bugs': '«link»http://a.test/3'}, dependency_links=['«literal»http://a.test/4'])
+client.setup(url='«literal»http://a.test/5')
+intersphinx_mapping = {'b': ('«link»http://a.test/6', None), '«identifier»http://a.test/7': None}`,
+  ],
   ["so are Elixir's", 'a.ex', '@moduledoc """\nSee «text»http://a.test/1\n"""\nx = "«literal»http://a.test/2"'],
   ['and POD', 'a.pm', "my $u = '«literal»http://a.test/1';\n\n=head1 SEE ALSO\n\nIt's at L<«text»http://a.test/2>\n"],
 ]);
