@@ -1,7 +1,8 @@
 // What the files of one project say about each other's URLs. No I/O happens here.
 
 import { countBelow } from '../extract/core/hits.js';
-import { LOCK_FILE } from '../extract/file-types.js';
+import type { Message } from '../extract/core/passage.js';
+import { LOCK_FILE, natureOf } from '../extract/file-types.js';
 import { type Dependence, type Finding, isForTests, outweighs } from '../model.js';
 import { nameAmong } from '../rules/identifiers.js';
 import { withoutFragment } from '../rules/urls.js';
@@ -19,7 +20,7 @@ export interface Reading {
   /** Indexes of the identifiers that say nothing of the same URL elsewhere. */
   ownPlaces: number[];
   /** For a catalogue of translations: the message that each finding is part of. */
-  messages: [index: number, message: string][];
+  messages: [index: number, message: Message][];
 }
 
 export interface ProjectFile extends Casting {
@@ -138,21 +139,27 @@ function holdsMessage(text: string, message: string): boolean {
   return starts.some((start) => text.includes(words.slice(start, start + PHRASE).join(' ')));
 }
 
+const isDocument = (name: string): boolean => natureOf(name) === 'document';
+
 function holdTranslated(files: readonly ProjectFile[]): void {
-  const messagesWith = new Map<string, Map<string, Finding>>();
+  /** By URL and then by text. A page does not look up a paragraph that was taken from a document. */
+  const messagesWith = new Map<string, Map<string, { witness: Finding; isParagraph: boolean }>>();
   for (const { reading } of files) {
-    for (const [index, message] of reading.messages) {
-      const finding = reading.findings[index] as Finding;
-      messagesWith.set(finding.url, (messagesWith.get(finding.url) ?? new Map()).set(message, finding));
+    for (const [index, { text, origins }] of reading.messages) {
+      const witness = reading.findings[index] as Finding;
+      const messages = messagesWith.get(witness.url) ?? new Map();
+      const isParagraph = origins.length > 0 && origins.every(isDocument) && messages.get(text)?.isParagraph !== false;
+      messagesWith.set(witness.url, messages.set(text, { witness, isParagraph }));
     }
   }
   if (messagesWith.size === 0) return;
   for (const file of files.filter(({ reading }) => reading.messages.length === 0)) {
     let words: string | undefined;
     for (const finding of file.reading.findings) {
-      for (const [message, witness] of messagesWith.get(finding.url) ?? []) {
+      for (const [text, { witness, isParagraph }] of messagesWith.get(finding.url) ?? []) {
+        if (isParagraph && natureOf(file.name) === 'page') continue;
         words ??= wordsOf(file.text()).join(' ');
-        if (holdsMessage(words, message)) hold(finding, 'translated', placeOf(witness));
+        if (holdsMessage(words, text)) hold(finding, 'translated', placeOf(witness));
       }
     }
   }

@@ -103,7 +103,8 @@ export function* scanFile(file: FileEntry, options: FileScanOptions): Generator<
       for (const site of part.sites) {
         if (site.use === 'variable') scan.variables.push(scan.findings.length);
         if (site.ownPlace) scan.ownPlaces.push(scan.findings.length);
-        if (site.dependent?.message) scan.messages.push([scan.findings.length, intern(site.dependent.message)]);
+        if (site.dependent?.message)
+          scan.messages.push([scan.findings.length, structuredClone(site.dependent.message)]);
         scan.findings.push(findingOf(site, part.text, name, positions));
       }
       if (hash) {

@@ -81,6 +81,15 @@ describe('a translated text', () => {
         'README.md': 'We meet at «free»http://a.test/forum',
       },
     ],
+    [
+      'but not in a page, if the catalogue took it from a document',
+      {
+        'de.po':
+          '#: ../a.rst:1\nmsgid "Forum «translated»http://a.test/1"\nmsgstr ""\n\n#: ../a.rst:3 b.html:1\nmsgid "Help «translated»http://a.test/2"\nmsgstr ""\n',
+        'moved.rst': 'Forum «translated»http://a.test/1\n',
+        'b.html': '<p>Forum «free»http://a.test/1 <p>Help «translated»http://a.test/2',
+      },
+    ],
   ]);
 });
 

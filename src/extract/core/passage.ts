@@ -55,13 +55,20 @@ export interface CellPlace {
   row: readonly Value[];
 }
 
+/** An entry in a catalogue of translations. */
+export interface Message {
+  /** What its translation is looked up by. */
+  text: string;
+  /** The files that it was taken from, if the catalogue says. */
+  origins: readonly string[];
+}
+
 /** Something that the text itself shows to depend on a URL. */
 export interface Dependent {
   hold: Dependence;
   /** Becomes the finding's `heldBy`. */
   by?: string;
-  /** In a catalogue: the text by which a translation is looked up. */
-  message?: string;
+  message?: Message;
 }
 
 /** One URL that a reader found. Offsets count from the start of the whole text. */

@@ -140,7 +140,7 @@ class XmlReader implements TagVisitor {
     // A value that is split over several CDATA sections cannot have its lengths repaired.
     const split = !hasEntities && this.passage.text.endsWith(']]><![CDATA[', start);
     if (element.catalogue) {
-      const message = this.stack.some((open) => open.local === 'source') ? text.text : undefined;
+      const message = this.stack.some((open) => open.local === 'source') ? { text: text.text, origins: [] } : undefined;
       readProse(text.with({ dependent: { hold: 'translated', by: name, message } }), 'text', name);
     } else if (this.isItemKey(element, this.stack.at(-2)) || isKeyedIdentity(this.keyBefore(start), text))
       readValue(text.with({ ownPlace: true }), 'identifier', name);
