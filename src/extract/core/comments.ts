@@ -61,6 +61,8 @@ const LONE_URL = /^\s*(?:[-*+] +|\[\w+\]:? +|\d+\. +)?[<(]?\w+:\/\/\S+\s*$/;
 const underlines = (line: string, above: string): boolean =>
   /^\s*(?:~{4,}|`{4,})\s*$/.test(line) && /[^\s:]\s*$/.test(above) && above.trim().length <= line.trim().length;
 
+const depthOf = (line: string): number => /^\s*/.exec(line)?.[0].replaceAll('\t', '    ').length ?? 0;
+
 function isIndentedSample(words: string, heading: string): boolean {
   // reStructuredText's literal blocks. The body of any other directive is prose.
   if (/^\s*\.\. +(?:code|sourcecode|doctest|testcode)|^(?!\s*\.\. ).*::\s*$/.test(heading)) return true;
@@ -76,6 +78,8 @@ function linesOf(text: string): Line[] {
   let above = '';
   let heading: string | undefined;
   let indent = 0;
+  // PEP 257: the first line starts after the quotes, and counts as level with the least indented of the others.
+  const least = (text.match(/(?<=\n)[ \t]*(?=\S|$)/g) ?? []).reduce((most, one) => Math.min(most, depthOf(one)), 80);
   return [...text.matchAll(/[^\r\n]+|(?<=\n)(?=\r?\n)/g)].map(({ 0: line, index }) => {
     const words = line.slice(MARGIN.exec(line)?.[0].length);
     const wasInBlock = ends !== undefined;
@@ -84,7 +88,8 @@ function linesOf(text: string): Line[] {
     above = words;
 
     // In most doc comments, what is indented under a blank line or a colon is a sample.
-    const depth = /^\s*/.exec(words)?.[0].replaceAll('\t', '    ').length ?? 0;
+    const isMarked = index === 0 || words.length < line.trimStart().length;
+    const depth = isMarked ? depthOf(words) : depthOf(line) - least;
     const isSample = depth >= indent + 2 && heading !== undefined && isIndentedSample(words, heading);
     const result = {
       start: index + line.length - words.length,
