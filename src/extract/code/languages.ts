@@ -10,6 +10,8 @@ interface Grammar {
   raw?: readonly string[];
   /** An ordinary string may run over several lines. Triple quotes and backticks always may. */
   multiline?: boolean;
+  /** What would be a string with this in it starts at a quote in a pattern or another construct that is not known. */
+  neverInString?: RegExp;
   /** Its last group is the closing word. */
   heredoc?: RegExp;
   insight?: Insight;
@@ -72,7 +74,11 @@ const PHP_OPAQUE = [
 export const LANGUAGES = {
   c: language({ lineComment: /\/\//, blockComment: C_BLOCK, quotes: ['"""', '`', ...BOTH], raw: ['`'] }),
   python: language({ lineComment: /#/, quotes: TRIPLE, joiners: ['+', '%'], docstring: PYTHON_DOCSTRING }),
-  perl: language({ ...SHELL, blockComment: [/^=(?:head\d|pod|over|item|encoding)\b/, '\n=cut'] }),
+  perl: language({
+    ...SHELL,
+    blockComment: [/^=(?:head\d|pod|over|item|encoding)\b/, '\n=cut'],
+    neverInString: /\n\r?\n=(?:head\d|pod|encoding)\b/,
+  }),
   elixir: language({ ...SHELL, quotes: TRIPLE, docstring: /@\w*doc +(?:~[sS])?$/ }),
   shell: language(SHELL),
   dashes: language({ lineComment: /--/, blockComment: ['--[[', ']]'], quotes: BOTH, joiners: ['..', '++'] }),

@@ -116,7 +116,7 @@ class CodeReader {
     const room = spansLines ? text : text.slice(0, this.lineEnd);
     const end = raw ? room.indexOf(quote, start) : findUnescaped(room, quote, start);
     // An apostrophe or a lifetime, and no string.
-    if (end < 0) return start;
+    if (end < 0 || language.neverInString?.test(text.slice(start, end))) return start;
 
     if (
       quote.length === 3 &&

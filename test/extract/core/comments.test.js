@@ -47,5 +47,10 @@ client.setup(url='«literal»http://a.test/5')
 intersphinx_mapping = {'b': ('«link»http://a.test/6', None), '«identifier»http://a.test/7': None}`,
   ],
   ["so are Elixir's", 'a.ex', '@moduledoc """\nSee «text»http://a.test/1\n"""\nx = "«literal»http://a.test/2"'],
+  [
+    'and POD after a quote in a pattern',
+    'a.pm',
+    's/"//g;\n\n=head1 NAME\n\nL<RFC|«text»http://a.test/1> and L</"x">\n',
+  ],
   ['and POD', 'a.pm', "my $u = '«literal»http://a.test/1';\n\n=head1 SEE ALSO\n\nIt's at L<«text»http://a.test/2>\n"],
 ]);
