@@ -28,7 +28,7 @@ const RESTRUCTURED_TEXT: readonly Construct[] = [
   [block('(?![ \\t]|\\.\\. )(?=.*::[ \\t]*$)(?=(?<lead>.*))\\k<lead>'), sample],
   [block('\\.\\. +raw:: +html'), html],
   [/^[ \t]*>>> (?<it>.*(?:\n[ \t]*\S.*)*)/dgm, sample],
-  [/``(?<it>[^`]+)``/dg, sample],
+  [/``(?=\S)(?<it>.+?(?:\n(?![ \t]*$).*?)*?)``(?!`)/dgm, sample],
   [/:(?:code|samp|literal|file|command):`(?<it>[^`]+)`/dg, sample],
   [/\.\. +(?:\|[^|\n]+\| +)?(?:image|figure):: +(?<it>\S+)/dg, as('passive', 'image')],
   [/(?:^[ \t]*(?:\.\. _[^:\n]*:|:target:|__) +)(?<it>\S+)/dgm, as('hyperlink', 'link')],

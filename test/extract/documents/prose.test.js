@@ -78,6 +78,11 @@ describe('plain text', () => {
 describe('reStructuredText and AsciiDoc', () => {
   itReads([
     [
+      'pairs the marks of inline literals when one holds a backtick, or is never closed',
+      'a.rst',
+      '``a`b`` «text»http://a.test/1 ``c\n«literal»http://a.test/2`` ``open\n\n«text»http://a.test/3 ``d``\n',
+    ],
+    [
       'reads reStructuredText',
       'a.rst',
       '`a <«link»http://a.test/1>`_ ``«literal»http://a.test/2`` «text»http://a.test/3\n\n.. image:: «autoupgraded»http://a.test/4\n   :target: «link»http://a.test/5\n\nRun::\n\n  curl «literal»http://a.test/6\n\n.. code-block:: sh\n\n   «literal»http://a.test/7\n\n.. note::\n\n   «text»http://a.test/8\n\n.. _a: «link»http://a.test/9\n',
