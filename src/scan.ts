@@ -1,7 +1,8 @@
 import { readdirSync, readFileSync, realpathSync } from 'node:fs';
 import { basename } from 'node:path';
-import { holdDependedOn, type ProjectFile } from './depend/across-files.js';
+import { holdDependedOn } from './depend/across-files.js';
 import { isBoilerplate } from './depend/marks.js';
+import type { ProjectFile } from './depend/project-file.js';
 import { CONTENT, isProgram } from './depend/roles.js';
 import { CATALOGUE, LOCK_FILE } from './extract/file-types.js';
 import { checkEncoding, decode, detectEncoding } from './files/encoding.js';

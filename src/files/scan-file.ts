@@ -1,7 +1,7 @@
 import { closeSync, openSync } from 'node:fs';
-import type { Reading } from '../depend/across-files.js';
 import { findDependents } from '../depend/in-text.js';
 import { isBoilerplate, markOf } from '../depend/marks.js';
+import type { Reading } from '../depend/project-file.js';
 import { type Site, TooDeepError } from '../extract/core/passage.js';
 import { PositionCounter } from '../extract/core/positions.js';
 import type { DumpFacts } from '../extract/data/sql.js';

@@ -1,0 +1,70 @@
+// URLs that a test, a recording or a lock file spells.
+import { countBelow } from '../extract/core/hits.js';
+import { LOCK_FILE } from '../extract/file-types.js';
+import { type Finding, isForTests } from '../model.js';
+import { withoutFragment } from '../rules/urls.js';
+import { isRemark } from './holds.js';
+import { hold, mayChange, type ProjectFile, placeOf } from './project-file.js';
+
+const folderOf = (name: string): string => name.slice(0, name.lastIndexOf('/') + 1);
+const isLockFile = (name: string): boolean => LOCK_FILE.test(name.slice(folderOf(name).length));
+
+/** The URLs that some files spell. */
+class Spellings {
+  private readonly places = new Map<string, Finding>();
+  private readonly sorted: string[];
+
+  constructor(findings: readonly Finding[]) {
+    for (const finding of findings.toReversed()) this.places.set(withoutFragment(finding.url), finding);
+    this.sorted = [...this.places.keys()].sort();
+  }
+
+  /** With `isBase`, a program may add to the URL, so any that starts with it counts. */
+  find({ url, placeholder }: Finding, isBase: boolean): Finding | undefined {
+    if (this.sorted.length === 0) return undefined;
+    const address = withoutFragment(url);
+    const exact = this.places.get(address);
+    if (exact || !(isBase || placeholder)) return exact;
+    const isOpen = placeholder || /[/?=&]$/.test(address);
+    const stem = placeholder ? (address.replace(/[{$<]|%(?![\dA-F]{2})/, '\0').split('\0', 1)[0] ?? '') : address;
+    for (const prefix of isOpen ? [stem] : [`${stem}/`, `${stem}?`, `${stem}&`, `${stem}.`]) {
+      const next = this.sorted[countBelow(this.sorted, prefix)];
+      if (next?.startsWith(prefix) && prefix.length > 'http://'.length) return this.places.get(next);
+    }
+    return undefined;
+  }
+}
+
+export function holdExpected(files: readonly ProjectFile[]): void {
+  const inTests = new Spellings(
+    files.flatMap((file) =>
+      // Tests may stand in the file that they test.
+      file.reading.findings.filter((one) =>
+        isForTests(file.role) ? !isRemark(file.role, one) : /^(?:assert|expect)\w*\(/.test(one.context),
+      ),
+    ),
+  );
+  const locks = files.filter(({ name }) => isLockFile(name));
+  const inLocks = new Map(locks.map(({ name }) => [folderOf(name), [] as Spellings[]]));
+  for (const { name, reading } of locks) inLocks.get(folderOf(name))?.push(new Spellings(reading.findings));
+
+  for (const file of files) {
+    const { name, reading } = file;
+    let isProgram: boolean | undefined;
+    const variables = new Set(reading.variables);
+    const beside = isLockFile(name) ? [] : (inLocks.get(folderOf(name)) ?? []);
+    for (const [index, finding] of reading.findings.entries()) {
+      if (finding.held || !mayChange(finding)) continue;
+      const isValue = finding.kind === 'literal' || (finding.kind === 'link' && !finding.context.endsWith(']'));
+      const isBase =
+        variables.has(index) || Boolean(finding.endpoint) || (isValue && !/homepage|website/i.test(finding.context));
+      let witness = inTests.find(finding, isBase);
+      // A lock file holds a digest of the sources that its manifest names.
+      if (isValue && !/homepage/i.test(finding.context))
+        for (const lock of beside) witness ??= lock.find(finding, false);
+      if (!witness) continue;
+      isProgram ??= file.isProgram();
+      if (isProgram) hold(finding, 'expected', placeOf(witness));
+    }
+  }
+}
