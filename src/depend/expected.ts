@@ -1,10 +1,12 @@
 // URLs that a test, a recording or a lock file spells.
 import { countBelow } from '../extract/core/hits.js';
 import { LOCK_FILE } from '../extract/file-types.js';
+import { groupBy } from '../groups.js';
 import { type Finding, isForTests } from '../model.js';
 import { withoutFragment } from '../rules/urls.js';
 import { isRemark } from './holds.js';
-import { hold, mayChange, type ProjectFile, placeOf } from './project-file.js';
+import { hold, mayChange, type ProjectFile, placeOf, sharesPhrase } from './project-file.js';
+import { isCode } from './roles.js';
 
 const folderOf = (name: string): string => name.slice(0, name.lastIndexOf('/') + 1);
 const isLockFile = (name: string): boolean => LOCK_FILE.test(name.slice(folderOf(name).length));
@@ -35,15 +37,27 @@ class Spellings {
   }
 }
 
-export function holdExpected(files: readonly ProjectFile[]): void {
-  const inTests = new Spellings(
-    files.flatMap((file) =>
-      // Tests may stand in the file that they test.
-      file.reading.findings.filter((one) =>
-        isForTests(file.role) ? !isRemark(file.role, one) : /^(?:assert|expect)\w*\(/.test(one.context),
-      ),
-    ),
+/** Tests may stand in the file that they test. */
+const expectationsIn = ({ role, reading }: ProjectFile): Finding[] =>
+  reading.findings.filter((one) =>
+    isForTests(role) ? !isRemark(role, one) : /^(?:assert|expect)\w*\(/.test(one.context),
   );
+
+const lineAround = ({ line = 1, column = 1, endColumn = 1 }: Finding, lines: readonly string[]): string =>
+  lines[line - 1]?.slice(Math.max(0, column - 200), endColumn + 200) ?? '';
+
+/** Running code never shows its comments. A test sees one only if the file is copied or printed, and then has its words too. */
+function commentWitnesses(files: readonly ProjectFile[]): (finding: Finding, line: string) => Finding | undefined {
+  const byUrl = groupBy(
+    files.flatMap((file) => expectationsIn(file).map((finding) => ({ file, finding }))),
+    ({ finding }) => withoutFragment(finding.url),
+  );
+  return ({ url }, line) => byUrl.get(withoutFragment(url))?.find(({ file }) => sharesPhrase(file, line))?.finding;
+}
+
+export function holdExpected(files: readonly ProjectFile[]): void {
+  const inTests = new Spellings(files.flatMap(expectationsIn));
+  let witnessOfComment: ReturnType<typeof commentWitnesses> | undefined;
   const locks = files.filter(({ name }) => isLockFile(name));
   const inLocks = new Map(locks.map(({ name }) => [folderOf(name), [] as Spellings[]]));
   for (const { name, reading } of locks) inLocks.get(folderOf(name))?.push(new Spellings(reading.findings));
@@ -51,6 +65,7 @@ export function holdExpected(files: readonly ProjectFile[]): void {
   for (const file of files) {
     const { name, reading } = file;
     let isProgram: boolean | undefined;
+    let lines: string[] | undefined;
     const variables = new Set(reading.variables);
     const beside = isLockFile(name) ? [] : (inLocks.get(folderOf(name)) ?? []);
     for (const [index, finding] of reading.findings.entries()) {
@@ -62,6 +77,11 @@ export function holdExpected(files: readonly ProjectFile[]): void {
       // A lock file holds a digest of the sources that its manifest names.
       if (isValue && !/homepage/i.test(finding.context))
         for (const lock of beside) witness ??= lock.find(finding, false);
+      if (witness && finding.kind === 'text' && finding.context === 'comment' && isCode(name)) {
+        witnessOfComment ??= commentWitnesses(files);
+        lines ??= file.text().split(/\r\n?|\n/);
+        witness = witnessOfComment(finding, lineAround(finding, lines));
+      }
       if (!witness) continue;
       isProgram ??= file.isProgram();
       if (isProgram) hold(finding, 'expected', placeOf(witness));

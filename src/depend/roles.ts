@@ -45,7 +45,7 @@ const byName = (role: Role): Casting => ({ role, evidence: 'its name says so' })
 const byHead = (role: Role): Casting => ({ role, evidence: 'its first lines say so' });
 const byFolder = (role: Role, { path }: Folder): Casting => ({ role, evidence: `it lies under ${path}` });
 
-const isCode = (name: string): boolean => names.WEB_CODE_FILE.test(name) || names.OTHER_CODE_FILE.test(name);
+export const isCode = (name: string): boolean => names.WEB_CODE_FILE.test(name) || names.OTHER_CODE_FILE.test(name);
 const isTestCode = (name: string): boolean => isCode(name) && names.TEST_STEM.test(name.replace(/\.\w+$/, ''));
 const holds = ({ neighbours }: File, folder: string, pattern: RegExp): boolean =>
   neighbours.namesIn(folder, pattern).length > 0;

@@ -17,6 +17,15 @@ describe('a URL that a test spells', () => {
       },
     ],
     [
+      "stays in a comment of the code only if the test has the comment's words too",
+      {
+        'test/a.js': 'get("«test-data»http://a.test/")',
+        'test/out/theme.js': '// Made with love by «test-data»http://a.test/me',
+        'a.py': '"""Usage: «expected»http://a.test/"""\n# The manual is at «free»http://a.test/\n',
+        'theme.js': '// Made with love by «expected»http://a.test/me',
+      },
+    ],
+    [
       'keeps the base that it is built from',
       {
         'calls.yml': 'http_interactions:\n- request:\n    uri: «recording»http://a.test/v1/books?id=1\n',
