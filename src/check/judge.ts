@@ -1,8 +1,9 @@
 // From a survey of a server to what is wrong with it. No I/O happens here.
+
 import { getDomain } from 'tldts';
 import { type Answer, Failure, type Fault } from '../net/observation.js';
 import { textOf } from '../net/text.js';
-import { parseHsts, upgradesRequests } from '../rules/policies.js';
+import { parseHsts, UPGRADING_META, upgradesRequests } from '../rules/policies.js';
 import { maskSecrets } from '../rules/secrets.js';
 import { parseUrl } from '../rules/urls.js';
 import { UPGRADE_HEADER, YEAR } from '../server/header-values.js';
@@ -185,9 +186,7 @@ const CHECKS = {
   policy(survey) {
     const page = landingOf(survey);
     if (!page) return undefined;
-    const inPage =
-      /<meta[^>]+content-security-policy["']?\s[^>]*upgrade-insecure-requests|<meta[^>]+upgrade-insecure-requests[^>]+content-security-policy["'\s>]/i;
-    if (upgradesRequests(page.headers['content-security-policy']) || inPage.test(textOf(page).slice(0, 65_536)))
+    if (upgradesRequests(page.headers['content-security-policy']) || UPGRADING_META.test(textOf(page).slice(0, 65_536)))
       return pass('upgrade-insecure-requests is in force');
     const fix = 'Send it in Content-Security-Policy.';
     const isIdle = upgradesRequests(page.headers['content-security-policy-report-only']);

@@ -15,7 +15,7 @@ import { applyEdits } from '../rewrite/plan.js';
 import { loadOf } from '../rules/loads.js';
 import { LIST_OF_COPIES } from '../rules/project-names.js';
 import { carriesSecret, maskSecrets } from '../rules/secrets.js';
-import { parseUrl, plainSpelling, twinOf, withoutFragment } from '../rules/urls.js';
+import { plainSpelling, secureAddress, twinOf, withoutFragment } from '../rules/urls.js';
 import { isResolved } from '../rules/uses.js';
 import type { Served } from '../verify/judge/compare.js';
 import { answerOf, troubleOf } from '../verify/judge/reasons.js';
@@ -53,14 +53,11 @@ export function settleCopies(
   if (!copyTo || !copyUrl)
     throw new UsageError('copies need both --copy-to FOLDER and --copy-url, the address of that folder');
   // A relative one would lead elsewhere from each page.
-  const url = /^(?:https:\/\/|\/(?![/\\]))[^?#]*$/.test(copyUrl)
-    ? parseUrl(copyUrl, 'https://site.invalid')
-    : undefined;
-  if (!url)
+  const prefix = /[?#]/.test(copyUrl) ? undefined : secureAddress(copyUrl.replace(/\/?$/, '/'));
+  if (!prefix)
     throw new UsageError(
       `--copy-url must be a path from the site's root or an https URL, such as /copies/, not "${copyUrl}"`,
     );
-  const prefix = plainSpelling((copyUrl.startsWith('/') ? url.pathname : url.href).replace(/\/?$/, '/'));
   const folder = resolve(cwd, copyTo);
   return { folder, prefix, takesScripts: copyScripts, records: readManifest(join(folder, LIST_OF_COPIES)) };
 }

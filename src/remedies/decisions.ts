@@ -1,7 +1,8 @@
 // Puts what is left to a person, one URL at a time.
+
 import { groupBy } from '../groups.js';
 import { type Finding, isSettled, KINDS, UsageError } from '../model.js';
-import { literalOrigin, parseUrl, plainSpelling, withoutFragment } from '../rules/urls.js';
+import { hostOf, secureAddress, withoutFragment } from '../rules/urls.js';
 import type { Outcome } from './outcome.js';
 
 export interface Question {
@@ -50,12 +51,8 @@ export function apply(finding: Finding, remedy: Finding['remedy'], { address, ob
 }
 
 export function typedAddress(text: string): Outcome {
-  const url = /^(?:https:\/\/|\/(?![/\\]))/i.test(text.trim())
-    ? parseUrl(text.trim(), 'https://site.invalid')
-    : undefined;
-  if (!url || url.username || !/^[\w.:[\]-]+$/.test(url.host))
-    return { obstacle: "give an https URL, or a path from the site's root" };
-  return { address: plainSpelling(url.hostname === 'site.invalid' ? url.href.slice(url.origin.length) : url.href) };
+  const address = secureAddress(text.trim());
+  return address === undefined ? { obstacle: "give an https URL, or a path from the site's root" } : { address };
 }
 
 /** Gives why nothing could be done, if so. */
@@ -93,12 +90,10 @@ async function carryOut(
   }
 }
 
-const hostOf = ({ url }: Finding): string => (literalOrigin(url) ?? parseUrl(url))?.host ?? '';
-
 export async function askAbout(all: readonly Finding[], decide: Decide, means: Means): Promise<void> {
   const open = all.filter((one) => !isSettled(one) && !isMended(one) && !one.held && one.reason !== 'placeholder-host');
   // What goes for a link does not go for a code sample with the same URL.
-  const classOf = (finding: Finding): string => `${finding.kind === 'literal'} ${hostOf(finding)}`;
+  const classOf = (finding: Finding): string => `${finding.kind === 'literal'} ${hostOf(finding.url)}`;
   const groups = groupBy(
     open.toSorted((a, b) => KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind)),
     (finding) => `${classOf(finding)} ${withoutFragment(finding.url)}`,
@@ -121,7 +116,7 @@ export async function askAbout(all: readonly Finding[], decide: Decide, means: M
     do {
       const decision = await decide({
         url: withoutFragment(first.url),
-        host: hostOf(first),
+        host: hostOf(first.url) ?? '',
         findings,
         move,
         canCopy,

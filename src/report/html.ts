@@ -1,6 +1,7 @@
 // One page that needs nothing else. Its policy lets no script run but its own, and lets nothing load.
 
 import { createHash } from 'node:crypto';
+import { countEach } from '../groups.js';
 import { type AuditReport, type Finding, isAudit, isMixed, isSettled, type Report } from '../model.js';
 import { adviceFor, NOTES } from './advice.js';
 import { STYLE } from './html-style.js';
@@ -23,12 +24,6 @@ function rowsOf({ section, host, first, outcome, urls }: Task, all: boolean): Ro
     const texts = [url, kind, outcome, `${SECTIONS[section]}: ${host}`, cause, step].map(neutralize);
     return [...texts, placesOf(places, all).map(neutralize)] as Row;
   });
-}
-
-function countBy(values: readonly string[]): [string, number][] {
-  const counts = new Map<string, number>();
-  for (const value of values) if (value) counts.set(value, (counts.get(value) ?? 0) + 1);
-  return [...counts];
 }
 
 /** Those that need a person, with the most to do first. */
@@ -99,7 +94,7 @@ export function* formatHtml(report: Report, { all, next }: FormatOptions): Gener
   const tasks = tasksOf(report.findings, all);
   const rows = tasks.flatMap((task) => rowsOf(task, all));
   const settled = tallySettled(report.findings);
-  const [kinds, outcomes] = [countBy(rows.map((row) => row[1])), countBy(rows.map((row) => row[2]))];
+  const [kinds, outcomes] = [countEach(rows.map((row) => row[1])), countEach(rows.flatMap((row) => row[2] || []))];
   const count = ([name, total]: [string, number]): string =>
     `<span class="tag ${escaped(name.replaceAll(' ', '-'))}">${escaped(name)}</span><span>${grouped(total)}</span>`;
   const select = (id: string, label: string, counts: [string, number][]): string =>

@@ -1,7 +1,5 @@
 import type { Report } from '../model.js';
-import { neutralize } from './terminal.js';
-
-const json = (value: unknown): string => neutralize(JSON.stringify(value));
+import { json } from './terminal.js';
 
 /** In pieces, one finding to a line, since a large report does not fit in a string. */
 export function* formatJson({ version, findings, ...rest }: Report): Generator<string> {

@@ -1,9 +1,10 @@
 // SARIF 2.1.0, as code scanning services take it.
+
 import { createHash } from 'node:crypto';
 import { type Finding, isMixed, KINDS, type Kind, type Report, VERSION } from '../model.js';
 import { adviceFor, sentenceFor } from './advice.js';
 import { needsAttention, worstFirst } from './outcomes.js';
-import { grouped, neutralize } from './terminal.js';
+import { grouped, json } from './terminal.js';
 import type { FormatOptions } from './to-do.js';
 
 const RULES = KINDS.filter((kind) => kind !== 'identifier' && kind !== 'local');
@@ -12,7 +13,6 @@ const RULES = KINDS.filter((kind) => kind !== 'identifier' && kind !== 'local');
 const MOST_RESULTS = 25_000;
 
 const levelOf = (kind: Kind): string => (isMixed(kind) ? 'error' : kind === 'link' ? 'warning' : 'note');
-const json = (value: unknown): string => neutralize(JSON.stringify(value));
 
 /** Braces and brackets have a meaning in a SARIF message (§3.11). */
 const messageOf = (text: string): { text: string } => ({

@@ -6,6 +6,8 @@ const CONTROLS = /[\0-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]
 export const neutralize = (text: string): string =>
   text.replace(CONTROLS, (control) => `\\u${control.charCodeAt(0).toString(16).padStart(4, '0')}`);
 
+export const json = (value: unknown): string => neutralize(JSON.stringify(value));
+
 const CODES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33 };
 export type Style = keyof typeof CODES;
 export type Paint = (style: Style, text: string) => string;

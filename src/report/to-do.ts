@@ -1,5 +1,6 @@
 // A report as a list of things to do: by section, then by host and advice, then by URL.
 
+import { countEach } from '../groups.js';
 import { type Finding, isMixed, isSettled, KINDS } from '../model.js';
 import { adviceFor } from './advice.js';
 import { isChanged, outcomeOf, pagesOf, placeOf, worstFirst } from './outcomes.js';
@@ -104,9 +105,9 @@ export function placesOf(findings: readonly Finding[], all: boolean): string[] {
 
 /** Such as `3 blocked, 1 link`. */
 export function tally(findings: readonly Finding[], labelOf: (finding: Finding) => string): string {
-  const counts = new Map<string, number>();
-  for (const finding of findings) counts.set(labelOf(finding), (counts.get(labelOf(finding)) ?? 0) + 1);
-  return [...counts].map(([label, count]) => counted(count, label, label)).join(', ');
+  return countEach(findings.map(labelOf))
+    .map(([label, count]) => counted(count, label, label))
+    .join(', ');
 }
 
 /** What needs nothing, counted by why. */

@@ -1,6 +1,7 @@
 // The hosts that a user calls theirs.
+
 import { UsageError } from '../model.js';
-import { literalOrigin, parseUrl } from './urls.js';
+import { hostOf, parseUrl } from './urls.js';
 
 export class OwnHosts {
   /** As they were named. */
@@ -23,7 +24,7 @@ export class OwnHosts {
 
   /** The host of a finding's URL, if it is one of them. The URL may have a placeholder past its host. */
   hostIn(href: string): string | undefined {
-    const host = this.all.size > 0 ? (literalOrigin(href) ?? parseUrl(href))?.host : undefined;
+    const host = this.all.size > 0 ? hostOf(href) : undefined;
     return host && this.all.has(host) ? host : undefined;
   }
 

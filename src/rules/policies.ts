@@ -27,3 +27,6 @@ export function parseHsts(header: string | undefined): Hsts | undefined {
 /** Takes a Content-Security-Policy, or several joined by commas. */
 export const upgradesRequests = (policy: string | undefined): boolean =>
   /(?:^|[;,])\s*upgrade-insecure-requests\s*(?:$|[;,])/i.test(policy ?? '');
+
+/** The same policy in a page's own markup. */
+export const UPGRADING_META = /<meta\s(?=[^>]*content-security-policy["'\s>])[^>]*upgrade-insecure-requests[^>]*>/i;

@@ -54,3 +54,16 @@ export function plainSpelling(address: string): string {
   const encoded = (text: string): string => `%${text.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`;
   return origin + rest.replace(/[?#]+$/, '').replace(/[^\w./:?=&#%+@~-]|(?<=-)-|[.:_~]$|%(?![\dA-Fa-f]{2})/g, encoded);
 }
+
+/** For a URL that may have a placeholder past its host. */
+export const hostOf = (written: string): string | undefined => (literalOrigin(written) ?? parseUrl(written))?.host;
+
+/** An https URL or a path from a site's root, in plain spelling. Nothing for any other text. */
+export function secureAddress(text: string): string | undefined {
+  const isPath = /^\/(?![/\\])/.test(text);
+  const url = isPath || /^https:\/\//i.test(text) ? parseUrl(text, 'https://site.invalid') : undefined;
+  if (!url || url.username || !/^[\w.:[\]-]+$/.test(url.host)) return undefined;
+  const address = plainSpelling(isPath ? url.href.slice(url.origin.length) : url.href);
+  // `/.//a` is a path, and would be written as `//a`, which is a host.
+  return address.startsWith('//') ? undefined : address;
+}

@@ -1,4 +1,5 @@
 // Audits without a browser: the file readers are run over each page and the site's own style sheets and scripts.
+
 import { decodeHTML, decodeHTMLAttribute } from 'entities/decode';
 import { readScript } from '../../extract/code/script.js';
 import type { Reader } from '../../extract/core/passage.js';
@@ -10,7 +11,7 @@ import { familyOf } from '../../net/families.js';
 import { isSameSite } from '../../net/owners.js';
 import { textOf } from '../../net/text.js';
 import { roleOfAttribute } from '../../rules/elements.js';
-import { upgradesRequests } from '../../rules/policies.js';
+import { UPGRADING_META, upgradesRequests } from '../../rules/policies.js';
 import { isUntrusted, parseUrl, withoutFragment } from '../../rules/urls.js';
 import { Fetcher } from '../fetcher.js';
 import type { AuditSettings } from '../settings.js';
@@ -18,7 +19,6 @@ import { type Auditor, isDownload, type Link, type Sighting, type Visit } from '
 import { sitesIn } from './sources.js';
 
 const MAX_BODY = 16 << 20;
-const POLICY_IN_PAGE = /<meta\s(?=[^>]*content-security-policy["'\s])[^>]*upgrade-insecure-requests[^>]*>/i;
 const MAX_REMEMBERED_FILES = 5000;
 
 interface Outline {
@@ -100,7 +100,7 @@ export class ReaderAuditor implements Auditor {
 
     // The reader would take all that follows such a policy for harmless, and it is so only if its twin works.
     const served = textOf(answer);
-    const html = served.replace(POLICY_IN_PAGE, '');
+    const html = served.replace(UPGRADING_META, '');
     const { links, downloads, loads, canonical } = outline(html, url);
     const files = [...loads].map(([href, reader]) =>
       reader && isSameSite(href, url) ? this.readFile(href, reader) : [],

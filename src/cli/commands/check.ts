@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import type { CheckOptions, CheckReport } from '../../check/run.js';
-import { counted, neutralize, type Paint, type Style } from '../../report/terminal.js';
+import { counted, json, neutralize, type Paint, type Style } from '../../report/terminal.js';
 import { attended } from '../attended.js';
 import { addNetworkFlags, addPrintingFlags, atLeast, type NetworkFlags, networkOptions } from '../flags.js';
 import { EXIT, type OutputFlags, print } from '../output.js';
@@ -44,8 +44,6 @@ export function addCheckCommand(program: Command): void {
       const report = await attended(flags, (run) => check(url, { ...networkOptions(flags), ...run }));
       const failing = { fail: ['fail'], warn: ['fail', 'warn'], none: [] }[flags.failOn] as string[];
       process.exitCode = report.checks.some(({ status }) => failing.includes(status)) ? EXIT.findings : EXIT.clean;
-      await print(flags, (paint) =>
-        flags.format === 'json' ? [`${neutralize(JSON.stringify(report))}\n`] : formatChecks(report, paint),
-      );
+      await print(flags, (paint) => (flags.format === 'json' ? [`${json(report)}\n`] : formatChecks(report, paint)));
     });
 }
