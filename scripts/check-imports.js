@@ -4,7 +4,7 @@ import { posix, sep } from 'node:path';
 
 const root = process.argv[2] ?? 'src';
 
-const BASE = ['model', 'options', 'groups'];
+const BASE = ['model', 'errors', 'options', 'groups'];
 const TEXT = [...BASE, 'rules', 'extract', 'depend', 'rewrite'];
 const CLIENT = [...TEXT, 'concurrency', 'files', 'net'];
 const PROBER = [...CLIENT, 'verify'];
@@ -17,8 +17,9 @@ const MAY_IMPORT = {
   model: [],
   concurrency: [],
   groups: [],
-  options: ['model'],
-  rules: ['model'],
+  errors: [],
+  options: ['errors'],
+  rules: ['model', 'errors'],
   extract: READER,
   'extract/core': READER,
   'extract/code': READER,

@@ -3,7 +3,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { dirname, resolve } from 'node:path';
 import { parseReports } from './collect/reports.js';
 import { Store } from './collect/store.js';
-import { messageOf, UsageError } from './model.js';
+import { messageOf, UsageError } from './errors.js';
 import { checkKeys, listOf, wholeNumber } from './options.js';
 import { hostMatcher } from './rules/patterns.js';
 

@@ -1,13 +1,6 @@
 import { untilAborted } from './concurrency.js';
-import {
-  buildReport,
-  type ExplainedReport,
-  type Explanation,
-  type Finding,
-  type Hop,
-  UsageError,
-  VERDICT_OF,
-} from './model.js';
+import { UsageError } from './errors.js';
+import { buildReport, type ExplainedReport, type Explanation, type Finding, type Hop, VERDICT_OF } from './model.js';
 import { Client } from './net/client.js';
 import { secureContextFor } from './net/connect.js';
 import { shakeHands } from './net/handshake.js';

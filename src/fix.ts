@@ -1,12 +1,13 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { UsageError } from './errors.js';
 import { Pace } from './files/pace.js';
 import { undoFileOf } from './files/patch-files.js';
 import { slashed } from './files/paths.js';
 import { removeIfAbandoned } from './files/replace.js';
 import { type RewriteOptions, rewriteFile } from './files/rewrite-file.js';
 import type { FileScan } from './files/scan-file.js';
-import { type Report, UsageError } from './model.js';
+import type { Report } from './model.js';
 import { settleCopies } from './remedies/copies.js';
 import { isMended } from './remedies/decisions.js';
 import { type RemedyOptions, remedy } from './remedies/run.js';

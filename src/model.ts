@@ -344,14 +344,3 @@ export function buildReport(findings: Finding[], problems: Problem[], files: num
   }
   return { version: 1, findings, problems, summary };
 }
-
-/** The caller's input is wrong, and the message says how. */
-export class UsageError extends Error {
-  override name = 'UsageError';
-}
-
-export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
-
-/** The `code` that Node puts on system and TLS errors. */
-export const codeOf = (error: unknown): string =>
-  error instanceof Error && 'code' in error && typeof error.code === 'string' ? error.code : '';

@@ -1,5 +1,5 @@
 // Checks on what callers pass in, who may not be using TypeScript.
-import { UsageError } from './model.js';
+import { UsageError } from './errors.js';
 
 export function listOf(value: string | readonly string[] | undefined, name: string): readonly string[] {
   const list: unknown = typeof value === 'string' ? [value] : (value ?? []);

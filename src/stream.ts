@@ -1,12 +1,12 @@
 import { basename } from 'node:path';
 import { Transform } from 'node:stream';
 import { markOf } from './depend/marks.js';
+import { UsageError } from './errors.js';
 import { TooDeepError } from './extract/core/passage.js';
 import { readerFor } from './extract/file-types.js';
 import { editBytes } from './files/edit-bytes.js';
 import { decode, detectEncoding, isSingleByte, looksBinary, wideEncoding } from './files/encoding.js';
 import { Project } from './files/project.js';
-import { UsageError } from './model.js';
 import { createUpgrader, type UpgradeOptions } from './rewrite/upgrade.js';
 
 export type { UpgradeOptions };

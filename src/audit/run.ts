@@ -1,5 +1,6 @@
 import { untilAborted } from '../concurrency.js';
-import { type AuditReport, type Problem, UsageError } from '../model.js';
+import { UsageError } from '../errors.js';
+import type { AuditReport, Problem } from '../model.js';
 import { listOf, wholeNumber } from '../options.js';
 import { OwnHosts } from '../rules/own-hosts.js';
 import { maskSecrets } from '../rules/secrets.js';

@@ -1,5 +1,5 @@
 import type { BrowserContextOptions } from 'playwright-core';
-import { UsageError } from '../model.js';
+import { UsageError } from '../errors.js';
 import { readOption } from '../net/settings.js';
 import { wholeNumber } from '../options.js';
 import { type Settings, settle, type VerifyOptions } from '../verify/settings.js';

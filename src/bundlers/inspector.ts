@@ -2,11 +2,12 @@
 
 import { basename } from 'node:path';
 import { markOf } from '../depend/marks.js';
+import { UsageError } from '../errors.js';
 import { type Edit, TooDeepError } from '../extract/core/passage.js';
 import { PositionCounter } from '../extract/core/positions.js';
 import { readerFor } from '../extract/file-types.js';
 import { Project } from '../files/project.js';
-import { isForTests, isMixed, UsageError } from '../model.js';
+import { isForTests, isMixed } from '../model.js';
 import { checkKeys, listOf } from '../options.js';
 import { adviceFor } from '../report/advice.js';
 import { neutralize } from '../report/terminal.js';

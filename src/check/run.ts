@@ -1,4 +1,4 @@
-import { UsageError } from '../model.js';
+import { UsageError } from '../errors.js';
 import { Failure } from '../net/observation.js';
 import { type NetworkOptions, settleNetwork } from '../net/settings.js';
 import { maskSecrets } from '../rules/secrets.js';

@@ -3,7 +3,8 @@
 import { existsSync } from 'node:fs';
 import { resolve, sep } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { type Report, ROLES, UsageError } from '../model.js';
+import { UsageError } from '../errors.js';
+import { type Report, ROLES } from '../model.js';
 import type { HostHeader } from '../net/settings.js';
 import type { ScanOptions } from '../scan.js';
 import type { VerifyOptions } from '../verify/settings.js';

@@ -1,7 +1,8 @@
 // Prints a report, and sets the exit status that it calls for.
 
 import { applyBaseline, baselineOf, formatBaseline, readBaseline } from '../ci/baseline.js';
-import { isAudit, KINDS, type Kind, type Problem, type Report, UsageError } from '../model.js';
+import { UsageError } from '../errors.js';
+import { isAudit, KINDS, type Kind, type Problem, type Report } from '../model.js';
 import { needsAttention } from '../report/outcomes.js';
 import { counted, neutralize, type Paint, painter } from '../report/terminal.js';
 import { formatText } from '../report/text.js';

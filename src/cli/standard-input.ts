@@ -3,7 +3,8 @@ import { createReadStream, createWriteStream, mkdirSync, mkdtempSync, rmSync } f
 import { tmpdir } from 'node:os';
 import { dirname, join, relative, resolve, sep } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { type Report, UsageError } from '../model.js';
+import { UsageError } from '../errors.js';
+import type { Report } from '../model.js';
 
 export interface Input {
   paths: string[];

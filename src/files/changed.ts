@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { realpathSync } from 'node:fs';
-import { codeOf, messageOf, UsageError } from '../model.js';
+import { codeOf, messageOf, UsageError } from '../errors.js';
 
 function git(cwd: string, ...args: string[]): string {
   try {

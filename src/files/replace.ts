@@ -16,7 +16,8 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { codeOf, type Hold } from '../model.js';
+import { codeOf } from '../errors.js';
+import type { Hold } from '../model.js';
 import { GzipWriter } from './gzip-writer.js';
 import { crypto } from './hashes.js';
 

@@ -1,9 +1,10 @@
 // Reads a scanned file again and upgrades the chosen findings. Keeping every edit since the scan would cost far more memory.
 
 import { closeSync, fstatSync, openSync } from 'node:fs';
+import { codeOf, messageOf } from '../errors.js';
 import type { Site } from '../extract/core/passage.js';
 import { PositionCounter } from '../extract/core/positions.js';
-import { codeOf, type Finding, type Hold, messageOf, type Problem } from '../model.js';
+import type { Finding, Hold, Problem } from '../model.js';
 import { PatchBuilder } from '../rewrite/patch.js';
 import { planEdits } from '../rewrite/plan.js';
 import { editBytes } from './edit-bytes.js';

@@ -1,7 +1,7 @@
 import { createWriteStream, mkdirSync, realpathSync, rmSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { messageOf } from '../model.js';
+import { messageOf } from '../errors.js';
 import { renameOver } from './replace.js';
 
 /** Writes a report, a baseline or a copy. An earlier one stays whole until the new one is. */

@@ -1,6 +1,6 @@
 // JSON files that users keep from one release to the next.
 import { readFileSync } from 'node:fs';
-import { codeOf, messageOf, UsageError } from '../model.js';
+import { codeOf, messageOf, UsageError } from '../errors.js';
 
 interface Format<Contents> {
   /** Such as `a baseline`. */

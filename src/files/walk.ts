@@ -4,8 +4,9 @@ import { type Dirent, existsSync, readdirSync, readFileSync, realpathSync, statS
 import { dirname, join, resolve } from 'node:path';
 import ignore, { type Ignore } from 'ignore';
 import picomatch from 'picomatch';
+import { codeOf, messageOf, UsageError } from '../errors.js';
 import { LOCK_FILE } from '../extract/file-types.js';
-import { codeOf, messageOf, type Problem, UsageError } from '../model.js';
+import type { Problem } from '../model.js';
 import { type FileEntry, nameFrom, pathMatcher, slashed, withSlash } from './paths.js';
 import { TEMPORARY_FILE } from './replace.js';
 

@@ -5,7 +5,7 @@ import { once } from 'node:events';
 import http from 'node:http';
 import net from 'node:net';
 import tls from 'node:tls';
-import { codeOf, messageOf } from '../model.js';
+import { codeOf, messageOf } from '../errors.js';
 import { unbracketed } from './addresses.js';
 import { type Certificate, Failure, type Fault } from './observation.js';
 import { proxyAuthorization } from './proxies.js';

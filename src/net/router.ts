@@ -1,7 +1,7 @@
 // Decides where a request really goes, and whether it may.
 import { lookup } from 'node:dns/promises';
 import { isIP } from 'node:net';
-import { codeOf, messageOf, UsageError } from '../model.js';
+import { codeOf, messageOf, UsageError } from '../errors.js';
 import { parseUrl } from '../rules/urls.js';
 import { isPrivateHost, isPublicAddress, unbracketed } from './addresses.js';
 import { Failure } from './observation.js';

@@ -1,7 +1,8 @@
 // Puts what is left to a person, one URL at a time.
 
+import { UsageError } from '../errors.js';
 import { groupBy } from '../groups.js';
-import { type Finding, isSettled, KINDS, UsageError } from '../model.js';
+import { type Finding, isSettled, KINDS } from '../model.js';
 import { hostOf, secureAddress, withoutFragment } from '../rules/urls.js';
 import type { Outcome } from './outcome.js';
 

@@ -2,9 +2,10 @@
 
 import { holdOfRole } from '../depend/holds.js';
 import { findDependents } from '../depend/in-text.js';
+import { UsageError } from '../errors.js';
 import type { Edit, Reader, ReadOptions, Site } from '../extract/core/passage.js';
 import { extract } from '../extract/sites.js';
-import { type Reason, type Report, type Role, UsageError } from '../model.js';
+import type { Reason, Report, Role } from '../model.js';
 import { listOf } from '../options.js';
 import { assumedHosts } from '../rules/assumed-hosts.js';
 import { nameAmong } from '../rules/identifiers.js';

@@ -1,6 +1,6 @@
 // The hosts that a user calls theirs.
 
-import { UsageError } from '../model.js';
+import { UsageError } from '../errors.js';
 import { hostOf, parseUrl } from './urls.js';
 
 export class OwnHosts {

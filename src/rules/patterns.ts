@@ -1,5 +1,5 @@
 // The patterns that users give for hosts and URLs. `*` stands for any run of characters.
-import { UsageError } from '../model.js';
+import { UsageError } from '../errors.js';
 import { parseUrl } from './urls.js';
 
 function globSource(glob: string): string {

@@ -1,5 +1,5 @@
 // The header values that the middleware sends and the server configurations hold.
-import { UsageError } from '../model.js';
+import { UsageError } from '../errors.js';
 import { wholeNumber } from '../options.js';
 
 export const UPGRADE_HEADER = 'Upgrade-Insecure-Requests';

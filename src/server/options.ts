@@ -1,4 +1,4 @@
-import { UsageError } from '../model.js';
+import { UsageError } from '../errors.js';
 import { checkKeys, listOf, wholeNumber } from '../options.js';
 import { createUpgrader, type UpgradeOptions, type Upgrader } from '../rewrite/upgrade.js';
 import { hostMatcher } from '../rules/patterns.js';

@@ -1,3 +1,4 @@
+import { UsageError } from '../errors.js';
 import {
   buildReport,
   DEPENDENCES,
@@ -5,7 +6,6 @@ import {
   isDependence,
   type Problem,
   type Report,
-  UsageError,
   VERDICT_OF,
 } from '../model.js';
 import { maskSecrets } from '../rules/secrets.js';

@@ -2,8 +2,9 @@
 import { closeSync, createReadStream, mkdirSync, openSync, rmSync, statSync, writeSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { createInterface } from 'node:readline';
+import { messageOf } from '../../errors.js';
 import { digest, sealed, unsealed, userCacheFolder } from '../../files/append-log.js';
-import { messageOf, type Problem } from '../../model.js';
+import type { Problem } from '../../model.js';
 import type { Visit } from '../visit.js';
 import type { Entry } from './frontier.js';
 

@@ -1,8 +1,8 @@
 // Shares the pages of an audit among machines through BullMQ. Workers only audit: the crawl itself stays with the
 // process that started it, which asks for each page once and so reports it once, however often it had to be tried.
 import type * as BullMQ from 'bullmq';
+import { codeOf, messageOf, UsageError } from '../../errors.js';
 import { digest } from '../../files/append-log.js';
-import { codeOf, messageOf, UsageError } from '../../model.js';
 import { parseUrl } from '../../rules/urls.js';
 import { createAuditor } from '../observe/auditors.js';
 import type { AuditSettings } from '../settings.js';

@@ -1,5 +1,5 @@
 import { type Browser, type BrowserContext, chromium } from 'playwright-core';
-import { messageOf } from '../../model.js';
+import { messageOf } from '../../errors.js';
 import type { AuditSettings } from '../settings.js';
 import type { Auditor, Visit } from '../visit.js';
 import { findBrowser } from './find-browser.js';

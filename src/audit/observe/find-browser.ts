@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { UsageError } from '../../model.js';
+import { UsageError } from '../../errors.js';
 
 const ON_PATH = [
   'chromium',

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import type { Command } from 'commander';
 import type { AuditOptions } from '../../audit/settings.js';
-import { messageOf, UsageError } from '../../model.js';
+import { messageOf, UsageError } from '../../errors.js';
 import { attended } from '../attended.js';
 import {
   ALLOW,

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import type { AddressInfo } from 'node:net';
 import type { Command } from 'commander';
-import { messageOf, UsageError } from '../../model.js';
+import { messageOf, UsageError } from '../../errors.js';
 import { attended } from '../attended.js';
 import {
   ALLOW,

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
-import { UsageError } from '../../model.js';
+import { UsageError } from '../../errors.js';
 import { attended } from '../attended.js';
 import { MILDEST } from '../choices.js';
 import {

@@ -1,5 +1,5 @@
 // The choices that every server's configuration is written from. Each is checked, since it ends up as syntax.
-import { UsageError } from '../../model.js';
+import { UsageError } from '../../errors.js';
 import { hstsValue, reportingHeaders } from '../header-values.js';
 
 export interface ConfigOptions {

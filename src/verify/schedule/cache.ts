@@ -3,8 +3,9 @@
 
 import { closeSync, mkdirSync, openSync, readdirSync, readFileSync, rmSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
+import { codeOf, messageOf } from '../../errors.js';
 import { digest, sealed, unsealed, userCacheFolder } from '../../files/append-log.js';
-import { codeOf, messageOf, type Problem, VERDICT_OF } from '../../model.js';
+import { type Problem, VERDICT_OF } from '../../model.js';
 import type { Judgement } from '../judge/reasons.js';
 
 /** Raise it when the lines change shape, or when the judge changes its mind about what they hold. */
