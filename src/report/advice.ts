@@ -178,7 +178,7 @@ export function adviceFor(finding: Finding): { cause: string; nextStep: string }
   const held = allowed ? undefined : finding.held;
   if (held === 'base' && finding.replacement)
     return {
-      cause: "the page's <base> and the new address do not go together",
+      cause: 'the new address would lead elsewhere under a <base> or in a feed',
       nextStep: 'Give --copy-url as an https URL, or change it by hand.',
     };
   const detail = held ? heldBy : finding.detail;

@@ -19,6 +19,10 @@ export type Replacements = ReadonlyMap<Site, string>;
 /** Under it, a path from the root may lead to another site. An https one is no site, so the text is searched. */
 const BASE_WITH_HOST = /(?:\bbase\s[^>]{0,200}?href|xml:base)\s*=[\s\\"']*(?:&quot;)?(?:https?:)?\\?\/\\?\//i;
 
+/** A feed is read on other sites. WordPress's export is one in form alone, and goes back into the site. */
+const isFeed = (head: string): boolean =>
+  /^[^<]*(?:<[?!][^>]*>\s*)*<(?:rss|feed)[\s>]/.test(head) && !head.includes('wordpress.org/export/');
+
 function editsOf(site: Site, address: string | undefined): Edit[] {
   if (address === undefined) return site.edits;
   const end = site.addressEnd ?? site.end;
@@ -46,7 +50,7 @@ function findHolds(
     const hold = signed || inSigned.has(site) ? 'signed' : (site.held ?? (stray.has(site) ? 'serialized' : undefined));
     if (hold) held.set(site, hold);
   }
-  const hasBase = replacements.size > 0 && BASE_WITH_HOST.test(text);
+  const hasBase = replacements.size > 0 && (BASE_WITH_HOST.test(text) || isFeed(text.slice(0, 4096)));
   for (const [site, address] of replacements) {
     const hold = held.get(site) ?? holdOfReplacement(site, address, hasBase);
     if (hold) held.set(site, hold);

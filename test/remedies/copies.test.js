@@ -61,12 +61,22 @@ it('equal files are stored once under a name from their content, and a second ru
   expect(contentsOf(cwd)).toEqual(after);
 });
 
-it('under a <base>, only a whole URL is written', async () => {
-  const page = '<base href="https://other.test/"><img src="http://old.test/a.gif">';
-  const { cwd, run } = await copying({ 'a.html': page });
+const item = '<item><description><![CDATA[<img src="http://old.test/a.gif">]]></description></item>';
+
+it("a path from the root will do in WordPress's export", async () => {
+  const { cwd, run } = await copying({ 'a.xml': `<rss xmlns:wp="http://wordpress.org/export/1.2/">${item}</rss>` });
+  await run();
+  expect(read(cwd, 'a.xml')).toContain(`"/c/${NAME}"`);
+});
+
+it.each([
+  ['under a <base>', 'a.html', '<base href="https://other.test/"><img src="http://old.test/a.gif">'],
+  ['in a feed', 'a.xml', `<?xml version="1.0"?>\n<rss version="2.0">${item}</rss>`],
+])('%s, only a whole URL is written', async (_, name, text) => {
+  const { cwd, run } = await copying({ [name]: text });
   expect((await run()).findings).toMatchObject([{ held: 'base' }]);
   expect((await run({ copyUrl: 'https://site.test/c' })).problems).toEqual([]);
-  expect(read(cwd, 'a.html')).toContain(`"https://site.test/c/${NAME}"`);
+  expect(read(cwd, name)).toContain(`"https://site.test/c/${NAME}"`);
 });
 
 it('a style sheet comes with what it refers to', async () => {
@@ -105,6 +115,7 @@ it('copyScripts takes scripts and SVG, and a dry run writes nothing', async () =
 it.each([
   [{ copyUrl: undefined }, {}, 'need both'],
   [{ copyUrl: 'copies/' }, {}, "a path from the site's root"],
+  [{ copyUrl: '/.//other.test/' }, {}, "a path from the site's root"],
   [{}, { 'c/try-https-copies.json': '{' }, 'cannot be read as a list of copies'],
   [{}, { 'c/try-https-copies.json': '{"version":2}' }, 'a later release'],
 ])('%o with %o is refused', async (options, files, message) => {
