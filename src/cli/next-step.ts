@@ -45,9 +45,11 @@ function afterAudit({ findings, pages, score }: AuditReport, source: string | un
   const open = findings.filter((finding) => needsAttention(finding) && finding.context !== 'document');
   if (open.some(({ firstParty }) => firstParty)) return [source ?? 'FOLDER', '--dry-run', '--verbose'];
   if (open[0]) return [open[0].url];
-  const { hostname } = new URL(page);
+  const { hostname, host, protocol } = new URL(page);
   const lacksHttps = findings.some((finding) => finding.context === 'document' && !answersOnHttps(finding));
-  return lacksHttps ? ['config', 'nginx', '--host', hostname] : ['check', `https://${hostname}/`];
+  return lacksHttps
+    ? ['config', 'nginx', '--host', hostname]
+    : ['check', `https://${protocol === 'https:' ? host : hostname}/`];
 }
 
 export interface NextFlags {
