@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { stripVTControlCharacters } from 'node:util';
 import { describe, expect, it, vi } from 'vitest';
 import { HOSTS } from '../../demo/hosts.js';
+import { send } from '../../lab/replies.js';
 import { folderWith, read } from '../support/folders.js';
 import { networkOf } from '../support/network.js';
 import { CLI, cli, cliReport, need } from '../support/programs.js';
@@ -62,6 +63,14 @@ describe.skipIf(!script)('--interactive', () => {
 <img src="/c/copy.gif">
 <script src="https://busy.test/a.js"></script>`);
     expect(JSON.parse(read(cwd, 'try-https.config.json')).allow).toEqual(['http://shared-hosting.test/a$']);
+  });
+
+  it('hosts a copy of what the proof left in doubt', async () => {
+    const gif = send('GIF89a', { type: 'image/gif' });
+    const { flags } = await networkOf({ 'a.test': { http: gif, https: send('', { status: 503 }) } });
+    const cwd = folderWith({ 'a.html': '<img src="http://a.test/a.gif">' });
+    await converse(cwd, [...flags, '-r', '0', '--copy-to', 'c', '--copy-url', '/c/'], [[/host a copy.*quit/s, 'c']]);
+    expect(read(cwd, /"\/(c\/\w+\.gif)"/.exec(read(cwd, 'a.html'))[1])).toBe('GIF89a');
   });
 
   it('takes an answer for a whole host, which later runs remember', async () => {
