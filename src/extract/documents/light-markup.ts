@@ -62,8 +62,20 @@ function readConstructs(passage: Passage, constructs: readonly Construct[]): voi
   readProse(rest);
 }
 
-export const readRestructuredText: Reader = (passage) =>
-  keepingLayout(passage, (text) => readConstructs(text, RESTRUCTURED_TEXT));
+/** No construct of reStructuredText reaches past a blank line into text at the margin. */
+const BEFORE_MARGIN = /\n[ \t\r]*\n(?=\S)/g;
+
+function readBlocksWithHits(passage: Passage): void {
+  const { text } = passage;
+  for (let start = 0; passage.hasHit(start); ) {
+    BEFORE_MARGIN.lastIndex = start;
+    const end = BEFORE_MARGIN.test(text) ? BEFORE_MARGIN.lastIndex : text.length;
+    if (passage.hasHit(start, end)) readConstructs(passage.slice(start, end), RESTRUCTURED_TEXT);
+    start = end;
+  }
+}
+
+export const readRestructuredText: Reader = (passage) => keepingLayout(passage, readBlocksWithHits);
 export const readAsciiDoc: Reader = (passage) => readConstructs(passage, ASCIIDOC);
 
 const POD: readonly Construct[] = [
