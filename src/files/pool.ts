@@ -10,6 +10,9 @@ import { type FileScan, type FileScanOptions, scanFile } from './scan-file.js';
 const FILES_PER_WORKER = 1000;
 const MAX_WORKERS = 3;
 
+/** What a file leaves behind dies young, and a small nursery stays in the processor's cache. */
+const resourceLimits = { maxYoungGenerationSizeMb: 12 };
+
 export interface Assignment {
   files: readonly FileEntry[];
   options: FileScanOptions;
@@ -45,7 +48,11 @@ export async function scanFiles(
   const workers = new Set<Worker>();
   for (let started = 0; started < count; started++) {
     const workerData = { ...assignment, fromBack: started % 2 === 0 };
-    const worker = new Worker(new URL('./scan-worker.cjs', import.meta.url), { workerData, execArgv: [] });
+    const worker = new Worker(new URL('./scan-worker.cjs', import.meta.url), {
+      workerData,
+      execArgv: [],
+      resourceLimits,
+    });
     workers.add(worker);
     worker.on('message', (batch: Batch) => {
       for (const [index, scan] of batch) store(index, scan);

@@ -173,7 +173,14 @@ export class Passage {
   static of(text: string, readers: Readers<Passage>, options: ReadOptions = {}): Passage {
     const { protocolRelative, singleByte } = options;
     // Every field is present from the start, so that all scopes share one shape in the engine.
-    const inherited = {
+    const scope: Scope = {
+      protocolRelative,
+      singleByte,
+      whole: text,
+      readers,
+      sites: [],
+      path: '',
+      depth: 0,
       setting: undefined,
       content: false,
       base: undefined,
@@ -185,7 +192,6 @@ export class Passage {
       cell: undefined,
       limit: undefined,
     };
-    const scope = { protocolRelative, singleByte, whole: text, readers, sites: [], path: '', depth: 0, ...inherited };
     return new Passage(text, scope, (offset) => offset);
   }
 

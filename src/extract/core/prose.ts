@@ -12,6 +12,7 @@ const URL_START = /(?:https?|wss?|ftps?|file):\/\/|data:[a-z]+\/[\w.+-]+[;,]|htt
 /** Spaces, controls, quotes and brackets of every width, and the punctuation of Chinese, Japanese and Arabic. */
 const ENDS_URL =
   /[\0-\x20<>"`\\|^\x7f-\xa1«»¿\u060c\u061b\u061f\u2000-\u200b\u200e-\u206f\u3000-\u3004\u3008-\u3020\ufeff\uff01-\uff0f\uff1a-\uff20\uff3b-\uff40\uff5b-\uff65\ufffd]/;
+const ORDINARY = /[\w./:%&=#+@~-]*/y;
 const TRAILING_PUNCTUATION = ".,;:!?'*_~";
 const OPENER_OF: Record<string, string> = { ')': '(', ']': '[', '}': '{' };
 
@@ -27,6 +28,10 @@ export function findUrlEnd(text: string, start: number): number {
   let inQuery = false;
   let end = start;
   for (; end < text.length; end++) {
+    ORDINARY.lastIndex = end;
+    ORDINARY.test(text);
+    end = ORDINARY.lastIndex;
+    if (end === text.length) break;
     const character = text.charAt(end);
     if (ENDS_URL.test(character) || (quoted && character === "'")) break;
     if (character === '?') inQuery = true;
