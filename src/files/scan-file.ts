@@ -27,7 +27,8 @@ export interface FileScan extends Reading {
   problem?: Problem;
 }
 
-const MAX_INTERNED = 50_000;
+/** A larger table costs more time in the collector than it saves memory. */
+const MAX_INTERNED = 5000;
 const interned = new Map<string, string>();
 
 /** One copy of each string, cut loose from the file's text, which a slice would keep in memory. */

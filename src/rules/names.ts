@@ -38,8 +38,21 @@ export function namesIdentifier(name: string): boolean {
   return inSet(IDENTIFIER_ENDING, words.at(-1) ?? '') || words.some((word) => inSet(IDENTIFIER_WORD, word));
 }
 
+const MOST_REMEMBERED = 1000;
+/** A dump asks about the same few columns in every row. */
+const meanings = new Map<string, Meaning | undefined>();
+
 export function meaningOfName(name: string): Meaning | undefined {
   if (name.length > 80) return undefined;
+  if (meanings.has(name)) return meanings.get(name);
+  if (meanings.size >= MOST_REMEMBERED) meanings.clear();
+  const meaning = meaningOfWords(name);
+  // A copy, since a slice would keep the whole text in memory.
+  meanings.set([...name].join(''), meaning);
+  return meaning;
+}
+
+function meaningOfWords(name: string): Meaning | undefined {
   if (/^(?:sameAs|og:(?:image|video|audio)(?::\w+)?)$/i.test(name)) return 'address';
   if (namesIdentifier(name)) return 'identifier';
   const words = wordsOf(name);

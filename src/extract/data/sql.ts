@@ -31,7 +31,7 @@ function valueBetween(
     // PostgreSQL's bytea.
     if (/^\\x[\da-f]*$/.test(inner)) return { start: string.start + 2, end: string.end, form: 'hex' };
     if (!/_binary/i.test(lead) || !/\\[0Z]|[\0-\x08\x0e-\x1f\ufffd]/.test(inner) || looksSerialized(inner))
-      return { ...string, form: 'string' };
+      return { start: string.start, end: string.end, form: 'string', escapes: string.escapes };
   }
   const written = text.slice(start, end);
   const [from, to] = [end - written.trimStart().length, start + written.trimEnd().length];
@@ -158,7 +158,7 @@ export class SqlReader {
         from = end + (token.startsWith('$') ? token.length : 1);
       } else if ((token === ')' ? --depth : depth - 1) === 0) {
         const value = valueBetween(text, cellStart, index, string);
-        cells.push({ ...this.statements.columnAt(cells.length), ...value });
+        cells.push(this.cellOf(cells.length, value));
         if (string && value.form === 'other') others.push(string);
         [cellStart, string] = [from, undefined];
       }
@@ -179,20 +179,25 @@ export class SqlReader {
     if (newline < 0 && !isLast) return -1;
     const lineEnd = newline < 0 ? text.length : newline;
     let end = start - 1;
-    const cellOf = (raw: string, index: number): Cell => {
+    const cellAt = (raw: string, index: number): Cell => {
       const isHex = raw.startsWith('\\\\x');
       end += 1 + raw.length;
-      return {
-        ...this.statements.columnAt(index),
+      return this.cellOf(index, {
         start: end - raw.length + (isHex ? 3 : 0),
         end,
         form: isHex ? 'hex' : 'string',
         escapes: COPY_TEXT,
-      };
+      });
     };
     if (text.startsWith('\\.', start)) this.statements.endCopy();
-    else this.takeRow(passage, text.slice(start, lineEnd).split('\t').map(cellOf));
+    else this.takeRow(passage, text.slice(start, lineEnd).split('\t').map(cellAt));
     return Math.min(lineEnd + 1, text.length);
+  }
+
+  /** Field by field, since spreading would take a tenth of a dump's time. */
+  private cellOf(index: number, { start, end, form, escapes }: Omit<Cell, keyof Column>): Cell {
+    const { table, column, isKey, width } = this.statements.columnAt(index);
+    return { table, column, isKey, width, start, end, form, escapes };
   }
 
   private takeRow(passage: Passage, cells: readonly Cell[]): void {
