@@ -35,6 +35,9 @@ const CODE_LEADS: readonly RegExp[] = [
   // An example of a value.
   /\b(?:e\.?g\.?|i\.?e\.?|defaults?(?: is| to)?|such as)[,:]?\s*[(<]?$/i,
 ];
+/** A statement of Turtle or SPARQL: beside the URL stands a prefixed name or another URL in brackets. */
+const TRIPLE =
+  /<\w+:\/\/[^\s>]+>\s+(?:a\s+)?(?:[\w-]*:[a-z]|<\w+:\/\/\S+>\s+[<"])|(?:^|\s)[a-z][\w-]*:[a-z]\w*\s+<\w+:\/\/[^\s>]+>\s*[;,.]\s*$/i;
 const MATCH_LINE = /^\s*@(?:match|include|exclude(?:-match)?|connect)\s/;
 
 const KEY = /^\s*(?:- +)?["']?([\w.-]+)["']?:\s*\[?$/;
@@ -106,6 +109,7 @@ function linesOf(text: string): Line[] {
 function useOnLine({ words, start, inBlock, heading }: Line, url: Range): Use {
   const lead = words.slice(Math.max(0, url.start - start - 200), Math.max(0, url.start - start));
   if (MATCH_LINE.test(lead)) return 'identifier';
+  if (lead.endsWith('<') && words.length < 500 && TRIPLE.test(words)) return 'literal';
   const isItem = /^\s*- +$/.test(lead) && (heading === undefined || isSetting(heading));
   const isQuoted =
     (lead.match(/"/g)?.length ?? 0) % 2 === 1 && !/<\w+\s[^>]*$/.test(lead) && words.includes('"', url.start - start);

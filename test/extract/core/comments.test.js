@@ -52,5 +52,10 @@ intersphinx_mapping = {'b': ('«link»http://a.test/6', None), '«identifier»ht
     'a.pm',
     's/"//g;\n\n=head1 NAME\n\nL<RFC|«text»http://a.test/1> and L</"x">\n',
   ],
+  [
+    'statements of Turtle are no prose',
+    'a.py',
+    '# <«literal»http://a.test/1> a skos:Concept;\n#  skos:broader <«literal»http://a.test/2> .\n# See: <«text»http://a.test/3> as a guide.\n',
+  ],
   ['and POD', 'a.pm', "my $u = '«literal»http://a.test/1';\n\n=head1 SEE ALSO\n\nIt's at L<«text»http://a.test/2>\n"],
 ]);
