@@ -45,7 +45,7 @@ const byName = (role: Role): Casting => ({ role, evidence: 'its name says so' })
 const byHead = (role: Role): Casting => ({ role, evidence: 'its first lines say so' });
 const byFolder = (role: Role, { path }: Folder): Casting => ({ role, evidence: `it lies under ${path}` });
 
-export const isCode = (name: string): boolean => names.WEB_CODE_FILE.test(name) || names.OTHER_CODE_FILE.test(name);
+export const isCode = (name: string): boolean => names.CODE_FILE.test(name);
 const isTestCode = (name: string): boolean => isCode(name) && names.TEST_STEM.test(name.replace(/\.\w+$/, ''));
 const holds = ({ neighbours }: File, folder: string, pattern: RegExp): boolean =>
   neighbours.namesIn(folder, pattern).length > 0;
@@ -62,16 +62,23 @@ function isSection(file: File, folder: Folder, givesAway: (name: string) => bool
   return !inProgram && around.some((path) => holds(file, path, names.HOME_PAGE));
 }
 
+/** Whatever such a folder is called, the data in it is there for its tests. */
+function hasOnlyTestCode({ neighbours }: File, { path }: Folder): boolean {
+  const code = neighbours.namesIn(path, names.CODE_FILE);
+  return code.length > 1 && code.every((name) => isTestCode(name) || name === '__init__.py');
+}
+
 function folderOfTests(file: File): Folder | undefined {
   const givesAway = (name: string): boolean =>
     isTestCode(name) || names.OTHER_CODE_FILE.test(name) || names.EXPECTED_OUTPUT.test(name);
   const named = file.folders.filter(({ name }) => names.TEST_FOLDER.test(name) || names.SURE_TEST_FOLDER.test(name));
-  return named.find(
+  const known = named.find(
     (folder) =>
       names.SURE_TEST_FOLDER.test(folder.name) ||
       /(?:^|\/)(?:src\/test|(?:tests?|spec)\/fixtures)\/$/.test(folder.path) ||
       !isSection(file, folder, givesAway),
   );
+  return known ?? (isCode(file.name) ? undefined : file.folders.find((folder) => hasOnlyTestCode(file, folder)));
 }
 
 const test: Rule = (file) => {

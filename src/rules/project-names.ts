@@ -15,8 +15,8 @@ export const SURE_TEST_FOLDER = anyOf(
 /** These may be a section of a site too: one that reviews kettles has tests, and a football club has fixtures. */
 export const TEST_FOLDER = anyOf(
   '',
-  '[Tt]ests?',
-  '[Ss]pecs?',
+  '[_.]*(?:[Tt]ests?|TESTS?|[Ss]pecs?)_*',
+  '(?:auto|crash|doc|func|js|layout|ref|reg|self|smoke|sys)tests?',
   '_?[Ff]ixtures?',
   '[\\w.-]+[-_.](?:tests?|specs|fixtures)',
   '[\\w.]+Tests?',
@@ -41,7 +41,7 @@ const WEB_CODE = '[cm]?[jt]sx?|coffee|php';
 const OTHER_CODE =
   'py|rb|java|kt|scala|groovy|go|rs|swift|dart|cs|fs|c|cc|cpp|m|pl|pm|t|sh|bats|lua|exs?|erl|hs|clj|el|r|jl|tcl|feature|phpt';
 
-export const WEB_CODE_FILE = anyOf('i', `.*\\.(?:${WEB_CODE})`);
+export const CODE_FILE = anyOf('i', `.*\\.(?:${WEB_CODE}|${OTHER_CODE})`);
 export const OTHER_CODE_FILE = anyOf('i', `.*\\.(?:${OTHER_CODE})`);
 
 /** Tested on a source file's name without its extension. */
