@@ -6,6 +6,8 @@ interface Grammar {
   blockComment?: readonly [open: string | RegExp, close: string];
   /** Longest first. */
   quotes: readonly string[];
+  /** Opens a string that runs to the matching bracket, as `%q(` does. */
+  bracketQuote?: RegExp;
   /** Quotes inside which a backslash is itself. */
   raw?: readonly string[];
   /** An ordinary string may run over several lines. Triple quotes and backticks always may. */
@@ -33,20 +35,21 @@ const sourceOf = (mark: string | RegExp): string => (typeof mark === 'string' ? 
 const NEVER = '[]';
 
 function language(grammar: Grammar): Language {
-  const { lineComment, blockComment, quotes, heredoc, exit } = grammar;
+  const { lineComment, blockComment, quotes, bracketQuote, heredoc, exit } = grammar;
   const groups = [
     exit ? escaped(exit) : NEVER,
     blockComment ? sourceOf(blockComment[0]) : NEVER,
     lineComment?.source ?? NEVER,
     heredoc ? `(?=${heredoc.source.replace(/\((?!\?)/g, '(?:')})<<` : NEVER,
-    quotes.map(escaped).join('|') || NEVER,
+    [...quotes, ...(bracketQuote ? [bracketQuote] : [])].map(sourceOf).join('|'),
     '[a-zA-Z]+:\\/\\/',
   ];
   const other = '[\\w$@]+(?:-[a-zA-Z]\\w*)*|[!=]==?|[=-]>|[:=]=|=~|<>|::|\\.\\.|\\S';
   return { ...grammar, tokens: new RegExp(`${groups.map((group) => `(${group})`).join('|')}|${other}`, 'gm') };
 }
 
-const HASH = /(?<!\S)#/;
+/** `#{` fills a value into a string. */
+const HASH = /(?<!\S)#(?!\{)/;
 const C_BLOCK = ['/*', '*/'] as const;
 const BOTH = ['"', "'"];
 const TRIPLE = ['"""', "'''", ...BOTH];
@@ -77,6 +80,7 @@ export const LANGUAGES = {
   perl: language({
     ...SHELL,
     blockComment: [/^=(?:head\d|pod|over|item|encoding)\b/, '\n=cut'],
+    bracketQuote: /(?:(?<![\w)\]])%[qQwW]?|(?<![>&%-])q[qw]?)[({[]/,
     neverInString: /\n\r?\n=(?:head\d|pod|encoding)\b/,
   }),
   elixir: language({ ...SHELL, quotes: TRIPLE, docstring: /@\w*doc +(?:~[sS])?$/ }),

@@ -15,10 +15,25 @@ function endOfLine(text: string, from: number): number {
   return LINE_END.exec(text)?.index ?? text.length;
 }
 
+const CLOSING: Record<string, string> = { '(': ')', '[': ']', '{': '}' };
+
+/** Where the bracket just before `start` is closed, or -1. */
+function findBalanced(text: string, start: number, close: string): number {
+  let depth = 1;
+  for (let at = start; at < text.length; at++) {
+    if (text[at] === '\\') at++;
+    else if (text[at] === text[start - 1]) depth++;
+    else if (text[at] === close && --depth === 0) return at;
+  }
+  return -1;
+}
+
 class CodeReader {
   private readonly walker: TokenWalker;
   /** Where the current line ends, kept since one minified line can hold any number of strings. */
   private lineEnd = -1;
+  /** After one bracket that is never closed, no other costs a search to the end. */
+  private bracketsClose = true;
 
   constructor(
     private readonly passage: Passage,
@@ -114,7 +129,15 @@ class CodeReader {
     const spansLines = language.multiline || quote.length > 1 || quote === '`';
     if (!spansLines && this.lineEnd < open) this.lineEnd = endOfLine(text, open);
     const room = spansLines ? text : text.slice(0, this.lineEnd);
-    const end = raw ? room.indexOf(quote, start) : findUnescaped(room, quote, start);
+    const close = CLOSING[quote.slice(-1)];
+    if (close && !this.bracketsClose) return start;
+    const end = close
+      ? findBalanced(text, start, close)
+      : raw
+        ? room.indexOf(quote, start)
+        : findUnescaped(room, quote, start);
+    if (close && end < 0) this.bracketsClose = false;
+    const after = end + (close ? 1 : quote.length);
     // An apostrophe or a lifetime, and no string.
     if (end < 0 || language.neverInString?.test(text.slice(start, end))) return start;
 
@@ -125,12 +148,12 @@ class CodeReader {
     ) {
       keepingLayout(passage.slice(start, end), (docstring) => readComment(docstring, 'docstring'));
       this.walker.push('""');
-      return end + quote.length;
+      return after;
     }
     const escapes = quote === "'" && language.exit ? QUOTES_ONLY : BACKSLASHES;
     const value = passage.hasHit(start, end) ? passage.slice(start, end) : undefined;
-    this.walker.pushString(text.slice(start - 1, end + 1), raw ? value : value?.unescape(escapes));
-    return end + quote.length;
+    this.walker.pushString(close ? '""' : text.slice(start - 1, end + 1), raw ? value : value?.unescape(escapes));
+    return after;
   }
 
   private bareUrl(start: number, afterScheme: number): number {

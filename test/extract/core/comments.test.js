@@ -57,5 +57,10 @@ intersphinx_mapping = {'b': ('«link»http://a.test/6', None), '«identifier»ht
     'a.py',
     '# <«literal»http://a.test/1> a skos:Concept;\n#  skos:broader <«literal»http://a.test/2> .\n# See: <«text»http://a.test/3> as a guide.\n',
   ],
+  [
+    "a hash in Ruby's or Perl's bracketed strings starts no comment",
+    'a.rb',
+    'puts %(v#{V} (of) # «literal»http://a.test/1) # «text»http://a.test/2\nq{\n# «literal»http://a.test/3\n}\nx = /a #{b} «literal»http://a.test/4\ny = z%(2) # «text»http://a.test/5',
+  ],
   ['and POD', 'a.pm', "my $u = '«literal»http://a.test/1';\n\n=head1 SEE ALSO\n\nIt's at L<«text»http://a.test/2>\n"],
 ]);
