@@ -18,7 +18,8 @@ function endOfLine(text: string, from: number): number {
 const CLOSING: Record<string, string> = { '(': ')', '[': ']', '{': '}' };
 
 /** Where the bracket just before `start` is closed, or -1. */
-function findBalanced(text: string, start: number, close: string): number {
+function findBalanced(text: string, start: number): number {
+  const close = CLOSING[text.charAt(start - 1)];
   let depth = 1;
   for (let at = start; at < text.length; at++) {
     if (text[at] === '\\') at++;
@@ -61,7 +62,7 @@ class CodeReader {
       if (block) at = this.blockComment(at);
       else if (line) at = this.lineComments(at);
       else if (heredoc) at = this.heredoc(start);
-      else if (quote) at = this.string(start, quote);
+      else if (quote) at = quote.slice(-1) in CLOSING ? this.bracketed(at) : this.string(start, quote);
       else if (scheme) at = this.bareUrl(start, at);
       else walker.push(token);
       if (token === ';' && !walker.isWaiting) at = this.skipStatements(at);
@@ -129,15 +130,7 @@ class CodeReader {
     const spansLines = language.multiline || quote.length > 1 || quote === '`';
     if (!spansLines && this.lineEnd < open) this.lineEnd = endOfLine(text, open);
     const room = spansLines ? text : text.slice(0, this.lineEnd);
-    const close = CLOSING[quote.slice(-1)];
-    if (close && !this.bracketsClose) return start;
-    const end = close
-      ? findBalanced(text, start, close)
-      : raw
-        ? room.indexOf(quote, start)
-        : findUnescaped(room, quote, start);
-    if (close && end < 0) this.bracketsClose = false;
-    const after = end + (close ? 1 : quote.length);
+    const end = raw ? room.indexOf(quote, start) : findUnescaped(room, quote, start);
     // An apostrophe or a lifetime, and no string.
     if (end < 0 || language.neverInString?.test(text.slice(start, end))) return start;
 
@@ -148,12 +141,22 @@ class CodeReader {
     ) {
       keepingLayout(passage.slice(start, end), (docstring) => readComment(docstring, 'docstring'));
       this.walker.push('""');
-      return after;
+      return end + quote.length;
     }
     const escapes = quote === "'" && language.exit ? QUOTES_ONLY : BACKSLASHES;
     const value = passage.hasHit(start, end) ? passage.slice(start, end) : undefined;
-    this.walker.pushString(close ? '""' : text.slice(start - 1, end + 1), raw ? value : value?.unescape(escapes));
-    return after;
+    this.walker.pushString(text.slice(start - 1, end + 1), raw ? value : value?.unescape(escapes));
+    return end + quote.length;
+  }
+
+  private bracketed(start: number): number {
+    const { passage } = this;
+    const end = this.bracketsClose ? findBalanced(passage.text, start) : -1;
+    this.bracketsClose = end >= 0;
+    if (end < 0 || this.language.neverInString?.test(passage.text.slice(start, end))) return start;
+    const value = passage.hasHit(start, end) ? passage.slice(start, end).unescape(BACKSLASHES) : undefined;
+    this.walker.pushString('""', value);
+    return end + 1;
   }
 
   private bareUrl(start: number, afterScheme: number): number {
