@@ -3,6 +3,8 @@
 export type Mark = 'recording' | 'migration' | 'dump' | 'feed' | 'generated';
 
 const HEAD = 2048;
+/** Enough for a licence and then a banner. A comment further down speaks of the code beside it. */
+const BANNER_LINES = 50;
 const COMMENT = /^[ \t]*(?:\/[/*]|[#;*%]|--|<!--|\.\. |"""|\(\*|\{-|\[\/\/\]|"(?:\/\/|_+\w*)":).*/gm;
 
 /** The first that matches counts. */
@@ -31,8 +33,9 @@ export function markOf(text: string): Mark | undefined {
   if (/^\s*<(?:!doctype html|html)/i.test(head)) return undefined;
   const mark = IN_HEAD.find(([, pattern]) => pattern.test(head))?.[0];
   if (mark) return mark;
-  if (SAYS_GENERATED.test(head) && head.match(COMMENT)?.some((line) => SAYS_GENERATED.test(line))) return 'generated';
-  return undefined;
+  if (!SAYS_GENERATED.test(head)) return undefined;
+  const banner = head.split('\n', BANNER_LINES).join('\n');
+  return banner.match(COMMENT)?.some((line) => SAYS_GENERATED.test(line)) ? 'generated' : undefined;
 }
 
 /** Most pages hold nothing but these, and they are the same in a file of any role. */
