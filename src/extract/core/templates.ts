@@ -30,7 +30,7 @@ const TAGS: Record<string, Delimiters> = {
 const OPENING = /\{(?:\{(?:!--|--|\/\*|!|\{)?|%|# |!!)|<(?:%(?:--|#)?|\?(?:php|=|\s))/gi;
 
 /** Jekyll's, Hexo's and Hugo's code blocks, and Liquid's comments. */
-const BLOCK_OPENING = /^\{(?:%-?|\{[<%])\s*(highlight|codeblock|code|comment)\b/;
+const BLOCK_OPENING = /^\{(?:%-?|\{[<%])\s*((?:highlight|codeblock|code|comment)\b[\w-]*)/;
 
 /** Django, Jinja and Twig, Handlebars, and Smarty. */
 const TRANSLATED_BLOCK =

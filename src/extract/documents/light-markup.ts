@@ -1,5 +1,6 @@
 // reStructuredText and AsciiDoc. Each is a table of the constructs that are not prose.
 
+import { meaningOfName } from '../../rules/names.js';
 import type { Use } from '../../rules/uses.js';
 import { readComment, readNotes } from '../core/comments.js';
 import { keepingLayout } from '../core/layout.js';
@@ -17,7 +18,11 @@ const as =
     recordWhole(it, use, context);
 const sample: Reader = (it) => readSample(it);
 const html: Reader = (it) => it.readAs('html');
-const named = (it: Passage, name: string): void => readValue(it, useOfName(it, name), name);
+/** AsciiDoc's writers lead the name of a link with `url-` or `uri-`. */
+function named(it: Passage, name: string): void {
+  const use = useOfName(it, name);
+  readValue(it, /^ur[il]-/.test(name) && !meaningOfName(name) ? 'address' : use, name);
+}
 
 /** The lines below that are blank, or indented further than the group `indent`. */
 const INDENTED_BODY = '(?:\\n(?:\\k<indent>[ \\t].*|[ \\t]*$))*';

@@ -23,7 +23,7 @@ describe('Markdown', () => {
     [
       'leaves the code blocks of site generators',
       'a.md',
-      '{% highlight sh %}\ncurl «literal»http://a.test/1\n{% endhighlight %}\n{{< highlight sh >}}«literal»http://a.test/2{{< /highlight >}} «text»http://a.test/3',
+      '{% highlight sh %}\ncurl «literal»http://a.test/1\n{% endhighlight %}\n{{< highlight sh >}}«literal»http://a.test/2{{< /highlight >}} «text»http://a.test/3\n{{< code-tabs >}}«literal»http://a.test/4{{</ code-tabs >}} «text»http://a.test/5',
     ],
     [
       'stays in a long code block',
@@ -86,6 +86,11 @@ describe('reStructuredText and AsciiDoc', () => {
       'reads reStructuredText',
       'a.rst',
       '`a <«link»http://a.test/1>`_ ``«literal»http://a.test/2`` «text»http://a.test/3\n\n.. image:: «autoupgraded»http://a.test/4\n   :target: «link»http://a.test/5\n\nRun::\n\n  curl «literal»http://a.test/6\n\n.. code-block:: sh\n\n   «literal»http://a.test/7\n\n.. note::\n\n   «text»http://a.test/8\n\n.. _a: «link»http://a.test/9\n',
+    ],
+    [
+      "knows AsciiDoc's convention for attributes that hold links",
+      'a.adoc',
+      ':url-home: «link»http://a.test/1\n:uri-guide: «link»http://a.test/2\n:uri-old: «literal»http://a.test/3\n:uri-ns: «identifier»http://a.test/4\n',
     ],
     [
       'reads AsciiDoc',
