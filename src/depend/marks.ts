@@ -33,8 +33,8 @@ export function markOf(text: string): Mark | undefined {
   if (/^\s*<(?:!doctype html|html)/i.test(head)) return undefined;
   const mark = IN_HEAD.find(([, pattern]) => pattern.test(head))?.[0];
   if (mark) return mark;
-  if (!SAYS_GENERATED.test(head)) return undefined;
   const banner = head.split('\n', BANNER_LINES).join('\n');
+  if (!SAYS_GENERATED.test(banner)) return undefined;
   return banner.match(COMMENT)?.some((line) => SAYS_GENERATED.test(line)) ? 'generated' : undefined;
 }
 

@@ -71,7 +71,13 @@ function hasOnlyTestCode({ neighbours }: File, { path }: Folder): boolean {
 function folderOfTests(file: File): Folder | undefined {
   const givesAway = (name: string): boolean =>
     isTestCode(name) || names.OTHER_CODE_FILE.test(name) || names.EXPECTED_OUTPUT.test(name);
-  const named = file.folders.filter(({ name }) => names.TEST_FOLDER.test(name) || names.SURE_TEST_FOLDER.test(name));
+  // In Perl, `lib/Test` is the namespace of published modules.
+  const isNamespace = ({ path }: Folder): boolean =>
+    /(?:^|\/)lib\/Test\/$/.test(path) && /\.(?:pm|pod)$/.test(file.name);
+  const named = file.folders.filter(
+    (folder) =>
+      (names.TEST_FOLDER.test(folder.name) || names.SURE_TEST_FOLDER.test(folder.name)) && !isNamespace(folder),
+  );
   const known = named.find(
     (folder) =>
       names.SURE_TEST_FOLDER.test(folder.name) ||
