@@ -98,6 +98,8 @@ export class Transport {
       let body: BodyReader | undefined;
       let redirect: Head | undefined;
       let hasBytes = false;
+      // Dropped once it is used. A socket keeps this scope alive, and would keep its first answer with it.
+      let caller: { resolve(answer: Answer): void; reject(error: unknown): void } | undefined = { resolve, reject };
 
       const release = (isReusable: boolean): void => {
         watchdog.stop();
@@ -110,8 +112,9 @@ export class Transport {
         if (!this.cancellations.delete(cancel)) return;
         release(false);
         body?.cancel();
-        if (result instanceof Failure) reject(result);
-        else resolve(result);
+        if (result instanceof Failure) caller?.reject(result);
+        else caller?.resolve(result);
+        [caller, body] = [undefined, undefined];
       };
       const cancel = (): void => settle(new Failure('network', 'cancelled'));
       const watchdog = new Watchdog(wait, (detail) => {
@@ -165,7 +168,7 @@ export class Transport {
       this.open(request, (socket) => {
         if (this.cancellations.has(cancel)) outermost = socket;
         else socket.destroy();
-      }).then(send, (error: unknown) => (error instanceof Failure ? settle(error) : reject(error)));
+      }).then(send, (error: unknown) => (error instanceof Failure ? settle(error) : caller?.reject(error)));
     });
   }
 
