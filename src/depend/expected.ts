@@ -48,11 +48,12 @@ const lineAround = ({ line = 1, column = 1, endColumn = 1 }: Finding, lines: rea
 
 /** Running code never shows its comments. A test sees one only if the file is copied or printed, and then has its words too. */
 function commentWitnesses(files: readonly ProjectFile[]): (finding: Finding, line: string) => Finding | undefined {
-  const byUrl = groupBy(
-    files.flatMap((file) => expectationsIn(file).map((finding) => ({ file, finding }))),
-    ({ finding }) => withoutFragment(finding.url),
+  const addressOf = ({ url }: Finding): string => withoutFragment(url);
+  const firstInEachFile = files.flatMap((file) =>
+    [...groupBy(expectationsIn(file), addressOf).values()].map(([first]) => ({ file, finding: first as Finding })),
   );
-  return ({ url }, line) => byUrl.get(withoutFragment(url))?.find(({ file }) => sharesPhrase(file, line))?.finding;
+  const byUrl = groupBy(firstInEachFile, ({ finding }) => addressOf(finding));
+  return (comment, line) => byUrl.get(addressOf(comment))?.find(({ file }) => sharesPhrase(file, line))?.finding;
 }
 
 export function holdExpected(files: readonly ProjectFile[]): void {
