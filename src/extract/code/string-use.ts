@@ -135,6 +135,7 @@ export function isProjectLink({ before, frames }: Surroundings): boolean {
   const name = assignedName(before);
   const frame = frames.at(-1);
   const call = frame && callOf(frame);
+  if (frames.slice(-2).some((outer) => /^[!=]=/.test(outer.before[0] ?? ''))) return false;
   if (listsLinks(name)) return true;
   if (call)
     return /^(?:download_)?url$/.test(name) && call.callee === 'setup' && /^(?:setuptools|core)?$/.test(call.object);

@@ -43,6 +43,7 @@ itReads([
     'setup.py',
     `long_description = """See «text»http://a.test/1"""
 setup(url='«link»http://a.test/2', project_urls={'Bugs': '«link»http://a.test/3'}, dependency_links=['«literal»http://a.test/4'])
+meta == {'homepage': '«literal»http://a.test/8'}
 client.setup(url='«literal»http://a.test/5')
 intersphinx_mapping = {'b': ('«link»http://a.test/6', None), '«identifier»http://a.test/7': None}`,
   ],
