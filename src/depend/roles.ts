@@ -62,9 +62,10 @@ function isSection(file: File, folder: Folder, givesAway: (name: string) => bool
   return !inProgram && around.some((path) => holds(file, path, names.HOME_PAGE));
 }
 
-/** Whatever such a folder is called, the data in it is there for its tests. */
-function hasOnlyTestCode({ neighbours }: File, { path }: Folder): boolean {
-  const code = neighbours.namesIn(path, names.CODE_FILE);
+/** In a program, the data in such a folder is there for its tests. On a site, `test.php` is someone's old experiment. */
+function hasOnlyTestCode(file: File, { path, parent }: Folder): boolean {
+  if (!holds(file, parent, names.PROGRAM_MANIFEST) || holds(file, path, names.HOME_PAGE)) return false;
+  const code = file.neighbours.namesIn(path, names.CODE_FILE);
   return code.length > 1 && code.every((name) => isTestCode(name) || name === '__init__.py');
 }
 
