@@ -1,5 +1,6 @@
 // From the sites that may be upgraded to the edits that do it.
 
+import { markOf } from '../depend/marks.js';
 import type { Edit, LengthField, Site } from '../extract/core/passage.js';
 import { decodeIn, encodeIn } from '../extract/core/passage.js';
 import type { Hold } from '../model.js';
@@ -20,8 +21,7 @@ export type Replacements = ReadonlyMap<Site, string>;
 const BASE_WITH_HOST = /(?:\bbase\s[^>]{0,200}?href|xml:base)\s*=[\s\\"']*(?:&quot;)?(?:https?:)?\\?\/\\?\//i;
 
 /** A feed is read on other sites. WordPress's export is one in form alone, and goes back into the site. */
-const isFeed = (head: string): boolean =>
-  /^[^<]*(?:<[?!][^>]*>\s*)*<(?:rss|feed)[\s>]/.test(head) && !head.includes('wordpress.org/export/');
+const isFeed = (text: string): boolean => markOf(text) === 'feed' && !text.includes('wordpress.org/export/');
 
 function editsOf(site: Site, address: string | undefined): Edit[] {
   if (address === undefined) return site.edits;
@@ -29,8 +29,8 @@ function editsOf(site: Site, address: string | undefined): Edit[] {
   return [{ start: site.start, end, text: encodeIn(site.layer, end < site.end ? withoutFragment(address) : address) }];
 }
 
-function holdOfReplacement(site: Site, address: string, hasBase: boolean): Hold | undefined {
-  if (site.base || site.context.endsWith('base[href]') || (hasBase && address.startsWith('/'))) return 'base';
+function holdOfReplacement(site: Site, address: string, needsWholeUrl: boolean): Hold | undefined {
+  if (site.base || site.context.endsWith('base[href]') || (needsWholeUrl && address.startsWith('/'))) return 'base';
   const [edit] = editsOf(site, address) as [Edit];
   const { hold, room = Number.NEGATIVE_INFINITY } = site.limit ?? {};
   return edit.text.length - (edit.end - edit.start) > room ? hold : undefined;
@@ -50,9 +50,9 @@ function findHolds(
     const hold = signed || inSigned.has(site) ? 'signed' : (site.held ?? (stray.has(site) ? 'serialized' : undefined));
     if (hold) held.set(site, hold);
   }
-  const hasBase = replacements.size > 0 && (BASE_WITH_HOST.test(text) || isFeed(text.slice(0, 4096)));
+  const needsWholeUrl = replacements.size > 0 && (BASE_WITH_HOST.test(text) || isFeed(text));
   for (const [site, address] of replacements) {
-    const hold = held.get(site) ?? holdOfReplacement(site, address, hasBase);
+    const hold = held.get(site) ?? holdOfReplacement(site, address, needsWholeUrl);
     if (hold) held.set(site, hold);
   }
 

@@ -72,6 +72,7 @@ it("a path from the root will do in WordPress's export", async () => {
 it.each([
   ['under a <base>', 'a.html', '<base href="https://other.test/"><img src="http://old.test/a.gif">'],
   ['in a feed', 'a.xml', `<?xml version="1.0"?>\n<rss version="2.0">${item}</rss>`],
+  ['in a feed under a comment', 'a.xml', `<!-- by <b>us</b> -->\n<rss version="2.0">${item}</rss>`],
 ])('%s, only a whole URL is written', async (_, name, text) => {
   const { cwd, run } = await copying({ [name]: text });
   expect((await run()).findings).toMatchObject([{ held: 'base' }]);
