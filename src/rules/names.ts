@@ -38,6 +38,9 @@ export function namesIdentifier(name: string): boolean {
   return inSet(IDENTIFIER_ENDING, words.at(-1) ?? '') || words.some((word) => inSet(IDENTIFIER_WORD, word));
 }
 
+/** Copies a name, since a slice would keep the whole text in memory. */
+export const detached = (name: string): string => [...name].join('');
+
 const MOST_REMEMBERED = 1000;
 /** A dump asks about the same few columns in every row. */
 const meanings = new Map<string, Meaning | undefined>();
@@ -47,8 +50,7 @@ export function meaningOfName(name: string): Meaning | undefined {
   if (meanings.has(name)) return meanings.get(name);
   if (meanings.size >= MOST_REMEMBERED) meanings.clear();
   const meaning = meaningOfWords(name);
-  // A copy, since a slice would keep the whole text in memory.
-  meanings.set([...name].join(''), meaning);
+  meanings.set(detached(name), meaning);
   return meaning;
 }
 

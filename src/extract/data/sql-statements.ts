@@ -1,4 +1,5 @@
 // Follows SQL tokens far enough to say which table and column a string belongs to.
+import { detached } from '../../rules/names.js';
 
 export interface Column {
   table: string;
@@ -21,9 +22,6 @@ const CONSTRAINT = /^(?:primary|unique|key|index|constraint|foreign|fulltext|spa
 const CONDITION = /^(?:where|having|when|like|regexp|rlike|replace|regexp_replace|instr|locate)$/;
 /** Where `guid` stands among the columns of WordPress's posts table, for dumps that name none. */
 const GUID_INDEX = 18;
-
-/** Copies a name, since a slice would keep the whole piece of the dump in memory. */
-const detached = (name: string): string => [...name].join('');
 
 export class SqlStatements {
   /** The latest token. */

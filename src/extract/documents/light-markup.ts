@@ -20,8 +20,7 @@ const sample: Reader = (it) => readSample(it);
 const html: Reader = (it) => it.readAs('html');
 /** AsciiDoc's writers lead the name of a link with `url-` or `uri-`. */
 function named(it: Passage, name: string): void {
-  const use = useOfName(it, name);
-  readValue(it, /^ur[il]-/.test(name) && !meaningOfName(name) ? 'address' : use, name);
+  readValue(it, /^ur[il]-/.test(name) && !meaningOfName(name) ? 'address' : useOfName(it, name), name);
 }
 
 /** The lines below that are blank, or indented further than the group `indent`. */
