@@ -1,37 +1,45 @@
 // Each folder under fixtures/ that is named for a release holds what that release's own build wrote. Never edit one.
 import { createHash } from 'node:crypto';
 import { once } from 'node:events';
-import { cpSync, readdirSync } from 'node:fs';
+import { cpSync, readdirSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { Queue } from 'bullmq';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { routes } from '../lab/replies.js';
+import { routes, send } from '../lab/replies.js';
 import { createCollector } from '../src/collector.js';
-import { folderWith, read } from './support/folders.js';
+import { contentsOf, folderWith, read } from './support/folders.js';
 import { listen, networkOf } from './support/network.js';
 import { cli, cliReport, ROOT, run } from './support/programs.js';
 import { redisServer, startRedis } from './support/redis.js';
 import { html, pathsAsked } from './support/sites.js';
 
-const RELEASE = join(ROOT, 'test/fixtures/release-0.1.0');
+const folderOf = (release) => join(ROOT, `test/fixtures/release-${release}`);
+/** With the port that the lab had when its crawl journal was written. */
+const RELEASES = [
+  ['0.1.0', 35729],
+  ['5d5f5b0', 41605],
+];
 
-function copyOfProject() {
+function copyOf(folder) {
   const cwd = folderWith();
-  cpSync(join(RELEASE, 'project'), cwd, { recursive: true });
+  cpSync(folder, cwd, { recursive: true });
   return cwd;
 }
 
-it('no export, type, field, command, flag or setting of the release has gone', async () => {
+it('no export, type, field, command, flag or setting of a release has gone', async () => {
   const { stdout, stderr } = await run(process.execPath, ['scripts/surface.js'], { cwd: ROOT });
   const today = new Set(stdout.split('\n'));
-  const gone = read(RELEASE, 'surface.txt')
-    .split('\n')
-    .filter((line) => !today.has(line));
+  const gone = RELEASES.flatMap(([release]) => read(folderOf(release), 'surface.txt').split('\n')).filter(
+    (line) => !today.has(line),
+  );
   expect({ gone, stderr }).toEqual({ gone: [], stderr: '' });
 });
 
-describe('what the release stored', () => {
+describe.each(RELEASES)('what release %s stored', (release, labPort) => {
+  const RELEASE = folderOf(release);
+  const copyOfProject = () => copyOf(join(RELEASE, 'project'));
+
   it('a configuration with every key still applies', async () => {
     const { code, stdout, stderr } = await cli(['--dry-run'], copyOfProject());
     const { findings } = JSON.parse(stdout);
@@ -73,7 +81,7 @@ describe('what the release stored', () => {
       return `${createHash('sha256').update(identity).digest('base64url').slice(0, 22)}.log`;
     };
     const [stored] = readdirSync(join(RELEASE, 'crawls-v1'));
-    expect(nameFor('::127.0.0.1:35729')).toBe(stored);
+    expect(nameFor(`::127.0.0.1:${labPort}`)).toBe(stored);
 
     const network = await networkOf({ 'site.test': { http: routes({ '/stuck': html('') }) } });
     const rule = `::127.0.0.1:${network.httpPort}`;
@@ -118,4 +126,19 @@ describe('what the release stored', () => {
       });
     }
   });
+});
+
+it('a list of copies from release 5d5f5b0 is added to, with nothing lost', async () => {
+  const stored = join(folderOf('5d5f5b0'), 'copies');
+  const cwd = copyOf(stored);
+  writeFileSync(join(cwd, 'a.html'), '<img src="http://old.test/new.gif">');
+  const gif = send('GIF89a new;', { type: 'image/gif' });
+  const { flags } = await networkOf({ 'old.test': { tls: 'off', http: routes({ '/new.gif': gif }) } });
+  await cli(['a.html', '--copy-to', '.', '--copy-url', '/', '-r', '0', ...flags], cwd);
+  const { 'try-https-copies.json': list, ...files } = contentsOf(stored);
+  expect(JSON.parse(read(cwd, 'try-https-copies.json'))).toEqual({
+    version: 1,
+    copies: [...JSON.parse(list).copies, expect.objectContaining({ source: 'http://old.test/new.gif' })],
+  });
+  expect(contentsOf(cwd)).toMatchObject(files);
 });
