@@ -1,6 +1,6 @@
 // The choices that every server's configuration is written from. Each is checked, since it ends up as syntax.
-import { UsageError } from '../../errors.js';
-import { hstsValue, reportingHeaders } from '../header-values.js';
+import { UsageError } from '../errors.js';
+import { hstsValue, reportingHeaders } from '../server/header-values.js';
 
 export interface ConfigOptions {
   host: string[];

@@ -1,4 +1,4 @@
-import { ACME_PATH, UPGRADE_HEADER } from '../header-values.js';
+import { ACME_PATH, UPGRADE_HEADER } from '../server/header-values.js';
 import {
   ACME_NOTE,
   type Choices,
