@@ -7,6 +7,7 @@ import { parseHsts, UPGRADING_META, upgradesRequests } from '../rules/policies.j
 import { maskSecrets } from '../rules/secrets.js';
 import { parseUrl } from '../rules/urls.js';
 import { UPGRADE_HEADER, YEAR } from '../server/header-values.js';
+import { filesServed, scriptsPastPassword } from './exposures.js';
 import type { ServerSurvey } from './survey.js';
 
 export interface Outcome {
@@ -107,17 +108,18 @@ const CHECKS = {
       : pass(`https answers ${status}`);
   },
 
-  exposure({ secrets }) {
-    const served = secrets.filter(
-      ({ answer, shows }) =>
-        answered(answer)?.status === 200 && shows.test(answered(answer)?.body.toString('latin1', 0, 2048) ?? ''),
-    );
-    if (served.length > 0)
+  exposure({ sides, https }) {
+    const [read, run] = [filesServed(sides), scriptsPastPassword(sides, https)];
+    const faults = [
+      read.length > 0 && `anyone can read ${read.join(' and ')}`,
+      run.length > 0 && `${run.join(' and ')} runs without the password of its folder`,
+    ].filter(Boolean);
+    if (faults.length > 0)
       return fail(
-        `anyone can read ${[...new Set(served.map(({ path }) => path))].join(' and ')}`,
-        `Refuse dotfiles and script source. ${SEE_CONFIG} Then replace the passwords that were in them.`,
+        faults.join(', and '),
+        'Close them. If `try-https config` wrote this configuration, generate it again on the server. Then replace the passwords that could be read.',
       );
-    return secrets.some(({ answer }) => answered(answer)) ? pass('no dotfile or script source was found') : undefined;
+    return sides.some(({ size }) => size > 0) ? pass('none of the well-known private files is served') : undefined;
   },
 
   loop({ fromHttp, fromHttps, handshake }) {

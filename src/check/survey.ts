@@ -8,6 +8,7 @@ import { type Answer, Failure, type Observation } from '../net/observation.js';
 import { observe } from '../net/observe.js';
 import type { NetworkSettings } from '../net/settings.js';
 import { UPGRADE_DIRECTIVE } from '../server/header-values.js';
+import { exposurePaths, type Side } from './exposures.js';
 
 export interface ServerSurvey {
   http: URL;
@@ -20,19 +21,12 @@ export interface ServerSurvey {
   secure: Answer | Failure;
   /** A path with something in it to lose, asked as a browser asks. */
   deep: { url: URL; answer: Answer | Failure };
-  /** Files that must never be sent as they are, and what shows that one was. */
-  secrets: { path: string; shows: RegExp; answer: Answer | Failure }[];
+  /** What `exposurePaths` gave, on http and on https. */
+  sides: Side[];
   /** Where a browser ends up. */
   fromHttp: Observation;
   fromHttps: Observation;
 }
-
-const SECRETS = {
-  '/.env': /^(?:export )?[A-Z][A-Z\d_]*=/m,
-  '/.git/HEAD': /^ref: /,
-  '/wp-config.php': /^\W*<\?php/,
-  '/index.php': /^\W*<\?php/,
-};
 
 export async function surveyServer(http: URL, https: URL, given: NetworkSettings): Promise<ServerSurvey> {
   const asks = { [UPGRADE_DIRECTIVE]: '1' };
@@ -63,17 +57,17 @@ export async function surveyServer(http: URL, https: URL, given: NetworkSettings
       secure instanceof Failure && secure.beforeConnecting
         ? secure
         : await shakeHands(https, secureContextFor(given.authorities), settings);
-    const secrets = await Promise.all(
-      Object.entries(SECRETS).flatMap(([path, shows]) =>
-        [http, https].map(async (side) => ({
-          path,
-          shows,
-          answer: await client.get(new URL(path, side), given.headersFor(side.host)),
-        })),
-      ),
-    );
+    const paths = exposurePaths(https);
+    const look = async (side: URL): Promise<Side> => {
+      const answers = await Promise.all(
+        paths.map((path) => client.get(new URL(path, side), given.headersFor(side.host))),
+      );
+      return new Map(
+        answers.flatMap((answer, index) => (answer instanceof Failure ? [] : [[paths[index] as string, answer]])),
+      );
+    };
     return {
-      secrets,
+      sides: await Promise.all([http, https].map(look)),
       http,
       https,
       handshake,

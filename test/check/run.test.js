@@ -13,6 +13,14 @@ const ours = (options) => {
   return bothSides((request, response) => middleware(request, response, () => article(request, response)));
 };
 const sending = (headers) => ({ http: toHttps, https: send(ARTICLE, headers) });
+const serving = (table) => ({ http: toHttps, https: routes({ ...table, '*': article }) });
+const locked = (table) => ({
+  http: toHttps,
+  https: routes({
+    ...table,
+    '*': (request, response) => (request.url.startsWith('/admin/') ? status(401) : article)(request, response),
+  }),
+});
 const hsts = (value) => sending({ 'strict-transport-security': value });
 const optIn = (code, vary) => (request, response) =>
   (request.headers['upgrade-insecure-requests']
@@ -37,6 +45,12 @@ it.each([
     { http: toHttps, https: routes({ '/wp-config.php': send('<?php'), '*': article }) },
     ['exposure'],
   ],
+  ["a wiki's closed folder", serving({ '/conf/mime.conf': send('jpg     image/jpeg\n') }), ['exposure']],
+  ['a database', serving({ '/db.sqlite3': send('SQLite format 3\0') }), ['exposure']],
+  ['PHP under another ending', serving({ '/core/modules/system/system.module': send('<?php') }), ['exposure']],
+  ['PHP that runs past a password', locked({ '/admin/index.php': send('Panel') }), ['exposure']],
+  ['a password that covers PHP', locked({}), []],
+  ['a password, and a missing script that gets the home page', locked({ '/admin/index.php': article }), []],
   ['a redirect with no Vary', { http: optIn(307), https: article }, ['vary']],
   [
     'a permanent redirect for those who ask',
