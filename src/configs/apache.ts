@@ -1,22 +1,12 @@
 import { ACME_PATH, UPGRADE_HEADER } from '../server/header-values.js';
-import {
-  ACME_NOTE,
-  type Choices,
-  DOTFILE,
-  HIDDEN_NOTE,
-  indented,
-  lines,
-  PHP_SCRIPT,
-  proxyNote,
-  REDIRECT_NOTES,
-  SCRIPT_SOURCE,
-  SOURCE_NOTE,
-  UPLOADED_PHP,
-  WELL_KNOWN,
-} from './choices.js';
+import { ACME_NOTE, type Choices, proxyNote, REDIRECT_NOTES, replacementCaution } from './choices.js';
+import { type Configuration, comment, indented, type Lines, lines } from './lines.js';
+import { DOTFILE, HIDDEN_NOTE, PHP_SCRIPT, SCRIPT_SOURCE, SOURCE_NOTE, UPLOADED_PHP, WELL_KNOWN } from './paths.js';
+import type { Gate } from './rules.js';
+import { rulesUnder } from './web-root.js';
 
 const quoted = (value: string): string => `"${value.replaceAll('"', '\\"')}"`;
-const section = (name: string, argument: string, ...body: Parameters<typeof lines>): string[] => [
+const section = (name: string, argument: string, ...body: Lines[]): string[] => [
   `<${name} ${argument}>`,
   ...indented('    ', body),
   `</${name}>`,
@@ -29,65 +19,91 @@ function httpsTest({ forwarded }: Choices): string {
   return forwarded ? `(${says(forwarded.https)} || (${encrypted} && !(${says(forwarded.http)})))` : `(${encrypted})`;
 }
 
+/**
+ * A folder with rewrite rules of its own inherits none, and ours would hide those that it does inherit. Under `<If>`
+ * they reach every folder, and leave all other requests as they were.
+ */
+const guarded = (condition: string, ...rules: Lines[]): string[] =>
+  section('If', `"${condition}"`, 'RewriteEngine On', rules);
+
+function redirecting(choices: Choices, status: number, condition: string): string[] {
+  // To RewriteCond, a `!` at the start would negate the whole.
+  const applies = `${condition} && !${httpsTest(choices)} && %{THE_REQUEST} !~ m#^\\S+ ${ACME_PATH.replace('.', '[.]')}#`;
+  const origin = `https://%{SERVER_NAME}${choices.port}`;
+  const rule = [
+    'RewriteCond %{THE_REQUEST} "^\\S+ (/\\S*)"',
+    `RewriteRule ^ ${origin}%1 [R=${status},NE,L,UnsafeAllow3F]`,
+  ];
+  if (!choices.snippet) return [`RewriteCond expr "${applies}"`, ...rule];
+  return guarded(
+    applies,
+    rule,
+    '# In a virtual host this comes before a password is asked for, but it is exact only for a plain path.',
+    section(
+      'IfModule',
+      'alias_module',
+      section('If', '"%{THE_REQUEST} !~ m#^[^?]*(%|//)#"', `Redirect ${status} "${origin}%{REQUEST_URI}"`),
+    ),
+  );
+}
+
 function upgrades(choices: Choices): string[] {
   const { redirect, headers } = choices;
   const isHttps = httpsTest(choices);
-  const rule = (status: number, condition?: string): string[] =>
-    lines(
-      `RewriteCond expr "!${isHttps}"`,
-      `RewriteCond %{REQUEST_URI} !^${ACME_PATH.replace('.', '\\.')}`,
-      condition,
-      'RewriteCond %{THE_REQUEST} "^\\S+ (/\\S*)"',
-      `RewriteRule ^ https://%{SERVER_NAME}${choices.port}%1 [R=${status},NE,L,UnsafeAllow3F]`,
-    );
   return lines(
-    'RewriteEngine On',
     redirect !== 'off' && [
       `# ${REDIRECT_NOTES[redirect]}`,
       `# ${ACME_NOTE} THE_REQUEST holds the path and query exactly as they were sent.`,
       redirect === 'opt-in'
         ? [
-            rule(307, `RewriteCond %{HTTP:${UPGRADE_HEADER}} =1`),
+            redirecting(choices, 307, `req_novary('${UPGRADE_HEADER}') == '1'`),
             '# Caches must keep the redirect and the page apart.',
             `Header always merge Vary ${UPGRADE_HEADER} "expr=!${isHttps}"`,
           ]
-        : [rule(301, 'RewriteCond %{REQUEST_METHOD} ^(GET|HEAD)$'), rule(308)],
+        : [
+            redirecting(choices, 301, '%{REQUEST_METHOD} =~ /^(GET|HEAD)$/'),
+            redirecting(choices, 308, '%{REQUEST_METHOD} !~ /^(GET|HEAD)$/'),
+          ],
     ],
     '',
     headers.map(({ name, value, why }) => [`# ${why}`, `Header always add ${name} ${quoted(value)} "expr=${isHttps}"`]),
   );
 }
 
-const refuse = (pattern: string, unless?: string): string[] =>
-  lines(
-    unless && `RewriteCond %{REQUEST_URI} "!${unless}"`,
-    `RewriteCond %{REQUEST_URI} "${pattern}" [NC]`,
-    'RewriteRule ^ - [R=404,L]',
-  );
+const NOT_FOUND = 'RewriteRule ^ - [R=404,L]';
+const IS_HIDDEN = `%{REQUEST_URI} =~ m#${DOTFILE}# && %{REQUEST_URI} !~ m#${WELL_KNOWN}#`;
 
-const HIDDEN = [`# ${HIDDEN_NOTE}`, ...refuse(DOTFILE, WELL_KNOWN)];
-
-function files(choices: Choices): string[] {
+function files(choices: Choices, refusals: Gate): string[] {
   const { root, php, forwarded, port } = choices;
   return lines(
     `DocumentRoot ${quoted(root)}`,
+    "# Opens the site where Apache closes everything. The server's rules for any nearer folder still count.",
+    section('Directory', '"/"', 'AuthMerging Or', `Require expr "%{REQUEST_FILENAME} -strmatch '${root}/*'"`),
     section(
       'Directory',
       quoted(root),
-      'Require all granted',
+      'AllowOverride All',
       'Options -Indexes -MultiViews',
-      php && ['DirectoryIndex index.php index.html', 'FallbackResource /index.php'],
+      php && ['DirectoryIndex index.php index.html', 'FallbackResource /index.php', 'CGIPassAuth On'],
     ),
-    HIDDEN,
+    `# ${HIDDEN_NOTE}`,
+    `RewriteCond expr "${IS_HIDDEN}"`,
+    NOT_FOUND,
     `# ${SOURCE_NOTE}`,
-    // By the file that would be sent, since `/a.php/b` reaches `a.php` too.
-    section('FilesMatch', `"(?i)${SCRIPT_SOURCE}"`, 'Require all denied'),
+    // By the file that would be sent, since `/a.php/b` reaches `a.php` too. PHP is left out, and not let in again
+    // afterwards: a grant here would outrank every password and address that the site asks for.
+    section('FilesMatch', `"${php ? `^(?!.*${PHP_SCRIPT}).*` : ''}(?i)${SCRIPT_SOURCE}"`, 'Require all denied'),
+    refusals.map(({ origin, tests }, index) => [
+      origin !== refusals[index - 1]?.origin && comment(origin),
+      tests.map(({ pattern }) => `RewriteCond %{REQUEST_URI} "${pattern}"`),
+      'RewriteRule ^ - [F]',
+    ]),
     php && [
-      refuse(UPLOADED_PHP),
+      `RewriteCond %{REQUEST_URI} "${UPLOADED_PHP}" [NC]`,
+      NOT_FOUND,
       section(
         'FilesMatch',
         `"${PHP_SCRIPT}"`,
-        'Require all granted',
         `SetHandler "proxy:${php.startsWith('/') ? `unix:${php}|fcgi://localhost` : `fcgi://${php}`}"`,
       ),
       forwarded && `ProxyFCGISetEnvIf "${httpsTest(choices)}" HTTPS on`,
@@ -110,7 +126,7 @@ const app = (choices: Choices): string[] => [
   `RequestHeader set X-Forwarded-Proto http "expr=!${httpsTest(choices)}"`,
 ];
 
-function virtualHost(choices: Choices, encrypted: boolean): string[] {
+function virtualHost(choices: Choices, encrypted: boolean, content: readonly string[]): string[] {
   const [name, ...aliases] = choices.hosts;
   const { tls } = choices;
   return section(
@@ -126,13 +142,14 @@ function virtualHost(choices: Choices, encrypted: boolean): string[] {
         'SSLProtocol -all +TLSv1.2 +TLSv1.3',
       ],
     '',
+    'RewriteEngine On',
     upgrades(choices),
     '',
-    choices.upstream ? app(choices) : files(choices),
+    content,
   );
 }
 
-export function apache(choices: Choices): string[] {
+export function apache(choices: Choices): Configuration {
   const { tls, upstream, forwarded, php, snippet } = choices;
   const modules = lines(
     'headers rewrite',
@@ -140,11 +157,24 @@ export function apache(choices: Choices): string[] {
     upstream && 'proxy proxy_http',
     php && 'dir proxy proxy_fcgi',
   );
-  return lines(
+  const head = lines(
     `# For Apache 2.4.60 and later, with these modules: ${modules.join(' ')}.`,
-    snippet && "# Put this at the top of the site's .htaccess, or in each of its virtual hosts.",
+    snippet && [
+      "# Put this in each of the site's virtual hosts, or else in its .htaccess.",
+      '# From an .htaccess, a folder with a password asks for it before the redirect.',
+    ],
     forwarded && `# ${proxyNote(forwarded.header)}`,
     '',
-    snippet ? [upgrades(choices), '', HIDDEN] : [virtualHost(choices, false), tls && ['', virtualHost(choices, true)]],
   );
+  if (snippet)
+    return {
+      cautions: [],
+      body: lines(head, upgrades(choices), '', `# ${HIDDEN_NOTE}`, guarded(IS_HIDDEN, NOT_FOUND)),
+    };
+  const rules = upstream ? undefined : rulesUnder(choices);
+  const content = rules ? files(choices, rules.refusals) : app(choices);
+  return {
+    cautions: lines(replacementCaution('virtual host'), rules?.cautions),
+    body: lines(head, virtualHost(choices, false, content), tls && ['', virtualHost(choices, true, content)]),
+  };
 }

@@ -99,7 +99,7 @@ export function choose(options: ConfigOptions): Choices {
   return {
     ...options,
     hosts: [first, ...others],
-    root: pathOf(options.root ?? '/var/www/html', '--root'),
+    root: pathOf(options.root ?? '/var/www/html', '--root').replace(/(?<=.)\/+$/, ''),
     upstream:
       upstream &&
       checked(
@@ -134,27 +134,8 @@ export const REDIRECT_NOTES = {
   'opt-in': 'Only clients that ask for https are redirected, and not for good, so old ones still get the site.',
   always: 'Every client is redirected for good. 308 keeps the method and the body.',
 };
-/** Patterns for a path, which mean the same in PCRE and in RE2. All are matched without regard to case. */
-export const DOTFILE = '/[.]';
-export const WELL_KNOWN = '^/[.]well-known(/[^./][^/]*)*/?$';
-const SOURCE = 'php[0-9]?|phtml|phar|inc|cgi|pl|py|rb|aspx?|jsp|cfm|sql';
-/** With the copies that editors and people leave, such as `wp-config.php.bak`. A page about a script is no such copy. */
-export const SCRIPT_SOURCE = `[.](${SOURCE})([.]?~|[-._](bak|old|orig|save|swp|tmp|txt|gz|zip|backup|copy|dist|[0-9]+))*$`;
-export const PHP_SCRIPT = '[.]php$';
-export const UPLOADED_PHP = '/uploads/.*[.]php(/|$)';
-export const HIDDEN_NOTE = 'Dotfiles hold secrets. Only .well-known is meant to be read.';
-export const SOURCE_NOTE =
-  'So do scripts and dumps, which would be sent as text. Take out an ending that you offer for download.';
 export const ACME_NOTE = 'Certificate challenges stay on http.';
 export const proxyNote = (header: string): string =>
   `The proxy names the visitor's scheme in ${header}. Let nothing else reach this server.`;
-
-type Lines = string | false | undefined | readonly Lines[];
-
-/** Joins nested lines, leaving out those that are not there. */
-export function lines(...parts: Lines[]): string[] {
-  return parts.flatMap((part) => (typeof part === 'string' ? [part] : part ? lines(...part) : []));
-}
-
-export const indented = (unit: string, ...parts: Lines[]): string[] =>
-  lines(...parts).map((line) => line && unit + line);
+export const replacementCaution = (block: string): string =>
+  `If this takes the place of a ${block}, repeat that one's passwords, denials and headers here, or keep it and use --snippet.`;

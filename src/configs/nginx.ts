@@ -1,26 +1,32 @@
+import { createHash } from 'node:crypto';
 import { ACME_PATH, UPGRADE_HEADER } from '../server/header-values.js';
+import { ACME_NOTE, type Choices, proxyNote, REDIRECT_NOTES, replacementCaution } from './choices.js';
+import { type Configuration, comment, indented, type Lines, lines } from './lines.js';
 import {
-  ACME_NOTE,
-  type Choices,
   DOTFILE,
+  FILE_IN_PATH,
   HIDDEN_NOTE,
-  indented,
-  lines,
-  PHP_SCRIPT,
-  proxyNote,
-  REDIRECT_NOTES,
+  PHP_IN_PATH,
   SCRIPT_SOURCE,
   SOURCE_NOTE,
   UPLOADED_PHP,
   WELL_KNOWN,
-} from './choices.js';
+} from './paths.js';
+import {
+  type Gate,
+  isPassword,
+  labelOf,
+  type Password,
+  passwordsIn,
+  type Rule,
+  type SiteRules,
+  type Test,
+  under,
+} from './rules.js';
+import { rulesUnder } from './web-root.js';
 
-const quoted = (value: string): string => `"${value.replaceAll('"', '\\"')}"`;
-const block = (head: string, ...body: Parameters<typeof lines>): string[] => [
-  `${head} {`,
-  ...indented('    ', body),
-  '}',
-];
+const quoted = (value: string): string => `"${value.replace(/["\\]/g, '\\$&')}"`;
+const block = (head: string, ...body: Lines[]): string[] => [`${head} {`, ...indented('    ', body), '}'];
 
 /** `set` and `if`, and no `map`, so that all of it can stand inside a server block. */
 const variable = (name: string, usual: string, ...cases: (readonly [condition: string, value: string])[]): string[] => [
@@ -28,7 +34,29 @@ const variable = (name: string, usual: string, ...cases: (readonly [condition: s
   ...cases.map(([condition, value]) => `if (${condition}) { set $th_${name} ${value}; }`),
 ];
 
-function upgrades({ redirect, forwarded, headers, port }: Choices): string[] {
+interface Header {
+  name: string;
+  value: string;
+  why: string;
+  scheme: 'http' | 'https';
+  /** The variable that holds its value, or is empty where it is not sent. */
+  key: string;
+}
+
+function headersOf({ headers, redirect, hosts, httpPort, snippet }: Choices): Header[] {
+  const vary = { name: 'Vary', value: UPGRADE_HEADER, why: 'Caches must keep the redirect and the page apart.' };
+  // Several sites may share the http block. A long name would not fit nginx's table of variables.
+  const site = snippet ? '' : `${createHash('sha256').update(`${hosts} ${httpPort}`).digest('hex').slice(0, 6)}_`;
+  return [
+    ...headers.map((header) => ({ ...header, scheme: 'https' as const })),
+    ...(redirect === 'opt-in' ? [{ ...vary, scheme: 'http' as const }] : []),
+  ].map((header, index) => ({ ...header, key: `${site}header${index}` }));
+}
+
+const adding = ({ name, key }: Header): string => `add_header ${name} $th_${key} always;`;
+
+function upgrades(choices: Choices): string[] {
+  const { redirect, forwarded, port, snippet } = choices;
   const header = `$http_${forwarded?.header.toLowerCase().replaceAll('-', '_')}`;
   const rule = (pattern: string, status: number): string =>
     `if ($th_request ~ "${pattern}") { return ${status} https://$host${port}$request_uri; }`;
@@ -47,17 +75,12 @@ function upgrades({ redirect, forwarded, headers, port }: Choices): string[] {
         ]
       : variable('scheme', '$scheme'),
     '',
-    '# An empty value sends no header. A location with an add_header of its own must repeat these.',
-    headers.map(({ name, value, why }, index) => [
-      `# ${why}`,
-      variable(`header${index}`, '""', ['$th_scheme = https', quoted(value)]),
-      `add_header ${name} $th_header${index} always;`,
+    '# An empty value sends no header.',
+    headersOf(choices).map((one) => [
+      `# ${one.why}`,
+      variable(one.key, '""', [`$th_scheme = ${one.scheme}`, quoted(one.value)]),
+      snippet && adding(one),
     ]),
-    redirect === 'opt-in' && [
-      '# Caches must keep the redirect and the page apart.',
-      variable('vary', '""', ['$th_scheme = http', UPGRADE_HEADER]),
-      'add_header Vary $th_vary always;',
-    ],
     redirect !== 'off' && [
       '',
       `# ${REDIRECT_NOTES[redirect]}`,
@@ -74,19 +97,70 @@ function upgrades({ redirect, forwarded, headers, port }: Choices): string[] {
 
 const HIDDEN = [`# ${HIDDEN_NOTE}`, `if ($uri ~* "^(?!${WELL_KNOWN.slice(1)}).*${DOTFILE}") { return 404; }`];
 
-function files({ root, php }: Choices): string[] {
+const SUBJECTS: Record<Test['subject'], string> = {
+  path: '$uri',
+  name: '$th_name',
+  method: '$request_method',
+  query: '$args',
+  agent: '$http_user_agent',
+  referrer: '$http_referer',
+};
+
+const condition = ({ subject, pattern, negated = false }: Test, holds: boolean): string =>
+  `${SUBJECTS[subject]} ${negated === holds ? '!~' : '~'} ${quoted(pattern)}`;
+
+/** An `if` takes one condition, so each test that fails puts back what earlier rules decided. */
+function deciding({ tests, access }: Rule, passwords: readonly Password[]): string[] {
+  const [label, [only, ...more]] = [labelOf(access, passwords), tests];
+  if (only && more.length === 0) return [`if (${condition(only, true)}) { set $th_access ${label}; }`];
+  const failures = tests.map((test) => [condition(test, false), '$th_access'] as const);
+  return [...variable('rule', label, ...failures), 'set $th_access $th_rule;'];
+}
+
+/** These run again after nginx has found an index or fallen back on index.php. */
+function guards(gates: readonly Gate[]): string[] {
+  const passwords = passwordsIn(gates);
   return lines(
-    `root ${quoted(root)};`,
-    HIDDEN,
+    gates.flat().some(({ tests }) => tests.some(({ subject }) => subject === 'name')) &&
+      variable('name', '""', [`$uri ~ "${FILE_IN_PATH}"`, '$1$2']),
+    gates.map((gate) => [
+      'set $th_access open;',
+      gate.map((rule, index) => [
+        rule.origin !== gate[index - 1]?.origin && comment(rule.origin),
+        deciding(rule, passwords),
+      ]),
+      'if ($th_access = closed) { return 403; }',
+    ]),
+    passwords.length > 0 &&
+      (['realm', 'file'] as const).map((field) =>
+        variable(
+          field,
+          'off',
+          ...passwords.map((one) => [`$th_access = ${labelOf(one, passwords)}`, quoted(one[field])] as const),
+        ),
+      ),
+  );
+}
+
+/** The outermost folders that have a password. Elsewhere, one that the http block asks for stays in force. */
+function lockedFolders(gates: readonly Gate[]): string[] {
+  const folders = [...new Set(gates.flat().flatMap(({ access, folder }) => (isPassword(access) ? folder : [])))];
+  return folders.filter((folder) => !folders.some((other) => other !== folder && folder.startsWith(other)));
+}
+
+const ASKING = ['satisfy all;', 'auth_basic $th_realm;', 'auth_basic_user_file $th_file;'];
+const FALLING_BACK = 'try_files $uri $uri/ /index.php$is_args$args;';
+
+const byEnding = (php: string | undefined): string[] =>
+  lines(
     php && [
-      'index index.php index.html;',
-      'client_max_body_size 64m;',
-      variable('https', '""', ['$th_scheme = https', 'on']),
-      block('location /', 'try_files $uri $uri/ /index.php$is_args$args;'),
       `location ~* "${UPLOADED_PHP}" { return 404; }`,
       block(
-        `location ~ "${PHP_SCRIPT}"`,
-        'try_files $uri =404;',
+        `location ~ "${PHP_IN_PATH}"`,
+        'fastcgi_split_path_info "^(.+?[.]php)(/.*)$";',
+        '# try_files empties this one.',
+        'set $th_path_info $fastcgi_path_info;',
+        'try_files $fastcgi_script_name =404;',
         "# Without nginx's own fastcgi_params, which would take the scheme from the last hop.",
         Object.entries(FASTCGI).map(([name, value]) => `fastcgi_param ${name} ${value};`),
         `fastcgi_pass ${php.startsWith('/') ? 'unix:' : ''}${php};`,
@@ -95,12 +169,33 @@ function files({ root, php }: Choices): string[] {
     `# ${SOURCE_NOTE}`,
     `location ~* "${SCRIPT_SOURCE}" { return 404; }`,
   );
+
+function files({ root, php }: Choices, { gates, refusals }: SiteRules): string[] {
+  const asking = (folder: string): string[] =>
+    folder === '/'
+      ? ASKING
+      : block(`location ~ ${quoted(under(folder).pattern)}`, ASKING, php && FALLING_BACK, byEnding(php));
+  return lines(
+    `root ${quoted(root)};`,
+    'autoindex off;',
+    HIDDEN,
+    guards([refusals, ...gates].filter((gate) => gate.length > 0)),
+    lockedFolders(gates).map(asking),
+    php && [
+      'index index.php index.html;',
+      'client_max_body_size 64m;',
+      variable('https', '""', ['$th_scheme = https', 'on']),
+      block('location /', FALLING_BACK),
+    ],
+    byEnding(php),
+  );
 }
 
 /** RFC 3875 §4.1, and what PHP adds to it. */
 const FASTCGI = {
   SCRIPT_FILENAME: '$document_root$fastcgi_script_name',
   SCRIPT_NAME: '$fastcgi_script_name',
+  PATH_INFO: '$th_path_info if_not_empty',
   DOCUMENT_ROOT: '$document_root',
   REQUEST_URI: '$request_uri',
   REQUEST_METHOD: '$request_method',
@@ -116,6 +211,7 @@ const FASTCGI = {
   SERVER_ADDR: '$server_addr',
   SERVER_PORT: '$server_port',
   REMOTE_ADDR: '$remote_addr',
+  REMOTE_PORT: '$remote_port',
   HTTP_PROXY: '""',
 };
 
@@ -137,33 +233,57 @@ const app = (upstream: string): string[] =>
     ),
   );
 
-export function nginx(choices: Choices): string[] {
-  const { hosts, tls, upstream } = choices;
+const SNIPPET_CAUTION =
+  "A block with an add_header line inherits none. Repeat the http block's add_header lines, such as HSTS and X-Frame-Options, beside this snippet, and repeat this snippet's in each location that has its own.";
+
+export function nginx(choices: Choices): Configuration {
+  const { hosts, tls, upstream, php, httpPort, httpsPort } = choices;
   if (choices.snippet)
-    return lines(
-      "# Include this in each of the site's server blocks, for http and for https.",
-      '',
-      upgrades(choices),
-      '',
-      HIDDEN,
-    );
-  return lines(
-    '# Include this in the http block, as from /etc/nginx/conf.d/.',
-    '',
-    block(
-      'server',
-      `listen ${choices.httpPort};`,
-      tls && `listen ${choices.httpsPort} ssl;`,
-      `server_name ${hosts.join(' ')};`,
-      tls && [
-        `ssl_certificate ${quoted(tls.cert)};`,
-        `ssl_certificate_key ${quoted(tls.key)};`,
-        'ssl_protocols TLSv1.2 TLSv1.3;',
-      ],
-      '',
-      upgrades(choices),
-      '',
-      upstream ? app(upstream) : files(choices),
-    ),
+    return {
+      cautions: [SNIPPET_CAUTION],
+      body: lines(
+        "# Include this in each of the site's server blocks, for http and for https.",
+        '',
+        upgrades(choices),
+        '',
+        HIDDEN,
+      ),
+    };
+  const rules = upstream ? undefined : rulesUnder(choices, { hasLookarounds: true, faultOf: () => undefined });
+  const uninherited = lines(
+    upstream && 'proxy_set_header',
+    php && ['fastcgi_param', 'client_max_body_size'],
+    rules && lockedFolders(rules.gates).includes('/') && 'auth_basic',
   );
+  const listening = (port: number, more = ''): string[] => [`listen ${port}${more};`, `listen [::]:${port}${more};`];
+  return {
+    cautions: lines(
+      replacementCaution('server block'),
+      uninherited.length > 0 &&
+        `This sets ${uninherited.join(' and ')}, so any such lines in the http block no longer reach the site. Repeat them here.`,
+      rules?.cautions,
+    ),
+    body: lines(
+      '# Include this in the http block, as from /etc/nginx/conf.d/.',
+      '',
+      "# Inside the server block, these would drop the http block's own headers. They are empty for other sites.",
+      headersOf(choices).map((header) => [`map "" $th_${header.key} { default ""; }`, adding(header)]),
+      '',
+      block(
+        'server',
+        listening(httpPort),
+        tls && listening(httpsPort, ' ssl'),
+        `server_name ${hosts.join(' ')};`,
+        tls && [
+          `ssl_certificate ${quoted(tls.cert)};`,
+          `ssl_certificate_key ${quoted(tls.key)};`,
+          'ssl_protocols TLSv1.2 TLSv1.3;',
+        ],
+        '',
+        upgrades(choices),
+        '',
+        rules ? files(choices, rules) : upstream && app(upstream),
+      ),
+    ),
+  };
 }

@@ -2,14 +2,13 @@ import { once } from 'node:events';
 import { chmodSync, writeFileSync } from 'node:fs';
 import http from 'node:http';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { createAuthority } from '../../lab/certificates.js';
 import { ask, UIR } from '../support/ask.js';
 import { folderWith } from '../support/folders.js';
 import { freePort, listen } from '../support/network.js';
-import { cli, cliReport, run } from '../support/programs.js';
-import { phpFpm, SERVERS, startPhp } from '../support/servers.js';
+import { cli, cliReport } from '../support/programs.js';
+import { hasIpv6, phpFpm, SERVERS, startPhp, startServer } from '../support/servers.js';
 
 const PATH = '//x/a%20b%3Fc?d=%2F&e';
 
@@ -41,7 +40,6 @@ const AROUND_SNIPPET = {
 };
 
 async function start(name, flags, files = {}) {
-  const [program, wrap] = SERVERS[name];
   const authority = await createAuthority();
   const { key, cert } = await authority.certify('site.test');
   const folder = folderWith({
@@ -71,16 +69,9 @@ async function start(name, flags, files = {}) {
     ...socket,
   ]);
 
-  const server = run(program, wrap(isSnippet ? AROUND_SNIPPET[name](stdout, at, ports) : stdout, at), {
-    env: { HOME: folder, XDG_CONFIG_HOME: folder, XDG_DATA_HOME: folder },
-  });
-  onTestFinished(() => server.child.kill('SIGKILL') && server);
+  await startServer(name, isSnippet ? AROUND_SNIPPET[name](stdout, at, ports) : stdout, folder, Object.values(ports));
   const secure = (request) => ask(ports.secure, { ca: authority.rootPem, ...request });
   const plain = (request) => ask(ports.plain, request);
-  while (!(await Promise.all([secure(), plain()]).catch(() => false))) {
-    if (server.child.exitCode !== null) throw new Error((await server).stderr);
-    await sleep(50);
-  }
   const faults = async () => {
     const { checks } = await cliReport([
       'check',
@@ -246,6 +237,11 @@ describe.each(Object.keys(SERVERS))('%s', (name) => {
       ]);
     }
   });
+});
+
+it.skipIf(!SERVERS.nginx[0] || !hasIpv6)('nginx listens on IPv6 too', async () => {
+  const { plain, secure } = await start('nginx', []);
+  expect([(await plain({ address: '::1' })).text, (await secure({ address: '::1' })).text]).toEqual(['home', 'home']);
 });
 
 it.each([

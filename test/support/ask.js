@@ -5,14 +5,17 @@ import https from 'node:https';
 export const UIR = { 'upgrade-insecure-requests': '1' };
 
 /** One request for site.test to a loopback port, with the path sent as it is. `ca` makes it https. */
-export async function ask(port, { path = '/', method = 'GET', headers, ca, body } = {}) {
+export async function ask(
+  port,
+  { path = '/', method = 'GET', headers, ca, body, address = '127.0.0.1', servername = 'site.test' } = {},
+) {
   const options = {
-    host: '127.0.0.1',
+    host: address,
     port,
     path,
     method,
     ca,
-    servername: 'site.test',
+    servername,
     agent: false,
     headers: { host: 'site.test', ...headers },
   };

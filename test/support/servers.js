@@ -1,13 +1,19 @@
 // Real servers, each on loopback and for the current test alone.
 import { existsSync, readdirSync, writeFileSync } from 'node:fs';
-import { userInfo } from 'node:os';
+import { networkInterfaces, userInfo } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished } from 'vitest';
+import { ask } from './ask.js';
 import { folderWith } from './folders.js';
 import { need, run } from './programs.js';
 
-const MODULES = ['mpm_event', 'authz_core', 'dir', 'headers', 'rewrite', 'ssl', 'proxy', 'proxy_http', 'proxy_fcgi'];
+const MODULES =
+  `mpm_event access_compat alias auth_basic authn_core authn_file authz_core authz_host authz_user dir headers mime
+  proxy proxy_fcgi proxy_http rewrite ssl`.split(/\s+/);
+export const hasIpv6 = Object.values(networkInterfaces()).some((list) => list.some(({ address }) => address === '::1'));
+const onLoopback = (site) =>
+  site.replace(/listen (?=\d)/g, 'listen 127.0.0.1:').replace(/listen \[::\](.*;)/g, hasIpv6 ? 'listen [::1]$1' : '');
 /** Each wraps the generated text in the least that the server needs, bound to loopback, and gives its arguments. */
 export const SERVERS = {
   nginx: [
@@ -18,7 +24,7 @@ export const SERVERS = {
         .join(' ');
       writeFileSync(
         at('main'),
-        `daemon off; master_process off; pid ${at('pid')}; events {} http { access_log off; include /etc/nginx/mime.types; ${temporary}\n${site.replaceAll('listen ', 'listen 127.0.0.1:')} }`,
+        `daemon off; master_process off; pid ${at('pid')}; events {} http { access_log off; include /etc/nginx/mime.types; ${temporary}\n${onLoopback(site)} }`,
       );
       return ['-e', 'stderr', '-c', at('main')];
     },
@@ -36,6 +42,7 @@ export const SERVERS = {
           'ServerName site.test',
           `PidFile ${at('pid')}`,
           `ErrorLog ${at('log')}`,
+          'TypesConfig /etc/mime.types',
           'User nobody',
           'Group nogroup',
           site,
@@ -55,6 +62,28 @@ export const SERVERS = {
     },
   ],
 };
+
+/** Waits until each of `ports` is open. Gives a function that stops it before the test's end. */
+export async function startServer(name, site, folder, ports) {
+  const [program, wrap] = SERVERS[name];
+  const server = run(
+    program,
+    wrap(site, (file) => join(folder, file)),
+    {
+      env: { HOME: folder, XDG_CONFIG_HOME: folder, XDG_DATA_HOME: folder },
+    },
+  );
+  const stop = () => server.child.kill('SIGKILL') && server;
+  onTestFinished(stop);
+  const isOpen = (port) => ask(port, { path: '/.' }).catch(({ code }) => code !== 'ECONNREFUSED');
+  for (const port of ports) {
+    while (!(await isOpen(port))) {
+      if (server.child.exitCode !== null) throw new Error((await server).stderr);
+      await sleep(50);
+    }
+  }
+  return stop;
+}
 
 const versioned = existsSync('/usr/sbin') ? readdirSync('/usr/sbin').filter((name) => name.startsWith('php-fpm')) : [];
 export const phpFpm = need(['php-fpm', ...versioned], 'php-fpm');

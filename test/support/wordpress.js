@@ -1,20 +1,17 @@
 // Debian's WordPress on MariaDB, php-fpm and nginx, as blog.test. It can make no request of its own.
-import { cpSync, existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { onTestFinished } from 'vitest';
-import { ask } from './ask.js';
 import { folderWith } from './folders.js';
 import { freePort } from './network.js';
-import { need, run } from './programs.js';
-import { hasMariaDb, phpFpm, SERVERS, startMariaDb, startPhp, succeed } from './servers.js';
+import { need } from './programs.js';
+import { hasMariaDb, phpFpm, SERVERS, startMariaDb, startPhp, startServer, succeed } from './servers.js';
 
 const SOURCE = '/usr/share/wordpress';
 const php = need('php', 'php-cli');
 export const hasWordPress =
   hasMariaDb && phpFpm && php && SERVERS.nginx[0] && need([`${SOURCE}/wp-load.php`], 'wordpress');
 
-const NO_NETWORK = 'curl_exec,curl_multi_exec,fsockopen,stream_socket_client,gethostbyname,mail';
+export const NO_NETWORK = 'curl_exec,curl_multi_exec,fsockopen,stream_socket_client,gethostbyname,mail';
 
 const configuration = (socket) => `<?php
 define('DB_NAME', 'blog'); define('DB_USER', 'root'); define('DB_PASSWORD', ''); define('DB_HOST', 'localhost:${socket}');
@@ -43,7 +40,6 @@ export async function startWordPress() {
   const database = await startMariaDb();
   await database.sql('CREATE DATABASE blog CHARACTER SET utf8mb4');
   writeFileSync(join(root, 'wp-config.php'), configuration(database.socket));
-  rmSync(join(root, 'wp-content/plugins'), { recursive: true, force: true });
   mkdirSync(join(root, 'wp-content/mu-plugins'), { recursive: true });
   writeFileSync(join(root, 'wp-content/mu-plugins/guard.php'), GUARD);
   writeFileSync(
@@ -64,21 +60,13 @@ export async function startWordPress() {
   );
 
   const ports = { plain: await freePort(), secure: await freePort() };
-  let nginx;
-  const stop = () => nginx?.child.kill('SIGKILL') && nginx;
-  onTestFinished(stop);
+  let stop;
   const serve = async (site) => {
-    await stop();
-    const [program, wrap] = SERVERS.nginx;
-    const local = site.replace('listen 80', `listen ${ports.plain}`).replace('listen 443', `listen ${ports.secure}`);
-    nginx = run(
-      program,
-      wrap(local, (name) => join(folder, name)),
-    );
-    while (!(await ask(ports.plain).catch(() => false))) {
-      if (nginx.child.exitCode !== null) throw new Error((await nginx).stderr);
-      await sleep(50);
-    }
+    await stop?.();
+    const local = site
+      .replace(/(listen \S*)80\b/g, `$1${ports.plain}`)
+      .replace(/(listen \S*)443\b/g, `$1${ports.secure}`);
+    stop = await startServer('nginx', local, folder, [ports.plain]);
   };
   const socket = await startPhp(folder, `php_admin_value[disable_functions] = ${NO_NETWORK}`);
   return {

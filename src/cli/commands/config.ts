@@ -1,7 +1,7 @@
 import { Argument, type Command, Option } from 'commander';
 import type { ConfigOptions } from '../../configs/choices.js';
 import { atLeast, repeatable } from '../flags.js';
-import { type OutputFlags, print } from '../output.js';
+import { type OutputFlags, print, warn } from '../output.js';
 
 const WRITERS = {
   nginx: async () => (await import('../../configs/nginx.js')).nginx,
@@ -11,9 +11,9 @@ const WRITERS = {
 
 const CONFIG_EXAMPLES = `
 Examples:
+  try-https config apache --snippet
   try-https config nginx --host site.test --root /srv/site
   try-https config nginx --host blog.test --root /srv/blog --php /run/php/php-fpm.sock
-  try-https config apache --snippet
   try-https config caddy --host site.test --upstream http://127.0.0.1:3000 --redirect always --hsts 31536000
   try-https config apache --host site.test --proxy cloudflare --report-uri https://reports.site.test/`;
 
@@ -50,7 +50,9 @@ export function addConfigCommand(program: Command): void {
     .addHelpText('after', CONFIG_EXAMPLES)
     .action(async (server: keyof typeof WRITERS, flags: ConfigOptions & Pick<OutputFlags, 'output'>) => {
       const { choose } = await import('../../configs/choices.js');
-      const lines = (await WRITERS[server]())(choose({ ...flags, host: flags.host ?? [] }));
-      await print(flags, () => [`${lines.join('\n')}\n`]);
+      const { textOf } = await import('../../configs/lines.js');
+      const configuration = (await WRITERS[server]())(choose({ ...flags, host: flags.host ?? [] }));
+      await print(flags, () => [textOf(configuration)]);
+      for (const caution of configuration.cautions) warn(caution);
     });
 }

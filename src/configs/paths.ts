@@ -1,0 +1,26 @@
+// Paths that every configuration treats alike. The patterns mean the same in PCRE, RE2 and JavaScript.
+
+export const DOTFILE = '/[.]';
+export const WELL_KNOWN = '^/[.]well-known(/[^./][^/]*)*/?$';
+
+const PHP = ['php[0-9s]?', 'pht', 'phtml', 'phar', 'inc', 'module', 'install', 'theme', 'engine', 'profile'];
+const OTHER_SCRIPTS = ['cgi', 'pl', 'py', 'rb', 'aspx?', 'jsp', 'cfm'];
+const DATABASES = ['sql', 'sqlite[23]?', 'db3?', 's3db'];
+/** What editors, people and SQLite add to a name, as in `wp-config.php.bak`. A page about a script has none of these. */
+const COPIES = ['bak', 'old', 'orig', 'save', 'swp', 'tmp', 'txt', 'gz', 'zip', 'backup', 'copy', 'dist', '[0-9]+'];
+const JOURNALS = ['wal', 'shm', 'journal'];
+
+const anyOf = (...lists: string[][]): string => `(${lists.flat().join('|')})`;
+
+/** Matched without regard to case. */
+export const SCRIPT_SOURCE = `[.]${anyOf(PHP, OTHER_SCRIPTS, DATABASES)}([.]?~|[-._]${anyOf(COPIES, JOURNALS)})*$`;
+export const PHP_SCRIPT = '[.]php$';
+/** With what may follow it, as in `/a.php/b`. */
+export const PHP_IN_PATH = '[.]php(/|$)';
+export const UPLOADED_PHP = `/uploads/.*${PHP_IN_PATH}`;
+/** The name of the file that answers a path is in the first group or else in the second. */
+export const FILE_IN_PATH = '/([^/]*[.]php)/|/([^/]*)/?$';
+
+export const HIDDEN_NOTE = 'Dotfiles hold secrets. Only .well-known is meant to be read.';
+export const SOURCE_NOTE =
+  'So do scripts and databases, which would be sent as they are. Take out an ending that you offer for download.';
