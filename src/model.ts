@@ -191,6 +191,7 @@ export interface Problem {
     | 'nothing-read'
     | 'site-not-ready'
     | 'copies-made'
+    | 'copies-ignored'
     | 'unreadable'
     | 'network-down'
     | 'cache-unusable'

@@ -84,7 +84,7 @@ export async function survey(
   const selection = selectFiles(include, listOf(options.exclude, 'exclude'), cwd);
   const project = new Project(realpathSync(cwd), options.roles, selection.anchors);
   if (options.changed) {
-    const changed = (await import('./files/changed.js')).changedFiles(cwd, options.changed);
+    const changed = (await import('./files/git.js')).changedFiles(cwd, options.changed);
     selection.files = selection.files.filter(({ path }) => changed.has(path));
   }
   options.onDebug?.(`reading ${selection.files.length} files`);

@@ -62,6 +62,7 @@ const isOnlyWarning = ({ code }: Problem): boolean =>
     'character-set',
     'site-not-ready',
     'copies-made',
+    'copies-ignored',
     'cache-unusable',
     'crawl-limited',
   ].includes(code);

@@ -1,7 +1,7 @@
 // Keeps the start of a body and hashes the rest, up to a cap, so that neither a large file nor a zip bomb can hold up a run.
 import { createHash, type Hash } from 'node:crypto';
 import type { Transform } from 'node:stream';
-import { codingsOf, decoderFor } from './decoders.js';
+import { codingsOf, decoderFor, strictDecoderFor } from './decoders.js';
 import { familyOfType, isBinary } from './families.js';
 import { type Answer, Failure } from './observation.js';
 import type { Head } from './reply-parser.js';
@@ -11,6 +11,13 @@ const KEPT_OF_BINARY = 256 << 10;
 const MOST_READ = 8 << 20;
 /** Compressed bytes are gathered before they are decoded, which for most pages makes it one step. */
 const BATCH = 256 << 10;
+
+export interface Reading {
+  /** How many bytes of the body to read and keep, if not the usual. */
+  limit?: number;
+  /** Take no compressed body that is cut short, although a browser would show it. */
+  isStrict?: boolean;
+}
 
 interface Sink {
   write(chunk: Buffer): void;
@@ -29,12 +36,12 @@ export class BodyReader implements Sink {
   private hash?: Hash;
   private isOver = false;
 
-  /** `limit` is how much to read and keep, if not the usual. */
   constructor(
     private readonly head: Head,
-    limit: number | undefined,
+    private readonly reading: Reading,
     private readonly done: (result: Answer | Failure) => void,
   ) {
+    const { limit } = reading;
     const family = familyOfType(head.headers['content-type']);
     const length = head.headers['content-length'];
     this.mayBeLive = length === undefined && (family === 'media' || family === 'events');
@@ -98,7 +105,7 @@ export class BodyReader implements Sink {
       let bytes = Buffer.concat(batch.splice(0));
       batched = 0;
       if (!decoder) {
-        const [made, skip] = decoderFor(coding, bytes) ?? [];
+        const [made, skip] = (this.reading.isStrict ? strictDecoderFor : decoderFor)(coding, bytes) ?? [];
         decoder = made?.on('error', fail).on('data', next.write).on('end', next.end);
         if (decoder) this.decoders.push(decoder);
         else fail();

@@ -4,6 +4,7 @@ import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Limiter } from '../concurrency.js';
 import { maskSecrets } from '../rules/secrets.js';
+import type { Reading } from './body.js';
 import { type Answer, Failure, type Fault } from './observation.js';
 import type { NetworkSettings } from './settings.js';
 import { isPassingStatus } from './statuses.js';
@@ -42,11 +43,11 @@ export class Client {
   }
 
   /** Follows no redirect. Rejects only once the client is closed. */
-  async get(url: URL, headers: Record<string, string>, limit?: number): Promise<Answer | Failure> {
+  async get(url: URL, headers: Record<string, string>, reading: Reading = {}): Promise<Answer | Failure> {
     let timeouts = 0;
     for (let attempt = 0; ; attempt++) {
       const wait = this.settings.timeout * (this.settings.isPatient ? (PATIENCE[timeouts] ?? MOST_PATIENCE) : 1);
-      const result = await this.attempt({ url, headers, limit, wait });
+      const result = await this.attempt({ url, headers, reading, wait });
       if (result === this.givenUp.get(url.origin)) return result;
       const failed = result instanceof Failure;
       if (failed && result.fault === 'timeout') timeouts++;

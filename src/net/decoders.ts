@@ -42,3 +42,11 @@ export function decoderFor(coding: string, first: Buffer): [decoder: Transform, 
       return undefined;
   }
 }
+
+/** Fails on a stream that is cut short or damaged. */
+export function strictDecoderFor(coding: string, first: Buffer): [decoder: Transform, skip: number] | undefined {
+  if (coding === 'gzip') return [zlib.createGunzip({ chunkSize }), 0];
+  if (coding === 'deflate')
+    return [(hasZlibHeader(first) ? zlib.createInflate : zlib.createInflateRaw)({ chunkSize }), 0];
+  return coding === 'br' ? [zlib.createBrotliDecompress({ chunkSize }), 0] : undefined;
+}

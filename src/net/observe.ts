@@ -3,6 +3,7 @@
 import type { CookieJar } from 'tough-cookie';
 import { parseHsts } from '../rules/policies.js';
 import { isInsecure, parseUrl, twinOf } from '../rules/urls.js';
+import type { Reading } from './body.js';
 import type { Client } from './client.js';
 import { type Answer, type Ending, Failure, type Observation } from './observation.js';
 import type { NetworkSettings } from './settings.js';
@@ -29,11 +30,9 @@ async function keepCookies(
   return jar;
 }
 
-export interface ObserveOptions {
+export interface ObserveOptions extends Reading {
   /** Go on where a probe would stop: at the twin, and at a step down to http. */
   followAll?: boolean;
-  /** How many bytes of the body to read, if not the usual. */
-  limit?: number;
   /** More headers for each request. */
   headers?: Record<string, string>;
   /** Cookies to start with. */
@@ -61,7 +60,7 @@ export async function observe(
     const headers = { ...(url.hostname === start.hostname && settings.headersFor(url.host)), ...options.headers };
     if (cookie) headers.cookie = headers.cookie ? `${headers.cookie}; ${cookie}` : cookie;
 
-    const answer = await client.get(url, headers, options.limit);
+    const answer = await client.get(url, headers, options);
     if (answer instanceof Failure) return end({ type: 'failure', fault: answer.fault, detail: answer.detail });
     statuses.push(answer.status);
     if (chain.length === 1 && !isInsecure(url))

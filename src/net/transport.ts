@@ -3,7 +3,7 @@ import { randomBytes } from 'node:crypto';
 import type { Socket } from 'node:net';
 import type { SecureContext } from 'node:tls';
 import { VERSION } from '../model.js';
-import { BodyReader } from './body.js';
+import { BodyReader, type Reading } from './body.js';
 import { connect, secureContextFor } from './connect.js';
 import { type Answer, Failure } from './observation.js';
 import { proxyAuthorization } from './proxies.js';
@@ -36,8 +36,7 @@ export interface Request {
   url: URL;
   route: Route;
   headers: Record<string, string>;
-  /** How many bytes of the body to read, if not the usual. */
-  limit?: number;
+  reading: Reading;
   /** Milliseconds to wait for the answer, and then for each further part of it. */
   wait: number;
 }
@@ -89,7 +88,7 @@ export class Transport {
 
   /** Rejects with a `Failure`. */
   get(request: Request): Promise<Answer> {
-    const { url, route, limit, wait } = request;
+    const { url, route, reading, wait } = request;
     return new Promise((resolve, reject) => {
       // Only the outermost is ever destroyed: Node crashes if the socket under a busy TLS socket goes first.
       let outermost: Socket | undefined;
@@ -131,7 +130,7 @@ export class Transport {
           watchdog.restart();
           this.transfers.set(request, performance.now());
           if (isRedirect(head.status) && head.headers.location) redirect = head;
-          else body = new BodyReader(head, limit, settle);
+          else body = new BodyReader(head, reading, settle);
         },
         body: (chunk) => body?.write(chunk),
         end: (isReusable) => {

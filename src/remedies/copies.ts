@@ -1,28 +1,26 @@
-// Downloads what has no twin, and stores it under a name made from its content.
+// Downloads what has no twin, and decides whether a copy can stand in for it.
 
-import { createHash } from 'node:crypto';
-import { existsSync, readFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { Limiter } from '../concurrency.js';
 import { UsageError } from '../errors.js';
 import { type Edit, type Site, TooDeepError } from '../extract/core/passage.js';
 import { extract } from '../extract/sites.js';
 import { readCss } from '../extract/styles/css.js';
-import { save } from '../files/save.js';
 import type { Load } from '../model.js';
 import { isGone } from '../net/statuses.js';
 import { textOf } from '../net/text.js';
 import { applyEdits } from '../rewrite/plan.js';
 import { loadOf } from '../rules/loads.js';
-import { LIST_OF_COPIES } from '../rules/project-names.js';
 import { carriesSecret, maskSecrets } from '../rules/secrets.js';
 import { plainSpelling, secureAddress, twinOf, withoutFragment } from '../rules/urls.js';
 import { isResolved } from '../rules/uses.js';
 import type { Served } from '../verify/judge/compare.js';
 import { answerOf, troubleOf } from '../verify/judge/reasons.js';
 import { extensionOf } from './content-types.js';
-import { type CopyRecord, formatManifest, readManifest } from './manifest.js';
+import { CopyFolder } from './copy-folder.js';
+import { neighbourOf } from './neighbours.js';
 import type { Look, Outcome } from './outcome.js';
+import { isWhole } from './wholeness.js';
 
 export interface CopyOptions {
   /** A folder for copies of images, fonts, media and style sheets that are only on http. */
@@ -34,10 +32,9 @@ export interface CopyOptions {
 }
 
 export interface CopySettings {
-  folder: string;
+  folder: CopyFolder;
   prefix: string;
   takesScripts: boolean;
-  records: CopyRecord[];
 }
 
 const MOST_MEBIBYTES_EACH = 32;
@@ -59,17 +56,22 @@ export function settleCopies(
     throw new UsageError(
       `--copy-url must be a path from the site's root or an https URL, such as /copies/, not "${copyUrl}"`,
     );
-  const folder = resolve(cwd, copyTo);
-  return { folder, prefix, takesScripts: copyScripts, records: readManifest(join(folder, LIST_OF_COPIES)) };
+  return { folder: new CopyFolder(resolve(cwd, copyTo)), prefix, takesScripts: copyScripts };
 }
 
 /** `address` is only the file's name. */
 type Copied = Outcome & { isGone?: boolean };
 
+function obstacleIn(answer: Served, load: Load, extension: string): string | undefined {
+  const { headers } = answer;
+  if (!isWhole(answer, extension)) return 'nothing shows that the download is whole';
+  if (load === 'image' && (/\bno-store\b/i.test(headers['cache-control'] ?? '') || headers.refresh))
+    return 'it is a live picture, such as a webcam or a counter';
+  const neighbour = load === 'script' ? neighbourOf(textOf(answer)) : undefined;
+  return neighbour && `it needs ${maskSecrets(neighbour)}, which a copy would not find`;
+}
+
 export class Copier {
-  /** How many files were not there yet. */
-  added = 0;
-  private readonly stored = new Map<string, Promise<void>>();
   private readonly copies = new Map<string, Promise<Copied>>();
   private readonly downloads = new Limiter(DOWNLOADS_AT_ONCE, DOWNLOADS_AT_ONCE);
   private asked = 0;
@@ -78,18 +80,12 @@ export class Copier {
   constructor(
     private readonly settings: CopySettings,
     private readonly look: Look,
-    private readonly dryRun: boolean,
   ) {}
 
-  /** Once this resolves, the copy and all that it refers to are whole on disk. */
+  /** Once this resolves, the folder has been given the copy and all that it refers to. */
   async copy(href: string, load: Load): Promise<Outcome> {
     const { address, obstacle } = await this.copyOnce(withoutFragment(href), load, 0);
     return address === undefined ? { obstacle } : { address: this.settings.prefix + address };
-  }
-
-  async writeManifest(): Promise<void> {
-    const { folder, records } = this.settings;
-    if (this.stored.size > 0 && !this.dryRun) await save(join(folder, LIST_OF_COPIES), [formatManifest(records)]);
   }
 
   private copyOnce(href: string, load: Load, depth: number): Promise<Copied> {
@@ -107,7 +103,7 @@ export class Copier {
     const side = await this.downloads.run('', async () =>
       ++this.asked > MOST_FILES || this.bytes > MOST_MEBIBYTES << 20
         ? undefined
-        : this.look(new URL(href), { followAll: true, limit: MOST_MEBIBYTES_EACH << 20 }),
+        : this.look(new URL(href), { followAll: true, limit: MOST_MEBIBYTES_EACH << 20, isStrict: true }),
     );
     if (!side) return { obstacle: `one run copies at most ${MOST_FILES} files or ${MOST_MEBIBYTES} MiB; run again` };
     const answer = answerOf(side);
@@ -120,9 +116,13 @@ export class Copier {
     const extension = extensionOf(answer, load);
     if (!extension) return { obstacle: `what it serves is no ${load}` };
     if (extension === 'svg' && !this.settings.takesScripts) return needsFlag;
+    const obstacle = obstacleIn(answer, load, extension);
+    if (obstacle) return { obstacle };
 
     const body = load === 'style' ? await this.withCopiedReferences(answer, depth) : answer.body;
-    return Buffer.isBuffer(body) ? this.store(href, body, extension) : body;
+    if (!Buffer.isBuffer(body)) return body;
+    this.bytes += body.length;
+    return { address: this.settings.folder.add(href, body, extension) };
   }
 
   private async withCopiedReferences(sheet: Served, depth: number): Promise<Buffer | Copied> {
@@ -155,22 +155,5 @@ export class Copier {
     }
     const edited = applyEdits(text, edits);
     return Buffer.from(/[^\0-\x7f]/.test(edited) ? `@charset "utf-8";${edited}` : edited);
-  }
-
-  private async store(source: string, body: Buffer, extension: string): Promise<Copied> {
-    const { folder, records } = this.settings;
-    const sha256 = createHash('sha256').update(body).digest('hex');
-    const file = `${sha256.slice(0, 20)}.${extension}`;
-    const path = join(folder, file);
-    if (!this.stored.has(file)) {
-      this.bytes += body.length;
-      const isThere = existsSync(path) && readFileSync(path).equals(body);
-      if (!isThere) this.added++;
-      this.stored.set(file, isThere || this.dryRun ? Promise.resolve() : save(path, [body]));
-    }
-    await this.stored.get(file);
-    if (!records.some((record) => record.source === source && record.file === file))
-      records.push({ source, file, date: new Date().toISOString(), sha256 });
-    return { address: file };
   }
 }

@@ -1,11 +1,14 @@
 // Mends what has no proved twin, in the ways that were asked for. It only chooses addresses: the one rewriter writes them.
+
 import { Limiter, untilAborted } from '../concurrency.js';
+import { ignoredAmong } from '../files/git.js';
 import { type Finding, isSettled, type Problem } from '../model.js';
 import { Client } from '../net/client.js';
 import { observe } from '../net/observe.js';
 import { counted } from '../report/terminal.js';
 import type { Settings } from '../verify/settings.js';
 import { Copier, type CopyOptions, type CopySettings } from './copies.js';
+import type { CopyFolder } from './copy-folder.js';
 import { apply, askAbout, type Decide, isMended, type Means } from './decisions.js';
 import { Mover } from './moves.js';
 import type { Look } from './outcome.js';
@@ -16,6 +19,8 @@ export interface RemedyOptions extends CopyOptions {
   /** Is asked about each URL that is left, worst first. */
   decide?: Decide;
   dryRun?: boolean;
+  cwd?: string;
+  onPatch?: (bytes: Uint8Array) => void;
 }
 
 const URLS_AT_ONCE = 16;
@@ -31,6 +36,24 @@ function keepBlocksInStep(findings: readonly Finding[]): void {
   }
 }
 
+async function deliver(folder: CopyFolder, { dryRun, onPatch, copyTo, cwd = '.' }: RemedyOptions): Promise<Problem[]> {
+  if (!dryRun) await folder.store();
+  else if (onPatch) for (const piece of folder.patch(cwd)) onPatch(piece);
+  const problems: Problem[] = [];
+  const { added, paths } = folder;
+  if (added.size > 0) {
+    const made = `${counted(added.size, 'file')} ${dryRun ? 'would be copied' : 'copied'} to ${copyTo}`;
+    const how = dryRun && onPatch ? ' by `git apply`' : '';
+    problems.push({ code: 'copies-made', message: `${made}${how}. Whether you may host a copy is yours to check` });
+  }
+  const ignored = paths.length > 0 ? ignoredAmong(paths, cwd).length : 0;
+  if (ignored > 0) {
+    const message = `git ignores ${counted(ignored, 'copy', 'copies')} in ${copyTo}, so a site that is deployed from git will lack them. Change .gitignore or --copy-to`;
+    problems.push({ code: 'copies-ignored', message });
+  }
+  return problems;
+}
+
 export async function remedy(
   findings: readonly Finding[],
   options: RemedyOptions,
@@ -39,7 +62,7 @@ export async function remedy(
 ): Promise<Problem[]> {
   const client = new Client(settings);
   const look: Look = (url, more) => observe(url, client, settings, more);
-  const [mover, copier] = [new Mover(look), copies && new Copier(copies, look, options.dryRun ?? false)];
+  const [mover, copier] = [new Mover(look), copies && new Copier(copies, look)];
   const offline = { obstacle: 'no request may be made' };
   const means: Means = {
     move: async (finding) => (settings.offline ? offline : mover.move(finding)),
@@ -65,13 +88,11 @@ export async function remedy(
   );
   try {
     await untilAborted(Promise.all(open.map((finding) => limiter.run('', () => mend(finding)))), settings.signal);
-    if (options.decide) await askAbout(findings, options.decide, means);
+    if (options.decide) await untilAborted(askAbout(findings, options.decide, means), settings.signal);
+    keepBlocksInStep(findings);
+    return copies ? await deliver(copies.folder, options) : [];
   } finally {
     client.close();
-    await copier?.writeManifest();
+    copies?.folder.close();
   }
-  keepBlocksInStep(findings);
-  if (!copier?.added) return [];
-  const made = `${counted(copier.added, 'file')} ${options.dryRun ? 'would be copied' : 'copied'} to ${options.copyTo}`;
-  return [{ code: 'copies-made', message: `${made}. Whether you may host a copy is yours to check` }];
 }

@@ -3,14 +3,31 @@
 
 const CONTEXT = 3;
 
+const SPECIAL = /[\0-\x1f"\\\x7f]/g;
+
+export function quotedPath(path: string): string {
+  const escaped = path.replace(SPECIAL, (character) => `\\${character.charCodeAt(0).toString(8).padStart(3, '0')}`);
+  return escaped === path ? path : `"${escaped}"`;
+}
+
 function header(side: string, name: string): string {
-  const path = `${side}/${name}`;
-  if (!/[\0-\x1f"\\\x7f]/.test(path)) return path.includes(' ') ? `${path}\t` : path;
-  return `"${path.replace(/[\0-\x1f"\\\x7f]/g, (character) => `\\${character.charCodeAt(0).toString(8).padStart(3, '0')}`)}"`;
+  const path = quotedPath(`${side}/${name}`);
+  return path.includes(' ') && !path.endsWith('"') ? `${path}\t` : path;
 }
 
 const marked = (mark: string, line: string): string =>
   line.endsWith('\n') ? mark + line : `${mark}${line}\n\\ No newline at end of file\n`;
+
+/** Takes all of a file's lines out, if there is one, and puts the new ones in. */
+export function wholeFilePatch(name: string, before: string | undefined, after: string): string {
+  const [old, fresh] = [before?.split(/(?<=\n)/) ?? [], after.split(/(?<=\n)/)];
+  return [
+    `--- ${before === undefined ? '/dev/null' : header('a', name)}\n+++ ${header('b', name)}\n`,
+    `@@ -${Math.min(1, old.length)},${old.length} +1,${fresh.length} @@\n`,
+    ...old.map((line) => marked('-', line)),
+    ...fresh.map((line) => marked('+', line)),
+  ].join('');
+}
 
 export class PatchBuilder {
   private readonly output: string[] = [];

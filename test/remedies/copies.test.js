@@ -1,17 +1,20 @@
 import { createHash } from 'node:crypto';
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { brotliCompressSync, deflateSync, gzipSync } from 'node:zlib';
 import { chromium } from 'playwright-core';
 import { expect, it, onTestFinished } from 'vitest';
 import { article, routes, send } from '../../lab/replies.js';
 import { fix } from '../../src/index.js';
 import { contentsOf, folderWith, read } from '../support/folders.js';
 import { networkOf } from '../support/network.js';
-import { need, needChromium } from '../support/programs.js';
+import { cli, need, needChromium, run as runProgram } from '../support/programs.js';
 import { css, js } from '../support/sites.js';
 
 const executablePath = needChromium();
 const font = need('/usr/share/fonts/truetype/dejavu/DejaVuSansMono.ttf', 'fonts-dejavu-core');
+
+const git = need('git', 'git');
 
 const GIF = Buffer.from('R0lGODlhAQABAAAAACH5BAEKAAEALAAAAAABAAEAAAICTAEAOw==', 'base64');
 const HASH = createHash('sha256').update(GIF).digest('hex');
@@ -31,6 +34,11 @@ const OLD = {
     '/huge.gif': (request, response) => send(Buffer.concat([GIF, Buffer.alloc(32 << 20)]))(request, response),
     '/font': (request, response) =>
       send(readFileSync(font), { type: 'font/ttf', 'access-control-allow-origin': '*' })(request, response),
+    '/cam.gif': send(GIF, { type: 'image/gif', 'cache-control': 'private, no-store' }),
+    '/main.js': js('import { a } from "./a.js";'),
+    '/all.js': js('export * from "/lib/a.js";'),
+    '/lazy.js': js('import(`./${name}.js`);'),
+    '/alone.js': js('import a from "https://cdn.test/a.js"; // import "./b.js"\nloader.import("./c.js");'),
     '/page': article,
   }),
 };
@@ -96,6 +104,7 @@ it.each([
   ['a script', '<script src="http://old.test/a.js"></script>', '--copy-scripts'],
   ['SVG', '<img src="http://old.test/a.svg">', '--copy-scripts'],
   ['a sheet that imports itself', '<link rel=stylesheet href="http://old.test/css/loop.css">', 'too deep'],
+  ['a live picture', '<img src="http://old.test/cam.gif">', 'a live picture'],
   ['too large a file', '<img src="http://old.test/huge.gif">', '32 MiB'],
 ])('%s is not copied', async (_, page, obstacle) => {
   const { cwd, run } = await copying({ 'a.html': page });
@@ -121,6 +130,90 @@ it.each([
   [{}, { 'c/try-https-copies.json': '{"version":2}' }, 'a later release'],
 ])('%o with %o is refused', async (options, files, message) => {
   await expect((await copying(files)).run(options)).rejects.toThrow(message);
+});
+
+it.each([
+  ['main', 'it needs ./a.js'],
+  ['all', 'it needs /lib/a.js'],
+  ['lazy', 'names as it runs'],
+  ['alone', undefined],
+])('the module %s.js is copied only if it needs no neighbour', async (name, obstacle) => {
+  const { run } = await copying({ 'a.html': `<script type=module src="http://old.test/${name}.js"></script>` });
+  const [finding] = (await run({ copyScripts: true })).findings;
+  expect([finding.obstacle, finding.rewritten]).toEqual(
+    obstacle ? [expect.stringContaining(obstacle), false] : [undefined, true],
+  );
+});
+
+const PNG = readFileSync(new URL('../../docs/report.png', import.meta.url));
+
+it.each([
+  ['PNG', '<img src="URL">', () => PNG],
+  ['GIF', '<img src="URL">', () => GIF],
+  ...(font ? [['a font', '<style>@font-face { src: url(URL) }</style>', () => readFileSync(font)]] : []),
+  ['gzip', '<img src="URL">', () => gzipSync(PNG), 'gzip'],
+  ['deflate', '<img src="URL">', () => deflateSync(PNG), 'deflate'],
+  ['Brotli', '<img src="URL">', () => brotliCompressSync(PNG), 'br'],
+])('%s with no stated length is copied only when it is whole', async (_, markup, make, coding = 'identity') => {
+  const bytes = make();
+  const head = `HTTP/1.1 200 OK\r\nContent-Encoding: ${coding}\r\n\r\n`;
+  const closing = (body) => (request) => request.socket.end(Buffer.concat([Buffer.from(head), body]));
+  const resetting = ({ socket }) =>
+    socket.write(Buffer.concat([Buffer.from(head), half]), () => setTimeout(() => socket.resetAndDestroy(), 50));
+  const half = bytes.subarray(0, bytes.length >> 1);
+  const replies = {
+    '/whole': closing(bytes),
+    '/half': closing(half),
+    '/nearly': closing(bytes.subarray(0, -4)),
+    '/reset': resetting,
+  };
+  const page = Object.keys(replies).map((path) => markup.replace('URL', `http://cut.test${path}`));
+  const { run } = await copying({ 'a.html': page.join('') }, { 'cut.test': { tls: 'off', http: routes(replies) } });
+  expect((await run()).findings.map(({ remedy }) => remedy)).toEqual(['copy', undefined, undefined, undefined]);
+});
+
+it('runs at once keep all their records', async () => {
+  const names = ['a', 'b', 'c', 'd'];
+  const pages = Object.fromEntries(names.map((name) => [`${name}.html`, `<img src="http://old.test/a.gif?${name}">`]));
+  const { cwd, network } = await copying(pages, { 'old.test': { ...OLD, delay: 300 } });
+  await Promise.all(
+    Object.keys(pages).map((page) =>
+      cli([page, '--copy-to', 'c', '--copy-url', '/c/', '-r', '0', ...network.flags], cwd),
+    ),
+  );
+  const { copies } = JSON.parse(read(cwd, 'c/try-https-copies.json'));
+  expect(copies.map(({ source }) => source.at(-1)).sort()).toEqual(names);
+});
+
+it.skipIf(!git || !font)('a patch brings its copies, and adds to their list', async () => {
+  const { cwd, network } = await copying({});
+  for (const page of [
+    '<img src="http://old.test/a.gif">',
+    '<style>@font-face { src: url(http://old.test/font) }</style>',
+  ]) {
+    writeFileSync(join(cwd, 'a.html'), page);
+    const { stdout } = await cli(
+      ['a.html', '--diff', '--copy-to', 'my é', '--copy-url', '/c/', '-r', '0', ...network.flags],
+      cwd,
+    );
+    expect(await runProgram(git, ['apply'], { cwd, input: stdout })).toMatchObject({ code: 0, stderr: '' });
+  }
+  const { copies } = JSON.parse(read(cwd, 'my é/try-https-copies.json'));
+  expect(copies.map(({ file }) => read(cwd, `my é/${file}`, 'hex'))).toEqual([
+    GIF.toString('hex'),
+    readFileSync(font, 'hex'),
+  ]);
+  expect(read(cwd, 'a.html')).toContain(`/c/${copies[1].file}`);
+});
+
+it.skipIf(!git)('a copy that git ignores gets a warning', async () => {
+  const { cwd, run } = await copying({ '.gitignore': 'c/', 'a.html': '<img src="http://old.test/a.gif">' });
+  await runProgram(git, ['init', '-q'], { cwd });
+  for (const dryRun of [true, false])
+    expect((await run({ dryRun })).problems).toContainEqual({
+      code: 'copies-ignored',
+      message: expect.stringContaining('git ignores 1 copy in c'),
+    });
 });
 
 it.skipIf(!executablePath || !font)('in Chromium, an image and a font fail before and load after', async () => {

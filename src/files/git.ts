@@ -1,4 +1,5 @@
-import { execFileSync } from 'node:child_process';
+// What git knows of the files.
+import { execFileSync, spawnSync } from 'node:child_process';
 import { realpathSync } from 'node:fs';
 import { codeOf, messageOf, UsageError } from '../errors.js';
 
@@ -32,4 +33,14 @@ export function changedFiles(cwd: string, ref: string | true): Set<string> {
       : git(top, 'ls-files', '-z');
   const names = (tracked + git(top, 'ls-files', '-z', '--others', '--exclude-standard')).split('\0');
   return new Set(names.map((name) => `${top}/${name}`));
+}
+
+/** Outside a checkout, or without git, none is. */
+export function ignoredAmong(paths: readonly string[], cwd: string): string[] {
+  const { stdout } = spawnSync('git', ['check-ignore', '-z', '--stdin'], {
+    cwd,
+    input: paths.join('\0'),
+    encoding: 'utf8',
+  });
+  return stdout?.split('\0').filter(Boolean) ?? [];
 }

@@ -1,0 +1,22 @@
+// What a script looks for beside itself. A copy has another address, and would not find it.
+import jsTokens from 'js-tokens';
+
+/** An import map resolves a bare name, and an https address needs nothing. */
+const NEEDS_BASE = /^["'`](?:\.{0,2}\/|http:)/i;
+
+export function neighbourOf(script: string): string | undefined {
+  if (!/\b(?:import|export|currentScript)\b/.test(script)) return undefined;
+  let [second, last] = ['', ''];
+  for (const { type, value } of jsTokens(script)) {
+    if (/Space|Terminator|Comment/.test(type)) continue;
+    const isString = type === 'StringLiteral' || type === 'NoSubstitutionTemplate';
+    const isCalled = second === 'import' && last === '(';
+    if (isString && (isCalled || last === 'import' || last === 'from') && NEEDS_BASE.test(value))
+      return value.slice(1, -1);
+    if (isCalled && !isString) return 'a module that it names as it runs';
+    if (value === 'currentScript' || (second === 'import' && value === 'meta')) return 'its own address';
+    // A method of that name is no import.
+    [second, last] = [last, last === '.' && value === 'import' ? '' : value];
+  }
+  return undefined;
+}

@@ -1,0 +1,73 @@
+// Whether a download is all there. A reply that simply closes looks the same whether it was done or cut off.
+import { codingsOf } from '../net/decoders.js';
+import type { Answer } from '../net/observation.js';
+
+const endsIn =
+  (pattern: RegExp) =>
+  (bytes: Buffer): boolean =>
+    pattern.test(bytes.toString('latin1', Math.max(0, bytes.length - 256)));
+
+/** Whether the furthest of a directory's entries of 16 bytes, each with an offset and a length, lies in the file. */
+const holdsEntries = (bytes: Buffer, first: number, count: number, read: (at: number) => number): boolean =>
+  Array.from({ length: count }, (_, index) => first + 16 * index).every(
+    (at) => read(at + 8) + read(at + 12) <= bytes.length,
+  );
+
+/** ISO/IEC 14496-12 §4.2. A box of size 0 runs to wherever the file ends, which shows nothing. */
+function hasWholeBoxes(bytes: Buffer): boolean {
+  const types = new Set<string>();
+  let at = 0;
+  while (at < bytes.length) {
+    const size = bytes.readUInt32BE(at) === 1 ? Number(bytes.readBigUInt64BE(at + 8)) : bytes.readUInt32BE(at);
+    if (size < 8) return false;
+    types.add(bytes.toString('latin1', at + 4, at + 8));
+    at += size;
+  }
+  return at === bytes.length && types.has('mdat') && (types.has('moov') || types.has('meta'));
+}
+
+/** RFC 3533 §6: the last page is complete, and is flagged as the last. */
+function hasLastPage(bytes: Buffer): boolean {
+  const at = bytes.lastIndexOf('OggS');
+  const sizes = bytes.subarray(at + 27, at + 27 + bytes.readUInt8(at + 26));
+  const end = sizes.reduce((sum, size) => sum + size, at + 27 + bytes.readUInt8(at + 26));
+  return (bytes.readUInt8(at + 5) & 4) !== 0 && end === bytes.length;
+}
+
+const riff = (bytes: Buffer): boolean => bytes.readUInt32LE(4) + 8 <= bytes.length;
+const woff = (bytes: Buffer): boolean => bytes.readUInt32BE(8) <= bytes.length;
+const sfnt = (bytes: Buffer): boolean => holdsEntries(bytes, 12, bytes.readUInt16BE(4), (at) => bytes.readUInt32BE(at));
+
+/** By extension. A style sheet, a script, MP3, FLAC and WebM need not say where they end. */
+const HAS_ITS_END: Readonly<Record<string, (bytes: Buffer) => boolean>> = {
+  png: endsIn(/IEND\xaeB`\x82\s*$/),
+  jpg: endsIn(/\xff\xd9\s*$/),
+  gif: endsIn(/\0;\s*$/),
+  svg: endsIn(/<\/svg\s*>\s*$/),
+  bmp: (bytes) => bytes.readUInt32LE(2) <= bytes.length,
+  ico: (bytes) => holdsEntries(bytes, 6, bytes.readUInt16LE(4), (at) => bytes.readUInt32LE(at)),
+  eot: (bytes) => bytes.readUInt32LE(0) <= bytes.length,
+  webp: riff,
+  wav: riff,
+  woff,
+  woff2: woff,
+  ttf: sfnt,
+  otf: sfnt,
+  avif: hasWholeBoxes,
+  mp4: hasWholeBoxes,
+  m4a: hasWholeBoxes,
+  ogg: hasLastPage,
+};
+
+/** For an answer that was read strictly, so that its length, its chunks or its compression have been checked. */
+export function isWhole({ headers, body }: Answer, extension: string): boolean {
+  if (headers['content-length'] !== undefined || /chunked/i.test(headers['transfer-encoding'] ?? '')) return true;
+  if (codingsOf(headers['content-encoding']).length > 0) return true;
+  try {
+    return HAS_ITS_END[extension]?.(body) ?? false;
+  } catch (error) {
+    // It ends inside one of its own headers.
+    if (error instanceof RangeError) return false;
+    throw error;
+  }
+}
