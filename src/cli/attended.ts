@@ -24,6 +24,12 @@ function tuneEngine(): void {
   if (process.versions.v8.startsWith('11.3.')) setFlagsFromString('--interrupt-budget=1500000');
 }
 
+/** A prompt takes Ctrl-C as a key, so no signal comes. This ends the run as the signal would. */
+export function interrupt(): never {
+  process.exitCode = 128 + constants.signals.SIGINT;
+  throw AbortSignal.abort().reason;
+}
+
 export async function attended<Result>(
   flags: Pick<OutputFlags, 'silent' | 'debug'>,
   work: (options: RunOptions) => Promise<Result>,

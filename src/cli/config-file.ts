@@ -102,14 +102,8 @@ export function applyConfig(command: Command): void {
   }
 }
 
-/** Adds to `allow`, in the file that the settings came from or else in a new one. */
-export async function allowForGood(pattern: string, given: string | undefined): Promise<void> {
+/** The file that the settings came from, or else a new one, and the keys that lead to them in it. */
+export function placeOfSettings(given: string | undefined): { path: string; keys: string[] } {
   const path = findSettings(given)?.path ?? FILE;
-  const text = existsSync(path) ? readFileSync(path, 'utf8') : '';
-  const whole = (text ? readJson(path) : { version: 1 }) as Record<string, unknown>;
-  if (path.endsWith('package.json')) whole[KEY] ??= {};
-  const settings = (path.endsWith('package.json') ? whole[KEY] : whole) as { allow?: string[] };
-  settings.allow = [...new Set([...(settings.allow ?? []), pattern])];
-  const json = `${JSON.stringify(whole, null, /^[ \t]+/m.exec(text)?.[0] ?? 2)}\n`;
-  await (await import('../files/save.js')).save(path, [text.includes('\r\n') ? json.replaceAll('\n', '\r\n') : json]);
+  return { path, keys: path.endsWith('package.json') ? [KEY] : [] };
 }

@@ -9,8 +9,7 @@ import { outcomeOf } from '../report/outcomes.js';
 import { counted, neutralize } from '../report/terminal.js';
 import { placesOf } from '../report/to-do.js';
 import { maskSecrets } from '../rules/secrets.js';
-import { CLEAR_LINE } from './attended.js';
-import { allowForGood } from './config-file.js';
+import { CLEAR_LINE, interrupt } from './attended.js';
 
 const LARGEST_SHOWN_FILE = 16 << 20;
 
@@ -36,12 +35,14 @@ function describe({ url, findings, obstacle }: Question): string {
   return lines.flatMap((line) => (line ? neutralize(line) : [])).join('\n');
 }
 
-/** `config` is as the flag has it. */
-export async function askAtTerminal(config: string | false | undefined): Promise<Decide> {
+/** It writes nothing. What is to be left for good is put in `allowed`, and is not offered without that. */
+export async function askAtTerminal(allowed: string[] | undefined): Promise<Decide> {
   if (!process.stdin.isTTY || !process.stderr.isTTY)
     throw new UsageError('--interactive needs a terminal; without one, try --follow-moves, --copy-to or --assume');
   const { confirm, isCancel, log, selectKey, text } = await import('@clack/prompts');
   const output = process.stderr;
+  const answered = <Answer>(answer: Answer): Exclude<Answer, symbol> =>
+    isCancel(answer) ? interrupt() : (answer as Exclude<Answer, symbol>);
 
   return async (question) => {
     const { url, host, move, canCopy, left, leftOnHost, findings } = question;
@@ -51,14 +52,18 @@ export async function askAtTerminal(config: string | false | undefined): Promise
       ['c', 'copy', 'host a copy', canCopy],
       ['t', 'replace', 'type another address', !findings[0]?.placeholder],
       ['l', 'leave', 'leave it', true],
-      ['g', 'allow', 'leave it for good, in the configuration', config !== false],
+      ['g', 'allow', 'leave it for good, in the configuration', allowed !== undefined],
       ['q', 'quit', 'quit, and keep the answers so far', true],
     ];
     output.write(CLEAR_LINE);
     log.step(describe(question), { output });
     const options = choices.flatMap(([value, , label, isOffered]) => (isOffered ? { value, label } : []));
-    const key = await selectKey({ message: `What now? (${left} more)`, options, output });
-    const action = choices.find(([one]) => one === key)?.[1] ?? 'quit';
+    let action: Decision['action'] | undefined;
+    // Enter chooses nothing.
+    while (!action) {
+      const key = answered(await selectKey({ message: `What now? (${left} more)`, options, output }));
+      action = choices.find(([one]) => one === key)?.[1];
+    }
     if (action === 'quit') return { action };
 
     if (action === 'replace') {
@@ -67,12 +72,11 @@ export async function askAtTerminal(config: string | false | undefined): Promise
         validate: (typed = '') => typedAddress(typed).obstacle,
         output,
       });
-      return isCancel(address) ? { action: 'quit' } : { action, address };
+      return { action, address: answered(address) };
     }
     const message = `The same for ${counted(leftOnHost, 'other URL')} on ${neutralize(host)}?`;
-    const wholeHost = leftOnHost > 0 && (await confirm({ message, initialValue: false, output }));
-    if (isCancel(wholeHost)) return { action: 'quit' };
-    if (action === 'allow') await allowForGood(wholeHost ? host : `${url}$`, config || undefined);
+    const wholeHost = leftOnHost > 0 && answered(await confirm({ message, initialValue: false, output }));
+    if (action === 'allow') allowed?.push(wholeHost ? host : `${url}$`);
     return { action, wholeHost };
   };
 }

@@ -18,6 +18,7 @@ export interface OutputFlags extends NextFlags {
   output?: string;
   baseline?: string;
   updateBaseline?: boolean;
+  dryRun?: boolean;
   verbose?: boolean;
   all?: boolean;
   silent?: boolean;
@@ -113,10 +114,12 @@ export function checkBaseline({ baseline, updateBaseline, changed }: OutputFlags
   }
 }
 
-async function markBaselined({ findings, problems }: Report, path: string, update = false): Promise<void> {
+async function markBaselined({ findings, problems }: Report, path: string, flags: OutputFlags): Promise<void> {
   // A run that failed may have missed findings, and they would drop out of the baseline.
-  if (update && problems.every(isOnlyWarning))
-    await print({ output: path }, () => formatBaseline(baselineOf(findings, path)));
+  if (flags.updateBaseline && problems.every(isOnlyWarning)) {
+    if (flags.dryRun) warn(`${path} was not updated, since this is a dry run`);
+    else await print({ output: path }, () => formatBaseline(baselineOf(findings, path)));
+  }
   applyBaseline(findings, readBaseline(path) ?? { baseline: [] }, path);
 }
 
@@ -125,7 +128,7 @@ export async function conclude(
   flags: OutputFlags,
   stream: NodeJS.WriteStream = process.stdout,
 ): Promise<void> {
-  if (flags.baseline !== undefined) await markBaselined(report, flags.baseline, flags.updateBaseline);
+  if (flags.baseline !== undefined) await markBaselined(report, flags.baseline, flags);
   process.exitCode = exitStatus(report, flags);
   const format = await FORMATTERS[flags.format](report);
   const { all = false, verbose = false } = flags;

@@ -4,7 +4,7 @@ import { stripVTControlCharacters } from 'node:util';
 import { describe, expect, it, vi } from 'vitest';
 import { HOSTS } from '../../demo/hosts.js';
 import { send } from '../../lab/replies.js';
-import { folderWith, read } from '../support/folders.js';
+import { contentsOf, folderWith, read } from '../support/folders.js';
 import { networkOf } from '../support/network.js';
 import { CLI, cli, cliReport, need } from '../support/programs.js';
 
@@ -25,8 +25,8 @@ async function converse(cwd, args, steps) {
     seen = screen.length;
     child.stdin.write(keys);
   }
-  await closed;
-  return stripVTControlCharacters(screen);
+  const [code] = await closed;
+  return `${stripVTControlCharacters(screen)}\nexit ${code}`;
 }
 
 describe.skipIf(!script)('--interactive', () => {
@@ -71,6 +71,55 @@ describe.skipIf(!script)('--interactive', () => {
     const cwd = folderWith({ 'a.html': '<img src="http://a.test/a.gif">' });
     await converse(cwd, [...flags, '-r', '0', '--copy-to', 'c', '--copy-url', '/c/'], [[/host a copy.*quit/s, 'c']]);
     expect(read(cwd, /"\/(c\/\w+\.gif)"/.exec(read(cwd, 'a.html'))[1])).toBe('GIF89a');
+  });
+
+  it.each([
+    ['at a question', [[/c\.test.*quit/s, '\x03']]],
+    [
+      'at an address',
+      [
+        [/c\.test.*quit/s, 't'],
+        [/New address/, '\x03'],
+      ],
+    ],
+  ])('writes nothing after Ctrl-C %s', async (_, stopping) => {
+    const { flags } = await networkOf({ 'old.test': { tls: 'off', http: send('GIF89a', { type: 'image/gif' }) } });
+    const files = { 'a.md': '![](http://old.test/a.gif) [a](http://a.test/) [b](http://b.test/) [c](http://c.test/)' };
+    const cwd = folderWith(files);
+    const steps = [[/a\.test.*quit/s, 'u'], [/b\.test.*quit/s, 'g'], ...stopping];
+    expect(await converse(cwd, [...flags, '-r', '0', '--copy-to', 'c', '--copy-url', '/c/'], steps)).toMatch(
+      /exit 130$/,
+    );
+    expect(contentsOf(cwd)).toEqual(files);
+  });
+
+  it('asks again after Enter', async () => {
+    const cwd = folderWith({ 'a.md': '[a](http://a.test/)' });
+    await converse(
+      cwd,
+      ['--offline'],
+      [
+        [/quit/, '\r'],
+        [/quit/, 'u'],
+      ],
+    );
+    expect(read(cwd, 'a.md')).toBe('[a](https://a.test/)');
+  });
+
+  it.each(['--dry-run', '--diff'])('leaves the configuration alone under %s', async (flag) => {
+    const cwd = folderWith({ 'a.md': '[a](http://a.test/)' });
+    expect(await converse(cwd, ['--offline', flag], [[/quit/, 'g']])).toContain('this is a dry run');
+    expect(Object.keys(contentsOf(cwd))).toEqual(['a.md']);
+  });
+
+  it.each([
+    '{"name":"a",  "size": 1.0, "try-https": {«"allow": ["http://a.test/$"]»}}',
+    '\ufeff{\r\n\t"files": ["é"],\r\n\t"try-https": {\r\n\t\t"all": true«,\r\n\t\t"allow": ["http://a.test/$"]»\r\n\t}\r\n}',
+    '{ "try-https": { "allow": ["b.test"«, "http://a.test/$"»] } }\n',
+  ])('changes nothing else in %j', async (marked) => {
+    const cwd = folderWith({ 'a.md': '[a](http://a.test/)', 'package.json': marked.replace(/«.*»/s, '') });
+    await converse(cwd, ['--offline'], [[/quit/, 'g']]);
+    expect(read(cwd, 'package.json')).toBe(marked.replace(/[«»]/g, ''));
   });
 
   it('takes an answer for a whole host, which later runs remember', async () => {

@@ -12,10 +12,9 @@ import {
   networkOptions,
   withFiles,
 } from '../flags.js';
-import { conclude, EXIT, type OutputFlags, print } from '../output.js';
+import { conclude, EXIT, type OutputFlags, print, warn } from '../output.js';
 
 interface FixFlags extends FileFlags, NetworkFlags, OutputFlags {
-  dryRun?: boolean;
   diff?: boolean;
   sqlPatch?: string;
   interactive?: boolean;
@@ -65,8 +64,9 @@ export function addFixCommand(program: Command): Command {
       if (flags.diff && flags.format !== 'text' && flags.output === undefined)
         throw new UsageError(`--diff and --format ${flags.format} both need stdout; choose one`);
       const { fix } = await import('../../fix.js');
+      const allowed: string[] = [];
       const decide = flags.interactive
-        ? await (await import('../interactive.js')).askAtTerminal(flags.config)
+        ? await (await import('../interactive.js')).askAtTerminal(flags.config === false ? undefined : allowed)
         : undefined;
       const options = {
         ...networkOptions(flags),
@@ -82,6 +82,13 @@ export function addFixCommand(program: Command): Command {
       const report = await withFiles(given, flags, command, isFilter, ({ paths, ...files }) =>
         attended(flags, (run) => fix(paths, { ...options, ...files, ...run })),
       );
-      await conclude(report, flags, flags.diff || isFilter ? process.stderr : process.stdout);
+      await conclude(
+        report,
+        { ...flags, dryRun: options.dryRun },
+        flags.diff || isFilter ? process.stderr : process.stdout,
+      );
+      if (allowed.length === 0) return;
+      if (options.dryRun) warn('nothing was added to the configuration, since this is a dry run');
+      else await (await import('../allow-list.js')).allowForGood(allowed, flags.config || undefined);
     });
 }
