@@ -89,7 +89,7 @@ const results = await Promise.all([
     ...forCommand,
     entryPoints: {
       commands: 'src/cli/main.ts',
-      'scan-worker': 'src/files/scan-worker.ts',
+      'scan-worker': 'src/files/read/scan-worker.ts',
       'judge-worker': 'src/verify/schedule/judge-worker.ts',
     },
     plugins: [onDemand],

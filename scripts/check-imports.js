@@ -6,7 +6,7 @@ const root = process.argv[2] ?? 'src';
 
 const BASE = ['model', 'errors', 'options', 'groups'];
 const TEXT = [...BASE, 'rules', 'extract', 'depend', 'rewrite'];
-const CLIENT = [...TEXT, 'concurrency', 'files', 'net'];
+const CLIENT = [...TEXT, 'concurrency', 'storage', 'files', 'net'];
 const PROBER = [...CLIENT, 'verify'];
 const READER = ['model', 'rules', 'extract/core'];
 const ANSWERS = ['net/observation', 'net/families', 'net/statuses', 'net/text'];
@@ -30,8 +30,9 @@ const MAY_IMPORT = {
   depend: [...BASE, 'rules', 'extract'],
   rewrite: TEXT,
   report: BASE,
-  ci: [...BASE, 'files'],
-  files: TEXT,
+  storage: [...BASE, 'files/write/replace'],
+  ci: [...BASE, 'storage'],
+  files: [...TEXT, 'storage'],
   net: CLIENT,
   verify: PROBER,
   'verify/judge': [...TEXT, ...ANSWERS],
@@ -47,7 +48,7 @@ const MAY_IMPORT = {
   server: TEXT,
   configs: [...BASE, 'server/header-values'],
   check: [...CLIENT, 'server'],
-  collect: [...BASE, 'rules', 'files'],
+  collect: [...BASE, 'rules', 'storage', 'files'],
   dom: ['rules', 'browser'],
   bundlers: [...TEXT, 'files', 'report'],
   index: ['model', 'scan', 'net', 'verify', 'remedies', 'fix', 'explain', 'audit'],

@@ -1,12 +1,12 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { UsageError } from './errors.js';
+import { slashed } from './files/find/paths.js';
 import { Pace } from './files/pace.js';
 import { undoFileOf } from './files/patch-files.js';
-import { slashed } from './files/paths.js';
-import { removeIfAbandoned } from './files/replace.js';
-import { type RewriteOptions, rewriteFile } from './files/rewrite-file.js';
-import type { FileScan } from './files/scan-file.js';
+import type { FileScan } from './files/read/scan-file.js';
+import { removeIfAbandoned } from './files/write/replace.js';
+import { type RewriteOptions, rewriteFile } from './files/write/rewrite-file.js';
 import type { Report } from './model.js';
 import { settleCopies } from './remedies/copies.js';
 import { isMended } from './remedies/decisions.js';

@@ -5,12 +5,12 @@ import { isBoilerplate } from './depend/marks.js';
 import type { ProjectFile } from './depend/project-file.js';
 import { CONTENT, isProgram } from './depend/roles.js';
 import { CATALOGUE, LOCK_FILE } from './extract/file-types.js';
-import { checkEncoding, decode, detectEncoding } from './files/encoding.js';
-import type { FileEntry } from './files/paths.js';
-import { scanFiles } from './files/pool.js';
-import { Project } from './files/project.js';
-import type { FileScan } from './files/scan-file.js';
-import { type Selection, selectFiles } from './files/walk.js';
+import type { FileEntry } from './files/find/paths.js';
+import { Project } from './files/find/project.js';
+import { type Selection, selectFiles } from './files/find/walk.js';
+import { checkEncoding, decode, detectEncoding } from './files/read/encoding.js';
+import { scanFiles } from './files/read/pool.js';
+import type { FileScan } from './files/read/scan-file.js';
 import { buildReport, type Finding, isForTests, type Report, type Role, type RunOptions } from './model.js';
 import { listOf } from './options.js';
 import { OwnHosts } from './rules/own-hosts.js';
@@ -84,7 +84,7 @@ export async function survey(
   const selection = selectFiles(include, listOf(options.exclude, 'exclude'), cwd);
   const project = new Project(realpathSync(cwd), options.roles, selection.anchors);
   if (options.changed) {
-    const changed = (await import('./files/git.js')).changedFiles(cwd, options.changed);
+    const changed = (await import('./files/find/git.js')).changedFiles(cwd, options.changed);
     selection.files = selection.files.filter(({ path }) => changed.has(path));
   }
   options.onDebug?.(`reading ${selection.files.length} files`);

@@ -4,9 +4,9 @@ import { markOf } from './depend/marks.js';
 import { UsageError } from './errors.js';
 import { TooDeepError } from './extract/core/passage.js';
 import { readerFor } from './extract/file-types.js';
-import { editBytes } from './files/edit-bytes.js';
-import { decode, detectEncoding, isSingleByte, looksBinary, wideEncoding } from './files/encoding.js';
-import { Project } from './files/project.js';
+import { Project } from './files/find/project.js';
+import { decode, detectEncoding, isSingleByte, looksBinary, wideEncoding } from './files/read/encoding.js';
+import { editBytes } from './files/write/edit-bytes.js';
 import { createUpgrader, type UpgradeOptions } from './rewrite/upgrade.js';
 
 export type { UpgradeOptions };

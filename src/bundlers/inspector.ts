@@ -6,7 +6,7 @@ import { UsageError } from '../errors.js';
 import { type Edit, TooDeepError } from '../extract/core/passage.js';
 import { PositionCounter } from '../extract/core/positions.js';
 import { readerFor } from '../extract/file-types.js';
-import { Project } from '../files/project.js';
+import { Project } from '../files/find/project.js';
 import { isForTests, isMixed } from '../model.js';
 import { checkKeys, listOf } from '../options.js';
 import { adviceFor } from '../report/advice.js';

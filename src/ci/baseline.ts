@@ -1,8 +1,8 @@
 // The findings that a site has accepted for now. No line is stored, so an entry survives when its line moves.
 
 import { dirname, relative, resolve, sep } from 'node:path';
-import { readVersioned } from '../files/versioned.js';
 import { type Finding, isSettled, KINDS } from '../model.js';
+import { readVersioned } from '../storage/versioned.js';
 
 const VERSION = 1;
 /** Raise it when a release gives some URLs another kind. A baseline that names none is from the first. */

@@ -2,9 +2,9 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { findNodeAtLocation, getNodeValue, type Node, parseTree } from 'jsonc-parser';
 import type { Edit } from '../extract/core/passage.js';
-import { editBytes } from '../files/edit-bytes.js';
-import { decode, detectEncoding } from '../files/encoding.js';
-import { save } from '../files/save.js';
+import { decode, detectEncoding } from '../files/read/encoding.js';
+import { editBytes } from '../files/write/edit-bytes.js';
+import { save } from '../storage/save.js';
 import { placeOfSettings } from './config-file.js';
 
 /** In ASCII, which can be written in any encoding. */

@@ -1,7 +1,7 @@
 // Asks about what is left, at a terminal.
 import { readFileSync, statSync } from 'node:fs';
 import { UsageError } from '../errors.js';
-import { decode, detectEncoding } from '../files/encoding.js';
+import { decode, detectEncoding } from '../files/read/encoding.js';
 import type { Finding } from '../model.js';
 import { type Decide, type Decision, type Question, typedAddress } from '../remedies/decisions.js';
 import { adviceFor } from '../report/advice.js';

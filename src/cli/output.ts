@@ -49,7 +49,7 @@ export async function print(
   render: (paint: Paint) => Iterable<string>,
   stream: NodeJS.WriteStream = process.stdout,
 ): Promise<void> {
-  if (output !== undefined) await (await import('../files/save.js')).save(output, render(painter(false, {})));
+  if (output !== undefined) await (await import('../storage/save.js')).save(output, render(painter(false, {})));
   else if (!silent) await writeAll(stream, render(painter(stream.isTTY, process.env)));
 }
 

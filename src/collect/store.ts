@@ -3,10 +3,10 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { renameOver } from '../files/replace.js';
-import { readVersioned } from '../files/versioned.js';
+import { renameOver } from '../files/write/replace.js';
 import { type Finding, KINDS } from '../model.js';
 import { parseUrl } from '../rules/urls.js';
+import { readVersioned } from '../storage/versioned.js';
 import type { Reported } from './reports.js';
 
 const VERSION = 1;

@@ -5,10 +5,10 @@ import type { CellPlace, Edit, Range, Site } from '../extract/core/passage.js';
 import type { DumpFacts } from '../extract/data/sql.js';
 import { applyEdits } from '../rewrite/plan.js';
 import { type Digests, keyOf, statementsFor } from '../rewrite/sql-patch.js';
-import { byteLocator, isSingleByte } from './encoding.js';
-import { crypto } from './hashes.js';
-import type { Part } from './parts.js';
-import { HeldError, renameOver } from './replace.js';
+import { byteLocator, isSingleByte } from './read/encoding.js';
+import { crypto } from './read/hashes.js';
+import type { Part } from './read/parts.js';
+import { HeldError, renameOver } from './write/replace.js';
 
 const DIGESTS: Digests = {
   hex: (bytes) => Buffer.from(bytes, 'latin1').toString('hex'),

@@ -2,7 +2,7 @@
 import { decodeHTMLAttribute } from 'entities/decode';
 import { refreshTarget } from '../extract/core/attributes.js';
 import { walkTags } from '../extract/markup/tags.js';
-import { decode, detectEncoding } from '../files/encoding.js';
+import { decode, detectEncoding } from '../files/read/encoding.js';
 import { familyOf } from './families.js';
 import type { Answer } from './observation.js';
 

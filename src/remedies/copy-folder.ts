@@ -4,12 +4,12 @@ import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'no
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { deflateSync } from 'node:zlib';
-import { whileLocked } from '../files/lock.js';
-import { nameFrom } from '../files/paths.js';
-import { save } from '../files/save.js';
+import { nameFrom } from '../files/find/paths.js';
 import { binaryPatch } from '../rewrite/binary-patch.js';
 import { wholeFilePatch } from '../rewrite/patch.js';
 import { LIST_OF_COPIES } from '../rules/project-names.js';
+import { whileLocked } from '../storage/lock.js';
+import { save } from '../storage/save.js';
 import { type CopyRecord, formatManifest, readManifest } from './manifest.js';
 
 const keyOf = ({ source, file }: CopyRecord): string => `${file} ${source}`;

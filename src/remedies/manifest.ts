@@ -1,5 +1,5 @@
 // Where each copy came from.
-import { readVersioned } from '../files/versioned.js';
+import { readVersioned } from '../storage/versioned.js';
 
 const VERSION = 1;
 

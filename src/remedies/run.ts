@@ -1,7 +1,7 @@
 // Mends what has no proved twin, in the ways that were asked for. It only chooses addresses: the one rewriter writes them.
 
 import { Limiter, untilAborted } from '../concurrency.js';
-import { ignoredAmong } from '../files/git.js';
+import { ignoredAmong } from '../files/find/git.js';
 import { type Finding, isSettled, type Problem } from '../model.js';
 import { Client } from '../net/client.js';
 import { observe } from '../net/observe.js';

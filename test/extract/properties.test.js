@@ -6,7 +6,7 @@ import { findHits } from '../../src/extract/core/hits.js';
 import { readerFor } from '../../src/extract/file-types.js';
 import { readHtml } from '../../src/extract/markup/html.js';
 import { extract } from '../../src/extract/sites.js';
-import { findByteHits } from '../../src/files/byte-hits.js';
+import { findByteHits } from '../../src/files/read/byte-hits.js';
 import { fix, scan } from '../../src/index.js';
 import { applyEdits, planEdits } from '../../src/rewrite/plan.js';
 import { folderWith, read } from '../support/folders.js';

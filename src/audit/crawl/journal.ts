@@ -3,8 +3,8 @@ import { closeSync, createReadStream, mkdirSync, openSync, rmSync, statSync, wri
 import { dirname, join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { messageOf } from '../../errors.js';
-import { digest, sealed, unsealed, userCacheFolder } from '../../files/append-log.js';
 import type { Problem } from '../../model.js';
+import { digest, sealed, unsealed, userCacheFolder } from '../../storage/append-log.js';
 import type { Visit } from '../visit.js';
 import type { Entry } from './frontier.js';
 

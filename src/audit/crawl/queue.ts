@@ -2,8 +2,8 @@
 // process that started it, which asks for each page once and so reports it once, however often it had to be tried.
 import type * as BullMQ from 'bullmq';
 import { codeOf, messageOf, UsageError } from '../../errors.js';
-import { digest } from '../../files/append-log.js';
 import { parseUrl } from '../../rules/urls.js';
+import { digest } from '../../storage/append-log.js';
 import { createAuditor } from '../observe/auditors.js';
 import type { AuditSettings } from '../settings.js';
 import type { Auditor, Visit } from '../visit.js';

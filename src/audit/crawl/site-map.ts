@@ -3,7 +3,7 @@ import { createGunzip } from 'node:zlib';
 import { decodeXML } from 'entities/decode';
 import robotsParser from 'robots-parser';
 import { walkTags } from '../../extract/markup/tags.js';
-import { decode, detectEncoding } from '../../files/encoding.js';
+import { decode, detectEncoding } from '../../files/read/encoding.js';
 import { parseUrl } from '../../rules/urls.js';
 import type { Fetcher } from '../fetcher.js';
 

@@ -35,7 +35,7 @@ export function addBrowserFlags(command: Command): Command {
 }
 
 async function urlsIn(file: string): Promise<string[]> {
-  const { decode, detectEncoding } = await import('../../files/encoding.js');
+  const { decode, detectEncoding } = await import('../../files/read/encoding.js');
   try {
     const bytes = readFileSync(file === '-' ? 0 : file);
     const lines = decode(bytes, detectEncoding(bytes)).split(/[\r\n]+/);

@@ -4,8 +4,8 @@
 import { closeSync, mkdirSync, openSync, readdirSync, readFileSync, rmSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import { codeOf, messageOf } from '../../errors.js';
-import { digest, sealed, unsealed, userCacheFolder } from '../../files/append-log.js';
 import { type Problem, VERDICT_OF } from '../../model.js';
+import { digest, sealed, unsealed, userCacheFolder } from '../../storage/append-log.js';
 import type { Judgement } from '../judge/reasons.js';
 
 /** Raise it when the lines change shape, or when the judge changes its mind about what they hold. */

@@ -2,10 +2,10 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, isAbsolute, resolve } from 'node:path';
 import picomatch from 'picomatch';
-import type { Mark } from '../depend/marks.js';
-import { type Attribute, type Casting, type Neighbours, roleOf } from '../depend/roles.js';
-import { UsageError } from '../errors.js';
-import { ROLES, type Role } from '../model.js';
+import type { Mark } from '../../depend/marks.js';
+import { type Attribute, type Casting, type Neighbours, roleOf } from '../../depend/roles.js';
+import { UsageError } from '../../errors.js';
+import { ROLES, type Role } from '../../model.js';
 import { pathMatcher, repositoryOf, slashed, withSlash } from './paths.js';
 
 const MOST_NAMES_BELOW = 2000;

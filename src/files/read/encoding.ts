@@ -1,6 +1,6 @@
 // From bytes to text, and from offsets in the text back to offsets in the bytes.
 import { isAscii, isUtf8 } from 'node:buffer';
-import { UsageError } from '../errors.js';
+import { UsageError } from '../../errors.js';
 
 export interface Encoding {
   /** As the Encoding Standard spells it. */

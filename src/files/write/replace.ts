@@ -16,10 +16,10 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { codeOf } from '../errors.js';
-import type { Hold } from '../model.js';
+import { codeOf } from '../../errors.js';
+import type { Hold } from '../../model.js';
+import { crypto } from '../read/hashes.js';
 import { GzipWriter } from './gzip-writer.js';
-import { crypto } from './hashes.js';
 
 /** Holds the writer's process id. */
 export const TEMPORARY_FILE = /(?:^|\/)\.try-https-(\d+)-[\da-f]{16}\.tmp$/;

@@ -1,9 +1,9 @@
 // Shares the files between this thread and workers, each taking the next one that is free.
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
-import type { RunOptions } from '../model.js';
-import { Pace } from './pace.js';
-import type { FileEntry } from './paths.js';
+import type { RunOptions } from '../../model.js';
+import type { FileEntry } from '../find/paths.js';
+import { Pace } from '../pace.js';
 import { type FileScan, type FileScanOptions, scanFile } from './scan-file.js';
 
 /** A worker takes about as long to start and warm up as this many files take to scan. */

@@ -1,7 +1,7 @@
 // What git knows of the files.
 import { execFileSync, spawnSync } from 'node:child_process';
 import { realpathSync } from 'node:fs';
-import { codeOf, messageOf, UsageError } from '../errors.js';
+import { codeOf, messageOf, UsageError } from '../../errors.js';
 
 function git(cwd: string, ...args: string[]): string {
   try {

@@ -1,6 +1,6 @@
-import type { Edit } from '../extract/core/passage.js';
-import { applyEdits } from '../rewrite/plan.js';
-import { byteLocator, decode, type Encoding, encodeAscii } from './encoding.js';
+import type { Edit } from '../../extract/core/passage.js';
+import { applyEdits } from '../../rewrite/plan.js';
+import { byteLocator, decode, type Encoding, encodeAscii } from '../read/encoding.js';
 
 /** Splices the edits into the bytes, and proves the result by decoding it again. Gives nothing if that fails. */
 export function editBytes(bytes: Buffer, text: string, encoding: Encoding, edits: readonly Edit[]): Buffer | undefined {

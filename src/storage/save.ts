@@ -2,7 +2,7 @@ import { createWriteStream, mkdirSync, realpathSync, rmSync, statSync } from 'no
 import { dirname } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { messageOf } from '../errors.js';
-import { renameOver } from './replace.js';
+import { renameOver } from '../files/write/replace.js';
 
 /** Writes a report, a baseline or a copy. An earlier one stays whole until the new one is. */
 export async function save(path: string, pieces: Iterable<string | Uint8Array>): Promise<void> {

@@ -1,20 +1,20 @@
 // Reads a scanned file again and upgrades the chosen findings. Keeping every edit since the scan would cost far more memory.
 
 import { closeSync, fstatSync, openSync } from 'node:fs';
-import { codeOf, messageOf } from '../errors.js';
-import type { Site } from '../extract/core/passage.js';
-import { PositionCounter } from '../extract/core/positions.js';
-import type { Finding, Hold, Problem } from '../model.js';
-import { PatchBuilder } from '../rewrite/patch.js';
-import { planEdits } from '../rewrite/plan.js';
+import { codeOf, messageOf } from '../../errors.js';
+import type { Site } from '../../extract/core/passage.js';
+import { PositionCounter } from '../../extract/core/positions.js';
+import type { Finding, Hold, Problem } from '../../model.js';
+import { PatchBuilder } from '../../rewrite/patch.js';
+import { planEdits } from '../../rewrite/plan.js';
+import type { FileEntry } from '../find/paths.js';
+import { nameFrom } from '../find/paths.js';
+import { PatchFiles } from '../patch-files.js';
+import { createFingerprint, isPinned } from '../read/hashes.js';
+import { type PartOptions, readParts } from '../read/parts.js';
+import type { FileScan } from '../read/scan-file.js';
 import { editBytes } from './edit-bytes.js';
-import { createFingerprint, isPinned } from './hashes.js';
-import { type PartOptions, readParts } from './parts.js';
-import { PatchFiles } from './patch-files.js';
-import type { FileEntry } from './paths.js';
-import { nameFrom } from './paths.js';
 import { checkReplaceable, fileChanged, HeldError, Replacement } from './replace.js';
-import type { FileScan } from './scan-file.js';
 
 export interface RewriteOptions extends PartOptions {
   cwd: string;

@@ -1,5 +1,5 @@
 import { parentPort, workerData } from 'node:worker_threads';
-import type { FileEntry } from './paths.js';
+import type { FileEntry } from '../find/paths.js';
 import { type Assignment, type Batch, claims } from './pool.js';
 import { scanFile } from './scan-file.js';
 

@@ -1,11 +1,12 @@
 // Reads a file as one part, or a large SQL dump as many, and finds the sites in each.
 
 import { isAscii } from 'node:buffer';
-import { Directives } from '../extract/core/directives.js';
-import type { Reader, ReadOptions, Site } from '../extract/core/passage.js';
-import { type DumpFacts, SqlReader } from '../extract/data/sql.js';
-import { hasKnownSyntax, isDump, readerFor } from '../extract/file-types.js';
-import { extract, NAMESPACE_REACH, namespaceAt } from '../extract/sites.js';
+import { Directives } from '../../extract/core/directives.js';
+import type { Reader, ReadOptions, Site } from '../../extract/core/passage.js';
+import { type DumpFacts, SqlReader } from '../../extract/data/sql.js';
+import { hasKnownSyntax, isDump, readerFor } from '../../extract/file-types.js';
+import { extract, NAMESPACE_REACH, namespaceAt } from '../../extract/sites.js';
+import type { FileEntry } from '../find/paths.js';
 import { findByteHits } from './byte-hits.js';
 import {
   byteLocator,
@@ -17,7 +18,6 @@ import {
   looksBinary,
   wideEncoding,
 } from './encoding.js';
-import type { FileEntry } from './paths.js';
 import { gzipSource, isGzip, MEBIBYTE, plainSource, SMALL_FILE, type Source, TooLargeError } from './source.js';
 
 const MAX_FILE = 128 * MEBIBYTE;

@@ -1,5 +1,5 @@
 // The prefilter, on bytes that are not decoded yet. It jumps from mark to mark, and rules out nearly each at a glance.
-import { findHits } from '../extract/core/hits.js';
+import { findHits } from '../../extract/core/hits.js';
 
 function byteSet(characters: string): Uint8Array {
   const set = new Uint8Array(256);

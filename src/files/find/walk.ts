@@ -4,11 +4,11 @@ import { type Dirent, existsSync, readdirSync, readFileSync, realpathSync, statS
 import { dirname, join, resolve } from 'node:path';
 import ignore, { type Ignore } from 'ignore';
 import picomatch from 'picomatch';
-import { codeOf, messageOf, UsageError } from '../errors.js';
-import { LOCK_FILE } from '../extract/file-types.js';
-import type { Problem } from '../model.js';
+import { codeOf, messageOf, UsageError } from '../../errors.js';
+import { LOCK_FILE } from '../../extract/file-types.js';
+import type { Problem } from '../../model.js';
+import { TEMPORARY_FILE } from '../write/replace.js';
 import { type FileEntry, nameFrom, pathMatcher, slashed, withSlash } from './paths.js';
-import { TEMPORARY_FILE } from './replace.js';
 
 export interface Selection {
   files: FileEntry[];
