@@ -9,7 +9,6 @@ const TEXT = [...BASE, 'rules', 'extract', 'depend', 'rewrite'];
 const CLIENT = [...TEXT, 'concurrency', 'storage', 'files', 'net'];
 const PROBER = [...CLIENT, 'verify'];
 const READER = ['model', 'rules', 'extract/core'];
-const ANSWERS = ['net/observation', 'net/families', 'net/statuses', 'net/text'];
 const AUDIT = [...CLIENT, 'audit/settings', 'audit/visit', 'audit/fetcher'];
 
 /** What each part may import, besides itself. A file belongs to the longest name that covers it. */
@@ -35,7 +34,7 @@ const MAY_IMPORT = {
   files: [...TEXT, 'storage'],
   net: CLIENT,
   verify: PROBER,
-  'verify/judge': [...TEXT, ...ANSWERS],
+  'verify/judge': [...TEXT, 'net/answers'],
   scan: [...TEXT, 'files'],
   remedies: [...PROBER, 'report/terminal'],
   fix: [...PROBER, 'scan', 'remedies'],
@@ -44,7 +43,7 @@ const MAY_IMPORT = {
   'audit/settings': PROBER,
   'audit/observe': AUDIT,
   'audit/crawl': [...AUDIT, 'audit/observe/auditors', 'audit/score'],
-  'audit/score': [...BASE, 'rules', 'net/owners', 'audit/visit'],
+  'audit/score': [...BASE, 'rules', 'net/routes/owners', 'audit/visit'],
   server: TEXT,
   configs: [...BASE, 'server/header-values'],
   check: [...CLIENT, 'server'],

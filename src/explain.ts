@@ -1,10 +1,10 @@
 import { untilAborted } from './concurrency.js';
 import { UsageError } from './errors.js';
 import { buildReport, type ExplainedReport, type Explanation, type Finding, type Hop, VERDICT_OF } from './model.js';
-import { Client } from './net/client.js';
-import { secureContextFor } from './net/connect.js';
-import { shakeHands } from './net/handshake.js';
-import { Failure, type Observation } from './net/observation.js';
+import { Failure, type Observation } from './net/answers/observation.js';
+import { Client } from './net/client/client.js';
+import { secureContextFor } from './net/wire/connect.js';
+import { shakeHands } from './net/wire/handshake.js';
 import { listOf } from './options.js';
 import { adviceFor } from './report/advice.js';
 import { maskSecrets } from './rules/secrets.js';

@@ -22,7 +22,7 @@ export type {
   Summary,
   Verdict,
 } from './model.js';
-export type { HostHeader } from './net/settings.js';
+export type { HostHeader } from './net/client/settings.js';
 export type { Decision, Question } from './remedies/decisions.js';
 export { type ScanOptions, scan } from './scan.js';
 export type { VerifyOptions } from './verify/settings.js';

@@ -1,8 +1,8 @@
 // Plain requests for an audit: pages without a browser, robots.txt and sitemaps.
 import type { CookieJar } from 'tough-cookie';
-import { Client } from '../net/client.js';
-import type { Answer } from '../net/observation.js';
-import { observe } from '../net/observe.js';
+import type { Answer } from '../net/answers/observation.js';
+import { Client } from '../net/client/client.js';
+import { observe } from '../net/client/observe.js';
 import type { AuditSettings, StorageState } from './settings.js';
 
 export type Fetched = { url: string; answer: Answer } | { error: string };

@@ -1,6 +1,6 @@
 import type { BrowserContextOptions } from 'playwright-core';
 import { UsageError } from '../errors.js';
-import { readOption } from '../net/settings.js';
+import { readOption } from '../net/client/settings.js';
 import { wholeNumber } from '../options.js';
 import { type Settings, settle, type VerifyOptions } from '../verify/settings.js';
 

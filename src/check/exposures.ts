@@ -1,5 +1,5 @@
 // What a server must not give to strangers. Content decides, since many sites answer 200 to any path.
-import type { Answer } from '../net/observation.js';
+import type { Answer } from '../net/answers/observation.js';
 
 /** By path, the answers on one scheme. */
 export type Side = ReadonlyMap<string, Answer>;

@@ -1,8 +1,8 @@
 // From a survey of a server to what is wrong with it. No I/O happens here.
 
 import { getDomain } from 'tldts';
-import { type Answer, Failure, type Fault } from '../net/observation.js';
-import { textOf } from '../net/text.js';
+import { type Answer, Failure, type Fault } from '../net/answers/observation.js';
+import { textOf } from '../net/answers/text.js';
 import { parseHsts, UPGRADING_META, upgradesRequests } from '../rules/policies.js';
 import { maskSecrets } from '../rules/secrets.js';
 import { parseUrl } from '../rules/urls.js';

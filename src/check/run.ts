@@ -1,6 +1,6 @@
 import { UsageError } from '../errors.js';
-import { Failure } from '../net/observation.js';
-import { type NetworkOptions, settleNetwork } from '../net/settings.js';
+import { Failure } from '../net/answers/observation.js';
+import { type NetworkOptions, settleNetwork } from '../net/client/settings.js';
 import { maskSecrets } from '../rules/secrets.js';
 import { parseUrl } from '../rules/urls.js';
 import { type Check, runChecks } from './judge.js';

@@ -1,12 +1,12 @@
 // Asks a deployed server everything that `check` judges.
 
 import { createSecureContext } from 'node:tls';
-import { Client } from '../net/client.js';
-import { secureContextFor } from '../net/connect.js';
-import { type Handshake, shakeHands } from '../net/handshake.js';
-import { type Answer, Failure, type Observation } from '../net/observation.js';
-import { observe } from '../net/observe.js';
-import type { NetworkSettings } from '../net/settings.js';
+import { type Answer, Failure, type Observation } from '../net/answers/observation.js';
+import { Client } from '../net/client/client.js';
+import { observe } from '../net/client/observe.js';
+import type { NetworkSettings } from '../net/client/settings.js';
+import { secureContextFor } from '../net/wire/connect.js';
+import { type Handshake, shakeHands } from '../net/wire/handshake.js';
 import { UPGRADE_DIRECTIVE } from '../server/header-values.js';
 import { exposurePaths, type Side } from './exposures.js';
 

@@ -5,7 +5,7 @@ import { resolve, sep } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { UsageError } from '../errors.js';
 import { type Report, ROLES } from '../model.js';
-import type { HostHeader } from '../net/settings.js';
+import type { HostHeader } from '../net/client/settings.js';
 import type { ScanOptions } from '../scan.js';
 import type { VerifyOptions } from '../verify/settings.js';
 import { FAIL_LEVELS, FORMATS } from './choices.js';

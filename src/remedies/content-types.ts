@@ -1,7 +1,7 @@
 // What a download really is. Its bytes decide, and never the server's word or its name.
 import type { Load } from '../model.js';
-import { familyOf } from '../net/families.js';
-import type { Answer } from '../net/observation.js';
+import { familyOf } from '../net/answers/families.js';
+import type { Answer } from '../net/answers/observation.js';
 
 /** After the MIME Sniffing Standard §6. The first that matches counts. */
 const SIGNATURES: readonly (readonly [load: Load, extension: string, start: RegExp])[] = [

@@ -1,8 +1,8 @@
 // Where a URL has moved for good, and whether that address can be written in its place.
 import type { Finding } from '../model.js';
-import { type Family, familyOf } from '../net/families.js';
-import type { Observation } from '../net/observation.js';
-import { isSameSite } from '../net/owners.js';
+import { type Family, familyOf } from '../net/answers/families.js';
+import type { Observation } from '../net/answers/observation.js';
+import { isSameSite } from '../net/routes/owners.js';
 import { carriesSecret } from '../rules/secrets.js';
 import { plainSpelling, withoutFragment } from '../rules/urls.js';
 import { answerOf, judgeAgainstDecoy } from '../verify/judge/reasons.js';

@@ -1,5 +1,5 @@
-import type { Observation } from '../net/observation.js';
-import type { ObserveOptions } from '../net/observe.js';
+import type { Observation } from '../net/answers/observation.js';
+import type { ObserveOptions } from '../net/client/observe.js';
 
 /** The address that a remedy gives, or why it gives none. */
 export type Outcome = { address: string; obstacle?: undefined } | { address?: undefined; obstacle: string };

@@ -1,6 +1,7 @@
 // Whether a download is all there. A reply that simply closes looks the same whether it was done or cut off.
-import { codingsOf } from '../net/decoders.js';
-import type { Answer } from '../net/observation.js';
+
+import type { Answer } from '../net/answers/observation.js';
+import { codingsOf } from '../net/wire/decoders.js';
 
 const endsIn =
   (pattern: RegExp) =>

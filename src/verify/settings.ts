@@ -6,7 +6,7 @@ import {
   readOption,
   type Surroundings,
   settleNetwork,
-} from '../net/settings.js';
+} from '../net/client/settings.js';
 import { listOf } from '../options.js';
 import { assumedHosts } from '../rules/assumed-hosts.js';
 import { OwnHosts } from '../rules/own-hosts.js';

@@ -4,7 +4,7 @@ import { runChecks } from '../../src/check/judge.js';
 import { check } from '../../src/check/run.js';
 import { surveyServer } from '../../src/check/survey.js';
 import { httpsUpgrade } from '../../src/middleware.js';
-import { settleNetwork } from '../../src/net/settings.js';
+import { settleNetwork } from '../../src/net/client/settings.js';
 import { freePort, networkOf } from '../support/network.js';
 import { cli } from '../support/programs.js';
 

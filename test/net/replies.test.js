@@ -7,7 +7,7 @@ import { startNetwork } from '../../lab/network.js';
 import { ARTICLE, article, routes, send } from '../../lab/replies.js';
 import { SLOPPY, UNREADABLE } from '../../lab/sloppy.js';
 import { audit, verify } from '../../src/index.js';
-import { ReplyParser } from '../../src/net/reply-parser.js';
+import { ReplyParser } from '../../src/net/wire/reply-parser.js';
 import { listen } from '../support/network.js';
 import { needChromium } from '../support/programs.js';
 

@@ -3,10 +3,10 @@ import { once } from 'node:events';
 import http from 'node:http';
 import type { AddressInfo, Socket } from 'node:net';
 import type { SecureContext } from 'node:tls';
-import { connect, connectPlain, type Dial, secureContextFor } from '../../net/connect.js';
-import { Failure } from '../../net/observation.js';
-import { proxyAuthorization } from '../../net/proxies.js';
-import type { NetworkSettings } from '../../net/settings.js';
+import { Failure } from '../../net/answers/observation.js';
+import type { NetworkSettings } from '../../net/client/settings.js';
+import { proxyAuthorization } from '../../net/routes/proxies.js';
+import { connect, connectPlain, type Dial, secureContextFor } from '../../net/wire/connect.js';
 import { parseUrl } from '../../rules/urls.js';
 
 const TLS_HANDSHAKE = 0x16;

@@ -2,8 +2,8 @@
 
 import type { Site } from '../../extract/core/passage.js';
 import { isMixed } from '../../model.js';
-import { isPrivateHost } from '../../net/addresses.js';
-import type { Failure } from '../../net/observation.js';
+import type { Failure } from '../../net/answers/observation.js';
+import { isPrivateHost } from '../../net/routes/addresses.js';
 import { upgradesRequests } from '../../rules/policies.js';
 import { isInsecure, isUntrusted, parseUrl, twinOf, withoutFragment } from '../../rules/urls.js';
 import { classify, type Use } from '../../rules/uses.js';

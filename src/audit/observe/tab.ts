@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { BrowserContext, Page } from 'playwright-core';
 import { readHtml } from '../../extract/markup/html.js';
-import { isSameSite } from '../../net/owners.js';
+import { isSameSite } from '../../net/routes/owners.js';
 import { lookUp } from '../../rules/elements.js';
 import type { Visit } from '../visit.js';
 import type { Gateway } from './gateway.js';

@@ -11,7 +11,7 @@ import {
   type Note,
   type Problem,
 } from '../../model.js';
-import { isSameSite } from '../../net/owners.js';
+import { isSameSite } from '../../net/routes/owners.js';
 import type { OwnHosts } from '../../rules/own-hosts.js';
 import { maskSecrets } from '../../rules/secrets.js';
 import type { Audited, PageNote, Sighting, Visit } from '../visit.js';

@@ -1,7 +1,7 @@
 // Whether two answers are the same thing. docs/verdicts.md explains what counts.
-import { type Family, familyOf, familyOfType, isBinary } from '../../net/families.js';
-import type { Answer } from '../../net/observation.js';
-import { textOf } from '../../net/text.js';
+import { type Family, familyOf, familyOfType, isBinary } from '../../net/answers/families.js';
+import type { Answer } from '../../net/answers/observation.js';
+import { textOf } from '../../net/answers/text.js';
 import { differencesOf, type Looks, shareOf, steadyDifference } from './differences.js';
 import { fieldsOf, steadyField } from './json.js';
 import { differOnlyInUnread, readPage } from './page.js';

@@ -1,10 +1,10 @@
 // From what was seen on both sides to a reason, and so to a verdict. No I/O happens here.
 
 import { type Reason, VERDICT_OF } from '../../model.js';
-import { familyOf } from '../../net/families.js';
-import type { Fault, Observation } from '../../net/observation.js';
-import { isDenied, isGone, isPassingStatus, isSuccess, refusesGet } from '../../net/statuses.js';
-import { textOf } from '../../net/text.js';
+import { familyOf } from '../../net/answers/families.js';
+import type { Fault, Observation } from '../../net/answers/observation.js';
+import { isDenied, isGone, isPassingStatus, isSuccess, refusesGet } from '../../net/answers/statuses.js';
+import { textOf } from '../../net/answers/text.js';
 import { serviceThatServes } from '../../rules/plain-http.js';
 import { maskSecrets } from '../../rules/secrets.js';
 import { type Comparison, compare, compareRanges, type Served } from './compare.js';

@@ -3,7 +3,7 @@
 import { Limiter, untilAborted } from '../../concurrency.js';
 import { groupBy } from '../../groups.js';
 import { type Problem, VERDICT_OF } from '../../model.js';
-import { Client } from '../../net/client.js';
+import { Client } from '../../net/client/client.js';
 import type { Judgement } from '../judge/reasons.js';
 import type { Settings } from '../settings.js';
 import { VerdictCache } from './cache.js';

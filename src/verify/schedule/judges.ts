@@ -1,7 +1,7 @@
 // Large pages are judged on other threads, so that this one keeps serving its sockets.
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
-import type { Observation } from '../../net/observation.js';
+import type { Observation } from '../../net/answers/observation.js';
 import { type Evidence, judge, type Ruling } from '../judge/reasons.js';
 
 /** Below this, handing the bodies over costs more than judging them. */

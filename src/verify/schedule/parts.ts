@@ -1,7 +1,7 @@
 // Looks at the style sheets and scripts that a twin loads. A site's pages share them, so each is asked for once in a run.
-import { familyOf } from '../../net/families.js';
-import type { Observation } from '../../net/observation.js';
-import { isSuccess } from '../../net/statuses.js';
+import { familyOf } from '../../net/answers/families.js';
+import type { Observation } from '../../net/answers/observation.js';
+import { isSuccess } from '../../net/answers/statuses.js';
 import { maskSecrets } from '../../rules/secrets.js';
 import { answerOf, type Judgement, judgeInspection, type Ruling, troubleOf } from '../judge/reasons.js';
 import { type Inspection, inspect } from '../judge/working.js';

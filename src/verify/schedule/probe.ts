@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
-import type { Client } from '../../net/client.js';
-import type { Observation } from '../../net/observation.js';
-import { type ObserveOptions, observe } from '../../net/observe.js';
+import type { Observation } from '../../net/answers/observation.js';
+import type { Client } from '../../net/client/client.js';
+import { type ObserveOptions, observe } from '../../net/client/observe.js';
 import { twinOf } from '../../rules/urls.js';
 import {
   answerOf,

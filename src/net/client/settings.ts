@@ -4,11 +4,11 @@ import { readFileSync } from 'node:fs';
 import { validateHeaderName, validateHeaderValue } from 'node:http';
 import { resolve } from 'node:path';
 import tls from 'node:tls';
-import { messageOf, UsageError } from '../errors.js';
-import type { RunOptions } from '../model.js';
-import { listOf, wholeNumber } from '../options.js';
-import { hostMatcher } from '../rules/patterns.js';
-import { type Lookup, Router } from './router.js';
+import { messageOf, UsageError } from '../../errors.js';
+import type { RunOptions } from '../../model.js';
+import { listOf, wholeNumber } from '../../options.js';
+import { hostMatcher } from '../../rules/patterns.js';
+import { type Lookup, Router } from '../routes/router.js';
 
 export interface HostHeader {
   /** A host, in which `*` matches anything. */

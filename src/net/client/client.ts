@@ -2,13 +2,13 @@
 
 import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Limiter } from '../concurrency.js';
-import { maskSecrets } from '../rules/secrets.js';
-import type { Reading } from './body.js';
-import { type Answer, Failure, type Fault } from './observation.js';
+import { Limiter } from '../../concurrency.js';
+import { maskSecrets } from '../../rules/secrets.js';
+import { type Answer, Failure, type Fault } from '../answers/observation.js';
+import { isPassingStatus } from '../answers/statuses.js';
+import type { Reading } from '../wire/body.js';
+import { type Request, StaleConnection, Transport } from '../wire/transport.js';
 import type { NetworkSettings } from './settings.js';
-import { isPassingStatus } from './statuses.js';
-import { type Request, StaleConnection, Transport } from './transport.js';
 
 const FIRST_BACKOFF_MS = 250;
 const MAX_PAUSE_MS = 30_000;

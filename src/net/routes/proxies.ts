@@ -1,6 +1,6 @@
 // HTTP_PROXY, HTTPS_PROXY and NO_PROXY, read as curl reads them.
-import { UsageError } from '../errors.js';
-import { parseUrl } from '../rules/urls.js';
+import { UsageError } from '../../errors.js';
+import { parseUrl } from '../../rules/urls.js';
 import { isInRange } from './addresses.js';
 
 export interface Proxies {

@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import { parseUrl } from '../rules/urls.js';
+import { parseUrl } from '../../rules/urls.js';
 
 let suffixes: typeof import('tldts') | undefined;
 

@@ -1,5 +1,5 @@
 import ipaddr from 'ipaddr.js';
-import { isIpAddress, isLoopback, isPrivateName } from '../rules/urls.js';
+import { isIpAddress, isLoopback, isPrivateName } from '../../rules/urls.js';
 
 export const unbracketed = (hostname: string): string => hostname.replace(/^\[|\]$/g, '');
 

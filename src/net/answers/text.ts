@@ -1,8 +1,8 @@
 // An answer's text, and where that sends the reader.
 import { decodeHTMLAttribute } from 'entities/decode';
-import { refreshTarget } from '../extract/core/attributes.js';
-import { walkTags } from '../extract/markup/tags.js';
-import { decode, detectEncoding } from '../files/read/encoding.js';
+import { refreshTarget } from '../../extract/core/attributes.js';
+import { walkTags } from '../../extract/markup/tags.js';
+import { decode, detectEncoding } from '../../files/read/encoding.js';
 import { familyOf } from './families.js';
 import type { Answer } from './observation.js';
 

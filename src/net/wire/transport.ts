@@ -2,14 +2,14 @@
 import { randomBytes } from 'node:crypto';
 import type { Socket } from 'node:net';
 import type { SecureContext } from 'node:tls';
-import { VERSION } from '../model.js';
+import { VERSION } from '../../model.js';
+import { type Answer, Failure } from '../answers/observation.js';
+import { isRedirect } from '../answers/statuses.js';
+import { proxyAuthorization } from '../routes/proxies.js';
+import type { Route } from '../routes/router.js';
 import { BodyReader, type Reading } from './body.js';
 import { connect, secureContextFor } from './connect.js';
-import { type Answer, Failure } from './observation.js';
-import { proxyAuthorization } from './proxies.js';
 import { type Head, ReplyParser } from './reply-parser.js';
-import type { Route } from './router.js';
-import { isRedirect } from './statuses.js';
 import { Watchdog } from './watchdog.js';
 
 const HEADERS = {

@@ -1,8 +1,8 @@
 import type { Socket } from 'node:net';
 import type { SecureContext, TLSSocket } from 'node:tls';
+import { type Certificate, Failure } from '../answers/observation.js';
+import type { NetworkSettings } from '../client/settings.js';
 import { certificateOf, connect } from './connect.js';
-import { type Certificate, Failure } from './observation.js';
-import type { NetworkSettings } from './settings.js';
 
 export interface Handshake extends Certificate {
   protocol: string;

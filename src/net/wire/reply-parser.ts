@@ -1,6 +1,6 @@
 // HTTP/1 replies, read as leniently as Chromium reads them. Node's parser refuses much that old servers send, and rightly
 // so for a server or a proxy: never use this one on anything but the reply to a request of our own.
-import { type Answer, Failure } from './observation.js';
+import { type Answer, Failure } from '../answers/observation.js';
 
 export type Head = Pick<Answer, 'status' | 'headers'>;
 

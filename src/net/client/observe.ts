@@ -1,14 +1,14 @@
 // Follows one side of a URL hop by hop, as a browser would.
 
 import type { CookieJar } from 'tough-cookie';
-import { parseHsts } from '../rules/policies.js';
-import { isInsecure, parseUrl, twinOf } from '../rules/urls.js';
-import type { Reading } from './body.js';
+import { parseHsts } from '../../rules/policies.js';
+import { isInsecure, parseUrl, twinOf } from '../../rules/urls.js';
+import { type Answer, type Ending, Failure, type Observation } from '../answers/observation.js';
+import { isRedirect } from '../answers/statuses.js';
+import { refreshOf } from '../answers/text.js';
+import type { Reading } from '../wire/body.js';
 import type { Client } from './client.js';
-import { type Answer, type Ending, Failure, type Observation } from './observation.js';
 import type { NetworkSettings } from './settings.js';
-import { isRedirect } from './statuses.js';
-import { refreshOf } from './text.js';
 
 /** Fetch §4.5 allows twenty. */
 const MAX_HOPS = 20;

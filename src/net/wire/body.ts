@@ -1,9 +1,9 @@
 // Keeps the start of a body and hashes the rest, up to a cap, so that neither a large file nor a zip bomb can hold up a run.
 import { createHash, type Hash } from 'node:crypto';
 import type { Transform } from 'node:stream';
+import { familyOfType, isBinary } from '../answers/families.js';
+import { type Answer, Failure } from '../answers/observation.js';
 import { codingsOf, decoderFor, strictDecoderFor } from './decoders.js';
-import { familyOfType, isBinary } from './families.js';
-import { type Answer, Failure } from './observation.js';
 import type { Head } from './reply-parser.js';
 
 const KEPT_OF_TEXT = 4 << 20;

@@ -5,11 +5,11 @@ import { once } from 'node:events';
 import http from 'node:http';
 import net from 'node:net';
 import tls from 'node:tls';
-import { codeOf, messageOf } from '../errors.js';
-import { unbracketed } from './addresses.js';
-import { type Certificate, Failure, type Fault } from './observation.js';
-import { proxyAuthorization } from './proxies.js';
-import { isSecure, portOf, type Route } from './router.js';
+import { codeOf, messageOf } from '../../errors.js';
+import { type Certificate, Failure, type Fault } from '../answers/observation.js';
+import { unbracketed } from '../routes/addresses.js';
+import { proxyAuthorization } from '../routes/proxies.js';
+import { isSecure, portOf, type Route } from '../routes/router.js';
 
 export interface Dial {
   url: URL;

@@ -1,10 +1,10 @@
 // Decides where a request really goes, and whether it may.
 import { lookup } from 'node:dns/promises';
 import { isIP } from 'node:net';
-import { codeOf, messageOf, UsageError } from '../errors.js';
-import { parseUrl } from '../rules/urls.js';
+import { codeOf, messageOf, UsageError } from '../../errors.js';
+import { parseUrl } from '../../rules/urls.js';
+import { Failure } from '../answers/observation.js';
 import { isPrivateHost, isPublicAddress, unbracketed } from './addresses.js';
-import { Failure } from './observation.js';
 import { isException, type Proxies, readProxies } from './proxies.js';
 
 export type Lookup = (hostname: string) => Promise<string[]>;
