@@ -6,7 +6,7 @@ import { Client } from './net/client/client.js';
 import { secureContextFor } from './net/wire/connect.js';
 import { shakeHands } from './net/wire/handshake.js';
 import { listOf } from './options.js';
-import { adviceFor } from './report/advice.js';
+import { adviceFor } from './report/wording/advice.js';
 import { maskSecrets } from './rules/secrets.js';
 import { parseUrl, twinOf, withoutFragment } from './rules/urls.js';
 import { Prober } from './verify/schedule/probe.js';

@@ -6,7 +6,7 @@ import { HOSTS } from '../demo/hosts.js';
 import { startNetwork } from '../lab/network.js';
 import { bothSides } from '../lab/replies.js';
 import { VERDICT_OF } from '../src/model.js';
-import { HOLDS } from '../src/report/advice.js';
+import { HOLDS } from '../src/report/wording/advice.js';
 import { folderWith, read } from './support/folders.js';
 import { cli, need, needChromium, pathWithCommand, ROOT, run } from './support/programs.js';
 import { html } from './support/sites.js';

@@ -3,7 +3,7 @@ import { constants } from 'node:os';
 import { isatty } from 'node:tty';
 import { setFlagsFromString } from 'node:v8';
 import type { Progress, RunOptions } from '../model.js';
-import { neutralize } from '../report/terminal.js';
+import { neutralize } from '../report/wording/terminal.js';
 import type { OutputFlags } from './output.js';
 
 const STAGES: Record<Progress['stage'], string> = {

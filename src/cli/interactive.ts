@@ -4,10 +4,10 @@ import { UsageError } from '../errors.js';
 import { decode, detectEncoding } from '../files/read/encoding.js';
 import type { Finding } from '../model.js';
 import { type Decide, type Decision, type Question, typedAddress } from '../remedies/decisions.js';
-import { adviceFor } from '../report/advice.js';
-import { outcomeOf } from '../report/outcomes.js';
-import { counted, neutralize } from '../report/terminal.js';
-import { placesOf } from '../report/to-do.js';
+import { adviceFor } from '../report/wording/advice.js';
+import { outcomeOf } from '../report/wording/outcomes.js';
+import { counted, neutralize } from '../report/wording/terminal.js';
+import { placesOf } from '../report/wording/to-do.js';
 import { maskSecrets } from '../rules/secrets.js';
 import { CLEAR_LINE, interrupt } from './attended.js';
 

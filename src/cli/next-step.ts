@@ -1,7 +1,7 @@
 // The one command that a report ends with.
 import { existsSync } from 'node:fs';
 import { type AuditReport, answersOnHttps, isAudit, isMixed, type Report } from '../model.js';
-import { isChanged, needsAttention } from '../report/outcomes.js';
+import { isChanged, needsAttention } from '../report/wording/outcomes.js';
 import { maskSecrets } from '../rules/secrets.js';
 
 /** They say how one run is shown or judged, and do not carry over to the next. */

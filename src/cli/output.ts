@@ -3,10 +3,10 @@
 import { applyBaseline, baselineOf, formatBaseline, readBaseline } from '../ci/baseline.js';
 import { UsageError } from '../errors.js';
 import { isAudit, KINDS, type Kind, type Problem, type Report } from '../model.js';
-import { needsAttention } from '../report/outcomes.js';
-import { counted, neutralize, type Paint, painter } from '../report/terminal.js';
-import { formatText } from '../report/text.js';
-import type { FormatOptions } from '../report/to-do.js';
+import { formatText } from '../report/formats/text.js';
+import { needsAttention } from '../report/wording/outcomes.js';
+import { counted, neutralize, type Paint, painter } from '../report/wording/terminal.js';
+import type { FormatOptions } from '../report/wording/to-do.js';
 import { type FORMATS, MILDEST } from './choices.js';
 import { type NextFlags, nextCommand } from './next-step.js';
 
@@ -93,15 +93,15 @@ type Formatter = (report: Report, options: FormatOptions) => Iterable<string>;
 const FORMATTERS: Record<OutputFlags['format'], (report: Report) => Promise<Formatter>> = {
   async text(report) {
     if (!isAudit(report)) return formatText;
-    const { formatAuditText } = await import('../report/audit-text.js');
+    const { formatAuditText } = await import('../report/formats/audit-text.js');
     return (_, options) => formatAuditText(report, options);
   },
-  json: async () => (await import('../report/json.js')).formatJson,
-  html: async () => (await import('../report/html.js')).formatHtml,
-  sarif: async () => (await import('../report/sarif.js')).formatSarif,
-  github: async () => (await import('../report/github.js')).formatGithub,
-  markdown: async () => (await import('../report/markdown.js')).formatMarkdown,
-  csv: async () => (await import('../report/csv.js')).formatCsv,
+  json: async () => (await import('../report/formats/json.js')).formatJson,
+  html: async () => (await import('../report/formats/html.js')).formatHtml,
+  sarif: async () => (await import('../report/formats/sarif.js')).formatSarif,
+  github: async () => (await import('../report/formats/github.js')).formatGithub,
+  markdown: async () => (await import('../report/formats/markdown.js')).formatMarkdown,
+  csv: async () => (await import('../report/formats/csv.js')).formatCsv,
 };
 
 /** Finds fault with the baseline before any work is done. */

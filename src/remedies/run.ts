@@ -5,7 +5,7 @@ import { ignoredAmong } from '../files/find/git.js';
 import { type Finding, isSettled, type Problem } from '../model.js';
 import { Client } from '../net/client/client.js';
 import { observe } from '../net/client/observe.js';
-import { counted } from '../report/terminal.js';
+import { counted } from '../report/wording/terminal.js';
 import type { Settings } from '../verify/settings.js';
 import { Copier, type CopyOptions, type CopySettings } from './copies.js';
 import type { CopyFolder } from './copy-folder.js';

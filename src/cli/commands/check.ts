@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import type { CheckOptions, CheckReport } from '../../check/run.js';
-import { counted, json, neutralize, type Paint, type Style } from '../../report/terminal.js';
+import { counted, json, neutralize, type Paint, type Style } from '../../report/wording/terminal.js';
 import { attended } from '../attended.js';
 import { addNetworkFlags, addPrintingFlags, atLeast, type NetworkFlags, networkOptions } from '../flags.js';
 import { EXIT, type OutputFlags, print } from '../output.js';

@@ -34,7 +34,7 @@ Examples:
 async function explainUrls(urls: string[], flags: FixFlags): Promise<void> {
   const [{ explain }, { formatExplanations }] = await Promise.all([
     import('../../explain.js'),
-    import('../../report/explanation.js'),
+    import('../../report/formats/explanation.js'),
   ]);
   const report = await attended(flags, (run) => explain(urls, { ...networkOptions(flags), ...run }));
   if (flags.format === 'text') await print(flags, (paint) => formatExplanations(report, paint));

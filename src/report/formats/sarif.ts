@@ -1,11 +1,11 @@
 // SARIF 2.1.0, as code scanning services take it.
 
 import { createHash } from 'node:crypto';
-import { type Finding, isMixed, KINDS, type Kind, type Report, VERSION } from '../model.js';
-import { adviceFor, sentenceFor } from './advice.js';
-import { needsAttention, worstFirst } from './outcomes.js';
-import { grouped, json } from './terminal.js';
-import type { FormatOptions } from './to-do.js';
+import { type Finding, isMixed, KINDS, type Kind, type Report, VERSION } from '../../model.js';
+import { adviceFor, sentenceFor } from '../wording/advice.js';
+import { needsAttention, worstFirst } from '../wording/outcomes.js';
+import { grouped, json } from '../wording/terminal.js';
+import type { FormatOptions } from '../wording/to-do.js';
 
 const RULES = KINDS.filter((kind) => kind !== 'identifier' && kind !== 'local');
 

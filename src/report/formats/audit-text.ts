@@ -1,9 +1,9 @@
-import { type AuditReport, answersOnHttps, type Finding, isMixed } from '../model.js';
-import { NOTES } from './advice.js';
-import { outcomeOf } from './outcomes.js';
-import { counted, neutralize } from './terminal.js';
+import { type AuditReport, answersOnHttps, type Finding, isMixed } from '../../model.js';
+import { NOTES } from '../wording/advice.js';
+import { outcomeOf } from '../wording/outcomes.js';
+import { counted, neutralize } from '../wording/terminal.js';
+import { type FormatOptions, tally } from '../wording/to-do.js';
 import { formatNext, formatTasks, SHORT_LIST } from './text.js';
-import { type FormatOptions, tally } from './to-do.js';
 
 /** The answer to "can I flip the switch?", for a site that is still on http. */
 function readiness(findings: readonly Finding[]): string {

@@ -1,6 +1,6 @@
-import type { ExplainedReport, Explanation, Finding, Hop } from '../model.js';
-import { outcomeOf } from './outcomes.js';
-import { neutralize, type Paint } from './terminal.js';
+import type { ExplainedReport, Explanation, Finding, Hop } from '../../model.js';
+import { outcomeOf } from '../wording/outcomes.js';
+import { neutralize, type Paint } from '../wording/terminal.js';
 
 const describeHop = ({ url, status, error }: Hop): string => `${status ?? '---'} ${url}${error ? `  ${error}` : ''}`;
 

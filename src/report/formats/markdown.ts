@@ -1,9 +1,9 @@
 // For the body of a pull request, which GitHub limits to 65,536 characters.
 
-import { type Finding, isAudit, type Report } from '../model.js';
-import { adviceFor } from './advice.js';
-import { isChanged, needsAttention } from './outcomes.js';
-import { counted, neutralize } from './terminal.js';
+import { type Finding, isAudit, type Report } from '../../model.js';
+import { adviceFor } from '../wording/advice.js';
+import { isChanged, needsAttention } from '../wording/outcomes.js';
+import { counted, neutralize } from '../wording/terminal.js';
 import {
   type FormatOptions,
   needsPerson,
@@ -13,7 +13,7 @@ import {
   type Task,
   tallySettled,
   tasksOf,
-} from './to-do.js';
+} from '../wording/to-do.js';
 
 const MOST_CHARACTERS_A_LIST = 30_000;
 const FOREIGN = ['detail', 'suggestion', 'heldBy', 'obstacle'] as const;

@@ -1,14 +1,22 @@
 // One page that needs nothing else. Its policy lets no script run but its own, and lets nothing load.
 
 import { createHash } from 'node:crypto';
-import { countEach } from '../groups.js';
-import { type AuditReport, type Finding, isAudit, isMixed, isSettled, type Report } from '../model.js';
-import { adviceFor, NOTES } from './advice.js';
+import { countEach } from '../../groups.js';
+import { type AuditReport, type Finding, isAudit, isMixed, isSettled, type Report } from '../../model.js';
+import { adviceFor, NOTES } from '../wording/advice.js';
+import { isChanged } from '../wording/outcomes.js';
+import { counted, grouped, neutralize } from '../wording/terminal.js';
+import {
+  type FormatOptions,
+  needsPerson,
+  placesOf,
+  SECTIONS,
+  type Task,
+  tallySettled,
+  tasksOf,
+} from '../wording/to-do.js';
 import { STYLE } from './html-style.js';
 import { type Row, runTable } from './html-table.js';
-import { isChanged } from './outcomes.js';
-import { counted, grouped, neutralize } from './terminal.js';
-import { type FormatOptions, needsPerson, placesOf, SECTIONS, type Task, tallySettled, tasksOf } from './to-do.js';
 
 const MAX_LISTED = 200;
 

@@ -1,9 +1,17 @@
-import { groupBy } from '../groups.js';
-import { type Finding, isMixed, isSettled, type Report } from '../model.js';
-import { adviceFor } from './advice.js';
-import { isChanged, needsAttention, outcomeOf, worstFirst } from './outcomes.js';
-import { counted, neutralize, type Style } from './terminal.js';
-import { type FormatOptions, placesOf, SECTIONS, type Section, tally, tallySettled, tasksOf } from './to-do.js';
+import { groupBy } from '../../groups.js';
+import { type Finding, isMixed, isSettled, type Report } from '../../model.js';
+import { adviceFor } from '../wording/advice.js';
+import { isChanged, needsAttention, outcomeOf, worstFirst } from '../wording/outcomes.js';
+import { counted, neutralize, type Style } from '../wording/terminal.js';
+import {
+  type FormatOptions,
+  placesOf,
+  SECTIONS,
+  type Section,
+  tally,
+  tallySettled,
+  tasksOf,
+} from '../wording/to-do.js';
 
 export const SHORT_LIST = 10;
 

@@ -1,5 +1,5 @@
-import type { Report } from '../model.js';
-import { json } from './terminal.js';
+import type { Report } from '../../model.js';
+import { json } from '../wording/terminal.js';
 
 /** In pieces, one finding to a line, since a large report does not fit in a string. */
 export function* formatJson({ version, findings, ...rest }: Report): Generator<string> {

@@ -1,7 +1,7 @@
 // A report as a list of things to do: by section, then by host and advice, then by URL.
 
-import { countEach } from '../groups.js';
-import { type Finding, isMixed, isSettled, KINDS } from '../model.js';
+import { countEach } from '../../groups.js';
+import { type Finding, isMixed, isSettled, KINDS } from '../../model.js';
 import { adviceFor } from './advice.js';
 import { isChanged, outcomeOf, pagesOf, placeOf, worstFirst } from './outcomes.js';
 import type { Paint } from './terminal.js';

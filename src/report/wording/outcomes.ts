@@ -1,5 +1,5 @@
 // What became of a finding, in the words and the order that every format uses.
-import { type Finding, isSettled, KINDS } from '../model.js';
+import { type Finding, isSettled, KINDS } from '../../model.js';
 import { counted } from './terminal.js';
 
 export const isChanged = (finding: Finding): boolean => Boolean(finding.rewritten || finding.wouldRewrite);

@@ -1,6 +1,6 @@
-import type { Finding, Report } from '../model.js';
-import { adviceFor } from './advice.js';
-import { neutralize } from './terminal.js';
+import type { Finding, Report } from '../../model.js';
+import { adviceFor } from '../wording/advice.js';
+import { neutralize } from '../wording/terminal.js';
 
 const FIELDS = [
   'file',

@@ -1,8 +1,8 @@
 // Workflow commands, which GitHub Actions shows as annotations.
-import { isMixed, type Report } from '../model.js';
-import { sentenceFor } from './advice.js';
-import { needsAttention, worstFirst } from './outcomes.js';
-import { neutralize } from './terminal.js';
+import { isMixed, type Report } from '../../model.js';
+import { sentenceFor } from '../wording/advice.js';
+import { needsAttention, worstFirst } from '../wording/outcomes.js';
+import { neutralize } from '../wording/terminal.js';
 
 const data = (text: string): string => neutralize(text).replaceAll('%', '%25');
 const property = (text: string): string => data(text).replaceAll(':', '%3A').replaceAll(',', '%2C');
