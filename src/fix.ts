@@ -1,9 +1,9 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { undoFileOf } from './database/patch/files.js';
 import { UsageError } from './errors.js';
 import { slashed } from './files/find/paths.js';
 import { Pace } from './files/pace.js';
-import { undoFileOf } from './files/patch-files.js';
 import type { FileScan } from './files/read/scan-file.js';
 import { removeIfAbandoned } from './files/write/replace.js';
 import { type RewriteOptions, rewriteFile } from './files/write/rewrite-file.js';

@@ -1,5 +1,6 @@
 // Which reader a file gets.
 
+import { SqlReader } from '../database/dump/reader.js';
 import { LANGUAGES, type Language } from './code/languages.js';
 import { readJson, readScript } from './code/script.js';
 import { readCode } from './code/source.js';
@@ -10,7 +11,6 @@ import { looksSerialized } from './core/value.js';
 import { readCatalogue } from './data/catalogue.js';
 import { readPlaylist } from './data/playlist.js';
 import { readSerialized } from './data/serialized.js';
-import { SqlReader } from './data/sql.js';
 import { readTable } from './data/table.js';
 import { readYaml } from './data/yaml.js';
 import { readFrontMatter } from './documents/front-matter.js';

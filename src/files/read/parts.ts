@@ -1,9 +1,9 @@
 // Reads a file as one part, or a large SQL dump as many, and finds the sites in each.
 
 import { isAscii } from 'node:buffer';
+import { type DumpFacts, SqlReader } from '../../database/dump/reader.js';
 import { Directives } from '../../extract/core/directives.js';
 import type { Reader, ReadOptions, Site } from '../../extract/core/passage.js';
-import { type DumpFacts, SqlReader } from '../../extract/data/sql.js';
 import { hasKnownSyntax, isDump, readerFor } from '../../extract/file-types.js';
 import { extract, NAMESPACE_REACH, namespaceAt } from '../../extract/sites.js';
 import type { FileEntry } from '../find/paths.js';

@@ -1,11 +1,11 @@
 import { closeSync, openSync } from 'node:fs';
+import type { DumpFacts } from '../../database/dump/reader.js';
 import { findDependents } from '../../depend/in-text.js';
 import { isBoilerplate, markOf } from '../../depend/marks.js';
 import type { Reading } from '../../depend/project-file.js';
 import { codeOf, messageOf } from '../../errors.js';
 import { type Site, TooDeepError } from '../../extract/core/passage.js';
 import { PositionCounter } from '../../extract/core/positions.js';
-import type { DumpFacts } from '../../extract/data/sql.js';
 import type { Finding, Problem } from '../../model.js';
 import { loadOf } from '../../rules/loads.js';
 import { maskSecrets } from '../../rules/secrets.js';

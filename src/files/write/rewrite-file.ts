@@ -1,6 +1,7 @@
 // Reads a scanned file again and upgrades the chosen findings. Keeping every edit since the scan would cost far more memory.
 
 import { closeSync, fstatSync, openSync } from 'node:fs';
+import { PatchFiles } from '../../database/patch/files.js';
 import { codeOf, messageOf } from '../../errors.js';
 import type { Site } from '../../extract/core/passage.js';
 import { PositionCounter } from '../../extract/core/positions.js';
@@ -9,7 +10,6 @@ import { PatchBuilder } from '../../rewrite/patch.js';
 import { planEdits } from '../../rewrite/plan.js';
 import type { FileEntry } from '../find/paths.js';
 import { nameFrom } from '../find/paths.js';
-import { PatchFiles } from '../patch-files.js';
 import { createFingerprint, isPinned } from '../read/hashes.js';
 import { type PartOptions, readParts } from '../read/parts.js';
 import type { FileScan } from '../read/scan-file.js';

@@ -1,9 +1,10 @@
 // One row of a dump. What a cell is for can depend on the cells beside it.
+
+import { HEX_DIGITS } from '../../extract/core/escapes.js';
+import { decodeIn, type Escapes, type Passage, type Range, type Value } from '../../extract/core/passage.js';
+import { isKeyedIdentity, looksSerialized, readValue, useOfName } from '../../extract/core/value.js';
 import { mapsRedirects } from '../../rules/names.js';
-import { HEX_DIGITS } from '../core/escapes.js';
-import { decodeIn, type Escapes, type Passage, type Range, type Value } from '../core/passage.js';
-import { isKeyedIdentity, looksSerialized, readValue, useOfName } from '../core/value.js';
-import type { Column } from './sql-statements.js';
+import type { Column } from './statements.js';
 
 export interface Cell extends Column, Range, Pick<Value, 'form'> {
   /** For a string. */

@@ -1,12 +1,12 @@
 // SQL dumps of MySQL, MariaDB, PostgreSQL and SQLite. A dump can be far larger than memory, so it is read in pieces.
 
-import { readComment } from '../core/comments.js';
-import { COPY_TEXT, DOUBLED_APOSTROPHES, findClosingQuote, mysqlEscapes } from '../core/escapes.js';
-import type { Escapes, Passage, Range } from '../core/passage.js';
-import { readProse } from '../core/prose.js';
-import { looksSerialized } from '../core/value.js';
-import { type Cell, readRow, type Setting, siteSettingIn } from './sql-rows.js';
-import { type Column, SqlStatements } from './sql-statements.js';
+import { readComment } from '../../extract/core/comments.js';
+import { COPY_TEXT, DOUBLED_APOSTROPHES, findClosingQuote, mysqlEscapes } from '../../extract/core/escapes.js';
+import type { Escapes, Passage, Range } from '../../extract/core/passage.js';
+import { readProse } from '../../extract/core/prose.js';
+import { looksSerialized } from '../../extract/core/value.js';
+import { type Cell, readRow, type Setting, siteSettingIn } from './rows.js';
+import { type Column, SqlStatements } from './statements.js';
 
 const TOKEN = /(--(?=\s|$)|#)|(\/\*(?!M?!))|(['"`])|(\$\w*\$)|[\w$]+|[<>!]=|<>|\S/g;
 const STANDARD_STRINGS =

@@ -1,14 +1,14 @@
 // Writes a SQL patch and its undo file, each whole or not at all.
 import { closeSync, existsSync, fsyncSync, mkdirSync, openSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import type { CellPlace, Edit, Range, Site } from '../extract/core/passage.js';
-import type { DumpFacts } from '../extract/data/sql.js';
-import { applyEdits } from '../rewrite/plan.js';
-import { type Digests, keyOf, statementsFor } from '../rewrite/sql-patch.js';
-import { byteLocator, isSingleByte } from './read/encoding.js';
-import { crypto } from './read/hashes.js';
-import type { Part } from './read/parts.js';
-import { HeldError, renameOver } from './write/replace.js';
+import type { CellPlace, Edit, Range, Site } from '../../extract/core/passage.js';
+import { byteLocator, isSingleByte } from '../../files/read/encoding.js';
+import { crypto } from '../../files/read/hashes.js';
+import type { Part } from '../../files/read/parts.js';
+import { HeldError, renameOver } from '../../files/write/replace.js';
+import { applyEdits } from '../../rewrite/plan.js';
+import type { DumpFacts } from '../dump/reader.js';
+import { type Digests, keyOf, statementsFor } from './statements.js';
 
 const DIGESTS: Digests = {
   hex: (bytes) => Buffer.from(bytes, 'latin1').toString('hex'),

@@ -1,5 +1,5 @@
 import { describe } from 'vitest';
-import { itReads } from '../../support/marked.js';
+import { itReads } from '../support/marked.js';
 
 describe('SQL dumps', () => {
   itReads([

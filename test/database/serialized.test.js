@@ -1,10 +1,10 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { folderWith, read } from '../../support/folders.js';
-import { fixAll } from '../../support/marked.js';
-import { need } from '../../support/programs.js';
-import { hasMariaDb, startMariaDb, succeed } from '../../support/servers.js';
+import { folderWith, read } from '../support/folders.js';
+import { fixAll } from '../support/marked.js';
+import { need } from '../support/programs.js';
+import { hasMariaDb, startMariaDb, succeed } from '../support/servers.js';
 
 const php = need('php', 'php-cli');
 

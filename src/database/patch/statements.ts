@@ -1,7 +1,7 @@
 // UPDATE statements for MySQL and MariaDB. Every value is a hex literal, so it is data in any SQL mode and any client.
-import { type CellPlace, decodeIn, type Range, type Value } from '../extract/core/passage.js';
-import type { DumpFacts } from '../extract/data/sql.js';
-import { lookUp } from '../rules/elements.js';
+import { type CellPlace, decodeIn, type Range, type Value } from '../../extract/core/passage.js';
+import { lookUp } from '../../rules/elements.js';
+import type { DumpFacts } from '../dump/reader.js';
 
 /** For a dump that names its columns and does not define its tables. */
 const WORDPRESS_KEYS: readonly (readonly [table: RegExp, column: string])[] = [
