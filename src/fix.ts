@@ -5,13 +5,13 @@ import { UsageError } from './errors.js';
 import { slashed } from './files/find/paths.js';
 import { Pace } from './files/pace.js';
 import type { FileScan } from './files/read/scan-file.js';
-import { removeIfAbandoned } from './files/write/replace.js';
 import { type RewriteOptions, rewriteFile } from './files/write/rewrite-file.js';
 import type { Report } from './model.js';
 import { settleCopies } from './remedies/copies.js';
 import { isMended } from './remedies/decisions.js';
 import { type RemedyOptions, remedy } from './remedies/run.js';
 import { reportOf, type ScanOptions, type Survey, survey } from './scan.js';
+import { removeIfAbandoned } from './storage/whole-file.js';
 import { settle, type VerifyOptions } from './verify/settings.js';
 import { giveVerdicts } from './verify/verdicts.js';
 

@@ -1,12 +1,11 @@
 // Counts of what was reported, in one JSON file that is replaced whole.
 
 import { existsSync, realpathSync } from 'node:fs';
-import { open } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { renameOver } from '../files/write/replace.js';
 import { type Finding, KINDS } from '../model.js';
 import { parseUrl } from '../rules/urls.js';
 import { readVersioned } from '../storage/versioned.js';
+import { PRIVATE, writeWhole } from '../storage/whole-file.js';
 import type { Reported } from './reports.js';
 
 const VERSION = 1;
@@ -95,20 +94,11 @@ export class Store {
     return this.nextWrite;
   }
 
-  private async write(): Promise<void> {
+  private write(): void {
     this.nextWrite = undefined;
     const started = performance.now();
     const contents: Contents = { version: VERSION, dropped: this.dropped, entries: [...this.entries.values()] };
-    const text = JSON.stringify(contents);
-    const temporary = `${this.path}.tmp`;
-    const file = await open(temporary, 'w', 0o600);
-    try {
-      await file.writeFile(text);
-      await file.sync();
-    } finally {
-      await file.close();
-    }
-    renameOver(temporary, this.path);
+    writeWhole(this.path, [JSON.stringify(contents)], PRIVATE);
     // However large the store and however many the reports, writing takes at most a fifth of the time.
     this.pause = Math.max(LEAST_PAUSE_MS, 4 * (performance.now() - started));
   }

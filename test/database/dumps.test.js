@@ -110,6 +110,12 @@ describe('a SQL patch', () => {
     180_000,
   );
 
+  it('clears away what a killed run left beside it', async () => {
+    const cwd = folderWith({ 'a.sql': row('http'), 'out/.try-https-999999999-0123456789abcdef.tmp': 'half' });
+    await cli(['a.sql', '--sql-patch', 'out/up.sql', ...ASSUMED], cwd);
+    expect(Object.keys(contentsOf(cwd)).sort()).toEqual(['a.sql', 'out/up.sql', 'out/up.undo.sql']);
+  });
+
   it('takes a key that is added after the rows, and keeps an earlier undo file', async () => {
     const dump = (id) =>
       `CREATE TABLE t (n int, c text); INSERT INTO t VALUES (${id},'http://a.test/'); ALTER TABLE \`t\` ADD PRIMARY KEY (\`n\`), ADD KEY k (c(9));`;

@@ -1,12 +1,12 @@
 // Writes a SQL patch and its undo file, each whole or not at all.
-import { closeSync, existsSync, fsyncSync, mkdirSync, openSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { existsSync, readFileSync } from 'node:fs';
 import type { CellPlace, Edit, Range, Site } from '../../extract/core/passage.js';
 import { byteLocator, isSingleByte } from '../../files/read/encoding.js';
 import { crypto } from '../../files/read/hashes.js';
 import type { Part } from '../../files/read/parts.js';
-import { HeldError, renameOver } from '../../files/write/replace.js';
+import { HeldError } from '../../files/write/replace.js';
 import { applyEdits } from '../../rewrite/plan.js';
+import { PRIVATE, renameOver, WholeFile } from '../../storage/whole-file.js';
 import type { DumpFacts } from '../dump/reader.js';
 import { type Digests, keyOf, statementsFor } from './statements.js';
 
@@ -26,13 +26,18 @@ function setAside(path: string, successor: string): void {
 }
 
 export class PatchFiles {
-  private readonly files: { path: string; temporary: string; descriptor?: number }[];
+  private readonly patch: WholeFile;
+  private readonly undo: WholeFile;
 
   constructor(
     path: string,
     private readonly facts: DumpFacts,
   ) {
-    this.files = [path, undoFileOf(path)].map((one) => ({ path: one, temporary: `${one}.${process.pid}.tmp` }));
+    // They hold what the database holds.
+    [this.patch, this.undo] = [new WholeFile(path, PRIVATE), new WholeFile(undoFileOf(path), PRIVATE)];
+    const head = (what: string): string =>
+      `-- ${what}, in each cell that nobody has changed since. Written by try-https.\nSET NAMES utf8mb4;\nSTART TRANSACTION;\n`;
+    this.write([head('Upgrades URLs'), head('Takes a patch back')]);
   }
 
   canFind({ cell }: Site, text: string): boolean {
@@ -66,37 +71,19 @@ export class PatchFiles {
 
   commit(): void {
     this.write(['COMMIT;\n', 'COMMIT;\n']);
-    for (const file of this.files) {
-      fsyncSync(file.descriptor as number);
-      closeSync(file.descriptor as number);
-      file.descriptor = undefined;
-    }
     // The way back comes first.
-    for (const [index, { path, temporary }] of this.files.toReversed().entries()) {
-      if (index === 0) setAside(path, temporary);
-      renameOver(temporary, path);
-    }
+    this.undo.commit(() => setAside(this.undo.path, this.undo.temporary));
+    this.patch.commit();
   }
 
   /** Safe to call after `commit`. */
   discard(): void {
-    for (const { descriptor, temporary } of this.files) {
-      if (descriptor !== undefined) closeSync(descriptor);
-      rmSync(temporary, { force: true });
-    }
+    this.patch.discard();
+    this.undo.discard();
   }
 
-  private write(texts: readonly string[]): void {
-    for (const [index, file] of this.files.entries()) {
-      if (file.descriptor === undefined) {
-        mkdirSync(dirname(file.path), { recursive: true });
-        // It holds what the database holds.
-        file.descriptor = openSync(file.temporary, 'w', 0o600);
-        const what = index === 0 ? 'Upgrades URLs' : 'Takes a patch back';
-        const note = `-- ${what}, in each cell that nobody has changed since. Written by try-https.\n`;
-        writeFileSync(file.descriptor, `${note}SET NAMES utf8mb4;\nSTART TRANSACTION;\n`);
-      }
-      writeFileSync(file.descriptor, texts[index] ?? '');
-    }
+  private write([forward, back]: readonly [string, string]): void {
+    this.patch.write(forward);
+    this.undo.write(back);
   }
 }

@@ -7,7 +7,7 @@ import picomatch from 'picomatch';
 import { codeOf, messageOf, UsageError } from '../../errors.js';
 import { LOCK_FILE } from '../../extract/file-types.js';
 import type { Problem } from '../../model.js';
-import { TEMPORARY_FILE } from '../write/replace.js';
+import { TEMPORARY_FILE } from '../../storage/whole-file.js';
 import { type FileEntry, nameFrom, pathMatcher, slashed, withSlash } from './paths.js';
 
 export interface Selection {
