@@ -7,7 +7,9 @@ import { maskSecrets } from '../../rules/secrets.js';
 import { type Answer, Failure, type Fault } from '../answers/observation.js';
 import { isPassingStatus } from '../answers/statuses.js';
 import type { Reading } from '../wire/body.js';
-import { type Request, StaleConnection, Transport } from '../wire/transport.js';
+import { StaleConnection } from '../wire/exchange.js';
+import type { Request } from '../wire/request.js';
+import { Transport } from '../wire/transport.js';
 import type { NetworkSettings } from './settings.js';
 
 const FIRST_BACKOFF_MS = 250;
