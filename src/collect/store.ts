@@ -94,11 +94,11 @@ export class Store {
     return this.nextWrite;
   }
 
-  private write(): void {
+  private async write(): Promise<void> {
     this.nextWrite = undefined;
     const started = performance.now();
     const contents: Contents = { version: VERSION, dropped: this.dropped, entries: [...this.entries.values()] };
-    writeWhole(this.path, [JSON.stringify(contents)], PRIVATE);
+    await writeWhole(this.path, [JSON.stringify(contents)], PRIVATE);
     // However large the store and however many the reports, writing takes at most a fifth of the time.
     this.pause = Math.max(LEAST_PAUSE_MS, 4 * (performance.now() - started));
   }

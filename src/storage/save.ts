@@ -9,7 +9,7 @@ export async function save(path: string, pieces: Iterable<string | Uint8Array>):
     const stats = statSync(path, { throwIfNoEntry: false });
     // A device or a pipe cannot be replaced.
     if (stats && !stats.isFile()) await pipeline(pieces, createWriteStream(path));
-    else writeWhole(stats ? realpathSync(path) : path, pieces, { mode: stats?.mode });
+    else await writeWhole(stats ? realpathSync(path) : path, pieces, { mode: stats?.mode });
   } catch (error) {
     throw new Error(`${path} cannot be written (${messageOf(error)})`, { cause: error });
   }

@@ -1,9 +1,11 @@
 // The one way to write a file: beside its place first, and then into it in one step. It is wholly old or wholly new.
+
 import {
   closeSync,
   fchmodSync,
   fchownSync,
   fstatSync,
+  fsync,
   fsyncSync,
   mkdirSync,
   openSync,
@@ -14,6 +16,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { promisify } from 'node:util';
 import { codeOf } from '../errors.js';
 
 /** Holds the writer's process id. */
@@ -89,6 +92,11 @@ export class WholeFile {
     if (this.size >= WRITE_SIZE) this.drain();
   }
 
+  /** Waits for the disk off this thread, so that `commit` need not. For code that runs in a server. */
+  flush(): Promise<void> {
+    return promisify(fsync)(this.drain());
+  }
+
   /** `beforeRenaming` runs once the content is on disk, and may throw to call it off. */
   commit(beforeRenaming?: () => void): void {
     const descriptor = this.drain();
@@ -128,10 +136,11 @@ export class WholeFile {
   }
 }
 
-export function writeWhole(path: string, pieces: Iterable<string | Uint8Array>, rights?: Rights): void {
+export async function writeWhole(path: string, pieces: Iterable<string | Uint8Array>, rights?: Rights): Promise<void> {
   const file = new WholeFile(path, rights);
   try {
     for (const piece of pieces) file.write(piece);
+    await file.flush();
     file.commit();
   } finally {
     file.discard();
