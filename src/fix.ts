@@ -6,10 +6,10 @@ import { slashed } from './files/find/paths.js';
 import { Pace } from './files/pace.js';
 import type { FileScan } from './files/read/scan-file.js';
 import { type RewriteOptions, rewriteFile } from './files/write/rewrite-file.js';
-import type { Report } from './model.js';
+import type { Finding, Report } from './model.js';
 import { settleCopies } from './remedies/copies.js';
 import { isMended } from './remedies/decisions.js';
-import { type RemedyOptions, remedy } from './remedies/run.js';
+import { type Found, type RemedyOptions, remedy } from './remedies/run.js';
 import { reportOf, type ScanOptions, type Survey, survey } from './scan.js';
 import { removeIfAbandoned } from './storage/whole-file.js';
 import { settle, type VerifyOptions } from './verify/settings.js';
@@ -48,6 +48,12 @@ function checkPatchable({ files, scans }: Survey, patch: string): void {
     throw new UsageError(`--sql-patch would overwrite ${first.name}; name another file`);
 }
 
+function foundIn({ findings, scans }: Survey): Found {
+  const listed = (list: 'frames' | 'inBlocks'): Set<Finding> =>
+    new Set(scans.flatMap((scan) => scan[list].map((index) => scan.findings[index] as Finding)));
+  return { findings, frames: listed('frames'), inBlocks: listed('inBlocks') };
+}
+
 /** Finds insecure URLs in files, proves their https twins, and rewrites those that are proved. */
 export async function fix(paths: string | readonly string[], options: FixOptions = {}): Promise<Report> {
   const settings = settle(options);
@@ -62,7 +68,7 @@ export async function fix(paths: string | readonly string[], options: FixOptions
     problem.message += ', so nothing was changed. Without --site, the URLs of other hosts can be upgraded now';
   if (unready.length > 0) return reportOf(surveyed);
   if (options.followMoves || copies || options.decide)
-    problems.push(...(await remedy(findings, options, copies, settings)));
+    problems.push(...(await remedy(foundIn(surveyed), options, copies, settings)));
 
   const rewriteOptions: RewriteOptions = {
     cwd: realpathSync(options.cwd ?? process.cwd()),

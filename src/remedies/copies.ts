@@ -136,9 +136,9 @@ export class Copier {
       throw error;
     }
     const edits: Edit[] = [];
-    for (const { url, use, kind, context, start, end, addressEnd = end } of sites) {
+    for (const { url, use, slot, kind, start, end, addressEnd = end } of sites) {
       if (addressEnd === start || !isResolved(use) || kind === 'identifier') continue;
-      const load = loadOf(use, context);
+      const load = loadOf({ use, slot });
       // No browser of today loads an SVG font or a behaviour.
       const copied =
         load && !(load === 'font' && /\.svg(?:[?#]|$)/.test(url))

@@ -66,15 +66,14 @@ export class Mover {
 
   constructor(private readonly look: Look) {}
 
-  async move({ url, kind, loads, context }: Finding): Promise<Outcome> {
+  async move({ url, kind, loads }: Finding, isFrame: boolean): Promise<Outcome> {
     const href = withoutFragment(url);
     if (!this.moves.has(href)) this.moves.set(href, findMove(href, this.look));
     const { address, obstacle, family } = await (this.moves.get(href) as Promise<Move>);
     if (address === undefined) return { obstacle };
     if (loads && family === 'page') return { obstacle: `it leads to a page, and no ${loads}` };
     // Whoever buys an expired domain can redirect it.
-    const needsTrust =
-      kind === 'form' || (kind === 'blocked' && !/^(?:image|font)$/.test(loads ?? '') && !/frame\[/.test(context));
+    const needsTrust = kind === 'form' || (kind === 'blocked' && loads !== 'image' && loads !== 'font' && !isFrame);
     return needsTrust && !isSameSite(url, address)
       ? { obstacle: 'it runs code or takes data, and has moved to another domain' }
       : { address };

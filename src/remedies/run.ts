@@ -23,16 +23,23 @@ export interface RemedyOptions extends CopyOptions {
   onPatch?: (bytes: Uint8Array) => void;
 }
 
+/** The findings, with what their readers knew that a report does not show. */
+export interface Found {
+  findings: readonly Finding[];
+  frames: ReadonlySet<Finding>;
+  /** In the settings of a WordPress block. */
+  inBlocks: ReadonlySet<Finding>;
+}
+
 const URLS_AT_ONCE = 16;
 
 /** The settings of a WordPress block must name the same picture as its markup. */
-function keepBlocksInStep(findings: readonly Finding[]): void {
+function keepBlocksInStep({ findings, inBlocks }: Found): void {
   const keyOf = ({ file, table, row, url }: Finding): string => `${file} ${table} ${row} ${url}`;
   const copied = new Map(findings.flatMap((one) => (one.remedy === 'copy' ? [[keyOf(one), one.replacement]] : [])));
-  for (const finding of copied.size > 0 ? findings : []) {
+  for (const finding of inBlocks) {
     const address = copied.get(keyOf(finding));
-    if (address && !finding.held && !isSettled(finding) && /(?:^| )block > /.test(finding.context))
-      apply(finding, 'copy', { address });
+    if (address && !finding.held && !isSettled(finding)) apply(finding, 'copy', { address });
   }
 }
 
@@ -55,17 +62,18 @@ async function deliver(folder: CopyFolder, { dryRun, onPatch, copyTo, cwd = '.' 
 }
 
 export async function remedy(
-  findings: readonly Finding[],
+  found: Found,
   options: RemedyOptions,
   copies: CopySettings | undefined,
   settings: Settings,
 ): Promise<Problem[]> {
+  const { findings, frames } = found;
   const client = new Client(settings);
   const look: Look = (url, more) => observe(url, client, settings, more);
   const [mover, copier] = [new Mover(look), copies && new Copier(copies, look)];
   const offline = { obstacle: 'no request may be made' };
   const means: Means = {
-    move: async (finding) => (settings.offline ? offline : mover.move(finding)),
+    move: async (finding) => (settings.offline ? offline : mover.move(finding, frames.has(finding))),
     copy:
       copier &&
       (async ({ url, loads }) =>
@@ -89,7 +97,7 @@ export async function remedy(
   try {
     await untilAborted(Promise.all(open.map((finding) => limiter.run('', () => mend(finding)))), settings.signal);
     if (options.decide) await untilAborted(askAbout(findings, options.decide, means), settings.signal);
-    keepBlocksInStep(findings);
+    keepBlocksInStep(found);
     return copies ? await deliver(copies.folder, options) : [];
   } finally {
     client.close();

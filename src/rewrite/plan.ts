@@ -30,7 +30,7 @@ function editsOf(site: Site, address: string | undefined): Edit[] {
 }
 
 function holdOfReplacement(site: Site, address: string, needsWholeUrl: boolean): Hold | undefined {
-  if (site.base || site.context.endsWith('base[href]') || (needsWholeUrl && address.startsWith('/'))) return 'base';
+  if (site.base || site.slot === 'base' || (needsWholeUrl && address.startsWith('/'))) return 'base';
   const [edit] = editsOf(site, address) as [Edit];
   const { hold, room = Number.NEGATIVE_INFINITY } = site.limit ?? {};
   return edit.text.length - (edit.end - edit.start) > room ? hold : undefined;

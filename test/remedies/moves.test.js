@@ -33,6 +33,12 @@ async function follow(page, reply, options = { followMoves: true }) {
 
 it.each([
   ['keeps the fragment', LINK, 'https://new.test/guide', '<a href="https://new.test/guide#top">'],
+  [
+    'takes a frame to another domain',
+    '<iframe src="http://www.old.test/x/page"></iframe>',
+    'https://new.test/guide',
+    '<iframe src="https://new.test/guide"></iframe>',
+  ],
   ['escapes the query', LINK, 'https://new.test/guide?a=1&b=2', '<a href="https://new.test/guide?a=1&amp;b=2#top">'],
   [
     'takes a script within its domain',
@@ -59,6 +65,7 @@ it.each([
     routes({ '/x/page': send('', { status: 302, location: 'https://new.test/guide' }) }),
   ],
   ['a script on another domain', SCRIPT, 'https://new.test/a.js'],
+  ['a script inside a frame', `<iframe srcdoc='${SCRIPT}'></iframe>`, 'https://new.test/a.js'],
   ['a page in place of an image', '<img src="http://www.old.test/x/page">', 'https://new.test/guide'],
 ])('no move goes to %s', async (_, page, target) => {
   expect((await follow(page, target)).text).toBe(page);

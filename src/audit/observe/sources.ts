@@ -21,12 +21,12 @@ export function sitesIn(text: string, reader: Reader, protocolRelative = false):
 }
 
 export function writtenIn(text: string, reader: Reader, source: string): Written[] {
-  return sitesIn(text, reader, true).map(({ url, kind, use, context, start, placeholder }) => ({
+  return sitesIn(text, reader, true).map(({ url, kind, use, slot, context, start, placeholder }) => ({
     url: placeholder ? url.replace(/[{$%].*/s, '') : withoutFragment(url),
     kind,
     source,
     schemeless: /^[\\/]/.test(text.charAt(start)),
-    isLoaded: kind !== 'text' && kind !== 'identifier' && !/(?:^| )a(?:rea)?\[href\]$|^meta\[/.test(context),
+    isLoaded: kind !== 'text' && kind !== 'identifier' && slot !== 'reference',
     isPrefix: placeholder || use === 'variable' || (use === 'literal' && context !== 'code'),
   }));
 }

@@ -3,6 +3,7 @@
 
 import { type Call, takesName, translates, useOfArgument } from '../../rules/calls.js';
 import { roleOfAttribute, useOfRole } from '../../rules/elements.js';
+import { slotOfCall } from '../../rules/loads.js';
 import { feedsPlayer, holdsOnlyNames, isMediaFile, listsLinks, meaningOfName } from '../../rules/names.js';
 import type { Use } from '../../rules/uses.js';
 import type { Target } from '../core/embedding.js';
@@ -97,7 +98,7 @@ function loadOf({ before, frames, elementOf }: Surroundings, value: string): Tar
     return undefined;
   }
   const use = useOfArgument(call);
-  return use && { use, context: `${call.callee}()` };
+  return use && { use, slot: slotOfCall(call.callee), context: `${call.callee}()` };
 }
 
 /** The name of the value, or that of the list it is an item of. */

@@ -118,7 +118,7 @@ export class TokenWalker {
 
   private read({ value, previous, target, isLink, after }: WaitingString): void {
     const { insight, joiners = ['+'], valueUse } = this.options;
-    const string = isContinued(after, joiners) ? value.openEnded() : value;
+    const string = (isContinued(after, joiners) ? value.openEnded() : value).filling(target.slot);
     const { context } = target;
     if (isNameFromAfter(previous, after)) {
       readProse(string, 'identifier', after[0] === ':' || after[0] === '=>' ? 'key' : 'comparison');

@@ -1,8 +1,10 @@
 // What one reader may ask of another. It goes through `passage.readAs`, so that no two of them import each other.
+import type { Slot } from '../../rules/loads.js';
 import type { Use } from '../../rules/uses.js';
 
 export interface Target {
   use: Use;
+  slot?: Slot;
   context: string;
 }
 

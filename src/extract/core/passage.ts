@@ -1,4 +1,5 @@
 import type { Dependence, Hold, Kind } from '../../model.js';
+import type { Slot } from '../../rules/loads.js';
 import type { Setting, Use } from '../../rules/uses.js';
 import type { Readers } from './embedding.js';
 import { countBelow, findHits } from './hits.js';
@@ -76,6 +77,10 @@ export interface Site extends Range {
   url: string;
   kind: Kind;
   use: Use;
+  slot?: Slot;
+  /** It is in the settings of a WordPress block. */
+  inBlock?: boolean;
+  /** For people. */
   context: string;
   placeholder: boolean;
   /** What upgrades it. Empty when it takes its scheme from `base`. */
@@ -113,6 +118,9 @@ export interface Scope extends ReadOptions {
   path: string;
   depth: number;
   setting?: Setting;
+  /** What the text as a whole is given to. Embedded syntax starts with none. */
+  slot?: Slot;
+  inBlock?: boolean;
   /** In stored content, such as a table cell, a value of unknown use is text and not a literal. */
   content?: boolean;
   base?: Site;
@@ -182,6 +190,8 @@ export class Passage {
       path: '',
       depth: 0,
       setting: undefined,
+      slot: undefined,
+      inBlock: false,
       content: false,
       base: undefined,
       lengthField: undefined,
@@ -243,6 +253,11 @@ export class Passage {
     return passage;
   }
 
+  /** Says what the text is given to. */
+  filling(slot: Slot | undefined): Passage {
+    return slot === this.scope.slot ? this : this.with({ slot });
+  }
+
   /** Hands the text to the reader of another syntax. */
   readAs<Syntax extends keyof Readers<Passage>>(syntax: Syntax, ...options: OptionsOf<Syntax>): ResultOf<Syntax> {
     const read = this.scope.readers[syntax] as unknown as (
@@ -260,6 +275,7 @@ export class Passage {
     return this.with({
       path: context ? `${this.scope.path}${context} > ` : this.scope.path,
       depth: this.scope.depth + 1,
+      slot: undefined,
     });
   }
 

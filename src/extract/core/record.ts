@@ -77,6 +77,8 @@ export function recordUrl(passage: Passage, from: number, to: number, asked: Use
     url: href,
     kind: classify(href, hostname, use),
     use,
+    slot: scope.slot,
+    inBlock: scope.inBlock,
     context: scope.path + context,
     start: passage.locate(start),
     end: passage.locate(end),

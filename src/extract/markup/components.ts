@@ -1,6 +1,8 @@
 // Svelte, Astro and MDX, in which single braces hold JavaScript.
+
 import jsTokens from 'js-tokens';
 import { roleOfAttribute, useOfRole } from '../../rules/elements.js';
+import { slotOfAttribute } from '../../rules/loads.js';
 import type { Target } from '../core/embedding.js';
 import { HOLE, type Passage, type Range } from '../core/passage.js';
 import { readHtml } from './html.js';
@@ -23,7 +25,7 @@ function targetBefore(text: string, open: number): Target | undefined {
     /<([\w.-]+)\s(?:[^<>]*\s)?([\w:-]+)=["']?$/.exec(text.slice(Math.max(0, open - 300), open)) ?? [];
   if (!name || !attribute) return undefined;
   const use = useOfRole(roleOfAttribute({ name, attribute: () => undefined }, attribute.toLowerCase()));
-  return use && { use, context: `${name}[${attribute}]` };
+  return use && { use, slot: slotOfAttribute(name, attribute), context: `${name}[${attribute}]` };
 }
 
 /** Reads each `{expression}` outside scripts, styles and comments, and masks it. */

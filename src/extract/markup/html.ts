@@ -1,4 +1,5 @@
 import { type Element, roleOfAttribute, scriptType, useOfRole } from '../../rules/elements.js';
+import { slotOfAttribute } from '../../rules/loads.js';
 import { upgradesRequests } from '../../rules/policies.js';
 import { readAttribute } from '../core/attributes.js';
 import { readComment } from '../core/comments.js';
@@ -104,7 +105,7 @@ class HtmlReader implements TagVisitor {
     if (!this.passage.hasHit(start, end)) return;
     const comment = this.passage.slice(start, end);
     const block = BLOCK_SETTINGS.exec(comment.text);
-    if (block) readValue(comment.slice(block[0].length).with({ content: true }), 'text', 'block');
+    if (block) readValue(comment.slice(block[0].length).with({ content: true, inBlock: true }), 'text', 'block');
     // A bogus comment: a declaration or an instruction meant for another parser.
     else if (!this.passage.text.endsWith('--', start))
       readSample(this.passage.slice(Math.max(0, start - 2), end), 'declaration');
@@ -135,7 +136,7 @@ class HtmlReader implements TagVisitor {
   }
 
   private noteBase(value: Passage): void {
-    const base = recordWhole(value, 'hyperlink', 'base[href]');
+    const base = recordWhole(value.filling('base'), 'hyperlink', 'base[href]');
     if (base && !base.placeholder) this.passage = this.passage.with({ base });
   }
 
@@ -145,13 +146,15 @@ class HtmlReader implements TagVisitor {
     if (binding) {
       const bound = binding[1] ?? binding[2];
       const use = bound ? useOfRole(roleOfAttribute(element, bound)) : undefined;
-      (use ? value : value.inside(context)).readAs('script', { target: use && { use, context } });
+      const slot = slotOfAttribute(element.name, bound ?? '');
+      (use ? value : value.inside(context)).readAs('script', { target: use && { use, slot, context } });
       return;
     }
     const role = roleOfAttribute(element, name);
     // Another address, or a copy with other references in it, may not have the same hash.
     const hashed = element.attribute('integrity') ? value.with({ limit: { hold: 'integrity' } }) : value;
-    readAttribute(role === 'script' || role === 'css' ? this.pinned(value) : hashed, role, context);
+    const guarded = role === 'script' || role === 'css' ? this.pinned(value) : hashed;
+    readAttribute(guarded.filling(slotOfAttribute(element.name, name)), role, context);
   }
 
   private readCode(tag: Tag, code: Passage): void {

@@ -1,6 +1,7 @@
 // XML in general, and SVG, feeds, sitemaps and WordPress exports in particular.
 
 import { roleOfAttribute, SAMPLE_ELEMENTS } from '../../rules/elements.js';
+import { slotOfAttribute } from '../../rules/loads.js';
 import { meaningOfName } from '../../rules/names.js';
 import { readAttribute } from '../core/attributes.js';
 import { readComment } from '../core/comments.js';
@@ -76,7 +77,12 @@ class XmlReader implements TagVisitor {
       if (RESOLVED_BY_PARSER.has(local) || /^(?:test|select|match|fixed)$/.test(name))
         readProse(value, 'identifier', context);
       else if (this.isItemKey(element, parent, name)) readValue(value.with({ ownPlace: true }), 'identifier', context);
-      else if (element.page) readAttribute(value, roleOfAttribute(inPage, name.toLowerCase()), context);
+      else if (element.page)
+        readAttribute(
+          value.filling(slotOfAttribute(local, name)),
+          roleOfAttribute(inPage, name.toLowerCase()),
+          context,
+        );
       else readValue(value, useOfName(value.with({ content: false }), name), context);
     }
   }

@@ -37,7 +37,9 @@ function useOfString(place: Place): Use {
 }
 
 function readToken(passage: Passage, use: Use, { atRule, property }: Place): void {
-  const value = passage.unescape(CSS_ESCAPES);
+  // `src` is the descriptor of `@font-face`.
+  const slot = atRule === '@import' ? 'style' : property === 'src' ? 'font' : undefined;
+  const value = passage.unescape(CSS_ESCAPES).filling(slot);
   const context = atRule || property || 'css';
   if (recordWhole(value, use, context) || /^\s*data:/i.test(value.text)) return;
   if (use === 'literal' || use === 'identifier') readProse(value, use, context);

@@ -22,6 +22,9 @@ export interface FileScanOptions extends PartOptions {
 export interface FileScan extends Reading {
   isText: boolean;
   dump?: DumpFacts;
+  /** Indexes of the findings that are frames, and of those in the settings of a WordPress block. */
+  frames: number[];
+  inBlocks: number[];
   pins: string[];
   fingerprint?: string;
   problem?: Problem;
@@ -56,7 +59,7 @@ function findingOf(site: Site, text: string, file: string, positions: PositionCo
     endColumn: column + (lineEnd < 0 ? end - start : lineEnd),
   };
   if (site.cell) [finding.table, finding.row] = [intern(site.cell.table), intern(site.cell.label)];
-  const loads = loadOf(use, site.context);
+  const loads = loadOf(site);
   if (loads) finding.loads = loads;
   if (site.ignored) finding.allowed = true;
   if (site.placeholder) finding.placeholder = true;
@@ -84,6 +87,8 @@ const emptyScan = (): FileScan => ({
   variables: [],
   ownPlaces: [],
   messages: [],
+  frames: [],
+  inBlocks: [],
   pins: [],
 });
 
@@ -104,6 +109,8 @@ export function* scanFile(file: FileEntry, options: FileScanOptions): Generator<
       positions.startPart(part.text);
       for (const site of part.sites) {
         if (site.use === 'variable') scan.variables.push(scan.findings.length);
+        if (site.slot === 'frame') scan.frames.push(scan.findings.length);
+        if (site.inBlock) scan.inBlocks.push(scan.findings.length);
         if (site.ownPlace) scan.ownPlaces.push(scan.findings.length);
         if (site.dependent?.message)
           scan.messages.push([scan.findings.length, structuredClone(site.dependent.message)]);
