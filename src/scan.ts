@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync, realpathSync } from 'node:fs';
 import { basename } from 'node:path';
+import { siteAddressesIn } from './database/results.js';
 import { holdDependedOn } from './depend/across-files.js';
 import { isBoilerplate } from './depend/marks.js';
 import type { ProjectFile } from './depend/project-file.js';
@@ -16,7 +17,6 @@ import { listOf } from './options.js';
 import { OwnHosts } from './rules/own-hosts.js';
 import { urlMatcher } from './rules/patterns.js';
 import { PROGRAM_MANIFEST } from './rules/project-names.js';
-import { maskSecrets } from './rules/secrets.js';
 
 export interface ScanOptions extends RunOptions {
   /** What paths are relative to. Default: the working folder. */
@@ -111,15 +111,7 @@ export async function survey(
 }
 
 export function reportOf({ files, scans, findings, problems, textFiles }: Survey): Report {
-  const siteAddresses = scans.flatMap((scan, index) =>
-    (scan.dump?.settings ?? []).map(({ table, name, value }) => {
-      const finding = scan.findings.find((one) => one.table === table && one.row === name);
-      const now = finding?.rewritten
-        ? (finding.replacement ?? value.replace(/^http:(\/\/[^/]*?)(?::80\b)?(?=\/|$)/, 'https:$1'))
-        : value;
-      return { file: files[index]?.name ?? '', table, name, value: maskSecrets(now) };
-    }),
-  );
+  const siteAddresses = scans.flatMap((scan, index) => siteAddressesIn(files[index]?.name ?? '', scan));
   return { ...buildReport(findings, problems, textFiles), ...(siteAddresses.length > 0 && { siteAddresses }) };
 }
 

@@ -1,5 +1,7 @@
 // The one command that a report ends with.
+
 import { existsSync } from 'node:fs';
+import { commandToApply } from '../database/wording.js';
 import { type AuditReport, answersOnHttps, isAudit, isMixed, type Report } from '../model.js';
 import { isChanged, needsAttention } from '../report/wording/outcomes.js';
 import { maskSecrets } from '../rules/secrets.js';
@@ -86,8 +88,8 @@ function afterFiles(
 }
 
 export function nextCommand(report: Report, flags: NextFlags, args: readonly string[]): string | undefined {
-  if (flags.sqlPatch && report.findings.some(({ patched }) => patched))
-    return `mariadb DATABASE < ${quoted(flags.sqlPatch)}`;
+  const applying = flags.sqlPatch && commandToApply(report, quoted(flags.sqlPatch));
+  if (applying) return applying;
   const reported = report.findings.find((finding) => finding.reports && needsAttention(finding));
   const words = isAudit(report)
     ? afterAudit(report, flags.source)

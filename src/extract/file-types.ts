@@ -122,20 +122,6 @@ const BY_NAME: readonly (readonly [RegExp, Reader])[] = [
 ];
 
 const EXPORT = /^\s*(?:<\?xml[^>]*>\s*)?(?:<!--(?:(?!-->).)*-->\s*)*<(?:rss|feed)[\s>]/s;
-const DUMP_STATEMENT =
-  /^(?:INSERT (?:IGNORE )?INTO|REPLACE INTO|(?:CREATE|DROP|LOCK) (?:TABLES?|DATABASE)|SET [\w@]+[ =]|USE [`\w]+;|PRAGMA |BEGIN TRANSACTION;|START TRANSACTION;|\/\*M?!\d|\\restrict )/;
-
-/** People give a dump any name: `site.txt`, `site.sql.bak`, `backup`. */
-export function isDump(path: string, head: () => string): boolean {
-  if (/\.sql$/i.test(path)) return true;
-  if (/\.(?:html|php|js|css|md|json)$/.test(path) || ![sniff, sniffOrProse, readText].includes(readerFor(path)))
-    return false;
-  return DUMP_STATEMENT.test(
-    head()
-      .replace(/^(?:\s|(?:--|#).*|\/\*(?!M?!)[\s\S]*?\*\/)*/, '')
-      .slice(0, 40),
-  );
-}
 
 const sniff: Reader = (passage) => {
   const head = passage.text.slice(0, 256);
@@ -164,6 +150,10 @@ export function readerFor(path: string): Reader {
 }
 
 export const hasKnownSyntax = (path: string): boolean => ![sniff, sniffOrProse].includes(readerFor(path));
+
+/** Its name says no more than that it is text. The commonest others are ruled out at a glance. */
+export const mayBeAnything = (path: string): boolean =>
+  !/\.(?:html|php|js|css|md|json)$/.test(path) && [sniff, sniffOrProse, readText].includes(readerFor(path));
 
 /** Catalogues of translations. */
 export const CATALOGUE = /\.(?:pot?|xlf|xliff)$/i;

@@ -1,10 +1,13 @@
 // Writes a SQL patch and its undo file, each whole or not at all.
+
 import { existsSync, readFileSync } from 'node:fs';
 import type { CellPlace, Edit, Range, Site } from '../../extract/core/passage.js';
 import { byteLocator, isSingleByte } from '../../files/read/encoding.js';
 import { crypto } from '../../files/read/hashes.js';
-import type { Part } from '../../files/read/parts.js';
+import type { Part } from '../../files/read/part.js';
 import { HeldError } from '../../files/write/replace.js';
+import type { Diversion } from '../../files/write/rewrite-file.js';
+import type { Hold } from '../../model.js';
 import { applyEdits } from '../../rewrite/plan.js';
 import { PRIVATE, renameOver, WholeFile } from '../../storage/whole-file.js';
 import type { DumpFacts } from '../dump/reader.js';
@@ -25,7 +28,7 @@ function setAside(path: string, successor: string): void {
   renameOver(path, `${path}.${count}`);
 }
 
-export class PatchFiles {
+export class PatchFiles implements Diversion {
   private readonly patch: WholeFile;
   private readonly undo: WholeFile;
 
@@ -40,11 +43,10 @@ export class PatchFiles {
     this.write([head('Upgrades URLs'), head('Takes a patch back')]);
   }
 
-  canFind({ cell }: Site, text: string): boolean {
-    return cell !== undefined && keyOf(cell, this.facts, text) !== undefined;
+  holdOf({ cell }: Site, { text }: Part): Hold | undefined {
+    return cell && keyOf(cell, this.facts, text) ? undefined : 'no-key';
   }
 
-  /** `sites` are those that `edits` change. */
   add({ bytes, text, encoding }: Part, sites: readonly Site[], edits: readonly Edit[]): void {
     if (sites.length === 0) return;
     // In other encodings, a byte of one character can look like a backslash.
@@ -76,7 +78,6 @@ export class PatchFiles {
     this.patch.commit();
   }
 
-  /** Safe to call after `commit`. */
   discard(): void {
     this.patch.discard();
     this.undo.discard();

@@ -1,7 +1,7 @@
 // Hashes of files: ours, to see whether one has changed, and those of Subresource Integrity, which pin one byte for byte.
 import type { Hash } from 'node:crypto';
 import { decode } from './encoding.js';
-import type { Part } from './parts.js';
+import type { Part } from './part.js';
 
 /** Loaded on first use, since `scan` never needs it and would start later for it. */
 export const crypto = (): typeof import('node:crypto') => process.getBuiltinModule('node:crypto');

@@ -1,59 +1,22 @@
-// Reads a file as one part, or a large SQL dump as many, and finds the sites in each.
+// Reads a file as one part, or a dump as many, and finds the sites in each.
 
 import { isAscii } from 'node:buffer';
-import { type DumpFacts, SqlReader } from '../../database/dump/reader.js';
-import { Directives } from '../../extract/core/directives.js';
-import type { Reader, ReadOptions, Site } from '../../extract/core/passage.js';
-import { hasKnownSyntax, isDump, readerFor } from '../../extract/file-types.js';
+import { dumpPieces, isDump } from '../../database/pieces.js';
+import type { Reader } from '../../extract/core/passage.js';
+import { hasKnownSyntax, readerFor } from '../../extract/file-types.js';
 import { extract, NAMESPACE_REACH, namespaceAt } from '../../extract/sites.js';
 import type { FileEntry } from '../find/paths.js';
 import { findByteHits } from './byte-hits.js';
-import {
-  byteLocator,
-  decode,
-  decodeUtf8,
-  detectEncoding,
-  type Encoding,
-  isSingleByte,
-  looksBinary,
-  wideEncoding,
-} from './encoding.js';
+import { decode, decodeUtf8, detectEncoding, type Encoding, looksBinary, wideEncoding } from './encoding.js';
+import { type Part, type PartOptions, readOptions } from './part.js';
 import { gzipSource, isGzip, MEBIBYTE, plainSource, SMALL_FILE, type Source, TooLargeError } from './source.js';
 
 const MAX_FILE = 128 * MEBIBYTE;
 /** The YAML parser builds a tree of some hundred bytes for each byte that it reads. */
 const MAX_YAML_FILE = 8 * MEBIBYTE;
-const MAX_SQL_VALUE = 64 * MEBIBYTE;
-const SQL_PIECE = MEBIBYTE / 16;
 
 export class ArchiveError extends Error {}
 export class BinaryError extends Error {}
-
-export interface PartOptions {
-  protocolRelative?: boolean;
-  /** For files that are not UTF-8 and declare nothing. */
-  encoding?: string;
-}
-
-export interface Part {
-  /** Valid only until the next part or file is read. */
-  bytes: Buffer;
-  encoding: Encoding;
-  /** Only as much as the sites need. */
-  text: string;
-  sites: Site[];
-  /** It is one of several. */
-  isPiece?: boolean;
-  /** The bytes are what a gzip file holds. */
-  isPacked?: boolean;
-  /** With the last part of a dump. */
-  dump?: DumpFacts;
-}
-
-const readOptions = ({ protocolRelative }: PartOptions, { name }: Encoding): ReadOptions => ({
-  protocolRelative,
-  singleByte: isSingleByte(name),
-});
 
 const UTF_8: Encoding = { name: 'utf-8', bom: 0 };
 const nothingMore: Reader = () => {};
@@ -86,45 +49,6 @@ function wholeFile(bytes: Buffer, name: string, options: PartOptions): Part | un
       : { text: decode(needed, encoding), offsets: undefined };
   const sites = extract(text, onlyNames ? nothingMore : readerFor(name), readOptions(options, encoding), offsets);
   return { bytes, encoding, text, sites };
-}
-
-function* dumpPieces(source: Source, options: PartOptions): Generator<Part> {
-  const [reader, directives] = [new SqlReader(), new Directives()];
-  let settled: Encoding | undefined;
-  for (let position = 0, length = SQL_PIECE; ; ) {
-    const bytes = source.read(position, length);
-    const isLast = bytes.length < length;
-    const encoding = settled ?? detectEncoding(bytes, options.encoding);
-    const text = decode(bytes, encoding);
-    let read = text.length;
-    const readPiece: Reader = (passage) => {
-      read = reader.read(passage, isLast);
-    };
-    const sites = extract(text, readPiece, { ...readOptions(options, encoding), isPiece: true }).filter(
-      (site) => site.start < read,
-    );
-    const used = isLast ? bytes.length : byteLocator(bytes, text, encoding)(read);
-    if (read === 0 && !isLast) {
-      if (length >= MAX_SQL_VALUE)
-        throw new TooLargeError(`one row is over ${MAX_SQL_VALUE / MEBIBYTE} MiB, or a quote is never closed`);
-      length *= 4;
-      continue;
-    }
-    directives.mark(text.slice(0, read), sites);
-    yield {
-      bytes: bytes.subarray(0, used),
-      encoding,
-      text: text.slice(0, read),
-      sites,
-      isPiece: position > 0 || !isLast,
-      dump: isLast ? reader.facts : undefined,
-    };
-    if (isLast) return;
-    // Plain ASCII so far says nothing about the rest, and a blob can make one piece of UTF-8 look like windows-1252.
-    if (encoding.name !== 'utf-8' && encoding.name !== 'windows-1252') settled = { name: encoding.name, bom: 0 };
-    position += used;
-    length = SQL_PIECE;
-  }
 }
 
 const ARCHIVE = /^(?:PK\x03\x04|7z\xbc\xaf|Rar!|BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|PGDMP|SQLite format 3|.{257}ustar)/s;

@@ -11,7 +11,8 @@ import { loadOf } from '../../rules/loads.js';
 import { maskSecrets } from '../../rules/secrets.js';
 import type { FileEntry } from '../find/paths.js';
 import { createFingerprint, findPins } from './hashes.js';
-import { ArchiveError, BinaryError, type PartOptions, readParts } from './parts.js';
+import type { PartOptions } from './part.js';
+import { ArchiveError, BinaryError, readParts } from './parts.js';
 import { DamagedError, TooLargeError } from './source.js';
 
 export interface FileScanOptions extends PartOptions {

@@ -1,9 +1,8 @@
 // Reads a scanned file again and upgrades the chosen findings. Keeping every edit since the scan would cost far more memory.
 
 import { closeSync, fstatSync, openSync } from 'node:fs';
-import { PatchFiles } from '../../database/patch/files.js';
 import { codeOf, messageOf } from '../../errors.js';
-import type { Site } from '../../extract/core/passage.js';
+import type { Edit, Site } from '../../extract/core/passage.js';
 import { PositionCounter } from '../../extract/core/positions.js';
 import type { Finding, Hold, Problem } from '../../model.js';
 import { PatchBuilder } from '../../rewrite/patch.js';
@@ -11,17 +10,28 @@ import { planEdits } from '../../rewrite/plan.js';
 import type { FileEntry } from '../find/paths.js';
 import { nameFrom } from '../find/paths.js';
 import { createFingerprint, isPinned } from '../read/hashes.js';
-import { type PartOptions, readParts } from '../read/parts.js';
+import type { Part, PartOptions } from '../read/part.js';
+import { readParts } from '../read/parts.js';
 import type { FileScan } from '../read/scan-file.js';
 import { editBytes } from './edit-bytes.js';
 import { checkReplaceable, fileChanged, HeldError, Replacement } from './replace.js';
+
+/** Takes the changes of a file that is itself left alone. */
+export interface Diversion {
+  /** Why it cannot take a site, if it cannot. */
+  holdOf(site: Site, part: Part): Hold | undefined;
+  /** `sites` are those that `edits` change. */
+  add(part: Part, sites: readonly Site[], edits: readonly Edit[]): void;
+  commit(): void;
+  /** Safe to call after `commit`. */
+  discard(): void;
+}
 
 export interface RewriteOptions extends PartOptions {
   cwd: string;
   dryRun: boolean;
   edits?: boolean;
-  /** Where to write UPDATE statements for a dump, which is then left alone. */
-  sqlPatch?: string;
+  diversion?: Diversion;
   pins: ReadonlySet<string>;
   isWanted(finding: Finding): boolean;
   onPatch?(bytes: Uint8Array): void;
@@ -42,9 +52,8 @@ function describeEdits(wanted: ReadonlyMap<Site, Finding>, positions: PositionCo
 function* rewrite(file: FileEntry, scan: FileScan, options: RewriteOptions): Generator<void, void> {
   let descriptor: number | undefined = openSync(file.path, 'r');
   const stats = fstatSync(descriptor);
-  const sqlPatch =
-    options.sqlPatch !== undefined && scan.dump ? new PatchFiles(options.sqlPatch, scan.dump) : undefined;
-  const replacement = options.dryRun || sqlPatch ? undefined : new Replacement(file.path, stats);
+  const { diversion } = options;
+  const replacement = options.dryRun || diversion ? undefined : new Replacement(file.path, stats);
   let patch: PatchBuilder | undefined;
   const positions = options.dryRun && options.edits ? new PositionCounter() : undefined;
   const fingerprint = createFingerprint();
@@ -56,8 +65,8 @@ function* rewrite(file: FileEntry, scan: FileScan, options: RewriteOptions): Gen
       for (const site of part.sites) {
         const finding = scan.findings[index++];
         if (!finding || !options.isWanted(finding)) continue;
-        if (pinned) finding.held = 'integrity';
-        else if (sqlPatch && !sqlPatch.canFind(site, part.text)) finding.held = 'no-key';
+        const hold = pinned ? 'integrity' : diversion?.holdOf(site, part);
+        if (hold) finding.held = hold;
         else wanted.set(site, finding);
       }
       const replacements = new Map(
@@ -65,7 +74,7 @@ function* rewrite(file: FileEntry, scan: FileScan, options: RewriteOptions): Gen
       );
       const { edits, held } = planEdits(part.text, part.sites, new Set(wanted.keys()), replacements);
       for (const [site, hold] of held) (wanted.get(site) as Finding).held = hold;
-      if (changes === 0 && edits.length > 0 && !sqlPatch) checkReplaceable(file.path, stats);
+      if (changes === 0 && edits.length > 0 && !diversion) checkReplaceable(file.path, stats);
       changes += edits.length;
 
       const edited = editBytes(part.bytes, part.text, part.encoding, edits);
@@ -80,7 +89,7 @@ function* rewrite(file: FileEntry, scan: FileScan, options: RewriteOptions): Gen
         patch.add(part.bytes.toString('latin1'), edited.toString('latin1'));
       }
       if (!options.dryRun)
-        sqlPatch?.add(
+        diversion?.add(
           part,
           [...wanted.keys()].filter((site) => !held.has(site)),
           edits,
@@ -92,11 +101,11 @@ function* rewrite(file: FileEntry, scan: FileScan, options: RewriteOptions): Gen
     descriptor = undefined;
     if (fingerprint.digest('hex') !== scan.fingerprint) throw fileChanged();
     if (changes > 0) replacement?.commit();
-    if (!options.dryRun) sqlPatch?.commit();
+    if (!options.dryRun) diversion?.commit();
   } finally {
     if (descriptor !== undefined) closeSync(descriptor);
     replacement?.discard();
-    sqlPatch?.discard();
+    diversion?.discard();
   }
   for (const piece of patch?.finish() ?? []) options.onPatch?.(Buffer.from(piece, 'latin1'));
 }
@@ -123,7 +132,7 @@ export function* rewriteFile(
     if (failure) Object.assign(finding, { held: failure.code, edits: undefined });
     else if (finding.held) continue;
     else if (options.dryRun) finding.wouldRewrite = true;
-    else Object.assign(finding, { rewritten: true }, options.sqlPatch !== undefined && scan.dump && { patched: true });
+    else Object.assign(finding, { rewritten: true }, options.diversion && { patched: true });
   }
   return failure;
 }

@@ -1,4 +1,4 @@
-import { groupBy } from '../../groups.js';
+import { aboutTables } from '../../database/wording.js';
 import { type Finding, isMixed, isSettled, type Report } from '../../model.js';
 import { adviceFor } from '../wording/advice.js';
 import { isChanged, needsAttention, outcomeOf, worstFirst } from '../wording/outcomes.js';
@@ -99,26 +99,14 @@ function* summaryOf({ findings, summary }: Report, { all, paint }: FormatOptions
   yield row('Nothing to do', 'dim', settled && !all ? `${settled}; --all lists them` : settled);
 }
 
-function* aboutDumps({ findings, siteAddresses = [] }: Report): Generator<string> {
-  const tables = groupBy(
-    findings.filter(({ table }) => table),
-    ({ table = '' }) => table,
-  );
-  if (tables.size > 0) yield 'By table\n';
-  for (const [table, inTable] of tables)
-    yield `  ${neutralize(`${table} `).padEnd(15)}${tally(inTable, (finding) => (isSettled(finding) ? 'meant to stay' : outcomeOf(finding) || finding.kind))}\n`;
-  for (const { table, name, value } of siteAddresses) yield `${neutralize(`In ${table}, ${name} is now ${value}`)}\n`;
-}
-
 export function* formatText(report: Report, options: FormatOptions): Generator<string> {
   const { findings, summary } = report;
   const isUrgent = (finding: Finding): boolean => isMixed(finding.kind) && !isChanged(finding);
   yield* formatTasks(options.verbose ? findings : findings.filter(isUrgent), options);
   yield* summaryOf(report, options);
-  yield* aboutDumps(report);
+  yield* aboutTables(report);
   const cached = new Set(findings.flatMap((finding) => (finding.cached ? finding.url : []))).size;
   if (cached > 0) yield `${counted(cached, 'verdict')} came from the cache; --no-cache asks again.\n`;
-  if (findings.some(({ patched }) => patched)) yield 'The dump is as it was: its changes are in the patch.\n';
   if (summary.wouldRewrite > 0) yield 'This was a dry run: no file was written.\n';
   if (!options.verbose && findings.some((finding) => !isSettled(finding)))
     yield options.paint('dim', 'Add --verbose to see each URL with its reason.\n');
