@@ -9,7 +9,7 @@ const TEXT = [...BASE, 'rules', 'extract', 'depend', 'rewrite'];
 const CLIENT = [...TEXT, 'concurrency', 'storage', 'files', 'net'];
 const PROBER = [...CLIENT, 'verify'];
 const READER = ['model', 'rules', 'extract/core'];
-const AUDIT = [...CLIENT, 'audit/settings', 'audit/visit', 'audit/fetcher'];
+const AUDIT = [...CLIENT, 'audit/settings', 'audit/visit', 'audit/fetcher', 'audit/report'];
 
 /** What each part may import, besides itself. A file belongs to the longest name that covers it. */
 const MAY_IMPORT = {
@@ -28,8 +28,8 @@ const MAY_IMPORT = {
   'extract/documents': [...READER, 'extract/data/yaml', 'extract/markup/components'],
   depend: [...BASE, 'rules', 'extract'],
   rewrite: TEXT,
-  'report/wording': BASE,
-  'report/formats': [...BASE, 'report/wording', 'database/wording'],
+  'report/wording': [...BASE, 'audit/report'],
+  'report/formats': [...BASE, 'report/wording', 'database/wording', 'audit/report', 'verify/explanation'],
   'database/wording': [...BASE, 'report/wording'],
   storage: BASE,
   ci: [...BASE, 'storage'],
@@ -47,7 +47,7 @@ const MAY_IMPORT = {
   'audit/settings': PROBER,
   'audit/observe': AUDIT,
   'audit/crawl': [...AUDIT, 'audit/observe/auditors', 'audit/score'],
-  'audit/score': [...BASE, 'rules', 'net/routes/owners', 'audit/visit'],
+  'audit/score': [...BASE, 'rules', 'net/routes/owners', 'audit/visit', 'audit/report'],
   server: TEXT,
   configs: [...BASE, 'server/header-values'],
   check: [...CLIENT, 'server'],

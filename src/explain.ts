@@ -1,6 +1,6 @@
 import { untilAborted } from './concurrency.js';
 import { UsageError } from './errors.js';
-import { buildReport, type ExplainedReport, type Explanation, type Finding, type Hop, VERDICT_OF } from './model.js';
+import { buildReport, type Finding, VERDICT_OF } from './model.js';
 import { Failure, type Observation } from './net/answers/observation.js';
 import { Client } from './net/client/client.js';
 import { secureContextFor } from './net/wire/connect.js';
@@ -9,6 +9,7 @@ import { listOf } from './options.js';
 import { adviceFor } from './report/wording/advice.js';
 import { maskSecrets } from './rules/secrets.js';
 import { parseUrl, twinOf, withoutFragment } from './rules/urls.js';
+import type { ExplainedReport, Explanation, Hop } from './verify/explanation.js';
 import { Prober } from './verify/schedule/probe.js';
 import { triage } from './verify/schedule/triage.js';
 import { type Settings, settle, type VerifyOptions } from './verify/settings.js';

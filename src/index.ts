@@ -1,30 +1,15 @@
+import type { AuditReport } from './audit/report.js';
 import type { AuditOptions } from './audit/settings.js';
-import type { AuditReport } from './model.js';
 
+export type { AuditedPage, AuditReport, HostSummary, Note } from './audit/report.js';
 export type { AuditOptions } from './audit/settings.js';
 export { explain } from './explain.js';
 export { type FixOptions, fix } from './fix.js';
-export type {
-  AuditedPage,
-  AuditReport,
-  ExplainedReport,
-  Explanation,
-  Finding,
-  Hold,
-  HostSummary,
-  Kind,
-  Note,
-  Problem,
-  Progress,
-  Reason,
-  Report,
-  Role,
-  Summary,
-  Verdict,
-} from './model.js';
+export type { Finding, Hold, Kind, Problem, Progress, Reason, Report, Role, Summary, Verdict } from './model.js';
 export type { HostHeader } from './net/client/settings.js';
 export type { Decision, Question } from './remedies/decisions.js';
 export { type ScanOptions, scan } from './scan.js';
+export type { ExplainedReport, Explanation } from './verify/explanation.js';
 export type { VerifyOptions } from './verify/settings.js';
 export { verify } from './verify/verdicts.js';
 

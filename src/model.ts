@@ -92,10 +92,6 @@ export type Dependence = keyof typeof DEPENDENCES;
 
 export const isDependence = (hold: Hold | undefined): hold is Dependence => hold !== undefined && hold in DEPENDENCES;
 
-/** Whether `next` takes the place of `earlier`. The first one stands, unless `unsafe` would then lift a firm one. */
-export const outweighs = (next: Dependence, earlier: Hold | undefined): boolean =>
-  !earlier || (DEPENDENCES[next] === 'firm' && isDependence(earlier) && DEPENDENCES[earlier] !== 'firm');
-
 /** Why a URL is left as it is, whatever its twin serves. */
 export type Hold =
   | Dependence
@@ -228,67 +224,6 @@ export interface Report {
   siteAddresses?: SiteAddress[];
 }
 
-export interface AuditedPage {
-  url: string;
-  /** 100 × (secure + 0.5 × upgradable) / distinct requests. `null` if the page was not audited. */
-  score: number | null;
-  /** Why it was not audited. */
-  error?: string;
-}
-
-/** Something that is no mixed content, but bears on a move to https. */
-export interface Note {
-  code: 'upgraded-by-policy' | 'private-address' | 'bad-certificate';
-  url: string;
-  page: string;
-  pageCount: number;
-  detail?: string;
-}
-
-export interface HostSummary {
-  host: string;
-  /** Pages that load something insecure from it. */
-  pages: number;
-  urls: number;
-  /** How many of those URLs can be changed today. */
-  upgradable: number;
-  /** It is one of the site's own. */
-  own: boolean;
-}
-
-export interface AuditReport extends Report {
-  /** The mean of the audited pages' scores. */
-  score: number | null;
-  pages: AuditedPage[];
-  /** Most pages first. */
-  hosts: HostSummary[];
-  notes: Note[];
-}
-
-/** One request in a chain of redirects. With neither a status nor an error, it was not asked from this side. */
-export interface Hop {
-  url: string;
-  status?: number;
-  error?: string;
-}
-
-export interface Explanation {
-  url: string;
-  http: Hop[];
-  https: Hop[];
-  certificate?: { hosts: string[]; issuer: string; validFrom: string; validTo: string; fault?: string };
-  /** The verdict and the next step, in words. */
-  cause: string;
-  nextStep: string;
-}
-
-export interface ExplainedReport extends Report {
-  /** One for each finding. */
-  explanations: Explanation[];
-}
-
-export const isAudit = (report: Report): report is AuditReport => 'pages' in report;
-
 export interface Progress {
   stage: 'scan' | 'audit' | 'verify' | 'rewrite';
   done: number;
@@ -321,10 +256,6 @@ export function isSettled({ kind, allowed, role, held }: Finding): boolean {
   if (kind === 'identifier' || kind === 'local' || allowed) return true;
   return held !== undefined && (isForTests(role) || (MEANT_TO_STAY.includes(held) && !isMixed(kind)));
 }
-
-/** For an audited site's own document. Its mixed content does not count against it, being reported URL by URL. */
-export const answersOnHttps = ({ verdict, reason }: Finding): boolean =>
-  verdict === 'upgradable' || reason === 'twin-has-mixed-content';
 
 export function buildReport(findings: Finding[], problems: Problem[], files: number): Report {
   const zeroes = <Key extends string>(keys: readonly Key[]): Record<Key, number> =>

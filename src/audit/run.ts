@@ -1,6 +1,6 @@
 import { untilAborted } from '../concurrency.js';
 import { UsageError } from '../errors.js';
-import type { AuditReport, Problem } from '../model.js';
+import type { Problem } from '../model.js';
 import { listOf, wholeNumber } from '../options.js';
 import { OwnHosts } from '../rules/own-hosts.js';
 import { maskSecrets } from '../rules/secrets.js';
@@ -10,6 +10,7 @@ import { Frontier } from './crawl/frontier.js';
 import { Journal } from './crawl/journal.js';
 import { Crawl } from './crawl/loop.js';
 import { createAuditor } from './observe/auditors.js';
+import type { AuditReport } from './report.js';
 import { pointToSources } from './score/places.js';
 import { Tally } from './score/tally.js';
 import { type AuditOptions, settleAudit } from './settings.js';

@@ -1,4 +1,5 @@
-import type { Kind, Note } from '../model.js';
+import type { Kind } from '../model.js';
+import type { Note } from './report.js';
 
 export interface Sighting {
   url: string;

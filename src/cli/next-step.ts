@@ -1,8 +1,9 @@
 // The one command that a report ends with.
 
 import { existsSync } from 'node:fs';
+import { type AuditReport, answersOnHttps, isAudit } from '../audit/report.js';
 import { commandToApply } from '../database/wording.js';
-import { type AuditReport, answersOnHttps, isAudit, isMixed, type Report } from '../model.js';
+import { isMixed, type Report } from '../model.js';
 import { isChanged, needsAttention } from '../report/wording/outcomes.js';
 import { maskSecrets } from '../rules/secrets.js';
 

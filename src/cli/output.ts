@@ -1,8 +1,9 @@
 // Prints a report, and sets the exit status that it calls for.
 
+import { isAudit } from '../audit/report.js';
 import { applyBaseline, baselineOf, formatBaseline, readBaseline } from '../ci/baseline.js';
 import { UsageError } from '../errors.js';
-import { isAudit, KINDS, type Kind, type Problem, type Report } from '../model.js';
+import { KINDS, type Kind, type Problem, type Report } from '../model.js';
 import { formatText } from '../report/formats/text.js';
 import { needsAttention } from '../report/wording/outcomes.js';
 import { counted, neutralize, type Paint, painter } from '../report/wording/terminal.js';

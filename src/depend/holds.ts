@@ -1,5 +1,5 @@
-// What a role means for the URLs in a file.
-import { type Dependence, isMixed, type Kind, type Role } from '../model.js';
+// What a role means for the URLs in a file, and which of two holds counts.
+import { DEPENDENCES, type Dependence, type Hold, isDependence, isMixed, type Kind, type Role } from '../model.js';
 
 /** The comments of test code are written for people, like any others. */
 export const isRemark = (role: Role, { kind, context }: { kind: Kind; context: string }): boolean =>
@@ -18,3 +18,7 @@ export function holdOfRole(role: Role, url: { kind: Kind; context: string }): De
       return role;
   }
 }
+
+/** Whether `next` takes the place of `earlier`. The first one stands, unless `unsafe` would then lift a firm one. */
+export const outweighs = (next: Dependence, earlier: Hold | undefined): boolean =>
+  !earlier || (DEPENDENCES[next] === 'firm' && isDependence(earlier) && DEPENDENCES[earlier] !== 'firm');

@@ -1,8 +1,9 @@
 // What the text around a URL shows to depend on it, in any syntax.
 import type { Dependent, Site } from '../extract/core/passage.js';
-import { isMixed, outweighs } from '../model.js';
+import { isMixed } from '../model.js';
 import { serviceAt } from '../rules/plain-http.js';
 import { parseUrl } from '../rules/urls.js';
+import { outweighs } from './holds.js';
 
 const REACH = 400;
 /** What ends a paragraph, an item, a record or a row. `\n` is also matched as it is escaped in a dump. */

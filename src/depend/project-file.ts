@@ -1,6 +1,7 @@
 // One file as the rules across files see it.
 import type { Message } from '../extract/core/passage.js';
-import { type Dependence, type Finding, outweighs } from '../model.js';
+import type { Dependence, Finding } from '../model.js';
+import { outweighs } from './holds.js';
 import type { Mark } from './marks.js';
 import type { Casting } from './roles.js';
 

@@ -1,19 +1,10 @@
 // Adds pages up to a report. A finding that many pages share is kept once.
 
-import {
-  type AuditedPage,
-  type AuditReport,
-  answersOnHttps,
-  buildReport,
-  type Finding,
-  type HostSummary,
-  KINDS,
-  type Note,
-  type Problem,
-} from '../../model.js';
+import { buildReport, type Finding, KINDS, type Problem } from '../../model.js';
 import { isSameSite } from '../../net/routes/owners.js';
 import type { OwnHosts } from '../../rules/own-hosts.js';
 import { maskSecrets } from '../../rules/secrets.js';
+import { type AuditedPage, type AuditReport, answersOnHttps, type HostSummary, type Note } from '../report.js';
 import type { Audited, PageNote, Sighting, Visit } from '../visit.js';
 
 interface Tallied extends AuditedPage {

@@ -1,4 +1,5 @@
-import { type AuditReport, answersOnHttps, type Finding, isMixed } from '../../model.js';
+import { type AuditReport, answersOnHttps } from '../../audit/report.js';
+import { type Finding, isMixed } from '../../model.js';
 import { NOTES } from '../wording/advice.js';
 import { outcomeOf } from '../wording/outcomes.js';
 import { counted, neutralize } from '../wording/terminal.js';

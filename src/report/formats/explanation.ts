@@ -1,4 +1,5 @@
-import type { ExplainedReport, Explanation, Finding, Hop } from '../../model.js';
+import type { Finding } from '../../model.js';
+import type { ExplainedReport, Explanation, Hop } from '../../verify/explanation.js';
 import { outcomeOf } from '../wording/outcomes.js';
 import { neutralize, type Paint } from '../wording/terminal.js';
 

@@ -1,8 +1,9 @@
 // One page that needs nothing else. Its policy lets no script run but its own, and lets nothing load.
 
 import { createHash } from 'node:crypto';
+import { type AuditReport, isAudit } from '../../audit/report.js';
 import { countEach } from '../../groups.js';
-import { type AuditReport, type Finding, isAudit, isMixed, isSettled, type Report } from '../../model.js';
+import { type Finding, isMixed, isSettled, type Report } from '../../model.js';
 import { adviceFor, NOTES } from '../wording/advice.js';
 import { isChanged } from '../wording/outcomes.js';
 import { counted, grouped, neutralize } from '../wording/terminal.js';

@@ -1,6 +1,7 @@
 // For the body of a pull request, which GitHub limits to 65,536 characters.
 
-import { type Finding, isAudit, type Report } from '../../model.js';
+import { isAudit } from '../../audit/report.js';
+import type { Finding, Report } from '../../model.js';
 import { adviceFor } from '../wording/advice.js';
 import { isChanged, needsAttention } from '../wording/outcomes.js';
 import { counted, neutralize } from '../wording/terminal.js';

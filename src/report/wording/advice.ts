@@ -1,5 +1,6 @@
 // The words for each code: what it means, and what to do next. `{}` stands for the finding's `detail`, or its `heldBy`.
-import { answersOnHttps, type Finding, type Hold, type Kind, type Note, type Reason } from '../../model.js';
+import { answersOnHttps, type Note } from '../../audit/report.js';
+import type { Finding, Hold, Kind, Reason } from '../../model.js';
 
 type Advice = readonly [cause: string, nextStep?: string];
 
