@@ -21,7 +21,24 @@ const shared = {
   logLevel: 'warning',
 };
 
-const forBrowsers = { ...shared, entryPoints: ['src/browser.ts'], target: 'es2022', minify: true };
+/** Lets a pattern that `src/regexp.ts` builds be left out where it is not used, as a literal would be. */
+const purePatterns = {
+  name: 'pure-patterns',
+  setup({ onLoad }) {
+    const call = /\b(?:inOrder|anyOf|wordOf|wholeWord|withExtension)\(/g;
+    onLoad({ filter: /\.ts$/ }, ({ path }) => ({
+      contents: readFileSync(path, 'utf8').replace(call, '/* @__PURE__ */ $&'),
+      loader: 'ts',
+    }));
+  },
+};
+const forBrowsers = {
+  ...shared,
+  entryPoints: ['src/browser.ts'],
+  target: 'es2022',
+  minify: true,
+  plugins: [purePatterns],
+};
 
 /** The largest libraries, and what is used of each. The command loads them from files of their own, on first use. */
 const ON_DEMAND = {

@@ -4,11 +4,11 @@ import { posix, sep } from 'node:path';
 
 const root = process.argv[2] ?? 'src';
 
-const BASE = ['model', 'errors', 'options', 'groups'];
+const BASE = ['model', 'errors', 'options', 'groups', 'regexp'];
 const TEXT = [...BASE, 'rules', 'extract', 'depend', 'rewrite'];
 const CLIENT = [...TEXT, 'concurrency', 'storage', 'files', 'net'];
 const PROBER = [...CLIENT, 'verify'];
-const READER = ['model', 'rules', 'extract/core'];
+const READER = ['model', 'regexp', 'rules', 'extract/core'];
 const AUDIT = [...CLIENT, 'audit/settings', 'audit/visit', 'audit/fetcher', 'audit/report'];
 
 /** What each part may import, besides itself. A file belongs to the longest name that covers it. */
@@ -16,9 +16,10 @@ const MAY_IMPORT = {
   model: [],
   concurrency: [],
   groups: [],
+  regexp: [],
   errors: [],
   options: ['errors'],
-  rules: ['model', 'errors'],
+  rules: ['model', 'errors', 'regexp'],
   extract: [...READER, 'database/dump'],
   'extract/core': READER,
   'extract/code': READER,

@@ -1,4 +1,5 @@
 import type { Kind } from '../model.js';
+import { withExtension } from '../regexp.js';
 import type { Note } from './report.js';
 
 export interface Sighting {
@@ -49,10 +50,11 @@ export interface Auditor {
   close(): Promise<void>;
 }
 
-const DOWNLOAD = /\.(?:zip|rar|7z|gz|tgz|bz2|xz|iso|exe|msi|dmg|pkg|apk|deb|rpm|jar|docx?|xlsx?|pptx?)$/i;
+const DOWNLOAD = withExtension('zip rar 7z gz tgz bz2 xz iso exe msi dmg pkg apk deb rpm jar docx? xlsx? pptx?');
 
 /** Browsers block or warn of an http download that starts on an https page. */
 export const isDownload = (url: URL, hasAttribute: boolean): boolean => hasAttribute || DOWNLOAD.test(url.pathname);
 
-export const NOT_A_PAGE =
-  /\.(?:pdf|png|jpe?g|gif|webp|avif|svg|ico|css|js|json|xml|txt|csv|mp[34]|webm|og[gv]|wav|woff2?)$/i;
+export const NOT_A_PAGE = withExtension(
+  'pdf png jpe?g gif webp avif svg ico css js json xml txt csv mp[34] webm og[gv] wav woff2?',
+);

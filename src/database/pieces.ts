@@ -1,4 +1,5 @@
 // Knows a dump, and reads it in pieces, since it can be far larger than memory.
+
 import { Directives } from '../extract/core/directives.js';
 import type { Reader } from '../extract/core/passage.js';
 import { mayBeAnything } from '../extract/file-types.js';
@@ -6,13 +7,27 @@ import { extract } from '../extract/sites.js';
 import { byteLocator, decode, detectEncoding, type Encoding } from '../files/read/encoding.js';
 import { type Part, type PartOptions, readOptions } from '../files/read/part.js';
 import { MEBIBYTE, type Source, TooLargeError } from '../files/read/source.js';
+import { anyOf, inOrder } from '../regexp.js';
 import { SqlReader } from './dump/reader.js';
 
 const MAX_SQL_VALUE = 64 * MEBIBYTE;
 const SQL_PIECE = MEBIBYTE / 16;
 
-const DUMP_STATEMENT =
-  /^(?:INSERT (?:IGNORE )?INTO|REPLACE INTO|(?:CREATE|DROP|LOCK) (?:TABLES?|DATABASE)|SET [\w@]+[ =]|USE [`\w]+;|PRAGMA |BEGIN TRANSACTION;|START TRANSACTION;|\/\*M?!\d|\\restrict )/;
+const DUMP_STATEMENT = inOrder({
+  start: /^/,
+  statement: anyOf({
+    insert: /INSERT (?:IGNORE )?INTO/,
+    replace: /REPLACE INTO/,
+    definition: /(?:CREATE|DROP|LOCK) (?:TABLES?|DATABASE)/,
+    setting: /SET [\w@]+[ =]/,
+    use: /USE [`\w]+;/,
+    pragma: /PRAGMA /,
+    begin: /BEGIN TRANSACTION;/,
+    startTransaction: /START TRANSACTION;/,
+    versionedComment: /\/\*M?!\d/,
+    restrict: /\\restrict /,
+  }),
+});
 
 /** People give a dump any name: `site.txt`, `site.sql.bak`, `backup`. */
 export function isDump(path: string, head: () => string): boolean {

@@ -1,6 +1,7 @@
 // Which reader a file gets.
 
 import { SqlReader } from '../database/dump/reader.js';
+import { anyOf, inOrder, wholeWord, withExtension, wordOf } from '../regexp.js';
 import { LANGUAGES, type Language } from './code/languages.js';
 import { readJson, readScript } from './code/script.js';
 import { readCode } from './code/source.js';
@@ -104,21 +105,37 @@ const BY_EXTENSION = new Map(
 );
 
 /** Written by package managers, which check them against what they download. */
-export const LOCK_FILE =
-  /^(?:.*\.lockb?|.*[.-]lock\.(?:json|ya?ml|hcl)|npm-shrinkwrap\.json|go\.sum|package\.resolved|.*\.lockfile)$/i;
+export const LOCK_FILE = wholeWord(
+  String.raw`.*\.lockb? .*[.-]lock\.(?:json|ya?ml|hcl) npm-shrinkwrap\.json go\.sum package\.resolved
+    .*\.lockfile`,
+  'i',
+);
+
+const LICENCE = inOrder({
+  start: /^/,
+  name: wordOf('(?:mit-|un)?licen[cs]es? copying copyright notice ofl patents'),
+  variant: /(?:[-_][\w-]*(?:\.\d+)*)?/,
+  extension: /(?:\.(?:txt|md|rst|lesser|lib|mit|apache\d?|bsd|l?gpl\w*))?$/,
+});
+
+const NOTICE_OF_OTHERS = anyOf({
+  besideBundle: /\.licen[cs]e(?:\.txt)?$/,
+  thirdParty: /^third.?party.?(?:notice|licen[cs]e)[\w-]*(?:\.txt|\.md)?$/,
+});
+
+const LIKE_SHELL = anyOf({
+  list: /^(?:requirements.*|constraints|cmakelists)\.txt$/,
+  script: /^(?:dockerfile|makefile|gemfile|rakefile|\.htaccess)$/,
+});
+
+const PROSE_NAME = wholeWord('readme changelog changes news history authors contributors credits install todo thanks');
 
 const BY_NAME: readonly (readonly [RegExp, Reader])[] = [
-  [
-    /^(?:(?:mit-|un)?licen[cs]es?|copying|copyright|notice|ofl|patents)(?:[-_][\w-]*(?:\.\d+)*)?(?:\.(?:txt|md|rst|lesser|lib|mit|apache\d?|bsd|l?gpl\w*))?$/,
-    readLicence,
-  ],
-  [/\.licen[cs]e(?:\.txt)?$|^third.?party.?(?:notice|licen[cs]e)[\w-]*(?:\.txt|\.md)?$/, readLicence],
+  [LICENCE, readLicence],
+  [NOTICE_OF_OTHERS, readLicence],
   [LOCK_FILE, (passage) => readSample(passage, 'generated')],
-  [
-    /^(?:requirements.*|constraints|cmakelists)\.txt$|^(?:dockerfile|makefile|gemfile|rakefile|\.htaccess)$/,
-    code(LANGUAGES.shell),
-  ],
-  [/^(?:readme|changelog|changes|news|history|authors|contributors|credits|install|todo|thanks)$/, readPlainText],
+  [LIKE_SHELL, code(LANGUAGES.shell)],
+  [PROSE_NAME, readPlainText],
 ];
 
 const EXPORT = /^\s*(?:<\?xml[^>]*>\s*)?(?:<!--(?:(?!-->).)*-->\s*)*<(?:rss|feed)[\s>]/s;
@@ -158,13 +175,14 @@ export const mayBeAnything = (path: string): boolean =>
 /** Catalogues of translations. */
 export const CATALOGUE = /\.(?:pot?|xlf|xliff)$/i;
 
+const DOCUMENT = withExtension(
+  'md markdown mdown mkdn? [rq]md mdx rst rest adoc asciidoc te?xt textile org pod rdoc wiki ipynb',
+);
+
 const NATURES = [
   ['page', /\.(?:html?|xhtml|shtml)(?:\.[a-z]{2}(?:[-.][\w-]+)*)?$/i],
   ['style', /\.css$/i],
-  [
-    'document',
-    /\.(?:md|markdown|mdown|mkdn?|[rq]md|mdx|rst|rest|adoc|asciidoc|te?xt|textile|org|pod|rdoc|wiki|ipynb)$/i,
-  ],
+  ['document', DOCUMENT],
   ['document', /(?:^|\/)[A-Z][A-Z_-]+$/],
 ] as const;
 

@@ -1,7 +1,19 @@
 // What a download really is. Its bytes decide, and never the server's word or its name.
+
 import type { Load } from '../model.js';
 import { familyOf } from '../net/answers/families.js';
 import type { Answer } from '../net/answers/observation.js';
+import { inOrder } from '../regexp.js';
+
+const SVG = inOrder(
+  {
+    byteOrderMark: /^(?:\xef\xbb\xbf)?\s*/,
+    declaration: /(?:<\?xml[^>]*>\s*)?/,
+    commentsAndDoctype: /(?:<!--(?:(?!-->).)*-->\s*|<!DOCTYPE svg(?:[^>[]|\[[^\]]*\])*>\s*)*/,
+    root: /<svg[\s>]/,
+  },
+  's',
+);
 
 /** After the MIME Sniffing Standard §6. The first that matches counts. */
 const SIGNATURES: readonly (readonly [load: Load, extension: string, start: RegExp])[] = [
@@ -12,11 +24,7 @@ const SIGNATURES: readonly (readonly [load: Load, extension: string, start: RegE
   ['image', 'avif', /^.{4}ftypavi[fs]/s],
   ['image', 'ico', /^\0\0[\x01\x02]\0/],
   ['image', 'bmp', /^BM.{4}\0{4}/s],
-  [
-    'image',
-    'svg',
-    /^(?:\xef\xbb\xbf)?\s*(?:<\?xml[^>]*>\s*)?(?:<!--(?:(?!-->).)*-->\s*|<!DOCTYPE svg(?:[^>[]|\[[^\]]*\])*>\s*)*<svg[\s>]/s,
-  ],
+  ['image', 'svg', SVG],
   ['font', 'woff2', /^wOF2/],
   ['font', 'woff', /^wOFF/],
   ['font', 'otf', /^OTTO/],

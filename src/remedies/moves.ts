@@ -1,16 +1,32 @@
 // Where a URL has moved for good, and whether that address can be written in its place.
+
 import type { Finding } from '../model.js';
 import { type Family, familyOf } from '../net/answers/families.js';
 import type { Observation } from '../net/answers/observation.js';
 import { isSameSite } from '../net/routes/owners.js';
+import { inOrder, wordOf } from '../regexp.js';
 import { carriesSecret } from '../rules/secrets.js';
 import { plainSpelling, withoutFragment } from '../rules/urls.js';
 import { answerOf, judgeAgainstDecoy } from '../verify/judge/reasons.js';
 import { decoyBeside } from '../verify/schedule/probe.js';
 import type { Look, Outcome } from './outcome.js';
 
-const HOME = /^\/(?:[a-z]{2}(?:[-_][a-z]{2})?(?:\/|$))?(?:(?:index|default|home)(?:\.\w+|\/)?)?$/i;
-const LOGIN = /(?:^|[./_-])(?:log-?[io]n|sign[-_]?in|sso|saml|oauth2?|auth(?:orize)?|consent)(?:$|[./_-])/i;
+const HOME = inOrder(
+  {
+    root: /^\//,
+    language: /(?:[a-z]{2}(?:[-_][a-z]{2})?(?:\/|$))?/,
+    index: /(?:(?:index|default|home)(?:\.\w+|\/)?)?$/,
+  },
+  'i',
+);
+const LOGIN = inOrder(
+  {
+    before: /(?:^|[./_-])/,
+    word: wordOf('log-?[io]n sign[-_]?in sso saml oauth2? auth(?:orize)? consent'),
+    after: /(?:$|[./_-])/,
+  },
+  'i',
+);
 const RETURNS = /[?&](?:return|redirect|continue|next|goto|service|came_?from)\w*=/i;
 const SESSION = /;\s*\w*sess\w*=|[?&](?:\w*sess\w*|sid|cfid)=|\/\(S\(\w+\)\)/i;
 const ERROR_PAGE = /(?:^|\/)(?:404|not-?_?found|error)(?:\.\w+|\/)?$/i;

@@ -1,11 +1,28 @@
 // Reasons to leave a URL that its own reader cannot see.
-import type { Site } from '../extract/core/passage.js';
 
-const SIGNATURE = /<(?:\w+:)?SignatureValue[\s>]|^-----BEGIN PGP SIGNED MESSAGE-----|^# SIG # Begin signature block/m;
+import type { Site } from '../extract/core/passage.js';
+import { anyOf, inOrder } from '../regexp.js';
+
+const SIGNATURE = anyOf(
+  {
+    xml: /<(?:\w+:)?SignatureValue[\s>]/,
+    pgp: /^-----BEGIN PGP SIGNED MESSAGE-----/,
+    powerShell: /^# SIG # Begin signature block/,
+  },
+  'm',
+);
 
 export const isSigned = (text: string): boolean => SIGNATURE.test(text);
 
-const SIGNED_SHORTCODE = /\[([\w-]+) [^[\]]{0,200}?\b\w*(?:sign\w*|sig|hmac|checksum)=\\*["']?[\da-f]{32}/gi;
+const SIGNED_SHORTCODE = inOrder(
+  {
+    name: /\[([\w-]+) /,
+    otherAttributes: /[^[\]]{0,200}?/,
+    attribute: /\b\w*(?:sign\w*|sig|hmac|checksum)=/,
+    digest: /\\*["']?[\da-f]{32}/,
+  },
+  'gi',
+);
 const LONGEST_SHORTCODE = 1 << 16;
 
 /** Sites in a shortcode whose builder signs its settings and its content, and drops it if they change. `sites` ascend. */

@@ -4,6 +4,7 @@ import { markOf } from '../depend/marks.js';
 import type { Edit, LengthField, Site } from '../extract/core/passage.js';
 import { decodeIn, encodeIn } from '../extract/core/passage.js';
 import type { Hold } from '../model.js';
+import { inOrder } from '../regexp.js';
 import { withoutFragment } from '../rules/urls.js';
 import { inSignedShortcodes, inStraySerialized, isSigned } from './guards.js';
 
@@ -18,7 +19,14 @@ export interface Plan {
 export type Replacements = ReadonlyMap<Site, string>;
 
 /** Under it, a path from the root may lead to another site. An https one is no site, so the text is searched. */
-const BASE_WITH_HOST = /(?:\bbase\s[^>]{0,200}?href|xml:base)\s*=[\s\\"']*(?:&quot;)?(?:https?:)?\\?\/\\?\//i;
+const BASE_WITH_HOST = inOrder(
+  {
+    attribute: /(?:\bbase\s[^>]{0,200}?href|xml:base)\s*=/,
+    quote: /[\s\\"']*(?:&quot;)?/,
+    host: /(?:https?:)?\\?\/\\?\//,
+  },
+  'i',
+);
 
 /** A feed is read on other sites. WordPress's export is one in form alone, and goes back into the site. */
 const isFeed = (text: string): boolean => markOf(text) === 'feed' && !text.includes('wordpress.org/export/');

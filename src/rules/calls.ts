@@ -1,4 +1,5 @@
 // What well-known functions do with a URL that is passed to them.
+import { anyOf, inOrder, wholeWord, wordOf } from '../regexp.js';
 import { lookUp } from './elements.js';
 import type { Use } from './uses.js';
 
@@ -27,7 +28,13 @@ const LOADERS: Record<string, Use> = {
   'wp_register_script 1': 'active',
   'wp_register_style 1': 'active',
 };
-const HTTP_CLIENT = /^(?:\$|jQuery|axios|\$http|ky)\.(?:ajax|get|getJSON|post|put|patch|delete|head)$/;
+const HTTP_CLIENT = inOrder({
+  start: /^/,
+  client: wordOf(String.raw`\$ jQuery axios \$http ky`),
+  dot: /\./,
+  method: wordOf('ajax get getJSON post put patch delete head'),
+  end: /$/,
+});
 
 export interface Call {
   object: string;
@@ -44,9 +51,20 @@ export function useOfArgument({ object, callee, argument }: Call): Use | undefin
   );
 }
 
-const COMPARES =
-  /^(?:(?:starts|ends)_?with|includes?|contains|(?:last)?_?index_?(?:of)?|r?find|search|match(?:es|all)?|test|split|regexp?|compile|(?:locale)?compare(?:to)?|equals?(?:ignorecase)?|eql?|is|has(?:prefix|suffix|ownproperty)?|trim(?:prefix|suffix)|removeprefix|(?:deep|not)?(?:strict)?equal|to(?:not)?(?:be|equal|strictequal|contain|match|have)\w*|assert\w*|expect|queryselector(?:all)?|closest|str(?:i|r|ri)?pos|stri?str|strn?(?:case)?cmp|str_(?:contains|starts_with|ends_with)|preg_\w+|in_array|array_key_exists|isset)$/i;
-const NAMES_A_NAMESPACE = /[a-z]NS$|namespace|^(?:createDocument(?:Type)?|hasFeature|lookupPrefix|QName|setFeature)$/;
+const COMPARES = wholeWord(
+  String.raw`(?:starts|ends)_?with includes? contains (?:last)?_?index_?(?:of)? r?find search match(?:es|all)?
+    test split regexp? compile (?:locale)?compare(?:to)? equals?(?:ignorecase)? eql? is
+    has(?:prefix|suffix|ownproperty)? trim(?:prefix|suffix) removeprefix (?:deep|not)?(?:strict)?equal
+    to(?:not)?(?:be|equal|strictequal|contain|match|have)\w* assert\w* expect queryselector(?:all)?
+    closest str(?:i|r|ri)?pos stri?str strn?(?:case)?cmp str_(?:contains|starts_with|ends_with) preg_\w+
+    in_array array_key_exists isset`,
+  'i',
+);
+const NAMES_A_NAMESPACE = anyOf({
+  domMethod: /[a-z]NS$/,
+  byName: /namespace/,
+  others: wholeWord('createDocument(?:Type)? hasFeature lookupPrefix QName setFeature'),
+});
 const REPLACES = /^(?:replace(?:all)?|str_i?replace|g?sub)$/i;
 
 /** Whether a call searches for, compares or names by this argument, so that changing it changes what the code does. */
@@ -57,7 +75,9 @@ export const takesName = (call: Call): boolean =>
     (call.argument === 0 && REPLACES.test(call.callee)));
 
 const TRANSLATES =
-  /^(?:N?_{1,2}(?:e|x|ex|nx?|n_noop|nx_noop|[a-df-z])?|[a-z]?[np]{0,2}_?gettext(?:_lazy|_noop)?|(?:lazy|u)_?[np]{0,2}gettext|esc_(?:html|attr)_[_ex]|\$?t[cn]?|tr|trans(?:late|Choice|_choice)?|i18n[a-z]{0,2}|qsTr|NSLocalizedString|(?:define|format)Messages?|formatPlural|msg|[ns]_)$/;
+  wholeWord(String.raw`N?_{1,2}(?:e|x|ex|nx?|n_noop|nx_noop|[a-df-z])? [a-z]?[np]{0,2}_?gettext(?:_lazy|_noop)?
+    (?:lazy|u)_?[np]{0,2}gettext esc_(?:html|attr)_[_ex] \$?t[cn]? tr trans(?:late|Choice|_choice)?
+    i18n[a-z]{0,2} qsTr NSLocalizedString (?:define|format)Messages? formatPlural msg [ns]_`);
 
 /** gettext and its kin look a translation up by the text that they are given. */
 export const translates = (callee: string): boolean => TRANSLATES.test(callee);

@@ -1,4 +1,5 @@
 // What each attribute of each element does with a URL. Checked against Chromium by the tests.
+import { anyOf, inOrder, wordOf } from '../regexp.js';
 import { isMediaFile, meaningOfName } from './names.js';
 import type { Use } from './uses.js';
 
@@ -19,8 +20,16 @@ type Rule = AttributeRole | ((element: Element) => AttributeRole);
 
 const lowered = (element: Element, name: string): string | undefined => element.attribute(name)?.trim().toLowerCase();
 
-const JAVASCRIPT_TYPE =
-  /^(?:|module|(?:text|application)\/(?:x-)?(?:java|ecma)script|text\/(?:javascript1\.[0-5]|jscript|livescript))$/;
+const JAVASCRIPT_TYPE = inOrder({
+  start: /^/,
+  type: anyOf({
+    none: /(?:)/,
+    module: /module/,
+    usual: /(?:text|application)\/(?:x-)?(?:java|ecma)script/,
+    legacy: /text\/(?:javascript1\.[0-5]|jscript|livescript)/,
+  }),
+  end: /$/,
+});
 
 /** HTML §4.12.1.1, "prepare the script element". */
 export function scriptType(element: Element): string {
@@ -167,7 +176,10 @@ function roleOfName(name: string): Use {
   return meaning === 'address' || meaning === 'identifier' ? meaning : 'literal';
 }
 
-const THREAD = /(?:^|\s)(?:fb[:-](?:like|comments)|disqus|cusdis|commento|hyvor-talk|isso-thread)/;
+const THREAD = inOrder({
+  start: /(?:^|\s)/,
+  service: wordOf('fb[:-](?:like|comments) disqus cusdis commento hyvor-talk isso-thread'),
+});
 
 export function roleOfAttribute(element: Element, attribute: string): AttributeRole {
   const name = attribute === 'xlink:href' ? 'href' : attribute;

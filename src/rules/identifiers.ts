@@ -1,4 +1,5 @@
 // URLs that are names wherever they stand, and the words that mark a URL in prose as one.
+import { anyOf, inOrder } from '../regexp.js';
 
 /** So common, and so surely names, that they are settled without tokenizing the text around them. */
 export const CORE_NAMESPACES: readonly string[] = [
@@ -98,10 +99,41 @@ const WELL_KNOWN_PATTERN = new RegExp(
 
 export const isWellKnownName = (href: string): boolean => WELL_KNOWN_PATTERN.test(href);
 
-const NAMING_WORDS =
-  /(?:xmlns(?::[\w.-]+)?|namespace(?:s|[ _]?ur[il]|[ _]name)?(?:\s+is)?|\$schema|\$id|\$ref|@context|@id|@vocab|@base|itemtype|itemid|profile(?==)|[@\s]prefix\s+[\w-]*:|<guid[^>]*>|<id>|(?<=[^=\s][ \t]*)[!=]==?(?![=\r\n]))[\s"'`\\]*[:=(]?[\s"'`<\\]*$/i;
-const INSIDE_DECLARATION =
-  /(?:<!(?:DOCTYPE|ENTITY|NOTATION)\s[^>]*|schemaLocation\s*=\s*\\?["'][^"']*|-\/\/[^>\n]*\/\/[A-Z]{2}\\?["']\s*\\?["'])$/i;
+const NAMING_WORDS = inOrder(
+  {
+    word: anyOf({
+      xmlns: /xmlns(?::[\w.-]+)?/,
+      namespace: /namespace(?:s|[ _]?ur[il]|[ _]name)?(?:\s+is)?/,
+      schema: /\$schema/,
+      schemaId: /\$id/,
+      schemaRef: /\$ref/,
+      context: /@context/,
+      id: /@id/,
+      vocab: /@vocab/,
+      base: /@base/,
+      itemtype: /itemtype/,
+      itemid: /itemid/,
+      profile: /profile(?==)/,
+      prefix: /[@\s]prefix\s+[\w-]*:/,
+      guid: /<guid[^>]*>/,
+      feedId: /<id>/,
+      comparison: /(?<=[^=\s][ \t]*)[!=]==?(?![=\r\n])/,
+    }),
+    punctuation: /[\s"'`\\]*[:=(]?[\s"'`<\\]*$/,
+  },
+  'i',
+);
+const INSIDE_DECLARATION = inOrder(
+  {
+    declaration: anyOf({
+      markup: /<!(?:DOCTYPE|ENTITY|NOTATION)\s[^>]*/,
+      schemaLocation: /schemaLocation\s*=\s*\\?["'][^"']*/,
+      publicId: /-\/\/[^>\n]*\/\/[A-Z]{2}\\?["']\s*\\?["']/,
+    }),
+    end: /$/,
+  },
+  'i',
+);
 
 /** Whether the text just before a URL shows it to be a name, as in a comment or a sample that holds `xmlns="`. */
 export const introducesName = (before: string): boolean =>

@@ -1,4 +1,5 @@
 // What the name of a key, variable, column or element says about the URL in it.
+import { inOrder, wordOf } from '../regexp.js';
 
 // The lists are strings, which a bundler can leave out when they are not used.
 
@@ -32,8 +33,12 @@ export type Meaning = 'address' | 'identifier' | 'deliberate';
 const wordsOf = (name: string): string[] =>
   (name.match(/[A-Z]{2,}s?(?![a-z])|[A-Z]?[a-z]+|[A-Z]/g) ?? []).map((word) => word.toLowerCase());
 
+const SCHEMA_KEYWORD = /^\$(?:schema|id|ref|vocabulary|dynamicRef)$/i;
+/** Of JSON-LD, XML Schema and SOAP. */
+const OTHER_KEYWORD = /^@[a-z]+$|schemaLocation$|soapAction$/i;
+
 export function namesIdentifier(name: string): boolean {
-  if (/^\$(?:schema|id|ref|vocabulary|dynamicRef)$|^@[a-z]+$|schemaLocation$|soapAction$/i.test(name)) return true;
+  if (SCHEMA_KEYWORD.test(name) || OTHER_KEYWORD.test(name)) return true;
   const words = wordsOf(name);
   return inSet(IDENTIFIER_ENDING, words.at(-1) ?? '') || words.some((word) => inSet(IDENTIFIER_WORD, word));
 }
@@ -66,11 +71,11 @@ function meaningOfWords(name: string): Meaning | undefined {
 export const listsLinks = (name: string): boolean =>
   /^(?:home_?page|project_urls|html_baseurl|intersphinx_mapping|extlinks)$/i.test(name);
 
+const LIST_OF_NAMES = /^(?:@context|\$vocabulary|(?:remark|disqus)_config|enum|const)$/i;
+const MAP_OF_NAMESPACES = /^(?:xmlns|prefixes|ns_?map|.*namespaces?(?:_?map)?)$/i;
+
 /** Whether everything nested under this key is a name too, as under JSON-LD's `@context`. */
-export const holdsOnlyNames = (name: string): boolean =>
-  /^(?:@context|\$vocabulary|(?:remark|disqus)_config|enum|const|xmlns|prefixes|ns_?map|.*namespaces?(?:_?map)?)$/i.test(
-    name,
-  );
+export const holdsOnlyNames = (name: string): boolean => LIST_OF_NAMES.test(name) || MAP_OF_NAMESPACES.test(name);
 
 /** Stricter than `namesIdentifier`, since a site's settings are also called `facebook_profile` and `page_about`. */
 export const namesIdentity = (name: string): boolean =>
@@ -98,8 +103,16 @@ export function namesRecord(name: string, inContent: boolean): boolean {
   );
 }
 
-const MEDIA_FILE =
-  /^[^?#]*\.(?:png|jpe?g|gif|webp|avif|svg|bmp|mp[34]|m4[av]|og[agv]|wav|webm|flv|mov|aac|flac|opus|m3u8|mpd|vtt)(?:[?#]|$)/i;
+const MEDIA_FILE = inOrder(
+  {
+    path: /^[^?#]*\./,
+    extension: wordOf(
+      'png jpe?g gif webp avif svg bmp mp[34] m4[av] og[agv] wav webm flv mov aac flac opus m3u8 mpd vtt',
+    ),
+    end: /(?:[?#]|$)/,
+  },
+  'i',
+);
 const PLAYER_WORD =
   'source file stream playlist manifest media track clip movie load play player hls dash mp ogg oga ogv webm wav flv';
 

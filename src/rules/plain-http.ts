@@ -1,5 +1,6 @@
 // Services that work only over plain http. A client fetches the first three kinds in order to check a certificate or a
 // signature (RFC 5280 §8, RFC 3161), and a probe is there to be intercepted.
+import { anyOf, inOrder } from '../regexp.js';
 
 interface Service {
   name: string;
@@ -13,6 +14,18 @@ interface Service {
   type?: RegExp;
   body?: RegExp;
 }
+
+const PORTAL_ANSWER = inOrder({
+  start: /^/,
+  text: anyOf({
+    firefox: /success/,
+    oldWindows: /Microsoft NCSI/,
+    windows: /Microsoft Connect Test/,
+    networkManager: /NetworkManager is online/,
+    apple: /<HTML><HEAD><TITLE>Success<.{0,80}/,
+  }),
+  end: /\s*$/,
+});
 
 const SERVICES: readonly Service[] = [
   {
@@ -47,7 +60,7 @@ const SERVICES: readonly Service[] = [
       /^(?:[\w-]+\.)?(?:neverssl|httpforever|msftconnecttest|msftncsi)\.com(?:\/|$)/i,
     ],
     key: /captive|connectivity|portal.?(?:check|detect)/i,
-    body: /^(?:success|Microsoft NCSI|Microsoft Connect Test|NetworkManager is online|<HTML><HEAD><TITLE>Success<.{0,80})\s*$/,
+    body: PORTAL_ANSWER,
   },
   { name: 'a challenge for a certificate', address: [/\/\.well-known\/acme-challenge\//], key: /http.?01/i },
 ];

@@ -1,4 +1,5 @@
 // The response headers that bear on upgrades.
+import { inOrder } from '../regexp.js';
 
 export interface Hsts {
   maxAge: number;
@@ -29,4 +30,11 @@ export const upgradesRequests = (policy: string | undefined): boolean =>
   /(?:^|[;,])\s*upgrade-insecure-requests\s*(?:$|[;,])/i.test(policy ?? '');
 
 /** The same policy in a page's own markup. */
-export const UPGRADING_META = /<meta\s(?=[^>]*content-security-policy["'\s>])[^>]*upgrade-insecure-requests[^>]*>/i;
+export const UPGRADING_META = inOrder(
+  {
+    meta: /<meta\s/,
+    isPolicy: /(?=[^>]*content-security-policy["'\s>])/,
+    directive: /[^>]*upgrade-insecure-requests[^>]*>/,
+  },
+  'i',
+);

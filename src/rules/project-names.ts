@@ -1,9 +1,9 @@
 // What the names of folders and files say in software projects and in sites.
 
-const anyOf = (flags: string, ...patterns: string[]): RegExp => new RegExp(`^(?:${patterns.join('|')})$`, flags);
+const named = (flags: string, ...patterns: string[]): RegExp => new RegExp(`^(?:${patterns.join('|')})$`, flags);
 
 /** No site has a section of such a name. */
-export const SURE_TEST_FOLDER = anyOf(
+export const SURE_TEST_FOLDER = named(
   'i',
   '__(?:tests?|mocks|fixtures|snapshots|recordings)__',
   '.*[-_.]?test[-_]?(?:data|files|resources|fixtures|cases|inputs?)',
@@ -13,7 +13,7 @@ export const SURE_TEST_FOLDER = anyOf(
 );
 
 /** These may be a section of a site too: one that reviews kettles has tests, and a football club has fixtures. */
-export const TEST_FOLDER = anyOf(
+export const TEST_FOLDER = named(
   '',
   '[_.]*(?:[Tt]ests?|TESTS?|[Ss]pecs?)_*',
   '(?:auto|crash|doc|func|js|layout|ref|reg|self|smoke|sys)tests?',
@@ -41,11 +41,11 @@ const WEB_CODE = '[cm]?[jt]sx?|coffee|php';
 const OTHER_CODE =
   'py|rb|java|kt|scala|groovy|go|rs|swift|dart|cs|fs|c|cc|cpp|m|pl|pm|t|sh|bats|lua|exs?|erl|hs|clj|el|r|jl|tcl|feature|phpt';
 
-export const CODE_FILE = anyOf('i', `.*\\.(?:${WEB_CODE}|${OTHER_CODE})`);
-export const OTHER_CODE_FILE = anyOf('i', `.*\\.(?:${OTHER_CODE})`);
+export const CODE_FILE = named('i', `.*\\.(?:${WEB_CODE}|${OTHER_CODE})`);
+export const OTHER_CODE_FILE = named('i', `.*\\.(?:${OTHER_CODE})`);
 
 /** Tested on a source file's name without its extension. */
-export const TEST_STEM = anyOf(
+export const TEST_STEM = named(
   '',
   '.*[-_.](?:tests?|spec|cy|e2e|unittest|SUITE)',
   'tests?(?:[-_].*)?',
@@ -54,7 +54,7 @@ export const TEST_STEM = anyOf(
   'conftest',
 );
 
-export const EXPECTED_OUTPUT = anyOf(
+export const EXPECTED_OUTPUT = named(
   'i',
   '.*[-_.](?:expected|golden|approved|verified|received|fixture|snapshot)(?:\\.\\w+)?',
   'expected[-_.].*',
@@ -63,7 +63,7 @@ export const EXPECTED_OUTPUT = anyOf(
 
 export const RECORDING_FILE = /\.(?:har|warc|eml|mbox)$/i;
 
-export const MIGRATION_FOLDER = anyOf(
+export const MIGRATION_FOLDER = named(
   'i',
   '\\w*migrations?',
   'migrate',
@@ -73,21 +73,21 @@ export const MIGRATION_FOLDER = anyOf(
   'alembic',
   'db[-_.]?changelog',
 );
-export const MIGRATION_FILE = anyOf(
+export const MIGRATION_FILE = named(
   '',
   '(?:[VUB]\\d[\\d._]*|R)__.*\\.(?:sql|java|kt)',
   '.*\\.(?:up|down)\\.sql',
   'db\\.changelog.*',
 );
 
-export const GENERATED_FILE = anyOf(
+export const GENERATED_FILE = named(
   'i',
   '.*\\.(?:pb|g|gen|generated|designer|freezed)\\.\\w+',
   '.*_pb2(?:_grpc)?\\.pyi?',
   'zz_generated.*',
 );
 
-export const SURE_VENDOR_FOLDER = anyOf(
+export const SURE_VENDOR_FOLDER = named(
   'i',
   '(?:third|3rd)[-_]?party',
   '_?vendored',
@@ -96,9 +96,9 @@ export const SURE_VENDOR_FOLDER = anyOf(
   '\\.yarn',
   'wp-(?:admin|includes)',
 );
-export const VENDOR_FOLDER = anyOf('', '[Vv]endors?', '[Ee]xtern(?:als?)?', 'deps', 'Pods', 'Carthage');
+export const VENDOR_FOLDER = named('', '[Vv]endors?', '[Ee]xtern(?:als?)?', 'deps', 'Pods', 'Carthage');
 
-export const VENDORED_FILE = anyOf(
+export const VENDORED_FILE = named(
   'i',
   '.*[.-]min\\.(?:js|css)',
   '(?:jquery(?:[.-]ui)?|bootstrap(?=[.-]\\d|\\.css)|modernizr|underscore|lodash|backbone|mootools|html5shiv|normalize|font-?awesome)(?:[.-]v?\\d[\\w.-]*)?\\.(?:js|css)',
@@ -112,7 +112,7 @@ export const CHECKOUT = /^\.git$/;
 
 export const WORDPRESS_CORE = /^wp-includes$/;
 /** What a release of WordPress puts beside `wp-includes`. */
-export const WORDPRESS_CORE_FILE = anyOf(
+export const WORDPRESS_CORE_FILE = named(
   '',
   'wp-(?!config\\.php)[\\w-]+\\.php',
   'xmlrpc\\.php',
@@ -121,13 +121,13 @@ export const WORDPRESS_CORE_FILE = anyOf(
 );
 
 /** The toolchain compares a folder that holds one of these with its source. */
-export const CHECKSUM_LIST = anyOf('', 'modules\\.txt', '\\.cargo-checksum\\.json');
+export const CHECKSUM_LIST = named('', 'modules\\.txt', '\\.cargo-checksum\\.json');
 
 export const LIST_OF_COPIES = 'try-https-copies.json';
 export const IS_LIST_OF_COPIES = /^try-https-copies\.json$/;
 export const COPY = /^(?:[\da-f]{20}\.\w+|try-https-copies\.json)$/;
 
-export const PROGRAM_MANIFEST = anyOf(
+export const PROGRAM_MANIFEST = named(
   '',
   '(?:package|composer|bower|deno)\\.json',
   '(?:pyproject|Cargo)\\.toml',
@@ -140,7 +140,7 @@ export const PROGRAM_MANIFEST = anyOf(
   'mix\\.exs',
 );
 
-export const SITE_GENERATOR = anyOf(
+export const SITE_GENERATOR = named(
   '',
   '_config\\.(?:ya?ml|toml)',
   'hugo\\.\\w+',
@@ -151,7 +151,7 @@ export const SITE_GENERATOR = anyOf(
   'book\\.toml',
 );
 export const HOME_PAGE = /^_?index\.(?:html?|php|md|rst)$/i;
-export const CONTENT_FOLDER = anyOf(
+export const CONTENT_FOLDER = named(
   'i',
   'content',
   '_?posts',
@@ -166,7 +166,7 @@ export const CONTENT_FOLDER = anyOf(
   'htdocs',
   'uploads',
 );
-export const TEMPLATE_FOLDER = anyOf(
+export const TEMPLATE_FOLDER = named(
   'i',
   '_?(?:templates?|layouts?|includes|partials)',
   'views?',

@@ -1,10 +1,20 @@
 // URLs that carry a secret are never requested, and reports show them masked.
+import { anyOf, inOrder, wholeWord, wordOf } from '../regexp.js';
 
 const MASK = '***';
 const USER_INFO = /^([a-z]+:\/\/)[^/?#]*@/i;
 const PARAMETER = /([?&#;])([^=&#;?]+)=([^&#;]+)/g;
-const SECRET_NAME =
-  /(?:token|secret|passw(?:or)?d|signature|credentials?|(?:api|access|private|auth|licen[cs]e)[-_]?key|sess(?:ion)?[-_]?id|nonce)$|^(?:key|sig|auth|authorization|pass|pwd|jwt|otp|session|hmac)$/i;
+const SECRET_NAME = anyOf(
+  {
+    byEnding: inOrder({
+      word: wordOf(`token secret passw(?:or)?d signature credentials? (?:api|access|private|auth|licen[cs]e)[-_]?key
+    sess(?:ion)?[-_]?id nonce`),
+      end: /$/,
+    }),
+    alone: wholeWord('key sig auth authorization pass pwd jwt otp session hmac'),
+  },
+  'i',
+);
 /** These names are as often a country code or a page number, so the value must look random too. */
 const SOMETIMES_SECRET_NAME = /^(?:code|sid|ticket|hash|t|k)$|[-_]key$/i;
 const RANDOM_VALUE = /^(?=.*\d)(?=.*[a-z])[\w%.~+/=-]{20,}$/i;

@@ -1,4 +1,5 @@
 // What can be told from a URL alone.
+import { anyOf, inOrder, wordOf } from '../regexp.js';
 
 export function parseUrl(text: string, base?: string | URL): URL | undefined {
   try {
@@ -31,10 +32,17 @@ export const isPlaceholderHost = (hostname: string): boolean =>
   /(?:^|\.)(?:example\.(?:com|net|org)|example|invalid)\.?$/.test(hostname) ||
   !(isIpAddress(hostname) || /^[\w-]+(?:\.[\w-]+)*\.?$/.test(hostname));
 
+const INTERNAL_NAME = anyOf({
+  oneLabel: /^[^.]*\.?$/,
+  reserved: inOrder({
+    dot: /\./,
+    suffix: wordOf('local localdomain svc consul internal intranet lan corp home arpa'),
+    end: /\.?$/,
+  }),
+});
+
 /** Names that mean something only inside one network. */
-export const isPrivateName = (hostname: string): boolean =>
-  !isIpAddress(hostname) &&
-  /^[^.]*\.?$|\.(?:local|localdomain|svc|consul|internal|intranet|lan|corp|home|arpa)\.?$/.test(hostname);
+export const isPrivateName = (hostname: string): boolean => !isIpAddress(hostname) && INTERNAL_NAME.test(hostname);
 
 /**
  * The origin of a URL with a placeholder in it, if the placeholder cannot change it.

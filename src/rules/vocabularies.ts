@@ -1,12 +1,29 @@
 // Documents in which a key that sounds like an address holds a name.
+import { anyOf, inOrder } from '../regexp.js';
 
 /** Azure's types have a dot and a slash in them. */
-const FHIR = /\bresourceType["']?\s*:\s*["']?[A-Z][A-Za-z]+["'\s,]|xmlns=["']http:\/\/hl7\.org\/fhir/;
+const FHIR = anyOf({
+  json: /\bresourceType["']?\s*:\s*["']?[A-Z][A-Za-z]+["'\s,]/,
+  xml: /xmlns=["']http:\/\/hl7\.org\/fhir/,
+});
 /** JSON-LD §4.2.3: a term whose values are coerced to IRIs, or that is another word for `@id`. */
-const ID_TERM = /([\w:-]+)["']?\s*:\s*(?:\{[^{}]{0,400}?@type["']\s*:\s*["']@(?:id|vocab)|["']@(?:id|type))["']/g;
+const ID_TERM = inOrder(
+  {
+    term: /([\w:-]+)/,
+    colon: /["']?\s*:\s*/,
+    definition: anyOf({
+      typed: /\{[^{}]{0,400}?@type["']\s*:\s*["']@(?:id|vocab)/,
+      alias: /["']@(?:id|type)/,
+    }),
+    quote: /["']/,
+  },
+  'g',
+);
 /** Of the contexts that are kept elsewhere, only these are known to mean addresses by `url`. */
-const REMOTE_CONTEXT =
-  /@context["']\s*:\s*\[?\s*["'](?!https?:\\*\/\\*\/(?:www\.)?(?:schema\.org|w3\.org\\*\/ns\\*\/activitystreams))/;
+const REMOTE_CONTEXT = inOrder({
+  key: /@context["']\s*:\s*\[?\s*["']/,
+  unlessKnown: /(?!https?:\\*\/\\*\/(?:www\.)?(?:schema\.org|w3\.org\\*\/ns\\*\/activitystreams))/,
+});
 
 const always = (): boolean => true;
 

@@ -1,13 +1,25 @@
 // Which pages a crawl has yet to audit, and which it must never open.
 
 import { Queue } from '../../concurrency.js';
+import { anyOf } from '../../regexp.js';
 import { carriesSecret } from '../../rules/secrets.js';
 import { parseUrl } from '../../rules/urls.js';
 import { isDownload, type Link, NOT_A_PAGE } from '../visit.js';
 import type { Robots } from './site-map.js';
 
-const LOGOUT =
-  /(?:log|sign)[-_ +]?(?:out|off)(?![a-z])|abmelden|d[ée]conn(?:exion|ecter)|cerrar[-_ ]sesi[oó]n|uitloggen|ログアウト|退出|выйти/i;
+const LOGOUT = anyOf(
+  {
+    english: /(?:log|sign)[-_ +]?(?:out|off)(?![a-z])/,
+    german: /abmelden/,
+    french: /d[ée]conn(?:exion|ecter)/,
+    spanish: /cerrar[-_ ]sesi[oó]n/,
+    dutch: /uitloggen/,
+    japanese: /ログアウト/,
+    chinese: /退出/,
+    russian: /выйти/,
+  },
+  'i',
+);
 
 export interface Entry {
   url: string;

@@ -1,4 +1,5 @@
 // Gathers what one tab asks for, in all of its frames and workers.
+import { inOrder } from '../../regexp.js';
 import { withoutFragment } from '../../rules/urls.js';
 import { forEachTarget, type Initiator, type Session, type StackTrace } from './protocol.js';
 
@@ -32,7 +33,14 @@ export interface Recording {
 
 /** These never finish. */
 const ENDLESS = new Set(['EventSource', 'Media', 'Ping']);
-const BLOCKED = /^Mixed Content: .* insecure [\w ]+ '((?:http|ws):.*)'\. This request has been blocked/s;
+const BLOCKED = inOrder(
+  {
+    lead: /^Mixed Content: .* insecure [\w ]+ /,
+    url: /'((?:http|ws):.*)'/,
+    outcome: /\. This request has been blocked/,
+  },
+  's',
+);
 
 function scriptOf(stack: StackTrace | undefined): string | undefined {
   return stack && (stack.callFrames.find(({ url }) => /^(?:https?|blob):/.test(url))?.url ?? scriptOf(stack.parent));

@@ -5,12 +5,20 @@ import { COPY_TEXT, DOUBLED_APOSTROPHES, findClosingQuote, mysqlEscapes } from '
 import type { Escapes, Passage, Range } from '../../extract/core/passage.js';
 import { readProse } from '../../extract/core/prose.js';
 import { looksSerialized } from '../../extract/core/value.js';
+import { anyOf } from '../../regexp.js';
 import { type Cell, readRow, type Setting, siteSettingIn } from './rows.js';
 import { type Column, SqlStatements } from './statements.js';
 
 const TOKEN = /(--(?=\s|$)|#)|(\/\*(?!M?!))|(['"`])|(\$\w*\$)|[\w$]+|[<>!]=|<>|\S/g;
-const STANDARD_STRINGS =
-  /standard_conforming_strings\s*=\s*'?on|PostgreSQL database dump|^PRAGMA |^BEGIN TRANSACTION;/im;
+const STANDARD_STRINGS = anyOf(
+  {
+    setting: /standard_conforming_strings\s*=\s*'?on/,
+    pgDump: /PostgreSQL database dump/,
+    pragma: /^PRAGMA /,
+    sqliteDump: /^BEGIN TRANSACTION;/,
+  },
+  'im',
+);
 const IN_ROW = /[(),'"]|\/\*|--(?=\s)|\$\w*\$/g;
 /** What may stand before a string that is a cell's whole value. */
 const PLAIN_LEAD = /^\s*(?:[nex]|_utf8\w*|_latin1|_binary)?\s*$/i;

@@ -3,6 +3,7 @@
 import { HEX_DIGITS } from '../../extract/core/escapes.js';
 import { decodeIn, type Escapes, type Passage, type Range, type Value } from '../../extract/core/passage.js';
 import { isKeyedIdentity, looksSerialized, readValue, useOfName } from '../../extract/core/value.js';
+import { wholeWord } from '../../regexp.js';
 import { mapsRedirects } from '../../rules/names.js';
 import type { Column } from './statements.js';
 
@@ -20,7 +21,10 @@ export interface Setting {
 const REDIRECT = { hold: 'beside-twin' } as const;
 const HTTP_IN_HEX = /687474703a/i;
 const NAME_COLUMN = /(?:name|key|path|setting|variable)$/i;
-const TITLE_COLUMN = /^(?:option_name|meta_key|post_title|title|name|label|slug|user_login|comment_author|link_name)$/i;
+const TITLE_COLUMN = wholeWord(
+  'option_name meta_key post_title title name label slug user_login comment_author link_name',
+  'i',
+);
 
 /** Any other format may have lengths or a checksum that we know nothing of. */
 const isText = (text: string): boolean => looksSerialized(text) || !/[\0-\x08\x0e-\x1f]/.test(text);

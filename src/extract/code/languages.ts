@@ -1,4 +1,5 @@
 // How each programming language writes comments and strings.
+import { anyOf, inOrder } from '../../regexp.js';
 import type { Insight } from '../core/embedding.js';
 
 interface Grammar {
@@ -63,8 +64,15 @@ const SHELL: Grammar = {
   joiners: ['+', '.', '<<'],
 };
 /** At the top of a module, by itself at the margin, after the head of a class or a function, or as a package's description. */
-const PYTHON_DOCSTRING =
-  /(?:^(?:[ \t]*(?:#.*)?\r?\n)*|(?:\bclass \w+|\)(?: *->[^:\n]+)?):[ \t]*(?:#.*)?\s*\n[ \t]+|[^\s,(=+\\[{][ \t]*\r?\n(?:\r?\n)+|\b(?:long_description|LONG_DESCRIPTION|__doc__) *= *)[ru]?$/;
+const PYTHON_DOCSTRING = inOrder({
+  before: anyOf({
+    startOfFile: /^(?:[ \t]*(?:#.*)?\r?\n)*/,
+    endOfSignature: /(?:\bclass \w+|\)(?: *->[^:\n]+)?):[ \t]*(?:#.*)?\s*\n[ \t]+/,
+    blankLine: /[^\s,(=+\\[{][ \t]*\r?\n(?:\r?\n)+/,
+    description: /\b(?:long_description|LONG_DESCRIPTION|__doc__) *= */,
+  }),
+  prefix: /[ru]?$/,
+});
 
 const PHP_CODE = `[^"'/#<?;]*`;
 const PHP_OPAQUE = [

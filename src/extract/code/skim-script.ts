@@ -1,6 +1,8 @@
 // Hurries through a script to the next hit that needs the tokenizer, reading comments on the way.
 // Only strings, comments and regular expressions are followed, which is some ten times faster than every token.
+
 import jsTokens from 'js-tokens';
+import { inOrder, wordOf } from '../../regexp.js';
 import { readComment } from '../core/comments.js';
 import type { Passage } from '../core/passage.js';
 
@@ -13,7 +15,11 @@ const CODE = `[^"'\`/<;]*`;
 const PLAIN = new RegExp(`${CODE}(?:(?:${STRING}|<[<=])${CODE}){0,200}`, 'y');
 const PATTERN = /\/(?:[^\\/[\r\n]|\\.|\[(?:[^\\\]\r\n]|\\.)*\])+\//y;
 const LINE_COMMENTS = /\/\/.*(?:\s*\/\/.*){0,500}/y;
-const KEYWORD = /(?<![\w$.])(?:await|case|default|delete|do|else|in|instanceof|new|return|throw|typeof|void|yield)$/;
+const KEYWORD = inOrder({
+  noName: /(?<![\w$.])/,
+  keyword: wordOf('await case default delete do else in instanceof new return throw typeof void yield'),
+  end: /$/,
+});
 const CONDITION = /(?<![\w$.])(?:if|for|while|with|await)\s*$/;
 
 function closesCondition(text: string, close: number): boolean {

@@ -1,4 +1,5 @@
 // Comments are mostly for people. Some are run, compared or meant to be switched back on, and those are code.
+import { anyOf, inOrder, wholeWord } from '../../regexp.js';
 import type { Use } from '../../rules/uses.js';
 import { countBelow } from './hits.js';
 import type { Passage, Range } from './passage.js';
@@ -18,8 +19,46 @@ const BLOCKS: readonly (readonly [opens: RegExp, ends: RegExp])[] = [
   [/^\s*(?:>>>|iex(?:\(\d+\))?>|irb\S*>|julia>|\$|>>) /, /^\s*$/],
 ];
 
-const COMMAND =
-  /^\s*(?:\$ |sudo |RUN )?(?:curl|wget|export(?= [A-Z_]+=)|deb(?:-src)?|git clone|svn c\w+|pip3? install|helm repo|npm config)\s|(?:^|\s)--[a-z][\w-]+[ =](?:[\w.]+=)?$/;
+const COMMAND = anyOf({
+  program: inOrder({
+    prompt: /^\s*(?:\$ |sudo |RUN )?/,
+    name: anyOf({
+      curl: /curl/,
+      wget: /wget/,
+      shellExport: /export(?= [A-Z_]+=)/,
+      apt: /deb(?:-src)?/,
+      git: /git clone/,
+      subversion: /svn c\w+/,
+      pip: /pip3? install/,
+      helm: /helm repo/,
+      npm: /npm config/,
+    }),
+    space: /\s/,
+  }),
+  option: /(?:^|\s)--[a-z][\w-]+[ =](?:[\w.]+=)?$/,
+});
+
+const SERVER_DIRECTIVE = inOrder({
+  indent: /^\s*/,
+  name: anyOf({
+    nginx: /[a-z]+(?:_[a-z]+)+/,
+    apache: /(?:Proxy|Redirect|Rewrite|Server|Error)[A-Z]\w+/,
+    redirect: /Redirect(?= +[/\d])/,
+    rewrite: /rewrite(?= +\^)/,
+  }),
+  arguments: /\s+(?:\S+\s+){0,2}$/,
+});
+
+const TOOL_DIRECTIVE = inOrder({
+  start: /^/,
+  directive: anyOf({
+    go: /go:\w+/,
+    marker: /\s*\+\w+:/,
+    lit: /\s*(?:RUN|CHECK[\w-]*):/,
+    sourceMap: /\s*[#@]\s*source(?:Mapping)?URL/,
+    typescript: /\s*<reference\b/,
+  }),
+});
 
 /** What stands before a URL on its line, when that line is code. */
 const CODE_LEADS: readonly RegExp[] = [
@@ -30,20 +69,27 @@ const CODE_LEADS: readonly RegExp[] = [
   /^\s*=>|\{@(?:code|literal) [^}]*$|<(?:code|tt)>[^<]*$/,
   COMMAND,
   // A server's directive, or one for a tool.
-  /^\s*(?:[a-z]+(?:_[a-z]+)+|(?:Proxy|Redirect|Rewrite|Server|Error)[A-Z]\w+|Redirect(?= +[/\d])|rewrite(?= +\^))\s+(?:\S+\s+){0,2}$/,
-  /^(?:go:\w+|\s*\+\w+:|\s*(?:RUN|CHECK[\w-]*):|\s*[#@]\s*source(?:Mapping)?URL|\s*<reference\b)/,
+  SERVER_DIRECTIVE,
+  TOOL_DIRECTIVE,
   // An example of a value.
   /\b(?:e\.?g\.?|i\.?e\.?|defaults?(?: is| to)?|such as)[,:]?\s*[(<]?$/i,
 ];
 /** A statement of Turtle or SPARQL: beside the URL stands a prefixed name or another URL in brackets. */
-const TRIPLE =
-  /<\w+:\/\/[^\s>]+>\s+(?:a\s+)?(?:[\w-]*:[a-z]|<\w+:\/\/\S+>\s+[<"])|(?:^|\s)[a-z][\w-]*:[a-z]\w*\s+<\w+:\/\/[^\s>]+>\s*[;,.]\s*$/i;
+const TRIPLE = anyOf(
+  {
+    urlAsSubject: /<\w+:\/\/[^\s>]+>\s+(?:a\s+)?(?:[\w-]*:[a-z]|<\w+:\/\/\S+>\s+[<"])/,
+    urlAsObject: /(?:^|\s)[a-z][\w-]*:[a-z]\w*\s+<\w+:\/\/[^\s>]+>\s*[;,.]\s*$/,
+  },
+  'i',
+);
 const MATCH_LINE = /^\s*@(?:match|include|exclude(?:-match)?|connect)\s/;
 
 const KEY = /^\s*(?:- +)?["']?([\w.-]+)["']?:\s*\[?$/;
 /** Lower-case words that lead a reference, and are seldom the key of a setting. */
 const REFERENCE =
-  /^(?:see|seealso|refs?|references?|docs?|documentation|sources?|src|via|cf|from|more|info|details|links?|notes?|todo|fixme|bugs?|issues?|spec|credits?|thanks|author|help|guide|manual|here|at|or|and|also|original|website|homepage)$/;
+  wholeWord(`see seealso refs? references? docs? documentation sources? src via cf from more info details links?
+    notes? todo fixme bugs? issues? spec credits? thanks author help guide manual here at or and also
+    original website homepage`);
 
 function isSetting(lead: string): boolean {
   const key = KEY.exec(lead)?.[1];

@@ -1,5 +1,6 @@
 // URLs in running text, where nothing but punctuation says where they end.
 
+import { anyOf, inOrder } from '../../regexp.js';
 import { introducesName, isInLicenceNotice } from '../../rules/identifiers.js';
 import type { Use } from '../../rules/uses.js';
 import { PERCENT_ENCODED } from './escapes.js';
@@ -9,16 +10,33 @@ import { recordUrl, recordWhole } from './record.js';
 /** Any scheme, so that an outer URL swallows those inside it. */
 const URL_START = /(?:https?|wss?|ftps?|file):\/\/|data:[a-z]+\/[\w.+-]+[;,]|http%3A%2F%2F/gi;
 
-/** Spaces, controls, quotes and brackets of every width, and the punctuation of Chinese, Japanese and Arabic. */
-const ENDS_URL =
-  /[\0-\x20<>"`\\|^\x7f-\xa1«»¿\u060c\u061b\u061f\u2000-\u200b\u200e-\u206f\u3000-\u3004\u3008-\u3020\ufeff\uff01-\uff0f\uff1a-\uff20\uff3b-\uff40\uff5b-\uff65\ufffd]/;
+const ENDS_URL = anyOf({
+  spacesAndControls: /[\0-\x20\x7f-\xa1\u2000-\u200b\ufeff\ufffd]/,
+  quotesAndBrackets: /[<>"`\\|^«»¿]/,
+  punctuation: /[\u200e-\u206f]/,
+  arabic: /[\u060c\u061b\u061f]/,
+  chineseAndJapanese: /[\u3000-\u3004\u3008-\u3020]/,
+  fullWidth: /[\uff01-\uff0f\uff1a-\uff20\uff3b-\uff40\uff5b-\uff65]/,
+});
 const ORDINARY = /[\w./:%&=#+@~-]*/y;
 const TRAILING_PUNCTUATION = ".,;:!?'*_~";
 const OPENER_OF: Record<string, string> = { ')': '(', ']': '[', '}': '{' };
 
 /** The end of a path or a query that has no scheme of its own, or a scheme that wraps another. */
-const OUTER_URL =
-  /(?:[\w%][/]|[?&][\w.%[\]-]*=|[\w.-]\?|[a-z\d]|[a-z]\+|\b(?:jar|feed|blob|view-source|svn|git|cache):)$/i;
+const OUTER_URL = inOrder(
+  {
+    lead: anyOf({
+      path: /[\w%][/]/,
+      parameter: /[?&][\w.%[\]-]*=/,
+      query: /[\w.-]\?/,
+      word: /[a-z\d]/,
+      joinedScheme: /[a-z]\+/,
+      wrappingScheme: /\b(?:jar|feed|blob|view-source|svn|git|cache):/,
+    }),
+    end: /$/,
+  },
+  'i',
+);
 
 const LOOK_AROUND = 240;
 

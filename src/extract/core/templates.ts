@@ -1,3 +1,4 @@
+import { anyOf } from '../../regexp.js';
 import { readComment } from './comments.js';
 import { countBelow } from './hits.js';
 import { HOLE, type Passage, type Range } from './passage.js';
@@ -33,8 +34,14 @@ const OPENING = /\{(?:\{(?:!--|--|\/\*|!|\{)?|%|# |!!)|<(?:%(?:--|#)?|\?(?:php|=
 const BLOCK_OPENING = /^\{(?:%-?|\{[<%])\s*((?:highlight|codeblock|code|comment)\b[\w-]*)/;
 
 /** Django, Jinja and Twig, Handlebars, and Smarty. */
-const TRANSLATED_BLOCK =
-  /\{%-?\s*(?:blocktrans(?:late)?|trans)\b(?!\s*["'\w.]+\s*-?%\}(?<!trimmed\s*-?%\}))|\{\{#\s*(?:t|tr|_|i18n|trans(?:late)?)\b|\{t[ }]/g;
+const TRANSLATED_BLOCK = anyOf(
+  {
+    django: /\{%-?\s*(?:blocktrans(?:late)?|trans)\b(?!\s*["'\w.]+\s*-?%\}(?<!trimmed\s*-?%\}))/,
+    mustache: /\{\{#\s*(?:t|tr|_|i18n|trans(?:late)?)\b/,
+    smarty: /\{t[ }]/,
+  },
+  'g',
+);
 const TRANSLATED_END = /\{%-?\s*end(?:block)?trans|\{\{?\/\s*(?:t|tr|_|i18n|trans(?:late)?)\s*\}/g;
 
 /** Runs `read` with the tags masked, and holds each URL in a block whose text is looked up in a catalogue. */

@@ -1,11 +1,22 @@
 // gettext's catalogues. A translation is found by its `msgid`, and tools check that it has the same links.
+import { anyOf, inOrder } from '../../regexp.js';
 import { readComment } from '../core/comments.js';
 import { JOINED_STRINGS } from '../core/escapes.js';
 import type { Passage, Range } from '../core/passage.js';
 import { readProse } from '../core/prose.js';
 
 /** Obsolete and previous messages are kept behind `#~` and `#|`. */
-const ENTRY = /^(?:#[~|]+ *)?(msg\w+(?:\[\d+\])?)[ \t]+"(.*(?:(?:\r\n?|\n)[ \t]*(?:#[~|]+ *)?".*)*)"|^#(.*)/dgm;
+const ENTRY = anyOf(
+  {
+    message: inOrder({
+      obsolete: /^(?:#[~|]+ *)?/,
+      keyword: /(msg\w+(?:\[\d+\])?)[ \t]+/,
+      strings: /"(.*(?:(?:\r\n?|\n)[ \t]*(?:#[~|]+ *)?".*)*)"/,
+    }),
+    comment: /^#(.*)/,
+  },
+  'dgm',
+);
 
 export function readCatalogue(passage: Passage): void {
   const read: Range[] = [];

@@ -1,5 +1,6 @@
 // reStructuredText and AsciiDoc. Each is a table of the constructs that are not prose.
 
+import { anyOf } from '../../regexp.js';
 import { meaningOfName } from '../../rules/names.js';
 import type { Use } from '../../rules/uses.js';
 import { readComment, readNotes } from '../core/comments.js';
@@ -94,8 +95,14 @@ const RESTRUCTURED_MARK = /^\.\. +(?:[\w-]+::|_)|>`_|^\S.*[^:\s]::\r?\n\r?\n[ \t
 export const readPlainText: Reader = (passage) =>
   RESTRUCTURED_MARK.test(passage.text) ? readRestructuredText(passage) : keepingLayout(passage, readNotes);
 
-const CODE_LINE =
-  /[{};\\]\s*$|^\s*[\w.[\]-]+\s*[:+?]?=|^\s*[\w.]+\(|^[\w./%-]+:(?:\s|$)(?!.* .* .* )|\$[({]|^\s*(?:#|\/\/)/;
+const CODE_LINE = anyOf({
+  endOfStatement: /[{};\\]\s*$/,
+  assignment: /^\s*[\w.[\]-]+\s*[:+?]?=/,
+  call: /^\s*[\w.]+\(/,
+  key: /^[\w./%-]+:(?:\s|$)(?!.* .* .* )/,
+  substitution: /\$[({]/,
+  comment: /^\s*(?:#|\/\/)/,
+});
 const PROSE_LINE = /(?:\p{L}+[,.]? ){5}\p{L}|^\s*[-*+] +[\p{L}`[]|^(?:={3,}|-{3,})\s*$/u;
 
 /** For a file whose name says nothing. */

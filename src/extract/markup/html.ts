@@ -1,3 +1,4 @@
+import { anyOf, inOrder } from '../../regexp.js';
 import { type Element, roleOfAttribute, scriptType, useOfRole } from '../../rules/elements.js';
 import { slotOfAttribute } from '../../rules/loads.js';
 import { upgradesRequests } from '../../rules/policies.js';
@@ -13,7 +14,15 @@ import { OpenElements, skipPlainMarkup } from './open-elements.js';
 import { type Attribute, type Tag, type TagVisitor, walkTags } from './tags.js';
 
 /** Vue, Alpine and Angular bind an attribute to an expression, or run one. */
-const BINDING = /^(?:(?:v-bind|x-bind)?:([\w:-]+)[\w.]*|\[(?:attr\.)?([\w:-]+)\]|(?:[vx]-|[@(*#]).*)$/;
+const BINDING = inOrder({
+  start: /^/,
+  binding: anyOf({
+    vue: /(?:v-bind|x-bind)?:([\w:-]+)[\w.]*/,
+    angular: /\[(?:attr\.)?([\w:-]+)\]/,
+    handler: /(?:[vx]-|[@(*#]).*/,
+  }),
+  end: /$/,
+});
 /** The settings of a WordPress block, which must keep matching the markup that follows them. */
 const BLOCK_SETTINGS = /^\s*wp:[\w/-]+\s+(?=\{)/;
 const TRANSLATED = { dependent: { hold: 'translated', by: 'a marked element' } } as const;

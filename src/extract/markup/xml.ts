@@ -1,5 +1,6 @@
 // XML in general, and SVG, feeds, sitemaps and WordPress exports in particular.
 
+import { inOrder } from '../../regexp.js';
 import { roleOfAttribute, SAMPLE_ELEMENTS } from '../../rules/elements.js';
 import { slotOfAttribute } from '../../rules/loads.js';
 import { meaningOfName } from '../../rules/names.js';
@@ -37,7 +38,15 @@ const SAMPLES = new Set([...SAMPLE_ELEMENTS, 'programlisting', 'screen', 'litera
 const RESOLVED_BY_PARSER = new Set(['import', 'include', 'redefine']);
 
 const ID_OR_END = /<(guid|id)\b[^>]*(?<!\/)>\s*(?!<\/)\S|<\/?(?:item|entry)[\s>]/g;
-const KEY_BEFORE = /(?:key|name)>(?:<!\[CDATA\[)?([^<>\]]+)(?:\]\]>)?<\/[\w:]+>\s*<[\w:]+>\s*(?:<!\[CDATA\[)?$/i;
+const KEY_BEFORE = inOrder(
+  {
+    opening: /(?:key|name)>(?:<!\[CDATA\[)?/,
+    key: /([^<>\]]+)/,
+    closing: /(?:\]\]>)?<\/[\w:]+>/,
+    nextOpening: /\s*<[\w:]+>\s*(?:<!\[CDATA\[)?$/,
+  },
+  'i',
+);
 
 class XmlReader implements TagVisitor {
   private readonly stack: OpenElement[] = [];

@@ -1,4 +1,5 @@
 import { tokenTypes as Token, tokenize } from 'css-tree/tokenizer';
+import { anyOf } from '../../regexp.js';
 import { meaningOfName } from '../../rules/names.js';
 import type { Use } from '../../rules/uses.js';
 import { readComment } from '../core/comments.js';
@@ -115,8 +116,17 @@ function readRule(passage: Passage): void {
 }
 
 /** A closing brace, or a token in which one means nothing. */
-const RULE_END =
-  /\}|"[^"\\\r\n]*(?:\\.[^"\\\r\n]*)*"?|'[^'\\\r\n]*(?:\\.[^'\\\r\n]*)*'?|\/\*.*?(?:\*\/|$)|\((?<=url\()(?!\s*["'])[^)]*|\\./gis;
+const RULE_END = anyOf(
+  {
+    brace: /\}/,
+    doubleQuoted: /"[^"\\\r\n]*(?:\\.[^"\\\r\n]*)*"?/,
+    singleQuoted: /'[^'\\\r\n]*(?:\\.[^'\\\r\n]*)*'?/,
+    comment: /\/\*.*?(?:\*\/|$)/,
+    bareUrl: /\((?<=url\()(?!\s*["'])[^)]*/,
+    escaped: /\\./,
+  },
+  'gis',
+);
 
 /** Reads a style sheet, a list of declarations or a single value. Only the rules with a hit are tokenized. */
 export function readCss(passage: Passage): void {
@@ -136,8 +146,16 @@ export function readCss(passage: Passage): void {
 }
 
 /** Strings, block comments and `url()` are matched only so that a `//` inside them is passed over. */
-const PREPROCESSOR_TOKEN =
-  /"(?:[^"\\\r\n]|\\.)*"?|'(?:[^'\\\r\n]|\\.)*'?|\/\*.*?(?:\*\/|$)|url\([^)'"\r\n]*|(?<!:)\/\/[^\r\n]*(?:\s*\/\/[^\r\n]*)*/gis;
+const PREPROCESSOR_TOKEN = anyOf(
+  {
+    doubleQuoted: /"(?:[^"\\\r\n]|\\.)*"?/,
+    singleQuoted: /'(?:[^'\\\r\n]|\\.)*'?/,
+    comment: /\/\*.*?(?:\*\/|$)/,
+    bareUrl: /url\([^)'"\r\n]*/,
+    lineComments: /(?<!:)\/\/[^\r\n]*(?:\s*\/\/[^\r\n]*)*/,
+  },
+  'gis',
+);
 
 /** SCSS, Sass, Less and Stylus: CSS, once line comments and interpolation are set aside. */
 export function readPreprocessedCss(passage: Passage): void {

@@ -7,6 +7,7 @@ import picomatch from 'picomatch';
 import { codeOf, messageOf, UsageError } from '../../errors.js';
 import { LOCK_FILE } from '../../extract/file-types.js';
 import type { Problem } from '../../model.js';
+import { withExtension } from '../../regexp.js';
 import { TEMPORARY_FILE } from '../../storage/whole-file.js';
 import { type FileEntry, nameFrom, pathMatcher, slashed, withSlash } from './paths.js';
 
@@ -28,7 +29,8 @@ interface IgnoreFile {
 const PASSED_OVER = new Set(['.git', '.hg', '.svn', 'node_modules']);
 /** Not even opened in a folder. Any other binary file is known by its first bytes. */
 const BINARY_NAME =
-  /\.(?:png|jpe?g|gif|webp|avif|ico|bmp|tiff?|psd|woff2?|[ot]tf|eot|mp[34]|m4[av]|og[agv]|wav|webm|mov|avi|pdf|zip|gz|bz2|xz|zst|7z|tar|tgz|jar|wasm)$/i;
+  withExtension(`png jpe?g gif webp avif ico bmp tiff? psd woff2? [ot]tf eot mp[34] m4[av] og[agv] wav webm mov avi
+    pdf zip gz bz2 xz zst 7z tar tgz jar wasm`);
 
 function readIgnoreFile(folder: string): IgnoreFile[] {
   try {

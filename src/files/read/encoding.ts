@@ -1,6 +1,8 @@
 // From bytes to text, and from offsets in the text back to offsets in the bytes.
+
 import { isAscii, isUtf8 } from 'node:buffer';
 import { UsageError } from '../../errors.js';
+import { anyOf, inOrder } from '../../regexp.js';
 
 export interface Encoding {
   /** As the Encoding Standard spells it. */
@@ -10,8 +12,19 @@ export interface Encoding {
 }
 
 const HEAD = 8192;
-const DECLARATION =
-  /(?:<meta\b[^>]*\bcharset\s*=|<\?xml\b[^>]*\bencoding\s*=|^@charset|\bcoding[:=]|\bSET NAMES)\s*["']?([\w-]+)/i;
+const DECLARATION = inOrder(
+  {
+    lead: anyOf({
+      html: /<meta\b[^>]*\bcharset\s*=/,
+      xml: /<\?xml\b[^>]*\bencoding\s*=/,
+      css: /^@charset/,
+      editor: /\bcoding[:=]/,
+      mysql: /\bSET NAMES/,
+    }),
+    label: /\s*["']?([\w-]+)/,
+  },
+  'i',
+);
 const MULTI_BYTE = /^(?:utf-|shift_jis|euc-|gb|big5|iso-2022)/;
 
 export const isSingleByte = (name: string): boolean => !MULTI_BYTE.test(name);

@@ -5,6 +5,7 @@ import { dumpPieces, isDump } from '../../database/pieces.js';
 import type { Reader } from '../../extract/core/passage.js';
 import { hasKnownSyntax, readerFor } from '../../extract/file-types.js';
 import { extract, NAMESPACE_REACH, namespaceAt } from '../../extract/sites.js';
+import { anyOf, inOrder } from '../../regexp.js';
 import type { FileEntry } from '../find/paths.js';
 import { findByteHits } from './byte-hits.js';
 import { decode, decodeUtf8, detectEncoding, type Encoding, looksBinary, wideEncoding } from './encoding.js';
@@ -51,7 +52,23 @@ function wholeFile(bytes: Buffer, name: string, options: PartOptions): Part | un
   return { bytes, encoding, text, sites };
 }
 
-const ARCHIVE = /^(?:PK\x03\x04|7z\xbc\xaf|Rar!|BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|PGDMP|SQLite format 3|.{257}ustar)/s;
+const ARCHIVE = inOrder(
+  {
+    start: /^/,
+    signature: anyOf({
+      zip: /PK\x03\x04/,
+      sevenZip: /7z\xbc\xaf/,
+      rar: /Rar!/,
+      bzip2: /BZh\d1AY/,
+      xz: /\xfd7zXZ/,
+      zstd: /\x28\xb5\x2f\xfd/,
+      pgDump: /PGDMP/,
+      sqlite: /SQLite format 3/,
+      tar: /.{257}ustar/,
+    }),
+  },
+  's',
+);
 
 function* partsOf(source: Source, head: Buffer, name: string, options: PartOptions): Generator<Part> {
   const wide = wideEncoding(head);

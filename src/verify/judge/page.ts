@@ -1,6 +1,8 @@
 // What a fetched page says: its main text, links and pictures, apart from the furniture around them.
+
 import { decodeHTML, decodeHTMLAttribute } from 'entities/decode';
 import { type Tag, walkTags } from '../../extract/markup/tags.js';
+import { anyOf, inOrder, wordOf } from '../../regexp.js';
 import { lookUp, VOID_ELEMENTS } from '../../rules/elements.js';
 import { parseUrl } from '../../rules/urls.js';
 import { BREAK, LINK, PICTURE, tokensOfCode, withoutSchemes, wordsOf } from './tokens.js';
@@ -42,10 +44,23 @@ const INLINE = new Set(
   ),
 );
 const FURNITURE_ROLE = /^(?:navigation|banner|contentinfo|complementary|search)$/;
-const FURNITURE_NAME =
-  /(?:^|\s)(?:(?:site|page|main|top|doc)[-_]?)?(?:nav(?:bar|igation|header|footer)?|menu|footer|sidebar|breadcrumbs?|related(?:[-_]posts)?)(?:\s|$)/i;
-const ADVERT_NAME =
-  /(?:^|\s)(?:ads?|adverts?|advertis(?:ing|ement)|adsbygoogle|sponsor(?:ed)?|promo|banner)(?:[-_\s]|$)/i;
+const FURNITURE_NAME = inOrder(
+  {
+    start: /(?:^|\s)/,
+    prefix: /(?:(?:site|page|main|top|doc)[-_]?)?/,
+    name: wordOf('nav(?:bar|igation|header|footer)? menu footer sidebar breadcrumbs? related(?:[-_]posts)?'),
+    end: /(?:\s|$)/,
+  },
+  'i',
+);
+const ADVERT_NAME = inOrder(
+  {
+    start: /(?:^|\s)/,
+    name: wordOf('ads? adverts? advertis(?:ing|ement) adsbygoogle sponsor(?:ed)? promo banner'),
+    end: /(?:[-_\s]|$)/,
+  },
+  'i',
+);
 const MAX_DEPTH = 512;
 /** A paragraph of this many characters, and nearly the page's longest, is content wherever it stands. */
 const LONG_PARAGRAPH = 250;
@@ -185,8 +200,15 @@ export function readPage(html: string, address: string): Page {
 }
 
 /** Comments, and the tags and attributes that carry a request's own tokens. Scripts are matched so that they are kept whole. */
-const UNREAD =
-  /<!--.*?-->|<meta\s[^>]*>|<input\s(?=[^>]*\btype=["']?hidden)[^>]*>|(<(?:script|style|textarea))\b([^>]*)(>.*?<\/(?:script|style|textarea))/gis;
+const UNREAD = anyOf(
+  {
+    comment: /<!--.*?-->/,
+    meta: /<meta\s[^>]*>/,
+    hiddenField: /<input\s(?=[^>]*\btype=["']?hidden)[^>]*>/,
+    code: /(<(?:script|style|textarea))\b([^>]*)(>.*?<\/(?:script|style|textarea))/,
+  },
+  'gis',
+);
 
 const withoutUnread = (html: string): string =>
   html.replace(UNREAD, (_, open?: string, attributes?: string, rest?: string) =>

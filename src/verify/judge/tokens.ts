@@ -1,4 +1,5 @@
 // Content as a list of tokens: words with their punctuation, the ends of blocks, link targets and pictures.
+import { anyOf } from '../../regexp.js';
 import { maskSecrets } from '../../rules/secrets.js';
 
 export const BREAK = '\n';
@@ -22,7 +23,13 @@ export function tokensOfCode(text: string): string[] {
   return tokens.flatMap((token) => (';}>'.includes(token) ? [token, BREAK] : token));
 }
 
-const TIME = /(?<![\d:])(\d\d?):(\d\d)(:\d\d(?:[.,]\d+)?)?(?![\d:])|(?<![\d.])(1[6-9]\d{8})(?:\d{3})?(?:\.\d+)?(?!\d)/g;
+const TIME = anyOf(
+  {
+    clock: /(?<![\d:])(\d\d?):(\d\d)(:\d\d(?:[.,]\d+)?)?(?![\d:])/,
+    epoch: /(?<![\d.])(1[6-9]\d{8})(?:\d{3})?(?:\.\d+)?(?!\d)/,
+  },
+  'g',
+);
 
 /** A time of day with seconds is a clock. Without them it is more often an opening hour, unless the two nearly agree. */
 function isClock(a: string, b: string): boolean {

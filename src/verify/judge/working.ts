@@ -1,4 +1,5 @@
 // A twin must work, and not only match: what in it a browser would refuse, and what else it needs.
+
 import { decodeHTMLAttribute } from 'entities/decode';
 import { readScript } from '../../extract/code/script.js';
 import { type Reader, TooDeepError } from '../../extract/core/passage.js';
@@ -7,6 +8,7 @@ import { extract } from '../../extract/sites.js';
 import { readCss } from '../../extract/styles/css.js';
 import { type Family, familyOf } from '../../net/answers/families.js';
 import { textOf } from '../../net/answers/text.js';
+import { anyOf, inOrder } from '../../regexp.js';
 import { upgradesRequests } from '../../rules/policies.js';
 import { carriesSecret, maskSecrets } from '../../rules/secrets.js';
 import { isKnownCdn } from '../../rules/secure-hosts.js';
@@ -43,8 +45,29 @@ function blockedIn(answer: Served, bytes: string): string | undefined {
   }
 }
 
-const NAVIGATION = /\blocation(?:\.href\s*=|\s*=|\.protocol\s*=|\.(?:replace|assign)\s*\()(?!=)\s*([^;\n]{1,200})/g;
-const RUNS_BY_ITSELF = /\.protocol|\^https|["']https:?["']|onload|DOMContentLoaded|\bready\b|setTimeout|["']load["']/;
+const NAVIGATION = inOrder(
+  {
+    location: /\blocation/,
+    change: anyOf({
+      href: /\.href\s*=/,
+      whole: /\s*=/,
+      protocol: /\.protocol\s*=/,
+      method: /\.(?:replace|assign)\s*\(/,
+    }),
+    target: /(?!=)\s*([^;\n]{1,200})/,
+  },
+  'g',
+);
+const RUNS_BY_ITSELF = anyOf({
+  protocol: /\.protocol/,
+  pattern: /\^https/,
+  scheme: /["']https:?["']/,
+  onload: /onload/,
+  contentLoaded: /DOMContentLoaded/,
+  ready: /\bready\b/,
+  timer: /setTimeout/,
+  loadEvent: /["']load["']/,
+});
 
 /** Whether a script goes to this scheme as it loads, and not when something is clicked. */
 function navigatesTo(scheme: string, code: string): boolean {
@@ -88,7 +111,17 @@ export const goesToHttpsByScript = (answer: Served): boolean =>
   loadsOfPage(answer.body.toString('latin1')).scripts.some((code) => navigatesTo('https', code));
 
 const PLAYLIST = /^(?:\xef\xbb\xbf)?\s*(?:#EXTM3U|\[playlist\]|(?:<\?xml[^>]*>\s*)?<MPD\b)/i;
-const IN_PLAYLIST = /(?:^(?:File\d+=)?(?!#)|\b(?:URI|media|initialization|sourceURL)="|<BaseURL[^>]*>\s*)([^\s"<]+)/gm;
+const IN_PLAYLIST = inOrder(
+  {
+    lead: anyOf({
+      line: /^(?:File\d+=)?(?!#)/,
+      attribute: /\b(?:URI|media|initialization|sourceURL)="/,
+      element: /<BaseURL[^>]*>\s*/,
+    }),
+    url: /([^\s"<]+)/,
+  },
+  'gm',
+);
 const IMPORT = /@import\s*(?:url\(\s*)?["']?([^"')\s;]+)/gi;
 
 /** What takes its scheme from the page, and what is on the page's own host. */
