@@ -31,11 +31,11 @@ const MAY_IMPORT = {
   rewrite: TEXT,
   'report/wording': [...BASE, 'audit/report'],
   'report/formats': [...BASE, 'report/wording', 'database/wording', 'audit/report', 'verify/explanation'],
-  'database/wording': [...BASE, 'report/wording'],
+  'database/wording': [...BASE, 'report/wording', 'database'],
   storage: BASE,
   ci: [...BASE, 'storage'],
-  files: [...TEXT, 'storage', 'database/pieces', 'database/dump'],
-  'database/dump': READER,
+  files: [...TEXT, 'storage', 'database/dump', 'database/facts', 'database/schema'],
+  'database/schema': [],
   database: [...TEXT, 'storage', 'files'],
   net: CLIENT,
   verify: PROBER,
@@ -79,7 +79,20 @@ const MAY_IMPORT = {
     'ci',
   ],
 };
-const PURE = [...TEXT, 'verify/judge', 'audit/score', 'server', 'dom', 'browser', 'middleware', 'insecurity'];
+const PURE = [
+  ...TEXT,
+  'database/schema',
+  'database/rule',
+  'database/checks',
+  'database/layouts',
+  'verify/judge',
+  'audit/score',
+  'server',
+  'dom',
+  'browser',
+  'middleware',
+  'insecurity',
+];
 
 const covers = (part, module) => `${module}/`.startsWith(`${part}/`);
 const partsLongestFirst = Object.keys(MAY_IMPORT).sort((a, b) => b.length - a.length);
