@@ -87,6 +87,10 @@ export const DEPENDENCES = {
   translated: 'firm',
   'needs-http': 'firm',
   layout: 'firm',
+  constraint: 'firm',
+  derived: 'firm',
+  history: 'firm',
+  'unknown-table': 'firm',
 } as const;
 export type Dependence = keyof typeof DEPENDENCES;
 
@@ -101,6 +105,8 @@ export type Hold =
   | 'character-set'
   | 'column-full'
   | 'no-key'
+  | 'row-changed'
+  | 'row-refused'
   | 'base'
   | 'encoding'
   | 'file-changed'
@@ -188,6 +194,8 @@ export interface Problem {
     | 'site-not-ready'
     | 'copies-made'
     | 'copies-ignored'
+    | 'no-schema'
+    | 'database-note'
     | 'unreadable'
     | 'network-down'
     | 'cache-unusable'
@@ -249,6 +257,7 @@ const MEANT_TO_STAY: readonly (Hold | undefined)[] = [
   'migration',
   'needs-http',
   'beside-twin',
+  'history',
 ];
 
 /** Nobody needs to do anything about it, so it fails no run. */
