@@ -52,12 +52,13 @@ async function rewriteFiles(
   const pace = new Pace(options.signal);
   for (const [index, { file, scan }] of work.entries()) {
     const problem = await pace.run(rewriteFile(file, scan, { ...shared, diversion: diversions?.get(scan) }));
-    problems.push(...problemsAfterRewrite(file.name, scan));
     if (problem) problems.push(problem);
     else if (!options.dryRun)
       options.onDebug?.(`${file.name}: ${scan.findings.filter((finding) => finding.rewritten).length} rewritten`);
     options.onProgress?.({ stage: 'rewrite', done: index + 1, total: work.length });
   }
+  for (const [index, scan] of scans.entries())
+    problems.push(...problemsAfterRewrite(files[index]?.name ?? '', scan, diversions?.has(scan) ?? false));
   if (!options.dryRun) for (const path of temporaries) removeIfAbandoned(path);
 }
 

@@ -1,6 +1,6 @@
 // The one command that a report ends with.
 
-import { existsSync } from 'node:fs';
+import { closeSync, existsSync, openSync, readSync } from 'node:fs';
 import { type AuditReport, answersOnHttps, isAudit } from '../audit/report.js';
 import { commandToApply } from '../database/wording.js';
 import { isMixed, type Report } from '../model.js';
@@ -88,9 +88,16 @@ function afterFiles(
   return ['audit', `https://${site ?? 'YOUR-SITE'}/`, '--crawl'];
 }
 
+function headOf(path: string): string {
+  const [head, descriptor] = [Buffer.alloc(512), openSync(path, 'r')];
+  const length = readSync(descriptor, head);
+  closeSync(descriptor);
+  return head.toString('latin1', 0, length);
+}
+
 export function nextCommand(report: Report, flags: NextFlags, args: readonly string[]): string | undefined {
-  const applying = flags.sqlPatch && commandToApply(report, quoted(flags.sqlPatch));
-  if (applying) return applying;
+  if (flags.sqlPatch && report.findings.some(({ patched }) => patched))
+    return commandToApply(headOf(flags.sqlPatch), quoted(flags.sqlPatch));
   const reported = report.findings.find((finding) => finding.reports && needsAttention(finding));
   const words = isAudit(report)
     ? afterAudit(report, flags.source)

@@ -65,6 +65,9 @@ const isOnlyWarning = ({ code }: Problem): boolean =>
     'site-not-ready',
     'copies-made',
     'copies-ignored',
+    'no-schema',
+    'unknown-table',
+    'database-note',
     'cache-unusable',
     'crawl-limited',
   ].includes(code);

@@ -1,24 +1,73 @@
 // What a run has to say about the databases in it.
+
 import type { Finding, Problem, SiteAddress } from '../model.js';
 import { maskSecrets } from '../rules/secrets.js';
-import type { DumpFacts } from './dump/reader.js';
+import { installationsIn } from './applications.js';
+import type { DatabaseFacts } from './facts.js';
+import { allTables } from './schema/model.js';
+import { findingOfSetting } from './wording.js';
 
 interface Read {
   findings: readonly Finding[];
-  dump?: DumpFacts;
+  dump?: DatabaseFacts;
 }
 
 const WRONG_CHARACTER_SET =
   "is not in its tables' character set, so some serialized lengths are off. Do not import it. Dump again with --default-character-set=latin1 if the tables are latin1, and otherwise with utf8mb4";
 
-export const problemsAfterRewrite = (file: string, { findings }: Read): Problem[] =>
-  findings.some(({ held }) => held === 'character-set')
-    ? [{ code: 'character-set', message: `${file} ${WRONG_CHARACTER_SET}` }]
-    : [];
+const MOST_NAMES = 8;
+
+function listed(names: readonly (string | undefined)[]): string {
+  const distinct = [...new Set(names)];
+  const rest = distinct.length - MOST_NAMES;
+  return distinct.slice(0, MOST_NAMES).join(', ') + (rest > 0 ? ` and ${rest} more` : '');
+}
+
+/** `updates` says that rows are changed one by one, and not imported. */
+export function problemsAfterRewrite(file: string, { findings, dump }: Read, updates: boolean): Problem[] {
+  if (!dump) return [];
+  const tablesWhere = (test: (finding: Finding) => unknown): string[] => [
+    ...new Set(findings.filter(test).flatMap(({ table }) => table ?? [])),
+  ];
+  const changed = tablesWhere(({ rewritten, wouldRewrite }) => rewritten || wouldRewrite);
+  const unknown = tablesWhere(({ held }) => held === 'unknown-table');
+  const blind = changed.filter((table) => dump.undefinedTables.includes(table));
+  const triggered = allTables(dump.schema).filter(
+    ({ name, triggers }) => changed.includes(name) && triggers.some((one) => one.includes('update')),
+  );
+  const applications = new Set(installationsIn(dump.schema).map(({ application }) => application));
+  const problems: (Problem | false)[] = [
+    findings.some(({ held, line }) => held === 'character-set' && line) && {
+      code: 'character-set',
+      message: `${file} ${WRONG_CHARACTER_SET}`,
+    },
+    unknown.length > 0 && {
+      code: 'unknown-table',
+      message: `${file}: the rows of ${listed(unknown)} stay, since the definition is not understood`,
+    },
+    blind.length > 0 && {
+      code: 'no-schema',
+      message: `${file} does not define ${listed(blind)}, so keys, checks and widths were not seen. A dump with its definitions is safer`,
+    },
+    updates &&
+      triggered.length > 0 && {
+        code: 'database-note',
+        message: `${file}: an update runs the triggers of ${listed(triggered.map(({ name }) => name))}. The undo does not take back what they do`,
+      },
+    ...[...applications].map(
+      ({ name, address, afterwards }): Problem | false =>
+        changed.length > 0 && {
+          code: 'database-note',
+          message: `${name}'s own address is set by ${address}. Once the database has changed, ${afterwards}`,
+        },
+    ),
+  ];
+  return problems.filter((problem) => problem !== false);
+}
 
 export const siteAddressesIn = (file: string, { findings, dump }: Read): SiteAddress[] =>
   (dump?.settings ?? []).map(({ table, name, value }) => {
-    const finding = findings.find((one) => one.table === table && one.row === name);
+    const finding = findingOfSetting(findings, table, name);
     const now = finding?.rewritten
       ? (finding.replacement ?? value.replace(/^http:(\/\/[^/]*?)(?::80\b)?(?=\/|$)/, 'https:$1'))
       : value;

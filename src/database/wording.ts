@@ -1,9 +1,16 @@
 // What a report says about tables, patches and a site's own address.
+
 import { groupBy } from '../groups.js';
-import { isSettled, type Report } from '../model.js';
+import { type Finding, isSettled, type Report } from '../model.js';
 import { outcomeOf } from '../report/wording/outcomes.js';
 import { neutralize } from '../report/wording/terminal.js';
 import { tally } from '../report/wording/to-do.js';
+import { dialectOf } from './dump/dialect.js';
+import type { Dialect } from './schema/model.js';
+
+/** In a network's `sitemeta`, a row's label starts with the network's id. */
+export const findingOfSetting = (findings: readonly Finding[], table: string, name: string): Finding | undefined =>
+  findings.find((one) => one.table === table && one.row?.replace(/^\d+ /, '') === name);
 
 export function* aboutTables({ findings, siteAddresses = [] }: Report): Generator<string> {
   const tables = groupBy(
@@ -13,10 +20,19 @@ export function* aboutTables({ findings, siteAddresses = [] }: Report): Generato
   if (tables.size > 0) yield 'By table\n';
   for (const [table, inTable] of tables)
     yield `  ${neutralize(`${table} `).padEnd(15)}${tally(inTable, (finding) => (isSettled(finding) ? 'meant to stay' : outcomeOf(finding) || finding.kind))}\n`;
-  for (const { table, name, value } of siteAddresses) yield `${neutralize(`In ${table}, ${name} is now ${value}`)}\n`;
+  for (const { table, name, value } of siteAddresses) {
+    const { rewritten, patched, wouldRewrite } = findingOfSetting(findings, table, name) ?? {};
+    const verb = patched ? 'will be' : rewritten ? 'is now' : 'is';
+    yield `${neutralize(`In ${table}, ${name} ${verb} ${value}${wouldRewrite ? ', and would change' : ''}`)}\n`;
+  }
   if (findings.some(({ patched }) => patched)) yield 'The dump is as it was: its changes are in the patch.\n';
 }
 
-/** `patch` is quoted for the shell. */
-export const commandToApply = ({ findings }: Report, patch: string): string | undefined =>
-  findings.some(({ patched }) => patched) ? `mariadb DATABASE < ${patch}` : undefined;
+const CLIENTS: Record<Dialect, string> = {
+  mysql: 'mariadb DATABASE <',
+  postgres: 'psql -v ON_ERROR_STOP=1 DATABASE <',
+  sqlite: 'sqlite3 -bail DATABASE <',
+};
+
+/** `head` is how the patch starts, and `patch` its name as the shell takes it. */
+export const commandToApply = (head: string, patch: string): string => `${CLIENTS[dialectOf(head)]} ${patch}`;

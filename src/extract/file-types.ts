@@ -1,6 +1,6 @@
 // Which reader a file gets.
 
-import { SqlReader } from '../database/dump/reader.js';
+import { readSql } from '../database/dump/reader.js';
 import { anyOf, inOrder, wholeWord, withExtension, wordOf } from '../regexp.js';
 import { LANGUAGES, type Language } from './code/languages.js';
 import { readJson, readScript } from './code/script.js';
@@ -84,7 +84,7 @@ const READERS: readonly (readonly [extensions: string, reader: Reader])[] = [
   ['m3u8 m3u', readPlaylist],
   ['csv', (passage) => readTable(passage)],
   ['tsv tab', (passage) => readTable(passage, '\t')],
-  ['sql', (passage) => new SqlReader().read(passage)],
+  ['sql', readSql],
   ['xml svg rss atom wxr opml xsl xslt xsd wsdl plist kml gpx xaml resx csproj xlf xliff', templated(readXml)],
   ['c h cc cpp cxx hpp cs java kt kts scala groovy gradle go rs swift dart m mm proto', code(LANGUAGES.c)],
   ['py pyi', code(LANGUAGES.python)],

@@ -1,7 +1,7 @@
 // From the sites that may be upgraded to the edits that do it.
 
 import { markOf } from '../depend/marks.js';
-import type { Edit, LengthField, Site } from '../extract/core/passage.js';
+import type { CellPlace, Edit, LengthField, Site } from '../extract/core/passage.js';
 import { decodeIn, encodeIn } from '../extract/core/passage.js';
 import type { Hold } from '../model.js';
 import { inOrder } from '../regexp.js';
@@ -103,6 +103,22 @@ function repairLengths(text: string, changes: readonly (readonly [Site, Edit[]])
   });
 }
 
+/** The cells that would no longer fit their column. */
+function outgrown(text: string, sites: readonly Site[], edits: readonly Edit[]): Set<CellPlace> {
+  const full = new Set<CellPlace>();
+  let next = 0;
+  for (const cell of new Set(sites.map((site) => site.cell))) {
+    if (cell?.room === undefined) continue;
+    let growth = 0;
+    for (let edit = edits[next]; edit && edit.start <= cell.end; edit = edits[++next]) {
+      if (edit.start < cell.start) continue;
+      growth += decodeIn(cell.layer, edit.text).length - decodeIn(cell.layer, text.slice(edit.start, edit.end)).length;
+    }
+    if (growth > Math.max(0, cell.room)) full.add(cell);
+  }
+  return full;
+}
+
 /** `wanted` must be in the order of the text, as `sites` is. */
 export function planEdits(
   text: string,
@@ -112,11 +128,16 @@ export function planEdits(
 ): Plan {
   if (wanted.size === 0) return { edits: [], held: new Map() };
   const held = findHolds(text, sites, wanted, replacements);
-  const going = [...wanted]
-    .filter((site) => !held.has(site))
-    .map((site) => [site, editsOf(site, replacements.get(site))] as const);
-  const edits = [...going.flatMap(([, own]) => own), ...repairLengths(text, going)];
-  return { edits: edits.sort((a, b) => a.start - b.start), held };
+  for (;;) {
+    const going = [...wanted].filter((site) => !held.has(site));
+    const changes = going.map((site) => [site, editsOf(site, replacements.get(site))] as const);
+    const edits = [...changes.flatMap(([, own]) => own), ...repairLengths(text, changes)].sort(
+      (a, b) => a.start - b.start,
+    );
+    const full = outgrown(text, going, edits);
+    if (full.size === 0) return { edits, held };
+    for (const site of going) if (site.cell && full.has(site.cell)) held.set(site, 'column-full');
+  }
 }
 
 export function applyEdits(text: string, edits: readonly Edit[]): string {

@@ -1,149 +1,141 @@
-// Follows SQL tokens far enough to say which table and column a string belongs to.
+// Follows the tokens of a dump far enough to know where each statement ends, and whose rows come next.
 import { detached } from '../../rules/names.js';
+import type { Session } from '../rows.js';
+import type { Dialect, TableName } from '../schema/model.js';
+import { isGroup, nameOf, splitAtCommas, type Token, tableNameAt, treeOf, wordOf } from '../schema/tokens.js';
+import type { Syntax } from './lexer.js';
 
-export interface Column {
-  table: string;
-  column?: string;
-  /** Under a unique key, where an upgraded value could collide with another row. */
-  isKey: boolean;
-  /** The most characters that the column holds. */
-  width?: number;
+export interface Target {
+  table: TableName;
+  /** The columns that the statement names. */
+  listed: string[];
 }
 
-interface Table {
-  columns: string[];
-  keys: Set<string>;
-  /** The columns that find one row: the primary key, or else the first unique one. */
-  rowKey?: string[];
-  widths: Map<string, number>;
-}
+type State =
+  | { name: 'statement' }
+  /** In a trigger or a routine, a semicolon inside a block ends nothing. */
+  | { name: 'routine'; blocks: number }
+  /** After `VALUES`, where each bracket is a row. */
+  | { name: 'rows'; target: Target }
+  /** After `COPY … FROM stdin;`, where each line is a row. */
+  | { name: 'copy'; target: Target };
 
-const CONSTRAINT = /^(?:primary|unique|key|index|constraint|foreign|fulltext|spatial|check)$/;
+const ROUTINE = /^(?:trigger|function|procedure|event)$/;
 const CONDITION = /^(?:where|having|when|like|regexp|rlike|replace|regexp_replace|instr|locate)$/;
-/** Where `guid` stands among the columns of WordPress's posts table, for dumps that name none. */
-const GUID_INDEX = 18;
+/** After `END`, these close something that was not counted. */
+const UNCOUNTED = /^(?:if|loop|while|repeat|for)$/;
+const BEFORE_TABLE = /^(?:insert|replace|into|ignore|or|abort|fail|rollback|delayed|low_priority|high_priority|copy)$/;
+/** A longer statement defines nothing. */
+const MOST_TOKENS = 200_000;
 
-export class SqlStatements {
-  /** The latest token. */
-  previous = '';
-  isCopying = false;
+export class Statements implements Syntax {
+  state: State = { name: 'statement' };
+  delimiter = ';';
+  session: Session = {};
+  /** The strings that come now are compared or searched for. */
   isCondition = false;
-  /** From the first `SET NAMES`, and each database that `USE` names. */
-  characterSet?: string;
+  /** Each that `USE` or `\connect` names. */
   readonly databases = new Set<string>();
-
-  private readonly tables = new Map<string, Table>();
-  private verb = '';
-  private table = '';
-  private listed: string[] = [];
-  /** The tokens of the current line of a `CREATE TABLE`. Quoted names start with a backtick. */
-  private definition: string[] = [];
-  private inPrimaryKey = false;
-  private inValues = false;
+  private tokens: Token[] = [];
   private depth = 0;
+  private schema?: string;
+
+  constructor(
+    readonly dialect: Dialect,
+    private readonly onStatement?: (tokens: readonly Token[], schema: string | undefined) => void,
+  ) {}
+
+  get isAtStart(): boolean {
+    return this.tokens.length === 0;
+  }
 
   /** Whether a double-quoted token here is a MySQL string, and not a name. */
   get expectsValue(): boolean {
-    return this.isCondition || this.previous === '=';
+    return this.dialect === 'mysql' && (this.isCondition || wordOf(this.tokens.at(-1)) === '=');
   }
 
-  /** Whether a bracket here opens a row. */
-  get expectsRow(): boolean {
-    return this.inValues && this.depth === 0;
+  /** It says what a table's rows may hold. */
+  get isDefinition(): boolean {
+    const words = this.tokens.slice(0, 4).map(wordOf).join(' ');
+    return /^(?:create|alter) (?:\w+ ){0,2}(?:table|type|domain|index)\b/.test(words);
   }
 
-  /** By table. */
-  get rowKeys(): Record<string, string[]> {
-    return Object.fromEntries([...this.tables].flatMap(([name, { rowKey }]) => (rowKey ? [[name, rowKey]] : [])));
+  push(token: Token): void {
+    const word = wordOf(token);
+    const verb = wordOf(this.tokens[0]);
+    const { state } = this;
+    if (state.name === 'routine') state.blocks += this.blocksOpenedBy(word);
+    // `ON DUPLICATE KEY UPDATE`
+    else if (state.name === 'rows' && token.type === 'word') this.state = { name: 'statement' };
+    else if (state.name === 'rows') return;
+    else if (this.depth > 0 || token.type !== 'word') this.depth += word === '(' ? 1 : word === ')' ? -1 : 0;
+    else if (verb === 'create' && ROUTINE.test(word) && !this.isDefinition) this.state = { name: 'routine', blocks: 0 };
+    else if ((verb === 'insert' || verb === 'replace') && /^values?$/.test(word)) this.startRows('rows');
+    if (verb && token.type === 'word' && CONDITION.test(word)) this.isCondition = true;
+    if (this.tokens.length < MOST_TOKENS) this.tokens.push(token);
   }
 
-  columnAt(index: number): Column {
-    const known = this.tables.get(this.table);
-    const columns = this.listed.length > 0 ? this.listed : known?.columns;
-    const column = columns?.[index] ?? (index === GUID_INDEX && /posts$/i.test(this.table) ? 'guid' : undefined);
-    const key = column?.toLowerCase() ?? '';
-    return { table: this.table, column, isKey: known?.keys.has(key) ?? false, width: known?.widths.get(key) };
-  }
-
-  push(token: string, quoted = false): void {
-    const mark = quoted ? '' : token;
-    if (mark === ';') this.endStatement();
-    else this.follow(token, quoted);
-    if (mark === '(') this.depth++;
-    if (mark === ')' && this.depth > 0) this.depth--;
-    this.previous = token;
+  /** At the delimiter, or at the end of the dump. */
+  end(isLast = false): void {
+    const { state, tokens } = this;
+    // PostgreSQL's rules list their statements in brackets.
+    const isInside = state.name === 'routine' ? state.blocks > 0 : this.depth > 0 && wordOf(tokens[1]) === 'rule';
+    if (isInside && this.delimiter === ';' && !isLast) {
+      tokens.push({ type: 'mark', text: ';' });
+      return;
+    }
+    this.state = { name: 'statement' };
+    const verb = wordOf(tokens[0]);
+    if (verb === 'copy' && wordOf(tokens.at(-1)) === 'stdin') this.startRows('copy');
+    else if (verb === 'use') this.use(nameOf(tokens[1]) ?? '');
+    else if (verb === 'set') for (const setting of splitAtCommas(tokens.slice(1))) this.set(setting as Token[]);
+    else this.onStatement?.(tokens, this.schema);
+    [this.tokens, this.depth, this.isCondition] = [[], 0, false];
   }
 
   endCopy(): void {
-    this.isCopying = false;
-    this.listed = [];
+    this.state = { name: 'statement' };
   }
 
-  private follow(token: string, quoted: boolean): void {
-    const word = quoted ? '' : token.toLowerCase();
-    const isName = quoted || /^[a-z_]/.test(word);
-    if (this.previous.toLowerCase() === 'names' && /^\w+$/.test(token)) this.characterSet ??= detached(token);
-    if (this.verb === 'use') this.databases.add(detached(token));
-    // phpMyAdmin and pg_dump add the keys after the rows.
-    if (this.verb === 'alter' && word === 'add') this.verb = 'added';
-    else if (this.verb === 'added') this.added(token, word);
-    else if (!this.verb) {
-      if (isName) this.verb = word || 'other';
-    } else if (this.verb === 'create' && this.depth === 0 && word === 'table') this.verb = 'table';
-    else if (this.verb === 'table' && this.depth > 0) this.define(quoted ? `\`${token}` : token);
-    else if (this.inValues) {
-      // `ON DUPLICATE KEY UPDATE`
-      this.inValues = !isName;
-    } else if (word === 'values' || word === 'value') this.inValues = this.verb === 'insert' || this.verb === 'replace';
-    else if (CONDITION.test(word)) this.isCondition = true;
-    else if (this.verb === 'copy' && /^(?:from|stdin)$/.test(word)) return;
-    else if (isName && this.depth > 0) this.listed.push(detached(token));
-    else if (isName) this.name(token);
+  /** A line for the client. */
+  command(line: string): void {
+    const [name = '', argument = ''] = line.trim().split(/\s+/);
+    if (name.toLowerCase() === 'delimiter') this.delimiter = detached(argument) || ';';
+    else if (name === '\\connect' || name === '\\c') this.databases.add(detached(line.slice(name.length).trim()));
   }
 
-  /** The last name before the bracket is the table's: `INSERT IGNORE INTO blog.posts (`. */
-  private name(token: string): void {
-    this.table = detached(token);
-    if (this.verb === 'table') this.tables.set(this.table, { columns: [], keys: new Set(), widths: new Map() });
+  private use(database: string): void {
+    this.schema = detached(database);
+    this.databases.add(this.schema);
   }
 
-  private added(token: string, word: string): void {
-    const table = this.tables.get(this.table);
-    if (word === 'primary' && table) [table.rowKey, this.inPrimaryKey] = [[], true];
-    else if (word === ')' && this.depth === 1) this.inPrimaryKey = false;
-    else if (this.inPrimaryKey && this.depth === 1 && table?.columns.includes(token.toLowerCase()))
-      table.rowKey?.push(detached(token.toLowerCase()));
+  private set(tokens: readonly Token[]): void {
+    const [name = '', ...rest] = tokens
+      .filter((token) => !/^(?:@|\.|=|to|session)$/.test(wordOf(token)))
+      .map(({ text }) => text);
+    const value = detached(rest[0] ?? '');
+    // A variable of the user's has one `@`, and is put back from one at the end of a dump.
+    if (wordOf(tokens[0]) === '@' && wordOf(tokens[1]) !== '@') return;
+    const isVariable = tokens.slice(2).some((token) => wordOf(token) === '@');
+    if (/^(?:names|client_encoding)$/i.test(name) && /^[\w-]+$/.test(value))
+      this.session = { ...this.session, characterSet: value };
+    else if (/^time_zone$/i.test(name)) this.session = { ...this.session, timeZone: isVariable ? undefined : value };
+    else if (name === 'search_path') this.schema = value || undefined;
   }
 
-  private define(token: string): void {
-    if (this.depth > 1 || (token !== ',' && token !== ')')) {
-      this.definition.push(token);
-      return;
-    }
-    const words = this.definition.map((word) => detached(word.toLowerCase()));
-    const bare = words.map((word) => word.replace(/^`/, ''));
-    const [first = '', type, , width] = words;
-    const table = this.tables.get(this.table);
-    const isUnique = words.includes('unique') || words.includes('primary');
-    if (CONSTRAINT.test(first)) {
-      const names = isUnique ? bare.slice(bare.indexOf('(')).filter((name) => table?.columns.includes(name)) : [];
-      for (const name of names) table?.keys.add(name);
-      if (table && names.length > 0 && (words.includes('primary') || !table.rowKey)) table.rowKey = names;
-    } else if (bare[0]) {
-      table?.columns.push(bare[0]);
-      if (isUnique) table?.keys.add(bare[0]);
-      if (table && (words.includes('primary') || (!table.rowKey && (isUnique || type === 'serial'))))
-        table.rowKey = [bare[0]];
-      if (type === 'varchar' || type === 'char') table?.widths.set(bare[0], Number(width));
-    }
-    this.definition = [];
-    // The table's options follow, and none of them is its name.
-    if (token === ')') this.verb = 'options';
+  private blocksOpenedBy(word: string): number {
+    const previous = wordOf(this.tokens.at(-1));
+    if (previous === '.') return 0;
+    if (previous === 'end') return UNCOUNTED.test(word) ? 1 : 0;
+    return word === 'begin' || word === 'case' ? 1 : word === 'end' ? -1 : 0;
   }
 
-  private endStatement(): void {
-    this.isCopying = this.verb === 'copy' && this.previous.toLowerCase() === 'stdin';
-    if (!this.isCopying) this.listed = [];
-    [this.verb, this.definition, this.inValues, this.isCondition, this.depth] = ['', [], false, false, 0];
+  private startRows(name: 'rows' | 'copy'): void {
+    const nodes = treeOf(this.tokens) ?? [];
+    const from = nodes.findIndex((node) => !BEFORE_TABLE.test(wordOf(node)));
+    const [table, after] = tableNameAt(nodes, from, this.schema);
+    const columns = nodes[after];
+    const listed = isGroup(columns) ? splitAtCommas(columns).map((item) => nameOf(item.at(-1)) ?? '') : [];
+    if (table) this.state = { name, target: { table, listed } };
   }
 }

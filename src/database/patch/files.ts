@@ -1,22 +1,18 @@
 // Writes a SQL patch and its undo file, each whole or not at all.
 
 import { existsSync, readFileSync } from 'node:fs';
-import type { CellPlace, Edit, Range, Site } from '../../extract/core/passage.js';
+import { decodeIn, type Edit, type Site } from '../../extract/core/passage.js';
 import { byteLocator, isSingleByte } from '../../files/read/encoding.js';
-import { crypto } from '../../files/read/hashes.js';
 import type { Part } from '../../files/read/part.js';
 import { HeldError } from '../../files/write/replace.js';
 import type { Diversion } from '../../files/write/rewrite-file.js';
 import type { Hold } from '../../model.js';
 import { applyEdits } from '../../rewrite/plan.js';
 import { PRIVATE, renameOver, WholeFile } from '../../storage/whole-file.js';
-import type { DumpFacts } from '../dump/reader.js';
-import { type Digests, keyOf, statementsFor } from './statements.js';
-
-const DIGESTS: Digests = {
-  hex: (bytes) => Buffer.from(bytes, 'latin1').toString('hex'),
-  sha256: (hex) => crypto().createHash('sha256').update(hex, 'hex').digest('hex'),
-};
+import type { Cell, Session, Value } from '../rows.js';
+import type { Dialect } from '../schema/model.js';
+import { keyOf } from './keys.js';
+import { type Content, type Datum, headOf, SPELLINGS, updateOf } from './spelling.js';
 
 export const undoFileOf = (path: string): string => `${path.replace(/\.sql$/i, '')}.undo.sql`;
 
@@ -28,51 +24,78 @@ function setAside(path: string, successor: string): void {
   renameOver(path, `${path}.${count}`);
 }
 
+/** `written` has one byte of the dump in each character. */
+function contentOf({ row, index }: Pick<Cell, 'row' | 'index'>, written: string): Content {
+  const { form, escapes, isBinary } = row.values[index] as Value;
+  if (form === 'hex') return { form: 'bytes', bytes: Buffer.from(written, 'hex') };
+  // A string of text was converted to the dump's character set, and goes back the same way.
+  const isRaw = isBinary || row.layout.fields[index]?.column?.type.holds === 'bytes';
+  return { form: isRaw ? 'bytes' : 'text', bytes: Buffer.from(decodeIn(escapes && { escapes }, written), 'latin1') };
+}
+
 export class PatchFiles implements Diversion {
   private readonly patch: WholeFile;
   private readonly undo: WholeFile;
+  private session?: string;
 
   constructor(
     path: string,
-    private readonly facts: DumpFacts,
+    private readonly dialect: Dialect,
   ) {
     // They hold what the database holds.
     [this.patch, this.undo] = [new WholeFile(path, PRIVATE), new WholeFile(undoFileOf(path), PRIVATE)];
-    const head = (what: string): string =>
-      `-- ${what}, in each cell that nobody has changed since. Written by try-https.\nSET NAMES utf8mb4;\nSTART TRANSACTION;\n`;
-    this.write([head('Upgrades URLs'), head('Takes a patch back')]);
+    this.write(`${headOf(dialect, 'Upgrades URLs')}BEGIN;\n`, `${headOf(dialect, 'Takes a patch back')}BEGIN;\n`);
   }
 
   holdOf({ cell }: Site, { text }: Part): Hold | undefined {
-    return cell && keyOf(cell, this.facts, text) ? undefined : 'no-key';
+    return cell && keyOf(cell as Cell, text) ? undefined : 'no-key';
   }
 
   add({ bytes, text, encoding }: Part, sites: readonly Site[], edits: readonly Edit[]): void {
     if (sites.length === 0) return;
     // In other encodings, a byte of one character can look like a backslash.
     if (encoding.name !== 'utf-8' && !isSingleByte(encoding.name))
-      throw new HeldError('encoding', `no patch can be made from a dump in ${encoding.name}; dump it again as utf8mb4`);
-    const cells = new Map(sites.map(({ cell }) => [cell?.value, cell as CellPlace]));
-    const keys = new Map([...cells.values()].map((cell) => [cell, keyOf(cell, this.facts, text) ?? []]));
-    const ranges = [...edits, ...[...keys].flatMap(([{ value }, key]) => [value, ...key])];
+      throw new HeldError('encoding', `no patch can be made from a dump in ${encoding.name}; dump it again as UTF-8`);
+    const keys = new Map(sites.map(({ cell }) => [cell as Cell, keyOf(cell as Cell, text) ?? []]));
+    const ranges = [
+      ...edits,
+      ...[...keys].flatMap(([cell, key]) => [cell, ...key.map((at) => cell.row.values[at] as Value)]),
+    ];
     const locate = byteLocator(bytes, text, encoding);
     const offsets = [...new Set(ranges.flatMap(({ start, end }) => [start, end]))].sort((a, b) => a - b);
     const inBytes = new Map(offsets.map((offset) => [offset, locate(offset)]));
     const at = (offset: number): number => inBytes.get(offset) ?? 0;
-    const written = ({ start, end }: Range): string => bytes.toString('latin1', at(start), at(end));
+    const written = ({ start, end }: Value | Cell): string => bytes.toString('latin1', at(start), at(end));
 
     let next = 0;
-    for (const [cell, key] of keys) {
-      const { value } = cell;
+    for (const [cell, indexes] of keys) {
+      const { row } = cell;
       const own: Edit[] = [];
-      for (let edit = edits[next]; edit && edit.start <= value.end; edit = edits[++next])
-        own.push({ start: at(edit.start) - at(value.start), end: at(edit.end) - at(value.start), text: edit.text });
-      this.write(statementsFor({ cell, key, changed: applyEdits(written(value), own) }, written, this.facts, DIGESTS));
+      for (let edit = edits[next]; edit && edit.start <= cell.end; edit = edits[++next])
+        own.push({ start: at(edit.start) - at(cell.start), end: at(edit.end) - at(cell.start), text: edit.text });
+      const nameAt = (index: number): string => row.layout.fields[index]?.name ?? '';
+      const key = indexes.map((index): [string, Datum] => {
+        const value = row.values[index] as Value;
+        return [
+          nameAt(index),
+          value.form === 'other' ? { form: 'number', text: written(value) } : contentOf({ row, index }, written(value)),
+        ];
+      });
+      const address = { name: row.layout.name, table: row.layout.table, column: nameAt(cell.index), key };
+      const [before, after] = [written(cell), applyEdits(written(cell), own)].map((one) => contentOf(cell, one)) as [
+        Content,
+        Content,
+      ];
+      this.enter(row.session);
+      this.write(
+        updateOf(this.dialect, address, before, after, row.session),
+        updateOf(this.dialect, address, after, before, row.session),
+      );
     }
   }
 
   commit(): void {
-    this.write(['COMMIT;\n', 'COMMIT;\n']);
+    this.write('COMMIT;\n');
     // The way back comes first.
     this.undo.commit(() => setAside(this.undo.path, this.undo.temporary));
     this.patch.commit();
@@ -83,8 +106,14 @@ export class PatchFiles implements Diversion {
     this.undo.discard();
   }
 
-  private write([forward, back]: readonly [string, string]): void {
-    this.patch.write(forward);
-    this.undo.write(back);
+  private enter(session: Session): void {
+    const statement = SPELLINGS[this.dialect].session(session);
+    if (statement !== this.session) this.write(statement);
+    this.session = statement;
+  }
+
+  private write(forward: string, back = forward): void {
+    this.patch.write(Buffer.from(forward, 'latin1'));
+    this.undo.write(Buffer.from(back, 'latin1'));
   }
 }

@@ -19,16 +19,14 @@ export function planPatch(
   if (!scans.some(({ dump }) => dump)) throw new UsageError('--sql-patch needs a SQL dump among the files');
   if (first && second)
     throw new UsageError(`--sql-patch takes one dump at a time, and both ${first.name} and ${second.name} have URLs`);
-  if (first && !first.isMysql)
-    throw new UsageError(
-      `--sql-patch is for MySQL and MariaDB, and ${first.name} is from another database; rewrite the dump and import it`,
-    );
   if (first?.databases && first.databases.length > 1)
     throw new UsageError(`${first.name} holds several databases; dump one at a time for --sql-patch`);
   const written = [patch, undoFileOf(patch)].filter(existsSync).map((path) => slashed(realpathSync(path)));
   if (first?.path && written.includes(first.path))
     throw new UsageError(`--sql-patch would overwrite ${first.name}; name another file`);
   return new Map(
-    scans.flatMap((scan) => (scan.dump && hasRows(scan) ? [[scan, new PatchFiles(patch, scan.dump)]] : [])),
+    scans.flatMap((scan) =>
+      scan.dump && hasRows(scan) ? [[scan, new PatchFiles(patch, scan.dump.schema.dialect)]] : [],
+    ),
   );
 }

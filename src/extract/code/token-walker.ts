@@ -128,7 +128,9 @@ export class TokenWalker {
       readProse(string, target.use === 'identifier' ? 'identifier' : 'literal', context);
     } else if (insight === 'data') {
       const use = target.use === 'literal' ? useOfName(string, context) : target.use;
-      readValue(string, valueUse ?? use, context);
+      const reader = string.scope.readerOfKey?.get(context);
+      if (reader) reader(string.inside(context));
+      else readValue(string, valueUse ?? use, context);
     } else {
       readValue(string, this.useInCode(target.use, after), context);
     }

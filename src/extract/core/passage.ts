@@ -40,20 +40,17 @@ export interface Limit {
   room?: number;
 }
 
-/** One value of a row in a dump. */
-export interface Value extends Range {
-  column?: string;
-  /** Of a string, the range is what stands between its quotes, and of a hex literal its digits. */
-  form: 'string' | 'hex' | 'other';
-  layer?: Layer;
-}
-
-export interface CellPlace {
+/** One value of a row in a database. */
+export interface CellPlace extends Range {
   table: string;
   /** What a person would call the row. */
   label: string;
-  value: Value;
-  row: readonly Value[];
+  /** Where its value is as the database holds it. */
+  layer?: Layer;
+  /** By how much it may grow. */
+  room?: number;
+  /** What finds or ties rows by it. For people. */
+  key?: string;
 }
 
 /** An entry in a catalogue of translations. */
@@ -130,6 +127,8 @@ export interface Scope extends ReadOptions {
   ownPlace?: boolean;
   limit?: Limit;
   cell?: CellPlace;
+  /** Keys in JSON whose values are in a syntax of their own. */
+  readerOfKey?: ReadonlyMap<string, Reader>;
   /** Keys that hold names in this document, although they sound like addresses. */
   holdsName?: (key: string) => boolean;
 }
@@ -198,6 +197,7 @@ export class Passage {
       held: undefined,
       dependent: undefined,
       ownPlace: false,
+      readerOfKey: undefined,
       holdsName: undefined,
       cell: undefined,
       limit: undefined,

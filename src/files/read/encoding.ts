@@ -135,7 +135,8 @@ export function byteLocator(bytes: Buffer, text: string, { name, bom }: Encoding
       decoded += decoder.decode(bytes.subarray(read, read + step), { stream: true }).length;
       read += step;
     }
-    return read;
+    // A sequence that is cut short shows only when the byte after it has been read.
+    return decoded > offset ? read - 1 : read;
   };
 }
 

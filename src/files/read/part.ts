@@ -1,5 +1,6 @@
 // A file, or one piece of a large one, with the sites in it.
-import type { DumpFacts } from '../../database/dump/reader.js';
+import type { DatabaseFacts } from '../../database/facts.js';
+import type { Schema } from '../../database/schema/model.js';
 import type { ReadOptions, Site } from '../../extract/core/passage.js';
 import { type Encoding, isSingleByte } from './encoding.js';
 
@@ -7,6 +8,8 @@ export interface PartOptions {
   protocolRelative?: boolean;
   /** For files that are not UTF-8 and declare nothing. */
   encoding?: string;
+  /** For a dump that has been read before. */
+  schema?: Schema;
 }
 
 export interface Part {
@@ -21,7 +24,7 @@ export interface Part {
   /** The bytes are what a gzip file holds. */
   isPacked?: boolean;
   /** With the last part of a dump. */
-  dump?: DumpFacts;
+  dump?: DatabaseFacts;
 }
 
 export const readOptions = ({ protocolRelative }: PartOptions, { name }: Encoding): ReadOptions => ({

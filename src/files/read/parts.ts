@@ -1,7 +1,7 @@
 // Reads a file as one part, or a dump as many, and finds the sites in each.
 
 import { isAscii } from 'node:buffer';
-import { dumpPieces, isDump } from '../../database/pieces.js';
+import { dumpPieces, isDump, whyUnread } from '../../database/dump/pieces.js';
 import type { Reader } from '../../extract/core/passage.js';
 import { hasKnownSyntax, readerFor } from '../../extract/file-types.js';
 import { extract, NAMESPACE_REACH, namespaceAt } from '../../extract/sites.js';
@@ -62,19 +62,23 @@ const ARCHIVE = inOrder(
       bzip2: /BZh\d1AY/,
       xz: /\xfd7zXZ/,
       zstd: /\x28\xb5\x2f\xfd/,
-      pgDump: /PGDMP/,
-      sqlite: /SQLite format 3/,
       tar: /.{257}ustar/,
     }),
   },
   's',
 );
 
-function* partsOf(source: Source, head: Buffer, name: string, options: PartOptions): Generator<Part> {
+function* partsOf(
+  source: Source,
+  open: () => Source,
+  head: Buffer,
+  name: string,
+  options: PartOptions,
+): Generator<Part> {
   const wide = wideEncoding(head);
   if (!wide && looksBinary(head) && (head.length === SMALL_FILE || /\.sql$/i.test(name))) return passOver(head, name);
   const start = (): string => decode(head.subarray(0, 8192), wide ?? UTF_8);
-  if (isDump(name, start)) return yield* dumpPieces(source, options);
+  if (isDump(name, start)) return yield* dumpPieces(open, options);
   let bytes = head;
   if (head.length === SMALL_FILE) {
     const limit = /\.ya?ml$/i.test(name) ? MAX_YAML_FILE : MAX_FILE;
@@ -95,10 +99,11 @@ export function* readParts(descriptor: number, { name, isNamed }: FileEntry, opt
     source = gzipSource(descriptor);
     head = source.read(0, SMALL_FILE);
   }
+  const open = (): Source => (isPacked ? gzipSource : plainSource)(descriptor);
+  const unread = whyUnread(head);
+  if (unread) throw new ArchiveError(unread);
   if (isNamed && ARCHIVE.test(head.toString('latin1', 0, 262)))
-    throw new ArchiveError(
-      'it is an archive or a database; unpack it, or dump it as SQL. Of packed files, only plain gzip is read',
-    );
-  if (!isPacked) return yield* partsOf(source, head, name, options);
-  for (const part of partsOf(source, head, name.replace(/\.gz$/i, ''), options)) yield { ...part, isPacked };
+    throw new ArchiveError('it is an archive; unpack it. Of packed files, only plain gzip is read');
+  if (!isPacked) return yield* partsOf(source, open, head, name, options);
+  for (const part of partsOf(source, open, head, name.replace(/\.gz$/i, ''), options)) yield { ...part, isPacked };
 }

@@ -1,5 +1,5 @@
 import { closeSync, openSync } from 'node:fs';
-import type { DumpFacts } from '../../database/dump/reader.js';
+import type { DatabaseFacts } from '../../database/facts.js';
 import { findDependents } from '../../depend/in-text.js';
 import { isBoilerplate, markOf } from '../../depend/marks.js';
 import type { Reading } from '../../depend/project-file.js';
@@ -11,7 +11,7 @@ import { loadOf } from '../../rules/loads.js';
 import { maskSecrets } from '../../rules/secrets.js';
 import type { FileEntry } from '../find/paths.js';
 import { createFingerprint, findPins } from './hashes.js';
-import type { PartOptions } from './part.js';
+import type { Part, PartOptions } from './part.js';
 import { ArchiveError, BinaryError, readParts } from './parts.js';
 import { DamagedError, TooLargeError } from './source.js';
 
@@ -22,7 +22,7 @@ export interface FileScanOptions extends PartOptions {
 
 export interface FileScan extends Reading {
   isText: boolean;
-  dump?: DumpFacts;
+  dump?: DatabaseFacts;
   /** Indexes of the findings that are frames, and of those in the settings of a WordPress block. */
   frames: number[];
   inBlocks: number[];
@@ -46,19 +46,23 @@ function intern(text: string): string {
   return copy;
 }
 
-function findingOf(site: Site, text: string, file: string, positions: PositionCounter): Finding {
-  const column = positions.columnAt(site.start);
+/** A cell of a live database has no line, and so no `positions`. */
+function findingOf(site: Site, text: string, file: string, positions?: PositionCounter): Finding {
   const { kind, use, start, end } = site;
-  const lineEnd = end - start === site.url.length ? -1 : text.slice(start, end).search(/[\r\n]/);
   const finding: Finding = {
     url: intern(maskSecrets(site.url)),
     kind,
     context: intern(site.context),
     file,
-    line: positions.line,
-    column,
-    endColumn: column + (lineEnd < 0 ? end - start : lineEnd),
   };
+  if (positions) {
+    const column = positions.columnAt(start);
+    const lineEnd = end - start === site.url.length ? -1 : text.slice(start, end).search(/[\r\n]/);
+    finding.line = positions.line;
+    finding.column = column;
+    finding.endColumn = column + (lineEnd < 0 ? end - start : lineEnd);
+  }
+  if (site.cell?.key) finding.heldBy = intern(site.cell.key);
   if (site.cell) [finding.table, finding.row] = [intern(site.cell.table), intern(site.cell.label)];
   const loads = loadOf(site);
   if (loads) finding.loads = loads;
@@ -82,7 +86,7 @@ function problemOf(error: unknown, file: string): Problem {
   return { code: 'unreadable', file, message: messageOf(error) };
 }
 
-const emptyScan = (): FileScan => ({
+export const emptyScan = (): FileScan => ({
   isText: false,
   findings: [],
   variables: [],
@@ -92,6 +96,23 @@ const emptyScan = (): FileScan => ({
   inBlocks: [],
   pins: [],
 });
+
+export function addFindings(
+  scan: FileScan,
+  { text, sites }: Pick<Part, 'text' | 'sites'>,
+  name: string,
+  positions?: PositionCounter,
+): void {
+  findDependents(text, sites);
+  for (const site of sites) {
+    if (site.use === 'variable') scan.variables.push(scan.findings.length);
+    if (site.slot === 'frame') scan.frames.push(scan.findings.length);
+    if (site.inBlock) scan.inBlocks.push(scan.findings.length);
+    if (site.ownPlace) scan.ownPlaces.push(scan.findings.length);
+    if (site.dependent?.message) scan.messages.push([scan.findings.length, structuredClone(site.dependent.message)]);
+    scan.findings.push(findingOf(site, text, name, positions));
+  }
+}
 
 /** Yields after each part, so that the caller can attend to other things during a long dump. */
 export function* scanFile(file: FileEntry, options: FileScanOptions): Generator<void, FileScan> {
@@ -103,20 +124,15 @@ export function* scanFile(file: FileEntry, options: FileScanOptions): Generator<
     const positions = new PositionCounter();
     const hash = options.forRewrite ? createFingerprint() : undefined;
     for (const part of readParts(descriptor, file, options)) {
+      if (part.isPiece && part.bytes.length === 0 && !part.dump) {
+        yield;
+        continue;
+      }
       if (!scan.isText && (part.isPiece || !part.sites.every(isBoilerplate))) scan.mark = markOf(part.text);
       scan.isText = true;
       scan.dump = part.dump;
-      findDependents(part.text, part.sites);
       positions.startPart(part.text);
-      for (const site of part.sites) {
-        if (site.use === 'variable') scan.variables.push(scan.findings.length);
-        if (site.slot === 'frame') scan.frames.push(scan.findings.length);
-        if (site.inBlock) scan.inBlocks.push(scan.findings.length);
-        if (site.ownPlace) scan.ownPlaces.push(scan.findings.length);
-        if (site.dependent?.message)
-          scan.messages.push([scan.findings.length, structuredClone(site.dependent.message)]);
-        scan.findings.push(findingOf(site, part.text, name, positions));
-      }
+      addFindings(scan, part, name, positions);
       if (hash) {
         hash.update(part.bytes);
         for (const pin of findPins(part)) scan.pins.push(intern(pin));

@@ -59,7 +59,7 @@ function* rewrite(file: FileEntry, scan: FileScan, options: RewriteOptions): Gen
   const fingerprint = createFingerprint();
   let [index, changes] = [0, 0];
   try {
-    for (const part of readParts(descriptor, file, options)) {
+    for (const part of readParts(descriptor, file, { ...options, schema: scan.dump?.schema })) {
       const pinned = !part.isPiece && isPinned(part.bytes, options.pins);
       const wanted = new Map<Site, Finding>();
       for (const site of part.sites) {

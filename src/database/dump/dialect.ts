@@ -1,0 +1,16 @@
+import type { Dialect } from '../schema/model.js';
+
+/** The first that matches counts. A banner comes before anything that a row could spell too. */
+const SIGNS: readonly (readonly [Dialect, RegExp])[] = [
+  ['postgres', /^-- (?:PostgreSQL database|Adminer \S+ PostgreSQL)/m],
+  ['sqlite', /^-- Adminer \S+ SQLite/m],
+  ['mysql', /^(?:--|#) (?:MySQL|MariaDB|phpMyAdmin|Adminer|WordPress)|^\/\*M?!\d/m],
+  ['postgres', /^SET (?:standard_conforming_strings|client_encoding|search_path)\b|^COPY .* FROM stdin;/im],
+  ['sqlite', /^PRAGMA |^BEGIN TRANSACTION;/im],
+];
+
+/** Decided from the head of a dump. */
+export function dialectOf(text: string): Dialect {
+  const head = text.slice(0, 4096);
+  return SIGNS.find(([, sign]) => sign.test(head))?.[0] ?? 'mysql';
+}

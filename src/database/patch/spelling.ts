@@ -1,0 +1,125 @@
+// UPDATE statements that change one cell, and only while it holds what it held. Strings have one byte in each character.
+import type { Session } from '../rows.js';
+import type { Dialect, Table, TableName } from '../schema/model.js';
+
+export type Datum =
+  /** As SQL writes it. */
+  | { form: 'number'; text: string }
+  /** `text` is in the session's character set. `bytes` are the column's own. */
+  | { form: 'text' | 'bytes'; bytes: Buffer };
+
+export type Content = Extract<Datum, { bytes: Buffer }>;
+
+export interface Address {
+  name: TableName;
+  table?: Table;
+  column: string;
+  key: readonly (readonly [column: string, value: Datum])[];
+}
+
+interface Spelling {
+  opening: string;
+  /** Ends the client's reading of a file. */
+  quit: string;
+  session(session: Session): string;
+  name(name: string): string;
+  value(content: Content, characterSet: string): string;
+  holds(column: string, content: Content, characterSet: string): string;
+}
+
+export const sha256 = (bytes: Buffer): string =>
+  process.getBuiltinModule('node:crypto').createHash('sha256').update(bytes).digest('hex');
+const hex = ({ bytes }: Content): string => bytes.toString('hex');
+const doubleQuoted = (name: string): string => `"${name.replaceAll('"', '""')}"`;
+
+/** Line breaks and zero bytes do not pass through sqlite3 as they are, so each is written as a stand-in. */
+function sqliteText(bytes: Buffer): string {
+  const text = bytes.toString('latin1');
+  let mark = '\\';
+  for (let count = 0; text.includes(mark); count++) mark = `{${count}|`;
+  const codes = [0, 10, 13].filter((code) => bytes.includes(code));
+  const quoted = `'${text.replaceAll("'", "''").replace(/[\0\n\r]/g, (control) => `${mark}${control.charCodeAt(0)};`)}'`;
+  return codes.reduce((inner, code) => `replace(${inner}, '${mark}${code};', char(${code}))`, quoted);
+}
+
+const POSTGRES_ESCAPES: Readonly<Record<string, string>> = { "'": "''", '\\': '\\\\', '\n': '\\n', '\r': '\\r' };
+
+export const SPELLINGS: Readonly<Record<Dialect, Spelling>> = {
+  // Every value is a hex literal, so it is data in any SQL mode and any client.
+  mysql: {
+    opening: "SET NAMES utf8mb4;\nSET sql_mode = 'STRICT_ALL_TABLES';\n",
+    quit: '\\q',
+    session: ({ timeZone = '' }) => `SET time_zone = ${/^[\w:/+-]+$/.test(timeZone) ? `'${timeZone}'` : 'DEFAULT'};\n`,
+    name: (name) => `\`${name.replaceAll('`', '``')}\``,
+    value: (content, set) => `${content.form === 'text' ? `_${set} ` : ''}X'${hex(content)}'`,
+    holds: (column, { form, bytes }, set) =>
+      `UNHEX(SHA2(${form === 'text' ? `CONVERT(${column} USING ${set})` : column}, 256)) = X'${sha256(bytes)}'`,
+  },
+  // A literal with no type suits a column of any type.
+  postgres: {
+    opening: '',
+    quit: '\\q',
+    session: ({ characterSet = 'UTF8' }) => `SET client_encoding = '${characterSet}';\n`,
+    name: doubleQuoted,
+    value: (content) =>
+      content.form === 'bytes'
+        ? `E'\\\\x${hex(content)}'`
+        : `E'${content.bytes.toString('latin1').replace(/['\\\n\r]/g, (mark) => POSTGRES_ESCAPES[mark] as string)}'`,
+    holds: (column, { form, bytes }, set) =>
+      `encode(sha256(${form === 'text' ? `convert_to(${column}::text, '${set}')` : column}), 'hex') = '${sha256(bytes)}'`,
+  },
+  sqlite: {
+    opening: 'PRAGMA busy_timeout = 30000;\n',
+    quit: '.quit',
+    session: () => '',
+    name: doubleQuoted,
+    value: (content) => (content.form === 'bytes' ? `X'${hex(content)}'` : sqliteText(content.bytes)),
+    holds: (column, content) => `${column} = ${SPELLINGS.sqlite.value(content, '')} COLLATE BINARY`,
+  },
+};
+
+/** What follows `UPDATE` or `FROM`. In PostgreSQL, a table's heirs may have rows with the same key. */
+export function targetOf(dialect: Dialect, { schema, name }: TableName, table: Table | undefined): string {
+  const quoted = SPELLINGS[dialect].name;
+  if (dialect !== 'postgres') return quoted(name);
+  return `${table?.isPartitioned ? '' : 'ONLY '}${schema ? `${quoted(schema)}.` : ''}${quoted(name)}`;
+}
+
+/** Assignments that keep MySQL from moving a row's dates. */
+export const keepingDates = (table: Table | undefined): string =>
+  (table?.columns ?? [])
+    .filter(({ followsUpdates }) => followsUpdates)
+    .map(({ name }) => `, ${SPELLINGS.mysql.name(name)} = ${SPELLINGS.mysql.name(name)}`)
+    .join('');
+
+/** In hex, a larger value could pass what MySQL takes in one statement. */
+const LARGEST_LITERAL = 1 << 18;
+
+function inPieces({ form, bytes }: Content, characterSet: string): [preparing: string, value: string] {
+  let preparing = "SET @cell = X'';\n";
+  for (let at = 0; at < bytes.length; at += LARGEST_LITERAL)
+    preparing += `SET @cell = CONCAT(@cell, X'${bytes.toString('hex', at, at + LARGEST_LITERAL)}');\n`;
+  return [preparing, form === 'text' ? `CONVERT(@cell USING ${characterSet})` : '@cell'];
+}
+
+export function updateOf(dialect: Dialect, address: Address, from: Content, to: Content, session: Session): string {
+  const spelling = SPELLINGS[dialect];
+  const set = session.characterSet ?? (dialect === 'mysql' ? 'utf8mb4' : 'UTF8');
+  // In PostgreSQL, names are in the session's character set too.
+  const inBytes = (text: string): string =>
+    dialect === 'postgres' && !/^utf|^sql_ascii/i.test(set) ? text : Buffer.from(text).toString('latin1');
+  const column = inBytes(spelling.name(address.column));
+  const row = address.key.map(
+    ([name, value]) =>
+      `${inBytes(spelling.name(name))} = ${value.form === 'number' ? value.text : spelling.value(value, set)}`,
+  );
+  const [preparing, value] =
+    dialect === 'mysql' && to.bytes.length > LARGEST_LITERAL ? inPieces(to, set) : ['', spelling.value(to, set)];
+  const target = inBytes(targetOf(dialect, address.name, address.table));
+  const isWhole = preparing && ` AND LENGTH(@cell) = ${to.bytes.length}`;
+  return `${preparing}UPDATE ${target} SET ${column} = ${value}${inBytes(keepingDates(address.table))} WHERE ${row.join(' AND ')} AND ${spelling.holds(column, from, set)}${isWhole};\n`;
+}
+
+/** The directive keeps a later run from taking these statements for content. */
+export const headOf = (dialect: Dialect, what: string): string =>
+  `-- ${what}, in each cell that nobody has changed since. Written by try-https. try-https-ignore-file\n${SPELLINGS[dialect].opening}`;
