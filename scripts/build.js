@@ -58,6 +58,15 @@ const onDemand = {
   },
 };
 
+/** Database drivers are CommonJS, and need Node's modules by their bare names. Each gets a file of its own. */
+const DRIVERS = { 'mysql2/promise': 'mysql2.cjs', pg: 'pg.cjs' };
+const drivers = {
+  name: 'drivers',
+  setup({ onResolve }) {
+    onResolve({ filter: /^(?:mysql2\/promise|pg)$/ }, ({ path }) => ({ path: `./${DRIVERS[path]}`, external: true }));
+  },
+};
+
 // CommonJS starts sooner: it needs no module loader, and a command's code runs only when it is asked for.
 const forCommand = {
   ...shared,
@@ -100,6 +109,7 @@ const results = await Promise.all([
     ],
     format: 'esm',
     splitting: true,
+    plugins: [drivers],
     outdir: 'dist',
   }),
   build({
@@ -109,14 +119,26 @@ const results = await Promise.all([
       'scan-worker': 'src/files/read/scan-worker.ts',
       'judge-worker': 'src/verify/schedule/judge-worker.ts',
     },
-    plugins: [onDemand],
+    plugins: [onDemand, drivers],
   }),
-  build({ ...forCommand, entryPoints: { 'scan-command': 'src/cli/main.ts' }, plugins: [onDemand, scanAlone] }),
+  build({ ...forCommand, entryPoints: { 'scan-command': 'src/cli/main.ts' }, plugins: [onDemand, drivers, scanAlone] }),
   ...Object.entries(ON_DEMAND).map(([library, [name, file]]) =>
     build({
       ...shared,
       stdin: { contents: `export { ${name} } from '${library}';`, resolveDir: '.' },
       format: 'cjs',
+      outfile: `dist/${file}`,
+    }),
+  ),
+  ...Object.entries(DRIVERS).map(([driver, file]) =>
+    build({
+      ...shared,
+      stdin: { contents: `module.exports = require('${driver}');`, resolveDir: '.' },
+      platform: 'node',
+      mainFields: ['main'],
+      external: ['pg-native'],
+      minifyWhitespace: true,
+      lineLimit: 500,
       outfile: `dist/${file}`,
     }),
   ),
@@ -141,8 +163,10 @@ const bundled = results.flatMap(({ metafile }) =>
 );
 const notices = [...new Set(bundled)].sort().map((folder) => {
   const { name, version } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
-  const licence = readdirSync(folder).find((file) => /^licen[cs]e/i.test(file));
-  return `${name} ${version}\n\n${readFileSync(join(folder, licence), 'utf8').trim()}\n`;
+  const find = (pattern) => readdirSync(folder).find((file) => pattern.test(file));
+  const licence = find(/^licen[cs]e/i);
+  const text = readFileSync(join(folder, licence ?? find(/^readme/i)), 'utf8');
+  return `${name} ${version}\n\n${(licence ? text : /^#+ licen[cs]e\b(.*)/ims.exec(text)[1]).trim()}\n`;
 });
 writeFileSync('dist/THIRD-PARTY-LICENSES.txt', notices.join(`\n${'-'.repeat(80)}\n\n`));
 

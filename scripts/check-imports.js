@@ -85,6 +85,7 @@ const PURE = [
   'database/rule',
   'database/checks',
   'database/layouts',
+  'database/live/table',
   'verify/judge',
   'audit/score',
   'server',

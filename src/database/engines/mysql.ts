@@ -1,0 +1,156 @@
+import { existsSync } from 'node:fs';
+import type { Connection, ResultSetHeader, SslOptions } from 'mysql2/promise';
+import { codeOf } from '../../errors.js';
+import { type Content, SPELLINGS } from '../patch/spelling.js';
+import type { Column, Table } from '../schema/model.js';
+import type { Server } from './database.js';
+import {
+  CONNECT_WAIT_MS,
+  digestOf,
+  type Engine,
+  type Failure,
+  fromDriver,
+  LOCK_WAIT_SECONDS,
+  textOf,
+  toDriver,
+  type Values,
+} from './engine.js';
+import { connectionOptionsOf } from './tls.js';
+
+/** To PHP and to the server's own client, `localhost` means one of these. */
+const USUAL_SOCKETS = ['/run/mysqld/mysqld.sock', '/var/lib/mysql/mysql.sock', '/tmp/mysql.sock'];
+/** Strict, so that a value which does not fit is refused, and not cut. */
+const SESSION = `SET SESSION sql_mode = 'STRICT_ALL_TABLES', time_zone = '+00:00', autocommit = 1, sql_safe_updates = 0,
+  sql_quote_show_create = 1, innodb_lock_wait_timeout = ${LOCK_WAIT_SECONDS}, lock_wait_timeout = ${LOCK_WAIT_SECONDS}`;
+/** By the server's number for an error. */
+const FAILURES: readonly (readonly [Failure, readonly number[]])[] = [
+  ['denied', [1036, 1044, 1142, 1143, 1227, 1290, 1792]],
+  ['busy', [1205, 1213]],
+  ['lost', [1053, 1927, 4031]],
+];
+/** Every value in these comes back from UTF-8 as it was. */
+const LOSSLESS = /^(?:utf|latin1$)/;
+const quoted = SPELLINGS.mysql.name;
+
+class MySql implements Engine {
+  private readonly lossy = new Map<string, string>();
+  private isLost = false;
+
+  constructor(
+    private readonly connection: Connection,
+    private readonly largestPacket: number,
+  ) {
+    connection.on('error', () => {
+      this.isLost = true;
+    });
+  }
+
+  async definitions(): Promise<string[]> {
+    const listed = async (columns: string, view: string, schema: string): Promise<string[][]> =>
+      (await this.rows(`SELECT ${columns} FROM information_schema.${view} WHERE ${schema} = DATABASE()`)).map((row) =>
+        row.map(textOf),
+      );
+    for (const [table, column, set] of await listed(
+      'table_name, column_name, character_set_name',
+      'columns',
+      'table_schema',
+    ))
+      if (set && !LOSSLESS.test(set)) this.lossy.set(`${table}\0${column}`, set);
+    const statements: string[] = [];
+    for (const [name = '', type] of await listed('table_name, table_type', 'tables', 'table_schema'))
+      if (type === 'BASE TABLE' || type === 'SYSTEM VERSIONED') statements.push(await this.definitionOf(name));
+    for (const [table = '', event] of await listed(
+      'event_object_table, event_manipulation',
+      'triggers',
+      'trigger_schema',
+    ))
+      statements.push(`CREATE TRIGGER t AFTER ${event} ON ${quoted(table)}`);
+    return statements;
+  }
+
+  async rows(sql: string, parameters: readonly Content[] = []): Promise<Values[]> {
+    return ((await this.run(sql, parameters)) as unknown[][]).map((row) => row.map(fromDriver));
+  }
+
+  async change(sql: string, parameters: readonly Content[]): Promise<number> {
+    // The server would hang up.
+    if (parameters.reduce((sum, { bytes }) => sum + bytes.length + 16, 1024) > this.largestPacket)
+      throw new Error("the value is larger than the server's max_allowed_packet");
+    return ((await this.run(sql, parameters)) as ResultSetHeader).affectedRows;
+  }
+
+  async close(): Promise<void> {
+    await this.connection.end().catch(() => this.connection.destroy());
+  }
+
+  failureOf(error: unknown): Failure {
+    const { errno = 0, fatal } = error as { errno?: number; fatal?: boolean };
+    if (fatal || this.isLost) return 'lost';
+    return FAILURES.find(([, numbers]) => numbers.includes(errno))?.[0] ?? 'refused';
+  }
+
+  placeholder = (): string => '?';
+
+  selected(name: string, column: Column, table: Table): string {
+    if (column.type.holds === 'bytes') return name;
+    const [text, set] = [`CONVERT(${name} USING utf8mb4)`, this.lossy.get(`${table.name}\0${column.name}`)];
+    return set ? `IF(CAST(CONVERT(${text} USING ${set}) AS BINARY) = CAST(${name} AS BINARY), ${text}, NULL)` : text;
+  }
+
+  contains = (name: string, _: Column, words: readonly string[]): string =>
+    words.map((word) => `CONVERT(${name} USING latin1) LIKE '%${word}%'`).join(' OR ');
+
+  size = (name: string): string => `LENGTH(${name})`;
+
+  fingerprint = (name: string, { type }: Column): string =>
+    `SHA2(${type.holds === 'bytes' ? name : `CONVERT(${name} USING utf8mb4)`}, 256)`;
+
+  fingerprintOf = digestOf;
+
+  private async definitionOf(table: string): Promise<string> {
+    try {
+      return textOf((await this.rows(`SHOW CREATE TABLE ${quoted(table)}`))[0]?.[1]);
+    } catch (error) {
+      if (this.failureOf(error) === 'lost') throw error;
+      return `CREATE TABLE ${quoted(table)}`;
+    }
+  }
+
+  private async run(sql: string, parameters: readonly Content[]): Promise<unknown> {
+    if (parameters.length === 0) return (await this.connection.query(sql))[0];
+    return (await this.connection.execute(sql, parameters.map(toDriver)))[0];
+  }
+}
+
+export async function connectMySql(server: Server, usesTls: boolean): Promise<Engine> {
+  const { default: mysql } = await import('mysql2/promise');
+  const { host = 'localhost', port, user, password, database, tls } = server;
+  const usual = host === 'localhost' && !port ? [process.env.MYSQL_UNIX_PORT ?? '', ...USUAL_SOCKETS] : [];
+  const connection = await mysql.createConnection({
+    socketPath: server.socket ?? usual.find(existsSync),
+    host,
+    port,
+    user: user ?? process.getBuiltinModule('node:os').userInfo().username,
+    password,
+    database,
+    ssl: usesTls
+      ? ({ ...connectionOptionsOf(tls, host), verifyIdentity: tls.mode === 'verify-full' } as SslOptions)
+      : undefined,
+    charset: 'utf8mb4_general_ci',
+    connectTimeout: CONNECT_WAIT_MS,
+    rowsAsArray: true,
+    // Hardly any statement comes twice, and the server has room for only so many.
+    maxPreparedStatements: 8,
+    flags: ['-LOCAL_FILES'],
+  });
+  try {
+    await connection.query(SESSION);
+    const [rows] = await connection.query('SELECT @@max_allowed_packet');
+    return new MySql(connection, Number((rows as unknown[][])[0]?.[0]));
+  } catch (error) {
+    connection.destroy();
+    throw error;
+  }
+}
+
+export const mySqlLacksTls = (error: unknown): boolean => codeOf(error) === 'HANDSHAKE_NO_SSL_SUPPORT';
