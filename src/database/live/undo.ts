@@ -1,0 +1,132 @@
+// The undo file of a live database: plain SQL that grows by a block before each batch commits, from run to run.
+//
+// A block is written behind the client's command to quit, which is blanked once the block is on disk. So a block that a
+// kill cut short is never run, and the next run removes it.
+import { constants, existsSync } from 'node:fs';
+import { type FileHandle, mkdir, open } from 'node:fs/promises';
+import { basename, dirname, join } from 'node:path';
+import { messageOf, UsageError } from '../../errors.js';
+import type { Database } from '../engines/database.js';
+import { headOf, SPELLINGS, sha256 } from '../patch/spelling.js';
+
+export interface Entry {
+  /** The same for one cell in every run. */
+  cell: string;
+  /** With one byte in each character. */
+  statement: string;
+}
+
+const VERSION = 1;
+export const SESSION = { timeZone: '+00:00' };
+const [BEGIN, COMMIT] = ['BEGIN;\n', 'COMMIT;\n'];
+const MARKER = /^-- cell (\w+) (\d+)\n/;
+const LONGEST_MARKER = 64;
+
+export class UndoFile {
+  private end = 0;
+  /** Where an earlier run wrote the way back of each cell. */
+  private readonly earlier = new Map<string, [position: number, length: number]>();
+  private readonly quit: string;
+  private readonly blank: string;
+
+  private constructor(
+    private readonly file: FileHandle,
+    private readonly database: Database,
+  ) {
+    this.quit = `${SPELLINGS[database.dialect].quit}\n`;
+    this.blank = this.quit.replace(/./g, '-');
+  }
+
+  static async open(path: string, database: Database): Promise<UndoFile> {
+    let file: FileHandle | undefined;
+    try {
+      await mkdir(dirname(path), { recursive: true });
+      file = await open(path, constants.O_RDWR | constants.O_CREAT, 0o600);
+      const undo = new UndoFile(file, database);
+      await undo.resume();
+      await file.chmod(0o600);
+      if (process.platform !== 'win32') await flushFolder(dirname(path));
+      return undo;
+    } catch (error) {
+      await file?.close();
+      throw new UsageError(`${path} cannot be the undo file: ${messageOf(error)}`);
+    }
+  }
+
+  /** Resolves once they are on disk. */
+  async add(entries: readonly Entry[]): Promise<void> {
+    let block = this.quit + BEGIN;
+    for (const { cell, statement } of entries) {
+      const id = sha256(Buffer.from(cell)).slice(0, 24);
+      const place = this.earlier.get(id);
+      const before = place ? await this.read(...place) : '';
+      // A cell that an earlier run changed too goes back one step at a time, the last step first.
+      const steps = before.startsWith(statement) ? before : statement + before;
+      block += `-- cell ${id} ${steps.length}\n${steps}`;
+    }
+    if ((await this.file.stat()).size !== this.end) throw new Error('another run is writing to the undo file');
+    const start = this.end;
+    await this.write(block + COMMIT, start);
+    this.end += block.length + COMMIT.length;
+    await this.write(this.blank, start);
+  }
+
+  close(): Promise<void> {
+    return this.file.close();
+  }
+
+  private get head(): string {
+    const { dialect, name } = this.database;
+    const subject = encodeURI(dialect === 'sqlite' ? basename(name) : name);
+    return (
+      headOf(dialect, `Undo file, version ${VERSION}. Takes back the changes to ${subject}`) +
+      SPELLINGS[dialect].session(SESSION)
+    );
+  }
+
+  private async resume(): Promise<void> {
+    const { head, blank } = this;
+    const foreign = new Error(`it holds something other than the way back for ${this.database.name}. Name a new file`);
+    const found = await this.read(0, head.length);
+    if (!head.startsWith(found)) throw foreign;
+    if (found !== head) await this.write(head, 0);
+    this.end = head.length;
+    for (;;) {
+      const line = await this.read(this.end, LONGEST_MARKER);
+      const [marker, id, length] = MARKER.exec(line) ?? [];
+      const frame = [blank + BEGIN, COMMIT].find((one) => line.startsWith(one));
+      if (marker && id) this.earlier.set(id, [this.end + marker.length, Number(length)]);
+      else if (this.quit.startsWith(line.slice(0, this.quit.length))) return this.file.truncate(this.end);
+      else if (!frame) throw foreign;
+      this.end += frame?.length ?? (marker as string).length + Number(length);
+    }
+  }
+
+  private async read(position: number, length: number): Promise<string> {
+    const { buffer, bytesRead } = await this.file.read(Buffer.allocUnsafe(length), 0, length, position);
+    return buffer.toString('latin1', 0, bytesRead);
+  }
+
+  private async write(text: string, position: number): Promise<void> {
+    const bytes = Buffer.from(text, 'latin1');
+    for (let done = 0; done < bytes.length; )
+      done += (await this.file.write(bytes, done, bytes.length - done, position + done)).bytesWritten;
+    await this.file.datasync();
+  }
+}
+
+async function flushFolder(path: string): Promise<void> {
+  const folder = await open(path, 'r');
+  await folder.sync().finally(() => folder.close());
+}
+
+const SERVED_FILES = ['index.php', 'index.html', 'wp-load.php'];
+const SERVED_FOLDERS = /^(?:public_html|htdocs|httpdocs|wwwroot)$/;
+
+/** The folder above a file that looks like the root of a site, if one does. */
+export function siteAround(path: string): string | undefined {
+  const folder = dirname(path);
+  if (folder === path) return undefined;
+  const isServed = SERVED_FOLDERS.test(basename(folder)) || SERVED_FILES.some((name) => existsSync(join(folder, name)));
+  return isServed ? folder : siteAround(folder);
+}
