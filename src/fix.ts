@@ -2,6 +2,7 @@ import { realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { planPatch } from './database/patch/plan.js';
 import { problemsAfterRewrite } from './database/results.js';
+import { UsageError } from './errors.js';
 import { Pace } from './files/pace.js';
 import type { FileScan } from './files/read/scan-file.js';
 import { type Diversion, type RewriteOptions, rewriteFile } from './files/write/rewrite-file.js';
@@ -19,13 +20,16 @@ export interface FixOptions extends ScanOptions, VerifyOptions, RemedyOptions {
   dryRun?: boolean;
   /** In a dry run, also give each such finding its `edits`. */
   edits?: boolean;
-  /** Leave a MySQL or MariaDB dump alone, and write its changes to this file as UPDATE statements, with an undo file beside it. */
+  /** Leave a SQL dump alone, and write its changes to this file as UPDATE statements, with an undo file beside it. */
   sqlPatch?: string;
+  /** With `database`, unless it is a dry run: where the SQL that takes the changes back is written. */
+  undoFile?: string;
   /** Receives a unified diff of the changes, piece by piece, in the files' own encodings. */
   onPatch?: (bytes: Uint8Array) => void;
 }
 
-function foundIn({ findings, scans }: Survey): Found {
+function foundIn({ findings, live, scans: ofFiles }: Survey): Found {
+  const scans = live ? [...ofFiles, live] : ofFiles;
   const listed = (list: 'frames' | 'inBlocks'): Set<Finding> =>
     new Set(scans.flatMap((scan) => scan[list].map((index) => scan.findings[index] as Finding)));
   return { findings, frames: listed('frames'), inBlocks: listed('inBlocks') };
@@ -62,15 +66,25 @@ async function rewriteFiles(
   if (!options.dryRun) for (const path of temporaries) removeIfAbandoned(path);
 }
 
-/** Finds insecure URLs in files, proves their https twins, and rewrites those that are proved. */
+function checkDatabaseOptions({ database, undoFile, sqlPatch, dryRun }: FixOptions): void {
+  if (database === undefined && undoFile !== undefined) throw new UsageError('--undo-file goes with --database');
+  if (database === undefined) return;
+  if (sqlPatch !== undefined) throw new UsageError('--sql-patch is for a dump, and does not go with --database');
+  if (!undoFile && !dryRun)
+    throw new UsageError('--database needs --undo-file FILE for the way back, or --dry-run to only look');
+}
+
+/** Finds insecure URLs in files and a database, proves their https twins, and rewrites those that are proved. */
 export async function fix(paths: string | readonly string[], options: FixOptions = {}): Promise<Report> {
   const { cwd = process.cwd(), sqlPatch } = options;
+  checkDatabaseOptions(options);
   const settings = settle(options);
   const copies = settleCopies(options, cwd);
 
   const surveyed = await survey(paths, options, true);
-  const { files, scans, findings, problems } = surveyed;
+  const { files, scans, live, findings, problems } = surveyed;
   const diversions = sqlPatch === undefined ? undefined : planPatch(files, scans, resolve(cwd, sqlPatch));
+  const rewriteLive = live && (await (await import('./database/live/run.js')).prepareRewrite(live, cwd, options));
 
   problems.push(...(await giveVerdicts(findings, settings)));
   const unready = problems.filter(({ code }) => code === 'site-not-ready');
@@ -82,5 +96,6 @@ export async function fix(paths: string | readonly string[], options: FixOptions
     problems.push(...(await remedy(foundIn(surveyed), options, copies, settings)));
 
   await rewriteFiles(surveyed, diversions, options);
+  problems.push(...((await rewriteLive?.(isMended)) ?? []));
   return reportOf(surveyed);
 }

@@ -124,14 +124,15 @@ export interface Finding {
   kind: Kind;
   /** Where it stands, from the outside in, such as `img[srcset]` or `script > fetch()`. */
   context: string;
+  /** For a live database, its name, such as `mysql://localhost/blog`. */
   file?: string;
-  /** From 1. */
+  /** From 1. A live database has none. */
   line?: number;
   /** From 1, in UTF-16 code units. */
   column?: number;
   /** Just past the URL as it is written, or the end of its first line. */
   endColumn?: number;
-  /** In a dump: its table, and what a person would call its row, such as `12 Hello world`. */
+  /** In a dump or a database: its table, and what a person would call its row, such as `12 Hello world`. */
   table?: string;
   row?: string;
   /** Its host is the site's own. */

@@ -1,10 +1,12 @@
 import { readdirSync, readFileSync, realpathSync } from 'node:fs';
 import { basename } from 'node:path';
+import type { LiveScan } from './database/live/read.js';
 import { siteAddressesIn } from './database/results.js';
 import { holdDependedOn } from './depend/across-files.js';
 import { isBoilerplate } from './depend/marks.js';
 import type { ProjectFile } from './depend/project-file.js';
 import { CONTENT, isProgram } from './depend/roles.js';
+import { UsageError } from './errors.js';
 import { CATALOGUE, LOCK_FILE } from './extract/file-types.js';
 import type { FileEntry } from './files/find/paths.js';
 import { Project } from './files/find/project.js';
@@ -19,6 +21,8 @@ import { urlMatcher } from './rules/patterns.js';
 import { PROGRAM_MANIFEST } from './rules/project-names.js';
 
 export interface ScanOptions extends RunOptions {
+  /** A live database to read besides the paths: a `mysql://` or `postgres://` URL, a SQLite file or a `wp-config.php`. */
+  database?: string;
   /** What paths are relative to. Default: the working folder. */
   cwd?: string;
   /** Paths or globs to leave out. */
@@ -40,6 +44,7 @@ export interface ScanOptions extends RunOptions {
 export interface Survey extends Selection {
   /** One for each of `files`. */
   scans: FileScan[];
+  live?: LiveScan;
   findings: Finding[];
   textFiles: number;
 }
@@ -81,41 +86,50 @@ export async function survey(
   const ownHosts = new OwnHosts(listOf(options.site, 'site'));
   const cwd = options.cwd ?? process.cwd();
   const include = listOf(paths, 'paths');
+  const { database } = options;
+  if (database !== undefined && (typeof database !== 'string' || database === ''))
+    throw new UsageError('database must be a URL or the name of a file');
+  if (include.length === 0 && !database) throw new UsageError('no path was given');
   const selection = selectFiles(include, listOf(options.exclude, 'exclude'), cwd);
   const project = new Project(realpathSync(cwd), options.roles, selection.anchors);
   if (options.changed) {
     const changed = (await import('./files/find/git.js')).changedFiles(cwd, options.changed);
     selection.files = selection.files.filter(({ path }) => changed.has(path));
   }
+  const live = database
+    ? await (await import('./database/live/run.js')).scanDatabase(database, cwd, selection, options)
+    : undefined;
   options.onDebug?.(`reading ${selection.files.length} files`);
   const scans = await scanFiles(selection.files, { protocolRelative, encoding, forRewrite }, options);
-  const findings = scans.flatMap((scan) => scan.findings);
+  const findings = [...scans, ...(live ? [live] : [])].flatMap((scan) => scan.findings);
 
   const witnesses = forRewrite && findings.length > 0 ? witnessesFor(selection, include, project, cwd) : [];
   const readings = [...scans, ...(await scanFiles(witnesses, { encoding }, { signal: options.signal }))];
-  holdDependedOn(
-    [...selection.files, ...witnesses].flatMap((file, index) => {
-      const reading = readings[index] as FileScan;
-      return reading.findings.length > 0 ? asProjectFile(file, reading, project) : [];
-    }),
-  );
+  const projectFiles = [...selection.files, ...witnesses].flatMap((file, index) => {
+    const reading = readings[index] as FileScan;
+    return reading.findings.length > 0 ? asProjectFile(file, reading, project) : [];
+  });
+  if (live)
+    projectFiles.push({ ...CONTENT, name: live.database.name, reading: live, text: () => '', isProgram: () => false });
+  holdDependedOn(projectFiles);
   for (const finding of findings) {
     if (isAllowed(finding.url)) finding.allowed = true;
     if (ownHosts.covers(finding.url)) finding.own = true;
   }
-  const problems = [...selection.problems, ...scans.flatMap((scan) => scan.problem ?? [])];
-  const textFiles = scans.filter((scan) => scan.isText).length;
+  const problems = [...selection.problems, ...scans.flatMap((scan) => scan.problem ?? []), ...(live?.problems ?? [])];
+  const textFiles = scans.filter((scan) => scan.isText).length + (live ? 1 : 0);
   if (textFiles === 0 && problems.some(({ code }) => code === 'archive'))
     problems.push({ code: 'nothing-read', message: 'no file could be read' });
-  return { ...selection, problems, scans, findings, textFiles };
+  return { ...selection, problems, scans, live, findings, textFiles };
 }
 
-export function reportOf({ files, scans, findings, problems, textFiles }: Survey): Report {
+export function reportOf({ files, scans, live, findings, problems, textFiles }: Survey): Report {
   const siteAddresses = scans.flatMap((scan, index) => siteAddressesIn(files[index]?.name ?? '', scan));
+  if (live) siteAddresses.push(...siteAddressesIn(live.database.name, live));
   return { ...buildReport(findings, problems, textFiles), ...(siteAddresses.length > 0 && { siteAddresses }) };
 }
 
-/** Finds insecure URLs in files, folders and globs. Uses no network and writes nothing. */
+/** Finds insecure URLs in files, folders, globs and a database. Asks no host that it finds, and writes nothing. */
 export async function scan(paths: string | readonly string[], options: ScanOptions = {}): Promise<Report> {
   return reportOf(await survey(paths, options, false));
 }

@@ -31,7 +31,10 @@ export const ALLOW = ['--allow <pattern>', 'leave URLs of this host or prefix; *
 export const SITE = ['--site <host>', "the site's own host, with or without www."] as const;
 
 export interface FileFlags
-  extends Pick<ScanOptions, 'exclude' | 'allow' | 'protocolRelative' | 'encoding' | 'changed' | 'roles' | 'site'> {
+  extends Pick<
+    ScanOptions,
+    'exclude' | 'allow' | 'protocolRelative' | 'encoding' | 'changed' | 'roles' | 'site' | 'database'
+  > {
   include?: string[];
   stdinFilename?: string;
   baseline?: string;
@@ -44,6 +47,10 @@ export function addFileFlags(command: Command): Command {
     .optionsGroup('Files:')
     .option('-i, --include <path...>', 'more files, folders or globs to read')
     .option('-x, --exclude <path...>', 'files, folders or globs to leave out')
+    .option(
+      '--database <address>',
+      'also read a mysql:// or postgres:// URL, a SQLite file, or what a wp-config.php names',
+    )
     .option('--changed [ref]', 'read only what git says has changed, since HEAD or since this commit')
     .option('--stdin-filename <name>', 'the name, and so the syntax, of standard input')
     .option(...ALLOW, repeatable)
@@ -78,6 +85,7 @@ function select(paths: string[], flags: FileFlags, command: Command): Selected {
     ...[flags.baseline ?? '', flags.output ?? '', 'try-https-reports.json', 'try-https.config.json'].filter(existsSync),
   );
   if (all.length > 0 || changed) return { paths: all.length > 0 ? all : ['.'], exclude, changed };
+  if (flags.database !== undefined) return { paths: [], exclude };
   if ((flags.exclude?.length ?? 0) > 1)
     throw new UsageError('no path was given: --exclude takes every word after it, so put the paths first');
   command.outputHelp();
@@ -94,6 +102,7 @@ export async function withFiles(
 ): Promise<Report> {
   const selected = select(given, flags, command);
   if (!selected.paths.includes('-')) return run(selected);
+  if (flags.database !== undefined) throw new UsageError('- reads standard input, and does not go with --database');
   const { throughStandardInput } = await import('./standard-input.js');
   return throughStandardInput(selected.paths, flags.stdinFilename, filter, (input) =>
     run({ ...selected, ...input, changed: false }),

@@ -2,7 +2,7 @@
 
 import { closeSync, existsSync, openSync, readSync } from 'node:fs';
 import { type AuditReport, answersOnHttps, isAudit } from '../audit/report.js';
-import { commandToApply } from '../database/wording.js';
+import { commandToApply, withoutPassword } from '../database/wording.js';
 import { isMixed, type Report } from '../model.js';
 import { isChanged, needsAttention } from '../report/wording/outcomes.js';
 import { maskSecrets } from '../rules/secrets.js';
@@ -35,7 +35,8 @@ function wordsToKeep(args: readonly string[]): string[] {
       WITH_VALUE.exec(previous)?.[1] === ''
     )
       return [];
-    // A report gets passed around, and a header may be a password.
+    // A report gets passed around, and an address or a header may hold a password.
+    if (previous === '--database' || word.startsWith('--database=')) return withoutPassword(word);
     return previous === '--header' || word.startsWith('--header=')
       ? word.replace(/(=[^=:]*:).*/s, '$1 …')
       : maskSecrets(word);
@@ -61,6 +62,8 @@ export interface NextFlags {
   followMoves?: boolean;
   copyTo?: string;
   sqlPatch?: string;
+  database?: string;
+  undoFile?: string;
 }
 
 function afterFiles(
@@ -68,7 +71,8 @@ function afterFiles(
   flags: NextFlags,
   args: readonly string[],
 ): string[] | undefined {
-  const same = abridged(wordsToKeep(args));
+  const lacksUndo = flags.database !== undefined && flags.undoFile === undefined;
+  const same = [...abridged(wordsToKeep(args)), ...(lacksUndo ? ['--undo-file', '../undo.sql'] : [])];
   const open = findings.filter((finding) => needsAttention(finding) && !isChanged(finding) && !finding.held);
   const [site] = flags.site ?? [];
   if (problems.some(({ code }) => code === 'site-not-ready')) return ['check', site ?? ''];

@@ -36,3 +36,6 @@ const CLIENTS: Record<Dialect, string> = {
 
 /** `head` is how the patch starts, and `patch` its name as the shell takes it. */
 export const commandToApply = (head: string, patch: string): string => `${CLIENTS[dialectOf(head)]} ${patch}`;
+
+export const withoutPassword = (address: string): string =>
+  address.replace(/(:\/\/[^:/]*):[^/]*@/, '$1:***@').replace(/(?<=[?&]password=)[^&]*/gi, '***');

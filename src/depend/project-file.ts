@@ -26,7 +26,7 @@ export interface ProjectFile extends Casting {
   text(): string;
 }
 
-export const placeOf = ({ file, line }: Finding): string => `${file}:${line}`;
+export const placeOf = ({ file, line, table }: Finding): string => (line ? `${file}:${line}` : `${file} (${table})`);
 export const mayChange = ({ kind }: Finding): boolean => kind !== 'identifier' && kind !== 'local';
 
 export function hold(finding: Finding, dependence: Dependence, by: string): void {

@@ -29,7 +29,8 @@ Examples:
   try-https http://old.test/page
   try-https . --diff > https.patch
   try-https - --stdin-filename post.md < post.md > new.md
-  try-https dump.sql --site blog.test --sql-patch https.sql`;
+  try-https dump.sql --site blog.test --sql-patch https.sql
+  try-https --database wp-config.php wp-content/themes --site blog.test --undo-file ../undo.sql`;
 
 async function explainUrls(urls: string[], flags: FixFlags): Promise<void> {
   const [{ explain }, { formatExplanations }] = await Promise.all([
@@ -49,7 +50,8 @@ export function addFixCommand(program: Command): Command {
     .optionsGroup('Rewriting:')
     .option('--dry-run', 'write nothing')
     .option('--diff', 'write nothing, and print a patch for `git apply`')
-    .option('--sql-patch <file>', 'leave a MySQL dump alone, and write UPDATE statements and an undo file')
+    .option('--sql-patch <file>', 'leave a SQL dump alone, and write UPDATE statements and an undo file')
+    .option('--undo-file <file>', 'with --database: write the SQL that takes the changes back')
     .option('--unsafe', 'also rewrite literals, and what is held as a matter of judgement, such as test data')
     .optionsGroup('What has no twin:')
     .option('--follow-moves', 'write the https address that a URL has moved to for good')

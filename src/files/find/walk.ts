@@ -89,6 +89,8 @@ class Walk {
       else throw new UsageError(`${pattern}: neither a file nor a folder`);
       return;
     }
+    if (/^(?:mysql|mariadb|postgres(?:ql)?):\/\//i.test(pattern))
+      throw new UsageError("a database's URL is no path; give it to --database");
     if (/^[a-z]+:\/\//i.test(pattern))
       throw new UsageError(`${pattern}: this is a URL; give a file, a folder or a glob`);
     const { base, glob, isGlob, negated } = picomatch.scan(slashed(pattern), { unescape: true });
@@ -156,7 +158,6 @@ export function selectFiles(
   folder: string,
   takesLockFiles = false,
 ): Selection {
-  if (include.length === 0) throw new UsageError('no path was given');
   if (!existsSync(folder)) throw new UsageError(`${folder}: no such folder`);
   const cwd = realpathSync(folder);
   const walk = new Walk(cwd, pathMatcher(exclude, cwd), takesLockFiles);

@@ -1,7 +1,7 @@
 // Workflow commands, which GitHub Actions shows as annotations.
 import { isMixed, type Report } from '../../model.js';
 import { sentenceFor } from '../wording/advice.js';
-import { needsAttention, worstFirst } from '../wording/outcomes.js';
+import { needsAttention, whereElse, worstFirst } from '../wording/outcomes.js';
 import { neutralize } from '../wording/terminal.js';
 
 const data = (text: string): string => neutralize(text).replaceAll('%', '%25');
@@ -10,9 +10,9 @@ const property = (text: string): string => data(text).replaceAll(':', '%3A').rep
 /** Worst first, since GitHub shows only the first few. */
 export function* formatGithub({ findings }: Report): Generator<string> {
   for (const finding of worstFirst(findings.filter(needsAttention))) {
-    const { kind, file, line, column, page } = finding;
+    const { kind, file, line, column } = finding;
     const level = isMixed(kind) ? 'error' : kind === 'link' ? 'warning' : 'notice';
-    const place = file ? `file=${property(file)},line=${line},col=${column},` : '';
-    yield `::${level} ${place}title=try-https ${kind}::${data(sentenceFor(finding) + (page ? ` On ${page}` : ''))}\n`;
+    const place = file && line ? `file=${property(file)},line=${line},col=${column},` : '';
+    yield `::${level} ${place}title=try-https ${kind}::${data(sentenceFor(finding) + whereElse(finding))}\n`;
   }
 }

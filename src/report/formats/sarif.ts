@@ -3,7 +3,7 @@
 import { createHash } from 'node:crypto';
 import { type Finding, isMixed, KINDS, type Kind, type Report, VERSION } from '../../model.js';
 import { adviceFor, sentenceFor } from '../wording/advice.js';
-import { needsAttention, worstFirst } from '../wording/outcomes.js';
+import { needsAttention, whereElse, worstFirst } from '../wording/outcomes.js';
 import { grouped, json } from '../wording/terminal.js';
 import type { FormatOptions } from '../wording/to-do.js';
 
@@ -21,7 +21,7 @@ const messageOf = (text: string): { text: string } => ({
 
 /** GitHub refuses an upload with any location that is not a path, so a page is named as a mirror of its site would. */
 function pathOf({ file, page, url }: Finding): string {
-  const path = file ?? (page ?? url).replace(/^\w+:\/+|[?#].*/g, '').replace(/\/$/, '/index.html');
+  const path = file?.replace('://', '/') ?? (page ?? url).replace(/^\w+:\/+|[?#].*/g, '').replace(/\/$/, '/index.html');
   return path.split('/').map(encodeURIComponent).join('/');
 }
 
@@ -51,7 +51,7 @@ function resultOf(finding: Finding, occurrence: number): object {
   return {
     ruleId: kind,
     level: levelOf(kind),
-    message: messageOf(sentenceFor(finding) + (page ? ` On ${page}` : '')),
+    message: messageOf(sentenceFor(finding) + whereElse(finding)),
     locations: [
       {
         physicalLocation: {

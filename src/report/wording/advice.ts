@@ -131,7 +131,7 @@ export const HOLDS: Record<Hold, Advice> = {
   'file-changed': ['the file changed during the run', 'Run again.'],
   'read-only': ['the file is read-only', 'Make it writable and run again.'],
   'hard-linked': ['the file has other hard links', 'Replace it with a copy of itself and run again.'],
-  'write-failed': ['the file could not be written', 'Mend the cause and run again.'],
+  'write-failed': ['it could not be written', 'Mend the cause and run again.'],
 };
 
 const REMEDIES: Record<NonNullable<Finding['remedy']>, string> = {

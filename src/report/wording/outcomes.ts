@@ -20,8 +20,15 @@ export function outcomeOf(finding: Finding): string {
   return finding.verdict === 'unsure' ? 'needs investigation' : (finding.verdict ?? '');
 }
 
+const rowOf = ({ table, row, line }: Pick<Finding, 'table' | 'row' | 'line'>): string =>
+  row ? ` (${table}: ${row})` : table && !line ? ` (${table})` : '';
+
+/** For formats that give a file's line apart from the message: the place that has no such line. */
+export const whereElse = (finding: Finding): string =>
+  finding.page ? ` On ${finding.page}` : finding.file && !finding.line ? ` In ${placeOf(finding)}` : '';
+
 export const placeOf = ({ file, line, column, page, table, row }: Finding): string =>
-  file ? `${file}:${line}:${column}${row ? ` (${table}: ${row})` : ''}` : (page ?? '');
+  file ? `${file}${line ? `:${line}:${column}` : ''}${rowOf({ table, row, line })}` : (page ?? '');
 
 export const pagesOf = ({ page = '', pageCount = 1 }: Finding): string =>
   pageCount > 1 ? `${page} and ${counted(pageCount - 1, 'other page')}` : page;
