@@ -97,7 +97,7 @@ export async function survey(
     selection.files = selection.files.filter(({ path }) => changed.has(path));
   }
   const live = database
-    ? await (await import('./database/live/run.js')).scanDatabase(database, cwd, selection, options)
+    ? await (await import('./database/live/run.js')).scanDatabase(database, cwd, selection, { ...options, forRewrite })
     : undefined;
   options.onDebug?.(`reading ${selection.files.length} files`);
   const scans = await scanFiles(selection.files, { protocolRelative, encoding, forRewrite }, options);

@@ -1,5 +1,5 @@
 // What a run needs of a database server, and the phrases in which the servers differ.
-import { type Content, type Datum, sha256 } from '../patch/spelling.js';
+import { type Content, type Datum, digestOf, type Version } from '../patch/spelling.js';
 import type { Column, Table } from '../schema/model.js';
 
 /** `undefined` is NULL. */
@@ -11,6 +11,8 @@ export type Values = (Datum | undefined)[];
  * - `refused`: this statement alone.
  */
 export type Failure = 'lost' | 'denied' | 'busy' | 'refused';
+
+export class LostError extends Error {}
 
 export interface Engine {
   /** `CREATE` and `ALTER` statements, from the catalogue. */
@@ -26,25 +28,26 @@ export interface Engine {
   /** The column as `rows` should give it: text in UTF-8, and bytes as they are. */
   selected(name: string, column: Column, table: Table): string;
   /** Whether it has any of these lower-case words in it, in any case. */
-  contains(name: string, column: Column, words: readonly string[]): string;
+  contains(name: string, column: Column, words: readonly string[], table: Table): string;
   size(name: string, column: Column): string;
   /** What is equal to `fingerprintOf` a content only while the column holds just that. */
   fingerprint(name: string, column: Column): string;
-  fingerprintOf(content: Content): Content;
+  fingerprintOf(version: Version): Content;
+  /** What to set the column to. An engine that has this takes splices, and the others bind a whole content. */
+  assigned?(name: string, version: Version, bind: (content: Content) => string): string;
 }
 
 export const LOCK_WAIT_SECONDS = 10;
 export const CONNECT_WAIT_MS = 15_000;
 
-export const digestOf = ({ bytes }: Content): Content => ({ form: 'text', bytes: Buffer.from(sha256(bytes)) });
+export const digestAsText = (version: Version): Content => ({ form: 'text', data: digestOf(version) });
 
-/** For drivers that take and give strings for text, and buffers for bytes. */
-export const toDriver = ({ form, bytes }: Content): string | Buffer => (form === 'text' ? bytes.toString() : bytes);
+export const toDriver = ({ data }: Content): string | Buffer => data;
 
-export function fromDriver(value: unknown): Datum | undefined {
+export function fromDriver(value: unknown): Content | undefined {
   if (value === null) return undefined;
-  return Buffer.isBuffer(value) ? { form: 'bytes', bytes: value } : { form: 'text', bytes: Buffer.from(String(value)) };
+  return Buffer.isBuffer(value) ? { form: 'bytes', data: value } : { form: 'text', data: String(value) };
 }
 
-export const textOf = (datum: Datum | undefined): string =>
-  datum?.form === 'number' ? datum.text : (datum?.bytes.toString() ?? '');
+export const textOf = (value: Datum | undefined): string =>
+  value?.form === 'number' ? value.text : String(value?.data ?? '');

@@ -1,12 +1,12 @@
 import { existsSync } from 'node:fs';
 import type { Connection, ResultSetHeader, SslOptions } from 'mysql2/promise';
 import { codeOf } from '../../errors.js';
-import { type Content, SPELLINGS } from '../patch/spelling.js';
+import { type Content, mySqlValue, SPELLINGS, type Version } from '../patch/spelling.js';
 import type { Column, Table } from '../schema/model.js';
 import type { Server } from './database.js';
 import {
   CONNECT_WAIT_MS,
-  digestOf,
+  digestAsText,
   type Engine,
   type Failure,
   fromDriver,
@@ -30,10 +30,11 @@ const FAILURES: readonly (readonly [Failure, readonly number[]])[] = [
 ];
 /** Every value in these comes back from UTF-8 as it was. */
 const LOSSLESS = /^(?:utf|latin1$)/;
+const WIDE = /^(?:ucs2|utf16|utf32)/;
 const quoted = SPELLINGS.mysql.name;
 
 class MySql implements Engine {
-  private readonly lossy = new Map<string, string>();
+  private readonly characterSets = new Map<string, string>();
   private isLost = false;
 
   constructor(
@@ -55,7 +56,7 @@ class MySql implements Engine {
       'columns',
       'table_schema',
     ))
-      if (set && !LOSSLESS.test(set)) this.lossy.set(`${table}\0${column}`, set);
+      if (set) this.characterSets.set(`${table}\0${column}`, set);
     const statements: string[] = [];
     for (const [name = '', type] of await listed('table_name, table_type', 'tables', 'table_schema'))
       if (type === 'BASE TABLE' || type === 'SYSTEM VERSIONED') statements.push(await this.definitionOf(name));
@@ -74,7 +75,7 @@ class MySql implements Engine {
 
   async change(sql: string, parameters: readonly Content[]): Promise<number> {
     // The server would hang up.
-    if (parameters.reduce((sum, { bytes }) => sum + bytes.length + 16, 1024) > this.largestPacket)
+    if (parameters.reduce((sum, { data }) => sum + Buffer.byteLength(data) + 16, 1024) > this.largestPacket)
       throw new Error("the value is larger than the server's max_allowed_packet");
     return ((await this.run(sql, parameters)) as ResultSetHeader).affectedRows;
   }
@@ -93,19 +94,30 @@ class MySql implements Engine {
 
   selected(name: string, column: Column, table: Table): string {
     if (column.type.holds === 'bytes') return name;
-    const [text, set] = [`CONVERT(${name} USING utf8mb4)`, this.lossy.get(`${table.name}\0${column.name}`)];
-    return set ? `IF(CAST(CONVERT(${text} USING ${set}) AS BINARY) = CAST(${name} AS BINARY), ${text}, NULL)` : text;
+    const [text, set] = [`CONVERT(${name} USING utf8mb4)`, this.characterSetOf(column, table)];
+    if (LOSSLESS.test(set)) return text;
+    return `IF(CAST(CONVERT(${text} USING ${set}) AS BINARY) = CAST(${name} AS BINARY), ${text}, NULL)`;
   }
 
-  contains = (name: string, _: Column, words: readonly string[]): string =>
-    words.map((word) => `CONVERT(${name} USING latin1) LIKE '%${word}%'`).join(' OR ');
+  /** The bytes are taken for latin1, since that is quick, and has a collation that minds no case. */
+  contains(name: string, column: Column, words: readonly string[], table: Table): string {
+    const bytes = WIDE.test(this.characterSetOf(column, table)) ? name : `CAST(${name} AS BINARY)`;
+    return words.map((word) => `CONVERT(${bytes} USING latin1) LIKE '%${word}%'`).join(' OR ');
+  }
 
   size = (name: string): string => `LENGTH(${name})`;
 
   fingerprint = (name: string, { type }: Column): string =>
     `SHA2(${type.holds === 'bytes' ? name : `CONVERT(${name} USING utf8mb4)`}, 256)`;
 
-  fingerprintOf = digestOf;
+  fingerprintOf = digestAsText;
+
+  assigned = (name: string, version: Version, bind: (content: Content) => string): string =>
+    mySqlValue(name, version, 'utf8mb4', (data) => bind({ form: 'bytes', data }));
+
+  private characterSetOf(column: Column, table: Table): string {
+    return this.characterSets.get(`${table.name}\0${column.name}`) ?? 'utf8mb4';
+  }
 
   private async definitionOf(table: string): Promise<string> {
     try {
@@ -139,6 +151,7 @@ export async function connectMySql(server: Server, usesTls: boolean): Promise<En
     charset: 'utf8mb4_general_ci',
     connectTimeout: CONNECT_WAIT_MS,
     rowsAsArray: true,
+    trace: false,
     // Hardly any statement comes twice, and the server has room for only so many.
     maxPreparedStatements: 8,
     flags: ['-LOCAL_FILES'],

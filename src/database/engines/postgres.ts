@@ -5,7 +5,7 @@ import type { Column } from '../schema/model.js';
 import type { Server } from './database.js';
 import {
   CONNECT_WAIT_MS,
-  digestOf,
+  digestAsText,
   type Engine,
   type Failure,
   fromDriver,
@@ -109,7 +109,7 @@ class Postgres implements Engine {
   fingerprint = (name: string, { type }: Column): string =>
     `encode(sha256(${type.holds === 'bytes' ? name : `convert_to(${name}::text, 'UTF8')`}), 'hex')`;
 
-  fingerprintOf = digestOf;
+  fingerprintOf = digestAsText;
 }
 
 export async function connectPostgres(server: Server, usesTls: boolean): Promise<Engine> {

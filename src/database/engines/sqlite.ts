@@ -1,7 +1,7 @@
 // Through libsql, a native build of SQLite, which shares the engine's file locks and WAL with other processes.
 import type Libsql from 'libsql';
 import { codeOf, UsageError } from '../../errors.js';
-import type { Content, Datum } from '../patch/spelling.js';
+import { bytesOf, type Content, type Datum, type Version } from '../patch/spelling.js';
 import { type Engine, type Failure, LOCK_WAIT_SECONDS, textOf, type Values } from './engine.js';
 
 /** Any column may hold any type, and text need not be valid. So each value comes as bytes, after its type's first letter. */
@@ -14,7 +14,7 @@ function untagged(value: unknown): Datum | undefined {
   const whole = Buffer.from(value as Uint8Array);
   const [tag, bytes] = [whole.toString('latin1', 0, 1), whole.subarray(1)];
   return tag === 't' || tag === 'b'
-    ? { form: tag === 't' ? 'text' : 'bytes', bytes }
+    ? { form: tag === 't' ? 'text' : 'bytes', data: bytes }
     : { form: 'number', text: bytes.toString() };
 }
 
@@ -28,11 +28,11 @@ class Sqlite implements Engine {
 
   async rows(sql: string, parameters: readonly Content[] = []): Promise<Values[]> {
     const statement = this.database.prepare(sql).raw(true);
-    return (statement.all(parameters.map(({ bytes }) => bytes)) as unknown[][]).map((row) => row.map(untagged));
+    return (statement.all(parameters.map(bytesOf)) as unknown[][]).map((row) => row.map(untagged));
   }
 
   async change(sql: string, parameters: readonly Content[]): Promise<number> {
-    return this.database.prepare(sql).run(parameters.map(({ bytes }) => bytes)).changes;
+    return this.database.prepare(sql).run(parameters.map(bytesOf)).changes;
   }
 
   async close(): Promise<void> {
@@ -59,7 +59,7 @@ class Sqlite implements Engine {
 
   fingerprint = (name: string): string => `${name} COLLATE BINARY`;
 
-  fingerprintOf = (content: Content): Content => content;
+  fingerprintOf = (version: Version): Content => version as Content;
 }
 
 export async function connectSqlite(path: string): Promise<Engine> {

@@ -1,12 +1,11 @@
 // A live database's part in a run of `scan` or `fix`.
 
 import { resolve } from 'node:path';
-import type { ReadOptions } from '../../extract/core/passage.js';
 import type { Selection } from '../../files/find/walk.js';
-import type { Problem, RunOptions } from '../../model.js';
+import type { Problem } from '../../model.js';
 import { problemsAfterRewrite } from '../results.js';
 import { databaseAt } from './address.js';
-import { type LiveScan, readLive } from './read.js';
+import { type LiveReadOptions, type LiveScan, readLive } from './read.js';
 import { siteAround, UndoFile } from './undo.js';
 import { type WriteOptions, writeLive } from './write.js';
 
@@ -15,7 +14,7 @@ export async function scanDatabase(
   address: string,
   cwd: string,
   selection: Selection,
-  options: ReadOptions & RunOptions,
+  options: LiveReadOptions,
 ): Promise<LiveScan> {
   const database = databaseAt(address, cwd);
   if (database.dialect === 'sqlite') {
@@ -31,7 +30,7 @@ export async function scanDatabase(
   return scan;
 }
 
-export interface LiveOptions extends ReadOptions, RunOptions {
+export interface LiveOptions extends LiveReadOptions {
   dryRun?: boolean;
   undoFile?: string;
   onPatch?: unknown;

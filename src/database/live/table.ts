@@ -1,7 +1,16 @@
 // The statements that find, fetch and change the rows of one table. Each is short, and holds no lock afterwards.
-import { type Engine, textOf, type Values } from '../engines/engine.js';
+import { messageOf } from '../../errors.js';
+import { type Engine, LostError, textOf, type Values } from '../engines/engine.js';
 import type { Field, Layout } from '../layouts.js';
-import { type Content, type Datum, keepingDates, SPELLINGS, targetOf } from '../patch/spelling.js';
+import {
+  bytesOf,
+  type Content,
+  type Datum,
+  keepingDates,
+  SPELLINGS,
+  targetOf,
+  type Version,
+} from '../patch/spelling.js';
 import { type Column, type Dialect, findColumn, rowKeyOf, type Table } from '../schema/model.js';
 
 export type RowKey = readonly Datum[];
@@ -15,11 +24,11 @@ export interface LiveRow {
 
 export interface Change {
   key: RowKey;
-  from: Content;
-  to: Content;
+  from: Version;
+  to: Version;
 }
 
-const MOST_LISTED = 5000;
+const MOST_LISTED = 1000;
 const MOST_ROWS = 200;
 const MOST_BYTES = 1 << 20;
 const EXACT_NUMBER = /int\d?$|^integer$|serial$|^(?:dec|decimal|numeric)$/;
@@ -42,7 +51,7 @@ export function* batchesOf<Item extends { size: number }>(items: Iterable<Item>)
 }
 
 export const idOf = (key: RowKey): string =>
-  key.map((part) => (part.form === 'number' ? part.text : part.form + part.bytes.toString('hex'))).join();
+  key.map((part) => (part.form === 'number' ? part.text : part.form + bytesOf(part).toString('hex'))).join();
 
 export function keyColumnsOf(dialect: Dialect, table: Table): Column[] {
   const columns = (rowKeyOf(table, true) ?? []).flatMap((name) => findColumn(table.columns, name) ?? []);
@@ -75,7 +84,7 @@ export class LiveTable {
   /** The rows that have one of the words in them, a batch at a time. */
   async *containing(words: readonly string[]): AsyncGenerator<LiveRow[]> {
     if (this.searched.length === 0) return;
-    const tests = this.searched.map((column) => this.engine.contains(this.nameOf(column), column, words));
+    const tests = this.searched.map((column) => this.engine.contains(this.nameOf(column), column, words, this.table));
     const filter = `(${tests.join(' OR ')})`;
     const lacksKey = this.keys.map((column) => `${this.nameOf(column)} IS NULL`).join(' OR ');
     if (lacksKey) yield* this.byKey(`NOT (${lacksKey}) AND ${filter}`);
@@ -95,7 +104,7 @@ export class LiveTable {
   /** Throws if the column may not be changed at all. */
   async rehearse(column: Column): Promise<void> {
     const name = this.nameOf(column);
-    await this.engine.rows(`EXPLAIN UPDATE ${this.target} SET ${name} = ${name} WHERE 1 = 0`);
+    await this.rows(`EXPLAIN UPDATE ${this.target} SET ${name} = ${name} WHERE 1 = 0`);
   }
 
   /** Changes each cell that still holds what was read, and gives how many did. */
@@ -103,17 +112,18 @@ export class LiveTable {
     const { engine } = this;
     const name = this.nameOf(column);
     const [sql, parameters] = this.statement((bind) => {
-      const each = (value: (change: Change) => Content): string =>
-        changes.map((change) => `WHEN ${this.isRow(change.key, bind)} THEN ${bind(value(change))}`).join(' ');
+      const each = (value: (change: Change) => string): string =>
+        changes.map((change) => `WHEN ${this.isRow(change.key, bind)} THEN ${value(change)}`).join(' ');
       const keys = changes.map(({ key }) => key);
-      // `ELSE` gives the values the column's type.
-      return `UPDATE ${this.target} SET ${name} = CASE ${each(({ to }) => to)} ELSE ${name} END${keepingDates(this.table)}
-        WHERE ${this.isAmong(keys, bind)} AND ${engine.fingerprint(name, column)} = CASE ${each(({ from }) => engine.fingerprintOf(from))} END`;
+      const values = each(({ to }) => engine.assigned?.(name, to, bind) ?? bind(to as Content));
+      // `ELSE` gives the values the column's type. MySQL needs none, and would mind its collation.
+      return `UPDATE ${this.target} SET ${name} = CASE ${values} ${this.dialect === 'mysql' ? '' : `ELSE ${name}`} END${keepingDates(this.table)}
+        WHERE ${this.isAmong(keys, bind)} AND ${engine.fingerprint(name, column)} = CASE ${each(({ from }) => bind(engine.fingerprintOf(from)))} END`;
     });
-    return engine.change(sql, parameters);
+    return this.minding(engine.change(sql, parameters));
   }
 
-  async holds(column: Column, key: RowKey, content: Content): Promise<boolean> {
+  async holds(column: Column, key: RowKey, content: Version): Promise<boolean> {
     const { engine } = this;
     const fingerprint = engine.fingerprint(this.nameOf(column), column);
     const rows = await this.select(
@@ -138,7 +148,7 @@ export class LiveTable {
 
   private async *byPosition(filter: string): AsyncGenerator<LiveRow[]> {
     const page = (list: string, count: number, offset: number): Promise<Values[]> =>
-      this.engine.rows(`SELECT ${list} FROM ${this.target} WHERE ${filter} LIMIT ${count} OFFSET ${offset}`);
+      this.rows(`SELECT ${list} FROM ${this.target} WHERE ${filter} LIMIT ${count} OFFSET ${offset}`);
     for (let offset = 0, isFull = true; isFull; ) {
       const sizes = (await page(this.size, MOST_LISTED, offset)).map(([size]) => ({ size: Number(textOf(size)) }));
       for (const { length } of batchesOf(sizes)) {
@@ -185,9 +195,10 @@ export class LiveTable {
     return this.keys.map(({ type }, index): Datum => {
       const datum = row[index] ?? { form: 'number', text: 'NULL' };
       const isNumber = this.dialect !== 'sqlite' && EXACT_NUMBER.test(type.name) && /^-?[\d.]+$/.test(textOf(datum));
-      // A copy, since a slice would keep its whole batch in memory.
       if (isNumber || datum.form === 'number') return { form: 'number', text: textOf(datum) };
-      return { form: datum.form, bytes: Buffer.alloc(datum.bytes.length, datum.bytes.length ? datum.bytes : 0) };
+      // A copy, since a slice would keep its whole batch in memory.
+      const { form, data } = datum;
+      return { form, data: typeof data === 'string' ? data : Buffer.from(new Uint8Array(data).buffer) };
     });
   }
 
@@ -215,7 +226,18 @@ export class LiveTable {
     return [sql, parameters];
   }
 
+  private minding<Result>(answer: Promise<Result>): Promise<Result> {
+    return answer.catch((error) => {
+      const isLost = this.engine.failureOf(error) === 'lost';
+      throw isLost ? new LostError(`the connection was lost (${messageOf(error)})`, { cause: error }) : error;
+    });
+  }
+
+  private rows(sql: string, parameters?: readonly Content[]): Promise<Values[]> {
+    return this.minding(this.engine.rows(sql, parameters));
+  }
+
   private select(write: (bind: Bind) => string): Promise<Values[]> {
-    return this.engine.rows(...this.statement(write));
+    return this.rows(...this.statement(write));
   }
 }

@@ -24,6 +24,7 @@ const LONGEST_MARKER = 64;
 
 export class UndoFile {
   private end = 0;
+  private last = Promise.resolve();
   /** Where an earlier run wrote the way back of each cell. */
   private readonly earlier = new Map<string, [position: number, length: number]>();
   private readonly quit: string;
@@ -54,10 +55,19 @@ export class UndoFile {
   }
 
   /** Resolves once they are on disk. */
-  async add(entries: readonly Entry[]): Promise<void> {
+  add(entries: readonly Entry[]): Promise<void> {
+    this.last = this.last.then(() => this.append(entries));
+    return this.last;
+  }
+
+  close(): Promise<void> {
+    return this.file.close();
+  }
+
+  private async append(entries: readonly Entry[]): Promise<void> {
     let block = this.quit + BEGIN;
     for (const { cell, statement } of entries) {
-      const id = sha256(Buffer.from(cell)).slice(0, 24);
+      const id = sha256(cell).slice(0, 24);
       const place = this.earlier.get(id);
       const before = place ? await this.read(...place) : '';
       // A cell that an earlier run changed too goes back one step at a time, the last step first.
@@ -69,10 +79,6 @@ export class UndoFile {
     await this.write(block + COMMIT, start);
     this.end += block.length + COMMIT.length;
     await this.write(this.blank, start);
-  }
-
-  close(): Promise<void> {
-    return this.file.close();
   }
 
   private get head(): string {
@@ -108,9 +114,8 @@ export class UndoFile {
   }
 
   private async write(text: string, position: number): Promise<void> {
-    const bytes = Buffer.from(text, 'latin1');
-    for (let done = 0; done < bytes.length; )
-      done += (await this.file.write(bytes, done, bytes.length - done, position + done)).bytesWritten;
+    for (let done = 0; done < text.length; )
+      done += (await this.file.write(text.slice(done), position + done, 'latin1')).bytesWritten;
     await this.file.datasync();
   }
 }

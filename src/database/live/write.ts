@@ -1,21 +1,20 @@
 // Reads again the rows whose URLs are to change, and updates each cell that still holds what was read.
 import { messageOf } from '../../errors.js';
-import type { ReadOptions, Site } from '../../extract/core/passage.js';
 import { groupBy } from '../../groups.js';
-import type { Finding, Hold, Problem, RunOptions } from '../../model.js';
-import { planEdits } from '../../rewrite/plan.js';
+import type { Finding, Hold, Problem } from '../../model.js';
 import { maskSecrets } from '../../rules/secrets.js';
 import { connect } from '../engines/connect.js';
-import type { Engine } from '../engines/engine.js';
+import { type Engine, LostError, type Values } from '../engines/engine.js';
 import type { Layout } from '../layouts.js';
-import { type Datum, updateOf } from '../patch/spelling.js';
+import { type Datum, digestOf, updateOf } from '../patch/spelling.js';
 import type { Column } from '../schema/model.js';
-import { readLiveRow } from './cells.js';
-import { ahead, type LiveScan, type SeenRow } from './read.js';
-import { batchesOf, type Change, idOf, type LiveRow, LiveTable, type RowKey } from './table.js';
+import { fromReading, fromUsual, type RowReading, readLiveRow, type SeenCell, type Versions } from './cells.js';
+import { shareOut } from './overlap.js';
+import type { LiveReadOptions, LiveScan, SeenRow } from './read.js';
+import { batchesOf, type Change, idOf, LiveTable, type RowKey } from './table.js';
 import { type Entry, SESSION, type UndoFile } from './undo.js';
 
-export interface WriteOptions extends ReadOptions, RunOptions {
+export interface WriteOptions extends LiveReadOptions {
   /** With none, it is a dry run. */
   undo?: UndoFile;
   isWanted(finding: Finding): boolean;
@@ -28,6 +27,7 @@ interface Planned extends Change {
 
 type Keyed = SeenRow & { key: RowKey };
 
+const CONNECTIONS = 3;
 /** So many waits for a lock in a row mean that the whole table is locked. */
 const MOST_WAITS = 2;
 
@@ -38,29 +38,8 @@ function hold(findings: readonly Finding[], held: Hold, heldBy?: string): void {
 /** A server may quote the row, and a row may hold anything. */
 const causeOf = (error: unknown): string => maskSecrets(messageOf(error).split('\n', 1)[0] ?? '').slice(0, 200);
 
-function plan(layout: Layout, seen: Keyed, now: LiveRow | undefined, options: WriteOptions): Planned[] {
-  const { protocolRelative, isWanted } = options;
-  const { text = '', cells = [] } = now ? readLiveRow(layout, now.values, { protocolRelative }) : {};
-  const wanted = new Map<Site, Finding>();
-  for (const { index, signature, findings } of seen.cells) {
-    const cell = cells.find((one) => one.index === index && one.signature === signature);
-    if (!cell) hold(findings.filter(isWanted), 'row-changed');
-    else
-      for (const [at, finding] of findings.entries())
-        if (isWanted(finding)) wanted.set(cell.sites[at] as Site, finding);
-  }
-  const replacements = new Map(
-    [...wanted].flatMap(([site, { replacement }]) => (replacement ? [[site, replacement]] : [])),
-  );
-  const sites = cells.flatMap((cell) => cell.sites);
-  const { edits, held } = planEdits(text, sites, new Set(wanted.keys()), replacements);
-  for (const [site, why] of held) hold([wanted.get(site) as Finding], why);
-  return cells.flatMap((cell) => {
-    const findings = cell.sites.flatMap((site) => (held.has(site) ? [] : (wanted.get(site) ?? [])));
-    const column = layout.fields[cell.index]?.column as Column;
-    return findings.length > 0 ? { key: seen.key, column, findings, from: cell.content, to: cell.edited(edits) } : [];
-  });
-}
+const findingsOf = ({ findings }: LiveScan, { first, count }: SeenCell): Finding[] =>
+  findings.slice(first, first + count);
 
 class TableWriter {
   private readonly table: LiveTable;
@@ -77,38 +56,59 @@ class TableWriter {
     this.table = new LiveTable(engine, scan.database.dialect, layout);
   }
 
-  async write(rows: readonly Keyed[], onDone: (count: number) => void): Promise<void> {
-    const { layout, options } = this;
-    for await (const [batch, now] of ahead(this.fetched(rows))) {
-      options.signal?.throwIfAborted();
-      const changes = batch.flatMap((seen) => plan(layout, seen, now.get(idOf(seen.key)), options));
-      if (options.undo) await this.commit(changes, options.undo);
-      else for (const finding of changes.flatMap(({ findings }) => findings)) finding.wouldRewrite = true;
-      onDone(batch.length);
-    }
+  async write(batch: readonly Keyed[]): Promise<void> {
+    const { undo, signal } = this.options;
+    signal?.throwIfAborted();
+    const unusual = batch.filter(({ cells }) => cells.some((cell) => !this.isUsual(cell))).map(({ key }) => key);
+    const rows = unusual.length > 0 ? await this.table.fetch(unusual) : [];
+    const now = new Map(rows.map(({ key = [], values }) => [idOf(key), values]));
+    const planned = batch.flatMap((seen) => this.plan(seen, now.get(idOf(seen.key))));
+    if (undo)
+      for (const [column, changes] of groupBy(planned, ({ column }) => column))
+        await this.commit(column, changes, undo);
+    else for (const finding of planned.flatMap(({ findings }) => findings)) finding.wouldRewrite = true;
   }
 
-  private async *fetched(rows: readonly Keyed[]): AsyncGenerator<[Keyed[], Map<string, LiveRow>]> {
-    for (const batch of batchesOf(rows)) {
-      const now = await this.table.fetch(batch.map(({ key }) => key));
-      yield [batch, new Map(now.map((row) => [idOf(row.key ?? []), row]))];
-    }
+  private isUsual(cell: SeenCell): boolean {
+    const [findings, { isWanted }] = [findingsOf(this.scan, cell), this.options];
+    return cell.usual ? findings.every((one) => isWanted(one) && !one.replacement) : !findings.some(isWanted);
   }
 
-  private async commit(changes: readonly Planned[], undo: UndoFile): Promise<void> {
-    for (const [column, group] of groupBy(changes, (change) => change.column)) {
-      // Otherwise the undo file would hold statements that stop the client.
-      if (!this.refusals.has(column)) this.refusals.set(column, await this.refusalOf(this.table.rehearse(column)));
-      if (!this.refusals.get(column)) {
-        await undo.add(group.map((change) => this.entryOf(change)));
-        const count = await this.table.update(column, group).catch((error) => this.rethrowIfLost(error));
-        if (count === group.length) {
-          for (const finding of group.flatMap(({ findings }) => findings)) finding.rewritten = true;
-          continue;
-        }
-      }
-      for (const change of group) await this.commitAlone(change);
+  private plan({ key, cells }: Keyed, values: Values | undefined): Planned[] {
+    const reading = values && readLiveRow(this.layout, values, this.options);
+    return cells.flatMap((cell) => {
+      const wanted = findingsOf(this.scan, cell).filter(this.options.isWanted);
+      if (wanted.length === 0) return [];
+      const versions = this.isUsual(cell)
+        ? fromUsual(cell)
+        : reading && this.versionsOf(cell, reading, values[cell.index]);
+      if (!versions) hold(wanted, 'row-changed');
+      const [column, findings] = [this.layout.fields[cell.index]?.column as Column, wanted.filter(({ held }) => !held)];
+      return versions && findings.length > 0 ? { key, column, findings, from: versions.from, to: versions.to } : [];
+    });
+  }
+
+  /** Nothing, if the cell has changed, or what the cells beside it say about it. */
+  private versionsOf(cell: SeenCell, reading: RowReading, now: Datum | undefined): Versions | undefined {
+    const [sites, findings] = [reading.sites.get(cell.index) ?? [], findingsOf(this.scan, cell)];
+    if (!now || now.form === 'number' || digestOf(now) !== cell.digest || sites.length !== cell.count) return undefined;
+    const pairs = sites.map((site, at) => [site, findings[at] as Finding] as const);
+    const wanted = new Map(pairs.filter(([, finding]) => this.options.isWanted(finding)));
+    return [...wanted].every(([site, { kind }]) => site.kind === kind)
+      ? fromReading(reading, sites, now, wanted)
+      : undefined;
+  }
+
+  private async commit(column: Column, changes: readonly Planned[], undo: UndoFile): Promise<void> {
+    // Otherwise the undo file would hold statements that stop the client.
+    if (!this.refusals.has(column)) this.refusals.set(column, await this.refusalOf(this.table.rehearse(column)));
+    let count: number | undefined;
+    if (!this.refusals.get(column)) {
+      await undo.add(changes.map((change) => this.entryOf(change)));
+      count = await this.table.update(column, changes).catch(() => undefined);
     }
+    if (count !== changes.length) for (const change of changes) await this.commitAlone(change);
+    else for (const finding of changes.flatMap(({ findings }) => findings)) finding.rewritten = true;
   }
 
   /** After a batch that went through only in part, or not at all. */
@@ -129,16 +129,12 @@ class TableWriter {
       await attempt;
       return undefined;
     } catch (error) {
-      this.rethrowIfLost(error);
+      if (error instanceof LostError) throw error;
       const failure = this.engine.failureOf(error);
       const isForAll = failure === 'denied' || (failure === 'busy' && ++this.waits >= MOST_WAITS);
       if (column && isForAll) this.refusals.set(column, causeOf(error));
       return causeOf(error);
     }
-  }
-
-  private rethrowIfLost(error: unknown): undefined {
-    if (this.engine.failureOf(error) === 'lost') throw error;
   }
 
   private entryOf({ column, key, from, to }: Planned): Entry {
@@ -154,7 +150,7 @@ class TableWriter {
 
 async function writeAll(scan: LiveScan, options: WriteOptions): Promise<void> {
   const wantedIn = ({ cells }: SeenRow): Finding[] =>
-    cells.flatMap(({ findings }) => findings.filter(options.isWanted));
+    cells.flatMap((cell) => findingsOf(scan, cell).filter(options.isWanted));
   for (const row of [...scan.rows.values()].flat()) if (!row.key) hold(wantedIn(row), 'no-key');
   const work = [...scan.rows]
     .map(([layout, rows]) => [layout, rows.filter((row) => row.key && wantedIn(row).length > 0) as Keyed[]] as const)
@@ -163,18 +159,25 @@ async function writeAll(scan: LiveScan, options: WriteOptions): Promise<void> {
   if (total === 0) return;
   let done = 0;
   const engine = await connect(scan.database);
+  // More are only faster, so a server may refuse them.
+  const further = Array.from({ length: scan.database.dialect === 'sqlite' ? 0 : CONNECTIONS - 1 }, () =>
+    connect(scan.database),
+  );
+  const engines = [
+    engine,
+    ...(await Promise.allSettled(further)).flatMap((one) => (one.status === 'fulfilled' ? one.value : [])),
+  ];
   try {
     for (const [layout, rows] of work) {
-      await new TableWriter(engine, scan, layout, options).write(rows, (count) => {
-        done += count;
+      const writers = engines.map((one) => new TableWriter(one, scan, layout, options));
+      await shareOut(writers, batchesOf(rows), async (writer, batch) => {
+        await writer.write(batch);
+        done += batch.length;
         options.onProgress?.({ stage: 'rewrite', done, total });
       });
     }
-  } catch (error) {
-    const isLost = !options.signal?.aborted && engine.failureOf(error) === 'lost';
-    throw isLost ? new Error(`the connection was lost (${messageOf(error)})`, { cause: error }) : error;
   } finally {
-    await engine.close();
+    await Promise.all(engines.map((one) => one.close()));
   }
 }
 

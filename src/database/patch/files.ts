@@ -27,10 +27,10 @@ function setAside(path: string, successor: string): void {
 /** `written` has one byte of the dump in each character. */
 function contentOf({ row, index }: Pick<Cell, 'row' | 'index'>, written: string): Content {
   const { form, escapes, isBinary } = row.values[index] as Value;
-  if (form === 'hex') return { form: 'bytes', bytes: Buffer.from(written, 'hex') };
+  if (form === 'hex') return { form: 'bytes', data: Buffer.from(written, 'hex') };
   // A string of text was converted to the dump's character set, and goes back the same way.
   const isRaw = isBinary || row.layout.fields[index]?.column?.type.holds === 'bytes';
-  return { form: isRaw ? 'bytes' : 'text', bytes: Buffer.from(decodeIn(escapes && { escapes }, written), 'latin1') };
+  return { form: isRaw ? 'bytes' : 'text', data: Buffer.from(decodeIn(escapes && { escapes }, written), 'latin1') };
 }
 
 export class PatchFiles implements Diversion {

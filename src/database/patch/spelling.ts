@@ -2,13 +2,25 @@
 import type { Session } from '../rows.js';
 import type { Dialect, Table, TableName } from '../schema/model.js';
 
-export type Datum =
-  /** As SQL writes it. */
-  | { form: 'number'; text: string }
+export interface Content {
   /** `text` is in the session's character set. `bytes` are the column's own. */
-  | { form: 'text' | 'bytes'; bytes: Buffer };
+  form: 'text' | 'bytes';
+  /** A string stands for its bytes in UTF-8. */
+  data: Buffer | string;
+}
 
-export type Content = Extract<Datum, { bytes: Buffer }>;
+/** What a cell is to hold, told by what it holds now. Only MySQL takes this. */
+export interface Spliced {
+  form: Content['form'];
+  digest: string;
+  /** The last first. Offsets count the very bytes whose digest the statement checks. */
+  splices: readonly (readonly [offset: number, length: number, text: string])[];
+}
+
+export type Version = Content | Spliced;
+
+/** A number is as SQL writes it. */
+export type Datum = Content | { form: 'number'; text: string };
 
 export interface Address {
   name: TableName;
@@ -24,12 +36,13 @@ interface Spelling {
   session(session: Session): string;
   name(name: string): string;
   value(content: Content, characterSet: string): string;
-  holds(column: string, content: Content, characterSet: string): string;
+  holds(column: string, content: Version, characterSet: string): string;
 }
 
-export const sha256 = (bytes: Buffer): string =>
-  process.getBuiltinModule('node:crypto').createHash('sha256').update(bytes).digest('hex');
-const hex = ({ bytes }: Content): string => bytes.toString('hex');
+export const sha256 = (bytes: Buffer | string): string => process.getBuiltinModule('node:crypto').hash('sha256', bytes);
+export const digestOf = (version: Version): string => ('digest' in version ? version.digest : sha256(version.data));
+export const bytesOf = ({ data }: Content): Buffer => (typeof data === 'string' ? Buffer.from(data) : data);
+const hex = (content: Content): string => bytesOf(content).toString('hex');
 const doubleQuoted = (name: string): string => `"${name.replaceAll('"', '""')}"`;
 
 /** Line breaks and zero bytes do not pass through sqlite3 as they are, so each is written as a stand-in. */
@@ -52,8 +65,8 @@ export const SPELLINGS: Readonly<Record<Dialect, Spelling>> = {
     session: ({ timeZone = '' }) => `SET time_zone = ${/^[\w:/+-]+$/.test(timeZone) ? `'${timeZone}'` : 'DEFAULT'};\n`,
     name: (name) => `\`${name.replaceAll('`', '``')}\``,
     value: (content, set) => `${content.form === 'text' ? `_${set} ` : ''}X'${hex(content)}'`,
-    holds: (column, { form, bytes }, set) =>
-      `UNHEX(SHA2(${form === 'text' ? `CONVERT(${column} USING ${set})` : column}, 256)) = X'${sha256(bytes)}'`,
+    holds: (column, content, set) =>
+      `UNHEX(SHA2(${content.form === 'text' ? `CONVERT(${column} USING ${set})` : column}, 256)) = X'${digestOf(content)}'`,
   },
   // A literal with no type suits a column of any type.
   postgres: {
@@ -64,17 +77,19 @@ export const SPELLINGS: Readonly<Record<Dialect, Spelling>> = {
     value: (content) =>
       content.form === 'bytes'
         ? `E'\\\\x${hex(content)}'`
-        : `E'${content.bytes.toString('latin1').replace(/['\\\n\r]/g, (mark) => POSTGRES_ESCAPES[mark] as string)}'`,
-    holds: (column, { form, bytes }, set) =>
-      `encode(sha256(${form === 'text' ? `convert_to(${column}::text, '${set}')` : column}), 'hex') = '${sha256(bytes)}'`,
+        : `E'${bytesOf(content)
+            .toString('latin1')
+            .replace(/['\\\n\r]/g, (mark) => POSTGRES_ESCAPES[mark] as string)}'`,
+    holds: (column, content, set) =>
+      `encode(sha256(${content.form === 'text' ? `convert_to(${column}::text, '${set}')` : column}), 'hex') = '${digestOf(content)}'`,
   },
   sqlite: {
     opening: 'PRAGMA busy_timeout = 30000;\n',
     quit: '.quit',
     session: () => '',
     name: doubleQuoted,
-    value: (content) => (content.form === 'bytes' ? `X'${hex(content)}'` : sqliteText(content.bytes)),
-    holds: (column, content) => `${column} = ${SPELLINGS.sqlite.value(content, '')} COLLATE BINARY`,
+    value: (content) => (content.form === 'bytes' ? `X'${hex(content)}'` : sqliteText(bytesOf(content))),
+    holds: (column, content) => `${column} = ${SPELLINGS.sqlite.value(content as Content, '')} COLLATE BINARY`,
   },
 };
 
@@ -92,31 +107,49 @@ export const keepingDates = (table: Table | undefined): string =>
     .map(({ name }) => `, ${SPELLINGS.mysql.name(name)} = ${SPELLINGS.mysql.name(name)}`)
     .join('');
 
+/** `write` puts bytes into the statement. */
+export function mySqlValue(column: string, version: Version, set: string, write: (bytes: Buffer) => string): string {
+  const isText = version.form === 'text';
+  const bytes =
+    'splices' in version
+      ? version.splices.reduce(
+          (inner, [offset, length, text]) => `INSERT(${inner}, ${offset + 1}, ${length}, ${write(Buffer.from(text))})`,
+          isText ? `CAST(CONVERT(${column} USING ${set}) AS BINARY)` : column,
+        )
+      : write(bytesOf(version));
+  return isText ? `CONVERT(${bytes} USING ${set})` : bytes;
+}
+
 /** In hex, a larger value could pass what MySQL takes in one statement. */
 const LARGEST_LITERAL = 1 << 18;
 
-function inPieces({ form, bytes }: Content, characterSet: string): [preparing: string, value: string] {
+function inPieces(bytes: Buffer): string {
   let preparing = "SET @cell = X'';\n";
   for (let at = 0; at < bytes.length; at += LARGEST_LITERAL)
     preparing += `SET @cell = CONCAT(@cell, X'${bytes.toString('hex', at, at + LARGEST_LITERAL)}');\n`;
-  return [preparing, form === 'text' ? `CONVERT(@cell USING ${characterSet})` : '@cell'];
+  return preparing;
 }
 
-export function updateOf(dialect: Dialect, address: Address, from: Content, to: Content, session: Session): string {
+export function updateOf(dialect: Dialect, address: Address, from: Version, to: Version, session: Session): string {
   const spelling = SPELLINGS[dialect];
   const set = session.characterSet ?? (dialect === 'mysql' ? 'utf8mb4' : 'UTF8');
   // In PostgreSQL, names are in the session's character set too.
+  const isLatin = dialect === 'postgres' && !/^utf|^sql_ascii/i.test(set);
   const inBytes = (text: string): string =>
-    dialect === 'postgres' && !/^utf|^sql_ascii/i.test(set) ? text : Buffer.from(text).toString('latin1');
+    isLatin || !/[^ -~]/.test(text) ? text : Buffer.from(text).toString('latin1');
   const column = inBytes(spelling.name(address.column));
   const row = address.key.map(
     ([name, value]) =>
       `${inBytes(spelling.name(name))} = ${value.form === 'number' ? value.text : spelling.value(value, set)}`,
   );
-  const [preparing, value] =
-    dialect === 'mysql' && to.bytes.length > LARGEST_LITERAL ? inPieces(to, set) : ['', spelling.value(to, set)];
+  let [preparing, isWhole] = ['', ''];
+  const literal = (bytes: Buffer): string => {
+    if (bytes.length <= LARGEST_LITERAL) return `X'${bytes.toString('hex')}'`;
+    [preparing, isWhole] = [inPieces(bytes), ` AND LENGTH(@cell) = ${bytes.length}`];
+    return '@cell';
+  };
+  const value = dialect === 'mysql' ? mySqlValue(column, to, set, literal) : spelling.value(to as Content, set);
   const target = inBytes(targetOf(dialect, address.name, address.table));
-  const isWhole = preparing && ` AND LENGTH(@cell) = ${to.bytes.length}`;
   return `${preparing}UPDATE ${target} SET ${column} = ${value}${inBytes(keepingDates(address.table))} WHERE ${row.join(' AND ')} AND ${spelling.holds(column, from, set)}${isWhole};\n`;
 }
 

@@ -84,9 +84,9 @@ export function readSerialized(value: Passage): void {
   }
   for (const { start, end, digits, length, name } of strings) {
     if (!passage.hasHit(start, end)) continue;
-    const place = { start: passage.locate(digits.start), end: passage.locate(digits.end) };
     const lengthField = {
-      ...place,
+      start: passage.locate(digits.start),
+      end: passage.locate(digits.end),
       length,
       layer: passage.layer,
       singleByte: passage.scope.singleByte,

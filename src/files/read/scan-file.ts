@@ -40,7 +40,7 @@ function intern(text: string): string {
   let copy = interned.get(text);
   if (copy === undefined) {
     if (interned.size >= MAX_INTERNED) interned.clear();
-    copy = JSON.parse(JSON.stringify(text)) as string;
+    copy = ` ${text}`.slice(1);
     interned.set(copy, copy);
   }
   return copy;
