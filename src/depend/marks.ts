@@ -86,13 +86,24 @@ const SAYS_GENERATED = anyOf(
   'i',
 );
 
+/** An installer writes such a file once, and hands it over. */
+const INVITES_EDITS = anyOf(
+  {
+    asked: /\bif you make manual changes, please\b/,
+    allowed:
+      /\b(?:feel free to|you (?:can|may) (?:safely |freely )?)\s*(?:edit|modify|customi[sz]e) (?:it|this file)\b/,
+  },
+  'i',
+);
+
 export function markOf(text: string): Mark | undefined {
   const head = text.slice(0, HEAD);
   if (/^\s*<(?:!doctype html|html)/i.test(head)) return undefined;
   const mark = IN_HEAD.find(([, pattern]) => pattern.test(head))?.[0];
   if (mark) return mark;
   const banner = head.split('\n', BANNER_LINES).join('\n');
-  if (!SAYS_GENERATED.test(banner)) return undefined;
+  if (!SAYS_GENERATED.test(banner) || (INVITES_EDITS.test(banner) && !/overwrit|\blost\b/i.test(banner)))
+    return undefined;
   return banner.match(COMMENT)?.some((line) => SAYS_GENERATED.test(line)) ? 'generated' : undefined;
 }
 

@@ -15,7 +15,7 @@ const spelled = (word: string): string =>
 const COLON = `(?::|&colon;|${escapesOf(':')})`;
 /** A percent-encoded URL after `=` is part of another's query. The colon comes first, since the engine can hurry over text that has none. */
 const HIT = new RegExp(
-  `${COLON}(?<=(?:${spelled('http')}|(?<![a-z])${spelled('ws')})\\\\{0,8}${COLON})|%3a(?<=(?<![=\\w])http%3a)`,
+  `${COLON}(?<=(?:${spelled('http')}|(?<![a-z])${spelled('ws')})\\\\{0,8}${COLON})|%3a(?<=(?:(?<![=\\w])|%2[0278]|%3e)http%3a)`,
   'gi',
 );
 

@@ -77,14 +77,27 @@ function useInProse(before: string, after: string, use: Use): Use {
 
 /** Page builders percent-encode a link inside a shortcode: `[button link="url:http%3A%2F%2Fa.test|title:Go"]`. */
 const IN_SHORTCODE = /\[[\w-]+\s[^[\]]*=(?:["'”″](?:[^"'[\]]*\|)?(?:url:)?|url:)$/;
+const ENCODED = /[\w%.~!*'()-]*/y;
 const ENCODED_URL = /[\w%.~!*()-]+/y;
 
-function readEncodedUrl(passage: Passage, start: number, use: Use): void {
-  if (!IN_SHORTCODE.test(passage.text.slice(Math.max(0, start - 2000), start))) return;
-  ENCODED_URL.lastIndex = start;
-  ENCODED_URL.test(passage.text);
-  const url = passage.slice(start, ENCODED_URL.lastIndex).unescape(PERCENT_ENCODED);
-  recordWhole(url, use === 'text' ? 'address' : use, 'shortcode');
+function endOf(pattern: RegExp, text: string, start: number): number {
+  pattern.lastIndex = start;
+  pattern.test(text);
+  return pattern.lastIndex;
+}
+
+/** Gives where reading goes on. Markup is encoded in the same way, as the whole body of a shortcode. */
+function readEncoded(passage: Passage, start: number, use: Use): number {
+  const { text } = passage;
+  const end = endOf(ENCODED, text, start);
+  const body = text.startsWith('[/', end) ? text.lastIndexOf(']', start) + 1 : 0;
+  if (body > 0 && endOf(ENCODED, text, body) === end && use !== 'literal' && use !== 'identifier') {
+    passage.slice(body, end).unescape(PERCENT_ENCODED).inside('shortcode').readAs('html', { prose: 'text' });
+  } else if (IN_SHORTCODE.test(text.slice(Math.max(0, start - 2000), start))) {
+    const url = passage.slice(start, endOf(ENCODED_URL, text, start)).unescape(PERCENT_ENCODED);
+    recordWhole(url, use === 'text' ? 'address' : use, 'shortcode');
+  }
+  return end;
 }
 
 /** `use` may depend on where the URL stands. */
@@ -101,7 +114,7 @@ export function readProse(
   for (let match = starts.exec(text); match; match = starts.exec(text)) {
     const start = match.index;
     if (match[0].includes('%')) {
-      readEncodedUrl(passage, start, useAt({ start, end: start }));
+      starts.lastIndex = readEncoded(passage, start, useAt({ start, end: start }));
       continue;
     }
     const end = Math.max(findUrlEnd(text, start), starts.lastIndex);
