@@ -20,6 +20,8 @@ export interface Engine {
   rows(sql: string, parameters?: readonly Content[]): Promise<Values[]>;
   /** Commits, and gives how many rows were found. */
   change(sql: string, parameters: readonly Content[]): Promise<number>;
+  /** Throws if the statement may not be run, and does not run it. */
+  rehearse(sql: string): Promise<unknown>;
   close(): Promise<void>;
   failureOf(error: unknown): Failure;
 

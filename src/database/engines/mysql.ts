@@ -1,3 +1,4 @@
+import { isIP } from 'node:net';
 import { existsSync } from 'node:fs';
 import type { Connection, ResultSetHeader, SslOptions } from 'mysql2/promise';
 import { codeOf } from '../../errors.js';
@@ -84,6 +85,8 @@ class MySql implements Engine {
     await this.connection.end().catch(() => this.connection.destroy());
   }
 
+  rehearse = (sql: string): Promise<unknown> => this.rows(`EXPLAIN ${sql}`);
+
   failureOf(error: unknown): Failure {
     const { errno = 0, fatal } = error as { errno?: number; fatal?: boolean };
     if (fatal || this.isLost) return 'lost';
@@ -137,6 +140,8 @@ class MySql implements Engine {
 export async function connectMySql(server: Server, usesTls: boolean): Promise<Engine> {
   const { default: mysql } = await import('mysql2/promise');
   const { host = 'localhost', port, user, password, database, tls } = server;
+  // The driver would check the certificate for `localhost`.
+  if (tls.mode === 'verify-full' && isIP(host)) throw new Error('TLS can verify the identity of a MySQL host only by name');
   const usual = host === 'localhost' && !port ? [process.env.MYSQL_UNIX_PORT ?? '', ...USUAL_SOCKETS] : [];
   const connection = await mysql.createConnection({
     socketPath: server.socket ?? usual.find(existsSync),

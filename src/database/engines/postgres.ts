@@ -89,6 +89,8 @@ class Postgres implements Engine {
     return this.client.end();
   }
 
+  rehearse = (sql: string): Promise<unknown> => this.rows(`EXPLAIN ${sql}`);
+
   failureOf(error: unknown): Failure {
     const isFromServer = error instanceof Error && 'severity' in error;
     if (this.isLost || !isFromServer) return 'lost';

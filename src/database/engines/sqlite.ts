@@ -32,7 +32,20 @@ class Sqlite implements Engine {
   }
 
   async change(sql: string, parameters: readonly Content[]): Promise<number> {
-    return this.database.prepare(sql).run(parameters.map(bytesOf)).changes;
+    const { database } = this;
+    // Left to itself, a statement would commit only once no other is open, and say nothing.
+    database.exec('BEGIN IMMEDIATE');
+    try {
+      const { changes } = database.prepare(sql).run(parameters.map(bytesOf));
+      database.exec('COMMIT');
+      return changes;
+    } finally {
+      if (database.inTransaction) database.exec('ROLLBACK');
+    }
+  }
+
+  async rehearse(sql: string): Promise<void> {
+    this.database.prepare(sql);
   }
 
   async close(): Promise<void> {
@@ -73,7 +86,7 @@ export async function connectSqlite(path: string): Promise<Engine> {
     database.exec(
       `PRAGMA busy_timeout = ${LOCK_WAIT_SECONDS * 1000}; PRAGMA recursive_triggers = off; PRAGMA foreign_keys = off`,
     );
-    const [encoding] = database.prepare('PRAGMA encoding').raw(true).get() as string[];
+    const [[encoding]] = database.prepare('PRAGMA encoding').raw(true).all() as [[string]];
     if (encoding !== 'UTF-8') throw new Error(`it is in ${encoding}; rewrite a dump of it`);
     return new Sqlite(database);
   } catch (error) {

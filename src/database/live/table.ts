@@ -104,7 +104,7 @@ export class LiveTable {
   /** Throws if the column may not be changed at all. */
   async rehearse(column: Column): Promise<void> {
     const name = this.nameOf(column);
-    await this.rows(`EXPLAIN UPDATE ${this.target} SET ${name} = ${name} WHERE 1 = 0`);
+    await this.minding(this.engine.rehearse(`UPDATE ${this.target} SET ${name} = ${name} WHERE 1 = 0`));
   }
 
   /** Changes each cell that still holds what was read, and gives how many did. */
