@@ -102,7 +102,7 @@ export function markOf(text: string): Mark | undefined {
   const mark = IN_HEAD.find(([, pattern]) => pattern.test(head))?.[0];
   if (mark) return mark;
   const banner = head.split('\n', BANNER_LINES).join('\n');
-  if (!SAYS_GENERATED.test(banner) || (INVITES_EDITS.test(banner) && !/overwrit|\blost\b/i.test(banner)))
+  if (!SAYS_GENERATED.test(banner) || (INVITES_EDITS.test(banner) && !/\bbe (?:overwritten|lost)\b/i.test(banner)))
     return undefined;
   return banner.match(COMMENT)?.some((line) => SAYS_GENERATED.test(line)) ? 'generated' : undefined;
 }

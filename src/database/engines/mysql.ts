@@ -1,5 +1,5 @@
-import { isIP } from 'node:net';
 import { existsSync } from 'node:fs';
+import { isIP } from 'node:net';
 import type { Connection, ResultSetHeader, SslOptions } from 'mysql2/promise';
 import { codeOf } from '../../errors.js';
 import { type Content, mySqlValue, SPELLINGS, type Version } from '../patch/spelling.js';
@@ -141,7 +141,8 @@ export async function connectMySql(server: Server, usesTls: boolean): Promise<En
   const { default: mysql } = await import('mysql2/promise');
   const { host = 'localhost', port, user, password, database, tls } = server;
   // The driver would check the certificate for `localhost`.
-  if (tls.mode === 'verify-full' && isIP(host)) throw new Error('TLS can verify the identity of a MySQL host only by name');
+  if (tls.mode === 'verify-full' && isIP(host))
+    throw new Error('TLS can verify the identity of a MySQL host only by name');
   const usual = host === 'localhost' && !port ? [process.env.MYSQL_UNIX_PORT ?? '', ...USUAL_SOCKETS] : [];
   const connection = await mysql.createConnection({
     socketPath: server.socket ?? usual.find(existsSync),

@@ -8,8 +8,8 @@ import { type Edit, encodeIn, HOLE, type Passage, type Site } from './passage.js
 const SCHEME = /^(?:h[\t\n\r]*t[\t\n\r]*t[\t\n\r]*p|w[\t\n\r]*s)[\t\n\r]*:/i;
 const PORT_80 = /^([^:]*:?[/\\]*(?:[^/\\?#]*@)?(?:\[[^\]]*\]|[^:/\\?#]+)):0*80(?=$|[/\\?#])/;
 
-/** Holes, `{name}`, `${name}`, `$name`, `%(name)s`, and a `%s` or `%1$s` that is no percent-encoding. */
-const PLACEHOLDER = /[\ufffc{}]|\$[a-z_(]|%(?:\d\$|\()|%(?:[sv@]|d(?![\da-f]))|<%|<\?/i;
+/** Holes, `{name}`, `${name}`, `$name`, `$1`, `%(name)s`, and a `%s` or `%1$s` that is no percent-encoding. */
+const PLACEHOLDER = /[\ufffc{}]|\$(?:[a-z_(]|[1-9](?!\d))|%(?:\d\$|\()|%(?:[sv@]|d(?![\da-f]))|<%|<\?/i;
 
 function editsFor(passage: Passage, start: number, written: string, scheme: string | undefined): Edit[] {
   const at = passage.locate(start + (scheme ? scheme.length - 1 : 0));

@@ -1,6 +1,8 @@
 // Proves each of the user's own hosts once, by its home page. The cache is not used, since the user is changing that very server.
+
 import { type Finding, VERDICT_OF } from '../../model.js';
 import { meaningOfName } from '../../rules/names.js';
+import { parseUrl } from '../../rules/urls.js';
 import type { Judgement } from '../judge/reasons.js';
 import type { Settings } from '../settings.js';
 import { type Inquiry, inquire } from './inquiry.js';
@@ -12,18 +14,22 @@ export function isOwnAddress({ context, table }: Finding): boolean {
   return table !== undefined || !/^(?:code|comment|docstring|generated)$/.test(name);
 }
 
+const MOST_HOPS = 3;
+
+/** An application that is set to http sends its home page on to an http address. That page then speaks for the host. */
+async function judgeHome(href: string, settings: Settings, hops = 0): Promise<Judgement | undefined> {
+  const inquiry: Inquiry = { href, endpoint: false, exact: true, wholeHost: false };
+  await inquire([inquiry], { ...settings, cache: false, networkWorks: true, onProgress: undefined });
+  const judgement = inquiry.judgements?.exact;
+  const next = judgement?.reason === 'redirects-through-http' ? parseUrl(judgement.detail ?? '') : undefined;
+  const leadsOn = next?.origin === new URL(href).origin && next.href !== href && hops < MOST_HOPS;
+  return leadsOn ? judgeHome(next.href, settings, hops + 1) : judgement;
+}
+
 export async function proveOwnHosts(hosts: readonly string[], settings: Settings): Promise<Map<string, Judgement>> {
-  const inquiries = hosts
-    .filter((host) => !settings.offline && !settings.isAssumed(host))
-    .map((host): Inquiry & { host: string } => ({
-      host,
-      href: `http://${host}/`,
-      endpoint: false,
-      exact: true,
-      wholeHost: false,
-    }));
-  await inquire(inquiries, { ...settings, cache: false, networkWorks: true, onProgress: undefined });
-  const seen = new Map(inquiries.map(({ host, judgements }) => [host, judgements?.exact]));
+  const asked = hosts.filter((host) => !settings.offline && !settings.isAssumed(host));
+  const judgements = await Promise.all(asked.map((host) => judgeHome(`http://${host}/`, settings)));
+  const seen = new Map(asked.map((host, index) => [host, judgements[index]]));
 
   const isProved = (host: string | undefined, mayLeadOn: boolean): boolean => {
     if (host === undefined) return false;
