@@ -1,7 +1,9 @@
 import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import Database from 'libsql';
 import { expect, it } from 'vitest';
 import { HOSTS } from '../../demo/hosts.js';
-import { contentsOf, folderWith } from '../support/folders.js';
+import { contentsOf, folderWith, read } from '../support/folders.js';
 import { networkOf } from '../support/network.js';
 import { cli } from '../support/programs.js';
 
@@ -14,6 +16,12 @@ const FILES = {
   'b.txt': 'nothing',
 };
 
+const made = folderWith();
+const database = new Database(join(made, 'site.db'));
+database.exec(FILES['site.sql']);
+database.close();
+const ALL = { ...FILES, 'site.db': read(made, 'site.db', null) };
+
 /** Each flag that makes `fix` write, with a run in which it does. `--interactive` is tried at a terminal. */
 const WRITING = {
   '': ['a.html'],
@@ -21,13 +29,14 @@ const WRITING = {
   '--follow-moves': ['moved.html', '--follow-moves'],
   '--copy-to --copy-url --copy-scripts': ['photo.html', '--copy-to', 'c', '--copy-url', '/c/', '--copy-scripts'],
   '--sql-patch': ['site.sql', '--sql-patch', 'out/https.sql'],
+  '--undo-file': ['--database', 'site.db', '--undo-file', 'undo.sql'],
   '--update-baseline': ['b.txt', '--baseline', 'baseline.json', '--update-baseline'],
 };
 
 it.each(Object.entries(WRITING))('with %j, a dry run writes only its report', async (_, args) => {
   const { flags } = await networkOf(HOSTS);
   const after = async (...more) => {
-    const [cwd, temporary] = [folderWith(FILES), folderWith()];
+    const [cwd, temporary] = [folderWith(ALL), folderWith()];
     const { code, stderr } = await cli([...args, ...flags, '-r', '0', '-o', 'report.txt', ...more], cwd, {
       env: { TMPDIR: temporary },
     });
@@ -36,7 +45,7 @@ it.each(Object.entries(WRITING))('with %j, a dry run writes only its report', as
     expect([typeof report, readdirSync(temporary)]).toEqual(['string', []]);
     return { files, entries: readdirSync(cwd).length - 1 };
   };
-  const untouched = { files: FILES, entries: Object.keys(FILES).length };
+  const untouched = { files: contentsOf(folderWith(ALL)), entries: Object.keys(ALL).length };
   expect(await after()).not.toEqual(untouched);
   expect([await after('--dry-run'), await after('--diff')]).toEqual([untouched, untouched]);
 });

@@ -4,10 +4,10 @@ import { gunzipSync, gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { seededRandom } from '../../lab/replies.js';
 import { scan } from '../../src/index.js';
+import { engine, hasMariaDb } from '../support/engines.js';
 import { contentsOf, folderWith, read } from '../support/folders.js';
 import { fixAll } from '../support/marked.js';
 import { cli } from '../support/programs.js';
-import { hasMariaDb, startMariaDb } from '../support/servers.js';
 
 const row = (scheme) =>
   `INSERT INTO wp_posts (ID, post_title, guid, post_content) VALUES (7,'It\\'s new','http://a.test/7','${scheme}://a.test/');\n`;
@@ -84,7 +84,7 @@ describe('a SQL patch', () => {
   it.skipIf(!hasMariaDb)(
     'changes the right cells in any SQL mode, and is undone',
     async () => {
-      const { sql, dump } = await startMariaDb();
+      const { sql, dump } = await engine('mariadb');
       const nasty = 'é\'); DROP TABLE t; -- \\ " \n\0';
       const text = (url) => `_utf8mb4 X'${hex(`${nasty} ${url}`)}'`;
       const tables = (scheme) => `
@@ -129,11 +129,6 @@ describe('a SQL patch', () => {
   });
 
   it.each([
-    [
-      { 'a.sql': `-- PostgreSQL database dump\n${row('http').replace("\\'", '')}` },
-      'up.sql',
-      'is for MySQL and MariaDB',
-    ],
     [{ 'a.sql': row('http') }, 'a.sql', 'would overwrite'],
     [{ 'a.sql': row('http'), 'b.sql': row('http') }, 'up.sql', 'one dump at a time'],
     [{}, 'up.sql', 'needs a SQL dump'],

@@ -1,10 +1,11 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
+import { engine, hasMariaDb } from '../support/engines.js';
 import { folderWith, read } from '../support/folders.js';
 import { fixAll } from '../support/marked.js';
 import { need } from '../support/programs.js';
-import { hasMariaDb, startMariaDb, succeed } from '../support/servers.js';
+import { succeed } from '../support/servers.js';
 
 const php = need('php', 'php-cli');
 
@@ -19,7 +20,7 @@ const OPTIONS = `
 it.skipIf(!hasMariaDb || !php)(
   'a rewritten dump imports into MariaDB, and PHP reads every value',
   async () => {
-    const { sql, dump } = await startMariaDb();
+    const { sql, dump } = await engine('mariadb');
     const rows = await succeed(php, [
       '-r',
       `${OPTIONS} foreach (options('http://a.test') as $o) echo 'INSERT INTO wp_options (option_value) VALUES (0x', bin2hex(serialize($o)), ');';`,

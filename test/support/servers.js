@@ -5,7 +5,6 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished } from 'vitest';
 import { ask } from './ask.js';
-import { folderWith } from './folders.js';
 import { need, run } from './programs.js';
 
 const MODULES =
@@ -119,33 +118,4 @@ export async function succeed(program, args, input, options) {
   const { code, stdout, stderr } = await run(program, args, { input, ...options });
   expect(code, stderr + stdout.slice(-2000)).toBe(0);
   return stdout;
-}
-
-const MARIADB = ['mariadbd', 'mariadb-install-db', 'mariadb', 'mariadb-dump'].map((name) =>
-  need(name, 'mariadb-server'),
-);
-export const hasMariaDb = MARIADB.every(Boolean);
-
-/** It listens on a socket file alone. */
-export async function startMariaDb() {
-  const [server, install, client, dumper] = MARIADB;
-  const folder = folderWith();
-  const shared = [
-    '--no-defaults',
-    `--datadir=${folder}/data`,
-    `--user=${userInfo().username}`,
-    '--innodb-log-file-size=4M',
-  ];
-  await succeed(install, [...shared, '--auth-root-authentication-method=normal', '--skip-test-db']);
-  const socket = join(folder, 'socket');
-  const running = run(server, [...shared, `--socket=${socket}`, '--skip-networking']);
-  onTestFinished(() => running.child.kill('SIGKILL') && running);
-  await untilThere(socket, running);
-  const connection = ['--no-defaults', `--socket=${socket}`, '--user=root', '--default-character-set=utf8mb4'];
-  return {
-    socket,
-    sql: (statements, ...flags) => succeed(client, [...connection, '--skip-column-names', ...flags], statements),
-    dump: async (...flags) =>
-      Buffer.from(await succeed(dumper, [...connection, ...flags], undefined, { encoding: 'latin1' }), 'latin1'),
-  };
 }

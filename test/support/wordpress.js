@@ -1,10 +1,12 @@
 // Debian's WordPress on MariaDB, php-fpm and nginx, as blog.test. It can make no request of its own.
+
 import { cpSync, existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { engine, hasMariaDb } from './engines.js';
 import { folderWith } from './folders.js';
 import { freePort } from './network.js';
 import { need } from './programs.js';
-import { hasMariaDb, phpFpm, SERVERS, startMariaDb, startPhp, startServer, succeed } from './servers.js';
+import { phpFpm, SERVERS, startPhp, startServer, succeed } from './servers.js';
 
 const SOURCE = '/usr/share/wordpress';
 const php = need('php', 'php-cli');
@@ -37,8 +39,8 @@ export async function startWordPress() {
     dereference: true,
     filter: (path) => existsSync(path) && !path.endsWith('/wp-config.php'),
   });
-  const database = await startMariaDb();
-  await database.sql('CREATE DATABASE blog CHARACTER SET utf8mb4');
+  const database = await engine('mariadb');
+  await database.sql('DROP DATABASE IF EXISTS blog; CREATE DATABASE blog CHARACTER SET utf8mb4');
   writeFileSync(join(root, 'wp-config.php'), configuration(database.socket));
   mkdirSync(join(root, 'wp-content/mu-plugins'), { recursive: true });
   writeFileSync(join(root, 'wp-content/mu-plugins/guard.php'), GUARD);
