@@ -25,12 +25,14 @@ const CONTENT = String.raw`
   wp_update_custom_css_post("body { background: url($gif[url]) }");
   flush_rewrite_rules();`;
 
-function commandsUnder(heading) {
-  const section = read(ROOT, 'docs/wordpress.md').split(`## ${heading}\n`)[1];
-  return /```console\n(.*?)\n```/s.exec(section)[1].split('\n');
-}
+const DUMPING = 'mariadb-dump blog > ../site.sql';
+const FIXING = 'try-https ../site.sql wp-config.php wp-content/themes --site blog.test';
+const ROUTES = {
+  live: /```console\n(.*?)\n```/s.exec(read(ROOT, 'docs/wordpress.md'))[1].split('\n'),
+  import: [DUMPING, FIXING, 'mariadb blog < ../site.sql'],
+};
 
-it.skipIf(!hasWordPress || !browser).each(['By patch', 'By import'])(
+it.skipIf(!hasWordPress || !browser).each(Object.keys(ROUTES))(
   'WordPress moves to https: %s',
   async (route) => {
     const blog = await startWordPress();
@@ -84,23 +86,37 @@ it.skipIf(!hasWordPress || !browser).each(['By patch', 'By import'])(
 
     await configure(...withTls);
     await follow('try-https check https://blog.test/');
-    const commands = commandsUnder(route);
-    const applying = commands.pop();
-    let printed;
-    for (const command of commands) printed = await follow(command);
-    expect(printed).toContain('home is now https://blog.test');
+    const move = async () => {
+      let printed = '';
+      for (const command of ROUTES[route]) printed += await follow(command);
+      return printed;
+    };
+    const before = await rows();
+    expect(await move()).toContain('home is now https://blog.test');
 
-    if (route === 'By patch') {
-      await blog.sql("UPDATE wp_posts SET post_content = CONCAT(post_content, ' Later.') WHERE post_title = 'Edited'");
-      const before = await rows();
-      await follow(applying);
-      expect(await rows()).toContain('http://blog.test/cover/">the cover</a>. Later.');
-      expect(await rows()).not.toBe(before);
-      await follow('mariadb blog < ../https.undo.sql');
+    if (route === 'live') {
+      await follow('mariadb blog < ../undo.sql');
       expect(await rows()).toBe(before);
-      for (const command of commands) await follow(command);
+      // An author saves one post again and again, while the command runs until it has nothing left.
+      const editing = blog.evaluate(`kses_remove_filters();
+        $id = get_page_by_path('edited', OBJECT, 'post')->ID;
+        for ($n = 0; $n < 150; $n++) {
+          $wpdb->query("UPDATE wp_posts SET post_content = CONCAT(post_content, ' $n') WHERE ID = $id");
+          add_post_meta($id, 'seen', "http://blog.test/$n");
+          usleep(20000);
+        }`);
+      let isEditing = true;
+      const attempt = () => run('sh', ['-c', ROUTES.live[1]], { cwd: blog.root, env: { PATH: pathWithCommand() } });
+      editing.finally(() => {
+        isEditing = false;
+      });
+      while (isEditing) expect((await attempt()).stderr).not.toMatch(/refused|lost/);
+      await editing;
+      await move();
+      const edits = Array.from({ length: 150 }, (_, index) => index);
+      expect(await rows()).toContain(`https://blog.test/cover/">the cover</a>. ${edits.join(' ')}`);
+      expect(await rows()).toContain(edits.map((index) => `https://blog.test/${index}`).join('\n'));
     }
-    await follow(applying);
 
     const guids = await blog.sql("SELECT guid FROM wp_posts WHERE guid LIKE 'http://blog.test%'");
     const left = String(await blog.dump('blog')).match(/http:[\\/]+blog\.test/g);
