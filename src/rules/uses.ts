@@ -24,7 +24,9 @@ export type Use =
 
 /** What the surroundings do to every URL in them. */
 export type Setting =
-  /** A browser loads nothing from here, as in `<template>`. */
+  /** A browser loads nothing from here until a script or a setting makes it, as in `<template>`. */
+  | 'dormant'
+  /** A browser loads nothing from here as it is written. */
   | 'inert'
   | 'comment'
   /** A code sample, or code that is not understood well enough to be changed. */
@@ -42,6 +44,7 @@ export function useWithin(setting: Setting | undefined, use: Use): Use {
   switch (setting) {
     case undefined:
       return use;
+    case 'dormant':
     case 'inert':
       return isResolved(use) ? 'hyperlink' : use;
     case 'comment':

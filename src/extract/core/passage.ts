@@ -100,6 +100,8 @@ export interface Site extends Range {
 export interface ReadOptions {
   /** Report `//host/…` in loads and links too. */
   protocolRelative?: boolean;
+  /** Take what is dormant for loaded. */
+  wakes?: boolean;
   /** The text is stored with one byte for each character. Otherwise serialized lengths count UTF-8 bytes. */
   singleByte?: boolean;
   /** The text is one piece of a file, and the caller follows directives from piece to piece. */
@@ -161,7 +163,14 @@ type OptionsOf<Syntax extends keyof Readers<Passage>> =
   Parameters<Readers<Passage>[Syntax]> extends [Passage, ...infer Options] ? Options : never;
 type ResultOf<Syntax extends keyof Readers<Passage>> = ReturnType<Readers<Passage>[Syntax]>;
 
-const SETTINGS_BY_STRENGTH: readonly (Setting | undefined)[] = [undefined, 'inert', 'comment', 'sample', 'verbatim'];
+const SETTINGS_BY_STRENGTH: readonly (Setting | undefined)[] = [
+  undefined,
+  'dormant',
+  'inert',
+  'comment',
+  'sample',
+  'verbatim',
+];
 
 /**
  * Text in one syntax, which remembers where each of its characters stands in the whole.
@@ -178,11 +187,12 @@ export class Passage {
   ) {}
 
   static of(text: string, readers: Readers<Passage>, options: ReadOptions = {}): Passage {
-    const { protocolRelative, singleByte } = options;
+    const { protocolRelative, singleByte, wakes } = options;
     // Every field is present from the start, so that all scopes share one shape in the engine.
     const scope: Scope = {
       protocolRelative,
       singleByte,
+      wakes,
       whole: text,
       readers,
       sites: [],
@@ -282,7 +292,7 @@ export class Passage {
   /** A setting only ever grows more cautious: a comment inside a sample is still a sample. */
   within(setting: Setting | undefined): Passage {
     const stronger = SETTINGS_BY_STRENGTH.indexOf(setting) > SETTINGS_BY_STRENGTH.indexOf(this.scope.setting);
-    return stronger ? this.with({ setting }) : this;
+    return stronger && !(setting === 'dormant' && this.scope.wakes) ? this.with({ setting }) : this;
   }
 
   unescape(escapes: Escapes): Passage {

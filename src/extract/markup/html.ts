@@ -74,7 +74,9 @@ class HtmlReader implements TagVisitor {
       if (!this.passage.hasHit(attribute.start, attribute.end)) continue;
       const name = attribute.name.toLowerCase();
       const repeated = tag.find(name)?.start !== attribute.start;
-      const written = this.valueOf(attribute, Boolean(parent?.inert) || repeated).within(cutOff ? 'sample' : undefined);
+      const written = this.valueOf(attribute, Boolean(parent?.inert)).within(
+        cutOff ? 'sample' : repeated && !this.options.component ? 'inert' : undefined,
+      );
       const value = parent?.translated ? written.with(TRANSLATED) : written;
       if (isBase && name === 'href' && !repeated) this.noteBase(value);
       else this.readAttribute(element, name, value);
@@ -126,7 +128,8 @@ class HtmlReader implements TagVisitor {
   }
 
   private guarded(passage: Passage, inert: boolean): Passage {
-    return (inert && !this.options.component) || this.upgradesRequests ? passage.within('inert') : passage;
+    if (this.upgradesRequests) return passage.within('inert');
+    return inert && !this.options.component ? passage.within('dormant') : passage;
   }
 
   private pinned(code: Passage): Passage {
@@ -179,8 +182,8 @@ class HtmlReader implements TagVisitor {
       (runs ? code : code.within('inert')).readAs('script', { jsx: /sx$/.test(language) });
     } else if (type === 'importmap') code.readAs('json', 'active');
     else if (/json$|^speculationrules$/.test(type)) code.readAs('json');
-    else if (/babel|jsx|typescript/.test(type)) code.within('inert').readAs('script', { jsx: true });
-    else if (/html|template|tmpl|handlebars/.test(type)) readHtml(code.within('inert'));
+    else if (/babel|jsx|typescript/.test(type)) code.within('dormant').readAs('script', { jsx: true });
+    else if (/html|template|tmpl|handlebars/.test(type)) readHtml(code.within('dormant'));
     else readSample(code);
   }
 }
