@@ -9,7 +9,7 @@ const TEXT = [...BASE, 'rules', 'extract', 'depend', 'rewrite'];
 const CLIENT = [...TEXT, 'concurrency', 'storage', 'files', 'net'];
 const PROBER = [...CLIENT, 'verify'];
 const READER = ['model', 'regexp', 'rules', 'extract/core'];
-const AUDIT = [...CLIENT, 'audit/settings', 'audit/visit', 'audit/fetcher', 'audit/report'];
+const AUDIT = [...CLIENT, 'causes', 'audit/settings', 'audit/visit', 'audit/fetcher', 'audit/report'];
 
 /** What each part may import, besides itself. A file belongs to the longest name that covers it. */
 const MAY_IMPORT = {
@@ -44,14 +44,15 @@ const MAY_IMPORT = {
   remedies: [...PROBER, 'report/wording/terminal'],
   fix: [...PROBER, 'scan', 'remedies', 'database'],
   explain: [...PROBER, 'report'],
-  audit: [...PROBER, 'scan'],
+  causes: CLIENT,
+  audit: [...PROBER, 'scan', 'causes'],
   'audit/settings': PROBER,
   'audit/observe': AUDIT,
   'audit/crawl': [...AUDIT, 'audit/observe/auditors', 'audit/score'],
-  'audit/score': [...BASE, 'rules', 'net/routes/owners', 'audit/visit', 'audit/report'],
+  'audit/score': [...BASE, 'rules', 'causes/facts', 'net/routes/owners', 'audit/visit', 'audit/report'],
   server: TEXT,
   configs: [...BASE, 'server/header-values'],
-  check: [...CLIENT, 'server'],
+  check: [...CLIENT, 'server', 'causes', 'audit/observe/sources'],
   collect: [...BASE, 'rules', 'storage'],
   dom: ['rules', 'browser'],
   bundlers: [...TEXT, 'files', 'report'],
@@ -73,6 +74,7 @@ const MAY_IMPORT = {
     'configs',
     'database/wording',
     'check',
+    'causes',
     'collect',
     'collector',
     'report',

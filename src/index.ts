@@ -5,7 +5,7 @@ export type { AuditedPage, AuditReport, HostSummary, Note } from './audit/report
 export type { AuditOptions } from './audit/settings.js';
 export { explain } from './explain.js';
 export { type FixOptions, fix } from './fix.js';
-export type { Finding, Hold, Kind, Problem, Progress, Reason, Report, Role, Summary, Verdict } from './model.js';
+export type { Cause, Finding, Hold, Kind, Problem, Progress, Reason, Report, Role, Summary, Verdict } from './model.js';
 export type { HostHeader } from './net/client/settings.js';
 export type { Decision, Question } from './remedies/decisions.js';
 export { type ScanOptions, scan } from './scan.js';

@@ -141,6 +141,10 @@ export interface Finding {
   page?: string;
   /** On how many pages it was seen. */
   pageCount?: number;
+  /** From an audit: it is written as a load, and this visit did not request it. */
+  latent?: true;
+  /** The `id` of the cause that explains it. */
+  cause?: Cause['id'];
   /** From a collector: how often it was reported. */
   reports?: number;
   /** The document, style sheet or script that asked for it. */
@@ -224,6 +228,22 @@ export interface SiteAddress {
   value: string;
 }
 
+/** One fault in how a site is set up, which may lie behind many findings. */
+export interface Cause {
+  id:
+    | 'own-http-addresses'
+    | 'redirect-through-http'
+    | 'proxy-loop'
+    | 'development-address'
+    | 'cookie-without-secure'
+    | 'sibling-certificate';
+  summary: string;
+  /** A few of the things that show it. */
+  evidence: string[];
+  /** Lines of prose. Those that are indented by four spaces are to be copied. */
+  fix: string;
+}
+
 export interface Report {
   version: 1;
   findings: Finding[];
@@ -231,6 +251,8 @@ export interface Report {
   summary: Summary;
   /** What WordPress's `home` and `siteurl` are in each dump, after any rewrite. */
   siteAddresses?: SiteAddress[];
+  /** From an audit or a collector. The one that explains most findings is first. */
+  causes?: Cause[];
 }
 
 export interface Progress {

@@ -56,6 +56,11 @@ export interface Answer {
   read?: { digest: string; size: number; isWhole: boolean };
 }
 
+/** One answer on the way to another, or the last. */
+export interface Hop extends Pick<Answer, 'status' | 'headers'> {
+  url: string;
+}
+
 export type Ending =
   | { type: 'answer'; answer: Answer }
   | { type: 'failure'; fault: Fault; detail: string }

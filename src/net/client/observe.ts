@@ -3,7 +3,7 @@
 import type { CookieJar } from 'tough-cookie';
 import { parseHsts } from '../../rules/policies.js';
 import { isInsecure, parseUrl, twinOf } from '../../rules/urls.js';
-import { type Answer, type Ending, Failure, type Observation } from '../answers/observation.js';
+import { type Answer, type Ending, Failure, type Hop, type Observation } from '../answers/observation.js';
 import { isRedirect } from '../answers/statuses.js';
 import { refreshOf } from '../answers/text.js';
 import type { Reading } from '../wire/body.js';
@@ -37,6 +37,8 @@ export interface ObserveOptions extends Reading {
   headers?: Record<string, string>;
   /** Cookies to start with. */
   jar?: CookieJar;
+  /** Each answer is added to it. */
+  hops?: Hop[];
 }
 
 export async function observe(
@@ -63,6 +65,7 @@ export async function observe(
     const answer = await client.get(url, headers, options);
     if (answer instanceof Failure) return end({ type: 'failure', fault: answer.fault, detail: answer.detail });
     statuses.push(answer.status);
+    options.hops?.push({ url: url.href, status: answer.status, headers: answer.headers });
     if (chain.length === 1 && !isInsecure(url))
       hsts = Boolean(parseHsts(answer.headers['strict-transport-security'])?.maxAge);
     const location = locationOf(answer);

@@ -3,12 +3,16 @@ import { parseUrl } from '../../rules/urls.js';
 
 let suffixes: typeof import('tldts') | undefined;
 
+export function registeredDomainOf(hostname: string): string {
+  // The list of public suffixes takes a while to load, and a name of two labels does not need it.
+  if (hostname.indexOf('.') === hostname.lastIndexOf('.')) return hostname;
+  suffixes ??= createRequire(import.meta.url)('tldts') as typeof import('tldts');
+  return suffixes.getDomain(hostname, { allowPrivateDomains: true }) ?? hostname;
+}
+
 /** Whether two URLs have one owner, as far as their names tell. */
 export function isSameSite(a: string, b: string): boolean {
   const [hostA = '', hostB = ''] = [a, b].map((href) => parseUrl(href.replace(/^blob:/, ''))?.hostname);
   if (hostA === hostB) return true;
-  // The list of public suffixes takes a while to load, and a site with one host does not need it.
-  suffixes ??= createRequire(import.meta.url)('tldts') as typeof import('tldts');
-  const [siteA, siteB] = [hostA, hostB].map((host) => suffixes?.getDomain(host, { allowPrivateDomains: true }) ?? host);
-  return siteA === siteB;
+  return registeredDomainOf(hostA) === registeredDomainOf(hostB);
 }
