@@ -1,11 +1,11 @@
 // Plain requests for an audit: pages without a browser, robots.txt and sitemaps.
 import type { CookieJar } from 'tough-cookie';
-import type { Answer } from '../net/answers/observation.js';
+import type { Answer, Hop } from '../net/answers/observation.js';
 import { Client } from '../net/client/client.js';
 import { observe } from '../net/client/observe.js';
 import type { AuditSettings, StorageState } from './settings.js';
 
-export type Fetched = { url: string; answer: Answer } | { error: string };
+export type Fetched = { hops: Hop[] } & ({ url: string; answer: Answer } | { error: string });
 
 async function jarOf({ cookies }: StorageState): Promise<CookieJar> {
   const jar = new (await import('tough-cookie')).CookieJar(undefined, { looseMode: true });
@@ -29,13 +29,15 @@ export class Fetcher {
 
   /** Follows redirects. */
   async get(url: string, limit: number): Promise<Fetched> {
+    const hops: Hop[] = [];
     const { chain, ending } = await observe(new URL(url), this.client, this.settings, {
       followAll: true,
       limit,
+      hops,
       jar: await this.jar,
     });
-    if (ending.type === 'answer') return { url: chain.at(-1) ?? url, answer: ending.answer };
-    return { error: ending.type === 'failure' ? `${ending.fault} ${ending.detail}`.trim() : ending.type };
+    if (ending.type === 'answer') return { hops, url: chain.at(-1) ?? url, answer: ending.answer };
+    return { hops, error: ending.type === 'failure' ? `${ending.fault} ${ending.detail}`.trim() : ending.type };
   }
 
   close(): void {

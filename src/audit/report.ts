@@ -1,5 +1,5 @@
 // What an audit gives.
-import type { Finding, Report } from '../model.js';
+import type { Cause, Finding, Report } from '../model.js';
 
 export interface AuditedPage {
   url: string;
@@ -36,6 +36,9 @@ export interface AuditReport extends Report {
   /** Most pages first. */
   hosts: HostSummary[];
   notes: Note[];
+  causes: Cause[];
+  /** What the audit did not look at, each as a phrase. */
+  unseen: string[];
 }
 
 export const isAudit = (report: Report): report is AuditReport => 'pages' in report;

@@ -1,3 +1,5 @@
+import { ownedBy } from '../causes/addresses.js';
+import { causesOf } from '../causes/table.js';
 import { untilAborted } from '../concurrency.js';
 import { UsageError } from '../errors.js';
 import type { Problem } from '../model.js';
@@ -13,14 +15,16 @@ import { createAuditor } from './observe/auditors.js';
 import type { AuditReport } from './report.js';
 import { pointToSources } from './score/places.js';
 import { Tally } from './score/tally.js';
+import { unseenBy } from './score/unseen.js';
 import { type AuditOptions, settleAudit } from './settings.js';
+import { routeOf } from './visit.js';
 
 function startOf(text: string): URL {
   const url = parseUrl(text);
   if (url?.protocol !== 'http:' && url?.protocol !== 'https:') {
     throw new UsageError(`"${maskSecrets(text)}" is not the URL of a page; write it with https:// or http://`);
   }
-  return new URL(withoutFragment(url.href));
+  return new URL(withoutFragment(url.href) + routeOf(url.hash));
 }
 
 export async function runAudit(urls: string | readonly string[], options: AuditOptions): Promise<AuditReport> {
@@ -50,7 +54,7 @@ export async function runAudit(urls: string | readonly string[], options: AuditO
     queue === undefined
       ? await createAuditor(settings)
       : await (await import('./crawl/queue.js')).createQueueAuditor(queue, settings, identity, trusted);
-  const [frontier, tally] = [new Frontier(maxPages, maxDepth), new Tally(settings.ownHosts)];
+  const [frontier, tally] = [new Frontier(maxPages, maxDepth), new Tally(settings.ownHosts, settings.isAllowed)];
   const crawl = new Crawl({ settings, auditor, frontier, journal, tally, followsLinks });
   try {
     await untilAborted(crawl.run(starts.map(({ href }) => href)), signal);
@@ -80,8 +84,19 @@ export async function runAudit(urls: string | readonly string[], options: AuditO
       code: 'crawl-limited',
       message: `${frontier.variantsLeft} addresses that differ from others only in their query were left out`,
     });
-  if (sources) pointToSources(findings, sources.findings);
-  const report = tally.report(problems);
+  const tallied = tally.report(problems);
+  if (sources) pointToSources(tallied.findings, sources.findings);
+  const sites = [...starts.map(({ href }) => href), tallied.pages[0]?.url ?? ''];
+  const report: AuditReport = {
+    ...tallied,
+    causes: causesOf(tally.facts, sites.at(-1) ?? '', tallied.findings, ownedBy(sites, settings.ownHosts.all)),
+    unseen: unseenBy(tallied.pages, {
+      ...settings,
+      followsLinks,
+      behindLogin: crawl.behindLogin,
+      isLimited: crawl.problems.length > 0 || frontier.limited || frontier.variantsLeft > 0,
+    }),
+  };
   if (report.score === null)
     problems.push({
       code: 'nothing-audited',

@@ -1,5 +1,10 @@
+import type { IsOwn } from '../causes/addresses.js';
+import { type Facts, mergeFacts } from '../causes/facts.js';
+import { circleIn, factsOfHops } from '../causes/replies.js';
 import type { Kind } from '../model.js';
+import type { Hop } from '../net/answers/observation.js';
 import { withExtension } from '../regexp.js';
+import { maskSecrets } from '../rules/secrets.js';
 import type { Note } from './report.js';
 
 export interface Sighting {
@@ -9,6 +14,9 @@ export interface Sighting {
   initiator: string;
   /** It is one of the page's requests, and so counts toward the score. */
   requested: boolean;
+  /** It is only written as one. */
+  latent?: true;
+  placeholder?: true;
 }
 
 export interface Link {
@@ -37,10 +45,12 @@ export interface Audited {
   links: Link[];
   /** The address that the page calls its own. */
   canonical?: string;
+  /** The feed that it names. */
+  feed?: string;
 }
 
 /** `ignored` is for what turned out to be no page, such as a download. */
-export type Visit = Audited | { error: string; ignored?: true };
+export type Visit = (Audited | { error: string; ignored?: true; needsLogin?: true }) & { facts?: Facts };
 
 export interface Auditor {
   /** How many pages it takes at once. */
@@ -58,3 +68,23 @@ export const isDownload = (url: URL, hasAttribute: boolean): boolean => hasAttri
 export const NOT_A_PAGE = withExtension(
   'pdf png jpe?g gif webp avif svg ico css js json xml txt csv mp[34] webm og[gv] wav woff2?',
 );
+
+/** A single-page application's way of naming its pages. */
+export const routeOf = (href: string): string => /#!?\/.+|#!.+/.exec(href)?.[0] ?? '';
+
+export const answered = (status: number): Visit => ({
+  error: `it answered ${status}`,
+  ...((status === 401 || status === 403) && { needsLogin: true }),
+});
+
+/** Adds what the page's own answers show. */
+export function withHops(visit: Visit, hops: readonly Hop[], isOwn: IsOwn): Visit {
+  const facts = mergeFacts([visit.facts, factsOfHops(hops, isOwn)]);
+  const circle = 'error' in visit ? circleIn(hops) : undefined;
+  return circle
+    ? { error: `it redirects in a loop: ${circle.map(maskSecrets).join(' > ')}`, facts }
+    : { ...visit, facts };
+}
+
+export const isLogin = (href: string): boolean =>
+  /(?:log|sign)[-_]?in|\/(?:authorize|sso)\b/i.test(href.split('?', 1)[0] ?? '');

@@ -4,7 +4,7 @@ import { Queue } from '../../concurrency.js';
 import { anyOf } from '../../regexp.js';
 import { carriesSecret } from '../../rules/secrets.js';
 import { parseUrl } from '../../rules/urls.js';
-import { isDownload, type Link, NOT_A_PAGE } from '../visit.js';
+import { isDownload, type Link, NOT_A_PAGE, routeOf } from '../visit.js';
 import type { Robots } from './site-map.js';
 
 const LOGOUT = anyOf(
@@ -147,12 +147,14 @@ export class Frontier {
       const url = parseUrl(href);
       const site = url && /^https?:$/.test(url.protocol) ? this.sites.get(bare(url.host)) : undefined;
       if (!url || !site) return [];
-      const address = site.origin + url.pathname + url.search;
+      const address = site.origin + url.pathname + url.search + routeOf(url.hash);
       // Other links to it must not be followed either.
       if (LOGOUT.test(text)) this.seen.add(address);
       if (this.seen.has(address) || NOT_A_PAGE.test(url.pathname) || isDownload(url, false)) return [];
       // A link with a token in it does something, as WordPress's link to the bin does.
-      return LOGOUT.test(url.pathname + url.search) || carriesSecret(url.href) || !site.robots.allows(url)
+      return LOGOUT.test(url.pathname + url.search + routeOf(url.hash)) ||
+        carriesSecret(url.href) ||
+        !site.robots.allows(url)
         ? []
         : [address];
     });

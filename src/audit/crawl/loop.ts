@@ -1,13 +1,15 @@
 // Hands pages to an auditor until none is left.
+import { ownedBy } from '../../causes/addresses.js';
+import { factsOfSibling } from '../../causes/sibling.js';
 import type { Problem } from '../../model.js';
 import { maskSecrets } from '../../rules/secrets.js';
 import { Fetcher } from '../fetcher.js';
 import type { Tally } from '../score/tally.js';
 import type { AuditSettings } from '../settings.js';
-import type { Auditor, Visit } from '../visit.js';
+import { type Audited, type Auditor, isLogin, type Visit } from '../visit.js';
 import type { Entry, Frontier } from './frontier.js';
 import type { Journal, Step } from './journal.js';
-import { pagesInSitemaps, readRobots } from './site-map.js';
+import { listedIn, readRobots } from './site-map.js';
 
 export interface CrawlParts {
   settings: AuditSettings;
@@ -18,8 +20,13 @@ export interface CrawlParts {
   followsLinks: boolean;
 }
 
+/** A list has one scheme throughout. */
+const SAMPLE = 3;
+
 export class Crawl {
   readonly problems: Problem[] = [];
+  /** Pages that were refused, or that led to a login. */
+  behindLogin = 0;
   private readonly done = new Set<string>();
   private readonly covered = new Map<string, Promise<void>>();
   private readonly fetcher: Fetcher;
@@ -70,26 +77,46 @@ export class Crawl {
 
   /** The site is where a start page ends up, which may be another host than was asked for. */
   private async cover({ depth }: Entry, visit: Visit): Promise<void> {
-    if (!this.parts.followsLinks || depth > 0 || 'error' in visit) return;
+    if (depth > 0 || 'error' in visit) return;
     const { origin } = new URL(visit.url);
-    const read = async (): Promise<void> => {
-      const robots = await readRobots(origin, this.fetcher);
-      const { frontier } = this.parts;
-      frontier.cover(origin, robots);
-      frontier.markSeen(visit.url);
-      // Before any link, so that a limit is spent on what the site itself calls its pages.
-      for await (const url of pagesInSitemaps(robots.sitemaps, this.fetcher)) {
-        frontier.addListed(url);
-        if (frontier.isFull && frontier.limited) break;
-      }
-      if (robots.error)
-        this.problems.push({
-          code: 'crawl-limited',
-          message: `${origin} was not crawled, since its robots.txt failed: ${robots.error}`,
-        });
-    };
-    if (!this.covered.has(origin)) this.covered.set(origin, read());
+    if (!this.covered.has(origin)) this.covered.set(origin, this.readSite(visit));
     await this.covered.get(origin);
+  }
+
+  /** Without a crawl, its lists are only sampled for their scheme. */
+  private async readSite({ url, feed }: Audited): Promise<void> {
+    const { frontier, tally, settings, followsLinks } = this.parts;
+    const site = new URL(url);
+    if (!followsLinks && site.protocol !== 'https:') return;
+    const isOwn = ownedBy([url], settings.ownHosts.all);
+    const note = (locations: readonly string[], source: string, context: string): void => {
+      const insecure =
+        site.protocol === 'https:' ? locations.filter((one) => one.startsWith('http:') && isOwn(one)) : [];
+      tally.addFacts(url, {
+        addresses: insecure.slice(0, SAMPLE).map((one) => ({ url: one, origin: 'generated', context, source })),
+      });
+    };
+    const sibling = settings.offline ? undefined : factsOfSibling(site, settings);
+    const robots = await readRobots(site.origin, this.fetcher);
+    note(robots.sitemaps, `${site.origin}/robots.txt`, 'sitemap');
+    if (followsLinks) frontier.cover(site.origin, robots);
+    frontier.markSeen(url);
+    // Before any link, so that a limit is spent on what the site itself calls its pages.
+    const sitemaps = followsLinks ? robots.sitemaps : robots.sitemaps.filter(isOwn).slice(0, 2);
+    for await (const { source, isIndex, locations } of listedIn(sitemaps, this.fetcher, followsLinks ? undefined : 0)) {
+      note(locations, source, 'loc');
+      for (const location of isIndex ? [] : locations)
+        if (!(frontier.isFull && frontier.limited)) frontier.addListed(location);
+      if (frontier.isFull && frontier.limited) break;
+    }
+    for await (const { source, locations } of listedIn(feed && isOwn(feed) ? [feed] : [], this.fetcher, 0))
+      note(locations, source, 'link');
+    tally.addFacts(url, await sibling);
+    if (robots.error && followsLinks)
+      this.problems.push({
+        code: 'crawl-limited',
+        message: `${site.origin} was not crawled, since its robots.txt failed: ${robots.error}`,
+      });
   }
 
   private async audit(entry: Entry): Promise<void> {
@@ -100,7 +127,13 @@ export class Crawl {
     if (this.closed || settings.signal?.aborted) return;
     let found: string[] = [];
     if (!('error' in visit)) {
-      if (entry.depth > 0 && !frontier.covers(visit.url)) visit = { error: 'it leads to another site', ignored: true };
+      if (entry.depth > 0 && !frontier.covers(visit.url))
+        visit = {
+          error: 'it leads to another site',
+          ignored: true,
+          facts: visit.facts && { addresses: visit.facts.addresses?.filter(({ source }) => frontier.covers(source)) },
+          ...(isLogin(visit.url) && { needsLogin: true }),
+        };
       else {
         frontier.markSeen(visit.url);
         const { canonical } = visit;
@@ -122,6 +155,8 @@ export class Crawl {
     if (this.done.has(url)) return;
     this.done.add(url);
     if (!('error' in visit)) this.parts.frontier.weigh(url, visit.canonical, found);
+    this.parts.tally.addFacts('error' in visit ? url : visit.url, visit.facts);
+    if ('error' in visit ? visit.needsLogin : isLogin(visit.url) && !isLogin(url)) this.behindLogin++;
     if (!('ignored' in visit) || depth === 0) this.parts.tally.add(url, visit);
   }
 }

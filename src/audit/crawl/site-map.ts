@@ -62,6 +62,12 @@ async function unzipped(body: Buffer): Promise<Buffer> {
   return Buffer.concat(chunks);
 }
 
+export interface Listing {
+  source: string;
+  isIndex: boolean;
+  locations: string[];
+}
+
 function locationsIn(text: string): { isIndex: boolean; locations: string[] } {
   if (!text.trimStart().startsWith('<')) return { isIndex: false, locations: text.split(/\s+/) };
   const found = { isIndex: false, locations: [] as string[] };
@@ -91,7 +97,12 @@ function locationsIn(text: string): { isIndex: boolean; locations: string[] } {
   return found;
 }
 
-export async function* pagesInSitemaps(sitemaps: readonly string[], fetcher: Fetcher): AsyncGenerator<string> {
+/** Reads sitemaps and feeds. Those that an index lists are read too, up to `most` in all. */
+export async function* listedIn(
+  sitemaps: readonly string[],
+  fetcher: Fetcher,
+  most = MAX_SITEMAPS,
+): AsyncGenerator<Listing> {
   // A set that grows while it is iterated yields the new entries too.
   const all = new Set(sitemaps);
   for (const address of all) {
@@ -101,7 +112,7 @@ export async function* pagesInSitemaps(sitemaps: readonly string[], fetcher: Fet
     if (!fetched || 'error' in fetched || fetched.answer.status !== 200) continue;
     const bytes = await unzipped(fetched.answer.body);
     const { isIndex, locations } = locationsIn(decode(bytes, detectEncoding(bytes)));
-    if (!isIndex) yield* locations;
-    else for (const location of locations) if (all.size < MAX_SITEMAPS) all.add(location);
+    yield { source: address, isIndex, locations };
+    if (isIndex) for (const location of locations) if (all.size < most) all.add(location);
   }
 }

@@ -1,10 +1,11 @@
 import { type Browser, type BrowserContext, chromium } from 'playwright-core';
 import { messageOf } from '../../errors.js';
 import type { AuditSettings } from '../settings.js';
-import type { Auditor, Visit } from '../visit.js';
+import { type Auditor, type Visit, withHops } from '../visit.js';
 import { findBrowser } from './find-browser.js';
 import { Gateway } from './gateway.js';
-import { watchTimers } from './in-page.js';
+import { watchPage } from './in-page.js';
+import { Sources } from './sources.js';
 import { Tab } from './tab.js';
 
 /** A tab keeps a little of every page that it has shown. */
@@ -19,6 +20,7 @@ export class BrowserAuditor implements Auditor {
   readonly capacity: number;
   private readonly executablePath: string;
   private readonly gateway: Gateway;
+  private readonly sources: Sources;
   private readonly proxy: Promise<string>;
   private session?: Promise<{ browser: Browser; context: BrowserContext }>;
   private idle: Tab[] = [];
@@ -28,6 +30,7 @@ export class BrowserAuditor implements Auditor {
     this.capacity = settings.tabs;
     this.executablePath = findBrowser(settings.browserPath, settings.env, chromium.executablePath());
     this.gateway = new Gateway(settings);
+    this.sources = new Sources(settings);
     this.proxy = this.gateway.start();
   }
 
@@ -44,7 +47,7 @@ export class BrowserAuditor implements Auditor {
       const late = new Promise<Visit>((resolve) => {
         timer = setTimeout(() => resolve({ error: `it did not finish in ${pageTimeout} ms` }), pageTimeout);
       });
-      visit = await Promise.race([tab.visit(url, pageTimeout, this.gateway), late]);
+      visit = await Promise.race([tab.visit(url, pageTimeout, this.gateway, this.sources), late]);
     } catch (error) {
       const failure = this.gateway.failureOf(url);
       const message = firstLine(error);
@@ -53,6 +56,7 @@ export class BrowserAuditor implements Auditor {
     } finally {
       clearTimeout(timer);
     }
+    visit = withHops(visit, tab?.hops ?? [], this.sources.ownOf(url));
     // Whatever went wrong may have left the tab hung or crashed.
     if (tab && !('error' in visit) && tab.visits < VISITS_PER_TAB) this.idle.push(tab);
     else await tab?.close();
@@ -64,6 +68,7 @@ export class BrowserAuditor implements Auditor {
     await this.session?.then(({ browser }) => browser.close()).catch(() => {});
     await this.proxy;
     this.gateway.close();
+    this.sources.fetcher.close();
   }
 
   private async launch(): Promise<{ browser: Browser; context: BrowserContext }> {
@@ -102,7 +107,7 @@ export class BrowserAuditor implements Auditor {
         await browser.close();
         throw error;
       });
-    await context.addInitScript(watchTimers);
+    await context.addInitScript(watchPage);
     return { browser, context };
   }
 }

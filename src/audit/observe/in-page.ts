@@ -1,9 +1,21 @@
 // These run inside the page, from their source text, and so can use nothing outside themselves.
 
-type Watched = typeof globalThis & { [key: symbol]: (() => number) | undefined };
+type Watched = typeof globalThis & { [key: symbol]: (() => { timers: number; workers: string[] }) | undefined };
 
-/** Counts the short timers that are set, so that an audit waits for a late script only on pages that have one. */
-export function watchTimers(): void {
+/**
+ * Counts the short timers that are set, so that an audit waits for a late script only on pages that have one. Also notes
+ * each service worker that the page asks for, none of which is run.
+ */
+export function watchPage(): void {
+  const workers: string[] = [];
+  try {
+    navigator.serviceWorker.register = (url) => {
+      workers.push(new URL(url, document.baseURI).href);
+      return new Promise(() => {});
+    };
+  } catch {
+    // An http page or a sandboxed frame has none.
+  }
   const due = new Map<unknown, number>();
   const { setTimeout: set, clearTimeout: clear } = window;
   window.setTimeout = new Proxy(set, {
@@ -22,7 +34,7 @@ export function watchTimers(): void {
   });
   (globalThis as Watched)[Symbol.for('try-https')] = () => {
     for (const [id, time] of due) if (time < performance.now()) due.delete(id);
-    return due.size;
+    return { timers: due.size, workers };
   };
 }
 
@@ -43,7 +55,11 @@ export async function revealLazyContent(): Promise<void> {
 export interface Snapshot {
   url: string;
   contentType: string;
-  pendingTimers: number;
+  timers: number;
+  workers: string[];
+  /** The markup as it is now, if it may have an insecure URL in it. */
+  html: string;
+  feed?: string;
   hasPolicy: boolean;
   canonical?: string;
   /** Each with the address as written, and resolved. */
@@ -59,11 +75,14 @@ export function takeSnapshot(): Snapshot {
         ? [[written, new URL(written, document.baseURI).href, element]]
         : [];
     });
+  const html = document.documentElement?.outerHTML ?? '';
   const policies = [...document.querySelectorAll('meta[http-equiv=content-security-policy i]')];
   return {
     url: location.href,
     contentType: document.contentType,
-    pendingTimers: (globalThis as Watched)[Symbol.for('try-https')]?.() ?? 0,
+    ...((globalThis as Watched)[Symbol.for('try-https')]?.() ?? { timers: 0, workers: [] }),
+    html: location.protocol === 'http:' || /(?:http|ws)(?::|%3a)/i.test(html) ? html : '',
+    feed: addresses('link[type$="+xml" i][rel~=alternate i][href]', 'href')[0]?.[1],
     hasPolicy: policies.some((meta) => /upgrade-insecure-requests/i.test(meta.getAttribute('content') ?? '')),
     canonical: addresses('link[rel~=canonical i][href]', 'href')[0]?.[1],
     forms: [...addresses('form[action]', 'action'), ...addresses('[formaction]', 'formaction')].map(

@@ -1,31 +1,26 @@
 // From what a browser did on one page to sightings and notes. No I/O happens here.
 
-import type { Site } from '../../extract/core/passage.js';
+import type { IsOwn } from '../../causes/addresses.js';
+import { type Facts, mergeFacts } from '../../causes/facts.js';
+import { factsOfHops } from '../../causes/replies.js';
+import { isForDevelopment } from '../../causes/table.js';
 import { isMixed } from '../../model.js';
 import type { Failure } from '../../net/answers/observation.js';
 import { isPrivateHost } from '../../net/routes/addresses.js';
+import { isSameSite } from '../../net/routes/owners.js';
 import { upgradesRequests } from '../../rules/policies.js';
 import { isInsecure, isUntrusted, parseUrl, twinOf, withoutFragment } from '../../rules/urls.js';
 import { classify, type Use } from '../../rules/uses.js';
 import { type Audited, isDownload, type PageNote, type Sighting } from '../visit.js';
 import type { Snapshot } from './in-page.js';
 import type { Exchange, Recording } from './recorder.js';
-
-/** A URL as it is written in a document, style sheet or script that the page loaded. */
-export interface Written extends Pick<Site, 'url' | 'kind'> {
-  /** Written as `//host/…`. */
-  schemeless: boolean;
-  /** It stands where it could be loaded from, and not in a hyperlink or in prose. */
-  isLoaded: boolean;
-  /** It is a string in code, to which more may be added. */
-  isPrefix: boolean;
-  source: string;
-}
+import type { Source } from './sources.js';
 
 export interface Evidence extends Recording {
   /** The top frame first. */
   snapshots: Snapshot[];
-  written: Written[];
+  sources: Source[];
+  isOwn: IsOwn;
   failureOf(url: string): Failure | undefined;
 }
 
@@ -45,8 +40,11 @@ const isUntrustedHref = (href: string): boolean => isUntrusted(parseUrl(href));
 
 const isImpliedFavicon = ({ type, url }: Exchange): boolean => type === 'Other' && url.endsWith('/favicon.ico');
 
-export const hasUpgradePolicy = (exchanges: readonly Exchange[], snapshots: readonly Snapshot[]): boolean =>
-  exchanges.some(({ policy }) => upgradesRequests(policy)) || snapshots.some(({ hasPolicy }) => hasPolicy);
+const hasUpgradePolicy = (exchanges: readonly Exchange[], snapshots: readonly Snapshot[]): boolean =>
+  exchanges.some(
+    ({ type, headers }) =>
+      type === 'Document' && upgradesRequests(headers['content-security-policy']?.replaceAll('\n', ',')),
+  ) || snapshots.some(({ hasPolicy }) => hasPolicy);
 
 /** On an https page, the browser has judged each request itself. */
 function observed({ issues, logged, exchanges }: Evidence): Sighting[] {
@@ -74,7 +72,8 @@ function observed({ issues, logged, exchanges }: Evidence): Sighting[] {
 }
 
 /** On an http page nothing is mixed yet. A request would be unless it takes its scheme from the page. */
-function predicted({ exchanges, written }: Evidence, page: URL): Sighting[] {
+function predicted({ exchanges, sources }: Evidence, page: URL): Sighting[] {
+  const written = sources.flatMap((source) => source.written);
   const spellings = new Map(
     written.toSorted((a, b) => Number(a.isLoaded) - Number(b.isLoaded)).map((site) => [site.url, site]),
   );
@@ -85,7 +84,7 @@ function predicted({ exchanges, written }: Evidence, page: URL): Sighting[] {
     const initiator = exchange.initiator || page.href;
     const site = spellings.get(url);
     // A script may put the address together from a prefix.
-    const isPrefix = (other: Written): boolean =>
+    const isPrefix = (other: Source['written'][number]): boolean =>
       other.source === initiator && other.isPrefix && url.startsWith(other.url);
     const isAbsolute = site ? !site.schemeless && site.isLoaded : written.some(isPrefix);
     if (host === page.host && !isAbsolute) return [];
@@ -127,9 +126,10 @@ function noteOn({ url, error }: Exchange, page: URL, evidence: Evidence): Audite
 const CONNECTION_ERROR = /ERR_(?:SSL|CERT|CONNECTION|TUNNEL|EMPTY_RESPONSE)/;
 
 /** The policy upgrades a request before anything can see it, so only the source shows what was written. */
-function upgradedByPolicy({ exchanges, written }: Evidence, page: URL, asked: ReadonlySet<string>): PageNote[] {
+function upgradedByPolicy({ exchanges, sources }: Evidence, page: URL, asked: ReadonlySet<string>): PageNote[] {
   const spelled = new Map(
-    written
+    sources
+      .flatMap(({ written }) => written)
       .filter(({ url, schemeless, isLoaded }) => isLoaded && !schemeless && isUntrustedHref(url))
       .map((site) => [twinOf(new URL(site.url)).href, site]),
   );
@@ -146,12 +146,63 @@ function upgradedByPolicy({ exchanges, written }: Evidence, page: URL, asked: Re
   });
 }
 
-export function interpret(evidence: Evidence): Audited {
+/** What the site's own files are written to load, and this visit did not ask for under either scheme. */
+function latentIn({ sources, exchanges }: Evidence, page: URL, seen: readonly Sighting[]): Sighting[] {
+  const known = new Set([...exchanges, ...seen].map(({ url }) => url.replace(/^\w+/, '')));
+  const isAsked = ({ url, placeholder }: Sighting): boolean => {
+    const rest = url.replace(/^\w+/, '');
+    // A script may add to an address.
+    return (
+      known.has(rest) ||
+      (placeholder === true && [...known].some((one) => one.startsWith(rest.replace(/[{$%<].*/s, ''))))
+    );
+  };
+  return sources
+    .flatMap(({ loads }) => loads)
+    .flatMap((load) => {
+      if (!isSameSite(load.initiator, page.href) || isAsked(load)) return [];
+      known.add(load.url.replace(/^\w+/, ''));
+      return { ...load, latent: true } as const;
+    });
+}
+
+function factsOf(evidence: Evidence, page: URL, loads: readonly Sighting[]): Facts {
+  const { exchanges, sources, isOwn, failureOf } = evidence;
+  const isOurs = ({ initiator }: { initiator: string }): boolean => isSameSite(initiator || page.href, page.href);
+  const ofReplies = mergeFacts([...new Set(exchanges.map(({ hops }) => hops))].map((hops) => factsOfHops(hops, isOwn)));
+  const isRedirected = (url: string): boolean => Boolean(ofReplies.downgrades?.some(([, to]) => to === url));
+  const isPrivate = (url: string): boolean =>
+    isForDevelopment(url, page.href) || failureOf(url)?.fault === 'private-address';
+  const upgraded = new Set(loads.map(({ url }) => twinOf(new URL(url)).href));
+  const requests = [...loads, ...exchanges.filter(({ url }) => !upgraded.has(url))].filter(isOurs);
+  const written = mergeFacts(sources.flatMap(({ facts, url }) => (isSameSite(url, page.href) ? facts : [])));
+  // What a script put together is written nowhere.
+  const built = loads
+    .filter(
+      (load) =>
+        !isInsecure(page) &&
+        isOwn(load.url) &&
+        !isRedirected(load.url) &&
+        !written.addresses?.some(({ url }) => url === load.url),
+    )
+    .filter(isOurs)
+    .map(
+      ({ url, kind, context, initiator: source }) =>
+        ({ url, context, source, origin: kind === 'blocked' ? 'template' : 'content' }) as const,
+    );
+  const development = requests.flatMap(({ url, initiator }) =>
+    isPrivate(url) ? [[url, initiator || page.href] as [string, string]] : [],
+  );
+  return mergeFacts([written, ofReplies, { addresses: built, development }]);
+}
+
+export function interpret(evidence: Evidence): Audited & { facts: Facts } {
   const { exchanges, snapshots } = evidence;
   const page = new URL(withoutFragment(snapshots[0]?.url ?? ''));
   const loads = isInsecure(page) ? predicted(evidence, page) : observed(evidence);
   const notes = exchanges.flatMap((exchange) => noteOn(exchange, page, evidence));
   let elements = fromElements(evidence, page);
+  let latent = latentIn(evidence, page, [...loads, ...elements]);
 
   const asked = new Set([
     page.href,
@@ -170,6 +221,8 @@ export function interpret(evidence: Evidence): Audited {
     const forms = topHasPolicy ? elements.filter(({ kind }) => kind === 'form') : [];
     for (const { url, ...as } of forms) notes.push({ code: 'upgraded-by-policy', url, as });
     elements = elements.filter((sighting) => !forms.includes(sighting));
+    for (const { url, ...as } of topHasPolicy ? latent : []) notes.push({ code: 'upgraded-by-policy', url, as });
+    if (topHasPolicy) latent = [];
   }
 
   const following = [...asked].filter(isUntrustedHref).length;
@@ -180,9 +233,11 @@ export function interpret(evidence: Evidence): Audited {
     url: page.href,
     secure: asked.size - following,
     following,
-    sightings: [...loads, ...elements],
+    sightings: [...loads, ...elements, ...latent],
     notes,
     links,
     canonical: snapshots[0]?.canonical,
+    feed: snapshots[0]?.feed,
+    facts: factsOf(evidence, page, loads),
   };
 }

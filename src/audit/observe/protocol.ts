@@ -10,6 +10,11 @@ export interface Initiator {
   stack?: StackTrace;
 }
 
+export interface Response {
+  status: number;
+  headers: Record<string, string>;
+}
+
 export interface Events {
   'Network.requestWillBeSent': {
     requestId: string;
@@ -18,8 +23,11 @@ export interface Events {
     type?: string;
     request: { url: string };
     initiator: Initiator;
+    redirectResponse?: Response;
   };
-  'Network.responseReceived': { requestId: string; response: { status: number; headers: Record<string, string> } };
+  'Network.responseReceived': { requestId: string; response: Response };
+  /** The only event that has `Set-Cookie`. It may come before or after the others. */
+  'Network.responseReceivedExtraInfo': { requestId: string; headers: Record<string, string> };
   'Network.loadingFinished': { requestId: string };
   'Network.loadingFailed': { requestId: string; errorText: string; blockedReason?: string };
   'Network.webSocketCreated': { requestId: string; url: string; initiator?: Initiator };

@@ -1,7 +1,8 @@
 // Gathers what one tab asks for, in all of its frames and workers.
+import type { Hop } from '../../net/answers/observation.js';
 import { inOrder } from '../../regexp.js';
 import { withoutFragment } from '../../rules/urls.js';
-import { forEachTarget, type Initiator, type Session, type StackTrace } from './protocol.js';
+import { forEachTarget, type Initiator, type Response, type Session, type StackTrace } from './protocol.js';
 
 export interface Exchange {
   url: string;
@@ -12,8 +13,11 @@ export interface Exchange {
   isPage: boolean;
   status?: number;
   error?: string;
-  policy?: string;
-  text(): Promise<string>;
+  /** With lower-case names. */
+  headers: Hop['headers'];
+  /** It and the redirects that led to it, as far as they were answered. */
+  hops: Hop[];
+  text(): Promise<string | undefined>;
 }
 
 /** What Chromium itself called mixed content. */
@@ -48,7 +52,17 @@ function scriptOf(stack: StackTrace | undefined): string | undefined {
 
 const sourceOf = (initiator: Initiator | undefined): string | undefined => scriptOf(initiator?.stack) ?? initiator?.url;
 
+const lowered = (headers: Response['headers']): Hop['headers'] =>
+  Object.fromEntries(Object.entries(headers).map(([name, value]) => [name.toLowerCase(), value]));
+
+function noteAnswer(exchange: Exchange, { status, headers }: Response): void {
+  exchange.status = status;
+  exchange.hops.push({ url: exchange.url, status, headers: Object.assign(exchange.headers, lowered(headers)) });
+}
+
 export class Recorder {
+  /** The answers to the latest request for a page, which may have failed. */
+  pageHops: Hop[] = [];
   recording: Recording = { exchanges: [], issues: [], logged: [] };
   lastActivity = 0;
   private readonly byId = new Map<string, Exchange>();
@@ -91,13 +105,16 @@ export class Recorder {
   private listen(session: Session, targetUrl = ''): Promise<unknown> {
     session.on(
       'Network.requestWillBeSent',
-      ({ requestId, request, type = 'Other', frameId, documentURL, initiator }) => {
-        if (!/^https?:/.test(request.url)) return;
+      ({ requestId, request, type = 'Other', frameId, documentURL, initiator, redirectResponse }) => {
         const earlier = this.byId.get(requestId);
-        const text = async (): Promise<string> => {
+        if (earlier && redirectResponse) noteAnswer(earlier, redirectResponse);
+        if (!/^https?:/.test(request.url)) return;
+        const [isPage, hops] = [type === 'Document' && frameId === this.mainFrame, earlier?.hops ?? []];
+        if (isPage) this.pageHops = hops;
+        const text = async (): Promise<string | undefined> => {
           const reply = await session.send('Network.getResponseBody', { requestId }).catch(() => undefined);
-          const { body = '', base64Encoded } = (reply ?? {}) as { body?: string; base64Encoded?: boolean };
-          return base64Encoded ? Buffer.from(body, 'base64').toString() : body;
+          const { body, base64Encoded } = (reply ?? {}) as { body?: string; base64Encoded?: boolean };
+          return body && base64Encoded ? Buffer.from(body, 'base64').toString() : body;
         };
         this.add(requestId, {
           url: withoutFragment(request.url),
@@ -105,7 +122,9 @@ export class Recorder {
           initiator:
             earlier?.initiator ??
             withoutFragment(sourceOf(initiator) ?? (type === 'Document' ? '' : documentURL || targetUrl)),
-          isPage: type === 'Document' && frameId === this.mainFrame,
+          isPage,
+          headers: {},
+          hops,
           text,
         });
         if (!ENDLESS.has(type)) this.loading.add(requestId);
@@ -113,15 +132,25 @@ export class Recorder {
     );
     session.on('Network.webSocketCreated', ({ requestId, url, initiator }) => {
       const source = withoutFragment(sourceOf(initiator) ?? targetUrl);
-      this.add(requestId, { url, type: 'WebSocket', initiator: source, isPage: false, text: async () => '' });
+      this.add(requestId, {
+        url,
+        type: 'WebSocket',
+        initiator: source,
+        isPage: false,
+        headers: {},
+        hops: [],
+        text: async () => '',
+      });
     });
     session.on('Network.responseReceived', ({ requestId, response }) => {
       const exchange = this.byId.get(requestId);
-      if (exchange) exchange.status = response.status;
-      if (exchange?.type !== 'Document') return;
-      exchange.policy = Object.entries(response.headers)
-        .find(([name]) => /^content-security-policy$/i.test(name))?.[1]
-        ?.replaceAll('\n', ',');
+      if (exchange) noteAnswer(exchange, response);
+    });
+    session.on('Network.responseReceivedExtraInfo', ({ requestId, headers }) => {
+      const { 'set-cookie': cookies, location } = lowered(headers);
+      const exchange = this.byId.get(requestId);
+      const redirect = location && exchange?.hops.findLast((hop) => hop.headers.location === location);
+      if (exchange && cookies) (redirect || exchange).headers['set-cookie'] = cookies;
     });
     session.on('Network.loadingFinished', ({ requestId }) => this.finish(requestId));
     session.on('Network.loadingFailed', ({ requestId, errorText, blockedReason }) => {

@@ -1,16 +1,18 @@
 // One browser tab, which audits page after page.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { BrowserContext, Page } from 'playwright-core';
-import { readHtml } from '../../extract/markup/html.js';
+import { familyOfType } from '../../net/answers/families.js';
+import type { Hop } from '../../net/answers/observation.js';
 import { isSameSite } from '../../net/routes/owners.js';
 import { lookUp } from '../../rules/elements.js';
-import type { Visit } from '../visit.js';
+import { withoutFragment } from '../../rules/urls.js';
+import { answered, routeOf, type Visit } from '../visit.js';
 import type { Gateway } from './gateway.js';
 import { revealLazyContent, type Snapshot, takeSnapshot } from './in-page.js';
-import { hasUpgradePolicy, interpret, type Written } from './interpret.js';
+import { interpret } from './interpret.js';
 import type { Session } from './protocol.js';
 import { Recorder } from './recorder.js';
-import { READERS, writtenIn } from './sources.js';
+import { readSource, type Source, type Sources, type Syntax } from './sources.js';
 
 /** A page is done once it has asked for nothing for this long, and has no short timer set. */
 const QUIET_MS = 100;
@@ -18,6 +20,8 @@ const QUIET_MS = 100;
 const TIMER_PATIENCE_MS = 3000;
 const LOADING_PATIENCE_MS = 10_000;
 const FRAME_PATIENCE_MS = 3000;
+/** By the protocol's name for the type. */
+const SYNTAXES: Record<string, Syntax> = { Document: 'page', Stylesheet: 'style', Script: 'script' };
 
 export class Tab {
   visits = 0;
@@ -40,19 +44,26 @@ export class Tab {
     return new Tab(page, recorder);
   }
 
-  async visit(url: string, timeout: number, gateway: Gateway): Promise<Visit> {
+  get hops(): Hop[] {
+    return this.recorder.pageHops;
+  }
+
+  async visit(url: string, timeout: number, gateway: Gateway, files: Sources): Promise<Visit> {
     this.visits++;
+    // Another route of the page that is open would load nothing anew.
+    if (routeOf(url)) await this.page.goto('about:blank');
+    this.recorder.pageHops = [];
     const response = await this.page.goto(url, { waitUntil: 'domcontentloaded', timeout: 0 });
-    if (response && response.status() >= 400) return { error: `it answered ${response.status()}` };
+    if (response && response.status() >= 400) return answered(response.status());
     const snapshots = await this.settle(Math.min(LOADING_PATIENCE_MS, timeout / 2));
     const [top] = snapshots;
     if (!top || !/^https?:/.test(top.url)) return { error: 'it went on to an address that did not load' };
     if (!top.contentType.includes('html')) return { error: `it is ${top.contentType}, not a page`, ignored: true };
 
-    const { recording } = this.recorder;
-    const needsSources = top.url.startsWith('http:') || hasUpgradePolicy(recording.exchanges, snapshots);
-    const written = needsSources ? await this.readSources(top.url) : [];
-    return interpret({ ...recording, snapshots, written, failureOf: (href) => gateway.failureOf(href) });
+    const sources = await this.readSources(snapshots, files);
+    const [failureOf, isOwn] = [(href: string) => gateway.failureOf(href), files.ownOf(top.url)];
+    const visit = interpret({ ...this.recorder.recording, snapshots, sources, failureOf, isOwn });
+    return { ...visit, url: visit.url + (routeOf(url) && routeOf(top.url)) };
   }
 
   close(): Promise<void> {
@@ -93,22 +104,35 @@ export class Tab {
       const [top, ...others] = await this.inEachFrame(takeSnapshot);
       if (!top) continue;
       const snapshots = [top, ...others.flatMap((snapshot) => snapshot ?? [])];
-      const expectsMore =
-        snapshots.some(({ pendingTimers }) => pendingTimers > 0) && waited() - scrolled < TIMER_PATIENCE_MS;
+      const expectsMore = snapshots.some(({ timers }) => timers > 0) && waited() - scrolled < TIMER_PATIENCE_MS;
       const isBusy = recorder.isLoading || performance.now() - recorder.lastActivity < QUIET_MS;
       if (waited() >= patience || !(expectsMore || isBusy)) return snapshots;
     }
   }
 
-  /** Other parties' scripts are large, and not the owner's to change. */
-  private async readSources(pageUrl: string): Promise<Written[]> {
-    const sources = this.recorder.recording.exchanges.map(async ({ url, type, error, text }) => {
-      const reader = lookUp(READERS, type);
-      return reader && !error && (type !== 'Script' || isSameSite(url, pageUrl))
-        ? writtenIn(await text(), reader, url)
-        : [];
+  /** Other parties' scripts and data are large, and not the owner's to change. */
+  private async readSources(snapshots: readonly Snapshot[], files: Sources): Promise<Source[]> {
+    const page = snapshots[0]?.url ?? '';
+    const read = (text: string | undefined, syntax: Syntax, url: string): Source[] =>
+      text ? [readSource(text, syntax, url, files.ownOf(page), page.startsWith('http:'))] : [];
+    const received = this.recorder.recording.exchanges.map(async ({ url, type, status = 0, headers, text }) => {
+      const family = familyOfType(headers['content-type']);
+      const syntax =
+        lookUp(SYNTAXES, type) ?? (family === 'json' || family === 'page' || family === 'script' ? family : undefined);
+      if (!syntax || status >= 300 || status < 200) return [];
+      if (!isSameSite(url, page) && syntax !== 'style' && type !== 'Document') return [];
+      // Asking again is harmless only for a static file.
+      return syntax === 'page' || syntax === 'json'
+        ? read(await text(), syntax, url)
+        : ((await files.read(url, syntax, page, text)) ?? []);
     });
-    const rendered = writtenIn(await this.page.content().catch(() => ''), readHtml, pageUrl);
-    return [...(await Promise.all(sources)).flat(), ...rendered];
+    const rendered = snapshots.flatMap(({ html, url }) =>
+      read(html, 'page', withoutFragment(/^https?:/.test(url) ? url : page)),
+    );
+    const workers = files.readWorkers(
+      snapshots.flatMap((snapshot) => snapshot.workers),
+      page,
+    );
+    return [...(await Promise.all([...received, workers])).flat(), ...rendered];
   }
 }

@@ -1,5 +1,6 @@
 // Adds pages up to a report. A finding that many pages share is kept once.
 
+import { type Facts, mergeFacts } from '../../causes/facts.js';
 import { buildReport, type Finding, KINDS, type Problem } from '../../model.js';
 import { isSameSite } from '../../net/routes/owners.js';
 import type { OwnHosts } from '../../rules/own-hosts.js';
@@ -45,13 +46,19 @@ function scoreOf({ secure, following, requests, site, upgraded }: Tallied, faile
 }
 
 export class Tally {
+  facts: Facts = {};
+  /** The page on which each of the site's own addresses was first seen. */
+  private readonly addressedOn = new Map<string, string>();
   private readonly byKey = new Map<string, Finding>();
   private readonly notes = new Map<string, Note>();
   private readonly pages = new Map<string, Tallied>();
   private readonly upgraded = new Map<string, Upgraded>();
   private readonly pagesOfHost = new Map<string, number>();
 
-  constructor(private readonly ownHosts: OwnHosts) {}
+  constructor(
+    private readonly ownHosts: OwnHosts,
+    private readonly isAllowed: (url: string) => boolean,
+  ) {}
 
   /** All that needs a verdict. */
   get findings(): Finding[] {
@@ -75,8 +82,31 @@ export class Tally {
     else this.addAudited(url, visit);
   }
 
+  addFacts(page: string, facts: Facts | undefined): void {
+    const isAllowed = (url: string): boolean => this.isAllowed(maskSecrets(url));
+    const addresses = facts?.addresses?.filter(({ url }) => !isAllowed(url));
+    const development = facts?.development?.filter(([url]) => !isAllowed(url));
+    this.facts = mergeFacts([this.facts, { ...facts, addresses, development }]);
+    for (const { url } of addresses?.length ? (this.facts.addresses ?? []) : [])
+      if (!this.addressedOn.has(url)) this.addressedOn.set(url, page);
+  }
+
+  /** The site's own addresses that are no loads. They are not proved, since a request for one might log out or delete. */
+  private addresses(): Finding[] {
+    const loaded = new Set(this.findings.map(({ url }) => url));
+    return (this.facts.addresses ?? [])
+      .map(({ url, context, source }) => {
+        const page = maskSecrets(this.addressedOn.get(url) ?? source);
+        return {
+          ...this.newFinding(page, { url, kind: 'link', context, initiator: source, requested: false }),
+          pageCount: 1,
+        };
+      })
+      .filter(({ url }) => !loaded.has(url));
+  }
+
   /** Call once the findings have their verdicts. */
-  report(problems: Problem[]): AuditReport {
+  report(problems: Problem[]): Omit<AuditReport, 'causes' | 'unseen'> {
     const failed = new Set<Finding>();
     for (const upgraded of this.upgraded.values()) {
       const { finding, note, isGuess } = upgraded;
@@ -86,7 +116,7 @@ export class Tally {
       if (failed.has(finding))
         this.pagesOfHost.set(host, Math.max(this.pagesOfHost.get(host) ?? 0, finding.pageCount ?? 0));
     }
-    const findings = [...this.byKey.values(), ...failed].sort(
+    const findings = [...this.byKey.values(), ...failed, ...this.addresses()].sort(
       (a, b) =>
         Number(b.firstParty) - Number(a.firstParty) ||
         KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind) ||
@@ -166,10 +196,15 @@ export class Tally {
     return upgraded.finding;
   }
 
-  private newFinding(page: string, { url: href, kind, context, initiator: source }: Sighting): Finding {
+  private newFinding(
+    page: string,
+    { url: href, kind, context, initiator: source, latent, placeholder }: Sighting,
+  ): Finding {
     const [url, initiator] = [maskSecrets(href), maskSecrets(source || page)];
     const firstParty = isSameSite(initiator, page) || this.ownHosts.covers(initiator);
     const finding: Finding = { url, kind, context, page, pageCount: 0, initiator, firstParty };
+    if (latent) finding.latent = true;
+    if (placeholder) finding.placeholder = true;
     if (ENDPOINTS.has(context)) finding.endpoint = true;
     if (isSameSite(url, page) || this.ownHosts.covers(url)) finding.own = true;
     return finding;
@@ -179,13 +214,15 @@ export class Tally {
     const made = this.newFinding(page, sighting);
     const key = `${made.kind} ${made.firstParty} ${made.url}`;
     if (!this.byKey.has(key)) this.byKey.set(key, made);
-    return this.byKey.get(key) as Finding;
+    const finding = this.byKey.get(key) as Finding;
+    if (finding.latent && !made.latent) delete finding.latent;
+    return finding;
   }
 
   private hosts(findings: readonly Finding[]): HostSummary[] {
     const hosts = new Map<string, HostSummary>();
     for (const finding of new Map(
-      findings.filter(({ context }) => context !== 'document').map((one) => [one.url, one]),
+      findings.filter(({ context, verdict }) => verdict && context !== 'document').map((one) => [one.url, one]),
     ).values()) {
       const { host } = new URL(finding.url);
       const summary = hosts.get(host) ?? {

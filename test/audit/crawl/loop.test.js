@@ -55,7 +55,10 @@ describe.each([
     const network = await networkOf(hostsWith(SITE));
     const report = await audit('https://site.test/', { ...network.options, browser: how, crawl: true });
     expect(pathsOf(report)).toEqual(['/', '/a', '/b', '/deep', '/listed', '/missing']);
-    expect(report.findings).toMatchObject([{ url: 'http://cdn.test/shared.js', pageCount: 5, verdict: 'upgradable' }]);
+    expect(report.findings).toMatchObject([
+      { url: 'http://cdn.test/shared.js', pageCount: 5, verdict: 'upgradable' },
+      { url: 'http://www.site.test/b', cause: 'own-http-addresses' },
+    ]);
     expect(report.hosts).toEqual([{ host: 'cdn.test', pages: 5, urls: 1, upgradable: 1, own: false }]);
     expect(
       pathsAsked(network, 'site.test').filter((path) => /secret|logout|bye|bin|delete|pdf|submit/.test(path)),

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { pagesInSitemaps, readRobots } from '../../../src/audit/crawl/site-map.js';
+import { listedIn, readRobots } from '../../../src/audit/crawl/site-map.js';
 
 const serving = (files) => ({
   get: async (address) => ({ answer: { status: 200, body: Buffer.from(files[new URL(address).pathname]) } }),
@@ -34,7 +34,7 @@ it.each([
   ['a prefixed index', '<s:sitemapindex><s:sitemap><s:loc>https://a.test/rss</s:loc></s:sitemap></s:sitemapindex>'],
 ])('a sitemap with %s gives its pages alone', async (_, text) => {
   const pages = [];
-  for await (const page of pagesInSitemaps(['https://a.test/map'], serving({ '/map': text, '/rss': RSS })))
-    pages.push(page);
+  for await (const { isIndex, locations } of listedIn(['https://a.test/map'], serving({ '/map': text, '/rss': RSS })))
+    pages.push(...(isIndex ? [] : locations));
   expect(pages).toEqual(['https://a.test/?a&b']);
 });

@@ -1,0 +1,29 @@
+// What an audit did not look at, so that a clean report claims no more than it knows.
+import type { AuditedPage } from '../report.js';
+
+export interface Reach {
+  followsLinks: boolean;
+  isLimited: boolean;
+  usesBrowser: boolean;
+  behindLogin: number;
+  storageState?: unknown;
+}
+
+const pagesOf = (count: number): string => `${count} page${count === 1 ? '' : 's'}`;
+
+export function unseenBy(pages: readonly AuditedPage[], reach: Reach): string[] {
+  const failed = pages.filter(({ error }) => error).length;
+  const login =
+    reach.behindLogin > 0
+      ? `${pagesOf(reach.behindLogin)} that asked for a login`
+      : !reach.storageState && 'any page behind a login';
+  return [
+    !reach.followsLinks && 'the pages that were not named (--crawl)',
+    reach.isLimited && 'pages past the limits of the crawl (--max-pages, --max-depth, robots.txt)',
+    login && `${login} (--storage-state)`,
+    failed > 0 && `${pagesOf(failed)} that failed`,
+    reach.usesBrowser
+      ? 'addresses that scripts put together after a click'
+      : 'what scripts load (leave out --no-browser)',
+  ].filter((phrase) => phrase !== false);
+}
