@@ -1,4 +1,6 @@
+import { causesOf } from '../causes/table.js';
 import { UsageError } from '../errors.js';
+import type { Cause } from '../model.js';
 import { Failure } from '../net/answers/observation.js';
 import { type NetworkOptions, settleNetwork } from '../net/client/settings.js';
 import { maskSecrets } from '../rules/secrets.js';
@@ -15,6 +17,7 @@ export interface CheckReport {
   version: 1;
   url: string;
   checks: Check[];
+  causes: Cause[];
 }
 
 export async function check(address: string, options: CheckOptions): Promise<CheckReport> {
@@ -38,5 +41,10 @@ export async function check(address: string, options: CheckOptions): Promise<Che
   ) {
     throw new Error(`${url.host} cannot be reached: ${secure.detail}`);
   }
-  return { version: 1, url: maskSecrets(https.href), checks: runChecks(survey, Date.now()) };
+  return {
+    version: 1,
+    url: maskSecrets(https.href),
+    checks: runChecks(survey, Date.now()),
+    causes: causesOf(survey.facts, https.href, [], () => false),
+  };
 }

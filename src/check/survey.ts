@@ -1,7 +1,14 @@
 // Asks a deployed server everything that `check` judges.
 
 import { createSecureContext } from 'node:tls';
-import { type Answer, Failure, type Observation } from '../net/answers/observation.js';
+import { readSource } from '../audit/observe/sources.js';
+import { type IsOwn, ownedBy } from '../causes/addresses.js';
+import { type Facts, mergeFacts } from '../causes/facts.js';
+import { factsOfHops } from '../causes/replies.js';
+import { factsOfSibling } from '../causes/sibling.js';
+import { familyOf } from '../net/answers/families.js';
+import { type Answer, Failure, type Hop, type Observation } from '../net/answers/observation.js';
+import { textOf } from '../net/answers/text.js';
 import { Client } from '../net/client/client.js';
 import { observe } from '../net/client/observe.js';
 import type { NetworkSettings } from '../net/client/settings.js';
@@ -26,6 +33,13 @@ export interface ServerSurvey {
   /** Where a browser ends up. */
   fromHttp: Observation;
   fromHttps: Observation;
+  facts: Facts;
+}
+
+function factsOfLanding({ ending, chain }: Observation, isOwn: IsOwn): Facts {
+  const url = chain.at(-1) ?? '';
+  if (ending.type !== 'answer' || familyOf(ending.answer) !== 'page' || !isOwn(url)) return {};
+  return readSource(textOf(ending.answer), 'page', url, isOwn).facts;
 }
 
 export async function surveyServer(http: URL, https: URL, given: NetworkSettings): Promise<ServerSurvey> {
@@ -42,6 +56,7 @@ export async function surveyServer(http: URL, https: URL, given: NetworkSettings
     maxVersion: 'TLSv1.1',
     ciphers: 'DEFAULT@SECLEVEL=0',
   });
+  const hops: Hop[] = [];
   try {
     const [plain, asking, secure, deepAnswer, fromHttp, fromHttps, oldHandshake] = await Promise.all([
       client.get(http, given.headersFor(http.host)),
@@ -49,7 +64,7 @@ export async function surveyServer(http: URL, https: URL, given: NetworkSettings
       ask(https),
       ask(deep),
       observe(http, client, settings, { followAll: true }),
-      observe(https, client, settings, { followAll: true }),
+      observe(https, client, settings, { followAll: true, hops }),
       shakeHands(https, old, settings),
     ]);
     // The request was retried, and a lone handshake is not.
@@ -57,6 +72,7 @@ export async function surveyServer(http: URL, https: URL, given: NetworkSettings
       secure instanceof Failure && secure.beforeConnecting
         ? secure
         : await shakeHands(https, secureContextFor(given.authorities), settings);
+    const isOwn = ownedBy([https.href]);
     const paths = exposurePaths(https);
     const look = async (side: URL): Promise<Side> => {
       const answers = await Promise.all(
@@ -78,6 +94,11 @@ export async function surveyServer(http: URL, https: URL, given: NetworkSettings
       deep: { url: deep, answer: deepAnswer },
       fromHttp,
       fromHttps,
+      facts: mergeFacts([
+        factsOfHops(hops, isOwn),
+        factsOfLanding(fromHttps, isOwn),
+        await factsOfSibling(https, given),
+      ]),
     };
   } finally {
     given.signal?.removeEventListener('abort', stop);

@@ -43,12 +43,14 @@ function wordsToKeep(args: readonly string[]): string[] {
   });
 }
 
-function afterAudit({ findings, pages, score }: AuditReport, source: string | undefined): string[] | undefined {
+function afterAudit({ findings, pages, score, causes }: AuditReport, source: string | undefined): string[] | undefined {
   const page = pages[0]?.url;
-  if (!page || score === null) return undefined;
+  // A cause has its own steps.
+  if (!page || score === null || causes.length > 0) return undefined;
   const open = findings.filter((finding) => needsAttention(finding) && finding.context !== 'document');
-  if (open.some(({ firstParty }) => firstParty)) return [source ?? 'FOLDER', '--dry-run', '--verbose'];
-  if (open[0]) return [open[0].url];
+  if (source && open.some(({ file }) => file)) return [source, '--dry-run', '--verbose'];
+  const askable = open.find(({ placeholder }) => !placeholder);
+  if (open[0]) return askable && [askable.url];
   const { hostname, host, protocol } = new URL(page);
   const lacksHttps = findings.some((finding) => finding.context === 'document' && !answersOnHttps(finding));
   return lacksHttps

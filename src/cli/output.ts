@@ -72,10 +72,11 @@ const isOnlyWarning = ({ code }: Problem): boolean =>
     'crawl-limited',
   ].includes(code);
 
-function exitStatus({ findings, problems }: Report, { failOn }: OutputFlags): number {
+function exitStatus({ findings, problems, causes = [] }: Report, { failOn }: OutputFlags): number {
   if (!problems.every(isOnlyWarning)) return EXIT.error;
   if (failOn !== 'none' && failOn !== 'never' && problems.some(({ code }) => code === 'site-not-ready'))
     return EXIT.findings;
+  if (failOn === 'any' && causes.length > 0) return EXIT.findings;
   const mildest = MILDEST[failOn];
   const failing: readonly Kind[] = mildest ? KINDS.slice(0, KINDS.indexOf(mildest) + 1) : [];
   return findings.some((finding) => failing.includes(finding.kind) && needsAttention(finding))

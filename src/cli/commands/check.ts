@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander';
 import type { CheckOptions, CheckReport } from '../../check/run.js';
+import { formatCauses } from '../../report/formats/text.js';
 import { counted, json, neutralize, type Paint, type Style } from '../../report/wording/terminal.js';
 import { attended } from '../attended.js';
 import { addNetworkFlags, addPrintingFlags, atLeast, type NetworkFlags, networkOptions } from '../flags.js';
@@ -7,14 +8,15 @@ import { EXIT, type OutputFlags, print } from '../output.js';
 
 const STYLES: Record<string, Style> = { pass: 'green', info: 'dim', warn: 'yellow', fail: 'red' };
 
-function* formatChecks({ url, checks }: CheckReport, paint: Paint): Generator<string> {
+function* formatChecks({ url, checks, causes }: CheckReport, paint: Paint): Generator<string> {
+  yield* formatCauses({ causes, findings: [] }, { verbose: true, paint });
   yield `${paint('bold', neutralize(url))}\n`;
   for (const { id, status, message, fix } of checks) {
     yield `  ${paint(STYLES[status] ?? 'dim', status)}  ${id.padEnd(13)}${neutralize(message)}\n`;
     if (fix) yield `${' '.repeat(21)}${fix}\n`;
   }
   const count = (wanted: string): number => checks.filter(({ status }) => status === wanted).length;
-  yield `${counted(count('fail'), 'fault')}, ${counted(count('warn'), 'warning')}.\n`;
+  yield `${counted(count('fail'), 'fault')}, ${counted(count('warn'), 'warning')}${causes.length > 0 ? `, ${counted(causes.length, 'cause')} to mend` : ''}.\n`;
 }
 
 type CheckFlags = CheckOptions & NetworkFlags & Omit<OutputFlags, 'failOn'> & { failOn: 'fail' | 'warn' | 'none' };

@@ -66,10 +66,11 @@ async function printStore(flags: CollectFlags): Promise<void> {
   ]);
   const contents = readStore(flags.store);
   if (!contents) throw new UsageError(`${flags.store}: no such file; no report has been received yet`);
-  await conclude(
-    await attended(flags, (run) => verify(findingsOf(contents), { ...networkOptions(flags), site: [], ...run })),
-    flags,
+  const report = await attended(flags, (run) =>
+    verify(findingsOf(contents), { ...networkOptions(flags), site: [], ...run }),
   );
+  const { causesOfReports } = await import('../../causes/table.js');
+  await conclude({ ...report, causes: causesOfReports(report.findings) }, flags);
   if (contents.dropped > 0) warn(`${contents.dropped} reports found the store full; raise --max-entries`);
 }
 

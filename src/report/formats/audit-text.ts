@@ -1,13 +1,14 @@
 import { type AuditReport, answersOnHttps } from '../../audit/report.js';
 import { type Finding, isMixed } from '../../model.js';
 import { NOTES } from '../wording/advice.js';
+import { unexplained } from '../wording/causes.js';
 import { outcomeOf } from '../wording/outcomes.js';
 import { counted, neutralize } from '../wording/terminal.js';
 import { type FormatOptions, tally } from '../wording/to-do.js';
-import { formatNext, formatTasks, SHORT_LIST } from './text.js';
+import { formatCauses, formatNext, formatTasks, SHORT_LIST } from './text.js';
 
 /** The answer to "can I flip the switch?", for a site that is still on http. */
-function readiness(findings: readonly Finding[]): string {
+function readiness(findings: readonly Finding[], hasCause: boolean): string {
   const sites = findings.filter(({ context }) => context === 'document');
   if (sites.length === 0) return '';
   const mixed = findings.filter(({ kind, allowed }) => isMixed(kind) && !allowed);
@@ -26,13 +27,13 @@ function readiness(findings: readonly Finding[]): string {
     breaking.length > 0
       ? `${counted(breaking.length, 'request')} would break or be in doubt; you can change ${changeable} today.`
       : 'Nothing on these pages would break.';
-  const answer = ready && breaking.length === 0 ? 'Yes.' : 'Not yet.';
+  const answer = ready && breaking.length === 0 && !hasCause ? 'Yes.' : 'Not yet.';
   return `Can it move to https? ${answer} ${ready ? '' : 'The site itself is not proved on https. '}${content}\n`;
 }
 
 export function* formatAuditText(report: AuditReport, options: FormatOptions): Generator<string> {
   const { verbose, paint } = options;
-  const { findings, pages, hosts, notes, score } = report;
+  const { findings, pages, hosts, notes, score, causes, unseen } = report;
   function* section<Item>(title: string, items: readonly Item[], line: (item: Item) => string): Generator<string> {
     if (items.length === 0) return;
     yield `${paint('bold', title)}\n`;
@@ -42,7 +43,8 @@ export function* formatAuditText(report: AuditReport, options: FormatOptions): G
       : '\n';
   }
 
-  yield* formatTasks(findings, options);
+  yield* formatCauses(report, options);
+  yield* formatTasks(unexplained(findings), options);
   yield* section(
     'Hosts to contact',
     hosts.filter(({ own, urls, upgradable }) => !own && upgradable < urls),
@@ -65,7 +67,10 @@ export function* formatAuditText(report: AuditReport, options: FormatOptions): G
   const mixed = findings.filter(({ kind }) => isMixed(kind));
   if (mixed.length > 0)
     yield `Mixed content: ${tally(mixed, ({ kind }) => kind)}; of these ${tally(mixed, (one) => outcomeOf(one) || 'allowed')}.\n`;
-  else if (score !== null) yield 'No mixed content was found.\n';
-  yield readiness(findings);
+  else if (score !== null && causes.length === 0) yield 'No mixed content was found.\n';
+  if (causes.length > 0)
+    yield `${paint('red', `${counted(causes.length, 'cause')} to mend`)}: ${causes.map(({ id }) => id).join(', ')}.\n`;
+  yield readiness(findings, causes.length > 0);
+  yield `Not seen: ${unseen.join('; ')}.\n`;
   yield formatNext(options);
 }

@@ -12,6 +12,13 @@ h2 { margin: 0 0 .5rem; font-size: 1rem; }
 p { margin: .25rem 0 1rem; color: var(--soft); overflow-wrap: anywhere; }
 section { margin-bottom: 1rem; padding: 1rem; background: var(--card); border: 1px solid var(--line); border-radius: .5rem; min-width: 0; }
 .cards { display: grid; gap: 0 1rem; grid-template-columns: repeat(auto-fit, minmax(min(15rem, 100%), 1fr)); }
+.cause { border-left: .375rem solid var(--bad); }
+.cause h2 { font-size: 1.125rem; }
+.cause h3 { margin: 1rem 0 .25rem; font-size: 1rem; }
+.cause p { margin: .5rem 0 .25rem; color: var(--ink); }
+.cause > ul { color: var(--soft); }
+pre { margin: 0; padding: .5rem .75rem; white-space: pre-wrap; overflow-wrap: anywhere; background: var(--page); border: 1px solid var(--line); border-radius: .375rem; font: .875rem/1.45 ui-monospace, monospace; user-select: all; }
+summary { margin: .75rem 0 .25rem; cursor: pointer; color: var(--focus); }
 .figure { display: block; font-size: 3rem; font-weight: 700; line-height: 1.1; }
 ul { margin: 0; padding: 0; list-style: none; overflow-wrap: anywhere; }
 .counts li { display: flex; gap: 1rem; justify-content: space-between; padding: .125rem 0; font-variant-numeric: tabular-nums; }

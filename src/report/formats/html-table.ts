@@ -31,21 +31,25 @@ export function runTable(): void {
     made.append(...children);
     return made;
   };
-  const rowOf = ([url, ofKind, ofOutcome, , cause, nextStep, places]: Row): HTMLElement =>
+  const rowOf = ([url, ofKind, ofOutcome, , cause, nextStep, places]: Row, above?: Row): HTMLElement =>
     element(
       'tr',
       '',
       element('td', '', element('code', '', url), ...places.map((place) => element('small', '', place))),
       element('td', '', element('span', `tag ${ofKind}`, ofKind)),
       element('td', '', element('span', `tag ${ofOutcome.replaceAll(' ', '-')}`, ofOutcome)),
-      element('td', '', nextStep, element('small', '', cause)),
+      above?.[4] === cause && above[5] === nextStep
+        ? element('td', '')
+        : element('td', '', nextStep, element('small', '', cause)),
     );
   const headingOf = (group: string): HTMLElement =>
     element('tr', 'group', Object.assign(element('th', '', group), { colSpan: 4, scope: 'colgroup' }));
   const draw = (): void => {
     const shown = matching.slice(first, first + PAGE);
     byId('findings').replaceChildren(
-      ...shown.flatMap((row, index) => [...(row[3] === shown[index - 1]?.[3] ? [] : [headingOf(row[3])]), rowOf(row)]),
+      ...shown.flatMap((row, index) =>
+        row[3] === shown[index - 1]?.[3] ? [rowOf(row, shown[index - 1])] : [headingOf(row[3]), rowOf(row)],
+      ),
     );
     const count = (value: number): string => value.toLocaleString('en');
     byId('status').textContent =

@@ -5,6 +5,7 @@ import { type AuditReport, isAudit } from '../../audit/report.js';
 import { countEach } from '../../groups.js';
 import { type Finding, isMixed, isSettled, type Report } from '../../model.js';
 import { adviceFor, NOTES } from '../wording/advice.js';
+import { type Explained, explainedIn, partsOf, unexplained } from '../wording/causes.js';
 import { isChanged } from '../wording/outcomes.js';
 import { counted, grouped, neutralize } from '../wording/terminal.js';
 import {
@@ -28,10 +29,15 @@ const hashOf = (code: string): string => `'sha256-${createHash('sha256').update(
 function rowsOf({ section, host, first, outcome, urls }: Task, all: boolean): Row[] {
   const { cause, nextStep } = adviceFor(first);
   return [...urls].map(([url, places]) => {
-    const { kind, replacement } = places[0] as Finding;
+    const { kind, replacement, latent } = places[0] as Finding;
     const step = section === 'changed' && replacement ? `Now ${replacement}` : nextStep;
     const texts = [url, kind, outcome, `${SECTIONS[section]}: ${host}`, cause, step].map(neutralize);
-    return [...texts, placesOf(places, all).map(neutralize)] as Row;
+    return [
+      ...texts,
+      [...placesOf(places, all), ...(latent ? ['latent: written, and not requested in this visit'] : [])].map(
+        neutralize,
+      ),
+    ] as Row;
   });
 }
 
@@ -60,6 +66,25 @@ function list<Item>(title: string, className: string, items: readonly Item[], ht
   return `<section><h2>${title}</h2><ul class="${className}"${focusable}>${entries.join('')}${more}</ul></section>\n`;
 }
 
+function causeCard({ summary, evidence, fix, findings }: Explained): string {
+  const items = (lines: readonly string[]): string =>
+    lines.map((line) => `<li><code>${escaped(line)}</code></li>`).join('');
+  const steps = partsOf(fix).map(({ text, isCode }) =>
+    isCode ? `<pre>${text.split('\n').map(escaped).join('\n')}</pre>` : `<p>${escaped(text)}</p>`,
+  );
+  const explained = findings
+    .slice(0, MAX_LISTED)
+    .map(
+      (finding) =>
+        `<li><code>${escaped(finding.url)}</code><small>${escaped(`${finding.kind} ${placesOf([finding], true)}`)}</small></li>`,
+    );
+  const folded =
+    explained.length > 0
+      ? `<details><summary>It explains ${counted(findings.length, 'finding')}</summary><ul class="notes">${explained.join('')}</ul></details>`
+      : '';
+  return `<section class="cause"><h2>${escaped(summary)}</h2><ul>${items(evidence.slice(0, 3))}</ul><h3>Fix</h3>${steps.join('')}${folded}</section>\n`;
+}
+
 function headline(report: Report): string {
   const card = (title: string, figure: string, caption: string): string =>
     `<section><h2>${title}</h2><span class="figure">${figure}</span><small>${caption}</small></section>\n`;
@@ -68,7 +93,7 @@ function headline(report: Report): string {
     return card(
       'Score',
       String(report.score ?? '–'),
-      `of 100, over ${counted(audited, 'page')}. A secure request counts in full, and an upgradable one by half.`,
+      `of 100, over ${counted(audited, 'page')}. A secure request counts in full, and an upgradable one by half.${report.causes.length > 0 ? ' A cause by itself does not lower it.' : ''}`,
     );
   }
   const open = report.findings.filter((finding) => isMixed(finding.kind) && !isSettled(finding) && !isChanged(finding));
@@ -100,7 +125,7 @@ function auditLists({ notes, pages }: AuditReport): string {
 }
 
 export function* formatHtml(report: Report, { all, next }: FormatOptions): Generator<string> {
-  const tasks = tasksOf(report.findings, all);
+  const tasks = tasksOf(unexplained(report.findings), all);
   const rows = tasks.flatMap((task) => rowsOf(task, all));
   const settled = tallySettled(report.findings);
   const [kinds, outcomes] = [countEach(rows.map((row) => row[1])), countEach(rows.flatMap((row) => row[2] || []))];
@@ -113,6 +138,9 @@ export function* formatHtml(report: Report, { all, next }: FormatOptions): Gener
     : report.summary.files > 0
       ? counted(report.summary.files, 'file')
       : '';
+  const title = escaped(
+    isAudit(report) && URL.canParse(subject) ? `${new URL(subject).host} on https` : 'try-https report',
+  );
   const script = `(${runTable})();`;
 
   yield `<!doctype html>
@@ -120,20 +148,20 @@ export function* formatHtml(report: Report, { all, next }: FormatOptions): Gener
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src ${hashOf(script)}; style-src ${hashOf(STYLE)}">
-<title>try-https report</title>
+<title>${title}</title>
 <style>${STYLE}</style>
 <main>
-<h1>try-https report</h1>
-<p>${escaped(subject)}</p>
-<div class="cards">
+<h1>${title}</h1>
+<p>${escaped(subject && `${subject}, `)}${new Date().toISOString().slice(0, 10)}</p>
+${explainedIn(report).map(causeCard).join('')}<div class="cards">
 ${headline(report)}${list('URLs by kind', 'counts', kinds, count)}${list('URLs by verdict', 'counts', outcomes, count)}
 ${list('Hosts to see to', 'counts scrolls hosts', hostsOf(tasks), ([host, places]) => `<button class="host">${escaped(host)}</button><span>${places}</span>`)}
 </div>
 <div class="cards">
 ${isAudit(report) ? auditLists(report) : ''}${list('Problems', 'notes', report.problems, ({ file, message }) => escaped(file ? `${file}: ${message}` : message))}
 </div>
-<section>
-<h2>Findings</h2>
+<section${rows.length === 0 && report.causes?.length ? ' hidden' : ''}>
+<h2>${report.causes?.length ? 'Other findings' : 'Findings'}</h2>
 <div class="controls">
 <label>Search<input id="search" type="search"></label>${select('kind', 'Kind', kinds)}${select('outcome', 'Verdict', outcomes)}
 <span id="status" role="status"></span><button id="previous">Previous</button><button id="next">Next</button>
@@ -142,7 +170,7 @@ ${isAudit(report) ? auditLists(report) : ''}${list('Problems', 'notes', report.p
 <table><thead><tr><th>URL and places<th>Kind<th>Verdict<th>Next step</thead><tbody id="findings"></tbody></table>
 ${settled && !all ? `<p>Nothing to do: ${escaped(settled)}. <code>--all</code> lists them.</p>` : ''}
 </section>
-${next ? `<section><h2>Next</h2><code class="next">${escaped(next)}</code></section>` : ''}
+${isAudit(report) ? list('Not seen', 'notes', report.unseen, escaped) : ''}${next ? `<section><h2>Next</h2><code class="next">${escaped(next)}</code></section>` : ''}
 </main>
 <script type="application/json" id="rows">[`;
   for (const [index, row] of rows.entries())

@@ -3,6 +3,7 @@
 import { isAudit } from '../../audit/report.js';
 import type { Finding, Report } from '../../model.js';
 import { adviceFor } from '../wording/advice.js';
+import { explainedIn, partsOf, unexplained } from '../wording/causes.js';
 import { isChanged, needsAttention } from '../wording/outcomes.js';
 import { counted, neutralize } from '../wording/terminal.js';
 import {
@@ -41,9 +42,12 @@ function* linesOf(tasks: readonly Task[], all: boolean): Generator<[text: string
     heading = section;
     yield [`- ${code(host)} ${outcome && `**${outcome}**: `}${prose(first)}\n`, false];
     for (const [url, places] of urls) {
-      const { kind, replacement } = places[0] as Finding;
+      const { kind, replacement, latent } = places[0] as Finding;
       const target = replacement && section === 'changed' ? ` → ${code(replacement)}` : '';
-      yield [`  - ${code(url)}${target} (${kind}): ${placesOf(places, all).map(code).join(', ')}\n`, true];
+      yield [
+        `  - ${code(url)}${target} (${kind}${latent ? ', latent' : ''}): ${placesOf(places, all).map(code).join(', ')}\n`,
+        true,
+      ];
     }
   }
 }
@@ -58,6 +62,20 @@ function* list(tasks: readonly Task[], all: boolean): Generator<string> {
   }
 }
 
+const MOST_FOLDED = 50;
+
+function* causesIn(report: Report): Generator<string> {
+  const bullets = (lines: readonly string[]): string => lines.map((line) => `- ${code(line)}\n`).join('');
+  for (const { summary, evidence, fix, findings } of explainedIn(report)) {
+    yield `\n### Cause: ${neutralize(summary).replaceAll('<', '&lt;')}\n\n${bullets(evidence)}`;
+    for (const { text, isCode } of partsOf(fix))
+      yield isCode ? `\n~~~\n${text}\n~~~\n` : `\n${text.replace(/[$_]/g, '\\$&')}\n`;
+    const urls = bullets(findings.slice(0, MOST_FOLDED).map(({ url }) => url));
+    if (urls)
+      yield `\n<details><summary>It explains ${counted(findings.length, 'finding')}</summary>\n\n${urls}\n</details>\n`;
+  }
+}
+
 export function* formatMarkdown(report: Report, { all, next }: FormatOptions): Generator<string> {
   const { findings } = report;
   const changed = findings.filter(isChanged);
@@ -66,12 +84,15 @@ export function* formatMarkdown(report: Report, { all, next }: FormatOptions): G
   const score = isAudit(report) && report.score !== null ? `Score ${report.score} of 100. ` : '';
   const done = changed.length > 0 ? `${title}: ${counted(changed.length, 'URL')}. ` : '';
   const settled = tallySettled(findings);
-  yield `## try-https\n\n${score}${done}Still on http: ${counted(open.length, 'URL')}.${settled && ` Nothing to do: ${settled}.`}\n`;
-  const tasks = tasksOf(findings, all);
+  const causes = report.causes?.length ? `**${counted(report.causes.length, 'cause')} to mend.** ` : '';
+  yield `## try-https\n\n${causes}${score}${done}Still on http: ${counted(open.length, 'URL')}.${settled && ` Nothing to do: ${settled}.`}\n`;
+  yield* causesIn(report);
+  const tasks = tasksOf(unexplained(findings), all);
   for (const forPerson of [true, false])
     yield* list(
       tasks.filter(({ section }) => needsPerson(section) === forPerson),
       all,
     );
+  if (isAudit(report)) yield `\nNot seen: ${report.unseen.join('; ')}.\n`;
   if (next) yield `\nNext:\n\n    ${neutralize(next)}\n`;
 }

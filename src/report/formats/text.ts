@@ -1,6 +1,7 @@
 import { aboutTables } from '../../database/wording.js';
 import { type Finding, isMixed, isSettled, type Report } from '../../model.js';
 import { adviceFor } from '../wording/advice.js';
+import { explainedIn, unexplained } from '../wording/causes.js';
 import { isChanged, needsAttention, outcomeOf, worstFirst } from '../wording/outcomes.js';
 import { counted, neutralize, type Style } from '../wording/terminal.js';
 import {
@@ -38,14 +39,33 @@ export function* formatTasks(findings: readonly Finding[], { verbose, all, paint
     yield `  ${paint('bold', neutralize(host))}  ${label}${neutralize(`${cause}. ${nextStep}`.trim())}\n`;
     for (const [url, places] of urls) {
       if (room-- <= 0) break;
-      const { kind, replacement } = places[0] as Finding;
-      yield `    ${neutralize(replacement && section === 'changed' ? `${url} -> ${replacement}` : url)}  ${kind}\n`;
+      const { kind, replacement, latent } = places[0] as Finding;
+      yield `    ${neutralize(replacement && section === 'changed' ? `${url} -> ${replacement}` : url)}  ${kind}${latent ? ', latent' : ''}\n`;
       for (const place of placesOf(places, all)) yield `      ${paint('dim', neutralize(place))}\n`;
     }
   }
   const unseen = verbose ? 0 : tasks.reduce((sum, { urls }) => sum + urls.size, 0) - SHORT_LIST;
   if (unseen > 0) yield `  and ${counted(unseen, 'more URL')}; add --verbose to see them\n`;
   if (heading) yield '\n';
+}
+
+const FOLDED = 3;
+
+export function* formatCauses(
+  report: Pick<Report, 'causes' | 'findings'>,
+  { verbose, paint }: Pick<FormatOptions, 'verbose' | 'paint'>,
+): Generator<string> {
+  for (const { id, summary, evidence, fix, findings } of explainedIn(report)) {
+    const indented = (lines: readonly string[]): string => lines.map((line) => `    ${neutralize(line)}\n`).join('');
+    yield `${paint('red', 'Cause:')} ${paint('bold', neutralize(summary))} (${id})\n`;
+    yield `  Seen\n${indented(verbose ? evidence : evidence.slice(0, FOLDED))}`;
+    yield `  Fix\n${indented(fix.split('\n'))}`;
+    if (findings.length > 0)
+      yield `  It explains ${counted(findings.length, 'finding')}${verbose ? '' : '; --verbose lists them'}\n`;
+    for (const finding of verbose ? findings : [])
+      yield indented([`${finding.url}  ${finding.kind}`, `  ${placesOf([finding], true)}`]);
+    yield '\n';
+  }
 }
 
 export const formatNext = ({ next, paint }: FormatOptions): string =>
@@ -102,7 +122,8 @@ function* summaryOf({ findings, summary }: Report, { all, paint }: FormatOptions
 export function* formatText(report: Report, options: FormatOptions): Generator<string> {
   const { findings, summary } = report;
   const isUrgent = (finding: Finding): boolean => isMixed(finding.kind) && !isChanged(finding);
-  yield* formatTasks(options.verbose ? findings : findings.filter(isUrgent), options);
+  yield* formatCauses(report, options);
+  yield* formatTasks(unexplained(options.verbose ? findings : findings.filter(isUrgent)), options);
   yield* summaryOf(report, options);
   yield* aboutTables(report);
   const cached = new Set(findings.flatMap((finding) => (finding.cached ? finding.url : []))).size;

@@ -161,21 +161,26 @@ export const NOTES: Record<Note['code'], string> = {
 
 function nextStepFor(finding: Finding, usual: string): string {
   const { verdict, suggestion, page, firstParty, context, held } = finding;
+  const scheme = finding.url.startsWith('ws:') ? 'wss://' : 'https';
+  if (finding.cause) return `Mend its cause, ${finding.cause}.`;
   if (suggestion && !held)
     return finding.obstacle ? `See whether ${suggestion} will do.` : `It has moved: use ${suggestion}`;
   if (finding.own && verdict === 'http-only' && context !== 'document')
-    return 'It is on your own site: make it work on https.';
+    return `It is on your own site: make it work on ${scheme}.`;
   if (finding.own && /ask the owner/i.test(usual)) return 'It is on your own site: mend it there.';
   if (context === 'document' && page) {
     if (verdict === 'http-only') return 'Set up https for the site itself first.';
     return answersOnHttps(finding) ? 'The site itself answers on https.' : usual;
   }
+  if (scheme !== 'https' && usual === COPY_OR_ASK) return `Ask the owner for ${scheme}.`;
   if (finding.kind === 'link' || finding.kind === 'text' || finding.kind === 'form') {
     if (usual === COPY_OR_ASK) return 'Ask the owner for https, or use another site.';
     if (usual === LOOK_OR_COPY) return 'Look for its https address.';
   }
   if (verdict !== 'upgradable' || !page || held) return usual;
-  return firstParty === false && !finding.own ? 'Ask the owner of the initiator to use https.' : 'Change it to https.';
+  return firstParty === false && !finding.own
+    ? `Ask the owner of the initiator to use ${scheme}.`
+    : `Change it to ${scheme}.`;
 }
 
 export function adviceFor(finding: Finding): { cause: string; nextStep: string } {
