@@ -115,7 +115,12 @@ const TABLE: Record<Cause['id'], (facts: Facts, site: Site) => Diagnosis> = {
 /** A site that is itself private may well load from its neighbours. */
 export function isForDevelopment(href: string, page: string): boolean {
   const [target = '', own = ''] = [href, page].map((one) => parseUrl(one)?.hostname);
-  return target !== '' && isPrivateHost(target) && (isLoopback(target) ? !isLoopback(own) : !isPrivateHost(own));
+  return (
+    target !== '' &&
+    target !== own &&
+    isPrivateHost(target) &&
+    (isLoopback(target) ? !isLoopback(own) : !isPrivateHost(own))
+  );
 }
 
 /** Also notes on each finding the cause that explains it. */

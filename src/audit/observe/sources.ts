@@ -92,8 +92,7 @@ export function readSource(served: string, syntax: Syntax, url: string, isOwn: I
           url,
           isOwn,
         );
-  // A copy, since slices would keep the whole text in memory.
-  return structuredClone({
+  const source: Source = {
     url,
     written: sites.map(({ url: href, kind, use, slot, context, start, placeholder }) => ({
       url: placeholder ? href.replace(/[{$%].*/s, '') : withoutFragment(href),
@@ -106,7 +105,9 @@ export function readSource(served: string, syntax: Syntax, url: string, isOwn: I
     loads: loadsAmong(sites, url),
     facts: syntax === 'page' ? factsOfPage(text, sites, url, isOwn) : isSecure ? { addresses: addresses() } : {},
     imports: syntax === 'script' ? importsIn(text) : [],
-  });
+  };
+  // A copy, since slices would keep the whole text in memory.
+  return sites.length + source.imports.length > 0 ? structuredClone(source) : source;
 }
 
 export const MAX_BODY = 16 << 20;
@@ -114,15 +115,18 @@ export const MAX_BODY = 16 << 20;
 /** Most pages of a site load the same sheets and scripts, so each is read once. */
 export class Sources {
   readonly fetcher: Fetcher;
+  private readonly owners = new Map<string, IsOwn>();
   private readonly known = new Map<string, Promise<Source | undefined>>();
 
   constructor(private readonly settings: AuditSettings) {
     this.fetcher = new Fetcher(settings);
   }
 
-  /** For the pages at these addresses. */
-  ownOf(...pages: string[]): IsOwn {
-    return ownedBy(pages, this.settings.ownHosts.all);
+  ownOf(page: string): IsOwn {
+    const origin = page.split('/', 3).join('/');
+    const isOwn = this.owners.get(origin) ?? ownedBy([page], this.settings.ownHosts.all);
+    this.owners.set(origin, isOwn);
+    return isOwn;
   }
 
   /** `text` gives what a browser received. If it has nothing, the file is fetched. */

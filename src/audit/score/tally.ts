@@ -83,6 +83,7 @@ export class Tally {
   }
 
   addFacts(page: string, facts: Facts | undefined): void {
+    if (Object.values(facts ?? {}).every((value) => !value)) return;
     const isAllowed = (url: string): boolean => this.isAllowed(maskSecrets(url));
     const addresses = facts?.addresses?.filter(({ url }) => !isAllowed(url));
     const development = facts?.development?.filter(([url]) => !isAllowed(url));
