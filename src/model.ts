@@ -44,6 +44,7 @@ export const VERDICT_OF = {
   'network-down': 'unsure',
   'unreadable-reply': 'unsure',
   'access-denied': 'unsure',
+  'bot-wall': 'unsure',
   'cert-missing-intermediate': 'unsure',
   'twin-has-mixed-content': 'unsure',
   'twin-lacks-cors': 'unsure',
@@ -56,6 +57,7 @@ export const VERDICT_OF = {
 
   gone: 'dead',
   unreachable: 'dead',
+  parked: 'dead',
   'redirects-to-broken-twin': 'dead',
 
   identifier: 'skipped',
@@ -167,7 +169,7 @@ export interface Finding {
   /** An https address to use by hand, when the http one has moved there. */
   suggestion?: string;
   /** How it is mended although its twin is not proved. `upgrade` and `replace` are a person's decisions. */
-  remedy?: 'move' | 'copy' | 'upgrade' | 'replace';
+  remedy?: 'move' | 'copy' | 'archive' | 'upgrade' | 'replace';
   /** What is written in its place, for any remedy but `upgrade`. Its own fragment stays. */
   replacement?: string;
   /** Why a move was not followed or a copy not made. For people. */
@@ -199,6 +201,7 @@ export interface Problem {
     | 'site-not-ready'
     | 'copies-made'
     | 'copies-ignored'
+    | 'archive-stopped'
     | 'no-schema'
     | 'database-note'
     | 'unreadable'

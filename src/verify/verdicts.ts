@@ -63,6 +63,7 @@ export async function giveVerdicts(findings: readonly Finding[], settings: Setti
     };
     inquiries.set(outcome.ask, inquiry);
     inquiry[finding.placeholder ? 'wholeHost' : 'exact'] = true;
+    if (!finding.placeholder && inquiry.load !== 'script') inquiry.load = finding.loads ?? inquiry.load;
     inquiry.endpoint ||= Boolean(finding.endpoint && !finding.placeholder);
     return inquiry;
   });

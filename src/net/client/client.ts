@@ -5,6 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Limiter } from '../../concurrency.js';
 import { maskSecrets } from '../../rules/secrets.js';
 import { type Answer, Failure, type Fault } from '../answers/observation.js';
+import { standInByHeaders } from '../answers/stand-ins.js';
 import { isPassingStatus } from '../answers/statuses.js';
 import type { Reading } from '../wire/body.js';
 import { StaleConnection } from '../wire/exchange.js';
@@ -17,6 +18,8 @@ const MAX_PAUSE_MS = 30_000;
 /** By how much the wait grows after each time-out, unless the user has set it. */
 const PATIENCE = [1, 3];
 const MOST_PATIENCE = 6;
+/** After so many in a row, the rest is left for a later run. */
+const MOST_REFUSALS = 10;
 const FEWEST_AT_ONCE = 8;
 const PASSING_FAULTS: ReadonlySet<Fault> = new Set(['timeout', 'network', 'refused', 'broken', 'unreadable', 'no-tls']);
 
@@ -32,6 +35,7 @@ export class Client {
   private readonly answered = new Set<string>();
   private readonly givenUp = new Map<string, Failure>();
   private readonly pausedUntil = new Map<string, number>();
+  private readonly refusals = new Map<string, number>();
   private nextEasing = 0;
 
   constructor(private readonly settings: NetworkSettings) {
@@ -74,7 +78,7 @@ export class Client {
   /** The time limit starts only when a slot is free, and a host that asked for a pause holds no slot meanwhile. */
   private async attempt(request: Omit<Request, 'route'>): Promise<Answer | Failure> {
     const { url } = request;
-    const pause = (): number => (this.pausedUntil.get(url.hostname) ?? 0) - Date.now();
+    const pause = (): number => (this.pausedUntil.get(url.origin) ?? 0) - Date.now();
     for (;;) {
       try {
         const known = this.givenUp.get(url.origin);
@@ -111,12 +115,22 @@ export class Client {
       this.limiter.inAll++;
     this.settings.onDebug?.(`GET ${maskSecrets(url.href)}: ${answer.status}`);
     this.answered.add(url.origin);
-    const pause = answer.status === 429 || answer.status === 503 ? retryAfter(answer) : 0;
-    if (pause > MAX_PAUSE_MS) {
-      this.givenUp.set(url.origin, new Failure('rate-limited', `asked to wait ${Math.round(pause / 1000)} s`));
-    } else if (pause > 0) {
-      this.pausedUntil.set(url.hostname, Date.now() + pause);
-    }
+    this.mindRefusal(url.origin, answer);
     return answer;
+  }
+
+  /** By origin, since a host that refuses on https often still redirects on http, and that settles a URL. */
+  private mindRefusal(origin: string, answer: Answer): void {
+    const asksToWait = answer.status === 429 || (answer.status === 503 && 'retry-after' in answer.headers);
+    const wall = answer.status === 200 ? undefined : standInByHeaders(answer);
+    const count = asksToWait || wall?.is === 'wall' ? (this.refusals.get(origin) ?? 0) + 1 : 0;
+    if (count === 0) this.refusals.delete(origin);
+    else this.refusals.set(origin, count);
+    const pause = asksToWait ? retryAfter(answer) || FIRST_BACKOFF_MS * Math.ceil(count / 3) : 0;
+    const cause =
+      (pause > MAX_PAUSE_MS && `asked to wait ${Math.round(pause / 1000)} s`) ||
+      (count >= MOST_REFUSALS && `${wall?.by ?? 'it'} refused ${MOST_REFUSALS} requests in a row`);
+    if (cause) this.givenUp.set(origin, new Failure('rate-limited', cause));
+    else if (pause > 0) this.pausedUntil.set(origin, Date.now() + pause);
   }
 }

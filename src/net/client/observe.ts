@@ -1,6 +1,7 @@
 // Follows one side of a URL hop by hop, as a browser would.
 
 import type { CookieJar } from 'tough-cookie';
+import type { Load } from '../../model.js';
 import { parseHsts } from '../../rules/policies.js';
 import { isInsecure, parseUrl, twinOf } from '../../rules/urls.js';
 import { type Answer, type Ending, Failure, type Hop, type Observation } from '../answers/observation.js';
@@ -12,6 +13,15 @@ import type { NetworkSettings } from './settings.js';
 
 /** Fetch §4.5 allows twenty. */
 const MAX_HOPS = 20;
+
+/** As browsers ask (Fetch §4). An image host answers a page's `Accept` with a page. */
+export const ACCEPTED: Readonly<Record<Load, string>> = {
+  image: 'image/avif,image/webp,image/apng,image/svg+xml,image/*,*/*;q=0.8',
+  style: 'text/css,*/*;q=0.1',
+  script: '*/*',
+  font: '*/*',
+  media: '*/*',
+};
 
 /** A browser escapes each byte of a Location that is not ASCII, whatever encoding was meant. */
 const locationOf = (answer: Answer): string | undefined =>
@@ -33,6 +43,8 @@ async function keepCookies(
 export interface ObserveOptions extends Reading {
   /** Go on where a probe would stop: at the twin, and at a step down to http. */
   followAll?: boolean;
+  /** What it is asked for as. Default: a page. */
+  load?: Load;
   /** More headers for each request. */
   headers?: Record<string, string>;
   /** Cookies to start with. */
@@ -59,7 +71,11 @@ export async function observe(
     const cookie = jar?.getCookieStringSync(url.href) ?? '';
     if (asked.has(`${url.href} ${cookie}`) || chain.length > MAX_HOPS + 1) return badRedirect('it redirects in a loop');
     asked.add(`${url.href} ${cookie}`);
-    const headers = { ...(url.hostname === start.hostname && settings.headersFor(url.host)), ...options.headers };
+    const headers: Record<string, string> = {
+      ...(options.load && { accept: ACCEPTED[options.load] }),
+      ...(url.hostname === start.hostname && settings.headersFor(url.host)),
+      ...options.headers,
+    };
     if (cookie) headers.cookie = headers.cookie ? `${headers.cookie}; ${cookie}` : cookie;
 
     const answer = await client.get(url, headers, options);

@@ -1,4 +1,4 @@
-// HTTP_PROXY, HTTPS_PROXY and NO_PROXY, read as curl reads them.
+// HTTP_PROXY, HTTPS_PROXY, ALL_PROXY and NO_PROXY, read as curl reads them.
 import { UsageError } from '../../errors.js';
 import { parseUrl } from '../../rules/urls.js';
 import { isInRange } from './addresses.js';
@@ -22,7 +22,11 @@ export function readProxies(env: NodeJS.ProcessEnv): Proxies {
     .toLowerCase()
     .split(/[\s,]+/)
     .filter(Boolean);
-  return { http: proxy('HTTP_PROXY'), https: proxy('HTTPS_PROXY'), exceptions };
+  return {
+    http: proxy('HTTP_PROXY') ?? proxy('ALL_PROXY'),
+    https: proxy('HTTPS_PROXY') ?? proxy('ALL_PROXY'),
+    exceptions,
+  };
 }
 
 export function isException({ exceptions }: Proxies, host: string, port: number): boolean {

@@ -17,6 +17,7 @@ import {
 export const SHORT_LIST = 10;
 
 const STYLES: Partial<Record<Section, Style>> = {
+  lapsed: 'red',
   own: 'red',
   mixed: 'red',
   theirs: 'red',
@@ -86,7 +87,8 @@ function* summaryOf({ findings, summary }: Report, { all, paint }: FormatOptions
     const files = counted(new Set(changed.map((finding) => finding.file)).size, 'file');
     const remedies = tally(
       changed.filter(({ remedy }) => remedy),
-      ({ remedy }) => (remedy === 'move' ? 'moved' : remedy === 'copy' ? 'copied' : 'by hand'),
+      ({ remedy }) =>
+        remedy === 'move' ? 'moved' : remedy === 'copy' ? 'copied' : remedy === 'archive' ? 'archived' : 'by hand',
     );
     yield row(
       summary.rewritten > 0 ? 'Rewritten' : 'Would rewrite',

@@ -1,11 +1,12 @@
 // The words for each code: what it means, and what to do next. `{}` stands for the finding's `detail`, or its `heldBy`.
 import { answersOnHttps, type Note } from '../../audit/report.js';
-import type { Finding, Hold, Kind, Reason } from '../../model.js';
+import { type Finding, type Hold, isMixed, type Kind, type Reason } from '../../model.js';
 
 type Advice = readonly [cause: string, nextStep?: string];
 
 const COPY_OR_ASK = 'Host a copy or ask the owner.';
 const LOOK_OR_COPY = 'Look for its https address, or host a copy.';
+const ARCHIVE = 'Remove it, or try --archive.';
 const OPEN_BOTH = 'Open both in a browser, and use --assume if they agree.';
 
 const REASONS: Record<Reason, Advice> = {
@@ -43,7 +44,8 @@ const REASONS: Record<Reason, Advice> = {
   'network-error': ['the host cannot be reached from here', 'Check the connection and any proxy, and run again.'],
   'network-down': ['no host could be reached', 'Check the connection and any proxy, and run again.'],
   'unreadable-reply': ['the reply could not be read', OPEN_BOTH],
-  'access-denied': ['a login or a bot wall hides the content', 'Pass a --header, or open both in a browser.'],
+  'access-denied': ['a login or a refusal hides the content', 'Pass a --header, or open both in a browser.'],
+  'bot-wall': ['a bot wall hides the content', OPEN_BOTH],
   'cert-missing-intermediate': [
     'the server leaves out an intermediate certificate, which some clients need',
     'Ask the owner to send the full chain.',
@@ -72,8 +74,9 @@ const REASONS: Record<Reason, Advice> = {
     'Use --assume if the whole host works on https.',
   ],
 
-  gone: ['it is gone on both sides', 'Remove it, or link to an archived copy.'],
+  gone: ['it is gone on both sides', ARCHIVE],
   unreachable: ['neither side answers', 'Remove it, or link to an archived copy.'],
+  parked: ['its domain has lapsed, and is parked or for sale', ARCHIVE],
   'redirects-to-broken-twin': ['http redirects to an https twin that does not work', 'Remove it or ask the owner.'],
 
   identifier: ['a name, not an address'],
@@ -137,6 +140,7 @@ export const HOLDS: Record<Hold, Advice> = {
 const REMEDIES: Record<NonNullable<Finding['remedy']>, string> = {
   move: 'it has moved for good',
   copy: 'the site hosts a copy',
+  archive: 'it is dead, and an archive has a capture',
   upgrade: 'you chose to upgrade it',
   replace: 'you gave another address',
 };
@@ -163,6 +167,13 @@ function nextStepFor(finding: Finding, usual: string): string {
   const { verdict, suggestion, page, firstParty, context, held } = finding;
   const scheme = finding.url.startsWith('ws:') ? 'wss://' : 'https';
   if (finding.cause) return `Mend its cause, ${finding.cause}.`;
+  if (finding.reason === 'parked' && isMixed(finding.kind))
+    return 'Remove it: whoever buys the domain decides what your page loads.';
+  if (
+    usual === ARCHIVE &&
+    (finding.obstacle || finding.kind === 'form' || finding.loads === 'script' || finding.loads === 'style')
+  )
+    return 'Remove it, or find another source.';
   if (suggestion && !held)
     return finding.obstacle ? `See whether ${suggestion} will do.` : `It has moved: use ${suggestion}`;
   if (finding.own && verdict === 'http-only' && context !== 'document')

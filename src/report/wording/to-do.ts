@@ -19,6 +19,7 @@ export interface FormatOptions {
 
 /** In the order in which they are shown. */
 export const SECTIONS = {
+  lapsed: 'Loads from lapsed domains',
   own: 'On the site itself',
   mixed: 'Mixed content',
   theirs: 'Mixed content that third parties ask for',
@@ -35,6 +36,7 @@ function sectionOf(finding: Finding): Section {
   if (isChanged(finding)) return 'changed';
   if (isSettled(finding) || finding.baselined) return 'settled';
   if (finding.kind === 'literal') return 'literal';
+  if (finding.reason === 'parked' && isMixed(finding.kind)) return 'lapsed';
   if (finding.own) return 'own';
   if (!isMixed(finding.kind)) return 'other';
   return finding.firstParty === false ? 'theirs' : 'mixed';

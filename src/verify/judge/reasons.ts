@@ -3,6 +3,7 @@
 import { type Reason, VERDICT_OF } from '../../model.js';
 import { familyOf } from '../../net/answers/families.js';
 import type { Fault, Observation } from '../../net/answers/observation.js';
+import { type StandIn, standInAt } from '../../net/answers/stand-ins.js';
 import { isDenied, isGone, isPassingStatus, isSuccess, refusesGet } from '../../net/answers/statuses.js';
 import { textOf } from '../../net/answers/text.js';
 import { serviceThatServes } from '../../rules/plain-http.js';
@@ -78,6 +79,24 @@ export function troubleOf(side: Observation): Judgement | undefined {
 
 const isFirm = (trouble: Judgement): boolean => VERDICT_OF[trouble.reason] === 'http-only';
 
+function isGoneOrSilent(side: Observation): boolean {
+  const trouble = troubleOf(side);
+  return answerOf(side) ? isGone(statusOf(side)) : trouble !== undefined && isFirm(trouble);
+}
+
+/** What Cloudflare answers when it is the origin that fails for good. */
+const ORIGIN_FAULTS: Readonly<Record<number, string>> = {
+  525: 'Cloudflare gets no TLS from the origin',
+  526: "Cloudflare refuses the origin's certificate",
+  530: 'Cloudflare finds no origin',
+};
+
+function seenThroughCloudflare(side: Observation): Observation {
+  const { status = 0, headers } = answerOf(side) ?? {};
+  const detail = (headers?.['cf-ray'] || /^cloudflare/i.test(headers?.server ?? '')) && ORIGIN_FAULTS[status];
+  return detail ? { ...side, ending: { type: 'failure', fault: 'refused', detail } } : side;
+}
+
 /** `upgrades` says that the page's policy takes care of insecure loads. */
 export function judgeInspection({ blocked, leavesHttps }: Inspection, upgrades: boolean): Judgement | undefined {
   if (leavesHttps) return { reason: 'twin-returns-to-http' };
@@ -89,7 +108,11 @@ function judgeContent({ http, againHttp, againHttps, ranges }: Evidence, plain: 
   // An error in place of the page would make all of it look like noise.
   const secondLook = (side: Observation | undefined, first: Served): Served | undefined => {
     const again = side && answerOf(side);
-    return again?.status === first.status && !again.truncated && familyOf(again) === familyOf(first)
+    return side &&
+      again?.status === first.status &&
+      !again.truncated &&
+      !standInAt(side) &&
+      familyOf(again) === familyOf(first)
       ? again
       : undefined;
   };
@@ -127,6 +150,22 @@ function judgeRefusals(plain: Served, twin: Served, hsts: boolean, endpoint: boo
   if (isGone(twin.status) && isGone(plain.status)) return { reason: 'gone', detail };
   if (isGone(twin.status)) return { reason: 'https-not-found', detail: String(twin.status) };
   return { reason: endpoint ? 'endpoint-unproved' : 'access-denied', detail };
+}
+
+/** Gives nothing if both sides are what they seem. */
+function judgeStandIns({ http, https }: Evidence, onHttp?: StandIn, onHttps?: StandIn): Judgement | undefined {
+  const redirects = http.ending.type === 'twin';
+  const parked = [onHttp, onHttps].find((one) => one?.is === 'parked');
+  if (parked && (parked === onHttp || redirects || isGoneOrSilent(http)))
+    return { reason: 'parked', detail: parked.by };
+  // Everyone is sent there anyway.
+  const isRefused = onHttps?.is === 'wall' || troubleOf(https)?.reason === 'rate-limited';
+  if (redirects && isRefused) return { reason: 'redirects-to-twin' };
+  const wall = [onHttp, onHttps].find((one) => one?.is === 'wall');
+  // A twin that fails by itself is no better for a wall on http.
+  if (wall && (answerOf(https) || !isFirm(troubleOf(https) as Judgement)))
+    return { reason: 'bot-wall', detail: wall.by };
+  return parked && { reason: 'different-content', detail: 'the twin is a parked page' };
 }
 
 function judgeSides(evidence: Evidence): Ruling {
@@ -173,12 +212,14 @@ function serviceOn(http: Observation): string | undefined {
 }
 
 /** `only-https-works` still needs `judgeAgainstDecoy`. */
-export function judge(evidence: Evidence): Ruling {
-  const { http } = evidence;
+export function judge(seen: Evidence): Ruling {
+  const [http, https] = [seenThroughCloudflare(seen.http), seenThroughCloudflare(seen.https)];
+  const evidence = { ...seen, http, https };
   const service = serviceOn(http);
   if (service) return { reason: 'http-service', detail: service };
-  const judgement = judgeSides(evidence);
-  const moved = isSuccess(statusOf(http)) && destinationOf(http).startsWith('https:');
+  const onHttp = standInAt(http);
+  const judgement = judgeStandIns(evidence, onHttp, standInAt(https)) ?? judgeSides(evidence);
+  const moved = !onHttp && isSuccess(statusOf(http)) && destinationOf(http).startsWith('https:');
   if (!moved || VERDICT_OF[judgement.reason] === 'upgradable') return judgement;
   return { ...judgement, suggestion: maskSecrets(destinationOf(http)) };
 }
@@ -190,6 +231,8 @@ export function judgeAgainstDecoy(https: Observation, decoy: Observation): Judge
   const [asked, reached] = [https.chain[0] ?? '', destinationOf(https)].map((href) => new URL(href)) as [URL, URL];
   if (reached.pathname === '/' && asked.pathname !== '/')
     return { reason: 'catch-all', detail: 'it leads to a home page' };
+  const wall = standInAt(decoy);
+  if (wall?.is === 'wall') return { reason: 'bot-wall', detail: wall.by };
   const trouble = troubleOf(decoy);
   if (trouble) return isFirm(trouble) ? { reason: 'only-https-works' } : trouble;
 
@@ -209,6 +252,8 @@ export function judgeAgainstDecoy(https: Observation, decoy: Observation): Judge
 
 /** For URLs with a placeholder. Takes the two sides of the host's root. */
 export function judgeHost(http: Observation, https: Observation): Judgement {
+  const parked = [http, https].map(standInAt).find((one) => one?.is === 'parked');
+  if (parked) return { reason: 'parked', detail: parked.by };
   if (https.hsts) return { reason: 'hsts' };
   // Only where the root leads counts, so its content is not compared.
   if (answerOf(http) && isSuccess(statusOf(https))) return { reason: 'host-unproved' };

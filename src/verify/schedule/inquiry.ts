@@ -16,8 +16,8 @@ export interface Inquiry extends Question {
   isCached?: boolean;
 }
 
-const keysOf = ({ href, endpoint }: Question): Record<keyof Judgements, string> => ({
-  exact: `${endpoint ? 'endpoint' : 'url'} ${href}`,
+const keysOf = ({ href, endpoint, load }: Question): Record<keyof Judgements, string> => ({
+  exact: `${endpoint ? 'endpoint' : 'url'} ${load ?? 'page'} ${href}`,
   host: `host ${href}`,
 });
 

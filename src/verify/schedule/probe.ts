@@ -1,5 +1,7 @@
 import { randomBytes } from 'node:crypto';
+import { type Load, VERDICT_OF } from '../../model.js';
 import type { Observation } from '../../net/answers/observation.js';
+import { standInAt } from '../../net/answers/stand-ins.js';
 import type { Client } from '../../net/client/client.js';
 import { type ObserveOptions, observe } from '../../net/client/observe.js';
 import { twinOf } from '../../rules/urls.js';
@@ -22,6 +24,8 @@ export interface Question {
   endpoint: boolean;
   /** Some finding is this URL itself. */
   exact: boolean;
+  /** Some finding loads it as this. */
+  load?: Load;
 }
 
 export interface Judgements {
@@ -46,7 +50,8 @@ export function decoyBeside(url: URL): URL {
 /** Gathers the evidence for URLs, and no more of it than their verdicts need. */
 export class Prober {
   private readonly judges: Judges;
-  private readonly parts = new Parts((url) => this.look(url));
+  private readonly parts = new Parts((url) => this.look(url, { load: 'style' }));
+  private readonly parkedHomes = new Map<string, Promise<Judgement | undefined>>();
   private bytesHeld = 0;
   private readonly waitingForRoom: (() => void)[] = [];
 
@@ -63,11 +68,25 @@ export class Prober {
     const { ruling, host } = await this.rule(question, onSides);
     if (!ruling) return { host };
     const { wants, needs, ...judgement } = ruling;
-    return { exact: (needs && (await this.parts.doubtAmong(needs))) ?? judgement, host };
+    const mayBeAnyones = question.load === 'script' && VERDICT_OF[judgement.reason] === 'upgradable';
+    const parked = mayBeAnyones ? await this.parkedHomeOf(new URL(question.href)) : undefined;
+    return { exact: parked ?? (needs && (await this.parts.doubtAmong(needs))) ?? judgement, host };
   }
 
   close(): void {
     this.judges.close();
+  }
+
+  /** A parking service may answer a script's address with a script, so the home page is looked at too. */
+  private parkedHomeOf(url: URL): Promise<Judgement | undefined> {
+    const home = `${twinOf(url).origin}/`;
+    const judgement =
+      this.parkedHomes.get(home) ??
+      this.look(new URL(home))
+        .then(standInAt)
+        .then((one) => (one?.is === 'parked' ? ({ reason: 'parked', detail: one.by } as const) : undefined));
+    this.parkedHomes.set(home, judgement);
+    return judgement;
   }
 
   private look(url: URL, options?: ObserveOptions): Promise<Observation> {
@@ -76,14 +95,14 @@ export class Prober {
 
   /** Asks both sides once, at the same time, and asks more only of what is then in doubt. */
   private async rule(
-    { href, endpoint, exact }: Question,
+    { href, endpoint, exact, load }: Question,
     onSides?: (sides: Observation[]) => void,
   ): Promise<{ ruling?: Ruling; host?: Judgement }> {
     const url = new URL(href);
     const twin = twinOf(url);
     let held = 0;
     const keep = async (side: URL): Promise<Observation> => {
-      const observation = await this.look(side);
+      const observation = await this.look(side, { load });
       held += sizeOf(observation);
       this.bytesHeld += sizeOf(observation);
       return observation;
@@ -105,7 +124,8 @@ export class Prober {
       }
       if (ruling.wants === 'ranges')
         ruling = await this.judges.judge({ ...evidence, ranges: await this.ranges(url, twin) });
-      if (ruling.reason === 'only-https-works') ruling = judgeAgainstDecoy(https, await this.look(decoyBeside(twin)));
+      if (ruling.reason === 'only-https-works')
+        ruling = judgeAgainstDecoy(https, await this.look(decoyBeside(twin), { load }));
       return { ruling, host };
     } finally {
       this.bytesHeld -= held;
