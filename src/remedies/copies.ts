@@ -20,6 +20,7 @@ import { extensionOf } from './content-types.js';
 import { CopyFolder } from './copy-folder.js';
 import { neighbourOf } from './neighbours.js';
 import type { Look, Outcome } from './outcome.js';
+import { Placeholders } from './placeholders.js';
 import { isWhole } from './wholeness.js';
 
 export interface CopyOptions {
@@ -38,6 +39,8 @@ export interface CopySettings {
 }
 
 const MOST_MEBIBYTES_EACH = 32;
+/** How a file is read that may become a copy. */
+export const DOWNLOAD = { limit: MOST_MEBIBYTES_EACH << 20, isStrict: true };
 const MOST_MEBIBYTES = 1024;
 const MOST_FILES = 5000;
 const MOST_IMPORT_DEPTH = 4;
@@ -62,6 +65,8 @@ export function settleCopies(
 /** `address` is only the file's name. */
 type Copied = Outcome & { isGone?: boolean };
 
+const NEEDS_FLAG = { obstacle: 'it could run code, and came over plain http; --copy-scripts allows that' };
+
 function obstacleIn(answer: Served, load: Load, extension: string): string | undefined {
   const { headers } = answer;
   if (!isWhole(answer, extension)) return 'nothing shows that the download is whole';
@@ -80,11 +85,18 @@ export class Copier {
   constructor(
     private readonly settings: CopySettings,
     private readonly look: Look,
+    private readonly placeholders = new Placeholders(look),
   ) {}
 
   /** Once this resolves, the folder has been given the copy and all that it refers to. */
   async copy(href: string, load: Load): Promise<Outcome> {
     const { address, obstacle } = await this.copyOnce(withoutFragment(href), load, 0);
+    return address === undefined ? { obstacle } : { address: this.settings.prefix + address };
+  }
+
+  /** For a file that was downloaded elsewhere. */
+  async keep(answer: Served, load: Load): Promise<Outcome> {
+    const { address, obstacle } = await this.store(answer.url, answer, load, 0);
     return address === undefined ? { obstacle } : { address: this.settings.prefix + address };
   }
 
@@ -96,14 +108,13 @@ export class Copier {
   }
 
   private async fetchAndStore(href: string, load: Load, depth: number): Promise<Copied> {
-    const needsFlag = { obstacle: 'it could run code, and came over plain http; --copy-scripts allows that' };
-    if (load === 'script' && !this.settings.takesScripts) return needsFlag;
+    if (load === 'script' && !this.settings.takesScripts) return NEEDS_FLAG;
     if (carriesSecret(href)) return { obstacle: 'its address carries a token' };
     if (depth > MOST_IMPORT_DEPTH) return { obstacle: 'its imports go too deep' };
     const side = await this.downloads.run('', async () =>
       ++this.asked > MOST_FILES || this.bytes > MOST_MEBIBYTES << 20
         ? undefined
-        : this.look(new URL(href), { followAll: true, limit: MOST_MEBIBYTES_EACH << 20, isStrict: true }),
+        : this.look(new URL(href), { ...DOWNLOAD, followAll: true, load }),
     );
     if (!side) return { obstacle: `one run copies at most ${MOST_FILES} files or ${MOST_MEBIBYTES} MiB; run again` };
     const answer = answerOf(side);
@@ -112,10 +123,16 @@ export class Copier {
         obstacle: `it could not be downloaded (${troubleOf(side)?.detail ?? answer?.status})`,
         isGone: isGone(answer?.status ?? 0),
       };
+    if (extensionOf(answer, load) && (await this.placeholders.has(href, answer, load)))
+      return { obstacle: 'its host gives the same for any address', isGone: true };
+    return this.store(href, answer, load, depth);
+  }
+
+  private async store(href: string, answer: Served, load: Load, depth: number): Promise<Copied> {
     if (answer.truncated) return { obstacle: `it is over ${MOST_MEBIBYTES_EACH} MiB, or has no end` };
     const extension = extensionOf(answer, load);
     if (!extension) return { obstacle: `what it serves is no ${load}` };
-    if (extension === 'svg' && !this.settings.takesScripts) return needsFlag;
+    if (extension === 'svg' && !this.settings.takesScripts) return NEEDS_FLAG;
     const obstacle = obstacleIn(answer, load, extension);
     if (obstacle) return { obstacle };
 

@@ -1,12 +1,18 @@
 // Where a URL has moved for good, and whether that address can be written in its place.
 
-import type { Finding } from '../model.js';
+import type { Finding, Load } from '../model.js';
 import { type Family, familyOf } from '../net/answers/families.js';
 import type { Observation } from '../net/answers/observation.js';
-import { isSameSite } from '../net/routes/owners.js';
+import { standInAt } from '../net/answers/stand-ins.js';
+import { isGone } from '../net/answers/statuses.js';
+import { textOf } from '../net/answers/text.js';
+import { isSameSite, registeredDomainOf } from '../net/routes/owners.js';
 import { inOrder, wordOf } from '../regexp.js';
 import { carriesSecret } from '../rules/secrets.js';
+import { FOR_SALE } from '../rules/stand-ins.js';
 import { plainSpelling, withoutFragment } from '../rules/urls.js';
+import type { Served } from '../verify/judge/compare.js';
+import { readPage } from '../verify/judge/page.js';
 import { answerOf, judgeAgainstDecoy } from '../verify/judge/reasons.js';
 import { decoyBeside } from '../verify/schedule/probe.js';
 import type { Look, Outcome } from './outcome.js';
@@ -41,6 +47,8 @@ function obstacleIn(side: Observation): string | undefined {
   if (to.protocol !== 'https:' || answer?.status !== 200) return 'it does not lead to a working https address';
   if (!side.statuses.slice(0, -1).every((status) => status === 301 || status === 308))
     return 'the redirect is not permanent';
+  const standIn = standInAt(side);
+  if (standIn) return `it leads to ${standIn.is === 'wall' ? 'a bot wall' : 'a parked domain'}`;
   if (isHome(to) && !isHome(from)) return 'it leads to a home page';
   if (ERROR_PAGE.test(to.pathname)) return 'it leads to an error page';
   if (carriesSecret(to.href) || SESSION.test(to.href)) return 'the new address has a token or a session in it';
@@ -53,9 +61,34 @@ function obstacleIn(side: Observation): string | undefined {
   return (isLogin(to) || asksPassword) && !isLogin(from) ? 'it leads to a login' : undefined;
 }
 
+const SHORTEST_NAME = 4;
+const lettersOf = (text: string): string => text.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
+
+/** Whoever buys a lapsed domain can send it anywhere, so another domain must show that it is the same site. */
+function isSameSiteRenamed(from: URL, answer: Served, decoy: Observation): boolean {
+  const to = new URL(answer.url);
+  const keepsPath = !isHome(from) && to.pathname.replace(/\/$/, '').endsWith(from.pathname.replace(/\/$/, ''));
+  if (keepsPath && isGone(answerOf(decoy)?.status ?? 0)) return true;
+  const domain = registeredDomainOf(from.hostname);
+  const name = lettersOf(domain.split('.', 1)[0] ?? '');
+  // A page may only repeat what its address says.
+  if (familyOf(answer) !== 'page' || lettersOf(to.search).includes(name)) return false;
+  const html = textOf(answer);
+  const { title, headings, tokens } = readPage(html, answer.url);
+  const inTitle = name.length >= SHORTEST_NAME && lettersOf(title + headings).includes(name);
+  const carriesName =
+    inTitle ||
+    html
+      .toLowerCase()
+      .split(/[^\w./@-]+(?:www\.)?|\.(?!\w)/)
+      .includes(domain);
+  return carriesName && !FOR_SALE.test(tokens.join(' ').toLowerCase().replaceAll(domain, '§'));
+}
+
 type Move = Outcome & { family?: Family };
 
-async function findMove(href: string, look: Look): Promise<Move> {
+async function findMove(href: string, load: Load | undefined, ask: Look): Promise<Move> {
+  const look: Look = (url, options) => ask(url, { ...options, load });
   const side = await look(new URL(href), { followAll: true });
   const obstacle = obstacleIn(side);
   if (obstacle) return { obstacle };
@@ -74,6 +107,8 @@ async function findMove(href: string, look: Look): Promise<Move> {
     endOf(fromOld).pathname === target.pathname && endOf(fromOld).host === target.host && !isHome(new URL(href));
   if (takesAll || judgeAgainstDecoy(direct, besideNew).reason !== 'only-https-works')
     return { obstacle: 'any address there leads to the same' };
+  if (!isSameSite(href, target.href) && !isSameSiteRenamed(new URL(href), answer, besideNew))
+    return { obstacle: 'nothing shows that the other domain is the same site' };
   return { address: plainSpelling(target.href + side.fragment), family: familyOf(answer) };
 }
 
@@ -84,8 +119,9 @@ export class Mover {
 
   async move({ url, kind, loads }: Finding, isFrame: boolean): Promise<Outcome> {
     const href = withoutFragment(url);
-    if (!this.moves.has(href)) this.moves.set(href, findMove(href, this.look));
-    const { address, obstacle, family } = await (this.moves.get(href) as Promise<Move>);
+    const key = `${loads} ${href}`;
+    if (!this.moves.has(key)) this.moves.set(key, findMove(href, loads, this.look));
+    const { address, obstacle, family } = await (this.moves.get(key) as Promise<Move>);
     if (address === undefined) return { obstacle };
     if (loads && family === 'page') return { obstacle: `it leads to a page, and no ${loads}` };
     // Whoever buys an expired domain can redirect it.
