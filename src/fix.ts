@@ -7,6 +7,7 @@ import { Pace } from './files/pace.js';
 import type { FileScan } from './files/read/scan-file.js';
 import { type Diversion, type RewriteOptions, rewriteFile } from './files/write/rewrite-file.js';
 import type { Finding, Report } from './model.js';
+import { settleArchive } from './remedies/archive.js';
 import { settleCopies } from './remedies/copies.js';
 import { isMended } from './remedies/decisions.js';
 import { type Found, type RemedyOptions, remedy } from './remedies/run.js';
@@ -30,9 +31,14 @@ export interface FixOptions extends ScanOptions, VerifyOptions, RemedyOptions {
 
 function foundIn({ findings, live, scans: ofFiles }: Survey): Found {
   const scans = live ? [...ofFiles, live] : ofFiles;
-  const listed = (list: 'frames' | 'inBlocks'): Set<Finding> =>
+  const listed = (list: 'frames' | 'links' | 'inBlocks'): Set<Finding> =>
     new Set(scans.flatMap((scan) => scan[list].map((index) => scan.findings[index] as Finding)));
-  return { findings, frames: listed('frames'), inBlocks: listed('inBlocks') };
+  const dates = new Map<Finding, string>();
+  for (const scan of scans)
+    for (const [at, [first, date]] of scan.dates.entries())
+      for (const finding of scan.findings.slice(first, scan.dates[at + 1]?.[0]))
+        if (date && finding.verdict === 'dead') dates.set(finding, date);
+  return { findings, dates, links: listed('links'), frames: listed('frames'), inBlocks: listed('inBlocks') };
 }
 
 async function rewriteFiles(
@@ -79,7 +85,7 @@ export async function fix(paths: string | readonly string[], options: FixOptions
   const { cwd = process.cwd(), sqlPatch } = options;
   checkDatabaseOptions(options);
   const settings = settle(options);
-  const copies = settleCopies(options, cwd);
+  const [copies, archive] = [settleCopies(options, cwd), settleArchive(options)];
 
   const surveyed = await survey(paths, options, true);
   const { files, scans, live, findings, problems } = surveyed;
@@ -92,8 +98,8 @@ export async function fix(paths: string | readonly string[], options: FixOptions
     problem.message += ', so nothing was changed. Without --site, the URLs of other hosts can be upgraded now';
   if (unready.length > 0) return reportOf(surveyed);
 
-  if (options.followMoves || copies || options.decide)
-    problems.push(...(await remedy(foundIn(surveyed), options, copies, settings)));
+  if (options.followMoves || copies || archive || options.decide)
+    problems.push(...(await remedy(foundIn(surveyed), options, { copies, archive }, settings)));
 
   await rewriteFiles(surveyed, diversions, options);
   problems.push(...((await rewriteLive?.(isMended)) ?? []));

@@ -35,6 +35,8 @@ export const PROPERTIES: Record<string, Property> = {
   copyTo: text('A folder for copies of what is only on http.'),
   copyUrl: text('Where the site serves that folder.'),
   copyScripts: yesOrNo('Copy scripts and SVG too.'),
+  archive: yesOrNo('Tell a web archive of each dead URL, and use its capture.'),
+  archiveUrl: text('That archive, if it is not the Wayback Machine.'),
   interactive: yesOrNo('Ask about each URL that is left.'),
   assume: list('Hosts that are upgradable without asking.'),
   offline: yesOrNo('Ask no host for proof.'),

@@ -45,11 +45,12 @@ export async function askAtTerminal(allowed: string[] | undefined): Promise<Deci
     isCancel(answer) ? interrupt() : (answer as Exclude<Answer, symbol>);
 
   return async (question) => {
-    const { url, host, move, canCopy, left, leftOnHost, findings } = question;
+    const { url, host, move, canCopy, canArchive = false, left, leftOnHost, findings } = question;
     const choices: (readonly [key: string, action: Decision['action'], label: string, isOffered: boolean])[] = [
       ['u', 'upgrade', 'upgrade it all the same', true],
       ['m', 'move', `follow the move to ${neutralize(move ?? '')}`, move !== undefined],
       ['c', 'copy', 'host a copy', canCopy],
+      ['a', 'archive', 'use a capture from the archive', canArchive],
       ['t', 'replace', 'type another address', !findings[0]?.placeholder],
       ['l', 'leave', 'leave it', true],
       ['g', 'allow', 'leave it for good, in the configuration', allowed !== undefined],

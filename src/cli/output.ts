@@ -65,6 +65,7 @@ const isOnlyWarning = ({ code }: Problem): boolean =>
     'site-not-ready',
     'copies-made',
     'copies-ignored',
+    'archive-stopped',
     'no-schema',
     'unknown-table',
     'database-note',

@@ -1,5 +1,7 @@
 // For a table and the columns of its rows: all that is known before a row is read. No I/O happens here.
+
 import type { Reader } from '../extract/core/passage.js';
+import { DATE_COLUMN } from '../rules/dates.js';
 import { mapsRedirects } from '../rules/names.js';
 import { type Installation, installationsIn } from './applications.js';
 import { soundsDerived } from './derived.js';
@@ -19,6 +21,8 @@ export interface Layout {
   table?: Table;
   isDefined: boolean;
   fields: Field[];
+  /** Of the field that says when a row was written, or -1. */
+  dateIndex: number;
   /** It leads from old addresses to new ones. */
   mapsRedirects: boolean;
   readers?: ReadonlyMap<string, Reader>;
@@ -78,6 +82,7 @@ export class Layouts {
       table,
       isDefined,
       fields,
+      dateIndex: names.findIndex((one) => DATE_COLUMN.test(one)),
       mapsRedirects: mapsRedirects([name.name, ...names]),
       readers: installations[0]?.application.readers,
     };

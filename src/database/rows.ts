@@ -1,8 +1,10 @@
 // One row, of a dump or of a live database. What a cell is for can depend on the cells beside it.
+
 import { HEX_DIGITS } from '../extract/core/escapes.js';
 import { type CellPlace, decodeIn, type Escapes, type Passage, type Range } from '../extract/core/passage.js';
 import { isKeyedIdentity, looksSerialized, readValue, useOfName } from '../extract/core/value.js';
 import { wholeWord } from '../regexp.js';
+import { dateIn } from '../rules/dates.js';
 import { isDerived, looksLikeDigest } from './derived.js';
 import type { Field, Layout } from './layouts.js';
 
@@ -171,6 +173,7 @@ export function readRow(passage: Passage, row: Row): void {
     if (!content) continue;
     label ??= labelOf(passage, row);
     const { start, end } = value;
-    readCell(passage, content, { table: layout.name.name, label, start, end, layer: content.layer, row, index });
+    const date = layout.dateIndex < 0 ? undefined : dateIn(shortTextOf(passage, values[layout.dateIndex]));
+    readCell(passage, content, { table: layout.name.name, label, date, start, end, layer: content.layer, row, index });
   }
 }

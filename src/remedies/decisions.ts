@@ -15,6 +15,8 @@ export interface Question {
   /** Where it has moved, if that can be followed. */
   move?: string;
   canCopy: boolean;
+  /** It is dead, and `archive` is on. */
+  canArchive?: boolean;
   /** Why the previous answer could not be carried out. */
   obstacle?: string;
   /** How many more questions there are, in all and about this host. */
@@ -24,7 +26,7 @@ export interface Question {
 
 export interface Decision {
   /** `allow` leaves it and no longer counts it. `quit` keeps the answers so far. */
-  action: 'upgrade' | 'move' | 'copy' | 'replace' | 'leave' | 'allow' | 'quit';
+  action: 'upgrade' | 'move' | 'copy' | 'archive' | 'replace' | 'leave' | 'allow' | 'quit';
   /** For `replace`: an https URL, or a path from the site's root. */
   address?: string;
   /** The same goes for the host's other URLs. Those for which it cannot be done are still asked about. */
@@ -36,6 +38,7 @@ export type Decide = (question: Question) => Decision | Promise<Decision>;
 export interface Means {
   move(finding: Finding): Promise<Outcome>;
   copy?(finding: Finding): Promise<Outcome>;
+  archive?: { takes(finding: Finding): boolean; find(finding: Finding): Promise<Outcome> };
 }
 
 export const isMended = ({ verdict, remedy }: Finding): boolean => verdict === 'upgradable' || remedy !== undefined;
@@ -65,6 +68,10 @@ async function carryOut(
   const outcomeOf = async (finding: Finding): Promise<Outcome> => {
     if (finding.placeholder) return { obstacle: 'part of it is filled in later, so only its scheme can change' };
     if (action === 'replace') return typedAddress(address);
+    if (action === 'archive')
+      return means.archive?.takes(finding)
+        ? means.archive.find(finding)
+        : { obstacle: 'with --archive, only dead links, pictures, fonts and media are looked up' };
     return (
       (await (action === 'move' ? means.move(finding) : means.copy?.(finding))) ?? {
         obstacle: 'no folder for copies is given',
@@ -82,6 +89,7 @@ async function carryOut(
       return undefined;
     case 'move':
     case 'copy':
+    case 'archive':
     case 'replace': {
       for (const finding of findings) apply(finding, action, await outcomeOf(finding));
       return findings.some(isMended) ? undefined : findings[0]?.obstacle;
@@ -121,6 +129,7 @@ export async function askAbout(all: readonly Finding[], decide: Decide, means: M
         findings,
         move,
         canCopy,
+        canArchive: findings.some((finding) => means.archive?.takes(finding)),
         obstacle,
         left,
         leftOnHost,

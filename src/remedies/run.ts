@@ -6,14 +6,16 @@ import { type Finding, isSettled, type Problem } from '../model.js';
 import { Client } from '../net/client/client.js';
 import { observe } from '../net/client/observe.js';
 import { counted } from '../report/wording/terminal.js';
+import { withoutFragment } from '../rules/urls.js';
 import type { Settings } from '../verify/settings.js';
+import { Archive, type ArchiveOptions } from './archive.js';
 import { Copier, type CopyOptions, type CopySettings } from './copies.js';
 import type { CopyFolder } from './copy-folder.js';
 import { apply, askAbout, type Decide, isMended, type Means } from './decisions.js';
 import { Mover } from './moves.js';
-import type { Look } from './outcome.js';
+import type { Look, Outcome } from './outcome.js';
 
-export interface RemedyOptions extends CopyOptions {
+export interface RemedyOptions extends CopyOptions, ArchiveOptions {
   /** Where a URL has no proved twin but has moved for good to an https address, write that address. */
   followMoves?: boolean;
   /** Is asked about each URL that is left, worst first. */
@@ -27,6 +29,9 @@ export interface RemedyOptions extends CopyOptions {
 export interface Found {
   findings: readonly Finding[];
   frames: ReadonlySet<Finding>;
+  /** Those that a reader follows. */
+  links: ReadonlySet<Finding>;
+  dates: ReadonlyMap<Finding, string>;
   /** In the settings of a WordPress block. */
   inBlocks: ReadonlySet<Finding>;
 }
@@ -36,7 +41,11 @@ const URLS_AT_ONCE = 16;
 /** The settings of a WordPress block must name the same picture as its markup. */
 function keepBlocksInStep({ findings, inBlocks }: Found): void {
   const keyOf = ({ file, table, row, url }: Finding): string => `${file} ${table} ${row} ${url}`;
-  const copied = new Map(findings.flatMap((one) => (one.remedy === 'copy' ? [[keyOf(one), one.replacement]] : [])));
+  const copied = new Map(
+    findings.flatMap((one) =>
+      one.loads && (one.remedy === 'copy' || one.remedy === 'archive') ? [[keyOf(one), one.replacement]] : [],
+    ),
+  );
   for (const finding of inBlocks) {
     const address = copied.get(keyOf(finding));
     if (address && !finding.held && !isSettled(finding)) apply(finding, 'copy', { address });
@@ -61,10 +70,33 @@ async function deliver(folder: CopyFolder, { dryRun, onPatch, copyTo, cwd = '.' 
   return problems;
 }
 
+/** Code and frames would run as somebody else's, and a form would post to the archive. */
+const COPIED_FROM_ARCHIVES: readonly Finding['loads'][] = ['image', 'font', 'media'];
+
+function archiving(
+  archive: Archive,
+  { links, dates }: Found,
+  copier: Copier | undefined,
+): NonNullable<Means['archive']> {
+  return {
+    takes: (finding) =>
+      finding.verdict === 'dead' &&
+      !finding.placeholder &&
+      ((finding.kind === 'link' && links.has(finding)) || COPIED_FROM_ARCHIVES.includes(finding.loads)),
+    async find(finding): Promise<Outcome> {
+      const { url, loads } = finding;
+      if (loads && !copier) return { obstacle: 'a capture can be loaded only as a copy, which needs --copy-to' };
+      const capture = await archive.find(withoutFragment(url), dates.get(finding), loads);
+      if (capture.obstacle !== undefined) return { obstacle: capture.obstacle };
+      return loads && copier && capture.answer ? copier.keep(capture.answer, loads) : { address: capture.address };
+    },
+  };
+}
+
 export async function remedy(
   found: Found,
   options: RemedyOptions,
-  copies: CopySettings | undefined,
+  { copies, archive: prefix }: { copies?: CopySettings; archive?: string },
   settings: Settings,
 ): Promise<Problem[]> {
   const { findings, frames } = found;
@@ -72,7 +104,9 @@ export async function remedy(
   const look: Look = (url, more) => observe(url, client, settings, more);
   const [mover, copier] = [new Mover(look), copies && new Copier(copies, look)];
   const offline = { obstacle: 'no request may be made' };
+  const archive = prefix === undefined ? undefined : new Archive(prefix, settings, look);
   const means: Means = {
+    archive: archive && archiving(archive, found, copier),
     move: async (finding) => (settings.offline ? offline : mover.move(finding, frames.has(finding))),
     copy:
       copier &&
@@ -87,20 +121,34 @@ export async function remedy(
     if (options.followMoves && finding.suggestion && apply(finding, 'move', await means.move(finding))) return;
     if (means.copy && finding.loads && finding.verdict === 'http-only')
       apply(finding, 'copy', await means.copy(finding));
+    // A person who is there is asked first.
+    else if (!options.decide && means.archive?.takes(finding))
+      apply(finding, 'archive', await means.archive.find(finding));
   };
 
   const limiter = new Limiter(URLS_AT_ONCE, URLS_AT_ONCE);
   // In a string of unknown use, nobody can tell how another address would have to be written.
   const open = findings.filter(
-    (one) => (one.suggestion || one.loads) && !isMended(one) && !one.placeholder && one.kind !== 'literal',
+    (one) =>
+      (one.suggestion || one.loads || one.verdict === 'dead') &&
+      !isMended(one) &&
+      !one.placeholder &&
+      one.kind !== 'literal',
   );
   try {
     await untilAborted(Promise.all(open.map((finding) => limiter.run('', () => mend(finding)))), settings.signal);
     if (options.decide) await untilAborted(askAbout(findings, options.decide, means), settings.signal);
     keepBlocksInStep(found);
-    return copies ? await deliver(copies.folder, options) : [];
+    const problems = copies ? await deliver(copies.folder, options) : [];
+    if (archive?.stopped)
+      problems.push({
+        code: 'archive-stopped',
+        message: `${archive.stopped}, so the rest was not looked up. Run again later`,
+      });
+    return problems;
   } finally {
     client.close();
+    archive?.close();
     copies?.folder.close();
   }
 }

@@ -58,6 +58,8 @@ export function addFixCommand(program: Command): Command {
     .option('--copy-to <folder>', 'copy images, fonts, media and style sheets that are only on http')
     .option('--copy-url <prefix>', 'where the site serves that folder, such as /copies/')
     .option('--copy-scripts', "copy scripts and SVG too, which then run with the site's rights")
+    .option('--archive', 'tell a web archive of each dead URL, and use its capture')
+    .option('--archive-url <prefix>', 'that archive (default: https://web.archive.org/web/)')
     .option('--interactive', 'ask about each URL that is left');
   return addOutputFlags(command)
     .addHelpText('after', EXAMPLES)

@@ -167,11 +167,15 @@ export class LiveTable {
     return this.keys.map((column) => this.engine.selected(this.nameOf(column), column, this.table)).join(', ');
   }
 
-  /** Of what can hold no URL, only numbers matter: one names the row, and one may be a length. */
+  /** Of what can hold no URL, only the date and numbers matter: one names the row, and one may be a length. */
   private get valueList(): string {
-    const values = this.layout.fields.map((field) => {
+    const values = this.layout.fields.map((field, index) => {
       const column = field.column as Column;
-      const isUsed = mayHoldUrl(field) || this.keys.includes(column) || EXACT_NUMBER.test(column.type.name);
+      const isUsed =
+        mayHoldUrl(field) ||
+        index === this.layout.dateIndex ||
+        this.keys.includes(column) ||
+        EXACT_NUMBER.test(column.type.name);
       return isUsed ? this.engine.selected(this.nameOf(column), column, this.table) : 'NULL';
     });
     return values.join(', ');

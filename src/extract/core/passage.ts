@@ -45,6 +45,8 @@ export interface CellPlace extends Range {
   table: string;
   /** What a person would call the row. */
   label: string;
+  /** When the row was written. */
+  date?: string;
   /** Where its value is as the database holds it. */
   layer?: Layer;
   /** By how much it may grow. */

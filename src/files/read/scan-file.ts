@@ -7,6 +7,7 @@ import { codeOf, messageOf } from '../../errors.js';
 import { type Site, TooDeepError } from '../../extract/core/passage.js';
 import { PositionCounter } from '../../extract/core/positions.js';
 import type { Finding, Problem } from '../../model.js';
+import { dateOfFile } from '../../rules/dates.js';
 import { loadOf } from '../../rules/loads.js';
 import { maskSecrets } from '../../rules/secrets.js';
 import type { FileEntry } from '../find/paths.js';
@@ -23,9 +24,12 @@ export interface FileScanOptions extends PartOptions {
 export interface FileScan extends Reading {
   isText: boolean;
   dump?: DatabaseFacts;
-  /** Indexes of the findings that are frames, and of those in the settings of a WordPress block. */
+  /** Indexes of the findings that are frames, links that a reader follows, and in the settings of a WordPress block. */
   frames: number[];
+  links: number[];
   inBlocks: number[];
+  /** When the content was written, each from a finding on. */
+  dates: [index: number, date: string | undefined][];
   pins: string[];
   fingerprint?: string;
   problem?: Problem;
@@ -93,6 +97,8 @@ export const emptyScan = (): FileScan => ({
   ownPlaces: [],
   messages: [],
   frames: [],
+  links: [],
+  dates: [],
   inBlocks: [],
   pins: [],
 });
@@ -107,6 +113,9 @@ export function addFindings(
   for (const site of sites) {
     if (site.use === 'variable') scan.variables.push(scan.findings.length);
     if (site.slot === 'frame') scan.frames.push(scan.findings.length);
+    if (site.use === 'hyperlink' && (site.slot ?? 'reference') === 'reference') scan.links.push(scan.findings.length);
+    if (site.cell && site.cell.date !== scan.dates.at(-1)?.[1])
+      scan.dates.push([scan.findings.length, site.cell.date && intern(site.cell.date)]);
     if (site.inBlock) scan.inBlocks.push(scan.findings.length);
     if (site.ownPlace) scan.ownPlaces.push(scan.findings.length);
     if (site.dependent?.message) scan.messages.push([scan.findings.length, structuredClone(site.dependent.message)]);
@@ -129,6 +138,7 @@ export function* scanFile(file: FileEntry, options: FileScanOptions): Generator<
         continue;
       }
       if (!scan.isText && (part.isPiece || !part.sites.every(isBoilerplate))) scan.mark = markOf(part.text);
+      if (!scan.isText && hash && part.sites.length > 0) scan.dates.push([0, dateOfFile(name, part.text)]);
       scan.isText = true;
       scan.dump = part.dump;
       positions.startPart(part.text);
