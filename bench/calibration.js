@@ -53,12 +53,14 @@ async function judgePairs(pairs) {
   const urls = pairs.map((_, index) => `http://pages.test/${index}`);
   const { findings } = await verify(urls, { ...network.options, cache: false, timeout: 60_000 });
   network.close();
-  return findings.map(({ reason }) => reason === 'same-content' || reason.startsWith('twin-'));
+  return findings.map(({ reason }) => reason);
 }
+
+const isSame = (reason) => reason === 'same-content' || reason.startsWith('twin-');
 
 async function printErrors(what, pairs, expected, aim) {
   const judged = await judgePairs(pairs);
-  const wrong = pairs.filter((_, index) => judged[index] !== expected);
+  const wrong = pairs.filter((_, index) => isSame(judged[index]) !== expected);
   print(what, `${wrong.length} of ${pairs.length} (${((wrong.length / pairs.length) * 100).toFixed(2)}%)`, aim);
   if (process.env.SHOW_ERRORS) for (const [, , name] of wrong) console.log(`    ${name}`);
 }
@@ -69,6 +71,10 @@ export default async function calibration() {
   const frozen = (html, index, side) => () => noisy(html, index, side, 1);
   const copies = (serve) =>
     pages.map(({ path, html }, index) => [serve(html, index, 'http'), serve(html, index, 'https'), path]);
+  const standIns = (await judgePairs(copies((html) => () => html))).filter((reason) =>
+    /^(?:bot-wall|parked)$/.test(reason),
+  );
+  print('a page is taken for a wall or a parked page', `${standIns.length} of ${pages.length}`, '0');
   await printErrors('a noisy copy is not called the same', copies(live), true, '2%');
   await printErrors('  if each side always shows its one advert', copies(frozen), true);
 

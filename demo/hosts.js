@@ -14,7 +14,7 @@ export const HOSTS = {
   'expired.test': { tls: 'expired', ...bothSides(asset) },
   // Answers 200 on https, which is all that other tools ask.
   'shared-hosting.test': { http: article, https: send('<title>Welcome</title><h1>Your new web space is ready</h1>') },
-  'photos.test': { tls: 'off', http: send(PIXEL, { type: 'image/gif' }) },
+  'photos.test': { tls: 'off', http: routes({ '/knot.gif': send(PIXEL, { type: 'image/gif' }) }) },
   'renamed.test': { tls: 'off', http: routes({ '/knots': redirect('https://sailing.test/guides/knots') }) },
   'sailing.test': { https: routes({ '/guides/knots': article }) },
   'busy.test': { http: article, https: status(503) },

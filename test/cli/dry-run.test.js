@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import Database from 'libsql';
 import { expect, it } from 'vitest';
 import { HOSTS } from '../../demo/hosts.js';
+import { send } from '../../lab/replies.js';
 import { contentsOf, folderWith, read } from '../support/folders.js';
 import { networkOf } from '../support/network.js';
 import { cli } from '../support/programs.js';
@@ -10,7 +11,8 @@ import { cli } from '../support/programs.js';
 const FILES = {
   'a.html': '<script src="http://cdn.test/slider.js"></script>',
   'moved.html': '<a href="http://renamed.test/knots"></a>',
-  'photo.html': '<img src="http://photos.test/a.gif">',
+  'photo.html': '<img src="http://photos.test/knot.gif">',
+  'dead.html': '<a href="http://gone.test/a"></a>',
   'a.py': 'print("http://cdn.test/slider.js")',
   'site.sql': "CREATE TABLE t (id int PRIMARY KEY, a text);\nINSERT INTO t VALUES (1, 'http://cdn.test/slider.js');\n",
   'b.txt': 'nothing',
@@ -28,13 +30,17 @@ const WRITING = {
   '--unsafe': ['a.py', '--unsafe'],
   '--follow-moves': ['moved.html', '--follow-moves'],
   '--copy-to --copy-url --copy-scripts': ['photo.html', '--copy-to', 'c', '--copy-url', '/c/', '--copy-scripts'],
+  '--archive --archive-url': ['dead.html', '--archive', '--archive-url', 'https://archive.test/'],
   '--sql-patch': ['site.sql', '--sql-patch', 'out/https.sql'],
   '--undo-file': ['--database', 'site.db', '--undo-file', 'undo.sql'],
   '--update-baseline': ['b.txt', '--baseline', 'baseline.json', '--update-baseline'],
 };
 
 it.each(Object.entries(WRITING))('with %j, a dry run writes only its report', async (_, args) => {
-  const { flags } = await networkOf(HOSTS);
+  const { flags } = await networkOf({
+    ...HOSTS,
+    'archive.test': { https: send('kept', { 'memento-datetime': 'Sun, 04 Mar 2012 05:06:07 GMT' }) },
+  });
   const after = async (...more) => {
     const [cwd, temporary] = [folderWith(ALL), folderWith()];
     const { code, stderr } = await cli([...args, ...flags, '-r', '0', '-o', 'report.txt', ...more], cwd, {

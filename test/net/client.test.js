@@ -184,7 +184,7 @@ describe('a proxy', () => {
   it('that speaks SOCKS stops only the requests that need it', async () => {
     const network = await networkOf({ 'a.test': bothSides(article), 'b.test': bothSides(article) });
     const proxy = `socks5h://127.0.0.1:${await freePort()}`;
-    const env = { HTTP_PROXY: proxy, HTTPS_PROXY: proxy, NO_PROXY: 'a.test' };
+    const env = { all_proxy: proxy, NO_PROXY: 'a.test' };
     const report = await verifyIn({ env }, ['http://a.test/', 'http://b.test/'], { ...network.options, retries: 0 });
     expect(report.findings).toMatchObject([
       { reason: 'same-content' },

@@ -7,7 +7,7 @@ import { html, js } from '../support/sites.js';
 
 const NEW = routes({
   '/': html('<h1>Home</h1>'),
-  '/guide': article,
+  '/guide': html('<h1>Guide</h1><p>Formerly at www.old.test.'),
   '/a.js': js('run();'),
   '/login': article,
   '/members': html('<h1>Sign in</h1><input type=password>'),
