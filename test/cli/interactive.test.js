@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { stripVTControlCharacters } from 'node:util';
 import { describe, expect, it, vi } from 'vitest';
 import { HOSTS } from '../../demo/hosts.js';
-import { send } from '../../lab/replies.js';
+import { routes, send } from '../../lab/replies.js';
 import { contentsOf, folderWith, read } from '../support/folders.js';
 import { networkOf } from '../support/network.js';
 import { CLI, cli, cliReport, need } from '../support/programs.js';
@@ -37,7 +37,7 @@ describe.skipIf(!script)('--interactive', () => {
 <a href="http://closed.test/a"></a>
 <a href="http://shared-hosting.test/a"></a>
 <a href="http://expired.test/last"></a>
-<img src="http://photos.test/a.gif">
+<img src="http://photos.test/knot.gif">
 <script src="http://busy.test/a.js"></script>`,
     });
     const screen = await converse(
@@ -66,7 +66,7 @@ describe.skipIf(!script)('--interactive', () => {
   });
 
   it('hosts a copy of what the proof left in doubt', async () => {
-    const gif = send('GIF89a', { type: 'image/gif' });
+    const gif = routes({ '/a.gif': send('GIF89a', { type: 'image/gif' }) });
     const { flags } = await networkOf({ 'a.test': { http: gif, https: send('', { status: 503 }) } });
     const cwd = folderWith({ 'a.html': '<img src="http://a.test/a.gif">' });
     await converse(cwd, [...flags, '-r', '0', '--copy-to', 'c', '--copy-url', '/c/'], [[/host a copy.*quit/s, 'c']]);
@@ -83,7 +83,9 @@ describe.skipIf(!script)('--interactive', () => {
       ],
     ],
   ])('writes nothing after Ctrl-C %s', async (_, stopping) => {
-    const { flags } = await networkOf({ 'old.test': { tls: 'off', http: send('GIF89a', { type: 'image/gif' }) } });
+    const { flags } = await networkOf({
+      'old.test': { tls: 'off', http: routes({ '/a.gif': send('GIF89a', { type: 'image/gif' }) }) },
+    });
     const files = { 'a.md': '![](http://old.test/a.gif) [a](http://a.test/) [b](http://b.test/) [c](http://c.test/)' };
     const cwd = folderWith(files);
     const steps = [[/a\.test.*quit/s, 'u'], [/b\.test.*quit/s, 'g'], ...stopping];
