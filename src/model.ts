@@ -84,6 +84,9 @@ export const DEPENDENCES = {
   vendored: 'judgement',
   expected: 'judgement',
   'beside-twin': 'judgement',
+  'about-scheme': 'judgement',
+  'feed-ids': 'judgement',
+  anchor: 'judgement',
   recording: 'firm',
   migration: 'firm',
   translated: 'firm',
@@ -202,6 +205,7 @@ export interface Problem {
     | 'copies-made'
     | 'copies-ignored'
     | 'archive-stopped'
+    | 'ids-change'
     | 'no-schema'
     | 'database-note'
     | 'unreadable'
@@ -283,6 +287,8 @@ const MEANT_TO_STAY: readonly (Hold | undefined)[] = [
   'migration',
   'needs-http',
   'beside-twin',
+  'about-scheme',
+  'anchor',
   'history',
 ];
 

@@ -8,8 +8,10 @@ import type { ProjectFile } from './depend/project-file.js';
 import { CONTENT, isProgram } from './depend/roles.js';
 import { UsageError } from './errors.js';
 import { CATALOGUE, LOCK_FILE } from './extract/file-types.js';
+import { changedFiles } from './files/find/git.js';
 import type { FileEntry } from './files/find/paths.js';
 import { Project } from './files/find/project.js';
+import { templatesBeside } from './files/find/templates.js';
 import { type Selection, selectFiles } from './files/find/walk.js';
 import { checkEncoding, decode, detectEncoding } from './files/read/encoding.js';
 import { scanFiles } from './files/read/pool.js';
@@ -71,7 +73,14 @@ function asProjectFile({ name, path }: FileEntry, reading: FileScan, project: Pr
     const bytes = readFileSync(path);
     return decode(bytes, detectEncoding(bytes));
   };
-  return { name, reading, text, isProgram: () => isProgram(inner, reading.mark, text), ...casting };
+  return {
+    name,
+    reading,
+    text,
+    templates: () => templatesBeside(path),
+    isProgram: () => isProgram(inner, reading.mark, text),
+    ...casting,
+  };
 }
 
 export async function survey(
@@ -93,7 +102,7 @@ export async function survey(
   const selection = selectFiles(include, listOf(options.exclude, 'exclude'), cwd);
   const project = new Project(realpathSync(cwd), options.roles, selection.anchors);
   if (options.changed) {
-    const changed = (await import('./files/find/git.js')).changedFiles(cwd, options.changed);
+    const changed = changedFiles(cwd, options.changed);
     selection.files = selection.files.filter(({ path }) => changed.has(path));
   }
   const live = database
@@ -110,7 +119,14 @@ export async function survey(
     return reading.findings.length > 0 ? asProjectFile(file, reading, project) : [];
   });
   if (live)
-    projectFiles.push({ ...CONTENT, name: live.database.name, reading: live, text: () => '', isProgram: () => false });
+    projectFiles.push({
+      ...CONTENT,
+      name: live.database.name,
+      reading: live,
+      text: () => '',
+      templates: () => [],
+      isProgram: () => false,
+    });
   holdDependedOn(projectFiles);
   for (const finding of findings) {
     if (isAllowed(finding.url)) finding.allowed = true;

@@ -9,7 +9,7 @@ import { needsAttention } from '../report/wording/outcomes.js';
 import { counted, neutralize, type Paint, painter } from '../report/wording/terminal.js';
 import type { FormatOptions } from '../report/wording/to-do.js';
 import { type FORMATS, MILDEST } from './choices.js';
-import { type NextFlags, nextCommand } from './next-step.js';
+import { type NextFlags, nextCommand, programName } from './next-step.js';
 
 export const EXIT = { clean: 0, findings: 1, error: 2 } as const;
 
@@ -66,6 +66,7 @@ const isOnlyWarning = ({ code }: Problem): boolean =>
     'copies-made',
     'copies-ignored',
     'archive-stopped',
+    'ids-change',
     'no-schema',
     'unknown-table',
     'database-note',
@@ -139,6 +140,7 @@ export async function conclude(
   const format = await FORMATTERS[flags.format](report);
   const { all = false, verbose = false } = flags;
   const next = nextCommand(report, flags, process.argv.slice(2));
+  for (const cause of report.causes ?? []) cause.fix = cause.fix.replace(/(?<=^ +)try-https(?= )/gm, programName);
   await print(flags, (paint) => format(report, { verbose: verbose || all, all, next, paint, warn }), stream);
   for (const { file, message } of report.problems) warn(file ? `${file} was left: ${message}` : message);
   warnOfTimeouts(report);

@@ -2,6 +2,7 @@
 
 import { type Finding, isForTests } from '../model.js';
 import { nameAmong } from '../rules/identifiers.js';
+import { holdBaseUrls } from './base-url.js';
 import { holdExpected } from './expected.js';
 import { holdOfRole } from './holds.js';
 import { hold, mayChange, type ProjectFile, placeOf } from './project-file.js';
@@ -43,6 +44,7 @@ export function holdDependedOn(files: readonly ProjectFile[]): void {
       if (dependence) hold(finding, dependence, evidence);
     }
   }
+  holdBaseUrls(files);
   holdExpected(files);
   holdTranslated(files);
 }

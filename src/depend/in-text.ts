@@ -1,6 +1,8 @@
 // What the text around a URL shows to depend on it, in any syntax.
+
 import type { Dependent, Site } from '../extract/core/passage.js';
 import { isMixed } from '../model.js';
+import { anyOf } from '../regexp.js';
 import { serviceAt } from '../rules/plain-http.js';
 import { parseUrl } from '../rules/urls.js';
 import { outweighs } from './holds.js';
@@ -27,11 +29,30 @@ function addressOf(href: string): string | undefined {
   return url && url.host.replace(/^www\./, '') + url.pathname.replace(/\/$/, '') + url.search;
 }
 
-function isBesideTwin(text: string, { start, end, url, use, context }: Site): boolean {
-  const [before, after] = [text.slice(Math.max(0, start - REACH), start), text.slice(end, end + REACH)];
+const CALLS_IT_INSECURE = anyOf(
+  {
+    inOneWord: /\b(?:insecure(?:ly)?|unsecured?|unencrypted|clear-?text|non-?(?:secure|ssl|tls|https))\b/,
+    denied:
+      /(?:\bnot|n['’]t|\bwithout|\bno) (?:use |using |support |have )?(?:encrypt(?:ed|ion)|secured?|ssl|tls|https)\b/,
+    exposed: /\bin the clear\b|\b(?:sen[dt]|transmit)\w* .{0,40}in plain ?text|\b(?:plain|over|via) http\b/,
+    german: /\bunverschlüsselt/,
+  },
+  'i',
+);
+
+function textNear(before: string, after: string, boundary: RegExp): string {
+  return `${before.split(boundary).at(-1)} ${after.split(boundary, 1)[0]}`;
+}
+
+/** With https, the sentence would be false. */
+function isCalledInsecure(before: string, after: string): boolean {
+  if (!/secur|crypt|clear|plain|ssl|tls|https? |verschl/i.test(before + after)) return false;
+  return CALLS_IT_INSECURE.test(textNear(before, after, LINK_BOUNDARY).replace(/\w+:\/\/\S+/g, ''));
+}
+
+function isBesideTwin(before: string, after: string, { url, use, context }: Site): boolean {
   if (!/(?:http|ws)s:/i.test(before + after)) return false;
-  const boundary = context === 'cell' ? /[\r\n]/ : use === 'hyperlink' ? LINK_BOUNDARY : BOUNDARY;
-  const near = `${before.split(boundary).at(-1)} ${after.split(boundary, 1)[0]}`;
+  const near = textNear(before, after, context === 'cell' ? /[\r\n]/ : use === 'hyperlink' ? LINK_BOUNDARY : BOUNDARY);
   const address = addressOf(url);
   return (
     address !== undefined &&
@@ -44,7 +65,13 @@ function dependentOf(text: string, site: Site): Dependent | undefined {
   const service = serviceAt(site.url, isValue ? site.context : undefined);
   if (service) return { hold: 'needs-http', by: service };
   // Nobody wants a blocked script, whatever stands beside it.
-  return !isMixed(site.kind) && isBesideTwin(text, site) ? { hold: 'beside-twin' } : undefined;
+  if (isMixed(site.kind)) return undefined;
+  const { start, end, use } = site;
+  const [before, after] = [text.slice(Math.max(0, start - REACH), start), text.slice(end, end + REACH)];
+  if (isBesideTwin(before, after, site)) return { hold: 'beside-twin' };
+  return (use === 'text' || use === 'hyperlink') && isCalledInsecure(before, after)
+    ? { hold: 'about-scheme' }
+    : undefined;
 }
 
 /** In reStructuredText, two links of one name must have one target, so they change together or not at all. */

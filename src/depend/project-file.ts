@@ -18,12 +18,19 @@ export interface Reading {
   messages: [index: number, message: Message][];
 }
 
+export interface Template {
+  name: string;
+  text: string;
+}
+
 export interface ProjectFile extends Casting {
   name: string;
   reading: Reading;
   isProgram(): boolean;
   /** Reads it again. */
   text(): string;
+  /** For a generator's configuration: the layouts and feeds of its site, selected or not. */
+  templates(): Template[];
 }
 
 export const placeOf = ({ file, line, table }: Finding): string => (line ? `${file}:${line}` : `${file} (${table})`);

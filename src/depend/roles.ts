@@ -130,6 +130,8 @@ const migration: Rule = ({ name, path, folders, mark, nature, isReadByPeople }) 
 const checksummed: Rule = (file) => {
   if (names.COPY.test(file.name) && holds(file, file.folders.at(-1)?.path ?? '', names.IS_LIST_OF_COPIES))
     return { role: 'generated', evidence: `${names.LIST_OF_COPIES} has its hash` };
+  if (names.HASHED_FILE.test(file.name))
+    return { role: 'generated', evidence: 'it is named by the hash of its content' };
   const isInVendor = file.folders.findIndex(({ name }) => name === 'vendor');
   const folder =
     isInVendor >= 0 && file.folders.slice(isInVendor).find(({ path }) => holds(file, path, names.CHECKSUM_LIST));
@@ -152,6 +154,11 @@ const vendored: Rule = (file) => {
       (names.VENDOR_FOLDER.test(one.name) && !isSection(file, one, givesAway)),
   );
   if (folder) return byFolder('vendored', folder);
+  const isManaged = ({ path }: Folder): boolean =>
+    holds(file, path, names.RECEIPT) ||
+    (path.endsWith('wwwroot/lib/') && holds(file, path.slice(0, -'wwwroot/lib/'.length), names.LIBRARY_MANAGER));
+  const copied = folders.find(isManaged);
+  if (copied) return { role: 'vendored', evidence: `a package manager filled ${copied.path}` };
   const submodule =
     holds(file, '', names.SUBMODULE_LIST) && folders.find(({ path }) => holds(file, path, names.CHECKOUT));
   if (submodule) return { role: 'vendored', evidence: `${submodule.path} is a submodule` };

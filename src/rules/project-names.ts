@@ -87,6 +87,25 @@ export const GENERATED_FILE = named(
   'zz_generated.*',
 );
 
+/** A bundler's output, named by the hash of its content in hex, or in Vite's eight letters. */
+export const HASHED_FILE = named(
+  '',
+  '(?:.*[._-])?(?=[a-f]*\\d)(?=\\d*[a-f])[\\da-f]{8,128}(?:\\.(?:chunk|bundle|min))?\\.(?:m?js|css)',
+  '.*[.-](?=.{0,7}\\d)(?=.{1,7}[A-Z])(?=.{0,7}[a-z])\\w{8}\\.(?:js|css)',
+);
+
+/** A package manager leaves one of these in what it has copied. */
+export const RECEIPT = named(
+  '',
+  '\\.bower\\.json',
+  '\\.package-lock\\.json',
+  '\\.yarn-integrity',
+  '\\.gitrepo',
+  '.*\\.(?:nupkg|dist-info)',
+  '\\.cargo_vcs_info\\.json',
+);
+export const LIBRARY_MANAGER = /^libman\.json$/;
+
 export const SURE_VENDOR_FOLDER = named(
   'i',
   '(?:third|3rd)[-_]?party',

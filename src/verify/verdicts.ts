@@ -37,15 +37,23 @@ function notReady(host: string, judgement: Judgement | undefined): Problem[] {
   return [{ code: 'site-not-ready', message: `${host} is not proved on https yet (${cause})` }];
 }
 
+const idsChange = ({ file, heldBy }: Finding): Problem => ({
+  code: 'ids-change',
+  message: `${heldBy} makes feed ids or comment threads of the address in ${file}. With https, readers get every post again, and comments are lost. To pin the ids, spell out the http address in a template of your own`,
+});
+
 /** Gives each finding its verdict in place, since a dump can hold millions of them. */
 export async function giveVerdicts(findings: readonly Finding[], settings: Settings): Promise<Problem[]> {
   const { ownHosts } = settings;
   const inUse = new Set(findings.flatMap(({ url }) => ownHosts.hostIn(url) ?? []));
   const own = await proveOwnHosts(inUse.size > 0 ? [...new Set([...ownHosts.named, ...inUse])] : [], settings);
+  const problems = ownHosts.named.flatMap((host) => notReady(host, own.get(host)));
   const inquiries = new Map<string, Inquiry>();
   const waiting = findings.map((finding) => {
-    if (settings.unsafe) lift(finding);
     const ofHost = own.get(ownHosts.hostIn(finding.url) ?? '');
+    const changesIds = finding.held === 'feed-ids' && ofHost?.reason === 'own-site';
+    if (changesIds) problems.push(idsChange(finding));
+    if (settings.unsafe || changesIds) lift(finding);
     if (ofHost) finding.own = true;
     const reason = reasonFromKind(finding, settings.unsafe || Boolean(ofHost && isOwnAddress(finding)));
     const outcome = reason
@@ -67,7 +75,6 @@ export async function giveVerdicts(findings: readonly Finding[], settings: Setti
     inquiry.endpoint ||= Boolean(finding.endpoint && !finding.placeholder);
     return inquiry;
   });
-  const problems = ownHosts.named.flatMap((host) => notReady(host, own.get(host)));
   if (inquiries.size === 0) return problems;
 
   problems.push(...(await inquire([...inquiries.values()], settings)));

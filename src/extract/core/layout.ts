@@ -7,6 +7,7 @@ const SIMPLE_BORDER = /^[ \t]*=+(?: +=+)+[ \t]*$/gm;
 const ADORNMENT = /^\s*([!-/:-@[-`{-~])\1{2,}\s*$/;
 
 interface Tight extends Range {
+  isTitle?: boolean;
   /** By how much each URL may grow. */
   room?: number;
 }
@@ -59,7 +60,8 @@ function findTight({ text, hits }: Passage, gridsOnly: boolean): Tight[] {
     } else if (!gridsOnly && ADORNMENT.test(lineAt(end))) {
       const [width, room] = [widthOf(line), widthOf(lineAt(end))];
       // An underline that is far too short is a rule under some text, or the end of a block.
-      if (room * 2 > width) tight.push({ start, end, room: (room - width) / (line.split('://').length - 1) });
+      if (room * 2 > width)
+        tight.push({ start, end, isTitle: true, room: (room - width) / (line.split('://').length - 1) });
     }
   }
   return tight;
@@ -76,7 +78,8 @@ export function keepingLayout(passage: Passage, read: (passage: Passage) => void
   for (const site of sites.slice(first)) {
     const range = tight[countBelow(ends, site.start + 1)];
     if (!range || passage.locate(range.start) > site.start) continue;
-    if ((range.room ?? 0) >= 1) site.limit = { hold: 'layout', room: range.room };
-    else site.dependent = { hold: 'layout' };
+    if ((range.room ?? 0) < 1) site.dependent = { hold: 'layout' };
+    else if (range.isTitle && site.use === 'text') site.dependent = { hold: 'anchor' };
+    else site.limit = { hold: 'layout', room: range.room };
   }
 }

@@ -50,6 +50,7 @@ const ASCIIDOC: readonly Construct[] = [
   [/(?<![\w`+])(?<mark>`{1,2}|\+{1,3})(?<it>[^\s`+][^`+\n]*)\k<mark>/dg, sample],
   [/\b(?:image|video|audio)::?(?<it>[^\s[:][^\s[]{0,2000})(?=\[)/dg, as('passive', 'image')],
   [/(?:\blink:|(?<![\w/=]))(?<it>(?:http|ws)s?:[^\s[]{1,2000})(?=\[)/dgi, as('hyperlink', 'link')],
+  [/^={2,6} +(?<it>.*)/dgm, (it) => readProse(it.with({ dependent: { hold: 'anchor' } }))],
 ];
 
 function readConstructs(passage: Passage, constructs: readonly Construct[]): void {

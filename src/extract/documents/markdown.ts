@@ -108,13 +108,24 @@ function* nodesOf(text: string, grammar: MarkdownParser): Generator<Range & { na
   }
 }
 
-/** Reads code and link targets, and gives the document with those blanked. */
+const HEADING = /^(?:ATX|Setext)Heading/;
+const IN_ANCHOR = { dependent: { hold: 'anchor' } } as const;
+
+function readHeading(heading: Passage): void {
+  const { sites } = heading.scope;
+  const first = sites.length;
+  heading.readAs('html', { markdown: true });
+  for (const site of sites.slice(first)) if (site.use === 'text') site.dependent = IN_ANCHOR.dependent;
+}
+
+/** Reads code, link targets and headings, and gives the document with those blanked. */
 function readStructure(passage: Passage, dialect: Dialect): Passage {
   // Lezer knows only line feeds. A space before one changes nothing that matters here.
   const text = passage.text.replace(/\r\n?/g, (end) => (end.length === 2 ? ' \n' : '\n'));
   if (TOO_MANY_MARKERS.test(text)) throw new TooDeepError('quotes or lists nest more than 100 deep');
   const imageLabels = new Set([...text.matchAll(IMAGE_REFERENCE)].map(([, alt, label]) => normalLabel(label ?? alt)));
   const blanks: Range[] = [];
+  const headings: Range[] = [];
   let label = '';
   let covered = 0;
   let nextAngle = text.indexOf('<');
@@ -127,6 +138,8 @@ function readStructure(passage: Passage, dialect: Dialect): Passage {
 
   for (const { name, start, end } of nodesOf(text, grammarOf(dialect))) {
     if (start < covered) continue;
+    if (HEADING.test(name) && passage.hasHit(start, end) && !/\{:? *#[\w-]+/.test(text.slice(start, end + 3)))
+      headings.push({ start, end });
     if (name === 'LinkLabel') label = normalLabel(text.slice(start + 1, end - 1));
     const isTarget = name === 'URL' || name === 'LinkTarget' || name === 'ImageTarget' || name === 'Autolink';
     if (!isTarget && !CODE.has(name) && !RAW_HTML.has(name)) continue;
@@ -136,12 +149,19 @@ function readStructure(passage: Passage, dialect: Dialect): Passage {
     blanks.push({ start, end });
     if (!passage.hasHit(start, end)) continue;
     const isImage = name === 'ImageTarget' || (name === 'URL' && imageLabels.has(label));
+    const isShown = name === 'Autolink' && start < (headings.at(-1)?.end ?? 0);
     if (isTarget)
-      readDestination(passage.slice(start, end), isImage ? 'passive' : 'hyperlink', isImage ? 'image' : 'link');
+      readDestination(
+        isShown ? passage.slice(start, end).with(IN_ANCHOR) : passage.slice(start, end),
+        isImage ? 'passive' : 'hyperlink',
+        isImage ? 'image' : 'link',
+      );
     else readSample(passage.slice(start, end));
   }
   blankAnglesUpTo(text.length);
-  return passage.mask(blanks, ' ');
+  const rest = passage.mask(blanks, ' ');
+  for (const { start, end } of headings) readHeading(rest.slice(start, end));
+  return rest.mask(headings, ' ');
 }
 
 export function readMarkdown(passage: Passage): void {

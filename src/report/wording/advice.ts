@@ -106,6 +106,12 @@ export const HOLDS: Record<Hold, Advice> = {
   expected: ['{} expects it', 'Change both by hand.'],
   translated: ['translations are looked up by this text ({})', 'Change it together with each catalogue.'],
   'beside-twin': ['it is http on purpose, being beside its https twin or in a table of redirects'],
+  'about-scheme': ['the text around it says that it is not encrypted'],
+  anchor: ["it is part of a heading, and so of that heading's anchor"],
+  'feed-ids': [
+    '{} makes feed ids or comment threads of it, so readers would get every post again, and comments would be lost',
+    'Pin the ids by spelling out the http address in a template of your own, or change it all the same with --site.',
+  ],
   'needs-http': ['{} must be reached over plain http'],
   layout: ['a longer address would break a drawn table or title', 'Make room for it and run again.'],
   constraint: ['{} might refuse another address', 'Change the rule and the value together, by hand.'],

@@ -9,7 +9,7 @@ const docutils = need(['rst2pseudoxml', 'rst2pseudoxml.py'], 'python3-docutils')
 itHolds([
   [
     'a title with no room stays',
-    { 'a.rst': '«layout»http://a.test/1\n===============\n\n«free»http://a.test/2\n================\n' },
+    { 'a.rst': '«layout»http://a.test/1\n===============\n\n«anchor»http://a.test/2\n================\n' },
   ],
   [
     'the last column of a simple table is free',
@@ -17,7 +17,9 @@ itHolds([
   ],
   [
     'a grid stays in Markdown too',
-    { 'a.md': '+-----------------+\n| «layout»http://a.test/1 |\n+-----------------+\n\n«free»http://a.test/2\n---\n' },
+    {
+      'a.md': '+-----------------+\n| «layout»http://a.test/1 |\n+-----------------+\n\n«anchor»http://a.test/2\n---\n',
+    },
   ],
   ['and in a docstring', { 'a.py': '"""\n+-----------------+\n| «layout»http://a.test/1 |\n+-----------------+\n"""' }],
 ]);
