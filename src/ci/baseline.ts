@@ -6,7 +6,7 @@ import { readVersioned } from '../storage/versioned.js';
 
 const VERSION = 1;
 /** Raise it when a release gives some URLs another kind. A baseline that names none is from the first. */
-const KINDS_EDITION = 2;
+const KINDS_EDITION = 3;
 
 interface Entry {
   /** From the baseline's own folder. An audit's findings have none. */

@@ -2,6 +2,7 @@
 
 import { readSql } from '../database/dump/reader.js';
 import { anyOf, inOrder, wholeWord, withExtension, wordOf } from '../regexp.js';
+import { followingConstants } from './code/constants.js';
 import { LANGUAGES, type Language } from './code/languages.js';
 import { readJson, readScript } from './code/script.js';
 import { readCode } from './code/source.js';
@@ -26,6 +27,7 @@ import { readMarkdown, readMdx } from './documents/markdown.js';
 import { readNotebook } from './documents/notebook.js';
 import { readAstro, readSvelte } from './markup/components.js';
 import { readHtml } from './markup/html.js';
+import { readHaml, readPug, readSlim } from './markup/outlines.js';
 import { readXml } from './markup/xml.js';
 import { readCss, readPreprocessedCss } from './styles/css.js';
 
@@ -44,7 +46,8 @@ const templated =
   (passage) =>
     readTemplated(readFrontMatter(passage), reader);
 
-const readPage = templated(readHtml);
+const readPage = followingConstants(templated(readHtml));
+const readPhp = followingConstants((passage) => readHtml(maskTemplateTags(passage, { php: true })));
 const readUnknown = code(LANGUAGES.unknown);
 const MARKUP = /<\/?(?:[a-z][a-z\d]*[\s/>]|!doctype)/i;
 
@@ -61,14 +64,17 @@ const READERS: readonly (readonly [extensions: string, reader: Reader])[] = [
   ],
   ['jsp jspf asp aspx ascx master', readPage],
   ['cshtml razor', (passage) => readHtml(passage, { prose: 'literal' })],
-  ['php phtml php5 php7', (passage) => readHtml(maskTemplateTags(passage, { php: true }))],
+  ['php phtml php5 php7', readPhp],
+  ['pug jade', readPug],
+  ['haml', readHaml],
+  ['slim', readSlim],
   ['vue', (passage) => readHtml(maskTemplateTags(passage), { component: true })],
   ['svelte', readSvelte],
   ['astro', readAstro],
   ['css', templated(readCss)],
   ['scss sass less styl pcss', templated(readPreprocessedCss)],
-  ['js mjs cjs jsx tsx', (passage) => readScript(passage, { jsx: true })],
-  ['ts mts cts', (passage) => readScript(passage)],
+  ['js mjs cjs jsx tsx', followingConstants((passage) => readScript(passage, { jsx: true }))],
+  ['ts mts cts', followingConstants((passage) => readScript(passage))],
   ['json jsonc json5 jsonl ndjson jsonld geojson webmanifest', (passage) => readJson(passage)],
   ['yaml yml cff', readYaml],
   ['toml', code(LANGUAGES.toml)],
@@ -88,7 +94,8 @@ const READERS: readonly (readonly [extensions: string, reader: Reader])[] = [
   ['xml svg rss atom wxr opml xsl xslt xsd wsdl plist kml gpx xaml resx csproj xlf xliff', templated(readXml)],
   ['c h cc cpp cxx hpp cs java kt kts scala groovy gradle go rs swift dart m mm proto', code(LANGUAGES.c)],
   ['py pyi', code(LANGUAGES.python)],
-  ['rb rake gemspec pl pm', code(LANGUAGES.perl)],
+  ['rb rake gemspec', code(LANGUAGES.ruby)],
+  ['pl pm', code(LANGUAGES.perl)],
   ['ex exs', code(LANGUAGES.elixir)],
   ['sh bash zsh fish r ps1 tf cmake mk conf', code(LANGUAGES.shell)],
   ['lua hs elm', code(LANGUAGES.dashes)],
@@ -140,9 +147,20 @@ const BY_NAME: readonly (readonly [RegExp, Reader])[] = [
 
 const EXPORT = /^\s*(?:<\?xml[^>]*>\s*)?(?:<!--(?:(?!-->).)*-->\s*)*<(?:rss|feed)[\s>]/s;
 
+/** A generator's includes often have no ending. */
+const PAGE_START = inOrder(
+  {
+    templateTags: /^\s*(?:\{%[^%]*%\}\s*)*</,
+    element: wordOf(String.raw`!doctype\shtml html div script iframe link img span section`),
+    end: /[\s>]/,
+  },
+  'i',
+);
+
 const sniff: Reader = (passage) => {
   const head = passage.text.slice(0, 256);
-  if (/^\s*<(?:!doctype html|html[\s>])/i.test(head)) readPage(passage);
+  if (/^(?:#!.*)?\s*</.test(head) && /<\?(?:php\s|=)/.test(passage.text)) readPhp(passage);
+  else if (PAGE_START.test(head)) readPage(passage);
   else if (EXPORT.test(passage.text.slice(0, 4096))) readXml(passage);
   else if (looksSerialized(head)) readSerialized(passage.with({ content: true }));
   else readUnknown(passage);

@@ -20,13 +20,25 @@ const LOADERS: Record<string, Use> = {
   'addModule 0': 'active',
   'getScript 0': 'active',
   'Audio 0': 'passive',
+  'tileLayer 0': 'passive',
   'window.open 0': 'hyperlink',
   'location.assign 0': 'hyperlink',
   'location.replace 0': 'hyperlink',
+};
+
+/** These mean one thing in any language. */
+const HELPERS: Record<string, Use> = {
   'wp_enqueue_script 1': 'active',
   'wp_enqueue_style 1': 'active',
   'wp_register_script 1': 'active',
   'wp_register_style 1': 'active',
+  'wp_redirect 0': 'hyperlink',
+  'javascript_include_tag 0': 'active',
+  'stylesheet_link_tag 0': 'active',
+  'favicon_link_tag 0': 'accessory',
+  'image_tag 0': 'passive',
+  'video_tag 0': 'passive',
+  'audio_tag 0': 'passive',
 };
 const HTTP_CLIENT = inOrder({
   start: /^/,
@@ -42,12 +54,16 @@ export interface Call {
   argument: number;
 }
 
-export function useOfArgument({ object, callee, argument }: Call): Use | undefined {
+export const useInHelper = ({ callee, argument }: Call): Use | undefined => lookUp(HELPERS, `${callee} ${argument}`);
+
+export function useOfArgument(call: Call): Use | undefined {
+  const { object, callee, argument } = call;
   if (argument === 0 && HTTP_CLIENT.test(`${object}.${callee}`)) return 'request';
   return (
     lookUp(LOADERS, `${object}.${callee} ${argument}`) ??
     lookUp(LOADERS, `${callee} ${argument}`) ??
-    lookUp(LOADERS, `${callee} *`)
+    lookUp(LOADERS, `${callee} *`) ??
+    useInHelper(call)
   );
 }
 

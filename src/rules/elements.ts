@@ -176,18 +176,25 @@ function roleOfName(name: string): Use {
   return meaning === 'address' || meaning === 'identifier' ? meaning : 'literal';
 }
 
-const THREAD = inOrder({
-  start: /(?:^|\s)/,
-  service: wordOf('fb[:-](?:like|comments) disqus cusdis commento hyvor-talk isso-thread'),
-});
+const THREAD = inOrder(
+  {
+    start: /(?:^|\s)(?:vue-|ngx?-)?/,
+    service: wordOf(`(?:fb|facebook)[:_-]?(?:like|comments) disqus discussion-?embed comment-?(?:count|embed)
+      cusdis commento hyvor-?talk isso-thread`),
+  },
+  'i',
+);
+
+/** Likes and comments are stored under the exact URL. `name` is a component's, or a template tag's. */
+export const showsThread = (name: string): boolean => THREAD.test(name) || /^(?:Comments|Like)$|^comments\b/.test(name);
 
 export function roleOfAttribute(element: Element, attribute: string): AttributeRole {
   const name = attribute === 'xlink:href' ? 'href' : attribute;
   const rule = lookUp(RULES, `${element.name} ${name}`) ?? lookUp(RULES, `* ${name}`);
   if (rule) return apply(rule, element);
   if (/^on[a-z]+$/.test(name)) return 'script';
-  // Likes and comments are stored under the exact URL.
-  if (THREAD.test(`${element.name} ${element.attribute('class')} ${element.attribute('id')}`)) return 'identifier';
+  if (showsThread(element.name) || THREAD.test(`${element.attribute('class')} ${element.attribute('id')}`))
+    return 'identifier';
   if (name.startsWith('data-') && !meaningOfName(name)) {
     if (/^data-.*(?:src|bg)-?set$/.test(name)) return 'link-list';
     // Each lazy loader, gallery and player has attributes of its own.

@@ -39,6 +39,10 @@ export function slotOfAttribute(element: string, attribute: string): Slot | unde
 
 const SLOTS_OF_CALLS: Record<string, Slot> = {
   Audio: 'media',
+  audio_tag: 'media',
+  video_tag: 'media',
+  javascript_include_tag: 'script',
+  stylesheet_link_tag: 'style',
   wp_enqueue_script: 'script',
   wp_register_script: 'script',
   wp_enqueue_style: 'style',

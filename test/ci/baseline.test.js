@@ -23,7 +23,7 @@ describe('a baseline', () => {
 
   it.each([
     ['from before a change to the kinds covers a URL under any kind', undefined, 0],
-    ['of today does not cover a link that has become an image', 2, 1],
+    ['of today does not cover a link that has become an image', 3, 1],
   ])('%s', async (_, kindsEdition, code) => {
     const baseline = [{ file: 'a.html', url: 'http://a.test/1', kind: 'link', count: 1 }];
     const cwd = folderWith({ 'a.html': image(1), 'base.json': JSON.stringify({ version: 1, kindsEdition, baseline }) });

@@ -63,6 +63,12 @@ const SHELL: Grammar = {
   heredoc: SHELL_HEREDOC,
   joiners: ['+', '.', '<<'],
 };
+const PERL: Grammar = {
+  ...SHELL,
+  blockComment: [/^=(?:head\d|pod|over|item|encoding)\b/, '\n=cut'],
+  bracketQuote: /(?:(?<![\w)\]])%[qQwW]?|(?<![>&%-])q[qw]?)[({[]/,
+  neverInString: /\n\r?\n=(?:head\d|pod|encoding)\b/,
+};
 /** At the top of a module, by itself at the margin, after the head of a class or a function, or as a package's description. */
 const PYTHON_DOCSTRING = inOrder({
   before: anyOf({
@@ -85,12 +91,8 @@ const PHP_OPAQUE = [
 export const LANGUAGES = {
   c: language({ lineComment: /\/\//, blockComment: C_BLOCK, quotes: ['"""', '`', ...BOTH], raw: ['`'] }),
   python: language({ lineComment: /#/, quotes: TRIPLE, joiners: ['+', '%'], docstring: PYTHON_DOCSTRING }),
-  perl: language({
-    ...SHELL,
-    blockComment: [/^=(?:head\d|pod|over|item|encoding)\b/, '\n=cut'],
-    bracketQuote: /(?:(?<![\w)\]])%[qQwW]?|(?<![>&%-])q[qw]?)[({[]/,
-    neverInString: /\n\r?\n=(?:head\d|pod|encoding)\b/,
-  }),
+  perl: language(PERL),
+  ruby: language({ ...PERL, insight: 'markup' }),
   elixir: language({ ...SHELL, quotes: TRIPLE, docstring: /@\w*doc +(?:~[sS])?$/ }),
   shell: language(SHELL),
   dashes: language({ lineComment: /--/, blockComment: ['--[[', ']]'], quotes: BOTH, joiners: ['..', '++'] }),

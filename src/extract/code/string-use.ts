@@ -1,7 +1,7 @@
 // How a string in code or data is used, judged from the few tokens around it.
 // Tokens are their own source text, so a string still has its quotes.
 
-import { type Call, takesName, translates, useOfArgument } from '../../rules/calls.js';
+import { type Call, takesName, translates, useInHelper, useOfArgument } from '../../rules/calls.js';
 import { roleOfAttribute, useOfRole } from '../../rules/elements.js';
 import { slotOfCall } from '../../rules/loads.js';
 import { feedsPlayer, holdsOnlyNames, isMediaFile, listsLinks, meaningOfName } from '../../rules/names.js';
@@ -52,6 +52,7 @@ function isAmongNames(frames: readonly Frame[]): boolean {
   for (const frame of frames.slice(-6).reverse()) {
     const opensBody = frame.bracket === '{' && (frame.before[0] === ')' || frame.before[0] === '=>');
     if (opensBody) return false;
+    if (frame.target?.use === 'identifier') return true;
     const call = callOf(frame);
     if (call && useOfArgument(call)) return false;
     if (call ? takesName(call) : holdsOnlyNames(assignedName(frame.before))) return true;
@@ -79,8 +80,10 @@ function loadOf({ before, frames, elementOf }: Surroundings, value: string): Tar
   }
 
   const [outer, frame] = [frames.at(-2), frames.at(-1)];
-  if (!frame || (previous !== '(' && previous !== ',')) return undefined;
-  const own = callOf(frame);
+  // Ruby needs no brackets.
+  const bare = { object: '', callee: previous ?? '', argument: 0 };
+  if (!frame || (previous !== '(' && previous !== ',' && !useInHelper(bare))) return undefined;
+  const own = useInHelper(bare) ? bare : callOf(frame);
   const call = own?.callee === 'URL' && own.argument === 0 && outer ? callOf(outer) : own;
   if (!call) return undefined;
   if (/^(?:setAttribute|attr|prop)$/.test(call.callee) && call.argument === 1 && isString(second)) {
@@ -98,7 +101,7 @@ function loadOf({ before, frames, elementOf }: Surroundings, value: string): Tar
     return undefined;
   }
   const use = useOfArgument(call);
-  return use && { use, slot: slotOfCall(call.callee), context: `${call.callee}()` };
+  return use && { use, slot: slotOfCall(call.callee), context: `${call.callee}()`, isSure: Boolean(useInHelper(call)) };
 }
 
 /** The name of the value, or that of the list it is an item of. */

@@ -22,6 +22,7 @@ interface WaitingString {
 }
 
 const WINDOW = 8;
+const REDIRECT = /^Location: *(?=http:)/i;
 
 /** After these, a string is a type, a condition or the input of a method, and not the value itself. */
 const isWholeValue = ([next = '']: readonly string[]): boolean => !['|', '?', '&&', '['].includes(next);
@@ -81,7 +82,10 @@ export class TokenWalker {
     const before = this.snapshot();
     const surroundings = { before, frames: this.frames, elementOf: (name: string) => this.elements.get(name) };
     const [target, by] = [targetFromBefore(surroundings, value.text), translatorOf(surroundings)];
-    const isLink = this.options.insight === 'none' && target.use !== 'identifier' && isProjectLink(surroundings);
+    const isLink =
+      (this.options.insight === 'none' || this.options.insight === 'markup') &&
+      target.use !== 'identifier' &&
+      isProjectLink(surroundings);
     this.push(token);
     const string = by ? value.with({ dependent: { hold: 'translated', by } }) : value;
     this.waiting.push({ value: string, previous: before[0] ?? '', target, isLink, after: [] });
@@ -124,6 +128,10 @@ export class TokenWalker {
       readProse(string, 'identifier', after[0] === ':' || after[0] === '=>' ? 'key' : 'comparison');
     } else if (isLink && isWholeValue(after)) {
       readValue(string, 'variable', context);
+    } else if (target.isSure) {
+      readValue(string, target.use, context);
+    } else if (insight === 'template' && REDIRECT.test(string.text)) {
+      readValue(string.slice(REDIRECT.exec(string.text)?.[0].length ?? 0), 'hyperlink', 'Location header');
     } else if (insight === 'none') {
       readProse(string, target.use === 'identifier' ? 'identifier' : 'literal', context);
     } else if (insight === 'data') {
@@ -132,14 +140,16 @@ export class TokenWalker {
       if (reader) reader(string.inside(context));
       else readValue(string, valueUse ?? use, context);
     } else {
-      readValue(string, this.useInCode(target.use, after), context);
+      readValue(string, this.useInCode(target, previous, after), context);
     }
   }
 
-  private useInCode(use: Use, after: readonly string[]): Use {
+  private useInCode({ use, context }: Target, previous: string, after: readonly string[]): Use {
     const isScript = this.options.insight === 'script';
-    if (use === 'address') return isScript && isWholeValue(after) ? 'variable' : 'literal';
-    // Outside a browser, `fetch` and `open` may be anything; WordPress's own loaders are the only `active` ones.
-    return isResolved(use) && !isScript && use !== 'active' ? 'literal' : use;
+    // A longer key, such as `specUrl`, as often holds a constant of some protocol.
+    const isSetting = this.options.insight === 'template' && previous === '=>' && /^[a-z]+$/.test(context);
+    if (use === 'address') return (isScript || isSetting) && isWholeValue(after) ? 'variable' : 'literal';
+    // Outside a browser, `fetch` and `open` may be anything.
+    return isResolved(use) && !isScript ? 'literal' : use;
   }
 }

@@ -6,6 +6,8 @@ export interface Target {
   use: Use;
   slot?: Slot;
   context: string;
+  /** It holds in any language, and not only in a browser. */
+  isSure?: boolean;
 }
 
 /** How far the meaning of a language's strings is known. */
@@ -14,8 +16,10 @@ export type Insight =
   | 'script'
   /** The same for JSON and its kin, where no other line can compare a value. */
   | 'data'
-  /** Markup that a template prints counts, and so do loads; a name is not enough. */
+  /** Markup that a template prints counts, and so do its helpers and the keys of its settings; a variable's name is not enough. */
   | 'template'
+  /** Only markup and helpers count. */
+  | 'markup'
   /** Every string is a literal or an identifier. */
   | 'none';
 

@@ -30,6 +30,17 @@ function fillHoles(passage: Passage, start: number, written: string): string {
   });
 }
 
+const NEXT_PIECE = /\\?["'] *[+.] *[\w$.()[\] ]{1,80}?[+.] *\\?["']([^"'\\\s]*)/y;
+
+/** What a sum of strings and variables spells after its first variable. `from` is where its first string ends. */
+function laterPieces(text: string, from: number): string {
+  const pieces: string[] = [];
+  NEXT_PIECE.lastIndex = from;
+  for (let match = NEXT_PIECE.exec(text); match && pieces.length < 8; match = NEXT_PIECE.exec(text))
+    pieces.push(match[1] ?? '');
+  return pieces.join('{…}');
+}
+
 /** Records `passage.text.slice(from, to)` if it is an insecure URL. */
 export function recordUrl(passage: Passage, from: number, to: number, asked: Use, context: string): Site | undefined {
   const { text, scope } = passage;
@@ -64,13 +75,17 @@ export function recordUrl(passage: Passage, from: number, to: number, asked: Use
   const placeholder = PLACEHOLDER.test(written);
   const url = placeholder && !base ? literalOrigin(absolute) : parseUrl(absolute, base?.url);
   if (url ? !isInsecure(url) : !placeholder) return undefined;
-  // `"http://" + host` is a scheme, not a URL.
-  if (!url && end === text.length && written.endsWith(`/${HOLE}`) && passage.locate(end - 1) === passage.locate(end)) {
-    if (written.length === (scheme?.length ?? 0) + 3) return undefined;
-  }
+  const isOnlyScheme =
+    written.length === (scheme?.length ?? 0) + 3 &&
+    written.endsWith(HOLE) &&
+    passage.locate(end - 1) === passage.locate(end);
+  // `"http://" + host` is no URL, but where it is loaded it is mixed content all the same.
+  if (isOnlyScheme && (!isResolved(use) || use === 'hyperlink')) return undefined;
 
   const shown = (): string =>
-    (scheme ? '' : 'http:') + fillHoles(passage, start, written).replace(SCHEME, (name) => name.toLowerCase());
+    (scheme ? '' : 'http:') +
+    fillHoles(passage, start, written).replace(SCHEME, (name) => name.toLowerCase()) +
+    (isOnlyScheme ? laterPieces(scope.whole, passage.locate(end)) : '');
   const href = url && (!placeholder || base) ? url.href : shown();
   const hostname = url?.hostname ?? /^[^/]*\/\/(localhost|127\.0\.0\.1)[:\ufffc]/i.exec(absolute)?.[1] ?? '';
   const site: Site = {

@@ -3,6 +3,7 @@ import { readComment } from './comments.js';
 import { countBelow } from './hits.js';
 import { HOLE, type Passage, type Range } from './passage.js';
 import { readSample } from './prose.js';
+import { readTagArguments } from './tag-arguments.js';
 
 interface Delimiters {
   close: string;
@@ -121,8 +122,9 @@ export function maskTemplateTags(passage: Passage, { php, never }: TemplateOptio
       end = php ? passage.readAs('php', from) : Math.min(end, from + passage.slice(from, end).readAs('php'));
     else if (passage.hasHit(from, to)) {
       const inner = passage.slice(from, to);
+      const isShortcode = match[0] === '{{' && /^[<%]/.test(inner.text);
       if (holds === 'comment') readComment(inner);
-      else inner.readAs('expression');
+      else (match[0] === '{%' || isShortcode ? readTagArguments(inner, isShortcode) : inner).readAs('expression');
     }
     const block = BLOCK_OPENING.exec(text.slice(start, start + 40))?.[1];
     if (block) end = readBlock(passage, block, end);

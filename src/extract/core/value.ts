@@ -8,6 +8,7 @@ import { recordWhole } from './record.js';
 
 const ONE_URL = /^\s*(?:http|ws)s?:\/\/\S*\s*$/i;
 const LIST_OF_URLS = /^[^?]*[,;|](?:https?|wss?):\/\//i;
+const MAP_TILES = /\{z\}.*\{-?[xy]\}|\{[xy]\}.*\{z\}/;
 const ANOTHER_URL = /^\s*(?:data|blob):/i;
 const JSON_TEXT = /^\s*(?:\{\s*"|\[\s*[{["])/;
 const MARKUP = /<(?:[a-z][\w:-]*[\s/>]|!--|!doctype|\?xml)/i;
@@ -45,7 +46,7 @@ export function readValue(passage: Passage, use: Use, context: string): void {
   }
   if (!passage.hasHit() || ANOTHER_URL.test(text)) return;
   if (ONE_URL.test(text) && !LIST_OF_URLS.test(text) && !MARKUP.test(text)) {
-    recordWhole(passage, use, context);
+    recordWhole(passage, use !== 'identifier' && MAP_TILES.test(text) ? 'passive' : use, context);
     return;
   }
   const embedded = passage.inside(context).within(use === 'identifier' ? 'verbatim' : undefined);

@@ -1,0 +1,133 @@
+// Follows a URL through one constant or setting of its file. Its value is put in the place of each use of the name, and
+// the file is read again: so whatever a reader takes for a load counts, in any syntax.
+import { isMixed, KINDS } from '../../model.js';
+import { anyOf } from '../../regexp.js';
+import { parseUrl } from '../../rules/urls.js';
+import { classify } from '../../rules/uses.js';
+import { type Edit, Passage, type Reader, type Site } from '../core/passage.js';
+import { recordUrl } from '../core/record.js';
+
+const LARGEST_FILE = 512 << 10;
+const MOST_NAMES = 50;
+const MOST_USES = 20;
+const STAND_IN = 'http://constant.invalid/a';
+
+/** Before a value: a variable, a key, or PHP's `define`. */
+const NAMING = /(?<![\w$])(\$?[a-z_]\w*)["']?\s*(?::\s*string\s*)?(=>|=|:|(?<=define\(\s*["']\w+["']\s*),)\s*["'`]?$/i;
+/** A scheme alone is no URL until it is loaded. */
+const ONLY_SCHEME = /(?<=["'])(?:http|ws):\/\/(?=["'] *[+.])/g;
+/** What has to be near a use for a second reading to be worth it. */
+const MAY_LOAD =
+  /(?:src|href|action|poster|data)["']?\s*[=,][^;\n]{0,40}$|(?:url|fetch|open|ajax|get\w*|post|import\w*|Socket|Source|Worker|Audio|Layer|Beacon|register|_script|_style|_tag)\s*\([^;\n]{0,80}$/i;
+
+interface Constant {
+  name: string;
+  isKey: boolean;
+  start: number;
+  site?: Site;
+}
+
+const IN_COMMENT = /(?:(?:^|\s)\/\/ |\n\s*\/?\*+ )[^\n;]*$/;
+const PRINTED = anyOf({ script: /\$\{ *$/, template: /\{\{-? *$/, php: /<\?(?:=|php +echo) *$/, inString: /\{(?=$)/ });
+const PRINTED_END = /^ *(?:-?\}\}|\}|;? *\?>)/;
+
+function usesOf(text: string, { name, isKey, start }: Constant): (Edit & { isPrinted: boolean })[] {
+  const word = name.replace('$', '\\$');
+  const owner = String.raw`(?<![\w$.])[\w$]+(?:\.[\w$]+)*`;
+  const pattern = isKey
+    ? String.raw`${owner}(?:(?:\.|->)${word}\b|\[["']${word}["']\])`
+    : String.raw`(?<![\w$.>-])${word}(?![\w$-])`;
+  if (text.split(name, 4 * MOST_USES).length === 4 * MOST_USES) return [];
+  return [...text.matchAll(new RegExp(pattern, 'g'))].flatMap(({ 0: reference, index }) => {
+    const end = index + reference.length;
+    if (IN_COMMENT.test(text.slice(Math.max(0, index - 200), index))) return [];
+    if (
+      end <= start &&
+      NAMING.exec(text.slice(index, start))?.index !== undefined &&
+      !/[;\n]/.test(text.slice(end, start))
+    )
+      return [];
+    const [opening, closing] = [
+      PRINTED.exec(text.slice(Math.max(0, index - 20), index))?.[0],
+      PRINTED_END.exec(text.slice(end, end + 10))?.[0],
+    ];
+    const isPrinted = opening !== undefined && closing !== undefined && (opening !== '{' || name.startsWith('$'));
+    const isInString = name.startsWith('$') && /=\\?["']$/.test(text.slice(index - 3, index));
+    return isPrinted
+      ? { start: index - opening.length, end: end + closing.length, text: '', isPrinted }
+      : { start: index, end, text: '', isPrinted: isInString };
+  });
+}
+
+/** Another assignment or a parameter of the same name may be what is loaded. */
+const isShadowed = (text: string, { start, end }: Edit): boolean =>
+  /^\s*(?:=(?!=)|\+=|\.=|(?:,[\w$\s,]*)?\)\s*(?:=>|\{))/.test(text.slice(end, end + 80)) &&
+  !/(?:if|while)\s*\($/.test(text.slice(start - 8, start));
+
+function constantsIn(passage: Passage, sites: readonly Site[]): Constant[] {
+  const { text } = passage;
+  const places = [
+    ...sites
+      .filter(({ use }) => use === 'literal' || use === 'variable' || use === 'address')
+      .map((site) => ({ start: site.start, site })),
+    ...passage.hits.flatMap((hit) => {
+      const [{ index = -1 } = {}] = text.slice(Math.max(0, hit - 5), hit + 12).matchAll(ONLY_SCHEME);
+      return index < 0 ? [] : { start: Math.max(0, hit - 5) + index };
+    }),
+  ];
+  return places.slice(0, MOST_NAMES).flatMap((place) => {
+    const before = text.slice(Math.max(0, place.start - 80), place.start);
+    const match = NAMING.exec(before);
+    const [[, name, operator], index] = [match ?? [], match?.index ?? 0];
+    // An attribute is no constant, and what is exported has uses elsewhere.
+    if (!name || /<[^<>?%]*$|\bexport +\w+ +$/.test(before.slice(0, index))) return [];
+    return { ...place, name, isKey: operator === ':' || operator === '=>' || before[index - 1] === '.' };
+  });
+}
+
+function settle(passage: Passage, { name, start, site }: Constant, found: readonly Site[], count: number): void {
+  const loads = found.filter(({ kind }) => isMixed(kind)).sort((a, b) => KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind));
+  const [load] = loads;
+  if (!load) return;
+  const context = `${name} > ${load.context}`;
+  if (!site) {
+    const scheme = passage.slice(start, passage.text.indexOf('//', start) + 2).openEnded();
+    recordUrl(scheme, 0, scheme.text.length, load.use, context);
+    return;
+  }
+  const isHarmless = ({ kind }: Site): boolean => kind === 'text' || kind === 'link' || isMixed(kind);
+  const isOnlyLoaded = found.filter(isHarmless).length === count;
+  if (!isOnlyLoaded && (site.use === 'literal' || found.some(({ kind }) => kind === 'identifier')))
+    site.dependent ??= { hold: 'expected', by: `another use of ${name}` };
+  // Only a whole address can have a copy stand in for it.
+  const isWhole = loads.every(({ url }) => url === STAND_IN);
+  const kind = classify(site.url, parseUrl(site.url)?.hostname ?? '', load.use);
+  Object.assign(site, { kind, context, use: isWhole ? load.use : 'request', slot: isWhole ? load.slot : undefined });
+}
+
+/** For the reader of a whole file. */
+export const followingConstants =
+  (read: Reader): Reader =>
+  (passage) => {
+    read(passage);
+    const { text, scope, hits } = passage;
+    if (hits.length === 0 || text.length > LARGEST_FILE || text !== scope.whole) return;
+    for (const constant of constantsIn(passage, scope.sites)) {
+      const uses = usesOf(text, constant);
+      const mayLoad = uses.some(({ start }) => MAY_LOAD.test(text.slice(Math.max(0, start - 100), start)));
+      if (!mayLoad || uses.length > MOST_USES || uses.some((use) => isShadowed(text, use))) continue;
+      const filled = uses.reduceRight(
+        (rest, { start, end, isPrinted }) =>
+          rest.slice(0, start) + (isPrinted ? STAND_IN : `'${STAND_IN}'`) + rest.slice(end),
+        text,
+      );
+      const trial = Passage.of(filled, scope.readers);
+      read(trial);
+      settle(
+        passage,
+        constant,
+        trial.scope.sites.filter(({ url }) => url.startsWith(STAND_IN)),
+        uses.length,
+      );
+    }
+  };
