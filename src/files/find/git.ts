@@ -44,3 +44,14 @@ export function ignoredAmong(paths: readonly string[], cwd: string): string[] {
   });
   return stdout?.split('\0').filter(Boolean) ?? [];
 }
+
+/** From `folder`: the files that git tracks although it is told to ignore them. */
+export function trackedThoughIgnored(folder: string): string[] {
+  // A checkout's own settings could name a program to run.
+  const args = ['-c', 'core.fsmonitor=false', 'ls-files', '-z', '--cached', '--ignored', '--exclude-standard'];
+  return (
+    spawnSync('git', args, { cwd: folder, encoding: 'utf8', maxBuffer: 1 << 28 })
+      .stdout?.split('\0')
+      .filter(Boolean) ?? []
+  );
+}

@@ -1,6 +1,6 @@
 // From paths and globs to the files to read.
 
-import { type Dirent, existsSync, readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
+import { type Dirent, existsSync, lstatSync, readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import ignore, { type Ignore } from 'ignore';
 import picomatch from 'picomatch';
@@ -9,6 +9,7 @@ import { LOCK_FILE } from '../../extract/file-types.js';
 import type { Problem } from '../../model.js';
 import { withExtension } from '../../regexp.js';
 import { TEMPORARY_FILE } from '../../storage/whole-file.js';
+import { trackedThoughIgnored } from './git.js';
 import { type FileEntry, nameFrom, pathMatcher, slashed, withSlash } from './paths.js';
 
 export interface Selection {
@@ -118,6 +119,14 @@ class Walk {
     this.selection.anchors.push(withSlash(slashed(dirname(real))));
     const shown = nameFrom(this.cwd, root);
     const prefix = shown ? `${shown}/` : '';
+    let ignoresSome = false;
+    const isLeftOut = (ignoreFiles: readonly IgnoreFile[], path: string): boolean => {
+      const isIt = isIgnored(ignoreFiles, path);
+      ignoresSome ||= isIt;
+      return isIt;
+    };
+    const isWanted = (name: string, child: string): boolean =>
+      (this.takesLockFiles || !LOCK_FILE.test(name)) && matches(child);
     const visit = (inner: string, inherited: readonly IgnoreFile[]): void => {
       let entries: Dirent[];
       let ignoreFiles = inherited;
@@ -135,20 +144,23 @@ class Walk {
         const path = top + child;
         if (PASSED_OVER.has(entry.name)) continue;
         if (entry.isDirectory()) {
-          if (!isIgnored(ignoreFiles, `${path}/`)) visit(`${child}/`, ignoreFiles);
+          if (!isLeftOut(ignoreFiles, `${path}/`)) visit(`${child}/`, ignoreFiles);
         } else if (TEMPORARY_FILE.test(entry.name)) {
           this.selection.temporaries.push(path);
-        } else if (
-          entry.isFile() &&
-          (this.takesLockFiles || !LOCK_FILE.test(entry.name)) &&
-          matches(child) &&
-          !isIgnored(ignoreFiles, path)
-        ) {
+        } else if (entry.isFile() && isWanted(entry.name, child) && !isLeftOut(ignoreFiles, path)) {
           this.add(prefix + child, path);
         }
       }
     };
     visit('', inheritedRules(real, this.cwd));
+    for (const child of ignoresSome ? trackedThoughIgnored(real) : []) {
+      const names = child.split('/');
+      const isPlain =
+        lstatSync(top + child, { throwIfNoEntry: false })?.isFile() &&
+        slashed(realpathSync(top + child)) === top + child;
+      if (isPlain && !names.some((name) => PASSED_OVER.has(name)) && isWanted(names.at(-1) ?? '', child))
+        this.add(prefix + child, top + child);
+    }
   }
 }
 
