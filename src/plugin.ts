@@ -33,11 +33,15 @@ const plugin = createUnplugin((options: PluginOptions | undefined, { framework }
   const inspector = createInspector(options ?? {});
   if (framework === 'webpack') return [forWebpack(inspector)];
   const isVite = framework === 'vite';
+  let root: string | undefined;
+  const configResolved = ({ envDir }: { envDir: string | false }): void => {
+    root = envDir || undefined;
+  };
   const main: UnpluginOptions = {
     ...transformer('try-https', inspector, (path) => !(isVite && STYLE.test(path))),
     enforce: 'pre',
     rollup: rollupAssets(inspector),
-    vite: rollupAssets(inspector) as UnpluginOptions['vite'],
+    vite: { ...rollupAssets(inspector, () => root), configResolved } as UnpluginOptions['vite'],
     esbuild: { loader: 'default' },
   };
   // Vite inlines a style sheet's imports itself, so those are seen only after it has.

@@ -1,10 +1,10 @@
-// HTML and CSS that a build emits without their having been modules, such as a page that another plugin writes.
+// What a build finally emits: a page that another plugin writes, or code with its settings filled in.
 import type { UnpluginOptions } from 'unplugin';
 import { applyEdits } from '../rewrite/plan.js';
 import type { Inspector } from './inspector.js';
 
 const NAME = 'try-https';
-const [PAGE, STYLE] = [/\.html?$/i, /\.css$/i];
+const [PAGE, STYLE, SCRIPT] = [/\.html?$/i, /\.css$/i, /\.[cm]?js$/i];
 
 /** Gives nothing unless the text can be written back byte for byte. */
 function textOf(source: string | Uint8Array): string | undefined {
@@ -17,18 +17,27 @@ function textOf(source: string | Uint8Array): string | undefined {
   }
 }
 
-export function rollupAssets(inspector: Inspector): NonNullable<UnpluginOptions['rollup']> {
+export function rollupAssets(
+  inspector: Inspector,
+  rootOf?: () => string | undefined,
+): NonNullable<UnpluginOptions['rollup']> {
   return {
     generateBundle: {
       order: 'post',
       handler(_options, bundle): void {
         for (const asset of Object.values(bundle)) {
+          if (asset.type === 'chunk')
+            inspector.asset(asset.code, asset.fileName, this, {
+              editable: false,
+              sources: asset.moduleIds,
+              root: rootOf?.(),
+            });
           if (asset.type !== 'asset' || !(PAGE.test(asset.fileName) || STYLE.test(asset.fileName))) continue;
           const text = textOf(asset.source);
           // By now the hash in a name is fixed, and so is a source map.
           const isFixed =
             asset.names.some((name) => !asset.fileName.endsWith(name)) || `${asset.fileName}.map` in bundle;
-          const edits = text ? inspector.asset(text, asset.fileName, this, !isFixed) : [];
+          const edits = text ? inspector.asset(text, asset.fileName, this, { editable: !isFixed }) : [];
           if (text && edits.length > 0) asset.source = applyEdits(text, edits);
         }
       },
@@ -36,12 +45,16 @@ export function rollupAssets(inspector: Inspector): NonNullable<UnpluginOptions[
   };
 }
 
+const filesOf = (modules: Iterable<{ nameForCondition(): string | null }>): string[] =>
+  [...modules].flatMap((module) => module.nameForCondition() ?? []);
+
 export function webpackAssets(inspector: Inspector): NonNullable<UnpluginOptions['webpack']> {
-  return ({ hooks, webpack: { Compilation, WebpackError, sources } }) => {
+  return ({ hooks, context, webpack: { Compilation, WebpackError, sources } }) => {
     // Styles are changed before source maps are written, and pages once they exist. Hashes are taken after both.
     const passes = [
       [STYLE, Compilation.PROCESS_ASSETS_STAGE_OPTIMIZE],
       [PAGE, Compilation.PROCESS_ASSETS_STAGE_SUMMARIZE],
+      [SCRIPT, Compilation.PROCESS_ASSETS_STAGE_ANALYSE],
     ] as const;
     hooks.thisCompilation.tap(NAME, (compilation) => {
       const reporter = {
@@ -52,7 +65,11 @@ export function webpackAssets(inspector: Inspector): NonNullable<UnpluginOptions
         for (const { name, source } of compilation.getAssets()) {
           const path = name.split('?', 1)[0] ?? name;
           const text = pattern.test(path) ? textOf(source.source()) : undefined;
-          const edits = text ? inspector.asset(text, path, reporter, true) : [];
+          const emitted =
+            pattern === SCRIPT
+              ? { editable: false, sources: filesOf(compilation.modules), root: context }
+              : { editable: true };
+          const edits = text ? inspector.asset(text, path, reporter, emitted) : [];
           if (edits.length === 0) continue;
           const edited = new sources.ReplaceSource(source);
           // Its ranges include their end.

@@ -14,6 +14,7 @@ import { neutralize } from '../report/wording/terminal.js';
 import { createUpgrader, type UpgradeOptions } from '../rewrite/upgrade.js';
 import { urlMatcher } from '../rules/patterns.js';
 import { maskSecrets } from '../rules/secrets.js';
+import { isAsOnDisk, originOf, settingsIn, stemOf } from './origins.js';
 
 export interface PluginOptions extends UpgradeOptions {
   /**
@@ -30,12 +31,21 @@ export interface Reporter {
   error(message: string): void;
 }
 
+export interface Emitted {
+  /** False if a hash or a source map pins the content. */
+  editable: boolean;
+  /** The files that it may be made from. */
+  sources?: Iterable<string>;
+  /** Where the `.env` files are. */
+  root?: string;
+}
+
 export interface Inspector {
   covers(path: string): boolean;
   /** Reports what stays mixed content, and gives the edits that upgrade the rest. */
   module(text: string, path: string, reporter: Reporter): Edit[];
-  /** The same, but silent on URLs that a module has been reported for. `editable` is false if a hash pins the content. */
-  asset(text: string, path: string, reporter: Reporter, editable: boolean): Edit[];
+  /** The same, but silent on URLs that a module has been reported for. */
+  asset(text: string, path: string, reporter: Reporter, emitted: Emitted): Edit[];
 }
 
 const MODULE = /\.(?:[cm]?[jt]sx?|json|css|s[ac]ss|less|html?|vue|svelte|astro|mdx?)$/i;
@@ -54,7 +64,21 @@ export function createInspector(options: PluginOptions): Inspector {
   const inModules = new Set<string>();
   const project = new Project(process.cwd());
 
-  const inspect = (text: string, path: string, reporter: Reporter, isAsset: boolean, editable: boolean): Edit[] => {
+  const isExcluded = (path: string): boolean => path.search(exclude) >= 0;
+  const isReported = (url: string): boolean =>
+    inModules.has(url) || [...inModules].some((one) => one !== stemOf(one) && url.startsWith(stemOf(one)));
+
+  const inspect = (text: string, path: string, reporter: Reporter, emitted?: Emitted): Edit[] => {
+    const [isAsset, editable] = [emitted !== undefined, emitted?.editable ?? true];
+    const sourcesOf = (): string[] => {
+      if (!emitted) return isAsOnDisk(path, text) ? [] : [path];
+      const sources = [...(emitted.sources ?? [])].map((id) => id.split('?', 1)[0] ?? id);
+      return [
+        ...sources.filter((one) => !isExcluded(one)),
+        ...settingsIn(emitted.root ?? '.'),
+        ...sources.filter(isExcluded),
+      ];
+    };
     let result: ReturnType<typeof upgrade>;
     // What is emitted is published, whatever it was made from.
     const role = isAsset ? 'content' : project.cast(path, markOf(text)).role;
@@ -73,23 +97,26 @@ export function createInspector(options: PluginOptions): Inspector {
         isForTests(role) ||
         result.upgraded.has(site) ||
         isAllowed(site.url) ||
-        (isAsset && inModules.has(site.url))
+        (isAsset && isReported(site.url))
       )
         return [];
       if (!isAsset) inModules.add(site.url);
       const column = positions.columnAt(site.start);
       const { cause } = adviceFor({ url: site.url, kind: site.kind, context: site.context });
-      return site.ignored
+      const origin = originOf(site.url, sourcesOf());
+      return site.ignored || (origin && isExcluded(origin.path))
         ? []
-        : neutralize(`${path}:${positions.line}:${column}  ${maskSecrets(site.url)}  ${site.kind}; ${cause}.`);
+        : neutralize(
+            `${origin?.place ?? `${path}:${positions.line}:${column}`}  ${maskSecrets(site.url)}  ${site.kind}; ${cause}.`,
+          );
     });
-    if (messages.length > 0) reporter[mode === 'fail' ? 'error' : 'warn'](messages.join('\n'));
+    if (messages.length > 0) reporter[mode === 'fail' ? 'error' : 'warn']([...new Set(messages)].join('\n'));
     return result.edits;
   };
 
   return {
-    covers: (path) => MODULE.test(path) && !path.startsWith('\0') && path.search(exclude) < 0,
-    module: (text, path, reporter) => inspect(text, path, reporter, false, true),
-    asset: (text, path, reporter, editable) => inspect(text, path, reporter, true, editable),
+    covers: (path) => MODULE.test(path) && !path.startsWith('\0') && !isExcluded(path),
+    module: (text, path, reporter) => inspect(text, path, reporter),
+    asset: inspect,
   };
 }
