@@ -1,10 +1,11 @@
 // The one command that a report ends with.
 
-import { closeSync, existsSync, openSync, readSync } from 'node:fs';
+import { closeSync, existsSync, openSync, readSync, realpathSync } from 'node:fs';
 import { type AuditReport, answersOnHttps, isAudit } from '../audit/report.js';
 import { commandToApply, withoutPassword } from '../database/wording.js';
 import { isMixed, type Report } from '../model.js';
 import { isChanged, needsAttention } from '../report/wording/outcomes.js';
+import { OwnHosts } from '../rules/own-hosts.js';
 import { maskSecrets } from '../rules/secrets.js';
 
 /** They say how one run is shown or judged, and do not carry over to the next. */
@@ -17,12 +18,12 @@ function quoted(word: string): string {
   return /^[\w./:=@%+,-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 }
 
-/** A hook or a shell's glob may have named hundreds of files. */
+/** A hook or a shell's glob may have named hundreds of files. A dry run can as well look at them all. */
 function abridged(words: readonly string[]): string[] {
   const isFile = (index: number): boolean => !words[index - 1]?.startsWith('-') && existsSync(words[index] ?? '');
   const files = [...words.keys()].filter(isFile);
   if (files.length <= MOST_FILES) return [...words];
-  return words.flatMap((word, index) => (index === files[0] ? 'FILES' : isFile(index) ? [] : word));
+  return words.flatMap((word, index) => (index === files[0] ? '.' : isFile(index) ? [] : word));
 }
 
 function wordsToKeep(args: readonly string[]): string[] {
@@ -74,13 +75,14 @@ function afterFiles(
   args: readonly string[],
 ): string[] | undefined {
   const lacksUndo = flags.database !== undefined && flags.undoFile === undefined;
-  const same = [...abridged(wordsToKeep(args)), ...(lacksUndo ? ['--undo-file', '../undo.sql'] : [])];
+  const same = [...wordsToKeep(args), ...(lacksUndo ? ['--undo-file', '../undo.sql'] : [])];
   const open = findings.filter((finding) => needsAttention(finding) && !isChanged(finding) && !finding.held);
   const [site] = flags.site ?? [];
   if (problems.some(({ code }) => code === 'site-not-ready')) return ['check', site ?? ''];
   if (problems.some(({ code }) => code === 'network-down')) return undefined;
   if (summary.wouldRewrite > 0) return same;
-  if (open.some(({ verdict, kind }) => !verdict && kind !== 'literal')) return [...same, '--dry-run', '--verbose'];
+  if (open.some(({ verdict, kind }) => !verdict && kind !== 'literal'))
+    return [...abridged(same), '--dry-run', '--verbose'];
   if (open.some(({ reason }) => reason === 'offline') && same.includes('--offline'))
     return same.filter((word) => word !== '--offline');
   if (!flags.followMoves && open.some(({ suggestion }) => suggestion)) return [...same, '--follow-moves'];
@@ -91,7 +93,7 @@ function afterFiles(
     return [...same, '--copy-to', 'copies', '--copy-url', '/copies/'];
   if (open.some(({ kind, reason }) => kind !== 'literal' && reason !== 'placeholder-host'))
     return [...same, '--interactive'];
-  return ['audit', `https://${site ?? 'YOUR-SITE'}/`, '--crawl'];
+  return site === undefined ? undefined : ['audit', `https://${new OwnHosts([site]).named[0]}/`, '--crawl'];
 }
 
 function headOf(path: string): string {
@@ -99,6 +101,15 @@ function headOf(path: string): string {
   const length = readSync(descriptor, head);
   closeSync(descriptor);
   return head.toString('latin1', 0, length);
+}
+
+/** npx and pre-commit put the command on the path only while they run it. */
+export function programName(): string {
+  const [, program = ''] = process.argv;
+  const isBorrowed = /[\\/]_npx[\\/]/.test(program) || (process.env.PRE_COMMIT && /[\\/]node_env-/.test(program));
+  if (isBorrowed) return `node ${quoted(realpathSync(program))}`;
+  const isLocal = /[\\/]node_modules[\\/]\.bin[\\/]/.test(program);
+  return isLocal ? 'npx try-https' : 'try-https';
 }
 
 export function nextCommand(report: Report, flags: NextFlags, args: readonly string[]): string | undefined {
@@ -110,5 +121,5 @@ export function nextCommand(report: Report, flags: NextFlags, args: readonly str
     : args[0] === 'collect'
       ? reported && ['audit', reported.page ?? '']
       : afterFiles(report, flags, args);
-  return words && ['try-https', ...words.map(quoted)].join(' ');
+  return words && [programName(), ...words.map(quoted)].join(' ');
 }

@@ -34,5 +34,5 @@ it('the next command keeps the flags that matter, and no secret', async () => {
 
 it('the next command does not repeat a long list of files', async () => {
   const { stdout } = await cli(['scan', ...Object.keys(FILES)], folderWith(FILES));
-  expect(stdout).toContain('Next: try-https FILES --dry-run --verbose');
+  expect(stdout).toContain('Next: try-https . --dry-run --verbose');
 });
