@@ -62,6 +62,11 @@ html(xmlns="«identifier»http://a.test/ns")
       'a.module',
       `<?php $a = ['url' => '«link»http://a.test/1', 'ns' => '«identifier»http://a.test/2']; header('Location: «link»http://a.test/3'); ?><img src="«autoupgraded»http://a.test/4">`,
     ],
+    [
+      'not in a tag that is a sample',
+      'a.md',
+      '```\n{% img «literal»http://a.test/1 %}\n```\n\n{% raw %}{% img «literal»http://a.test/2 %}{% endraw %} {% img «autoupgraded»http://a.test/3 %}',
+    ],
     ['in an include with no ending', 'comments', '<div></div><script src="«blocked»http://a.test/a.js"></script>'],
     ['through a constant', 'a.js', "const W = '«blocked»http://a.test/a.js'; // W is the widget\nscript.src = W;"],
     [

@@ -71,12 +71,14 @@ function constantsIn(passage: Passage, sites: readonly Site[]): Constant[] {
       .filter(({ use }) => use === 'literal' || use === 'variable' || use === 'address')
       .map((site) => ({ start: site.start, site })),
     ...passage.hits.flatMap((hit) => {
+      if (text[hit + 3] !== '"' && text[hit + 3] !== "'") return [];
       const [{ index = -1 } = {}] = text.slice(Math.max(0, hit - 5), hit + 12).matchAll(ONLY_SCHEME);
       return index < 0 ? [] : { start: Math.max(0, hit - 5) + index };
     }),
   ];
   return places.slice(0, MOST_NAMES).flatMap((place) => {
     const before = text.slice(Math.max(0, place.start - 80), place.start);
+    if (!/[=>:,]\s*["'`]?$/.test(before.slice(-8))) return [];
     const match = NAMING.exec(before);
     const [[, name, operator], index] = [match ?? [], match?.index ?? 0];
     // An attribute is no constant, and what is exported has uses elsewhere.

@@ -34,6 +34,8 @@ const OPENING = /\{(?:\{(?:!--|--|\/\*|!|\{)?|%|# |!!)|<(?:%(?:--|#)?|\?(?:php|=
 /** Jekyll's, Hexo's and Hugo's code blocks, and Liquid's comments. */
 const BLOCK_OPENING = /^\{(?:%-?|\{[<%])\s*((?:highlight|codeblock|code|comment)\b[\w-]*)/;
 
+const RAW = /^\{%-?\s*(?:end)?(?:raw|verbatim)\b/;
+
 /** Django, Jinja and Twig, Handlebars, and Smarty. */
 const TRANSLATED_BLOCK = anyOf(
   {
@@ -106,6 +108,8 @@ export function maskTemplateTags(passage: Passage, { php, never }: TemplateOptio
   const limit = lastHit + 4096;
   const searched = text.slice(0, limit);
   const openings = new RegExp(OPENING);
+  /** Between these marks a tag is only shown. */
+  let isRaw = false;
   for (let match = openings.exec(searched); match; match = openings.exec(searched)) {
     const { close, longest, holds } = TAGS[match[0].toLowerCase().replace(/\s/, ' ')] as Delimiters;
     const [start, from] = [match.index, openings.lastIndex];
@@ -124,9 +128,12 @@ export function maskTemplateTags(passage: Passage, { php, never }: TemplateOptio
       const inner = passage.slice(from, to);
       const isShortcode = match[0] === '{{' && /^[<%]/.test(inner.text);
       if (holds === 'comment') readComment(inner);
+      else if (isRaw) inner.readAs('expression');
       else (match[0] === '{%' || isShortcode ? readTagArguments(inner, isShortcode) : inner).readAs('expression');
     }
-    const block = BLOCK_OPENING.exec(text.slice(start, start + 40))?.[1];
+    const head = text.slice(start, start + 40);
+    if (match[0] === '{%' && RAW.test(head)) isRaw = !head.split('%}', 1)[0]?.includes('end');
+    const block = BLOCK_OPENING.exec(head)?.[1];
     if (block) end = readBlock(passage, block, end);
     masks.push({ start, end: Math.min(end, text.length) });
     openings.lastIndex = end;

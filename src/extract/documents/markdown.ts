@@ -4,7 +4,7 @@ import { type InlineContext, type MarkdownParser, parser } from '@lezer/markdown
 import type { Use } from '../../rules/uses.js';
 import { MARKDOWN_TEXT } from '../core/escapes.js';
 import { keepingLayout } from '../core/layout.js';
-import { type Passage, type Range, TooDeepError } from '../core/passage.js';
+import { type Passage, type Range, type Site, TooDeepError } from '../core/passage.js';
 import { readSample } from '../core/prose.js';
 import { recordWhole } from '../core/record.js';
 import { maskTemplateTags } from '../core/templates.js';
@@ -119,7 +119,7 @@ function readHeading(heading: Passage): void {
 }
 
 /** Reads code, link targets and headings, and gives the document with those blanked. */
-function readStructure(passage: Passage, dialect: Dialect): Passage {
+function readStructure(passage: Passage, dialect: Dialect, inTags: Site[] = []): Passage {
   // Lezer knows only line feeds. A space before one changes nothing that matters here.
   const text = passage.text.replace(/\r\n?/g, (end) => (end.length === 2 ? ' \n' : '\n'));
   if (TOO_MANY_MARKERS.test(text)) throw new TooDeepError('quotes or lists nest more than 100 deep');
@@ -147,6 +147,12 @@ function readStructure(passage: Passage, dialect: Dialect): Passage {
     covered = end;
     if (RAW_HTML.has(name)) continue;
     blanks.push({ start, end });
+    // Template tags are read before it is known where code is.
+    while (inTags[0] && inTags[0].start < passage.locate(end)) {
+      const site = inTags.shift() as Site;
+      if (CODE.has(name) && site.start >= passage.locate(start) && site.kind !== 'identifier' && site.kind !== 'local')
+        [site.kind, site.use] = ['literal', 'literal'];
+    }
     if (!passage.hasHit(start, end)) continue;
     const isImage = name === 'ImageTarget' || (name === 'URL' && imageLabels.has(label));
     const isShown = name === 'Autolink' && start < (headings.at(-1)?.end ?? 0);
@@ -166,9 +172,12 @@ function readStructure(passage: Passage, dialect: Dialect): Passage {
 
 export function readMarkdown(passage: Passage): void {
   // A template tag that reached over a backtick or a blank line would hide where code starts or ends.
-  const body = maskTemplateTags(readFrontMatter(passage), { never: /`|~~~|\n\s*\n/ });
-  if (body.hasHit())
-    keepingLayout(body, (text) => readStructure(text, 'commonmark').readAs('html', { markdown: true }), true);
+  const [{ sites }, source] = [passage.scope, readFrontMatter(passage)];
+  const first = sites.length;
+  const body = maskTemplateTags(source, { never: /`|~~~|\n\s*\n/ });
+  const inTags = sites.slice(first).sort((a, b) => a.start - b.start);
+  if (body.hasHit() || inTags.length > 0)
+    keepingLayout(body, (text) => readStructure(text, 'commonmark', inTags).readAs('html', { markdown: true }), true);
 }
 
 export function readMdx(passage: Passage): void {
