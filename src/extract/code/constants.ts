@@ -27,19 +27,21 @@ interface Constant {
   site?: Site;
 }
 
+const OWNER = /(?<![\w$.])[\w$]+(?:\.[\w$]+)*(?:\.|->|\[["'])$/;
 const IN_COMMENT = /(?:(?:^|\s)\/\/ |\n\s*\/?\*+ )[^\n;]*$/;
 const PRINTED = anyOf({ script: /\$\{ *$/, template: /\{\{-? *$/, php: /<\?(?:=|php +echo) *$/, inString: /\{(?=$)/ });
 const PRINTED_END = /^ *(?:-?\}\}|\}|;? *\?>)/;
 
 function usesOf(text: string, { name, isKey, start }: Constant): (Edit & { isPrinted: boolean })[] {
-  const word = name.replace('$', '\\$');
-  const owner = String.raw`(?<![\w$.])[\w$]+(?:\.[\w$]+)*`;
-  const pattern = isKey
-    ? String.raw`${owner}(?:(?:\.|->)${word}\b|\[["']${word}["']\])`
-    : String.raw`(?<![\w$.>-])${word}(?![\w$-])`;
-  if (text.split(name, 4 * MOST_USES).length === 4 * MOST_USES) return [];
-  return [...text.matchAll(new RegExp(pattern, 'g'))].flatMap(({ 0: reference, index }) => {
-    const end = index + reference.length;
+  const offsets: number[] = [];
+  for (let at = text.indexOf(name); at >= 0; at = text.indexOf(name, at + 1))
+    if (offsets.push(at) > 4 * MOST_USES) return [];
+  return offsets.flatMap((at) => {
+    const before = text.slice(Math.max(0, at - 60), at);
+    const isIndex = /\[["']$/.test(before);
+    const owner = isKey ? OWNER.exec(before)?.[0] : /[\w$.>-]$/.test(before) ? undefined : '';
+    const [index, end] = [at - (owner?.length ?? 0), at + name.length + (isKey && isIndex ? 2 : 0)];
+    if (owner === undefined || /[\w$-]/.test(text.charAt(at + name.length))) return [];
     if (IN_COMMENT.test(text.slice(Math.max(0, index - 200), index))) return [];
     if (
       end <= start &&

@@ -17,7 +17,7 @@ export class Directives {
 
   /** `sites` must ascend. */
   mark(text: string, sites: readonly Site[]): void {
-    if (this.lines === 0 && !/-ignore-[nlsef]/.test(text)) return;
+    if (this.lines === 0 && !text.includes('try-https-ignore-')) return;
     let [at, next] = [0, 0];
     const ignoreUpTo = (limit: number): void => {
       let end = this.lines === Number.POSITIVE_INFINITY ? limit : at;
