@@ -85,13 +85,16 @@ const forCommand = {
 const scanAlone = {
   name: 'scan-alone',
   setup({ onResolve }) {
-    onResolve({ filter: /^\./ }, ({ kind, importer }) =>
-      kind === 'dynamic-import' && /commands.(?!scan\.)\w+\.ts$/.test(importer) ? { external: true } : undefined,
+    onResolve({ filter: /^\./ }, ({ kind, importer, path }) =>
+      kind === 'dynamic-import' && (/commands.(?!scan\.)\w+\.ts$/.test(importer) || path.includes('/live/'))
+        ? { external: true }
+        : undefined,
     );
   },
 };
 const LAUNCHER = `#!/usr/bin/env node
-require(process.argv[2] === 'scan' ? './scan-command.cjs' : './commands.cjs');
+const isPlainScan = process.argv[2] === 'scan' && !process.argv.some((word) => word.startsWith('--database'));
+require(isPlainScan ? './scan-command.cjs' : './commands.cjs');
 `;
 
 rmSync('dist', { recursive: true, force: true });
@@ -138,6 +141,8 @@ const results = await Promise.all([
       mainFields: ['main'],
       external: ['pg-native'],
       minifyWhitespace: true,
+      minifySyntax: true,
+      charset: 'utf8',
       lineLimit: 500,
       outfile: `dist/${file}`,
     }),
@@ -171,6 +176,17 @@ const notices = [...new Set(bundled)].sort().map((folder) => {
 writeFileSync('dist/THIRD-PARTY-LICENSES.txt', notices.join(`\n${'-'.repeat(80)}\n\n`));
 
 execFileSync(process.execPath, [createRequire(import.meta.url).resolve('typescript/bin/tsc')], { stdio: 'inherit' });
+// Most declarations are of modules that no entry point's types lead to.
+const reached = new Set(
+  Object.values(manifest.exports).flatMap((entry) => (entry.types ? join(entry.types.default) : [])),
+);
+for (const file of reached)
+  for (const [, path] of readFileSync(file, 'utf8').matchAll(/(?:from |import\(?\s*)['"](\.[^'"]*)\.js['"]/g))
+    reached.add(join(file, '..', `${path}.d.ts`));
+for (const name of readdirSync('dist/types', { recursive: true }).sort().reverse()) {
+  const path = join('dist/types', name);
+  if (name.endsWith('.ts') ? !reached.has(path) : readdirSync(path).length === 0) rmSync(path, { recursive: true });
+}
 // The same declarations, marked as CommonJS, for projects that `require` the package.
 cpSync('dist/types', 'dist/types-cjs', { recursive: true });
 writeFileSync('dist/types-cjs/package.json', '{ "type": "commonjs" }\n');
