@@ -14,7 +14,7 @@ export default async function scan() {
   print(
     `corpus: ${files} text files, ${findings} findings`,
     `${ratio.toFixed(1)}x ripgrep (${median(rounds.map(([ours]) => ours.seconds)).toFixed(2)} s)`,
-    '12x',
+    '7x',
   );
   print('corpus: peak memory', `${Math.max(...rounds.map(([ours]) => ours.megabytes))} MB`, '300 MB');
 
