@@ -3,8 +3,9 @@
 import { basename } from 'node:path';
 import { markOf } from '../depend/marks.js';
 import { UsageError } from '../errors.js';
-import { type Edit, TooDeepError } from '../extract/core/passage.js';
+import { TooDeepError } from '../extract/core/passage.js';
 import { PositionCounter } from '../extract/core/positions.js';
+import type { Edit } from '../extract/core/site.js';
 import { readerFor } from '../extract/file-types.js';
 import { Project } from '../files/find/project.js';
 import { isForTests, isMixed } from '../model.js';

@@ -1,5 +1,5 @@
 // The site's own http addresses, wherever it writes them. Names, such as a post's guid, are none.
-import type { Site } from '../extract/core/passage.js';
+import type { Site } from '../extract/core/site.js';
 import { isMixed } from '../model.js';
 import { isMediaFile, meaningOfName } from '../rules/names.js';
 import { parseUrl, withoutFragment } from '../rules/urls.js';

@@ -1,7 +1,7 @@
 // Adds to `allow` in the configuration, and leaves every other byte of its file as it is.
 import { existsSync, readFileSync } from 'node:fs';
 import { findNodeAtLocation, getNodeValue, type Node, parseTree } from 'jsonc-parser';
-import type { Edit } from '../extract/core/passage.js';
+import type { Edit } from '../extract/core/site.js';
 import { decode, detectEncoding } from '../files/read/encoding.js';
 import { editBytes } from '../files/write/edit-bytes.js';
 import { save } from '../storage/save.js';

@@ -1,7 +1,9 @@
 // One row, of a dump or of a live database. What a cell is for can depend on the cells beside it.
 
 import { HEX_DIGITS } from '../extract/core/escapes.js';
-import { type CellPlace, decodeIn, type Escapes, type Passage, type Range } from '../extract/core/passage.js';
+import { decodeIn, type Escapes } from '../extract/core/layer.js';
+import type { Passage } from '../extract/core/passage.js';
+import type { CellPlace, Range } from '../extract/core/site.js';
 import { isKeyedIdentity, looksSerialized, readValue, useOfName } from '../extract/core/value.js';
 import { wholeWord } from '../regexp.js';
 import { dateIn } from '../rules/dates.js';

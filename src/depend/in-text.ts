@@ -1,6 +1,6 @@
 // What the text around a URL shows to depend on it, in any syntax.
 
-import type { Dependent, Site } from '../extract/core/passage.js';
+import type { Dependent, Site } from '../extract/core/site.js';
 import { isMixed } from '../model.js';
 import { anyOf } from '../regexp.js';
 import { serviceAt } from '../rules/plain-http.js';

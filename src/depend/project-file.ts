@@ -1,5 +1,5 @@
 // One file as the rules across files see it.
-import type { Message } from '../extract/core/passage.js';
+import type { Message } from '../extract/core/site.js';
 import type { Dependence, Finding } from '../model.js';
 import { outweighs } from './holds.js';
 import type { Mark } from './marks.js';

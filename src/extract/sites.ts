@@ -1,6 +1,7 @@
 import { CORE_NAMESPACES } from '../rules/identifiers.js';
 import { Directives } from './core/directives.js';
-import { Passage, type Reader, type ReadOptions, type Site, TooDeepError } from './core/passage.js';
+import { Passage, type Reader, type ReadOptions, TooDeepError } from './core/passage.js';
+import type { Site } from './core/site.js';
 import { READERS } from './embedded.js';
 
 const SCHEME_LENGTH = 'http'.length;

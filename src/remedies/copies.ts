@@ -3,7 +3,8 @@
 import { resolve } from 'node:path';
 import { Limiter } from '../concurrency.js';
 import { UsageError } from '../errors.js';
-import { type Edit, type Site, TooDeepError } from '../extract/core/passage.js';
+import { TooDeepError } from '../extract/core/passage.js';
+import type { Edit, Site } from '../extract/core/site.js';
 import { extract } from '../extract/sites.js';
 import { readCss } from '../extract/styles/css.js';
 import type { Load } from '../model.js';

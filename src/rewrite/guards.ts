@@ -1,6 +1,6 @@
 // Reasons to leave a URL that its own reader cannot see.
 
-import type { Site } from '../extract/core/passage.js';
+import type { Site } from '../extract/core/site.js';
 import { anyOf, inOrder } from '../regexp.js';
 
 const SIGNATURE = anyOf(

@@ -1,8 +1,8 @@
 // From the sites that may be upgraded to the edits that do it.
 
 import { markOf } from '../depend/marks.js';
-import type { CellPlace, Edit, LengthField, Site } from '../extract/core/passage.js';
-import { decodeIn, encodeIn } from '../extract/core/passage.js';
+import { decodeIn, encodeIn } from '../extract/core/layer.js';
+import type { CellPlace, Edit, LengthField, Site } from '../extract/core/site.js';
 import type { Hold } from '../model.js';
 import { inOrder } from '../regexp.js';
 import { withoutFragment } from '../rules/urls.js';

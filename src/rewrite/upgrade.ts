@@ -3,7 +3,8 @@
 import { holdOfRole } from '../depend/holds.js';
 import { findDependents } from '../depend/in-text.js';
 import { UsageError } from '../errors.js';
-import type { Edit, Reader, ReadOptions, Site } from '../extract/core/passage.js';
+import type { Reader, ReadOptions } from '../extract/core/passage.js';
+import type { Edit, Site } from '../extract/core/site.js';
 import { extract } from '../extract/sites.js';
 import type { Reason, Report, Role } from '../model.js';
 import { listOf } from '../options.js';

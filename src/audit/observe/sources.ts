@@ -3,7 +3,8 @@
 import { addressesAmong, addressesInJson, factsOfPage, type IsOwn, ownedBy } from '../../causes/addresses.js';
 import type { Facts } from '../../causes/facts.js';
 import { readJson, readScript } from '../../extract/code/script.js';
-import { type Reader, type Site, TooDeepError } from '../../extract/core/passage.js';
+import { type Reader, TooDeepError } from '../../extract/core/passage.js';
+import type { Site } from '../../extract/core/site.js';
 import { readHtml } from '../../extract/markup/html.js';
 import { extract } from '../../extract/sites.js';
 import { readCss } from '../../extract/styles/css.js';

@@ -1,5 +1,5 @@
 // The first pass over a dump: all its definitions, wherever they stand.
-import { decodeIn } from '../../extract/core/passage.js';
+import { decodeIn } from '../../extract/core/layer.js';
 import { Definitions } from '../schema/definitions.js';
 import type { Dialect, Schema } from '../schema/model.js';
 import { Statements } from './statements.js';

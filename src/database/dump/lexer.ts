@@ -1,6 +1,7 @@
 // The tokens of SQL, outside rows.
 import { DOUBLED_APOSTROPHES, findClosingQuote, mysqlEscapes } from '../../extract/core/escapes.js';
-import type { Escapes, Range } from '../../extract/core/passage.js';
+import type { Escapes } from '../../extract/core/layer.js';
+import type { Range } from '../../extract/core/site.js';
 import { anyOf } from '../../regexp.js';
 import type { Dialect } from '../schema/model.js';
 import type { Token } from '../schema/tokens.js';

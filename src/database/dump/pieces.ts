@@ -1,7 +1,8 @@
 // Knows a dump, and reads it in pieces, since it can be far larger than memory.
 
 import { Directives } from '../../extract/core/directives.js';
-import type { Reader, Site } from '../../extract/core/passage.js';
+import type { Reader } from '../../extract/core/passage.js';
+import type { Site } from '../../extract/core/site.js';
 import { mayBeAnything } from '../../extract/file-types.js';
 import { extract } from '../../extract/sites.js';
 import { byteLocator, decode, detectEncoding, type Encoding } from '../../files/read/encoding.js';

@@ -1,6 +1,7 @@
 // The values of one row, as each tool spells them.
 import { COPY_TEXT, DOUBLED_APOSTROPHES, findClosingQuote } from '../../extract/core/escapes.js';
-import type { Escapes, Range } from '../../extract/core/passage.js';
+import type { Escapes } from '../../extract/core/layer.js';
+import type { Range } from '../../extract/core/site.js';
 import type { Value } from '../rows.js';
 import type { Dialect } from '../schema/model.js';
 import { hasBackslashes, MYSQL_ESCAPES } from './lexer.js';

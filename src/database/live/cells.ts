@@ -1,6 +1,7 @@
 // The URLs in one row of a live database, and a cell as it is after their upgrade. No I/O happens here.
 import { isUtf8 } from 'node:buffer';
-import type { Edit, Range, ReadOptions, Site } from '../../extract/core/passage.js';
+import type { ReadOptions } from '../../extract/core/passage.js';
+import type { Edit, Range, Site } from '../../extract/core/site.js';
 import { extract } from '../../extract/sites.js';
 import { groupBy } from '../../groups.js';
 import type { Finding } from '../../model.js';

@@ -1,7 +1,8 @@
 // Writes a SQL patch and its undo file, each whole or not at all.
 
 import { existsSync, readFileSync } from 'node:fs';
-import { decodeIn, type Edit, type Site } from '../../extract/core/passage.js';
+import { decodeIn } from '../../extract/core/layer.js';
+import type { Edit, Site } from '../../extract/core/site.js';
 import { byteLocator, isSingleByte } from '../../files/read/encoding.js';
 import type { Part } from '../../files/read/part.js';
 import { HeldError } from '../../files/write/replace.js';

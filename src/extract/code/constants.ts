@@ -4,8 +4,9 @@ import { isMixed, KINDS } from '../../model.js';
 import { anyOf } from '../../regexp.js';
 import { parseUrl } from '../../rules/urls.js';
 import { classify } from '../../rules/uses.js';
-import { type Edit, Passage, type Reader, type Site } from '../core/passage.js';
+import { Passage, type Reader } from '../core/passage.js';
 import { recordUrl } from '../core/record.js';
+import type { Edit, Site } from '../core/site.js';
 
 const LARGEST_FILE = 512 << 10;
 const MOST_NAMES = 50;

@@ -1,9 +1,10 @@
 // Attribute values, for HTML, SVG and JSX alike.
 import type { AttributeRole } from '../../rules/elements.js';
 import { isResolved, type Use } from '../../rules/uses.js';
-import { HOLE, type Passage, type Range } from './passage.js';
+import { HOLE, type Passage } from './passage.js';
 import { readProse } from './prose.js';
 import { recordUrl, recordWhole } from './record.js';
+import type { Range } from './site.js';
 import { readValue } from './value.js';
 
 /** HTML §4.8.4.3.10: a URL runs to the next space, so it may hold commas; its descriptors run to the next comma. */

@@ -2,8 +2,9 @@
 import { anyOf, inOrder, wholeWord } from '../../regexp.js';
 import type { Use } from '../../rules/uses.js';
 import { countBelow } from './hits.js';
-import type { Passage, Range } from './passage.js';
+import type { Passage } from './passage.js';
 import { readLicence, readProse } from './prose.js';
+import type { Range } from './site.js';
 
 const LICENCE_BANNER = /^!(?![ \t]*[\r\n]\s*\/\/!|.*[\r\n]\s*\/\/!)|@license\b|@preserve\b/;
 const MARGIN = /^[ \t]*(?:\/+!?|#+'?|\*(?!\*)|\*\*|--|;+|%+)?/;

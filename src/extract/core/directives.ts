@@ -1,5 +1,5 @@
 // Comments that tell try-https to leave something. They are found in the plain text, so any syntax's comments will do.
-import type { Site } from './passage.js';
+import type { Site } from './site.js';
 
 const DIRECTIVE = /try-https-ignore-(next-line|line|start|end|file)(?![\w-])/g;
 const LINE_END = /\r\n?|\n|$/g;

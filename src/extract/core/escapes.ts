@@ -1,6 +1,6 @@
 // How each syntax writes one character as several.
 import { decodeHTML, decodeHTMLAttribute, decodeXML } from 'entities/decode';
-import type { Escapes } from './passage.js';
+import type { Escapes } from './layer.js';
 
 const fromHex = (digits: string): string => {
   const code = Number.parseInt(digits, 16);

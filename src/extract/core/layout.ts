@@ -1,6 +1,7 @@
 // Tables and titles that are drawn with characters, as in reStructuredText and Pandoc's Markdown. Their width is their syntax.
 import { countBelow } from './hits.js';
-import type { Passage, Range } from './passage.js';
+import type { Passage } from './passage.js';
+import type { Range } from './site.js';
 
 const GRID_BORDER = /^\s*\+[-=:][-=:+]*\+\s*$/;
 const SIMPLE_BORDER = /^[ \t]*=+(?: +=+)+[ \t]*$/gm;

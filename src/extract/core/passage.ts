@@ -1,8 +1,10 @@
-import type { Dependence, Hold, Kind } from '../../model.js';
+import type { Hold } from '../../model.js';
 import type { Slot } from '../../rules/loads.js';
-import type { Setting, Use } from '../../rules/uses.js';
+import type { Setting } from '../../rules/uses.js';
 import type { Readers } from './embedding.js';
 import { countBelow, findHits } from './hits.js';
+import type { Escapes, Layer } from './layer.js';
+import type { CellPlace, Dependent, LengthField, Limit, Range, Site } from './site.js';
 
 /** Stands for text that a template or a program fills in later. */
 export const HOLE = '\ufffc';
@@ -13,90 +15,6 @@ const MAX_NESTING = 5000;
 
 export class TooDeepError extends Error {
   override name = 'TooDeepError';
-}
-
-export interface Range {
-  start: number;
-  end: number;
-}
-
-export interface Edit extends Range {
-  text: string;
-}
-
-/** The digits that give the byte length of a PHP-serialized string, and those of the strings around it. */
-export interface LengthField extends Range {
-  length: number;
-  /** Where the bytes are counted. */
-  layer?: Layer;
-  singleByte?: boolean;
-  outer?: LengthField;
-}
-
-/** What keeps another address from taking the place of a URL, although its scheme may change. */
-export interface Limit {
-  hold: Hold;
-  /** By how many characters it may grow. With none, it may not be replaced at all. */
-  room?: number;
-}
-
-/** One value of a row in a database. */
-export interface CellPlace extends Range {
-  table: string;
-  /** What a person would call the row. */
-  label: string;
-  /** When the row was written. */
-  date?: string;
-  /** Where its value is as the database holds it. */
-  layer?: Layer;
-  /** By how much it may grow. */
-  room?: number;
-  /** What finds or ties rows by it. For people. */
-  key?: string;
-}
-
-/** An entry in a catalogue of translations. */
-export interface Message {
-  /** What its translation is looked up by. */
-  text: string;
-  /** The files that it was taken from, if the catalogue says. */
-  origins: readonly string[];
-}
-
-/** Something that the text itself shows to depend on a URL. */
-export interface Dependent {
-  hold: Dependence;
-  /** Becomes the finding's `heldBy`. */
-  by?: string;
-  message?: Message;
-}
-
-/** One URL that a reader found. Offsets count from the start of the whole text. */
-export interface Site extends Range {
-  url: string;
-  kind: Kind;
-  use: Use;
-  slot?: Slot;
-  /** It is in the settings of a WordPress block. */
-  inBlock?: boolean;
-  /** For people. */
-  context: string;
-  placeholder: boolean;
-  /** What upgrades it. Empty when it takes its scheme from `base`. */
-  edits: Edit[];
-  layer?: Layer;
-  /** Where its fragment starts, or else `end`. */
-  addressEnd?: number;
-  limit?: Limit;
-  cell?: CellPlace;
-  base?: Site;
-  lengthField?: LengthField;
-  held?: Hold;
-  dependent?: Dependent;
-  /** An identifier that says nothing of the same URL elsewhere: one record's key, or part of a licence notice. */
-  ownPlace?: boolean;
-  /** A comment says to leave it. */
-  ignored?: boolean;
 }
 
 export interface ReadOptions {
@@ -136,30 +54,6 @@ export interface Scope extends ReadOptions {
   /** Keys that hold names in this document, although they sound like addresses. */
   holdsName?: (key: string) => boolean;
 }
-
-export interface Escapes {
-  /** Global. */
-  pattern: RegExp;
-  decode(sequence: string): string;
-  /** Writes plain ASCII with no quote, bracket or backslash in it. Default: as it is. */
-  encode?(text: string): string;
-}
-
-/** The escapes between a passage and the file, innermost first. */
-export interface Layer {
-  escapes: Escapes;
-  outer?: Layer;
-}
-
-/** How text in this layer is written in the file. */
-export const encodeIn = (layer: Layer | undefined, text: string): string =>
-  layer ? encodeIn(layer.outer, layer.escapes.encode?.(text) ?? text) : text;
-
-/** How text of the file reads in this layer. */
-export const decodeIn = (layer: Layer | undefined, text: string): string =>
-  layer
-    ? decodeIn(layer.outer, text).replace(layer.escapes.pattern, (sequence) => layer.escapes.decode(sequence))
-    : text;
 
 type OptionsOf<Syntax extends keyof Readers<Passage>> =
   Parameters<Readers<Passage>[Syntax]> extends [Passage, ...infer Options] ? Options : never;

@@ -4,8 +4,9 @@ import { anyOf, inOrder } from '../../regexp.js';
 import { introducesName, isInLicenceNotice } from '../../rules/identifiers.js';
 import type { Use } from '../../rules/uses.js';
 import { PERCENT_ENCODED } from './escapes.js';
-import type { Passage, Range } from './passage.js';
+import type { Passage } from './passage.js';
 import { recordUrl, recordWhole } from './record.js';
+import type { Range } from './site.js';
 
 /** Any scheme, so that an outer URL swallows those inside it. */
 const URL_START = /(?:https?|wss?|ftps?|file):\/\/|data:[a-z]+\/[\w.+-]+[;,]|http%3A%2F%2F/gi;

@@ -3,7 +3,9 @@
 import { namesRecord } from '../../rules/names.js';
 import { isInsecure, literalOrigin, parseUrl } from '../../rules/urls.js';
 import { classify, isResolved, type Use, useWithin } from '../../rules/uses.js';
-import { type Edit, encodeIn, HOLE, type Passage, type Site } from './passage.js';
+import { encodeIn } from './layer.js';
+import { HOLE, type Passage } from './passage.js';
+import type { Edit, Site } from './site.js';
 
 const SCHEME = /^(?:h[\t\n\r]*t[\t\n\r]*t[\t\n\r]*p|w[\t\n\r]*s)[\t\n\r]*:/i;
 const PORT_80 = /^([^:]*:?[/\\]*(?:[^/\\?#]*@)?(?:\[[^\]]*\]|[^:/\\?#]+)):0*80(?=$|[/\\?#])/;

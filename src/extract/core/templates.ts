@@ -1,8 +1,9 @@
 import { anyOf } from '../../regexp.js';
 import { readComment } from './comments.js';
 import { countBelow } from './hits.js';
-import { HOLE, type Passage, type Range } from './passage.js';
+import { HOLE, type Passage } from './passage.js';
 import { readSample } from './prose.js';
+import type { Range } from './site.js';
 import { readTagArguments } from './tag-arguments.js';
 
 interface Delimiters {

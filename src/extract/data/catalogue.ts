@@ -2,8 +2,9 @@
 import { anyOf, inOrder } from '../../regexp.js';
 import { readComment } from '../core/comments.js';
 import { JOINED_STRINGS } from '../core/escapes.js';
-import type { Passage, Range } from '../core/passage.js';
+import type { Passage } from '../core/passage.js';
 import { readProse } from '../core/prose.js';
+import type { Range } from '../core/site.js';
 
 /** Obsolete and previous messages are kept behind `#~` and `#|`. */
 const ENTRY = anyOf(

@@ -1,6 +1,7 @@
 // PHP's serialize() format, in which each string is led by its length in bytes.
-import { checkNesting, type Passage, type Range } from '../core/passage.js';
+import { checkNesting, type Passage } from '../core/passage.js';
 import { readProse } from '../core/prose.js';
+import type { Range } from '../core/site.js';
 import { readValue, useOfName } from '../core/value.js';
 
 const TOKEN = /N;|[bidrR]:[\w.+-]+;|\}|a:(\d+):\{|([sOCE]):(\d+):"/y;

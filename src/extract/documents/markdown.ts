@@ -4,9 +4,10 @@ import { type InlineContext, type MarkdownParser, parser } from '@lezer/markdown
 import type { Use } from '../../rules/uses.js';
 import { MARKDOWN_TEXT } from '../core/escapes.js';
 import { keepingLayout } from '../core/layout.js';
-import { type Passage, type Range, type Site, TooDeepError } from '../core/passage.js';
+import { type Passage, TooDeepError } from '../core/passage.js';
 import { readSample } from '../core/prose.js';
 import { recordWhole } from '../core/record.js';
+import type { Range, Site } from '../core/site.js';
 import { maskTemplateTags } from '../core/templates.js';
 import { maskExpressions } from '../markup/components.js';
 import { readFrontMatter } from './front-matter.js';

@@ -4,7 +4,8 @@ import jsTokens from 'js-tokens';
 import { roleOfAttribute, useOfRole } from '../../rules/elements.js';
 import { slotOfAttribute } from '../../rules/loads.js';
 import type { Target } from '../core/embedding.js';
-import { HOLE, type Passage, type Range } from '../core/passage.js';
+import { HOLE, type Passage } from '../core/passage.js';
+import type { Range } from '../core/site.js';
 import { readHtml } from './html.js';
 
 /** The offset of the brace that closes the one at `open`, or -1. */

@@ -1,7 +1,8 @@
 // A file, or one piece of a large one, with the sites in it.
 import type { DatabaseFacts } from '../../database/facts.js';
 import type { Schema } from '../../database/schema/model.js';
-import type { ReadOptions, Site } from '../../extract/core/passage.js';
+import type { ReadOptions } from '../../extract/core/passage.js';
+import type { Site } from '../../extract/core/site.js';
 import { type Encoding, isSingleByte } from './encoding.js';
 
 export interface PartOptions {

@@ -1,4 +1,4 @@
-import type { Edit } from '../../extract/core/passage.js';
+import type { Edit } from '../../extract/core/site.js';
 import { applyEdits } from '../../rewrite/plan.js';
 import { byteLocator, decode, type Encoding, encodeAscii } from '../read/encoding.js';
 

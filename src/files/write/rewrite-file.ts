@@ -2,8 +2,8 @@
 
 import { closeSync, fstatSync, openSync } from 'node:fs';
 import { codeOf, messageOf } from '../../errors.js';
-import type { Edit, Site } from '../../extract/core/passage.js';
 import { PositionCounter } from '../../extract/core/positions.js';
+import type { Edit, Site } from '../../extract/core/site.js';
 import type { Finding, Hold, Problem } from '../../model.js';
 import { PatchBuilder } from '../../rewrite/patch.js';
 import { planEdits } from '../../rewrite/plan.js';
