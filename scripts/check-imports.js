@@ -29,7 +29,7 @@ const MAY_IMPORT = {
   'extract/documents': [...READER, 'extract/data/yaml', 'extract/markup/components'],
   depend: [...BASE, 'rules', 'extract'],
   rewrite: TEXT,
-  'report/wording': [...BASE, 'audit/report'],
+  'report/wording': [...BASE, 'rules/urls', 'audit/report'],
   'report/formats': [...BASE, 'report/wording', 'database/wording', 'audit/report', 'verify/explanation'],
   'database/wording': [...BASE, 'report/wording', 'database'],
   storage: BASE,

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { scan } from '../../src/index.js';
+import { adviceFor } from '../../src/report/wording/advice.js';
 import { folderWith } from '../support/folders.js';
 import { itHolds, itReads } from '../support/marked.js';
 
@@ -90,7 +91,23 @@ html(xmlns="«identifier»http://a.test/ns")
       'a.js',
       "const w = '«literal»http://a.test/'; function get(w) { fetch(w); }",
     ],
-    ['not through an export', 'a.js', "export const W = '«literal»http://a.test/'; fetch(W);"],
+    ['through an export, which stays', 'a.js', "export const W = '«blocked!»http://a.test/'; fetch(W);"],
+    [
+      'through a constant whose other use has no space before it',
+      'a.js',
+      "const A = '«blocked!»http://a.test/1', B = '«blocked!»http://a.test/2'; fetch(A); fetch(B); id(()=>A); sum([...B]);",
+    ],
+    [
+      'through a name between two strings',
+      'a.js',
+      `var w = '«blocked»http://a.test/a.js'; document.write('<script src="' + w + '"></script>');`,
+    ],
+    [
+      "through a name between two of PHP's strings",
+      'a.php',
+      `<?php $w = '«blocked»http://a.test/1'; $v = '«blocked!»http://a.test/2';
+echo '<script src="'.$w.'"></script><script src="' . $v . '"></script>'; $key = md5($salt.$v);`,
+    ],
     [
       "is no comment thread's key",
       'a.jsx',
@@ -109,6 +126,11 @@ html(xmlns="«identifier»http://a.test/ns")
   ])('that is built from pieces is listed: %s', async (code, url) => {
     const { findings } = await scan('.', { cwd: folderWith({ 'a.js': code }) });
     expect(findings).toMatchObject(url ? [{ url, kind: expect.stringMatching(/blocked|autoupgraded/) }] : []);
+  });
+
+  it('whose host is built from pieces is not sent to `fix`, which would skip it', async () => {
+    const { findings } = await scan('.', { cwd: folderWith({ 'a.js': "new WebSocket('ws://' + location.host)" }) });
+    expect(adviceFor(findings[0]).nextStep).toMatch(/change it to wss:\/\/ by hand/);
   });
 });
 

@@ -24,14 +24,29 @@ const MAY_LOAD =
 interface Constant {
   name: string;
   isKey: boolean;
+  isExported: boolean;
   start: number;
   site?: Site;
 }
 
 const OWNER = /(?<![\w$.])[\w$]+(?:\.[\w$]+)*(?:\.|->|\[["'])$/;
+/** Before a word that is part of a longer name, or a member of something else. */
+const IN_OTHER_NAME = /(?:[\w$]|\w-|->|(?<!\.\.)\.)$/;
 const IN_COMMENT = /(?:(?:^|\s)\/\/ |\n\s*\/?\*+ )[^\n;]*$/;
 const PRINTED = anyOf({ script: /\$\{ *$/, template: /\{\{-? *$/, php: /<\?(?:=|php +echo) *$/, inString: /\{(?=$)/ });
 const PRINTED_END = /^ *(?:-?\}\}|\}|;? *\?>)/;
+/** A name that is joined to a string on each side is printed between them. */
+const JOINED = /(["']) *[.+] *$/;
+const JOINED_END = /^ *[.+] *(["'])/;
+
+/** The text on each side of a use that only serves to print it. */
+function printingAround(before: string, after: string, name: string): [string, string] | undefined {
+  const [left, right] = [JOINED.exec(before), JOINED_END.exec(after)];
+  if (left && right && left[1] === right[1]) return [left[0], right[0]];
+  const [opening, closing] = [PRINTED.exec(before)?.[0], PRINTED_END.exec(after)?.[0]];
+  if (opening && closing && (opening !== '{' || name.startsWith('$'))) return [opening, closing];
+  return name.startsWith('$') && /=\\?["']$/.test(before) ? ['', ''] : undefined;
+}
 
 function usesOf(text: string, { name, isKey, start }: Constant): (Edit & { isPrinted: boolean })[] {
   const offsets: number[] = [];
@@ -40,9 +55,10 @@ function usesOf(text: string, { name, isKey, start }: Constant): (Edit & { isPri
   return offsets.flatMap((at) => {
     const before = text.slice(Math.max(0, at - 60), at);
     const isIndex = /\[["']$/.test(before);
-    const owner = isKey ? OWNER.exec(before)?.[0] : /[\w$.>-]$/.test(before) ? undefined : '';
+    const isOther = name.startsWith('$') ? /[\w$]$/.test(before) : IN_OTHER_NAME.test(before);
+    const owner = isKey ? OWNER.exec(before)?.[0] : isOther ? undefined : '';
     const [index, end] = [at - (owner?.length ?? 0), at + name.length + (isKey && isIndex ? 2 : 0)];
-    if (owner === undefined || /[\w$-]/.test(text.charAt(at + name.length))) return [];
+    if (owner === undefined || /^(?:[\w$]|-[a-z])/i.test(text.slice(at + name.length, at + name.length + 2))) return [];
     if (IN_COMMENT.test(text.slice(Math.max(0, index - 200), index))) return [];
     if (
       end <= start &&
@@ -50,15 +66,9 @@ function usesOf(text: string, { name, isKey, start }: Constant): (Edit & { isPri
       !/[;\n]/.test(text.slice(end, start))
     )
       return [];
-    const [opening, closing] = [
-      PRINTED.exec(text.slice(Math.max(0, index - 20), index))?.[0],
-      PRINTED_END.exec(text.slice(end, end + 10))?.[0],
-    ];
-    const isPrinted = opening !== undefined && closing !== undefined && (opening !== '{' || name.startsWith('$'));
-    const isInString = name.startsWith('$') && /=\\?["']$/.test(text.slice(index - 3, index));
-    return isPrinted
-      ? { start: index - opening.length, end: end + closing.length, text: '', isPrinted }
-      : { start: index, end, text: '', isPrinted: isInString };
+    const around = printingAround(text.slice(Math.max(0, index - 20), index), text.slice(end, end + 10), name);
+    const [opening, closing] = around ?? ['', ''];
+    return { start: index - opening.length, end: end + closing.length, text: '', isPrinted: around !== undefined };
   });
 }
 
@@ -84,13 +94,19 @@ function constantsIn(passage: Passage, sites: readonly Site[]): Constant[] {
     if (!/[=>:,]\s*["'`]?$/.test(before.slice(-8))) return [];
     const match = NAMING.exec(before);
     const [[, name, operator], index] = [match ?? [], match?.index ?? 0];
-    // An attribute is no constant, and what is exported has uses elsewhere.
-    if (!name || /<[^<>?%]*$|\bexport +\w+ +$/.test(before.slice(0, index))) return [];
-    return { ...place, name, isKey: operator === ':' || operator === '=>' || before[index - 1] === '.' };
+    // An attribute is no constant.
+    if (!name || /<[^<>?%]*$/.test(before.slice(0, index))) return [];
+    const isExported = /\bexport +\w+ +$/.test(before.slice(0, index));
+    return { ...place, name, isExported, isKey: operator === ':' || operator === '=>' || before[index - 1] === '.' };
   });
 }
 
-function settle(passage: Passage, { name, start, site }: Constant, found: readonly Site[], count: number): void {
+function settle(
+  passage: Passage,
+  { name, isExported, start, site }: Constant,
+  found: readonly Site[],
+  count: number,
+): void {
   const loads = found.filter(({ kind }) => isMixed(kind)).sort((a, b) => KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind));
   const [load] = loads;
   if (!load) return;
@@ -101,9 +117,9 @@ function settle(passage: Passage, { name, start, site }: Constant, found: readon
     return;
   }
   const isHarmless = ({ kind }: Site): boolean => kind === 'text' || kind === 'link' || isMixed(kind);
-  const isOnlyLoaded = found.filter(isHarmless).length === count;
+  const isOnlyLoaded = !isExported && found.filter(isHarmless).length === count;
   if (!isOnlyLoaded && (site.use === 'literal' || found.some(({ kind }) => kind === 'identifier')))
-    site.dependent ??= { hold: 'expected', by: `another use of ${name}` };
+    site.dependent ??= { hold: 'expected', by: isExported ? `what imports ${name}` : `another use of ${name}` };
   // Only a whole address can have a copy stand in for it.
   const isWhole = loads.every(({ url }) => url === STAND_IN);
   const kind = classify(site.url, parseUrl(site.url)?.hostname ?? '', load.use);

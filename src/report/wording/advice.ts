@@ -1,6 +1,7 @@
 // The words for each code: what it means, and what to do next. `{}` stands for the finding's `detail`, or its `heldBy`.
 import { answersOnHttps, type Note } from '../../audit/report.js';
 import { type Finding, type Hold, isMixed, type Kind, type Reason } from '../../model.js';
+import { literalOrigin } from '../../rules/urls.js';
 
 type Advice = readonly [cause: string, nextStep?: string];
 
@@ -173,6 +174,8 @@ function nextStepFor(finding: Finding, usual: string): string {
   const { verdict, suggestion, page, firstParty, context, held } = finding;
   const scheme = finding.url.startsWith('ws:') ? 'wss://' : 'https';
   if (finding.cause) return `Mend its cause, ${finding.cause}.`;
+  if (finding.placeholder && (usual === FIX || finding.reason === 'placeholder-host') && !literalOrigin(finding.url))
+    return `Its host is filled in later, so nothing can be proved: change it to ${scheme} by hand.`;
   if (finding.reason === 'parked' && isMixed(finding.kind))
     return 'Remove it: whoever buys the domain decides what your page loads.';
   if (
