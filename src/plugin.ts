@@ -1,6 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import { createUnplugin, type UnpluginOptions } from 'unplugin';
-import { rollupAssets, webpackAssets } from './bundlers/assets.js';
+import { esbuildAssets, rollupAssets, webpackAssets } from './bundlers/assets.js';
 import { createInspector, type Inspector, type PluginOptions } from './bundlers/inspector.js';
 import { isModule, pathOf, transformModule } from './bundlers/modules.js';
 
@@ -42,7 +42,7 @@ const plugin = createUnplugin((options: PluginOptions | undefined, { framework }
     enforce: 'pre',
     rollup: rollupAssets(inspector),
     vite: { ...rollupAssets(inspector, () => root), configResolved } as UnpluginOptions['vite'],
-    esbuild: { loader: 'default' },
+    esbuild: { ...esbuildAssets(inspector), loader: 'default' },
   };
   // Vite inlines a style sheet's imports itself, so those are seen only after it has.
   return isVite ? [main, transformer('try-https:styles', inspector, (path) => STYLE.test(path))] : [main];

@@ -1,4 +1,6 @@
 // What a build finally emits: a page that another plugin writes, or code with its settings filled in.
+import { readFileSync } from 'node:fs';
+import { relative, resolve } from 'node:path';
 import type { UnpluginOptions } from 'unplugin';
 import { applyEdits } from '../rewrite/plan.js';
 import type { Inspector } from './inspector.js';
@@ -41,6 +43,38 @@ export function rollupAssets(
           if (text && edits.length > 0) asset.source = applyEdits(text, edits);
         }
       },
+    },
+  };
+}
+
+/** esbuild shows its output only once that is written, so it is reported and never changed. */
+export function esbuildAssets(inspector: Inspector): NonNullable<UnpluginOptions['esbuild']> {
+  return {
+    setup({ initialOptions, onEnd }): void {
+      initialOptions.metafile = true;
+      const root = initialOptions.absWorkingDir ?? process.cwd();
+      onEnd(({ metafile, outputFiles }) => {
+        const [errors, warnings]: [{ text: string }[], { text: string }[]] = [[], []];
+        const reporter = {
+          warn: (text: string) => warnings.push({ text }),
+          error: (text: string) => errors.push({ text }),
+        };
+        const sources = Object.keys(metafile?.inputs ?? {}).map((name) => resolve(root, name));
+        const isRead = (path: string): boolean => [PAGE, STYLE, SCRIPT].some((ending) => ending.test(path));
+        const outputs =
+          outputFiles ??
+          Object.keys(metafile?.outputs ?? {})
+            .map((name) => resolve(root, name))
+            // With no output path, the code went to standard output.
+            .filter((path) => isRead(path) && (initialOptions.outdir ?? initialOptions.outfile))
+            .map((path) => ({ path, contents: readFileSync(path) }));
+        for (const { path, contents } of outputs) {
+          const name = path === '<stdout>' ? 'output.js' : relative(root, path);
+          const text = isRead(name) ? textOf(contents) : undefined;
+          if (text) inspector.asset(text, name, reporter, { editable: false, sources, root });
+        }
+        return { errors, warnings };
+      });
     },
   };
 }

@@ -1,3 +1,4 @@
+import esbuild from 'esbuild';
 import { build } from 'vite';
 import { expect, it } from 'vitest';
 import webpack from 'webpack';
@@ -40,6 +41,7 @@ it('so does a frame in Markdown that another plugin has turned into code', async
 
 it("a library's own loads and an ignored line do not", async () => {
   const files = {
+    'node_modules/a/package.json': '{ "name": "a", "main": "index.js" }',
     'node_modules/a/index.js': "fetch('http://old.test/library');",
     'main.js': "import 'a';\nfetch('http://old.test/known/' + location.hash); // try-https-ignore-line",
   };
@@ -56,3 +58,21 @@ it('an address that is defined at build time fails webpack', async () => {
     expect.stringContaining('http://api.test/a'),
   ]);
 });
+
+it.each([{ outdir: 'out' }, { outdir: 'out', write: false }, { write: false }])(
+  'an address that is defined at build time fails esbuild with %j',
+  async (output) => {
+    const absWorkingDir = folderWith({ 'main.js': "fetch(API + '/a');" });
+    const buildWith = (api) =>
+      esbuild.build({
+        ...output,
+        absWorkingDir,
+        entryPoints: ['main.js'],
+        define: { API: JSON.stringify(api) },
+        logLevel: 'silent',
+        plugins: [plugin.esbuild({ mode: 'fail' })],
+      });
+    await expect(buildWith('http://api.test')).rejects.toThrow('http://api.test');
+    expect((await buildWith('https://api.test')).errors).toEqual([]);
+  },
+);
