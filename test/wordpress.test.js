@@ -76,7 +76,8 @@ it.skipIf(!hasWordPress || !browser).each(Object.keys(ROUTES))(
 
     // On http, the audit shows what would break, and --site waits.
     await configure('--proxy', 'other', '--redirect', 'off');
-    expect((await audit('http://blog.test/quotes/')).findings).toContainEqual(
+    const onHttp = await audit('http://blog.test/quotes/');
+    expect(onHttp.findings, JSON.stringify(onHttp.pages)).toContainEqual(
       expect.objectContaining({ url: 'http://cdn.test/a.js', kind: 'blocked' }),
     );
     expect(await cli(['wp-config.php', '--site', 'blog.test'], blog.root)).toMatchObject({

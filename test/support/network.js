@@ -21,10 +21,17 @@ export async function listen(server) {
 }
 
 /** A loopback port that was free a moment ago. */
+let nextPort = 10_000 + (Number(process.env.VITEST_POOL_ID ?? 0) % 20) * 1000;
+
+/** From this worker's own range, below the ports that the system hands out, so that it stays free until it is used. */
 export async function freePort() {
-  const server = net.createServer();
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  const { port } = server.address();
+  const [server, port] = [net.createServer(), nextPort++];
+  try {
+    await once(server.listen(port, '127.0.0.1'), 'listening');
+  } catch (error) {
+    if (error.code === 'EADDRINUSE') return freePort();
+    throw error;
+  }
   await once(server.close(), 'close');
   return port;
 }
