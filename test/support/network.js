@@ -20,7 +20,6 @@ export async function listen(server) {
   return server.address().port;
 }
 
-/** A loopback port that was free a moment ago. */
 let nextPort = 10_000 + (Number(process.env.VITEST_POOL_ID ?? 0) % 20) * 1000;
 
 /** From this worker's own range, below the ports that the system hands out, so that it stays free until it is used. */
