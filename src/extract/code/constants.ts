@@ -6,7 +6,7 @@ import { parseUrl } from '../../rules/urls.js';
 import { classify } from '../../rules/uses.js';
 import { Passage, type Reader } from '../core/passage.js';
 import { recordUrl } from '../core/record.js';
-import type { Edit, Site } from '../core/site.js';
+import type { Range, Site } from '../core/site.js';
 
 const LARGEST_FILE = 512 << 10;
 const MOST_NAMES = 50;
@@ -48,7 +48,7 @@ function printingAround(before: string, after: string, name: string): [string, s
   return name.startsWith('$') && /=\\?["']$/.test(before) ? ['', ''] : undefined;
 }
 
-function usesOf(text: string, { name, isKey, start }: Constant): (Edit & { isPrinted: boolean })[] {
+function usesOf(text: string, { name, isKey, start }: Constant): (Range & { isPrinted: boolean })[] {
   const offsets: number[] = [];
   for (let at = text.indexOf(name); at >= 0; at = text.indexOf(name, at + 1))
     if (offsets.push(at) > 4 * MOST_USES) return [];
@@ -68,12 +68,12 @@ function usesOf(text: string, { name, isKey, start }: Constant): (Edit & { isPri
       return [];
     const around = printingAround(text.slice(Math.max(0, index - 20), index), text.slice(end, end + 10), name);
     const [opening, closing] = around ?? ['', ''];
-    return { start: index - opening.length, end: end + closing.length, text: '', isPrinted: around !== undefined };
+    return { start: index - opening.length, end: end + closing.length, isPrinted: around !== undefined };
   });
 }
 
 /** Another assignment or a parameter of the same name may be what is loaded. */
-const isShadowed = (text: string, { start, end }: Edit): boolean =>
+const isShadowed = (text: string, { start, end }: Range): boolean =>
   /^\s*(?:=(?!=)|\+=|\.=|(?:,[\w$\s,]*)?\)\s*(?:=>|\{))/.test(text.slice(end, end + 80)) &&
   !/(?:if|while)\s*\($/.test(text.slice(start - 8, start));
 
