@@ -1,12 +1,13 @@
 // The one command that a report ends with.
 
-import { closeSync, existsSync, openSync, readSync, realpathSync } from 'node:fs';
+import { existsSync, realpathSync } from 'node:fs';
 import { type AuditReport, answersOnHttps, isAudit } from '../audit/report.js';
 import { commandToApply, withoutPassword } from '../database/wording.js';
 import { isMixed, type Report } from '../model.js';
 import { isChanged, needsAttention } from '../report/wording/outcomes.js';
 import { OwnHosts } from '../rules/own-hosts.js';
 import { maskSecrets } from '../rules/secrets.js';
+import { readStart } from '../storage/read-start.js';
 
 /** They say how one run is shown or judged, and do not carry over to the next. */
 const WITH_VALUE = /^(?:--format|--output|-o|--fail-on|--baseline)(=|$)/;
@@ -96,13 +97,6 @@ function afterFiles(
   return site === undefined ? undefined : ['audit', `https://${new OwnHosts([site]).named[0]}/`, '--crawl'];
 }
 
-function headOf(path: string): string {
-  const [head, descriptor] = [Buffer.alloc(512), openSync(path, 'r')];
-  const length = readSync(descriptor, head);
-  closeSync(descriptor);
-  return head.toString('latin1', 0, length);
-}
-
 /** npx and pre-commit put the command on the path only while they run it. */
 export function programName(): string {
   const [, program = ''] = process.argv;
@@ -114,7 +108,7 @@ export function programName(): string {
 
 export function nextCommand(report: Report, flags: NextFlags, args: readonly string[]): string | undefined {
   if (flags.sqlPatch && report.findings.some(({ patched }) => patched))
-    return commandToApply(headOf(flags.sqlPatch), quoted(flags.sqlPatch));
+    return commandToApply(readStart(flags.sqlPatch, 512), quoted(flags.sqlPatch));
   const reported = report.findings.find((finding) => finding.reports && needsAttention(finding));
   const words = isAudit(report)
     ? afterAudit(report, flags.source)

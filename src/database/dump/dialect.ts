@@ -1,5 +1,8 @@
 import type { Dialect } from '../schema/model.js';
 
+/** How a SQLite database's own file starts. */
+export const SQLITE_MAGIC = 'SQLite format 3\0';
+
 /** The first that matches counts. A banner comes before anything that a row could spell too. */
 const SIGNS: readonly (readonly [Dialect, RegExp])[] = [
   ['postgres', /^-- (?:PostgreSQL database|Adminer \S+ PostgreSQL)/m],

@@ -10,7 +10,7 @@ import { type Part, type PartOptions, readOptions } from '../../files/read/part.
 import { MEBIBYTE, type Source, TooLargeError } from '../../files/read/source.js';
 import { anyOf, inOrder } from '../../regexp.js';
 import type { Schema } from '../schema/model.js';
-import { dialectOf } from './dialect.js';
+import { dialectOf, SQLITE_MAGIC } from './dialect.js';
 import { SchemaLearner } from './learner.js';
 import { SqlReader } from './reader.js';
 
@@ -47,7 +47,7 @@ export function isDump(path: string, head: () => string): boolean {
 /** For a file that holds a database in a form of its own. */
 export function whyUnread(head: Buffer): string | undefined {
   const start = head[0] === 0x53 || head[0] === 0x50 ? head.toString('latin1', 0, 16) : '';
-  if (start === 'SQLite format 3\0') return 'it is a SQLite database; name it with --database';
+  if (start === SQLITE_MAGIC) return 'it is a SQLite database; name it with --database';
   return start.startsWith('PGDMP')
     ? 'it is an archive of pg_dump; use --database, or turn it into SQL with pg_restore -f'
     : undefined;

@@ -1,8 +1,10 @@
 // What `--database` names: a server, a SQLite file, or a WordPress configuration that names a server.
-import { closeSync, existsSync, openSync, readFileSync, readSync, realpathSync, statSync } from 'node:fs';
+import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { UsageError } from '../../errors.js';
 import { nameFrom, slashed } from '../../files/find/paths.js';
+import { readStart } from '../../storage/read-start.js';
+import { SQLITE_MAGIC } from '../dump/dialect.js';
 import type { Database, Server } from '../engines/database.js';
 import { tlsOf } from '../engines/tls.js';
 import { readWpConfig } from './wp-config.js';
@@ -17,7 +19,6 @@ const PASSWORDS = { mysql: 'MYSQL_PWD', postgres: 'PGPASSWORD' } as const;
 /** Frameworks put these in their URLs. They say nothing about where the server is, or how to trust it. */
 const IDLE_PARAMETER =
   /^(?:charset|encoding|serverversion|application_?name|connect_?timeout|pool\w*|reconnect|schema)$/;
-const SQLITE_MAGIC = 'SQLite format 3\0';
 
 function named(server: Server): Database {
   const { dialect, host = 'localhost', port, database } = server;
@@ -72,13 +73,6 @@ function serverAt(text: string, cwd: string): Server {
   return server;
 }
 
-function isSqlite(path: string): boolean {
-  const [head, descriptor] = [Buffer.alloc(SQLITE_MAGIC.length), openSync(path, 'r')];
-  readSync(descriptor, head);
-  closeSync(descriptor);
-  return head.toString('latin1') === SQLITE_MAGIC;
-}
-
 export function databaseAt(text: string, cwd: string): Database {
   if (/^[a-z][\w+]+:\/\//i.test(text)) return named(serverAt(text, cwd));
   const given = resolve(cwd, text);
@@ -89,6 +83,7 @@ export function databaseAt(text: string, cwd: string): Database {
     const { server, prefix, setsHttpAddress } = readWpConfig(readFileSync(path, 'utf8'), text);
     return { ...named(server), prefix, overriddenIn: setsHttpAddress ? path : undefined };
   }
-  if (isSqlite(path)) return { dialect: 'sqlite', path, name: nameFrom(realpathSync(cwd), path) };
+  if (readStart(path, SQLITE_MAGIC.length) === SQLITE_MAGIC)
+    return { dialect: 'sqlite', path, name: nameFrom(realpathSync(cwd), path) };
   throw new UsageError(`${text} is neither a SQLite database nor a wp-config.php. Give a dump as a path, with no flag`);
 }
