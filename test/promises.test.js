@@ -3,11 +3,12 @@ import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import { cpSync, readdirSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { Queue } from 'bullmq';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { routes, send } from '../lab/replies.js';
 import { createCollector } from '../src/collector.js';
+import { databaseWith, hasEngines } from './support/engines.js';
 import { contentsOf, folderWith, read } from './support/folders.js';
 import { listen, networkOf } from './support/network.js';
 import { cli, cliReport, ROOT, run } from './support/programs.js';
@@ -19,6 +20,7 @@ const folderOf = (release) => join(ROOT, `test/fixtures/release-${release}`);
 const RELEASES = [
   ['0.1.0', 35729],
   ['5d5f5b0', 41605],
+  ['1986411', 42591],
 ];
 
 function copyOf(folder) {
@@ -128,8 +130,8 @@ describe.each(RELEASES)('what release %s stored', (release, labPort) => {
   });
 });
 
-it('a list of copies from release 5d5f5b0 is added to, with nothing lost', async () => {
-  const stored = join(folderOf('5d5f5b0'), 'copies');
+it.each(['5d5f5b0', '1986411'])('a list of copies from release %s is added to, with nothing lost', async (release) => {
+  const stored = join(folderOf(release), 'copies');
   const cwd = copyOf(stored);
   writeFileSync(join(cwd, 'a.html'), '<img src="http://old.test/new.gif">');
   const gif = send('GIF89a new;', { type: 'image/gif' });
@@ -142,3 +144,39 @@ it('a list of copies from release 5d5f5b0 is added to, with nothing lost', async
   });
   expect(contentsOf(cwd)).toMatchObject(files);
 });
+
+describe.skipIf(!hasEngines).each(['mariadb', 'postgres', 'sqlite'])(
+  'an undo file of release 1986411 for %s',
+  (name) => {
+    const stored = join(folderOf('1986411'), 'undo');
+    const rowsOf = (database) => database.run('SELECT body FROM notes ORDER BY id;');
+    const upgrade = (database, host, undoFile, cwd) =>
+      cli(['--database', database.address, '--undo-file', undoFile, '--offline', '--assume', host], cwd);
+
+    /** The release upgraded the URLs of a.test, and left those of b.test. */
+    async function asTheReleaseLeftIt() {
+      const database = await databaseWith(name, read(stored, 'before.sql'));
+      const before = await rowsOf(database);
+      await upgrade(database, 'a.test', 'unused.sql', folderWith());
+      expect(await rowsOf(database)).toContain('https://a.test/');
+      return { database, before };
+    }
+
+    it('takes its changes back', async () => {
+      const { database, before } = await asTheReleaseLeftIt();
+      await database.run(read(stored, `${name}.sql`));
+      expect(await rowsOf(database)).toBe(before);
+    });
+
+    it('is added to, and then takes back both runs', async () => {
+      const { database, before } = await asTheReleaseLeftIt();
+      // The file names its database, whose port and name differ from run to run.
+      const subject = name === 'sqlite' ? basename(database.address) : database.address.replace(/\w+@/, '');
+      const cwd = folderWith({ 'undo.sql': read(stored, `${name}.sql`).replace(/(?<=changes to )[^,]+/, subject) });
+      await upgrade(database, 'b.test', 'undo.sql', cwd);
+      expect(await rowsOf(database)).not.toContain('http://');
+      await database.run(read(cwd, 'undo.sql'));
+      expect(await rowsOf(database)).toBe(before);
+    });
+  },
+);
