@@ -1,8 +1,24 @@
 import { ACME_PATH, UPGRADE_HEADER } from '../server/header-values.js';
-import { ACME_NOTE, type Choices, proxyNote, REDIRECT_NOTES, replacementCaution } from './choices.js';
+import {
+  ACME_NOTE,
+  type Choices,
+  proxyNote,
+  REDIRECT_NOTES,
+  replacementCaution,
+  weakerRedirectCaution,
+} from './choices.js';
 import { type Configuration, comment, indented, type Lines, lines } from './lines.js';
-import { DOTFILE, HIDDEN_NOTE, PHP_SCRIPT, SCRIPT_SOURCE, SOURCE_NOTE, UPLOADED_PHP, WELL_KNOWN } from './paths.js';
-import type { Gate } from './rules.js';
+import {
+  DOTFILE,
+  FILE_IN_PATH,
+  HIDDEN_NOTE,
+  PHP_SCRIPT,
+  SCRIPT_SOURCE,
+  SOURCE_NOTE,
+  UPLOADED_PHP,
+  WELL_KNOWN,
+} from './paths.js';
+import type { Gate, Test } from './rules.js';
 import { rulesUnder } from './web-root.js';
 
 const quoted = (value: string): string => `"${value.replaceAll('"', '\\"')}"`;
@@ -20,30 +36,26 @@ function httpsTest({ forwarded }: Choices): string {
 }
 
 /**
- * A folder with rewrite rules of its own inherits none, and ours would hide those that it does inherit. Under `<If>`
- * they reach every folder, and leave all other requests as they were.
+ * The snippet does without mod_rewrite. In a folder its rules would hide those that the folder inherits, and without
+ * FollowSymLinks they give 403. `Redirect` escapes the decoded path anew, so the target is then set from the request.
  */
-const guarded = (condition: string, ...rules: Lines[]): string[] =>
-  section('If', `"${condition}"`, 'RewriteEngine On', rules);
-
 function redirecting(choices: Choices, status: number, condition: string): string[] {
   // To RewriteCond, a `!` at the start would negate the whole.
   const applies = `${condition} && !${httpsTest(choices)} && %{THE_REQUEST} !~ m#^\\S+ ${ACME_PATH.replace('.', '[.]')}#`;
   const origin = `https://%{SERVER_NAME}${choices.port}`;
-  const rule = [
-    'RewriteCond %{THE_REQUEST} "^\\S+ (/\\S*)"',
-    `RewriteRule ^ ${origin}%1 [R=${status},NE,L,UnsafeAllow3F]`,
-  ];
-  if (!choices.snippet) return [`RewriteCond expr "${applies}"`, ...rule];
-  return guarded(
-    applies,
-    rule,
-    '# In a virtual host this comes before a password is asked for, but it is exact only for a plain path.',
-    section(
-      'IfModule',
-      'alias_module',
-      section('If', '"%{THE_REQUEST} !~ m#^[^?]*(%|//)#"', `Redirect ${status} "${origin}%{REQUEST_URI}"`),
-    ),
+  if (!choices.snippet)
+    return [
+      `RewriteCond expr "${applies}"`,
+      'RewriteCond %{THE_REQUEST} "^\\S+ (/\\S*)"',
+      `RewriteRule ^ ${origin}%1 [R=${status},NE,L,UnsafeAllow3F]`,
+    ];
+  const isOurs = `"expr=%{REQUEST_STATUS} == ${status} && %{THE_REQUEST} =~ m#^\\S+ /#"`;
+  return section(
+    'If',
+    `"${applies}"`,
+    `Redirect ${status} "${origin}%{REQUEST_URI}"`,
+    `Header always set Location "expr=${origin} %{THE_REQUEST}" ${isOurs}`,
+    `Header always edit Location " \\S+ (/\\S*).*" "$1" ${isOurs}`,
   );
 }
 
@@ -73,6 +85,12 @@ function upgrades(choices: Choices): string[] {
 const NOT_FOUND = 'RewriteRule ^ - [R=404,L]';
 const IS_HIDDEN = `%{REQUEST_URI} =~ m#${DOTFILE}# && %{REQUEST_URI} !~ m#${WELL_KNOWN}#`;
 
+const conditionsFor = ({ subject, pattern, negated }: Test): string[] =>
+  lines(
+    subject === 'name' && `RewriteCond %{REQUEST_URI} "${FILE_IN_PATH}"`,
+    `RewriteCond ${subject === 'name' ? '%1%2' : '%{REQUEST_URI}'} "${negated ? '!' : ''}(?:${pattern})"`,
+  );
+
 function files(choices: Choices, refusals: Gate): string[] {
   const { root, php, forwarded, port } = choices;
   return lines(
@@ -95,7 +113,7 @@ function files(choices: Choices, refusals: Gate): string[] {
     section('FilesMatch', `"${php ? `^(?!.*${PHP_SCRIPT}).*` : ''}(?i)${SCRIPT_SOURCE}"`, 'Require all denied'),
     refusals.map(({ origin, tests }, index) => [
       origin !== refusals[index - 1]?.origin && comment(origin),
-      tests.map(({ pattern }) => `RewriteCond %{REQUEST_URI} "${pattern}"`),
+      tests.map(conditionsFor),
       'RewriteRule ^ - [F]',
     ]),
     php && [
@@ -152,7 +170,7 @@ function virtualHost(choices: Choices, encrypted: boolean, content: readonly str
 export function apache(choices: Choices): Configuration {
   const { tls, upstream, forwarded, php, snippet } = choices;
   const modules = lines(
-    'headers rewrite',
+    snippet ? 'alias headers' : 'headers rewrite',
     tls && !snippet && 'ssl',
     upstream && 'proxy proxy_http',
     php && 'dir proxy proxy_fcgi',
@@ -168,8 +186,14 @@ export function apache(choices: Choices): Configuration {
   );
   if (snippet)
     return {
-      cautions: [],
-      body: lines(head, upgrades(choices), '', `# ${HIDDEN_NOTE}`, guarded(IS_HIDDEN, NOT_FOUND)),
+      cautions: lines(weakerRedirectCaution(choices)),
+      body: lines(
+        head,
+        upgrades(choices),
+        '',
+        `# ${HIDDEN_NOTE} A path with no file may be an application's own.`,
+        section('If', `"${IS_HIDDEN} && -e %{REQUEST_FILENAME}"`, 'Redirect 404'),
+      ),
     };
   const rules = upstream ? undefined : rulesUnder(choices);
   const content = rules ? files(choices, rules.refusals) : app(choices);

@@ -1,7 +1,15 @@
 import { readFileSync } from 'node:fs';
 import { codeOf } from '../errors.js';
 import { ACME_PATH, UPGRADE_HEADER } from '../server/header-values.js';
-import { ACME_NOTE, type Choices, proxyNote, REDIRECT_NOTES, replacementCaution } from './choices.js';
+import {
+  ACME_NOTE,
+  type Choices,
+  DOT_PATH_CAUTION,
+  proxyNote,
+  REDIRECT_NOTES,
+  replacementCaution,
+  weakerRedirectCaution,
+} from './choices.js';
 import { type Configuration, comment, indented, type Lines, lines } from './lines.js';
 import {
   DOTFILE,
@@ -13,7 +21,7 @@ import {
   UPLOADED_PHP,
   WELL_KNOWN,
 } from './paths.js';
-import { type Gate, labelOf, passwordsIn, type SiteRules, type Test } from './rules.js';
+import { type Gate, isTested, labelOf, passwordsIn, type SiteRules, type Test } from './rules.js';
 import { rulesUnder } from './web-root.js';
 
 const quoted = (value: string): string => `\`${value}\``;
@@ -78,6 +86,8 @@ function usersIn(file: string): string[] | string {
 const SUBJECTS: Record<Test['subject'], string> = {
   path: 'path_regexp',
   name: 'vars_regexp th_name',
+  target: 'vars_regexp th_target',
+  request: 'vars_regexp th_request',
   method: 'vars_regexp {http.request.method}',
   query: 'vars_regexp {http.request.uri.query}',
   agent: 'vars_regexp {http.request.header.User-Agent}',
@@ -91,10 +101,12 @@ const matching = ({ subject, pattern, negated }: Test): string[] => {
 };
 
 function guards(gates: readonly Gate[]): { matchers: string[]; steps: string[] } {
-  const [rules, passwords] = [gates.flat(), passwordsIn(gates)];
+  const rules = gates.flat();
+  const passwords = passwordsIn(gates);
   const labels = passwords.map((password) => labelOf(password, passwords));
   const matchers = lines(
     `@th_named path_regexp th_named ${quoted(FILE_IN_PATH)}`,
+    isTested(gates, 'target') && block('@th_found', block('file', 'try_files {path} {path}/')),
     ['closed', ...labels].map((label) => `@th_${label} vars th_access ${label}`),
     rules.map(({ origin, tests }, index) => [
       origin !== rules[index - 1]?.origin && comment(origin),
@@ -103,6 +115,9 @@ function guards(gates: readonly Gate[]): { matchers: string[]; steps: string[] }
   );
   const steps = lines(
     'vars @th_named th_name {http.regexp.th_named.1}{http.regexp.th_named.2}',
+    isTested(gates, 'target') && ['vars th_target missing', 'vars @th_found th_target found'],
+    isTested(gates, 'request') &&
+      'vars th_request "{http.request.method} {http.request.orig_uri} {http.request.proto}"',
     gates.map((gate) => [
       'vars th_access open',
       gate.map((rule) => `vars @th_rule${rules.indexOf(rule)} th_access ${labelOf(rule.access, passwords)}`),
@@ -177,6 +192,9 @@ function faultOf(file: string): string | undefined {
   return typeof users === 'string' ? users : undefined;
 }
 
+const TLS_CAUTION =
+  "Caddy 2.6 refuses an http:// address in a block that has a tls line. If the site's block has one, leave its address as it is, and add a copy of the block for http:// without that line.";
+
 export function caddy(choices: Choices): Configuration {
   const { tls, forwarded, certificateWasGiven, redirect, upstream } = choices;
   const note = forwarded && `# ${proxyNote(forwarded.header)}`;
@@ -186,7 +204,7 @@ export function caddy(choices: Choices): Configuration {
     'Naming the http address ends the redirect that Caddy makes by itself. If every client was sent to https before, pass --redirect always.';
   if (choices.snippet)
     return {
-      cautions: lines(reopens),
+      cautions: lines(TLS_CAUTION, reopens || weakerRedirectCaution(choices), DOT_PATH_CAUTION),
       body: lines(
         "# Put this in the site's block, whose addresses must name http:// too.",
         note,

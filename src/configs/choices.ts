@@ -139,3 +139,8 @@ export const proxyNote = (header: string): string =>
   `The proxy names the visitor's scheme in ${header}. Let nothing else reach this server.`;
 export const replacementCaution = (block: string): string =>
   `If this takes the place of a ${block}, repeat that one's passwords, denials and headers here, or keep it and use --snippet.`;
+export const DOT_PATH_CAUTION =
+  'The last rule gives 404 for every path with a part that starts with a dot, except .well-known. If an application behind this server has such paths of its own, take that rule out.';
+export const weakerRedirectCaution = ({ redirect }: Choices): string | false =>
+  redirect === 'opt-in' &&
+  "If the site already sends everyone to https, as certbot's lines do, this may answer first and give browsers a 307 in place of the 301. Then pass --redirect always.";

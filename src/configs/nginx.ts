@@ -1,6 +1,14 @@
 import { createHash } from 'node:crypto';
 import { ACME_PATH, UPGRADE_HEADER } from '../server/header-values.js';
-import { ACME_NOTE, type Choices, proxyNote, REDIRECT_NOTES, replacementCaution } from './choices.js';
+import {
+  ACME_NOTE,
+  type Choices,
+  DOT_PATH_CAUTION,
+  proxyNote,
+  REDIRECT_NOTES,
+  replacementCaution,
+  weakerRedirectCaution,
+} from './choices.js';
 import { type Configuration, comment, indented, type Lines, lines } from './lines.js';
 import {
   DOTFILE,
@@ -15,6 +23,7 @@ import {
 import {
   type Gate,
   isPassword,
+  isTested,
   labelOf,
   type Password,
   passwordsIn,
@@ -100,6 +109,8 @@ const HIDDEN = [`# ${HIDDEN_NOTE}`, `if ($uri ~* "^(?!${WELL_KNOWN.slice(1)}).*$
 const SUBJECTS: Record<Test['subject'], string> = {
   path: '$uri',
   name: '$th_name',
+  target: '$th_target',
+  request: '$request',
   method: '$request_method',
   query: '$args',
   agent: '$http_user_agent',
@@ -111,7 +122,8 @@ const condition = ({ subject, pattern, negated = false }: Test, holds: boolean):
 
 /** An `if` takes one condition, so each test that fails puts back what earlier rules decided. */
 function deciding({ tests, access }: Rule, passwords: readonly Password[]): string[] {
-  const [label, [only, ...more]] = [labelOf(access, passwords), tests];
+  const label = labelOf(access, passwords);
+  const [only, ...more] = tests;
   if (only && more.length === 0) return [`if (${condition(only, true)}) { set $th_access ${label}; }`];
   const failures = tests.map((test) => [condition(test, false), '$th_access'] as const);
   return [...variable('rule', label, ...failures), 'set $th_access $th_rule;'];
@@ -121,8 +133,8 @@ function deciding({ tests, access }: Rule, passwords: readonly Password[]): stri
 function guards(gates: readonly Gate[]): string[] {
   const passwords = passwordsIn(gates);
   return lines(
-    gates.flat().some(({ tests }) => tests.some(({ subject }) => subject === 'name')) &&
-      variable('name', '""', [`$uri ~ "${FILE_IN_PATH}"`, '$1$2']),
+    isTested(gates, 'name') && variable('name', '""', [`$uri ~ "${FILE_IN_PATH}"`, '$1$2']),
+    isTested(gates, 'target') && variable('target', 'missing', ['-e $request_filename', 'found']),
     gates.map((gate) => [
       'set $th_access open;',
       gate.map((rule, index) => [
@@ -233,14 +245,16 @@ const app = (upstream: string): string[] =>
     ),
   );
 
-const SNIPPET_CAUTION =
+const ORDER_CAUTION =
+  'Put this above every rewrite and return line of the server block. After one of those, nginx skips the rest, and this would do nothing.';
+const HEADERS_CAUTION =
   "A block with an add_header line inherits none. Repeat the http block's add_header lines, such as HSTS and X-Frame-Options, beside this snippet, and repeat this snippet's in each location that has its own.";
 
 export function nginx(choices: Choices): Configuration {
   const { hosts, tls, upstream, php, httpPort, httpsPort } = choices;
   if (choices.snippet)
     return {
-      cautions: [SNIPPET_CAUTION],
+      cautions: lines(ORDER_CAUTION, HEADERS_CAUTION, weakerRedirectCaution(choices), DOT_PATH_CAUTION),
       body: lines(
         "# Include this in each of the site's server blocks, for http and for https.",
         '',

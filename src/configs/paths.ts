@@ -2,6 +2,7 @@
 
 export const DOTFILE = '/[.]';
 export const WELL_KNOWN = '^/[.]well-known(/[^./][^/]*)*/?$';
+export const ACME_CHALLENGE = '^/[.]well-known/acme-challenge/[\\w-]+$';
 
 const PHP = ['php[0-9s]?', 'pht', 'phtml', 'phar', 'inc', 'module', 'install', 'theme', 'engine', 'profile'];
 const OTHER_SCRIPTS = ['cgi', 'pl', 'py', 'rb', 'aspx?', 'jsp', 'cfm'];

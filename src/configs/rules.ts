@@ -1,8 +1,11 @@
 // Who may have which of a site's files, in terms that any of the servers can be told.
 
 export interface Test {
-  /** `path` is decoded, and `name` is that of the file which answers it. */
-  subject: 'path' | 'name' | 'method' | 'query' | 'agent' | 'referrer';
+  /**
+   * `path` is decoded, and `name` is that of the file which answers it. `request` is the request's first line.
+   * `target` is `missing` if the path leads to no file or folder.
+   */
+  subject: 'path' | 'name' | 'target' | 'request' | 'method' | 'query' | 'agent' | 'referrer';
   pattern: string;
   negated?: boolean;
 }
@@ -31,7 +34,7 @@ export type Gate = Rule[];
 export interface SiteRules {
   /** What Apache reads for itself. Only the last can ask for a password. */
   gates: Gate[];
-  /** What no server would refuse by itself. These test only the path. */
+  /** What no server would refuse by itself. These test only the path and the name. */
   refusals: Gate;
   cautions: string[];
 }
@@ -52,6 +55,9 @@ export const under = (path: string): Test => ({
   subject: 'path',
   pattern: `^${literal(path.replace(/\/$/, ''))}(/|$)`,
 });
+
+export const isTested = (gates: readonly Gate[], wanted: Test['subject']): boolean =>
+  gates.flat().some(({ tests }) => tests.some(({ subject }) => subject === wanted));
 
 /** What `$access` is set to. Passwords are numbered in the order of `passwordsIn`. */
 export const labelOf = (access: Access, passwords: readonly Password[]): string =>

@@ -13,16 +13,31 @@ const login = (file) => `AuthType Basic\nAuthName a\nAuthUserFile ${file}\n`;
 
 it.each(
   [
-    ['nginx', 'Require ip 192.0.2.1', 'a rule goes by more than a password'],
-    ['nginx', `${login('/dev/null')}Require user editor`, 'a rule goes by more than a password'],
+    ['nginx', 'Require ip 192.0.2.1', 'depends on an address, a user'],
+    ['nginx', `${login('/dev/null')}Require user editor`, 'depends on an address, a user'],
     ['nginx', `${login('users')}Require valid-user`, 'its AuthUserFile is no plain, absolute path'],
-    ['nginx', 'AuthType Digest\nRequire valid-user', 'not in a file for Basic authentication'],
+    ['nginx', 'AuthType Digest\nRequire valid-user', 'not from a file for Basic authentication'],
     ['nginx', '<Files a.txt>\nRequire all denied', 'it cannot be read'],
-    ['nginx', '<If "%{HTTP_HOST} == \'b.test\'">\nRequire all denied\n</If>', 'the condition of a rule'],
-    ['nginx', 'RewriteCond %{HTTP:X-Key} !site\nRewriteRule \\.txt$ - [F]', 'a rewrite rule'],
-    ['nginx', 'RewriteCond %{HTTP_COOKIE} !member\nRewriteRule ^ /login [R]', 'a rewrite rule'],
+    [
+      'nginx',
+      '<If "%{HTTP_HOST} == \'b.test\'">\nRequire all denied\n</If>',
+      'a condition that cannot be carried over',
+    ],
+    ['nginx', 'RewriteCond %{HTTP:X-Key} !site\nRewriteRule \\.txt$ - [F]', 'line 2 has a condition'],
+    ['nginx', 'RewriteCond %{HTTP_COOKIE} !member\nRewriteRule ^ /login [R]', 'line 2 leads visitors elsewhere'],
+    ['nginx', 'RewriteCond %{REQUEST_FILENAME} -s\nRewriteRule (.*) /get.php?file=$1', 'leads visitors elsewhere'],
+    ['nginx', 'Redirect /d/a.txt /login\nRedirect /d/b.txt /login', 'each of lines 1, 2 leads visitors elsewhere'],
+    ['nginx', 'RewriteRule ^ https://login.test%{REQUEST_URI} [R]', 'leads visitors elsewhere'],
+    ['nginx', 'AddHandler cgi-script .txt', 'has files run'],
+    ['nginx', '# Shibboleth\nShibRequestSetting requireSession 1', 'line 2 is not understood'],
+    ['nginx', '<IfModule !mod_php.c>\nRequire all denied\n</IfModule>', 'a module'],
+    ['nginx', '<Files ${SECRET}>\nRequire all denied\n</Files>', 'is not understood'],
     ['caddy', `${login('/dev/null')}Require valid-user`, 'Caddy takes only bcrypt'],
-    ['caddy', '<FilesMatch "^(?!b).*txt$">\nRequire all denied\n</FilesMatch>', 'the condition of a rule'],
+    [
+      'caddy',
+      '<FilesMatch "^(?!b).*txt$">\nRequire all denied\n</FilesMatch>',
+      'a condition that cannot be carried over',
+    ],
   ].filter(([name]) => SERVERS[name][0]),
 )('%s closes a folder with %j, and says so', async (name, rule, reason) => {
   const { stdout, stderr, statuses } = await serve(name, { 'd/.htaccess': rule, 'd/a.txt': '', 'a.txt': '' });
@@ -31,8 +46,9 @@ it.each(
     expect(text).toMatch(new RegExp(`d/.htaccess: .*${reason}.* /d/ is closed`));
 });
 
-async function serve(name, files, { php = false, prepare } = {}) {
-  const [root, folder, port] = [folderWith(files), folderWith(), await freePort()];
+async function serve(name, files, { php = false, prepare, root = folderWith(files) } = {}) {
+  const folder = folderWith();
+  const port = await freePort();
   for (const one of [root, folder]) chmodSync(one, 0o755);
   prepare?.(root);
   const flags = [
@@ -66,10 +82,17 @@ for (const [name, [program]] of Object.entries(SERVERS)) {
   });
 
   test(`${name} is not closed by our own snippet in an .htaccess`, async () => {
-    const { stdout } = await cli(['config', 'apache', '--snippet', '--redirect', 'off']);
+    const { stdout } = await cli(['config', 'apache', '--snippet']);
     const { statuses, stderr } = await serve(name, { '.htaccess': stdout, 'a.txt': '', '.well-known/a': '' });
     expect(await statuses('/a.txt', '/.well-known/a')).toEqual([200, 200]);
-    expect(stderr).not.toContain('closed');
+    expect(stderr).not.toContain('closed to everyone');
+  });
+
+  test(`${name} runs no script without the one that an .htaccess puts before it`, async () => {
+    const files = { 'd/.htaccess': '<IfModule mod_php.c>\nphp_value auto_prepend_file login.php\n</IfModule>' };
+    const { statuses, stderr } = await serve(name, { ...files, 'd/a.php': '', 'd/a.txt': '' }, { php: true });
+    expect(await statuses('/d/a.php', '/d/a.txt')).toEqual([403, 200]);
+    expect(stderr).toContain('line 2 runs a script with every other');
   });
 
   test(`${name} keeps a folder closed behind a link to the root`, async () => {
@@ -79,10 +102,49 @@ for (const [name, [program]] of Object.entries(SERVERS)) {
   });
 }
 
+const FRONT = 'RewriteCond %{REQUEST_FILENAME} !-f\nRewriteCond %{REQUEST_FILENAME} !-d\n';
+
+it.skipIf(!SERVERS.nginx[0] || !phpFpm).each([
+  [
+    'caching and types',
+    'ExpiresDefault "access plus 1 day"\nAddType font/woff2 .woff2\nAddOutputFilterByType DEFLATE text/css',
+  ],
+  ["a host's PHP version", 'AddHandler application/x-httpd-ea-php81 .php .php8 .phtml\nphp_value memory_limit 256M'],
+  ['a front controller', `RewriteRule ^index\\.php$ - [L]\n${FRONT}RewriteRule . /index.php [L]`],
+  [
+    'a front controller after files',
+    'RewriteCond %{REQUEST_FILENAME} -f\nRewriteRule ^ - [L]\nRewriteRule . index.php',
+  ],
+  ['a redirect to https', 'RewriteCond %{HTTPS} off\nRewriteRule ^ https://%{HTTP_HOST}%{REQUEST_URI} [R=301,L]'],
+  ['a redirect from www', 'RewriteCond %{HTTP_HOST} ^(?:www\\.)?(.+)\nRewriteRule ^(.*)$ https://%1/$1 [R=301,L]'],
+  ["another host's rule", 'RewriteCond %{HTTP_HOST} ^old\\.test$\nRewriteRule ^ https://new.test/ [R=301,L]'],
+])('%s withholds nothing, and closes nothing', async (_, text) => {
+  const files = { '.htaccess': `RewriteEngine On\n${text}`, 'index.php': '', 'a.txt': '' };
+  const { statuses, stderr } = await serve('nginx', files, { php: true });
+  expect(await statuses('/', '/a.txt', '/2016/tides/')).toEqual([200, 200, 200]);
+  expect(stderr).not.toContain('closed to everyone');
+});
+
+it.skipIf(!SERVERS.nginx[0])('an .htaccess above the root counts, and is named', async () => {
+  const above = folderWith({
+    '.htaccess': '<Files *.txt>\nRequire all denied\n</Files>',
+    'site/a.txt': '',
+    'site/a.css': '',
+  });
+  chmodSync(above, 0o755);
+  const { statuses, stderr } = await serve('nginx', {}, { root: join(above, 'site') });
+  expect(await statuses('/a.txt', '/a.css')).toEqual([403, 200]);
+  expect(stderr).toContain('../.htaccess lies above the root');
+});
+
 it.each([
   [['nginx', '--root', '/no/such/site'], 'is not on this machine, so it was not checked for the denials'],
   [['nginx', '--snippet'], "Repeat the http block's add_header lines"],
   [['nginx', '--upstream', 'http://127.0.0.1:3000'], 'This sets proxy_set_header'],
+  [['nginx', '--snippet'], 'above every rewrite and return line'],
+  [['nginx', '--snippet'], 'If an application behind this server has such paths'],
+  [['apache', '--snippet'], 'a 307 in place of the 301'],
+  [['caddy', '--snippet'], 'a block that has a tls line'],
   [['caddy', '--snippet'], 'ends the redirect that Caddy makes by itself'],
 ])('config %j cautions in its first lines and on stderr', async (args, caution) => {
   const { code, stdout, stderr } = await cli(['config', ...args]);

@@ -239,6 +239,26 @@ describe.each(Object.keys(SERVERS))('%s', (name) => {
   });
 });
 
+it.skipIf(!SERVERS.apache[0])(
+  "Apache's snippet needs no FollowSymLinks, and leaves an application its own paths",
+  async () => {
+    const app = await listen(http.createServer((_, response) => response.end('app')));
+    const root = folderWith({ 'a.txt': 'file', '.env': 'KEY=1' });
+    chmodSync(root, 0o755);
+    const port = await freePort();
+    const { stdout } = await cli(['config', 'apache', '--snippet']);
+    const site = `DocumentRoot ${root}\n<Directory />\nOptions None\n</Directory>\nProxyPass /app/ http://127.0.0.1:${app}/ nocanon`;
+    await startServer('apache', `<VirtualHost *:${port}>\n${stdout}\n${site}\n</VirtualHost>`, folderWith(), [port]);
+    const answers = await Promise.all(['/a.txt', '/.env', '/app/.auth/me'].map((path) => ask(port, { path })));
+    expect(answers.map(({ status }) => status)).toEqual([200, 404, 200]);
+    for (const path of ['/a.txt', PATH, `/app${PATH}`, '/a$1%25'])
+      expect(await ask(port, { path, headers: UIR })).toMatchObject({
+        status: 307,
+        headers: { location: `https://site.test${path}` },
+      });
+  },
+);
+
 it.skipIf(!SERVERS.nginx[0] || !hasIpv6)('nginx listens on IPv6 too', async () => {
   const { plain, secure } = await start('nginx', []);
   expect([(await plain({ address: '::1' })).text, (await secure({ address: '::1' })).text]).toEqual(['home', 'home']);

@@ -32,7 +32,7 @@ export const SERVERS = {
     need('apache2', 'apache2'),
     (site, at) => {
       const modules = MODULES.map((name) => `LoadModule ${name}_module /usr/lib/apache2/modules/mod_${name}.so`);
-      const listens = [...site.matchAll(/VirtualHost \*:(\d+)/g)].map(([, port]) => `Listen 127.0.0.1:${port}`);
+      const listens = new Set(site.match(/(?<=VirtualHost \*:)\d+/g).map((port) => `Listen 127.0.0.1:${port}`));
       writeFileSync(
         at('main'),
         [

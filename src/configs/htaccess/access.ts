@@ -2,31 +2,51 @@
 import { type Directive, named, wordingOf } from './syntax.js';
 
 /** `unknown` depends on something that is not carried over, such as an address or a group. */
-export type Ruling = 'open' | 'closed' | 'password' | 'unknown';
+export type Admission = 'open' | 'closed' | 'password' | 'unknown';
 
-const RULING_OF: Record<string, Ruling> = { 'all granted': 'open', 'all denied': 'closed', 'valid-user': 'password' };
-const REQUIREMENTS = ['require', 'requireany', 'requireall', 'requirenone'];
+/** Apache has two systems: `Allow` and `Deny` go by host, and `Require` by user. Each is inherited by itself. */
+export interface Admissions {
+  host?: Admission;
+  user?: Admission;
+  /** `Satisfy any` lets visitors past one of the two. Other sections can undo that, so it is not carried. */
+  isEitherEnough?: boolean;
+}
+
+const REQUIREMENTS = ['require', 'requireany', 'requireall'];
+const BY_HOST = ['order', 'allow', 'deny'];
+export const ACCESS_DIRECTIVES = [...REQUIREMENTS, ...BY_HOST, 'satisfy'];
+
+const REQUIRED = new Map<string, Admission>([
+  ['all granted', 'open'],
+  ['all denied', 'closed'],
+  ['valid-user', 'password'],
+]);
 /** From the one that lets most in. A password is one of the ways in that an unknown rule leaves. */
-const ANY: readonly Ruling[] = ['open', 'password', 'unknown', 'closed'];
-const ALL: readonly Ruling[] = ['closed', 'unknown', 'password', 'open'];
+const ANY: readonly Admission[] = ['open', 'password', 'unknown', 'closed'];
+const ALL: readonly Admission[] = ['closed', 'unknown', 'password', 'open'];
 
-function combined(directives: readonly Directive[], order: readonly Ruling[]): Ruling | undefined {
-  const rulings = named(directives, ...REQUIREMENTS).map((one) => {
-    if (!one.inner) return Object.hasOwn(RULING_OF, wordingOf(one)) ? RULING_OF[wordingOf(one)] : 'unknown';
-    return one.name === 'requirenone' ? 'unknown' : combined(one.inner, one.name === 'requireall' ? ALL : ANY);
+function combined(directives: readonly Directive[], order: readonly Admission[]): Admission | undefined {
+  const admissions = directives.map((one) => {
+    if (!REQUIREMENTS.includes(one.name)) return 'unknown';
+    if (one.inner) return combined(one.inner, one.name === 'requireall' ? ALL : ANY) ?? 'unknown';
+    return (!one.isDoubtful && REQUIRED.get(wordingOf(one))) || 'unknown';
   });
-  return order.find((ruling) => rulings.includes(ruling));
+  return order.find((admission) => admissions.includes(admission));
 }
 
 /** mod_access_compat. Any one of its directives takes the place of all that a section inherits. */
-function byHost(directives: readonly Directive[]): Ruling | undefined {
-  if (named(directives, 'order', 'allow', 'deny').length === 0) return undefined;
+function byHost(directives: readonly Directive[]): Admission | undefined {
+  const all = named(directives, ...BY_HOST);
+  if (all.length === 0) return undefined;
+  if (all.some(({ isDoubtful }) => isDoubtful)) return 'unknown';
   const whom = (name: string): 'all' | 'some' | 'none' => {
-    const lists = named(directives, name).map(wordingOf);
-    return lists.some((list) => /\sall(?:\s|$)/.test(list)) ? 'all' : lists.length > 0 ? 'some' : 'none';
+    const lists = named(all, name).map(wordingOf);
+    return lists.includes('from all') ? 'all' : lists.length > 0 ? 'some' : 'none';
   };
-  const [allowed, denied] = [whom('allow'), whom('deny')];
-  if (named(directives, 'order').every((order) => wordingOf(order).startsWith('deny'))) {
+  const allowed = whom('allow');
+  const denied = whom('deny');
+  const order = named(all, 'order').at(-1);
+  if (!order || wordingOf(order) === 'deny,allow') {
     if (allowed === 'all' || denied === 'none') return 'open';
     return denied === 'all' && allowed === 'none' ? 'closed' : 'unknown';
   }
@@ -34,23 +54,37 @@ function byHost(directives: readonly Directive[]): Ruling | undefined {
   return allowed === 'all' && denied === 'none' ? 'open' : 'unknown';
 }
 
-/** Apache has two systems, each inherited by itself, and a request must satisfy both. */
-export function rulingsIn(directives: readonly Directive[]): { host?: Ruling; user?: Ruling } {
+/** `directives` are those that apply to one method. */
+export function admissionsIn(directives: readonly Directive[]): Admissions {
   const host = byHost(directives);
-  const isMerged = named(directives, 'authmerging').some((one) => wordingOf(one) === 'and');
-  const user = isMerged ? 'unknown' : combined(directives, ANY);
-  if (named(directives, 'sslrequire', 'sslrequiressl', 'sslverifyclient').length > 0) return { host, user: 'unknown' };
-  if (!named(directives, 'satisfy').some((one) => wordingOf(one) === 'any')) return { host, user };
-  if (host === 'open') return { host, user: 'open' };
-  return { host: user === 'password' ? 'open' : host, user };
+  const user = combined(named(directives, ...REQUIREMENTS), ANY);
+  const satisfy = named(directives, 'satisfy').at(-1);
+  if (!satisfy || wordingOf(satisfy) !== 'any') return { host, user };
+  // The password is then enough, from any address.
+  if (user === 'password' && !satisfy.isDoubtful)
+    return { host: 'open', user, isEitherEnough: host !== 'closed' && host !== 'unknown' };
+  return { host, user, isEitherEnough: user !== 'open' || host === 'closed' };
 }
 
-/** Whether they keep PHP from running. */
-export const stopsScripts = (directives: readonly Directive[]): boolean =>
-  directives.some((one) => {
-    const wording = wordingOf(one);
-    if (/^php_(?:admin_)?(?:flag|value)$/.test(one.name)) return /^engine (?:off|0|false)/.test(wording);
-    if (one.name === 'sethandler') return !wording.includes('php') && !wording.includes('fcgi');
-    if (one.name === 'removehandler' || one.name === 'removetype') return /(?:^| )\.?php(?: |$)/.test(wording);
-    return /^add(?:type|handler)$/.test(one.name) && /^(?!\S*(?:php|fcgi)).* \.?php(?: |$)/.test(wording);
+const isLimit = ({ name }: Directive): boolean => name === 'limit' || name === 'limitexcept';
+
+/** The methods that the section's `<Limit>` and `<LimitExcept>` sections name. To them, HEAD is GET. */
+export const limitedMethods = (directives: readonly Directive[]): string[] => [
+  ...new Set(
+    directives
+      .filter(isLimit)
+      .flatMap(({ args, inner = [] }) => [...args, ...limitedMethods(inner)])
+      .map((method) => (method === 'HEAD' ? 'GET' : method)),
+  ),
+];
+
+/** What applies to a method, or without one to all that are not named. `<Limit>` limits only the access directives. */
+export const forMethod = (directives: readonly Directive[], method?: string): Directive[] =>
+  directives.flatMap((directive) => {
+    if (!isLimit(directive)) return directive;
+    const isNamed = directive.args.some((one) => one === method || (one === 'HEAD' && method === 'GET'));
+    const inner = forMethod(directive.inner ?? [], method);
+    return isNamed === (directive.name === 'limit')
+      ? inner
+      : inner.filter(({ name }) => !ACCESS_DIRECTIVES.includes(name));
   });

@@ -7,7 +7,18 @@ export interface Scope {
   isExact: boolean;
 }
 
+export const EVERYTHING: Scope = { tests: [], isExact: true };
 export const UNKNOWN: Scope = { tests: [], isExact: false };
+
+/** Requests that a directive keeps from visitors, or may keep from them. */
+export interface Closure {
+  scope: Scope;
+  line: number;
+  /** What Apache does to them, as the rest of a sentence about the line. Without it, Apache plainly refuses them. */
+  reason?: string;
+  /** Apache withholds them only through mod_php, so with php-fpm it needs a rule too. */
+  isOfScripts?: boolean;
+}
 
 const ESCAPE = /\\(?:x[\da-fA-F]{2}|.)/.source;
 const CLASS = /\[\^?\]?(?:\[:\w+:\]|\\.|[^\]\\])*\]/.source;
@@ -21,34 +32,63 @@ const LOOKAROUND = /^\(\?<?[=!]/;
 export const compile = (pattern: string): RegExp =>
   new RegExp(pattern.replaceAll('(?i)', '').replaceAll('(?i:', '(?:'), pattern.includes('(?i') ? 'i' : '');
 
-function spell([token, escaped, set, , repeat]: RegExpMatchArray, start: string): string | undefined {
+function spell([token, escaped, set, , repeat]: RegExpMatchArray): string | undefined {
   if (escaped) return SHARED_ESCAPE.test(token) ? token : /\w/.test(token) ? undefined : literal(token.slice(1));
   if (set) return token.replace(/\\?([`{}"])|\\./g, (all, mark) => (mark ? literal(mark) : all));
   if (repeat) return /.\+$/.test(token) ? undefined : token;
-  if (token === '^') return `^${literal(start)}`;
-  return /^[().|$]/.test(token) ? token : literal(token);
+  return /^[().|^$]/.test(token) ? token : literal(token);
 }
 
-/** `start` is what comes before the text that Apache would match, such as a rewrite rule's folder. */
-export function scopeOf(written: Test, hasLookarounds: boolean, start = ''): Scope {
-  let [pattern, skipped, isExact] = ['', 0, true];
-  for (const match of written.pattern.matchAll(TOKEN)) {
+/** The tokens of each alternative at the top of a pattern, spelled for any server. Nothing if one is not understood. */
+function alternativesOf(pattern: string, hasLookarounds: boolean): { all: string[][]; isExact: boolean } | undefined {
+  const all: string[][] = [[]];
+  let isExact = true;
+  let depth = 0;
+  /** The depth at which the lookaround that is being left out began. Without it, a pattern only matches more. */
+  let skipsFrom: number | undefined;
+  for (const match of pattern.matchAll(TOKEN)) {
     const [token, , , group] = match;
-    // With no lookaround, a pattern only matches more.
-    if (skipped > 0 || (!hasLookarounds && LOOKAROUND.test(token))) {
-      skipped += group && !group.endsWith(')') ? 1 : token === ')' ? -1 : 0;
+    if (!hasLookarounds && LOOKAROUND.test(token)) skipsFrom ??= depth;
+    depth += group && !group.endsWith(')') ? 1 : token === ')' ? -1 : 0;
+    if (skipsFrom !== undefined) {
       isExact = false;
+      if (depth === skipsFrom) skipsFrom = undefined;
       continue;
     }
-    const spelled = spell(match, start);
-    if (spelled === undefined) return UNKNOWN;
-    pattern += spelled;
+    const spelled = spell(match);
+    if (spelled === undefined) return undefined;
+    if (token === '|' && depth === 0) all.push([]);
+    else all.at(-1)?.push(spelled);
   }
+  return { all, isExact };
+}
+
+/** A rewrite rule sees only the part of the path below its folder, and the other servers see the whole path. */
+function below(folder: string, tokens: readonly string[]): { pattern: string; isExact: boolean } {
+  const start = `^${literal(folder)}`;
+  const lastAnchor = tokens.lastIndexOf('^');
+  const pattern = tokens.map((token) => (token === '^' ? start : token)).join('');
+  if (tokens.some((token) => token.startsWith('(?<'))) return { pattern: start, isExact: false };
+  if (lastAnchor === -1) return { pattern: `${start}[\\s\\S]*${pattern}`, isExact: true };
+  return { pattern, isExact: lastAnchor === 0 };
+}
+
+/** With `folder`, the pattern is meant for the part of the path below it. */
+export function scopeOf(written: Test, hasLookarounds: boolean, folder?: string): Scope {
+  const [, flags = '', body = ''] = /^((?:\(\?i\))*)(.*)/s.exec(written.pattern) ?? [];
+  const alternatives = alternativesOf(body, hasLookarounds);
+  if (!alternatives) return UNKNOWN;
+  const parts = alternatives.all.map((tokens) =>
+    folder === undefined ? { pattern: tokens.join(''), isExact: true } : below(folder, tokens),
+  );
+  const pattern = flags + parts.map((part) => part.pattern).join('|');
+  const isExact = alternatives.isExact && parts.every((part) => part.isExact);
   try {
-    compile(pattern);
+    compile(flags + alternatives.all.map((tokens) => tokens.join('')).join('|'));
   } catch {
     return UNKNOWN;
   }
+  // A pattern that has grown wider would, when negated, cover less than was meant.
   return isExact || !written.negated ? { tests: [{ ...written, pattern }], isExact } : UNKNOWN;
 }
 

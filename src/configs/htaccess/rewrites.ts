@@ -1,126 +1,151 @@
-// The requests that mod_rewrite and mod_alias refuse, or lead away from a file that is there.
-import { literal, type Test, under } from '../rules.js';
-import { compile, type Scope, scopeOf, UNKNOWN, within } from './patterns.js';
+// mod_rewrite and mod_alias. A request that is led anywhere else does not get its file, so it is closed. There are two
+// exceptions: a front controller for files that do not exist, and a redirect to the same path on the site's own host.
+import { literal, type Test } from '../rules.js';
+import { asksForFile, CAPTURES_PATH, flagsOf, groupsOf, type RuleContext, waysToMeet } from './conditions.js';
+import { notUnderstood } from './directives.js';
+import { type Closure, EVERYTHING, type Scope, scopeOf, UNKNOWN, within } from './patterns.js';
 import type { Directive } from './syntax.js';
 
-export interface Place {
-  folder: string;
-  hasLookarounds: boolean;
-  /** The paths of all the files below the folder. */
-  files(): readonly string[];
+export interface RewriteContext extends RuleContext {
+  /** The https port with its colon, or empty for the usual one. */
+  port: string;
+  /** Paths with no file go to `index.php`. Otherwise they get 404, and need no rule. */
+  hasFrontController: boolean;
 }
 
-const SUBJECTS = new Map<string, Test['subject']>([
-  ['%{REQUEST_URI}', 'path'],
-  ['%{REQUEST_METHOD}', 'method'],
-  ['%{QUERY_STRING}', 'query'],
-  ['%{HTTP_USER_AGENT}', 'agent'],
-  ['%{HTTP_REFERER}', 'referrer'],
-]);
-const MOST_WAYS = 1000;
+const REWRITES = ['rewriteengine', 'rewritecond', 'rewriterule'];
+const REDIRECTS = ['redirect', 'redirectmatch', 'redirectpermanent', 'redirecttemp'];
+export const REWRITE_DIRECTIVES = [...REWRITES, ...REDIRECTS];
+
+const LEADS_AWAY = 'leads visitors elsewhere';
+const MISSING: Test = { subject: 'target', pattern: 'missing' };
 const REFUSING_FLAG = /^(?:f|forbidden|g|gone|r(?:edirect)?=[45]\d\d)$/;
-const REFUSING_STATUS = /^(?:gone|[45]\d\d)$/i;
-/** A redirect that depends on one of these turns strangers away. */
-const WHO_ASKS = /REMOTE_|COOKIE|AUTHORIZATION/i;
-/** These compare or look at the disk, and are no regular expressions. */
-const NO_PATTERN = /^!?(?:[<>=]|-[a-zA-Z]{1,2}(?:\d|$))/;
+const REDIRECTING_FLAG = /^(?:r|redirect|p|proxy)(?:=|$)/;
+const ENDING_FLAG = /^(?:l|last|end)$/;
+/** With these, a rule that has `-` for its target does not change which file is sent. A type may name a handler. */
+const IDLE_FLAG =
+  /^(?:l|last|end|nc|nocase|ne|ns|qsa|c|chain|(?:e|env|co|cookie|s|skip)=.*|(?:t|type)=(?!.*(?:httpd|parsed|php|cgi)).*)$/;
+/** Conditions that hold for every visitor alike. */
+const OF_THE_PATH = /^(?:%\{(?:(?:REQUEST|SCRIPT)_FILENAME|DOCUMENT_ROOT|REQUEST_URI|REQUEST_METHOD)\}|\$\d|[^%$])+$/;
+const OWN_HOST = /^(?:www\.)?%\{(?:HTTP_HOST|SERVER_NAME)\}$/;
 
-const flagsOf = (written = ''): string[] =>
-  written
-    .toLowerCase()
-    .replace(/^\[|\]$/g, '')
-    .split(/\s*,\s*/);
-
-function testOf(subject: Test['subject'], written: string, flags: readonly string[]): Test {
-  const ignoresCase = flags.includes('nc') || flags.includes('nocase');
-  return {
-    subject,
-    pattern: (ignoresCase ? '(?i)' : '') + written.replace(/^!/, ''),
-    negated: written.startsWith('!'),
-  };
+/** The path of a target that is on the site's own host, as it is written. */
+function pathOnOwnHost(target: string, { hosts, port }: RewriteContext, hostCapture = ''): string | undefined {
+  const [, host = '', ownPort = '', path] =
+    /^https?:\/\/((?:www\.)?%\{\w+\}|(?:www\.)?%1(?=\/|%\{)|[\w.-]+)(:\d+)?(.*)/.exec(target) ?? [];
+  const bare = (name: string): string => name.toLowerCase().replace(/^www\./, '');
+  const isOwn = OWN_HOST.test(host) || [...hosts, hostCapture].some((one) => one && bare(one) === bare(host));
+  return isOwn && (ownPort === '' || ownPort === port) ? path : undefined;
 }
 
-function scopeOfCondition(
-  { args: [variable = '', pattern = '', flags] }: Directive,
-  rule: string,
-  place: Place,
-): Scope {
-  const isWholePath = variable === '$1' && /^\^?\(\.[*+]\)\$?$/.test(rule);
-  const subject = isWholePath ? 'path' : SUBJECTS.get(variable);
-  if (!subject || NO_PATTERN.test(pattern)) return UNKNOWN;
-  return scopeOf(testOf(subject, pattern, flagsOf(flags)), place.hasLookarounds, isWholePath ? place.folder : '');
+/** Such a redirect, to https or to `www.`, withholds nothing: the visitor follows it and gets the file. */
+function keepsAddress(rule: Directive, conditions: readonly Directive[], context: RewriteContext): boolean {
+  const [pattern = '', target = ''] = rule.args;
+  // `%1` is what the last condition with a group captured.
+  const capturing = conditions.findLast(({ args: [, test = ''] }) => /^(?!!).*\(/.test(test))?.args ?? [];
+  const path = pathOnOwnHost(target, context, capturing[0] === '%{HTTP_HOST}' ? '%1' : '');
+  if (path === '%{REQUEST_URI}') return true;
+  if (path === '%1') return capturing.join(' ') === '%{THE_REQUEST} ^\\S+ (/\\S*)';
+  return CAPTURES_PATH.test(pattern) && context.folder !== undefined && path === `${context.folder}$1`;
 }
 
-/** One scope for each way to meet them all, since `[OR]` joins a condition to the next. */
-function waysToMeet(conditions: readonly Directive[], rule: string, place: Place): Scope[] {
-  let ways: Scope[] = [{ tests: [], isExact: true }];
-  const either: Scope[] = [];
-  for (const condition of conditions) {
-    either.push(scopeOfCondition(condition, rule, place));
-    if (flagsOf(condition.args[2]).some((flag) => flag === 'or' || flag === 'ornext')) continue;
-    const choices = either.splice(0);
-    const isKnown = choices.every(({ tests }) => tests.length > 0) && ways.length * choices.length <= MOST_WAYS;
-    ways = ways.flatMap((way) => (isKnown ? choices : [UNKNOWN]).map((choice) => within(way, choice)));
+/** It hands paths to a script or to another file, in the same way for everyone. */
+const isFrontController = ({ args: [, target = ''] }: Directive, conditions: readonly Directive[]): boolean =>
+  /^[^?:]*(?:\.php|\$\d|%\{REQUEST_)/.test(target.replaceAll('%{ENV:', '')) &&
+  conditions.every(({ args: [variable = ''] }) => OF_THE_PATH.test(variable));
+
+/** Reads the rules of one section in their order. */
+class RuleSet {
+  readonly closures: Closure[] = [];
+  /** The requests that no earlier rule has let through as they are. */
+  private remaining = EVERYTHING;
+  /** An earlier rule has let every existing file through. */
+  private passedFiles = false;
+  /** How many of the next rules `[S]` or `[C]` may skip. */
+  private skippable = 0;
+
+  constructor(private readonly context: RewriteContext) {}
+
+  read(rule: Directive, conditions: readonly Directive[]): void {
+    const flags = flagsOf(rule);
+    const groups = groupsOf(conditions);
+    const isCertain = this.skippable === 0 && !rule.isDoubtful;
+    const skips = flags.map((flag) =>
+      /^(?:c|chain)$/.test(flag) ? 1 : Number(/^s(?:kip)?=(\d+)/.exec(flag)?.[1] ?? 0),
+    );
+    this.skippable = Math.max(this.skippable - 1, ...skips, 0);
+    const ways = waysToMeet(rule, groups, this.context).map((way) => (isCertain ? way : within(way, UNKNOWN)));
+
+    if (rule.args[1] !== '-' || !flags.every((flag) => IDLE_FLAG.test(flag))) this.close(rule, groups, ways);
+    else if (isCertain && flags.some((flag) => ENDING_FLAG.test(flag))) this.pass(rule, groups, ways);
   }
-  return ways;
-}
 
-const isOfPath = ({ subject }: Test): boolean => subject === 'path';
-
-/** As a project's top folder does when it hands every request to `public/`. Gives nothing if no file is hidden. */
-function hiddenBy(target: string, tests: readonly Test[], { folder, files }: Place): Scope | undefined {
-  const reached = target.replace(/[$%?].*/s, '').replace(/^(?!\/)/, folder);
-  const spared = [`${folder}index.php`, ...(reached === folder ? [] : [reached])];
-  const all = [...tests, ...spared.map((path) => ({ ...under(path), negated: true }))];
-  const patterns = all.map(({ pattern, negated = false }) => [compile(pattern), negated] as const);
-  const isHidden = (path: string): boolean => patterns.every(([pattern, negated]) => pattern.test(path) !== negated);
-  return files().some(isHidden) ? { tests: all, isExact: false } : undefined;
-}
-
-function refusedByRewrites(directives: readonly Directive[], place: Place): Scope[] {
-  const refused: Scope[] = [];
-  const conditions: Directive[] = [];
-  /** What earlier rules let through. */
-  const passed: Scope = { tests: [], isExact: true };
-  let passesFiles = false;
-  for (const directive of directives) {
-    if (directive.name === 'rewritecond') conditions.push(directive);
-    if (directive.name !== 'rewriterule') continue;
-    const [pattern = '', target = '', written] = directive.args;
-    const [flags, own] = [flagsOf(written), conditions.splice(0)];
-    const matched = scopeOf(testOf('path', pattern, flags), place.hasLookarounds, place.folder);
-    const ways = waysToMeet(own, pattern, place).map((way) => within(matched, way));
-    const scope = ways.length === 1 ? (ways[0] as Scope) : UNKNOWN;
-    const redirects = /^\w+:\/\//.test(target) || flags.some((flag) => /^r(?:edirect)?(?:=|$)/.test(flag));
-    if (
-      flags.some((flag) => REFUSING_FLAG.test(flag)) ||
-      (redirects && own.some(({ args }) => WHO_ASKS.test(`${args}`)))
-    ) {
-      refused.push(...ways.map((way) => within(way, passed)));
-    } else if (target === '-') {
-      if (!flags.some((flag) => /^(?:l|last|end)$/.test(flag))) continue;
-      const [only, ...more] = scope.tests;
-      if (scope.isExact && only && more.length === 0) passed.tests.push({ ...only, negated: !only.negated });
-      else passed.isExact = false;
-      passesFiles ||= own.some(({ args }) => args[1] === '-f' || args[1] === '-s');
-    } else if (!redirects && !passesFiles && scope.isExact && scope.tests.every(isOfPath)) {
-      const hidden = hiddenBy(target, [...scope.tests, ...passed.tests.filter(isOfPath)], place);
-      if (hidden) refused.push(hidden);
+  private pass(rule: Directive, groups: readonly Directive[][], ways: readonly Scope[]): void {
+    const [matched] = waysToMeet(rule, [], this.context);
+    if (matched === EVERYTHING && groups.length === 1 && groups[0]?.some((one) => asksForFile(one, ''))) {
+      this.passedFiles = true;
+      return;
+    }
+    for (const { tests, isExact } of ways) {
+      const [only] = tests;
+      const isInvertible = isExact && only && tests.length === 1;
+      const rest = isInvertible ? { tests: [{ ...only, negated: !only.negated }], isExact } : UNKNOWN;
+      this.remaining = within(this.remaining, rest);
     }
   }
-  return refused;
+
+  private close(rule: Directive, groups: readonly Directive[][], ways: readonly Scope[]): void {
+    const flags = flagsOf(rule);
+    const conditions = groups.flat();
+    const refuses = flags.some((flag) => REFUSING_FLAG.test(flag));
+    if (!refuses && keepsAddress(rule, conditions, this.context)) return;
+    const isForMissing = this.passedFiles || groups.some((group) => group.every((one) => asksForFile(one, '!')));
+    if (isForMissing) {
+      const isInternal = !refuses && !flags.some((flag) => REDIRECTING_FLAG.test(flag));
+      if (!this.context.hasFrontController || (isInternal && isFrontController(rule, conditions))) return;
+    }
+    const missing = isForMissing ? { tests: [MISSING], isExact: false } : EVERYTHING;
+    for (const way of ways) {
+      const scope = within(way, this.remaining, missing);
+      this.closures.push({ scope, line: rule.line, reason: refuses ? undefined : LEADS_AWAY });
+    }
+  }
 }
 
-function refusedByRedirect({ name, args: [status = '', path] }: Directive, { hasLookarounds }: Place): Scope[] {
-  if ((name !== 'redirect' && name !== 'redirectmatch') || !REFUSING_STATUS.test(status)) return [];
-  const pattern = name === 'redirectmatch' ? (path ?? '') : `^${literal(path?.replace(/\/$/, '') ?? '')}(/|$)`;
-  return [scopeOf({ subject: 'path', pattern }, hasLookarounds)];
+function closedByRedirect(directive: Directive, context: RewriteContext): Closure[] {
+  const { name, line } = directive;
+  const hasStatus = /^(?:\d+|permanent|temp|seeother|gone)$/i.test(directive.args[0] ?? '');
+  const refuses = hasStatus && /^(?:gone|[45]\d\d)$/i.test(directive.args[0] ?? '');
+  const words = directive.args.slice(hasStatus ? 1 : 0);
+  // Within a section, the path may be left out.
+  const [path, target = ''] = words.length < (refuses ? 1 : 2) ? [undefined, ...words] : words;
+  if (!refuses && name !== 'redirectmatch' && pathOnOwnHost(target, context) === (path ?? '%{REQUEST_URI}')) return [];
+  const reason = refuses ? undefined : LEADS_AWAY;
+  if (path === undefined) return [{ scope: EVERYTHING, line, reason }];
+  const prefix = `^${literal(path.replace(/\/+/g, '/'))}${path.endsWith('/') ? '' : '(/|$)'}`;
+  const scope = scopeOf({ subject: 'path', pattern: name === 'redirectmatch' ? path : prefix }, context.hasLookarounds);
+  return [{ scope: directive.isDoubtful ? within(scope, UNKNOWN) : scope, line, reason }];
 }
 
-export function refusedBy(directives: readonly Directive[], place: Place): Scope[] {
-  const isOff = directives.findLast(({ name }) => name === 'rewriteengine')?.args[0]?.toLowerCase() === 'off';
-  return [
-    ...(isOff ? [] : refusedByRewrites(directives, place)),
-    ...directives.flatMap((directive) => refusedByRedirect(directive, place)),
-  ];
+export function closedByRewrites(directives: readonly Directive[], context: RewriteContext): Closure[] {
+  const engine = directives.findLast(({ name }) => name === 'rewriteengine');
+  const isOff = engine?.args[0]?.toLowerCase() === 'off' && !engine.isDoubtful;
+  const rules = new RuleSet(context);
+  const conditions: Directive[] = [];
+  for (const directive of directives) {
+    const { name, args } = directive;
+    if (REDIRECTS.includes(name)) rules.closures.push(...closedByRedirect(directive, context));
+    else if (isOff || (name !== 'rewritecond' && name !== 'rewriterule')) continue;
+    else if (args.length < 2 || !/^\[.*\]$/.test(args[2] ?? '[]')) rules.closures.push(notUnderstood(directive));
+    else if (name === 'rewritecond') conditions.push(directive);
+    else {
+      rules.read(directive, conditions);
+      // If Apache does not read this rule, its conditions go to the next.
+      conditions.splice(0, conditions.length, ...(directive.isDoubtful ? conditions.filter(isSure).map(doubted) : []));
+    }
+  }
+  return rules.closures;
 }
+
+const isSure = ({ isDoubtful }: Directive): boolean => !isDoubtful;
+const doubted = (directive: Directive): Directive => ({ ...directive, isDoubtful: true });

@@ -4,52 +4,73 @@ export interface Directive {
   /** In lower case. */
   name: string;
   args: string[];
+  line: number;
   /** For a section, such as `<Files>`. */
   inner?: Directive[];
+  /** Whether Apache reads it depends on something that we cannot see, such as an optional module. */
+  isDoubtful?: boolean;
 }
 
 const WORD = /"((?:\\.|[^"\\])*)"?|'((?:\\.|[^'\\])*)'?|(\S+)/g;
+/** mod_rewrite splits its own arguments, and lets a backslash escape a space. */
+const REWRITE_WORD = /"([^"]*)"?|'([^']*)'?|((?:\\\s|\S)+)/g;
 
 /** As `ap_getword_conf` has it, a backslash escapes only the quote around it. */
 const wordsOf = (text: string): string[] =>
-  [...text.matchAll(WORD)].map(
+  [...text.matchAll(/^rewrite/i.test(text) ? REWRITE_WORD : WORD)].map(
     ([, double, single, bare]) => double?.replaceAll('\\"', '"') ?? single?.replaceAll("\\'", "'") ?? bare ?? '',
   );
 
 /** Gives nothing if the sections do not nest. */
 export function parse(text: string): Directive[] | undefined {
-  const top: Directive = { name: '', args: [], inner: [] };
+  const top: Directive = { name: '', args: [], line: 0, inner: [] };
   const open = [top];
-  for (const written of text.replace(/\\\r?\n/g, '').split(/\r\n?|\n/)) {
-    const line = written.trim();
-    if (line === '' || line.startsWith('#')) continue;
-    const isTag = line.startsWith('<');
-    const [first = '', ...args] = wordsOf(isTag ? line.slice(1, line.lastIndexOf('>')) : line);
+  let nextLine = 1;
+  for (const written of text.split(/(?<!\\\r?)\n/)) {
+    const line = nextLine;
+    nextLine += written.split('\n').length;
+    const statement = written.replace(/\\\r?\n/g, '').trim();
+    // To Apache, a lone carriage return does not end a line, so it would read this file differently than it looks.
+    if (statement.includes('\r')) return undefined;
+    if (statement === '' || statement.startsWith('#')) continue;
+    const isTag = statement.startsWith('<');
+    const [first = '', ...args] = wordsOf(isTag ? statement.slice(1, statement.lastIndexOf('>')) : statement);
     const name = first.toLowerCase();
     if (isTag && name.startsWith('/')) {
       if (open.pop()?.name !== name.slice(1)) return undefined;
       continue;
     }
-    const directive: Directive = isTag ? { name, args, inner: [] } : { name, args };
+    const directive: Directive = isTag ? { name, args, line, inner: [] } : { name, args, line };
     open.at(-1)?.inner?.push(directive);
     if (isTag) open.push(directive);
   }
   return open.length === 1 ? top.inner : undefined;
 }
 
-function isForOldApache([first = '', second = '']: readonly string[]): boolean {
-  const [, operator = '', minor] = /^(\D*)2\.(\d)/.exec(first + second) ?? [];
-  return operator.includes('>') === operator.startsWith('!') && Number(minor) < (operator === '<' ? 5 : 4);
+/** The modules whose directives we read. We take the server to have them, since it would otherwise withhold less. */
+const USUAL_MODULE =
+  /^(?:mod_)?(?:access_compat|alias|auth_basic|auth[nz]_(?:core|file|host|user)|rewrite|version)(?:\.c|_module)$/;
+const VERSION_TEST = /^(!?)(<|<=|>|>=)2\.(\d)(?:\.\d)?$/;
+const READ_ON_CONDITION = ['ifmodule', 'ifversion', 'ifdefine', 'iffile', 'ifdirective', 'ifsection'];
+
+/** Whether a recent Apache 2.4 reads a conditional section, or nothing if that cannot be told. */
+function isRead({ name, args }: Directive): boolean | undefined {
+  const test = args.join('');
+  if (name === 'ifmodule' && USUAL_MODULE.test(test.replace(/^!/, ''))) return !test.startsWith('!');
+  const [, negation, operator, minor] = (name === 'ifversion' && VERSION_TEST.exec(test)) || [];
+  if (!operator) return undefined;
+  const isNewer = Number(minor) <= 4;
+  return (operator.startsWith('>') === isNewer) !== (negation === '!');
 }
 
-/** What Apache 2.4 reads when it has every module. */
-export const inForce = (directives: readonly Directive[]): Directive[] =>
+/** Puts the content of sections such as `<IfModule>` in their place. */
+export const inForce = (directives: readonly Directive[], isDoubtful = false): Directive[] =>
   directives.flatMap((directive) => {
-    const { name, args, inner } = directive;
-    if (!inner) return directive;
-    if (name === 'ifmodule') return args[0]?.startsWith('!') ? [] : inForce(inner);
-    if (name === 'ifversion') return isForOldApache(args) ? [] : inForce(inner);
-    return { name, args, inner: inForce(inner) };
+    const { name, inner } = directive;
+    if (!inner || !READ_ON_CONDITION.includes(name))
+      return { ...directive, isDoubtful, inner: inner && inForce(inner, isDoubtful) };
+    const answer = isRead(directive);
+    return answer === false ? [] : inForce(inner, isDoubtful || answer === undefined);
   });
 
 export const named = (directives: readonly Directive[], ...names: string[]): Directive[] =>

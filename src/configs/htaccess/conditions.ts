@@ -1,0 +1,94 @@
+// The requests that meet a rewrite rule's pattern and conditions.
+import type { Test } from '../rules.js';
+import { compile, EVERYTHING, type Scope, scopeOf, UNKNOWN, within } from './patterns.js';
+import type { Directive } from './syntax.js';
+
+export interface RuleContext {
+  /** The folder below which a rule's pattern is matched. In a section or above the root, it sees another text. */
+  folder?: string;
+  hasLookarounds: boolean;
+  hosts: readonly string[];
+}
+
+const SUBJECTS = new Map<string, Test['subject']>([
+  ['%{REQUEST_URI}', 'path'],
+  ['%{THE_REQUEST}', 'request'],
+  ['%{REQUEST_METHOD}', 'method'],
+  ['%{QUERY_STRING}', 'query'],
+  ['%{HTTP_USER_AGENT}', 'agent'],
+  ['%{HTTP_REFERER}', 'referrer'],
+]);
+const MOST_WAYS = 1000;
+/** These compare or look at the disk, and are no regular expressions. */
+const NO_PATTERN = /^!?(?:[<>=]|-[a-zA-Z]{1,2}(?:\d|$))/;
+const MATCHES_ALL = /^(?:\^|\^?(?:\.\*|\(\.\*\))\$?|\.\?)$/;
+/** With this pattern, `$1` is the whole path below the folder. */
+export const CAPTURES_PATH = /^\^?(?:\/\?)?\(\.[*+]\)\$?$/;
+const REQUESTED_FILE = /^(?:%\{(?:REQUEST|SCRIPT)_FILENAME\}|%\{DOCUMENT_ROOT\}\/?%\{REQUEST_URI\})$/;
+
+export const flagsOf = ({ args: [, , written = ''] }: Directive): string[] =>
+  written
+    .toLowerCase()
+    .replace(/^\[|\]$/g, '')
+    .split(/\s*,\s*/)
+    .filter((flag) => flag !== '');
+
+function testOf(subject: Test['subject'], written: string, flags: readonly string[]): Test {
+  const ignoresCase = flags.includes('nc') || flags.includes('nocase');
+  return {
+    subject,
+    pattern: (ignoresCase ? '(?i)' : '') + written.replace(/^!/, ''),
+    negated: written.startsWith('!'),
+  };
+}
+
+/** Groups of conditions, of each of which one must hold. `[OR]` joins a condition to the next. */
+export function groupsOf(conditions: readonly Directive[]): Directive[][] {
+  const groups: Directive[][] = [];
+  let group: Directive[] = [];
+  for (const condition of conditions) {
+    group.push(condition);
+    if (flagsOf(condition).some((flag) => flag === 'or' || flag === 'ornext')) continue;
+    groups.push(group);
+    group = [];
+  }
+  // A group that ends in `[OR]` is left out, since Apache applies the rule even when none of it holds.
+  return groups;
+}
+
+/** Whether the condition holds when the request is for a file that is there, or with `!`, for one that is not. */
+export const asksForFile = ({ args: [variable = '', test], isDoubtful }: Directive, negation: '' | '!'): boolean =>
+  !isDoubtful && REQUESTED_FILE.test(variable) && (test === `${negation}-f` || test === `${negation}-s`);
+
+/** Gives no scope for a condition on the host that none of the site's hosts meets. */
+function scopesOfCondition(condition: Directive, rule: Directive, context: RuleContext): Scope[] {
+  const [variable = '', pattern = ''] = condition.args;
+  if (condition.isDoubtful || NO_PATTERN.test(pattern)) return [UNKNOWN];
+  const { folder, hasLookarounds, hosts } = context;
+  const flags = flagsOf(condition);
+  if (variable === '%{HTTP_HOST}') {
+    const [test] = scopeOf(testOf('path', pattern, flags), true).tests;
+    return test && hosts.every((host) => compile(test.pattern).test(host) === test.negated) ? [] : [UNKNOWN];
+  }
+  if (variable === '$1' && folder !== undefined && CAPTURES_PATH.test(rule.args[0] ?? ''))
+    return [scopeOf(testOf('path', pattern, flags), hasLookarounds, folder)];
+  const subject = SUBJECTS.get(variable);
+  return [subject ? scopeOf(testOf(subject, pattern, flags), hasLookarounds) : UNKNOWN];
+}
+
+function scopeOfPattern(rule: Directive, { folder, hasLookarounds }: RuleContext): Scope {
+  const [pattern = ''] = rule.args;
+  if (MATCHES_ALL.test(pattern)) return EVERYTHING;
+  return folder === undefined ? UNKNOWN : scopeOf(testOf('path', pattern, flagsOf(rule)), hasLookarounds, folder);
+}
+
+/** One scope for each way in which a request can meet the rule. */
+export function waysToMeet(rule: Directive, groups: readonly Directive[][], context: RuleContext): Scope[] {
+  let ways = [scopeOfPattern(rule, context)];
+  for (const group of groups) {
+    const choices = group.flatMap((condition) => scopesOfCondition(condition, rule, context));
+    const isKnown = choices.every(({ tests }) => tests.length > 0) && ways.length * choices.length <= MOST_WAYS;
+    ways = ways.flatMap((way) => (isKnown ? choices : [UNKNOWN]).map((choice) => within(way, choice)));
+  }
+  return ways;
+}
