@@ -28,6 +28,7 @@ function startsLikeSecret(path: string): boolean {
 
 class Survey {
   readonly htaccesses: Htaccess[] = [];
+  readonly files = new Set<string>();
   readonly links: string[] = [];
   /** PHP source and SQLite files, under names that do not show it. */
   readonly secrets: string[] = [];
@@ -68,6 +69,7 @@ class Survey {
   }
 
   private readFile(path: string, name: string): void {
+    this.files.add(path);
     if (!ASSET.test(name) && !REFUSED_BY_NAME.test(name) && startsLikeSecret(this.root + path)) this.secrets.push(path);
   }
 
@@ -101,11 +103,12 @@ export function rulesUnder({ root, php, hosts, port }: Choices, abilities?: Abil
       ],
     };
   }
-  const { htaccesses, links, secrets, unseen } = survey;
+  const { htaccesses, files, links, secrets, unseen } = survey;
   const { all, scripts } = carry(htaccesses, {
     ...(abilities ?? { hasLookarounds: true, faultOf: () => undefined }),
     hosts,
     port,
+    files,
     links,
     hasFrontController: php !== undefined && existsSync(`${root}/index.php`),
   });

@@ -115,6 +115,7 @@ it.skipIf(!SERVERS.nginx[0] || !phpFpm).each([
     'a front controller after files',
     'RewriteCond %{REQUEST_FILENAME} -f\nRewriteRule ^ - [L]\nRewriteRule . index.php',
   ],
+  ['addresses without an ending', 'RewriteCond %{REQUEST_FILENAME}\\.php -f\nRewriteRule ^(.*)$ $1.php'],
   ['a redirect to https', 'RewriteCond %{HTTPS} off\nRewriteRule ^ https://%{HTTP_HOST}%{REQUEST_URI} [R=301,L]'],
   ['a redirect from www', 'RewriteCond %{HTTP_HOST} ^(?:www\\.)?(.+)\nRewriteRule ^(.*)$ https://%1/$1 [R=301,L]'],
   ["another host's rule", 'RewriteCond %{HTTP_HOST} ^old\\.test$\nRewriteRule ^ https://new.test/ [R=301,L]'],

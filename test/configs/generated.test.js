@@ -26,9 +26,10 @@ const SPELLINGS = ['//members//a.pdf', '/members/a.pdf/', '/x/../members/%61.pdf
 
 function siteWith(htaccesses) {
   const root = folderWith({
-    ...Object.fromEntries([...FILES, 'gate.php'].map((path) => [path, contentOf(path)])),
+    ...Object.fromEntries(FILES.map((path) => [path, contentOf(path)])),
     ...Object.fromEntries(htaccesses.map((text, index) => [`${FOLDERS[index]}.htaccess`, text])),
     'gate.html': 'Log in',
+    'gate.php': 'Log in',
     'index.php': "<?php echo 'page ', $_SERVER['REQUEST_URI'];",
   });
   chmodSync(root, 0o755);

@@ -3,7 +3,9 @@ import fc from 'fast-check';
 
 export const FOLDERS = ['', 'members/', 'members/open/'];
 export const FILES = FOLDERS.flatMap((folder) =>
-  ['a.pdf', 'B.PDF', 'my file.txt', 'members.css', 'page.shtml', 'index.html', 'run.php'].map((name) => folder + name),
+  ['a.pdf', 'B.PDF', 'my file.txt', 'members.css', 'page.shtml', 'page.shtml.en', 'index.html', 'run.php'].map(
+    (name) => folder + name,
+  ),
 );
 
 const oneOf = (...choices) => fc.constantFrom(...choices);
@@ -62,6 +64,8 @@ const condition = joined(
     '%{REQUEST_FILENAME} !-f',
     '%{REQUEST_FILENAME} !-d',
     '%{REQUEST_FILENAME}.gz !-f',
+    '%{REQUEST_FILENAME}.php -f',
+    '%{REQUEST_FILENAME}.en -f',
     '%{REQUEST_URI} !open',
     '%{REQUEST_URI} \\.pdf$',
     '%{THE_REQUEST} "^GET /members/[a-m]"',

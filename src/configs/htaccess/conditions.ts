@@ -8,6 +8,8 @@ export interface RuleContext {
   folder?: string;
   hasLookarounds: boolean;
   hosts: readonly string[];
+  /** The paths of all the site's files. */
+  files: ReadonlySet<string>;
 }
 
 const SUBJECTS = new Map<string, Test['subject']>([
@@ -56,9 +58,18 @@ export function groupsOf(conditions: readonly Directive[]): Directive[][] {
   return groups;
 }
 
-/** Whether the condition holds when the request is for a file that is there, or with `!`, for one that is not. */
-export const asksForFile = ({ args: [variable = '', test], isDoubtful }: Directive, negation: '' | '!'): boolean =>
-  !isDoubtful && REQUESTED_FILE.test(variable) && (test === `${negation}-f` || test === `${negation}-s`);
+/** Whether the condition holds for every request for a file that is there. */
+export const holdsForFiles = ({ args: [variable = '', test], isDoubtful }: Directive): boolean =>
+  !isDoubtful && REQUESTED_FILE.test(variable) && (test === '-f' || test === '-s');
+
+/** Whether the condition fails for every request for a file that is there. */
+export function failsForFiles({ args: [variable = '', test], isDoubtful }: Directive, { files }: RuleContext): boolean {
+  if (isDoubtful) return false;
+  if (REQUESTED_FILE.test(variable)) return test === '!-f' || test === '!-s';
+  // For addresses without an ending, as in `%{REQUEST_FILENAME}.html -f`. No file may have such a companion.
+  const ending = /^%\{REQUEST_FILENAME\}\\?(\.\w+)$/.exec(variable)?.[1];
+  return ending !== undefined && test === '-f' && ![...files].some((path) => files.has(path + ending));
+}
 
 /** Gives no scope for a condition on the host that none of the site's hosts meets. */
 function scopesOfCondition(condition: Directive, rule: Directive, context: RuleContext): Scope[] {

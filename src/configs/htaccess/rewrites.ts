@@ -1,7 +1,15 @@
 // mod_rewrite and mod_alias. A request that is led anywhere else does not get its file, so it is closed. There are two
 // exceptions: a front controller for files that do not exist, and a redirect to the same path on the site's own host.
 import { literal, type Test } from '../rules.js';
-import { asksForFile, CAPTURES_PATH, flagsOf, groupsOf, type RuleContext, waysToMeet } from './conditions.js';
+import {
+  CAPTURES_PATH,
+  failsForFiles,
+  flagsOf,
+  groupsOf,
+  holdsForFiles,
+  type RuleContext,
+  waysToMeet,
+} from './conditions.js';
 import { notUnderstood } from './directives.js';
 import { type Closure, EVERYTHING, type Scope, scopeOf, UNKNOWN, within } from './patterns.js';
 import type { Directive } from './syntax.js';
@@ -82,7 +90,7 @@ class RuleSet {
 
   private pass(rule: Directive, groups: readonly Directive[][], ways: readonly Scope[]): void {
     const [matched] = waysToMeet(rule, [], this.context);
-    if (matched === EVERYTHING && groups.length === 1 && groups[0]?.some((one) => asksForFile(one, ''))) {
+    if (matched === EVERYTHING && groups.length === 1 && groups[0]?.some(holdsForFiles)) {
       this.passedFiles = true;
       return;
     }
@@ -99,7 +107,8 @@ class RuleSet {
     const conditions = groups.flat();
     const refuses = flags.some((flag) => REFUSING_FLAG.test(flag));
     if (!refuses && keepsAddress(rule, conditions, this.context)) return;
-    const isForMissing = this.passedFiles || groups.some((group) => group.every((one) => asksForFile(one, '!')));
+    const isForMissing =
+      this.passedFiles || groups.some((group) => group.every((one) => failsForFiles(one, this.context)));
     if (isForMissing) {
       const isInternal = !refuses && !flags.some((flag) => REDIRECTING_FLAG.test(flag));
       if (!this.context.hasFrontController || (isInternal && isFrontController(rule, conditions))) return;
