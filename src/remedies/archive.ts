@@ -10,13 +10,13 @@ import { isGone, isRedirect } from '../net/answers/statuses.js';
 import { Client } from '../net/client/client.js';
 import { ACCEPTED } from '../net/client/observe.js';
 import type { NetworkSettings } from '../net/client/settings.js';
-import { isPrivateHost, isPublicAddress } from '../net/routes/addresses.js';
-import { carriesSecret } from '../rules/secrets.js';
+import { carriesSecret, maskSecrets } from '../rules/secrets.js';
 import { parseUrl, plainSpelling, twinOf } from '../rules/urls.js';
 import type { Served } from '../verify/judge/compare.js';
 import { answerOf } from '../verify/judge/reasons.js';
+import { distanceFrom, isSameAddress, originalOf, shortfallOf, timeOf } from './captures.js';
 import { DOWNLOAD } from './copies.js';
-import type { Look } from './outcome.js';
+import type { Stranger } from './strangers.js';
 
 export interface ArchiveOptions {
   /** Look dead URLs up in a web archive, which is thereby told of them. */
@@ -26,7 +26,7 @@ export interface ArchiveOptions {
 }
 
 /** `answer` has the original bytes. It is kept only for a load. */
-export type Capture = { address: string; answer?: Served; obstacle?: undefined } | { obstacle: string };
+export type Capture = { address: string; time: string; answer?: Served; obstacle?: undefined } | { obstacle: string };
 
 const WAYBACK_MACHINE = 'https://web.archive.org/web/';
 /** Before the first capture, so the earliest is the nearest. */
@@ -44,13 +44,6 @@ export function settleArchive({ archive, archiveUrl }: ArchiveOptions): string |
     throw new UsageError(`--archive-url must be an https URL such as ${WAYBACK_MACHINE}`);
   return url.href;
 }
-
-/** An archive files these forms of an address together. */
-const identityOf = (href: string): string =>
-  href
-    .toLowerCase()
-    .replace(/^https?:\/+(?:www\d*\.)?([^/:]*)(?::80|:443)?/, '$1')
-    .replace(/\/(?=$|\?)/, '');
 
 /** As the site sent it. */
 const asCaptured = (answer: Answer): Answer => ({
@@ -76,19 +69,20 @@ export class Archive {
   constructor(
     private readonly prefix: string,
     private readonly settings: NetworkSettings,
-    private readonly look: Look,
+    private readonly stranger: Stranger,
   ) {
     const timeout = settings.isPatient ? PATIENCE_MS : settings.timeout;
     this.client = new Client({ ...settings, retries: 0, timeout, isPatient: false });
     settings.router.trust(new URL(prefix).hostname);
   }
 
-  /** `date` is when the URL was written down, as `YYYYMMDD`. */
-  find(href: string, date = EARLY, load?: Load): Promise<Capture> {
-    const key = `${load} ${date.slice(0, 4)} ${href}`;
-    const capture = this.captures.get(key) ?? this.search(new URL(href), date, load);
-    this.captures.set(key, capture);
-    return capture;
+  /** `date` is when the URL was written down, as `YYYYMMDD`. Without it, the earliest capture is taken. */
+  async find(href: string, date: string | undefined, load?: Load): Promise<Capture> {
+    const key = `${load} ${date?.slice(0, 4)} ${href}`;
+    if (!this.captures.has(key)) this.captures.set(key, this.search(new URL(href), date ?? EARLY, load));
+    const capture = await (this.captures.get(key) as Promise<Capture>);
+    const obstacle = date && capture.obstacle === undefined && distanceFrom(date, capture.time);
+    return obstacle ? { obstacle } : capture;
   }
 
   close(): void {
@@ -98,22 +92,21 @@ export class Archive {
 
   private async search(url: URL, date: string, load: Load | undefined): Promise<Capture> {
     if (await this.isPrivate(url)) return { obstacle: 'a private address is not told to an archive' };
+    if (load && (await this.stranger.cannotReach(new URL(this.prefix))))
+      return { obstacle: 'the archive is private, and a copy would publish what it holds' };
     if (!(await this.isFirmlyDead(url, load))) return { obstacle: 'it may only be down for now' };
     return this.turns.run('', () => this.follow(url, date, load));
   }
 
   private async isPrivate(url: URL): Promise<boolean> {
-    const { router, headersFor } = this.settings;
-    if (carriesSecret(url.href) || isPrivateHost(url.hostname) || Object.keys(headersFor(url.host)).length > 0)
-      return true;
-    const route = await router.route(url).catch(() => undefined);
-    return route?.host === url.hostname && !route.proxy && !route.addresses.every(isPublicAddress);
+    return carriesSecret(url.href) || this.stranger.lacksHeaders(url) || this.stranger.cannotReach(url);
   }
 
   /** Asked anew, since a verdict may be a day old, and does not tell a missing name from a silent host. */
   private async isFirmlyDead(url: URL, load: Load | undefined): Promise<boolean> {
-    const http = await this.look(url, { load, followAll: true });
-    const sides = answerOf(http) ? [http] : [http, await this.look(twinOf(url), { load, followAll: true })];
+    const { look } = this.stranger;
+    const http = await look(url, { load, followAll: true });
+    const sides = answerOf(http) ? [http] : [http, await look(twinOf(url), { load, followAll: true })];
     return sides.some((side) => {
       if (side.ending.type === 'failure') return side.ending.fault === 'dns';
       return isGone(answerOf(side)?.status ?? 0) || standInAt(side)?.is === 'parked';
@@ -127,7 +120,7 @@ export class Archive {
       if (typeof answer === 'string') return { obstacle: answer };
       if (!isRedirect(answer.status)) return this.judge(url, address, answer, load);
       address = parseUrl(answer.headers.location ?? '', address)?.href ?? '';
-      if (identityOf(this.partsOf(address)?.original ?? '') !== identityOf(url.href)) break;
+      if (!isSameAddress(this.partsOf(address)?.original ?? '', url)) break;
     }
     return { obstacle: 'its capture only leads elsewhere' };
   }
@@ -144,11 +137,21 @@ export class Archive {
         obstacle: answer.status === 404 ? 'the archive has no capture' : `the archive answered ${answer.status}`,
       };
     if (answer.status !== 200) return { obstacle: `its capture is an error (${answer.status})` };
+    const original = originalOf(answer) ?? parts.original;
+    if (!isSameAddress(original, url))
+      return { obstacle: `its capture is of another address, ${maskSecrets(original)}` };
+    const time = timeOf(answer);
+    if (!time) return { obstacle: 'the archive does not say when it made its capture' };
     const standIn = standInOf(asCaptured(answer), url.href);
     if (standIn) return { obstacle: `its capture is ${standIn.is === 'wall' ? 'a bot wall' : 'a parked page'}` };
     if (!load && familyOf(answer) === 'script') return { obstacle: 'its capture is a script' };
+    const shortfall = shortfallOf(answer, load);
+    if (shortfall) return { obstacle: shortfall };
+    // Some archives answer at the date that was asked for, where a later capture may come to be the nearest.
+    const exactTime = parts.time.length === time.length ? parts.time : time;
     return {
-      address: plainSpelling(`${this.prefix}${parts.time}/${parts.original}`),
+      address: plainSpelling(`${this.prefix}${exactTime}/${parts.original}`),
+      time,
       answer: load && { ...answer, url: address },
     };
   }
@@ -157,8 +160,9 @@ export class Archive {
   private async ask(url: URL, load: Load | undefined): Promise<Answer | string> {
     if (this.stopped) return this.stopped;
     await sleep(Math.max(0, this.nextRequest - performance.now()), undefined, { signal: this.closing.signal });
-    const headers = { ...(load && { accept: ACCEPTED[load] }), ...this.settings.headersFor(url.host) };
-    const answer = await this.client.get(url, headers, load && DOWNLOAD);
+    // What may become a copy is asked for as a stranger would.
+    const headers = load ? { accept: ACCEPTED[load] } : this.settings.headersFor(url.host);
+    const answer = await this.client.get(url, headers, load ? DOWNLOAD : { isStrict: true });
     this.nextRequest = performance.now() + PAUSE_MS;
     // A capture keeps its own status, whatever that was.
     const isOwn = !(answer instanceof Failure) && !answer.headers['memento-datetime'];

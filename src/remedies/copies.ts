@@ -8,6 +8,7 @@ import type { Edit, Site } from '../extract/core/site.js';
 import { extract } from '../extract/sites.js';
 import { readCss } from '../extract/styles/css.js';
 import type { Load } from '../model.js';
+import type { Observation } from '../net/answers/observation.js';
 import { isGone } from '../net/answers/statuses.js';
 import { textOf } from '../net/answers/text.js';
 import { applyEdits } from '../rewrite/plan.js';
@@ -22,6 +23,7 @@ import { CopyFolder } from './copy-folder.js';
 import { neighbourOf } from './neighbours.js';
 import type { Look, Outcome } from './outcome.js';
 import { Placeholders } from './placeholders.js';
+import type { Stranger } from './strangers.js';
 import { isWhole } from './wholeness.js';
 
 export interface CopyOptions {
@@ -68,6 +70,8 @@ type Copied = Outcome & { isGone?: boolean };
 
 const NEEDS_FLAG = { obstacle: 'it could run code, and came over plain http; --copy-scripts allows that' };
 
+const IS_PRIVATE = { obstacle: 'it comes from a private address, and a copy would publish it' };
+
 function obstacleIn(answer: Served, load: Load, extension: string): string | undefined {
   const { headers } = answer;
   if (!isWhole(answer, extension)) return 'nothing shows that the download is whole';
@@ -86,7 +90,8 @@ export class Copier {
   constructor(
     private readonly settings: CopySettings,
     private readonly look: Look,
-    private readonly placeholders = new Placeholders(look),
+    private readonly stranger: Stranger,
+    private readonly placeholders = new Placeholders(stranger.look),
   ) {}
 
   /** Once this resolves, the folder has been given the copy and all that it refers to. */
@@ -110,23 +115,40 @@ export class Copier {
 
   private async fetchAndStore(href: string, load: Load, depth: number): Promise<Copied> {
     if (load === 'script' && !this.settings.takesScripts) return NEEDS_FLAG;
-    if (carriesSecret(href)) return { obstacle: 'its address carries a token' };
+    if (carriesSecret(href)) return { obstacle: 'its address carries a password or a token' };
     if (depth > MOST_IMPORT_DEPTH) return { obstacle: 'its imports go too deep' };
-    const side = await this.downloads.run('', async () =>
-      ++this.asked > MOST_FILES || this.bytes > MOST_MEBIBYTES << 20
-        ? undefined
-        : this.look(new URL(href), { ...DOWNLOAD, followAll: true, load }),
-    );
-    if (!side) return { obstacle: `one run copies at most ${MOST_FILES} files or ${MOST_MEBIBYTES} MiB; run again` };
+    const side = await this.downloads.run('', () => this.download(new URL(href), load));
+    if ('obstacle' in side) return side;
     const answer = answerOf(side);
     if (answer?.status !== 200)
       return {
         obstacle: `it could not be downloaded (${troubleOf(side)?.detail ?? answer?.status})`,
         isGone: isGone(answer?.status ?? 0),
       };
-    if (extensionOf(answer, load) && (await this.placeholders.has(href, answer, load)))
-      return { obstacle: 'its host gives the same for any address', isGone: true };
+    const isPlaceholder = extensionOf(answer, load) !== undefined && (await this.placeholders.has(href, answer, load));
+    if (isPlaceholder) return { obstacle: 'its host gives the same for any address', isGone: true };
+    if (isPlaceholder === undefined)
+      return { obstacle: 'its host did not say what a made-up address gives; run again' };
     return this.store(href, answer, load, depth);
+  }
+
+  /** A copy is public, so only what a stranger gets is downloaded. */
+  private async download(url: URL, load: Load): Promise<Observation | { obstacle: string }> {
+    if (++this.asked > MOST_FILES || this.bytes > MOST_MEBIBYTES << 20)
+      return { obstacle: `one run copies at most ${MOST_FILES} files or ${MOST_MEBIBYTES} MiB; run again` };
+    const { stranger } = this;
+    if (await stranger.cannotReach(url)) return IS_PRIVATE;
+    const options = { ...DOWNLOAD, followAll: true, load };
+    const side = await stranger.look(url, options);
+    const hops = side.chain.map((href) => new URL(href));
+    for (const hop of hops.slice(1)) if (await stranger.cannotReach(hop)) return IS_PRIVATE;
+    if (!hops.some(stranger.lacksHeaders)) return side;
+
+    // A stranger may get a picture that says "members only", or a 404, in the place of the one that was meant.
+    const theirs = answerOf(side);
+    const ours = answerOf(await this.look(url, options));
+    const isAlike = theirs?.status === ours?.status && (ours?.status !== 200 || theirs?.body.equals(ours.body));
+    return isAlike ? side : { obstacle: 'only a request with your --header gets it, and a copy would publish it' };
   }
 
   private async store(href: string, answer: Served, load: Load, depth: number): Promise<Copied> {

@@ -17,7 +17,7 @@ export interface Question {
   canCopy: boolean;
   /** It is dead, and `archive` is on. */
   canArchive?: boolean;
-  /** Why the previous answer could not be carried out. */
+  /** Why the previous answer could not be carried out. If that answer is given again, the URL is left. */
   obstacle?: string;
   /** How many more questions there are, in all and about this host. */
   left: number;
@@ -41,6 +41,9 @@ export interface Means {
   archive?: { takes(finding: Finding): boolean; find(finding: Finding): Promise<Outcome> };
 }
 
+/** A function may give a new address each time, and none that will do. */
+const MOST_ANSWERS = 10;
+
 export const isMended = ({ verdict, remedy }: Finding): boolean => verdict === 'upgradable' || remedy !== undefined;
 
 /** Notes the outcome on the finding, and gives whether it is mended. */
@@ -54,14 +57,14 @@ export function apply(finding: Finding, remedy: Finding['remedy'], { address, ob
   return true;
 }
 
-export function typedAddress(text: string): Outcome {
-  const address = secureAddress(text.trim());
+export function typedAddress(text: unknown): Outcome {
+  const address = typeof text === 'string' ? secureAddress(text.trim()) : undefined;
   return address === undefined ? { obstacle: "give an https URL, or a path from the site's root" } : { address };
 }
 
 /** Gives why nothing could be done, if so. */
 async function carryOut(
-  { action, address = '' }: Decision,
+  { action, address }: Decision,
   findings: readonly Finding[],
   means: Means,
 ): Promise<string | undefined> {
@@ -122,7 +125,8 @@ export async function askAbout(all: readonly Finding[], decide: Decide, means: M
     if (earlier && !obstacle) continue;
     const move = first.suggestion ? (await means.move(first)).address : undefined;
     const canCopy = Boolean(means.copy) && findings.some(({ loads, placeholder }) => loads && !placeholder);
-    do {
+    const failed = new Set<string>();
+    for (let answers = 0; answers < MOST_ANSWERS; answers++) {
       const decision = await decide({
         url: withoutFragment(first.url),
         host: hostOf(first.url) ?? '',
@@ -134,9 +138,14 @@ export async function askAbout(all: readonly Finding[], decide: Decide, means: M
         left,
         leftOnHost,
       });
+      if (typeof decision?.action !== 'string')
+        throw new UsageError("decide must give an object with an action, such as { action: 'leave' }");
       if (decision.action === 'quit') return;
       if (decision.wholeHost && decision.action !== 'replace') standing.set(classOf(first), decision);
       obstacle = await carryOut(decision, findings, means);
-    } while (obstacle);
+      const answer = decision.action === 'replace' ? `replace ${decision.address}` : decision.action;
+      if (!obstacle || failed.has(answer)) break;
+      failed.add(answer);
+    }
   }
 }

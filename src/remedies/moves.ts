@@ -16,6 +16,8 @@ import { readPage } from '../verify/judge/page.js';
 import { answerOf, judgeAgainstDecoy } from '../verify/judge/reasons.js';
 import { decoyBeside } from '../verify/schedule/probe.js';
 import type { Look, Outcome } from './outcome.js';
+import { fateOfQuery } from './queries.js';
+import type { Stranger } from './strangers.js';
 
 const HOME = inOrder(
   {
@@ -85,13 +87,29 @@ function isSameSiteRenamed(from: URL, answer: Served, decoy: Observation): boole
   return carriesName && !FOR_SALE.test(tokens.join(' ').toLowerCase().replaceAll(domain, '§'));
 }
 
+/** Gives the name of a parameter that the move takes no heed of, as when every `view.php?id=…` leads to `/news/`. */
+async function droppedParameter(from: URL, to: URL, look: Look): Promise<string | undefined> {
+  const { lost, decoys } = fateOfQuery(from, to);
+  if (lost !== undefined) return lost;
+  for (const { name, url } of decoys) {
+    const decoy = await look(url, { followAll: true });
+    if (decoy.statuses.length === 0 || endOf(decoy).href === to.href) return name;
+  }
+  return undefined;
+}
+
 type Move = Outcome & { family?: Family };
 
-async function findMove(href: string, load: Load | undefined, ask: Look): Promise<Move> {
+async function findMove(href: string, load: Load | undefined, ask: Look, stranger: Stranger): Promise<Move> {
   const look: Look = (url, options) => ask(url, { ...options, load });
   const side = await look(new URL(href), { followAll: true });
   const obstacle = obstacleIn(side);
   if (obstacle) return { obstacle };
+  const dropped = await droppedParameter(new URL(href), endOf(side), look);
+  if (dropped !== undefined)
+    return { obstacle: `it drops or changes "${dropped}" in the query, which may name the page` };
+  if ((await stranger.cannotReach(endOf(side))) && !(await stranger.cannotReach(new URL(href))))
+    return { obstacle: 'it leads to a private address' };
 
   // As it will be written, and without the cookies that the redirects may have set.
   const target = new URL(plainSpelling(endOf(side).href));
@@ -102,6 +120,7 @@ async function findMove(href: string, load: Load | undefined, ask: Look): Promis
   ]);
   const answer = answerOf(direct);
   if (answer?.status !== 200 || direct.chain.length > 1) return { obstacle: 'the new address does not work by itself' };
+  if (fromOld.statuses.length === 0) return { obstacle: 'the old host did not say where a made-up address leads' };
   // A site that has moved as a whole may well send all else to its new home page.
   const takesAll =
     endOf(fromOld).pathname === target.pathname && endOf(fromOld).host === target.host && !isHome(new URL(href));
@@ -115,12 +134,15 @@ async function findMove(href: string, load: Load | undefined, ask: Look): Promis
 export class Mover {
   private readonly moves = new Map<string, Promise<Move>>();
 
-  constructor(private readonly look: Look) {}
+  constructor(
+    private readonly look: Look,
+    private readonly stranger: Stranger,
+  ) {}
 
   async move({ url, kind, loads }: Finding, isFrame: boolean): Promise<Outcome> {
     const href = withoutFragment(url);
     const key = `${loads} ${href}`;
-    if (!this.moves.has(key)) this.moves.set(key, findMove(href, loads, this.look));
+    if (!this.moves.has(key)) this.moves.set(key, findMove(href, loads, this.look, this.stranger));
     const { address, obstacle, family } = await (this.moves.get(key) as Promise<Move>);
     if (address === undefined) return { obstacle };
     if (loads && family === 'page') return { obstacle: `it leads to a page, and no ${loads}` };

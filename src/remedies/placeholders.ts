@@ -1,5 +1,6 @@
 // An image host's "removed" picture, which it serves with 200 in the place of any that is gone.
 import type { Load } from '../model.js';
+import type { Fault } from '../net/answers/observation.js';
 import { inOrder, wordOf } from '../regexp.js';
 import { digest } from '../storage/append-log.js';
 import type { Served } from '../verify/judge/compare.js';
@@ -17,29 +18,34 @@ const PLACEHOLDER_NAME = inOrder(
   },
   'i',
 );
+const UNANSWERED: readonly Fault[] = ['timeout', 'network', 'rate-limited', 'unreadable'];
 const LARGEST_PLACEHOLDER = 2 << 20;
 
 const fingerprintOf = ({ body }: Served): string => digest(body.toString('latin1'));
 
 export class Placeholders {
   /** By folder and type: what a made-up address gives, and from where. */
-  private readonly decoys = new Map<string, Promise<string[]>>();
+  private readonly decoys = new Map<string, Promise<string[] | undefined>>();
 
   constructor(private readonly look: Look) {}
 
-  async has(href: string, answer: Served, load: Load): Promise<boolean> {
+  /** Gives nothing if the host did not say what a made-up address gives. */
+  async has(href: string, answer: Served, load: Load): Promise<boolean | undefined> {
     const [url, reached] = [new URL(href), new URL(answer.url)];
     if (PLACEHOLDER_NAME.test(reached.pathname) && !PLACEHOLDER_NAME.test(url.pathname)) return true;
     if (answer.body.length > LARGEST_PLACEHOLDER) return false;
     const decoy = decoyBeside(url);
     const key = decoy.href.replace(/[\da-f]{12}/g, '');
     if (!this.decoys.has(key)) this.decoys.set(key, this.ask(decoy, load));
-    const signs = (await this.decoys.get(key)) ?? [];
-    return signs.includes(answer.url) || signs.includes(fingerprintOf(answer));
+    const signs = await this.decoys.get(key);
+    return signs && (signs.includes(answer.url) || signs.includes(fingerprintOf(answer)));
   }
 
-  private async ask(decoy: URL, load: Load): Promise<string[]> {
-    const answer = answerOf(await this.look(decoy, { followAll: true, load, limit: LARGEST_PLACEHOLDER }));
-    return answer ? [answer.url, fingerprintOf(answer)] : [];
+  private async ask(decoy: URL, load: Load): Promise<string[] | undefined> {
+    const side = await this.look(decoy, { followAll: true, load, limit: LARGEST_PLACEHOLDER });
+    const answer = answerOf(side);
+    if (answer) return answer.status === 429 ? undefined : [answer.url, fingerprintOf(answer)];
+    // A server that hangs up on unknown paths has given its answer.
+    return side.ending.type === 'failure' && UNANSWERED.includes(side.ending.fault) ? undefined : [];
   }
 }

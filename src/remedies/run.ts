@@ -5,6 +5,7 @@ import { ignoredAmong } from '../files/find/git.js';
 import { type Finding, isSettled, type Problem } from '../model.js';
 import { Client } from '../net/client/client.js';
 import { observe } from '../net/client/observe.js';
+import type { NetworkSettings } from '../net/client/settings.js';
 import { counted } from '../report/wording/terminal.js';
 import { withoutFragment } from '../rules/urls.js';
 import type { Settings } from '../verify/settings.js';
@@ -14,6 +15,7 @@ import type { CopyFolder } from './copy-folder.js';
 import { apply, askAbout, type Decide, isMended, type Means } from './decisions.js';
 import { Mover } from './moves.js';
 import type { Look, Outcome } from './outcome.js';
+import { strangerTo } from './strangers.js';
 
 export interface RemedyOptions extends CopyOptions, ArchiveOptions {
   /** Where a URL has no proved twin but has moved for good to an https address, write that address. */
@@ -101,10 +103,16 @@ export async function remedy(
 ): Promise<Problem[]> {
   const { findings, frames } = found;
   const client = new Client(settings);
-  const look: Look = (url, more) => observe(url, client, settings, more);
-  const [mover, copier] = [new Mover(look), copies && new Copier(copies, look)];
+  const lookWith =
+    (chosen: NetworkSettings): Look =>
+    (url, more) =>
+      observe(url, client, chosen, more);
+  const look = lookWith(settings);
+  const stranger = strangerTo(settings, lookWith);
+  const mover = new Mover(look, stranger);
+  const copier = copies && new Copier(copies, look, stranger);
   const offline = { obstacle: 'no request may be made' };
-  const archive = prefix === undefined ? undefined : new Archive(prefix, settings, look);
+  const archive = prefix === undefined || settings.offline ? undefined : new Archive(prefix, settings, stranger);
   const means: Means = {
     archive: archive && archiving(archive, found, copier),
     move: async (finding) => (settings.offline ? offline : mover.move(finding, frames.has(finding))),

@@ -60,15 +60,19 @@ const HAS_ITS_END: Readonly<Record<string, (bytes: Buffer) => boolean>> = {
   ogg: hasLastPage,
 };
 
-/** For an answer that was read strictly, so that its length, its chunks or its compression have been checked. */
-export function isWhole({ headers, body }: Answer, extension: string): boolean {
-  if (headers['content-length'] !== undefined || /chunked/i.test(headers['transfer-encoding'] ?? '')) return true;
-  if (codingsOf(headers['content-encoding']).length > 0) return true;
+/** Gives nothing for a format that need not say where it ends. */
+export function hasItsEnd(bytes: Buffer, extension: string): boolean | undefined {
   try {
-    return HAS_ITS_END[extension]?.(body) ?? false;
+    return HAS_ITS_END[extension]?.(bytes);
   } catch (error) {
     // It ends inside one of its own headers.
     if (error instanceof RangeError) return false;
     throw error;
   }
+}
+
+/** For an answer that was read strictly, so that its length, its chunks or its compression have been checked. */
+export function isWhole({ headers, body }: Answer, extension: string): boolean {
+  if (headers['content-length'] !== undefined || /chunked/i.test(headers['transfer-encoding'] ?? '')) return true;
+  return codingsOf(headers['content-encoding']).length > 0 || hasItsEnd(body, extension) === true;
 }

@@ -40,7 +40,7 @@ const CAPTURE = `https://archive.test/web/${TIME}/http://gone.test/post`;
 
 it('a dead link goes to the capture nearest to when it was written, and stays there', async () => {
   const row = (url) =>
-    `INSERT INTO t (post_date, a) VALUES ('2009-01-02 03:04:05', 's:${url.length + 9}:"<a href=${url}>";');`;
+    `INSERT INTO t (post_date, a) VALUES ('2009-06-02 03:04:05', 's:${url.length + 9}:"<a href=${url}>";');`;
   const { cwd, asked, run } = await mend({
     'a.md': '---\ndate: 2011-05-06\n---\n[x](http://gone.test/post#end)',
     '2014-07-08-b.html': '<a href="http://gone.test/post">x</a>',
@@ -51,7 +51,7 @@ it('a dead link goes to the capture nearest to when it was written, and stays th
     asked()
       .flatMap((path) => /\/(\d{8})id_/.exec(path)?.[1] ?? [])
       .sort(),
-  ).toEqual(['20090102', '20110506', '20140708']);
+  ).toEqual(['20090602', '20110506', '20140708']);
   expect((await run()).findings).toEqual([]);
 });
 
@@ -68,6 +68,51 @@ it('a capture that is not the thing is refused', async () => {
     'its capture only leads elsewhere',
     'the archive has no capture',
   ]);
+});
+
+/** An archive that leads any address to this one capture. */
+function archiveWith({ time = TIME, original, body, ...headers }) {
+  const date = new Date(time.replace(/(....)(..)(..).*/, '$1-$2-$3')).toUTCString();
+  const https = (request, response) =>
+    (request.url.startsWith(`/web/${time}`)
+      ? send(body, { 'memento-datetime': date, ...headers })
+      : send('', { status: 302, location: `/web/${time}id_/${original}` }))(request, response);
+  return { 'archive.test': { https } };
+}
+const POST = { original: 'http://gone.test/Post?id=3', body: `<html><title>Post</title>${words('post', 80)}</html>` };
+const GIF = { original: 'http://gone.test/a.gif', body: gif('ff0000'), type: 'image/gif' };
+const MP3 = { original: 'http://gone.test/a.mp3', body: `ID3${words('song', 50)}`, type: 'audio/mpeg' };
+
+it.each([
+  ['that the archive marks as cut', { ...GIF, warning: '299 wayback content truncated by "time"' }, 'cut short'],
+  ['that lacks its end', { ...GIF, body: GIF.body.subarray(0, 20) }, 'cut short'],
+  ['that is shorter than the site said', { ...MP3, 'x-archive-orig-content-length': '9999' }, 'cut short'],
+  ['with nothing to show its end', MP3, 'whole'],
+  ['that is as long as the site said', { ...MP3, 'x-archive-orig-content-length': String(MP3.body.length) }],
+  ['of a page that is cut', { ...POST, body: POST.body.slice(0, 200) }, 'cut short'],
+  ['of a page that a crawler cut', { ...POST, 'x-archive-orig-x-crawler-content-length': '9999' }, 'cut short'],
+  ['of a PDF that is cut', { ...POST, body: '%PDF-1.4 and so on', type: 'application/pdf' }, 'cut short'],
+  ['from long after', { ...POST, time: '20250101000000' }, 'from 2025'],
+  ['from long before', { ...POST, time: '20010101000000' }, 'from 2001'],
+  ['with no date', { ...POST, 'memento-datetime': 'once' }, 'when'],
+  ['of a path in another case', { ...POST, original: 'http://gone.test/post?id=3' }, 'elsewhere'],
+  ['of another query', { ...POST, original: 'http://gone.test/Post?id=4' }, 'elsewhere'],
+  ['of no query', { ...POST, original: 'http://gone.test/Post' }, 'elsewhere'],
+  ['that names another original', { ...POST, link: '<http://gone.test/POST?id=3>; rel="original"' }, 'another address'],
+  ['of the same address in another spelling', { ...POST, original: 'https://www.gone.test:443/%50ost?id=3' }],
+])('a capture %s', async (_, capture, obstacle) => {
+  const element = { 'image/gif': 'img', 'audio/mpeg': 'audio' }[capture.type];
+  const page = element ? `<${element} src="${capture.original}">` : `<a href="${POST.original}">x</a>`;
+  const [finding] = (await mend({ '2010-07-01-a.html': page }, COPYING, archiveWith(capture))).findings;
+  expect([finding.rewritten, finding.obstacle]).toEqual([!obstacle, obstacle && expect.stringContaining(obstacle)]);
+});
+
+it("a picture is not copied from an archive that wants the user's header", async () => {
+  const https = (request, response) => (request.headers.cookie ? archive : status(401))(request, response);
+  const headers = [{ host: 'archive.test', name: 'Cookie', value: 'member=1' }];
+  const files = { 'a.html': '<img src="http://gone.test/a.gif">' };
+  const { findings } = await mend(files, { ...COPYING, headers }, { 'archive.test': { https } });
+  expect(findings).toMatchObject([{ rewritten: false, obstacle: 'the archive answered 401' }]);
 });
 
 it('code, frames, forms, secrets and what is only silent are not looked up', async () => {

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { article, redirect, routes, send } from '../../lab/replies.js';
+import { article, redirect, routes, send, status } from '../../lab/replies.js';
 import { fix } from '../../src/index.js';
 import { folderWith, read } from '../support/folders.js';
 import { networkOf } from '../support/network.js';
@@ -78,4 +78,42 @@ it('a move is only suggested without the option, and not written in a dry run', 
     text: LINK,
     finding: { wouldRewrite: true, replacement: target },
   });
+});
+
+/** `target` gives the new path and query for the old query. */
+async function moveOf(query, target) {
+  const http = (request, response) => {
+    const { pathname, searchParams } = new URL(request.url, 'http://old.test');
+    const reply = pathname === '/view.php' ? redirect(`https://www.old.test${target(searchParams)}`) : status(404);
+    reply(request, response);
+  };
+  const https = (request, response) => (/[\da-f]{12}/.test(request.url) ? status(404) : article)(request, response);
+  const network = await networkOf({ 'old.test': { tls: 'off', http }, 'www.old.test': { https } });
+  const cwd = folderWith({ 'a.md': `[a](http://old.test/view.php?${query})` });
+  return (await fix('.', { cwd, ...network.options, retries: 0, followMoves: true })).findings[0];
+}
+
+it.each([
+  ['drops the id', 'id=3', () => '/news/'],
+  ['changes the id', 'id=3', () => '/view?id=1'],
+  ['changes the case of the id', 'id=aB', (query) => `/view?id=${query.get('id').toLowerCase()}`],
+  ['keeps one part of two', 'forum=2&topic=3', (query) => `/view?forum=${query.get('forum')}`],
+  ['keeps one value of two', 'tag=a&tag=b', () => '/view?tag=a'],
+  ['keeps only the tracking', 'id=3&utm_source=a', () => '/view?utm_source=a'],
+  ['drops a bare word', 'about', () => '/news/'],
+  ['has the id inside a longer number', 'id=3', () => '/news/2013/'],
+  ['has the id in its path by chance', 'id=3', () => '/docs/3/'],
+])('a move that %s is not followed', async (_, query, target) => {
+  expect(await moveOf(query, target)).toMatchObject({ rewritten: false, obstacle: expect.stringContaining('query') });
+});
+
+it.each([
+  ['keeps the query in another order', 'a=1&b=2', (query) => `/view?b=${query.get('b')}&a=${query.get('a')}`],
+  ['drops only tracking', 'id=3&utm_source=a&fbclid=b', (query) => `/view?id=${query.get('id')}`],
+  ['drops an empty value', 'q=', () => '/view'],
+  ['carries the id into its path', 'id=3', (query) => `/posts/${query.get('id')}-tides`],
+  ['carries a title into its path', 'title=Tide+Tables', (query) => `/wiki/${query.get('title').replace(' ', '_')}`],
+  ['renames the id', 'id=3', (query) => `/view?post=${query.get('id')}`],
+])('a move that %s is followed', async (_, query, target) => {
+  expect(await moveOf(query, target)).toMatchObject({ rewritten: true, remedy: 'move' });
 });
