@@ -8,6 +8,7 @@ import { isChanged, needsAttention } from '../report/wording/outcomes.js';
 import { OwnHosts } from '../rules/own-hosts.js';
 import { maskSecrets } from '../rules/secrets.js';
 import { readStart } from '../storage/read-start.js';
+import { servedFolderFor } from './served-folder.js';
 
 /** They say how one run is shown or judged, and do not carry over to the next. */
 const WITH_VALUE = /^(?:--format|--output|-o|--fail-on|--baseline)(=|$)/;
@@ -87,11 +88,10 @@ function afterFiles(
   if (open.some(({ reason }) => reason === 'offline') && same.includes('--offline'))
     return same.filter((word) => word !== '--offline');
   if (!flags.followMoves && open.some(({ suggestion }) => suggestion)) return [...same, '--follow-moves'];
-  if (
-    !flags.copyTo &&
-    open.some(({ kind, loads, verdict }) => isMixed(kind) && loads && loads !== 'script' && verdict === 'http-only')
-  )
-    return [...same, '--copy-to', 'copies', '--copy-url', '/copies/'];
+  const copyable = open.filter(({ loads, verdict }) => loads && loads !== 'script' && verdict === 'http-only');
+  const wantsCopies = !flags.copyTo && !args.includes('-') && copyable.some(({ kind }) => isMixed(kind));
+  const served = wantsCopies ? servedFolderFor(copyable, process.cwd()) : undefined;
+  if (served) return [...same, '--copy-to', served.copyTo, '--copy-url', served.copyUrl];
   if (open.some(({ kind, reason }) => kind !== 'literal' && reason !== 'placeholder-host'))
     return [...same, '--interactive'];
   return site === undefined ? undefined : ['audit', `https://${new OwnHosts([site]).named[0]}/`, '--crawl'];
