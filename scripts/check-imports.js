@@ -52,7 +52,7 @@ const MAY_IMPORT = {
   'audit/score': [...BASE, 'rules', 'causes/facts', 'net/routes/owners', 'audit/visit', 'audit/report'],
   server: TEXT,
   configs: [...BASE, 'server/header-values'],
-  check: [...CLIENT, 'server', 'causes', 'audit/observe/sources'],
+  check: [...CLIENT, 'verify/judge', 'server', 'causes', 'audit/observe/sources'],
   collect: [...BASE, 'rules', 'storage'],
   dom: ['rules', 'browser'],
   bundlers: [...TEXT, 'files', 'report'],

@@ -28,8 +28,10 @@ export interface Facts {
   development?: [url: string, initiator: string][];
   /** The names of session cookies that lack `Secure`. */
   cookies?: string[];
-  /** The other form of the host, whose certificate is not for it. */
+  /** The other form of the host, whose certificate browsers refuse. */
   siblings?: string[];
+  /** What is wrong with that certificate, for people. An older journal lacks it. */
+  siblingFaults?: string[];
   software?: Software[];
 }
 

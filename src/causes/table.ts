@@ -5,7 +5,7 @@ import { maskSecrets } from '../rules/secrets.js';
 import { isLoopback, parseUrl } from '../rules/urls.js';
 import { type IsOwn, ownedBy } from './addresses.js';
 import { type Facts, mergeFacts } from './facts.js';
-import { applicationAmong, frontAmong, softwareInMarkup } from './software.js';
+import { applicationAmong, frontAmong, OTHER_PROXY_HEADERS, softwareInMarkup } from './software.js';
 
 interface Site {
   host: string;
@@ -20,18 +20,43 @@ interface Diagnosis {
 }
 
 const MOST_EVIDENCE = 5;
+const ANY_PROXY = `Have the proxy that ends TLS set X-Forwarded-Proto, X-Forwarded-Host and X-Forwarded-For in place of any that a visitor sends, and remove ${OTHER_PROXY_HEADERS.join(', ')}.`;
 const WHO_MAY_SEND =
-  'Only the proxy may send X-Forwarded-Proto. Have it replace any that a visitor sends, and let nothing else reach the application.';
+  'Any other proxy in front must replace the X-Forwarded headers that a visitor sends too. Let nothing but the proxy reach the application.';
 const UNKNOWN_APPLICATION =
-  'The application was not recognised. Set its base address to https://{host}, and have it take the scheme from X-Forwarded-Proto, often called "trusted proxies".';
+  'The application was not recognised. Set its base address to https://{host}, and have it take the scheme from X-Forwarded-Proto, often called "trusted proxies". Such a setting often trusts X-Forwarded-Host and X-Forwarded-For too.';
 
 const STORED = 'Then upgrade the addresses that are stored';
 
-const behindProxy = ({ application, front }: Site): Diagnosis['steps'] => [
-  application?.trust ?? UNKNOWN_APPLICATION,
-  front?.forward ?? 'Have the proxy that ends TLS send X-Forwarded-Proto.',
-  WHO_MAY_SEND,
-];
+const atProxy = ({ front }: Site): Diagnosis['steps'] => [front?.forward ?? ANY_PROXY, WHO_MAY_SEND];
+
+/** The proxy comes first, so that the application never trusts one that still passes on what visitors say. */
+function behindProxy(site: Site): Diagnosis['steps'] {
+  const { application } = site;
+  return [
+    ...atProxy(site),
+    application?.trust ?? UNKNOWN_APPLICATION,
+    application?.alsoBelieves &&
+      `${application.name} also believes ${application.alsoBelieves}, so do not leave out the step for the proxy.`,
+  ];
+}
+
+function securingCookie(site: Site, cookies: readonly string[]): Diagnosis['steps'] {
+  const { application, front } = site;
+  if (!application)
+    return [
+      'The application was not recognised. Have it set Secure on its session cookie.',
+      front?.name === 'nginx' &&
+        'Or for all cookies, in nginx 1.19.3 or later, beside proxy_pass:\n    proxy_cookie_flags ~ secure;',
+    ];
+  if (!application.cookie) return behindProxy(site);
+  // The name goes into a setting.
+  const name = cookies.find((one) => /^\w+_session$/.test(one)) ?? '_app_session';
+  const setting = application.cookie.replace('{cookie}', name);
+  return application.cookieNeedsScheme
+    ? ['Behind a proxy, mend that first, or no cookie is sent at all.', ...atProxy(site), setting]
+    : [setting];
+}
 
 function rewriting({ application }: Site, lead: string): string {
   const database = application?.database;
@@ -90,24 +115,28 @@ const TABLE: Record<Cause['id'], (facts: Facts, site: Site) => Diagnosis> = {
   }),
 
   'cookie-without-secure'({ cookies = [] }, site) {
-    const ofPhp = cookies.includes('PHPSESSID') && 'In php.ini:\n    session.cookie_secure = 1';
-    const ofApplication = site.application && (site.application.cookie ? [site.application.cookie] : behindProxy(site));
-    const general = [
-      'The application was not recognised. Have it set Secure on its session cookie.',
-      site.front?.name === 'nginx' && 'Or in nginx, beside proxy_pass:\n    proxy_cookie_flags ~ secure;',
-    ];
+    const ofPhp =
+      cookies.includes('PHPSESSID') &&
+      'In a php.ini or .user.ini that no site on http shares:\n    session.cookie_secure = 1';
     return {
       summary: 'A session cookie lacks Secure, so browsers also send it over http',
       evidence: cookies.map((name) => `the cookie ${name}`),
-      steps: ofPhp && cookies.length === 1 ? [ofPhp] : [ofPhp, ...(ofApplication ?? general)],
+      steps: [
+        ofPhp,
+        ...(ofPhp && cookies.length === 1 ? [] : securingCookie(site, cookies)),
+        'After this, nobody can stay logged in over http.',
+      ],
     };
   },
 
-  'sibling-certificate': ({ siblings = [] }) => ({
+  'sibling-certificate': ({ siblings = [], siblingFaults = [] }, { host }) => ({
     summary: `Visitors to ${siblings[0]} get a certificate warning`,
-    evidence: siblings.map((host) => `${host} answers on https, with a certificate that is not for it`),
+    evidence: siblings.map(
+      (name) => `${name} answers on https, but ${siblingFaults[0] ?? 'the certificate is for another host'}`,
+    ),
     steps: [
-      `Get one certificate for both names, and serve it for both. With certbot:\n    certbot --expand -d {host} -d ${siblings[0]}`,
+      'Get one valid certificate for both names, and serve it with its full chain for both. With certbot, and a -d for each other name that the present one has:',
+      `    certbot --expand --no-redirect -d ${host.replace(/:\d+$/, '')} -d ${siblings[0]}`,
     ],
   }),
 };
@@ -128,10 +157,11 @@ export function causesOf(facts: Facts, page: string, findings: readonly Finding[
   const { software = [], downgrades = [], development = [] } = facts;
   // It goes into commands and settings.
   const host = (parseUrl(page)?.host ?? '').replace(/[^\w.:[\]-]/g, '');
+  const port = /:\d+$/.exec(host)?.[0] ?? '';
   const site = { host, application: applicationAmong(software), front: frontAmong(software) };
   const causes = Object.entries(TABLE).flatMap(([id, diagnose]): Cause[] => {
     const { summary, evidence, steps } = diagnose(facts, site);
-    const fix = steps.filter(Boolean).join('\n').replaceAll('{host}', host);
+    const fix = steps.filter(Boolean).join('\n').replaceAll('{host}', host).replaceAll('{port}', port);
     const shown = evidence.slice(0, MOST_EVIDENCE).map((line) => line.replace(/\w+:\/\/\S+[^\s,]/g, maskSecrets));
     return evidence.length > 0 ? [{ id: id as Cause['id'], summary, evidence: shown, fix }] : [];
   });

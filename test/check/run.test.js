@@ -1,5 +1,17 @@
 import { expect, it } from 'vitest';
-import { ARTICLE, article, bothSides, redirect, routes, send, status, toHttps } from '../../lab/replies.js';
+import {
+  ARTICLE,
+  article,
+  bothSides,
+  hang,
+  layout,
+  redirect,
+  routes,
+  send,
+  status,
+  toHttps,
+  words,
+} from '../../lab/replies.js';
 import { runChecks } from '../../src/check/judge.js';
 import { check } from '../../src/check/run.js';
 import { surveyServer } from '../../src/check/survey.js';
@@ -36,7 +48,7 @@ it.each([
   ],
   ['an expired certificate', { ...ours({}), tls: 'expired' }, ['certificate']],
   ['a missing intermediate', { ...ours({}), tls: 'no-intermediate' }, ['certificate']],
-  ['no TLS', { tls: 'off', http: article }, ['tls', 'http-browser']],
+  ['no TLS', { tls: 'off', http: article }, ['tls']],
   ['no redirect', bothSides(article), ['http-browser']],
   ['another site on https', { http: toHttps, https: status(404) }, ['https']],
   ['a home page that is refused', { http: toHttps, https: status(403) }, ['https']],
@@ -77,6 +89,93 @@ it.each([
   expect(failed).toEqual(
     faults.map((id) => ({ id, status: 'fail', message: expect.any(String), fix: expect.any(String) })),
   );
+});
+
+const checksOf = async (hosts, address = 'https://site.test/', options = {}) => {
+  const network = await networkOf(hosts);
+  const { checks, causes } = await check(address, { ...network.options, retries: 0, ...options });
+  return { causes, ...Object.fromEntries(checks.map((one) => [one.id, one])) };
+};
+const WELCOME = send('<title>Welcome to nginx!</title><h1>Welcome to nginx!</h1>');
+const NEIGHBOUR = send(layout('Fresh bread', words('bread', 300)));
+
+it.each([
+  ['a welcome page', { http: article, https: WELCOME }],
+  ['a welcome page, to which all are sent already', { http: toHttps, https: send('<h1>It works!</h1>') }],
+  ["a neighbour's site", { http: article, https: NEIGHBOUR }],
+  ["a neighbour's site, to which browsers are sent", { http: optIn(307), https: NEIGHBOUR }],
+  ['a redirect to a neighbour', { http: article, https: redirect('https://bakery.test/') }],
+  ['an empty page', { http: article, https: send('') }],
+  ['data', { http: article, https: send('{"ok":true}', { type: 'application/json' }) }],
+  ['an error', { http: article, https: status(404) }],
+])('https fails, and no redirect is advised, where it serves %s', async (_, host) => {
+  const checks = await checksOf({ 'site.test': host, 'bakery.test': { https: NEIGHBOUR } });
+  expect([checks.https.status, checks['http-browser'].fix]).toEqual(['fail', undefined]);
+});
+
+let visits = 0;
+const changing = (request, response) =>
+  send(layout('Tide tables', `${words('tides', 300)} Visitor ${++visits}. <p>${words(visits, 20)}`))(request, response);
+const spellingItsScheme = (scheme) =>
+  send(layout('Tides', `${words('tides', 50)} <a href="${scheme}://site.test/a">a</a>`));
+
+it.each([
+  ['the same page', bothSides(article)],
+  ['a page that changes with each request', bothSides(changing)],
+  ['a page that spells its own scheme', { http: spellingItsScheme('http'), https: spellingItsScheme('https') }],
+  ['the site, while http has a welcome page', { http: WELCOME, https: article }],
+  [
+    'the site, while http has a link to it',
+    { http: send('Now <a href="https://site.test/">here</a>'), https: article },
+  ],
+  ['the site, while http has an error', { http: status(404), https: article }],
+])('https passes, and a redirect is advised, where it serves %s', async (_, host) => {
+  const checks = await checksOf({ 'site.test': host });
+  expect([checks.https.status, checks['http-browser'].fix]).toEqual(['pass', expect.stringMatching(/^Redirect it/)]);
+});
+
+it('an older copy on https is a warning', async () => {
+  const older = send(layout('Tide tables', words('tides', 280)));
+  expect((await checksOf({ 'site.test': { http: article, https: older } })).https.status).toBe('warn');
+});
+
+it.each(['expired', 'not-yet-valid', 'wrong-host', 'self-signed', 'no-intermediate', 'unknown-root'])(
+  'a certificate of the other name that is %s fails',
+  async (tls) => {
+    for (const [name, other] of [
+      ['site.test', 'www.site.test'],
+      ['www.site.test', 'site.test'],
+    ])
+      expect(await checksOf({ [name]: ours({}), [other]: { tls } }, name)).toMatchObject({
+        sibling: { status: 'fail', message: expect.stringContaining(`for ${other},`) },
+        causes: [{ id: 'sibling-certificate' }],
+      });
+  },
+);
+
+it.each([
+  ['is sound', { http: toHttps, https: redirect('https://site.test/') }, 'pass'],
+  ['is only on http', { tls: 'off', http: article }, 'warn'],
+  ['is not served', { tls: 'off' }, 'info'],
+])('the other name %s', async (_, other, expected) => {
+  const { sibling, causes } = await checksOf({ 'site.test': ours({}), 'www.site.test': other });
+  expect([sibling.status, causes]).toEqual([expected, []]);
+});
+
+it('a private file is looked for on the name to which the site redirects', async () => {
+  const toWww = (request, response) => redirect(`https://www.site.test${request.url}`)(request, response);
+  const hosts = { 'site.test': bothSides(toWww), 'www.site.test': serving({ '/.env': send('KEY=1') }) };
+  expect((await checksOf(hosts)).exposure.status).toBe('fail');
+});
+
+it('a private file about which the server says nothing is not taken for closed', async () => {
+  const { exposure } = await checksOf({ 'site.test': serving({ '/.env': hang }) }, 'site.test', { timeout: 1500 });
+  expect(exposure).toMatchObject({ status: 'warn', message: expect.stringContaining('/.env') });
+});
+
+it('a redirect to an https address that gives no page is a warning', async () => {
+  const toElsewhere = (request, response) => redirect(`https://lost.test${request.url}`)(request, response);
+  expect((await checksOf({ 'site.test': { http: toElsewhere, https: article } }))['http-browser'].status).toBe('warn');
 });
 
 it('warns when few days are left', async () => {
