@@ -78,10 +78,13 @@ describe.skipIf(!git)('with git', () => {
     const network = await networkOf({ 'a.test': bothSides(article), 'old.test': { tls: 'off', http: article } });
     const cwd = await repository({
       'a.html': IMAGE + IMAGE.replace('a.test', 'old.test'),
+      '.github/workflows/a.yml': '# See http://a.test/guide\nimage: http://a.test/a.png\n',
       'try-https.config.json': JSON.stringify({ ...network.options, retries: 0 }),
     });
     const temp = folderWith({
-      'bin/gh': '#!/bin/sh\necho "$@" >> "$RUNNER_TEMP/calls"\n',
+      'bin/gh': `#!/bin/sh
+echo "$@" >> "$RUNNER_TEMP/calls"
+if [ "$2" = list ] && grep -q '^pr create' "$RUNNER_TEMP/calls"; then echo 7; fi\n`,
       'bin/npx': '#!/bin/sh\nexec "$@"\n',
     });
     for (const name of ['gh', 'npx']) chmodSync(join(temp, 'bin', name), 0o755);
@@ -92,12 +95,15 @@ describe.skipIf(!git)('with git', () => {
       .map(([, text]) => parse(text))
       .find(({ jobs }) => jobs?.upgrade);
     const env = { RUNNER_TEMP: temp, PATH: join(temp, 'bin') + delimiter + pathWithCommand() };
-    for (let round = 0; round < 2; round++) {
+    for (let round = 0; round < 3; round++) {
+      // The second week finds the pull request still open, and the third finds it merged.
+      if (round === 1) await bash('git switch -q main', cwd);
       for (const { run: script } of workflow.jobs.upgrade.steps.filter((step) => step.run && step.run !== 'npm ci'))
         expect(await bash(script, cwd, env)).toMatchObject({ code: 0 });
       if (round === 0) expect(read(temp, 'body.md')).toContain('Upgraded: 1 URL.');
     }
-    expect(read(temp, 'calls').match(/^pr create/gm)).toHaveLength(1);
+    expect(read(temp, 'calls').match(/^pr (?:create|edit 7)/gm)).toEqual(['pr create', 'pr edit 7']);
+    expect((await bash('git diff --name-only main try-https', cwd)).stdout).toBe('a.html\n');
     expect((await bash('git show try-https:a.html', join(temp, 'origin'))).stdout).toBe(
       '<img src="https://a.test/"><img src="http://old.test/">',
     );
