@@ -157,7 +157,7 @@ const CHECKS = {
 
   policy(survey) {
     const page = answerOf(survey.fromHttps);
-    if (!page) return undefined;
+    if (!page || !servesTheSite(survey)) return undefined;
     if (upgradesRequests(page.headers['content-security-policy']) || UPGRADING_META.test(textOf(page).slice(0, 65_536)))
       return pass('upgrade-insecure-requests is in force');
     const fix = 'Send it in Content-Security-Policy.';

@@ -25,8 +25,9 @@ export interface ArchiveOptions {
   archiveUrl?: string;
 }
 
-/** `answer` has the original bytes. It is kept only for a load. */
-export type Capture = { address: string; time: string; answer?: Served; obstacle?: undefined } | { obstacle: string };
+/** `answer` has the original bytes, and is kept only for a load. `times` are those of its header and of its address. */
+export type Capture =
+  { address: string; times: string[]; answer?: Served; obstacle?: undefined } | { obstacle: string };
 
 const WAYBACK_MACHINE = 'https://web.archive.org/web/';
 /** Before the first capture, so the earliest is the nearest. */
@@ -81,7 +82,8 @@ export class Archive {
     const key = `${load} ${date?.slice(0, 4)} ${href}`;
     if (!this.captures.has(key)) this.captures.set(key, this.search(new URL(href), date ?? EARLY, load));
     const capture = await (this.captures.get(key) as Promise<Capture>);
-    const obstacle = date && capture.obstacle === undefined && distanceFrom(date, capture.time);
+    const obstacle =
+      date && capture.obstacle === undefined && capture.times.map((time) => distanceFrom(date, time)).find(Boolean);
     return obstacle ? { obstacle } : capture;
   }
 
@@ -151,7 +153,7 @@ export class Archive {
     const exactTime = parts.time.length === time.length ? parts.time : time;
     return {
       address: plainSpelling(`${this.prefix}${exactTime}/${parts.original}`),
-      time,
+      times: [time, exactTime],
       answer: load && { ...answer, url: address },
     };
   }

@@ -25,6 +25,7 @@ it.each([
   ['a project page', { ...ON_GITHUB, 'index.html': PICTURE }],
   ['a project page with a domain', { ...ON_GITHUB, CNAME: 'a.test', 'index.html': PICTURE }, 'copies /copies/'],
   ['Jekyll with a source', { '_config.yml': 'source: src', 'src/a.md': PICTURE }, 'src/copies /copies/'],
+  ['Jekyll with no settings', { ...JEKYLL, Gemfile: "gem 'github-pages'" }, 'copies /copies/'],
   ['Jekyll that excludes the folder', { ...JEKYLL, '_config.yml': 'exclude:\n  - copies\n' }],
   ['Jekyll with two paths', { ...JEKYLL, '_config.yml': 'baseurl: /a', '_config_live.yml': 'baseurl: /b' }],
   ['front matter under a path', { '_config.yml': 'baseurl: /a', 'a.md': `---\nimage: ${PICTURE}\n---` }],
