@@ -79,6 +79,9 @@ async function start(name, flags, files = {}) {
       ...portFlags,
       '--cacert',
       at('ca.pem'),
+      // The certificate is for the bare name alone, so `www.` must not answer on https.
+      '--connect-to',
+      `www.site.test::127.0.0.1:${ports.plain}`,
       '--connect-to',
       '::127.0.0.1:',
     ]);
