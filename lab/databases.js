@@ -1,4 +1,4 @@
-// Private MariaDB and PostgreSQL servers on loopback, and SQLite files, each with its own client and dump program.
+// Private MariaDB, MySQL and PostgreSQL servers on loopback, and SQLite files, each with its own client and dump program.
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { chmodSync, chownSync, existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
@@ -9,6 +9,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 
 const VERSIONS = '/usr/lib/postgresql';
 export const POSTGRES = join(VERSIONS, existsSync(VERSIONS) ? readdirSync(VERSIONS).at(-1) : '', 'bin');
+/** MySQL's own programs have the names of MariaDB's, so they are kept off the path. */
+export const MYSQL = join(process.env.MYSQL_PREFIX ?? '/opt/mysql', 'bin');
 const PATH = `${POSTGRES}:${process.env.PATH}:/usr/sbin`;
 
 async function call(program, args, input, options) {
@@ -52,17 +54,31 @@ async function serve(program, args, { signal, ...options }, folder, ping) {
 
 let count = 0;
 
-async function mariadb(options = {}) {
+const MARIADB_PROGRAMS = {
+  install: ['mariadb-install-db', '--auth-root-authentication-method=normal', '--skip-test-db'],
+  server: ['mariadbd', '--skip-name-resolve'],
+  client: 'mariadb',
+  dump: 'mariadb-dump',
+};
+const MYSQL_PROGRAMS = {
+  install: [join(MYSQL, 'mysqld'), '--initialize-insecure'],
+  server: [join(MYSQL, 'mysqld'), '--mysqlx=0', '--skip-log-bin', '--performance-schema=0'],
+  client: join(MYSQL, 'mysql'),
+  dump: join(MYSQL, 'mysqldump'),
+};
+
+async function mysqlFamily(programs, options = {}) {
   const [folder, port] = [folderFor(options), await freePort()];
   const socket = join(folder, 'socket');
   const shared = ['--no-defaults', `--datadir=${folder}/data`, `--user=${userInfo().username}`];
-  await call('mariadb-install-db', [...shared, '--auth-root-authentication-method=normal', '--skip-test-db']);
+  await call(programs.install[0], [...shared, ...programs.install.slice(1)]);
   const login = ['--no-defaults', `--socket=${socket}`, '--user=root', '--default-character-set=utf8mb4'];
-  const sql = async (statements, ...flags) => String(await call('mariadb', [...login, '-N', ...flags], statements));
-  const dump = (...flags) => call('mariadb-dump', [...login, ...flags]);
+  const sql = async (statements, ...flags) =>
+    String(await call(programs.client, [...login, '-N', ...flags], statements));
+  const dump = (...flags) => call(programs.dump, [...login, ...flags]);
   const tls = options.tls ? [`--ssl-cert=${folder}/cert`, `--ssl-key=${folder}/key`] : [];
-  const listening = [`--socket=${socket}`, `--port=${port}`, '--bind-address=127.0.0.1', '--skip-name-resolve'];
-  const stop = await serve('mariadbd', [...shared, ...listening, ...tls], { signal: 'SIGKILL' }, folder, () =>
+  const listening = [`--socket=${socket}`, `--port=${port}`, '--bind-address=127.0.0.1', ...programs.server.slice(1)];
+  const stop = await serve(programs.server[0], [...shared, ...listening, ...tls], { signal: 'SIGKILL' }, folder, () =>
     sql('SELECT 1'),
   );
   async function create() {
@@ -78,9 +94,11 @@ async function mariadb(options = {}) {
   return { socket, port, sql, dump, create, stop };
 }
 
+/** PostgreSQL and PgBouncer do not run as root. */
+const postgresUser = () => (process.getuid() === 0 ? Number(execFileSync('id', ['-u', 'postgres'])) : undefined);
+
 async function postgres(options = {}) {
-  // It does not run as root.
-  const uid = process.getuid() === 0 ? Number(execFileSync('id', ['-u', 'postgres'])) : undefined;
+  const uid = postgresUser();
   const [folder, port] = [folderFor(options, uid), await freePort()];
   const owner = { cwd: folder, uid };
   await call('initdb', ['-D', 'data', '-U', 'postgres', '-E', 'UTF8', '--no-locale', '--no-sync'], '', owner);
@@ -96,9 +114,9 @@ async function postgres(options = {}) {
   const tls = options.tls ? ['-l', `--ssl_cert_file=${folder}/cert`, `--ssl_key_file=${folder}/key`] : [];
   const args = ['-D', 'data', '-k', folder, '-h', '127.0.0.1', '-p', String(port), '-F', ...tls];
   const stop = await serve('postgres', args, { ...owner, signal: 'SIGQUIT' }, folder, () => sql('SELECT 1'));
-  async function create() {
+  async function create(settings = '') {
     const name = `d${count++}`;
-    await sql(`CREATE DATABASE ${name}`);
+    await sql(`CREATE DATABASE ${name} ${settings}`);
     return {
       name,
       address: `postgres://postgres@127.0.0.1:${port}/${name}`,
@@ -107,6 +125,31 @@ async function postgres(options = {}) {
     };
   }
   return { socket: folder, port, sql, create, stop };
+}
+
+/** PgBouncer in transaction mode before a PostgreSQL database. All its clients share one connection to the server. */
+export async function poolerBefore({ address }) {
+  const uid = postgresUser();
+  const folder = folderFor({}, uid);
+  const port = await freePort();
+  const server = new URL(address);
+  const settings = [
+    '[databases]',
+    `* = host=127.0.0.1 port=${server.port} user=postgres`,
+    '[pgbouncer]',
+    'listen_addr = 127.0.0.1',
+    `listen_port = ${port}`,
+    'unix_socket_dir =',
+    'auth_type = any',
+    'pool_mode = transaction',
+    'default_pool_size = 1',
+  ];
+  writeFileSync(join(folder, 'pgbouncer.ini'), settings.join('\n'));
+  const pooled = `postgres://postgres@127.0.0.1:${port}${server.pathname}`;
+  const run = async (statements) => String(await call('psql', ['-XqAt', '-v', 'ON_ERROR_STOP=1', pooled], statements));
+  const options = { cwd: folder, uid, signal: 'SIGKILL' };
+  const stop = await serve('pgbouncer', ['pgbouncer.ini'], options, folder, () => run('SELECT 1'));
+  return { address: pooled, run, stop };
 }
 
 async function sqlite() {
@@ -120,4 +163,9 @@ async function sqlite() {
   return { create, stop: async () => rmSync(folder, { recursive: true, force: true }) };
 }
 
-export const ENGINES = { mariadb, postgres, sqlite };
+export const ENGINES = {
+  mariadb: (options) => mysqlFamily(MARIADB_PROGRAMS, options),
+  mysql: (options) => mysqlFamily(MYSQL_PROGRAMS, options),
+  postgres,
+  sqlite,
+};

@@ -5,6 +5,8 @@ import type { Column, Expression } from './schema/model.js';
 /** Stands for the column. */
 const IT = '§';
 const CAST = / : : (?:character varying|\w+)(?: \[ \])?/g;
+/** MySQL writes one before each string of a check. */
+const CHARACTER_SET = /(?<=^| )_(?:utf8\w*|latin1|ascii) (?=')/g;
 const LENGTH = wordOf('length char_length character_length octet_length');
 
 /** Each is true of a text with any URL in it, or of none. */
@@ -31,7 +33,8 @@ function spelled(expression: Expression, name: string): string {
   let text = expression
     .map((token) => (token === name ? IT : token.replaceAll(IT, '?')))
     .join(' ')
-    .replace(CAST, '');
+    .replace(CAST, '')
+    .replace(CHARACTER_SET, '');
   while (text.includes(`( ${IT} )`)) text = text.replaceAll(`( ${IT} )`, IT);
   return text;
 }

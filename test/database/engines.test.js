@@ -2,7 +2,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { fix } from '../../src/index.js';
-import { databaseWith, hasEngines } from '../support/engines.js';
+import { ALL_ENGINES, databaseWith, hasEngines } from '../support/engines.js';
 import { folderWith, read } from '../support/folders.js';
 
 const ASSUMED = { offline: true, assume: ['*'] };
@@ -44,6 +44,8 @@ const DIALECTS = {
     dumps: [[]],
   },
 };
+
+DIALECTS.mysql = DIALECTS.mariadb;
 
 const noise = fc.string({
   unit: fc.constantFrom(...`'"\\\n\r\t;(),é😀 %_$`, '--', '\\.', '\\n', 'NULL'),
@@ -152,7 +154,7 @@ const ROUTES = {
   },
 };
 
-describe.skipIf(!hasEngines).each(Object.keys(DIALECTS))('on %s', (name) => {
+describe.skipIf(!hasEngines).each(ALL_ENGINES)('on %s', (name) => {
   const dialect = DIALECTS[name];
   it.each(Object.keys(ROUTES))(
     'the %s route changes the free cells, nothing else, and is undone exactly',

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { HOSTS } from '../../demo/hosts.js';
 import { fix, scan } from '../../src/index.js';
-import { databaseWith, engine, hasEngines } from '../support/engines.js';
+import { ALL_ENGINES, databaseWith, engine, hasEngines, MYSQL_FAMILY } from '../support/engines.js';
 import { folderWith, read } from '../support/folders.js';
 import { networkOf } from '../support/network.js';
 import { cli } from '../support/programs.js';
@@ -18,14 +18,17 @@ const bodies = async (database) => (await database.run('SELECT body FROM t ORDER
 const move = (cwd, { address }, options) =>
   fix([], { cwd, database: address, undoFile: 'undo.sql', ...ASSUMED, ...options });
 
+const dialectOf = (name) => (name === 'mariadb' ? 'mysql' : name);
+
 const REFUSING = {
-  mariadb: `DELIMITER //\nCREATE TRIGGER g BEFORE UPDATE ON t FOR EACH ROW IF OLD.id = 1 THEN SIGNAL SQLSTATE '45000' SET MESSAGE_TEXT = 'frozen'; END IF //`,
+  mysql: `DELIMITER //\nCREATE TRIGGER g BEFORE UPDATE ON t FOR EACH ROW IF OLD.id = 1 THEN SIGNAL SQLSTATE '45000' SET MESSAGE_TEXT = 'frozen'; END IF //`,
   postgres: `CREATE FUNCTION f() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN RAISE 'frozen'; END $$;
     CREATE TRIGGER g BEFORE UPDATE ON t FOR EACH ROW WHEN (OLD.id = 1) EXECUTE FUNCTION f();`,
   sqlite: "CREATE TRIGGER g BEFORE UPDATE ON t WHEN OLD.id = 1 BEGIN SELECT RAISE(ABORT, 'frozen'); END;",
 };
 
-describe.skipIf(!hasEngines).each(['mariadb', 'postgres', 'sqlite'])('a live %s database', (name) => {
+describe.skipIf(!hasEngines).each(ALL_ENGINES)('a live %s database', (name) => {
+  const dialect = dialectOf(name);
   it('is scanned beside files, by row', async () => {
     const { address } = await databaseWith(
       name,
@@ -61,7 +64,7 @@ describe.skipIf(!hasEngines).each(['mariadb', 'postgres', 'sqlite'])('a live %s 
   });
 
   it('goes on past a row that the server refuses, and a dry run names the trigger', async () => {
-    const [database, cwd] = [await databaseWith(name, `${withRows(3)}\n${REFUSING[name]}`), folderWith()];
+    const [database, cwd] = [await databaseWith(name, `${withRows(3)}\n${REFUSING[dialect]}`), folderWith()];
     expect((await cli(['--database', database.address, '--dry-run', ...FLAGS], cwd)).stderr).toContain(
       'the triggers of t',
     );
@@ -103,22 +106,24 @@ describe.skipIf(!hasEngines).each(['mariadb', 'postgres', 'sqlite'])('a live %s 
     await move(cwd, database, { ...options, offline: false, assume: [], followMoves: true });
     cutShort();
     expect((await bodies(database))[0]).not.toContain('http:');
-    await database.run(read(cwd, 'undo.sql', null));
+    const undoing = database.run(read(cwd, 'undo.sql', null));
+    // MySQL's own client takes no commands from a file, and so stops at that block with an error.
+    await (name === 'mysql' ? expect(undoing).rejects.toThrow('Unknown command') : undoing);
     expect(await bodies(database)).toEqual(before);
   });
 
   it('takes a cell of 10 MB, and a serialized object with zero bytes', async () => {
-    const type = { mariadb: 'longblob', postgres: 'bytea', sqlite: 'blob' }[name];
+    const type = { mysql: 'longblob', postgres: 'bytea', sqlite: 'blob' }[dialect];
     const literal = (text) => `${name === 'postgres' ? "'\\x" : "X'"}${Buffer.from(text).toString('hex')}'`;
     const object = (url) => `O:1:"A":1:{s:6:"\0*\0url";s:${url.length}:"${url}";}`;
     const filler = {
-      mariadb: "CONCAT('http://a.test/ ', REPEAT('é ', 3400000), 'http://a.test/')",
+      mysql: "CONCAT('http://a.test/ ', REPEAT('é ', 3400000), 'http://a.test/')",
       postgres: "'http://a.test/ ' || repeat('é ', 3400000) || 'http://a.test/'",
       sqlite: "'http://a.test/ ' || replace(hex(zeroblob(3400000)), '00', 'é ') || 'http://a.test/'",
-    }[name];
+    }[dialect];
     const database = await databaseWith(
       name,
-      `CREATE TABLE t (id int PRIMARY KEY, body ${name === 'mariadb' ? 'longtext' : 'text'}, data ${type}); INSERT INTO t VALUES (1, ${filler}, ${literal(object('http://a.test/'))});`,
+      `CREATE TABLE t (id int PRIMARY KEY, body ${dialect === 'mysql' ? 'longtext' : 'text'}, data ${type}); INSERT INTO t VALUES (1, ${filler}, ${literal(object('http://a.test/'))});`,
     );
     const [cwd, isSecure] = [
       folderWith(),
@@ -132,10 +137,11 @@ describe.skipIf(!hasEngines).each(['mariadb', 'postgres', 'sqlite'])('a live %s 
   });
 });
 
-describe.skipIf(!hasEngines).each(['mariadb', 'postgres'])('on a %s server', (name) => {
-  const variable = name === 'mariadb' ? 'MYSQL_PWD' : 'PGPASSWORD';
+describe.skipIf(!hasEngines).each([...MYSQL_FAMILY, 'postgres'])('on a %s server', (name) => {
+  const dialect = dialectOf(name);
+  const variable = dialect === 'mysql' ? 'MYSQL_PWD' : 'PGPASSWORD';
   const password = 's3/cr@t';
-  const account = (user) => (name === 'mariadb' ? `${user}@'127.0.0.1'` : user);
+  const account = (user) => (dialect === 'mysql' ? `${user}@'127.0.0.1'` : user);
   async function withUser(rights, rows = withRows(2)) {
     const database = await databaseWith(
       name,
@@ -144,7 +150,7 @@ describe.skipIf(!hasEngines).each(['mariadb', 'postgres'])('on a %s server', (na
     const user = `u${database.name}`;
     const grants = rights.map((right) => `GRANT ${right} TO ${account(user)};`).join('');
     await database.run(
-      `CREATE USER ${account(user)} ${name === 'mariadb' ? 'IDENTIFIED BY' : 'PASSWORD'} '${password}'; ${grants}`,
+      `CREATE USER ${account(user)} ${dialect === 'mysql' ? 'IDENTIFIED BY' : 'PASSWORD'} '${password}'; ${grants}`,
     );
     return {
       ...database,
@@ -182,12 +188,14 @@ describe.skipIf(!hasEngines).each(['mariadb', 'postgres'])('on a %s server', (na
   it('a lost connection is named, and the same command goes on', async () => {
     const [database, cwd] = [await withUser(['ALL ON t', 'ALL ON u'], withRows(30_000)), folderWith()];
     const kill =
-      name === 'mariadb'
-        ? `KILL USER ${database.user}`
-        : `SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE usename = '${database.user}'`;
+      name === 'mysql'
+        ? `SELECT CONCAT('KILL ', id, ';') FROM information_schema.processlist WHERE user = '${database.user}'`
+        : name === 'mariadb'
+          ? `KILL USER ${database.user}`
+          : `SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE usename = '${database.user}'`;
     let killed;
     const onProgress = ({ stage }) => {
-      if (stage === 'rewrite') killed ??= database.run(kill);
+      if (stage === 'rewrite') killed ??= database.run(kill).then((listed) => name === 'mysql' && database.run(listed));
     };
     const { problems } = await move(cwd, { address: database.as(password) }, { onProgress });
     await killed;
@@ -255,7 +263,7 @@ describe.skipIf(!hasEngines)('bad input changes nothing', () => {
     [['--database', 'mysql://127.0.0.1/a?sslmode=maybe', '--dry-run'], 'the TLS mode maybe'],
     [['--database', 'mysql://127.0.0.1/a?tls=1', '--dry-run'], 'the parameter tls'],
     [['--database', 'code.php', '--dry-run'], 'takes DB_NAME from code'],
-    [['--database', 'two.php', '--dry-run'], 'sets DB_NAME in more than one way'],
+    [['--database', 'two.php', '--dry-run'], 'sets DB_NAME under a condition'],
   ])('%j', async (args, cause) => {
     const database = await databaseWith('sqlite', withRows(1));
     const cwd = folderWith({ 'a.md': 'http://a.test/' });
