@@ -1,7 +1,7 @@
 import { realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { planPatch } from './database/patch/plan.js';
-import { problemsAfterRewrite } from './database/results.js';
+import { aboutMaterializedViews, problemsAfterRewrite } from './database/results.js';
 import { UsageError } from './errors.js';
 import { Pace } from './files/pace.js';
 import type { FileScan } from './files/read/scan-file.js';
@@ -67,8 +67,13 @@ async function rewriteFiles(
       options.onDebug?.(`${file.name}: ${scan.findings.filter((finding) => finding.rewritten).length} rewritten`);
     options.onProgress?.({ stage: 'rewrite', done: index + 1, total: work.length });
   }
-  for (const [index, scan] of scans.entries())
-    problems.push(...problemsAfterRewrite(files[index]?.name ?? '', scan, diversions?.has(scan) ?? false));
+  for (const [index, scan] of scans.entries()) {
+    const name = files[index]?.name ?? '';
+    const isPatched = diversions?.has(scan) ?? false;
+    problems.push(...problemsAfterRewrite(name, scan, isPatched));
+    // An import refreshes them by itself.
+    if (isPatched && scan.dump) problems.push(...aboutMaterializedViews(name, scan.dump.schema));
+  }
   if (!options.dryRun) for (const path of temporaries) removeIfAbandoned(path);
 }
 

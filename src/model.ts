@@ -235,6 +235,20 @@ export interface SiteAddress {
   value: string;
 }
 
+/** The live database that a run opened. */
+export interface OpenedDatabase {
+  /** As the `file` of its findings. */
+  name: string;
+  /** Such as `MariaDB 10.11.6`. */
+  server: string;
+  /** A host and port, or the path of a socket or a file. */
+  address: string;
+  /** How many tables were taken for the site's. */
+  tables: number;
+  /** How many were left out, since they have another prefix or are in another schema. */
+  otherTables: number;
+}
+
 /** One fault in how a site is set up, which may lie behind many findings. */
 export interface Cause {
   id:
@@ -258,6 +272,7 @@ export interface Report {
   summary: Summary;
   /** What WordPress's `home` and `siteurl` are in each dump, after any rewrite. */
   siteAddresses?: SiteAddress[];
+  database?: OpenedDatabase;
   /** From an audit or a collector. The one that explains most findings is first. */
   causes?: Cause[];
 }

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, realpathSync } from 'node:fs';
 import { basename } from 'node:path';
 import type { LiveScan } from './database/live/read.js';
-import { siteAddressesIn } from './database/results.js';
+import { problemsOfReading, siteAddressesIn } from './database/results.js';
 import { holdDependedOn } from './depend/across-files.js';
 import { isBoilerplate } from './depend/marks.js';
 import type { ProjectFile } from './depend/project-file.js';
@@ -133,6 +133,7 @@ export async function survey(
     if (ownHosts.covers(finding.url)) finding.own = true;
   }
   const problems = [...selection.problems, ...scans.flatMap((scan) => scan.problem ?? []), ...(live?.problems ?? [])];
+  problems.push(...scans.flatMap((scan, index) => problemsOfReading(selection.files[index]?.name ?? '', scan)));
   const textFiles = scans.filter((scan) => scan.isText).length + (live ? 1 : 0);
   if (textFiles === 0 && problems.some(({ code }) => code === 'archive'))
     problems.push({ code: 'nothing-read', message: 'no file could be read' });
@@ -142,7 +143,11 @@ export async function survey(
 export function reportOf({ files, scans, live, findings, problems, textFiles }: Survey): Report {
   const siteAddresses = scans.flatMap((scan, index) => siteAddressesIn(files[index]?.name ?? '', scan));
   if (live) siteAddresses.push(...siteAddressesIn(live.database.name, live));
-  return { ...buildReport(findings, problems, textFiles), ...(siteAddresses.length > 0 && { siteAddresses }) };
+  return {
+    ...buildReport(findings, problems, textFiles),
+    ...(siteAddresses.length > 0 && { siteAddresses }),
+    ...(live && { database: live.opened }),
+  };
 }
 
 /** Finds insecure URLs in files, folders, globs and a database. Asks no host that it finds, and writes nothing. */

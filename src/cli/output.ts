@@ -2,6 +2,7 @@
 
 import { isAudit } from '../audit/report.js';
 import { applyBaseline, baselineOf, formatBaseline, readBaseline } from '../ci/baseline.js';
+import { aboutOpened } from '../database/wording.js';
 import { UsageError } from '../errors.js';
 import { KINDS, type Kind, type Problem, type Report } from '../model.js';
 import { formatText } from '../report/formats/text.js';
@@ -142,6 +143,9 @@ export async function conclude(
   const next = nextCommand(report, flags, process.argv.slice(2));
   for (const cause of report.causes ?? []) cause.fix = cause.fix.replace(/(?<=^ +)try-https(?= )/gm, programName);
   await print(flags, (paint) => format(report, { verbose: verbose || all, all, next, paint, warn }), stream);
+  const isNamedInOutput =
+    flags.output === undefined && !flags.silent && (flags.format === 'text' || flags.format === 'json');
+  if (report.database && !isNamedInOutput) warn(aboutOpened(report.database));
   for (const { file, message } of report.problems) warn(file ? `${file} was left: ${message}` : message);
   warnOfTimeouts(report);
 }

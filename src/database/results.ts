@@ -3,8 +3,9 @@
 import type { Finding, Problem, SiteAddress } from '../model.js';
 import { maskSecrets } from '../rules/secrets.js';
 import { installationsIn } from './applications.js';
-import type { DatabaseFacts } from './facts.js';
-import { allTables } from './schema/model.js';
+import type { DatabaseFacts, Undecoded } from './facts.js';
+import { SPELLINGS } from './patch/spelling.js';
+import { allTables, type Schema, type TableName } from './schema/model.js';
 import { findingOfSetting } from './wording.js';
 
 interface Read {
@@ -17,10 +18,39 @@ const WRONG_CHARACTER_SET =
 
 const MOST_NAMES = 8;
 
-function listed(names: readonly (string | undefined)[]): string {
+export function listed(names: readonly (string | undefined)[]): string {
   const distinct = [...new Set(names)];
   const rest = distinct.length - MOST_NAMES;
   return distinct.slice(0, MOST_NAMES).join(', ') + (rest > 0 ? ` and ${rest} more` : '');
+}
+
+function aboutUndecoded(file: string, { column, row, cause, count }: Undecoded): Problem {
+  const cells = `${count === 1 ? 'one cell' : `${count} cells`} of ${column}${row && ` (first in the row ${maskSecrets(row)})`}`;
+  return cause === 'binary'
+    ? { code: 'binary', message: `${file}: the http URLs in ${cells} were not read, since they stand in binary data` }
+    : {
+        code: 'database-note',
+        message: `${file}: the http URLs in ${cells} stay, since the text around them cannot be decoded. Change them through the application`,
+      };
+}
+
+/** What was passed over while a dump or a live database was read. */
+export function problemsOfReading(file: string, { dump }: Read): Problem[] {
+  const problems = [...(dump?.undecoded.values() ?? [])].map((cells) => aboutUndecoded(file, cells));
+  if (dump?.isCutShort)
+    problems.push({
+      code: 'database-note',
+      message: `${file} ends inside a string, a comment or a row, so its last part was not read as rows. If it is a dump that was cut short, dump again`,
+    });
+  return problems;
+}
+
+export function aboutMaterializedViews(file: string, { materializedViews }: Schema): Problem[] {
+  const quoted = (part: string): string => (/^[a-z_][a-z\d_]*$/.test(part) ? part : SPELLINGS.postgres.name(part));
+  const refresh = ({ schema = 'public', name }: TableName): string =>
+    `REFRESH MATERIALIZED VIEW ${quoted(schema)}.${quoted(name)};`;
+  const message = `${file}: materialized views are not read, and keep their old URLs. After a change or an undo, run: ${materializedViews.map(refresh).join(' ')}`;
+  return materializedViews.length > 0 ? [{ code: 'database-note', message }] : [];
 }
 
 /** `updates` says that rows are changed one by one, and not imported. */

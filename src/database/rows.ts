@@ -18,6 +18,8 @@ export interface Value extends Range {
   isBinary?: boolean;
   /** Its encoding has one byte for each character, whatever the rest of the text has. */
   singleByte?: boolean;
+  /** Its bytes are not valid in the character set of its column. */
+  isUndecodable?: boolean;
 }
 
 /** What the statements before a row say about how it is written. */
@@ -44,8 +46,24 @@ export interface Setting {
   value: string;
 }
 
+/** A cell that has a URL in it, and was not read as the text that it is meant to be. */
+export interface Skipped {
+  /** With its table, as in `posts.body`. */
+  column: string;
+  row: string;
+  /** The URLs of an `undecodable` cell are listed and held. Those of a `binary` one are not listed. */
+  cause: 'binary' | 'undecodable';
+}
+
 const REDIRECT = { hold: 'beside-twin' } as const;
-const HTTP_IN_HEX = /687474703a/i;
+/** `http` with no `s` after it, or `ws:`, in either case. */
+const SCHEME_IN_HEX = /[46]8[57]4[57]4[57]0(?![57]3)|[57]7[57]33a/i;
+const INSECURE_URL = /(?:http|ws):\\*\//i;
+const BYTES_IN_HEX: Escapes = {
+  ...HEX_DIGITS,
+  pattern: /[\da-f]{2}/gi,
+  decode: (digits) => String.fromCharCode(Number.parseInt(digits, 16)),
+};
 const NAME_COLUMN = /(?:name|key|path|setting|variable)$/i;
 const TITLE_COLUMN = wholeWord(
   'option_name meta_key post_title title name label slug user_login comment_author link_name',
@@ -54,28 +72,58 @@ const TITLE_COLUMN = wholeWord(
 const LONGEST_SHORT = 200;
 
 /** Any other format may have lengths or a checksum that we know nothing of. */
-const isText = (text: string): boolean => looksSerialized(text) || !/[\0-\x08\x0e-\x1f\ufffd]/.test(text);
+const isText = (text: string): boolean => looksSerialized(text) || !/[\0-\x08\x0e-\x1f]/.test(text);
 
-/** The decoded value, if it has a URL in it. */
-function contentOf(passage: Passage, value: Value, { column, ruling }: Field): Passage | undefined {
-  const { start, end, form, escapes, singleByte } = value;
-  if (ruling.is === 'unread') return undefined;
-  if (form === 'string') {
-    if (!passage.hasHit(start, end)) return undefined;
-    const written = singleByte ? passage.slice(start, end).with({ singleByte }) : passage.slice(start, end);
-    const content = escapes ? written.unescape(escapes) : written;
-    return (value.isBinary || column?.type.holds === 'bytes') && !isText(content.text) ? undefined : content;
-  }
-  if (form !== 'hex' || (end - start) % 2 === 1 || !HTTP_IN_HEX.test(passage.text.slice(start, end))) return undefined;
+/** A cell's decoded value, and the reason if it cannot be trusted as text. */
+interface Decoded {
+  content?: Passage;
+  cause?: Skipped['cause'];
+}
+
+const binary = (text: string): Decoded | undefined => (INSECURE_URL.test(text) ? { cause: 'binary' } : undefined);
+
+const undecodable = (content: Passage): Decoded => ({
+  content: content.with({ held: 'encoding' }),
+  cause: INSECURE_URL.test(content.text) ? 'undecodable' : undefined,
+});
+
+function decodeString(passage: Passage, value: Value, { column }: Field): Decoded | undefined {
+  const { start, end, escapes, singleByte, isBinary } = value;
+  if (!passage.hasHit(start, end)) return undefined;
+  const written = singleByte ? passage.slice(start, end).with({ singleByte }) : passage.slice(start, end);
+  const content = escapes ? written.unescape(escapes) : written;
+  const { text } = content;
+  if (value.isUndecodable) return undecodable(content);
+  if (!isBinary && column?.type.holds !== 'bytes') return { content };
+  // With `bytea_output = escape`, PostgreSQL hides bytes behind a second level of backslashes.
+  if (!isText(text) || (column?.type.name === 'bytea' && !isBinary && text.includes('\\'))) return binary(text);
+  return text.includes('\ufffd') && !looksSerialized(text) ? undecodable(content) : { content };
+}
+
+function decodeHex(passage: Passage, { start, end, form }: Value): Decoded | undefined {
+  const digits = passage.text.slice(start, end);
+  if (!SCHEME_IN_HEX.test(digits)) return undefined;
+  // An expression such as `CONVERT(X'…' USING latin1)` is not worked out.
+  if (form === 'other' || digits.length % 2 === 1) return /687474703a/i.test(digits) ? { cause: 'binary' } : undefined;
+  const written = passage.slice(start, end);
   try {
-    const content = passage.slice(start, end).with({ singleByte: false }).unescape(HEX_DIGITS);
+    const content = written.with({ singleByte: false }).unescape(HEX_DIGITS);
+    if (!isText(content.text)) return binary(content.text);
     // The check for serialized data that no reader has parsed cannot see through hex.
     const isStray = !looksSerialized(content.text) && /\bs:\d+:\\*"/.test(content.text);
-    return isText(content.text) ? (isStray ? content.with({ held: 'serialized' }) : content) : undefined;
+    return { content: isStray ? content.with({ held: 'serialized' }) : content };
   } catch (error) {
-    if (error instanceof URIError) return undefined;
-    throw error;
+    if (!(error instanceof URIError)) throw error;
+    const text = decodeIn({ escapes: BYTES_IN_HEX }, digits);
+    return isText(text) ? undecodable(written.with({ singleByte: true }).unescape(BYTES_IN_HEX)) : binary(text);
   }
+}
+
+/** Gives nothing unless the cell may have a URL in it. */
+function decodeCell(passage: Passage, value: Value, field: Field): Decoded | undefined {
+  if (field.ruling.is === 'unread') return undefined;
+  if (value.form === 'string') return decodeString(passage, value, field);
+  return value.end - value.start < 'ws://'.length * 2 ? undefined : decodeHex(passage, value);
 }
 
 function shortTextOf({ text }: Passage, value: Value | undefined): string {
@@ -167,15 +215,23 @@ export function siteSettingIn(passage: Passage, { layout, values }: Row): Settin
 
 export const holdsSettings = (table: string): boolean => /(?:options|sitemeta)$/i.test(table);
 
-export function readRow(passage: Passage, row: Row): void {
+/** Gives the cells that could not be read as text. */
+export function readRow(passage: Passage, row: Row): Skipped[] {
+  const skipped: Skipped[] = [];
   const { layout, values } = row;
   let label: string | undefined;
   for (const [index, value] of values.entries()) {
-    const content = contentOf(passage, value, layout.fields[index] as Field);
-    if (!content) continue;
+    const field = layout.fields[index] as Field;
+    const decoded = decodeCell(passage, value, field);
+    if (!decoded) continue;
+    const { content, cause } = decoded;
     label ??= labelOf(passage, row);
+    if (cause)
+      skipped.push({ column: `${layout.name.name}.${field.name ?? `column ${index + 1}`}`, row: label, cause });
+    if (!content) continue;
     const { start, end } = value;
     const date = layout.dateIndex < 0 ? undefined : dateIn(shortTextOf(passage, values[layout.dateIndex]));
     readCell(passage, content, { table: layout.name.name, label, date, start, end, layer: content.layer, row, index });
   }
+  return skipped;
 }

@@ -1,9 +1,9 @@
 // What a report says about tables, patches and a site's own address.
 
 import { groupBy } from '../groups.js';
-import { type Finding, isSettled, type Report } from '../model.js';
+import { type Finding, isSettled, type OpenedDatabase, type Report } from '../model.js';
 import { outcomeOf } from '../report/wording/outcomes.js';
-import { neutralize } from '../report/wording/terminal.js';
+import { counted, neutralize } from '../report/wording/terminal.js';
 import { tally } from '../report/wording/to-do.js';
 import { dialectOf } from './dump/dialect.js';
 import type { Dialect } from './schema/model.js';
@@ -11,6 +11,11 @@ import type { Dialect } from './schema/model.js';
 /** In a network's `sitemeta`, a row's label starts with the network's id. */
 export const findingOfSetting = (findings: readonly Finding[], table: string, name: string): Finding | undefined =>
   findings.find((one) => one.table === table && one.row?.replace(/^\d+ /, '') === name);
+
+export function aboutOpened({ name, server, address, tables, otherTables }: OpenedDatabase): string {
+  const others = otherTables > 0 ? ` It has ${otherTables} more, outside the given prefix or schema.` : '';
+  return `Opened ${name} (${server} at ${address}) and took ${counted(tables, 'table')}.${others}`;
+}
 
 export function* aboutTables({ findings, siteAddresses = [] }: Report): Generator<string> {
   const tables = groupBy(
@@ -30,7 +35,8 @@ export function* aboutTables({ findings, siteAddresses = [] }: Report): Generato
 
 const CLIENTS: Record<Dialect, string> = {
   mysql: 'mariadb DATABASE <',
-  postgres: 'psql -v ON_ERROR_STOP=1 DATABASE <',
+  // Otherwise psql prints several lines for each cell, which would bury those about skipped ones.
+  postgres: 'psql -qAt -v ON_ERROR_STOP=1 DATABASE <',
   sqlite: 'sqlite3 -bail DATABASE <',
 };
 
@@ -38,4 +44,4 @@ const CLIENTS: Record<Dialect, string> = {
 export const commandToApply = (head: string, patch: string): string => `${CLIENTS[dialectOf(head)]} ${patch}`;
 
 export const withoutPassword = (address: string): string =>
-  address.replace(/(:\/\/[^:/]*):[^/]*@/, '$1:***@').replace(/(?<=[?&]password=)[^&]*/gi, '***');
+  address.replace(/(:\/\/[^:/]*):[^/]*@/, '$1:***@').replace(/(?<=[?&](?:ssl)?password=)[^&]*/gi, '***');

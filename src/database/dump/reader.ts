@@ -2,7 +2,7 @@
 import { readComment } from '../../extract/core/comments.js';
 import type { Passage, Reader } from '../../extract/core/passage.js';
 import { readProse } from '../../extract/core/prose.js';
-import type { DatabaseFacts } from '../facts.js';
+import { countUndecoded, type DatabaseFacts } from '../facts.js';
 import { Layouts } from '../layouts.js';
 import { readRow, type Setting, siteSettingIn } from '../rows.js';
 import type { Schema } from '../schema/model.js';
@@ -16,6 +16,8 @@ const IN_DEFINITION = { hold: 'constraint', by: 'the definition that it stands i
 export class SqlReader {
   private readonly settings: Setting[] = [];
   private readonly undefinedTables = new Set<string>();
+  private readonly undecoded: DatabaseFacts['undecoded'] = new Map();
+  private isCutShort = false;
   private readonly statements: Statements;
   private readonly layouts: Layouts;
 
@@ -31,6 +33,8 @@ export class SqlReader {
       databases: [...this.statements.databases],
       undefinedTables: [...this.undefinedTables],
       settings: this.settings,
+      undecoded: this.undecoded,
+      isCutShort: this.isCutShort,
     };
   }
 
@@ -44,7 +48,10 @@ export class SqlReader {
         if (!row.layout.isDefined) this.undefinedTables.add(row.layout.name.name);
         const setting = siteSettingIn(passage, row);
         if (setting) this.settings.push(setting);
-        readRow(passage, row);
+        countUndecoded({ undecoded: this.undecoded }, readRow(passage, row));
+      },
+      unclosed: () => {
+        this.isCutShort = true;
       },
       string: ({ start, end, escapes }) => {
         if (passage.hasHit(start, end)) this.readString(passage.slice(start, end).unescape(escapes));

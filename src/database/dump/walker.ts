@@ -15,6 +15,8 @@ export interface Visitor {
   comment?(range: Range): void;
   /** A routine's body, a name, or what is never closed. */
   other?(range: Range): void;
+  /** The text ends inside a string, a comment or a row. */
+  unclosed?(): void;
 }
 
 /** Covers what a token's meaning depends on, such as the `!` after the start of a comment. */
@@ -62,6 +64,7 @@ class Walk {
   }
 
   private unclosed(start: number): number {
+    this.visitor.unclosed?.();
     this.visitor.other?.({ start, end: this.text.length });
     return this.text.length;
   }
@@ -95,6 +98,7 @@ export function walk(text: string, isLast: boolean, statements: Statements, visi
     if (next < 0) return at;
     at = next;
   }
+  if (isLast && statements.state.name === 'copy') visitor.unclosed?.();
   if (isLast) statements.end(true);
   return at;
 }

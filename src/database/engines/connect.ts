@@ -1,5 +1,5 @@
 import { codeOf, messageOf, UsageError } from '../../errors.js';
-import type { Database, Server } from './database.js';
+import { type Database, placeOf, type Server } from './database.js';
 import type { Engine } from './engine.js';
 import { connectMySql, mySqlLacksTls } from './mysql.js';
 import { connectPostgres, postgresLacksTls } from './postgres.js';
@@ -38,6 +38,8 @@ export async function connect(database: Database): Promise<Engine> {
     if (error instanceof UsageError) throw error;
     const cause = CAUSES.find(([codes]) => codes.test(codeOf(error)))?.[1];
     const said = messageOf(error) || codeOf(error);
-    throw new UsageError(`${database.name} cannot be opened: ${cause ? `${cause} (${said})` : said}`);
+    throw new UsageError(
+      `${database.name} cannot be opened: ${cause ? `${cause} (${said})` : said}. It was sought at ${placeOf(database)}`,
+    );
   }
 }

@@ -11,13 +11,35 @@ export interface Server {
   password?: string;
   database: string;
   tls: Tls;
+  /** Only the tables whose names start with this are the site's. */
+  prefix?: string;
+  /** Only the tables in this schema of PostgreSQL's are the site's. */
+  schema?: string;
+  /** For MySQL without TLS: the key that encrypts the password, or whether the server may be asked for it. */
+  publicKey?: Buffer | boolean;
+  /** libpq's parameters of the same names. */
+  hostaddr?: string;
+  options?: string;
+  channelBinding?: string;
+  targetSessionAttrs?: string;
+  sslNegotiation?: string;
 }
 
-export type Database = (Server | { dialect: 'sqlite'; path: string }) & {
+export type Database = (Server | { dialect: 'sqlite'; path: string; prefix?: undefined; schema?: undefined }) & {
   /** For reports, and so with no user and no password. */
   name: string;
-  /** Only tables that start with this are the site's. */
-  prefix?: string;
   /** A file that sets the site's address to http, whatever the database says. */
   overriddenIn?: string;
+  /** What could make the running site use another database than this one. */
+  cautions?: string[];
 };
+
+/** Where the connection goes, in words for a report. A database's name says `localhost` for any socket. */
+export function placeOf(database: Database): string {
+  if (database.dialect === 'sqlite') return database.path;
+  const { dialect, socket, hostaddr, host = 'localhost', port = dialect === 'mysql' ? 3306 : 5432 } = database;
+  if (socket) return dialect === 'mysql' ? socket : `${socket}/.s.PGSQL.${port}`;
+  return `${bracketed(hostaddr ?? host)}:${port}`;
+}
+
+export const bracketed = (host: string): string => (host.includes(':') ? `[${host}]` : host);

@@ -15,6 +15,8 @@ export type Failure = 'lost' | 'denied' | 'busy' | 'refused';
 export class LostError extends Error {}
 
 export interface Engine {
+  /** The server's name and version, such as `MariaDB 10.11.6`. */
+  readonly product: string;
   /** `CREATE` and `ALTER` statements, from the catalogue. */
   definitions(): Promise<string[]>;
   rows(sql: string, parameters?: readonly Content[]): Promise<Values[]>;
@@ -28,7 +30,9 @@ export interface Engine {
   /** `position` counts from 1. Below, `name` is a column as SQL writes it. */
   placeholder(content: Content, position: number): string;
   /** The column as `rows` should give it: text in UTF-8, and bytes as they are. */
-  selected(name: string, column: Column, table: Table): string;
+  selected(name: string, column: Column): string;
+  /** For a column that `selected` could give with characters missing: the bytes of such a cell, and otherwise NULL. */
+  undecodable?(name: string, column: Column, table: Table): string | undefined;
   /** Whether it has any of these lower-case words in it, in any case. */
   contains(name: string, column: Column, words: readonly string[], table: Table): string;
   size(name: string, column: Column): string;

@@ -41,32 +41,24 @@ class MySql implements Engine {
   constructor(
     private readonly connection: Connection,
     private readonly largestPacket: number,
+    readonly product: string,
   ) {
     connection.on('error', () => {
       this.isLost = true;
     });
   }
 
+  async learnCharacterSets(): Promise<void> {
+    const columns = await this.listed('table_name, column_name, character_set_name', 'columns', 'table_schema');
+    for (const [table, column, set] of columns) if (set) this.characterSets.set(`${table}\0${column}`, set);
+  }
+
   async definitions(): Promise<string[]> {
-    const listed = async (columns: string, view: string, schema: string): Promise<string[][]> =>
-      (await this.rows(`SELECT ${columns} FROM information_schema.${view} WHERE ${schema} = DATABASE()`)).map((row) =>
-        row.map(textOf),
-      );
-    for (const [table, column, set] of await listed(
-      'table_name, column_name, character_set_name',
-      'columns',
-      'table_schema',
-    ))
-      if (set) this.characterSets.set(`${table}\0${column}`, set);
     const statements: string[] = [];
-    for (const [name = '', type] of await listed('table_name, table_type', 'tables', 'table_schema'))
+    for (const [name = '', type] of await this.listed('table_name, table_type', 'tables', 'table_schema'))
       if (type === 'BASE TABLE' || type === 'SYSTEM VERSIONED') statements.push(await this.definitionOf(name));
-    for (const [table = '', event] of await listed(
-      'event_object_table, event_manipulation',
-      'triggers',
-      'trigger_schema',
-    ))
-      statements.push(`CREATE TRIGGER t AFTER ${event} ON ${quoted(table)}`);
+    const triggers = await this.listed('event_object_table, event_manipulation', 'triggers', 'trigger_schema');
+    for (const [table = '', event] of triggers) statements.push(`CREATE TRIGGER t AFTER ${event} ON ${quoted(table)}`);
     return statements;
   }
 
@@ -95,11 +87,14 @@ class MySql implements Engine {
 
   placeholder = (): string => '?';
 
-  selected(name: string, column: Column, table: Table): string {
-    if (column.type.holds === 'bytes') return name;
-    const [text, set] = [`CONVERT(${name} USING utf8mb4)`, this.characterSetOf(column, table)];
-    if (LOSSLESS.test(set)) return text;
-    return `IF(CAST(CONVERT(${text} USING ${set}) AS BINARY) = CAST(${name} AS BINARY), ${text}, NULL)`;
+  selected = (name: string, { type }: Column): string =>
+    type.holds === 'bytes' ? name : `CONVERT(${name} USING utf8mb4)`;
+
+  undecodable(name: string, column: Column, table: Table): string | undefined {
+    const set = this.characterSetOf(column, table);
+    if (column.type.holds === 'bytes' || LOSSLESS.test(set)) return undefined;
+    const bytes = `CAST(${name} AS BINARY)`;
+    return `NULLIF(${bytes}, CAST(CONVERT(CONVERT(${name} USING utf8mb4) USING ${set}) AS BINARY))`;
   }
 
   /** The bytes are taken for latin1, since that is quick, and has a collation that minds no case. */
@@ -117,6 +112,11 @@ class MySql implements Engine {
 
   assigned = (name: string, version: Version, bind: (content: Content) => string): string =>
     mySqlValue(name, version, 'utf8mb4', (data) => bind({ form: 'bytes', data }));
+
+  private async listed(columns: string, view: string, schema: string): Promise<string[][]> {
+    const rows = await this.rows(`SELECT ${columns} FROM information_schema.${view} WHERE ${schema} = DATABASE()`);
+    return rows.map((row) => row.map(textOf));
+  }
 
   private characterSetOf(column: Column, table: Table): string {
     return this.characterSets.get(`${table.name}\0${column.name}`) ?? 'utf8mb4';
@@ -137,15 +137,17 @@ class MySql implements Engine {
   }
 }
 
+export const usualSocket = (): string | undefined =>
+  [process.env.MYSQL_UNIX_PORT ?? '', ...USUAL_SOCKETS].find(existsSync);
+
 export async function connectMySql(server: Server, usesTls: boolean): Promise<Engine> {
   const { default: mysql } = await import('mysql2/promise');
-  const { host = 'localhost', port, user, password, database, tls } = server;
+  const { host = 'localhost', port, user, password, database, tls, publicKey = true } = server;
   // The driver would check the certificate for `localhost`.
   if (tls.mode === 'verify-full' && isIP(host))
     throw new Error('TLS can verify the identity of a MySQL host only by name');
-  const usual = host === 'localhost' && !port ? [process.env.MYSQL_UNIX_PORT ?? '', ...USUAL_SOCKETS] : [];
   const connection = await mysql.createConnection({
-    socketPath: server.socket ?? usual.find(existsSync),
+    socketPath: server.socket,
     host,
     port,
     user: user ?? process.getBuiltinModule('node:os').userInfo().username,
@@ -154,6 +156,9 @@ export async function connectMySql(server: Server, usesTls: boolean): Promise<En
     ssl: usesTls
       ? ({ ...connectionOptionsOf(tls, host), verifyIdentity: tls.mode === 'verify-full' } as SslOptions)
       : undefined,
+    // Without TLS, caching_sha2_password encrypts the password with the server's key. PHP asks the server for it too.
+    allowPublicKeyRetrieval: publicKey === true,
+    serverPublicKey: typeof publicKey === 'boolean' ? undefined : publicKey,
     charset: 'utf8mb4_general_ci',
     connectTimeout: CONNECT_WAIT_MS,
     rowsAsArray: true,
@@ -164,8 +169,12 @@ export async function connectMySql(server: Server, usesTls: boolean): Promise<En
   });
   try {
     await connection.query(SESSION);
-    const [rows] = await connection.query('SELECT @@max_allowed_packet');
-    return new MySql(connection, Number((rows as unknown[][])[0]?.[0]));
+    const [rows] = await connection.query('SELECT @@max_allowed_packet, VERSION()');
+    const [largestPacket, version] = (rows as unknown[][])[0] ?? [];
+    const product = `${/mariadb/i.test(String(version)) ? 'MariaDB' : 'MySQL'} ${String(version).split('-')[0]}`;
+    const engine = new MySql(connection, Number(largestPacket), product);
+    await engine.learnCharacterSets();
+    return engine;
   } catch (error) {
     connection.destroy();
     throw error;

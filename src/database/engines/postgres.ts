@@ -1,4 +1,4 @@
-import type { Client } from 'pg';
+import type { Client, QueryResult } from 'pg';
 import { codeOf, messageOf } from '../../errors.js';
 import type { Content } from '../patch/spelling.js';
 import type { Column } from '../schema/model.js';
@@ -16,10 +16,24 @@ import {
 } from './engine.js';
 import { connectionOptionsOf } from './tls.js';
 
-/** Without row security, a policy gives an error where it would hide rows. The scans keep rows in one order. */
-const SESSION = `SET client_encoding = 'UTF8'; SET standard_conforming_strings = on; SET DateStyle = ISO;
-  SET IntervalStyle = iso_8601; SET extra_float_digits = 3; SET bytea_output = hex; SET row_security = off;
-  SET lock_timeout = '${LOCK_WAIT_SECONDS}s'; SET synchronize_seqscans = off; SET max_parallel_workers_per_gather = 0`;
+/**
+ * Starts each transaction. Behind a pooler such as PgBouncer, the next transaction on the server's connection may be
+ * the site's own, so nothing is set for the session and no statement is prepared under a name.
+ * Without row security, a policy gives an error where it would hide rows. The scans keep rows in one order.
+ */
+const BEGIN = [
+  'BEGIN',
+  "client_encoding = 'UTF8'",
+  'standard_conforming_strings = on',
+  'DateStyle = ISO',
+  'IntervalStyle = iso_8601',
+  'extra_float_digits = 3',
+  'bytea_output = hex',
+  'row_security = off',
+  `lock_timeout = '${LOCK_WAIT_SECONDS}s'`,
+  'synchronize_seqscans = off',
+  'max_parallel_workers_per_gather = 0',
+].join('; SET LOCAL ');
 
 /** What pg_dump would write about the tables that are neither the server's nor an extension's. */
 const CATALOGUE = `
@@ -48,6 +62,8 @@ SELECT statement FROM (
   FROM own JOIN pg_index ON indrelid = own.oid AND indisunique AND indisvalid
   UNION ALL SELECT 4, own.oid, pg_get_triggerdef(t.oid) FROM own JOIN pg_trigger t ON tgrelid = own.oid AND NOT tgisinternal
   UNION ALL SELECT 4, own.oid, pg_get_ruledef(r.oid) FROM own JOIN pg_rewrite r ON ev_class = own.oid
+  UNION ALL SELECT 5, oid, format('CREATE MATERIALIZED VIEW %s', oid::regclass) FROM pg_class WHERE relkind = 'm'
+  UNION ALL SELECT 5, oid, format('CREATE FOREIGN TABLE %s', oid::regclass) FROM pg_class WHERE relkind = 'f'
 ) AS found (stage, oid, statement) ORDER BY stage, oid, statement`;
 
 /** By SQLSTATE. */
@@ -60,6 +76,7 @@ const FAILURES: readonly (readonly [Failure, RegExp])[] = [
 const asText = (name: string, { type }: Column): string => (type.holds === 'bytes' ? name : `${name}::text`);
 
 class Postgres implements Engine {
+  product = 'PostgreSQL';
   private isLost = false;
 
   constructor(private readonly client: Client) {
@@ -69,20 +86,17 @@ class Postgres implements Engine {
   }
 
   async definitions(): Promise<string[]> {
-    // So that every name comes with its schema. Triggers need the usual path afterwards.
-    await this.client.query("SET search_path = ''");
-    const rows = await this.rows(CATALOGUE);
-    await this.client.query('RESET search_path');
-    return rows.map(([statement]) => textOf(statement));
+    // With no path, every name comes with its schema.
+    const { rows } = await this.transact(CATALOGUE, [], `${BEGIN}; SET LOCAL search_path = ''`);
+    return rows.map(([statement]) => String(statement));
   }
 
   async rows(text: string, parameters: readonly Content[] = []): Promise<Values[]> {
-    const { rows } = await this.client.query({ text, values: parameters.map(toDriver), rowMode: 'array' });
-    return rows.map((row) => row.map(fromDriver));
+    return (await this.transact(text, parameters)).rows.map((row) => row.map(fromDriver));
   }
 
   async change(text: string, parameters: readonly Content[]): Promise<number> {
-    return (await this.client.query(text, parameters.map(toDriver))).rowCount ?? 0;
+    return (await this.transact(text, parameters)).rowCount ?? 0;
   }
 
   close(): Promise<void> {
@@ -112,31 +126,87 @@ class Postgres implements Engine {
     `encode(sha256(${type.holds === 'bytes' ? name : `convert_to(${name}::text, 'UTF8')`}), 'hex')`;
 
   fingerprintOf = digestAsText;
+
+  private async transact(text: string, values: readonly Content[], begin = BEGIN): Promise<QueryResult<unknown[]>> {
+    const { client } = this;
+    try {
+      await client.query(begin);
+      const result = await client.query({ text, values: values.map(toDriver), rowMode: 'array' });
+      await client.query('COMMIT');
+      return result;
+    } catch (error) {
+      // This fails only if the connection is lost, and the first error says more about that.
+      await client.query('ROLLBACK').catch(() => {});
+      throw error;
+    }
+  }
 }
 
-export async function connectPostgres(server: Server, usesTls: boolean): Promise<Engine> {
+const UNBOUND = 'channel_binding=require needs TLS and a login by SCRAM, which the server did not offer';
+
+/** The driver binds the channel where it can, and goes on without where it cannot. So the login is watched here. */
+async function logIn(server: Server, usesTls: boolean): Promise<Client> {
   const { default: pg } = await import('pg');
-  const { host, socket, port, user, password, database, tls } = server;
-  const client = new pg.Client({
-    host: socket ?? host,
-    port,
-    user,
-    password,
-    database,
-    ssl: usesTls && connectionOptionsOf(tls, host ?? process.env.PGHOST ?? 'localhost'),
+  const { host = 'localhost', password, channelBinding = 'disable' } = server;
+  const mustBind = channelBinding === 'require';
+  let offersBinding = false;
+  let isBound = false;
+  const settings = {
+    host: server.socket ?? server.hostaddr ?? host,
+    port: server.port ?? 5432,
+    user: server.user,
+    password(): string {
+      if (mustBind && !offersBinding) throw new Error(UNBOUND);
+      if (!password) throw new Error('it asks for a password, and none was given');
+      return password;
+    },
+    database: server.database,
+    options: server.options,
+    ssl: usesTls && connectionOptionsOf(server.tls, host),
+    sslnegotiation: usesTls && server.sslNegotiation === 'direct' ? ('direct' as const) : ('postgres' as const),
+    enableChannelBinding: usesTls && channelBinding !== 'disable',
     connectionTimeoutMillis: CONNECT_WAIT_MS,
     application_name: 'try-https',
+  };
+  const client = new pg.Client(settings);
+  client.on('error', () => {});
+  client.connection.on('authenticationSASL', ({ mechanisms }: { mechanisms: string[] }) => {
+    offersBinding = usesTls && mechanisms.includes('SCRAM-SHA-256-PLUS');
   });
-  const engine = new Postgres(client);
+  for (const event of ['authenticationCleartextPassword', 'authenticationMD5Password'])
+    client.connection.on(event, () => {
+      offersBinding = false;
+    });
+  client.connection.on('authenticationSASLFinal', () => {
+    isBound = offersBinding;
+  });
   try {
     await client.connect();
-    await client.query(SESSION);
-    return engine;
+    if (mustBind && !isBound) throw new Error(UNBOUND);
+    return client;
   } catch (error) {
     await client.end();
-    throw messageOf(error).includes('password must be a')
-      ? new Error('it asks for a password, and none was given')
-      : error;
+    throw error;
+  }
+}
+
+/** The version, and the words of `target_session_attrs` that are true of the server. */
+const ABOUT_SERVER = `SELECT split_part(current_setting('server_version'), ' ', 1), 'any', 'prefer-standby',
+  CASE WHEN pg_is_in_recovery() THEN 'standby' ELSE 'primary' END,
+  CASE current_setting('transaction_read_only') WHEN 'on' THEN 'read-only' ELSE 'read-write' END`;
+
+export async function connectPostgres(server: Server, usesTls: boolean): Promise<Engine> {
+  const engine = new Postgres(await logIn(server, usesTls));
+  try {
+    const { targetSessionAttrs = 'any' } = server;
+    const [version, ...kinds] = (await engine.rows(ABOUT_SERVER)).flat().map(textOf);
+    if (!kinds.includes(targetSessionAttrs))
+      throw new Error(`it is not ${targetSessionAttrs}, as target_session_attrs demands`);
+    engine.product += ` ${version}`;
+    return engine;
+  } catch (error) {
+    await engine.close();
+    throw error;
   }
 }
 

@@ -19,6 +19,8 @@ function untagged(value: unknown): Datum | undefined {
 }
 
 class Sqlite implements Engine {
+  readonly product = 'SQLite';
+
   constructor(private readonly database: Libsql.Database) {}
 
   async definitions(): Promise<string[]> {

@@ -21,24 +21,24 @@ const SPELLINGS: Readonly<Record<Tls['mode'], string>> = {
   'verify-full': 'verify-full verify-identity true 1',
 };
 
-/** `take` gives the first of some parameters that the URL has. */
-export function tlsOf(dialect: string, take: (...keys: string[]) => string | undefined, cwd: string): Tls {
-  const env = dialect === 'postgres' ? process.env : {};
-  const file = (path: string | undefined): Buffer | undefined => {
-    try {
-      return path && path !== 'system' ? readFileSync(resolve(cwd, path)) : undefined;
-    } catch (error) {
-      throw new UsageError(`a TLS file of --database cannot be read: ${messageOf(error)}`);
-    }
-  };
-  const authority = take('sslrootcert', 'ssl_ca', 'sslca') ?? env.PGSSLROOTCERT;
+export function keyFileAt(path: string | undefined, cwd: string): Buffer | undefined {
+  try {
+    return path ? readFileSync(resolve(cwd, path)) : undefined;
+  } catch (error) {
+    throw new UsageError(`a TLS file of --database cannot be read: ${messageOf(error)}`);
+  }
+}
+
+/** `take` gives the first of some parameters that has a value. */
+export function tlsOf(take: (...keys: string[]) => string | undefined, cwd: string): Tls {
+  const authority = take('ssl_ca', 'sslca', 'sslrootcert');
   const files = {
-    ca: file(authority),
-    cert: file(take('sslcert', 'ssl_cert') ?? env.PGSSLCERT),
-    key: file(take('sslkey', 'ssl_key') ?? env.PGSSLKEY),
+    ca: authority === 'system' ? undefined : keyFileAt(authority, cwd),
+    cert: keyFileAt(take('ssl_cert', 'sslcert'), cwd),
+    key: keyFileAt(take('ssl_key', 'sslkey'), cwd),
   };
   const usual = authority === 'system' ? 'verify-full' : authority ? 'verify-ca' : 'prefer';
-  const word = (take('sslmode', 'ssl_mode', 'ssl') ?? env.PGSSLMODE ?? usual).toLowerCase().replace('_', '-');
+  const word = (take('sslmode', 'ssl_mode', 'ssl') ?? usual).toLowerCase().replace('_', '-');
   const modes = Object.keys(SPELLINGS) as Tls['mode'][];
   const mode = modes.find((one) => SPELLINGS[one].split(' ').includes(word));
   if (!mode) throw new UsageError(`the TLS mode ${word} is not one of disable, ${modes.slice(1).join(', ')}`);

@@ -6,10 +6,10 @@ import { extract } from '../../extract/sites.js';
 import { groupBy } from '../../groups.js';
 import type { Finding } from '../../model.js';
 import { applyEdits, planEdits } from '../../rewrite/plan.js';
-import type { Values } from '../engines/engine.js';
 import type { Layout } from '../layouts.js';
 import { type Content, type Datum, sha256, type Version } from '../patch/spelling.js';
-import { type Cell, readRow, type Setting, siteSettingIn, type Value } from '../rows.js';
+import { type Cell, readRow, type Setting, type Skipped, siteSettingIn, type Value } from '../rows.js';
+import type { LiveRow } from './table.js';
 
 export interface RowReading {
   /** All its values, one after the other. */
@@ -17,6 +17,7 @@ export interface RowReading {
   /** By the index of their cell among the layout's fields. */
   sites: Map<number, Site[]>;
   setting?: Setting;
+  skipped: Skipped[];
 }
 
 /** What is kept of a cell between reading and writing. Its content is not. */
@@ -28,6 +29,8 @@ export interface SeenCell {
   digest: string;
   /** As JSON, what upgrades all its URLs. That is the usual case, which then needs no second reading. */
   usual?: string;
+  /** The digest of what it is to hold, once that is planned. */
+  written?: string;
 }
 
 export interface Versions {
@@ -44,7 +47,7 @@ const encodingOf = (datum: Datum | undefined): 'latin1' | 'utf8' =>
   datum && 'data' in datum && typeof datum.data !== 'string' && !isUtf8(datum.data) ? 'latin1' : 'utf8';
 const indexOf = ({ cell }: Site): number => (cell as Cell).index;
 
-export function readLiveRow(layout: Layout, data: Values, options: ReadOptions): RowReading {
+export function readLiveRow(layout: Layout, { values: data, undecodable }: LiveRow, options: ReadOptions): RowReading {
   const encodings = data.map(encodingOf);
   let text = '';
   const values = data.map((datum, index): Value => {
@@ -56,17 +59,19 @@ export function readLiveRow(layout: Layout, data: Values, options: ReadOptions):
       form: datum && datum.form !== 'number' ? 'string' : 'other',
       isBinary: datum?.form === 'bytes',
       singleByte: encodings[index] === 'latin1',
+      isUndecodable: undecodable?.includes(index),
     };
   });
 
   const row = { layout, values, session: {} };
   let setting: Setting | undefined;
+  let skipped: Skipped[] = [];
   const read = (): Site[] =>
     extract(
       text,
       (passage) => {
         setting = siteSettingIn(passage, row);
-        readRow(passage.with({ content: true }), row);
+        skipped = readRow(passage.with({ content: true }), row);
       },
       options,
     ).filter(({ cell }) => cell);
@@ -75,7 +80,7 @@ export function readLiveRow(layout: Layout, data: Values, options: ReadOptions):
   const miscounted = sites.filter(({ held }) => held === 'character-set');
   for (const site of miscounted) (values[indexOf(site)] as Value).singleByte = true;
   if (miscounted.length > 0) sites = read();
-  return { text, sites: groupBy(sites, indexOf), setting };
+  return { text, sites: groupBy(sites, indexOf), setting, skipped };
 }
 
 /** The cell's text with the edits made, which are those of the row. */

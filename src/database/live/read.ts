@@ -3,18 +3,21 @@
 import { messageOf, UsageError } from '../../errors.js';
 import { TooDeepError } from '../../extract/core/passage.js';
 import { addFindings, emptyScan, type FileScan, type FileScanOptions } from '../../files/read/scan-file.js';
-import type { Problem, RunOptions } from '../../model.js';
+import { groupBy } from '../../groups.js';
+import type { OpenedDatabase, Problem, RunOptions } from '../../model.js';
+import { maskSecrets } from '../../rules/secrets.js';
 import { schemaOf } from '../dump/learner.js';
 import { connect } from '../engines/connect.js';
-import type { Database } from '../engines/database.js';
-import { type Engine, LostError } from '../engines/engine.js';
-import type { DatabaseFacts } from '../facts.js';
+import { type Database, placeOf } from '../engines/database.js';
+import { type Engine, LostError, textOf } from '../engines/engine.js';
+import { countUndecoded, type DatabaseFacts } from '../facts.js';
 import { type Layout, Layouts } from '../layouts.js';
 import { type Content, digestOf } from '../patch/spelling.js';
-import { allTables, type Table } from '../schema/model.js';
+import { aboutMaterializedViews, listed, problemsOfReading } from '../results.js';
+import { allTables, findTable, type Table } from '../schema/model.js';
 import { readLiveRow, type SeenCell, usualChangeOf } from './cells.js';
 import { visitAll } from './overlap.js';
-import { type LiveRow, LiveTable, type RowKey } from './table.js';
+import { type LiveRow, LiveTable, NOT_FOUND_AGAIN, type RowKey } from './table.js';
 
 export type LiveReadOptions = Pick<FileScanOptions, 'protocolRelative' | 'forRewrite'> & RunOptions;
 
@@ -27,14 +30,15 @@ export interface SeenRow {
 
 export interface LiveScan extends FileScan {
   database: Database;
+  opened: OpenedDatabase;
   dump: DatabaseFacts;
   rows: Map<Layout, SeenRow[]>;
   problems: Problem[];
 }
 
 /** Other sites may keep their tables in the same database. A network's sites have a number after its prefix. */
-function tablesOfSite({ prefix }: Database, { schema, installations }: Layouts): Table[] {
-  const tables = allTables(schema).filter(({ isPartitioned, module }) => !isPartitioned && !module);
+function tablesOfSite(all: readonly Table[], { prefix, schema }: Database, { installations }: Layouts): Table[] {
+  const tables = all.filter((table) => schema === undefined || table.schema === schema);
   if (prefix === undefined) return tables;
   const others = installations
     .map((one) => one.prefix)
@@ -42,15 +46,18 @@ function tablesOfSite({ prefix }: Database, { schema, installations }: Layouts):
   return tables.filter(({ name }) => name.startsWith(prefix) && !others.some((other) => name.startsWith(other)));
 }
 
-function takeRow(scan: LiveScan, layout: Layout, { key, values }: LiveRow, options: LiveReadOptions): SeenRow {
-  const reading = readLiveRow(layout, values, options);
+function takeRow(scan: LiveScan, layout: Layout, row: LiveRow, options: LiveReadOptions): SeenRow {
+  const { key, values } = row;
+  const reading = readLiveRow(layout, row, options);
+  countUndecoded(scan.dump, reading.skipped);
   const { text, sites, setting } = reading;
   if (setting) scan.dump.settings.push(setting);
   const cells = [...sites].map(([index, own]): SeenCell => {
     const first = scan.findings.length;
     addFindings(scan, { text, sites: own }, scan.database.name);
     const content = values[index] as Content;
-    const takesSplices = options.forRewrite && scan.database.dialect === 'mysql';
+    const takesSplices =
+      options.forRewrite && scan.database.dialect === 'mysql' && layout.fields[index]?.column?.type.holds !== 'json';
     const usual = takesSplices ? usualChangeOf(reading, own, content) : undefined;
     return { index, first, count: own.length, digest: digestOf(content), usual };
   });
@@ -63,8 +70,10 @@ async function readTable(engine: Engine, scan: LiveScan, layout: Layout, options
   const seen: SeenRow[] = [];
   scan.rows.set(layout, seen);
   let tooDeep = 0;
+  const faulty: LiveRow[] = [];
   await visitAll(new LiveTable(engine, scan.database.dialect, layout).containing(words), (row) => {
     signal?.throwIfAborted();
+    if (row.fault) return void faulty.push(row);
     try {
       const taken = takeRow(scan, layout, row, options);
       if (taken.cells.length > 0) seen.push(taken);
@@ -75,14 +84,42 @@ async function readTable(engine: Engine, scan: LiveScan, layout: Layout, options
   });
   const message = `${scan.database.name}: in ${layout.name.name}, rows nest too deeply to be read: ${tooDeep}`;
   if (tooDeep > 0) scan.problems.push({ code: 'too-deep', message });
+  for (const [fault, rows] of groupBy(faulty, ({ fault }) => fault))
+    scan.problems.push({
+      code: fault === NOT_FOUND_AGAIN ? 'database-note' : 'unreadable',
+      message: `${scan.database.name}: rows of ${layout.name.name} were not read (${listed(rows.map(({ key = [] }) => maskSecrets(key.map(textOf).join(' '))))}): ${fault}`,
+    });
 }
 
 async function readAll(engine: Engine, database: Database, options: LiveReadOptions): Promise<LiveScan> {
   const layouts = new Layouts(schemaOf(await engine.definitions(), database.dialect));
-  const dump = { schema: layouts.schema, databases: [], undefinedTables: [], settings: [] };
-  const scan: LiveScan = { ...emptyScan(), isText: true, mark: 'dump', database, dump, rows: new Map(), problems: [] };
-  const tables = tablesOfSite(database, layouts);
-  const which = database.prefix ? ` whose name starts with ${database.prefix}` : '';
+  const { schema } = layouts;
+  const { name } = database;
+  const isForeign = (table: Table): boolean => schema.foreignTables.some((one) => findTable(schema, one) === table);
+  const all = allTables(schema).filter((table) => !table.isPartitioned && !table.module && !isForeign(table));
+  const tables = tablesOfSite(all, database, layouts);
+  const scan: LiveScan = {
+    ...emptyScan(),
+    isText: true,
+    mark: 'dump',
+    database,
+    opened: {
+      name,
+      server: engine.product,
+      address: placeOf(database),
+      tables: tables.length,
+      otherTables: all.length - tables.length,
+    },
+    dump: { schema, databases: [], undefinedTables: [], settings: [], undecoded: new Map() },
+    rows: new Map(),
+    problems: aboutMaterializedViews(name, schema),
+  };
+  if (schema.foreignTables.length > 0)
+    scan.problems.push({
+      code: 'database-note',
+      message: `${name}: foreign tables are not read, since their rows are kept elsewhere: ${listed(schema.foreignTables.map((one) => one.name))}`,
+    });
+  const which = `${database.schema ? ` in the schema ${database.schema}` : ''}${database.prefix ? ` whose name starts with ${database.prefix}` : ''}`;
   if (tables.length === 0) throw new UsageError(`${database.name} has no table${which} that this user can see`);
   for (const [index, table] of tables.entries()) {
     const names = table.columns.map(({ name }) => name);
@@ -97,6 +134,7 @@ async function readAll(engine: Engine, database: Database, options: LiveReadOpti
     }
     options.onProgress?.({ stage: 'scan', done: index + 1, total: tables.length });
   }
+  scan.problems.push(...problemsOfReading(name, scan));
   return scan;
 }
 

@@ -22,6 +22,7 @@ export async function scanDatabase(
     selection.files = selection.files.filter(({ path }) => !own.includes(path));
   }
   const scan = await readLive(database, options);
+  for (const message of database.cautions ?? []) scan.problems.push({ code: 'database-note', message });
   if (database.overriddenIn && !selection.files.some(({ path }) => path === database.overriddenIn))
     scan.problems.push({
       code: 'database-note',

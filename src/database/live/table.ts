@@ -6,6 +6,7 @@ import {
   bytesOf,
   type Content,
   type Datum,
+  digestOf,
   keepingDates,
   SPELLINGS,
   targetOf,
@@ -20,6 +21,10 @@ export interface LiveRow {
   key?: RowKey;
   /** One for each of the layout's fields. */
   values: Values;
+  /** The indexes of the values that are given as bytes, since they are not valid in their column's character set. */
+  undecodable?: number[];
+  /** Why the row has no values, if the server listed it and then did not give it. */
+  fault?: string;
 }
 
 export interface Change {
@@ -28,6 +33,7 @@ export interface Change {
   to: Version;
 }
 
+export const NOT_FOUND_AGAIN = 'they were deleted meanwhile, or their keys do not find them';
 const MOST_LISTED = 1000;
 const MOST_ROWS = 200;
 const MOST_BYTES = 1 << 20;
@@ -69,6 +75,8 @@ export class LiveTable {
   private readonly table: Table;
   private readonly target: string;
   private readonly searched: Column[];
+  /** For each field that may not decode: its index, and what gives its bytes if it does not. */
+  private readonly fallbacks: [index: number, sql: string][];
 
   constructor(
     private readonly engine: Engine,
@@ -79,6 +87,10 @@ export class LiveTable {
     this.target = targetOf(dialect, layout.name, this.table);
     this.keys = keyColumnsOf(dialect, this.table);
     this.searched = layout.fields.filter(mayHoldUrl).map(({ column }) => column as Column);
+    this.fallbacks = layout.fields.flatMap((field, index): [number, string][] => {
+      const sql = mayHoldUrl(field) && this.undecodable(field.column as Column);
+      return sql ? [[index, sql]] : [];
+    });
   }
 
   /** The rows that have one of the words in them, a batch at a time. */
@@ -86,10 +98,13 @@ export class LiveTable {
     if (this.searched.length === 0) return;
     const tests = this.searched.map((column) => this.engine.contains(this.nameOf(column), column, words, this.table));
     const filter = `(${tests.join(' OR ')})`;
-    const lacksKey = this.keys.map((column) => `${this.nameOf(column)} IS NULL`).join(' OR ');
+    // A key that cannot be decoded cannot be sent back to find its row.
+    const garbled = this.keys.flatMap((column) => this.undecodable(column) ?? []).map((sql) => `${sql} IS NOT NULL`);
+    const lacksKey = [...this.keys.map((column) => `${this.nameOf(column)} IS NULL`), ...garbled].join(' OR ');
     if (lacksKey) yield* this.byKey(`NOT (${lacksKey}) AND ${filter}`);
     // SQLite lets a primary key be NULL.
-    if (!lacksKey || this.dialect === 'sqlite' || !this.keys.every(({ isRequired }) => isRequired))
+    const mayBeNull = this.dialect === 'sqlite' || !this.keys.every(({ isRequired }) => isRequired);
+    if (!lacksKey || mayBeNull || garbled.length > 0)
       yield* this.byPosition(lacksKey ? `(${lacksKey}) AND ${filter}` : filter);
   }
 
@@ -98,7 +113,20 @@ export class LiveTable {
       (bind) =>
         `SELECT ${this.keyList}, ${this.valueList} FROM ${this.target} AS t WHERE ${this.isAmong(keys, bind)} ORDER BY ${this.ordered.join(', ')}`,
     );
-    return rows.map((row) => ({ key: this.keyIn(row), values: row.slice(this.keys.length) }));
+    return rows.map((row) => ({ key: this.keyIn(row), ...this.rowOf(row.slice(this.keys.length)) }));
+  }
+
+  /** The digests of what a column holds now, by the `idOf` each row's key. */
+  async digests(column: Column, keys: readonly RowKey[]): Promise<Map<string, string>> {
+    const name = this.nameOf(column);
+    // SQLite has no function for a digest.
+    const isOwnWork = this.dialect === 'sqlite';
+    const value = isOwnWork ? this.engine.selected(name, column) : this.engine.fingerprint(name, column);
+    const rows = await this.select(
+      (bind) => `SELECT ${this.keyList}, ${value} FROM ${this.target} WHERE ${this.isAmong(keys, bind)}`,
+    );
+    const digest = (datum?: Datum): string => (isOwnWork && datum && 'data' in datum ? digestOf(datum) : textOf(datum));
+    return new Map(rows.map((row) => [idOf(this.keyIn(row)), digest(row.at(-1))]));
   }
 
   /** Throws if the column may not be changed at all. */
@@ -141,9 +169,40 @@ export class LiveTable {
           `SELECT ${this.keyList}, ${this.size} FROM ${this.target} AS t WHERE ${last ? `${this.isAfter(last, bind)} AND ` : ''}${filter} ORDER BY ${this.ordered.join(', ')} LIMIT ${MOST_LISTED}`,
       );
       const listed = rows.map((row) => ({ key: this.keyIn(row), size: Number(textOf(row.at(-1))) }));
-      for (const batch of batchesOf(listed)) yield await this.fetch(batch.map(({ key }) => key));
+      for (const batch of batchesOf(listed)) yield await this.fetchListed(batch.map(({ key }) => key));
       [last, isFull] = [listed.at(-1)?.key, rows.length === MOST_LISTED];
     }
+  }
+
+  /** Accounts for each key. PostgreSQL refuses a whole batch if one of its cells cannot be converted to UTF-8. */
+  private async fetchListed(keys: readonly RowKey[]): Promise<LiveRow[]> {
+    try {
+      const rows = await this.fetch(keys);
+      if (rows.length >= keys.length) return rows;
+      const found = new Set(rows.map(({ key = [] }) => idOf(key)));
+      const missing = keys.filter((key) => !found.has(idOf(key)));
+      return [...rows, ...missing.map((key) => ({ key, values: [], fault: NOT_FOUND_AGAIN }))];
+    } catch (error) {
+      if (error instanceof LostError || this.engine.failureOf(error) !== 'refused') throw error;
+      if (keys.length === 1) return [{ key: keys[0], values: [], fault: messageOf(error) }];
+      const rows: LiveRow[] = [];
+      for (const key of keys) rows.push(...(await this.fetchListed([key])));
+      return rows;
+    }
+  }
+
+  private rowOf(selected: Values): LiveRow {
+    const values = selected.slice(0, this.layout.fields.length);
+    const undecodable = this.fallbacks.flatMap(([index], at) => {
+      const bytes = selected[values.length + at];
+      if (bytes) values[index] = bytes;
+      return bytes ? index : [];
+    });
+    return { values, undecodable };
+  }
+
+  private undecodable(column: Column): string | undefined {
+    return this.engine.undecodable?.(this.nameOf(column), column, this.table);
   }
 
   private async *byPosition(filter: string): AsyncGenerator<LiveRow[]> {
@@ -152,7 +211,7 @@ export class LiveTable {
     for (let offset = 0, isFull = true; isFull; ) {
       const sizes = (await page(this.size, MOST_LISTED, offset)).map(([size]) => ({ size: Number(textOf(size)) }));
       for (const { length } of batchesOf(sizes)) {
-        yield (await page(this.valueList, length, offset)).map((values) => ({ values }));
+        yield (await page(this.valueList, length, offset)).map((values) => this.rowOf(values));
         offset += length;
       }
       isFull = sizes.length === MOST_LISTED;
@@ -164,7 +223,7 @@ export class LiveTable {
   }
 
   private get keyList(): string {
-    return this.keys.map((column) => this.engine.selected(this.nameOf(column), column, this.table)).join(', ');
+    return this.keys.map((column) => this.engine.selected(this.nameOf(column), column)).join(', ');
   }
 
   /** Of what can hold no URL, only the date and numbers matter: one names the row, and one may be a length. */
@@ -176,9 +235,9 @@ export class LiveTable {
         index === this.layout.dateIndex ||
         this.keys.includes(column) ||
         EXACT_NUMBER.test(column.type.name);
-      return isUsed ? this.engine.selected(this.nameOf(column), column, this.table) : 'NULL';
+      return isUsed ? this.engine.selected(this.nameOf(column), column) : 'NULL';
     });
-    return values.join(', ');
+    return [...values, ...this.fallbacks.map(([, sql]) => sql)].join(', ');
   }
 
   private get size(): string {

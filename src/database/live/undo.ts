@@ -14,19 +14,29 @@ export interface Entry {
   cell: string;
   /** With one byte in each character. */
   statement: string;
+  /** Names the cell if the statement has not restored it. */
+  check: string;
 }
 
-const VERSION = 1;
+type Place = [position: number, length: number];
+
+/** Version 1 has no checks, and sets PostgreSQL's encoding for the whole session. A run may add to either version. */
+const VERSION = 2;
+const SESSION_IN_VERSION_1 = "SET client_encoding = 'UTF8';\n";
 export const SESSION = { timeZone: '+00:00' };
-const [BEGIN, COMMIT] = ['BEGIN;\n', 'COMMIT;\n'];
-const MARKER = /^-- cell (\w+) (\d+)\n/;
+const BEGIN = 'BEGIN;\n';
+const COMMIT = 'COMMIT;\n';
+/** A `cell` holds statements that change one, and a `check` follows it. A `session` has a block's settings. */
+const MARKER = /^-- (cell \w+|check \w+|session) (\d+)\n/;
 const LONGEST_MARKER = 64;
+
+const marked = (name: string, text: string): string => text && `-- ${name} ${text.length}\n${text}`;
 
 export class UndoFile {
   private end = 0;
   private last = Promise.resolve();
-  /** Where an earlier run wrote the way back of each cell. */
-  private readonly earlier = new Map<string, [position: number, length: number]>();
+  /** Where an earlier run wrote the way back of each cell, and its check, by the names in their markers. */
+  private readonly earlier = new Map<string, Place>();
   private readonly quit: string;
   private readonly blank: string;
 
@@ -65,43 +75,52 @@ export class UndoFile {
   }
 
   private async append(entries: readonly Entry[]): Promise<void> {
-    let block = this.quit + BEGIN;
-    for (const { cell, statement } of entries) {
+    const { dialect } = this.database;
+    const session = dialect === 'postgres' ? SPELLINGS.postgres.session(SESSION) : '';
+    let block = this.quit + BEGIN + marked('session', session);
+    const outdated: Place[] = [];
+    for (const { cell, statement, check } of entries) {
       const id = sha256(cell).slice(0, 24);
-      const place = this.earlier.get(id);
+      const place = this.earlier.get(`cell ${id}`);
       const before = place ? await this.read(...place) : '';
       // A cell that an earlier run changed too goes back one step at a time, the last step first.
-      const steps = before.startsWith(statement) ? before : statement + before;
-      block += `-- cell ${id} ${steps.length}\n${steps}`;
+      block += marked(`cell ${id}`, before.startsWith(statement) ? before : statement + before);
+      // Its check moves behind all the steps, since it would give a false alarm where it stands.
+      const placeOfCheck = this.earlier.get(`check ${id}`);
+      if (placeOfCheck) outdated.push(placeOfCheck);
+      const earlierCheck = placeOfCheck ? await this.read(...placeOfCheck) : '';
+      block += marked(`check ${id}`, !place || before === statement ? check : earlierCheck);
     }
+    block += COMMIT;
     if ((await this.file.stat()).size !== this.end) throw new Error('another run is writing to the undo file');
     const start = this.end;
-    await this.write(block + COMMIT, start);
-    this.end += block.length + COMMIT.length;
+    await this.write(block, start);
+    this.end += block.length;
     await this.write(this.blank, start);
+    for (const [position, length] of outdated) await this.file.write(' '.repeat(length - 1), position, 'latin1');
   }
 
-  private get head(): string {
+  private headIn(version: number): string {
     const { dialect, name } = this.database;
     const subject = encodeURI(dialect === 'sqlite' ? basename(name) : name);
-    return (
-      headOf(dialect, `Undo file, version ${VERSION}. Takes back the changes to ${subject}`) +
-      SPELLINGS[dialect].session(SESSION)
-    );
+    const head = headOf(dialect, `Undo file, version ${version}. Takes back the changes to ${subject}`);
+    if (dialect !== 'postgres') return head + SPELLINGS[dialect].session(SESSION);
+    return version === 1 ? head + SESSION_IN_VERSION_1 : head;
   }
 
   private async resume(): Promise<void> {
-    const { head, blank } = this;
+    const { blank } = this;
     const foreign = new Error(`it holds something other than the way back for ${this.database.name}. Name a new file`);
-    const found = await this.read(0, head.length);
-    if (!head.startsWith(found)) throw foreign;
-    if (found !== head) await this.write(head, 0);
+    const found = await this.read(0, this.headIn(1).length);
+    const head = [this.headIn(VERSION), this.headIn(1)].find((one) => one.startsWith(found.slice(0, one.length)));
+    if (!head) throw foreign;
+    if (found.length < head.length) await this.write(head, 0);
     this.end = head.length;
     for (;;) {
       const line = await this.read(this.end, LONGEST_MARKER);
-      const [marker, id, length] = MARKER.exec(line) ?? [];
+      const [marker, name, length] = MARKER.exec(line) ?? [];
       const frame = [blank + BEGIN, COMMIT].find((one) => line.startsWith(one));
-      if (marker && id) this.earlier.set(id, [this.end + marker.length, Number(length)]);
+      if (marker && name) this.earlier.set(name, [this.end + marker.length, Number(length)]);
       else if (this.quit.startsWith(line.slice(0, this.quit.length))) return this.file.truncate(this.end);
       else if (!frame) throw foreign;
       this.end += frame?.length ?? (marker as string).length + Number(length);

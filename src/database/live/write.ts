@@ -4,14 +4,17 @@ import { groupBy } from '../../groups.js';
 import type { Finding, Hold, Problem } from '../../model.js';
 import { maskSecrets } from '../../rules/secrets.js';
 import { connect } from '../engines/connect.js';
-import { type Engine, LostError, type Values } from '../engines/engine.js';
+import { type Engine, LostError } from '../engines/engine.js';
 import type { Layout } from '../layouts.js';
-import { type Datum, digestOf, updateOf } from '../patch/spelling.js';
+import { assignableTo, JSON_KEYS } from '../patch/json.js';
+import { type Datum, digestOf } from '../patch/spelling.js';
+import { checkOf, updateOf } from '../patch/statements.js';
 import type { Column } from '../schema/model.js';
 import { fromReading, fromUsual, type RowReading, readLiveRow, type SeenCell, type Versions } from './cells.js';
+import { confirm, findingsOf, hold, type Keyed, TAKEN_BACK } from './confirm.js';
 import { shareOut } from './overlap.js';
 import type { LiveReadOptions, LiveScan, SeenRow } from './read.js';
-import { batchesOf, type Change, idOf, LiveTable, type RowKey } from './table.js';
+import { batchesOf, type Change, idOf, type LiveRow, LiveTable } from './table.js';
 import { type Entry, SESSION, type UndoFile } from './undo.js';
 
 export interface WriteOptions extends LiveReadOptions {
@@ -25,21 +28,12 @@ interface Planned extends Change {
   findings: Finding[];
 }
 
-type Keyed = SeenRow & { key: RowKey };
-
 const CONNECTIONS = 3;
 /** So many waits for a lock in a row mean that the whole table is locked. */
 const MOST_WAITS = 2;
 
-function hold(findings: readonly Finding[], held: Hold, heldBy?: string): void {
-  for (const finding of findings) Object.assign(finding, { held }, heldBy && { heldBy });
-}
-
 /** A server may quote the row, and a row may hold anything. */
 const causeOf = (error: unknown): string => maskSecrets(messageOf(error).split('\n', 1)[0] ?? '').slice(0, 200);
-
-const findingsOf = ({ findings }: LiveScan, { first, count }: SeenCell): Finding[] =>
-  findings.slice(first, first + count);
 
 class TableWriter {
   private readonly table: LiveTable;
@@ -61,7 +55,7 @@ class TableWriter {
     signal?.throwIfAborted();
     const unusual = batch.filter(({ cells }) => cells.some((cell) => !this.isUsual(cell))).map(({ key }) => key);
     const rows = unusual.length > 0 ? await this.table.fetch(unusual) : [];
-    const now = new Map(rows.map(({ key = [], values }) => [idOf(key), values]));
+    const now = new Map(rows.map((row) => [idOf(row.key ?? []), row]));
     const planned = batch.flatMap((seen) => this.plan(seen, now.get(idOf(seen.key))));
     if (undo)
       for (const [column, changes] of groupBy(planned, ({ column }) => column))
@@ -74,17 +68,21 @@ class TableWriter {
     return cell.usual ? findings.every((one) => isWanted(one) && !one.replacement) : !findings.some(isWanted);
   }
 
-  private plan({ key, cells }: Keyed, values: Values | undefined): Planned[] {
-    const reading = values && readLiveRow(this.layout, values, this.options);
+  private plan({ key, cells }: Keyed, row: LiveRow | undefined): Planned[] {
+    const reading = row && readLiveRow(this.layout, row, this.options);
     return cells.flatMap((cell) => {
       const wanted = findingsOf(this.scan, cell).filter(this.options.isWanted);
       if (wanted.length === 0) return [];
       const versions = this.isUsual(cell)
         ? fromUsual(cell)
-        : reading && this.versionsOf(cell, reading, values[cell.index]);
+        : reading && this.versionsOf(cell, reading, row.values[cell.index]);
       if (!versions) hold(wanted, 'row-changed');
       const [column, findings] = [this.layout.fields[cell.index]?.column as Column, wanted.filter(({ held }) => !held)];
-      return versions && findings.length > 0 ? { key, column, findings, from: versions.from, to: versions.to } : [];
+      if (!versions || findings.length === 0) return [];
+      const assignable = assignableTo(this.scan.database.dialect, column, versions);
+      if (assignable) cell.written = digestOf(assignable.to);
+      else hold(findings, 'constraint', JSON_KEYS);
+      return assignable ? { key, column, findings, ...assignable } : [];
     });
   }
 
@@ -113,10 +111,11 @@ class TableWriter {
 
   /** After a batch that went through only in part, or not at all. */
   private async commitAlone(change: Planned): Promise<void> {
-    const { column, key, to, findings } = change;
+    const { column, key, from, to, findings } = change;
     const attempt = async (): Promise<void> => {
       const isDone = (await this.table.update(column, [change])) > 0 || (await this.table.holds(column, key, to));
       if (isDone) for (const finding of findings) finding.rewritten = true;
+      else if (await this.table.holds(column, key, from)) hold(findings, 'row-refused', TAKEN_BACK);
       else hold(findings, 'row-changed');
       this.waits = 0;
     };
@@ -144,6 +143,7 @@ class TableWriter {
     return {
       cell: [name.schema, name.name, column.name, idOf(key)].join('\0'),
       statement: updateOf(this.scan.database.dialect, address, to, from, SESSION),
+      check: checkOf(this.scan.database.dialect, address, from, SESSION),
     };
   }
 }
@@ -175,6 +175,11 @@ async function writeAll(scan: LiveScan, options: WriteOptions): Promise<void> {
         done += batch.length;
         options.onProgress?.({ stage: 'rewrite', done, total });
       });
+    }
+    // Only now, since a trigger of a later table can reach an earlier one.
+    for (const [layout, rows] of options.undo ? work : []) {
+      const tables = engines.map((one) => new LiveTable(one, scan.database.dialect, layout));
+      await shareOut(tables, batchesOf(rows), (table, batch) => confirm(table, batch, scan, options));
     }
   } finally {
     await Promise.all(engines.map((one) => one.close()));

@@ -12,8 +12,10 @@ import { applyEdits } from '../../rewrite/plan.js';
 import { PRIVATE, renameOver, WholeFile } from '../../storage/whole-file.js';
 import type { Cell, Session, Value } from '../rows.js';
 import type { Dialect } from '../schema/model.js';
+import { assignableTo } from './json.js';
 import { keyOf } from './keys.js';
-import { type Content, type Datum, headOf, SPELLINGS, updateOf } from './spelling.js';
+import { type Content, type Datum, headOf, SPELLINGS, type Version } from './spelling.js';
+import { checkOf, updateOf } from './statements.js';
 
 export const undoFileOf = (path: string): string => `${path.replace(/\.sql$/i, '')}.undo.sql`;
 
@@ -87,11 +89,13 @@ export class PatchFiles implements Diversion {
         Content,
         Content,
       ];
+      const versions = assignableTo(this.dialect, row.layout.fields[cell.index]?.column, { from: before, to: after });
+      if (!versions)
+        throw new HeldError('encoding', `a cell of ${cell.table} is not JSON as MySQL writes it; use --database`);
+      const step = (from: Version, to: Version): string =>
+        updateOf(this.dialect, address, from, to, row.session, true) + checkOf(this.dialect, address, to, row.session);
       this.enter(row.session);
-      this.write(
-        updateOf(this.dialect, address, before, after, row.session),
-        updateOf(this.dialect, address, after, before, row.session),
-      );
+      this.write(step(versions.from, versions.to), step(versions.to, versions.from));
     }
   }
 

@@ -1,4 +1,4 @@
-// UPDATE statements that change one cell, and only while it holds what it held. Strings have one byte in each character.
+// How each dialect writes names, values and the test of what a cell holds. Strings have one byte in each character.
 import type { Session } from '../rows.js';
 import type { Dialect, Table, TableName } from '../schema/model.js';
 
@@ -17,22 +17,23 @@ export interface Spliced {
   splices: readonly (readonly [offset: number, length: number, text: string])[];
 }
 
-export type Version = Content | Spliced;
+/** What a JSON cell of MySQL's is to hold, told by the strings in it that differ from what it holds now. */
+export interface Replaced {
+  form: 'text';
+  digest: string;
+  strings: readonly (readonly [path: Buffer, value: Buffer])[];
+}
+
+export type Version = Content | Spliced | Replaced;
 
 /** A number is as SQL writes it. */
 export type Datum = Content | { form: 'number'; text: string };
-
-export interface Address {
-  name: TableName;
-  table?: Table;
-  column: string;
-  key: readonly (readonly [column: string, value: Datum])[];
-}
 
 interface Spelling {
   opening: string;
   /** Ends the client's reading of a file. */
   quit: string;
+  /** For PostgreSQL it must stand in a transaction, so that it is not left on a pooler's connection. */
   session(session: Session): string;
   name(name: string): string;
   value(content: Content, characterSet: string): string;
@@ -72,7 +73,7 @@ export const SPELLINGS: Readonly<Record<Dialect, Spelling>> = {
   postgres: {
     opening: '',
     quit: '\\q',
-    session: ({ characterSet = 'UTF8' }) => `SET client_encoding = '${characterSet}';\n`,
+    session: ({ characterSet = 'UTF8' }) => `SET LOCAL client_encoding = '${characterSet}';\n`,
     name: doubleQuoted,
     value: (content) =>
       content.form === 'bytes'
@@ -109,6 +110,11 @@ export const keepingDates = (table: Table | undefined): string =>
 
 /** `write` puts bytes into the statement. */
 export function mySqlValue(column: string, version: Version, set: string, write: (bytes: Buffer) => string): string {
+  if ('strings' in version) {
+    const text = (bytes: Buffer): string =>
+      `CONVERT(CONVERT(${write(bytes)} USING ${set === 'binary' ? 'utf8mb4' : set}) USING utf8mb4)`;
+    return `JSON_REPLACE(${column}, ${version.strings.flat().map(text).join(', ')})`;
+  }
   const isText = version.form === 'text';
   const bytes =
     'splices' in version
@@ -118,39 +124,6 @@ export function mySqlValue(column: string, version: Version, set: string, write:
         )
       : write(bytesOf(version));
   return isText ? `CONVERT(${bytes} USING ${set})` : bytes;
-}
-
-/** In hex, a larger value could pass what MySQL takes in one statement. */
-const LARGEST_LITERAL = 1 << 18;
-
-function inPieces(bytes: Buffer): string {
-  let preparing = "SET @cell = X'';\n";
-  for (let at = 0; at < bytes.length; at += LARGEST_LITERAL)
-    preparing += `SET @cell = CONCAT(@cell, X'${bytes.toString('hex', at, at + LARGEST_LITERAL)}');\n`;
-  return preparing;
-}
-
-export function updateOf(dialect: Dialect, address: Address, from: Version, to: Version, session: Session): string {
-  const spelling = SPELLINGS[dialect];
-  const set = session.characterSet ?? (dialect === 'mysql' ? 'utf8mb4' : 'UTF8');
-  // In PostgreSQL, names are in the session's character set too.
-  const isLatin = dialect === 'postgres' && !/^utf|^sql_ascii/i.test(set);
-  const inBytes = (text: string): string =>
-    isLatin || !/[^ -~]/.test(text) ? text : Buffer.from(text).toString('latin1');
-  const column = inBytes(spelling.name(address.column));
-  const row = address.key.map(
-    ([name, value]) =>
-      `${inBytes(spelling.name(name))} = ${value.form === 'number' ? value.text : spelling.value(value, set)}`,
-  );
-  let [preparing, isWhole] = ['', ''];
-  const literal = (bytes: Buffer): string => {
-    if (bytes.length <= LARGEST_LITERAL) return `X'${bytes.toString('hex')}'`;
-    [preparing, isWhole] = [inPieces(bytes), ` AND LENGTH(@cell) = ${bytes.length}`];
-    return '@cell';
-  };
-  const value = dialect === 'mysql' ? mySqlValue(column, to, set, literal) : spelling.value(to as Content, set);
-  const target = inBytes(targetOf(dialect, address.name, address.table));
-  return `${preparing}UPDATE ${target} SET ${column} = ${value}${inBytes(keepingDates(address.table))} WHERE ${row.join(' AND ')} AND ${spelling.holds(column, from, set)}${isWhole};\n`;
 }
 
 /** The directive keeps a later run from taking these statements for content. */

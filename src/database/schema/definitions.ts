@@ -31,7 +31,7 @@ export class Definitions {
   private readonly domains = new Map<string, Domain>();
 
   constructor(dialect: Dialect) {
-    this.schema = { dialect, tables: new Map() };
+    this.schema = { dialect, tables: new Map(), materializedViews: [], foreignTables: [] };
   }
 
   /** `inSchema` is that of a table which names none. */
@@ -43,6 +43,9 @@ export class Definitions {
     const lead = tokens.slice(1, at).map(wordOf);
     const nodes = treeOf(tokens.slice(at + 1));
     const object = wordOf(tokens[at]);
+    const [name] = verb === 'create' ? tableNameAt(tokens, at + 1, inSchema) : [];
+    if (name && object === 'view' && lead.includes('materialized')) this.schema.materializedViews.push(name);
+    else if (name && object === 'table' && lead.includes('foreign')) this.schema.foreignTables.push(name);
     if (object === 'table') this.takeTable(verb, lead, nodes, tokens.slice(at + 1), context);
     else if (object === 'domain' && nodes) this.takeDomain(nodes, context);
     else if (verb === 'create' && nodes && /^(?:index|trigger|rule)$/.test(object))

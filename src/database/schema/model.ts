@@ -66,6 +66,10 @@ export interface Schema {
   dialect: Dialect;
   /** By name in lower case. */
   tables: Map<string, Table[]>;
+  /** PostgreSQL's. They keep copies of rows until they are refreshed. */
+  materializedViews: TableName[];
+  /** PostgreSQL's. Their rows are kept somewhere else. */
+  foreignTables: TableName[];
 }
 
 export const allTables = ({ tables }: Schema): Table[] => [...tables.values()].flat();

@@ -19,6 +19,7 @@ const MAX_YAML_FILE = 8 * MEBIBYTE;
 export class ArchiveError extends Error {}
 export class BinaryError extends Error {}
 
+const HAS_ZERO_BYTE = 'it has a zero byte in it, so it is taken for binary';
 const UTF_8: Encoding = { name: 'utf-8', bom: 0 };
 const nothingMore: Reader = () => {};
 
@@ -29,8 +30,7 @@ function isNamespace(bytes: Buffer, hit: number): boolean {
 
 /** A page or a post with a stray zero byte is taken for binary too, and its owner will want to know. */
 function passOver(bytes: Buffer, name: string): undefined {
-  if (hasKnownSyntax(name) && findByteHits(bytes).length > 0)
-    throw new BinaryError('it has a zero byte in it, so it is taken for binary');
+  if (hasKnownSyntax(name) && findByteHits(bytes).length > 0) throw new BinaryError(HAS_ZERO_BYTE);
 }
 
 /** Decodes no more than it must: nothing without a hit, and only a head if each hit is a core namespace. */
@@ -76,7 +76,8 @@ function* partsOf(
   options: PartOptions,
 ): Generator<Part> {
   const wide = wideEncoding(head);
-  if (!wide && looksBinary(head) && (head.length === SMALL_FILE || /\.sql$/i.test(name))) return passOver(head, name);
+  if (!wide && looksBinary(head) && /\.sql$/i.test(name)) throw new BinaryError(HAS_ZERO_BYTE);
+  if (!wide && looksBinary(head) && head.length === SMALL_FILE) return passOver(head, name);
   const start = (): string => decode(head.subarray(0, 8192), wide ?? UTF_8);
   if (isDump(name, start)) return yield* dumpPieces(open, options);
   let bytes = head;

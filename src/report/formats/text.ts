@@ -1,4 +1,4 @@
-import { aboutTables } from '../../database/wording.js';
+import { aboutOpened, aboutTables } from '../../database/wording.js';
 import { type Finding, isMixed, isSettled, type Report } from '../../model.js';
 import { adviceFor } from '../wording/advice.js';
 import { explainedIn, unexplained } from '../wording/causes.js';
@@ -126,6 +126,7 @@ export function* formatText(report: Report, options: FormatOptions): Generator<s
   const isUrgent = (finding: Finding): boolean => isMixed(finding.kind) && !isChanged(finding);
   yield* formatCauses(report, options);
   yield* formatTasks(unexplained(options.verbose ? findings : findings.filter(isUrgent)), options);
+  if (report.database) yield `${neutralize(aboutOpened(report.database))}\n`;
   yield* summaryOf(report, options);
   yield* aboutTables(report);
   const cached = new Set(findings.flatMap((finding) => (finding.cached ? finding.url : []))).size;

@@ -137,7 +137,7 @@ export const HOLDS: Record<Hold, Advice> = {
   ],
   'column-full': ['its column has no room for another letter', 'Widen the column and run again.'],
   base: ['it shares a <base> with a URL that must stay', 'Mend or remove that URL first.'],
-  encoding: ['the file cannot be edited safely in its encoding', 'Convert it to UTF-8.'],
+  encoding: ['its file or cell cannot be edited safely in its encoding', 'Convert it to UTF-8.'],
   'file-changed': ['the file changed during the run', 'Run again.'],
   'read-only': ['the file is read-only', 'Make it writable and run again.'],
   'hard-linked': ['the file has other hard links', 'Replace it with a copy of itself and run again.'],
