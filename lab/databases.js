@@ -70,7 +70,8 @@ const MYSQL_PROGRAMS = {
 async function mysqlFamily(programs, options = {}) {
   const [folder, port] = [folderFor(options), await freePort()];
   const socket = join(folder, 'socket');
-  const shared = ['--no-defaults', `--datadir=${folder}/data`, `--user=${userInfo().username}`];
+  // A server that starts removes the temporary tables in its folder, whoever made them.
+  const shared = ['--no-defaults', `--datadir=${folder}/data`, `--tmpdir=${folder}`, `--user=${userInfo().username}`];
   await call(programs.install[0], [...shared, ...programs.install.slice(1)]);
   const login = ['--no-defaults', `--socket=${socket}`, '--user=root', '--default-character-set=utf8mb4'];
   const sql = async (statements, ...flags) =>

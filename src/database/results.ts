@@ -35,9 +35,10 @@ function aboutUndecoded(file: string, { column, row, cause, count }: Undecoded):
 }
 
 /** What was passed over while a dump or a live database was read. */
-export function problemsOfReading(file: string, { dump }: Read): Problem[] {
+export function problemsOfReading(file: string, { findings, dump }: Read): Problem[] {
   const problems = [...(dump?.undecoded.values() ?? [])].map((cells) => aboutUndecoded(file, cells));
-  if (dump?.isCutShort)
+  // A script in another dialect may only seem so, and that matters only if it has URLs.
+  if (dump?.isCutShort && findings.length > 0)
     problems.push({
       code: 'database-note',
       message: `${file} ends inside a string, a comment or a row, so its last part was not read as rows. If it is a dump that was cut short, dump again`,

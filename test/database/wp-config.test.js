@@ -46,10 +46,7 @@ describe.skipIf(!php)('a wp-config.php', () => {
     `if (PHP_SAPI == 'none'): exit; elseif (1): $a = 1; else: $a = 2; endif; ${NAME} ${PREFIX}`,
     `if (isset($_SERVER['X'])) $_SERVER['HTTPS'] = 'on'; ${NAME} ${PREFIX}`,
     `function f() { return 1; } ${NAME} ${PREFIX} define('USERS', $table_prefix . 'users');`,
-    `require __DIR__ . '/salts.php'; ${NAME} ${PREFIX} include_once(ABSPATH . 'salts.php');`.replace(
-      'include_once',
-      "define('ABSPATH', __DIR__ . '/'); $&",
-    ),
+    `require __DIR__ . '/salts.php'; ${NAME} ${PREFIX} define('ABSPATH', __DIR__ . '/'); include(ABSPATH . 'salts.php');`,
     `${NAME} ${REST} @include 'local.php'; ${PREFIX}`,
     DOCKER,
   ])('is read as PHP reads it: %s', async (code) => {
@@ -103,6 +100,23 @@ describe.skipIf(!php)('a wp-config.php', () => {
     }
     vi.stubEnv('TEST_EXTRA', "$table_prefix = 'other_';");
     expect(() => readIn(siteWith(DOCKER))).toThrow('eval');
+  });
+
+  it('takes DB_HOST as PHP does, which has a socket for localhost and for nothing else', () => {
+    const folder = folderWith({ socket: '' });
+    vi.stubEnv('MYSQL_UNIX_PORT', join(folder, 'socket'));
+    const serverFor = (host) => {
+      const site = folderWith({ 'a.php': `<?php ${NAME} define('DB_HOST', '${host}');` });
+      return readWpConfig(join(site, 'a.php'), 'a.php').server;
+    };
+    expect(serverFor('localhost').socket).toBe(join(folder, 'socket'));
+    expect(serverFor('127.0.0.1:3307:/a.sock')).toMatchObject({ port: 3307, socket: undefined });
+    expect(() => serverFor('localhost:3307')).toThrow('which PHP ignores');
+  });
+
+  it('warns of a file that may take the place of the database', () => {
+    const folder = folderWith({ 'a.php': `<?php ${NAME}`, 'wp-content/db.php': '' });
+    expect(readWpConfig(join(folder, 'a.php'), 'a.php').cautions).toEqual([expect.stringContaining('db.php')]);
   });
 
   it('is never read otherwise than PHP runs it, however it is put together', async () => {

@@ -15,7 +15,7 @@ const IDLE_PARAMETERS = new RegExp(
 /** Unlike a web address, it may have a user or a port and no host. */
 const FORM =
   /^\w+:\/\/(?:([^:/?#]*)(?::([^/?#]*))?@)?(\[[^\]]*\]|[^:/?#@]*)(?::(\d*))?(?:\/([^?#@]*))?(?:\?([^#@]*))?$/;
-const SEVERAL_HOSTS = /^\w+:\/\/(?:[^/]*@)?[^/@]*,[^@]*$/;
+const SEVERAL_HOSTS = /^\w+:\/\/(?:[^/]*@)?[^/@?]*,[^@]*$/;
 
 export const severalHosts = (): UsageError =>
   new UsageError('--database takes one server, and several hosts are named. Name the one that takes writes');
