@@ -93,6 +93,19 @@ describe.skipIf(!hasEngines).each(ALL_ENGINES)('on %s', (name) => {
   });
 });
 
+describe.skipIf(!hasEngines).each(MYSQL_FAMILY)('a trigger on %s', (name) => {
+  it('is noticed by a user who may not see it', async () => {
+    const database = await databaseWith(name, TWO_ROWS + RESTORING[name][0]);
+    await database.run(
+      `CREATE USER editor@'127.0.0.1'; GRANT SELECT, UPDATE ON ${database.name}.* TO editor@'127.0.0.1'`,
+    );
+    expect(outcomes(await move({ address: database.address.replace('root@', 'editor@') }))).toEqual([
+      'row-refused',
+      true,
+    ]);
+  });
+});
+
 describe.skipIf(!hasEngines).each(MYSQL_FAMILY)('character sets on %s', (name) => {
   // The second byte of И in UTF-8 is no character in cp1251.
   const garbled = `_cp1251 X'${hex('Игра <script src="http://a.test/a.js"></script>')}'`;

@@ -19,6 +19,8 @@ export interface Engine {
   readonly product: string;
   /** `CREATE` and `ALTER` statements, from the catalogue. */
   definitions(): Promise<string[]>;
+  /** Whether there may be triggers that `definitions` does not give. */
+  hidesTriggers?(): Promise<boolean>;
   rows(sql: string, parameters?: readonly Content[]): Promise<Values[]>;
   /** Commits, and gives how many rows were found. */
   change(sql: string, parameters: readonly Content[]): Promise<number>;

@@ -62,6 +62,17 @@ class MySql implements Engine {
     return statements;
   }
 
+  /** A user sees the triggers of a table only with the right to make them. */
+  async hidesTriggers(): Promise<boolean> {
+    const grants = (await this.rows('SHOW GRANTS')).map(([grant]) => textOf(grant));
+    const database = quoted(textOf((await this.rows('SELECT DATABASE()'))[0]?.[0]));
+    const showsAll = (grant: string): boolean => {
+      const scope = /^GRANT [A-Z ,]*\b(?:ALL PRIVILEGES|TRIGGER)\b[A-Z ,]* ON (.+?)\.\* TO /.exec(grant)?.[1];
+      return scope === '*' || scope?.replaceAll('\\_', '_') === database;
+    };
+    return !grants.some(showsAll) || grants.some((grant) => grant.startsWith('REVOKE'));
+  }
+
   async rows(sql: string, parameters: readonly Content[] = []): Promise<Values[]> {
     return ((await this.run(sql, parameters)) as unknown[][]).map((row) => row.map(fromDriver));
   }

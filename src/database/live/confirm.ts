@@ -1,5 +1,4 @@
-// Looks at the changed cells once more. A server counts a row as updated even if a trigger puts the old value back,
-// and MySQL shows its triggers only to some users, so this is done in every run.
+// Looks at the changed cells once more. A server counts a row as updated even if a trigger puts the old value back.
 import { groupBy } from '../../groups.js';
 import type { Finding, Hold } from '../../model.js';
 import { maskSecrets } from '../../rules/secrets.js';

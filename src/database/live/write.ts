@@ -9,7 +9,7 @@ import type { Layout } from '../layouts.js';
 import { assignableTo, JSON_KEYS } from '../patch/json.js';
 import { type Datum, digestOf } from '../patch/spelling.js';
 import { checkOf, updateOf } from '../patch/statements.js';
-import type { Column } from '../schema/model.js';
+import { allTables, type Column } from '../schema/model.js';
 import { fromReading, fromUsual, type RowReading, readLiveRow, type SeenCell, type Versions } from './cells.js';
 import { confirm, findingsOf, hold, type Keyed, TAKEN_BACK } from './confirm.js';
 import { shareOut } from './overlap.js';
@@ -176,8 +176,10 @@ async function writeAll(scan: LiveScan, options: WriteOptions): Promise<void> {
         options.onProgress?.({ stage: 'rewrite', done, total });
       });
     }
+    const hasTriggers = allTables(scan.dump.schema).some(({ triggers }) => triggers.length > 0);
+    if (!options.undo || !(hasTriggers || (await engine.hidesTriggers?.()))) return;
     // Only now, since a trigger of a later table can reach an earlier one.
-    for (const [layout, rows] of options.undo ? work : []) {
+    for (const [layout, rows] of work) {
       const tables = engines.map((one) => new LiveTable(one, scan.database.dialect, layout));
       await shareOut(tables, batchesOf(rows), (table, batch) => confirm(table, batch, scan, options));
     }
