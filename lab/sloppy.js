@@ -52,6 +52,7 @@ export const SLOPPY = {
 /** No reader can be sure what these mean. */
 export const UNREADABLE = {
   'two lengths': withHeader('Content-Length: 5'),
+  'two file names': withHeader('Content-Disposition: inline; filename=a\r\nContent-Disposition: inline; filename=b'),
   'gzip that is none': encoded('gzip', ARTICLE),
   'broken chunks': raw(OK, 'Transfer-Encoding: chunked\r\n\r\n', ARTICLE, '\r\n'),
   'the frames of HTTP/2': raw('\0\0\0\x04\0\0\0\0\0\0\0\x08\x07\0\0\0\0\0'),

@@ -1,10 +1,10 @@
 // Hosts whose twin needs no proof.
 
-/** Whole top-level domains on the HSTS preload list. Browsers never speak plain http to them. */
+/** Whole top-level domains on the HSTS preload list of Chromium 156. Browsers never speak plain http to them. */
 const PRELOADED_TLDS = new Set(
-  'android app bank boo channel chrome dad day dev eat esq fly foo gle gmail google hangout ing insurance meet meme mov new nexus page phd play prof rsvp search youtube zip'.split(
-    ' ',
-  ),
+  `amazon android app audible azure bank bing boo channel chrome dad day dev eat esq fire fly foo fujitsu gle gmail google
+  hangout hotmail imdb ing insurance kindle meet meme microsoft mov new nexus office page phd play prime prof rsvp search
+  silk skype windows xbox xn--cckwcxetd xn--jlq480n2rg youtube zappos zip`.split(/\s+/),
 );
 
 /** Each serves one store of files on both schemes. */

@@ -1,5 +1,3 @@
-import { createSecureServer } from 'node:http2';
-import { createServer } from 'node:tls';
 import fc from 'fast-check';
 import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
@@ -8,7 +6,7 @@ import { ARTICLE, article, routes, send } from '../../lab/replies.js';
 import { SLOPPY, UNREADABLE } from '../../lab/sloppy.js';
 import { audit, verify } from '../../src/index.js';
 import { ReplyParser } from '../../src/net/wire/reply-parser.js';
-import { listen } from '../support/network.js';
+import { networkOf } from '../support/network.js';
 import { needChromium } from '../support/programs.js';
 
 const executablePath = needChromium();
@@ -88,12 +86,12 @@ it('a reply is read alike however it is split', () => {
   );
 });
 
-it.each([
-  ['refuses HTTP/1 in the handshake', (keys) => createServer({ ...keys, ALPNProtocols: ['h2'] })],
-  ['speaks only HTTP/2', (keys) => createSecureServer(keys, article)],
-])('a twin that %s is in doubt', async (_, serve) => {
-  const { key, cert } = await network.authority.certify('h0.test');
-  const connectTo = [`:443:127.0.0.1:${await listen(serve({ key, cert }))}`, ...network.options.connectTo];
-  const { findings } = await verify([urlOf(0)], { ...network.options, connectTo, retries: 0 });
-  expect(findings).toMatchObject([{ verdict: 'unsure', reason: 'unreadable-reply' }]);
+it('a reset does not end a body that has no length', async () => {
+  const cut = ({ socket }) => {
+    socket.write(`HTTP/1.1 200 OK\r\nContent-Type: text/html\r\n\r\n${ARTICLE}`);
+    setTimeout(() => socket.resetAndDestroy(), 200);
+  };
+  const { options } = await networkOf({ 'a.test': { http: cut, https: article } });
+  const { findings } = await verify(['http://a.test/'], { ...options, retries: 0 });
+  expect(findings).toMatchObject([{ reason: 'unreadable-reply', detail: 'the answer was cut off' }]);
 });

@@ -56,8 +56,10 @@ export interface Answer {
   read?: { digest: string; size: number; isWhole: boolean };
 }
 
+export type Head = Pick<Answer, 'status' | 'headers'>;
+
 /** One answer on the way to another, or the last. */
-export interface Hop extends Pick<Answer, 'status' | 'headers'> {
+export interface Hop extends Head {
   url: string;
 }
 
@@ -78,5 +80,13 @@ export interface Observation {
   fragment: string;
   /** The first answer had a valid HSTS header. */
   hsts: boolean;
+  /** The host and port of a proxy that carried a request in the clear, and so may have made the answer itself. */
+  proxy?: string;
   ending: Ending;
+}
+
+/** Whether its redirects, if any, end on the host that was asked, with or without `www.`. */
+export function endsOnItsHost({ chain }: Observation): boolean {
+  const hostOf = (href = ''): string => new URL(href).hostname.replace(/^www\./, '');
+  return hostOf(chain[0]) === hostOf(chain.at(-1));
 }

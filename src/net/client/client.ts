@@ -8,7 +8,7 @@ import { type Answer, Failure, type Fault } from '../answers/observation.js';
 import { standInByHeaders } from '../answers/stand-ins.js';
 import { isPassingStatus } from '../answers/statuses.js';
 import type { Reading } from '../wire/body.js';
-import { StaleConnection } from '../wire/exchange.js';
+import { StaleConnection } from '../wire/connection.js';
 import type { Request } from '../wire/request.js';
 import { Transport } from '../wire/transport.js';
 import type { NetworkSettings } from './settings.js';

@@ -63,8 +63,10 @@ export async function observe(
   const asked = new Set<string>();
   let { jar } = options;
   const statuses: number[] = [];
-  let [hsts, fragment] = [false, ''];
-  const end = (ending: Ending): Observation => ({ chain, statuses, fragment, hsts, ending });
+  let hsts = false;
+  let fragment = '';
+  let proxy: string | undefined;
+  const end = (ending: Ending): Observation => ({ chain, statuses, fragment, hsts, proxy, ending });
   const badRedirect = (detail: string): Observation => end({ type: 'failure', fault: 'bad-redirect', detail });
 
   for (let url = start; ; ) {
@@ -78,6 +80,7 @@ export async function observe(
     };
     if (cookie) headers.cookie = headers.cookie ? `${headers.cookie}; ${cookie}` : cookie;
 
+    if (isInsecure(url)) proxy ??= settings.router.proxyFor(url)?.host;
     const answer = await client.get(url, headers, options);
     if (answer instanceof Failure) return end({ type: 'failure', fault: answer.fault, detail: answer.detail });
     statuses.push(answer.status);

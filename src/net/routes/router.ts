@@ -73,16 +73,20 @@ export class Router {
     return !this.options.allowPrivate && !this.trusted.has(hostname) && isPrivateHost(hostname);
   }
 
+  /** The proxy that a request for this URL goes through. */
+  proxyFor(url: URL): URL | undefined {
+    const proxy = this.proxies[isSecure(url) ? 'https' : 'http'];
+    if (!proxy) return undefined;
+    const { host, port } = this.targetOf(url);
+    const isDirect =
+      isException(this.proxies, host, port) || isException(this.proxies, unbracketed(url.hostname), portOf(url));
+    return isDirect ? undefined : proxy;
+  }
+
   async route(url: URL): Promise<Route> {
     if (this.forbids(url.hostname)) throw new Failure('private-address', url.hostname);
-    const asked = portOf(url);
-    const rule = this.rules.find(
-      ({ fromHost, fromPort }) => (!fromHost || fromHost === url.hostname) && (!fromPort || Number(fromPort) === asked),
-    );
-    const host = unbracketed(rule?.toHost || url.hostname);
-    const port = Number(rule?.toPort) || asked;
-    const direct = isException(this.proxies, host, port) || isException(this.proxies, unbracketed(url.hostname), asked);
-    const proxy = direct ? undefined : this.proxies[isSecure(url) ? 'https' : 'http'];
+    const { host, port, rule } = this.targetOf(url);
+    const proxy = this.proxyFor(url);
     // Going around it could leak what the user meant to hide.
     if (proxy && !/^https?:$/.test(proxy.protocol))
       throw new Failure(
@@ -97,6 +101,14 @@ export class Router {
     const barred = trusted ? undefined : addresses.find((address) => !isPublicAddress(address));
     if (barred) throw new Failure('private-address', `${url.hostname} is ${barred}`);
     return { host, port, addresses, proxy, tunnel: Boolean(proxy && (rule || url.protocol !== 'http:')) };
+  }
+
+  private targetOf(url: URL): { host: string; port: number; rule?: Rule } {
+    const asked = portOf(url);
+    const rule = this.rules.find(
+      ({ fromHost, fromPort }) => (!fromHost || fromHost === url.hostname) && (!fromPort || Number(fromPort) === asked),
+    );
+    return { host: unbracketed(rule?.toHost || url.hostname), port: Number(rule?.toPort) || asked, rule };
   }
 
   private resolve(host: string): Promise<string[]> {

@@ -2,13 +2,13 @@
 import { createHash, type Hash } from 'node:crypto';
 import type { Transform } from 'node:stream';
 import { familyOfType, isBinary } from '../answers/families.js';
-import { type Answer, Failure } from '../answers/observation.js';
+import { type Answer, Failure, type Head } from '../answers/observation.js';
 import { codingsOf, decoderFor, strictDecoderFor } from './decoders.js';
-import type { Head } from './reply-parser.js';
 
 const KEPT_OF_TEXT = 4 << 20;
 const KEPT_OF_BINARY = 256 << 10;
 const MOST_READ = 8 << 20;
+const MOST_CODINGS = 4;
 /** Compressed bytes are gathered before they are decoded, which for most pages makes it one step. */
 const BATCH = 256 << 10;
 
@@ -52,9 +52,12 @@ export class BodyReader implements Sink {
       write: (chunk) => this.take(chunk, family === 'events'),
       end: () => this.finish(true),
     };
-    this.sink = codingsOf(head.headers['content-encoding'])
-      .slice(0, 4)
-      .reduceRight((next, coding) => this.decoding(coding, next), last);
+    const codings = codingsOf(head.headers['content-encoding']);
+    const refuse = (): void => this.fail(`it is compressed ${codings.length} times`);
+    this.sink =
+      codings.length > MOST_CODINGS
+        ? { write: refuse, end: refuse }
+        : codings.reduceRight((next, coding) => this.decoding(coding, next), last);
   }
 
   write(chunk: Buffer): void {
@@ -79,6 +82,12 @@ export class BodyReader implements Sink {
     for (const decoder of this.decoders) decoder.destroy();
   }
 
+  private fail(detail: string): void {
+    if (this.isOver) return;
+    this.cancel();
+    this.done(new Failure('unreadable', detail));
+  }
+
   private take(whole: Buffer, isEnough: boolean): void {
     if (this.isOver) return;
     const chunk = whole.subarray(0, this.cap - this.size);
@@ -96,11 +105,7 @@ export class BodyReader implements Sink {
     const batch: Buffer[] = [];
     let [batched, received] = [0, 0];
     let decoder: Transform | undefined;
-    const fail = (): void => {
-      if (this.isOver) return;
-      this.cancel();
-      this.done(new Failure('unreadable', `it cannot be decompressed as ${coding}`));
-    };
+    const fail = (): void => this.fail(`it cannot be decompressed as ${coding}`);
     const flush = (): void => {
       let bytes = Buffer.concat(batch.splice(0));
       batched = 0;

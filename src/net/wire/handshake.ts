@@ -2,7 +2,8 @@ import type { Socket } from 'node:net';
 import type { SecureContext, TLSSocket } from 'node:tls';
 import { type Certificate, Failure } from '../answers/observation.js';
 import type { NetworkSettings } from '../client/settings.js';
-import { certificateOf, connect } from './connect.js';
+import { certificateOf } from './certificates.js';
+import { connect } from './connect.js';
 
 export interface Handshake extends Certificate {
   protocol: string;
@@ -28,7 +29,7 @@ export async function shakeHands(
       connect({ url, route, context: () => context, timeout, onSocket, onReached: () => {} }),
       late,
     ])) as TLSSocket;
-    return { protocol: socket.getProtocol() ?? '', ...certificateOf(socket) };
+    return { protocol: socket.getProtocol() ?? '', ...certificateOf(socket.getPeerCertificate()) };
   } catch (error) {
     if (error instanceof Failure) return error;
     throw error;

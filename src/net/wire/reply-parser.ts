@@ -1,8 +1,7 @@
 // HTTP/1 replies, read as leniently as Chromium reads them. Node's parser refuses much that old servers send, and rightly
 // so for a server or a proxy: never use this one on anything but the reply to a request of our own.
-import { type Answer, Failure } from '../answers/observation.js';
-
-export type Head = Pick<Answer, 'status' | 'headers'>;
+import { Failure, type Head } from '../answers/observation.js';
+import { headersOf, MAX_HEAD } from './headers.js';
 
 export interface ReplyListener {
   head(head: Head): void;
@@ -11,31 +10,20 @@ export interface ReplyListener {
   end(isReusable: boolean): void;
 }
 
-const MAX_HEAD = 256 * 1024;
 const MAX_CHUNK_LINE = 16 * 1024;
 /** Up to four stray bytes may come first, left over from the previous reply. */
 const STATUS_LINE = /^.{0,4}?HTTP(?:\/(\d)\.(\d))?\S*[ \t]*(\d*)/is;
-/** Two different values of these are refused, since one may have been injected. */
-const ONLY_ONCE = new Set(['location', 'content-length']);
 
 const unreadable = (detail: string): Failure => new Failure('unreadable', detail);
 
 function parseHeaders(lines: readonly string[]): Head['headers'] {
-  const headers: Head['headers'] = Object.create(null);
+  const fields: string[] = [];
   for (const line of lines) {
     const colon = line.indexOf(':');
     if (colon < 1) continue;
-    const name = line.slice(0, colon).trimEnd().toLowerCase();
-    const value = line.slice(colon + 1).replace(/^[ \t]+|[ \t]+$/g, '');
-    const earlier = headers[name];
-    if (earlier === undefined || (name === 'content-type' && value.includes('/'))) headers[name] = value;
-    // Cookies are joined by line feeds, since their dates hold commas.
-    else if (name === 'set-cookie') headers[name] = `${earlier}\n${value}`;
-    else if (name === 'content-type') continue;
-    else if (!ONLY_ONCE.has(name)) headers[name] = `${earlier}, ${value}`;
-    else if (earlier !== value) throw unreadable(`it has two values for ${name}`);
+    fields.push(line.slice(0, colon).trimEnd().toLowerCase(), line.slice(colon + 1).replace(/^[ \t]+|[ \t]+$/g, ''));
   }
-  return headers;
+  return headersOf(fields);
 }
 
 export class ReplyParser {
@@ -55,9 +43,10 @@ export class ReplyParser {
     if (this.state === 'done') this.listener.end(this.keepsAlive && at === chunk.length);
   }
 
-  /** The other side has closed the connection. Throws a `Failure`. */
-  close(): void {
-    if (this.state !== 'until-close' && this.state !== 'trailer') throw unreadable('the answer was cut off');
+  /** The other side has closed the connection. A reset is not the end of a body that has no length. Throws a `Failure`. */
+  close(wasReset = false): void {
+    const isWhole = this.state === 'trailer' || (this.state === 'until-close' && !wasReset);
+    if (!isWhole) throw unreadable('the answer was cut off');
     this.listener.end(false);
   }
 

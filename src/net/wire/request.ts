@@ -28,6 +28,21 @@ export interface Request {
   wait: number;
 }
 
+const sendable = (value: string): string => value.replace(/[\0\r\n\u0100-\uffff]/g, '');
+
+/** RFC 9113 §8.2.2 forbids these, which are about an HTTP/1 connection. */
+const OF_CONNECTION = /^(?:connection|keep-alive|proxy-connection|transfer-encoding|upgrade|te|http2-settings)$/;
+
+/** For HTTP/2. */
+export function fieldsOf({ url, headers }: Request): Record<string, string> {
+  const fields: Record<string, string> = { ':authority': url.host, ':path': url.pathname + url.search, ...HEADERS };
+  for (const [name, value] of Object.entries(headers)) {
+    if (!OF_CONNECTION.test(name)) fields[name === 'host' ? ':authority' : name] = sendable(value).trim();
+  }
+  return fields;
+}
+
+/** For HTTP/1. */
 export function headOf({ url, route, headers }: Request): string {
   const proxy = route.tunnel ? undefined : route.proxy;
   const all = {
@@ -38,8 +53,6 @@ export function headOf({ url, route, headers }: Request): string {
     ...(proxy && proxyAuthorization(proxy)),
     ...headers,
   };
-  const lines = Object.entries(all).map(
-    ([name, value]) => `${name}: ${value.replace(/[\0\r\n\u0100-\uffff]/g, '')}\r\n`,
-  );
+  const lines = Object.entries(all).map(([name, value]) => `${name}: ${sendable(value)}\r\n`);
   return `GET ${proxy ? url.origin : ''}${url.pathname}${url.search} HTTP/1.1\r\n${lines.join('')}\r\n`;
 }

@@ -1,19 +1,25 @@
 // Gives each exchange a connection, and keeps that for the next.
 import type { Socket } from 'node:net';
-import type { SecureContext } from 'node:tls';
+import type { SecureContext, TLSSocket } from 'node:tls';
 import { type Answer, Failure } from '../answers/observation.js';
-import { connect, secureContextFor } from './connect.js';
-import { type Connection, Exchange } from './exchange.js';
+import { connect } from './connect.js';
+import type { Connection } from './connection.js';
+import { Exchange } from './exchange.js';
+import { Http1Connection } from './http1.js';
+import { Http2Connection } from './http2.js';
+import { secureContextFor } from './offer.js';
 import type { Request } from './request.js';
 
-const IDLE_MS = 2000;
 /** A body that takes this long to arrive is held up by the line. */
 const SLOW_BODY_MS = 500;
 
 export class Transport {
   /** Whether any host has taken a connection. */
   reached = false;
-  private readonly idle = new Map<string, Set<Connection>>();
+  /** By origin. */
+  private readonly connections = new Map<string, Set<Connection>>();
+  /** Origins that chose HTTP/2 and then asked for HTTP/1.1, as IIS does for some logins. */
+  private readonly needHttp1 = new Set<string>();
   private readonly exchanges = new Set<Exchange>();
   private context?: SecureContext;
 
@@ -25,15 +31,11 @@ export class Transport {
 
   /** Rejects with a `Failure`. */
   async get(request: Request): Promise<Answer> {
-    const { origin } = request.url;
-    const exchange = new Exchange(request, {
-      keep: (connection) => this.keep(origin, connection),
-      onReached: () => this.onReached(),
-    });
+    const exchange = new Exchange(request, this.onReached);
     this.exchanges.add(exchange);
     try {
       const answer = exchange.outcome();
-      this.start(exchange, request);
+      this.start(exchange, request).catch((error: unknown) => exchange.onFailure(error));
       return await answer;
     } finally {
       this.exchanges.delete(exchange);
@@ -41,63 +43,59 @@ export class Transport {
   }
 
   close(): void {
-    for (const exchange of this.exchanges) exchange.fail(new Failure('network', 'cancelled'));
-    for (const connections of this.idle.values()) for (const { socket } of connections) socket.destroy();
+    for (const exchange of this.exchanges) exchange.onFailure(new Failure('network', 'cancelled'));
+    for (const connections of this.connections.values()) for (const connection of connections) connection.close();
   }
 
-  private onReached(): void {
+  private readonly onReached = (): void => {
     this.reached = true;
-  }
+  };
 
-  private start(exchange: Exchange, request: Request): void {
-    const idle = this.takeIdle(request.url.origin);
-    if (idle) exchange.send(idle, true);
-    else
-      this.open(request, (socket) => exchange.onSocket(socket)).then(
-        (connection) => exchange.send(connection, false),
-        (error: unknown) => exchange.fail(error),
-      );
-  }
-
-  private async open({ url, route, wait }: Request, onSocket: (socket: Socket) => void): Promise<Connection> {
+  private async start(exchange: Exchange, { url, route, wait }: Request): Promise<void> {
+    const { origin } = url;
+    const known = this.withRoom(origin);
+    if (known) return exchange.send(known);
+    // Browsers open a WebSocket's connection for HTTP/1.1 alone.
+    const isHttp1Only = url.protocol === 'wss:' || this.needHttp1.has(origin);
     const socket = await connect({
       url,
       route,
+      isHttp1Only,
       context: () => {
         this.context ??= secureContextFor(this.authorities);
         return this.context;
       },
       timeout: wait,
       // An error is followed by `close`, or reaches the step that waits; this keeps a late one from ending the process.
-      onSocket: (made) => onSocket(made.on('error', () => {})),
-      onReached: () => this.onReached(),
+      onSocket: (made) => exchange.onSocket(made.on('error', () => {})),
+      onReached: this.onReached,
     });
-    const connection: Connection = { socket, onData: () => {}, onClose: () => {} };
-    socket
-      .on('data', (chunk: Buffer) => connection.onData(chunk))
-      .on('close', () => connection.onClose())
-      .on('timeout', () => socket.destroy())
-      .resume();
+    if (!exchange.isConnecting) return;
+    const isHttp2 = (socket as TLSSocket).alpnProtocol === 'h2';
+    // Several requests connect at once before the first has learnt that one connection serves them all.
+    const shared = isHttp2 ? this.withRoom(origin) : undefined;
+    if (shared) socket.destroy();
+    exchange.send(shared ?? this.adopt(origin, socket, isHttp2));
+  }
+
+  private withRoom(origin: string): Connection | undefined {
+    for (const connection of this.connections.get(origin) ?? []) {
+      if (connection.hasRoom && !(connection instanceof Http2Connection && this.needHttp1.has(origin)))
+        return connection;
+    }
+    return undefined;
+  }
+
+  private adopt(origin: string, socket: Socket, isHttp2: boolean): Connection {
+    const connection = isHttp2
+      ? new Http2Connection(socket, origin, () => this.needHttp1.add(origin))
+      : new Http1Connection(socket);
+    const connections = this.connections.get(origin) ?? new Set();
+    this.connections.set(origin, connections.add(connection));
+    socket.once('close', () => {
+      connections.delete(connection);
+      if (connections.size === 0) this.connections.delete(origin);
+    });
     return connection;
-  }
-
-  private takeIdle(origin: string): Connection | undefined {
-    const connections = this.idle.get(origin);
-    const connection = [...(connections ?? [])].findLast(({ socket }) => socket.writable);
-    if (connection) this.forget(origin, connection);
-    connection?.socket.setTimeout(0);
-    return connection;
-  }
-
-  private keep(origin: string, connection: Connection): void {
-    this.idle.set(origin, (this.idle.get(origin) ?? new Set()).add(connection));
-    connection.socket.setTimeout(IDLE_MS);
-    connection.onData = () => connection.socket.destroy();
-    connection.onClose = () => this.forget(origin, connection);
-  }
-
-  private forget(origin: string, connection: Connection): void {
-    const connections = this.idle.get(origin);
-    if (connections?.delete(connection) && connections.size === 0) this.idle.delete(origin);
   }
 }

@@ -2,21 +2,19 @@
 
 import { type Reason, VERDICT_OF } from '../../model.js';
 import { familyOf } from '../../net/answers/families.js';
-import type { Fault, Observation } from '../../net/answers/observation.js';
+import { endsOnItsHost, type Fault, type Observation } from '../../net/answers/observation.js';
 import { type StandIn, standInAt } from '../../net/answers/stand-ins.js';
 import { isDenied, isGone, isPassingStatus, isSuccess, refusesGet } from '../../net/answers/statuses.js';
 import { textOf } from '../../net/answers/text.js';
 import { serviceThatServes } from '../../rules/plain-http.js';
 import { maskSecrets } from '../../rules/secrets.js';
 import { type Comparison, compare, compareRanges, type Served } from './compare.js';
+import type { Judgement } from './judgement.js';
 import { readPage } from './page.js';
+import { mindProxy } from './proxied.js';
 import { goesToHttpsByScript, type Inspection, inspect, upgradesItsLoads } from './working.js';
 
-export interface Judgement {
-  reason: Reason;
-  detail?: string;
-  suggestion?: string;
-}
+export type { Judgement };
 
 /** All that has been seen of one URL. */
 export interface Evidence {
@@ -124,8 +122,9 @@ function judgeContent({ http, againHttp, againHttps, ranges }: Evidence, plain: 
   if (likeness !== 'same')
     return { reason: likeness === 'similar' ? 'similar-content' : 'different-content', detail, wants };
 
-  if (plain.headers['access-control-allow-origin'] && !twin.headers['access-control-allow-origin'])
-    return { reason: 'twin-lacks-cors' };
+  const sharedWith = plain.headers['access-control-allow-origin'];
+  const twinSharedWith = twin.headers['access-control-allow-origin'];
+  if (sharedWith === '*' ? twinSharedWith !== '*' : sharedWith && !twinSharedWith) return { reason: 'twin-lacks-cors' };
   // Where http ends on https anyway, the page is no more broken than it was.
   if (destinationOf(http).startsWith('https:')) return { reason: 'same-content' };
   const [inspection, upgrades] = [inspect(twin), upgradesItsLoads(twin)];
@@ -191,6 +190,9 @@ function judgeSides(evidence: Evidence): Ruling {
   if (httpTrouble && !isFirm(httpTrouble)) return httpTrouble;
   if (plain && !httpTrouble) return httpsTrouble ?? judgeContent(evidence, plain, twin as Served);
   if (!httpsTrouble) {
+    // A host that sends its visitors elsewhere is not gone, and a network's login page may fail for us alone.
+    if (!endsOnItsHost(http))
+      return { reason: 'access-denied', detail: `http leads to ${new URL(destinationOf(http)).host}, which fails` };
     // Something lives behind the refusal, and nothing says that the twin is the same thing.
     const isRoot = new URL(https.chain[0] ?? '').pathname === '/';
     const guarded = plain && !isGone(plain.status) && (isRoot || (plain.status !== 403 && plain.status !== 426));
@@ -211,8 +213,7 @@ function serviceOn(http: Observation): string | undefined {
   );
 }
 
-/** `only-https-works` still needs `judgeAgainstDecoy`. */
-export function judge(seen: Evidence): Ruling {
+function judgeAsSeen(seen: Evidence): Ruling {
   const [http, https] = [seenThroughCloudflare(seen.http), seenThroughCloudflare(seen.https)];
   const evidence = { ...seen, http, https };
   const service = serviceOn(http);
@@ -223,6 +224,10 @@ export function judge(seen: Evidence): Ruling {
   if (!moved || VERDICT_OF[judgement.reason] === 'upgradable') return judgement;
   return { ...judgement, suggestion: maskSecrets(destinationOf(http)) };
 }
+
+/** `only-https-works` still needs `judgeAgainstDecoy`. */
+export const judge = (seen: Evidence): Ruling =>
+  mindProxy(judgeAsSeen(seen), seen.http, seen.https, troubleOf(seenThroughCloudflare(seen.https)));
 
 const lettersOf = (text: string): string[] => text.toLowerCase().match(/[\p{L}\p{N}]+/gu) ?? [];
 
@@ -253,7 +258,7 @@ export function judgeAgainstDecoy(https: Observation, decoy: Observation): Judge
 /** For URLs with a placeholder. Takes the two sides of the host's root. */
 export function judgeHost(http: Observation, https: Observation): Judgement {
   const parked = [http, https].map(standInAt).find((one) => one?.is === 'parked');
-  if (parked) return { reason: 'parked', detail: parked.by };
+  if (parked) return mindProxy({ reason: 'parked', detail: parked.by }, http, https);
   if (https.hsts) return { reason: 'hsts' };
   // Only where the root leads counts, so its content is not compared.
   if (answerOf(http) && isSuccess(statusOf(https))) return { reason: 'host-unproved' };

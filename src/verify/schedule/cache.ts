@@ -9,7 +9,7 @@ import { digest, sealed, unsealed, userCacheFolder } from '../../storage/append-
 import type { Judgement } from '../judge/reasons.js';
 
 /** Raise it when the lines change shape, or when the judge changes its mind about what they hold. */
-const FORMAT = 'verdicts-v3';
+const FORMAT = 'verdicts-v4';
 const DAY_MS = 86_400_000;
 
 const isFirm = ({ reason }: Judgement): boolean => ['upgradable', 'http-only', 'dead'].includes(VERDICT_OF[reason]);

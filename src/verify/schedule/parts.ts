@@ -1,12 +1,14 @@
 // Looks at the style sheets and scripts that a twin loads. A site's pages share them, so each is asked for once in a run.
+import { VERDICT_OF } from '../../model.js';
 import { familyOf } from '../../net/answers/families.js';
 import type { Observation } from '../../net/answers/observation.js';
 import { isSuccess } from '../../net/answers/statuses.js';
 import { maskSecrets } from '../../rules/secrets.js';
+import { doubtByProxy } from '../judge/proxied.js';
 import { answerOf, type Judgement, judgeInspection, type Ruling, troubleOf } from '../judge/reasons.js';
 import { type Inspection, inspect } from '../judge/working.js';
 
-const MOST_FOR_A_PAGE = 24;
+const MOST_FOR_A_PAGE = 100;
 const MOST_REMEMBERED = 50_000;
 
 /** Nothing if it is missing on both sides, since the page is then no worse for the move. */
@@ -31,8 +33,13 @@ export class Parts {
   async doubtAmong({ parts, upgrades }: NonNullable<Ruling['needs']>): Promise<Judgement | undefined> {
     const seen = new Set<string>();
     for (let next = parts; next.length > 0; ) {
-      const round = [...new Set(next)].filter((href) => !seen.has(href)).slice(0, MOST_FOR_A_PAGE - seen.size);
+      const round = [...new Set(next)].filter((href) => !seen.has(href));
       for (const href of round) seen.add(href);
+      if (seen.size > MOST_FOR_A_PAGE)
+        return {
+          reason: 'similar-content',
+          detail: `its scripts and style sheets are over ${MOST_FOR_A_PAGE}, too many to check`,
+        };
       const outcomes = (await Promise.all(round.map((href) => this.outcomeOf(href)))).flatMap(
         (outcome) => outcome ?? [],
       );
@@ -60,8 +67,11 @@ export class Parts {
     // A copy, since a slice of a string would keep the whole file in memory.
     if (served) return familyOf(served) === 'page' ? undefined : structuredClone(inspect(served));
     const http = await this.look(new URL(href.replace(/^https:/, 'http:')));
-    const [trouble, detail] = [troubleOf(http), maskSecrets(href)];
-    if (servedBy(http)) return { reason: 'twin-lacks-part', detail };
-    return trouble?.reason === 'timeout' && troubleOf(https)?.reason !== 'timeout' ? trouble : undefined;
+    if (servedBy(http)) return { reason: 'twin-lacks-part', detail: maskSecrets(href) };
+    if (http.proxy && http.ending.type !== 'twin') return doubtByProxy(http);
+    // Unless both sides fail alike, trouble that may pass does not show that http lacks the part too.
+    const trouble = troubleOf(http);
+    const mayPass = trouble && VERDICT_OF[trouble.reason] === 'unsure';
+    return mayPass && trouble.reason !== troubleOf(https)?.reason ? trouble : undefined;
   }
 }

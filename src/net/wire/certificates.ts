@@ -1,0 +1,80 @@
+// Judges a server's certificate as Chromium does. OpenSSL checks the chain, and is more lenient about the rest.
+import { isIP } from 'node:net';
+import type { DetailedPeerCertificate, PeerCertificate } from 'node:tls';
+import ipaddr from 'ipaddr.js';
+import { type Certificate, Failure, type Fault } from '../answers/observation.js';
+
+export function certificateOf({ subjectaltname = '', issuer, valid_from, valid_to }: PeerCertificate): Certificate {
+  return {
+    hosts: subjectaltname
+      .replace(/DNS:|IP Address:/g, '')
+      .split(', ')
+      .filter(Boolean),
+    issuer: String(issuer?.O ?? issuer?.CN ?? ''),
+    starts: Date.parse(valid_from),
+    expires: Date.parse(valid_to),
+  };
+}
+
+/** Node's own check also takes the common name, and a wildcard that is part of a label, such as `w*.a.test`. Browsers take neither. */
+function isFor(hostname: string, { subjectaltname = '' }: PeerCertificate): boolean {
+  // Node escapes a comma within a name.
+  const names = subjectaltname.toLowerCase().split(', ');
+  if (isIP(hostname)) {
+    const spell = (address: string): string => (isIP(address) ? ipaddr.parse(address).toNormalizedString() : '');
+    return names.some((name) => name.startsWith('ip address:') && spell(name.slice(11)) === spell(hostname));
+  }
+  const host = hostname.replace(/\.$/, '');
+  const parent = host.slice(host.indexOf('.') + 1);
+  return names.includes(`dns:${host}`) || (parent.includes('.') && names.includes(`dns:*.${parent}`));
+}
+
+/** From the server's own certificate up to the last that was sent or is trusted. */
+function chainOf(leaf: DetailedPeerCertificate): DetailedPeerCertificate[] {
+  const chain: DetailedPeerCertificate[] = [];
+  for (let next = leaf; next && !chain.includes(next); next = next.issuerCertificate) chain.push(next);
+  return chain;
+}
+
+/** RFC 5280 §4.2.1.3 in DER, which Node does not decode: the identifier, perhaps "critical", and the first byte of the bits. */
+const KEY_USAGE = /0603551d0f(?:0101ff)?040[45]030[23]0[0-7]([\da-f]{2})/;
+const MAY_SIGN = 0x80;
+const MAY_ENCIPHER = 0x20;
+
+function allowsUse({ raw }: PeerCertificate, cipher: string): boolean {
+  const bits = KEY_USAGE.exec(raw.toString('hex'))?.[1];
+  // A cipher whose name starts with AES has RSA's key exchange, in which the key signs nothing.
+  return bits === undefined || (Number.parseInt(bits, 16) & (cipher.startsWith('AES') ? MAY_ENCIPHER : MAY_SIGN)) !== 0;
+}
+
+const CURVES_IN_CHAINS = ['P-256', 'P-384', 'P-521'];
+const hasKnownKey = ({ modulus, nistCurve = '' }: PeerCertificate): boolean =>
+  modulus !== undefined || CURVES_IN_CHAINS.includes(nistCurve);
+
+/** `error` is OpenSSL's word on the chain, if it found a fault. Gives nothing if a browser would go on. */
+export function certificateFailure(
+  leaf: DetailedPeerCertificate,
+  hostname: string,
+  error: string | undefined,
+  cipher: string,
+): Failure | undefined {
+  if (!leaf.raw) return new Failure('no-tls', 'it sent no certificate', true);
+  const certificate = certificateOf(leaf);
+  const chain = chainOf(leaf);
+  const day = (time: number): string => new Date(time).toISOString().slice(0, 10);
+  const fail = (fault: Fault, detail: string): Failure => new Failure(fault, detail, true, certificate);
+  // OpenSSL names one fault of several. A missing intermediate, which browsers mend, must not hide a fatal one.
+  if (error === 'DEPTH_ZERO_SELF_SIGNED_CERT') return fail('cert-self-signed', '');
+  if (!isFor(hostname, leaf))
+    return fail('cert-wrong-host', certificate.hosts.slice(0, 3).join(', ') || 'it lists no host');
+  if (certificate.expires < Date.now()) return fail('cert-expired', day(certificate.expires));
+  if (certificate.starts > Date.now()) return fail('cert-not-yet-valid', day(certificate.starts));
+  if (!allowsUse(leaf, cipher)) return fail('tls-too-old', "its certificate's key usage forbids this handshake");
+  if (!chain.every(hasKnownKey)) return fail('tls-too-old', 'its chain has a type of key that browsers do not take');
+  if (error === undefined) return undefined;
+  if (error === 'CERT_HAS_EXPIRED') return fail('cert-expired', 'an intermediate');
+  const saysWhereIssuerIs = chain.at(-1)?.infoAccess?.['CA Issuers - URI'] !== undefined;
+  const lacksIssuer =
+    error === 'UNABLE_TO_VERIFY_LEAF_SIGNATURE' || (error === 'UNABLE_TO_GET_ISSUER_CERT_LOCALLY' && saysWhereIssuerIs);
+  return fail(lacksIssuer ? 'cert-missing-intermediate' : 'cert-untrusted', error);
+}
