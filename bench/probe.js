@@ -1,75 +1,71 @@
-import { randomUUID } from 'node:crypto';
+// Proving links beside curl, which only fetches both sides of each. DELAY sets the hosts' delay in milliseconds for all rows.
 import { gzipSync } from 'node:zlib';
-import { startNetwork } from '../lab/network.js';
-import { send } from '../lab/replies.js';
-import { realPages } from './corpus.js';
-import { median, print, scratch, timed, tryHttps } from './measure.js';
+import { layout, words } from '../lab/replies.js';
+import { hostNames, largePages, linksTo, prove, withToken } from './links.js';
+import { median, print, scratch, timed } from './measure.js';
+import { startNginx } from './nginx.js';
 
-/** Real pages of 60 to 900 KB, whose two sides differ in a token. What they load is taken out, so that curl makes the same requests. */
-function realSides() {
-  const pages = realPages()
-    .map(({ html }) => html.replace(/<script\b.*?<\/script>|<link\b[^>]*>/gis, '').replaceAll('http://', 'https://'))
-    .filter((html) => html.length > 60_000 && html.length < 900_000);
-  const side = () => {
-    const marked = (html) =>
-      Buffer.from(html.replace(/<\/head>/i, `<meta name="token" content="${randomUUID()}">$&`), 'latin1');
-    const replies = pages.map((html) => send(gzipSync(marked(html)), { 'content-encoding': 'gzip' }));
-    return (request, response) => replies[request.url.slice(1) % replies.length](request, response);
-  };
-  return { http: side(), https: side() };
-}
+const HOSTS = 100;
+const URLS = 2000;
+const ROUNDS = 3;
+const CURL = [
+  '--no-progress-meter',
+  '--fail',
+  '--compressed',
+  '--parallel',
+  '--parallel-immediate',
+  '--parallel-max',
+  '128',
+];
 
-async function withLinks(hostCount, urlCount, delay, measure) {
-  const names = Array.from({ length: hostCount }, (_, index) => `h${index}.test`);
-  const urls = Array.from({ length: urlCount }, (_, index) => `http://${names[index % hostCount]}/${index}`);
-  const sides = realSides();
-  const network = await startNetwork(Object.fromEntries(names.map((name) => [name, { delay, ...sides }])));
+const smallPages = () => Array.from({ length: 100 }, (_, index) => layout(`Page ${index}`, words(index, 300)));
+
+const KINDS = [
+  { name: 'Real pages', read: largePages, pack: withToken, delay: 300, aim: '1.15x' },
+  { name: 'Small pages', read: smallPages, pack: (html) => gzipSync(html), delay: 100, aim: '1.3x' },
+];
+
+async function compare(root, pageCount, delay, http2) {
+  const names = hostNames(HOSTS);
+  const urls = Array.from(
+    { length: URLS },
+    (_, index) => `http://${names[index % HOSTS]}/${index % pageCount}?${index}`,
+  );
+  const bothSides = urls.flatMap((url) => [url, url.replace('http', 'https')]);
   const cwd = scratch({
-    'links.md': urls.map((url) => `- [x](${url})\n`).join(''),
-    'curl.txt': urls
-      .flatMap((url) => [url, url.replace('http', 'https')])
-      .map((url) => `url = ${url}\noutput = /dev/null\n`)
-      .join(''),
+    'links.md': linksTo(urls),
+    'curl.txt': bothSides.map((url) => `url = ${url}\noutput = /dev/null\n`).join(''),
   });
-  const ours = async () => {
-    const result = await tryHttps(['links.md', '--dry-run', ...network.flags], cwd);
-    if (result.summary.verdicts.upgradable !== urlCount)
-      throw new Error(`wrong verdicts: ${JSON.stringify(result.summary)}`);
-    return result;
-  };
-  const curl = () =>
-    timed(
-      'curl',
-      [
-        '--no-progress-meter',
-        '--compressed',
-        '--parallel',
-        '--parallel-immediate',
-        '--parallel-max',
-        '128',
-        ...network.flags,
-        '-K',
-        'curl.txt',
-      ],
-      cwd,
-    );
-  await measure(ours, curl);
-  network.close();
+  const nginx = await startNginx({ names, root, delay, http2 });
+  const rounds = [];
+  for (let round = 0; round < ROUNDS; round++) {
+    const ours = await prove(URLS, nginx.flags, cwd);
+    const curl = await timed('curl', [...CURL, ...nginx.flags, '-K', 'curl.txt'], cwd);
+    rounds.push({ ours: ours.seconds, curl: curl.seconds });
+  }
+  const versions = await nginx.stop();
+  if (versions.join() !== (http2 ? 'HTTP/2.0' : 'HTTP/1.1'))
+    throw new Error(`https was asked in ${versions.join(', ')}`);
+  const ratio = median(rounds.map(({ ours, curl }) => ours / curl));
+  const seconds = (who) => median(rounds.map((round) => round[who])).toFixed(1);
+  return `${ratio.toFixed(2)}x curl (${seconds('ours')} s and ${seconds('curl')} s)`;
 }
 
 export default async function probe() {
-  await withLinks(100, 2000, 300, async (ours, curl) => {
-    const rounds = [];
-    for (let round = 0; round < 3; round++) rounds.push([(await ours()).seconds, (await curl()).seconds]);
-    const ratio = median(rounds.map(([seconds, floor]) => seconds / floor));
-    print(
-      '2,000 URLs on 100 hosts that take 300 ms',
-      `${ratio.toFixed(2)}x curl (${median(rounds.map(([seconds]) => seconds)).toFixed(1)} s)`,
-      '2x',
+  for (const { name, read, pack, delay: usualDelay, aim } of KINDS) {
+    const pages = read();
+    const files = pages.flatMap((html, index) =>
+      ['http', 'https'].map((side) => [`${side}-${index}.html.gz`, pack(html)]),
     );
-  });
-  await withLinks(500, 100_000, 0, async (ours) => {
-    const { megabytes, seconds } = await ours();
-    print('100,000 URLs on 500 hosts', `${megabytes} MB (${seconds.toFixed(0)} s)`, '500 MB');
-  });
+    const root = scratch(Object.fromEntries(files));
+    const delay = Number(process.env.DELAY ?? usualDelay);
+    for (const http2 of [false, true]) {
+      const figure = await compare(root, pages.length, delay, http2);
+      print(
+        `${name} over ${http2 ? 'HTTP/2' : 'HTTP/1.1'}, after ${delay} ms`,
+        figure,
+        delay === usualDelay ? aim : '',
+      );
+    }
+  }
 }

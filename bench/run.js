@@ -1,8 +1,19 @@
-// `npm run bench [-- NAME…]`. Needs ripgrep, curl, wrk, MariaDB and Chromium, and for the corpus Debian 12's apt-get.
+// `npm run bench [-- NAME…]`. Needs ripgrep, curl, nginx with its echo module, wrk, MariaDB and Chromium, and for the corpus Debian 12's apt-get.
 import '../lab/loopback-only.cjs';
 import { availableParallelism, cpus } from 'node:os';
 
-const NAMES = ['scan', 'scaling', 'dump', 'database', 'probe', 'calibration', 'audit', 'audit-memory', 'middleware'];
+const NAMES = [
+  'scan',
+  'scaling',
+  'dump',
+  'database',
+  'probe',
+  'probe-memory',
+  'calibration',
+  'audit',
+  'audit-memory',
+  'middleware',
+];
 const asked = process.argv.slice(2);
 const unknown = asked.find((name) => !NAMES.includes(name));
 if (unknown) throw new Error(`there is no benchmark "${unknown}"; there are: ${NAMES.join(', ')}`);

@@ -1,6 +1,10 @@
+import { execFileSync } from 'node:child_process';
+import { mkdirSync } from 'node:fs';
+import { join } from 'node:path';
 import { chromium } from 'playwright-core';
 import { startNetwork } from '../../lab/network.js';
 import { send } from '../../lab/replies.js';
+import { folderWith } from './folders.js';
 
 const OUTCOMES = {
   MixedContentBlocked: 'blocked',
@@ -42,4 +46,18 @@ export async function mixedContentInChromium(executablePath, pages) {
     await browser.close();
     network.close();
   }
+}
+
+/** A Chromium that checks certificates for real, and also trusts the authority in `rootFile`. `rules` must map every host to loopback. */
+export function chromiumTrusting(executablePath, certutil, rootFile, rules) {
+  const home = folderWith();
+  const store = join(home, '.pki/nssdb');
+  mkdirSync(store, { recursive: true });
+  execFileSync(certutil, ['-d', `sql:${store}`, '-N', '--empty-password']);
+  execFileSync(certutil, ['-d', `sql:${store}`, '-A', '-t', 'C,,', '-n', 'lab', '-i', rootFile]);
+  return chromium.launch({
+    executablePath,
+    env: { ...process.env, HOME: home },
+    args: [`--host-resolver-rules=${rules.join(', ')}`, '--no-proxy-server', '--disable-quic'],
+  });
 }

@@ -51,6 +51,23 @@ const CURVES_IN_CHAINS = ['P-256', 'P-384', 'P-521'];
 const hasKnownKey = ({ modulus, nistCurve = '' }: PeerCertificate): boolean =>
   modulus !== undefined || CURVES_IN_CHAINS.includes(nistCurve);
 
+/** Where the content of the DER value at `at` starts, and where the value ends. */
+function boundsOf(der: Buffer, at: number): { start: number; end: number } {
+  const first = der[at + 1] ?? 0;
+  const size = first & 0x80 ? first & 0x7f : 0;
+  const start = at + 2 + size;
+  return { start, end: start + der.subarray(at + 2, start).reduce((sum, byte) => sum * 256 + byte, size ? 0 : first) };
+}
+
+/** RSA (with PSS too) and ECDSA, with SHA-256, 384 or 512. OpenSSL refuses MD5 and SHA-1 itself, in the part of a chain that it needs. */
+const SIGNATURES_IN_CHAINS = /^(?:2a864886f70d01010[245a-d]|2a8648ce3d04(?:01|030[234]))$/;
+
+function hasKnownSignature({ raw }: PeerCertificate): boolean {
+  const signed = boundsOf(raw, boundsOf(raw, 0).start);
+  const { start, end } = boundsOf(raw, boundsOf(raw, signed.end).start);
+  return SIGNATURES_IN_CHAINS.test(raw.toString('hex', start, end));
+}
+
 /** `error` is OpenSSL's word on the chain, if it found a fault. Gives nothing if a browser would go on. */
 export function certificateFailure(
   leaf: DetailedPeerCertificate,
@@ -71,6 +88,8 @@ export function certificateFailure(
   if (certificate.starts > Date.now()) return fail('cert-not-yet-valid', day(certificate.starts));
   if (!allowsUse(leaf, cipher)) return fail('tls-too-old', "its certificate's key usage forbids this handshake");
   if (!chain.every(hasKnownKey)) return fail('tls-too-old', 'its chain has a type of key that browsers do not take');
+  if (!chain.every((one) => one.issuerCertificate === one || hasKnownSignature(one)))
+    return fail('tls-too-old', 'its chain has a type of signature that browsers do not take');
   if (error === undefined) return undefined;
   if (error === 'CERT_HAS_EXPIRED') return fail('cert-expired', 'an intermediate');
   const saysWhereIssuerIs = chain.at(-1)?.infoAccess?.['CA Issuers - URI'] !== undefined;

@@ -54,7 +54,12 @@ export const secureContextFor = (authorities: string | undefined): tls.SecureCon
 
 /** Offers all that OpenSSL can, and trusts nobody. It only serves to learn why a handshake failed: no request is sent with it. */
 export const contextOfferingAll = (): tls.SecureContext =>
-  tls.createSecureContext({ ca: [], minVersion: 'TLSv1', ciphers: 'ALL:@SECLEVEL=0', secureOptions });
+  tls.createSecureContext({
+    ca: [],
+    minVersion: 'TLSv1',
+    ciphers: `${CIPHERS.join(':')}:TLS_AES_128_CCM_SHA256:TLS_AES_128_CCM_8_SHA256:ALL:@SECLEVEL=0`,
+    secureOptions,
+  });
 
 /** RFC 9113 §9.2.2: over TLS 1.2, HTTP/2 needs an ephemeral key and an authenticated cipher. */
 export const isForbiddenForHttp2 = (cipher: string): boolean => !/^ECDHE-.*-(?:GCM|CHACHA20)-/.test(cipher);
