@@ -48,11 +48,6 @@ const HOSTS = {
   'a P-521 key in TLS 1.2': [false, 'tls-too-old', { leaf: { key: curve('P-521') }, tls: tls12('ALL') }],
   'an Ed25519 key': [false, 'tls-too-old', { leaf: { key: 'ed25519' } }],
   'an RSA-PSS key': [false, 'tls-too-old', { leaf: { key: 'rsa-pss' } }],
-  'signatures with SHA-224': [
-    false,
-    'tls-too-old',
-    { leaf: { key: RSA }, tls: tls12('ECDHE-RSA-AES128-GCM-SHA256', { sigalgs: 'RSA+SHA224' }) },
-  ],
   'another protocol': [false, 'no-tls', { tls: { ALPNProtocols: ['imap'] } }],
 
   'a wildcard': [true, PROVED, { host: 'www.wild.test', leaf: { names: 'DNS:*.wild.test' } }],

@@ -89,19 +89,36 @@ function offersDomain({ title, text, words }: Outline, hostname: string): boolea
   );
 }
 
+/** Most pages have said enough by here to be no stand-in, and the rest of them need not be decoded. */
+const OPENING_BYTES = 48 << 10;
+
+function outlineOfAnswer(answer: Answer): Outline | undefined {
+  const { body } = answer;
+  const end = body.length > 2 * OPENING_BYTES ? body.lastIndexOf('<', OPENING_BYTES) : 0;
+  const opensWithMuchText = end > 0 && !outlineOf(textOf({ ...answer, body: body.subarray(0, end) }));
+  return opensWithMuchText ? undefined : outlineOf(textOf(answer));
+}
+
+/** What the headers and the redirects show, with no look at the page. */
+export function standInBesidePage(answer: Answer, asked: string, reached: string): StandIn | undefined {
+  const addressOf = ({ host, pathname }: URL): StandIn | undefined => vendorWith('address', host + pathname);
+  return (
+    standInByHeaders(answer) ??
+    (asked === reached || addressOf(new URL(asked)) ? undefined : addressOf(new URL(reached)))
+  );
+}
+
 /** `asked` is the address that was asked for, and `reached` the one that gave the answer. */
 export function standInOf(answer: Answer, asked: string, reached = asked): StandIn | undefined {
-  const [from, to] = [new URL(asked), new URL(reached)];
-  const addressOf = ({ host, pathname }: URL): StandIn | undefined => vendorWith('address', host + pathname);
-  const known = standInByHeaders(answer) ?? (asked === reached || addressOf(from) ? undefined : addressOf(to));
+  const known = standInBesidePage(answer, asked, reached);
   if (known || familyOf(answer) !== 'page' || answer.body.length > MOST_BYTES) return known;
-  const outline = outlineOf(textOf(answer));
+  const outline = outlineOfAnswer(answer);
   if (!outline) return undefined;
 
   const { title, markup, words } = outline;
   const vendor = vendorWith('markup', markup);
   if (vendor && words <= MOST_WORDS[vendor.is]) return vendor;
-  if (offersDomain(outline, from.hostname)) return { is: 'parked', by: 'its own words' };
+  if (offersDomain(outline, new URL(asked).hostname)) return { is: 'parked', by: 'its own words' };
   if (words > MOST_WORDS.wall) return undefined;
   const ambient = vendorWith('ambient', markup);
   if (WALL_TITLE.test(title) && (ambient || words <= MOST_WORDS.bare))

@@ -18,11 +18,21 @@ const REFRESH = /http-equiv\s*=\s*["']?refresh/i;
 /** A page that only leads on is short, or says so in its head. */
 const REFRESH_REACH = 128 << 10;
 
+/** A string of this size is much cheaper to make than one of twice the size, which V8 gives pages of its own. */
+const WINDOW = 64 << 10;
+const OVERLAP = 256;
+
+function mentionsRefresh(body: Buffer): boolean {
+  for (let at = 0; at < Math.min(body.length, REFRESH_REACH); at += WINDOW)
+    if (REFRESH.test(body.toString('latin1', at, at + WINDOW + OVERLAP))) return true;
+  return false;
+}
+
 /** Where a `Refresh` header or `<meta>` element sends the reader. */
 export function refreshOf(answer: Answer): string | undefined {
   if (answer.status !== 200 || familyOf(answer) !== 'page') return undefined;
   let content = answer.headers.refresh;
-  if (content === undefined && REFRESH.test(answer.body.toString('latin1', 0, REFRESH_REACH))) {
+  if (content === undefined && mentionsRefresh(answer.body)) {
     let hidden = 0;
     const hides = (name: string): number => Number(name === 'noscript' || name === 'template');
     walkTags(textOf(answer), {

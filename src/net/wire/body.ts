@@ -3,7 +3,7 @@ import { createHash, type Hash } from 'node:crypto';
 import type { Transform } from 'node:stream';
 import { familyOfType, isBinary } from '../answers/families.js';
 import { type Answer, Failure, type Head } from '../answers/observation.js';
-import { codingsOf, decoderFor, strictDecoderFor } from './decoders.js';
+import { codingsOf, decoderFor, gunzipAtOnce, strictDecoderFor } from './decoders.js';
 
 const KEPT_OF_TEXT = 4 << 20;
 const KEPT_OF_BINARY = 256 << 10;
@@ -22,6 +22,12 @@ export interface Reading {
 interface Sink {
   write(chunk: Buffer): void;
   end(): void;
+}
+
+/** A lone chunk is copied only if it would keep a much larger block of memory alive. */
+function joined(chunks: readonly Buffer[]): Buffer {
+  const [first] = chunks;
+  return first && chunks.length === 1 && first.buffer.byteLength < first.length + 8192 ? first : Buffer.concat(chunks);
 }
 
 export class BodyReader implements Sink {
@@ -71,7 +77,8 @@ export class BodyReader implements Sink {
   /** Answers with what has come so far. */
   finish(isWhole = false): void {
     if (this.isOver) return;
-    const body = Buffer.concat(this.chunks.splice(0), Math.min(this.size, this.kept));
+    const chunks = this.chunks.splice(0);
+    const body = this.size > this.kept ? Buffer.concat(chunks, this.kept) : joined(chunks);
     const read = this.hash && { digest: this.hash.digest('base64'), size: this.size, isWhole };
     this.cancel();
     this.done({ ...this.head, body, truncated: !isWhole || this.size > this.kept, read });
@@ -103,7 +110,8 @@ export class BodyReader implements Sink {
 
   private decoding(coding: string, next: Sink): Sink {
     const batch: Buffer[] = [];
-    let [batched, received] = [0, 0];
+    let batched = 0;
+    let received = 0;
     let decoder: Transform | undefined;
     const fail = (): void => this.fail(`it cannot be decompressed as ${coding}`);
     const flush = (): void => {
@@ -128,7 +136,10 @@ export class BodyReader implements Sink {
         else if (batched >= BATCH || this.mayBeLive) flush();
       },
       end: () => {
-        if (batched > 0) flush();
+        const isAllHere = coding === 'gzip' && !decoder && !this.reading.isStrict;
+        const plain = isAllHere ? gunzipAtOnce(joined(batch)) : undefined;
+        if (plain) next.write(plain);
+        else if (batched > 0) flush();
         if (decoder) decoder.end();
         else next.end();
       },

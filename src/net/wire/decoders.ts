@@ -43,6 +43,25 @@ export function decoderFor(coding: string, first: Buffer): [decoder: Transform, 
   }
 }
 
+const MOST_AT_ONCE = 1 << 20;
+
+/** Undoes gzip in one step, which costs a fraction of a stream. Gives nothing for what is large or not quite in order. */
+export function gunzipAtOnce(bytes: Buffer): Buffer | undefined {
+  // RFC 1952 §2.3.1: the last four bytes give the size.
+  const size = bytes.length > 18 && bytes[0] === 0x1f && bytes[1] === 0x8b ? bytes.readUInt32LE(bytes.length - 4) : 0;
+  if (size === 0 || size > MOST_AT_ONCE) return undefined;
+  try {
+    const plain = zlib.inflateRawSync(bytes.subarray(gzipHeaderLength(bytes)), {
+      chunkSize: size + 64,
+      maxOutputLength: size,
+    });
+    return plain.length === size ? plain : undefined;
+  } catch {
+    // The stream that takes over says what is wrong.
+    return undefined;
+  }
+}
+
 /** Fails on a stream that is cut short or damaged. */
 export function strictDecoderFor(coding: string, first: Buffer): [decoder: Transform, skip: number] | undefined {
   if (coding === 'gzip') return [zlib.createGunzip({ chunkSize }), 0];

@@ -103,16 +103,17 @@ export class Http2Connection implements Connection {
     stream
       .on('response', (fields: http2.IncomingHttpStatusHeader, _flags: number, raw: string[]) => {
         progress.hasHead = true;
+        // Not sooner: Node may put this event off, and would then hand over the body before its head.
+        stream.on('data', (chunk: Buffer) => {
+          receiver.onProgress(chunk.length);
+          receiver.onBody(chunk);
+        });
         try {
           receiver.onHead({ status: fields[':status'] ?? 0, headers: headersOf(raw) });
         } catch (failure) {
           if (!(failure instanceof Failure)) throw failure;
           receiver.onFailure(failure);
         }
-      })
-      .on('data', (chunk: Buffer) => {
-        receiver.onProgress(chunk.length);
-        receiver.onBody(chunk);
       })
       .on('end', () => progress.hasHead && progress.isWhole && leave() && receiver.onEnd())
       .on('error', (given) => {

@@ -1,5 +1,6 @@
 // Gives each exchange a connection, and keeps that for the next.
 import type { Socket } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { SecureContext, TLSSocket } from 'node:tls';
 import { type Answer, Failure } from '../answers/observation.js';
 import { connect } from './connect.js';
@@ -12,6 +13,7 @@ import type { Request } from './request.js';
 
 /** A body that takes this long to arrive is held up by the line. */
 const SLOW_BODY_MS = 500;
+const WAIT_FOR_FIRST_MS = 300;
 
 export class Transport {
   /** Whether any host has taken a connection. */
@@ -21,6 +23,9 @@ export class Transport {
   /** Origins that chose HTTP/2 and then asked for HTTP/1.1, as IIS does for some logins. */
   private readonly needHttp1 = new Set<string>();
   private readonly exchanges = new Set<Exchange>();
+  /** By origin, while its first connection is being made. */
+  private readonly opening = new Map<string, Promise<void>>();
+  private isClosed = false;
   private context?: SecureContext;
 
   constructor(private readonly authorities: string | undefined) {}
@@ -31,11 +36,17 @@ export class Transport {
 
   /** Rejects with a `Failure`. */
   async get(request: Request): Promise<Answer> {
+    const { origin } = request.url;
+    const opening = this.withRoom(origin) ? undefined : this.opening.get(origin);
+    if (opening) await opening;
+    if (this.isClosed) throw new Failure('network', 'cancelled');
     const exchange = new Exchange(request, this.onReached);
     this.exchanges.add(exchange);
     try {
       const answer = exchange.outcome();
-      this.start(exchange, request).catch((error: unknown) => exchange.onFailure(error));
+      const isFirst = !opening && request.url.protocol === 'https:' && !this.connections.has(origin);
+      const started = this.start(exchange, request).catch((error: unknown) => exchange.onFailure(error));
+      if (isFirst) this.holdOthers(origin, started);
       return await answer;
     } finally {
       this.exchanges.delete(exchange);
@@ -43,6 +54,7 @@ export class Transport {
   }
 
   close(): void {
+    this.isClosed = true;
     for (const exchange of this.exchanges) exchange.onFailure(new Failure('network', 'cancelled'));
     for (const connections of this.connections.values()) for (const connection of connections) connection.close();
   }
@@ -50,6 +62,15 @@ export class Transport {
   private readonly onReached = (): void => {
     this.reached = true;
   };
+
+  /** One HTTP/2 connection serves all requests, so they wait a little to see whether the first gets one. */
+  private holdOthers(origin: string, started: Promise<void>): void {
+    const opening = Promise.race([started, sleep(WAIT_FOR_FIRST_MS, undefined, { ref: false })]);
+    this.opening.set(
+      origin,
+      opening.then(() => void this.opening.delete(origin)),
+    );
+  }
 
   private async start(exchange: Exchange, { url, route, wait }: Request): Promise<void> {
     const { origin } = url;
@@ -72,7 +93,7 @@ export class Transport {
     });
     if (!exchange.isConnecting) return;
     const isHttp2 = (socket as TLSSocket).alpnProtocol === 'h2';
-    // Several requests connect at once before the first has learnt that one connection serves them all.
+    // Another request may have got a connection meanwhile, which serves this one too.
     const shared = isHttp2 ? this.withRoom(origin) : undefined;
     if (shared) socket.destroy();
     exchange.send(shared ?? this.adopt(origin, socket, isHttp2));

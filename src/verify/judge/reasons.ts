@@ -3,14 +3,14 @@
 import { type Reason, VERDICT_OF } from '../../model.js';
 import { familyOf } from '../../net/answers/families.js';
 import { endsOnItsHost, type Fault, type Observation } from '../../net/answers/observation.js';
-import { type StandIn, standInAt } from '../../net/answers/stand-ins.js';
+import { type StandIn, standInAt, standInBesidePage } from '../../net/answers/stand-ins.js';
 import { isDenied, isGone, isPassingStatus, isSuccess, refusesGet } from '../../net/answers/statuses.js';
 import { textOf } from '../../net/answers/text.js';
 import { serviceThatServes } from '../../rules/plain-http.js';
 import { maskSecrets } from '../../rules/secrets.js';
 import { type Comparison, compare, compareRanges, type Served } from './compare.js';
 import type { Judgement } from './judgement.js';
-import { readPage } from './page.js';
+import { differOnlyInUnread, readPage } from './page.js';
 import { mindProxy } from './proxied.js';
 import { goesToHttpsByScript, type Inspection, inspect, upgradesItsLoads } from './working.js';
 
@@ -213,13 +213,22 @@ function serviceOn(http: Observation): string | undefined {
   );
 }
 
+/** A page that was no stand-in over http is not read again over https. */
+function standInAtTwin({ http, https }: Evidence, onHttp: StandIn | undefined): StandIn | undefined {
+  const plain = answerOf(http);
+  const twin = answerOf(https);
+  if (onHttp || !plain || plain.status !== twin?.status || familyOf(plain) !== 'page') return standInAt(https);
+  const isSamePage = plain.body.equals(twin.body) || differOnlyInUnread(plain.body, twin.body);
+  return isSamePage ? standInBesidePage(twin, https.chain[0] ?? '', twin.url) : standInAt(https);
+}
+
 function judgeAsSeen(seen: Evidence): Ruling {
   const [http, https] = [seenThroughCloudflare(seen.http), seenThroughCloudflare(seen.https)];
   const evidence = { ...seen, http, https };
   const service = serviceOn(http);
   if (service) return { reason: 'http-service', detail: service };
   const onHttp = standInAt(http);
-  const judgement = judgeStandIns(evidence, onHttp, standInAt(https)) ?? judgeSides(evidence);
+  const judgement = judgeStandIns(evidence, onHttp, standInAtTwin(evidence, onHttp)) ?? judgeSides(evidence);
   const moved = !onHttp && isSuccess(statusOf(http)) && destinationOf(http).startsWith('https:');
   if (!moved || VERDICT_OF[judgement.reason] === 'upgradable') return judgement;
   return { ...judgement, suggestion: maskSecrets(destinationOf(http)) };
