@@ -4,6 +4,7 @@ import { readFileSync } from 'node:fs';
 import { createSecureServer } from 'node:http2';
 import https from 'node:https';
 import net from 'node:net';
+import { DEFAULT_CIPHERS } from 'node:tls';
 import { domainToASCII } from 'node:url';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { frameServer } from '../../lab/frames.js';
@@ -40,9 +41,9 @@ const HOSTS = {
   DHE: [false, 'tls-too-old', { leaf: { key: RSA }, tls: tls12('DHE-RSA-AES128-GCM-SHA256', { dhparam: 'auto' }) }],
   'CCM in TLS 1.3': [false, 'tls-too-old', { tls: { minVersion: 'TLSv1.3', ciphers: 'TLS_AES_128_CCM_SHA256' } }],
   'TLS 1.1': [false, 'tls-too-old', { tls: tls12('ALL', { minVersion: 'TLSv1', maxVersion: 'TLSv1.1' }) }],
-  'a key exchange on P-384': [true, PROVED, { tls: { ecdhCurve: 'P-384' } }],
+  'a key exchange on P-384': [true, PROVED, { leaf: { key: RSA }, tls: tls12('ECDHE', { ecdhCurve: 'P-384' }) }],
   'a key exchange on P-521': [false, 'tls-too-old', { tls: { ecdhCurve: 'P-521' } }],
-  'a key exchange on X448': [false, 'tls-too-old', { tls: { ecdhCurve: 'X448' } }],
+  'a key exchange on X448': [false, 'tls-too-old', { leaf: { key: RSA }, tls: tls12('ECDHE', { ecdhCurve: 'X448' }) }],
   'a P-384 key': [true, PROVED, { leaf: { key: curve('P-384') } }],
   'a P-521 key': [false, 'tls-too-old', { leaf: { key: curve('P-521') } }],
   'a P-521 key in TLS 1.2': [false, 'tls-too-old', { leaf: { key: curve('P-521') }, tls: tls12('ALL') }],
@@ -77,13 +78,13 @@ const HOSTS = {
   'a capital in a header': [false, 'unreadable-reply', { frames: (stream) => stream.article(['X-A', 'b']) }],
   'a space in a header': [false, 'unreadable-reply', { frames: (stream) => stream.article(['x a', 'b']) }],
   'a line feed in a header': [false, 'unreadable-reply', { frames: (stream) => stream.article(['x-a', 'b\nc']) }],
-  'a padded header': [true, PROVED, { frames: (stream) => stream.article(['x-a', 'b ']) }],
   'chunks in HTTP/2': [
     false,
     'unreadable-reply',
     { frames: (stream) => stream.article(['transfer-encoding', 'chunked']) },
   ],
-  // Node refuses this, as Safari and curl do.
+  // Chromium forgives these breaches of RFC 9113 §8.2, and Node does not.
+  'a padded header': [true, 'unreadable-reply', { frames: (stream) => stream.article(['x-a', 'b ']) }],
   'an Upgrade header in HTTP/2': [true, 'unreadable-reply', { frames: (stream) => stream.article(['upgrade', 'h2c']) }],
 };
 
@@ -104,7 +105,7 @@ function keysFor(host, { leaf, chain = [] }, { issue, root, published }) {
 }
 
 function serverFor({ tls, http2, frames }, keys) {
-  const options = { ciphers: 'DEFAULT:@SECLEVEL=0', ...keys, ...tls };
+  const options = { ciphers: `${DEFAULT_CIPHERS}:@SECLEVEL=0`, ...keys, ...tls };
   if (frames) return frameServer(options, frames);
   return http2 ? createSecureServer(options, article) : https.createServer(options, article);
 }

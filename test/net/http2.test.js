@@ -1,10 +1,12 @@
 import { constants, createSecureServer } from 'node:http2';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
+import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { frameServer } from '../../lab/frames.js';
 import { ARTICLE, article, hang, inTurn, redirect, routes, send } from '../../lab/replies.js';
 import { audit, verify } from '../../src/index.js';
+import { FieldCounter } from '../../src/net/wire/field-counter.js';
 import { folderWith } from '../support/folders.js';
 import { listen, networkOf } from '../support/network.js';
 import { cli } from '../support/programs.js';
@@ -35,7 +37,7 @@ describe('a reply that is not whole proves nothing', () => {
     ['a stream that is always refused', (stream) => stream.reset(REFUSED), 'unreadable-reply'],
     ['GOAWAY to every request', (stream) => stream.goaway(NO_ERROR, false), 'unreadable-reply'],
     ['GOAWAY with an error', (stream) => stream.goaway(INTERNAL, true), 'unreadable-reply'],
-    ['a hang-up before the head', (stream) => stream.hangUp(), 'no-tls'],
+    ['a hang-up before the head', (stream) => stream.hangUp(), 'unreadable-reply'],
     ['bytes that are no frames', (_, socket) => socket.write(`HTTP/1.1 200 OK\r\n\r\n${ARTICLE}`), 'timeout'],
     ['a reset in the body', (stream) => begun(stream).reset(INTERNAL), 'unreadable-reply'],
     ['a reset with no error in the body', (stream) => begun(stream).reset(NO_ERROR), 'unreadable-reply'],
@@ -127,10 +129,11 @@ it('one connection carries a host, within its limit', async () => {
 });
 
 it("redirects, cookies, compression, many headers and the user's headers work", async () => {
-  const many = Object.fromEntries(Array.from({ length: 300 }, (_, index) => [`x-${index}`, 'x']));
+  const many = Object.fromEntries(Array.from({ length: 300 }, (_, index) => [`x-${index}`, 'x'.repeat(index + 1)]));
   let seen;
   const landing = (request, response) => {
     seen = request.headers;
+    response.writeEarlyHints({ link: '</a.css>; rel=preload; as=style' });
     send(gzipSync(ARTICLE), { 'content-encoding': 'gzip', ...many })(request, response);
   };
   const { reasons } = await withListener(
@@ -180,4 +183,26 @@ it('the command ends although the server keeps its connection after GOAWAY', asy
   const flags = ['--cacert', options.cacert, ...options.connectTo.flatMap((rule) => ['--connect-to', rule])];
   const { code } = await cli(['a.md', '--no-cache', ...flags], folderWith({ 'a.md': '[a](http://a.test/)' }));
   expect(code).toBe(0);
+});
+
+it('header fields are counted however the frames are split', () => {
+  // A table size, an index, and two literals (RFC 7541 §6): one with an indexed name, one whose value is 130 bytes long.
+  const block = `3fe11f885f01610001787f03${'61'.repeat(130)}`;
+  const frame = (type, flags, payload) =>
+    `${(payload.length / 2).toString(16).padStart(6, '0')}${type}${flags}00000003${payload}`;
+  const paddedWithPriority = frame('01', '28', `020000000010${block.slice(0, 10)}0000`);
+  const data = frame('00', '00', frame('01', '04', '88'));
+  const bytes = Buffer.from(
+    paddedWithPriority + frame('09', '04', block.slice(10)) + data + frame('01', '05', '8888'),
+    'hex',
+  );
+  fc.assert(
+    fc.property(fc.uniqueArray(fc.integer({ min: 1, max: bytes.length - 1 })), (cuts) => {
+      const seen = [];
+      const counter = new FieldCounter((id, count) => seen.push(`${count} in ${id}`));
+      const edges = [0, ...cuts.sort((a, b) => a - b)];
+      for (const [index, start] of edges.entries()) counter.push(bytes.subarray(start, edges[index + 1]));
+      expect(seen).toEqual(['3 in 3', '2 in 3']);
+    }),
+  );
 });

@@ -1,9 +1,12 @@
 // A connection that speaks HTTP/2: a stream for each request.
 import http2, { type ClientHttp2Session, type ClientHttp2Stream } from 'node:http2';
 import type { Socket } from 'node:net';
+import { Duplex } from 'node:stream';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { codeOf } from '../../errors.js';
 import { Failure } from '../answers/observation.js';
 import { type Abandon, type Connection, IDLE_MS, type Receiver, StaleConnection } from './connection.js';
+import { FieldCounter } from './field-counter.js';
 import { headersOf, MAX_HEAD } from './headers.js';
 import { fieldsOf, type Request } from './request.js';
 
@@ -33,6 +36,34 @@ function onMarkedEnd(stream: ClientHttp2Stream, callback: () => void): void {
   };
 }
 
+/** After so many turns of the event loop with no write, a session has read all that it was given. */
+const QUIET_TURNS = 4;
+
+/** The socket for a session, which would otherwise read it natively and let nobody else see the bytes. */
+function tapped(socket: Socket, onData: (chunk: Buffer) => void): Duplex {
+  let quietTurns = 0;
+  const tap = new Duplex({
+    read() {},
+    // We send little, and the socket's `close` tells of a write that failed.
+    write(chunk: Buffer, _, done) {
+      quietTurns = 0;
+      if (socket.writable) socket.write(chunk);
+      done();
+    },
+  });
+  socket
+    .on('data', (chunk: Buffer) => {
+      onData(chunk);
+      tap.push(chunk);
+    })
+    .on('close', async () => {
+      // A session puts off reading while it writes, and would lose what it has put off if it heard of the end now.
+      for (quietTurns = 0; quietTurns < QUIET_TURNS; quietTurns++) await nextTurn();
+      tap.destroy();
+    });
+  return tap;
+}
+
 /** What has become of one request so far. */
 interface Progress {
   /** No other request was sent before it. */
@@ -46,6 +77,8 @@ interface Progress {
 export class Http2Connection implements Connection {
   private readonly session: ClientHttp2Session;
   private readonly idleTimer = setTimeout(() => this.open === 0 && this.close(), IDLE_MS).unref();
+  /** For each open stream, how many fields each of its header blocks had that has not been heard of yet. */
+  private readonly fieldCounts = new Map<number, number[]>();
   private open = 0;
   private sent = 0;
   private mostStreams?: number;
@@ -59,8 +92,9 @@ export class Http2Connection implements Connection {
     origin: string,
     private readonly onHttp1Required: () => void,
   ) {
+    const counter = new FieldCounter((id, count) => this.fieldCounts.get(id)?.push(count));
     this.session = http2.connect(origin, {
-      createConnection: () => socket,
+      createConnection: () => tapped(socket, (chunk) => counter.push(chunk)),
       maxHeaderListPairs: MAX_HEAD / HEADER_OVERHEAD,
       settings: { enablePush: false, initialWindowSize: STREAM_WINDOW, maxHeaderListSize: MAX_HEAD },
     });
@@ -86,11 +120,15 @@ export class Http2Connection implements Connection {
   send(request: Request, receiver: Receiver): Abandon {
     const stream = this.session.request(fieldsOf(request), { endStream: true });
     const progress = { isFirst: this.sent++ === 0, isEarly: !this.mostStreams, hasHead: false, isWhole: false };
+    const counts: number[] = [];
+    const id = stream.id ?? 0;
+    this.fieldCounts.set(id, counts);
     let isOver = false;
     let error: Error | undefined;
     const leave = (): boolean => {
       if (isOver) return false;
       isOver = true;
+      this.fieldCounts.delete(id);
       if (--this.open > 0) return true;
       if (this.isRetired) this.close();
       else this.idleTimer.refresh();
@@ -101,6 +139,8 @@ export class Http2Connection implements Connection {
       progress.isWhole = true;
     });
     stream
+      // An interim reply, such as 103.
+      .on('headers', () => counts.shift())
       .on('response', (fields: http2.IncomingHttpStatusHeader, _flags: number, raw: string[]) => {
         progress.hasHead = true;
         // Not sooner: Node may put this event off, and would then hand over the body before its head.
@@ -109,6 +149,7 @@ export class Http2Connection implements Connection {
           receiver.onBody(chunk);
         });
         try {
+          if (counts.shift() !== raw.length / 2) throw new Failure('unreadable', 'it has a header that HTTP/2 forbids');
           receiver.onHead({ status: fields[':status'] ?? 0, headers: headersOf(raw) });
         } catch (failure) {
           if (!(failure instanceof Failure)) throw failure;
@@ -162,7 +203,8 @@ export class Http2Connection implements Connection {
     if (isRefused && (isFirst || !isEarly)) this.isRetired = true;
     // The first request on a connection is never asked again for free, so asking again comes to an end.
     if (!isFirst && (isRefused || isLost || ending)) return new StaleConnection();
-    if (isLost) return new Failure('broken', 'the connection was reset');
+    // Another request on the connection may have been the cause, so this does not show that the URL is broken.
+    if (isLost) return new Failure('unreadable', 'the connection was reset');
     return new Failure('unreadable', `HTTP/2 ended with ${ERROR_NAMES[code] ?? `error ${code}`}`);
   }
 }

@@ -58,6 +58,7 @@ export const contextOfferingAll = (): tls.SecureContext =>
     ca: [],
     minVersion: 'TLSv1',
     ciphers: `${CIPHERS.join(':')}:TLS_AES_128_CCM_SHA256:TLS_AES_128_CCM_8_SHA256:ALL:@SECLEVEL=0`,
+    ecdhCurve: [...CURVES, 'P-521', 'X448'].join(':'),
     secureOptions,
   });
 
