@@ -5,7 +5,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { frameServer } from '../../lab/frames.js';
 import { ARTICLE, article, hang, inTurn, redirect, routes, send } from '../../lab/replies.js';
-import { audit, verify } from '../../src/index.js';
+import { audit, check, verify } from '../../src/index.js';
 import { FieldCounter } from '../../src/net/wire/field-counter.js';
 import { folderWith } from '../support/folders.js';
 import { listen, networkOf } from '../support/network.js';
@@ -168,6 +168,13 @@ it('a WebSocket is opened over HTTP/1.1', async () => {
   const onHttp1 = (socket) => socket.once('data', () => accept({ socket }));
   const { reasons } = await hostWith((keys) => frameServer(keys, hang, { onHttp1 }), accept);
   expect(await reasons(['ws://a.test/'])).toEqual(['same-content']);
+});
+
+it('`check` still sees that old TLS is accepted', async () => {
+  const old = { minVersion: 'TLSv1', ciphers: 'ECDHE+AESGCM:ECDHE:@SECLEVEL=0' };
+  const { options } = await hostWith((keys) => createSecureServer({ ...keys, ...old }, article));
+  const { checks } = await check('https://a.test/', options);
+  expect(checks.find(({ id }) => id === 'tls').message).toBe('TLS below 1.2 is still accepted');
 });
 
 it('an audit reads pages', async () => {

@@ -80,7 +80,7 @@ async function siteOn(server, more) {
   async function reasons(env = {}) {
     const names = Object.keys(REASONS);
     const findings = names.map((name) => ({ url: `http://site.test/${name}`, kind: 'link', context: 'url' }));
-    const options = { cacert: `${root.path}.pem`, connectTo, cache: false, retries: 0, timeout: 20_000 };
+    const options = { cacert: `${root.path}.pem`, connectTo, cache: false, timeout: 20_000 };
     await giveVerdicts(findings, settle(options, { env }));
     return Object.fromEntries(names.map((name, index) => [name, findings[index].reason]));
   }

@@ -197,6 +197,8 @@ export class Http2Connection implements Connection {
       this.onHttp1Required();
       return new StaleConnection();
     }
+    // After GOAWAY, a proxy may reset its tunnel while the last replies are still on their way to us.
+    if (!isFirst && ending && this.socket.errored) return new StaleConnection();
     if (hasHead) return new Failure('unreadable', 'the answer was cut off');
     const isRefused = code === NGHTTP2_REFUSED_STREAM;
     // An early request may only have been one too many.
