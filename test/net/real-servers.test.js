@@ -1,6 +1,6 @@
 // Proof against real servers over HTTP/2, directly and through real proxies.
 import { createHash } from 'node:crypto';
-import { chmodSync, writeFileSync } from 'node:fs';
+import { chmodSync, utimesSync, writeFileSync } from 'node:fs';
 import net from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -71,6 +71,8 @@ async function siteOn(server, more) {
   );
   const folder = folderWith(Object.fromEntries(files));
   chmodSync(folder, 0o755);
+  // A file that is too large to read must have one date on both sides.
+  for (const [name] of files) utimesSync(join(folder, name), 1e9, 1e9);
   const issue = issuerIn(folder);
   const root = issue();
   const keys = issue({ issuer: root, names: 'DNS:site.test' }).path;
