@@ -88,7 +88,7 @@ const CHECKS = {
     for (const name of ['index.html', 'posts/2016-charts.md', 'assets/site.css'])
       equal(read(`site/${name}`), readFileSync(`test/fixtures/site-after/${name}`, 'utf8'));
     ok((await tryHttps(['site', ...online], 1)).findings.some(({ cached }) => cached));
-    equal(readdirSync(join(drive, 'users', userInfo().username, 'AppData/Local/try-https/verdicts-v3')).length, 1);
+    equal(readdirSync(join(drive, 'users', userInfo().username, 'AppData/Local/try-https/verdicts-v4')).length, 1);
   },
   async 'copies and moves'() {
     const flags = ['--follow-moves', '--copy-to', 'site\\copies', '--copy-url', '/copies/', '--copy-scripts'];
