@@ -21,7 +21,7 @@ const shared = {
   logLevel: 'warning',
 };
 
-/** Lets a pattern that `src/regexp.ts` builds be left out where it is not used, as a literal would be. */
+/** Lets a pattern that `src/base/regexp.ts` builds be left out where it is not used, as a literal would be. */
 const purePatterns = {
   name: 'pure-patterns',
   setup({ onLoad }) {
@@ -108,7 +108,7 @@ const results = await Promise.all([
       'src/collector.ts',
       'src/plugin.ts',
       'src/stream.ts',
-      { in: 'src/bundlers/webpack-loader.ts', out: 'webpack-loader' },
+      { in: 'src/serving/bundlers/webpack-loader.ts', out: 'webpack-loader' },
     ],
     format: 'esm',
     splitting: true,
@@ -119,8 +119,8 @@ const results = await Promise.all([
     ...forCommand,
     entryPoints: {
       commands: 'src/cli/main.ts',
-      'scan-worker': 'src/files/read/scan-worker.ts',
-      'judge-worker': 'src/verify/schedule/judge-worker.ts',
+      'scan-worker': 'src/jobs/scan-worker.ts',
+      'judge-worker': 'src/proof/verify/schedule/judge-worker.ts',
     },
     plugins: [onDemand, drivers],
   }),
@@ -148,7 +148,12 @@ const results = await Promise.all([
     }),
   ),
   build({ ...forBrowsers, format: 'esm', outfile: 'dist/browser.js' }),
-  build({ ...forBrowsers, entryPoints: ['src/dom/global.ts'], format: 'iife', outfile: 'dist/browser.global.js' }),
+  build({
+    ...forBrowsers,
+    entryPoints: ['src/serving/browser/global.ts'],
+    format: 'iife',
+    outfile: 'dist/browser.global.js',
+  }),
 ]);
 writeFileSync('dist/cli.cjs', LAUNCHER, { mode: 0o755 });
 

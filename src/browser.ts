@@ -1,4 +1,4 @@
-export { findInsecure, type InsecureElement, upgradeDom } from './dom/elements.js';
-export { type LoadOptions, loadSecure, secureFetch } from './dom/loading.js';
-export { type HostOptions, toHttps, upgradeDeep } from './dom/values.js';
-export { type Sighting, type WatchOptions, watch } from './dom/watch.js';
+export { findInsecure, type InsecureElement, upgradeDom } from './serving/browser/elements.js';
+export { type LoadOptions, loadSecure, secureFetch } from './serving/browser/loading.js';
+export { type HostOptions, toHttps, upgradeDeep } from './serving/browser/values.js';
+export { type Sighting, type WatchOptions, watch } from './serving/browser/watch.js';

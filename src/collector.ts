@@ -1,11 +1,11 @@
 import { accessSync, constants } from 'node:fs';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { dirname, resolve } from 'node:path';
-import { parseReports } from './collect/reports.js';
-import { Store } from './collect/store.js';
-import { messageOf, UsageError } from './errors.js';
-import { checkKeys, listOf, wholeNumber } from './options.js';
-import { hostMatcher } from './rules/patterns.js';
+import { messageOf, UsageError } from './base/errors.js';
+import { checkKeys, listOf, wholeNumber } from './base/options.js';
+import { parseReports } from './live-site/collect/reports.js';
+import { Store } from './live-site/collect/store.js';
+import { hostMatcher } from './text/rules/patterns.js';
 
 export interface CollectorOptions {
   /** The file to keep counts in. One process at a time may use it. */

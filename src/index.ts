@@ -1,20 +1,32 @@
-import type { AuditReport } from './audit/report.js';
-import type { AuditOptions } from './audit/settings.js';
+import type { AuditReport } from './live-site/audit/report.js';
+import type { AuditOptions } from './live-site/audit/settings.js';
 
-export type { AuditedPage, AuditReport, HostSummary, Note } from './audit/report.js';
-export type { AuditOptions } from './audit/settings.js';
-export { explain } from './explain.js';
-export { type FixOptions, fix } from './fix.js';
-export type { Cause, Finding, Hold, Kind, Problem, Progress, Reason, Report, Role, Summary, Verdict } from './model.js';
-export type { HostHeader } from './net/client/settings.js';
-export type { Decision, Question } from './remedies/decisions.js';
-export { type ScanOptions, scan } from './scan.js';
-export type { ExplainedReport, Explanation } from './verify/explanation.js';
-export type { VerifyOptions } from './verify/settings.js';
-export { verify } from './verify/verdicts.js';
+export type {
+  Cause,
+  Finding,
+  Hold,
+  Kind,
+  Problem,
+  Progress,
+  Reason,
+  Report,
+  Role,
+  Summary,
+  Verdict,
+} from './base/model.js';
+export { explain } from './jobs/explain.js';
+export { type FixOptions, fix } from './jobs/fix.js';
+export { type ScanOptions, scan } from './jobs/scan.js';
+export type { AuditedPage, AuditReport, HostSummary, Note } from './live-site/audit/report.js';
+export type { AuditOptions } from './live-site/audit/settings.js';
+export type { HostHeader } from './proof/net/client/settings.js';
+export type { Decision, Question } from './proof/remedies/decisions.js';
+export type { ExplainedReport, Explanation } from './proof/verify/explanation.js';
+export type { VerifyOptions } from './proof/verify/settings.js';
+export { verify } from './proof/verify/verdicts.js';
 
 /** Loads pages in a browser, and reports what breaks on https, who asked for it, and whether it can be upgraded. */
 export async function audit(urls: string | readonly string[], options: AuditOptions = {}): Promise<AuditReport> {
   // Loaded only now, so that those who only scan do not pay for it.
-  return (await import('./audit/run.js')).runAudit(urls, options);
+  return (await import('./jobs/audit.js')).runAudit(urls, options);
 }

@@ -3,13 +3,13 @@
 import { tokenTypes as Token, tokenize } from 'css-tree/tokenizer';
 import { decodeHTMLAttribute } from 'entities/decode';
 import jsTokens from 'js-tokens';
-import { Passage } from './extract/core/passage.js';
-import { PositionCounter } from './extract/core/positions.js';
-import { findUrlEnd } from './extract/core/prose.js';
-import { READERS } from './extract/embedded.js';
-import { type Tag, walkTags } from './extract/markup/tags.js';
-import { readCss } from './extract/styles/css.js';
-import { lookUp, scriptType } from './rules/elements.js';
+import { Passage } from './text/extract/core/passage.js';
+import { PositionCounter } from './text/extract/core/positions.js';
+import { findUrlEnd } from './text/extract/core/prose.js';
+import { READERS } from './text/extract/embedded.js';
+import { type Tag, walkTags } from './text/extract/markup/tags.js';
+import { readCss } from './text/extract/styles/css.js';
+import { lookUp, scriptType } from './text/rules/elements.js';
 
 export interface Options {
   /** For `html`: also images, audio and video. */

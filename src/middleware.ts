@@ -1,4 +1,4 @@
-export { fetchHttpsUpgrade, honoHttpsUpgrade } from './server/fetch.js';
-export type { HstsOptions } from './server/header-values.js';
-export { fastifyHttpsUpgrade, httpsUpgrade, koaHttpsUpgrade } from './server/node.js';
-export type { MiddlewareOptions, RewriteOptions } from './server/options.js';
+export { fetchHttpsUpgrade, honoHttpsUpgrade } from './serving/middleware/fetch.js';
+export { fastifyHttpsUpgrade, httpsUpgrade, koaHttpsUpgrade } from './serving/middleware/node.js';
+export type { MiddlewareOptions, RewriteOptions } from './serving/middleware/options.js';
+export type { HstsOptions } from './text/rules/header-values.js';

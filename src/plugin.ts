@@ -1,8 +1,8 @@
 import { fileURLToPath } from 'node:url';
 import { createUnplugin, type UnpluginOptions } from 'unplugin';
-import { esbuildAssets, rollupAssets, webpackAssets } from './bundlers/assets.js';
-import { createInspector, type Inspector, type PluginOptions } from './bundlers/inspector.js';
-import { isModule, pathOf, transformModule } from './bundlers/modules.js';
+import { esbuildAssets, rollupAssets, webpackAssets } from './serving/bundlers/assets.js';
+import { createInspector, type Inspector, type PluginOptions } from './serving/bundlers/inspector.js';
+import { isModule, pathOf, transformModule } from './serving/bundlers/modules.js';
 
 export type { PluginOptions };
 

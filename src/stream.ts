@@ -1,13 +1,13 @@
 import { basename } from 'node:path';
 import { Transform } from 'node:stream';
-import { markOf } from './depend/marks.js';
-import { UsageError } from './errors.js';
-import { TooDeepError } from './extract/core/passage.js';
-import { readerFor } from './extract/file-types.js';
-import { Project } from './files/find/project.js';
-import { decode, detectEncoding, isSingleByte, looksBinary, wideEncoding } from './files/read/encoding.js';
-import { editBytes } from './files/write/edit-bytes.js';
-import { createUpgrader, type UpgradeOptions } from './rewrite/upgrade.js';
+import { UsageError } from './base/errors.js';
+import { Project } from './sources/files/find/project.js';
+import { editBytes } from './sources/files/write/edit-bytes.js';
+import { markOf } from './text/depend/marks.js';
+import { decode, detectEncoding, isSingleByte, looksBinary, wideEncoding } from './text/encoding.js';
+import { TooDeepError } from './text/extract/core/passage.js';
+import { readerFor } from './text/extract/file-types.js';
+import { createUpgrader, type UpgradeOptions } from './text/rewrite/upgrade.js';
 
 export type { UpgradeOptions };
 

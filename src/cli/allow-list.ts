@@ -1,10 +1,10 @@
 // Adds to `allow` in the configuration, and leaves every other byte of its file as it is.
 import { existsSync, readFileSync } from 'node:fs';
 import { findNodeAtLocation, getNodeValue, type Node, parseTree } from 'jsonc-parser';
-import type { Edit } from '../extract/core/site.js';
-import { decode, detectEncoding } from '../files/read/encoding.js';
-import { editBytes } from '../files/write/edit-bytes.js';
-import { save } from '../storage/save.js';
+import { save } from '../base/storage/save.js';
+import { editBytes } from '../sources/files/write/edit-bytes.js';
+import { decode, detectEncoding } from '../text/encoding.js';
+import type { Edit } from '../text/extract/core/site.js';
 import { placeOfSettings } from './config-file.js';
 
 /** In ASCII, which can be written in any encoding. */

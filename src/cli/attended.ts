@@ -2,8 +2,8 @@
 import { constants } from 'node:os';
 import { isatty } from 'node:tty';
 import { setFlagsFromString } from 'node:v8';
-import type { Progress, RunOptions } from '../model.js';
-import { neutralize } from '../report/wording/terminal.js';
+import type { Progress, RunOptions } from '../base/model.js';
+import { neutralize } from '../base/terminal.js';
 import type { OutputFlags } from './output.js';
 
 const STAGES: Record<Progress['stage'], string> = {

@@ -1,5 +1,5 @@
 // The values that --format and --fail-on take.
-import type { Kind } from '../model.js';
+import type { Kind } from '../base/model.js';
 
 export const FORMATS = ['text', 'json', 'html', 'sarif', 'github', 'markdown', 'csv'] as const;
 

@@ -1,5 +1,5 @@
 // The schema of the configuration. The build publishes it as config.schema.json, and the loader checks by it.
-import { ROLES } from '../model.js';
+import { ROLES } from '../base/model.js';
 import { FAIL_LEVELS, FORMATS } from './choices.js';
 
 export interface Property {

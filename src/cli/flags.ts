@@ -3,11 +3,11 @@
 import { existsSync } from 'node:fs';
 import { resolve, sep } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { UsageError } from '../errors.js';
-import { type Report, ROLES } from '../model.js';
-import type { HostHeader } from '../net/client/settings.js';
-import type { ScanOptions } from '../scan.js';
-import type { VerifyOptions } from '../verify/settings.js';
+import { UsageError } from '../base/errors.js';
+import { type Report, ROLES } from '../base/model.js';
+import type { ScanOptions } from '../jobs/scan.js';
+import type { HostHeader } from '../proof/net/client/settings.js';
+import type { VerifyOptions } from '../proof/verify/settings.js';
 import { FAIL_LEVELS, FORMATS } from './choices.js';
 import type { Input } from './standard-input.js';
 

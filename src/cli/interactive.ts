@@ -1,14 +1,14 @@
 // Asks about what is left, at a terminal.
 import { readFileSync, statSync } from 'node:fs';
-import { UsageError } from '../errors.js';
-import { decode, detectEncoding } from '../files/read/encoding.js';
-import type { Finding } from '../model.js';
-import { type Decide, type Decision, type Question, typedAddress } from '../remedies/decisions.js';
-import { adviceFor } from '../report/wording/advice.js';
-import { outcomeOf } from '../report/wording/outcomes.js';
-import { counted, neutralize } from '../report/wording/terminal.js';
-import { placesOf } from '../report/wording/to-do.js';
-import { maskSecrets } from '../rules/secrets.js';
+import { UsageError } from '../base/errors.js';
+import type { Finding } from '../base/model.js';
+import { counted, neutralize } from '../base/terminal.js';
+import { type Decide, type Decision, type Question, typedAddress } from '../proof/remedies/decisions.js';
+import { adviceFor } from '../reports/wording/advice.js';
+import { outcomeOf } from '../reports/wording/outcomes.js';
+import { placesOf } from '../reports/wording/to-do.js';
+import { decode, detectEncoding } from '../text/encoding.js';
+import { maskSecrets } from '../text/rules/secrets.js';
 import { CLEAR_LINE, interrupt } from './attended.js';
 
 const LARGEST_SHOWN_FILE = 16 << 20;

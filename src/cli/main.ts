@@ -1,6 +1,6 @@
 import { Command, CommanderError } from 'commander';
-import { messageOf, UsageError } from '../errors.js';
-import { VERSION } from '../model.js';
+import { messageOf, UsageError } from '../base/errors.js';
+import { VERSION } from '../base/model.js';
 import { addAuditCommand } from './commands/audit.js';
 import { addCheckCommand } from './commands/check.js';
 import { addCollectCommand } from './commands/collect.js';

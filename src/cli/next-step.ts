@@ -1,13 +1,13 @@
 // The one command that a report ends with.
 
 import { existsSync, realpathSync } from 'node:fs';
-import { type AuditReport, answersOnHttps, isAudit } from '../audit/report.js';
-import { commandToApply, withoutPassword } from '../database/wording.js';
-import { isMixed, type Report } from '../model.js';
-import { isChanged, needsAttention } from '../report/wording/outcomes.js';
-import { OwnHosts } from '../rules/own-hosts.js';
-import { maskSecrets } from '../rules/secrets.js';
-import { readStart } from '../storage/read-start.js';
+import { isMixed, type Report } from '../base/model.js';
+import { readStart } from '../base/storage/read-start.js';
+import { type AuditReport, answersOnHttps, isAudit } from '../live-site/audit/report.js';
+import { isChanged, needsAttention } from '../reports/wording/outcomes.js';
+import { commandToApply, withoutPassword } from '../sources/database/wording.js';
+import { OwnHosts } from '../text/rules/own-hosts.js';
+import { maskSecrets } from '../text/rules/secrets.js';
 import { servedFolderFor } from './served-folder.js';
 
 /** They say how one run is shown or judged, and do not carry over to the next. */

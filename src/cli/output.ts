@@ -1,14 +1,14 @@
 // Prints a report, and sets the exit status that it calls for.
 
-import { isAudit } from '../audit/report.js';
-import { applyBaseline, baselineOf, formatBaseline, readBaseline } from '../ci/baseline.js';
-import { aboutOpened } from '../database/wording.js';
-import { UsageError } from '../errors.js';
-import { KINDS, type Kind, type Problem, type Report } from '../model.js';
-import { formatText } from '../report/formats/text.js';
-import { needsAttention } from '../report/wording/outcomes.js';
-import { counted, neutralize, type Paint, painter } from '../report/wording/terminal.js';
-import type { FormatOptions } from '../report/wording/to-do.js';
+import { UsageError } from '../base/errors.js';
+import { KINDS, type Kind, type Problem, type Report } from '../base/model.js';
+import { counted, neutralize, type Paint, painter } from '../base/terminal.js';
+import { isAudit } from '../live-site/audit/report.js';
+import { applyBaseline, baselineOf, formatBaseline, readBaseline } from '../reports/baseline.js';
+import { formatText } from '../reports/formats/text.js';
+import { needsAttention } from '../reports/wording/outcomes.js';
+import type { FormatOptions } from '../reports/wording/to-do.js';
+import { aboutOpened } from '../sources/database/wording.js';
 import { type FORMATS, MILDEST } from './choices.js';
 import { type NextFlags, nextCommand, programName } from './next-step.js';
 
@@ -51,7 +51,7 @@ export async function print(
   render: (paint: Paint) => Iterable<string>,
   stream: NodeJS.WriteStream = process.stdout,
 ): Promise<void> {
-  if (output !== undefined) await (await import('../storage/save.js')).save(output, render(painter(false, {})));
+  if (output !== undefined) await (await import('../base/storage/save.js')).save(output, render(painter(false, {})));
   else if (!silent) await writeAll(stream, render(painter(stream.isTTY, process.env)));
 }
 
@@ -101,15 +101,15 @@ type Formatter = (report: Report, options: FormatOptions) => Iterable<string>;
 const FORMATTERS: Record<OutputFlags['format'], (report: Report) => Promise<Formatter>> = {
   async text(report) {
     if (!isAudit(report)) return formatText;
-    const { formatAuditText } = await import('../report/formats/audit-text.js');
+    const { formatAuditText } = await import('../reports/formats/audit-text.js');
     return (_, options) => formatAuditText(report, options);
   },
-  json: async () => (await import('../report/formats/json.js')).formatJson,
-  html: async () => (await import('../report/formats/html.js')).formatHtml,
-  sarif: async () => (await import('../report/formats/sarif.js')).formatSarif,
-  github: async () => (await import('../report/formats/github.js')).formatGithub,
-  markdown: async () => (await import('../report/formats/markdown.js')).formatMarkdown,
-  csv: async () => (await import('../report/formats/csv.js')).formatCsv,
+  json: async () => (await import('../reports/formats/json.js')).formatJson,
+  html: async () => (await import('../reports/formats/html.js')).formatHtml,
+  sarif: async () => (await import('../reports/formats/sarif.js')).formatSarif,
+  github: async () => (await import('../reports/formats/github.js')).formatGithub,
+  markdown: async () => (await import('../reports/formats/markdown.js')).formatMarkdown,
+  csv: async () => (await import('../reports/formats/csv.js')).formatCsv,
 };
 
 /** Finds fault with the baseline before any work is done. */

@@ -1,10 +1,10 @@
 // A folder for copies that the site is sure to serve. A copy anywhere else would turn a picture that loads into a 404.
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
-import { nameFrom, repositoryOf } from '../files/find/paths.js';
-import type { Finding } from '../model.js';
-import { wholeWord } from '../regexp.js';
-import { parseUrl } from '../rules/urls.js';
+import type { Finding } from '../base/model.js';
+import { wholeWord } from '../base/regexp.js';
+import { nameFrom, repositoryOf } from '../base/storage/paths.js';
+import { parseUrl } from '../text/rules/urls.js';
 import { type Folder, GENERATORS, type Layout } from './generators.js';
 
 export interface ServedFolder {

@@ -3,8 +3,8 @@ import { createReadStream, createWriteStream, mkdirSync, mkdtempSync, rmSync } f
 import { tmpdir } from 'node:os';
 import { dirname, join, relative, resolve, sep } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { UsageError } from '../errors.js';
-import type { Report } from '../model.js';
+import { UsageError } from '../base/errors.js';
+import type { Report } from '../base/model.js';
 
 export interface Input {
   paths: string[];

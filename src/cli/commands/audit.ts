@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import type { Command } from 'commander';
-import type { AuditOptions } from '../../audit/settings.js';
-import { messageOf, UsageError } from '../../errors.js';
+import { messageOf, UsageError } from '../../base/errors.js';
+import type { AuditOptions } from '../../live-site/audit/settings.js';
 import { attended } from '../attended.js';
 import {
   ALLOW,
@@ -35,7 +35,7 @@ export function addBrowserFlags(command: Command): Command {
 }
 
 async function urlsIn(file: string): Promise<string[]> {
-  const { decode, detectEncoding } = await import('../../files/read/encoding.js');
+  const { decode, detectEncoding } = await import('../../text/encoding.js');
   try {
     const bytes = readFileSync(file === '-' ? 0 : file);
     const lines = decode(bytes, detectEncoding(bytes)).split(/[\r\n]+/);
@@ -64,7 +64,7 @@ export function addAuditCommand(program: Command): void {
     .addHelpText('after', EXAMPLES)
     .action(async (given: string[], flags: AuditFlags) => {
       const urls = [...given, ...(flags.urls === undefined ? [] : await urlsIn(flags.urls))];
-      const { runAudit } = await import('../../audit/run.js');
+      const { runAudit } = await import('../../jobs/audit.js');
       await conclude(await attended(flags, (run) => runAudit(urls, { ...networkOptions(flags), ...run })), flags);
     });
 }

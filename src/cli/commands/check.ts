@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
-import type { CheckOptions, CheckReport } from '../../check/run.js';
-import { formatCauses } from '../../report/formats/text.js';
-import { counted, json, neutralize, type Paint, type Style } from '../../report/wording/terminal.js';
+import { counted, json, neutralize, type Paint, type Style } from '../../base/terminal.js';
+import type { CheckOptions, CheckReport } from '../../live-site/check/run.js';
+import { formatCauses } from '../../reports/formats/text.js';
 import { attended } from '../attended.js';
 import { addNetworkFlags, addPrintingFlags, atLeast, type NetworkFlags, networkOptions } from '../flags.js';
 import { EXIT, type OutputFlags, print } from '../output.js';
@@ -42,7 +42,7 @@ export function addCheckCommand(program: Command): void {
       '\nExamples:\n  try-https check https://site.test/\n  try-https check site.test --connect-to site.test::staging.test:',
     )
     .action(async (url: string, flags: CheckFlags) => {
-      const { check } = await import('../../check/run.js');
+      const { check } = await import('../../live-site/check/run.js');
       const report = await attended(flags, (run) => check(url, { ...networkOptions(flags), ...run }));
       const failing = { fail: ['fail'], warn: ['fail', 'warn'], none: [] }[flags.failOn] as string[];
       process.exitCode = report.checks.some(({ status }) => failing.includes(status)) ? EXIT.findings : EXIT.clean;

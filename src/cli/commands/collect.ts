@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import type { AddressInfo } from 'node:net';
 import type { Command } from 'commander';
-import { messageOf, UsageError } from '../../errors.js';
+import { messageOf, UsageError } from '../../base/errors.js';
 import { attended } from '../attended.js';
 import {
   ALLOW,
@@ -61,15 +61,15 @@ async function receive(flags: CollectFlags): Promise<void> {
 
 async function printStore(flags: CollectFlags): Promise<void> {
   const [{ findingsOf, readStore }, { verify }] = await Promise.all([
-    import('../../collect/store.js'),
-    import('../../verify/verdicts.js'),
+    import('../../live-site/collect/store.js'),
+    import('../../proof/verify/verdicts.js'),
   ]);
   const contents = readStore(flags.store);
   if (!contents) throw new UsageError(`${flags.store}: no such file; no report has been received yet`);
   const report = await attended(flags, (run) =>
     verify(findingsOf(contents), { ...networkOptions(flags), site: [], ...run }),
   );
-  const { causesOfReports } = await import('../../causes/table.js');
+  const { causesOfReports } = await import('../../live-site/causes/table.js');
   await conclude({ ...report, causes: causesOfReports(report.findings) }, flags);
   if (contents.dropped > 0) warn(`${contents.dropped} reports found the store full; raise --max-entries`);
 }

@@ -1,12 +1,12 @@
 import { Argument, type Command, Option } from 'commander';
-import type { ConfigOptions } from '../../configs/choices.js';
+import type { ConfigOptions } from '../../serving/configs/choices.js';
 import { atLeast, repeatable } from '../flags.js';
 import { type OutputFlags, print, warn } from '../output.js';
 
 const WRITERS = {
-  nginx: async () => (await import('../../configs/nginx.js')).nginx,
-  apache: async () => (await import('../../configs/apache.js')).apache,
-  caddy: async () => (await import('../../configs/caddy.js')).caddy,
+  nginx: async () => (await import('../../serving/configs/nginx.js')).nginx,
+  apache: async () => (await import('../../serving/configs/apache.js')).apache,
+  caddy: async () => (await import('../../serving/configs/caddy.js')).caddy,
 };
 
 const CONFIG_EXAMPLES = `
@@ -49,8 +49,8 @@ export function addConfigCommand(program: Command): void {
     .option('-o, --output <file>', 'write to this file, and not to stdout')
     .addHelpText('after', CONFIG_EXAMPLES)
     .action(async (server: keyof typeof WRITERS, flags: ConfigOptions & Pick<OutputFlags, 'output'>) => {
-      const { choose } = await import('../../configs/choices.js');
-      const { textOf } = await import('../../configs/lines.js');
+      const { choose } = await import('../../serving/configs/choices.js');
+      const { textOf } = await import('../../serving/configs/lines.js');
       const configuration = (await WRITERS[server]())(choose({ ...flags, host: flags.host ?? [] }));
       await print(flags, () => [textOf(configuration)]);
       for (const caution of configuration.cautions) warn(caution);

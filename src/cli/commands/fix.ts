@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
-import { UsageError } from '../../errors.js';
+import { UsageError } from '../../base/errors.js';
 import { attended } from '../attended.js';
 import { MILDEST } from '../choices.js';
 import {
@@ -34,8 +34,8 @@ Examples:
 
 async function explainUrls(urls: string[], flags: FixFlags): Promise<void> {
   const [{ explain }, { formatExplanations }] = await Promise.all([
-    import('../../explain.js'),
-    import('../../report/formats/explanation.js'),
+    import('../../jobs/explain.js'),
+    import('../../reports/formats/explanation.js'),
   ]);
   const report = await attended(flags, (run) => explain(urls, { ...networkOptions(flags), ...run }));
   if (flags.format === 'text') await print(flags, (paint) => formatExplanations(report, paint));
@@ -67,7 +67,7 @@ export function addFixCommand(program: Command): Command {
       if (given.some((word) => /^(?:http|ws)s?:\/\//i.test(word))) return explainUrls(given, flags);
       if (flags.diff && flags.format !== 'text' && flags.output === undefined)
         throw new UsageError(`--diff and --format ${flags.format} both need stdout; choose one`);
-      const { fix } = await import('../../fix.js');
+      const { fix } = await import('../../jobs/fix.js');
       const allowed: string[] = [];
       const decide = flags.interactive
         ? await (await import('../interactive.js')).askAtTerminal(flags.config === false ? undefined : allowed)

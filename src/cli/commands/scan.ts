@@ -12,7 +12,7 @@ Examples:
 export function addScanCommand(program: Command): void {
   const command = program.command('scan').description('find only; uses no network').addHelpText('after', EXAMPLES);
   addOutputFlags(addFileFlags(command)).action(async (given: string[], flags: FileFlags & OutputFlags) => {
-    const { scan } = await import('../../scan.js');
+    const { scan } = await import('../../jobs/scan.js');
     const report = await withFiles(given, flags, command, false, ({ paths, ...files }) =>
       attended(flags, (run) => scan(paths, { ...flags, ...files, ...run })),
     );

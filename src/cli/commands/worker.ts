@@ -12,8 +12,8 @@ export function addWorkerCommand(program: Command): void {
     .option('--debug', 'log activity to stderr');
   addNetworkFlags(addBrowserFlags(command)).action(async (flags: AuditFlags & { queue: string }) => {
     const [{ work }, { settleAudit }] = await Promise.all([
-      import('../../audit/crawl/queue.js'),
-      import('../../audit/settings.js'),
+      import('../../live-site/audit/crawl/queue.js'),
+      import('../../live-site/audit/settings.js'),
     ]);
     await attended(flags, (run) =>
       work(flags.queue, settleAudit({ ...networkOptions(flags), ...run }), () => warn('waiting for pages')),

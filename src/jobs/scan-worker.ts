@@ -1,0 +1,17 @@
+import { parentPort, workerData } from 'node:worker_threads';
+import type { FileEntry } from '../base/storage/paths.js';
+import { type Assignment, type Batch, claims } from '../sources/files/read/pool.js';
+import { scanFile } from '../sources/files/read/scan-file.js';
+
+const BATCH_SIZE = 100;
+
+const assignment = workerData as Assignment;
+const { files, options } = assignment;
+const batch: Batch = [];
+for (const index of claims(assignment)) {
+  const steps = scanFile(files[index] as FileEntry, options);
+  let step = steps.next();
+  while (!step.done) step = steps.next();
+  if (batch.push([index, step.value]) === BATCH_SIZE) parentPort?.postMessage(batch.splice(0));
+}
+parentPort?.postMessage(batch);

@@ -1,0 +1,166 @@
+// Which pages a crawl has yet to audit, and which it must never open.
+
+import { Queue } from '../../../base/concurrency.js';
+import { anyOf } from '../../../base/regexp.js';
+import { carriesSecret } from '../../../text/rules/secrets.js';
+import { parseUrl } from '../../../text/rules/urls.js';
+import { isDownload, type Link, NOT_A_PAGE, routeOf } from '../visit.js';
+import type { Robots } from './site-map.js';
+
+const LOGOUT = anyOf(
+  {
+    english: /(?:log|sign)[-_ +]?(?:out|off)(?![a-z])/,
+    german: /abmelden/,
+    french: /d[ée]conn(?:exion|ecter)/,
+    spanish: /cerrar[-_ ]sesi[oó]n/,
+    dutch: /uitloggen/,
+    japanese: /ログアウト/,
+    chinese: /退出/,
+    russian: /выйти/,
+  },
+  'i',
+);
+
+export interface Entry {
+  url: string;
+  depth: number;
+}
+
+/** Under these a query names a page, as on a WordPress site with no pretty links. */
+const NAMES_A_PAGE = /^\?(?:p|page_id|id|cat|tag|title|article|post|node|t|topic)=[^&]*$/;
+const MOST_VARIANTS = 10;
+
+/** The addresses of one path that differ only in their queries. */
+interface Variants {
+  waiting: Entry[];
+  /** How many more may be audited. */
+  allowance: number;
+}
+
+const pathOf = (href: string): string => href.split('?', 1)[0] ?? href;
+const isVariant = (href: string): boolean => href.includes('?') && !NAMES_A_PAGE.test(href.slice(href.indexOf('?')));
+
+const bare = (host: string): string => host.replace(/^www\./, '');
+
+export class Frontier {
+  /** A limit kept a page out. */
+  limited = false;
+  /** Pages that were let in. */
+  size = 0;
+  private readonly seen = new Set<string>();
+  private readonly waiting = new Queue<Entry>();
+  /** By path. They wait until no other page is left. */
+  private readonly variants = new Map<string, Variants>();
+  /** By host. */
+  private readonly sites = new Map<string, { origin: string; robots: Robots }>();
+
+  constructor(
+    private readonly maxPages: number,
+    private readonly maxDepth: number,
+  ) {}
+
+  get isFull(): boolean {
+    return this.size >= this.maxPages;
+  }
+
+  get variantsLeft(): number {
+    return [...this.variants.values()].reduce((sum, { waiting }) => sum + waiting.length, 0);
+  }
+
+  /** Links to this origin are followed from now on, under either scheme and with or without `www.`. */
+  cover(origin: string, robots: Robots): void {
+    this.sites.set(bare(new URL(origin).host), { origin, robots });
+  }
+
+  covers(href: string): boolean {
+    return this.sites.has(bare(new URL(href).host));
+  }
+
+  /** For an address that a redirect has already led to. */
+  markSeen(url: string): void {
+    this.seen.add(url);
+  }
+
+  /** Lets a page in whatever robots.txt says, as for one that the user named. */
+  add(entry: Entry): boolean {
+    if (this.seen.has(entry.url)) return false;
+    if (this.isFull || entry.depth > this.maxDepth) {
+      this.limited = true;
+      return false;
+    }
+    this.seen.add(entry.url);
+    this.waiting.push(entry);
+    this.size++;
+    return true;
+  }
+
+  /** For a page that a link leads to. */
+  offer(entry: Entry): boolean {
+    if (!isVariant(entry.url)) return this.add(entry);
+    if (this.seen.has(entry.url) || entry.depth > this.maxDepth) return false;
+    const variants = this.variants.get(pathOf(entry.url)) ?? { waiting: [], allowance: MOST_VARIANTS };
+    this.variants.set(pathOf(entry.url), variants);
+    variants.waiting.push(entry);
+    this.seen.add(entry.url);
+    return true;
+  }
+
+  /** Lets in the next variant of each path. Gives whether there was any. */
+  admitVariants(): boolean {
+    const before = this.size;
+    for (const variants of this.variants.values()) {
+      const entry = variants.allowance > 0 && !this.isFull ? variants.waiting.shift() : undefined;
+      if (!entry) continue;
+      variants.allowance--;
+      this.waiting.push(entry);
+      this.size++;
+    }
+    return this.size > before;
+  }
+
+  /**
+   * A variant that calls itself canonical, or that led to a new path, is worth its place, as a page of an archive is.
+   * One that only names another page as canonical is a view of that, and so are its kin.
+   */
+  weigh(url: string, canonical: string | undefined, found: readonly string[]): void {
+    const variants = isVariant(url) ? this.variants.get(pathOf(url)) : undefined;
+    if (!variants) return;
+    const namesOf = (href: string): string => [...new URL(href).searchParams.keys()].join('&');
+    if (parseUrl(canonical ?? '')?.search === new URL(url).search || !found.every(isVariant)) variants.allowance++;
+    else if (canonical) variants.waiting = variants.waiting.filter((entry) => namesOf(entry.url) !== namesOf(url));
+  }
+
+  /** For the pages that a sitemap lists, which are pages of their own whatever their queries. */
+  addListed(href: string): void {
+    for (const url of this.addressesOf([{ url: href, text: '' }])) this.add({ url, depth: 1 });
+  }
+
+  /** Gives the addresses that were taken. */
+  follow(links: readonly Link[], depth: number): string[] {
+    return this.addressesOf(links).filter((url) => this.offer({ url, depth }));
+  }
+
+  private addressesOf(links: readonly Link[]): string[] {
+    return links.flatMap(({ url: href, text }) => {
+      // Most links are the menu's, which every page repeats.
+      if (this.seen.has(href)) return [];
+      const url = parseUrl(href);
+      const site = url && /^https?:$/.test(url.protocol) ? this.sites.get(bare(url.host)) : undefined;
+      if (!url || !site) return [];
+      const address = site.origin + url.pathname + url.search + routeOf(url.hash);
+      // Other links to it must not be followed either.
+      if (LOGOUT.test(text)) this.seen.add(address);
+      if (this.seen.has(address) || NOT_A_PAGE.test(url.pathname) || isDownload(url, false)) return [];
+      // A link with a token in it does something, as WordPress's link to the bin does.
+      return LOGOUT.test(url.pathname + url.search + routeOf(url.hash)) ||
+        carriesSecret(url.href) ||
+        !site.robots.allows(url)
+        ? []
+        : [address];
+    });
+  }
+
+  next(): Entry | undefined {
+    return this.waiting.shift();
+  }
+}

@@ -1,0 +1,163 @@
+// Hands pages to an auditor until none is left.
+
+import type { Problem } from '../../../base/model.js';
+import { maskSecrets } from '../../../text/rules/secrets.js';
+import { ownedBy } from '../../causes/addresses.js';
+import { factsOfSibling } from '../../causes/sibling.js';
+import { Fetcher } from '../fetcher.js';
+import type { Tally } from '../score/tally.js';
+import type { AuditSettings } from '../settings.js';
+import { type Audited, type Auditor, isLogin, type Visit } from '../visit.js';
+import type { Entry, Frontier } from './frontier.js';
+import type { Journal, Step } from './journal.js';
+import { listedIn, readRobots } from './site-map.js';
+
+export interface CrawlParts {
+  settings: AuditSettings;
+  auditor: Auditor;
+  frontier: Frontier;
+  journal: Journal;
+  tally: Tally;
+  followsLinks: boolean;
+}
+
+/** A list has one scheme throughout. */
+const SAMPLE = 3;
+
+export class Crawl {
+  readonly problems: Problem[] = [];
+  /** Pages that were refused, or that led to a login. */
+  behindLogin = 0;
+  private readonly done = new Set<string>();
+  private readonly covered = new Map<string, Promise<void>>();
+  private readonly fetcher: Fetcher;
+  private closed = false;
+
+  constructor(private readonly parts: CrawlParts) {
+    this.fetcher = new Fetcher(parts.settings);
+  }
+
+  async run(starts: readonly string[]): Promise<void> {
+    const { frontier, journal, settings } = this.parts;
+    for (const url of starts) frontier.add({ url, depth: 0 });
+    for await (const step of journal.replay()) {
+      await this.cover(step, step.visit);
+      for (const url of step.found) frontier.offer({ url, depth: step.depth + 1 });
+      this.count(step);
+    }
+    if (this.done.size > 0) settings.onDebug?.(`resuming after ${this.done.size} pages`);
+    do await this.drain();
+    while (!this.closed && frontier.admitVariants());
+  }
+
+  close(): void {
+    this.closed = true;
+    this.fetcher.close();
+  }
+
+  private drain(): Promise<void> {
+    const { frontier, auditor } = this.parts;
+    return new Promise((resolve, reject) => {
+      let running = 0;
+      const fill = (): void => {
+        while (running < auditor.capacity && !this.closed) {
+          const entry = frontier.next();
+          if (!entry) break;
+          if (this.done.has(entry.url)) continue;
+          running++;
+          this.audit(entry).then(() => {
+            running--;
+            fill();
+          }, reject);
+        }
+        if (running === 0) resolve();
+      };
+      fill();
+    });
+  }
+
+  /** The site is where a start page ends up, which may be another host than was asked for. */
+  private async cover({ depth }: Entry, visit: Visit): Promise<void> {
+    if (depth > 0 || 'error' in visit) return;
+    const { origin } = new URL(visit.url);
+    if (!this.covered.has(origin)) this.covered.set(origin, this.readSite(visit));
+    await this.covered.get(origin);
+  }
+
+  /** Without a crawl, its lists are only sampled for their scheme. */
+  private async readSite({ url, feed }: Audited): Promise<void> {
+    const { frontier, tally, settings, followsLinks } = this.parts;
+    const site = new URL(url);
+    if (!followsLinks && site.protocol !== 'https:') return;
+    const isOwn = ownedBy([url], settings.ownHosts.all);
+    const note = (locations: readonly string[], source: string, context: string): void => {
+      const insecure =
+        site.protocol === 'https:' ? locations.filter((one) => one.startsWith('http:') && isOwn(one)) : [];
+      tally.addFacts(url, {
+        addresses: insecure.slice(0, SAMPLE).map((one) => ({ url: one, origin: 'generated', context, source })),
+      });
+    };
+    const sibling = settings.offline ? undefined : factsOfSibling(site, settings);
+    const robots = await readRobots(site.origin, this.fetcher);
+    note(robots.sitemaps, `${site.origin}/robots.txt`, 'sitemap');
+    if (followsLinks) frontier.cover(site.origin, robots);
+    frontier.markSeen(url);
+    // Before any link, so that a limit is spent on what the site itself calls its pages.
+    const sitemaps = followsLinks ? robots.sitemaps : robots.sitemaps.filter(isOwn).slice(0, 2);
+    for await (const { source, isIndex, locations } of listedIn(sitemaps, this.fetcher, followsLinks ? undefined : 0)) {
+      note(locations, source, 'loc');
+      for (const location of isIndex ? [] : locations)
+        if (!(frontier.isFull && frontier.limited)) frontier.addListed(location);
+      if (frontier.isFull && frontier.limited) break;
+    }
+    for await (const { source, locations } of listedIn(feed && isOwn(feed) ? [feed] : [], this.fetcher, 0))
+      note(locations, source, 'link');
+    tally.addFacts(url, await sibling);
+    if (robots.error && followsLinks)
+      this.problems.push({
+        code: 'crawl-limited',
+        message: `${site.origin} was not crawled, since its robots.txt failed: ${robots.error}`,
+      });
+  }
+
+  private async audit(entry: Entry): Promise<void> {
+    const { auditor, frontier, journal, settings } = this.parts;
+    let visit = await auditor.visit(entry.url);
+    await this.cover(entry, visit);
+    // A page that failed because the run was stopped must be tried again next time.
+    if (this.closed || settings.signal?.aborted) return;
+    let found: string[] = [];
+    if (!('error' in visit)) {
+      if (entry.depth > 0 && !frontier.covers(visit.url))
+        visit = {
+          error: 'it leads to another site',
+          ignored: true,
+          facts: visit.facts && { addresses: visit.facts.addresses?.filter(({ source }) => frontier.covers(source)) },
+          ...(isLogin(visit.url) && { needsLogin: true }),
+        };
+      else {
+        frontier.markSeen(visit.url);
+        const { canonical } = visit;
+        found = frontier.follow(
+          canonical ? [{ url: canonical, text: '' }, ...visit.links] : visit.links,
+          entry.depth + 1,
+        );
+        visit = { ...visit, links: [] };
+      }
+    }
+    const step = { ...entry, visit, found };
+    journal.append(step);
+    this.count(step);
+    settings.onDebug?.(`${maskSecrets(entry.url)}: ${'error' in visit ? visit.error : 'audited'}`);
+    settings.onProgress?.({ stage: 'audit', done: this.done.size, total: frontier.size });
+  }
+
+  private count({ url, depth, visit, found }: Step): void {
+    if (this.done.has(url)) return;
+    this.done.add(url);
+    if (!('error' in visit)) this.parts.frontier.weigh(url, visit.canonical, found);
+    this.parts.tally.addFacts('error' in visit ? url : visit.url, visit.facts);
+    if ('error' in visit ? visit.needsLogin : isLogin(visit.url) && !isLogin(url)) this.behindLogin++;
+    if (!('ignored' in visit) || depth === 0) this.parts.tally.add(url, visit);
+  }
+}

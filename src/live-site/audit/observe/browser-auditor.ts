@@ -1,0 +1,113 @@
+import { type Browser, type BrowserContext, chromium } from 'playwright-core';
+import { messageOf } from '../../../base/errors.js';
+import type { AuditSettings } from '../settings.js';
+import { type Auditor, type Visit, withHops } from '../visit.js';
+import { findBrowser } from './find-browser.js';
+import { Gateway } from './gateway.js';
+import { watchPage } from './in-page.js';
+import { Sources } from './sources.js';
+import { Tab } from './tab.js';
+
+/** A tab keeps a little of every page that it has shown. */
+const VISITS_PER_TAB = 100;
+
+const firstLine = (error: unknown): string =>
+  messageOf(error)
+    .split('\n', 1)[0]
+    ?.replace(/^\w+\.\w+: | at \S+$/g, '') ?? '';
+
+export class BrowserAuditor implements Auditor {
+  readonly capacity: number;
+  private readonly executablePath: string;
+  private readonly gateway: Gateway;
+  private readonly sources: Sources;
+  private readonly proxy: Promise<string>;
+  private session?: Promise<{ browser: Browser; context: BrowserContext }>;
+  private idle: Tab[] = [];
+  private closed = false;
+
+  constructor(private readonly settings: AuditSettings) {
+    this.capacity = settings.tabs;
+    this.executablePath = findBrowser(settings.browserPath, settings.env, chromium.executablePath());
+    this.gateway = new Gateway(settings);
+    this.sources = new Sources(settings);
+    this.proxy = this.gateway.start();
+  }
+
+  async visit(url: string): Promise<Visit> {
+    if (this.closed) throw new Error('the audit was stopped');
+    this.session ??= this.launch();
+    const { context } = await this.session;
+    const { pageTimeout, hasHeaders, headersFor } = this.settings;
+    let tab: Tab | undefined;
+    let timer: NodeJS.Timeout | undefined;
+    let visit: Visit;
+    try {
+      tab = this.idle.pop() ?? (await Tab.open(context, hasHeaders ? headersFor : undefined));
+      const late = new Promise<Visit>((resolve) => {
+        timer = setTimeout(() => resolve({ error: `it did not finish in ${pageTimeout} ms` }), pageTimeout);
+      });
+      visit = await Promise.race([tab.visit(url, pageTimeout, this.gateway, this.sources), late]);
+    } catch (error) {
+      const failure = this.gateway.failureOf(url);
+      const message = firstLine(error);
+      const cause = failure && message.includes('net::') ? `${failure.fault} ${failure.detail}`.trim() : message;
+      visit = /download/i.test(message) ? { error: 'it is a download, not a page', ignored: true } : { error: cause };
+    } finally {
+      clearTimeout(timer);
+    }
+    visit = withHops(visit, tab?.hops ?? [], this.sources.ownOf(url));
+    // Whatever went wrong may have left the tab hung or crashed.
+    if (tab && !('error' in visit) && tab.visits < VISITS_PER_TAB) this.idle.push(tab);
+    else await tab?.close();
+    return visit;
+  }
+
+  async close(): Promise<void> {
+    this.closed = true;
+    await this.session?.then(({ browser }) => browser.close()).catch(() => {});
+    await this.proxy;
+    this.gateway.close();
+    this.sources.fetcher.close();
+  }
+
+  private async launch(): Promise<{ browser: Browser; context: BrowserContext }> {
+    const { executablePath, settings } = this;
+    const browser = await chromium
+      .launch({
+        executablePath,
+        // Chromium refuses to start as root with its sandbox on.
+        chromiumSandbox: process.getuid?.() !== 0,
+        // Loopback goes through the gateway too, and nothing goes around it over UDP.
+        proxy: { server: await this.proxy, bypass: '<-loopback>' },
+        args: ['--disable-quic', '--force-webrtc-ip-handling-policy=disable_non_proxied_udp'],
+        handleSIGINT: false,
+        handleSIGTERM: false,
+      })
+      .catch((error: unknown) => {
+        throw new Error(
+          `${executablePath} did not start: ${firstLine(error)}. Name another with --browser, or use --no-browser`,
+          { cause: error },
+        );
+      });
+    browser.on('disconnected', () => {
+      this.session = undefined;
+      this.idle = [];
+    });
+    const context = await browser
+      .newContext({
+        storageState: settings.storageState,
+        // The gateway then checks certificates against those authorities.
+        ignoreHTTPSErrors: settings.hasCacert,
+        acceptDownloads: false,
+        // One would answer for later pages from its cache, and hide their requests.
+        serviceWorkers: 'block',
+      })
+      .catch(async (error: unknown) => {
+        await browser.close();
+        throw error;
+      });
+    await context.addInitScript(watchPage);
+    return { browser, context };
+  }
+}

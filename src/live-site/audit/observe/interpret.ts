@@ -1,0 +1,243 @@
+// From what a browser did on one page to sightings and notes. No I/O happens here.
+
+import { isMixed } from '../../../base/model.js';
+import type { Failure } from '../../../proof/net/answers/observation.js';
+import { isPrivateHost } from '../../../proof/net/routes/addresses.js';
+import { isSameSite } from '../../../proof/net/routes/owners.js';
+import { upgradesRequests } from '../../../text/rules/policies.js';
+import { isInsecure, isUntrusted, parseUrl, twinOf, withoutFragment } from '../../../text/rules/urls.js';
+import { classify, type Use } from '../../../text/rules/uses.js';
+import type { IsOwn } from '../../causes/addresses.js';
+import { type Facts, mergeFacts } from '../../causes/facts.js';
+import { factsOfHops } from '../../causes/replies.js';
+import { isForDevelopment } from '../../causes/table.js';
+import { type Audited, isDownload, type PageNote, type Sighting } from '../visit.js';
+import type { Snapshot } from './in-page.js';
+import type { Exchange, Recording } from './recorder.js';
+import type { Source } from './sources.js';
+
+export interface Evidence extends Recording {
+  /** The top frame first. */
+  snapshots: Snapshot[];
+  sources: Source[];
+  isOwn: IsOwn;
+  failureOf(url: string): Failure | undefined;
+}
+
+const CONTEXTS: Record<string, string> = {
+  Document: 'frame',
+  XHR: 'fetch',
+  XMLHttpRequest: 'fetch',
+  Resource: 'fetch',
+  Ping: 'beacon',
+  PluginResource: 'object',
+  PluginData: 'object',
+};
+
+const contextOf = (type: string): string => CONTEXTS[type] ?? type.toLowerCase();
+
+const isUntrustedHref = (href: string): boolean => isUntrusted(parseUrl(href));
+
+const isImpliedFavicon = ({ type, url }: Exchange): boolean => type === 'Other' && url.endsWith('/favicon.ico');
+
+const hasUpgradePolicy = (exchanges: readonly Exchange[], snapshots: readonly Snapshot[]): boolean =>
+  exchanges.some(
+    ({ type, headers }) =>
+      type === 'Document' && upgradesRequests(headers['content-security-policy']?.replaceAll('\n', ',')),
+  ) || snapshots.some(({ hasPolicy }) => hasPolicy);
+
+/** On an https page, the browser has judged each request itself. */
+function observed({ issues, logged, exchanges }: Evidence): Sighting[] {
+  const byUrl = new Map(exchanges.toReversed().map((exchange) => [exchange.url, exchange]));
+  const refused = exchanges
+    .filter(({ error }) => error === 'mixed-content')
+    .map((exchange) => ({ ...exchange, upgraded: false }));
+  const sockets = new Set(logged.filter(({ type }) => type === 'WebSocket').map(({ url }) => url));
+  const reported = [...issues, ...refused].filter(({ url }) => !sockets.has(url));
+  const known = new Set(reported.map(({ url }) => url));
+  return [...reported, ...logged.filter(({ url }) => !known.has(url))]
+    .filter(({ url }) => isUntrustedHref(url))
+    .map(({ url, upgraded, type, initiator }) => {
+      // An auto-upgraded request is recorded under its https URL.
+      const exchange = byUrl.get(upgraded ? twinOf(new URL(url)).href : url);
+      const context = contextOf(exchange && exchange.type !== 'Other' ? exchange.type : type);
+      return {
+        url,
+        kind: upgraded ? 'autoupgraded' : 'blocked',
+        context,
+        initiator: exchange?.initiator || initiator,
+        requested: true,
+      };
+    });
+}
+
+/** On an http page nothing is mixed yet. A request would be unless it takes its scheme from the page. */
+function predicted({ exchanges, sources }: Evidence, page: URL): Sighting[] {
+  const written = sources.flatMap((source) => source.written);
+  const spellings = new Map(
+    written.toSorted((a, b) => Number(a.isLoaded) - Number(b.isLoaded)).map((site) => [site.url, site]),
+  );
+  return exchanges.flatMap((exchange): Sighting[] => {
+    if (exchange.isPage || isImpliedFavicon(exchange) || !isUntrustedHref(exchange.url)) return [];
+    const { url } = exchange;
+    const { host, hostname } = new URL(url);
+    const initiator = exchange.initiator || page.href;
+    const site = spellings.get(url);
+    // A script may put the address together from a prefix.
+    const isPrefix = (other: Source['written'][number]): boolean =>
+      other.source === initiator && other.isPrefix && url.startsWith(other.url);
+    const isAbsolute = site ? !site.schemeless && site.isLoaded : written.some(isPrefix);
+    if (host === page.host && !isAbsolute) return [];
+    const context = contextOf(exchange.type);
+    const use: Use = context === 'image' || context === 'media' ? 'passive' : 'active';
+    const kind = site && (site.schemeless || isMixed(site.kind)) ? site.kind : classify(url, hostname, use);
+    return [{ url, kind, context, initiator, requested: true }];
+  });
+}
+
+function fromElements({ snapshots }: Evidence, page: URL): Sighting[] {
+  const staysInsecure = (written: string, href: string): boolean =>
+    isUntrustedHref(href) && (!isInsecure(page) || /^\s*http:/i.test(written));
+  return snapshots.flatMap(({ url, forms, links }): Sighting[] => {
+    const initiator = /^https?:/.test(url) ? withoutFragment(url) : page.href;
+    const downloads = links.filter(
+      ([written, href, , download]) => staysInsecure(written, href) && isDownload(new URL(href), download),
+    );
+    return [
+      ...forms
+        .filter(([written, href]) => staysInsecure(written, href))
+        .map(([, href]) => ({ url: href, kind: 'form', context: 'form' }) as const),
+      ...downloads.map(([, href]) => ({ url: href, kind: 'blocked', context: 'download' }) as const),
+    ].map((sighting) => ({ ...sighting, initiator, requested: false }));
+  });
+}
+
+function noteOn({ url, error }: Exchange, page: URL, evidence: Evidence): Audited['notes'] {
+  const { hostname } = new URL(url);
+  const failure = evidence.failureOf(url);
+  if (hostname !== page.hostname && (failure?.fault === 'private-address' || isPrivateHost(hostname))) {
+    return [{ code: 'private-address', url, detail: failure?.detail }];
+  }
+  if (error && failure?.fault.startsWith('cert-'))
+    return [{ code: 'bad-certificate', url, detail: `${failure.fault} ${failure.detail}`.trim() }];
+  return error?.includes('ERR_CERT_') ? [{ code: 'bad-certificate', url, detail: error }] : [];
+}
+
+const CONNECTION_ERROR = /ERR_(?:SSL|CERT|CONNECTION|TUNNEL|EMPTY_RESPONSE)/;
+
+/** The policy upgrades a request before anything can see it, so only the source shows what was written. */
+function upgradedByPolicy({ exchanges, sources }: Evidence, page: URL, asked: ReadonlySet<string>): PageNote[] {
+  const spelled = new Map(
+    sources
+      .flatMap(({ written }) => written)
+      .filter(({ url, schemeless, isLoaded }) => isLoaded && !schemeless && isUntrustedHref(url))
+      .map((site) => [twinOf(new URL(site.url)).href, site]),
+  );
+  return exchanges.flatMap((exchange): PageNote[] => {
+    const site = spelled.get(exchange.url);
+    const hasFailed = CONNECTION_ERROR.test(exchange.error ?? '');
+    if (!asked.has(exchange.url) || exchange.url === page.href || !(site || hasFailed)) return [];
+    const url = site?.url ?? exchange.url.replace(/^(http|ws)s/, '$1');
+    const context = contextOf(exchange.type);
+    const kind = context === 'image' || context === 'media' ? 'autoupgraded' : 'blocked';
+    const loaded = exchange.status === undefined ? !hasFailed && undefined : exchange.status < 400;
+    const as = { kind, context, initiator: site?.source ?? exchange.initiator, requested: true } as const;
+    return [{ code: 'upgraded-by-policy', url, as, loaded, ...(!site && { isGuess: true }) }];
+  });
+}
+
+/** What the site's own files are written to load, and this visit did not ask for under either scheme. */
+function latentIn({ sources, exchanges }: Evidence, page: URL, seen: readonly Sighting[]): Sighting[] {
+  const known = new Set([...exchanges, ...seen].map(({ url }) => url.replace(/^\w+/, '')));
+  const isAsked = ({ url, placeholder }: Sighting): boolean => {
+    const rest = url.replace(/^\w+/, '');
+    // A script may add to an address.
+    return (
+      known.has(rest) ||
+      (placeholder === true && [...known].some((one) => one.startsWith(rest.replace(/[{$%<].*/s, ''))))
+    );
+  };
+  return sources
+    .flatMap(({ loads }) => loads)
+    .flatMap((load) => {
+      if (!isSameSite(load.initiator, page.href) || isAsked(load)) return [];
+      known.add(load.url.replace(/^\w+/, ''));
+      return { ...load, latent: true } as const;
+    });
+}
+
+function factsOf(evidence: Evidence, page: URL, loads: readonly Sighting[]): Facts {
+  const { exchanges, sources, isOwn, failureOf } = evidence;
+  const isOurs = ({ initiator }: { initiator: string }): boolean => isSameSite(initiator || page.href, page.href);
+  const ofReplies = mergeFacts([...new Set(exchanges.map(({ hops }) => hops))].map((hops) => factsOfHops(hops, isOwn)));
+  const isRedirected = (url: string): boolean => Boolean(ofReplies.downgrades?.some(([, to]) => to === url));
+  const isPrivate = (url: string): boolean =>
+    isForDevelopment(url, page.href) || failureOf(url)?.fault === 'private-address';
+  const upgraded = new Set(loads.map(({ url }) => twinOf(new URL(url)).href));
+  const requests = [...loads, ...exchanges.filter(({ url }) => !upgraded.has(url))].filter(isOurs);
+  const written = mergeFacts(sources.flatMap(({ facts, url }) => (isSameSite(url, page.href) ? facts : [])));
+  // What a script put together is written nowhere.
+  const built = loads
+    .filter(
+      (load) =>
+        !isInsecure(page) &&
+        isOwn(load.url) &&
+        !isRedirected(load.url) &&
+        !written.addresses?.some(({ url }) => url === load.url),
+    )
+    .filter(isOurs)
+    .map(
+      ({ url, kind, context, initiator: source }) =>
+        ({ url, context, source, origin: kind === 'blocked' ? 'template' : 'content' }) as const,
+    );
+  const development = requests.flatMap(({ url, initiator }) =>
+    isPrivate(url) ? [[url, initiator || page.href] as [string, string]] : [],
+  );
+  return mergeFacts([written, ofReplies, { addresses: built, development }]);
+}
+
+export function interpret(evidence: Evidence): Audited & { facts: Facts } {
+  const { exchanges, snapshots } = evidence;
+  const page = new URL(withoutFragment(snapshots[0]?.url ?? ''));
+  const loads = isInsecure(page) ? predicted(evidence, page) : observed(evidence);
+  const notes = exchanges.flatMap((exchange) => noteOn(exchange, page, evidence));
+  let elements = fromElements(evidence, page);
+  let latent = latentIn(evidence, page, [...loads, ...elements]);
+
+  const asked = new Set([
+    page.href,
+    ...exchanges.filter((exchange) => !isImpliedFavicon(exchange)).map(({ url }) => url),
+  ]);
+  for (const { url, kind } of loads) {
+    asked.delete(url);
+    if (kind === 'autoupgraded' && !isInsecure(page)) asked.delete(twinOf(new URL(url)).href);
+  }
+  if (hasUpgradePolicy(exchanges, snapshots)) {
+    notes.push(...upgradedByPolicy(evidence, page, asked));
+    const topHasPolicy = hasUpgradePolicy(
+      exchanges.filter(({ isPage }) => isPage),
+      snapshots.slice(0, 1),
+    );
+    const forms = topHasPolicy ? elements.filter(({ kind }) => kind === 'form') : [];
+    for (const { url, ...as } of forms) notes.push({ code: 'upgraded-by-policy', url, as });
+    elements = elements.filter((sighting) => !forms.includes(sighting));
+    for (const { url, ...as } of topHasPolicy ? latent : []) notes.push({ code: 'upgraded-by-policy', url, as });
+    if (topHasPolicy) latent = [];
+  }
+
+  const following = [...asked].filter(isUntrustedHref).length;
+  const links = snapshots.flatMap((snapshot) =>
+    snapshot.links.filter(([, , , download]) => !download).map(([, url, text]) => ({ url, text })),
+  );
+  return {
+    url: page.href,
+    secure: asked.size - following,
+    following,
+    sightings: [...loads, ...elements, ...latent],
+    notes,
+    links,
+    canonical: snapshots[0]?.canonical,
+    feed: snapshots[0]?.feed,
+    facts: factsOf(evidence, page, loads),
+  };
+}

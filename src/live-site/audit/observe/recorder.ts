@@ -1,0 +1,194 @@
+// Gathers what one tab asks for, in all of its frames and workers.
+
+import { inOrder } from '../../../base/regexp.js';
+import type { Hop } from '../../../proof/net/answers/observation.js';
+import { withoutFragment } from '../../../text/rules/urls.js';
+import { forEachTarget, type Initiator, type Response, type Session, type StackTrace } from './protocol.js';
+
+export interface Exchange {
+  url: string;
+  /** As the protocol names it, such as `Script` or `Image`. */
+  type: string;
+  initiator: string;
+  /** The page's own document, or a redirect on the way to it. */
+  isPage: boolean;
+  status?: number;
+  error?: string;
+  /** With lower-case names. */
+  headers: Hop['headers'];
+  /** It and the redirects that led to it, as far as they were answered. */
+  hops: Hop[];
+  text(): Promise<string | undefined>;
+}
+
+/** What Chromium itself called mixed content. */
+export interface Issue {
+  url: string;
+  upgraded: boolean;
+  type: string;
+  initiator: string;
+}
+
+export interface Recording {
+  exchanges: Exchange[];
+  issues: Issue[];
+  /** Only the log says which script wanted a WebSocket, and what a worker asked for before it could be listened to. */
+  logged: Issue[];
+}
+
+/** These never finish. */
+const ENDLESS = new Set(['EventSource', 'Media', 'Ping']);
+const BLOCKED = inOrder(
+  {
+    lead: /^Mixed Content: .* insecure [\w ]+ /,
+    url: /'((?:http|ws):.*)'/,
+    outcome: /\. This request has been blocked/,
+  },
+  's',
+);
+
+function scriptOf(stack: StackTrace | undefined): string | undefined {
+  return stack && (stack.callFrames.find(({ url }) => /^(?:https?|blob):/.test(url))?.url ?? scriptOf(stack.parent));
+}
+
+const sourceOf = (initiator: Initiator | undefined): string | undefined => scriptOf(initiator?.stack) ?? initiator?.url;
+
+const lowered = (headers: Response['headers']): Hop['headers'] =>
+  Object.fromEntries(Object.entries(headers).map(([name, value]) => [name.toLowerCase(), value]));
+
+function noteAnswer(exchange: Exchange, { status, headers }: Response): void {
+  exchange.status = status;
+  exchange.hops.push({ url: exchange.url, status, headers: Object.assign(exchange.headers, lowered(headers)) });
+}
+
+export class Recorder {
+  /** The answers to the latest request for a page, which may have failed. */
+  pageHops: Hop[] = [];
+  recording: Recording = { exchanges: [], issues: [], logged: [] };
+  lastActivity = 0;
+  private readonly byId = new Map<string, Exchange>();
+  private readonly loading = new Set<string>();
+  private mainFrame = '';
+
+  constructor(private readonly headersFor?: (host: string) => Record<string, string>) {}
+
+  get isLoading(): boolean {
+    return this.loading.size > 0;
+  }
+
+  async attach(session: Session): Promise<void> {
+    const tree = (await session.send('Page.getFrameTree')) as { frameTree: { frame: { id: string } } };
+    this.mainFrame = tree.frameTree.frame.id;
+    session.on('Page.frameNavigated', ({ frame }) => {
+      if (!frame.parentId) this.commit();
+    });
+    await Promise.all([session.send('Page.enable'), forEachTarget(session, (target, url) => this.listen(target, url))]);
+  }
+
+  /** Until now the previous document was still running, and all that it did is dropped. */
+  private commit(): void {
+    const page = this.recording.exchanges.findLast((exchange) => exchange.isPage);
+    this.recording = { exchanges: page ? [page] : [], issues: [], logged: [] };
+    this.loading.clear();
+    for (const [id, exchange] of this.byId) if (exchange !== page) this.byId.delete(id);
+  }
+
+  private add(id: string, exchange: Exchange): void {
+    this.byId.set(id, exchange);
+    this.recording.exchanges.push(exchange);
+    this.lastActivity = performance.now();
+  }
+
+  private finish(id: string): void {
+    if (this.loading.delete(id)) this.lastActivity = performance.now();
+  }
+
+  private listen(session: Session, targetUrl = ''): Promise<unknown> {
+    session.on(
+      'Network.requestWillBeSent',
+      ({ requestId, request, type = 'Other', frameId, documentURL, initiator, redirectResponse }) => {
+        const earlier = this.byId.get(requestId);
+        if (earlier && redirectResponse) noteAnswer(earlier, redirectResponse);
+        if (!/^https?:/.test(request.url)) return;
+        const [isPage, hops] = [type === 'Document' && frameId === this.mainFrame, earlier?.hops ?? []];
+        if (isPage) this.pageHops = hops;
+        const text = async (): Promise<string | undefined> => {
+          const reply = await session.send('Network.getResponseBody', { requestId }).catch(() => undefined);
+          const { body, base64Encoded } = (reply ?? {}) as { body?: string; base64Encoded?: boolean };
+          return body && base64Encoded ? Buffer.from(body, 'base64').toString() : body;
+        };
+        this.add(requestId, {
+          url: withoutFragment(request.url),
+          type,
+          initiator:
+            earlier?.initiator ??
+            withoutFragment(sourceOf(initiator) ?? (type === 'Document' ? '' : documentURL || targetUrl)),
+          isPage,
+          headers: {},
+          hops,
+          text,
+        });
+        if (!ENDLESS.has(type)) this.loading.add(requestId);
+      },
+    );
+    session.on('Network.webSocketCreated', ({ requestId, url, initiator }) => {
+      const source = withoutFragment(sourceOf(initiator) ?? targetUrl);
+      this.add(requestId, {
+        url,
+        type: 'WebSocket',
+        initiator: source,
+        isPage: false,
+        headers: {},
+        hops: [],
+        text: async () => '',
+      });
+    });
+    session.on('Network.responseReceived', ({ requestId, response }) => {
+      const exchange = this.byId.get(requestId);
+      if (exchange) noteAnswer(exchange, response);
+    });
+    session.on('Network.responseReceivedExtraInfo', ({ requestId, headers }) => {
+      const { 'set-cookie': cookies, location } = lowered(headers);
+      const exchange = this.byId.get(requestId);
+      const redirect = location && exchange?.hops.findLast((hop) => hop.headers.location === location);
+      if (exchange && cookies) (redirect || exchange).headers['set-cookie'] = cookies;
+    });
+    session.on('Network.loadingFinished', ({ requestId }) => this.finish(requestId));
+    session.on('Network.loadingFailed', ({ requestId, errorText, blockedReason }) => {
+      const exchange = this.byId.get(requestId);
+      if (exchange) exchange.error = blockedReason ?? errorText;
+      this.finish(requestId);
+    });
+    session.on('Audits.issueAdded', ({ issue }) => {
+      const details = issue.details.mixedContentIssueDetails;
+      if (!details || details.resourceType === 'Form') return;
+      const upgraded = details.resolutionStatus === 'MixedContentAutomaticallyUpgraded';
+      const type = details.resourceType ?? 'Other';
+      this.recording.issues.push({
+        url: withoutFragment(details.insecureURL),
+        upgraded,
+        type,
+        initiator: targetUrl || details.mainResourceURL,
+      });
+    });
+    session.on('Log.entryAdded', ({ entry }) => {
+      const [, url] = BLOCKED.exec(entry.text) ?? [];
+      const initiator = scriptOf(entry.stackTrace) ?? (entry.url || targetUrl);
+      if (url)
+        this.recording.logged.push({
+          url: withoutFragment(url),
+          upgraded: false,
+          type: url.startsWith('ws:') ? 'WebSocket' : 'Fetch',
+          initiator,
+        });
+    });
+    const domains = ['Network', 'Audits', 'Log', ...(this.headersFor ? ['Fetch'] : [])];
+    // Headers that are set here apply to one hop, so they do not follow a redirect.
+    session.on('Fetch.requestPaused', ({ requestId, request }) => {
+      const all = { ...request.headers, ...this.headersFor?.(new URL(request.url).host) };
+      const headers = Object.entries(all).map(([name, value]) => ({ name, value }));
+      session.send('Fetch.continueRequest', { requestId, headers }).catch(() => {});
+    });
+    return Promise.all(domains.map((domain) => session.send(`${domain}.enable`)));
+  }
+}

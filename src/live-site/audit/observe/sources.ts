@@ -1,0 +1,168 @@
+// Runs the file readers over what a site served.
+
+import { isMixed } from '../../../base/model.js';
+import { textOf } from '../../../proof/net/answers/text.js';
+import { isSameSite } from '../../../proof/net/routes/owners.js';
+import { readJson, readScript } from '../../../text/extract/code/script.js';
+import { type Reader, TooDeepError } from '../../../text/extract/core/passage.js';
+import type { Site } from '../../../text/extract/core/site.js';
+import { readHtml } from '../../../text/extract/markup/html.js';
+import { extract } from '../../../text/extract/sites.js';
+import { readCss } from '../../../text/extract/styles/css.js';
+import { UPGRADING_META } from '../../../text/rules/policies.js';
+import { literalOrigin, withoutFragment } from '../../../text/rules/urls.js';
+import { addressesAmong, addressesInJson, factsOfPage, type IsOwn, ownedBy } from '../../causes/addresses.js';
+import type { Facts } from '../../causes/facts.js';
+import { Fetcher } from '../fetcher.js';
+import type { AuditSettings } from '../settings.js';
+import type { Sighting } from '../visit.js';
+
+export type Syntax = 'page' | 'style' | 'script' | 'json';
+
+/** A URL as it is written in something that the page loaded. */
+export interface Written extends Pick<Site, 'url' | 'kind'> {
+  /** Written as `//host/…`. */
+  schemeless: boolean;
+  /** It stands where it could be loaded from, and not in a hyperlink or in prose. */
+  isLoaded: boolean;
+  /** It is a string in code, to which more may be added. */
+  isPrefix: boolean;
+  source: string;
+}
+
+export interface Source {
+  url: string;
+  written: Written[];
+  /** What it is written to load over http. */
+  loads: Sighting[];
+  facts: Facts;
+  /** For a script: the scripts that it imports as a worker. */
+  imports: string[];
+}
+
+const READERS: Record<Syntax, Reader> = {
+  page: readHtml,
+  style: readCss,
+  script: readScript,
+  json: (text) => readJson(text),
+};
+const MAX_REMEMBERED = 5000;
+const MOST_IMPORTS = 20;
+
+export function sitesIn(text: string, reader: Reader, protocolRelative = false): Site[] {
+  try {
+    return extract(text, reader, { protocolRelative, wakes: true });
+  } catch (error) {
+    if (error instanceof TooDeepError) return [];
+    throw error;
+  }
+}
+
+function loadsAmong(sites: readonly Site[], initiator: string): Sighting[] {
+  return sites.flatMap(({ url, kind, context, placeholder, ignored }): Sighting[] => {
+    if (!isMixed(kind) || ignored || (placeholder && !literalOrigin(url))) return [];
+    const isForm = kind === 'form';
+    const sighting = {
+      url: withoutFragment(url),
+      kind,
+      context: isForm ? 'form' : context,
+      initiator,
+      requested: !isForm,
+    };
+    return [placeholder ? { ...sighting, placeholder } : sighting];
+  });
+}
+
+const importsIn = (script: string): string[] =>
+  [...script.matchAll(/\bimportScripts\(([^)]*)/g)].flatMap(
+    ([, list = '']) => list.match(/(?<=['"`])[^'"`\s,]+(?=['"`])/g) ?? [],
+  );
+
+/** `schemeless` also finds `//host/…`, which matters only to a page on http, and costs a full reading. */
+export function readSource(served: string, syntax: Syntax, url: string, isOwn: IsOwn, schemeless = false): Source {
+  // The reader would take all that follows such a policy for harmless, and it is so only if its twin works.
+  const text = syntax === 'page' ? served.replace(UPGRADING_META, '') : served;
+  const sites = sitesIn(text, READERS[syntax], schemeless);
+  const isSecure = url.startsWith('https:');
+  const addresses = (): Facts['addresses'] =>
+    syntax === 'json'
+      ? addressesInJson(text, url, isOwn)
+      : addressesAmong(
+          text,
+          sites.filter(({ kind }) => isMixed(kind)),
+          url,
+          isOwn,
+        );
+  const source: Source = {
+    url,
+    written: sites.map(({ url: href, kind, use, slot, context, start, placeholder }) => ({
+      url: placeholder ? href.replace(/[{$%].*/s, '') : withoutFragment(href),
+      kind,
+      source: url,
+      schemeless: /^[\\/]/.test(text.charAt(start)),
+      isLoaded: kind !== 'text' && kind !== 'identifier' && slot !== 'reference',
+      isPrefix: placeholder || use === 'variable' || (use === 'literal' && context !== 'code'),
+    })),
+    loads: loadsAmong(sites, url),
+    facts: syntax === 'page' ? factsOfPage(text, sites, url, isOwn) : isSecure ? { addresses: addresses() } : {},
+    imports: syntax === 'script' ? importsIn(text) : [],
+  };
+  // A copy, since slices would keep the whole text in memory.
+  return sites.length + source.imports.length > 0 ? structuredClone(source) : source;
+}
+
+export const MAX_BODY = 16 << 20;
+
+/** Most pages of a site load the same sheets and scripts, so each is read once. */
+export class Sources {
+  readonly fetcher: Fetcher;
+  private readonly owners = new Map<string, IsOwn>();
+  private readonly known = new Map<string, Promise<Source | undefined>>();
+
+  constructor(private readonly settings: AuditSettings) {
+    this.fetcher = new Fetcher(settings);
+  }
+
+  ownOf(page: string): IsOwn {
+    const origin = page.split('/', 3).join('/');
+    const isOwn = this.owners.get(origin) ?? ownedBy([page], this.settings.ownHosts.all);
+    this.owners.set(origin, isOwn);
+    return isOwn;
+  }
+
+  /** `text` gives what a browser received. If it has nothing, the file is fetched. */
+  read(
+    url: string,
+    syntax: Syntax,
+    page: string,
+    text?: () => Promise<string | undefined>,
+  ): Promise<Source | undefined> {
+    const schemeless = text !== undefined && page.startsWith('http:');
+    const read = async (): Promise<Source | undefined> => {
+      const served = (await text?.()) ?? (await this.fetch(url));
+      return served === undefined ? undefined : readSource(served, syntax, url, this.ownOf(page), schemeless);
+    };
+    if (this.known.size >= MAX_REMEMBERED) this.known.clear();
+    const key = `${schemeless} ${url}`;
+    const source = this.known.get(key) ?? read();
+    this.known.set(key, source);
+    return source;
+  }
+
+  /** A service worker is never run, so it and what it imports from the site are only read. */
+  async readWorkers(urls: readonly string[], page: string): Promise<Source[]> {
+    const [all, sources] = [new Set(urls), [] as Source[]];
+    for (const url of all) {
+      const source = isSameSite(url, page) ? await this.read(url, 'script', page) : undefined;
+      if (source) sources.push(source);
+      for (const path of source?.imports ?? [])
+        if (all.size < MOST_IMPORTS && URL.canParse(path, url)) all.add(new URL(path, url).href);
+    }
+    return sources;
+  }
+
+  private async fetch(url: string): Promise<string | undefined> {
+    const fetched = /^https?:/.test(url) ? await this.fetcher.get(url, MAX_BODY) : undefined;
+    return fetched && 'answer' in fetched && fetched.answer.status === 200 ? textOf(fetched.answer) : undefined;
+  }
+}

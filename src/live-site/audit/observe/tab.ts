@@ -1,0 +1,138 @@
+// One browser tab, which audits page after page.
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { BrowserContext, Page } from 'playwright-core';
+import { familyOfType } from '../../../proof/net/answers/families.js';
+import type { Hop } from '../../../proof/net/answers/observation.js';
+import { isSameSite } from '../../../proof/net/routes/owners.js';
+import { lookUp } from '../../../text/rules/elements.js';
+import { withoutFragment } from '../../../text/rules/urls.js';
+import { answered, routeOf, type Visit } from '../visit.js';
+import type { Gateway } from './gateway.js';
+import { revealLazyContent, type Snapshot, takeSnapshot } from './in-page.js';
+import { interpret } from './interpret.js';
+import type { Session } from './protocol.js';
+import { Recorder } from './recorder.js';
+import { readSource, type Source, type Sources, type Syntax } from './sources.js';
+
+/** A page is done once it has asked for nothing for this long, and has no short timer set. */
+const QUIET_MS = 100;
+/** Some pages never stop setting timers or making requests. */
+const TIMER_PATIENCE_MS = 3000;
+const LOADING_PATIENCE_MS = 10_000;
+const FRAME_PATIENCE_MS = 3000;
+/** By the protocol's name for the type. */
+const SYNTAXES: Record<string, Syntax> = { Document: 'page', Stylesheet: 'style', Script: 'script' };
+
+export class Tab {
+  visits = 0;
+
+  private constructor(
+    private readonly page: Page,
+    private readonly recorder: Recorder,
+  ) {}
+
+  static async open(context: BrowserContext, headersFor?: (host: string) => Record<string, string>): Promise<Tab> {
+    const page = await context.newPage();
+    page.on('popup', (popup) => void popup.close().catch(() => {}));
+    // Only leaving must be agreed to. Any other dialog is dismissed, so that nothing is confirmed.
+    page.on(
+      'dialog',
+      (dialog) => void (dialog.type() === 'beforeunload' ? dialog.accept() : dialog.dismiss()).catch(() => {}),
+    );
+    const recorder = new Recorder(headersFor);
+    await recorder.attach((await context.newCDPSession(page)) as Session);
+    return new Tab(page, recorder);
+  }
+
+  get hops(): Hop[] {
+    return this.recorder.pageHops;
+  }
+
+  async visit(url: string, timeout: number, gateway: Gateway, files: Sources): Promise<Visit> {
+    this.visits++;
+    // Another route of the page that is open would load nothing anew.
+    if (routeOf(url)) await this.page.goto('about:blank');
+    this.recorder.pageHops = [];
+    const response = await this.page.goto(url, { waitUntil: 'domcontentloaded', timeout: 0 });
+    if (response && response.status() >= 400) return answered(response.status());
+    const snapshots = await this.settle(Math.min(LOADING_PATIENCE_MS, timeout / 2));
+    const [top] = snapshots;
+    if (!top || !/^https?:/.test(top.url)) return { error: 'it went on to an address that did not load' };
+    if (!top.contentType.includes('html')) return { error: `it is ${top.contentType}, not a page`, ignored: true };
+
+    const sources = await this.readSources(snapshots, files);
+    const [failureOf, isOwn] = [(href: string) => gateway.failureOf(href), files.ownOf(top.url)];
+    const visit = interpret({ ...this.recorder.recording, snapshots, sources, failureOf, isOwn });
+    return { ...visit, url: visit.url + (routeOf(url) && routeOf(top.url)) };
+  }
+
+  close(): Promise<void> {
+    return this.page.close().catch(() => {});
+  }
+
+  /** A frame may go away, navigate or hang at any time, and that must not cost the page. */
+  private async inEachFrame<Result>(work: () => Result | Promise<Result>): Promise<(Result | undefined)[]> {
+    const main = this.page.mainFrame();
+    const frames = [main, ...this.page.frames().filter((frame) => frame !== main && frame.url() !== '')];
+    return Promise.all(
+      frames.map((frame) => {
+        const result = frame.evaluate(work).catch((error: Error) => {
+          if (frame === main && !/context was destroyed|navigat/i.test(error.message)) throw error;
+          return undefined;
+        });
+        return frame === main ? result : Promise.race([result, sleep(FRAME_PATIENCE_MS, undefined, { ref: false })]);
+      }),
+    );
+  }
+
+  private async settle(patience: number): Promise<Snapshot[]> {
+    const { recorder } = this;
+    const start = performance.now();
+    const waited = (): number => performance.now() - start;
+    const quiet = async (): Promise<void> => {
+      const since = performance.now();
+      const silence = (): number => performance.now() - Math.max(since, recorder.lastActivity);
+      while (waited() < patience && (recorder.isLoading || silence() < QUIET_MS))
+        await sleep(Math.max(20, QUIET_MS - silence()));
+    };
+    // Scripts that load lazily must be running before the page is scrolled.
+    await this.page.waitForLoadState('load', { timeout: patience / 2 }).catch(() => {});
+    await this.inEachFrame(revealLazyContent);
+    const scrolled = waited();
+    for (;;) {
+      await quiet();
+      const [top, ...others] = await this.inEachFrame(takeSnapshot);
+      if (!top) continue;
+      const snapshots = [top, ...others.flatMap((snapshot) => snapshot ?? [])];
+      const expectsMore = snapshots.some(({ timers }) => timers > 0) && waited() - scrolled < TIMER_PATIENCE_MS;
+      const isBusy = recorder.isLoading || performance.now() - recorder.lastActivity < QUIET_MS;
+      if (waited() >= patience || !(expectsMore || isBusy)) return snapshots;
+    }
+  }
+
+  /** Other parties' scripts and data are large, and not the owner's to change. */
+  private async readSources(snapshots: readonly Snapshot[], files: Sources): Promise<Source[]> {
+    const page = snapshots[0]?.url ?? '';
+    const read = (text: string | undefined, syntax: Syntax, url: string): Source[] =>
+      text ? [readSource(text, syntax, url, files.ownOf(page), page.startsWith('http:'))] : [];
+    const received = this.recorder.recording.exchanges.map(async ({ url, type, status = 0, headers, text }) => {
+      const family = familyOfType(headers['content-type']);
+      const syntax =
+        lookUp(SYNTAXES, type) ?? (family === 'json' || family === 'page' || family === 'script' ? family : undefined);
+      if (!syntax || status >= 300 || status < 200) return [];
+      if (!isSameSite(url, page) && syntax !== 'style' && type !== 'Document') return [];
+      // Asking again is harmless only for a static file.
+      return syntax === 'page' || syntax === 'json'
+        ? read(await text(), syntax, url)
+        : ((await files.read(url, syntax, page, text)) ?? []);
+    });
+    const rendered = snapshots.flatMap(({ html, url }) =>
+      read(html, 'page', withoutFragment(/^https?:/.test(url) ? url : page)),
+    );
+    const workers = files.readWorkers(
+      snapshots.flatMap((snapshot) => snapshot.workers),
+      page,
+    );
+    return [...(await Promise.all([...received, workers])).flat(), ...rendered];
+  }
+}

@@ -1,0 +1,242 @@
+// Adds pages up to a report. A finding that many pages share is kept once.
+
+import { buildReport, type Finding, KINDS, type Problem } from '../../../base/model.js';
+import { isSameSite } from '../../../proof/net/routes/owners.js';
+import type { OwnHosts } from '../../../text/rules/own-hosts.js';
+import { maskSecrets } from '../../../text/rules/secrets.js';
+import { type Facts, mergeFacts } from '../../causes/facts.js';
+import { type AuditedPage, type AuditReport, answersOnHttps, type HostSummary, type Note } from '../report.js';
+import type { Audited, PageNote, Sighting, Visit } from '../visit.js';
+
+interface Tallied extends AuditedPage {
+  secure: number;
+  following: number;
+  /** One for each distinct insecure request. */
+  requests: Finding[];
+  /** The requests that a policy upgraded. They count among the secure ones, unless their twins fail. */
+  upgraded: Finding[];
+  /** For an http page: the finding that says whether its site answers on https. */
+  site?: Finding;
+}
+
+const ENDPOINTS = new Set(['fetch', 'beacon', 'eventsource', 'websocket', 'form']);
+
+const rounded = (value: number): number => Math.round(value * 10) / 10;
+const isUpgradable = (finding: Finding): boolean => finding.verdict === 'upgradable';
+
+/** These doubts are about what the twin serves, and not about whether it answers. */
+const ANSWERS_ANYWAY = /^(?:similar-content|twin-.*|endpoint-unproved|access-denied)$/;
+
+interface Upgraded extends Pick<PageNote, 'loaded' | 'isGuess'> {
+  finding: Finding;
+  note: string;
+}
+
+function hasFailed({ finding: { verdict, reason }, loaded, isGuess }: Upgraded): boolean {
+  if (isGuess || verdict === 'http-only') return verdict === 'http-only';
+  if (loaded !== undefined) return !loaded && (verdict !== 'upgradable' || reason === 'assumed');
+  return verdict === 'dead' || (verdict === 'unsure' && !ANSWERS_ANYWAY.test(reason ?? ''));
+}
+
+function scoreOf({ secure, following, requests, site, upgraded }: Tallied, failed: ReadonlySet<Finding>): number {
+  const lost = Math.min(secure, upgraded.filter((finding) => failed.has(finding)).length);
+  const siteCanMove = site !== undefined && answersOnHttps(site);
+  const upgradable = requests.filter(isUpgradable).length + (siteCanMove ? following : 0);
+  return rounded((100 * (secure - lost + upgradable / 2)) / (secure + following + requests.length));
+}
+
+export class Tally {
+  facts: Facts = {};
+  /** The page on which each of the site's own addresses was first seen. */
+  private readonly addressedOn = new Map<string, string>();
+  private readonly byKey = new Map<string, Finding>();
+  private readonly notes = new Map<string, Note>();
+  private readonly pages = new Map<string, Tallied>();
+  private readonly upgraded = new Map<string, Upgraded>();
+  private readonly pagesOfHost = new Map<string, number>();
+
+  constructor(
+    private readonly ownHosts: OwnHosts,
+    private readonly isAllowed: (url: string) => boolean,
+  ) {}
+
+  /** All that needs a verdict. */
+  get findings(): Finding[] {
+    return [...this.byKey.values(), ...[...this.upgraded.values()].map(({ finding }) => finding)];
+  }
+
+  add(asked: string, visit: Visit): void {
+    const url = maskSecrets('error' in visit ? asked : visit.url);
+    // Several addresses may redirect to one page.
+    if (this.pages.has(url)) return;
+    if ('error' in visit)
+      this.pages.set(url, {
+        url,
+        score: null,
+        error: visit.error,
+        secure: 0,
+        following: 0,
+        requests: [],
+        upgraded: [],
+      });
+    else this.addAudited(url, visit);
+  }
+
+  addFacts(page: string, facts: Facts | undefined): void {
+    if (Object.values(facts ?? {}).every((value) => !value)) return;
+    const isAllowed = (url: string): boolean => this.isAllowed(maskSecrets(url));
+    const addresses = facts?.addresses?.filter(({ url }) => !isAllowed(url));
+    const development = facts?.development?.filter(([url]) => !isAllowed(url));
+    this.facts = mergeFacts([this.facts, { ...facts, addresses, development }]);
+    for (const { url } of addresses?.length ? (this.facts.addresses ?? []) : [])
+      if (!this.addressedOn.has(url)) this.addressedOn.set(url, page);
+  }
+
+  /** The site's own addresses that are no loads. They are not proved, since a request for one might log out or delete. */
+  private addresses(): Finding[] {
+    const loaded = new Set(this.findings.map(({ url }) => url));
+    return (this.facts.addresses ?? [])
+      .map(({ url, context, source }) => {
+        const page = maskSecrets(this.addressedOn.get(url) ?? source);
+        return {
+          ...this.newFinding(page, { url, kind: 'link', context, initiator: source, requested: false }),
+          pageCount: 1,
+        };
+      })
+      .filter(({ url }) => !loaded.has(url));
+  }
+
+  /** Call once the findings have their verdicts. */
+  report(problems: Problem[]): Omit<AuditReport, 'causes' | 'unseen'> {
+    const failed = new Set<Finding>();
+    for (const upgraded of this.upgraded.values()) {
+      const { finding, note, isGuess } = upgraded;
+      if (hasFailed(upgraded)) failed.add(finding);
+      if (failed.has(finding) || isGuess) this.notes.delete(note);
+      const { host } = new URL(finding.url);
+      if (failed.has(finding))
+        this.pagesOfHost.set(host, Math.max(this.pagesOfHost.get(host) ?? 0, finding.pageCount ?? 0));
+    }
+    const findings = [...this.byKey.values(), ...failed, ...this.addresses()].sort(
+      (a, b) =>
+        Number(b.firstParty) - Number(a.firstParty) ||
+        KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind) ||
+        (b.pageCount ?? 0) - (a.pageCount ?? 0) ||
+        (a.url < b.url ? -1 : Number(a.url > b.url)),
+    );
+    const pages = [...this.pages.values()].map(
+      (page): AuditedPage =>
+        page.error
+          ? { url: page.url, score: null, error: page.error }
+          : { url: page.url, score: scoreOf(page, failed) },
+    );
+    const scores = pages.flatMap(({ score }) => score ?? []);
+    const score = scores.length > 0 ? rounded(scores.reduce((sum, one) => sum + one) / scores.length) : null;
+    return {
+      ...buildReport(findings, problems, 0),
+      score,
+      pages,
+      hosts: this.hosts(findings),
+      notes: [...this.notes.values()],
+    };
+  }
+
+  private addAudited(page: string, { secure, following, sightings, notes }: Audited): void {
+    const onPage = new Set(sightings.map((sighting) => this.findingOf(page, sighting)));
+    const requests = new Map(
+      sightings.filter(({ requested }) => requested).map((sighting) => [sighting.url, this.findingOf(page, sighting)]),
+    );
+    for (const host of new Set([...onPage].map(({ url }) => new URL(url).host)))
+      this.pagesOfHost.set(host, (this.pagesOfHost.get(host) ?? 0) + 1);
+
+    let site: Finding | undefined;
+    if (page.startsWith('http:') && following > 0) {
+      const { origin } = new URL(page);
+      site = this.byKey.get(origin) ?? {
+        url: page,
+        kind: 'link',
+        context: 'document',
+        page,
+        pageCount: 0,
+        initiator: page,
+        firstParty: true,
+        own: true,
+      };
+      this.byKey.set(origin, site);
+      onPage.add(site);
+    }
+    for (const finding of onPage) finding.pageCount = (finding.pageCount ?? 0) + 1;
+
+    const upgraded: Finding[] = [];
+    for (const [key, seen] of new Map(notes.map((note) => [`${note.code} ${note.url}`, note]))) {
+      const { code, url, detail } = seen;
+      const finding = code === 'upgraded-by-policy' && this.addUpgraded(page, key, seen);
+      if (finding && seen.as?.requested !== false) upgraded.push(finding);
+      const note = this.notes.get(key) ?? { code, url: maskSecrets(url), detail, page, pageCount: 0 };
+      this.notes.set(key, note);
+      note.pageCount++;
+    }
+    this.pages.set(page, {
+      url: page,
+      score: null,
+      secure,
+      following,
+      requests: [...requests.values()],
+      upgraded,
+      site,
+    });
+  }
+
+  private addUpgraded(page: string, note: string, { url, as, loaded, isGuess }: PageNote): Finding {
+    const sighting: Sighting = { url, kind: 'blocked', context: 'load', initiator: page, requested: true, ...as };
+    const upgraded = this.upgraded.get(note) ?? { finding: this.newFinding(page, sighting), note, loaded, isGuess };
+    this.upgraded.set(note, upgraded);
+    if (loaded === false) upgraded.loaded = false;
+    if (!isGuess) upgraded.isGuess = undefined;
+    upgraded.finding.pageCount = (upgraded.finding.pageCount ?? 0) + 1;
+    return upgraded.finding;
+  }
+
+  private newFinding(
+    page: string,
+    { url: href, kind, context, initiator: source, latent, placeholder }: Sighting,
+  ): Finding {
+    const [url, initiator] = [maskSecrets(href), maskSecrets(source || page)];
+    const firstParty = isSameSite(initiator, page) || this.ownHosts.covers(initiator);
+    const finding: Finding = { url, kind, context, page, pageCount: 0, initiator, firstParty };
+    if (latent) finding.latent = true;
+    if (placeholder) finding.placeholder = true;
+    if (ENDPOINTS.has(context)) finding.endpoint = true;
+    if (isSameSite(url, page) || this.ownHosts.covers(url)) finding.own = true;
+    return finding;
+  }
+
+  private findingOf(page: string, sighting: Sighting): Finding {
+    const made = this.newFinding(page, sighting);
+    const key = `${made.kind} ${made.firstParty} ${made.url}`;
+    if (!this.byKey.has(key)) this.byKey.set(key, made);
+    const finding = this.byKey.get(key) as Finding;
+    if (finding.latent && !made.latent) delete finding.latent;
+    return finding;
+  }
+
+  private hosts(findings: readonly Finding[]): HostSummary[] {
+    const hosts = new Map<string, HostSummary>();
+    for (const finding of new Map(
+      findings.filter(({ context, verdict }) => verdict && context !== 'document').map((one) => [one.url, one]),
+    ).values()) {
+      const { host } = new URL(finding.url);
+      const summary = hosts.get(host) ?? {
+        host,
+        pages: this.pagesOfHost.get(host) ?? 0,
+        urls: 0,
+        upgradable: 0,
+        own: finding.own === true,
+      };
+      hosts.set(host, summary);
+      summary.urls++;
+      summary.upgradable += Number(isUpgradable(finding));
+    }
+    return [...hosts.values()].sort((a, b) => b.pages - a.pages || b.urls - a.urls);
+  }
+}

@@ -1,0 +1,96 @@
+// The site's own http addresses, wherever it writes them. Names, such as a post's guid, are none.
+
+import { isMixed } from '../../base/model.js';
+import type { Site } from '../../text/extract/core/site.js';
+import { isMediaFile, meaningOfName } from '../../text/rules/names.js';
+import { parseUrl, withoutFragment } from '../../text/rules/urls.js';
+import type { Facts, Origin, OwnAddress } from './facts.js';
+import { softwareInMarkup } from './software.js';
+
+export type IsOwn = (href: string) => boolean;
+
+const bare = (hostname: string): string => hostname.replace(/^www\./, '');
+
+/** On any port, since an application behind a proxy may write its own. */
+export function ownedBy(pages: readonly string[], hosts: Iterable<string> = []): IsOwn {
+  const own = new Set(
+    [...pages, ...[...hosts].map((host) => `http://${host}`)].map((href) => bare(parseUrl(href)?.hostname ?? '')),
+  );
+  const hostIn = /^\w+:\/\/(?:[^/?#@]*@)?(\[[^\]]*\]|[^/?#:]+)/;
+  return (href) => own.has(bare(hostIn.exec(href)?.[1]?.toLowerCase() ?? '?')) && URL.canParse(href);
+}
+
+/** Of a page, a sitemap or a feed. */
+const GENERATED_TAG =
+  /^<(?:base\s|meta\s[^>]*og:url|(?:\w+:)?link[\s>](?![^>]*(?:stylesheet|icon|preload|enclosure))|loc>)/i;
+const OWN_SECURE_ADDRESS = /<link\s[^>]*(?:canonical|api\.w\.org)[^>]*href=.?(https:[^"'\s>]+)/i;
+
+function originOf(text: string, { start, slot, kind }: Site): Origin {
+  const opening = text.lastIndexOf('<', start);
+  const tag = text.slice(opening, Math.min(text.indexOf('>', opening) + 1 || start, opening + 2000));
+  if (GENERATED_TAG.test(tag)) return 'generated';
+  const isTemplate = slot === 'script' || slot === 'style' || kind === 'form' || /^<(?:script|link)\b/i.test(tag);
+  return isTemplate ? 'template' : 'content';
+}
+
+/** `sites` are what a reader found in `text`. */
+export function addressesAmong(text: string, sites: readonly Site[], source: string, isOwn: IsOwn): OwnAddress[] {
+  return sites.flatMap((site) => {
+    const { url, kind, context, ignored } = site;
+    const isWritten = /^(?:h|w)/i.test(text.charAt(site.start));
+    const isAddress = isMixed(kind) || kind === 'link' || (kind === 'text' && originOf(text, site) === 'generated');
+    return isWritten && isAddress && !ignored && isOwn(url)
+      ? { url: withoutFragment(url), origin: originOf(text, site), context, source }
+      : [];
+  });
+}
+
+const RETURN_ADDRESS =
+  /[?&](?:amp;)?(redirect_ur[il]|post_logout_redirect_uri|oauth_callback|service)=(http(?::|%3A)[^&#"'\s<>]+)/gi;
+
+/** A login elsewhere is told where to send the visitor back. `text` is a URL, or a page with some. */
+export function addressesInLink(text: string, source: string, isOwn: IsOwn): OwnAddress[] {
+  return [...text.matchAll(RETURN_ADDRESS)].flatMap(({ 1: context = '', 2: value, index }) => {
+    const url = new URLSearchParams(`a=${value}`).get('a') ?? '';
+    const isLink = /(?:^|(?:href|action)=["']?)[^\s"'<>]*$/i.test(text.slice(Math.max(0, index - 2000), index));
+    return isLink && isOwn(url) ? { url: new URL(url).href, origin: 'generated' as const, context, source } : [];
+  });
+}
+
+export function factsOfPage(html: string, sites: readonly Site[], url: string, isOwn: IsOwn): Facts {
+  const software = softwareInMarkup(html);
+  if (!url.startsWith('https:')) return { software };
+  return {
+    software,
+    addresses: [...addressesAmong(html, sites, url, isOwn), ...addressesInLink(html, url, isOwn)],
+    knowsHttps: isOwn(OWN_SECURE_ADDRESS.exec(html)?.[1] ?? ''),
+  };
+}
+
+const GENERATED_KEY =
+  /^(?:next|prev|previous|first|last|self|href)(?:_?page)?(?:_?(?:url|link))?$|^(?:url|link|permalink|path)$/i;
+const DEEPEST = 32;
+
+export function addressesInJson(text: string, source: string, isOwn: IsOwn): OwnAddress[] {
+  const found: OwnAddress[] = [];
+  const visit = (value: unknown, key: string, depth: number): void => {
+    const meaning = meaningOfName(key);
+    const isGenerated = GENERATED_KEY.test(key);
+    if (depth > DEEPEST || (!isGenerated && meaning && meaning !== 'address')) return;
+    if (value && typeof value === 'object')
+      for (const [name, inner] of Object.entries(value)) visit(inner, Array.isArray(value) ? key : name, depth + 1);
+    else if (typeof value === 'string' && (isGenerated || meaning) && /^http:\/\/\S+$/.test(value) && isOwn(value))
+      found.push({
+        url: new URL(value).href,
+        origin: isGenerated && !isMediaFile(value) ? 'generated' : 'content',
+        context: key,
+        source,
+      });
+  };
+  try {
+    visit(JSON.parse(text), '', 0);
+  } catch {
+    // What is no JSON has no links.
+  }
+  return found;
+}

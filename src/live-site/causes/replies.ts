@@ -1,0 +1,94 @@
+// What a site's redirects and headers say about it.
+
+import { anyOf } from '../../base/regexp.js';
+import type { Hop } from '../../proof/net/answers/observation.js';
+import { isRedirect } from '../../proof/net/answers/statuses.js';
+import { parseUrl, withoutFragment } from '../../text/rules/urls.js';
+import { addressesInLink, type IsOwn } from './addresses.js';
+import type { Facts } from './facts.js';
+import { softwareInHeaders } from './software.js';
+
+const SESSION_COOKIE = anyOf(
+  {
+    byWord: /(?:^|[._-])(?:session|sess|sid|auth|jwt)(?:[._-]?(?:id|token|key))?$/,
+    joined: /^\w*sess(?:ion)?id$|^aspsessionid/,
+    drupal: /^s?sess[\da-f]{32}$/,
+    wordPress: /^wordpress_(?:logged_in_)?[\da-f]{32}$|^wp_woocommerce_session_/,
+    aspNet: /^\.aspnetcore\.(?:cookies|identity\.)|^\.aspxauth$|^asp\.net_sessionid$/,
+  },
+  'i',
+);
+/** A proxy sets these on any answer. */
+const OF_A_PROXY = /^(?:__cf|_cfuvid|AWSALB|ARRAffinity)/;
+
+function isLaxSession(cookie: string): boolean {
+  const [pair = '', ...attributes] = cookie.split(';').map((part) => part.trim());
+  const attribute = (name: string): string | undefined =>
+    attributes.find((one) => one.toLowerCase().split('=', 1)[0] === name)?.slice(name.length + 1);
+  const isDeleted = Number(attribute('max-age') ?? 1) <= 0 || Date.parse(attribute('expires') ?? '') < Date.now();
+  const [, name = '', value] = /^([^=]*)=(.*)$/s.exec(pair) ?? [];
+  return SESSION_COOKIE.test(name) && Boolean(value) && !isDeleted && attribute('secure') === undefined;
+}
+
+const targetOf = ({ url, status, headers }: Hop): URL | undefined =>
+  isRedirect(status) && headers.location ? parseUrl(headers.location, url) : undefined;
+
+/**
+ * A login page that wants a login, or a test for cookies, also leads to itself. But such a loop is entered from another
+ * path, or sets a cookie, or has no need to spell out https.
+ */
+function insistsOnHttps(hop: Hop, first: Hop | undefined): boolean {
+  const { url, status, headers } = hop;
+  if (withoutFragment(targetOf(hop)?.href ?? '') !== url || !/^https:/i.test(headers.location ?? '')) return false;
+  if (/\/wp-(?:admin\/|login\.php)/.test(url)) return true;
+  const setsCookie = headers['set-cookie']?.split('\n').some((cookie) => !OF_A_PROXY.test(cookie));
+  return (
+    new URL(url).pathname === new URL(first?.url ?? url).pathname && (status === 301 || status === 308 || !setsCookie)
+  );
+}
+
+function addressesInHeaders(hop: Hop, isOwn: IsOwn): Facts['addresses'] {
+  const { url: source, status, headers } = hop;
+  const links = [...(headers.link?.matchAll(/<([^>]*)>(?![^,<]*rel="?(?:profile|type))/g) ?? [])];
+  const written = [
+    ...links.map(([, url = '']) => ['Link', url]),
+    ['Content-Location', headers['content-location']],
+    ['Location', isRedirect(status) ? undefined : headers.location],
+  ];
+  return [
+    ...written.flatMap(([name, url = '']) =>
+      /^http:/i.test(url) && isOwn(url)
+        ? { url: new URL(url).href, origin: 'generated' as const, context: `${name} header`, source }
+        : [],
+    ),
+    ...addressesInLink(targetOf(hop)?.href ?? '', source, isOwn),
+  ];
+}
+
+/** `hops` are the answers to one request, with its redirects. */
+export function factsOfHops(hops: readonly Hop[], isOwn: IsOwn): Facts {
+  const secure = hops.filter(({ url }) => url.startsWith('https:') && isOwn(url));
+  const last = hops.at(-1);
+  return {
+    addresses: secure.flatMap((hop) => addressesInHeaders(hop, isOwn) ?? []),
+    downgrades: secure.flatMap((hop) => {
+      const to = targetOf(hop);
+      return to?.protocol === 'http:' && isOwn(to.href) ? [[hop.url, to.href] as [string, string]] : [];
+    }),
+    selfRedirects: last && secure.includes(last) && insistsOnHttps(last, secure[0]) ? [last.url] : [],
+    cookies: secure.flatMap(({ headers }) =>
+      (headers['set-cookie']?.split('\n') ?? [])
+        .filter(isLaxSession)
+        .map((cookie) => cookie.split('=', 1)[0]?.trim() ?? ''),
+    ),
+    software: hops.flatMap(({ url, headers }) => (isOwn(url) ? softwareInHeaders(headers) : [])),
+  };
+}
+
+/** The addresses of the circle that some redirects end in, if they do. */
+export function circleIn(hops: readonly Hop[]): string[] | undefined {
+  const last = hops.at(-1);
+  const next = last && targetOf(last)?.href;
+  const from = hops.findLastIndex(({ url }) => url === next);
+  return next && from >= 0 ? [...hops.slice(from).map(({ url }) => url), next] : undefined;
+}

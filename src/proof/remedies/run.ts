@@ -1,0 +1,162 @@
+// Mends what has no proved twin, in the ways that were asked for. It only chooses addresses: the one rewriter writes them.
+
+import { Limiter, untilAborted } from '../../base/concurrency.js';
+import { type Finding, isSettled, type Problem } from '../../base/model.js';
+import { ignoredAmong } from '../../base/storage/git.js';
+import { counted } from '../../base/terminal.js';
+import { withoutFragment } from '../../text/rules/urls.js';
+import { Client } from '../net/client/client.js';
+import { observe } from '../net/client/observe.js';
+import type { NetworkSettings } from '../net/client/settings.js';
+import type { Settings } from '../verify/settings.js';
+import { Archive, type ArchiveOptions } from './archive.js';
+import { Copier, type CopyOptions, type CopySettings } from './copies.js';
+import type { CopyFolder } from './copy-folder.js';
+import { apply, askAbout, type Decide, isMended, type Means } from './decisions.js';
+import { Mover } from './moves.js';
+import type { Look, Outcome } from './outcome.js';
+import { strangerTo } from './strangers.js';
+
+export interface RemedyOptions extends CopyOptions, ArchiveOptions {
+  /** Where a URL has no proved twin but has moved for good to an https address, write that address. */
+  followMoves?: boolean;
+  /** Is asked about each URL that is left, worst first. */
+  decide?: Decide;
+  dryRun?: boolean;
+  cwd?: string;
+  onPatch?: (bytes: Uint8Array) => void;
+}
+
+/** The findings, with what their readers knew that a report does not show. */
+export interface Found {
+  findings: readonly Finding[];
+  frames: ReadonlySet<Finding>;
+  /** Those that a reader follows. */
+  links: ReadonlySet<Finding>;
+  dates: ReadonlyMap<Finding, string>;
+  /** In the settings of a WordPress block. */
+  inBlocks: ReadonlySet<Finding>;
+}
+
+const URLS_AT_ONCE = 16;
+
+/** The settings of a WordPress block must name the same picture as its markup. */
+function keepBlocksInStep({ findings, inBlocks }: Found): void {
+  const keyOf = ({ file, table, row, url }: Finding): string => `${file} ${table} ${row} ${url}`;
+  const copied = new Map(
+    findings.flatMap((one) =>
+      one.loads && (one.remedy === 'copy' || one.remedy === 'archive') ? [[keyOf(one), one.replacement]] : [],
+    ),
+  );
+  for (const finding of inBlocks) {
+    const address = copied.get(keyOf(finding));
+    if (address && !finding.held && !isSettled(finding)) apply(finding, 'copy', { address });
+  }
+}
+
+async function deliver(folder: CopyFolder, { dryRun, onPatch, copyTo, cwd = '.' }: RemedyOptions): Promise<Problem[]> {
+  if (!dryRun) await folder.store();
+  else if (onPatch) for (const piece of folder.patch(cwd)) onPatch(piece);
+  const problems: Problem[] = [];
+  const { added, paths } = folder;
+  if (added.size > 0) {
+    const made = `${counted(added.size, 'file')} ${dryRun ? 'would be copied' : 'copied'} to ${copyTo}`;
+    const how = dryRun && onPatch ? ' by `git apply`' : '';
+    problems.push({ code: 'copies-made', message: `${made}${how}. Whether you may host a copy is yours to check` });
+  }
+  const ignored = paths.length > 0 ? ignoredAmong(paths, cwd).length : 0;
+  if (ignored > 0) {
+    const message = `git ignores ${counted(ignored, 'copy', 'copies')} in ${copyTo}, so a site that is deployed from git will lack them. Change .gitignore or --copy-to`;
+    problems.push({ code: 'copies-ignored', message });
+  }
+  return problems;
+}
+
+/** Code and frames would run as somebody else's, and a form would post to the archive. */
+const COPIED_FROM_ARCHIVES: readonly Finding['loads'][] = ['image', 'font', 'media'];
+
+function archiving(
+  archive: Archive,
+  { links, dates }: Found,
+  copier: Copier | undefined,
+): NonNullable<Means['archive']> {
+  return {
+    takes: (finding) =>
+      finding.verdict === 'dead' &&
+      !finding.placeholder &&
+      ((finding.kind === 'link' && links.has(finding)) || COPIED_FROM_ARCHIVES.includes(finding.loads)),
+    async find(finding): Promise<Outcome> {
+      const { url, loads } = finding;
+      if (loads && !copier) return { obstacle: 'a capture can be loaded only as a copy, which needs --copy-to' };
+      const capture = await archive.find(withoutFragment(url), dates.get(finding), loads);
+      if (capture.obstacle !== undefined) return { obstacle: capture.obstacle };
+      return loads && copier && capture.answer ? copier.keep(capture.answer, loads) : { address: capture.address };
+    },
+  };
+}
+
+export async function remedy(
+  found: Found,
+  options: RemedyOptions,
+  { copies, archive: prefix }: { copies?: CopySettings; archive?: string },
+  settings: Settings,
+): Promise<Problem[]> {
+  const { findings, frames } = found;
+  const client = new Client(settings);
+  const lookWith =
+    (chosen: NetworkSettings): Look =>
+    (url, more) =>
+      observe(url, client, chosen, more);
+  const look = lookWith(settings);
+  const stranger = strangerTo(settings, lookWith);
+  const mover = new Mover(look, stranger);
+  const copier = copies && new Copier(copies, look, stranger);
+  const offline = { obstacle: 'no request may be made' };
+  const archive = prefix === undefined || settings.offline ? undefined : new Archive(prefix, settings, stranger);
+  const means: Means = {
+    archive: archive && archiving(archive, found, copier),
+    move: async (finding) => (settings.offline ? offline : mover.move(finding, frames.has(finding))),
+    copy:
+      copier &&
+      (async ({ url, loads }) =>
+        settings.offline
+          ? offline
+          : loads
+            ? copier.copy(url, loads)
+            : { obstacle: 'links and frames are never copied' }),
+  };
+  const mend = async (finding: Finding): Promise<void> => {
+    if (options.followMoves && finding.suggestion && apply(finding, 'move', await means.move(finding))) return;
+    if (means.copy && finding.loads && finding.verdict === 'http-only')
+      apply(finding, 'copy', await means.copy(finding));
+    // A person who is there is asked first.
+    else if (!options.decide && means.archive?.takes(finding))
+      apply(finding, 'archive', await means.archive.find(finding));
+  };
+
+  const limiter = new Limiter(URLS_AT_ONCE, URLS_AT_ONCE);
+  // In a string of unknown use, nobody can tell how another address would have to be written.
+  const open = findings.filter(
+    (one) =>
+      (one.suggestion || one.loads || one.verdict === 'dead') &&
+      !isMended(one) &&
+      !one.placeholder &&
+      one.kind !== 'literal',
+  );
+  try {
+    await untilAborted(Promise.all(open.map((finding) => limiter.run('', () => mend(finding)))), settings.signal);
+    if (options.decide) await untilAborted(askAbout(findings, options.decide, means), settings.signal);
+    keepBlocksInStep(found);
+    const problems = copies ? await deliver(copies.folder, options) : [];
+    if (archive?.stopped)
+      problems.push({
+        code: 'archive-stopped',
+        message: `${archive.stopped}, so the rest was not looked up. Run again later`,
+      });
+    return problems;
+  } finally {
+    client.close();
+    archive?.close();
+    copies?.folder.close();
+  }
+}

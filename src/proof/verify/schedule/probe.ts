@@ -1,0 +1,148 @@
+import { randomBytes } from 'node:crypto';
+import { type Load, VERDICT_OF } from '../../../base/model.js';
+import { twinOf } from '../../../text/rules/urls.js';
+import type { Observation } from '../../net/answers/observation.js';
+import { standInAt } from '../../net/answers/stand-ins.js';
+import type { Client } from '../../net/client/client.js';
+import { type ObserveOptions, observe } from '../../net/client/observe.js';
+import {
+  answerOf,
+  type Evidence,
+  type Judgement,
+  judgeAgainstDecoy,
+  judgeHost,
+  type Ruling,
+} from '../judge/reasons.js';
+import type { Settings } from '../settings.js';
+import { Judges, sizeOf } from './judges.js';
+import { Parts } from './parts.js';
+
+/** One distinct URL, and what its findings need to know of it. */
+export interface Question {
+  href: string;
+  /** Some finding is a form's or a script's target. */
+  endpoint: boolean;
+  /** Some finding is this URL itself. */
+  exact: boolean;
+  /** Some finding loads it as this. */
+  load?: Load;
+}
+
+export interface Judgements {
+  exact?: Judgement;
+  /** For findings with a placeholder; given when the URL is a host's root. */
+  host?: Judgement;
+}
+
+/** Past the cap, a file is compared in this many places: at its end, and evenly before that. */
+const RANGES = 8;
+const RANGE_SIZE = 32 << 10;
+/** While bodies of this size wait to be judged, no new URL is begun. */
+const MOST_BYTES_HELD = 48 << 20;
+
+/** A made-up address in the same folder and of the same type. */
+export function decoyBeside(url: URL): URL {
+  const extension = /\.\w{1,5}$/.exec(url.pathname)?.[0] ?? '';
+  const folder = url.pathname.replace(/[^/]*\/?$/, '') || '/';
+  return new URL(`${url.origin}${folder}${randomBytes(6).toString('hex')}${extension}`);
+}
+
+/** Gathers the evidence for URLs, and no more of it than their verdicts need. */
+export class Prober {
+  private readonly judges: Judges;
+  private readonly parts = new Parts((url) => this.look(url, { load: 'style' }));
+  private readonly parkedHomes = new Map<string, Promise<Judgement | undefined>>();
+  private bytesHeld = 0;
+  private readonly waitingForRoom: (() => void)[] = [];
+
+  constructor(
+    private readonly client: Client,
+    private readonly settings: Settings,
+  ) {
+    this.judges = new Judges(settings.onDebug);
+  }
+
+  /** `onSides` is shown the first look at each side. */
+  async probe(question: Question, onSides?: (sides: Observation[]) => void): Promise<Judgements> {
+    while (this.bytesHeld > MOST_BYTES_HELD) await new Promise<void>((resolve) => this.waitingForRoom.push(resolve));
+    const { ruling, host } = await this.rule(question, onSides);
+    if (!ruling) return { host };
+    const { wants, needs, ...judgement } = ruling;
+    const mayBeAnyones = question.load === 'script' && VERDICT_OF[judgement.reason] === 'upgradable';
+    const parked = mayBeAnyones ? await this.parkedHomeOf(new URL(question.href)) : undefined;
+    return { exact: parked ?? (needs && (await this.parts.doubtAmong(needs))) ?? judgement, host };
+  }
+
+  close(): void {
+    this.judges.close();
+  }
+
+  /** A parking service may answer a script's address with a script, so the home page is looked at too. */
+  private parkedHomeOf(url: URL): Promise<Judgement | undefined> {
+    const home = `${twinOf(url).origin}/`;
+    const judgement =
+      this.parkedHomes.get(home) ??
+      this.look(new URL(home))
+        .then(standInAt)
+        .then((one) => (one?.is === 'parked' ? ({ reason: 'parked', detail: one.by } as const) : undefined));
+    this.parkedHomes.set(home, judgement);
+    return judgement;
+  }
+
+  private look(url: URL, options?: ObserveOptions): Promise<Observation> {
+    return observe(url, this.client, this.settings, options);
+  }
+
+  /** Asks both sides once, at the same time, and asks more only of what is then in doubt. */
+  private async rule(
+    { href, endpoint, exact, load }: Question,
+    onSides?: (sides: Observation[]) => void,
+  ): Promise<{ ruling?: Ruling; host?: Judgement }> {
+    const url = new URL(href);
+    const twin = twinOf(url);
+    let held = 0;
+    const keep = async (side: URL): Promise<Observation> => {
+      const observation = await this.look(side, { load });
+      held += sizeOf(observation);
+      this.bytesHeld += sizeOf(observation);
+      return observation;
+    };
+    try {
+      const [http, https] = await Promise.all([keep(url), keep(twin)]);
+      onSides?.([http, https]);
+      const host = href === `${url.origin}/` ? judgeHost(http, https) : undefined;
+      if (!exact) return { host };
+      const evidence: Evidence = { http, https, endpoint };
+      let ruling = await this.judges.judge(evidence);
+      for (const [look, side] of [
+        ['againHttp', url],
+        ['againHttps', twin],
+      ] as const) {
+        if (ruling.wants !== 'second-look') break;
+        evidence[look] = await keep(side);
+        ruling = await this.judges.judge(evidence);
+      }
+      if (ruling.wants === 'ranges')
+        ruling = await this.judges.judge({ ...evidence, ranges: await this.ranges(url, twin) });
+      if (ruling.reason === 'only-https-works')
+        ruling = judgeAgainstDecoy(https, await this.look(decoyBeside(twin), { load }));
+      return { ruling, host };
+    } finally {
+      this.bytesHeld -= held;
+      if (this.bytesHeld <= MOST_BYTES_HELD)
+        for (const resolve of this.waitingForRoom.splice(0, this.bytesHeld > 0 ? 2 : undefined)) resolve();
+    }
+  }
+
+  private async ranges(...sides: URL[]): Promise<Observation[][]> {
+    const ask = (range: string): Promise<Observation[]> => {
+      const headers = { range: `bytes=${range}`, 'accept-encoding': 'identity' };
+      return Promise.all(sides.map((side) => this.look(side, { headers, limit: RANGE_SIZE })));
+    };
+    const tail = await ask(`-${RANGE_SIZE}`);
+    const size = Number(/\/(\d+)$/.exec(answerOf(tail[0] as Observation)?.headers['content-range'] ?? '')?.[1]);
+    if (!size) return [];
+    const starts = Array.from({ length: RANGES - 1 }, (_, index) => Math.floor((size * (index + 1)) / RANGES));
+    return [tail, ...(await Promise.all(starts.map((start) => ask(`${start}-${start + RANGE_SIZE - 1}`))))];
+  }
+}

@@ -1,0 +1,109 @@
+import { UsageError } from '../../base/errors.js';
+import {
+  buildReport,
+  DEPENDENCES,
+  type Finding,
+  isDependence,
+  type Problem,
+  type Report,
+  VERDICT_OF,
+} from '../../base/model.js';
+import { maskSecrets } from '../../text/rules/secrets.js';
+import { isInsecure, parseUrl } from '../../text/rules/urls.js';
+import type { Judgement } from './judge/reasons.js';
+import { type Inquiry, inquire } from './schedule/inquiry.js';
+import { isOwnAddress, proveOwnHosts } from './schedule/own-site.js';
+import { reasonFromKind, triage } from './schedule/triage.js';
+import { type Settings, settle, type VerifyOptions } from './settings.js';
+
+export function record(finding: Finding, { reason, detail, suggestion }: Judgement): void {
+  finding.verdict = VERDICT_OF[reason];
+  finding.reason = reason;
+  finding.rewritten = false;
+  if (reason === 'allowed') finding.allowed = true;
+  if (detail) finding.detail = detail;
+  if (suggestion) finding.suggestion = suggestion;
+}
+
+function lift(finding: Finding): void {
+  if (!isDependence(finding.held) || DEPENDENCES[finding.held] === 'firm') return;
+  delete finding.held;
+  delete finding.heldBy;
+}
+
+function notReady(host: string, judgement: Judgement | undefined): Problem[] {
+  if (!judgement || judgement.reason === 'own-site') return [];
+  const cause = [judgement.reason, judgement.detail].filter(Boolean).join(': ');
+  return [{ code: 'site-not-ready', message: `${host} is not proved on https yet (${cause})` }];
+}
+
+const idsChange = ({ file, heldBy }: Finding): Problem => ({
+  code: 'ids-change',
+  message: `${heldBy} makes feed ids or comment threads of the address in ${file}. With https, readers get every post again, and comments are lost. To pin the ids, spell out the http address in a template of your own`,
+});
+
+/** Gives each finding its verdict in place, since a dump can hold millions of them. */
+export async function giveVerdicts(findings: readonly Finding[], settings: Settings): Promise<Problem[]> {
+  const { ownHosts } = settings;
+  const inUse = new Set(findings.flatMap(({ url }) => ownHosts.hostIn(url) ?? []));
+  const own = await proveOwnHosts(inUse.size > 0 ? [...new Set([...ownHosts.named, ...inUse])] : [], settings);
+  const problems = ownHosts.named.flatMap((host) => notReady(host, own.get(host)));
+  const inquiries = new Map<string, Inquiry>();
+  const waiting = findings.map((finding) => {
+    const ofHost = own.get(ownHosts.hostIn(finding.url) ?? '');
+    const changesIds = finding.held === 'feed-ids' && ofHost?.reason === 'own-site';
+    if (changesIds) problems.push(idsChange(finding));
+    if (settings.unsafe || changesIds) lift(finding);
+    if (ofHost) finding.own = true;
+    const reason = reasonFromKind(finding, settings.unsafe || Boolean(ofHost && isOwnAddress(finding)));
+    const outcome = reason
+      ? { reason }
+      : ((settings.isAllowed(finding.url) ? undefined : ofHost) ?? triage(finding, settings));
+    if ('reason' in outcome) {
+      record(finding, outcome);
+      return undefined;
+    }
+    const inquiry = inquiries.get(outcome.ask) ?? {
+      href: outcome.ask,
+      endpoint: false,
+      exact: false,
+      wholeHost: false,
+    };
+    inquiries.set(outcome.ask, inquiry);
+    inquiry[finding.placeholder ? 'wholeHost' : 'exact'] = true;
+    if (!finding.placeholder && inquiry.load !== 'script') inquiry.load = finding.loads ?? inquiry.load;
+    inquiry.endpoint ||= Boolean(finding.endpoint && !finding.placeholder);
+    return inquiry;
+  });
+  if (inquiries.size === 0) return problems;
+
+  problems.push(...(await inquire([...inquiries.values()], settings)));
+  for (const [index, finding] of findings.entries()) {
+    const judgement = waiting[index]?.judgements?.[finding.placeholder ? 'host' : 'exact'];
+    if (judgement) record(finding, judgement);
+    if (waiting[index]?.isCached) finding.cached = true;
+  }
+  return problems;
+}
+
+function freshFinding(given: Finding | string): Finding {
+  if (typeof given === 'object' && typeof given?.url === 'string') {
+    const { detail, suggestion, cached, patched, remedy, replacement, obstacle, held, wouldRewrite, edits, ...place } =
+      given;
+    return { ...place, ...(isDependence(held) && { held }), url: maskSecrets(given.url) };
+  }
+  const url = parseUrl(String(given));
+  if (!url || !isInsecure(url)) throw new UsageError(`"${maskSecrets(String(given))}" is not an http:// or ws:// URL`);
+  return { url: maskSecrets(url.href), kind: 'link', context: 'url' };
+}
+
+/** Proves the https twins of findings, or of plain URLs. Gives new findings, and changes no file. */
+export async function verify(targets: readonly (Finding | string)[], options: VerifyOptions = {}): Promise<Report> {
+  options.signal?.throwIfAborted();
+  if (!Array.isArray(targets))
+    throw new UsageError("verify takes a list of URLs or findings, such as a report's `findings`");
+  const settings = settle(options);
+  const findings = targets.map(freshFinding);
+  const problems = await giveVerdicts(findings, settings);
+  return buildReport(findings, problems, new Set(findings.flatMap((finding) => finding.file ?? [])).size);
+}

@@ -1,0 +1,78 @@
+// The findings that a site has accepted for now. No line is stored, so an entry survives when its line moves.
+
+import { dirname, relative, resolve, sep } from 'node:path';
+import { type Finding, isSettled, KINDS } from '../base/model.js';
+import { readVersioned } from '../base/storage/versioned.js';
+
+const VERSION = 1;
+/** Raise it when a release gives some URLs another kind. A baseline that names none is from the first. */
+const KINDS_EDITION = 3;
+
+interface Entry {
+  /** From the baseline's own folder. An audit's findings have none. */
+  file?: string;
+  url: string;
+  kind: string;
+  count: number;
+}
+
+export interface Baseline {
+  kindsEdition?: number;
+  baseline: Entry[];
+}
+
+const isOpen = (finding: Finding): boolean => !isSettled(finding) && !finding.rewritten;
+const keyOf = ({ file, url, kind }: Omit<Entry, 'count'>): string => JSON.stringify([file, url, kind]);
+
+function entryOf({ file, page, url, kind }: Finding, path: string): Omit<Entry, 'count'> {
+  return {
+    file: file && !page ? relative(dirname(resolve(path)), resolve(file)).replaceAll(sep, '/') : undefined,
+    url,
+    kind,
+  };
+}
+
+export const readBaseline = (path: string): Baseline | undefined =>
+  readVersioned<Baseline>(path, {
+    name: 'a baseline',
+    version: VERSION,
+    isValid: ({ baseline }) => baseline?.every(({ url, count }) => typeof url === 'string' && Number.isInteger(count)),
+  });
+
+/**
+ * A URL that a file now holds more often than before is new that many times. So is a link that has become a script,
+ * unless the baseline is from before a change to the kinds: then the URL may be just where it was.
+ */
+export function applyBaseline(
+  findings: readonly Finding[],
+  { baseline, kindsEdition = 1 }: Baseline,
+  path: string,
+): void {
+  const left = new Map(baseline.map((entry) => [keyOf(entry), entry.count]));
+  const cover = (finding: Finding, kind: string): boolean => {
+    const key = keyOf({ ...entryOf(finding, path), kind });
+    const count = left.get(key) ?? 0;
+    if (count === 0) return false;
+    left.set(key, count - 1);
+    finding.baselined = true;
+    return true;
+  };
+  const uncovered = findings.filter((finding) => isOpen(finding) && !cover(finding, finding.kind));
+  if (kindsEdition < KINDS_EDITION) for (const finding of uncovered) KINDS.some((kind) => cover(finding, kind));
+}
+
+export function baselineOf(findings: readonly Finding[], path: string): Entry[] {
+  const entries = new Map<string, Entry>();
+  for (const finding of findings.filter(isOpen)) {
+    const entry = entryOf(finding, path);
+    entries.set(keyOf(entry), { ...entry, count: (entries.get(keyOf(entry))?.count ?? 0) + 1 });
+  }
+  return [...entries].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, entry]) => entry);
+}
+
+/** One entry to a line, so that a change to it reads well in a diff. */
+export function* formatBaseline(entries: readonly Entry[]): Generator<string> {
+  yield `{\n  "version": ${VERSION},\n  "kindsEdition": ${KINDS_EDITION},\n  "baseline": [`;
+  for (const [index, entry] of entries.entries()) yield `${index > 0 ? ',' : ''}\n    ${JSON.stringify(entry)}`;
+  yield '\n  ]\n}\n';
+}

@@ -1,0 +1,36 @@
+import type { Finding, Report } from '../../base/model.js';
+import { neutralize } from '../../base/terminal.js';
+import { adviceFor } from '../wording/advice.js';
+
+const FIELDS = [
+  'file',
+  'line',
+  'column',
+  'page',
+  'pageCount',
+  'initiator',
+  'firstParty',
+  'url',
+  'kind',
+  'context',
+  'verdict',
+  'reason',
+  'detail',
+  'suggestion',
+  'rewritten',
+  'held',
+  'allowed',
+  'baselined',
+] as const satisfies readonly (keyof Finding)[];
+
+/** A spreadsheet takes a cell that starts with one of these for a formula, also after a delimiter that it guesses wrongly. */
+function cell(value: unknown): string {
+  const text = neutralize(String(value ?? '')).replace(/(?<=^|[;,])(?=[\s"]*[=+@＝＋＠－-])/g, "'");
+  return /[",;]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+}
+
+export function* formatCsv({ findings }: Report): Generator<string> {
+  yield `${FIELDS.join(',')},nextStep,heldBy,role,table,row\r\n`;
+  for (const finding of findings)
+    yield `${[...FIELDS.map((field) => finding[field]), adviceFor(finding).nextStep, finding.heldBy, finding.role, finding.table, finding.row].map(cell).join(',')}\r\n`;
+}

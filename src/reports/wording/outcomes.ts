@@ -1,0 +1,34 @@
+// What became of a finding, in the words and the order that every format uses.
+import { type Finding, isSettled, KINDS } from '../../base/model.js';
+import { counted } from '../../base/terminal.js';
+
+export const isChanged = (finding: Finding): boolean => Boolean(finding.rewritten || finding.wouldRewrite);
+
+/** It is still there, and nothing excuses it. */
+export const needsAttention = (finding: Finding): boolean =>
+  !isSettled(finding) && !finding.rewritten && !finding.baselined;
+
+export const worstFirst = (findings: readonly Finding[]): Finding[] =>
+  findings.toSorted((a, b) => KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind));
+
+/** Empty if there is nothing to say. */
+export function outcomeOf(finding: Finding): string {
+  if (isChanged(finding)) return finding.rewritten ? 'rewritten' : 'would be rewritten';
+  if (isSettled(finding)) return '';
+  if (finding.baselined) return 'in the baseline';
+  if (finding.held) return 'held back';
+  return finding.verdict === 'unsure' ? 'needs investigation' : (finding.verdict ?? '');
+}
+
+const rowOf = ({ table, row, line }: Pick<Finding, 'table' | 'row' | 'line'>): string =>
+  row ? ` (${table}: ${row})` : table && !line ? ` (${table})` : '';
+
+/** For formats that give a file's line apart from the message: the place that has no such line. */
+export const whereElse = (finding: Finding): string =>
+  finding.page ? ` On ${finding.page}` : finding.file && !finding.line ? ` In ${placeOf(finding)}` : '';
+
+export const placeOf = ({ file, line, column, page, table, row }: Finding): string =>
+  file ? `${file}${line ? `:${line}:${column}` : ''}${rowOf({ table, row, line })}` : (page ?? '');
+
+export const pagesOf = ({ page = '', pageCount = 1 }: Finding): string =>
+  pageCount > 1 ? `${page} and ${counted(pageCount - 1, 'other page')}` : page;

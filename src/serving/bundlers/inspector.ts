@@ -1,0 +1,123 @@
+// What the plugin does with one module or emitted file, whichever bundler asks.
+
+import { basename } from 'node:path';
+import { UsageError } from '../../base/errors.js';
+import { isForTests, isMixed } from '../../base/model.js';
+import { checkKeys, listOf } from '../../base/options.js';
+import { neutralize } from '../../base/terminal.js';
+import { adviceFor } from '../../reports/wording/advice.js';
+import { Project } from '../../sources/files/find/project.js';
+import { markOf } from '../../text/depend/marks.js';
+import { TooDeepError } from '../../text/extract/core/passage.js';
+import { PositionCounter } from '../../text/extract/core/positions.js';
+import type { Edit } from '../../text/extract/core/site.js';
+import { readerFor } from '../../text/extract/file-types.js';
+import { createUpgrader, type UpgradeOptions } from '../../text/rewrite/upgrade.js';
+import { urlMatcher } from '../../text/rules/patterns.js';
+import { maskSecrets } from '../../text/rules/secrets.js';
+import { isAsOnDisk, originOf, settingsIn, stemOf } from './origins.js';
+
+export interface PluginOptions extends UpgradeOptions {
+  /**
+   * `warn` and `fail` report mixed content. `upgrade` rewrites what `hosts` or `report` covers, and warns of the rest.
+   * Default: `warn`.
+   */
+  mode?: 'warn' | 'fail' | 'upgrade';
+  /** Modules to pass over, by path. Default: those in `node_modules`. */
+  exclude?: RegExp;
+}
+
+export interface Reporter {
+  warn(message: string): void;
+  error(message: string): void;
+}
+
+export interface Emitted {
+  /** False if a hash or a source map pins the content. */
+  editable: boolean;
+  /** The files that it may be made from. */
+  sources?: Iterable<string>;
+  /** Where the `.env` files are. */
+  root?: string;
+}
+
+export interface Inspector {
+  covers(path: string): boolean;
+  /** Reports what stays mixed content, and gives the edits that upgrade the rest. */
+  module(text: string, path: string, reporter: Reporter): Edit[];
+  /** The same, but silent on URLs that a module has been reported for. */
+  asset(text: string, path: string, reporter: Reporter, emitted: Emitted): Edit[];
+}
+
+const MODULE = /\.(?:[cm]?[jt]sx?|json|css|s[ac]ss|less|html?|vue|svelte|astro|mdx?)$/i;
+
+export function createInspector(options: PluginOptions): Inspector {
+  checkKeys(options, 'the options object', ['mode', 'hosts', 'report', 'allow', 'exclude']);
+  const { mode = 'warn', hosts, report, allow, exclude = /[\\/]node_modules[\\/]/ } = options;
+  if (!['warn', 'fail', 'upgrade'].includes(mode))
+    throw new UsageError(`mode must be 'warn', 'fail' or 'upgrade', not ${String(mode)}`);
+  if ((mode === 'upgrade') !== Boolean(hosts || report))
+    throw new UsageError("mode 'upgrade' goes with hosts or a report, and they with it");
+  if (!(exclude instanceof RegExp)) throw new UsageError('exclude must be a regular expression');
+  const [upgrade, upgradeNothing] = [createUpgrader(options), createUpgrader({})];
+  const isAllowed = urlMatcher(listOf(allow, 'allow'));
+  /** Also those that an ignore comment covers, since the comment does not reach the emitted file. */
+  const inModules = new Set<string>();
+  const project = new Project(process.cwd());
+
+  const isExcluded = (path: string): boolean => path.search(exclude) >= 0;
+  const isReported = (url: string): boolean =>
+    inModules.has(url) || [...inModules].some((one) => one !== stemOf(one) && url.startsWith(stemOf(one)));
+
+  const inspect = (text: string, path: string, reporter: Reporter, emitted?: Emitted): Edit[] => {
+    const [isAsset, editable] = [emitted !== undefined, emitted?.editable ?? true];
+    const sourcesOf = (): string[] => {
+      if (!emitted) return isAsOnDisk(path, text) ? [] : [path];
+      const sources = [...(emitted.sources ?? [])].map((id) => id.split('?', 1)[0] ?? id);
+      return [
+        ...sources.filter((one) => !isExcluded(one)),
+        ...settingsIn(emitted.root ?? '.'),
+        ...sources.filter(isExcluded),
+      ];
+    };
+    let result: ReturnType<typeof upgrade>;
+    // What is emitted is published, whatever it was made from.
+    const role = isAsset ? 'content' : project.cast(path, markOf(text)).role;
+    try {
+      result = (editable ? upgrade : upgradeNothing)(text, readerFor(basename(path)), { role });
+    } catch (error) {
+      if (!(error instanceof TooDeepError)) throw error;
+      reporter.warn(`${path} was left: ${error.message}`);
+      return [];
+    }
+    const positions = new PositionCounter();
+    positions.startPart(text);
+    const messages = result.sites.flatMap((site) => {
+      if (
+        !isMixed(site.kind) ||
+        isForTests(role) ||
+        result.upgraded.has(site) ||
+        isAllowed(site.url) ||
+        (isAsset && isReported(site.url))
+      )
+        return [];
+      if (!isAsset) inModules.add(site.url);
+      const column = positions.columnAt(site.start);
+      const { cause } = adviceFor({ url: site.url, kind: site.kind, context: site.context });
+      const origin = originOf(site.url, sourcesOf());
+      return site.ignored || (origin && isExcluded(origin.path))
+        ? []
+        : neutralize(
+            `${origin?.place ?? `${path}:${positions.line}:${column}`}  ${maskSecrets(site.url)}  ${site.kind}; ${cause}.`,
+          );
+    });
+    if (messages.length > 0) reporter[mode === 'fail' ? 'error' : 'warn']([...new Set(messages)].join('\n'));
+    return result.edits;
+  };
+
+  return {
+    covers: (path) => MODULE.test(path) && !path.startsWith('\0') && !isExcluded(path),
+    module: (text, path, reporter) => inspect(text, path, reporter),
+    asset: inspect,
+  };
+}

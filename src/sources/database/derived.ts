@@ -1,0 +1,61 @@
+// Whether a row keeps a digest or a length of one of its texts. No schema says so, but names and values do.
+import { wholeWord } from '../../base/regexp.js';
+
+export interface Neighbour {
+  name: string;
+  /** As text, and short. Bytes are given in hex. */
+  value: string;
+}
+
+const DIGEST_WORD = wholeWord(String.raw`hash digest checksum md5 sha\d* crc\d* etag fingerprint signature hmac`);
+const LENGTH_WORD = wholeWord('len length size bytes chars');
+/** What a digest in a row is usually of, if it is not of the row's text. */
+const OTHER_SUBJECT = wholeWord(
+  'password passwd pass pwd token secret key email mail ip user session file image avatar commit',
+);
+const LIKE_DIGEST = /^(?:-?\d{5,}|(?=.*\d)[\w+/=:"$.-]{8,})$/;
+const ALGORITHMS: Readonly<Record<number, string>> = { 32: 'md5', 40: 'sha1', 64: 'sha256', 128: 'sha512' };
+
+const wordsOf = (name: string): string[] =>
+  name
+    .replace(/([a-z])([A-Z])/g, '$1_$2')
+    .toLowerCase()
+    .split(/[^a-z\d]+/);
+
+/** Whether a column's name says that it may hold either. Most rows are ruled out by this alone. */
+export const soundsDerived = (name: string): boolean =>
+  wordsOf(name).some((word) => DIGEST_WORD.test(word) || LENGTH_WORD.test(word));
+
+export const looksLikeDigest = (length: number): boolean => length in ALGORITHMS;
+
+function isDigestOf(text: string, digest: string): boolean {
+  const algorithm = /^[\da-f]+$/i.test(digest) && ALGORITHMS[digest.length];
+  const { createHash } = process.getBuiltinModule('node:crypto');
+  const encodings = ['utf8', 'latin1'] as const;
+  return (
+    Boolean(algorithm) &&
+    encodings.some(
+      (encoding) =>
+        createHash(algorithm as string)
+          .update(text, encoding)
+          .digest('hex') === digest.toLowerCase(),
+    )
+  );
+}
+
+/** `columns` are all the row's names. A digest may be salted, or cover several columns, so its name is enough. */
+export function isDerived(
+  { name, value }: Neighbour,
+  column: string,
+  text: string,
+  columns: readonly string[],
+): boolean {
+  const words = wordsOf(name);
+  if (words.some((word) => LENGTH_WORD.test(word)))
+    return [text.length, [...text].length, Buffer.byteLength(text)].includes(Number(value));
+  if (isDigestOf(text, value)) return true;
+  if (!words.some((word) => DIGEST_WORD.test(word)) || !LIKE_DIGEST.test(value)) return false;
+  const subject = words.filter((word) => !DIGEST_WORD.test(word));
+  const named = columns.find((one) => wordsOf(one).join() === subject.join());
+  return named === undefined ? !subject.some((word) => OTHER_SUBJECT.test(word)) : named === column;
+}

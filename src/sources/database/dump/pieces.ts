@@ -1,0 +1,122 @@
+// Knows a dump, and reads it in pieces, since it can be far larger than memory.
+
+import { anyOf, inOrder } from '../../../base/regexp.js';
+import { byteLocator, decode, detectEncoding, type Encoding } from '../../../text/encoding.js';
+import { Directives } from '../../../text/extract/core/directives.js';
+import type { Reader } from '../../../text/extract/core/passage.js';
+import type { Site } from '../../../text/extract/core/site.js';
+import { mayBeAnything } from '../../../text/extract/file-types.js';
+import { extract } from '../../../text/extract/sites.js';
+import { type Part, type PartOptions, readOptions } from '../../files/read/part.js';
+import { MEBIBYTE, type Source, TooLargeError } from '../../files/read/source.js';
+import type { Schema } from '../schema/model.js';
+import { dialectOf, SQLITE_MAGIC } from './dialect.js';
+import { SchemaLearner } from './learner.js';
+import { SqlReader } from './reader.js';
+
+const MAX_SQL_VALUE = 64 * MEBIBYTE;
+const SQL_PIECE = MEBIBYTE / 16;
+
+const DUMP_STATEMENT = inOrder({
+  start: /^/,
+  statement: anyOf({
+    insert: /INSERT (?:IGNORE )?INTO/,
+    replace: /REPLACE INTO/,
+    definition: /(?:CREATE|DROP|LOCK) (?:TABLES?|DATABASE)/,
+    setting: /SET [\w@]+[ =]/,
+    use: /USE [`\w]+;/,
+    pragma: /PRAGMA /,
+    begin: /BEGIN TRANSACTION;/,
+    startTransaction: /START TRANSACTION;/,
+    versionedComment: /\/\*M?!\d/,
+    restrict: /\\restrict /,
+  }),
+});
+
+/** People give a dump any name: `site.txt`, `site.sql.bak`, `backup`. */
+export function isDump(path: string, head: () => string): boolean {
+  if (/\.sql$/i.test(path)) return true;
+  if (!mayBeAnything(path)) return false;
+  return DUMP_STATEMENT.test(
+    head()
+      .replace(/^(?:\s|(?:--|#).*|\/\*(?!M?!)[\s\S]*?\*\/)*/, '')
+      .slice(0, 40),
+  );
+}
+
+/** For a file that holds a database in a form of its own. */
+export function whyUnread(head: Buffer): string | undefined {
+  const start = head[0] === 0x53 || head[0] === 0x50 ? head.toString('latin1', 0, 16) : '';
+  if (start === SQLITE_MAGIC) return 'it is a SQLite database; name it with --database';
+  return start.startsWith('PGDMP')
+    ? 'it is an archive of pg_dump; use --database, or turn it into SQL with pg_restore -f'
+    : undefined;
+}
+
+interface Piece {
+  bytes: Buffer;
+  text: string;
+  encoding: Encoding;
+  isLast: boolean;
+}
+
+/** `read` gives how much of a piece's text it has taken. What is given is cut down to that. */
+function* piecesOf(source: Source, options: PartOptions, read: (piece: Piece) => number): Generator<Piece> {
+  let settled: Encoding | undefined;
+  for (let position = 0, length = SQL_PIECE; ; ) {
+    const bytes = source.read(position, length);
+    const isLast = bytes.length < length;
+    const encoding = settled ?? detectEncoding(bytes, options.encoding);
+    const piece = { bytes, text: decode(bytes, encoding), encoding, isLast };
+    const taken = read(piece);
+    if (isLast) return yield piece;
+    if (taken === 0) {
+      if (length >= MAX_SQL_VALUE)
+        throw new TooLargeError(`one row is over ${MAX_SQL_VALUE / MEBIBYTE} MiB, or a quote is never closed`);
+      length *= 4;
+      continue;
+    }
+    const used = byteLocator(bytes, piece.text, encoding)(taken);
+    yield { bytes: bytes.subarray(0, used), text: piece.text.slice(0, taken), encoding, isLast };
+    // Plain ASCII so far says nothing about the rest, and a blob can make one piece of UTF-8 look like windows-1252.
+    if (encoding.name !== 'utf-8' && encoding.name !== 'windows-1252') settled = { name: encoding.name, bom: 0 };
+    position += used;
+    length = SQL_PIECE;
+  }
+}
+
+/** Gives an empty part after each piece, so that the caller can attend to other things. */
+function* learnSchema(source: Source, options: PartOptions): Generator<Part, Schema> {
+  let learner: SchemaLearner | undefined;
+  const read = ({ text, isLast }: Piece): number => {
+    learner ??= new SchemaLearner(dialectOf(text));
+    return learner.read(text, isLast);
+  };
+  for (const { encoding, isLast } of piecesOf(source, options, read))
+    if (!isLast)
+      yield { bytes: Buffer.alloc(0), encoding: { ...encoding, bom: 0 }, text: '', sites: [], isPiece: true };
+  return (learner as SchemaLearner).finish();
+}
+
+/** `open` starts at the beginning again. The dump is read twice, unless its schema is among the options. */
+export function* dumpPieces(open: () => Source, options: PartOptions): Generator<Part> {
+  const reader = new SqlReader(options.schema ?? (yield* learnSchema(open(), options)));
+  const directives = new Directives();
+  let sites: Site[] = [];
+  const read = ({ text, encoding, isLast }: Piece): number => {
+    let taken = text.length;
+    const readPiece: Reader = (passage) => {
+      taken = reader.read(passage, isLast);
+    };
+    sites = extract(text, readPiece, { ...readOptions(options, encoding), isPiece: true }).filter(
+      ({ start }) => start < taken,
+    );
+    return taken;
+  };
+  let isFirst = true;
+  for (const { bytes, text, encoding, isLast } of piecesOf(open(), options, read)) {
+    directives.mark(text, sites);
+    yield { bytes, encoding, text, sites, isPiece: !isFirst || !isLast, dump: isLast ? reader.facts : undefined };
+    isFirst = false;
+  }
+}

@@ -1,0 +1,79 @@
+// The second pass over a dump: its URLs, with each row judged by the schema.
+import { readComment } from '../../../text/extract/core/comments.js';
+import type { Passage, Reader } from '../../../text/extract/core/passage.js';
+import { readProse } from '../../../text/extract/core/prose.js';
+import { countUndecoded, type DatabaseFacts } from '../facts.js';
+import { Layouts } from '../layouts.js';
+import { readRow, type Setting, siteSettingIn } from '../rows.js';
+import type { Schema } from '../schema/model.js';
+import { dialectOf } from './dialect.js';
+import { schemaOf } from './learner.js';
+import { Statements } from './statements.js';
+import { walk } from './walker.js';
+
+const IN_DEFINITION = { hold: 'constraint', by: 'the definition that it stands in' } as const;
+
+export class SqlReader {
+  private readonly settings: Setting[] = [];
+  private readonly undefinedTables = new Set<string>();
+  private readonly undecoded: DatabaseFacts['undecoded'] = new Map();
+  private isCutShort = false;
+  private readonly statements: Statements;
+  private readonly layouts: Layouts;
+
+  constructor(schema: Schema) {
+    this.statements = new Statements(schema.dialect);
+    this.layouts = new Layouts(schema);
+  }
+
+  /** Of all that has been read so far. */
+  get facts(): DatabaseFacts {
+    return {
+      schema: this.layouts.schema,
+      databases: [...this.statements.databases],
+      undefinedTables: [...this.undefinedTables],
+      settings: this.settings,
+      undecoded: this.undecoded,
+      isCutShort: this.isCutShort,
+    };
+  }
+
+  /** Gives how much was read. Unless `isLast`, a token that may go on in the next piece is left for it. */
+  read(source: Passage, isLast = true): number {
+    const passage = source.with({ content: true });
+    return walk(passage.text, isLast, this.statements, {
+      wants: () => true,
+      row: (values, { table, listed }) => {
+        const row = { layout: this.layouts.of(table, listed, values.length), values, session: this.statements.session };
+        if (!row.layout.isDefined) this.undefinedTables.add(row.layout.name.name);
+        const setting = siteSettingIn(passage, row);
+        if (setting) this.settings.push(setting);
+        countUndecoded({ undecoded: this.undecoded }, readRow(passage, row));
+      },
+      unclosed: () => {
+        this.isCutShort = true;
+      },
+      string: ({ start, end, escapes }) => {
+        if (passage.hasHit(start, end)) this.readString(passage.slice(start, end).unescape(escapes));
+      },
+      comment({ start, end }) {
+        if (passage.hasHit(start, end)) readComment(passage.slice(start, end));
+      },
+      other({ start, end }) {
+        if (passage.hasHit(start, end)) readProse(passage.slice(start, end), 'literal', 'string');
+      },
+    });
+  }
+
+  private readString(value: Passage): void {
+    const { isCondition, isDefinition } = this.statements;
+    const string = value.with({ content: false, dependent: isDefinition ? IN_DEFINITION : undefined });
+    if (isCondition && !isDefinition) readProse(string, 'identifier', 'comparison');
+    else readProse(string, 'literal', 'string');
+  }
+}
+
+/** For a dump that is all in memory. */
+export const readSql: Reader = (passage) => {
+  new SqlReader(schemaOf([passage.text], dialectOf(passage.text))).read(passage);
+};

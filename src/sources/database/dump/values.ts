@@ -1,0 +1,120 @@
+// The values of one row, as each tool spells them.
+import { COPY_TEXT, DOUBLED_APOSTROPHES, findClosingQuote } from '../../../text/extract/core/escapes.js';
+import type { Escapes } from '../../../text/extract/core/layer.js';
+import type { Range } from '../../../text/extract/core/site.js';
+import type { Value } from '../rows.js';
+import type { Dialect } from '../schema/model.js';
+import { hasBackslashes, MYSQL_ESCAPES } from './lexer.js';
+
+export interface Written extends Range {
+  escapes: Escapes;
+}
+
+export interface Split {
+  values: Value[];
+  /** Strings and comments that are only part of a value. */
+  others: Written[];
+  /** After the closing bracket, or -1. */
+  next: number;
+}
+
+const IN_ROW = /[(),'"]|\/\*|--(?=\s)|\$\w*\$/g;
+const AROUND_ROW = /[()'"]|\/\*|--(?=\s)|\$\w*\$/g;
+/** What may stand before a string that is a cell's whole value. */
+const PLAIN_LEAD = /^\s*(?:[nex]|_utf8\w*|_latin1|_binary)?\s*$/i;
+/** sqlite3 writes a line break as a stand-in, and then what to replace that with. */
+const REPLACEMENT = /,\s*'([^']+)',\s*char\((1[03])\)\)/g;
+
+const UNISTR: Escapes = {
+  pattern: /''|\\\\|\\u?[\da-f]{4}/gi,
+  decode: (sequence) =>
+    sequence.length === 2 ? sequence.charAt(0) : String.fromCharCode(Number.parseInt(sequence.slice(-4), 16)),
+};
+
+/** For `replace('…','\n',char(10))`, of which `tail` is what follows the first string. */
+function escapesOfReplacements(lead: string, tail: string): Escapes | undefined {
+  const pairs = new Map(
+    [...tail.matchAll(REPLACEMENT)].map(([, from = '', code]) => [from, String.fromCharCode(Number(code))]),
+  );
+  if (pairs.size === 0 || lead !== 'replace('.repeat(pairs.size) || tail.replace(REPLACEMENT, '') !== '')
+    return undefined;
+  const standIns = [...pairs.keys()].map((from) => from.replace(/\W/g, '\\$&'));
+  return { pattern: new RegExp(["''", ...standIns].join('|'), 'g'), decode: (sequence) => pairs.get(sequence) ?? "'" };
+}
+
+function stringValue(text: string, { start, end, escapes }: Written, lead: string, tail: string): Value | undefined {
+  if (tail === ')' && /^unhex\($/i.test(lead)) return { start, end, form: 'hex' };
+  if (tail === ')' && lead === 'unistr(') return { start, end, form: 'string', escapes: UNISTR };
+  const replacing = lead.startsWith('replace(') && escapesOfReplacements(lead, tail);
+  if (replacing) return { start, end, form: 'string', escapes: replacing };
+  if (tail !== '' || !PLAIN_LEAD.test(lead)) return undefined;
+  if (/x$/i.test(lead)) return { start, end, form: 'hex' };
+  // PostgreSQL's bytea.
+  if (escapes === DOUBLED_APOSTROPHES && text.startsWith('\\x', start) && !/[^\da-f]/.test(text.slice(start + 2, end)))
+    return { start: start + 2, end, form: 'hex' };
+  return { start, end, form: 'string', escapes, isBinary: /_binary/i.test(lead) };
+}
+
+/** `string` is the first one between `start` and `end`. */
+function valueBetween(text: string, start: number, end: number, string: Written | undefined): Value {
+  const value =
+    string &&
+    stringValue(text, string, text.slice(start, string.start - 1).trim(), text.slice(string.end + 1, end).trim());
+  if (value) return value;
+  const written = text.slice(start, end);
+  const [from, to] = [end - written.trimStart().length, start + written.trimEnd().length];
+  const hexLead = string ? undefined : /^(?:_\w+\s+)?0x/i.exec(text.slice(from, from + 40))?.[0];
+  const isHex = hexLead !== undefined && !/[^\da-f]/i.test(text.slice(from + hexLead.length, to));
+  return isHex ? { start: from + hexLead.length, end: to, form: 'hex' } : { start: from, end: to, form: 'other' };
+}
+
+/** `start` is after the opening bracket. Unless `splits`, it only finds the end. */
+export function splitRow(text: string, start: number, dialect: Dialect, splits: boolean): Split {
+  const split: Split = { values: [], others: [], next: -1 };
+  const marks = splits ? IN_ROW : AROUND_ROW;
+  let [from, cellStart, depth] = [start, start, 1];
+  let strings: Written[] = [];
+  while (depth > 0) {
+    marks.lastIndex = from;
+    const mark = marks.exec(text);
+    if (!mark) return split;
+    const { 0: token, index } = mark;
+    from = index + token.length;
+    if (token === '(') depth++;
+    else if (token === "'" || token === '"') {
+      const backslashes = hasBackslashes(text, index, dialect);
+      const end = findClosingQuote(text, index, backslashes);
+      if (end < 0) return split;
+      if (splits) strings.push({ start: from, end, escapes: backslashes ? MYSQL_ESCAPES[token] : DOUBLED_APOSTROPHES });
+      from = end + 1;
+    } else if (token.length > 1) {
+      // A comment, or a string between dollar signs.
+      const end = text.indexOf(token === '/*' ? '*/' : token.startsWith('$') ? token : '\n', from);
+      if (end < 0) return split;
+      split.others.push({ start: from, end, escapes: MYSQL_ESCAPES["'"] });
+      from = end + (token.startsWith('$') ? token.length : 1);
+    } else if ((token === ')' ? --depth : depth - 1) === 0 && splits) {
+      const value = valueBetween(text, cellStart, index, strings[0]);
+      split.values.push(value);
+      if (value.form === 'other') for (const string of strings) split.others.push(string);
+      cellStart = from;
+      if (strings.length > 0) strings = [];
+    }
+  }
+  split.next = from;
+  return split;
+}
+
+/** One line of PostgreSQL's `COPY`. */
+export function splitCopiedRow(text: string, start: number, lineEnd: number): Value[] {
+  let end = start - 1;
+  return text
+    .slice(start, text[lineEnd - 1] === '\r' ? lineEnd - 1 : lineEnd)
+    .split('\t')
+    .map((raw): Value => {
+      end += 1 + raw.length;
+      if (raw === '\\N') return { start: end - raw.length, end, form: 'other' };
+      const isHex = raw.startsWith('\\\\x') && !/[^\da-f]/.test(raw.slice(3));
+      return { start: end - raw.length + (isHex ? 3 : 0), end, form: isHex ? 'hex' : 'string', escapes: COPY_TEXT };
+    });
+}

@@ -1,0 +1,90 @@
+// For a table and the columns of its rows: all that is known before a row is read. No I/O happens here.
+
+import type { Reader } from '../../text/extract/core/passage.js';
+import { DATE_COLUMN } from '../../text/rules/dates.js';
+import { mapsRedirects } from '../../text/rules/names.js';
+import { type Installation, installationsIn } from './applications.js';
+import { soundsDerived } from './derived.js';
+import { isInternal, type Ruling, rulingOf } from './rule.js';
+import { type Column, findColumn, findTable, type Schema, type Table, type TableName } from './schema/model.js';
+
+export interface Field {
+  /** Unknown where a dump neither defines the table nor lists its columns. */
+  name?: string;
+  column?: Column;
+  ruling: Ruling;
+  soundsDerived: boolean;
+}
+
+export interface Layout {
+  name: TableName;
+  table?: Table;
+  isDefined: boolean;
+  fields: Field[];
+  /** Of the field that says when a row was written, or -1. */
+  dateIndex: number;
+  /** It leads from old addresses to new ones. */
+  mapsRedirects: boolean;
+  readers?: ReadonlyMap<string, Reader>;
+}
+
+/** Where `guid` stands among the columns of WordPress's posts table, for dumps that name none. */
+const GUID_INDEX = 18;
+const MOST_REMEMBERED = 10_000;
+
+export class Layouts {
+  readonly installations: Installation[];
+  private readonly known = new Map<string, Layout>();
+
+  constructor(readonly schema: Schema) {
+    this.installations = installationsIn(schema);
+  }
+
+  /** `listed` are the columns that a statement names, and `count` is how many values its row has. */
+  of(name: TableName, listed: readonly string[], count: number): Layout {
+    const key = `${count} ${name.schema}\0${name.name}\0${listed.join('\0')}`;
+    if (this.known.size > MOST_REMEMBERED) this.known.clear();
+    const layout = this.known.get(key) ?? this.layOut(...structuredClone([name, listed] as const), count);
+    this.known.set(key, layout);
+    return layout;
+  }
+
+  private layOut(name: TableName, listed: readonly string[], count: number): Layout {
+    const { schema } = this;
+    const table = findTable(schema, name);
+    const isDefined = Boolean(table?.columns.length || table?.fault);
+    // sqlite3 writes no value for a generated column.
+    const stored = table?.columns.filter(({ generated }) => !generated || schema.dialect !== 'sqlite') ?? [];
+    const names = listed.length > 0 ? listed : stored.map((column) => column.name);
+    const columns = names.map((one) => findColumn(table?.columns ?? [], one));
+    const fault =
+      isDefined && (names.length !== count || columns.includes(undefined)) && 'its rows do not fit its columns';
+    const installations = this.installations.filter(({ prefix }) => name.name.startsWith(prefix));
+
+    const rule = (field: string | undefined, column: Column | undefined): Ruling => {
+      if (isInternal(schema, name.name)) return { is: 'held', hold: 'derived', by: 'a virtual table' };
+      for (const { application, prefix } of installations) {
+        const own = name.name.slice(prefix.length);
+        if ([own, `${own}.${field}`].some((one) => application.cache?.test(one))) return { is: 'unread' };
+        if (application.history?.test(own)) return { is: 'held', hold: 'history', by: application.name };
+      }
+      if (fault) return { is: 'held', hold: 'unknown-table', by: table?.fault ?? fault };
+      return table && field !== undefined ? rulingOf(schema, table, field, column) : { is: 'free' };
+    };
+    const fields = Array.from({ length: count }, (_, index): Field => {
+      const column = columns[index];
+      const field =
+        column?.name ?? names[index] ?? (index === GUID_INDEX && /posts$/i.test(name.name) ? 'guid' : undefined);
+      return { name: field, column, ruling: rule(field, column), soundsDerived: soundsDerived(field ?? '') };
+    });
+    return {
+      name: table ? { schema: table.schema, name: table.name } : name,
+      table,
+      isDefined,
+      fields,
+      dateIndex: names.findIndex((one) => DATE_COLUMN.test(one)),
+      mapsRedirects: mapsRedirects([name.name, ...names]),
+      readers: installations[0]?.application.readers,
+    };
+  }
+}

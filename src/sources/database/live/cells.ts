@@ -1,0 +1,139 @@
+// The URLs in one row of a live database, and a cell as it is after their upgrade. No I/O happens here.
+import { isUtf8 } from 'node:buffer';
+import { groupBy } from '../../../base/groups.js';
+import type { Finding } from '../../../base/model.js';
+import type { ReadOptions } from '../../../text/extract/core/passage.js';
+import type { Edit, Range, Site } from '../../../text/extract/core/site.js';
+import { extract } from '../../../text/extract/sites.js';
+import { applyEdits, planEdits } from '../../../text/rewrite/plan.js';
+import type { Layout } from '../layouts.js';
+import { type Content, type Datum, sha256, type Version } from '../patch/spelling.js';
+import { type Cell, readRow, type Setting, type Skipped, siteSettingIn, type Value } from '../rows.js';
+import type { LiveRow } from './table.js';
+
+export interface RowReading {
+  /** All its values, one after the other. */
+  text: string;
+  /** By the index of their cell among the layout's fields. */
+  sites: Map<number, Site[]>;
+  setting?: Setting;
+  skipped: Skipped[];
+}
+
+/** What is kept of a cell between reading and writing. Its content is not. */
+export interface SeenCell {
+  index: number;
+  /** Where its findings are among those of the database. */
+  first: number;
+  count: number;
+  digest: string;
+  /** As JSON, what upgrades all its URLs. That is the usual case, which then needs no second reading. */
+  usual?: string;
+  /** The digest of what it is to hold, once that is planned. */
+  written?: string;
+}
+
+export interface Versions {
+  from: Version;
+  to: Version;
+}
+
+/** Each splice copies the cell once more. */
+const MOST_SPLICED = 16;
+/** What is near a URL ends at a blank line. */
+const BETWEEN_CELLS = '\n\n';
+
+const encodingOf = (datum: Datum | undefined): 'latin1' | 'utf8' =>
+  datum && 'data' in datum && typeof datum.data !== 'string' && !isUtf8(datum.data) ? 'latin1' : 'utf8';
+const indexOf = ({ cell }: Site): number => (cell as Cell).index;
+
+export function readLiveRow(layout: Layout, { values: data, undecodable }: LiveRow, options: ReadOptions): RowReading {
+  const encodings = data.map(encodingOf);
+  let text = '';
+  const values = data.map((datum, index): Value => {
+    const start = text.length;
+    text += (datum?.form === 'number' ? datum.text : (datum?.data.toString(encodings[index]) ?? '')) + BETWEEN_CELLS;
+    return {
+      start,
+      end: text.length - BETWEEN_CELLS.length,
+      form: datum && datum.form !== 'number' ? 'string' : 'other',
+      isBinary: datum?.form === 'bytes',
+      singleByte: encodings[index] === 'latin1',
+      isUndecodable: undecodable?.includes(index),
+    };
+  });
+
+  const row = { layout, values, session: {} };
+  let setting: Setting | undefined;
+  let skipped: Skipped[] = [];
+  const read = (): Site[] =>
+    extract(
+      text,
+      (passage) => {
+        setting = siteSettingIn(passage, row);
+        skipped = readRow(passage.with({ content: true }), row);
+      },
+      options,
+    ).filter(({ cell }) => cell);
+  let sites = read();
+  // An application that speaks latin1 to the server has counted one byte for each character that we are given.
+  const miscounted = sites.filter(({ held }) => held === 'character-set');
+  for (const site of miscounted) (values[indexOf(site)] as Value).singleByte = true;
+  if (miscounted.length > 0) sites = read();
+  return { text, sites: groupBy(sites, indexOf), setting, skipped };
+}
+
+/** The cell's text with the edits made, which are those of the row. */
+function edited(text: string, { start, end }: Range, edits: readonly Edit[]): string {
+  return applyEdits(text.slice(0, end), edits).slice(start);
+}
+
+type Usual = [digest: string, form: Content['form'], edits: [offset: number, before: string, after: string][]];
+
+export function usualChangeOf({ text }: RowReading, sites: readonly Site[], content: Content): string | undefined {
+  const cell = sites[0]?.cell as Cell;
+  if (sites.length > MOST_SPLICED || sites.some(({ kind, dependent }) => kind === 'identifier' || dependent))
+    return undefined;
+  const { edits, held } = planEdits(text, sites, new Set(sites));
+  // MySQL's `INSERT` adds nothing after the last byte.
+  if (held.size > 0 || encodingOf(content) !== 'utf8' || edits.at(-1)?.end === cell.end) return undefined;
+  let [offset, counted] = [0, cell.start];
+  const steps = edits.map(({ start, end, text: after }): Usual[2][number] => {
+    offset += Buffer.byteLength(text.slice(counted, start));
+    counted = start;
+    return [offset, text.slice(start, end), after];
+  });
+  return JSON.stringify([sha256(edited(text, cell, edits)), content.form, steps] satisfies Usual);
+}
+
+export function fromUsual({ digest, usual = '' }: SeenCell): Versions {
+  const [digestAfter, form, steps] = JSON.parse(usual) as Usual;
+  const [forth, back]: [[number, number, string][], [number, number, string][]] = [[], []];
+  let shift = 0;
+  for (const [offset, before, after] of steps) {
+    const [was, is] = [Buffer.byteLength(before), Buffer.byteLength(after)];
+    forth.unshift([offset, was, after]);
+    back.unshift([offset + shift, is, before]);
+    shift += is - was;
+  }
+  return { from: { form, digest, splices: back }, to: { form, digest: digestAfter, splices: forth } };
+}
+
+/** For a cell that holds what it held. Marks the wanted findings that stay after all. */
+export function fromReading(
+  { text }: RowReading,
+  sites: readonly Site[],
+  from: Content,
+  wanted: ReadonlyMap<Site, Finding>,
+): Versions {
+  const replacements = new Map(
+    [...wanted].flatMap(([site, { replacement }]) => (replacement ? [[site, replacement]] : [])),
+  );
+  const { edits, held } = planEdits(text, sites, new Set(wanted.keys()), replacements);
+  for (const [site, hold] of held) (wanted.get(site) as Finding).held = hold;
+  const after = edited(text, sites[0]?.cell as Cell, edits);
+  return {
+    from,
+    to: { form: from.form, data: typeof from.data === 'string' ? after : Buffer.from(after, encodingOf(from)) },
+  };
+}

@@ -1,0 +1,57 @@
+// Looks at the changed cells once more. A server counts a row as updated even if a trigger puts the old value back.
+import { groupBy } from '../../../base/groups.js';
+import type { Finding, Hold } from '../../../base/model.js';
+import { maskSecrets } from '../../../text/rules/secrets.js';
+import type { Column } from '../schema/model.js';
+import { readLiveRow, type SeenCell } from './cells.js';
+import type { LiveReadOptions, LiveScan, SeenRow } from './read.js';
+import { idOf, type LiveTable, type RowKey } from './table.js';
+
+export type Keyed = SeenRow & { key: RowKey };
+
+export const TAKEN_BACK = 'a trigger, a rule or another client kept the old value';
+
+export function hold(findings: readonly Finding[], held: Hold, heldBy?: string): void {
+  for (const finding of findings) Object.assign(finding, { held }, heldBy && { heldBy });
+}
+
+export const findingsOf = ({ findings }: LiveScan, { first, count }: SeenCell): Finding[] =>
+  findings.slice(first, first + count);
+
+/** Of a cell's rewritten findings, those whose URL is among `urls` more often than it was meant to stay. */
+function stillThere(findings: readonly Finding[], urls: readonly string[]): Finding[] {
+  const now = groupBy(urls, maskSecrets);
+  return [...groupBy(findings, ({ url }) => url)].flatMap(([url, alike]) => {
+    const rewritten = alike.filter((finding) => finding.rewritten);
+    const surplus = (now.get(url)?.length ?? 0) - (alike.length - rewritten.length);
+    return rewritten.slice(0, Math.max(0, surplus));
+  });
+}
+
+/** Takes the mark `rewritten` from each finding whose URL is still in its cell. */
+export async function confirm(
+  table: LiveTable,
+  batch: readonly Keyed[],
+  scan: LiveScan,
+  options: LiveReadOptions,
+): Promise<void> {
+  options.signal?.throwIfAborted();
+  const changed = batch.flatMap(({ key, cells }) =>
+    cells.filter((cell) => findingsOf(scan, cell).some(({ rewritten }) => rewritten)).map((cell) => ({ key, cell })),
+  );
+  for (const [index, cells] of groupBy(changed, ({ cell }) => cell.index)) {
+    const keys = cells.map(({ key }) => key);
+    const digests = await table.digests(table.layout.fields[index]?.column as Column, keys);
+    for (const { key, cell } of cells) {
+      const digest = digests.get(idOf(key));
+      if (digest === cell.written) continue;
+      const [row] = await table.fetch([key]);
+      const sites = (row && readLiveRow(table.layout, row, options).sites.get(index)) ?? [];
+      const urls = sites.map(({ url }) => url);
+      const left = stillThere(findingsOf(scan, cell), urls);
+      for (const finding of left) finding.rewritten = false;
+      if (digest === cell.digest) hold(left, 'row-refused', TAKEN_BACK);
+      else hold(left, 'row-changed');
+    }
+  }
+}

@@ -1,0 +1,156 @@
+// The undo file of a live database: plain SQL that grows by a block before each batch commits, from run to run.
+//
+// A block is written behind the client's command to quit, which is blanked once the block is on disk. So a block that a
+// kill cut short is never run, and the next run removes it.
+import { constants, existsSync } from 'node:fs';
+import { type FileHandle, mkdir, open } from 'node:fs/promises';
+import { basename, dirname, join } from 'node:path';
+import { messageOf, UsageError } from '../../../base/errors.js';
+import type { Database } from '../engines/database.js';
+import { headOf, SPELLINGS, sha256 } from '../patch/spelling.js';
+
+export interface Entry {
+  /** The same for one cell in every run. */
+  cell: string;
+  /** With one byte in each character. */
+  statement: string;
+  /** Names the cell if the statement has not restored it. */
+  check: string;
+}
+
+type Place = [position: number, length: number];
+
+/** Version 1 has no checks, and sets PostgreSQL's encoding for the whole session. A run may add to either version. */
+const VERSION = 2;
+const SESSION_IN_VERSION_1 = "SET client_encoding = 'UTF8';\n";
+export const SESSION = { timeZone: '+00:00' };
+const BEGIN = 'BEGIN;\n';
+const COMMIT = 'COMMIT;\n';
+/** A `cell` holds statements that change one, and a `check` follows it. A `session` has a block's settings. */
+const MARKER = /^-- (cell \w+|check \w+|session) (\d+)\n/;
+const LONGEST_MARKER = 64;
+
+const marked = (name: string, text: string): string => text && `-- ${name} ${text.length}\n${text}`;
+
+export class UndoFile {
+  private end = 0;
+  private last = Promise.resolve();
+  /** Where an earlier run wrote the way back of each cell, and its check, by the names in their markers. */
+  private readonly earlier = new Map<string, Place>();
+  private readonly quit: string;
+  private readonly blank: string;
+
+  private constructor(
+    private readonly file: FileHandle,
+    private readonly database: Database,
+  ) {
+    this.quit = `${SPELLINGS[database.dialect].quit}\n`;
+    this.blank = this.quit.replace(/./g, '-');
+  }
+
+  static async open(path: string, database: Database): Promise<UndoFile> {
+    let file: FileHandle | undefined;
+    try {
+      await mkdir(dirname(path), { recursive: true });
+      file = await open(path, constants.O_RDWR | constants.O_CREAT, 0o600);
+      const undo = new UndoFile(file, database);
+      await undo.resume();
+      await file.chmod(0o600);
+      if (process.platform !== 'win32') await flushFolder(dirname(path));
+      return undo;
+    } catch (error) {
+      await file?.close();
+      throw new UsageError(`${path} cannot be the undo file: ${messageOf(error)}`);
+    }
+  }
+
+  /** Resolves once they are on disk. */
+  add(entries: readonly Entry[]): Promise<void> {
+    this.last = this.last.then(() => this.append(entries));
+    return this.last;
+  }
+
+  close(): Promise<void> {
+    return this.file.close();
+  }
+
+  private async append(entries: readonly Entry[]): Promise<void> {
+    const { dialect } = this.database;
+    const session = dialect === 'postgres' ? SPELLINGS.postgres.session(SESSION) : '';
+    let block = this.quit + BEGIN + marked('session', session);
+    const outdated: Place[] = [];
+    for (const { cell, statement, check } of entries) {
+      const id = sha256(cell).slice(0, 24);
+      const place = this.earlier.get(`cell ${id}`);
+      const before = place ? await this.read(...place) : '';
+      // A cell that an earlier run changed too goes back one step at a time, the last step first.
+      block += marked(`cell ${id}`, before.startsWith(statement) ? before : statement + before);
+      // Its check moves behind all the steps, since it would give a false alarm where it stands.
+      const placeOfCheck = this.earlier.get(`check ${id}`);
+      if (placeOfCheck) outdated.push(placeOfCheck);
+      const earlierCheck = placeOfCheck ? await this.read(...placeOfCheck) : '';
+      block += marked(`check ${id}`, !place || before === statement ? check : earlierCheck);
+    }
+    block += COMMIT;
+    if ((await this.file.stat()).size !== this.end) throw new Error('another run is writing to the undo file');
+    const start = this.end;
+    await this.write(block, start);
+    this.end += block.length;
+    await this.write(this.blank, start);
+    for (const [position, length] of outdated) await this.file.write(' '.repeat(length - 1), position, 'latin1');
+  }
+
+  private headIn(version: number): string {
+    const { dialect, name } = this.database;
+    const subject = encodeURI(dialect === 'sqlite' ? basename(name) : name);
+    const head = headOf(dialect, `Undo file, version ${version}. Takes back the changes to ${subject}`);
+    if (dialect !== 'postgres') return head + SPELLINGS[dialect].session(SESSION);
+    return version === 1 ? head + SESSION_IN_VERSION_1 : head;
+  }
+
+  private async resume(): Promise<void> {
+    const { blank } = this;
+    const foreign = new Error(`it holds something other than the way back for ${this.database.name}. Name a new file`);
+    const found = await this.read(0, this.headIn(1).length);
+    const head = [this.headIn(VERSION), this.headIn(1)].find((one) => one.startsWith(found.slice(0, one.length)));
+    if (!head) throw foreign;
+    if (found.length < head.length) await this.write(head, 0);
+    this.end = head.length;
+    for (;;) {
+      const line = await this.read(this.end, LONGEST_MARKER);
+      const [marker, name, length] = MARKER.exec(line) ?? [];
+      const frame = [blank + BEGIN, COMMIT].find((one) => line.startsWith(one));
+      if (marker && name) this.earlier.set(name, [this.end + marker.length, Number(length)]);
+      else if (this.quit.startsWith(line.slice(0, this.quit.length))) return this.file.truncate(this.end);
+      else if (!frame) throw foreign;
+      this.end += frame?.length ?? (marker as string).length + Number(length);
+    }
+  }
+
+  private async read(position: number, length: number): Promise<string> {
+    const { buffer, bytesRead } = await this.file.read(Buffer.allocUnsafe(length), 0, length, position);
+    return buffer.toString('latin1', 0, bytesRead);
+  }
+
+  private async write(text: string, position: number): Promise<void> {
+    for (let done = 0; done < text.length; )
+      done += (await this.file.write(text.slice(done), position + done, 'latin1')).bytesWritten;
+    await this.file.datasync();
+  }
+}
+
+async function flushFolder(path: string): Promise<void> {
+  const folder = await open(path, 'r');
+  await folder.sync().finally(() => folder.close());
+}
+
+const SERVED_FILES = ['index.php', 'index.html', 'wp-load.php'];
+const SERVED_FOLDERS = /^(?:public_html|htdocs|httpdocs|wwwroot)$/;
+
+/** The folder above a file that looks like the root of a site, if one does. */
+export function siteAround(path: string): string | undefined {
+  const folder = dirname(path);
+  if (folder === path) return undefined;
+  const isServed = SERVED_FOLDERS.test(basename(folder)) || SERVED_FILES.some((name) => existsSync(join(folder, name)));
+  return isServed ? folder : siteAround(folder);
+}

@@ -1,0 +1,216 @@
+// Reads again the rows whose URLs are to change, and updates each cell that still holds what was read.
+import { messageOf } from '../../../base/errors.js';
+import { groupBy } from '../../../base/groups.js';
+import type { Finding, Hold, Problem } from '../../../base/model.js';
+import { maskSecrets } from '../../../text/rules/secrets.js';
+import { connect } from '../engines/connect.js';
+import { type Engine, LostError } from '../engines/engine.js';
+import type { Layout } from '../layouts.js';
+import { assignableTo, JSON_KEYS } from '../patch/json.js';
+import { type Datum, digestOf } from '../patch/spelling.js';
+import { checkOf, updateOf } from '../patch/statements.js';
+import { allTables, type Column } from '../schema/model.js';
+import { fromReading, fromUsual, type RowReading, readLiveRow, type SeenCell, type Versions } from './cells.js';
+import { confirm, findingsOf, hold, type Keyed, TAKEN_BACK } from './confirm.js';
+import { shareOut } from './overlap.js';
+import type { LiveReadOptions, LiveScan, SeenRow } from './read.js';
+import { batchesOf, type Change, idOf, type LiveRow, LiveTable } from './table.js';
+import { type Entry, SESSION, type UndoFile } from './undo.js';
+
+export interface WriteOptions extends LiveReadOptions {
+  /** With none, it is a dry run. */
+  undo?: UndoFile;
+  isWanted(finding: Finding): boolean;
+}
+
+interface Planned extends Change {
+  column: Column;
+  findings: Finding[];
+}
+
+const CONNECTIONS = 3;
+/** So many waits for a lock in a row mean that the whole table is locked. */
+const MOST_WAITS = 2;
+
+/** A server may quote the row, and a row may hold anything. */
+const causeOf = (error: unknown): string => maskSecrets(messageOf(error).split('\n', 1)[0] ?? '').slice(0, 200);
+
+class TableWriter {
+  private readonly table: LiveTable;
+  /** For each column that has been tried: why nothing in it can change, if so. */
+  private readonly refusals = new Map<Column, string | undefined>();
+  private waits = 0;
+
+  constructor(
+    private readonly engine: Engine,
+    private readonly scan: LiveScan,
+    private readonly layout: Layout,
+    private readonly options: WriteOptions,
+  ) {
+    this.table = new LiveTable(engine, scan.database.dialect, layout);
+  }
+
+  async write(batch: readonly Keyed[]): Promise<void> {
+    const { undo, signal } = this.options;
+    signal?.throwIfAborted();
+    const unusual = batch.filter(({ cells }) => cells.some((cell) => !this.isUsual(cell))).map(({ key }) => key);
+    const rows = unusual.length > 0 ? await this.table.fetch(unusual) : [];
+    const now = new Map(rows.map((row) => [idOf(row.key ?? []), row]));
+    const planned = batch.flatMap((seen) => this.plan(seen, now.get(idOf(seen.key))));
+    if (undo)
+      for (const [column, changes] of groupBy(planned, ({ column }) => column))
+        await this.commit(column, changes, undo);
+    else for (const finding of planned.flatMap(({ findings }) => findings)) finding.wouldRewrite = true;
+  }
+
+  private isUsual(cell: SeenCell): boolean {
+    const [findings, { isWanted }] = [findingsOf(this.scan, cell), this.options];
+    return cell.usual ? findings.every((one) => isWanted(one) && !one.replacement) : !findings.some(isWanted);
+  }
+
+  private plan({ key, cells }: Keyed, row: LiveRow | undefined): Planned[] {
+    const reading = row && readLiveRow(this.layout, row, this.options);
+    return cells.flatMap((cell) => {
+      const wanted = findingsOf(this.scan, cell).filter(this.options.isWanted);
+      if (wanted.length === 0) return [];
+      const versions = this.isUsual(cell)
+        ? fromUsual(cell)
+        : reading && this.versionsOf(cell, reading, row.values[cell.index]);
+      if (!versions) hold(wanted, 'row-changed');
+      const [column, findings] = [this.layout.fields[cell.index]?.column as Column, wanted.filter(({ held }) => !held)];
+      if (!versions || findings.length === 0) return [];
+      const assignable = assignableTo(this.scan.database.dialect, column, versions);
+      if (assignable) cell.written = digestOf(assignable.to);
+      else hold(findings, 'constraint', JSON_KEYS);
+      return assignable ? { key, column, findings, ...assignable } : [];
+    });
+  }
+
+  /** Nothing, if the cell has changed, or what the cells beside it say about it. */
+  private versionsOf(cell: SeenCell, reading: RowReading, now: Datum | undefined): Versions | undefined {
+    const [sites, findings] = [reading.sites.get(cell.index) ?? [], findingsOf(this.scan, cell)];
+    if (!now || now.form === 'number' || digestOf(now) !== cell.digest || sites.length !== cell.count) return undefined;
+    const pairs = sites.map((site, at) => [site, findings[at] as Finding] as const);
+    const wanted = new Map(pairs.filter(([, finding]) => this.options.isWanted(finding)));
+    return [...wanted].every(([site, { kind }]) => site.kind === kind)
+      ? fromReading(reading, sites, now, wanted)
+      : undefined;
+  }
+
+  private async commit(column: Column, changes: readonly Planned[], undo: UndoFile): Promise<void> {
+    // Otherwise the undo file would hold statements that stop the client.
+    if (!this.refusals.has(column)) this.refusals.set(column, await this.refusalOf(this.table.rehearse(column)));
+    let count: number | undefined;
+    if (!this.refusals.get(column)) {
+      await undo.add(changes.map((change) => this.entryOf(change)));
+      count = await this.table.update(column, changes).catch(() => undefined);
+    }
+    if (count !== changes.length) for (const change of changes) await this.commitAlone(change);
+    else for (const finding of changes.flatMap(({ findings }) => findings)) finding.rewritten = true;
+  }
+
+  /** After a batch that went through only in part, or not at all. */
+  private async commitAlone(change: Planned): Promise<void> {
+    const { column, key, from, to, findings } = change;
+    const attempt = async (): Promise<void> => {
+      const isDone = (await this.table.update(column, [change])) > 0 || (await this.table.holds(column, key, to));
+      if (isDone) for (const finding of findings) finding.rewritten = true;
+      else if (await this.table.holds(column, key, from)) hold(findings, 'row-refused', TAKEN_BACK);
+      else hold(findings, 'row-changed');
+      this.waits = 0;
+    };
+    const refusal = this.refusals.get(column) ?? (await this.refusalOf(attempt(), column));
+    if (refusal) hold(findings, 'row-refused', refusal);
+  }
+
+  private async refusalOf(attempt: Promise<void>, column?: Column): Promise<string | undefined> {
+    try {
+      await attempt;
+      return undefined;
+    } catch (error) {
+      if (error instanceof LostError) throw error;
+      const failure = this.engine.failureOf(error);
+      const isForAll = failure === 'denied' || (failure === 'busy' && ++this.waits >= MOST_WAITS);
+      if (column && isForAll) this.refusals.set(column, causeOf(error));
+      return causeOf(error);
+    }
+  }
+
+  private entryOf({ column, key, from, to }: Planned): Entry {
+    const { name, table } = this.layout;
+    const parts = this.table.keys.map((one, index) => [one.name, key[index] as Datum] as const);
+    const address = { name, table, column: column.name, key: parts };
+    return {
+      cell: [name.schema, name.name, column.name, idOf(key)].join('\0'),
+      statement: updateOf(this.scan.database.dialect, address, to, from, SESSION),
+      check: checkOf(this.scan.database.dialect, address, from, SESSION),
+    };
+  }
+}
+
+async function writeAll(scan: LiveScan, options: WriteOptions): Promise<void> {
+  const wantedIn = ({ cells }: SeenRow): Finding[] =>
+    cells.flatMap((cell) => findingsOf(scan, cell).filter(options.isWanted));
+  for (const row of [...scan.rows.values()].flat()) if (!row.key) hold(wantedIn(row), 'no-key');
+  const work = [...scan.rows]
+    .map(([layout, rows]) => [layout, rows.filter((row) => row.key && wantedIn(row).length > 0) as Keyed[]] as const)
+    .filter(([, rows]) => rows.length > 0);
+  const total = work.reduce((sum, [, rows]) => sum + rows.length, 0);
+  if (total === 0) return;
+  let done = 0;
+  const engine = await connect(scan.database);
+  // More are only faster, so a server may refuse them.
+  const further = Array.from({ length: scan.database.dialect === 'sqlite' ? 0 : CONNECTIONS - 1 }, () =>
+    connect(scan.database),
+  );
+  const engines = [
+    engine,
+    ...(await Promise.allSettled(further)).flatMap((one) => (one.status === 'fulfilled' ? one.value : [])),
+  ];
+  try {
+    for (const [layout, rows] of work) {
+      const writers = engines.map((one) => new TableWriter(one, scan, layout, options));
+      await shareOut(writers, batchesOf(rows), async (writer, batch) => {
+        await writer.write(batch);
+        done += batch.length;
+        options.onProgress?.({ stage: 'rewrite', done, total });
+      });
+    }
+    const hasTriggers = allTables(scan.dump.schema).some(({ triggers }) => triggers.length > 0);
+    if (!options.undo || !(hasTriggers || (await engine.hidesTriggers?.()))) return;
+    // Only now, since a trigger of a later table can reach an earlier one.
+    for (const [layout, rows] of work) {
+      const tables = engines.map((one) => new LiveTable(one, scan.database.dialect, layout));
+      await shareOut(tables, batchesOf(rows), (table, batch) => confirm(table, batch, scan, options));
+    }
+  } finally {
+    await Promise.all(engines.map((one) => one.close()));
+  }
+}
+
+/** Marks each wanted finding as rewritten or held. */
+export async function writeLive(scan: LiveScan, options: WriteOptions): Promise<Problem[]> {
+  const wanted = scan.findings.filter(options.isWanted);
+  const problems: Problem[] = [];
+  const report = (code: Hold, message: string): unknown =>
+    problems.push({ code, message: `${scan.database.name}: ${message}` });
+  try {
+    await writeAll(scan, options);
+  } catch (error) {
+    options.signal?.throwIfAborted();
+    hold(
+      wanted.filter(({ rewritten, wouldRewrite, held }) => !rewritten && !wouldRewrite && !held),
+      'write-failed',
+    );
+    report('write-failed', `${messageOf(error)}. The same command goes on from here`);
+  }
+  const left = wanted.filter(({ held }) => held === 'row-changed' || held === 'row-refused');
+  for (const group of groupBy(left, ({ table, held }) => `${held} ${table}`).values()) {
+    const { table, held, heldBy } = group[0] as Finding;
+    const rows = [...new Set(group.map(({ row }) => row))];
+    const which = `${rows[0]}${rows.length > 1 ? ` and ${rows.length - 1} more` : ''}`;
+    if (held === 'row-changed') report(held, `rows of ${table} changed meanwhile, and were left (${which}). Run again`);
+    else report('row-refused', `the server refused to change rows of ${table} (${which}): ${heldBy}`);
+  }
+  return problems;
+}

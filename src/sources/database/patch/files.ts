@@ -1,0 +1,124 @@
+// Writes a SQL patch and its undo file, each whole or not at all.
+
+import { existsSync, readFileSync } from 'node:fs';
+import type { Hold } from '../../../base/model.js';
+import { PRIVATE, renameOver, WholeFile } from '../../../base/storage/whole-file.js';
+import { byteLocator, isSingleByte } from '../../../text/encoding.js';
+import { decodeIn } from '../../../text/extract/core/layer.js';
+import type { Edit, Site } from '../../../text/extract/core/site.js';
+import { applyEdits } from '../../../text/rewrite/plan.js';
+import type { Part } from '../../files/read/part.js';
+import { HeldError } from '../../files/write/replace.js';
+import type { Diversion } from '../../files/write/rewrite-file.js';
+import type { Cell, Session, Value } from '../rows.js';
+import type { Dialect } from '../schema/model.js';
+import { assignableTo } from './json.js';
+import { keyOf } from './keys.js';
+import { type Content, type Datum, headOf, SPELLINGS, type Version } from './spelling.js';
+import { checkOf, updateOf } from './statements.js';
+
+export const undoFileOf = (path: string): string => `${path.replace(/\.sql$/i, '')}.undo.sql`;
+
+/** An undo file from an earlier run may be the only way back from a patch that has been applied. */
+function setAside(path: string, successor: string): void {
+  if (!existsSync(path) || readFileSync(path).equals(readFileSync(successor))) return;
+  let count = 1;
+  while (existsSync(`${path}.${count}`)) count++;
+  renameOver(path, `${path}.${count}`);
+}
+
+/** `written` has one byte of the dump in each character. */
+function contentOf({ row, index }: Pick<Cell, 'row' | 'index'>, written: string): Content {
+  const { form, escapes, isBinary } = row.values[index] as Value;
+  if (form === 'hex') return { form: 'bytes', data: Buffer.from(written, 'hex') };
+  // A string of text was converted to the dump's character set, and goes back the same way.
+  const isRaw = isBinary || row.layout.fields[index]?.column?.type.holds === 'bytes';
+  return { form: isRaw ? 'bytes' : 'text', data: Buffer.from(decodeIn(escapes && { escapes }, written), 'latin1') };
+}
+
+export class PatchFiles implements Diversion {
+  private readonly patch: WholeFile;
+  private readonly undo: WholeFile;
+  private session?: string;
+
+  constructor(
+    path: string,
+    private readonly dialect: Dialect,
+  ) {
+    // They hold what the database holds.
+    [this.patch, this.undo] = [new WholeFile(path, PRIVATE), new WholeFile(undoFileOf(path), PRIVATE)];
+    this.write(`${headOf(dialect, 'Upgrades URLs')}BEGIN;\n`, `${headOf(dialect, 'Takes a patch back')}BEGIN;\n`);
+  }
+
+  holdOf({ cell }: Site, { text }: Part): Hold | undefined {
+    return cell && keyOf(cell as Cell, text) ? undefined : 'no-key';
+  }
+
+  add({ bytes, text, encoding }: Part, sites: readonly Site[], edits: readonly Edit[]): void {
+    if (sites.length === 0) return;
+    // In other encodings, a byte of one character can look like a backslash.
+    if (encoding.name !== 'utf-8' && !isSingleByte(encoding.name))
+      throw new HeldError('encoding', `no patch can be made from a dump in ${encoding.name}; dump it again as UTF-8`);
+    const keys = new Map(sites.map(({ cell }) => [cell as Cell, keyOf(cell as Cell, text) ?? []]));
+    const ranges = [
+      ...edits,
+      ...[...keys].flatMap(([cell, key]) => [cell, ...key.map((at) => cell.row.values[at] as Value)]),
+    ];
+    const locate = byteLocator(bytes, text, encoding);
+    const offsets = [...new Set(ranges.flatMap(({ start, end }) => [start, end]))].sort((a, b) => a - b);
+    const inBytes = new Map(offsets.map((offset) => [offset, locate(offset)]));
+    const at = (offset: number): number => inBytes.get(offset) ?? 0;
+    const written = ({ start, end }: Value | Cell): string => bytes.toString('latin1', at(start), at(end));
+
+    let next = 0;
+    for (const [cell, indexes] of keys) {
+      const { row } = cell;
+      const own: Edit[] = [];
+      for (let edit = edits[next]; edit && edit.start <= cell.end; edit = edits[++next])
+        own.push({ start: at(edit.start) - at(cell.start), end: at(edit.end) - at(cell.start), text: edit.text });
+      const nameAt = (index: number): string => row.layout.fields[index]?.name ?? '';
+      const key = indexes.map((index): [string, Datum] => {
+        const value = row.values[index] as Value;
+        return [
+          nameAt(index),
+          value.form === 'other' ? { form: 'number', text: written(value) } : contentOf({ row, index }, written(value)),
+        ];
+      });
+      const address = { name: row.layout.name, table: row.layout.table, column: nameAt(cell.index), key };
+      const [before, after] = [written(cell), applyEdits(written(cell), own)].map((one) => contentOf(cell, one)) as [
+        Content,
+        Content,
+      ];
+      const versions = assignableTo(this.dialect, row.layout.fields[cell.index]?.column, { from: before, to: after });
+      if (!versions)
+        throw new HeldError('encoding', `a cell of ${cell.table} is not JSON as MySQL writes it; use --database`);
+      const step = (from: Version, to: Version): string =>
+        updateOf(this.dialect, address, from, to, row.session, true) + checkOf(this.dialect, address, to, row.session);
+      this.enter(row.session);
+      this.write(step(versions.from, versions.to), step(versions.to, versions.from));
+    }
+  }
+
+  commit(): void {
+    this.write('COMMIT;\n');
+    // The way back comes first.
+    this.undo.commit(() => setAside(this.undo.path, this.undo.temporary));
+    this.patch.commit();
+  }
+
+  discard(): void {
+    this.patch.discard();
+    this.undo.discard();
+  }
+
+  private enter(session: Session): void {
+    const statement = SPELLINGS[this.dialect].session(session);
+    if (statement !== this.session) this.write(statement);
+    this.session = statement;
+  }
+
+  private write(forward: string, back = forward): void {
+    this.patch.write(Buffer.from(forward, 'latin1'));
+    this.undo.write(Buffer.from(back, 'latin1'));
+  }
+}

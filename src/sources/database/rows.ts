@@ -1,0 +1,237 @@
+// One row, of a dump or of a live database. What a cell is for can depend on the cells beside it.
+
+import { wholeWord } from '../../base/regexp.js';
+import { HEX_DIGITS } from '../../text/extract/core/escapes.js';
+import { decodeIn, type Escapes } from '../../text/extract/core/layer.js';
+import type { Passage } from '../../text/extract/core/passage.js';
+import type { CellPlace, Range } from '../../text/extract/core/site.js';
+import { isKeyedIdentity, looksSerialized, readValue, useOfName } from '../../text/extract/core/value.js';
+import { dateIn } from '../../text/rules/dates.js';
+import { isDerived, looksLikeDigest } from './derived.js';
+import type { Field, Layout } from './layouts.js';
+
+export interface Value extends Range {
+  /** Of a string, the range is what stands between its quotes, and of a hex literal its digits. */
+  form: 'string' | 'hex' | 'other';
+  escapes?: Escapes;
+  /** A string that holds bytes, which need not be text. */
+  isBinary?: boolean;
+  /** Its encoding has one byte for each character, whatever the rest of the text has. */
+  singleByte?: boolean;
+  /** Its bytes are not valid in the character set of its column. */
+  isUndecodable?: boolean;
+}
+
+/** What the statements before a row say about how it is written. */
+export interface Session {
+  characterSet?: string;
+  timeZone?: string;
+}
+
+export interface Row {
+  layout: Layout;
+  /** One for each of the layout's fields. */
+  values: readonly Value[];
+  session: Session;
+}
+
+export interface Cell extends CellPlace {
+  row: Row;
+  index: number;
+}
+
+export interface Setting {
+  table: string;
+  name: string;
+  value: string;
+}
+
+/** A cell that has a URL in it, and was not read as the text that it is meant to be. */
+export interface Skipped {
+  /** With its table, as in `posts.body`. */
+  column: string;
+  row: string;
+  /** The URLs of an `undecodable` cell are listed and held. Those of a `binary` one are not listed. */
+  cause: 'binary' | 'undecodable';
+}
+
+const REDIRECT = { hold: 'beside-twin' } as const;
+/** `http` with no `s` after it, or `ws:`, in either case. */
+const SCHEME_IN_HEX = /[46]8[57]4[57]4[57]0(?![57]3)|[57]7[57]33a/i;
+const INSECURE_URL = /(?:http|ws):\\*\//i;
+const BYTES_IN_HEX: Escapes = {
+  ...HEX_DIGITS,
+  pattern: /[\da-f]{2}/gi,
+  decode: (digits) => String.fromCharCode(Number.parseInt(digits, 16)),
+};
+const NAME_COLUMN = /(?:name|key|path|setting|variable)$/i;
+const TITLE_COLUMN = wholeWord(
+  'option_name meta_key post_title title name label slug user_login comment_author link_name',
+  'i',
+);
+const LONGEST_SHORT = 200;
+
+/** Any other format may have lengths or a checksum that we know nothing of. */
+const isText = (text: string): boolean => looksSerialized(text) || !/[\0-\x08\x0e-\x1f]/.test(text);
+
+/** A cell's decoded value, and the reason if it cannot be trusted as text. */
+interface Decoded {
+  content?: Passage;
+  cause?: Skipped['cause'];
+}
+
+const binary = (text: string): Decoded | undefined => (INSECURE_URL.test(text) ? { cause: 'binary' } : undefined);
+
+const undecodable = (content: Passage): Decoded => ({
+  content: content.with({ held: 'encoding' }),
+  cause: INSECURE_URL.test(content.text) ? 'undecodable' : undefined,
+});
+
+function decodeString(passage: Passage, value: Value, { column }: Field): Decoded | undefined {
+  const { start, end, escapes, singleByte, isBinary } = value;
+  if (!passage.hasHit(start, end)) return undefined;
+  const written = singleByte ? passage.slice(start, end).with({ singleByte }) : passage.slice(start, end);
+  const content = escapes ? written.unescape(escapes) : written;
+  const { text } = content;
+  if (value.isUndecodable) return undecodable(content);
+  if (!isBinary && column?.type.holds !== 'bytes') return { content };
+  // With `bytea_output = escape`, PostgreSQL hides bytes behind a second level of backslashes.
+  if (!isText(text) || (column?.type.name === 'bytea' && !isBinary && text.includes('\\'))) return binary(text);
+  return text.includes('\ufffd') && !looksSerialized(text) ? undecodable(content) : { content };
+}
+
+function decodeHex(passage: Passage, { start, end, form }: Value): Decoded | undefined {
+  const digits = passage.text.slice(start, end);
+  if (!SCHEME_IN_HEX.test(digits)) return undefined;
+  // An expression such as `CONVERT(X'…' USING latin1)` is not worked out.
+  if (form === 'other' || digits.length % 2 === 1) return /687474703a/i.test(digits) ? { cause: 'binary' } : undefined;
+  const written = passage.slice(start, end);
+  try {
+    const content = written.with({ singleByte: false }).unescape(HEX_DIGITS);
+    if (!isText(content.text)) return binary(content.text);
+    // The check for serialized data that no reader has parsed cannot see through hex.
+    const isStray = !looksSerialized(content.text) && /\bs:\d+:\\*"/.test(content.text);
+    return { content: isStray ? content.with({ held: 'serialized' }) : content };
+  } catch (error) {
+    if (!(error instanceof URIError)) throw error;
+    const text = decodeIn({ escapes: BYTES_IN_HEX }, digits);
+    return isText(text) ? undecodable(written.with({ singleByte: true }).unescape(BYTES_IN_HEX)) : binary(text);
+  }
+}
+
+/** Gives nothing unless the cell may have a URL in it. */
+function decodeCell(passage: Passage, value: Value, field: Field): Decoded | undefined {
+  if (field.ruling.is === 'unread') return undefined;
+  if (value.form === 'string') return decodeString(passage, value, field);
+  return value.end - value.start < 'ws://'.length * 2 ? undefined : decodeHex(passage, value);
+}
+
+function shortTextOf({ text }: Passage, value: Value | undefined): string {
+  if (!value || value.form === 'hex') return '';
+  const written = text.slice(value.start, Math.min(value.end, value.start + LONGEST_SHORT));
+  return decodeIn(value.escapes && { escapes: value.escapes }, written);
+}
+
+/** An option's name, a post's id and title, or a key with the id of what it belongs to. */
+function labelOf(passage: Passage, { layout: { fields, name: table }, values }: Row): string {
+  const isUnnamed = fields[0]?.name === undefined;
+  const title = isUnnamed
+    ? values.find(({ form }) => form === 'string')
+    : values[fields.findIndex(({ name }) => TITLE_COLUMN.test(name ?? ''))];
+  const name = shortTextOf(passage, title).slice(0, 60);
+  const id = shortTextOf(passage, values[/meta$/i.test(table.name) ? 1 : 0]);
+  const shown = isUnnamed && !/^[\w.-]+$/.test(name) ? '' : name;
+  return /options$/i.test(table.name) && shown ? shown : `${/^[\w-]{1,40}$/.test(id) ? id : ''} ${shown}`.trim();
+}
+
+/** The column that holds a digest or the length of a cell. */
+function derivedFrom(passage: Passage, { row: { layout, values }, index }: Cell, text: string): string | undefined {
+  const { fields } = layout;
+  const at = values.findIndex((value, other) => {
+    const { name = '', column, soundsDerived } = fields[other] as Field;
+    const size = value.end - value.start;
+    if (other === index || column?.generated || size > LONGEST_SHORT || !(soundsDerived || looksLikeDigest(size)))
+      return false;
+    const written = value.form === 'hex' ? passage.text.slice(value.start, value.end) : shortTextOf(passage, value);
+    // Raw bytes do not survive being decoded, so the name must speak for them.
+    const isRaw = /[^ -~]/.test(written) && (value.isBinary || column?.type.holds === 'bytes');
+    const names = fields.map((field) => field.name ?? '');
+    return isDerived({ name, value: isRaw ? '00000000' : written }, names[index] as string, text, names);
+  });
+  return at < 0 ? undefined : (fields[at]?.name ?? `column ${at + 1}`);
+}
+
+function readCell(passage: Passage, content: Passage, cell: Cell): void {
+  const { layout, values } = cell.row;
+  const { name: column, ruling } = layout.fields[cell.index] as Field;
+  const context = column ? `${cell.table}.${column}` : cell.table;
+  const previous = layout.fields[cell.index - 1];
+  const setting =
+    previous && NAME_COLUMN.test(previous.name ?? 'name') ? shortTextOf(passage, values[cell.index - 1]) : '';
+  // With no column names, any lone URL in a post's row may be its guid.
+  const mayBeGuid = column === undefined && /posts$/i.test(cell.table) && /^\S+$/.test(content.text);
+  if (ruling.is === 'key' || mayBeGuid || isKeyedIdentity(setting, content)) {
+    if (ruling.is === 'key') cell.key = ruling.by;
+    readValue(content.with({ cell, ownPlace: true }), 'identifier', context);
+    return;
+  }
+  const derived = ruling.is === 'free' && derivedFrom(passage, cell, content.text);
+  if (ruling.is === 'free' && ruling.width !== undefined)
+    cell.room =
+      ruling.width -
+      (ruling.countsBytes && !content.scope.singleByte ? Buffer.byteLength(content.text) : content.text.length);
+  const value = content.with({
+    cell,
+    readerOfKey: layout.readers,
+    limit: ruling.is === 'free' && ruling.isSchemeOnly ? { hold: 'constraint' } : undefined,
+    dependent:
+      ruling.is === 'held'
+        ? { hold: ruling.hold, by: ruling.by }
+        : derived
+          ? { hold: 'derived', by: `${cell.table}.${derived}` }
+          : layout.mapsRedirects
+            ? REDIRECT
+            : undefined,
+  });
+  const named = useOfName(value, column ?? '');
+  const reader = layout.readers?.get(column ?? '');
+  if (reader) reader(value.inside(context));
+  else readValue(value, named === 'address' ? 'text' : named, context);
+}
+
+/** WordPress's two settings for its own address. A network has one more in its `sitemeta`. */
+export function siteSettingIn(passage: Passage, { layout, values }: Row): Setting | undefined {
+  const table = layout.name.name;
+  const at = holdsSettings(table)
+    ? values.findIndex((value) => /^(?:home|siteurl)$/.test(shortTextOf(passage, value)))
+    : -1;
+  if (at < 0) return undefined;
+  return structuredClone({
+    table,
+    name: shortTextOf(passage, values[at]),
+    value: shortTextOf(passage, values[at + 1]),
+  });
+}
+
+export const holdsSettings = (table: string): boolean => /(?:options|sitemeta)$/i.test(table);
+
+/** Gives the cells that could not be read as text. */
+export function readRow(passage: Passage, row: Row): Skipped[] {
+  const skipped: Skipped[] = [];
+  const { layout, values } = row;
+  let label: string | undefined;
+  for (const [index, value] of values.entries()) {
+    const field = layout.fields[index] as Field;
+    const decoded = decodeCell(passage, value, field);
+    if (!decoded) continue;
+    const { content, cause } = decoded;
+    label ??= labelOf(passage, row);
+    if (cause)
+      skipped.push({ column: `${layout.name.name}.${field.name ?? `column ${index + 1}`}`, row: label, cause });
+    if (!content) continue;
+    const { start, end } = value;
+    const date = layout.dateIndex < 0 ? undefined : dateIn(shortTextOf(passage, values[layout.dateIndex]));
+    readCell(passage, content, { table: layout.name.name, label, date, start, end, layer: content.layer, row, index });
+  }
+  return skipped;
+}

@@ -1,0 +1,28 @@
+// Hashes of files: ours, to see whether one has changed, and those of Subresource Integrity, which pin one byte for byte.
+import type { Hash } from 'node:crypto';
+import { decode } from '../../../text/encoding.js';
+import type { Part } from './part.js';
+
+/** Loaded on first use, since `scan` never needs it and would start later for it. */
+export const crypto = (): typeof import('node:crypto') => process.getBuiltinModule('node:crypto');
+
+export const createFingerprint = (): Hash => crypto().createHash('sha1');
+
+const PIN = /sha(?:256|384|512)-(?:[\w+/-]|\\\/){43,90}/g;
+
+const normalized = (pin: string): string => pin.slice(0, 7) + pin.slice(7).replace(/\\?\//g, '_').replaceAll('+', '-');
+
+/** The hashes that a part names, in an `integrity` attribute or anywhere else. */
+export function findPins({ bytes, encoding }: Part): string[] {
+  const wide = encoding.name.startsWith('utf-16');
+  if (!wide && !['256-', '384-', '512-'].some((mark) => bytes.includes(mark))) return [];
+  const text = wide ? decode(bytes, encoding) : bytes.toString('latin1');
+  return (text.match(PIN) ?? []).map(normalized);
+}
+
+export function isPinned(bytes: Buffer, pins: ReadonlySet<string>): boolean {
+  if (pins.size === 0) return false;
+  return ['sha256', 'sha384', 'sha512'].some((name) =>
+    pins.has(`${name}-${crypto().createHash(name).update(bytes).digest('base64url')}`),
+  );
+}

@@ -1,0 +1,84 @@
+// Shares the files between this thread and workers, each taking the next one that is free.
+import { availableParallelism } from 'node:os';
+import { Worker } from 'node:worker_threads';
+import type { RunOptions } from '../../../base/model.js';
+import type { FileEntry } from '../../../base/storage/paths.js';
+import { Pace } from '../pace.js';
+import { type FileScan, type FileScanOptions, scanFile } from './scan-file.js';
+
+/** A worker takes about as long to start and warm up as this many files take to scan. */
+const FILES_PER_WORKER = 1000;
+const MAX_WORKERS = 3;
+
+/** What a file leaves behind dies young, and a small nursery stays in the processor's cache. */
+const resourceLimits = { maxYoungGenerationSizeMb: 12 };
+
+export interface Assignment {
+  files: readonly FileEntry[];
+  options: FileScanOptions;
+  /** How many files are taken: in all, from the front, and from the back. */
+  taken: Int32Array;
+  fromBack: boolean;
+}
+
+/** Neighbouring files are alike, so threads that start from opposite ends each warm up fewer readers. */
+export function* claims({ files, taken, fromBack }: Assignment): Generator<number> {
+  while (Atomics.add(taken, 0, 1) < files.length) {
+    yield fromBack ? files.length - 1 - Atomics.add(taken, 2, 1) : Atomics.add(taken, 1, 1);
+  }
+}
+
+export type Batch = [index: number, scan: FileScan][];
+
+export async function scanFiles(
+  files: readonly FileEntry[],
+  options: FileScanOptions,
+  run: RunOptions,
+): Promise<FileScan[]> {
+  const scans: (FileScan | undefined)[] = new Array(files.length).fill(undefined);
+  let done = 0;
+  let wake = (): void => {};
+  const store = (index: number, scan: FileScan): void => {
+    scans[index] = scan;
+    run.onProgress?.({ stage: 'scan', done: ++done, total: files.length });
+  };
+
+  const assignment: Assignment = { files, options, taken: new Int32Array(new SharedArrayBuffer(12)), fromBack: false };
+  const count = Math.min(MAX_WORKERS, availableParallelism() - 1, Math.floor(files.length / FILES_PER_WORKER));
+  const workers = new Set<Worker>();
+  for (let started = 0; started < count; started++) {
+    const workerData = { ...assignment, fromBack: started % 2 === 0 };
+    const worker = new Worker(new URL('./scan-worker.cjs', import.meta.url), {
+      workerData,
+      execArgv: [],
+      resourceLimits,
+    });
+    workers.add(worker);
+    worker.on('message', (batch: Batch) => {
+      for (const [index, scan] of batch) store(index, scan);
+      wake();
+    });
+    worker.on('error', (error) => run.onDebug?.(`a worker failed, and its files are read here: ${error.message}`));
+    worker.on('exit', () => {
+      workers.delete(worker);
+      wake();
+    });
+  }
+
+  const pace = new Pace(run.signal);
+  const scanHere = async (index: number): Promise<void> =>
+    store(index, await pace.run(scanFile(files[index] as FileEntry, options)));
+  try {
+    for (const index of claims(assignment)) await scanHere(index);
+    while (done < files.length && workers.size > 0) {
+      await new Promise<void>((resolve) => {
+        wake = resolve;
+      });
+      run.signal?.throwIfAborted();
+    }
+    for (const [index, scan] of scans.entries()) if (!scan) await scanHere(index);
+  } finally {
+    for (const worker of workers) void worker.terminate();
+  }
+  return scans as FileScan[];
+}

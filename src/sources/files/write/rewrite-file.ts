@@ -1,0 +1,138 @@
+// Reads a scanned file again and upgrades the chosen findings. Keeping every edit since the scan would cost far more memory.
+
+import { closeSync, fstatSync, openSync } from 'node:fs';
+import { codeOf, messageOf } from '../../../base/errors.js';
+import type { Finding, Hold, Problem } from '../../../base/model.js';
+import type { FileEntry } from '../../../base/storage/paths.js';
+import { nameFrom } from '../../../base/storage/paths.js';
+import { PositionCounter } from '../../../text/extract/core/positions.js';
+import type { Edit, Site } from '../../../text/extract/core/site.js';
+import { PatchBuilder } from '../../../text/rewrite/patch.js';
+import { planEdits } from '../../../text/rewrite/plan.js';
+import { createFingerprint, isPinned } from '../read/hashes.js';
+import type { Part, PartOptions } from '../read/part.js';
+import { readParts } from '../read/parts.js';
+import type { FileScan } from '../read/scan-file.js';
+import { editBytes } from './edit-bytes.js';
+import { checkReplaceable, fileChanged, HeldError, Replacement } from './replace.js';
+
+/** Takes the changes of a file that is itself left alone. */
+export interface Diversion {
+  /** Why it cannot take a site, if it cannot. */
+  holdOf(site: Site, part: Part): Hold | undefined;
+  /** `sites` are those that `edits` change. */
+  add(part: Part, sites: readonly Site[], edits: readonly Edit[]): void;
+  commit(): void;
+  /** Safe to call after `commit`. */
+  discard(): void;
+}
+
+export interface RewriteOptions extends PartOptions {
+  cwd: string;
+  dryRun: boolean;
+  edits?: boolean;
+  diversion?: Diversion;
+  pins: ReadonlySet<string>;
+  isWanted(finding: Finding): boolean;
+  onPatch?(bytes: Uint8Array): void;
+}
+
+/** Notes on each finding how it would change, for reports that offer fixes. */
+function describeEdits(wanted: ReadonlyMap<Site, Finding>, positions: PositionCounter): void {
+  for (const [{ edits, lengthField }, finding] of wanted) {
+    // A serialized length is shared with the other URLs in its string.
+    if (finding.held || finding.replacement || lengthField || edits.length === 0) continue;
+    finding.edits = edits.map(({ start, end, text }) => {
+      const column = positions.columnAt(start);
+      return { line: positions.line, column, length: end - start, text };
+    });
+  }
+}
+
+function* rewrite(file: FileEntry, scan: FileScan, options: RewriteOptions): Generator<void, void> {
+  let descriptor: number | undefined = openSync(file.path, 'r');
+  const stats = fstatSync(descriptor);
+  const { diversion } = options;
+  const replacement = options.dryRun || diversion ? undefined : new Replacement(file.path, stats);
+  let patch: PatchBuilder | undefined;
+  const positions = options.dryRun && options.edits ? new PositionCounter() : undefined;
+  const fingerprint = createFingerprint();
+  let [index, changes] = [0, 0];
+  try {
+    for (const part of readParts(descriptor, file, { ...options, schema: scan.dump?.schema })) {
+      const pinned = !part.isPiece && isPinned(part.bytes, options.pins);
+      const wanted = new Map<Site, Finding>();
+      for (const site of part.sites) {
+        const finding = scan.findings[index++];
+        if (!finding || !options.isWanted(finding)) continue;
+        const hold = pinned ? 'integrity' : diversion?.holdOf(site, part);
+        if (hold) finding.held = hold;
+        else wanted.set(site, finding);
+      }
+      const replacements = new Map(
+        [...wanted].flatMap(([site, { replacement: address }]) => (address ? [[site, address]] : [])),
+      );
+      const { edits, held } = planEdits(part.text, part.sites, new Set(wanted.keys()), replacements);
+      for (const [site, hold] of held) (wanted.get(site) as Finding).held = hold;
+      if (changes === 0 && edits.length > 0 && !diversion) checkReplaceable(file.path, stats);
+      changes += edits.length;
+
+      const edited = editBytes(part.bytes, part.text, part.encoding, edits);
+      if (!edited)
+        throw new HeldError('encoding', `it cannot be edited safely as ${part.encoding.name}; convert it to UTF-8`);
+      positions?.startPart(part.text);
+      if (positions && !part.isPacked) describeEdits(wanted, positions);
+      fingerprint.update(part.bytes);
+      if (options.onPatch) {
+        const name = nameFrom(options.cwd, file.path);
+        patch ??= new PatchBuilder(Buffer.from(part.isPacked ? name.replace(/\.gz$/i, '') : name).toString('latin1'));
+        patch.add(part.bytes.toString('latin1'), edited.toString('latin1'));
+      }
+      if (!options.dryRun)
+        diversion?.add(
+          part,
+          [...wanted.keys()].filter((site) => !held.has(site)),
+          edits,
+        );
+      if (changes > 0 || part.isPiece) replacement?.write(edited, part.isPacked);
+      yield;
+    }
+    closeSync(descriptor);
+    descriptor = undefined;
+    if (fingerprint.digest('hex') !== scan.fingerprint) throw fileChanged();
+    if (changes > 0) replacement?.commit();
+    if (!options.dryRun) diversion?.commit();
+  } finally {
+    if (descriptor !== undefined) closeSync(descriptor);
+    replacement?.discard();
+    diversion?.discard();
+  }
+  for (const piece of patch?.finish() ?? []) options.onPatch?.(Buffer.from(piece, 'latin1'));
+}
+
+function holdOf(error: unknown): Hold {
+  if (error instanceof HeldError) return error.hold;
+  return codeOf(error) === 'ENOENT' ? 'file-changed' : 'write-failed';
+}
+
+/** Marks each wanted finding as rewritten or held. Yields after each part. */
+export function* rewriteFile(
+  file: FileEntry,
+  scan: FileScan,
+  options: RewriteOptions,
+): Generator<void, Problem | undefined> {
+  let failure: { code: Hold; file: string; message: string } | undefined;
+  try {
+    yield* rewrite(file, scan, options);
+  } catch (error) {
+    failure = { code: holdOf(error), file: file.name, message: messageOf(error) };
+  }
+  for (const finding of scan.findings) {
+    if (!options.isWanted(finding)) continue;
+    if (failure) Object.assign(finding, { held: failure.code, edits: undefined });
+    else if (finding.held) continue;
+    else if (options.dryRun) finding.wouldRewrite = true;
+    else Object.assign(finding, { rewritten: true }, options.diversion && { patched: true });
+  }
+  return failure;
+}

@@ -1,0 +1,92 @@
+// URLs that a test, a recording or a lock file spells.
+
+import { groupBy } from '../../base/groups.js';
+import { type Finding, isForTests } from '../../base/model.js';
+import { countBelow } from '../extract/core/hits.js';
+import { LOCK_FILE } from '../extract/file-types.js';
+import { withoutFragment } from '../rules/urls.js';
+import { isRemark } from './holds.js';
+import { hold, mayChange, type ProjectFile, placeOf, sharesPhrase } from './project-file.js';
+import { isCode } from './roles.js';
+
+const folderOf = (name: string): string => name.slice(0, name.lastIndexOf('/') + 1);
+const isLockFile = (name: string): boolean => LOCK_FILE.test(name.slice(folderOf(name).length));
+
+/** The URLs that some files spell. */
+class Spellings {
+  private readonly places = new Map<string, Finding>();
+  private readonly sorted: string[];
+
+  constructor(findings: readonly Finding[]) {
+    for (const finding of findings.toReversed()) this.places.set(withoutFragment(finding.url), finding);
+    this.sorted = [...this.places.keys()].sort();
+  }
+
+  /** With `isBase`, a program may add to the URL, so any that starts with it counts. */
+  find({ url, placeholder }: Finding, isBase: boolean): Finding | undefined {
+    if (this.sorted.length === 0) return undefined;
+    const address = withoutFragment(url);
+    const exact = this.places.get(address);
+    if (exact || !(isBase || placeholder)) return exact;
+    const isOpen = placeholder || /[/?=&]$/.test(address);
+    const stem = placeholder ? (address.replace(/[{$<]|%(?![\dA-F]{2})/, '\0').split('\0', 1)[0] ?? '') : address;
+    for (const prefix of isOpen ? [stem] : [`${stem}/`, `${stem}?`, `${stem}&`, `${stem}.`]) {
+      const next = this.sorted[countBelow(this.sorted, prefix)];
+      if (next?.startsWith(prefix) && prefix.length > 'http://'.length) return this.places.get(next);
+    }
+    return undefined;
+  }
+}
+
+/** Tests may stand in the file that they test. */
+const expectationsIn = ({ role, reading }: ProjectFile): Finding[] =>
+  reading.findings.filter((one) =>
+    isForTests(role) ? !isRemark(role, one) : /^(?:assert|expect)\w*\(/.test(one.context),
+  );
+
+const lineAround = ({ line = 1, column = 1, endColumn = 1 }: Finding, lines: readonly string[]): string =>
+  lines[line - 1]?.slice(Math.max(0, column - 200), endColumn + 200) ?? '';
+
+/** Running code never shows its comments. A test sees one only if the file is copied or printed, and then has its words too. */
+function commentWitnesses(files: readonly ProjectFile[]): (finding: Finding, line: string) => Finding | undefined {
+  const addressOf = ({ url }: Finding): string => withoutFragment(url);
+  const firstInEachFile = files.flatMap((file) =>
+    [...groupBy(expectationsIn(file), addressOf).values()].map(([first]) => ({ file, finding: first as Finding })),
+  );
+  const byUrl = groupBy(firstInEachFile, ({ finding }) => addressOf(finding));
+  return (comment, line) => byUrl.get(addressOf(comment))?.find(({ file }) => sharesPhrase(file, line))?.finding;
+}
+
+export function holdExpected(files: readonly ProjectFile[]): void {
+  const inTests = new Spellings(files.flatMap(expectationsIn));
+  let witnessOfComment: ReturnType<typeof commentWitnesses> | undefined;
+  const locks = files.filter(({ name }) => isLockFile(name));
+  const inLocks = new Map(locks.map(({ name }) => [folderOf(name), [] as Spellings[]]));
+  for (const { name, reading } of locks) inLocks.get(folderOf(name))?.push(new Spellings(reading.findings));
+
+  for (const file of files) {
+    const { name, reading } = file;
+    let isProgram: boolean | undefined;
+    let lines: string[] | undefined;
+    const variables = new Set(reading.variables);
+    const beside = isLockFile(name) ? [] : (inLocks.get(folderOf(name)) ?? []);
+    for (const [index, finding] of reading.findings.entries()) {
+      if (finding.held || !mayChange(finding)) continue;
+      const isValue = finding.kind === 'literal' || (finding.kind === 'link' && !finding.context.endsWith(']'));
+      const isBase =
+        variables.has(index) || Boolean(finding.endpoint) || (isValue && !/homepage|website/i.test(finding.context));
+      let witness = inTests.find(finding, isBase);
+      // A lock file holds a digest of the sources that its manifest names.
+      if (isValue && !/homepage/i.test(finding.context))
+        for (const lock of beside) witness ??= lock.find(finding, false);
+      if (witness && finding.kind === 'text' && finding.context === 'comment' && isCode(name)) {
+        witnessOfComment ??= commentWitnesses(files);
+        lines ??= file.text().split(/\r\n?|\n/);
+        witness = witnessOfComment(finding, lineAround(finding, lines));
+      }
+      if (!witness) continue;
+      isProgram ??= file.isProgram();
+      if (isProgram) hold(finding, 'expected', placeOf(witness));
+    }
+  }
+}

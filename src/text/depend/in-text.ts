@@ -1,0 +1,93 @@
+// What the text around a URL shows to depend on it, in any syntax.
+
+import { isMixed } from '../../base/model.js';
+import { anyOf } from '../../base/regexp.js';
+import type { Dependent, Site } from '../extract/core/site.js';
+import { serviceAt } from '../rules/plain-http.js';
+import { parseUrl } from '../rules/urls.js';
+import { outweighs } from './holds.js';
+
+const REACH = 400;
+/** What ends a paragraph, an item, a record or a row. `\n` is also matched as it is escaped in a dump. */
+const BOUNDARY = new RegExp(
+  [
+    /(?:\n|\\n)(?:\s|\\r)*(?:\n|\\n)/,
+    /\n[ \t]*(?:[-*+] |\||\d+[.)] |\[[^\]\n]*\]: |\.\. _)/,
+    /<\/?(?:p|li|tr|div|h\d|dd|item|entry|url|meta|link)\b/,
+    /[)}]\s*,\s*[({]|;\s*\n/,
+  ]
+    .map(({ source }) => source)
+    .join('|'),
+  'i',
+);
+/** A link has a label of its own, so only its very sentence can be about its scheme. */
+const LINK_BOUNDARY = new RegExp(`${BOUNDARY.source}|[.!?|]\\s|<br\\b`, 'i');
+const SECURE_URL = /(?:https|wss):(?:\\*\/){2}(?:[^\s"'`<>()[\]|,\\]|\\+\/)+/gi;
+
+function addressOf(href: string): string | undefined {
+  const url = parseUrl(href.replace(/[.;:!?*_]+$/, ''));
+  return url && url.host.replace(/^www\./, '') + url.pathname.replace(/\/$/, '') + url.search;
+}
+
+const CALLS_IT_INSECURE = anyOf(
+  {
+    inOneWord: /\b(?:insecure(?:ly)?|unsecured?|unencrypted|clear-?text|non-?(?:secure|ssl|tls|https))\b/,
+    denied:
+      /(?:\bnot|n['’]t|\bwithout|\bno) (?:use |using |support |have )?(?:encrypt(?:ed|ion)|secured?|ssl|tls|https)\b/,
+    exposed: /\bin the clear\b|\b(?:sen[dt]|transmit)\w* .{0,40}in plain ?text|\b(?:plain|over|via) http\b/,
+    german: /\bunverschlüsselt/,
+  },
+  'i',
+);
+
+function textNear(before: string, after: string, boundary: RegExp): string {
+  return `${before.split(boundary).at(-1)} ${after.split(boundary, 1)[0]}`;
+}
+
+/** With https, the sentence would be false. */
+function isCalledInsecure(before: string, after: string): boolean {
+  if (!/secur|crypt|clear|plain|ssl|tls|https? |verschl/i.test(before + after)) return false;
+  return CALLS_IT_INSECURE.test(textNear(before, after, LINK_BOUNDARY).replace(/\w+:\/\/\S+/g, ''));
+}
+
+function isBesideTwin(before: string, after: string, { url, use, context }: Site): boolean {
+  if (!/(?:http|ws)s:/i.test(before + after)) return false;
+  const near = textNear(before, after, context === 'cell' ? /[\r\n]/ : use === 'hyperlink' ? LINK_BOUNDARY : BOUNDARY);
+  const address = addressOf(url);
+  return (
+    address !== undefined &&
+    (near.match(SECURE_URL) ?? []).some((twin) => addressOf(twin.replaceAll('\\', '')) === address)
+  );
+}
+
+function dependentOf(text: string, site: Site): Dependent | undefined {
+  const isValue = site.use === 'address' || site.use === 'variable' || site.use === 'literal' || site.use === 'request';
+  const service = serviceAt(site.url, isValue ? site.context : undefined);
+  if (service) return { hold: 'needs-http', by: service };
+  // Nobody wants a blocked script, whatever stands beside it.
+  if (isMixed(site.kind)) return undefined;
+  const { start, end, use } = site;
+  const [before, after] = [text.slice(Math.max(0, start - REACH), start), text.slice(end, end + REACH)];
+  if (isBesideTwin(before, after, site)) return { hold: 'beside-twin' };
+  return (use === 'text' || use === 'hyperlink') && isCalledInsecure(before, after)
+    ? { hold: 'about-scheme' }
+    : undefined;
+}
+
+/** In reStructuredText, two links of one name must have one target, so they change together or not at all. */
+function isNamedTarget(text: string, { start, end, context }: Site): boolean {
+  return context === 'link' && (/^>`_(?!_)/.test(text.slice(end, end + 4)) || text.endsWith(': ', start));
+}
+
+/** Fills in `dependent`. */
+export function findDependents(text: string, sites: readonly Site[]): void {
+  const targets = new Map<string, Dependent>();
+  for (const site of sites) {
+    if (site.kind === 'identifier' || site.kind === 'local') continue;
+    const dependent = dependentOf(text, site);
+    if (dependent && outweighs(dependent.hold, site.dependent?.hold)) site.dependent = dependent;
+    if (site.dependent && isNamedTarget(text, site)) targets.set(site.url, site.dependent);
+  }
+  if (targets.size === 0) return;
+  for (const site of sites) if (isNamedTarget(text, site)) site.dependent ??= targets.get(site.url);
+}

@@ -1,0 +1,58 @@
+// One file as the rules across files see it.
+
+import type { Dependence, Finding } from '../../base/model.js';
+import type { Message } from '../extract/core/site.js';
+import { outweighs } from './holds.js';
+import type { Mark } from './marks.js';
+import type { Casting } from './roles.js';
+
+/** What reading one file gives. Plain data, since it passes between threads. */
+export interface Reading {
+  /** One for each site, in order. */
+  findings: Finding[];
+  mark?: Mark;
+  /** Indexes of the findings that are links only by a variable's name. */
+  variables: number[];
+  /** Indexes of the identifiers that say nothing of the same URL elsewhere. */
+  ownPlaces: number[];
+  /** For a catalogue of translations: the message that each finding is part of. */
+  messages: [index: number, message: Message][];
+}
+
+export interface Template {
+  name: string;
+  text: string;
+}
+
+export interface ProjectFile extends Casting {
+  name: string;
+  reading: Reading;
+  isProgram(): boolean;
+  /** Reads it again. */
+  text(): string;
+  /** For a generator's configuration: the layouts and feeds of its site, selected or not. */
+  templates(): Template[];
+}
+
+export const placeOf = ({ file, line, table }: Finding): string => (line ? `${file}:${line}` : `${file} (${table})`);
+export const mayChange = ({ kind }: Finding): boolean => kind !== 'identifier' && kind !== 'local';
+
+export function hold(finding: Finding, dependence: Dependence, by: string): void {
+  if (!mayChange(finding) || !outweighs(dependence, finding.held)) return;
+  finding.held = dependence;
+  finding.heldBy = by;
+}
+
+const PHRASE = 4;
+const wordsOf = (text: string): string[] =>
+  text.replace(/\w+:\/\/[^\s"'<>)]+|&\w+;/g, ' ').match(/[\p{L}\p{N}]+/gu) ?? [];
+const wordsIn = new WeakMap<ProjectFile, string>();
+
+/** Whether a few words in a row are in the file too. Loosely, since tools rewrap a text and may replace its markup. */
+export function sharesPhrase(file: ProjectFile, text: string): boolean {
+  const all = wordsIn.get(file) ?? wordsOf(file.text()).join(' ');
+  wordsIn.set(file, all);
+  const words = wordsOf(text);
+  const starts = Array.from({ length: Math.max(1, words.length - PHRASE + 1) }, (_, start) => start);
+  return starts.some((start) => all.includes(words.slice(start, start + PHRASE).join(' ')));
+}

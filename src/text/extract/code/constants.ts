@@ -1,0 +1,154 @@
+// Follows a URL through one constant or setting of its file. Its value is put in the place of each use of the name, and
+// the file is read again: so whatever a reader takes for a load counts, in any syntax.
+import { isMixed, KINDS } from '../../../base/model.js';
+import { anyOf } from '../../../base/regexp.js';
+import { parseUrl } from '../../rules/urls.js';
+import { classify } from '../../rules/uses.js';
+import { Passage, type Reader } from '../core/passage.js';
+import { recordUrl } from '../core/record.js';
+import type { Range, Site } from '../core/site.js';
+
+const LARGEST_FILE = 512 << 10;
+const MOST_NAMES = 50;
+const MOST_USES = 20;
+const STAND_IN = 'http://constant.invalid/a';
+
+/** Before a value: a variable, a key, or PHP's `define`. */
+const NAMING = /(?<![\w$])(\$?[a-z_]\w*)["']?\s*(?::\s*string\s*)?(=>|=|:|(?<=define\(\s*["']\w+["']\s*),)\s*["'`]?$/i;
+/** A scheme alone is no URL until it is loaded. */
+const ONLY_SCHEME = /(?<=["'])(?:http|ws):\/\/(?=["'] *[+.])/g;
+/** What has to be near a use for a second reading to be worth it. */
+const MAY_LOAD =
+  /(?:src|href|action|poster|data)["']?\s*[=,][^;\n]{0,40}$|(?:url|fetch|open|ajax|get\w*|post|import\w*|Socket|Source|Worker|Audio|Layer|Beacon|register|_script|_style|_tag)\s*\([^;\n]{0,80}$/i;
+
+interface Constant {
+  name: string;
+  isKey: boolean;
+  isExported: boolean;
+  start: number;
+  site?: Site;
+}
+
+const OWNER = /(?<![\w$.])[\w$]+(?:\.[\w$]+)*(?:\.|->|\[["'])$/;
+/** Before a word that is part of a longer name, or a member of something else. */
+const IN_OTHER_NAME = /(?:[\w$]|\w-|->|(?<!\.\.)\.)$/;
+const IN_COMMENT = /(?:(?:^|\s)\/\/ |\n\s*\/?\*+ )[^\n;]*$/;
+const PRINTED = anyOf({ script: /\$\{ *$/, template: /\{\{-? *$/, php: /<\?(?:=|php +echo) *$/, inString: /\{(?=$)/ });
+const PRINTED_END = /^ *(?:-?\}\}|\}|;? *\?>)/;
+/** A name that is joined to a string on each side is printed between them. */
+const JOINED = /(["']) *[.+] *$/;
+const JOINED_END = /^ *[.+] *(["'])/;
+
+/** The text on each side of a use that only serves to print it. */
+function printingAround(before: string, after: string, name: string): [string, string] | undefined {
+  const [left, right] = [JOINED.exec(before), JOINED_END.exec(after)];
+  if (left && right && left[1] === right[1]) return [left[0], right[0]];
+  const [opening, closing] = [PRINTED.exec(before)?.[0], PRINTED_END.exec(after)?.[0]];
+  if (opening && closing && (opening !== '{' || name.startsWith('$'))) return [opening, closing];
+  return name.startsWith('$') && /=\\?["']$/.test(before) ? ['', ''] : undefined;
+}
+
+function usesOf(text: string, { name, isKey, start }: Constant): (Range & { isPrinted: boolean })[] {
+  const offsets: number[] = [];
+  for (let at = text.indexOf(name); at >= 0; at = text.indexOf(name, at + 1))
+    if (offsets.push(at) > 4 * MOST_USES) return [];
+  return offsets.flatMap((at) => {
+    const before = text.slice(Math.max(0, at - 60), at);
+    const isIndex = /\[["']$/.test(before);
+    const isOther = name.startsWith('$') ? /[\w$]$/.test(before) : IN_OTHER_NAME.test(before);
+    const owner = isKey ? OWNER.exec(before)?.[0] : isOther ? undefined : '';
+    const [index, end] = [at - (owner?.length ?? 0), at + name.length + (isKey && isIndex ? 2 : 0)];
+    if (owner === undefined || /^(?:[\w$]|-[a-z])/i.test(text.slice(at + name.length, at + name.length + 2))) return [];
+    if (IN_COMMENT.test(text.slice(Math.max(0, index - 200), index))) return [];
+    if (
+      end <= start &&
+      NAMING.exec(text.slice(index, start))?.index !== undefined &&
+      !/[;\n]/.test(text.slice(end, start))
+    )
+      return [];
+    const around = printingAround(text.slice(Math.max(0, index - 20), index), text.slice(end, end + 10), name);
+    const [opening, closing] = around ?? ['', ''];
+    return { start: index - opening.length, end: end + closing.length, isPrinted: around !== undefined };
+  });
+}
+
+/** Another assignment or a parameter of the same name may be what is loaded. */
+const isShadowed = (text: string, { start, end }: Range): boolean =>
+  /^\s*(?:=(?!=)|\+=|\.=|(?:,[\w$\s,]*)?\)\s*(?:=>|\{))/.test(text.slice(end, end + 80)) &&
+  !/(?:if|while)\s*\($/.test(text.slice(start - 8, start));
+
+function constantsIn(passage: Passage, sites: readonly Site[]): Constant[] {
+  const { text } = passage;
+  const places = [
+    ...sites
+      .filter(({ use }) => use === 'literal' || use === 'variable' || use === 'address')
+      .map((site) => ({ start: site.start, site })),
+    ...passage.hits.flatMap((hit) => {
+      if (text[hit + 3] !== '"' && text[hit + 3] !== "'") return [];
+      const [{ index = -1 } = {}] = text.slice(Math.max(0, hit - 5), hit + 12).matchAll(ONLY_SCHEME);
+      return index < 0 ? [] : { start: Math.max(0, hit - 5) + index };
+    }),
+  ];
+  return places.slice(0, MOST_NAMES).flatMap((place) => {
+    const before = text.slice(Math.max(0, place.start - 80), place.start);
+    if (!/[=>:,]\s*["'`]?$/.test(before.slice(-8))) return [];
+    const match = NAMING.exec(before);
+    const [[, name, operator], index] = [match ?? [], match?.index ?? 0];
+    // An attribute is no constant.
+    if (!name || /<[^<>?%]*$/.test(before.slice(0, index))) return [];
+    const isExported = /\bexport +\w+ +$/.test(before.slice(0, index));
+    return { ...place, name, isExported, isKey: operator === ':' || operator === '=>' || before[index - 1] === '.' };
+  });
+}
+
+function settle(
+  passage: Passage,
+  { name, isExported, start, site }: Constant,
+  found: readonly Site[],
+  count: number,
+): void {
+  const loads = found.filter(({ kind }) => isMixed(kind)).sort((a, b) => KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind));
+  const [load] = loads;
+  if (!load) return;
+  const context = `${name} > ${load.context}`;
+  if (!site) {
+    const scheme = passage.slice(start, passage.text.indexOf('//', start) + 2).openEnded();
+    recordUrl(scheme, 0, scheme.text.length, load.use, context);
+    return;
+  }
+  const isHarmless = ({ kind }: Site): boolean => kind === 'text' || kind === 'link' || isMixed(kind);
+  const isOnlyLoaded = !isExported && found.filter(isHarmless).length === count;
+  if (!isOnlyLoaded && (site.use === 'literal' || found.some(({ kind }) => kind === 'identifier')))
+    site.dependent ??= { hold: 'expected', by: isExported ? `what imports ${name}` : `another use of ${name}` };
+  // Only a whole address can have a copy stand in for it.
+  const isWhole = loads.every(({ url }) => url === STAND_IN);
+  const kind = classify(site.url, parseUrl(site.url)?.hostname ?? '', load.use);
+  Object.assign(site, { kind, context, use: isWhole ? load.use : 'request', slot: isWhole ? load.slot : undefined });
+}
+
+/** For the reader of a whole file. */
+export const followingConstants =
+  (read: Reader): Reader =>
+  (passage) => {
+    read(passage);
+    const { text, scope, hits } = passage;
+    if (hits.length === 0 || text.length > LARGEST_FILE || text !== scope.whole) return;
+    for (const constant of constantsIn(passage, scope.sites)) {
+      const uses = usesOf(text, constant);
+      const mayLoad = uses.some(({ start }) => MAY_LOAD.test(text.slice(Math.max(0, start - 100), start)));
+      if (!mayLoad || uses.length > MOST_USES || uses.some((use) => isShadowed(text, use))) continue;
+      const filled = uses.reduceRight(
+        (rest, { start, end, isPrinted }) =>
+          rest.slice(0, start) + (isPrinted ? STAND_IN : `'${STAND_IN}'`) + rest.slice(end),
+        text,
+      );
+      const trial = Passage.of(filled, scope.readers);
+      read(trial);
+      settle(
+        passage,
+        constant,
+        trial.scope.sites.filter(({ url }) => url.startsWith(STAND_IN)),
+        uses.length,
+      );
+    }
+  };

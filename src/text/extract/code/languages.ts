@@ -1,0 +1,118 @@
+// How each programming language writes comments and strings.
+import { anyOf, inOrder } from '../../../base/regexp.js';
+import type { Insight } from '../core/embedding.js';
+
+interface Grammar {
+  lineComment?: RegExp;
+  blockComment?: readonly [open: string | RegExp, close: string];
+  /** Longest first. */
+  quotes: readonly string[];
+  /** Opens a string that runs to the matching bracket, as `%q(` does. */
+  bracketQuote?: RegExp;
+  /** Quotes inside which a backslash is itself. */
+  raw?: readonly string[];
+  /** An ordinary string may run over several lines. Triple quotes and backticks always may. */
+  multiline?: boolean;
+  /** What would be a string with this in it starts at a quote in a pattern or another construct that is not known. */
+  neverInString?: RegExp;
+  /** Its last group is the closing word. */
+  heredoc?: RegExp;
+  insight?: Insight;
+  joiners?: readonly string[];
+  /** Tested on the code before a string in triple quotes: whether the string is documentation. */
+  docstring?: RegExp;
+  /** Ends the code, as `?>` does. */
+  exit?: string;
+  /** Sticky. Whole statements that can be passed over without tokenizing them. */
+  statements?: RegExp;
+}
+
+export interface Language extends Grammar {
+  tokens: RegExp;
+}
+
+const escaped = (text: string): string => text.replace(/\W/g, '\\$&');
+const sourceOf = (mark: string | RegExp): string => (typeof mark === 'string' ? escaped(mark) : mark.source);
+const NEVER = '[]';
+
+function language(grammar: Grammar): Language {
+  const { lineComment, blockComment, quotes, bracketQuote, heredoc, exit } = grammar;
+  const groups = [
+    exit ? escaped(exit) : NEVER,
+    blockComment ? sourceOf(blockComment[0]) : NEVER,
+    lineComment?.source ?? NEVER,
+    heredoc ? `(?=${heredoc.source.replace(/\((?!\?)/g, '(?:')})<<` : NEVER,
+    [...quotes, ...(bracketQuote ? [bracketQuote] : [])].map(sourceOf).join('|'),
+    '[a-zA-Z]+:\\/\\/',
+  ];
+  const other = '[\\w$@]+(?:-[a-zA-Z]\\w*)*|[!=]==?|[=-]>|[:=]=|=~|<>|::|\\.\\.|\\S';
+  return { ...grammar, tokens: new RegExp(`${groups.map((group) => `(${group})`).join('|')}|${other}`, 'gm') };
+}
+
+/** `#{` fills a value into a string. */
+const HASH = /(?<!\S)#(?!\{)/;
+const C_BLOCK = ['/*', '*/'] as const;
+const BOTH = ['"', "'"];
+const TRIPLE = ['"""', "'''", ...BOTH];
+const SHELL_HEREDOC = /<<[-~]?["']?([A-Z_]\w*)["']?/y;
+
+const SHELL: Grammar = {
+  lineComment: HASH,
+  quotes: BOTH,
+  multiline: true,
+  heredoc: SHELL_HEREDOC,
+  joiners: ['+', '.', '<<'],
+};
+const PERL: Grammar = {
+  ...SHELL,
+  blockComment: [/^=(?:head\d|pod|over|item|encoding)\b/, '\n=cut'],
+  bracketQuote: /(?:(?<![\w)\]])%[qQwW]?|(?<![>&%-])q[qw]?)[({[]/,
+  neverInString: /\n\r?\n=(?:head\d|pod|encoding)\b/,
+};
+/** At the top of a module, by itself at the margin, after the head of a class or a function, or as a package's description. */
+const PYTHON_DOCSTRING = inOrder({
+  before: anyOf({
+    startOfFile: /^(?:[ \t]*(?:#.*)?\r?\n)*/,
+    endOfSignature: /(?:\bclass \w+|\)(?: *->[^:\n]+)?):[ \t]*(?:#.*)?\s*\n[ \t]+/,
+    blankLine: /[^\s,(=+\\[{][ \t]*\r?\n(?:\r?\n)+/,
+    description: /\b(?:long_description|LONG_DESCRIPTION|__doc__) *= */,
+  }),
+  prefix: /[ru]?$/,
+});
+
+const PHP_CODE = `[^"'/#<?;]*`;
+const PHP_OPAQUE = [
+  ...BOTH.map((quote) => `${quote}[^${quote}\\\\]*(?:\\\\[^][^${quote}\\\\]*)*${quote}`),
+  '/\\*[^*]*\\*+(?:[^*/][^*]*\\*+)*/',
+  '//[^\\r\\n?]*(?:\\?(?!>)[^\\r\\n?]*)*[\\r\\n]',
+  '/(?![/*])|<(?!<)|\\?(?!>)',
+].join('|');
+
+export const LANGUAGES = {
+  c: language({ lineComment: /\/\//, blockComment: C_BLOCK, quotes: ['"""', '`', ...BOTH], raw: ['`'] }),
+  python: language({ lineComment: /#/, quotes: TRIPLE, joiners: ['+', '%'], docstring: PYTHON_DOCSTRING }),
+  perl: language(PERL),
+  ruby: language({ ...PERL, insight: 'markup' }),
+  elixir: language({ ...SHELL, quotes: TRIPLE, docstring: /@\w*doc +(?:~[sS])?$/ }),
+  shell: language(SHELL),
+  dashes: language({ lineComment: /--/, blockComment: ['--[[', ']]'], quotes: BOTH, joiners: ['..', '++'] }),
+  lisp: language({ lineComment: /;/, quotes: ['"'], multiline: true }),
+  percent: language({ lineComment: /(?<!\S)%/, quotes: ['"'] }),
+  ini: language({ lineComment: /(?<=^[ \t]{0,40})[#;]/, quotes: BOTH }),
+  toml: language({ lineComment: /#/, quotes: TRIPLE, raw: ["'", "'''"], insight: 'data' }),
+  php: language({
+    lineComment: /\/\/|#(?!\[)/,
+    blockComment: C_BLOCK,
+    quotes: BOTH,
+    multiline: true,
+    heredoc: /<<<[ \t]*["']?(\w+)["']?/y,
+    insight: 'template',
+    joiners: ['.'],
+    exit: '?>',
+    statements: new RegExp(`(?:${PHP_CODE}(?:(?:${PHP_OPAQUE})${PHP_CODE}){0,500};){0,500}`, 'y'),
+  }),
+  /** What stands between a template's delimiters. */
+  expression: language({ quotes: ['`', ...BOTH], multiline: true, joiners: ['+', '~', '|'] }),
+  /** Only a line that starts with a mark and a space is trusted to be a comment. */
+  unknown: language({ lineComment: /(?<=^[ \t]{0,40})(?:#+|\/\/+|;;+)(?=\s)/, quotes: BOTH }),
+} satisfies Record<string, Language>;

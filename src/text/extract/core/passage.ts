@@ -1,0 +1,249 @@
+import type { Hold } from '../../../base/model.js';
+import type { Slot } from '../../rules/loads.js';
+import type { Setting } from '../../rules/uses.js';
+import type { Readers } from './embedding.js';
+import { countBelow, findHits } from './hits.js';
+import type { Escapes, Layer } from './layer.js';
+import type { CellPlace, Dependent, LengthField, Limit, Range, Site } from './site.js';
+
+/** Stands for text that a template or a program fills in later. */
+export const HOLE = '\ufffc';
+
+/** How many syntaxes may lie inside one another, and how many brackets or blocks. */
+const MAX_EMBEDDING = 32;
+const MAX_NESTING = 5000;
+
+export class TooDeepError extends Error {
+  override name = 'TooDeepError';
+}
+
+export interface ReadOptions {
+  /** Report `//host/…` in loads and links too. */
+  protocolRelative?: boolean;
+  /** Take what is dormant for loaded. */
+  wakes?: boolean;
+  /** The text is stored with one byte for each character. Otherwise serialized lengths count UTF-8 bytes. */
+  singleByte?: boolean;
+  /** The text is one piece of a file, and the caller follows directives from piece to piece. */
+  isPiece?: boolean;
+}
+
+/** What a passage inherits from the text around it. */
+export interface Scope extends ReadOptions {
+  whole: string;
+  readers: Readers<Passage>;
+  sites: Site[];
+  /** The contexts that lead here, such as `iframe[srcdoc] > `. */
+  path: string;
+  depth: number;
+  setting?: Setting;
+  /** What the text as a whole is given to. Embedded syntax starts with none. */
+  slot?: Slot;
+  inBlock?: boolean;
+  /** In stored content, such as a table cell, a value of unknown use is text and not a literal. */
+  content?: boolean;
+  base?: Site;
+  lengthField?: LengthField;
+  held?: Hold;
+  dependent?: Dependent;
+  ownPlace?: boolean;
+  limit?: Limit;
+  cell?: CellPlace;
+  /** Keys in JSON whose values are in a syntax of their own. */
+  readerOfKey?: ReadonlyMap<string, Reader>;
+  /** Keys that hold names in this document, although they sound like addresses. */
+  holdsName?: (key: string) => boolean;
+}
+
+type OptionsOf<Syntax extends keyof Readers<Passage>> =
+  Parameters<Readers<Passage>[Syntax]> extends [Passage, ...infer Options] ? Options : never;
+type ResultOf<Syntax extends keyof Readers<Passage>> = ReturnType<Readers<Passage>[Syntax]>;
+
+const SETTINGS_BY_STRENGTH: readonly (Setting | undefined)[] = [
+  undefined,
+  'dormant',
+  'inert',
+  'comment',
+  'sample',
+  'verbatim',
+];
+
+/**
+ * Text in one syntax, which remembers where each of its characters stands in the whole.
+ * Readers slice and unescape passages to hand embedded syntax to each other, and positions stay exact.
+ */
+export class Passage {
+  private knownHits?: number[];
+
+  constructor(
+    readonly text: string,
+    readonly scope: Scope,
+    readonly locate: (offset: number) => number,
+    readonly layer?: Layer,
+  ) {}
+
+  static of(text: string, readers: Readers<Passage>, options: ReadOptions = {}): Passage {
+    const { protocolRelative, singleByte, wakes } = options;
+    // Every field is present from the start, so that all scopes share one shape in the engine.
+    const scope: Scope = {
+      protocolRelative,
+      singleByte,
+      wakes,
+      whole: text,
+      readers,
+      sites: [],
+      path: '',
+      depth: 0,
+      setting: undefined,
+      slot: undefined,
+      inBlock: false,
+      content: false,
+      base: undefined,
+      lengthField: undefined,
+      held: undefined,
+      dependent: undefined,
+      ownPlace: false,
+      readerOfKey: undefined,
+      holdsName: undefined,
+      cell: undefined,
+      limit: undefined,
+    };
+    return new Passage(text, scope, (offset) => offset);
+  }
+
+  get hits(): number[] {
+    this.knownHits ??= findHits(this.text);
+    return this.knownHits;
+  }
+
+  /** Whether URLs with no scheme of their own count, so that the prefilter says nothing. */
+  get readsAll(): boolean {
+    return Boolean(this.scope.base || this.scope.protocolRelative);
+  }
+
+  hasHit(start = 0, end: number = this.text.length): boolean {
+    return this.nextHit(start) < end;
+  }
+
+  /** The first hit at or after `offset`, or infinity. */
+  nextHit(offset: number): number {
+    return this.readsAll ? offset : (this.hits[countBelow(this.hits, offset)] ?? Number.POSITIVE_INFINITY);
+  }
+
+  /** Nothing of interest starts after this offset. */
+  get lastHit(): number {
+    return this.readsAll ? this.text.length : (this.hits.at(-1) ?? -1);
+  }
+
+  /** Readers pass over all but these hits. */
+  narrowedTo(hits: number[]): this {
+    this.knownHits = hits;
+    return this;
+  }
+
+  slice(start: number, end: number = this.text.length): Passage {
+    const passage = new Passage(
+      this.text.slice(start, end),
+      this.scope,
+      (offset) => this.locate(start + offset),
+      this.layer,
+    );
+    const hits = this.knownHits;
+    passage.knownHits = hits?.slice(countBelow(hits, start), countBelow(hits, end)).map((hit) => hit - start);
+    return passage;
+  }
+
+  with(changes: Partial<Scope>): Passage {
+    const passage = new Passage(this.text, { ...this.scope, ...changes }, this.locate, this.layer);
+    passage.knownHits = this.knownHits;
+    return passage;
+  }
+
+  /** Says what the text is given to. */
+  filling(slot: Slot | undefined): Passage {
+    return slot === this.scope.slot ? this : this.with({ slot });
+  }
+
+  /** Hands the text to the reader of another syntax. */
+  readAs<Syntax extends keyof Readers<Passage>>(syntax: Syntax, ...options: OptionsOf<Syntax>): ResultOf<Syntax> {
+    const read = this.scope.readers[syntax] as unknown as (
+      passage: Passage,
+      ...rest: OptionsOf<Syntax>
+    ) => ResultOf<Syntax>;
+    return read(this, ...options);
+  }
+
+  /** Enters embedded syntax. */
+  inside(context: string): Passage {
+    if (this.scope.depth >= MAX_EMBEDDING) {
+      throw new TooDeepError(`more than ${MAX_EMBEDDING} syntaxes lie inside one another`);
+    }
+    return this.with({
+      path: context ? `${this.scope.path}${context} > ` : this.scope.path,
+      depth: this.scope.depth + 1,
+      slot: undefined,
+    });
+  }
+
+  /** A setting only ever grows more cautious: a comment inside a sample is still a sample. */
+  within(setting: Setting | undefined): Passage {
+    const stronger = SETTINGS_BY_STRENGTH.indexOf(setting) > SETTINGS_BY_STRENGTH.indexOf(this.scope.setting);
+    return stronger && !(setting === 'dormant' && this.scope.wakes) ? this.with({ setting }) : this;
+  }
+
+  unescape(escapes: Escapes): Passage {
+    const { pattern, decode } = escapes;
+    const layer = { escapes, outer: this.layer };
+    const decodedEnds: number[] = [];
+    const shifts: number[] = [];
+    let shift = 0;
+    let text = '';
+    let copied = 0;
+    pattern.lastIndex = 0;
+    for (let match = pattern.exec(this.text); match; match = pattern.exec(this.text)) {
+      const decoded = decode(match[0]);
+      if (decoded === match[0]) continue;
+      text += this.text.slice(copied, match.index) + decoded;
+      copied = match.index + match[0].length;
+      shift += match[0].length - decoded.length;
+      decodedEnds.push(copied - shift);
+      shifts.push(shift);
+    }
+    if (shifts.length === 0) {
+      const passage = new Passage(this.text, this.scope, this.locate, layer);
+      passage.knownHits = this.knownHits;
+      return passage;
+    }
+    const locate = (offset: number): number =>
+      this.locate(offset + (shifts[countBelow(decodedEnds, offset + 1) - 1] ?? 0));
+    return new Passage(text + this.text.slice(copied), this.scope, locate, layer);
+  }
+
+  /** Overwrites ascending ranges, so that a tokenizer does not trip on what another has already read. */
+  mask(ranges: readonly Range[], filler: string): Passage {
+    if (ranges.length === 0) return this;
+    const pieces: string[] = [];
+    let copied = 0;
+    for (const { start, end } of ranges) {
+      pieces.push(this.text.slice(copied, start), filler.repeat(end - start));
+      copied = end;
+    }
+    pieces.push(this.text.slice(copied));
+    const passage = new Passage(pieces.join(''), this.scope, this.locate, this.layer);
+    const ends = ranges.map((range) => range.end);
+    passage.knownHits = this.knownHits?.filter((hit) => (ranges[countBelow(ends, hit + 1)]?.start ?? hit + 1) > hit);
+    return passage;
+  }
+
+  /** Marks that more text is appended at run time. */
+  openEnded(): Passage {
+    const { length } = this.text;
+    return new Passage(this.text + HOLE, this.scope, (offset) => this.locate(Math.min(offset, length)), this.layer);
+  }
+}
+
+export type Reader = (passage: Passage) => void;
+
+export function checkNesting(depth: number): void {
+  if (depth > MAX_NESTING) throw new TooDeepError(`brackets or blocks nest more than ${MAX_NESTING} deep`);
+}

@@ -1,0 +1,139 @@
+// URLs in running text, where nothing but punctuation says where they end.
+
+import { anyOf, inOrder } from '../../../base/regexp.js';
+import { introducesName, isInLicenceNotice } from '../../rules/identifiers.js';
+import type { Use } from '../../rules/uses.js';
+import { PERCENT_ENCODED } from './escapes.js';
+import type { Passage } from './passage.js';
+import { recordUrl, recordWhole } from './record.js';
+import type { Range } from './site.js';
+
+/** Any scheme, so that an outer URL swallows those inside it. */
+const URL_START = /(?:https?|wss?|ftps?|file):\/\/|data:[a-z]+\/[\w.+-]+[;,]|http%3A%2F%2F/gi;
+
+const ENDS_URL = anyOf({
+  spacesAndControls: /[\0-\x20\x7f-\xa1\u2000-\u200b\ufeff\ufffd]/,
+  quotesAndBrackets: /[<>"`\\|^«»¿]/,
+  punctuation: /[\u200e-\u206f]/,
+  arabic: /[\u060c\u061b\u061f]/,
+  chineseAndJapanese: /[\u3000-\u3004\u3008-\u3020]/,
+  fullWidth: /[\uff01-\uff0f\uff1a-\uff20\uff3b-\uff40\uff5b-\uff65]/,
+});
+const ORDINARY = /[\w./:%&=#+@~-]*/y;
+const TRAILING_PUNCTUATION = ".,;:!?'*_~";
+const OPENER_OF: Record<string, string> = { ')': '(', ']': '[', '}': '{' };
+
+/** The end of a path or a query that has no scheme of its own, or a scheme that wraps another. */
+const OUTER_URL = inOrder(
+  {
+    lead: anyOf({
+      path: /[\w%][/]/,
+      parameter: /[?&][\w.%[\]-]*=/,
+      query: /[\w.-]\?/,
+      word: /[a-z\d]/,
+      joinedScheme: /[a-z]\+/,
+      wrappingScheme: /\b(?:jar|feed|blob|view-source|svn|git|cache):/,
+    }),
+    end: /$/,
+  },
+  'i',
+);
+
+const LOOK_AROUND = 240;
+
+export function findUrlEnd(text: string, start: number): number {
+  const quoted = text[start - 1] === "'";
+  const open: string[] = [];
+  let inQuery = false;
+  let end = start;
+  for (; end < text.length; end++) {
+    ORDINARY.lastIndex = end;
+    ORDINARY.test(text);
+    end = ORDINARY.lastIndex;
+    if (end === text.length) break;
+    const character = text.charAt(end);
+    if (ENDS_URL.test(character) || (quoted && character === "'")) break;
+    if (character === '?') inQuery = true;
+    // A label follows, as in AsciiDoc or BBCode, unless this is `?a[]=1` or an IPv6 address.
+    if (
+      character === '[' &&
+      !text.startsWith('://', end - 3) &&
+      !(inQuery && /^\[\w*\][=[]/.test(text.slice(end, end + 40)))
+    )
+      break;
+    if (!inQuery && ',;'.includes(character) && /^(?:https?|wss?):\/\//i.test(text.slice(end + 1, end + 9))) break;
+    if ('([{'.includes(character)) open.push(character);
+    else if (character in OPENER_OF && open.pop() !== OPENER_OF[character]) break;
+  }
+  while (end > start && TRAILING_PUNCTUATION.includes(text.charAt(end - 1))) end--;
+  return end;
+}
+
+function useInProse(before: string, after: string, use: Use): Use {
+  if (introducesName(before)) return 'identifier';
+  const line = before.slice(Math.max(before.lastIndexOf('\n'), before.lastIndexOf('\r')) + 1);
+  const inBackticks = (line.match(/`+/g)?.length ?? 0) % 2 === 1 && !/^>`/.test(after);
+  return inBackticks ? 'literal' : use;
+}
+
+/** Page builders percent-encode a link inside a shortcode: `[button link="url:http%3A%2F%2Fa.test|title:Go"]`. */
+const IN_SHORTCODE = /\[[\w-]+\s[^[\]]*=(?:["'”″](?:[^"'[\]]*\|)?(?:url:)?|url:)$/;
+const ENCODED = /[\w%.~!*'()-]*/y;
+const ENCODED_URL = /[\w%.~!*()-]+/y;
+
+function endOf(pattern: RegExp, text: string, start: number): number {
+  pattern.lastIndex = start;
+  pattern.test(text);
+  return pattern.lastIndex;
+}
+
+/** Gives where reading goes on. Markup is encoded in the same way, as the whole body of a shortcode. */
+function readEncoded(passage: Passage, start: number, use: Use): number {
+  const { text } = passage;
+  const end = endOf(ENCODED, text, start);
+  const body = text.startsWith('[/', end) ? text.lastIndexOf(']', start) + 1 : 0;
+  if (body > 0 && endOf(ENCODED, text, body) === end && use !== 'literal' && use !== 'identifier') {
+    passage.slice(body, end).unescape(PERCENT_ENCODED).inside('shortcode').readAs('html', { prose: 'text' });
+  } else if (IN_SHORTCODE.test(text.slice(Math.max(0, start - 2000), start))) {
+    const url = passage.slice(start, endOf(ENCODED_URL, text, start)).unescape(PERCENT_ENCODED);
+    recordWhole(url, use === 'text' ? 'address' : use, 'shortcode');
+  }
+  return end;
+}
+
+/** `use` may depend on where the URL stands. */
+export function readProse(
+  passage: Passage,
+  use: Use | ((url: Range) => Use) = 'text',
+  context = 'text',
+  from = 0,
+): void {
+  const { text, scope } = passage;
+  const useAt = typeof use === 'function' ? use : (): Use => use;
+  const starts = new RegExp(URL_START);
+  starts.lastIndex = from;
+  for (let match = starts.exec(text); match; match = starts.exec(text)) {
+    const start = match.index;
+    if (match[0].includes('%')) {
+      starts.lastIndex = readEncoded(passage, start, useAt({ start, end: start }));
+      continue;
+    }
+    const end = Math.max(findUrlEnd(text, start), starts.lastIndex);
+    starts.lastIndex = end;
+    if (!/^(?:http|ws):/i.test(match[0])) continue;
+    const [before, after] = [text.slice(Math.max(0, start - LOOK_AROUND), start), text.slice(end, end + LOOK_AROUND)];
+    if (OUTER_URL.test(before.slice(-40))) continue;
+    if (scope.setting === 'comment' && isInLicenceNotice(before, after))
+      recordUrl(passage.with({ ownPlace: true }), start, end, 'identifier', context);
+    else recordUrl(passage, start, end, useInProse(before, after, useAt({ start, end })), context);
+  }
+}
+
+/** Text that checkers compare letter by letter. It says nothing of the same URL elsewhere. */
+export function readLicence(passage: Passage): void {
+  readProse(passage.with({ ownPlace: true }), 'identifier', 'licence');
+}
+
+export function readSample(passage: Passage, context = 'code'): void {
+  readProse(passage, 'literal', context);
+}

@@ -1,0 +1,65 @@
+// Reasons to leave a URL that its own reader cannot see.
+
+import { anyOf, inOrder } from '../../base/regexp.js';
+import type { Site } from '../extract/core/site.js';
+
+const SIGNATURE = anyOf(
+  {
+    xml: /<(?:\w+:)?SignatureValue[\s>]/,
+    pgp: /^-----BEGIN PGP SIGNED MESSAGE-----/,
+    powerShell: /^# SIG # Begin signature block/,
+  },
+  'm',
+);
+
+export const isSigned = (text: string): boolean => SIGNATURE.test(text);
+
+const SIGNED_SHORTCODE = inOrder(
+  {
+    name: /\[([\w-]+) /,
+    otherAttributes: /[^[\]]{0,200}?/,
+    attribute: /\b\w*(?:sign\w*|sig|hmac|checksum)=/,
+    digest: /\\*["']?[\da-f]{32}/,
+  },
+  'gi',
+);
+const LONGEST_SHORTCODE = 1 << 16;
+
+/** Sites in a shortcode whose builder signs its settings and its content, and drops it if they change. `sites` ascend. */
+export function inSignedShortcodes(text: string, sites: readonly Site[]): Set<Site> {
+  const found = new Set<Site>();
+  let next = 0;
+  for (const { 1: name, index } of text.matchAll(SIGNED_SHORTCODE)) {
+    const rest = text.slice(index, index + LONGEST_SHORTCODE);
+    const close = rest.indexOf(`[/${name}]`);
+    const end = index + (close < 0 ? rest.search(/["']\](?!\s*[,}\]])|$/) : close);
+    while ((sites[next]?.start ?? index) < index) next++;
+    while ((sites[next]?.start ?? end) < end) found.add(sites[next++] as Site);
+  }
+  return found;
+}
+
+const STRING_HEAD = /\bs:(\d{1,9}):(?:\\*"+|&quot;|&#0*34;)/g;
+const STRING_TAIL = /(?:"|&quot;|&#0*34;);/;
+
+/** Sites inside a PHP-serialized string that no reader parsed, such as one pasted into a page. `sites` ascend. */
+export function inStraySerialized(text: string, sites: readonly Site[]): Set<Site> {
+  const open = sites.filter((site) => !site.lengthField);
+  const found = new Set<Site>();
+  let next = 0;
+  for (const head of open.length > 0 ? text.matchAll(STRING_HEAD) : []) {
+    const start = head.index + head[0].length;
+    while ((open[next]?.start ?? start) < start) next++;
+    const length = Number(head[1]);
+    // Escapes only make a string longer than it claims to be, and multi-byte characters only shorter.
+    const limit = start + length * 3 + 16;
+    if ((open[next]?.start ?? limit) >= limit) continue;
+    let earliest = start;
+    for (let left = length; left > 0 && earliest < text.length; earliest++)
+      left -= text.charCodeAt(earliest) < 0x80 ? 1 : 3;
+    const tail = text.slice(earliest, limit).search(STRING_TAIL);
+    const end = tail < 0 ? limit : earliest + tail;
+    while ((open[next]?.start ?? end) < end) found.add(open[next++] as Site);
+  }
+  return found;
+}

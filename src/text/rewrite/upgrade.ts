@@ -1,0 +1,83 @@
+// Upgrades URLs in one text with no network, for hosts that are listed or were proved earlier.
+
+import { UsageError } from '../../base/errors.js';
+import type { Reason, Report, Role } from '../../base/model.js';
+import { listOf } from '../../base/options.js';
+import { holdOfRole } from '../depend/holds.js';
+import { findDependents } from '../depend/in-text.js';
+import type { Reader, ReadOptions } from '../extract/core/passage.js';
+import type { Edit, Site } from '../extract/core/site.js';
+import { extract } from '../extract/sites.js';
+import { assumedHosts } from '../rules/assumed-hosts.js';
+import { nameAmong } from '../rules/identifiers.js';
+import { urlMatcher } from '../rules/patterns.js';
+import { carriesSecret } from '../rules/secrets.js';
+import { isPlaceholderHost, literalOrigin, parseUrl, withoutFragment } from '../rules/urls.js';
+import { planEdits } from './plan.js';
+
+export interface UpgradeOptions {
+  /** Hosts that are known to work on https; `*` matches anything. */
+  hosts?: readonly string[];
+  /** The parsed output of `try-https --format json`. What it calls upgradable is upgraded. */
+  report?: Pick<Report, 'version' | 'findings'>;
+  /** Hosts or URLs to leave as they are. */
+  allow?: readonly string[];
+}
+
+/** These prove a host. Any other reason proves one URL. */
+const FOR_WHOLE_HOST: readonly Reason[] = [
+  'host-redirects',
+  'hsts',
+  'hsts-preloaded',
+  'known-cdn',
+  'assumed',
+  'own-site',
+];
+
+export interface Upgrade {
+  sites: Site[];
+  /** The sites that `edits` upgrade. */
+  upgraded: Set<Site>;
+  edits: Edit[];
+}
+
+export type Upgrader = (text: string, reader: Reader, options?: ReadOptions & { role?: Role }) => Upgrade;
+
+export function createUpgrader({ hosts, report, allow }: UpgradeOptions): Upgrader {
+  if (report !== undefined && (report?.version !== 1 || !Array.isArray(report.findings))) {
+    throw new UsageError('report must be the parsed output of `try-https --format json`');
+  }
+  const isListed = assumedHosts(listOf(hosts, 'hosts'));
+  const isAllowed = urlMatcher(listOf(allow, 'allow'));
+  const [provedUrls, provedHosts] = [new Set<string>(), new Set<string>()];
+  for (const { url, verdict, reason } of report?.findings ?? []) {
+    if (verdict !== 'upgradable') continue;
+    provedUrls.add(withoutFragment(url));
+    const host = reason && FOR_WHOLE_HOST.includes(reason) && literalOrigin(url)?.host;
+    if (host) provedHosts.add(host);
+  }
+
+  const isProved = ({ url: href, placeholder }: Site): boolean => {
+    const url = placeholder ? literalOrigin(href) : parseUrl(href);
+    if (!url || isPlaceholderHost(url.hostname) || carriesSecret(href) || isAllowed(href)) return false;
+    return isListed(url.host) || provedHosts.has(url.host) || (!placeholder && provedUrls.has(withoutFragment(href)));
+  };
+
+  return (text, reader, options) => {
+    const sites = extract(text, reader, options);
+    findDependents(text, sites);
+    const names = new Map(
+      sites.filter((site) => site.kind === 'identifier' && !site.ownPlace).map((site) => [site.url, site]),
+    );
+    for (const site of sites) {
+      if ((site.kind === 'text' || site.use === 'variable') && nameAmong(names, site.url)) site.kind = 'identifier';
+    }
+    const isFree = (site: Site): boolean =>
+      !site.ignored && !site.dependent && !holdOfRole(options?.role ?? 'content', site);
+    const wanted = sites.filter(
+      (site) => !['literal', 'identifier', 'local'].includes(site.kind) && isFree(site) && isProved(site),
+    );
+    const { edits, held } = planEdits(text, sites, new Set(wanted));
+    return { sites, edits, upgraded: new Set(wanted.filter((site) => !held.has(site))) };
+  };
+}

@@ -1,0 +1,99 @@
+// What well-known functions do with a URL that is passed to them.
+import { anyOf, inOrder, wholeWord, wordOf } from '../../base/regexp.js';
+import { lookUp } from './elements.js';
+import type { Use } from './uses.js';
+
+/** Keyed by `object.method` or by the bare name, then by the argument's position; `*` is any position. */
+const LOADERS: Record<string, Use> = {
+  'fetch 0': 'request',
+  'Request 0': 'request',
+  'EventSource 0': 'request',
+  'WebSocket 0': 'request',
+  'sendBeacon 0': 'request',
+  'open 1': 'request',
+  'axios 0': 'request',
+  'import 0': 'active',
+  'importScripts *': 'active',
+  'Worker 0': 'active',
+  'SharedWorker 0': 'active',
+  'serviceWorker.register 0': 'active',
+  'addModule 0': 'active',
+  'getScript 0': 'active',
+  'Audio 0': 'passive',
+  'tileLayer 0': 'passive',
+  'window.open 0': 'hyperlink',
+  'location.assign 0': 'hyperlink',
+  'location.replace 0': 'hyperlink',
+};
+
+/** These mean one thing in any language. */
+const HELPERS: Record<string, Use> = {
+  'wp_enqueue_script 1': 'active',
+  'wp_enqueue_style 1': 'active',
+  'wp_register_script 1': 'active',
+  'wp_register_style 1': 'active',
+  'wp_redirect 0': 'hyperlink',
+  'javascript_include_tag 0': 'active',
+  'stylesheet_link_tag 0': 'active',
+  'favicon_link_tag 0': 'accessory',
+  'image_tag 0': 'passive',
+  'video_tag 0': 'passive',
+  'audio_tag 0': 'passive',
+};
+const HTTP_CLIENT = inOrder({
+  start: /^/,
+  client: wordOf(String.raw`\$ jQuery axios \$http ky`),
+  dot: /\./,
+  method: wordOf('ajax get getJSON post put patch delete head'),
+  end: /$/,
+});
+
+export interface Call {
+  object: string;
+  callee: string;
+  argument: number;
+}
+
+export const useInHelper = ({ callee, argument }: Call): Use | undefined => lookUp(HELPERS, `${callee} ${argument}`);
+
+export function useOfArgument(call: Call): Use | undefined {
+  const { object, callee, argument } = call;
+  if (argument === 0 && HTTP_CLIENT.test(`${object}.${callee}`)) return 'request';
+  return (
+    lookUp(LOADERS, `${object}.${callee} ${argument}`) ??
+    lookUp(LOADERS, `${callee} ${argument}`) ??
+    lookUp(LOADERS, `${callee} *`) ??
+    useInHelper(call)
+  );
+}
+
+const COMPARES = wholeWord(
+  String.raw`(?:starts|ends)_?with includes? contains (?:last)?_?index_?(?:of)? r?find search match(?:es|all)?
+    test split regexp? compile (?:locale)?compare(?:to)? equals?(?:ignorecase)? eql? is
+    has(?:prefix|suffix|ownproperty)? trim(?:prefix|suffix) removeprefix (?:deep|not)?(?:strict)?equal
+    to(?:not)?(?:be|equal|strictequal|contain|match|have)\w* assert\w* expect queryselector(?:all)?
+    closest str(?:i|r|ri)?pos stri?str strn?(?:case)?cmp str_(?:contains|starts_with|ends_with) preg_\w+
+    in_array array_key_exists isset`,
+  'i',
+);
+const NAMES_A_NAMESPACE = anyOf({
+  domMethod: /[a-z]NS$/,
+  byName: /namespace/,
+  others: wholeWord('createDocument(?:Type)? hasFeature lookupPrefix QName setFeature'),
+});
+const REPLACES = /^(?:replace(?:all)?|str_i?replace|g?sub)$/i;
+
+/** Whether a call searches for, compares or names by this argument, so that changing it changes what the code does. */
+export const takesName = (call: Call): boolean =>
+  !useOfArgument(call) &&
+  (COMPARES.test(call.callee) ||
+    NAMES_A_NAMESPACE.test(call.callee.replace('Namespace', 'namespace')) ||
+    (call.argument === 0 && REPLACES.test(call.callee)));
+
+const TRANSLATES =
+  wholeWord(String.raw`N?_{1,2}(?:e|x|ex|nx?|n_noop|nx_noop|[a-df-z])? [a-z]?[np]{0,2}_?gettext(?:_lazy|_noop)?
+    (?:lazy|u)_?[np]{0,2}gettext esc_(?:html|attr)_[_ex] \$?t[cn]? tr trans(?:late|Choice|_choice)?
+    i18n[a-z]{0,2} qsTr NSLocalizedString (?:define|format)Messages? formatPlural msg [ns]_`);
+
+/** gettext and its kin look a translation up by the text that they are given. */
+export const translates = (callee: string): boolean => TRANSLATES.test(callee);

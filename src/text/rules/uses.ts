@@ -1,0 +1,81 @@
+// The one classifier: from how a URL is used to its kind.
+import type { Kind } from '../../base/model.js';
+import { CORE_NAMESPACES, isWellKnownName } from './identifiers.js';
+import { isIpAddress, isLoopback } from './urls.js';
+
+export type Use =
+  /** Loaded as a script, style, font, frame or other content that browsers block. */
+  | 'active'
+  /** Blocked too, but the page works without it: an icon, a manifest, a prefetch. */
+  | 'accessory'
+  /** Requested by a script. Blocked too, and it may refuse a plain GET. */
+  | 'request'
+  /** Loaded as an image, audio or video. */
+  | 'passive'
+  | 'form'
+  | 'hyperlink'
+  /** A value in data whose name says that it is an address. */
+  | 'address'
+  /** The same in code, where another line may compare it. */
+  | 'variable'
+  | 'text'
+  | 'literal'
+  | 'identifier';
+
+/** What the surroundings do to every URL in them. */
+export type Setting =
+  /** A browser loads nothing from here until a script or a setting makes it, as in `<template>`. */
+  | 'dormant'
+  /** A browser loads nothing from here as it is written. */
+  | 'inert'
+  | 'comment'
+  /** A code sample, or code that is not understood well enough to be changed. */
+  | 'sample'
+  /** Text that must stay word for word, or whose URLs are all names. */
+  | 'verbatim';
+
+const RESOLVED: ReadonlySet<Use> = new Set(['active', 'accessory', 'request', 'passive', 'form', 'hyperlink']);
+
+/** Whether a browser itself resolves the URL, and so forgives `http:/a.test` and applies `<base>`. */
+export const isResolved = (use: Use): boolean => RESOLVED.has(use);
+
+export function useWithin(setting: Setting | undefined, use: Use): Use {
+  if (use === 'identifier') return use;
+  switch (setting) {
+    case undefined:
+      return use;
+    case 'dormant':
+    case 'inert':
+      return isResolved(use) ? 'hyperlink' : use;
+    case 'comment':
+      return use === 'literal' ? use : 'text';
+    case 'sample':
+      return 'literal';
+    case 'verbatim':
+      return 'identifier';
+  }
+}
+
+export function classify(href: string, hostname: string, use: Use): Kind {
+  if (use === 'identifier' || CORE_NAMESPACES.includes(href)) return 'identifier';
+  if (isLoopback(hostname)) return 'local';
+  // A hyperlink to a vocabulary or a licence is only a way to read about it.
+  if (!isResolved(use) && isWellKnownName(href)) return 'identifier';
+  switch (use) {
+    case 'active':
+    case 'accessory':
+    case 'request':
+      return 'blocked';
+    case 'passive':
+      // Mixed Content §4.1: a request to an IP address is not upgraded.
+      return isIpAddress(hostname) ? 'blocked' : 'autoupgraded';
+    case 'hyperlink':
+    case 'address':
+    case 'variable':
+      return 'link';
+    case 'form':
+    case 'text':
+    case 'literal':
+      return use;
+  }
+}
