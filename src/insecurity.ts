@@ -3,6 +3,7 @@
 import { tokenTypes as Token, tokenize } from 'css-tree/tokenizer';
 import { decodeHTMLAttribute } from 'entities/decode';
 import jsTokens from 'js-tokens';
+import { isA } from './base/facts.js';
 import { Passage } from './text/extract/core/passage.js';
 import { PositionCounter } from './text/extract/core/positions.js';
 import { findUrlEnd } from './text/extract/core/prose.js';
@@ -92,14 +93,15 @@ export function css(content: string, options?: Options): Warning[] {
   if (!options?.quiet) checkStyleSheet(source);
   const passage = Passage.of(source, READERS);
   readCss(passage);
-  const matches = passage.scope.sites
-    .filter(({ context, url }) => url.startsWith('http:') && !/^(?:@|(?:css|comment|licence)$)/.test(context))
-    .map(({ context: property, start, end }) => {
-      // The line is that of the declaration, which may start some lines up.
-      const lead = Math.max(0, start - 4096);
-      const declaration = source.slice(lead, start).toLowerCase().lastIndexOf(`${property}:`);
-      return { url: source.slice(start, end), property, offset: declaration < 0 ? start : lead + declaration };
-    });
+  const matches = passage.scope.sites.flatMap(({ path, url, start, end }) => {
+    const [container] = path;
+    if (!url.startsWith('http:') || !isA(container, 'key') || container.name.startsWith('@')) return [];
+    const property = container.name;
+    // The line is that of the declaration, which may start some lines up.
+    const lead = Math.max(0, start - 4096);
+    const declaration = source.slice(lead, start).toLowerCase().lastIndexOf(`${property}:`);
+    return { url: source.slice(start, end), property, offset: declaration < 0 ? start : lead + declaration };
+  });
   return warningsFrom(matches, source, options ?? {});
 }
 

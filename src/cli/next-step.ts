@@ -1,6 +1,7 @@
 // The one command that a report ends with.
 
 import { existsSync, realpathSync } from 'node:fs';
+import { isPageItself } from '../base/facts.js';
 import { isMixed, type Report } from '../base/model.js';
 import { readStart } from '../base/storage/read-start.js';
 import { type AuditReport, answersOnHttps, isAudit } from '../live-site/audit/report.js';
@@ -50,12 +51,12 @@ function afterAudit({ findings, pages, score, causes }: AuditReport, source: str
   const page = pages[0]?.url;
   // A cause has its own steps.
   if (!page || score === null || causes.length > 0) return undefined;
-  const open = findings.filter((finding) => needsAttention(finding) && finding.context !== 'document');
+  const open = findings.filter((finding) => needsAttention(finding) && !isPageItself(finding));
   if (source && open.some(({ file }) => file)) return [source, '--dry-run', '--verbose'];
   const askable = open.find(({ placeholder }) => !placeholder);
   if (open[0]) return askable && [askable.url];
   const { hostname, host, protocol } = new URL(page);
-  const lacksHttps = findings.some((finding) => finding.context === 'document' && !answersOnHttps(finding));
+  const lacksHttps = findings.some((finding) => isPageItself(finding) && !answersOnHttps(finding));
   return lacksHttps
     ? ['config', 'nginx', '--host', hostname]
     : ['check', `https://${protocol === 'https:' ? host : hostname}/`];

@@ -31,14 +31,12 @@ export interface FixOptions extends ScanOptions, VerifyOptions, RemedyOptions {
 
 function foundIn({ findings, live, scans: ofFiles }: Survey): Found {
   const scans = live ? [...ofFiles, live] : ofFiles;
-  const listed = (list: 'frames' | 'links' | 'inBlocks'): Set<Finding> =>
-    new Set(scans.flatMap((scan) => scan[list].map((index) => scan.findings[index] as Finding)));
   const dates = new Map<Finding, string>();
   for (const scan of scans)
     for (const [at, [first, date]] of scan.dates.entries())
       for (const finding of scan.findings.slice(first, scan.dates[at + 1]?.[0]))
         if (date && finding.verdict === 'dead') dates.set(finding, date);
-  return { findings, dates, links: listed('links'), frames: listed('frames'), inBlocks: listed('inBlocks') };
+  return { findings, dates };
 }
 
 async function rewriteFiles(

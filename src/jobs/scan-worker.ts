@@ -1,4 +1,5 @@
 import { parentPort, workerData } from 'node:worker_threads';
+import { factsOf } from '../base/facts.js';
 import type { FileEntry } from '../base/storage/paths.js';
 import { type Assignment, type Batch, claims } from '../sources/files/read/pool.js';
 import { scanFile } from '../sources/files/read/scan-file.js';
@@ -12,6 +13,7 @@ for (const index of claims(assignment)) {
   const steps = scanFile(files[index] as FileEntry, options);
   let step = steps.next();
   while (!step.done) step = steps.next();
-  if (batch.push([index, step.value]) === BATCH_SIZE) parentPort?.postMessage(batch.splice(0));
+  if (batch.push([index, step.value, step.value.findings.map(factsOf)]) === BATCH_SIZE)
+    parentPort?.postMessage(batch.splice(0));
 }
 parentPort?.postMessage(batch);

@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync, realpathSync } from 'node:fs';
 import { basename } from 'node:path';
 import { UsageError } from '../base/errors.js';
+import { factsOf } from '../base/facts.js';
 import { buildReport, type Finding, isForTests, type Report, type Role, type RunOptions } from '../base/model.js';
 import { listOf } from '../base/options.js';
 import { changedFiles } from '../base/storage/git.js';
@@ -67,7 +68,7 @@ function witnessesFor({ files }: Selection, paths: readonly string[], project: P
 }
 
 function asProjectFile({ name, path }: FileEntry, reading: FileScan, project: Project): ProjectFile {
-  const isIdle = reading.findings.every(isBoilerplate);
+  const isIdle = reading.findings.every((finding) => isBoilerplate(factsOf(finding)));
   const { inner, ...casting } = isIdle ? { ...CONTENT, inner: name } : project.cast(path, reading.mark);
   const text = (): string => {
     const bytes = readFileSync(path);

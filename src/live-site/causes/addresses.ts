@@ -1,5 +1,6 @@
 // The site's own http addresses, wherever it writes them. Names, such as a post's guid, are none.
 
+import { contextOf } from '../../base/facts.js';
 import { isMixed } from '../../base/model.js';
 import type { Site } from '../../text/extract/core/site.js';
 import { isMediaFile, meaningOfName } from '../../text/rules/names.js';
@@ -36,11 +37,11 @@ function originOf(text: string, { start, slot, kind }: Site): Origin {
 /** `sites` are what a reader found in `text`. */
 export function addressesAmong(text: string, sites: readonly Site[], source: string, isOwn: IsOwn): OwnAddress[] {
   return sites.flatMap((site) => {
-    const { url, kind, context, ignored } = site;
+    const { url, kind, path, ignored } = site;
     const isWritten = /^(?:h|w)/i.test(text.charAt(site.start));
     const isAddress = isMixed(kind) || kind === 'link' || (kind === 'text' && originOf(text, site) === 'generated');
     return isWritten && isAddress && !ignored && isOwn(url)
-      ? { url: withoutFragment(url), origin: originOf(text, site), context, source }
+      ? { url: withoutFragment(url), origin: originOf(text, site), context: contextOf(path), source }
       : [];
   });
 }

@@ -1,6 +1,7 @@
 // Mends what has no proved twin, in the ways that were asked for. It only chooses addresses: the one rewriter writes them.
 
 import { Limiter, untilAborted } from '../../base/concurrency.js';
+import { factsOf } from '../../base/facts.js';
 import { type Finding, isSettled, type Problem } from '../../base/model.js';
 import { ignoredAmong } from '../../base/storage/git.js';
 import { counted } from '../../base/terminal.js';
@@ -27,28 +28,23 @@ export interface RemedyOptions extends CopyOptions, ArchiveOptions {
   onPatch?: (bytes: Uint8Array) => void;
 }
 
-/** The findings, with what their readers knew that a report does not show. */
 export interface Found {
   findings: readonly Finding[];
-  frames: ReadonlySet<Finding>;
-  /** Those that a reader follows. */
-  links: ReadonlySet<Finding>;
+  /** For a dead URL, when the text around it was written. */
   dates: ReadonlyMap<Finding, string>;
-  /** In the settings of a WordPress block. */
-  inBlocks: ReadonlySet<Finding>;
 }
 
 const URLS_AT_ONCE = 16;
 
 /** The settings of a WordPress block must name the same picture as its markup. */
-function keepBlocksInStep({ findings, inBlocks }: Found): void {
+function keepBlocksInStep(findings: readonly Finding[]): void {
   const keyOf = ({ file, table, row, url }: Finding): string => `${file} ${table} ${row} ${url}`;
   const copied = new Map(
     findings.flatMap((one) =>
       one.loads && (one.remedy === 'copy' || one.remedy === 'archive') ? [[keyOf(one), one.replacement]] : [],
     ),
   );
-  for (const finding of inBlocks) {
+  for (const finding of findings.filter((one) => factsOf(one).isInBlock)) {
     const address = copied.get(keyOf(finding));
     if (address && !finding.held && !isSettled(finding)) apply(finding, 'copy', { address });
   }
@@ -75,16 +71,12 @@ async function deliver(folder: CopyFolder, { dryRun, onPatch, copyTo, cwd = '.' 
 /** Code and frames would run as somebody else's, and a form would post to the archive. */
 const COPIED_FROM_ARCHIVES: readonly Finding['loads'][] = ['image', 'font', 'media'];
 
-function archiving(
-  archive: Archive,
-  { links, dates }: Found,
-  copier: Copier | undefined,
-): NonNullable<Means['archive']> {
+function archiving(archive: Archive, { dates }: Found, copier: Copier | undefined): NonNullable<Means['archive']> {
   return {
     takes: (finding) =>
       finding.verdict === 'dead' &&
       !finding.placeholder &&
-      ((finding.kind === 'link' && links.has(finding)) || COPIED_FROM_ARCHIVES.includes(finding.loads)),
+      ((finding.kind === 'link' && factsOf(finding).isLink) || COPIED_FROM_ARCHIVES.includes(finding.loads)),
     async find(finding): Promise<Outcome> {
       const { url, loads } = finding;
       if (loads && !copier) return { obstacle: 'a capture can be loaded only as a copy, which needs --copy-to' };
@@ -101,7 +93,7 @@ export async function remedy(
   { copies, archive: prefix }: { copies?: CopySettings; archive?: string },
   settings: Settings,
 ): Promise<Problem[]> {
-  const { findings, frames } = found;
+  const { findings } = found;
   const client = new Client(settings);
   const lookWith =
     (chosen: NetworkSettings): Look =>
@@ -115,7 +107,7 @@ export async function remedy(
   const archive = prefix === undefined || settings.offline ? undefined : new Archive(prefix, settings, stranger);
   const means: Means = {
     archive: archive && archiving(archive, found, copier),
-    move: async (finding) => (settings.offline ? offline : mover.move(finding, frames.has(finding))),
+    move: async (finding) => (settings.offline ? offline : mover.move(finding, factsOf(finding).isFrame === true)),
     copy:
       copier &&
       (async ({ url, loads }) =>
@@ -146,7 +138,7 @@ export async function remedy(
   try {
     await untilAborted(Promise.all(open.map((finding) => limiter.run('', () => mend(finding)))), settings.signal);
     if (options.decide) await untilAborted(askAbout(findings, options.decide, means), settings.signal);
-    keepBlocksInStep(found);
+    keepBlocksInStep(findings);
     const problems = copies ? await deliver(copies.folder, options) : [];
     if (archive?.stopped)
       problems.push({

@@ -1,4 +1,5 @@
 import { UsageError } from '../../base/errors.js';
+import { underKey, withFacts } from '../../base/facts.js';
 import {
   buildReport,
   DEPENDENCES,
@@ -90,7 +91,10 @@ function freshFinding(given: Finding | string): Finding {
   if (typeof given === 'object' && typeof given?.url === 'string') {
     const { detail, suggestion, cached, patched, remedy, replacement, obstacle, held, wouldRewrite, edits, ...place } =
       given;
-    return { ...place, ...(isDependence(held) && { held }), url: maskSecrets(given.url) };
+    const finding = { ...place, ...(isDependence(held) && { held }), url: maskSecrets(given.url) };
+    // A caller's finding may have come through JSON, which keeps only the label. Its last name is all that is needed.
+    const name = /(?:^|> |\[)((?:(?!> )[^[])*?)\]?$/.exec(given.context ?? '')?.[1] ?? '';
+    return withFacts(finding, { path: [underKey(name)] });
   }
   const url = parseUrl(String(given));
   if (!url || !isInsecure(url)) throw new UsageError(`"${maskSecrets(String(given))}" is not an http:// or ws:// URL`);

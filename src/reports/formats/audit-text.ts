@@ -1,3 +1,4 @@
+import { isPageItself } from '../../base/facts.js';
 import { type Finding, isMixed } from '../../base/model.js';
 import { counted, neutralize } from '../../base/terminal.js';
 import { type AuditReport, answersOnHttps } from '../../live-site/audit/report.js';
@@ -9,13 +10,13 @@ import { formatCauses, formatNext, formatTasks, SHORT_LIST } from './text.js';
 
 /** The answer to "can I flip the switch?", for a site that is still on http. */
 function readiness(findings: readonly Finding[], hasCause: boolean): string {
-  const sites = findings.filter(({ context }) => context === 'document');
+  const sites = findings.filter(isPageItself);
   if (sites.length === 0) return '';
   const mixed = findings.filter(({ kind, allowed }) => isMixed(kind) && !allowed);
   const breaking = findings.filter(
     (one) =>
       !one.allowed &&
-      one.context !== 'document' &&
+      !isPageItself(one) &&
       (one.kind === 'blocked' || one.kind === 'form' || one.verdict !== 'upgradable'),
   );
   const ready = sites.every(answersOnHttps);

@@ -1,14 +1,23 @@
 // The words for each code: what it means, and what to do next. `{}` stands for the finding's `detail`, or its `heldBy`.
 
+import { isPageItself } from '../../base/facts.js';
 import { type Finding, type Hold, isMixed, type Kind, type Reason } from '../../base/model.js';
 import { answersOnHttps, type Note } from '../../live-site/audit/report.js';
 import { literalOrigin } from '../../text/rules/urls.js';
 
-type Advice = readonly [cause: string, nextStep?: string];
+/** A next step that `nextStepFor` words differently for some findings. It goes by the `type`, and never by the words. */
+interface Step {
+  type: 'copy-or-ask' | 'look-or-copy' | 'ask-owner' | 'archive' | 'fix';
+  text: string;
+}
 
-const COPY_OR_ASK = 'Host a copy or ask the owner.';
-const LOOK_OR_COPY = 'Look for its https address, or host a copy.';
-const ARCHIVE = 'Remove it, or try --archive.';
+type Advice = readonly [cause: string, nextStep?: string | Step];
+
+const COPY_OR_ASK: Step = { type: 'copy-or-ask', text: 'Host a copy or ask the owner.' };
+const LOOK_OR_COPY: Step = { type: 'look-or-copy', text: 'Look for its https address, or host a copy.' };
+const ARCHIVE: Step = { type: 'archive', text: 'Remove it, or try --archive.' };
+const FIX: Step = { type: 'fix', text: 'Run `try-https fix` to prove and rewrite it.' };
+const askOwner = (text: string): Step => ({ type: 'ask-owner', text });
 const OPEN_BOTH = 'Open both in a browser, and use --assume if they agree.';
 
 const REASONS: Record<Reason, Advice> = {
@@ -50,7 +59,7 @@ const REASONS: Record<Reason, Advice> = {
   'bot-wall': ['a bot wall hides the content', OPEN_BOTH],
   'cert-missing-intermediate': [
     'the server leaves out an intermediate certificate, which some clients need',
-    'Ask the owner to send the full chain.',
+    askOwner('Ask the owner to send the full chain.'),
   ],
   'twin-has-mixed-content': [
     'the https twin loads {}, which a browser would block',
@@ -58,13 +67,16 @@ const REASONS: Record<Reason, Advice> = {
   ],
   'twin-lacks-cors': [
     'only the http side allows use by other sites',
-    'Ask the owner to send the same CORS headers on https.',
+    askOwner('Ask the owner to send the same CORS headers on https.'),
   ],
   'twin-lacks-part': [
     'the https twin needs {}, which is served only over http',
     'Open the twin in a browser to see whether it still works.',
   ],
-  'twin-returns-to-http': ['a script in the https twin sends the reader back to http', 'Ask the owner to remove it.'],
+  'twin-returns-to-http': [
+    'a script in the https twin sends the reader back to http',
+    askOwner('Ask the owner to remove it.'),
+  ],
   'similar-content': ['the two sides are alike but not the same', OPEN_BOTH],
   'catch-all': ['http is gone, and https answers any address alike', 'Look for the new address, or an archived copy.'],
   'endpoint-unproved': [
@@ -79,7 +91,10 @@ const REASONS: Record<Reason, Advice> = {
   gone: ['it is gone on both sides', ARCHIVE],
   unreachable: ['neither side answers', 'Remove it, or link to an archived copy.'],
   parked: ['its domain has lapsed, and is parked or for sale', ARCHIVE],
-  'redirects-to-broken-twin': ['http redirects to an https twin that does not work', 'Remove it or ask the owner.'],
+  'redirects-to-broken-twin': [
+    'http redirects to an https twin that does not work',
+    askOwner('Remove it or ask the owner.'),
+  ],
 
   identifier: ['a name, not an address'],
   loopback: ['loopback, which browsers trust'],
@@ -153,7 +168,6 @@ const REMEDIES: Record<NonNullable<Finding['remedy']>, string> = {
   replace: 'you gave another address',
 };
 
-const FIX = 'Run `try-https fix` to prove and rewrite it.';
 const UNVERIFIED: Record<Kind, Advice> = {
   blocked: ['browsers refuse to load it on an https page', FIX],
   autoupgraded: ['browsers try https and show nothing if that fails', FIX],
@@ -171,32 +185,33 @@ export const NOTES: Record<Note['code'], string> = {
   'bad-certificate': 'Its certificate is bad, so browsers refuse it. Renew it if it is yours, or else host a copy.',
 };
 
-function nextStepFor(finding: Finding, usual: string): string {
-  const { verdict, suggestion, page, firstParty, context, held } = finding;
+function nextStepFor(finding: Finding, step: string | Step): string {
+  const { verdict, suggestion, page, firstParty, held } = finding;
+  const { type, text: usual } = typeof step === 'string' ? { type: undefined, text: step } : step;
   const scheme = finding.url.startsWith('ws:') ? 'wss://' : 'https';
   if (finding.cause) return `Mend its cause, ${finding.cause}.`;
-  if (finding.placeholder && (usual === FIX || finding.reason === 'placeholder-host') && !literalOrigin(finding.url))
+  if (finding.placeholder && (type === 'fix' || finding.reason === 'placeholder-host') && !literalOrigin(finding.url))
     return `Its host is filled in later, so nothing can be proved: change it to ${scheme} by hand.`;
   if (finding.reason === 'parked' && isMixed(finding.kind))
     return 'Remove it: whoever buys the domain decides what your page loads.';
   if (
-    usual === ARCHIVE &&
+    type === 'archive' &&
     (finding.obstacle || finding.kind === 'form' || finding.loads === 'script' || finding.loads === 'style')
   )
     return 'Remove it, or find another source.';
   if (suggestion && !held)
     return finding.obstacle ? `See whether ${suggestion} will do.` : `It has moved: use ${suggestion}`;
-  if (finding.own && verdict === 'http-only' && context !== 'document')
+  if (finding.own && verdict === 'http-only' && !isPageItself(finding))
     return `It is on your own site: make it work on ${scheme}.`;
-  if (finding.own && /ask the owner/i.test(usual)) return 'It is on your own site: mend it there.';
-  if (context === 'document' && page) {
+  if (finding.own && (type === 'ask-owner' || type === 'copy-or-ask')) return 'It is on your own site: mend it there.';
+  if (isPageItself(finding) && page) {
     if (verdict === 'http-only') return 'Set up https for the site itself first.';
     return answersOnHttps(finding) ? 'The site itself answers on https.' : usual;
   }
-  if (scheme !== 'https' && usual === COPY_OR_ASK) return `Ask the owner for ${scheme}.`;
+  if (scheme !== 'https' && type === 'copy-or-ask') return `Ask the owner for ${scheme}.`;
   if (finding.kind === 'link' || finding.kind === 'text' || finding.kind === 'form') {
-    if (usual === COPY_OR_ASK) return 'Ask the owner for https, or use another site.';
-    if (usual === LOOK_OR_COPY) return 'Look for its https address.';
+    if (type === 'copy-or-ask') return 'Ask the owner for https, or use another site.';
+    if (type === 'look-or-copy') return 'Look for its https address.';
   }
   if (verdict !== 'upgradable' || !page || held) return usual;
   return firstParty === false && !finding.own

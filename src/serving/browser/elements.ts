@@ -43,6 +43,9 @@ function selectorOf(element: Element): string {
     : localName;
 }
 
+/** For each finding that was given out, the attribute that holds its URL. */
+const attributes = new WeakMap<InsecureElement, string>();
+
 /** Lists the elements in `root`, itself included, that load or submit to an http URL. */
 export function findInsecure(root: ParentNode = document): InsecureElement[] {
   const found: InsecureElement[] = [];
@@ -57,13 +60,15 @@ export function findInsecure(root: ParentNode = document): InsecureElement[] {
         // On an http page, a relative URL moves along with the page.
         if (!isUntrusted(url) || (location.protocol === 'http:' && !/^\s*http:/i.test(written))) continue;
         const isBlocked = kind === 'autoupgraded' && isIpAddress(url.hostname);
-        found.push({
+        const finding: InsecureElement = {
           url: url.href,
           kind: isBlocked ? 'blocked' : kind,
           context: `${element.localName}[${attribute}]`,
           selector: selectorOf(element),
           element,
-        });
+        };
+        attributes.set(finding, attribute);
+        found.push(finding);
       }
     }
   }
@@ -72,9 +77,10 @@ export function findInsecure(root: ParentNode = document): InsecureElement[] {
 
 /** Upgrades what `findInsecure` lists, for these hosts. Gives what was upgraded. */
 export function upgradeDom({ hosts, root }: HostOptions & { root?: ParentNode }): InsecureElement[] {
-  return findInsecure(root).filter(({ url, context, element }) => {
+  return findInsecure(root).filter((finding) => {
+    const { url, element } = finding;
     if (!isListed(new URL(url), hosts)) return false;
-    const attribute = context.slice(context.indexOf('[') + 1, -1);
+    const attribute = attributes.get(finding) as string;
     const twin = withSecureScheme(url);
     const upgrade = (written: string): string => (parseUrl(written, element.baseURI)?.href === url ? twin : written);
     element.setAttribute(attribute, (element.getAttribute(attribute) as string).replace(urlsIn(attribute), upgrade));

@@ -2,6 +2,7 @@
 
 import { basename } from 'node:path';
 import { UsageError } from '../../base/errors.js';
+import { contextOf } from '../../base/facts.js';
 import { isForTests, isMixed } from '../../base/model.js';
 import { checkKeys, listOf } from '../../base/options.js';
 import { neutralize } from '../../base/terminal.js';
@@ -103,7 +104,7 @@ export function createInspector(options: PluginOptions): Inspector {
         return [];
       if (!isAsset) inModules.add(site.url);
       const column = positions.columnAt(site.start);
-      const { cause } = adviceFor({ url: site.url, kind: site.kind, context: site.context });
+      const { cause } = adviceFor({ url: site.url, kind: site.kind, context: contextOf(site.path) });
       const origin = originOf(site.url, sourcesOf());
       return site.ignored || (origin && isExcluded(origin.path))
         ? []

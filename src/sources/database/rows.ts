@@ -1,5 +1,6 @@
 // One row, of a dump or of a live database. What a cell is for can depend on the cells beside it.
 
+import type { Container } from '../../base/facts.js';
 import { wholeWord } from '../../base/regexp.js';
 import { HEX_DIGITS } from '../../text/extract/core/escapes.js';
 import { decodeIn, type Escapes } from '../../text/extract/core/layer.js';
@@ -164,7 +165,9 @@ function derivedFrom(passage: Passage, { row: { layout, values }, index }: Cell,
 function readCell(passage: Passage, content: Passage, cell: Cell): void {
   const { layout, values } = cell.row;
   const { name: column, ruling } = layout.fields[cell.index] as Field;
-  const context = column ? `${cell.table}.${column}` : cell.table;
+  const container: Container = column
+    ? { type: 'column', owner: cell.table, name: column }
+    : { type: 'table', name: cell.table };
   const previous = layout.fields[cell.index - 1];
   const setting =
     previous && NAME_COLUMN.test(previous.name ?? 'name') ? shortTextOf(passage, values[cell.index - 1]) : '';
@@ -172,7 +175,7 @@ function readCell(passage: Passage, content: Passage, cell: Cell): void {
   const mayBeGuid = column === undefined && /posts$/i.test(cell.table) && /^\S+$/.test(content.text);
   if (ruling.is === 'key' || mayBeGuid || isKeyedIdentity(setting, content)) {
     if (ruling.is === 'key') cell.key = ruling.by;
-    readValue(content.with({ cell, ownPlace: true }), 'identifier', context);
+    readValue(content.with({ cell, ownPlace: true }), 'identifier', container);
     return;
   }
   const derived = ruling.is === 'free' && derivedFrom(passage, cell, content.text);
@@ -195,8 +198,8 @@ function readCell(passage: Passage, content: Passage, cell: Cell): void {
   });
   const named = useOfName(value, column ?? '');
   const reader = layout.readers?.get(column ?? '');
-  if (reader) reader(value.inside(context));
-  else readValue(value, named === 'address' ? 'text' : named, context);
+  if (reader) reader(value.inside(container));
+  else readValue(value, named === 'address' ? 'text' : named, container);
 }
 
 /** WordPress's two settings for its own address. A network has one more in its `sitemeta`. */

@@ -1,5 +1,6 @@
 // URLs that a test, a recording or a lock file spells.
 
+import { factsOf, hasName, isA, isOnly } from '../../base/facts.js';
 import { groupBy } from '../../base/groups.js';
 import { type Finding, isForTests } from '../../base/model.js';
 import { countBelow } from '../extract/core/hits.js';
@@ -40,9 +41,11 @@ class Spellings {
 
 /** Tests may stand in the file that they test. */
 const expectationsIn = ({ role, reading }: ProjectFile): Finding[] =>
-  reading.findings.filter((one) =>
-    isForTests(role) ? !isRemark(role, one) : /^(?:assert|expect)\w*\(/.test(one.context),
-  );
+  reading.findings.filter((finding) => {
+    const { path } = factsOf(finding);
+    if (isForTests(role)) return !isRemark(role, finding.kind, path);
+    return isA(path[0], 'call') && /^(?:assert|expect)\w*$/.test(path[0].name);
+  });
 
 const lineAround = ({ line = 1, column = 1, endColumn = 1 }: Finding, lines: readonly string[]): string =>
   lines[line - 1]?.slice(Math.max(0, column - 200), endColumn + 200) ?? '';
@@ -68,18 +71,16 @@ export function holdExpected(files: readonly ProjectFile[]): void {
     const { name, reading } = file;
     let isProgram: boolean | undefined;
     let lines: string[] | undefined;
-    const variables = new Set(reading.variables);
     const beside = isLockFile(name) ? [] : (inLocks.get(folderOf(name)) ?? []);
-    for (const [index, finding] of reading.findings.entries()) {
+    for (const finding of reading.findings) {
       if (finding.held || !mayChange(finding)) continue;
-      const isValue = finding.kind === 'literal' || (finding.kind === 'link' && !finding.context.endsWith(']'));
-      const isBase =
-        variables.has(index) || Boolean(finding.endpoint) || (isValue && !/homepage|website/i.test(finding.context));
+      const { path, isVariable } = factsOf(finding);
+      const isValue = finding.kind === 'literal' || (finding.kind === 'link' && !isA(path.at(-1), 'attribute'));
+      const isBase = Boolean(isVariable || finding.endpoint) || (isValue && !hasName(path, /homepage|website/i));
       let witness = inTests.find(finding, isBase);
       // A lock file holds a digest of the sources that its manifest names.
-      if (isValue && !/homepage/i.test(finding.context))
-        for (const lock of beside) witness ??= lock.find(finding, false);
-      if (witness && finding.kind === 'text' && finding.context === 'comment' && isCode(name)) {
+      if (isValue && !hasName(path, /homepage/i)) for (const lock of beside) witness ??= lock.find(finding, false);
+      if (witness && finding.kind === 'text' && isOnly(path, 'comment') && isCode(name)) {
         witnessOfComment ??= commentWitnesses(files);
         lines ??= file.text().split(/\r\n?|\n/);
         witness = witnessOfComment(finding, lineAround(finding, lines));

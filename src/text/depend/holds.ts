@@ -1,4 +1,6 @@
 // What a role means for the URLs in a file, and which of two holds counts.
+import type { Container } from '../../base/facts.js';
+import { isOnly } from '../../base/facts.js';
 import {
   DEPENDENCES,
   type Dependence,
@@ -10,18 +12,18 @@ import {
 } from '../../base/model.js';
 
 /** The comments of test code are written for people, like any others. */
-export const isRemark = (role: Role, { kind, context }: { kind: Kind; context: string }): boolean =>
-  role === 'test' && kind === 'text' && /comment$|^docstring$/.test(context);
+export const isRemark = (role: Role, kind: Kind, path: readonly Container[]): boolean =>
+  role === 'test' && kind === 'text' && (path.at(-1) === 'comment' || isOnly(path, 'docstring'));
 
 /** What a file's role means for one URL in it. */
-export function holdOfRole(role: Role, url: { kind: Kind; context: string }): Dependence | undefined {
+export function holdOfRole(role: Role, kind: Kind, path: readonly Container[]): Dependence | undefined {
   switch (role) {
     case 'content':
       return undefined;
     case 'test':
-      return isRemark(role, url) ? undefined : 'test-data';
+      return isRemark(role, kind, path) ? undefined : 'test-data';
     case 'vendored':
-      return isMixed(url.kind) ? undefined : role;
+      return isMixed(kind) ? undefined : role;
     default:
       return role;
   }

@@ -1,5 +1,6 @@
 // What the text around a URL shows to depend on it, in any syntax.
 
+import { fullNameOf, isOnly } from '../../base/facts.js';
 import { isMixed } from '../../base/model.js';
 import { anyOf } from '../../base/regexp.js';
 import type { Dependent, Site } from '../extract/core/site.js';
@@ -50,9 +51,13 @@ function isCalledInsecure(before: string, after: string): boolean {
   return CALLS_IT_INSECURE.test(textNear(before, after, LINK_BOUNDARY).replace(/\w+:\/\/\S+/g, ''));
 }
 
-function isBesideTwin(before: string, after: string, { url, use, context }: Site): boolean {
+function isBesideTwin(before: string, after: string, { url, use, path }: Site): boolean {
   if (!/(?:http|ws)s:/i.test(before + after)) return false;
-  const near = textNear(before, after, context === 'cell' ? /[\r\n]/ : use === 'hyperlink' ? LINK_BOUNDARY : BOUNDARY);
+  const near = textNear(
+    before,
+    after,
+    isOnly(path, 'cell') ? /[\r\n]/ : use === 'hyperlink' ? LINK_BOUNDARY : BOUNDARY,
+  );
   const address = addressOf(url);
   return (
     address !== undefined &&
@@ -62,7 +67,7 @@ function isBesideTwin(before: string, after: string, { url, use, context }: Site
 
 function dependentOf(text: string, site: Site): Dependent | undefined {
   const isValue = site.use === 'address' || site.use === 'variable' || site.use === 'literal' || site.use === 'request';
-  const service = serviceAt(site.url, isValue ? site.context : undefined);
+  const service = serviceAt(site.url, isValue ? site.path.map(fullNameOf).join(' ') : undefined);
   if (service) return { hold: 'needs-http', by: service };
   // Nobody wants a blocked script, whatever stands beside it.
   if (isMixed(site.kind)) return undefined;
@@ -75,8 +80,8 @@ function dependentOf(text: string, site: Site): Dependent | undefined {
 }
 
 /** In reStructuredText, two links of one name must have one target, so they change together or not at all. */
-function isNamedTarget(text: string, { start, end, context }: Site): boolean {
-  return context === 'link' && (/^>`_(?!_)/.test(text.slice(end, end + 4)) || text.endsWith(': ', start));
+function isNamedTarget(text: string, { start, end, path }: Site): boolean {
+  return isOnly(path, 'link') && (/^>`_(?!_)/.test(text.slice(end, end + 4)) || text.endsWith(': ', start));
 }
 
 /** Fills in `dependent`. */

@@ -1,4 +1,6 @@
 // What a file's own text says about its role.
+import type { Facts } from '../../base/facts.js';
+import { isOnly } from '../../base/facts.js';
 import { anyOf, inOrder } from '../../base/regexp.js';
 
 export type Mark = 'recording' | 'migration' | 'dump' | 'feed' | 'generated';
@@ -108,5 +110,5 @@ export function markOf(text: string): Mark | undefined {
 }
 
 /** Most pages hold nothing but these, and they are the same in a file of any role. */
-export const isBoilerplate = ({ context }: { context: string }): boolean =>
-  context === 'namespace' || context === 'doctype';
+export const isBoilerplate = ({ path }: Pick<Facts, 'path'>): boolean =>
+  isOnly(path, 'namespace') || isOnly(path, 'doctype');

@@ -11,10 +11,6 @@ export interface Reading {
   /** One for each site, in order. */
   findings: Finding[];
   mark?: Mark;
-  /** Indexes of the findings that are links only by a variable's name. */
-  variables: number[];
-  /** Indexes of the identifiers that say nothing of the same URL elsewhere. */
-  ownPlaces: number[];
   /** For a catalogue of translations: the message that each finding is part of. */
   messages: [index: number, message: Message][];
 }

@@ -1,5 +1,6 @@
 // Which reader a file gets.
 
+import type { Container } from '../../base/facts.js';
 import { anyOf, inOrder, wholeWord, withExtension, wordOf } from '../../base/regexp.js';
 import { readSql } from '../../sources/database/dump/reader.js';
 import { followingConstants } from './code/constants.js';
@@ -36,9 +37,9 @@ const code =
   (passage) =>
     readCode(passage, language);
 const verbatim =
-  (context: string): Reader =>
+  (container: Container): Reader =>
   (passage) =>
-    readProse(passage, 'identifier', context);
+    readProse(passage, 'identifier', container);
 
 /** Site generators run any page, feed or style sheet through a template engine. */
 const templated =

@@ -32,7 +32,7 @@ function settleNamespaces({ text, hits, scope }: Passage): number[] {
         url,
         kind: 'identifier',
         use: 'identifier',
-        context: 'namespace',
+        path: ['namespace'],
         start,
         end,
         placeholder: false,

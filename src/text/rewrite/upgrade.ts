@@ -73,7 +73,7 @@ export function createUpgrader({ hosts, report, allow }: UpgradeOptions): Upgrad
       if ((site.kind === 'text' || site.use === 'variable') && nameAmong(names, site.url)) site.kind = 'identifier';
     }
     const isFree = (site: Site): boolean =>
-      !site.ignored && !site.dependent && !holdOfRole(options?.role ?? 'content', site);
+      !site.ignored && !site.dependent && !holdOfRole(options?.role ?? 'content', site.kind, site.path);
     const wanted = sites.filter(
       (site) => !['literal', 'identifier', 'local'].includes(site.kind) && isFree(site) && isProved(site),
     );

@@ -34,7 +34,10 @@ const CONTEXTS: Record<string, string> = {
   PluginData: 'object',
 };
 
-const contextOf = (type: string): string => CONTEXTS[type] ?? type.toLowerCase();
+const labelOfType = (type: string): string => CONTEXTS[type] ?? type.toLowerCase();
+
+/** Browsers upgrade these types of request by themselves. */
+const isPassive = ({ type }: Exchange): boolean => type === 'Image' || type === 'Media';
 
 const isUntrustedHref = (href: string): boolean => isUntrusted(parseUrl(href));
 
@@ -60,7 +63,7 @@ function observed({ issues, logged, exchanges }: Evidence): Sighting[] {
     .map(({ url, upgraded, type, initiator }) => {
       // An auto-upgraded request is recorded under its https URL.
       const exchange = byUrl.get(upgraded ? twinOf(new URL(url)).href : url);
-      const context = contextOf(exchange && exchange.type !== 'Other' ? exchange.type : type);
+      const context = labelOfType(exchange && exchange.type !== 'Other' ? exchange.type : type);
       return {
         url,
         kind: upgraded ? 'autoupgraded' : 'blocked',
@@ -88,8 +91,8 @@ function predicted({ exchanges, sources }: Evidence, page: URL): Sighting[] {
       other.source === initiator && other.isPrefix && url.startsWith(other.url);
     const isAbsolute = site ? !site.schemeless && site.isLoaded : written.some(isPrefix);
     if (host === page.host && !isAbsolute) return [];
-    const context = contextOf(exchange.type);
-    const use: Use = context === 'image' || context === 'media' ? 'passive' : 'active';
+    const context = labelOfType(exchange.type);
+    const use: Use = isPassive(exchange) ? 'passive' : 'active';
     const kind = site && (site.schemeless || isMixed(site.kind)) ? site.kind : classify(url, hostname, use);
     return [{ url, kind, context, initiator, requested: true }];
   });
@@ -138,8 +141,8 @@ function upgradedByPolicy({ exchanges, sources }: Evidence, page: URL, asked: Re
     const hasFailed = CONNECTION_ERROR.test(exchange.error ?? '');
     if (!asked.has(exchange.url) || exchange.url === page.href || !(site || hasFailed)) return [];
     const url = site?.url ?? exchange.url.replace(/^(http|ws)s/, '$1');
-    const context = contextOf(exchange.type);
-    const kind = context === 'image' || context === 'media' ? 'autoupgraded' : 'blocked';
+    const context = labelOfType(exchange.type);
+    const kind = isPassive(exchange) ? 'autoupgraded' : 'blocked';
     const loaded = exchange.status === undefined ? !hasFailed && undefined : exchange.status < 400;
     const as = { kind, context, initiator: site?.source ?? exchange.initiator, requested: true } as const;
     return [{ code: 'upgraded-by-policy', url, as, loaded, ...(!site && { isGuess: true }) }];

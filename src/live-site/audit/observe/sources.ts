@@ -1,5 +1,6 @@
 // Runs the file readers over what a site served.
 
+import { contextOf, isOnly } from '../../../base/facts.js';
 import { isMixed } from '../../../base/model.js';
 import { textOf } from '../../../proof/net/answers/text.js';
 import { isSameSite } from '../../../proof/net/routes/owners.js';
@@ -59,13 +60,13 @@ export function sitesIn(text: string, reader: Reader, protocolRelative = false):
 }
 
 function loadsAmong(sites: readonly Site[], initiator: string): Sighting[] {
-  return sites.flatMap(({ url, kind, context, placeholder, ignored }): Sighting[] => {
+  return sites.flatMap(({ url, kind, path, placeholder, ignored }): Sighting[] => {
     if (!isMixed(kind) || ignored || (placeholder && !literalOrigin(url))) return [];
     const isForm = kind === 'form';
     const sighting = {
       url: withoutFragment(url),
       kind,
-      context: isForm ? 'form' : context,
+      context: isForm ? 'form' : contextOf(path),
       initiator,
       requested: !isForm,
     };
@@ -95,13 +96,13 @@ export function readSource(served: string, syntax: Syntax, url: string, isOwn: I
         );
   const source: Source = {
     url,
-    written: sites.map(({ url: href, kind, use, slot, context, start, placeholder }) => ({
+    written: sites.map(({ url: href, kind, use, slot, path, start, placeholder }) => ({
       url: placeholder ? href.replace(/[{$%].*/s, '') : withoutFragment(href),
       kind,
       source: url,
       schemeless: /^[\\/]/.test(text.charAt(start)),
       isLoaded: kind !== 'text' && kind !== 'identifier' && slot !== 'reference',
-      isPrefix: placeholder || use === 'variable' || (use === 'literal' && context !== 'code'),
+      isPrefix: placeholder || use === 'variable' || (use === 'literal' && !isOnly(path, 'code')),
     })),
     loads: loadsAmong(sites, url),
     facts: syntax === 'page' ? factsOfPage(text, sites, url, isOwn) : isSecure ? { addresses: addresses() } : {},

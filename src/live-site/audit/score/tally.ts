@@ -1,5 +1,6 @@
 // Adds pages up to a report. A finding that many pages share is kept once.
 
+import { isPageItself, withFacts } from '../../../base/facts.js';
 import { buildReport, type Finding, KINDS, type Problem } from '../../../base/model.js';
 import { isSameSite } from '../../../proof/net/routes/owners.js';
 import type { OwnHosts } from '../../../text/rules/own-hosts.js';
@@ -19,6 +20,7 @@ interface Tallied extends AuditedPage {
   site?: Finding;
 }
 
+/** Types of request. Journals and queues store a visit's type only as its `context`, so it is read from there. */
 const ENDPOINTS = new Set(['fetch', 'beacon', 'eventsource', 'websocket', 'form']);
 
 const rounded = (value: number): number => Math.round(value * 10) / 10;
@@ -152,7 +154,7 @@ export class Tally {
     let site: Finding | undefined;
     if (page.startsWith('http:') && following > 0) {
       const { origin } = new URL(page);
-      site = this.byKey.get(origin) ?? {
+      const itself: Finding = {
         url: page,
         kind: 'link',
         context: 'document',
@@ -162,6 +164,7 @@ export class Tally {
         firstParty: true,
         own: true,
       };
+      site = this.byKey.get(origin) ?? withFacts(itself, { path: [], isPage: true });
       this.byKey.set(origin, site);
       onPage.add(site);
     }
@@ -223,7 +226,7 @@ export class Tally {
   private hosts(findings: readonly Finding[]): HostSummary[] {
     const hosts = new Map<string, HostSummary>();
     for (const finding of new Map(
-      findings.filter(({ context, verdict }) => verdict && context !== 'document').map((one) => [one.url, one]),
+      findings.filter((one) => one.verdict && !isPageItself(one)).map((one) => [one.url, one]),
     ).values()) {
       const { host } = new URL(finding.url);
       const summary = hosts.get(host) ?? {

@@ -1,5 +1,6 @@
 // Proves each of the user's own hosts once, by its home page. The cache is not used, since the user is changing that very server.
 
+import { factsOf, nameOf } from '../../../base/facts.js';
 import { type Finding, VERDICT_OF } from '../../../base/model.js';
 import { meaningOfName } from '../../../text/rules/names.js';
 import { parseUrl } from '../../../text/rules/urls.js';
@@ -8,10 +9,11 @@ import type { Settings } from '../settings.js';
 import { type Inquiry, inquire } from './inquiry.js';
 
 /** A string that holds the site's address is meant to follow it. A server's rules, a sample and `old_url` are not. */
-export function isOwnAddress({ context, table }: Finding): boolean {
-  const name = context.split(' > ').at(-1) ?? '';
-  if (meaningOfName(name.replace(/^.*\[|^\w+\./, '')) === 'deliberate') return false;
-  return table !== undefined || !/^(?:code|comment|docstring|generated)$/.test(name);
+export function isOwnAddress(finding: Finding): boolean {
+  const name = nameOf(factsOf(finding).path.at(-1) ?? 'text');
+  // Of a key such as `site.old_url`, the first part only says whose setting it is.
+  if (meaningOfName(name.replace(/^\w+\./, '')) === 'deliberate') return false;
+  return finding.table !== undefined || !/^(?:code|comment|docstring|generated)$/.test(name);
 }
 
 const MOST_HOPS = 3;

@@ -1,6 +1,9 @@
 // Shares the files between this thread and workers, each taking the next one that is free.
+
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
+import type { Facts } from '../../../base/facts.js';
+import { withFacts } from '../../../base/facts.js';
 import type { RunOptions } from '../../../base/model.js';
 import type { FileEntry } from '../../../base/storage/paths.js';
 import { Pace } from '../pace.js';
@@ -28,7 +31,8 @@ export function* claims({ files, taken, fromBack }: Assignment): Generator<numbe
   }
 }
 
-export type Batch = [index: number, scan: FileScan][];
+/** A finding loses its facts on the way from a worker, so they travel beside it. */
+export type Batch = [index: number, scan: FileScan, facts: Facts[]][];
 
 export async function scanFiles(
   files: readonly FileEntry[],
@@ -55,7 +59,10 @@ export async function scanFiles(
     });
     workers.add(worker);
     worker.on('message', (batch: Batch) => {
-      for (const [index, scan] of batch) store(index, scan);
+      for (const [index, scan, facts] of batch) {
+        for (const [at, finding] of scan.findings.entries()) withFacts(finding, facts[at] as Facts);
+        store(index, scan);
+      }
       wake();
     });
     worker.on('error', (error) => run.onDebug?.(`a worker failed, and its files are read here: ${error.message}`));

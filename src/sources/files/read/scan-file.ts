@@ -1,5 +1,7 @@
 import { closeSync, openSync } from 'node:fs';
 import { codeOf, messageOf } from '../../../base/errors.js';
+import type { Facts } from '../../../base/facts.js';
+import { contextOf, withFacts } from '../../../base/facts.js';
 import type { Finding, Problem } from '../../../base/model.js';
 import type { FileEntry } from '../../../base/storage/paths.js';
 import { findDependents } from '../../../text/depend/in-text.js';
@@ -25,10 +27,6 @@ export interface FileScanOptions extends PartOptions {
 export interface FileScan extends Reading {
   isText: boolean;
   dump?: DatabaseFacts;
-  /** Indexes of the findings that are frames, links that a reader follows, and in the settings of a WordPress block. */
-  frames: number[];
-  links: number[];
-  inBlocks: number[];
   /** When the content was written, each from a finding on. */
   dates: [index: number, date: string | undefined][];
   pins: string[];
@@ -51,13 +49,39 @@ function intern(text: string): string {
   return copy;
 }
 
+const sharedFacts = new Map<string, { context: string; facts: Facts }>();
+
+/** Most findings stand in the same few places, so they share their facts and their label. */
+function sharedFactsOf({ path, use, slot, inBlock, ownPlace }: Site): { context: string; facts: Facts } {
+  const context = contextOf(path);
+  const types = path.map((container) => (typeof container === 'string' ? '' : container.type));
+  const key = `${use} ${slot} ${inBlock} ${ownPlace} ${types} ${context}`;
+  let shared = sharedFacts.get(key);
+  if (!shared) {
+    if (sharedFacts.size >= MAX_INTERNED) sharedFacts.clear();
+    const facts: Facts = {
+      path,
+      isVariable: use === 'variable',
+      isOwnPlace: ownPlace,
+      isFrame: slot === 'frame',
+      isLink: use === 'hyperlink' && (slot ?? 'reference') === 'reference',
+      isInBlock: inBlock,
+    };
+    // A copy, since a name that is a slice would keep the file's whole text in memory.
+    shared = JSON.parse(JSON.stringify({ context, facts })) as { context: string; facts: Facts };
+    sharedFacts.set(intern(key), shared);
+  }
+  return shared;
+}
+
 /** A cell of a live database has no line, and so no `positions`. */
 function findingOf(site: Site, text: string, file: string, positions?: PositionCounter): Finding {
   const { kind, use, start, end } = site;
+  const { context, facts } = sharedFactsOf(site);
   const finding: Finding = {
     url: intern(maskSecrets(site.url)),
     kind,
-    context: intern(site.context),
+    context,
     file,
   };
   if (positions) {
@@ -78,7 +102,7 @@ function findingOf(site: Site, text: string, file: string, positions?: PositionC
     finding.held = site.dependent.hold;
     if (site.dependent.by) finding.heldBy = intern(site.dependent.by);
   }
-  return finding;
+  return withFacts(finding, facts);
 }
 
 function problemOf(error: unknown, file: string): Problem {
@@ -94,13 +118,8 @@ function problemOf(error: unknown, file: string): Problem {
 export const emptyScan = (): FileScan => ({
   isText: false,
   findings: [],
-  variables: [],
-  ownPlaces: [],
   messages: [],
-  frames: [],
-  links: [],
   dates: [],
-  inBlocks: [],
   pins: [],
 });
 
@@ -112,13 +131,8 @@ export function addFindings(
 ): void {
   findDependents(text, sites);
   for (const site of sites) {
-    if (site.use === 'variable') scan.variables.push(scan.findings.length);
-    if (site.slot === 'frame') scan.frames.push(scan.findings.length);
-    if (site.use === 'hyperlink' && (site.slot ?? 'reference') === 'reference') scan.links.push(scan.findings.length);
     if (site.cell && site.cell.date !== scan.dates.at(-1)?.[1])
       scan.dates.push([scan.findings.length, site.cell.date && intern(site.cell.date)]);
-    if (site.inBlock) scan.inBlocks.push(scan.findings.length);
-    if (site.ownPlace) scan.ownPlaces.push(scan.findings.length);
     if (site.dependent?.message) scan.messages.push([scan.findings.length, structuredClone(site.dependent.message)]);
     scan.findings.push(findingOf(site, text, name, positions));
   }

@@ -1,5 +1,8 @@
 // Follows a URL through one constant or setting of its file. Its value is put in the place of each use of the name, and
 // the file is read again: so whatever a reader takes for a load counts, in any syntax.
+
+import type { Container } from '../../../base/facts.js';
+import { underKey } from '../../../base/facts.js';
 import { isMixed, KINDS } from '../../../base/model.js';
 import { anyOf } from '../../../base/regexp.js';
 import { parseUrl } from '../../rules/urls.js';
@@ -110,10 +113,11 @@ function settle(
   const loads = found.filter(({ kind }) => isMixed(kind)).sort((a, b) => KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind));
   const [load] = loads;
   if (!load) return;
-  const context = `${name} > ${load.context}`;
+  const path = [underKey(name), ...load.path];
   if (!site) {
     const scheme = passage.slice(start, passage.text.indexOf('//', start) + 2).openEnded();
-    recordUrl(scheme, 0, scheme.text.length, load.use, context);
+    const outer = [...scheme.scope.path, ...path.slice(0, -1)];
+    recordUrl(scheme.with({ path: outer }), 0, scheme.text.length, load.use, path.at(-1) as Container);
     return;
   }
   const isHarmless = ({ kind }: Site): boolean => kind === 'text' || kind === 'link' || isMixed(kind);
@@ -123,7 +127,7 @@ function settle(
   // Only a whole address can have a copy stand in for it.
   const isWhole = loads.every(({ url }) => url === STAND_IN);
   const kind = classify(site.url, parseUrl(site.url)?.hostname ?? '', load.use);
-  Object.assign(site, { kind, context, use: isWhole ? load.use : 'request', slot: isWhole ? load.slot : undefined });
+  Object.assign(site, { kind, path, use: isWhole ? load.use : 'request', slot: isWhole ? load.slot : undefined });
 }
 
 /** For the reader of a whole file. */

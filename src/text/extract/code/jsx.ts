@@ -1,3 +1,4 @@
+import { inAttribute } from '../../../base/facts.js';
 import { type Element, roleOfAttribute, SAMPLE_ELEMENTS, useOfRole } from '../../rules/elements.js';
 import { slotOfAttribute } from '../../rules/loads.js';
 import { readAttribute } from '../core/attributes.js';
@@ -36,7 +37,9 @@ export class JsxReader {
     const tag = this.tags.at(-1);
     if (tag?.previous !== '=') return undefined;
     const use = useOfRole(roleOfAttribute(this.elementOf(tag), tag.attribute));
-    return use && { use, slot: slotOfAttribute(tag.name, tag.attribute), context: `${tag.name}[${tag.attribute}]` };
+    return (
+      use && { use, slot: slotOfAttribute(tag.name, tag.attribute), container: inAttribute(tag.name, tag.attribute) }
+    );
   }
 
   identifier(name: string): void {
@@ -112,7 +115,7 @@ export class JsxReader {
       if (!this.passage.hasHit(start, end)) continue;
       const value = this.scoped.slice(start, end).unescape(HTML_ATTRIBUTE);
       const role = name.startsWith('xmlns') ? 'identifier' : roleOfAttribute(this.elementOf(tag), name);
-      readAttribute(value.filling(slotOfAttribute(tag.name, name)), role, `${tag.name}[${name}]`);
+      readAttribute(value.filling(slotOfAttribute(tag.name, name)), role, inAttribute(tag.name, name));
     }
   }
 }

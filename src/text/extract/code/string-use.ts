@@ -1,12 +1,14 @@
 // How a string in code or data is used, judged from the few tokens around it.
 // Tokens are their own source text, so a string still has its quotes.
 
+import { inCall } from '../../../base/facts.js';
 import { type Call, takesName, translates, useInHelper, useOfArgument } from '../../rules/calls.js';
 import { roleOfAttribute, useOfRole } from '../../rules/elements.js';
 import { slotOfCall } from '../../rules/loads.js';
 import { feedsPlayer, holdsOnlyNames, isMediaFile, listsLinks, meaningOfName } from '../../rules/names.js';
 import type { Use } from '../../rules/uses.js';
 import type { Target } from '../core/embedding.js';
+import { containerOfKey } from '../core/value.js';
 
 /** An open bracket. */
 export interface Frame {
@@ -71,12 +73,13 @@ function useOfProperty(element: string | undefined, property: string, value: str
 
 function loadOf({ before, frames, elementOf }: Surroundings, value: string): Target | undefined {
   const [previous, second, third, fourth = '', , sixth] = before;
-  if (previous === 'import' || (previous === 'from' && second !== '.')) return { use: 'active', context: 'import' };
-  if (previous === '=' && second === 'location') return { use: 'hyperlink', context: 'location' };
+  if (previous === 'import' || (previous === 'from' && second !== '.')) return { use: 'active', container: 'import' };
+  if (previous === '=' && second === 'location') return { use: 'hyperlink', container: 'location' };
   if (previous === '=' && third === '.' && second) {
     const element = fourth === ')' && sixth === 'Image' ? 'img' : elementOf(fourth);
     const use = useOfProperty(element, second, value);
-    if (use && use !== 'address' && use !== 'literal' && use !== 'text') return { use, context: `.${second}` };
+    if (use && use !== 'address' && use !== 'literal' && use !== 'text')
+      return { use, container: { type: 'member', name: second } };
   }
 
   const [outer, frame] = [frames.at(-2), frames.at(-1)];
@@ -90,7 +93,7 @@ function loadOf({ before, frames, elementOf }: Surroundings, value: string): Tar
     const name = unquoted(second);
     const named = meaningOfName(name) === 'identifier' ? 'identifier' : name === 'href' ? 'variable' : undefined;
     const use = useOfProperty(elementOf(call.object), name, value) ?? named;
-    return use && { use, context: `${call.callee}()` };
+    return use && { use, container: inCall(call.callee) };
   }
   // `open` is XMLHttpRequest's only after a method such as "GET".
   if (
@@ -101,7 +104,9 @@ function loadOf({ before, frames, elementOf }: Surroundings, value: string): Tar
     return undefined;
   }
   const use = useOfArgument(call);
-  return use && { use, slot: slotOfCall(call.callee), context: `${call.callee}()`, isSure: Boolean(useInHelper(call)) };
+  return (
+    use && { use, slot: slotOfCall(call.callee), container: inCall(call.callee), isSure: Boolean(useInHelper(call)) }
+  );
 }
 
 /** The name of the value, or that of the list it is an item of. */
@@ -116,22 +121,22 @@ export function targetFromBefore(surroundings: Surroundings, value: string): Tar
   const { before, frames } = surroundings;
   const [previous = ''] = before;
   const frame = frames.at(-1);
-  if (COMPARISONS.has(previous) || LABELS.has(previous)) return { use: 'identifier', context: 'comparison' };
+  if (COMPARISONS.has(previous) || LABELS.has(previous)) return { use: 'identifier', container: 'comparison' };
   if (frame?.target && previous === frame.bracket) return frame.target;
   const load = loadOf(surroundings, value);
   if (load) return load;
 
   const name = nameOf(surroundings);
   const call = frame && callOf(frame);
-  const context = (name.length <= 40 && !name.includes('/') && name) || (call ? `${call.callee}()` : 'string');
+  const container = containerOfKey(name) ?? (call ? inCall(call.callee) : 'string');
   const isIndex =
     previous === '[' && /^[\w$)\]]/.test(before[1] ?? '') && !/^(?:return|of|yield|default)$/.test(before[1] ?? '');
-  if (isIndex || isAmongNames(frames)) return { use: 'identifier', context };
+  if (isIndex || isAmongNames(frames)) return { use: 'identifier', container };
   // Disqus files a thread under `this.page.url`.
-  if (name === 'url' && before[2] === '.' && before[3] === 'page') return { use: 'identifier', context: 'disqus' };
-  if (feedsPlayer(name || (call?.callee ?? ''), value)) return { use: 'address', context };
+  if (name === 'url' && before[2] === '.' && before[3] === 'page') return { use: 'identifier', container: 'disqus' };
+  if (feedsPlayer(name || (call?.callee ?? ''), value)) return { use: 'address', container };
   const meaning = meaningOfName(name);
-  return { use: meaning === 'address' || meaning === 'identifier' ? meaning : 'literal', context };
+  return { use: meaning === 'address' || meaning === 'identifier' ? meaning : 'literal', container };
 }
 
 /** Whether the next string is a link in a package's manifest or in the settings of its documentation. */

@@ -1,3 +1,4 @@
+import { isA, nameOf } from '../../../base/facts.js';
 import { isResolved, type Use } from '../../rules/uses.js';
 import type { Target, WalkerOptions } from '../core/embedding.js';
 import { checkNesting, type Passage } from '../core/passage.js';
@@ -123,31 +124,32 @@ export class TokenWalker {
   private read({ value, previous, target, isLink, after }: WaitingString): void {
     const { insight, joiners = ['+'], valueUse } = this.options;
     const string = (isContinued(after, joiners) ? value.openEnded() : value).filling(target.slot);
-    const { context } = target;
+    const { container } = target;
     if (isNameFromAfter(previous, after)) {
       readProse(string, 'identifier', after[0] === ':' || after[0] === '=>' ? 'key' : 'comparison');
     } else if (isLink && isWholeValue(after)) {
-      readValue(string, 'variable', context);
+      readValue(string, 'variable', container);
     } else if (target.isSure) {
-      readValue(string, target.use, context);
+      readValue(string, target.use, container);
     } else if (insight === 'template' && REDIRECT.test(string.text)) {
       readValue(string.slice(REDIRECT.exec(string.text)?.[0].length ?? 0), 'hyperlink', 'Location header');
     } else if (insight === 'none') {
-      readProse(string, target.use === 'identifier' ? 'identifier' : 'literal', context);
+      readProse(string, target.use === 'identifier' ? 'identifier' : 'literal', container);
     } else if (insight === 'data') {
-      const use = target.use === 'literal' ? useOfName(string, context) : target.use;
-      const reader = string.scope.readerOfKey?.get(context);
-      if (reader) reader(string.inside(context));
-      else readValue(string, valueUse ?? use, context);
+      const use = target.use === 'literal' ? useOfName(string, nameOf(container)) : target.use;
+      const reader = string.scope.readerOfKey?.get(nameOf(container));
+      if (reader) reader(string.inside(container));
+      else readValue(string, valueUse ?? use, container);
     } else {
-      readValue(string, this.useInCode(target, previous, after), context);
+      readValue(string, this.useInCode(target, previous, after), container);
     }
   }
 
-  private useInCode({ use, context }: Target, previous: string, after: readonly string[]): Use {
+  private useInCode({ use, container }: Target, previous: string, after: readonly string[]): Use {
     const isScript = this.options.insight === 'script';
     // A longer key, such as `specUrl`, as often holds a constant of some protocol.
-    const isSetting = this.options.insight === 'template' && previous === '=>' && /^[a-z]+$/.test(context);
+    const isPlainKey = isA(container, 'key') && /^[a-z]+$/.test(container.name);
+    const isSetting = this.options.insight === 'template' && previous === '=>' && isPlainKey;
     if (use === 'address') return (isScript || isSetting) && isWholeValue(after) ? 'variable' : 'literal';
     // Outside a browser, `fetch` and `open` may be anything.
     return isResolved(use) && !isScript ? 'literal' : use;

@@ -1,4 +1,5 @@
 // Attribute values, for HTML, SVG and JSX alike.
+import type { Container } from '../../../base/facts.js';
 import type { AttributeRole } from '../../rules/elements.js';
 import { isResolved, type Use } from '../../rules/uses.js';
 import { HOLE, type Passage } from './passage.js';
@@ -8,13 +9,13 @@ import type { Range } from './site.js';
 import { readValue } from './value.js';
 
 /** HTML §4.8.4.3.10: a URL runs to the next space, so it may hold commas; its descriptors run to the next comma. */
-function readCandidates(value: Passage, use: Use, context: string): void {
+function readCandidates(value: Passage, use: Use, container: Container): void {
   const { text } = value;
   const urls = /[^\s,]\S*/g;
   for (let match = urls.exec(text); match; match = urls.exec(text)) {
     let end = urls.lastIndex;
     while (text[end - 1] === ',') end--;
-    recordUrl(value, match.index, end, use, context);
+    recordUrl(value, match.index, end, use, container);
     if (end < urls.lastIndex) continue;
     const comma = text.indexOf(',', end);
     urls.lastIndex = comma < 0 ? text.length : comma;
@@ -28,41 +29,41 @@ export function refreshTarget(content: string): Range {
   return { start: lead.length, end: close < 0 ? content.length : close };
 }
 
-function readUrl(value: Passage, use: Use, context: string): void {
+function readUrl(value: Passage, use: Use, container: Container): void {
   const scheme = /^\s*javascript:/i.exec(value.text);
-  if (scheme) value.slice(scheme[0].length).inside(context).readAs('script');
+  if (scheme) value.slice(scheme[0].length).inside(container).readAs('script');
   // A template chooses among URLs, or puts something in front of one.
-  else if (!recordWhole(value, use, context) && value.text.startsWith(HOLE)) readProse(value, 'literal', context);
+  else if (!recordWhole(value, use, container) && value.text.startsWith(HOLE)) readProse(value, 'literal', container);
 }
 
 /** Takes the value with its entities decoded. */
-export function readAttribute(value: Passage, role: AttributeRole, context: string): void {
+export function readAttribute(value: Passage, role: AttributeRole, container: Container): void {
   switch (role) {
     case 'srcset':
-      readCandidates(value, 'active', context);
+      readCandidates(value, 'active', container);
       break;
     case 'image-list':
-      readCandidates(value, 'passive', context);
+      readCandidates(value, 'passive', container);
       break;
     case 'link-list':
-      readCandidates(value, 'hyperlink', context);
+      readCandidates(value, 'hyperlink', container);
       break;
     case 'css':
-      value.inside(context).readAs('css');
+      value.inside(container).readAs('css');
       break;
     case 'script':
-      value.inside(context).readAs('script');
+      value.inside(container).readAs('script');
       break;
     case 'html':
-      value.inside(context).readAs('html');
+      value.inside(container).readAs('html');
       break;
     case 'refresh': {
       const { start, end } = refreshTarget(value.text);
-      recordUrl(value, start, end, 'hyperlink', context);
+      recordUrl(value, start, end, 'hyperlink', container);
       break;
     }
     default:
-      if (isResolved(role)) readUrl(value, role, context);
-      else readValue(value, role, context);
+      if (isResolved(role)) readUrl(value, role, container);
+      else readValue(value, role, container);
   }
 }

@@ -1,4 +1,5 @@
 // Comments are mostly for people. Some are run, compared or meant to be switched back on, and those are code.
+import type { Container } from '../../../base/facts.js';
 import { anyOf, inOrder, wholeWord } from '../../../base/regexp.js';
 import type { Use } from '../../rules/uses.js';
 import { countBelow } from './hits.js';
@@ -165,7 +166,7 @@ function useOnLine({ words, start, inBlock, heading }: Line, url: Range): Use {
 }
 
 /** Takes a comment without its opening mark, or a docstring without its quotes. */
-export function readComment(passage: Passage, context = 'comment'): void {
+export function readComment(passage: Passage, container: Container = 'comment'): void {
   if (LICENCE_BANNER.test(passage.text)) {
     readLicence(passage);
     return;
@@ -179,7 +180,7 @@ export function readComment(passage: Passage, context = 'comment'): void {
     const line = lines[countBelow(ends, url.start + 1)];
     return line ? useOnLine(line, url) : 'text';
   };
-  readProse(passage.within('comment'), useAt, context);
+  readProse(passage.within('comment'), useAt, container);
 }
 
 /** For plain text, in which nothing marks a sample. Only a command is taken for one. */

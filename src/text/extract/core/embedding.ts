@@ -1,11 +1,12 @@
 // What one reader may ask of another. It goes through `passage.readAs`, so that no two of them import each other.
+import type { Container } from '../../../base/facts.js';
 import type { Slot } from '../../rules/loads.js';
 import type { Use } from '../../rules/uses.js';
 
 export interface Target {
   use: Use;
   slot?: Slot;
-  context: string;
+  container: Container;
   /** It holds in any language, and not only in a browser. */
   isSure?: boolean;
 }

@@ -1,3 +1,4 @@
+import type { Container } from '../../../base/facts.js';
 import type { Hold } from '../../../base/model.js';
 import type { Slot } from '../../rules/loads.js';
 import type { Setting } from '../../rules/uses.js';
@@ -33,9 +34,8 @@ export interface Scope extends ReadOptions {
   whole: string;
   readers: Readers<Passage>;
   sites: Site[];
-  /** The contexts that lead here, such as `iframe[srcdoc] > `. */
-  path: string;
-  depth: number;
+  /** What the text is embedded in, from the outside in. */
+  path: readonly Container[];
   setting?: Setting;
   /** What the text as a whole is given to. Embedded syntax starts with none. */
   slot?: Slot;
@@ -92,8 +92,7 @@ export class Passage {
       whole: text,
       readers,
       sites: [],
-      path: '',
-      depth: 0,
+      path: [],
       setting: undefined,
       slot: undefined,
       inBlock: false,
@@ -174,15 +173,11 @@ export class Passage {
   }
 
   /** Enters embedded syntax. */
-  inside(context: string): Passage {
-    if (this.scope.depth >= MAX_EMBEDDING) {
+  inside(container: Container): Passage {
+    if (this.scope.path.length >= MAX_EMBEDDING) {
       throw new TooDeepError(`more than ${MAX_EMBEDDING} syntaxes lie inside one another`);
     }
-    return this.with({
-      path: context ? `${this.scope.path}${context} > ` : this.scope.path,
-      depth: this.scope.depth + 1,
-      slot: undefined,
-    });
+    return this.with({ path: [...this.scope.path, container], slot: undefined });
   }
 
   /** A setting only ever grows more cautious: a comment inside a sample is still a sample. */

@@ -1,5 +1,6 @@
 // URLs in running text, where nothing but punctuation says where they end.
 
+import type { Container } from '../../../base/facts.js';
 import { anyOf, inOrder } from '../../../base/regexp.js';
 import { introducesName, isInLicenceNotice } from '../../rules/identifiers.js';
 import type { Use } from '../../rules/uses.js';
@@ -105,7 +106,7 @@ function readEncoded(passage: Passage, start: number, use: Use): number {
 export function readProse(
   passage: Passage,
   use: Use | ((url: Range) => Use) = 'text',
-  context = 'text',
+  container: Container = 'text',
   from = 0,
 ): void {
   const { text, scope } = passage;
@@ -124,8 +125,8 @@ export function readProse(
     const [before, after] = [text.slice(Math.max(0, start - LOOK_AROUND), start), text.slice(end, end + LOOK_AROUND)];
     if (OUTER_URL.test(before.slice(-40))) continue;
     if (scope.setting === 'comment' && isInLicenceNotice(before, after))
-      recordUrl(passage.with({ ownPlace: true }), start, end, 'identifier', context);
-    else recordUrl(passage, start, end, useInProse(before, after, useAt({ start, end })), context);
+      recordUrl(passage.with({ ownPlace: true }), start, end, 'identifier', container);
+    else recordUrl(passage, start, end, useInProse(before, after, useAt({ start, end })), container);
   }
 }
 
@@ -134,6 +135,6 @@ export function readLicence(passage: Passage): void {
   readProse(passage.with({ ownPlace: true }), 'identifier', 'licence');
 }
 
-export function readSample(passage: Passage, context = 'code'): void {
-  readProse(passage, 'literal', context);
+export function readSample(passage: Passage, container: Container = 'code'): void {
+  readProse(passage, 'literal', container);
 }

@@ -1,5 +1,7 @@
 // Turns a stretch of text that a reader takes for a URL into a site.
 
+import type { Container } from '../../../base/facts.js';
+import { fullNameOf } from '../../../base/facts.js';
 import { namesRecord } from '../../rules/names.js';
 import { isInsecure, literalOrigin, parseUrl } from '../../rules/urls.js';
 import { classify, isResolved, type Use, useWithin } from '../../rules/uses.js';
@@ -44,7 +46,13 @@ function laterPieces(text: string, from: number): string {
 }
 
 /** Records `passage.text.slice(from, to)` if it is an insecure URL. */
-export function recordUrl(passage: Passage, from: number, to: number, asked: Use, context: string): Site | undefined {
+export function recordUrl(
+  passage: Passage,
+  from: number,
+  to: number,
+  asked: Use,
+  container: Container,
+): Site | undefined {
   const { text, scope } = passage;
   let [start, end] = [from, to];
   while (start < end && text.charCodeAt(start) <= 0x20) start++;
@@ -53,7 +61,8 @@ export function recordUrl(passage: Passage, from: number, to: number, asked: Use
   const scheme = SCHEME.exec(written)?.[0];
   const resolved = isResolved(asked);
   const isName =
-    (asked === 'address' || asked === 'variable' || (asked === 'text' && scope.content)) && scope.holdsName?.(context);
+    (asked === 'address' || asked === 'variable' || (asked === 'text' && scope.content)) &&
+    scope.holdsName?.(fullNameOf(container));
   let use = isName ? 'identifier' : useWithin(scope.setting, asked);
 
   let absolute = written;
@@ -96,7 +105,7 @@ export function recordUrl(passage: Passage, from: number, to: number, asked: Use
     use,
     slot: scope.slot,
     inBlock: scope.inBlock,
-    context: scope.path + context,
+    path: [...scope.path, container],
     start: passage.locate(start),
     end: passage.locate(end),
     placeholder,
@@ -109,11 +118,11 @@ export function recordUrl(passage: Passage, from: number, to: number, asked: Use
     lengthField: scope.lengthField,
     held: scope.held,
     dependent: scope.dependent,
-    ownPlace: use === 'identifier' && (scope.ownPlace || namesRecord(context, Boolean(scope.content))),
+    ownPlace: use === 'identifier' && (scope.ownPlace || namesRecord(fullNameOf(container), Boolean(scope.content))),
   };
   scope.sites.push(site);
   return site;
 }
 
-export const recordWhole = (passage: Passage, use: Use, context: string): Site | undefined =>
-  recordUrl(passage, 0, passage.text.length, use, context);
+export const recordWhole = (passage: Passage, use: Use, container: Container): Site | undefined =>
+  recordUrl(passage, 0, passage.text.length, use, container);

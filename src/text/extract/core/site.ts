@@ -1,3 +1,4 @@
+import type { Container } from '../../../base/facts.js';
 import type { Dependence, Hold, Kind } from '../../../base/model.js';
 import type { Slot } from '../../rules/loads.js';
 import type { Use } from '../../rules/uses.js';
@@ -67,8 +68,8 @@ export interface Site extends Range {
   slot?: Slot;
   /** It is in the settings of a WordPress block. */
   inBlock?: boolean;
-  /** For people. */
-  context: string;
+  /** What it stands in, from the outside in. */
+  path: readonly Container[];
   placeholder: boolean;
   /** What upgrades it. Empty when it takes its scheme from `base`. */
   edits: Edit[];

@@ -1,4 +1,5 @@
 // Hugo's shortcodes and Liquid's own tags, which are elements by another spelling: `{{< figure src="…" >}}`.
+import { inAttribute, inElement } from '../../../base/facts.js';
 import { wholeWord } from '../../../base/regexp.js';
 import { showsThread } from '../../rules/elements.js';
 import { isMediaFile, meaningOfName } from '../../rules/names.js';
@@ -47,7 +48,7 @@ export function readTagArguments(inner: Passage, isShortcode: boolean): Passage 
     const use = useOf(tag, name, value.text, isFirst);
     isFirst = false;
     if (!use) continue;
-    readValue(value, use, name ? `${tag}[${name}]` : tag);
+    readValue(value, use, name ? inAttribute(tag, name) : inElement(tag));
     read.push({ start, end });
   }
   return inner.mask(read, ' ');

@@ -1,4 +1,6 @@
 // A decoded string from code, data or a table. It may be one URL, or hold another syntax.
+import type { Container } from '../../../base/facts.js';
+import { underKey } from '../../../base/facts.js';
 import { meaningOfName, namesIdentity } from '../../rules/names.js';
 import { isResolved, type Use } from '../../rules/uses.js';
 import { namingKeysIn } from '../../rules/vocabularies.js';
@@ -15,6 +17,10 @@ const MARKUP = /<(?:[a-z][\w:-]*[\s/>]|!--|!doctype|\?xml)/i;
 const CSS_URL = /(?:^|[\s:,])url\(|@import\s/i;
 
 export const looksSerialized = (text: string): boolean => /^\s*(?:a:\d+:\{|[sOCE]:\d+:\\*")/.test(text);
+
+/** A long key, or one with a slash, is data and would make a poor label. */
+export const containerOfKey = (name: string): Container | undefined =>
+  name !== '' && name.length <= 40 && !name.includes('/') ? underKey(name) : undefined;
 
 /** The use of a value that nothing but its name explains. */
 export function useOfName(passage: Passage, name: string): Use {
@@ -38,22 +44,22 @@ export function withVocabulary(passage: Passage): Passage {
 export const isKeyedIdentity = (name: string, value: Passage): boolean =>
   ONE_URL.test(value.text) && /^[\w.:/-]+$/.test(name) && namesIdentity(name);
 
-export function readValue(passage: Passage, use: Use, context: string): void {
+export function readValue(passage: Passage, use: Use, container: Container): void {
   const { text, scope } = passage;
   if (isResolved(use)) {
-    recordWhole(passage, use, context);
+    recordWhole(passage, use, container);
     return;
   }
   if (!passage.hasHit() || ANOTHER_URL.test(text)) return;
   if (ONE_URL.test(text) && !LIST_OF_URLS.test(text) && !MARKUP.test(text)) {
-    recordWhole(passage, use !== 'identifier' && MAP_TILES.test(text) ? 'passive' : use, context);
+    recordWhole(passage, use !== 'identifier' && MAP_TILES.test(text) ? 'passive' : use, container);
     return;
   }
-  const embedded = passage.inside(context).within(use === 'identifier' ? 'verbatim' : undefined);
+  const embedded = passage.inside(container).within(use === 'identifier' ? 'verbatim' : undefined);
   if (looksSerialized(text)) embedded.readAs('serialized');
   else if (JSON_TEXT.test(text)) embedded.readAs('json');
   else if (MARKUP.test(text)) embedded.readAs('html', { prose: scope.content || use === 'text' ? 'text' : 'literal' });
   else if (CSS_URL.test(text) && !scope.content) embedded.readAs('css');
-  else if (use === 'address' || use === 'variable') readProse(passage, scope.content ? 'text' : 'literal', context);
-  else readProse(passage, use, context);
+  else if (use === 'address' || use === 'variable') readProse(passage, scope.content ? 'text' : 'literal', container);
+  else readProse(passage, use, container);
 }

@@ -1,4 +1,5 @@
 // gettext's catalogues. A translation is found by its `msgid`, and tools check that it has the same links.
+import { underKey } from '../../../base/facts.js';
 import { anyOf, inOrder } from '../../../base/regexp.js';
 import { readComment } from '../core/comments.js';
 import { JOINED_STRINGS } from '../core/escapes.js';
@@ -34,7 +35,7 @@ export function readCatalogue(passage: Passage): void {
     const message = keyword.startsWith('msgid') && !whole.startsWith('#') ? { text: text.text, origins } : undefined;
     if (keyword.startsWith('msgstr')) origins = [];
     if (text.hasHit())
-      readProse(text.with({ dependent: { hold: 'translated', by: keyword, message } }), 'text', keyword);
+      readProse(text.with({ dependent: { hold: 'translated', by: keyword, message } }), 'text', underKey(keyword));
   }
   readProse(passage.mask(read, ' '), 'literal', 'string');
 }

@@ -5,7 +5,7 @@ import { BACKSLASHES, DOUBLED_APOSTROPHES } from '../core/escapes.js';
 import { checkNesting, type Passage } from '../core/passage.js';
 import { readProse } from '../core/prose.js';
 import { maskTemplateTags } from '../core/templates.js';
-import { readValue, useOfName, withVocabulary } from '../core/value.js';
+import { containerOfKey, readValue, useOfName, withVocabulary } from '../core/value.js';
 
 interface Place {
   /** The key that the node stands under. */
@@ -19,8 +19,8 @@ const nameOf = (key: CST.Token | null | undefined): string =>
   key && 'source' in key ? key.source.replace(/^["']|["']$/g, '') : '';
 
 function readScalar(value: Passage, { name, isName }: Place): void {
-  const context = (name.length <= 40 && !name.includes('/') && name) || 'value';
-  readValue(value, isName ? 'identifier' : useOfName(value, name), context);
+  const container = containerOfKey(name) ?? 'value';
+  readValue(value, isName ? 'identifier' : useOfName(value, name), container);
 }
 
 function readComments(passage: Passage, tokens: readonly CST.Token[] = []): void {

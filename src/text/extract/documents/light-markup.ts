@@ -1,5 +1,7 @@
 // reStructuredText and AsciiDoc. Each is a table of the constructs that are not prose.
 
+import type { Container } from '../../../base/facts.js';
+import { underKey } from '../../../base/facts.js';
 import { anyOf } from '../../../base/regexp.js';
 import { meaningOfName } from '../../rules/names.js';
 import type { Use } from '../../rules/uses.js';
@@ -15,14 +17,14 @@ import { readValue, useOfName } from '../core/value.js';
 type Construct = readonly [pattern: RegExp, read: (it: Passage, name: string) => void];
 
 const as =
-  (use: Use, context: string): Reader =>
+  (use: Use, container: Container): Reader =>
   (it) =>
-    recordWhole(it, use, context);
+    recordWhole(it, use, container);
 const sample: Reader = (it) => readSample(it);
 const html: Reader = (it) => it.readAs('html');
 /** AsciiDoc's writers lead the name of a link with `url-` or `uri-`. */
 function named(it: Passage, name: string): void {
-  readValue(it, /^ur[il]-/.test(name) && !meaningOfName(name) ? 'address' : useOfName(it, name), name);
+  readValue(it, /^ur[il]-/.test(name) && !meaningOfName(name) ? 'address' : useOfName(it, name), underKey(name));
 }
 
 /** The lines below that are blank, or indented further than the group `indent`. */

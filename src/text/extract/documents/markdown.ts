@@ -1,6 +1,7 @@
 // Lezer finds the code, links and raw HTML. What is left goes to the HTML reader, whose text nodes are the prose.
 
 import { type InlineContext, type MarkdownParser, parser } from '@lezer/markdown';
+import type { Container } from '../../../base/facts.js';
 import type { Use } from '../../rules/uses.js';
 import { MARKDOWN_TEXT } from '../core/escapes.js';
 import { keepingLayout } from '../core/layout.js';
@@ -83,9 +84,9 @@ const TOO_MANY_MARKERS = /^(?![-*_ ]*$)(?: {0,4}(?:>|(?:[-*+]|\d{1,9}[.)]) )){10
 
 const normalLabel = (label = ''): string => label.trim().toLowerCase().replace(/\s+/g, ' ');
 
-function readDestination(target: Passage, use: Use, context: string): void {
+function readDestination(target: Passage, use: Use, container: Container): void {
   const bare = target.text.startsWith('<') ? target.slice(1, target.text.length - 1) : target;
-  recordWhole(bare.unescape(MARKDOWN_TEXT), use, context);
+  recordWhole(bare.unescape(MARKDOWN_TEXT), use, container);
 }
 
 const SECTION_SIZE = 1 << 16;

@@ -1,6 +1,7 @@
 // Svelte, Astro and MDX, in which single braces hold JavaScript.
 
 import jsTokens from 'js-tokens';
+import { inAttribute } from '../../../base/facts.js';
 import { roleOfAttribute, useOfRole } from '../../rules/elements.js';
 import { slotOfAttribute } from '../../rules/loads.js';
 import type { Target } from '../core/embedding.js';
@@ -26,7 +27,7 @@ function targetBefore(text: string, open: number): Target | undefined {
     /<([\w.-]+)\s(?:[^<>]*\s)?([\w:-]+)=["']?$/.exec(text.slice(Math.max(0, open - 300), open)) ?? [];
   if (!name || !attribute) return undefined;
   const use = useOfRole(roleOfAttribute({ name, attribute: () => undefined }, attribute.toLowerCase()));
-  return use && { use, slot: slotOfAttribute(name, attribute), context: `${name}[${attribute}]` };
+  return use && { use, slot: slotOfAttribute(name, attribute), container: inAttribute(name, attribute) };
 }
 
 /** Reads each `{expression}` outside scripts, styles and comments, and masks it. */

@@ -1,3 +1,4 @@
+import { inAttribute, inElement } from '../../../base/facts.js';
 import { anyOf, inOrder } from '../../../base/regexp.js';
 import { type Element, roleOfAttribute, scriptType, useOfRole } from '../../rules/elements.js';
 import { slotOfAttribute } from '../../rules/loads.js';
@@ -94,15 +95,15 @@ class HtmlReader implements TagVisitor {
     const text = this.passage.slice(start, end);
     if (current && (name === 'script' || name === 'style')) {
       const code = this.guarded(current.foreign ? text.unescape(HTML_TEXT) : text, current.inert);
-      this.readCode(current.tag, this.pinned(code).inside(name));
+      this.readCode(current.tag, this.pinned(code).inside(inElement(name)));
     } else if (RAW_FALLBACK.has(name)) {
-      readHtml(text.inside(name).within('inert'), this.options);
+      readHtml(text.inside(inElement(name)).within('inert'), this.options);
     } else if (current?.sample) {
-      readSample(text.unescape(HTML_TEXT), name === 'textarea' ? name : 'code');
+      readSample(text.unescape(HTML_TEXT), name === 'textarea' ? inElement(name) : 'code');
     } else {
       const isName = name === 'guid' || name === 'id';
       const decoded = text.unescape(this.options.markdown ? MARKDOWN_TEXT : HTML_TEXT);
-      if (isName) readProse(decoded, 'identifier', name);
+      if (isName) readProse(decoded, 'identifier', inElement(name));
       else readProse(current?.translated ? decoded.with(TRANSLATED) : decoded, this.options.prose);
     }
   }
@@ -148,25 +149,25 @@ class HtmlReader implements TagVisitor {
   }
 
   private noteBase(value: Passage): void {
-    const base = recordWhole(value.filling('base'), 'hyperlink', 'base[href]');
+    const base = recordWhole(value.filling('base'), 'hyperlink', inAttribute('base', 'href'));
     if (base && !base.placeholder) this.passage = this.passage.with({ base });
   }
 
   private readAttribute(element: Element, name: string, value: Passage): void {
-    const context = `${element.name}[${name}]`;
+    const container = inAttribute(element.name, name);
     const binding = BINDING.exec(name);
     if (binding) {
       const bound = binding[1] ?? binding[2];
       const use = bound ? useOfRole(roleOfAttribute(element, bound)) : undefined;
       const slot = slotOfAttribute(element.name, bound ?? '');
-      (use ? value : value.inside(context)).readAs('script', { target: use && { use, slot, context } });
+      (use ? value : value.inside(container)).readAs('script', { target: use && { use, slot, container } });
       return;
     }
     const role = roleOfAttribute(element, name);
     // Another address, or a copy with other references in it, may not have the same hash.
     const hashed = element.attribute('integrity') ? value.with({ limit: { hold: 'integrity' } }) : value;
     const guarded = role === 'script' || role === 'css' ? this.pinned(value) : hashed;
-    readAttribute(guarded.filling(slotOfAttribute(element.name, name)), role, context);
+    readAttribute(guarded.filling(slotOfAttribute(element.name, name)), role, container);
   }
 
   private readCode(tag: Tag, code: Passage): void {

@@ -1,4 +1,5 @@
 // Pug, Haml and Slim, in which a line is an element and indentation is nesting.
+import { inAttribute } from '../../../base/facts.js';
 import { roleOfAttribute, SAMPLE_ELEMENTS } from '../../rules/elements.js';
 import { slotOfAttribute } from '../../rules/loads.js';
 import { readAttribute } from '../core/attributes.js';
@@ -81,7 +82,7 @@ function readAttributes(list: Passage, name: string): void {
   for (const one of attributes) {
     const value = withHoles(list.slice(one.start, one.end)).filling(slotOfAttribute(name, one.name));
     const role = roleOfAttribute({ name, attribute }, one.name);
-    if (value.hasHit()) readAttribute(one.isContinued ? value.openEnded() : value, role, `${name}[${one.name}]`);
+    if (value.hasHit()) readAttribute(one.isContinued ? value.openEnded() : value, role, inAttribute(name, one.name));
   }
   list.mask(attributes, ' ').readAs('expression');
 }

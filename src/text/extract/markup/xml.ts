@@ -1,5 +1,6 @@
 // XML in general, and SVG, feeds, sitemaps and WordPress exports in particular.
 
+import { inAttribute, inElement } from '../../../base/facts.js';
 import { inOrder } from '../../../base/regexp.js';
 import { roleOfAttribute, SAMPLE_ELEMENTS } from '../../rules/elements.js';
 import { slotOfAttribute } from '../../rules/loads.js';
@@ -82,17 +83,18 @@ class XmlReader implements TagVisitor {
     for (const { name, start, end } of tag.attributes) {
       if (!this.passage.hasHit(start, end)) continue;
       const value = this.scoped(element, start, end).unescape(XML_TEXT);
-      const context = `${tag.name}[${name}]`;
+      const container = inAttribute(tag.name, name);
       if (RESOLVED_BY_PARSER.has(local) || /^(?:test|select|match|fixed)$/.test(name))
-        readProse(value, 'identifier', context);
-      else if (this.isItemKey(element, parent, name)) readValue(value.with({ ownPlace: true }), 'identifier', context);
+        readProse(value, 'identifier', container);
+      else if (this.isItemKey(element, parent, name))
+        readValue(value.with({ ownPlace: true }), 'identifier', container);
       else if (element.page)
         readAttribute(
           value.filling(slotOfAttribute(local, name)),
           roleOfAttribute(inPage, name.toLowerCase()),
-          context,
+          container,
         );
-      else readValue(value, useOfName(value.with({ content: false }), name), context);
+      else readValue(value, useOfName(value.with({ content: false }), name), container);
     }
   }
 
@@ -152,22 +154,23 @@ class XmlReader implements TagVisitor {
     const raw = this.scoped(element, start, end);
     const text = hasEntities ? raw.unescape(XML_TEXT) : raw;
     const { name, local, page, sample } = element;
+    const container = inElement(name);
     // A value that is split over several CDATA sections cannot have its lengths repaired.
     const split = !hasEntities && this.passage.text.endsWith(']]><![CDATA[', start);
     if (element.catalogue) {
       const message = this.stack.some((open) => open.local === 'source') ? { text: text.text, origins: [] } : undefined;
-      readProse(text.with({ dependent: { hold: 'translated', by: name, message } }), 'text', name);
+      readProse(text.with({ dependent: { hold: 'translated', by: name, message } }), 'text', container);
     } else if (this.isItemKey(element, this.stack.at(-2)) || isKeyedIdentity(this.keyBefore(start), text))
-      readValue(text.with({ ownPlace: true }), 'identifier', name);
-    else if (page && local === 'style') text.inside(name).readAs('css');
-    else if (page && local === 'script') text.inside(name).readAs('script');
+      readValue(text.with({ ownPlace: true }), 'identifier', container);
+    else if (page && local === 'style') text.inside(container).readAs('css');
+    else if (page && local === 'script') text.inside(container).readAs('script');
     else if (sample) readSample(text);
-    else if (page === 'html' || (PROSE.has(local) && !meaningOfName(name))) readValue(text, 'text', name);
+    else if (page === 'html' || (PROSE.has(local) && !meaningOfName(name))) readValue(text, 'text', container);
     else
       readValue(
         split && /s:\d+:"/.test(text.text) ? text.with({ held: 'serialized' }) : text,
         useOfName(text, name),
-        name,
+        container,
       );
   }
 }

@@ -1,4 +1,5 @@
 import { tokenTypes as Token, tokenize } from 'css-tree/tokenizer';
+import { underKey } from '../../../base/facts.js';
 import { anyOf } from '../../../base/regexp.js';
 import { meaningOfName } from '../../rules/names.js';
 import type { Use } from '../../rules/uses.js';
@@ -42,9 +43,9 @@ function readToken(passage: Passage, use: Use, { atRule, property }: Place): voi
   // `src` is the descriptor of `@font-face`.
   const slot = atRule === '@import' ? 'style' : property === 'src' ? 'font' : undefined;
   const value = passage.unescape(CSS_ESCAPES).filling(slot);
-  const context = atRule || property || 'css';
-  if (recordWhole(value, use, context) || /^\s*data:/i.test(value.text)) return;
-  if (use === 'literal' || use === 'identifier') readProse(value, use, context);
+  const container = atRule || property ? underKey(atRule || property) : 'css';
+  if (recordWhole(value, use, container) || /^\s*data:/i.test(value.text)) return;
+  if (use === 'literal' || use === 'identifier') readProse(value, use, container);
 }
 
 function readRule(passage: Passage): void {
@@ -106,7 +107,7 @@ function readRule(passage: Passage): void {
       case Token.BadUrl:
       case Token.BadString:
         if (passage.hasHit(start, end) && !/^url\(\s*data:/i.test(text.slice(start, end))) {
-          readProse(passage.slice(start, end), 'literal', property || 'css');
+          readProse(passage.slice(start, end), 'literal', property ? underKey(property) : 'css');
         }
         break;
       case Token.Comment:
