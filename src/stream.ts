@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import { Transform } from 'node:stream';
 import { UsageError } from './base/errors.js';
+import { DUMP } from './sources/database/dump/pieces.js';
 import { Project } from './sources/files/find/project.js';
 import { editBytes } from './sources/files/write/edit-bytes.js';
 import { markOf } from './text/depend/marks.js';
@@ -31,7 +32,10 @@ export function upgradeStream(filename: string, options: UpgradeOptions): Transf
     const encoding = detectEncoding(bytes);
     const text = decode(bytes, encoding);
     const { role } = new Project(process.cwd()).cast(filename, markOf(text));
-    const { edits } = upgrade(text, readerFor(basename(filename)), { singleByte: isSingleByte(encoding.name), role });
+    const { edits } = upgrade(text, readerFor(basename(filename), DUMP.readers), {
+      singleByte: isSingleByte(encoding.name),
+      role,
+    });
     return editBytes(bytes, text, encoding, edits) ?? bytes;
   };
 

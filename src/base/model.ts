@@ -332,3 +332,7 @@ export function buildReport(findings: Finding[], problems: Problem[], files: num
   }
   return { version: 1, findings, problems, summary };
 }
+
+/** A row's label may start with the id of the site or network that the setting belongs to. */
+export const findingOfSetting = (findings: readonly Finding[], table: string, name: string): Finding | undefined =>
+  findings.find((one) => one.table === table && one.row?.replace(/^\d+ /, '') === name);

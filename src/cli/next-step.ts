@@ -6,7 +6,7 @@ import { isMixed, type Report } from '../base/model.js';
 import { readStart } from '../base/storage/read-start.js';
 import { type AuditReport, answersOnHttps, isAudit } from '../live-site/audit/report.js';
 import { isChanged, needsAttention } from '../reports/wording/outcomes.js';
-import { commandToApply, withoutPassword } from '../sources/database/wording.js';
+import { commandToApply, withoutPassword } from '../sources/database/commands.js';
 import { OwnHosts } from '../text/rules/own-hosts.js';
 import { maskSecrets } from '../text/rules/secrets.js';
 import { servedFolderFor } from './served-folder.js';

@@ -6,9 +6,9 @@ import { counted, neutralize, type Paint, painter } from '../base/terminal.js';
 import { isAudit } from '../live-site/audit/report.js';
 import { applyBaseline, baselineOf, formatBaseline, readBaseline } from '../reports/baseline.js';
 import { formatText } from '../reports/formats/text.js';
+import { aboutOpened } from '../reports/wording/databases.js';
 import { needsAttention } from '../reports/wording/outcomes.js';
 import type { FormatOptions } from '../reports/wording/to-do.js';
-import { aboutOpened } from '../sources/database/wording.js';
 import { type FORMATS, MILDEST } from './choices.js';
 import { type NextFlags, nextCommand, programName } from './next-step.js';
 

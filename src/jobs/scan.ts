@@ -1,27 +1,17 @@
-import { readdirSync, readFileSync, realpathSync } from 'node:fs';
-import { basename } from 'node:path';
+import { realpathSync } from 'node:fs';
 import { UsageError } from '../base/errors.js';
-import { factsOf } from '../base/facts.js';
-import { buildReport, type Finding, isForTests, type Report, type Role, type RunOptions } from '../base/model.js';
+import type { Problem } from '../base/model.js';
+import { buildReport, type Finding, type Report, type Role, type RunOptions } from '../base/model.js';
 import { listOf } from '../base/options.js';
 import { changedFiles } from '../base/storage/git.js';
-import type { FileEntry } from '../base/storage/paths.js';
-import type { LiveScan } from '../sources/database/live/read.js';
-import { problemsOfReading, siteAddressesIn } from '../sources/database/results.js';
+import { readFilesAndDumps } from '../sources/database/dump/source.js';
 import { Project } from '../sources/files/find/project.js';
-import { templatesBeside } from '../sources/files/find/templates.js';
-import { type Selection, selectFiles } from '../sources/files/find/walk.js';
-import { scanFiles } from '../sources/files/read/pool.js';
-import type { FileScan } from '../sources/files/read/scan-file.js';
+import { selectFiles } from '../sources/files/find/walk.js';
+import type { Source } from '../sources/source.js';
 import { holdDependedOn } from '../text/depend/across-files.js';
-import { isBoilerplate } from '../text/depend/marks.js';
-import type { ProjectFile } from '../text/depend/project-file.js';
-import { CONTENT, isProgram } from '../text/depend/roles.js';
-import { checkEncoding, decode, detectEncoding } from '../text/encoding.js';
-import { CATALOGUE, LOCK_FILE } from '../text/extract/file-types.js';
+import { checkEncoding } from '../text/encoding.js';
 import { OwnHosts } from '../text/rules/own-hosts.js';
 import { urlMatcher } from '../text/rules/patterns.js';
-import { PROGRAM_MANIFEST } from '../text/rules/project-names.js';
 
 export interface ScanOptions extends RunOptions {
   /** A live database to read besides the paths: a `mysql://` or `postgres://` URL, a SQLite file or a `wp-config.php`. */
@@ -44,44 +34,12 @@ export interface ScanOptions extends RunOptions {
   roles?: Readonly<Record<string, Role>>;
 }
 
-export interface Survey extends Selection {
-  /** One for each of `files`. */
-  scans: FileScan[];
-  live?: LiveScan;
+/** What the sources of a run gave. */
+export interface Survey {
+  sources: Source[];
   findings: Finding[];
+  problems: Problem[];
   textFiles: number;
-}
-
-/**
- * The tests, catalogues and lock files that were not selected. They are never changed or reported, but what they spell
- * counts: whoever leaves the tests out of a run still wants them to pass.
- */
-function witnessesFor({ files }: Selection, paths: readonly string[], project: Project, cwd: string): FileEntry[] {
-  const tops = [...new Set(files.map(({ path }) => project.topOf(path)))];
-  const isProject = (top: string): boolean =>
-    readdirSync(top).some((name) => name === '.git' || PROGRAM_MANIFEST.test(name));
-  const selected = new Set(files.map(({ path }) => path));
-  return selectFiles([...tops.filter(isProject), ...paths], [], cwd, true).files.filter(({ path }) => {
-    if (selected.has(path)) return false;
-    return CATALOGUE.test(path) || LOCK_FILE.test(basename(path)) || isForTests(project.cast(path, undefined).role);
-  });
-}
-
-function asProjectFile({ name, path }: FileEntry, reading: FileScan, project: Project): ProjectFile {
-  const isIdle = reading.findings.every((finding) => isBoilerplate(factsOf(finding)));
-  const { inner, ...casting } = isIdle ? { ...CONTENT, inner: name } : project.cast(path, reading.mark);
-  const text = (): string => {
-    const bytes = readFileSync(path);
-    return decode(bytes, detectEncoding(bytes));
-  };
-  return {
-    name,
-    reading,
-    text,
-    templates: () => templatesBeside(path),
-    isProgram: () => isProgram(inner, reading.mark, text),
-    ...casting,
-  };
 }
 
 export async function survey(
@@ -90,8 +48,7 @@ export async function survey(
   forRewrite: boolean,
 ): Promise<Survey> {
   options.signal?.throwIfAborted();
-  const { protocolRelative, encoding } = options;
-  checkEncoding(encoding);
+  checkEncoding(options.encoding);
   const isAllowed = urlMatcher(listOf(options.allow, 'allow'));
   const ownHosts = new OwnHosts(listOf(options.site, 'site'));
   const cwd = options.cwd ?? process.cwd();
@@ -106,51 +63,36 @@ export async function survey(
     const changed = changedFiles(cwd, options.changed);
     selection.files = selection.files.filter(({ path }) => changed.has(path));
   }
+  const reading = { ...options, forRewrite };
+  // The database comes first, since it takes a SQLite file out of the selection. Its code is loaded only when needed.
   const live = database
-    ? await (await import('../sources/database/live/run.js')).scanDatabase(database, cwd, selection, {
-        ...options,
-        forRewrite,
-      })
-    : undefined;
-  options.onDebug?.(`reading ${selection.files.length} files`);
-  const scans = await scanFiles(selection.files, { protocolRelative, encoding, forRewrite }, options);
-  const findings = [...scans, ...(live ? [live] : [])].flatMap((scan) => scan.findings);
+    ? [await (await import('../sources/database/live/source.js')).readDatabase(database, cwd, selection, reading)]
+    : [];
+  const sources = [await readFilesAndDumps({ ...selection, paths: include, cwd, project }, reading), ...live];
+  const texts = sources.flatMap((source) => source.texts);
+  const findings = texts.flatMap((text) => text.findings);
 
-  const witnesses = forRewrite && findings.length > 0 ? witnessesFor(selection, include, project, cwd) : [];
-  const readings = [...scans, ...(await scanFiles(witnesses, { encoding }, { signal: options.signal }))];
-  const projectFiles = [...selection.files, ...witnesses].flatMap((file, index) => {
-    const reading = readings[index] as FileScan;
-    return reading.findings.length > 0 ? asProjectFile(file, reading, project) : [];
-  });
-  if (live)
-    projectFiles.push({
-      ...CONTENT,
-      name: live.database.name,
-      reading: live,
-      text: () => '',
-      templates: () => [],
-      isProgram: () => false,
-    });
-  holdDependedOn(projectFiles);
+  const withWitnesses = forRewrite && findings.length > 0;
+  holdDependedOn((await Promise.all(sources.map((source) => source.asProject(withWitnesses)))).flat());
   for (const finding of findings) {
     if (isAllowed(finding.url)) finding.allowed = true;
     if (ownHosts.covers(finding.url)) finding.own = true;
   }
-  const problems = [...selection.problems, ...scans.flatMap((scan) => scan.problem ?? []), ...(live?.problems ?? [])];
-  problems.push(...scans.flatMap((scan, index) => problemsOfReading(selection.files[index]?.name ?? '', scan)));
-  const textFiles = scans.filter((scan) => scan.isText).length + (live ? 1 : 0);
+  const problems = sources.flatMap((source) => source.problems);
+  const textFiles = texts.filter(({ isText }) => isText).length;
   if (textFiles === 0 && problems.some(({ code }) => code === 'archive'))
     problems.push({ code: 'nothing-read', message: 'no file could be read' });
-  return { ...selection, problems, scans, live, findings, textFiles };
+  return { sources, findings, problems, textFiles };
 }
 
-export function reportOf({ files, scans, live, findings, problems, textFiles }: Survey): Report {
-  const siteAddresses = scans.flatMap((scan, index) => siteAddressesIn(files[index]?.name ?? '', scan));
-  if (live) siteAddresses.push(...siteAddressesIn(live.database.name, live));
+export function reportOf({ sources, findings, problems, textFiles }: Survey): Report {
+  const descriptions = sources.map((source) => source.describe());
+  const siteAddresses = descriptions.flatMap((one) => one.siteAddresses ?? []);
+  const database = descriptions.find((one) => one.database)?.database;
   return {
     ...buildReport(findings, problems, textFiles),
     ...(siteAddresses.length > 0 && { siteAddresses }),
-    ...(live && { database: live.opened }),
+    ...(database && { database }),
   };
 }
 

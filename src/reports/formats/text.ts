@@ -1,8 +1,8 @@
 import { type Finding, isMixed, isSettled, type Report } from '../../base/model.js';
 import { counted, neutralize, type Style } from '../../base/terminal.js';
-import { aboutOpened, aboutTables } from '../../sources/database/wording.js';
 import { adviceFor } from '../wording/advice.js';
 import { explainedIn, unexplained } from '../wording/causes.js';
+import { aboutOpened, aboutTables } from '../wording/databases.js';
 import { isChanged, needsAttention, outcomeOf, worstFirst } from '../wording/outcomes.js';
 import {
   type FormatOptions,

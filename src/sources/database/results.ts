@@ -1,16 +1,16 @@
 // What a run has to say about the databases in it.
 
 import type { Finding, Problem, SiteAddress } from '../../base/model.js';
+import { findingOfSetting } from '../../base/model.js';
 import { maskSecrets } from '../../text/rules/secrets.js';
 import { installationsIn } from './applications.js';
 import type { DatabaseFacts, Undecoded } from './facts.js';
 import { SPELLINGS } from './patch/spelling.js';
 import { allTables, type Schema, type TableName } from './schema/model.js';
-import { findingOfSetting } from './wording.js';
 
 interface Read {
   findings: readonly Finding[];
-  dump?: DatabaseFacts;
+  learned?: DatabaseFacts;
 }
 
 const WRONG_CHARACTER_SET =
@@ -35,10 +35,10 @@ function aboutUndecoded(file: string, { column, row, cause, count }: Undecoded):
 }
 
 /** What was passed over while a dump or a live database was read. */
-export function problemsOfReading(file: string, { findings, dump }: Read): Problem[] {
-  const problems = [...(dump?.undecoded.values() ?? [])].map((cells) => aboutUndecoded(file, cells));
+export function problemsOfReading(file: string, { findings, learned }: Read): Problem[] {
+  const problems = [...(learned?.undecoded.values() ?? [])].map((cells) => aboutUndecoded(file, cells));
   // A script in another dialect may only seem so, and that matters only if it has URLs.
-  if (dump?.isCutShort && findings.length > 0)
+  if (learned?.isCutShort && findings.length > 0)
     problems.push({
       code: 'database-note',
       message: `${file} ends inside a string, a comment or a row, so its last part was not read as rows. If it is a dump that was cut short, dump again`,
@@ -55,18 +55,18 @@ export function aboutMaterializedViews(file: string, { materializedViews }: Sche
 }
 
 /** `updates` says that rows are changed one by one, and not imported. */
-export function problemsAfterRewrite(file: string, { findings, dump }: Read, updates: boolean): Problem[] {
-  if (!dump) return [];
+export function problemsAfterRewrite(file: string, { findings, learned }: Read, updates: boolean): Problem[] {
+  if (!learned) return [];
   const tablesWhere = (test: (finding: Finding) => unknown): string[] => [
     ...new Set(findings.filter(test).flatMap(({ table }) => table ?? [])),
   ];
   const changed = tablesWhere(({ rewritten, wouldRewrite }) => rewritten || wouldRewrite);
   const unknown = tablesWhere(({ held }) => held === 'unknown-table');
-  const blind = changed.filter((table) => dump.undefinedTables.includes(table));
-  const triggered = allTables(dump.schema).filter(
+  const blind = changed.filter((table) => learned.undefinedTables.includes(table));
+  const triggered = allTables(learned.schema).filter(
     ({ name, triggers }) => changed.includes(name) && triggers.some((one) => one.includes('update')),
   );
-  const applications = new Set(installationsIn(dump.schema).map(({ application }) => application));
+  const applications = new Set(installationsIn(learned.schema).map(({ application }) => application));
   const problems: (Problem | false)[] = [
     findings.some(({ held, line }) => held === 'character-set' && line) && {
       code: 'character-set',
@@ -96,8 +96,8 @@ export function problemsAfterRewrite(file: string, { findings, dump }: Read, upd
   return problems.filter((problem) => problem !== false);
 }
 
-export const siteAddressesIn = (file: string, { findings, dump }: Read): SiteAddress[] =>
-  (dump?.settings ?? []).map(({ table, name, value }) => {
+export const siteAddressesIn = (file: string, { findings, learned }: Read): SiteAddress[] =>
+  (learned?.settings ?? []).map(({ table, name, value }) => {
     const finding = findingOfSetting(findings, table, name);
     const now = finding?.rewritten
       ? (finding.replacement ?? value.replace(/^http:(\/\/[^/]*?)(?::80\b)?(?=\/|$)/, 'https:$1'))

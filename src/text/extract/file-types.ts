@@ -2,7 +2,6 @@
 
 import type { Container } from '../../base/facts.js';
 import { anyOf, inOrder, wholeWord, withExtension, wordOf } from '../../base/regexp.js';
-import { readSql } from '../../sources/database/dump/reader.js';
 import { followingConstants } from './code/constants.js';
 import { LANGUAGES, type Language } from './code/languages.js';
 import { readJson, readScript } from './code/script.js';
@@ -91,7 +90,6 @@ const READERS: readonly (readonly [extensions: string, reader: Reader])[] = [
   ['m3u8 m3u', readPlaylist],
   ['csv', (passage) => readTable(passage)],
   ['tsv tab', (passage) => readTable(passage, '\t')],
-  ['sql', readSql],
   ['xml svg rss atom wxr opml xsl xslt xsd wsdl plist kml gpx xaml resx csproj xlf xliff', templated(readXml)],
   ['c h cc cpp cxx hpp cs java kt kts scala groovy gradle go rs swift dart m mm proto', code(LANGUAGES.c)],
   ['py pyi', code(LANGUAGES.python)],
@@ -169,14 +167,15 @@ const sniff: Reader = (passage) => {
 
 const sniffOrProse: Reader = (passage) => (looksLikeProse(passage.text) ? readPlainText : sniff)(passage);
 
-export function readerFor(path: string): Reader {
+/** `more` has readers for further endings, which a source may bring along. */
+export function readerFor(path: string, more?: ReadonlyMap<string, Reader>): Reader {
   const name = path.slice(Math.max(path.lastIndexOf('/'), path.lastIndexOf('\\')) + 1).toLowerCase();
   const named = BY_NAME.find(([pattern]) => pattern.test(name));
   if (named) return named[1];
   const [, ...extensions] = name.split('.');
   const [inner = '', last = ''] = [extensions.at(-2), extensions.at(-1)];
-  const reader = BY_EXTENSION.get(last);
-  const innerReader = BY_EXTENSION.get(inner);
+  const reader = BY_EXTENSION.get(last) ?? more?.get(last);
+  const innerReader = BY_EXTENSION.get(inner) ?? more?.get(inner);
   // `app.js.erb`, or Apache's `index.html.fr`.
   if (reader === readTemplate && innerReader) return templated(innerReader);
   // Sphinx publishes its sources as `page.rst.txt`.
@@ -185,7 +184,8 @@ export function readerFor(path: string): Reader {
   return reader ?? (inner === 'html' ? readPage : sniff);
 }
 
-export const hasKnownSyntax = (path: string): boolean => ![sniff, sniffOrProse].includes(readerFor(path));
+export const hasKnownSyntax = (path: string, more?: ReadonlyMap<string, Reader>): boolean =>
+  ![sniff, sniffOrProse].includes(readerFor(path, more));
 
 /** Its name says no more than that it is text. The commonest others are ruled out at a glance. */
 export const mayBeAnything = (path: string): boolean =>

@@ -1,6 +1,6 @@
 import { CORE_NAMESPACES } from '../rules/identifiers.js';
 import { Directives } from './core/directives.js';
-import { Passage, type Reader, type ReadOptions, TooDeepError } from './core/passage.js';
+import { Passage, type Reader, type TextOptions, TooDeepError } from './core/passage.js';
 import type { Site } from './core/site.js';
 import { READERS } from './embedded.js';
 
@@ -44,7 +44,7 @@ function settleNamespaces({ text, hits, scope }: Passage): number[] {
 }
 
 /** Runs `read` over the text and gives the sites that it found, in the order of the text. `hits` spares a search. */
-export function extract(text: string, read: Reader, options: ReadOptions = {}, hits?: number[]): Site[] {
+export function extract(text: string, read: Reader, options: TextOptions = {}, hits?: number[]): Site[] {
   const passage = Passage.of(text, READERS, options);
   const { sites } = passage.scope;
   if (hits) passage.narrowedTo(hits);

@@ -5,7 +5,7 @@ import type { Reason, Report, Role } from '../../base/model.js';
 import { listOf } from '../../base/options.js';
 import { holdOfRole } from '../depend/holds.js';
 import { findDependents } from '../depend/in-text.js';
-import type { Reader, ReadOptions } from '../extract/core/passage.js';
+import type { Reader, TextOptions } from '../extract/core/passage.js';
 import type { Edit, Site } from '../extract/core/site.js';
 import { extract } from '../extract/sites.js';
 import { assumedHosts } from '../rules/assumed-hosts.js';
@@ -41,7 +41,7 @@ export interface Upgrade {
   edits: Edit[];
 }
 
-export type Upgrader = (text: string, reader: Reader, options?: ReadOptions & { role?: Role }) => Upgrade;
+export type Upgrader = (text: string, reader: Reader, options?: TextOptions & { role?: Role }) => Upgrade;
 
 export function createUpgrader({ hosts, report, allow }: UpgradeOptions): Upgrader {
   if (report !== undefined && (report?.version !== 1 || !Array.isArray(report.findings))) {

@@ -7,12 +7,15 @@ import type { Reader } from '../../../text/extract/core/passage.js';
 import type { Site } from '../../../text/extract/core/site.js';
 import { mayBeAnything } from '../../../text/extract/file-types.js';
 import { extract } from '../../../text/extract/sites.js';
-import { type Part, type PartOptions, readOptions } from '../../files/read/part.js';
-import { MEBIBYTE, type Source, TooLargeError } from '../../files/read/source.js';
+import { type Bytes, MEBIBYTE, TooLargeError } from '../../files/read/bytes.js';
+import type { FileFormat, Part } from '../../files/read/part.js';
+import { textOptions } from '../../files/read/part.js';
+import type { ReadOptions } from '../../source.js';
+import type { DatabaseFacts } from '../facts.js';
 import type { Schema } from '../schema/model.js';
 import { dialectOf, SQLITE_MAGIC } from './dialect.js';
 import { SchemaLearner } from './learner.js';
-import { SqlReader } from './reader.js';
+import { readSql, SqlReader } from './reader.js';
 
 const MAX_SQL_VALUE = 64 * MEBIBYTE;
 const SQL_PIECE = MEBIBYTE / 16;
@@ -34,7 +37,7 @@ const DUMP_STATEMENT = inOrder({
 });
 
 /** People give a dump any name: `site.txt`, `site.sql.bak`, `backup`. */
-export function isDump(path: string, head: () => string): boolean {
+function isDump(path: string, head: () => string): boolean {
   if (/\.sql$/i.test(path)) return true;
   if (!mayBeAnything(path)) return false;
   return DUMP_STATEMENT.test(
@@ -45,7 +48,7 @@ export function isDump(path: string, head: () => string): boolean {
 }
 
 /** For a file that holds a database in a form of its own. */
-export function whyUnread(head: Buffer): string | undefined {
+function whyUnread(head: Buffer): string | undefined {
   const start = head[0] === 0x53 || head[0] === 0x50 ? head.toString('latin1', 0, 16) : '';
   if (start === SQLITE_MAGIC) return 'it is a SQLite database; name it with --database';
   return start.startsWith('PGDMP')
@@ -61,7 +64,7 @@ interface Piece {
 }
 
 /** `read` gives how much of a piece's text it has taken. What is given is cut down to that. */
-function* piecesOf(source: Source, options: PartOptions, read: (piece: Piece) => number): Generator<Piece> {
+function* piecesOf(source: Bytes, options: ReadOptions, read: (piece: Piece) => number): Generator<Piece> {
   let settled: Encoding | undefined;
   for (let position = 0, length = SQL_PIECE; ; ) {
     const bytes = source.read(position, length);
@@ -86,7 +89,7 @@ function* piecesOf(source: Source, options: PartOptions, read: (piece: Piece) =>
 }
 
 /** Gives an empty part after each piece, so that the caller can attend to other things. */
-function* learnSchema(source: Source, options: PartOptions): Generator<Part, Schema> {
+function* learnSchema(source: Bytes, options: ReadOptions): Generator<Part<never>, Schema> {
   let learner: SchemaLearner | undefined;
   const read = ({ text, isLast }: Piece): number => {
     learner ??= new SchemaLearner(dialectOf(text));
@@ -98,9 +101,9 @@ function* learnSchema(source: Source, options: PartOptions): Generator<Part, Sch
   return (learner as SchemaLearner).finish();
 }
 
-/** `open` starts at the beginning again. The dump is read twice, unless its schema is among the options. */
-export function* dumpPieces(open: () => Source, options: PartOptions): Generator<Part> {
-  const reader = new SqlReader(options.schema ?? (yield* learnSchema(open(), options)));
+/** The dump is read twice, first for its schema, unless an earlier reading has learned that. */
+function* dumpPieces(open: () => Bytes, options: ReadOptions, earlier?: DatabaseFacts): Generator<Part<DatabaseFacts>> {
+  const reader = new SqlReader(earlier?.schema ?? (yield* learnSchema(open(), options)));
   const directives = new Directives();
   let sites: Site[] = [];
   const read = ({ text, encoding, isLast }: Piece): number => {
@@ -108,7 +111,7 @@ export function* dumpPieces(open: () => Source, options: PartOptions): Generator
     const readPiece: Reader = (passage) => {
       taken = reader.read(passage, isLast);
     };
-    sites = extract(text, readPiece, { ...readOptions(options, encoding), isPiece: true }).filter(
+    sites = extract(text, readPiece, { ...textOptions(options, encoding), isPiece: true }).filter(
       ({ start }) => start < taken,
     );
     return taken;
@@ -116,7 +119,14 @@ export function* dumpPieces(open: () => Source, options: PartOptions): Generator
   let isFirst = true;
   for (const { bytes, text, encoding, isLast } of piecesOf(open(), options, read)) {
     directives.mark(text, sites);
-    yield { bytes, encoding, text, sites, isPiece: !isFirst || !isLast, dump: isLast ? reader.facts : undefined };
+    yield { bytes, encoding, text, sites, isPiece: !isFirst || !isLast, learned: isLast ? reader.facts : undefined };
     isFirst = false;
   }
 }
+
+export const DUMP: FileFormat<DatabaseFacts> = {
+  readers: new Map([['sql', readSql]]),
+  whyUnread,
+  claims: isDump,
+  parts: dumpPieces,
+};

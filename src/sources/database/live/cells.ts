@@ -2,7 +2,7 @@
 import { isUtf8 } from 'node:buffer';
 import { groupBy } from '../../../base/groups.js';
 import type { Finding } from '../../../base/model.js';
-import type { ReadOptions } from '../../../text/extract/core/passage.js';
+import type { TextOptions } from '../../../text/extract/core/passage.js';
 import type { Edit, Range, Site } from '../../../text/extract/core/site.js';
 import { extract } from '../../../text/extract/sites.js';
 import { applyEdits, planEdits } from '../../../text/rewrite/plan.js';
@@ -47,7 +47,7 @@ const encodingOf = (datum: Datum | undefined): 'latin1' | 'utf8' =>
   datum && 'data' in datum && typeof datum.data !== 'string' && !isUtf8(datum.data) ? 'latin1' : 'utf8';
 const indexOf = ({ cell }: Site): number => (cell as Cell).index;
 
-export function readLiveRow(layout: Layout, { values: data, undecodable }: LiveRow, options: ReadOptions): RowReading {
+export function readLiveRow(layout: Layout, { values: data, undecodable }: LiveRow, options: TextOptions): RowReading {
   const encodings = data.map(encodingOf);
   let text = '';
   const values = data.map((datum, index): Value => {

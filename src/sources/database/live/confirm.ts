@@ -1,10 +1,12 @@
 // Looks at the changed cells once more. A server counts a row as updated even if a trigger puts the old value back.
+
 import { groupBy } from '../../../base/groups.js';
 import type { Finding, Hold } from '../../../base/model.js';
 import { maskSecrets } from '../../../text/rules/secrets.js';
+import type { ReadOptions } from '../../source.js';
 import type { Column } from '../schema/model.js';
 import { readLiveRow, type SeenCell } from './cells.js';
-import type { LiveReadOptions, LiveScan, SeenRow } from './read.js';
+import type { LiveScan, SeenRow } from './read.js';
 import { idOf, type LiveTable, type RowKey } from './table.js';
 
 export type Keyed = SeenRow & { key: RowKey };
@@ -33,7 +35,7 @@ export async function confirm(
   table: LiveTable,
   batch: readonly Keyed[],
   scan: LiveScan,
-  options: LiveReadOptions,
+  options: ReadOptions,
 ): Promise<void> {
   options.signal?.throwIfAborted();
   const changed = batch.flatMap(({ key, cells }) =>

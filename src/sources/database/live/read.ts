@@ -2,10 +2,12 @@
 
 import { messageOf, UsageError } from '../../../base/errors.js';
 import { groupBy } from '../../../base/groups.js';
-import type { OpenedDatabase, Problem, RunOptions } from '../../../base/model.js';
+import type { OpenedDatabase, Problem } from '../../../base/model.js';
 import { TooDeepError } from '../../../text/extract/core/passage.js';
 import { maskSecrets } from '../../../text/rules/secrets.js';
-import { addFindings, emptyScan, type FileScan, type FileScanOptions } from '../../files/read/scan-file.js';
+import type { TextScan } from '../../scan.js';
+import { addFindings, emptyScan } from '../../scan.js';
+import type { ReadOptions } from '../../source.js';
 import { schemaOf } from '../dump/learner.js';
 import { connect } from '../engines/connect.js';
 import { type Database, placeOf } from '../engines/database.js';
@@ -19,8 +21,6 @@ import { readLiveRow, type SeenCell, usualChangeOf } from './cells.js';
 import { visitAll } from './overlap.js';
 import { type LiveRow, LiveTable, NOT_FOUND_AGAIN, type RowKey } from './table.js';
 
-export type LiveReadOptions = Pick<FileScanOptions, 'protocolRelative' | 'forRewrite'> & RunOptions;
-
 /** All that is kept of a row between reading and writing. */
 export interface SeenRow {
   key?: RowKey;
@@ -28,10 +28,10 @@ export interface SeenRow {
   cells: SeenCell[];
 }
 
-export interface LiveScan extends FileScan {
+export interface LiveScan extends TextScan {
   database: Database;
   opened: OpenedDatabase;
-  dump: DatabaseFacts;
+  learned: DatabaseFacts;
   rows: Map<Layout, SeenRow[]>;
   problems: Problem[];
 }
@@ -46,12 +46,12 @@ function tablesOfSite(all: readonly Table[], { prefix, schema }: Database, { ins
   return tables.filter(({ name }) => name.startsWith(prefix) && !others.some((other) => name.startsWith(other)));
 }
 
-function takeRow(scan: LiveScan, layout: Layout, row: LiveRow, options: LiveReadOptions): SeenRow {
+function takeRow(scan: LiveScan, layout: Layout, row: LiveRow, options: ReadOptions): SeenRow {
   const { key, values } = row;
   const reading = readLiveRow(layout, row, options);
-  countUndecoded(scan.dump, reading.skipped);
+  countUndecoded(scan.learned, reading.skipped);
   const { text, sites, setting } = reading;
-  if (setting) scan.dump.settings.push(setting);
+  if (setting) scan.learned.settings.push(setting);
   const cells = [...sites].map(([index, own]): SeenCell => {
     const first = scan.findings.length;
     addFindings(scan, { text, sites: own }, scan.database.name);
@@ -64,7 +64,7 @@ function takeRow(scan: LiveScan, layout: Layout, row: LiveRow, options: LiveRead
   return { key, size: text.length, cells };
 }
 
-async function readTable(engine: Engine, scan: LiveScan, layout: Layout, options: LiveReadOptions): Promise<void> {
+async function readTable(engine: Engine, scan: LiveScan, layout: Layout, options: ReadOptions): Promise<void> {
   const { protocolRelative, signal } = options;
   const words = ['http', 'ws:', ...(protocolRelative ? ['/'] : [])];
   const seen: SeenRow[] = [];
@@ -91,7 +91,7 @@ async function readTable(engine: Engine, scan: LiveScan, layout: Layout, options
     });
 }
 
-async function readAll(engine: Engine, database: Database, options: LiveReadOptions): Promise<LiveScan> {
+async function readAll(engine: Engine, database: Database, options: ReadOptions): Promise<LiveScan> {
   const layouts = new Layouts(schemaOf(await engine.definitions(), database.dialect));
   const { schema } = layouts;
   const { name } = database;
@@ -110,7 +110,7 @@ async function readAll(engine: Engine, database: Database, options: LiveReadOpti
       tables: tables.length,
       otherTables: all.length - tables.length,
     },
-    dump: { schema, databases: [], undefinedTables: [], settings: [], undecoded: new Map() },
+    learned: { schema, databases: [], undefinedTables: [], settings: [], undecoded: new Map() },
     rows: new Map(),
     problems: aboutMaterializedViews(name, schema),
   };
@@ -138,7 +138,7 @@ async function readAll(engine: Engine, database: Database, options: LiveReadOpti
   return scan;
 }
 
-export async function readLive(database: Database, options: LiveReadOptions): Promise<LiveScan> {
+export async function readLive(database: Database, options: ReadOptions): Promise<LiveScan> {
   options.onDebug?.(`reading ${database.name}`);
   const engine = await connect(database);
   try {

@@ -1,8 +1,10 @@
 // Reads again the rows whose URLs are to change, and updates each cell that still holds what was read.
+
 import { messageOf } from '../../../base/errors.js';
 import { groupBy } from '../../../base/groups.js';
 import type { Finding, Hold, Problem } from '../../../base/model.js';
 import { maskSecrets } from '../../../text/rules/secrets.js';
+import type { ReadOptions } from '../../source.js';
 import { connect } from '../engines/connect.js';
 import { type Engine, LostError } from '../engines/engine.js';
 import type { Layout } from '../layouts.js';
@@ -13,11 +15,11 @@ import { allTables, type Column } from '../schema/model.js';
 import { fromReading, fromUsual, type RowReading, readLiveRow, type SeenCell, type Versions } from './cells.js';
 import { confirm, findingsOf, hold, type Keyed, TAKEN_BACK } from './confirm.js';
 import { shareOut } from './overlap.js';
-import type { LiveReadOptions, LiveScan, SeenRow } from './read.js';
+import type { LiveScan, SeenRow } from './read.js';
 import { batchesOf, type Change, idOf, type LiveRow, LiveTable } from './table.js';
 import { type Entry, SESSION, type UndoFile } from './undo.js';
 
-export interface WriteOptions extends LiveReadOptions {
+export interface LiveWriteOptions extends ReadOptions {
   /** With none, it is a dry run. */
   undo?: UndoFile;
   isWanted(finding: Finding): boolean;
@@ -45,7 +47,7 @@ class TableWriter {
     private readonly engine: Engine,
     private readonly scan: LiveScan,
     private readonly layout: Layout,
-    private readonly options: WriteOptions,
+    private readonly options: LiveWriteOptions,
   ) {
     this.table = new LiveTable(engine, scan.database.dialect, layout);
   }
@@ -148,7 +150,7 @@ class TableWriter {
   }
 }
 
-async function writeAll(scan: LiveScan, options: WriteOptions): Promise<void> {
+async function writeAll(scan: LiveScan, options: LiveWriteOptions): Promise<void> {
   const wantedIn = ({ cells }: SeenRow): Finding[] =>
     cells.flatMap((cell) => findingsOf(scan, cell).filter(options.isWanted));
   for (const row of [...scan.rows.values()].flat()) if (!row.key) hold(wantedIn(row), 'no-key');
@@ -176,7 +178,7 @@ async function writeAll(scan: LiveScan, options: WriteOptions): Promise<void> {
         options.onProgress?.({ stage: 'rewrite', done, total });
       });
     }
-    const hasTriggers = allTables(scan.dump.schema).some(({ triggers }) => triggers.length > 0);
+    const hasTriggers = allTables(scan.learned.schema).some(({ triggers }) => triggers.length > 0);
     if (!options.undo || !(hasTriggers || (await engine.hidesTriggers?.()))) return;
     // Only now, since a trigger of a later table can reach an earlier one.
     for (const [layout, rows] of work) {
@@ -189,7 +191,7 @@ async function writeAll(scan: LiveScan, options: WriteOptions): Promise<void> {
 }
 
 /** Marks each wanted finding as rewritten or held. */
-export async function writeLive(scan: LiveScan, options: WriteOptions): Promise<Problem[]> {
+export async function writeLive(scan: LiveScan, options: LiveWriteOptions): Promise<Problem[]> {
   const wanted = scan.findings.filter(options.isWanted);
   const problems: Problem[] = [];
   const report = (code: Hold, message: string): unknown =>

@@ -1,20 +1,12 @@
 // A file, or one piece of a large one, with the sites in it.
 
 import { type Encoding, isSingleByte } from '../../../text/encoding.js';
-import type { ReadOptions } from '../../../text/extract/core/passage.js';
+import type { Reader, TextOptions } from '../../../text/extract/core/passage.js';
 import type { Site } from '../../../text/extract/core/site.js';
-import type { DatabaseFacts } from '../../database/facts.js';
-import type { Schema } from '../../database/schema/model.js';
+import type { ReadOptions } from '../../source.js';
+import type { Bytes } from './bytes.js';
 
-export interface PartOptions {
-  protocolRelative?: boolean;
-  /** For files that are not UTF-8 and declare nothing. */
-  encoding?: string;
-  /** For a dump that has been read before. */
-  schema?: Schema;
-}
-
-export interface Part {
+export interface Part<Learned = unknown> {
   /** Valid only until the next part or file is read. */
   bytes: Buffer;
   encoding: Encoding;
@@ -25,11 +17,22 @@ export interface Part {
   isPiece?: boolean;
   /** The bytes are what a gzip file holds. */
   isPacked?: boolean;
-  /** With the last part of a dump. */
-  dump?: DatabaseFacts;
+  /** With the last part: what a format has learned of the file besides its URLs, such as a dump's schema. */
+  learned?: Learned;
 }
 
-export const readOptions = ({ protocolRelative }: PartOptions, { name }: Encoding): ReadOptions => ({
+/** A kind of file that is read in a way of its own. */
+export interface FileFormat<Learned> {
+  /** Readers for its endings, for text that is all in memory, such as a template of such a file. */
+  readers: ReadonlyMap<string, Reader>;
+  /** Why a file that starts with these bytes cannot be read, if it is of a related kind that cannot. */
+  whyUnread(head: Buffer): string | undefined;
+  claims(name: string, head: () => string): boolean;
+  /** `open` starts at the beginning again. `earlier` is what an earlier reading learned. */
+  parts(open: () => Bytes, options: ReadOptions, earlier?: Learned): Generator<Part<Learned>>;
+}
+
+export const textOptions = ({ protocolRelative }: ReadOptions, { name }: Encoding): TextOptions => ({
   protocolRelative,
   singleByte: isSingleByte(name),
 });

@@ -1,4 +1,4 @@
-// Reads a file as one part, or a dump as many, and finds the sites in each.
+// Reads a file as one part, or has its format read it as many, and finds the sites in each.
 
 import { isAscii } from 'node:buffer';
 import { anyOf, inOrder } from '../../../base/regexp.js';
@@ -14,10 +14,11 @@ import {
 import type { Reader } from '../../../text/extract/core/passage.js';
 import { hasKnownSyntax, readerFor } from '../../../text/extract/file-types.js';
 import { extract, NAMESPACE_REACH, namespaceAt } from '../../../text/extract/sites.js';
-import { dumpPieces, isDump, whyUnread } from '../../database/dump/pieces.js';
+import type { ReadOptions } from '../../source.js';
 import { findByteHits } from './byte-hits.js';
-import { type Part, type PartOptions, readOptions } from './part.js';
-import { gzipSource, isGzip, MEBIBYTE, plainSource, SMALL_FILE, type Source, TooLargeError } from './source.js';
+import { type Bytes, gzipBytes, isGzip, MEBIBYTE, plainBytes, SMALL_FILE, TooLargeError } from './bytes.js';
+import type { FileFormat, Part } from './part.js';
+import { textOptions } from './part.js';
 
 const MAX_FILE = 128 * MEBIBYTE;
 /** The YAML parser builds a tree of some hundred bytes for each byte that it reads. */
@@ -36,17 +37,22 @@ function isNamespace(bytes: Buffer, hit: number): boolean {
 }
 
 /** A page or a post with a stray zero byte is taken for binary too, and its owner will want to know. */
-function passOver(bytes: Buffer, name: string): undefined {
-  if (hasKnownSyntax(name) && findByteHits(bytes).length > 0) throw new BinaryError(HAS_ZERO_BYTE);
+function passOver(bytes: Buffer, name: string, { readers }: FileFormat<unknown>): undefined {
+  if (hasKnownSyntax(name, readers) && findByteHits(bytes).length > 0) throw new BinaryError(HAS_ZERO_BYTE);
 }
 
 /** Decodes no more than it must: nothing without a hit, and only a head if each hit is a core namespace. */
-function wholeFile(bytes: Buffer, name: string, options: PartOptions): Part | undefined {
+function wholeFile(
+  bytes: Buffer,
+  name: string,
+  format: FileFormat<unknown>,
+  options: ReadOptions,
+): Part<never> | undefined {
   const wide = wideEncoding(bytes);
-  if (!wide && looksBinary(bytes)) return passOver(bytes, name);
+  if (!wide && looksBinary(bytes)) return passOver(bytes, name, format);
   const hits = wide || options.protocolRelative ? undefined : findByteHits(bytes);
   if (hits?.length === 0) return { bytes, encoding: UTF_8, text: '', sites: [] };
-  if (!wide && bytes.includes(0)) return passOver(bytes, name);
+  if (!wide && bytes.includes(0)) return passOver(bytes, name, format);
 
   const onlyNames = hits?.every((hit) => isNamespace(bytes, hit));
   const needed = onlyNames ? bytes.subarray(0, (hits?.at(-1) ?? 0) + NAMESPACE_REACH) : bytes;
@@ -55,7 +61,12 @@ function wholeFile(bytes: Buffer, name: string, options: PartOptions): Part | un
     hits && encoding.name === 'utf-8' && encoding.bom === 0
       ? decodeUtf8(needed, hits)
       : { text: decode(needed, encoding), offsets: undefined };
-  const sites = extract(text, onlyNames ? nothingMore : readerFor(name), readOptions(options, encoding), offsets);
+  const sites = extract(
+    text,
+    onlyNames ? nothingMore : readerFor(name, format.readers),
+    textOptions(options, encoding),
+    offsets,
+  );
   return { bytes, encoding, text, sites };
 }
 
@@ -75,18 +86,38 @@ const ARCHIVE = inOrder(
   's',
 );
 
-function* partsOf(
-  source: Source,
-  open: () => Source,
-  head: Buffer,
-  name: string,
-  options: PartOptions,
-): Generator<Part> {
+/** Gives nothing for a binary file. The parts' bytes, joined, are the file or what it holds. */
+export function* readParts<Learned>(
+  descriptor: number,
+  file: FileEntry,
+  format: FileFormat<Learned>,
+  options: ReadOptions,
+  earlier?: Learned,
+): Generator<Part<Learned>> {
+  let source = plainBytes(descriptor);
+  let head = source.read(0, SMALL_FILE);
+  const isPacked = isGzip(head) && (file.isNamed || /\.gz$/i.test(file.name));
+  if (isPacked) {
+    source = gzipBytes(descriptor);
+    head = source.read(0, SMALL_FILE);
+  }
+  const unread = format.whyUnread(head);
+  if (unread) throw new ArchiveError(unread);
+  if (file.isNamed && ARCHIVE.test(head.toString('latin1', 0, 262)))
+    throw new ArchiveError('it is an archive; unpack it. Of packed files, only plain gzip is read');
+
+  const name = isPacked ? file.name.replace(/\.gz$/i, '') : file.name;
   const wide = wideEncoding(head);
-  if (!wide && looksBinary(head) && /\.sql$/i.test(name)) throw new BinaryError(HAS_ZERO_BYTE);
-  if (!wide && looksBinary(head) && head.length === SMALL_FILE) return passOver(head, name);
+  const isBinary = !wide && looksBinary(head);
+  if (isBinary && format.readers.has(name.slice(name.lastIndexOf('.') + 1).toLowerCase()) && name.includes('.'))
+    throw new BinaryError(HAS_ZERO_BYTE);
+  if (isBinary && head.length === SMALL_FILE) return passOver(head, name, format);
   const start = (): string => decode(head.subarray(0, 8192), wide ?? UTF_8);
-  if (isDump(name, start)) return yield* dumpPieces(open, options);
+  if (format.claims(name, start)) {
+    const open = (): Bytes => (isPacked ? gzipBytes : plainBytes)(descriptor);
+    for (const part of format.parts(open, options, earlier)) yield { ...part, isPacked };
+    return;
+  }
   let bytes = head;
   if (head.length === SMALL_FILE) {
     const limit = /\.ya?ml$/i.test(name) ? MAX_YAML_FILE : MAX_FILE;
@@ -94,24 +125,6 @@ function* partsOf(
     if (size > limit) throw new TooLargeError(`it is over the limit of ${limit / MEBIBYTE} MiB`);
     bytes = source.read(0, size);
   }
-  const part = wholeFile(bytes, name, options);
-  if (part) yield part;
-}
-
-/** Gives nothing for a binary file. The parts' bytes, joined, are the file or what it holds. */
-export function* readParts(descriptor: number, { name, isNamed }: FileEntry, options: PartOptions): Generator<Part> {
-  let source = plainSource(descriptor);
-  let head = source.read(0, SMALL_FILE);
-  const isPacked = isGzip(head) && (isNamed || /\.gz$/i.test(name));
-  if (isPacked) {
-    source = gzipSource(descriptor);
-    head = source.read(0, SMALL_FILE);
-  }
-  const open = (): Source => (isPacked ? gzipSource : plainSource)(descriptor);
-  const unread = whyUnread(head);
-  if (unread) throw new ArchiveError(unread);
-  if (isNamed && ARCHIVE.test(head.toString('latin1', 0, 262)))
-    throw new ArchiveError('it is an archive; unpack it. Of packed files, only plain gzip is read');
-  if (!isPacked) return yield* partsOf(source, open, head, name, options);
-  for (const part of partsOf(source, open, head, name.replace(/\.gz$/i, ''), options)) yield { ...part, isPacked };
+  const part = wholeFile(bytes, name, format, options);
+  if (part) yield isPacked ? { ...part, isPacked } : part;
 }

@@ -4,10 +4,12 @@ import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import type { Facts } from '../../../base/facts.js';
 import { withFacts } from '../../../base/facts.js';
-import type { RunOptions } from '../../../base/model.js';
 import type { FileEntry } from '../../../base/storage/paths.js';
+import type { ReadOptions } from '../../source.js';
 import { Pace } from '../pace.js';
-import { type FileScan, type FileScanOptions, scanFile } from './scan-file.js';
+import type { FileFormat } from './part.js';
+import type { FileScan } from './scan-file.js';
+import { scanFile } from './scan-file.js';
 
 /** A worker takes about as long to start and warm up as this many files take to scan. */
 const FILES_PER_WORKER = 1000;
@@ -18,7 +20,7 @@ const resourceLimits = { maxYoungGenerationSizeMb: 12 };
 
 export interface Assignment {
   files: readonly FileEntry[];
-  options: FileScanOptions;
+  options: ReadOptions;
   /** How many files are taken: in all, from the front, and from the back. */
   taken: Int32Array;
   fromBack: boolean;
@@ -34,11 +36,14 @@ export function* claims({ files, taken, fromBack }: Assignment): Generator<numbe
 /** A finding loses its facts on the way from a worker, so they travel beside it. */
 export type Batch = [index: number, scan: FileScan, facts: Facts[]][];
 
-export async function scanFiles(
+/** The workers run `jobs/scan-worker.ts`, which must read with the same format. */
+export async function scanFiles<Learned>(
   files: readonly FileEntry[],
-  options: FileScanOptions,
-  run: RunOptions,
-): Promise<FileScan[]> {
+  format: FileFormat<Learned>,
+  run: ReadOptions,
+): Promise<FileScan<Learned>[]> {
+  // Only plain data can be handed to a worker.
+  const options = { protocolRelative: run.protocolRelative, encoding: run.encoding, forRewrite: run.forRewrite };
   const scans: (FileScan | undefined)[] = new Array(files.length).fill(undefined);
   let done = 0;
   let wake = (): void => {};
@@ -74,7 +79,7 @@ export async function scanFiles(
 
   const pace = new Pace(run.signal);
   const scanHere = async (index: number): Promise<void> =>
-    store(index, await pace.run(scanFile(files[index] as FileEntry, options)));
+    store(index, await pace.run(scanFile(files[index] as FileEntry, format, options)));
   try {
     for (const index of claims(assignment)) await scanHere(index);
     while (done < files.length && workers.size > 0) {
@@ -87,5 +92,5 @@ export async function scanFiles(
   } finally {
     for (const worker of workers) void worker.terminate();
   }
-  return scans as FileScan[];
+  return scans as FileScan<Learned>[];
 }

@@ -3,14 +3,14 @@
 import { closeSync, fstatSync, openSync } from 'node:fs';
 import { codeOf, messageOf } from '../../../base/errors.js';
 import type { Finding, Hold, Problem } from '../../../base/model.js';
-import type { FileEntry } from '../../../base/storage/paths.js';
 import { nameFrom } from '../../../base/storage/paths.js';
 import { PositionCounter } from '../../../text/extract/core/positions.js';
 import type { Edit, Site } from '../../../text/extract/core/site.js';
 import { PatchBuilder } from '../../../text/rewrite/patch.js';
 import { planEdits } from '../../../text/rewrite/plan.js';
+import type { WriteOptions } from '../../source.js';
 import { createFingerprint, isPinned } from '../read/hashes.js';
-import type { Part, PartOptions } from '../read/part.js';
+import type { FileFormat, Part } from '../read/part.js';
 import { readParts } from '../read/parts.js';
 import type { FileScan } from '../read/scan-file.js';
 import { editBytes } from './edit-bytes.js';
@@ -27,14 +27,9 @@ export interface Diversion {
   discard(): void;
 }
 
-export interface RewriteOptions extends PartOptions {
-  cwd: string;
-  dryRun: boolean;
-  edits?: boolean;
+interface RewriteOptions extends WriteOptions {
   diversion?: Diversion;
   pins: ReadonlySet<string>;
-  isWanted(finding: Finding): boolean;
-  onPatch?(bytes: Uint8Array): void;
 }
 
 /** Notes on each finding how it would change, for reports that offer fixes. */
@@ -49,7 +44,12 @@ function describeEdits(wanted: ReadonlyMap<Site, Finding>, positions: PositionCo
   }
 }
 
-function* rewrite(file: FileEntry, scan: FileScan, options: RewriteOptions): Generator<void, void> {
+function* rewrite<Learned>(
+  scan: FileScan<Learned>,
+  format: FileFormat<Learned>,
+  options: RewriteOptions,
+): Generator<void, void> {
+  const { file } = scan;
   let descriptor: number | undefined = openSync(file.path, 'r');
   const stats = fstatSync(descriptor);
   const { diversion } = options;
@@ -59,7 +59,7 @@ function* rewrite(file: FileEntry, scan: FileScan, options: RewriteOptions): Gen
   const fingerprint = createFingerprint();
   let [index, changes] = [0, 0];
   try {
-    for (const part of readParts(descriptor, file, { ...options, schema: scan.dump?.schema })) {
+    for (const part of readParts(descriptor, file, format, options, scan.learned)) {
       const pinned = !part.isPiece && isPinned(part.bytes, options.pins);
       const wanted = new Map<Site, Finding>();
       for (const site of part.sites) {
@@ -116,16 +116,16 @@ function holdOf(error: unknown): Hold {
 }
 
 /** Marks each wanted finding as rewritten or held. Yields after each part. */
-export function* rewriteFile(
-  file: FileEntry,
-  scan: FileScan,
+export function* rewriteFile<Learned>(
+  scan: FileScan<Learned>,
+  format: FileFormat<Learned>,
   options: RewriteOptions,
 ): Generator<void, Problem | undefined> {
   let failure: { code: Hold; file: string; message: string } | undefined;
   try {
-    yield* rewrite(file, scan, options);
+    yield* rewrite(scan, format, options);
   } catch (error) {
-    failure = { code: holdOf(error), file: file.name, message: messageOf(error) };
+    failure = { code: holdOf(error), file: scan.file.name, message: messageOf(error) };
   }
   for (const finding of scan.findings) {
     if (!options.isWanted(finding)) continue;

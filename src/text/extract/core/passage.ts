@@ -18,7 +18,7 @@ export class TooDeepError extends Error {
   override name = 'TooDeepError';
 }
 
-export interface ReadOptions {
+export interface TextOptions {
   /** Report `//host/…` in loads and links too. */
   protocolRelative?: boolean;
   /** Take what is dormant for loaded. */
@@ -30,7 +30,7 @@ export interface ReadOptions {
 }
 
 /** What a passage inherits from the text around it. */
-export interface Scope extends ReadOptions {
+export interface Scope extends TextOptions {
   whole: string;
   readers: Readers<Passage>;
   sites: Site[];
@@ -82,7 +82,7 @@ export class Passage {
     readonly layer?: Layer,
   ) {}
 
-  static of(text: string, readers: Readers<Passage>, options: ReadOptions = {}): Passage {
+  static of(text: string, readers: Readers<Passage>, options: TextOptions = {}): Passage {
     const { protocolRelative, singleByte, wakes } = options;
     // Every field is present from the start, so that all scopes share one shape in the engine.
     const scope: Scope = {

@@ -11,7 +11,7 @@ const GZIP_STEP = 16 << 10;
 export class TooLargeError extends Error {}
 export class DamagedError extends Error {}
 
-export interface Source {
+export interface Bytes {
   /** Fewer than `length` only at the end. Positions must not go back. Valid only until the next read of any file. */
   read(position: number, length: number): Buffer;
   /** Unknown for gzip. */
@@ -22,7 +22,7 @@ export interface Source {
 const scratch = Buffer.allocUnsafeSlow(4 * MEBIBYTE);
 export const SMALL_FILE = scratch.length;
 
-export function plainSource(descriptor: number): Source {
+export function plainBytes(descriptor: number): Bytes {
   return {
     read(position, length) {
       const buffer = length <= scratch.length ? scratch : Buffer.allocUnsafeSlow(length);
@@ -39,8 +39,8 @@ export function plainSource(descriptor: number): Source {
 export const isGzip = (bytes: Buffer): boolean => bytes[0] === 0x1f && bytes[1] === 0x8b;
 
 /** On pako, since Node's zlib cannot inflate piece by piece without waiting. */
-export function gzipSource(descriptor: number): Source {
-  const file = plainSource(descriptor);
+export function gzipBytes(descriptor: number): Bytes {
+  const file = plainBytes(descriptor);
   const limit = Math.max(ALWAYS_EXPANDED, MOST_EXPANSION * (file.size() ?? 0));
   let window: Buffer = Buffer.alloc(0);
   let [windowStart, taken, expanded] = [0, 0, 0];

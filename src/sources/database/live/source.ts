@@ -1,21 +1,25 @@
-// A live database's part in a run of `scan` or `fix`.
+// A live database as a source. It is read over one connection, which is closed while the URLs are proved, and written
+// over new ones. Start with `read.ts` and `write.ts`; `table.ts` has their statements, and `undo.ts` the way back.
 
 import { resolve } from 'node:path';
 import type { Problem } from '../../../base/model.js';
+import { CONTENT } from '../../../text/depend/roles.js';
 import type { Selection } from '../../files/find/walk.js';
-import { problemsAfterRewrite } from '../results.js';
+import type { ReadOptions, Rewrite, Source, WriteOptions } from '../../source.js';
+import { problemsAfterRewrite, siteAddressesIn } from '../results.js';
 import { databaseAt } from './address.js';
-import { type LiveReadOptions, type LiveScan, readLive } from './read.js';
+import type { LiveScan } from './read.js';
+import { readLive } from './read.js';
 import { siteAround, UndoFile } from './undo.js';
-import { type WriteOptions, writeLive } from './write.js';
+import { writeLive } from './write.js';
 
 /** Takes a SQLite file out of `selection`, since it is read in this way. */
-export async function scanDatabase(
+export async function readDatabase(
   address: string,
   cwd: string,
   selection: Selection,
-  options: LiveReadOptions,
-): Promise<LiveScan> {
+  options: ReadOptions,
+): Promise<Source> {
   const database = databaseAt(address, cwd);
   if (database.dialect === 'sqlite') {
     const own = ['', '-wal', '-shm', '-journal'].map((ending) => database.path + ending);
@@ -28,27 +32,26 @@ export async function scanDatabase(
       code: 'database-note',
       message: `${address} sets WP_HOME or WP_SITEURL to http, which outweighs the database. Name it among the paths too`,
     });
-  return scan;
+  const { name } = database;
+  return {
+    texts: [scan],
+    problems: scan.problems,
+    asProject: async () => [
+      { ...CONTENT, name, reading: scan, text: () => '', templates: () => [], isProgram: () => false },
+    ],
+    prepareRewrite: (writing) => prepareRewrite(scan, writing),
+    describe: () => ({ siteAddresses: siteAddressesIn(name, scan), database: scan.opened }),
+  };
 }
 
-export interface LiveOptions extends LiveReadOptions {
-  dryRun?: boolean;
-  undoFile?: string;
-  onPatch?: unknown;
-}
-
-/** Finds fault with the undo file before anything is asked or written, and gives the step that rewrites. */
-export async function prepareRewrite(
-  scan: LiveScan,
-  cwd: string,
-  options: LiveOptions,
-): Promise<(isWanted: WriteOptions['isWanted']) => Promise<Problem[]>> {
+async function prepareRewrite(scan: LiveScan, options: WriteOptions): Promise<Rewrite> {
+  const { cwd, isWanted } = options;
   const { database } = scan;
   const path = options.dryRun || !options.undoFile ? undefined : resolve(cwd, options.undoFile);
   if (path) await (await UndoFile.open(path, database)).close();
-  return async (isWanted) => {
+  return async () => {
     const undo = path ? await UndoFile.open(path, database) : undefined;
-    const problems = await writeLive(scan, { ...options, undo, isWanted }).finally(() => undo?.close());
+    const problems = await writeLive(scan, { ...options, undo }).finally(() => undo?.close());
     const site = path && siteAround(path);
     const notes = [
       site &&

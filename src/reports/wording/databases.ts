@@ -1,16 +1,10 @@
-// What a report says about tables, patches and a site's own address.
+// What a report says about a database, its tables and the site's own address in it.
 
 import { groupBy } from '../../base/groups.js';
-import { type Finding, isSettled, type OpenedDatabase, type Report } from '../../base/model.js';
+import { findingOfSetting, isSettled, type OpenedDatabase, type Report } from '../../base/model.js';
 import { counted, neutralize } from '../../base/terminal.js';
-import { outcomeOf } from '../../reports/wording/outcomes.js';
-import { tally } from '../../reports/wording/to-do.js';
-import { dialectOf } from './dump/dialect.js';
-import type { Dialect } from './schema/model.js';
-
-/** In a network's `sitemeta`, a row's label starts with the network's id. */
-export const findingOfSetting = (findings: readonly Finding[], table: string, name: string): Finding | undefined =>
-  findings.find((one) => one.table === table && one.row?.replace(/^\d+ /, '') === name);
+import { outcomeOf } from './outcomes.js';
+import { tally } from './to-do.js';
 
 export function aboutOpened({ name, server, address, tables, otherTables }: OpenedDatabase): string {
   const others = otherTables > 0 ? ` It has ${otherTables} more, outside the given prefix or schema.` : '';
@@ -32,16 +26,3 @@ export function* aboutTables({ findings, siteAddresses = [] }: Report): Generato
   }
   if (findings.some(({ patched }) => patched)) yield 'The dump is as it was: its changes are in the patch.\n';
 }
-
-const CLIENTS: Record<Dialect, string> = {
-  mysql: 'mariadb DATABASE <',
-  // Otherwise psql prints several lines for each cell, which would bury those about skipped ones.
-  postgres: 'psql -qAt -v ON_ERROR_STOP=1 DATABASE <',
-  sqlite: 'sqlite3 -bail DATABASE <',
-};
-
-/** `head` is how the patch starts, and `patch` its name as the shell takes it. */
-export const commandToApply = (head: string, patch: string): string => `${CLIENTS[dialectOf(head)]} ${patch}`;
-
-export const withoutPassword = (address: string): string =>
-  address.replace(/(:\/\/[^:/]*):[^/]*@/, '$1:***@').replace(/(?<=[?&](?:ssl)?password=)[^&]*/gi, '***');
