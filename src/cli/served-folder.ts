@@ -1,11 +1,13 @@
 // A folder for copies that the site is sure to serve. A copy anywhere else would turn a picture that loads into a 404.
+
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
+import type { Folder, Layout } from '../applications/application.js';
+import { APPLICATIONS, anyApplication } from '../applications/list.js';
 import type { Finding } from '../base/model.js';
 import { wholeWord } from '../base/regexp.js';
 import { nameFrom, repositoryOf } from '../base/storage/paths.js';
 import { parseUrl } from '../text/rules/urls.js';
-import { type Folder, GENERATORS, type Layout } from './generators.js';
 
 export interface ServedFolder {
   copyTo: string;
@@ -43,7 +45,7 @@ const INDEX = /^index\.html?$/;
 const PAGE = /\.(?:[sx]?html?|php)$/i;
 /** Where one of these lies, something builds or runs the site, and its files may be served from anywhere. */
 const BUILD_FILE = wholeWord(
-  `(?:package|composer|deno)\\.json (?:Gem|Rake|Make|Docker|Proc)file go\\.mod pom\\.xml _?config\\.\\w+ wp-config\\.php
+  `(?:package|composer|deno)\\.json (?:Gem|Rake|Make|Docker|Proc)file go\\.mod pom\\.xml _?config\\.\\w+ ${anyApplication(({ files }) => files?.settingsFile)}
   .*\\.(?:config\\.\\w+|toml|py|rb|ru|csproj|cabal|gradle) _(?:layouts|includes|posts)`,
 );
 const NOT_SERVED_AS_IT_IS = wholeWord('_site dist build out output src source templates? views layouts themes? static');
@@ -78,8 +80,8 @@ function siteAround(folder: string, cwd: string): Site | undefined {
   const top = repository && resolve(repository);
   for (const root of foldersUpFrom(folder, top)) {
     const here = folderAt(root);
-    for (const generator of GENERATORS) {
-      const layout = generator(here);
+    for (const { generator } of APPLICATIONS) {
+      const layout = generator?.layoutOf?.(here);
       // A theme has settings for its example, and is part of the site above it.
       if (layout && basename(dirname(root)) !== 'themes') return layout === 'unknown' ? undefined : { ...layout, root };
     }

@@ -1,5 +1,6 @@
 // The site's own http addresses, wherever it writes them. Names, such as a post's guid, are none.
 
+import { anyApplication } from '../../applications/list.js';
 import { contextOf } from '../../base/facts.js';
 import { isMixed } from '../../base/model.js';
 import type { Site } from '../../text/extract/core/site.js';
@@ -24,7 +25,10 @@ export function ownedBy(pages: readonly string[], hosts: Iterable<string> = []):
 /** Of a page, a sitemap or a feed. */
 const GENERATED_TAG =
   /^<(?:base\s|meta\s[^>]*og:url|(?:\w+:)?link[\s>](?![^>]*(?:stylesheet|icon|preload|enclosure))|loc>)/i;
-const OWN_SECURE_ADDRESS = /<link\s[^>]*(?:canonical|api\.w\.org)[^>]*href=.?(https:[^"'\s>]+)/i;
+const OWN_SECURE_ADDRESS = new RegExp(
+  String.raw`<link\s[^>]*(?:canonical|${anyApplication(({ live }) => live?.ownLink)})[^>]*href=.?(https:[^"'\s>]+)`,
+  'i',
+);
 
 function originOf(text: string, { start, slot, kind }: Site): Origin {
   const opening = text.lastIndexOf('<', start);

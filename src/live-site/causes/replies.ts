@@ -1,5 +1,6 @@
 // What a site's redirects and headers say about it.
 
+import { APPLICATIONS, anyApplication } from '../../applications/list.js';
 import { anyOf } from '../../base/regexp.js';
 import type { Hop } from '../../proof/net/answers/observation.js';
 import { isRedirect } from '../../proof/net/answers/statuses.js';
@@ -12,9 +13,7 @@ const SESSION_COOKIE = anyOf(
   {
     byWord: /(?:^|[._-])(?:session|sess|sid|auth|jwt)(?:[._-]?(?:id|token|key))?$/,
     joined: /^\w*sess(?:ion)?id$|^aspsessionid/,
-    drupal: /^s?sess[\da-f]{32}$/,
-    wordPress: /^wordpress_(?:logged_in_)?[\da-f]{32}$|^wp_woocommerce_session_/,
-    aspNet: /^\.aspnetcore\.(?:cookies|identity\.)|^\.aspxauth$|^asp\.net_sessionid$/,
+    ofApplications: new RegExp(anyApplication(({ live }) => live?.sessionCookie)),
   },
   'i',
 );
@@ -40,7 +39,7 @@ const targetOf = ({ url, status, headers }: Hop): URL | undefined =>
 function insistsOnHttps(hop: Hop, first: Hop | undefined): boolean {
   const { url, status, headers } = hop;
   if (withoutFragment(targetOf(hop)?.href ?? '') !== url || !/^https:/i.test(headers.location ?? '')) return false;
-  if (/\/wp-(?:admin\/|login\.php)/.test(url)) return true;
+  if (APPLICATIONS.some(({ live }) => live?.insistsOnHttps?.test(url))) return true;
   const setsCookie = headers['set-cookie']?.split('\n').some((cookie) => !OF_A_PROXY.test(cookie));
   return (
     new URL(url).pathname === new URL(first?.url ?? url).pathname && (status === 301 || status === 308 || !setsCookie)

@@ -61,7 +61,7 @@ function securingCookie(site: Site, cookies: readonly string[]): Diagnosis['step
 function rewriting({ application }: Site, lead: string): string {
   const database = application?.database;
   if (!database) return `${lead}, in the folder of the site's sources:\n    try-https . --site {host}`;
-  const paths = database.endsWith('.php') ? `${database} wp-content/themes` : '.';
+  const paths = application.sourceFolders ? `${database} ${application.sourceFolders}` : '.';
   return `${lead}, in the site's folder:\n    try-https --database ${database} ${paths} --site {host} --undo-file ../undo.sql`;
 }
 
@@ -75,8 +75,7 @@ const TABLE: Record<Cause['id'], (facts: Facts, site: Site) => Diagnosis> = {
   'own-http-addresses'({ addresses = [], knowsHttps }, site) {
     const has = (origin: string): boolean => addresses.some((address) => address.origin === origin);
     const isSetting = has('generated') || (has('template') && !knowsHttps);
-    // WordPress keeps its own address in the database.
-    const isStored = site.application?.name === 'WordPress' || !site.application || has('content');
+    const isStored = site.application?.storesAddress || !site.application || has('content');
     return {
       summary: isSetting
         ? `${site.application?.name ?? 'The site'} does not know that it is on https, and writes its own address with http`
@@ -93,7 +92,6 @@ const TABLE: Record<Cause['id'], (facts: Facts, site: Site) => Diagnosis> = {
     const isFolder = downgrades.every(([from, to]) => pathOf(to) === `${pathOf(from)}/`);
     const folders =
       isFolder && (site.front?.folders ?? 'Have the server that adds the slash redirect by a path alone.');
-    const isWordPress = site.application?.name === 'WordPress';
     return {
       summary:
         'An https address of the site redirects to http, since a server behind the proxy takes itself to be on http',
@@ -101,7 +99,7 @@ const TABLE: Record<Cause['id'], (facts: Facts, site: Site) => Diagnosis> = {
       steps:
         folders && !site.application
           ? [folders]
-          : [...behindProxy(site), isWordPress && rewriting(site, STORED), folders],
+          : [...behindProxy(site), site.application?.storesAddress && rewriting(site, STORED), folders],
     };
   },
 

@@ -1,36 +1,36 @@
 // What a server must not give to strangers. Content decides, since many sites answer 200 to any path.
+import type { Secrets } from '../../applications/application.js';
+import { allOf } from '../../applications/list.js';
 import type { Answer } from '../../proof/net/answers/observation.js';
 
 /** By path, the answers on one scheme. */
 export type Side = ReadonlyMap<string, Answer>;
 
-const PHP = /^\W*<\?php/;
-const SQLITE = /^SQLite format 3\0/;
+const STARTS = { php: /^\W*<\?php/, sqlite: /^SQLite format 3\0/ };
 
-/** With how each begins. */
-const PRIVATE_FILES: Readonly<Record<string, RegExp>> = {
-  '/.env': /^(?:export )?[A-Z][A-Z\d_]*=/m,
-  '/.git/HEAD': /^ref: /,
-  '/.htpasswd': /^[\w.@-]+:(?:\$\w+\$|\{SHA\})/m,
-  '/index.php': PHP,
-  '/wp-config.php': PHP,
-  '/wp-config.php.bak': PHP,
-  // Drupal 8 and later, and Drupal 7.
-  '/core/modules/system/system.module': PHP,
-  '/modules/system/system.module': PHP,
-  // DokuWiki.
-  '/conf/mime.conf': /^jpg\s+image\/jpeg/m,
-  '/data/pages/wiki/dokuwiki.txt': /^====== DokuWiki ======/,
-  '/db.sqlite3': SQLITE,
-  '/database.sqlite': SQLITE,
-  '/database/database.sqlite': SQLITE,
-  '/wp-content/database/.ht.sqlite': SQLITE,
-  '/sites/default/files/.ht.sqlite': SQLITE,
+const OF_ANY_SITE: Secrets = {
+  files: {
+    '/.env': /^(?:export )?[A-Z][A-Z\d_]*=/m,
+    '/.git/HEAD': /^ref: /,
+    '/.htpasswd': /^[\w.@-]+:(?:\$\w+\$|\{SHA\})/m,
+    '/index.php': 'php',
+    '/database.sqlite': 'sqlite',
+  },
+  folders: ['/admin/'],
 };
+const SECRETS = [OF_ANY_SITE, ...allOf(({ secrets }) => secrets)];
+
+/** By path, a pattern for how each file begins. */
+const PRIVATE_FILES = Object.fromEntries(
+  SECRETS.flatMap(({ files }) => Object.entries(files)).map(([path, start]) => [
+    path,
+    typeof start === 'string' ? STARTS[start] : start,
+  ]),
+);
 
 /** Folders that often have a password. */
 const foldersFor = (page: URL): string[] => [
-  ...new Set(['/admin/', '/wp-admin/', page.pathname.replace(/[^/]*$/, '')]),
+  ...new Set([...SECRETS.flatMap(({ folders = [] }) => folders), page.pathname.replace(/[^/]*$/, '')]),
 ];
 const MADE_UP = 'try-https.txt';
 

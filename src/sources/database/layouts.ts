@@ -3,8 +3,8 @@
 import type { Reader } from '../../text/extract/core/passage.js';
 import { DATE_COLUMN } from '../../text/rules/dates.js';
 import { mapsRedirects } from '../../text/rules/names.js';
-import { type Installation, installationsIn } from './applications.js';
 import { soundsDerived } from './derived.js';
+import { type Installation, installationsIn, KNOWN_ROWS } from './installations.js';
 import { isInternal, type Ruling, rulingOf } from './rule.js';
 import { type Column, findColumn, findTable, type Schema, type Table, type TableName } from './schema/model.js';
 
@@ -26,10 +26,10 @@ export interface Layout {
   /** It leads from old addresses to new ones. */
   mapsRedirects: boolean;
   readers?: ReadonlyMap<string, Reader>;
+  /** One of its columns holds identifiers that look like addresses. */
+  hasIdentifier: boolean;
 }
 
-/** Where `guid` stands among the columns of WordPress's posts table, for dumps that name none. */
-const GUID_INDEX = 18;
 const MOST_REMEMBERED = 10_000;
 
 export class Layouts {
@@ -71,10 +71,10 @@ export class Layouts {
       if (fault) return { is: 'held', hold: 'unknown-table', by: table?.fault ?? fault };
       return table && field !== undefined ? rulingOf(schema, table, field, column) : { is: 'free' };
     };
+    const identifier = KNOWN_ROWS.find((rows) => rows.identifier.table.test(name.name))?.identifier;
     const fields = Array.from({ length: count }, (_, index): Field => {
       const column = columns[index];
-      const field =
-        column?.name ?? names[index] ?? (index === GUID_INDEX && /posts$/i.test(name.name) ? 'guid' : undefined);
+      const field = column?.name ?? names[index] ?? (index === identifier?.index ? identifier.column : undefined);
       return { name: field, column, ruling: rule(field, column), soundsDerived: soundsDerived(field ?? '') };
     });
     return {
@@ -84,7 +84,8 @@ export class Layouts {
       fields,
       dateIndex: names.findIndex((one) => DATE_COLUMN.test(one)),
       mapsRedirects: mapsRedirects([name.name, ...names]),
-      readers: installations[0]?.application.readers,
+      hasIdentifier: identifier !== undefined,
+      readers: installations[0]?.readers,
     };
   }
 }

@@ -3,8 +3,8 @@
 import type { Finding, Problem, SiteAddress } from '../../base/model.js';
 import { findingOfSetting } from '../../base/model.js';
 import { maskSecrets } from '../../text/rules/secrets.js';
-import { installationsIn } from './applications.js';
 import type { DatabaseFacts, Undecoded } from './facts.js';
+import { installationsIn } from './installations.js';
 import { SPELLINGS } from './patch/spelling.js';
 import { allTables, type Schema, type TableName } from './schema/model.js';
 

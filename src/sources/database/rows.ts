@@ -9,6 +9,7 @@ import type { CellPlace, Range } from '../../text/extract/core/site.js';
 import { isKeyedIdentity, looksSerialized, readValue, useOfName } from '../../text/extract/core/value.js';
 import { dateIn } from '../../text/rules/dates.js';
 import { isDerived, looksLikeDigest } from './derived.js';
+import { KNOWN_ROWS } from './installations.js';
 import type { Field, Layout } from './layouts.js';
 
 export interface Value extends Range {
@@ -66,10 +67,7 @@ const BYTES_IN_HEX: Escapes = {
   decode: (digits) => String.fromCharCode(Number.parseInt(digits, 16)),
 };
 const NAME_COLUMN = /(?:name|key|path|setting|variable)$/i;
-const TITLE_COLUMN = wholeWord(
-  'option_name meta_key post_title title name label slug user_login comment_author link_name',
-  'i',
-);
+const TITLE_COLUMN = wholeWord(['title name label slug', ...KNOWN_ROWS.map(({ titles }) => titles)].join(' '), 'i');
 const LONGEST_SHORT = 200;
 
 /** Any other format may have lengths or a checksum that we know nothing of. */
@@ -140,9 +138,11 @@ function labelOf(passage: Passage, { layout: { fields, name: table }, values }: 
     ? values.find(({ form }) => form === 'string')
     : values[fields.findIndex(({ name }) => TITLE_COLUMN.test(name ?? ''))];
   const name = shortTextOf(passage, title).slice(0, 60);
-  const id = shortTextOf(passage, values[/meta$/i.test(table.name) ? 1 : 0]);
+  const id = shortTextOf(passage, values[KNOWN_ROWS.some(({ attached }) => attached.test(table.name)) ? 1 : 0]);
   const shown = isUnnamed && !/^[\w.-]+$/.test(name) ? '' : name;
-  return /options$/i.test(table.name) && shown ? shown : `${/^[\w-]{1,40}$/.test(id) ? id : ''} ${shown}`.trim();
+  return KNOWN_ROWS.some(({ titled }) => titled.test(table.name)) && shown
+    ? shown
+    : `${/^[\w-]{1,40}$/.test(id) ? id : ''} ${shown}`.trim();
 }
 
 /** The column that holds a digest or the length of a cell. */
@@ -171,9 +171,9 @@ function readCell(passage: Passage, content: Passage, cell: Cell): void {
   const previous = layout.fields[cell.index - 1];
   const setting =
     previous && NAME_COLUMN.test(previous.name ?? 'name') ? shortTextOf(passage, values[cell.index - 1]) : '';
-  // With no column names, any lone URL in a post's row may be its guid.
-  const mayBeGuid = column === undefined && /posts$/i.test(cell.table) && /^\S+$/.test(content.text);
-  if (ruling.is === 'key' || mayBeGuid || isKeyedIdentity(setting, content)) {
+  // With no column names, any lone URL in the row may be its identifier, such as a post's guid.
+  const mayBeIdentifier = column === undefined && layout.hasIdentifier && /^\S+$/.test(content.text);
+  if (ruling.is === 'key' || mayBeIdentifier || isKeyedIdentity(setting, content)) {
     if (ruling.is === 'key') cell.key = ruling.by;
     readValue(content.with({ cell, ownPlace: true }), 'identifier', container);
     return;
@@ -202,12 +202,14 @@ function readCell(passage: Passage, content: Passage, cell: Cell): void {
   else readValue(value, named === 'address' ? 'text' : named, container);
 }
 
-/** WordPress's two settings for its own address. A network has one more in its `sitemeta`. */
+const addressSettingsOf = (table: string): RegExp | undefined =>
+  KNOWN_ROWS.find(({ addressSettings }) => addressSettings.table.test(table))?.addressSettings.name;
+
+/** The setting for the site's own address, if this row is one. */
 export function siteSettingIn(passage: Passage, { layout, values }: Row): Setting | undefined {
   const table = layout.name.name;
-  const at = holdsSettings(table)
-    ? values.findIndex((value) => /^(?:home|siteurl)$/.test(shortTextOf(passage, value)))
-    : -1;
+  const names = addressSettingsOf(table);
+  const at = names ? values.findIndex((value) => names.test(shortTextOf(passage, value))) : -1;
   if (at < 0) return undefined;
   return structuredClone({
     table,
@@ -216,7 +218,7 @@ export function siteSettingIn(passage: Passage, { layout, values }: Row): Settin
   });
 }
 
-export const holdsSettings = (table: string): boolean => /(?:options|sitemeta)$/i.test(table);
+export const holdsSettings = (table: string): boolean => addressSettingsOf(table) !== undefined;
 
 /** Gives the cells that could not be read as text. */
 export function readRow(passage: Passage, row: Row): Skipped[] {

@@ -1,7 +1,10 @@
 // A site generator's base URL, and what its templates make of it.
+import { APPLICATIONS, anyApplication } from '../../applications/list.js';
 import { hold, type ProjectFile, type Template } from './project-file.js';
 
-const CONFIGURATION = /(?:^|\/)(?:_?config(?:[._-]\w+)?|hugo|_data\/(?:site|meta(?:data)?))\.(?:ya?ml|toml|json)$/;
+const CONFIGURATION = new RegExp(
+  String.raw`(?:^|/)(?:_?config(?:[._-]\w+)?|${anyApplication(({ generator }) => generator?.baseUrlFile)})\.(?:ya?ml|toml|json)$`,
+);
 const BASE_KEY = /^(?:(?:base|site|production|canonical)_?)?url$/i;
 
 /** The text of a feed's ids, and of the key of a comment thread. */
@@ -9,14 +12,15 @@ const KEYS =
   /<(?:id|guid)\b[^>]*>([^<]*(?:<%[^<]*)?)|(?:"id"\s*:|disqus_(?:url|identifier)|this\.page\.(?:url|identifier))(.*)|fb-comments[^>]*data-href=([^>]*)/g;
 const LOADS =
   /<(?:script|iframe|img)\s[^>]*?src=["']?(\{\{.*?\}\})|<link\s(?=[^>]*stylesheet)[^>]*?href=["']?(\{\{.*?\}\})/g;
-const FEED_PLUGIN = /\b(?:jekyll-feed|hexo-generator-feed)\b|^generate_feeds? *= *true/m;
+const FEED_SETTING = new RegExp(
+  anyApplication(({ generator }) => generator?.feedSetting),
+  'm',
+);
+const HELPERS = anyApplication(({ generator }) => generator?.baseUrlHelpers);
 
 /** What stands for the base URL in a template, or puts it before a path. */
 function mentionOf(key: string, templates: readonly Template[]): RegExp {
-  const own = new RegExp(
-    `\\.${key}\\b(?<!(?:post|page|item|entry)\\.${key})|absolute_?url|abs(?:Lang)?URL|(?<!Rel)Permalink|full_url_for`,
-    'i',
-  );
+  const own = new RegExp(`\\.${key}\\b(?<!(?:post|page|item|entry)\\.${key})|${HELPERS}`, 'i');
   const aliases = templates.flatMap(({ text }) =>
     [...text.matchAll(/\{%-? *(?:assign|set|capture) +(\w+)(.*)/g)].flatMap(([, name, value = '']) =>
       own.test(value) ? `\\b${name}\\b` : [],
@@ -31,8 +35,10 @@ function firstWith(templates: readonly Template[], places: RegExp, mention: RegE
 
 function builtInFeed(key: string, configuration: string, templates: readonly Template[]): string | undefined {
   if (templates.some(({ text }) => /<(?:id|guid)\b/.test(text))) return undefined;
-  const isHugo = /^baseurl$/i.test(key) && !/^disable(?:Kinds|RSS)\b.*(?:rss|true)/im.test(configuration);
-  return FEED_PLUGIN.exec(configuration)?.[0].split(' ', 1)[0] ?? (isHugo ? "Hugo's own feed" : undefined);
+  const maker = APPLICATIONS.find(
+    ({ generator: { builtInFeed: feed } = {} }) => feed?.key.test(key) && !feed.unless.test(configuration),
+  );
+  return FEED_SETTING.exec(configuration)?.[0].split(' ', 1)[0] ?? (maker && `${maker.name}'s own feed`);
 }
 
 export function holdBaseUrls(files: readonly ProjectFile[]): void {

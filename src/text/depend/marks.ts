@@ -1,4 +1,5 @@
 // What a file's own text says about its role.
+import { anyApplication } from '../../applications/list.js';
 import type { Facts } from '../../base/facts.js';
 import { isOnly } from '../../base/facts.js';
 import { anyOf, inOrder } from '../../base/regexp.js';
@@ -55,7 +56,9 @@ const MIGRATION_BANNER = inOrder(
 const DUMP_BANNER = inOrder(
   {
     comment: /^(?:--|#) /,
-    tool: /(?:MySQL|MariaDB|phpMyAdmin|PostgreSQL database|Adminer|WordPress)/,
+    tool: new RegExp(
+      `(?:MySQL|MariaDB|phpMyAdmin|PostgreSQL database|Adminer|${anyApplication(({ files }) => files?.dumpBanner)})`,
+    ),
     what: /\b.*(?:dump|backup|migration)/,
   },
   'im',
@@ -70,7 +73,7 @@ const IN_HEAD: readonly (readonly [Mark, RegExp])[] = [
   ['recording', YAML_RECORDING],
   ['migration', /^[\s{"]*databaseChangeLog"?:|<databaseChangeLog\b/m],
   ['migration', MIGRATION_BANNER],
-  ['migration', /^down_revision\b|< ActiveRecord::Migration|\(migrations\.Migration\)/m],
+  ['migration', new RegExp(String.raw`^down_revision\b|${anyApplication(({ files }) => files?.migration)}`, 'm')],
   ['dump', DUMP_BANNER],
   ['feed', /<(?:rss|feed|urlset|sitemapindex)[\s>]/],
 ];

@@ -1,5 +1,6 @@
 // The one place that decides a file's role. No I/O happens here.
 
+import { APPLICATIONS } from '../../applications/list.js';
 import type { Role } from '../../base/model.js';
 import { natureOf } from '../extract/file-types.js';
 import * as names from '../rules/project-names.js';
@@ -163,8 +164,11 @@ const vendored: Rule = (file) => {
   const submodule =
     holds(file, '', names.SUBMODULE_LIST) && folders.find(({ path }) => holds(file, path, names.CHECKOUT));
   if (submodule) return { role: 'vendored', evidence: `${submodule.path} is a submodule` };
-  if (names.WORDPRESS_CORE_FILE.test(name) && holds(file, folders.at(-1)?.path ?? '', names.WORDPRESS_CORE))
-    return { role: 'vendored', evidence: 'it is part of WordPress' };
+  const owner = APPLICATIONS.find(
+    ({ files: { coreFiles } = {} }) =>
+      coreFiles?.names.test(name) && holds(file, folders.at(-1)?.path ?? '', coreFiles.beside),
+  );
+  if (owner) return { role: 'vendored', evidence: `it is part of ${owner.name}` };
   return names.VENDORED_FILE.test(name) && byName('vendored');
 };
 

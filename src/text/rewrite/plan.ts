@@ -1,5 +1,6 @@
 // From the sites that may be upgraded to the edits that do it.
 
+import { allOf } from '../../applications/list.js';
 import type { Hold } from '../../base/model.js';
 import { inOrder } from '../../base/regexp.js';
 import { markOf } from '../depend/marks.js';
@@ -28,8 +29,9 @@ const BASE_WITH_HOST = inOrder(
   'i',
 );
 
-/** A feed is read on other sites. WordPress's export is one in form alone, and goes back into the site. */
-const isFeed = (text: string): boolean => markOf(text) === 'feed' && !text.includes('wordpress.org/export/');
+/** A feed is read on other sites. An application's export may be one in form alone, and goes back into the site. */
+const isFeed = (text: string): boolean =>
+  markOf(text) === 'feed' && !allOf(({ files }) => files?.exportMark).some((mark) => text.includes(mark));
 
 function editsOf(site: Site, address: string | undefined): Edit[] {
   if (address === undefined) return site.edits;

@@ -1,6 +1,10 @@
 // What well-known functions do with a URL that is passed to them.
+
+import type { Helper } from '../../applications/application.js';
+import { allOf } from '../../applications/list.js';
 import { anyOf, inOrder, wholeWord, wordOf } from '../../base/regexp.js';
 import { lookUp } from './elements.js';
+import type { Slot } from './loads.js';
 import type { Use } from './uses.js';
 
 /** Keyed by `object.method` or by the bare name, then by the argument's position; `*` is any position. */
@@ -27,18 +31,14 @@ const LOADERS: Record<string, Use> = {
 };
 
 /** These mean one thing in any language. */
-const HELPERS: Record<string, Use> = {
-  'wp_enqueue_script 1': 'active',
-  'wp_enqueue_style 1': 'active',
-  'wp_register_script 1': 'active',
-  'wp_register_style 1': 'active',
-  'wp_redirect 0': 'hyperlink',
-  'javascript_include_tag 0': 'active',
-  'stylesheet_link_tag 0': 'active',
-  'favicon_link_tag 0': 'accessory',
-  'image_tag 0': 'passive',
-  'video_tag 0': 'passive',
-  'audio_tag 0': 'passive',
+const HELPERS = new Map(allOf(({ helpers }) => helpers).flatMap((helpers) => Object.entries(helpers)));
+const USE_OF: Record<Helper['takes'], Use> = {
+  script: 'active',
+  style: 'active',
+  image: 'passive',
+  media: 'passive',
+  icon: 'accessory',
+  link: 'hyperlink',
 };
 const HTTP_CLIENT = inOrder({
   start: /^/,
@@ -54,7 +54,16 @@ export interface Call {
   argument: number;
 }
 
-export const useInHelper = ({ callee, argument }: Call): Use | undefined => lookUp(HELPERS, `${callee} ${argument}`);
+export function useInHelper({ callee, argument }: Call): Use | undefined {
+  const helper = HELPERS.get(callee);
+  return helper?.argument === argument ? USE_OF[helper.takes] : undefined;
+}
+
+/** What kind of file a call expects, where its use does not already say so. */
+export function slotOfCall(callee: string): Slot | undefined {
+  const takes = callee === 'Audio' ? 'media' : HELPERS.get(callee)?.takes;
+  return takes === 'script' || takes === 'style' || takes === 'media' ? takes : undefined;
+}
 
 export function useOfArgument(call: Call): Use | undefined {
   const { object, callee, argument } = call;

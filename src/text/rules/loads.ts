@@ -37,20 +37,6 @@ export function slotOfAttribute(element: string, attribute: string): Slot | unde
   return lookUp(SLOTS, `${element} ${attribute}`) ?? lookUp(SLOTS, element);
 }
 
-const SLOTS_OF_CALLS: Record<string, Slot> = {
-  Audio: 'media',
-  audio_tag: 'media',
-  video_tag: 'media',
-  javascript_include_tag: 'script',
-  stylesheet_link_tag: 'style',
-  wp_enqueue_script: 'script',
-  wp_register_script: 'script',
-  wp_enqueue_style: 'style',
-  wp_register_style: 'style',
-};
-
-export const slotOfCall = (callee: string): Slot | undefined => lookUp(SLOTS_OF_CALLS, callee);
-
 /** Gives nothing for a link, a frame, a form, or a request that a script makes. */
 export function loadOf({ use, slot }: { use: Use; slot?: Slot }): Load | undefined {
   switch (use) {

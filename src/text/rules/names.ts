@@ -67,10 +67,6 @@ function meaningOfWords(name: string): Meaning | undefined {
   return inSet(ADDRESS, words.at(-1) ?? '') ? 'address' : undefined;
 }
 
-/** Settings of packages and of Sphinx that only end up as links, or as the place to fetch an index of links from. */
-export const listsLinks = (name: string): boolean =>
-  /^(?:home_?page|project_urls|html_baseurl|intersphinx_mapping|extlinks)$/i.test(name);
-
 const LIST_OF_NAMES = /^(?:@context|\$vocabulary|(?:remark|disqus)_config|enum|const)$/i;
 const MAP_OF_NAMESPACES = /^(?:xmlns|prefixes|ns_?map|.*namespaces?(?:_?map)?)$/i;
 

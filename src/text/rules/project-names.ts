@@ -1,4 +1,5 @@
 // What the names of folders and files say in software projects and in sites.
+import { anyApplication } from '../../applications/list.js';
 
 const named = (flags: string, ...patterns: string[]): RegExp => new RegExp(`^(?:${patterns.join('|')})$`, flags);
 
@@ -113,7 +114,7 @@ export const SURE_VENDOR_FOLDER = named(
   '_vendor',
   '(?:bower_components|jspm_packages|node_modules|site-packages)',
   '\\.yarn',
-  'wp-(?:admin|includes)',
+  anyApplication(({ files }) => files?.coreFolders),
 );
 export const VENDOR_FOLDER = named('', '[Vv]endors?', '[Ee]xtern(?:als?)?', 'deps', 'Pods', 'Carthage');
 
@@ -128,16 +129,6 @@ export const VENDORED_FILE = named(
 
 export const SUBMODULE_LIST = /^\.gitmodules$/;
 export const CHECKOUT = /^\.git$/;
-
-export const WORDPRESS_CORE = /^wp-includes$/;
-/** What a release of WordPress puts beside `wp-includes`. */
-export const WORDPRESS_CORE_FILE = named(
-  '',
-  'wp-(?!config\\.php)[\\w-]+\\.php',
-  'xmlrpc\\.php',
-  'readme\\.html',
-  'license\\.txt',
-);
 
 /** The toolchain compares a folder that holds one of these with its source. */
 export const CHECKSUM_LIST = named('', 'modules\\.txt', '\\.cargo-checksum\\.json');
@@ -161,13 +152,7 @@ export const PROGRAM_MANIFEST = named(
 
 export const SITE_GENERATOR = named(
   '',
-  '_config\\.(?:ya?ml|toml)',
-  'hugo\\.\\w+',
-  'mkdocs\\.ya?ml',
-  '(?:pelican)?conf\\.py',
-  '\\.eleventy\\.c?js',
-  '(?:eleventy|docusaurus|astro)\\.config\\.\\w+',
-  'book\\.toml',
+  anyApplication(({ generator }) => generator?.marker),
 );
 export const HOME_PAGE = /^_?index\.(?:html?|php|md|rst)$/i;
 export const CONTENT_FOLDER = named(

@@ -1,4 +1,5 @@
 // What each plain directive keeps from visitors. One that is not named here closes its whole section.
+import { anyApplication } from '../../../applications/list.js';
 import { PHP_IN_PATH, SCRIPT_SOURCE } from '../paths.js';
 import { literal, type Test, under } from '../rules.js';
 import { type Closure, EVERYTHING, type Scope } from './patterns.js';
@@ -30,8 +31,9 @@ export interface Surroundings {
 const PHP: Test = { subject: 'path', pattern: PHP_IN_PATH };
 const REFUSED_BY_ENDING = new RegExp(SCRIPT_SOURCE, 'i');
 const RUNS_PHP = /^(?:application\/x-httpd-|proxy:|fcgi|x-mapp-|php).*(?<=php.*|fcgi.*)$/;
-/** Drupal names a handler that does not exist, so that Apache sends the file as it is. */
-const SENDS_FILE = /^(?:none$|default-handler$|drupal_security_|(?!.*(?:httpd|parsed|php|cgi|type-map))[\w.+-]+\/)/;
+const SENDS_FILE = new RegExp(
+  String.raw`^(?:none$|default-handler$|${anyApplication(({ files }) => files?.plainHandler)}|(?!.*(?:httpd|parsed|php|cgi|type-map))[\w.+-]+/)`,
+);
 
 const scopeWith = (...tests: Test[]): Scope => ({ tests, isExact: true });
 

@@ -1,3 +1,4 @@
+import { anyApplication } from '../../../applications/list.js';
 import type { Dialect } from '../schema/model.js';
 
 /** How a SQLite database's own file starts. */
@@ -7,7 +8,13 @@ export const SQLITE_MAGIC = 'SQLite format 3\0';
 const SIGNS: readonly (readonly [Dialect, RegExp])[] = [
   ['postgres', /^-- (?:PostgreSQL database|Adminer \S+ PostgreSQL)/m],
   ['sqlite', /^-- Adminer \S+ SQLite/m],
-  ['mysql', /^(?:--|#) (?:MySQL|MariaDB|phpMyAdmin|Adminer|WordPress)|^\/\*M?!\d/m],
+  [
+    'mysql',
+    new RegExp(
+      String.raw`^(?:--|#) (?:MySQL|MariaDB|phpMyAdmin|Adminer|${anyApplication(({ files }) => files?.dumpBanner)})|^/\*M?!\d`,
+      'm',
+    ),
+  ],
   ['postgres', /^SET (?:standard_conforming_strings|client_encoding|search_path)\b|^COPY .* FROM stdin;/im],
   ['sqlite', /^PRAGMA |^BEGIN TRANSACTION;/im],
 ];

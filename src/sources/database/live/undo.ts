@@ -2,9 +2,11 @@
 //
 // A block is written behind the client's command to quit, which is blanked once the block is on disk. So a block that a
 // kill cut short is never run, and the next run removes it.
+
 import { constants, existsSync } from 'node:fs';
 import { type FileHandle, mkdir, open } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
+import { allOf } from '../../../applications/list.js';
 import { messageOf, UsageError } from '../../../base/errors.js';
 import type { Database } from '../engines/database.js';
 import { headOf, SPELLINGS, sha256 } from '../patch/spelling.js';
@@ -144,7 +146,7 @@ async function flushFolder(path: string): Promise<void> {
   await folder.sync().finally(() => folder.close());
 }
 
-const SERVED_FILES = ['index.php', 'index.html', 'wp-load.php'];
+const SERVED_FILES = ['index.php', 'index.html', ...allOf(({ files }) => files?.rootFile)];
 const SERVED_FOLDERS = /^(?:public_html|htdocs|httpdocs|wwwroot)$/;
 
 /** The folder above a file that looks like the root of a site, if one does. */

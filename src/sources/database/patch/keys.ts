@@ -1,23 +1,16 @@
 // The values that find a cell's row in a dump.
+import { KNOWN_ROWS } from '../installations.js';
 import type { Cell } from '../rows.js';
 import { rowKeyOf } from '../schema/model.js';
 
-/** For a dump that names its columns and does not define its tables. */
-const WORDPRESS_KEYS: readonly (readonly [table: RegExp, column: string])[] = [
-  [/options$/, 'option_id'],
-  [/(?:posts|users)$/, 'id'],
-  [/usermeta$/, 'umeta_id'],
-  [/meta$/, 'meta_id'],
-  [/comments$/, 'comment_id'],
-  [/term_taxonomy$/, 'term_taxonomy_id'],
-  [/links$/, 'link_id'],
-];
 const NUMBER = /^(?:-?\d+(?:\.\d+)?(?:e[+-]?\d+)?|true|false)$/;
 
 /** Indexes of the row's values, if the dump shows them all. */
 export function keyOf({ row: { layout, values }, index }: Cell, text: string): number[] | undefined {
   const { table, fields, isDefined } = layout;
-  const guessed = isDefined ? undefined : WORDPRESS_KEYS.find(([pattern]) => pattern.test(layout.name.name))?.[1];
+  const guessed = isDefined
+    ? undefined
+    : KNOWN_ROWS.flatMap(({ keys }) => keys).find(([pattern]) => pattern.test(layout.name.name))?.[1];
   const names = (table && rowKeyOf(table, true)) ?? (guessed ? [guessed] : []);
   const key = names.map((name) => fields.findIndex((field) => field.name?.toLowerCase() === name.toLowerCase()));
   const isUsable = (at: number): boolean => {

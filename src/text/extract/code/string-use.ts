@@ -1,11 +1,11 @@
 // How a string in code or data is used, judged from the few tokens around it.
 // Tokens are their own source text, so a string still has its quotes.
 
+import { anyApplication } from '../../../applications/list.js';
 import { inCall } from '../../../base/facts.js';
-import { type Call, takesName, translates, useInHelper, useOfArgument } from '../../rules/calls.js';
+import { type Call, slotOfCall, takesName, translates, useInHelper, useOfArgument } from '../../rules/calls.js';
 import { roleOfAttribute, useOfRole } from '../../rules/elements.js';
-import { slotOfCall } from '../../rules/loads.js';
-import { feedsPlayer, holdsOnlyNames, isMediaFile, listsLinks, meaningOfName } from '../../rules/names.js';
+import { feedsPlayer, holdsOnlyNames, isMediaFile, meaningOfName } from '../../rules/names.js';
 import type { Use } from '../../rules/uses.js';
 import type { Target } from '../core/embedding.js';
 import { containerOfKey } from '../core/value.js';
@@ -138,6 +138,13 @@ export function targetFromBefore(surroundings: Surroundings, value: string): Tar
   const meaning = meaningOfName(name);
   return { use: meaning === 'address' || meaning === 'identifier' ? meaning : 'literal', container };
 }
+
+/** Settings of packages and of generators that only ever end up as links. */
+const LINK_SETTING = new RegExp(
+  `^(?:home_?page|project_urls|${anyApplication(({ files }) => files?.linkSettings)})$`,
+  'i',
+);
+const listsLinks = (name: string): boolean => LINK_SETTING.test(name);
 
 /** Whether the next string is a link in a package's manifest or in the settings of its documentation. */
 export function isProjectLink({ before, frames }: Surroundings): boolean {

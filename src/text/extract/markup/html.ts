@@ -1,3 +1,4 @@
+import { anyApplication } from '../../../applications/list.js';
 import { inAttribute, inElement } from '../../../base/facts.js';
 import { anyOf, inOrder } from '../../../base/regexp.js';
 import { type Element, roleOfAttribute, scriptType, useOfRole } from '../../rules/elements.js';
@@ -24,8 +25,8 @@ const BINDING = inOrder({
   }),
   end: /$/,
 });
-/** The settings of a WordPress block, which must keep matching the markup that follows them. */
-const BLOCK_SETTINGS = /^\s*wp:[\w/-]+\s+(?=\{)/;
+/** An editor's settings for a block, which must keep matching the markup that follows them. */
+const BLOCK_SETTINGS = new RegExp(String.raw`^\s*${anyApplication(({ files }) => files?.blockComment)}\s+(?=\{)`);
 const TRANSLATED = { dependent: { hold: 'translated', by: 'a marked element' } } as const;
 const RAW_FALLBACK = new Set(['iframe', 'noembed', 'noframes']);
 

@@ -1,0 +1,17 @@
+import type { Application } from './application.js';
+
+export const aspNetCore: Application = {
+  name: 'ASP.NET Core',
+  live: {
+    headers: /^(?:server: kestrel|set-cookie: \.aspnetcore\.)/m,
+    // Before 8.0.17, KnownProxies is heeded only if XForwardedFor is asked for too.
+    trust: `In Program.cs, before other middleware. It trusts loopback; add any other proxy to KnownProxies:
+    app.UseForwardedHeaders(new ForwardedHeadersOptions
+    {
+        ForwardedHeaders = ForwardedHeaders.XForwardedFor | ForwardedHeaders.XForwardedProto
+    });`,
+    alsoBelieves: 'the last address in X-Forwarded-For',
+    cookie: 'In the options of AddSession and AddCookie:\n    options.Cookie.SecurePolicy = CookieSecurePolicy.Always;',
+    sessionCookie: /^\.aspnetcore\.(?:cookies|identity\.)|^\.aspxauth$|^asp\.net_sessionid$/,
+  },
+};

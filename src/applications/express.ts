@@ -1,0 +1,16 @@
+import type { Application } from './application.js';
+
+export const express: Application = {
+  name: 'Express',
+  live: {
+    headers: /^(?:x-powered-by: express|set-cookie: connect\.sid)/m,
+    trust:
+      "Before any route, with the proxy's address if it is on another machine:\n    app.set('trust proxy', 'loopback');",
+    alsoBelieves: 'X-Forwarded-Host and X-Forwarded-For',
+    cookie: `Among the cookie options of express-session:
+    secure: true
+Behind a proxy, also among the options of express-session itself, which then reads X-Forwarded-Proto alone:
+    proxy: true`,
+    cookieNeedsScheme: true,
+  },
+};

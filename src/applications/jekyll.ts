@@ -1,0 +1,35 @@
+import type { Application } from './application.js';
+import { MAY_EXCLUDE_COPIES, textOf, valuesOf } from './settings.js';
+
+export const jekyll: Application = {
+  name: 'Jekyll',
+  generator: {
+    marker: /_config\.(?:ya?ml|toml)/,
+    baseUrlHelpers: /absolute_?url/,
+    feedSetting: /\bjekyll-feed\b/,
+    layoutOf(folder) {
+      const settings = textOf(folder, /^_config\.ya?ml$/);
+      const { names } = folder;
+      // Jekyll needs no settings, but other generators use its names for folders too.
+      const isBare = names.includes('_posts') && /["'](?:jekyll|github-pages)["']/.test(folder.read('Gemfile'));
+      if (!isBare && !names.some((name) => /^_config\.ya?ml$/.test(name))) return undefined;
+      const [source = '.'] = valuesOf(settings, 'source');
+      // Jupyter Book names its settings alike.
+      if (names.includes('_toc.yml') || names.includes('scaffolds') || MAY_EXCLUDE_COPIES.test(settings))
+        return 'unknown';
+      const baseurl = valuesOf(settings, 'baseurl');
+      // Octopress has `root`. Settings for another environment may name another path.
+      const root = valuesOf(settings, 'root');
+      const others = valuesOf(textOf(folder, /^_config.+\.ya?ml$/), 'baseurl');
+      const stated = baseurl.some((path) => /\w/.test(path))
+        ? baseurl
+        : [...baseurl, ...valuesOf(settings, 'url').filter(Boolean)];
+      return {
+        assets: source,
+        sources: [source],
+        addresses: [...stated, ...root, ...others],
+        needsRoot: root.length > 0,
+      };
+    },
+  },
+};

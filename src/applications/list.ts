@@ -1,0 +1,68 @@
+// The programs and site generators that we know, with one file for each. The stages read this list, and name none of
+// them. `application.ts` says what a file can hold, and `wordpress.ts` uses most of it.
+//
+// To add one, write its file and give it a row here.
+import type { Application } from './application.js';
+import { aspNetCore } from './aspnet-core.js';
+import { astro } from './astro.js';
+import { django } from './django.js';
+import { docusaurus } from './docusaurus.js';
+import { dokuwiki } from './dokuwiki.js';
+import { drupal } from './drupal.js';
+import { eleventy } from './eleventy.js';
+import { express } from './express.js';
+import { gatsby } from './gatsby.js';
+import { ghost } from './ghost.js';
+import { hexo } from './hexo.js';
+import { hugo } from './hugo.js';
+import { jekyll } from './jekyll.js';
+import { laravel } from './laravel.js';
+import { mdbook } from './mdbook.js';
+import { mediawiki } from './mediawiki.js';
+import { mkdocs } from './mkdocs.js';
+import { pelican } from './pelican.js';
+import { rails } from './rails.js';
+import { sphinx } from './sphinx.js';
+import { spring } from './spring.js';
+import { wordpress } from './wordpress.js';
+import { zola } from './zola.js';
+
+/**
+ * Where several fit a site or a folder, the first counts. So a program comes before the framework that it is built on,
+ * and Jekyll after the generators that use the same names for their files.
+ */
+export const APPLICATIONS: readonly Application[] = [
+  wordpress,
+  mediawiki,
+  drupal,
+  ghost,
+  dokuwiki,
+  laravel,
+  django,
+  rails,
+  express,
+  spring,
+  aspNetCore,
+  hexo,
+  zola,
+  hugo,
+  pelican,
+  mkdocs,
+  astro,
+  gatsby,
+  jekyll,
+  eleventy,
+  docusaurus,
+  sphinx,
+  mdbook,
+];
+
+/** One part of each application that has it, in the order of the list. */
+export const allOf = <Part>(partOf: (application: Application) => Part | undefined): Part[] =>
+  APPLICATIONS.map(partOf).filter((part) => part !== undefined);
+
+/** The source of a pattern that matches whatever any application's pattern does. It is in a group, and has no flags. */
+export const anyApplication = (patternOf: (application: Application) => RegExp | string | undefined): string =>
+  `(?:${allOf(patternOf)
+    .map((pattern) => (typeof pattern === 'string' ? pattern : pattern.source))
+    .join('|')})`;

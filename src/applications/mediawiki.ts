@@ -1,0 +1,16 @@
+import { wholeWord } from '../base/regexp.js';
+import type { Application } from './application.js';
+
+export const mediawiki: Application = {
+  name: 'MediaWiki',
+  tables: {
+    signs: [['revision.rev_page', 'text.old_text']],
+    address: '$wgServer in LocalSettings.php',
+    // Each text has its length and its hash in other tables.
+    history: wholeWord('text revision archive comment logging log_search recentchanges filearchive oldimage'),
+    cache: wholeWord(
+      String.raw`externallinks objectcache l10n_cache searchindex querycache\w* page_props module_deps job`,
+    ),
+    afterwards: 'run `php maintenance/purgeParserCache.php --age 0`. A page keeps its URLs until it is edited',
+  },
+};
