@@ -5,21 +5,19 @@ import { contextOf } from '../../base/facts.js';
 import { isMixed } from '../../base/model.js';
 import type { Site } from '../../text/extract/core/site.js';
 import { isMediaFile, meaningOfName } from '../../text/rules/names.js';
-import { parseUrl, withoutFragment } from '../../text/rules/urls.js';
+import { parseUrl, withoutFragment, withoutWww } from '../../text/rules/urls.js';
 import type { Facts, Origin, OwnAddress } from './facts.js';
 import { softwareInMarkup } from './software.js';
 
 export type IsOwn = (href: string) => boolean;
 
-const bare = (hostname: string): string => hostname.replace(/^www\./, '');
-
 /** On any port, since an application behind a proxy may write its own. */
 export function ownedBy(pages: readonly string[], hosts: Iterable<string> = []): IsOwn {
   const own = new Set(
-    [...pages, ...[...hosts].map((host) => `http://${host}`)].map((href) => bare(parseUrl(href)?.hostname ?? '')),
+    [...pages, ...[...hosts].map((host) => `http://${host}`)].map((href) => withoutWww(parseUrl(href)?.hostname ?? '')),
   );
   const hostIn = /^\w+:\/\/(?:[^/?#@]*@)?(\[[^\]]*\]|[^/?#:]+)/;
-  return (href) => own.has(bare(hostIn.exec(href)?.[1]?.toLowerCase() ?? '?')) && URL.canParse(href);
+  return (href) => own.has(withoutWww(hostIn.exec(href)?.[1]?.toLowerCase() ?? '?')) && URL.canParse(href);
 }
 
 /** Of a page, a sitemap or a feed. */

@@ -1,11 +1,12 @@
 // The `www.` or bare form of a site's host, which visitors type too.
+
 import { Failure } from '../../proof/net/answers/observation.js';
 import type { NetworkSettings } from '../../proof/net/client/settings.js';
 import { isPrivateHost } from '../../proof/net/routes/addresses.js';
 import { registeredDomainOf } from '../../proof/net/routes/owners.js';
 import { secureContextFor } from '../../proof/net/wire/connect.js';
 import { type Handshake, shakeHands } from '../../proof/net/wire/handshake.js';
-import { isIpAddress } from '../../text/rules/urls.js';
+import { isIpAddress, otherWwwForm, withoutWww } from '../../text/rules/urls.js';
 import { certificateFaultOf } from './certificates.js';
 import type { Facts } from './facts.js';
 
@@ -17,11 +18,11 @@ export interface Sibling {
 export async function greetSibling(site: URL, settings: NetworkSettings): Promise<Sibling | undefined> {
   const { protocol, hostname } = site;
   if (protocol !== 'https:' || isIpAddress(hostname) || isPrivateHost(hostname)) return undefined;
-  const bare = hostname.replace(/^www\./, '');
+  const bare = withoutWww(hostname);
   // Nobody types `www.` before a subdomain, though a wildcard may answer there.
   if (bare === hostname && registeredDomainOf(hostname) !== hostname) return undefined;
   const url = new URL(site.origin);
-  url.hostname = bare === hostname ? `www.${hostname}` : bare;
+  url.hostname = otherWwwForm(hostname);
   const handshake = await shakeHands(url, secureContextFor(settings.authorities), settings);
   if (!(handshake instanceof Failure && settings.hasCacert && certificateFaultOf(handshake))) return { url, handshake };
   // `--cacert` may name the authority of a staging server, while the other name is still served by the public one.

@@ -1,6 +1,7 @@
 // Whether an archive's capture is the thing that a page meant: of that address, of that time, and whole.
+
 import type { Load } from '../../base/model.js';
-import { parseUrl } from '../../text/rules/urls.js';
+import { parseUrl, withoutWww } from '../../text/rules/urls.js';
 import { familyOf } from '../net/answers/families.js';
 import type { Answer } from '../net/answers/observation.js';
 import { extensionOf } from './content-types.js';
@@ -19,7 +20,7 @@ const withPlainEscapes = (text: string): string =>
  */
 export function isSameAddress(original: string, wanted: URL): boolean {
   const identityOf = ({ host, pathname, search }: URL): string =>
-    host.replace(/^www\.|:443$/g, '') + withPlainEscapes(pathname.replace(/\/$/, '') + search);
+    withoutWww(host).replace(/:443$/, '') + withPlainEscapes(pathname.replace(/\/$/, '') + search);
   const captured = parseUrl(original.replace(/^(?:https?:\/+)?/i, 'http://'));
   return captured !== undefined && identityOf(captured) === identityOf(wanted);
 }

@@ -5,7 +5,7 @@ import { isMixed } from '../../base/model.js';
 import { anyOf } from '../../base/regexp.js';
 import type { Dependent, Site } from '../extract/core/site.js';
 import { serviceAt } from '../rules/plain-http.js';
-import { parseUrl } from '../rules/urls.js';
+import { parseUrl, withoutWww } from '../rules/urls.js';
 import { outweighs } from './holds.js';
 
 const REACH = 400;
@@ -27,7 +27,7 @@ const SECURE_URL = /(?:https|wss):(?:\\*\/){2}(?:[^\s"'`<>()[\]|,\\]|\\+\/)+/gi;
 
 function addressOf(href: string): string | undefined {
   const url = parseUrl(href.replace(/[.;:!?*_]+$/, ''));
-  return url && url.host.replace(/^www\./, '') + url.pathname.replace(/\/$/, '') + url.search;
+  return url && withoutWww(url.host) + url.pathname.replace(/\/$/, '') + url.search;
 }
 
 const CALLS_IT_INSECURE = anyOf(

@@ -1,7 +1,7 @@
 // The hosts that a user calls theirs.
 
 import { UsageError } from '../../base/errors.js';
-import { hostOf, parseUrl } from './urls.js';
+import { hostOf, otherWwwForm, parseUrl } from './urls.js';
 
 export class OwnHosts {
   /** As they were named. */
@@ -17,9 +17,7 @@ export class OwnHosts {
         `"${site}" is not the host of a site; give one such as blog.test, with no path and no wildcard`,
       );
     });
-    this.all = new Set(
-      this.named.flatMap((host) => [host, host.startsWith('www.') ? host.slice('www.'.length) : `www.${host}`]),
-    );
+    this.all = new Set(this.named.flatMap((host) => [host, otherWwwForm(host)]));
   }
 
   /** The host of a finding's URL, if it is one of them. The URL may have a placeholder past its host. */

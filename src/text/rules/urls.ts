@@ -16,6 +16,11 @@ export const twinOf = (url: URL): URL => new URL(url.href.replace(/^(http|ws):/,
 
 export const withoutFragment = (href: string): string => (href.includes('#') ? href.slice(0, href.indexOf('#')) : href);
 
+export const withoutWww = (host: string): string => host.replace(/^www\./, '');
+
+/** The `www.` form of a bare host, and the bare form of a `www.` one. Visitors type both. */
+export const otherWwwForm = (host: string): string => (withoutWww(host) === host ? `www.${host}` : withoutWww(host));
+
 /** Takes a hostname as the URL parser gives it, so `0x7f.1` has already become `127.0.0.1`. */
 export const isIpAddress = (hostname: string): boolean => /^\[|^\d+\.\d+\.\d+\.\d+$/.test(hostname);
 

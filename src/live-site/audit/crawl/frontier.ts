@@ -3,7 +3,7 @@
 import { Queue } from '../../../base/concurrency.js';
 import { anyOf } from '../../../base/regexp.js';
 import { carriesSecret } from '../../../text/rules/secrets.js';
-import { parseUrl } from '../../../text/rules/urls.js';
+import { parseUrl, withoutWww } from '../../../text/rules/urls.js';
 import { isDownload, type Link, NOT_A_PAGE, routeOf } from '../visit.js';
 import type { Robots } from './site-map.js';
 
@@ -40,8 +40,6 @@ interface Variants {
 const pathOf = (href: string): string => href.split('?', 1)[0] ?? href;
 const isVariant = (href: string): boolean => href.includes('?') && !NAMES_A_PAGE.test(href.slice(href.indexOf('?')));
 
-const bare = (host: string): string => host.replace(/^www\./, '');
-
 export class Frontier {
   /** A limit kept a page out. */
   limited = false;
@@ -69,11 +67,11 @@ export class Frontier {
 
   /** Links to this origin are followed from now on, under either scheme and with or without `www.`. */
   cover(origin: string, robots: Robots): void {
-    this.sites.set(bare(new URL(origin).host), { origin, robots });
+    this.sites.set(withoutWww(new URL(origin).host), { origin, robots });
   }
 
   covers(href: string): boolean {
-    return this.sites.has(bare(new URL(href).host));
+    return this.sites.has(withoutWww(new URL(href).host));
   }
 
   /** For an address that a redirect has already led to. */
@@ -145,7 +143,7 @@ export class Frontier {
       // Most links are the menu's, which every page repeats.
       if (this.seen.has(href)) return [];
       const url = parseUrl(href);
-      const site = url && /^https?:$/.test(url.protocol) ? this.sites.get(bare(url.host)) : undefined;
+      const site = url && /^https?:$/.test(url.protocol) ? this.sites.get(withoutWww(url.host)) : undefined;
       if (!url || !site) return [];
       const address = site.origin + url.pathname + url.search + routeOf(url.hash);
       // Other links to it must not be followed either.

@@ -1,4 +1,5 @@
 // What was seen on one side of a URL. Plain data, so that judging needs no network.
+import { withoutWww } from '../../../text/rules/urls.js';
 
 export type Fault =
   | 'timeout'
@@ -87,6 +88,6 @@ export interface Observation {
 
 /** Whether its redirects, if any, end on the host that was asked, with or without `www.`. */
 export function endsOnItsHost({ chain }: Observation): boolean {
-  const hostOf = (href = ''): string => new URL(href).hostname.replace(/^www\./, '');
+  const hostOf = (href = ''): string => withoutWww(new URL(href).hostname);
   return hostOf(chain[0]) === hostOf(chain.at(-1));
 }

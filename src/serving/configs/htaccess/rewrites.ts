@@ -1,5 +1,6 @@
 // mod_rewrite and mod_alias. A request that is led anywhere else does not get its file, so it is closed. There are two
 // exceptions: a front controller for files that do not exist, and a redirect to the same path on the site's own host.
+import { withoutWww } from '../../../text/rules/urls.js';
 import { literal, type Test } from '../rules.js';
 import {
   CAPTURES_PATH,
@@ -41,7 +42,7 @@ const OWN_HOST = /^(?:www\.)?%\{(?:HTTP_HOST|SERVER_NAME)\}$/;
 function pathOnOwnHost(target: string, { hosts, port }: RewriteContext, hostCapture = ''): string | undefined {
   const [, host = '', ownPort = '', path] =
     /^https?:\/\/((?:www\.)?%\{\w+\}|(?:www\.)?%1(?=\/|%\{)|[\w.-]+)(:\d+)?(.*)/.exec(target) ?? [];
-  const bare = (name: string): string => name.toLowerCase().replace(/^www\./, '');
+  const bare = (name: string): string => withoutWww(name.toLowerCase());
   const isOwn = OWN_HOST.test(host) || [...hosts, hostCapture].some((one) => one && bare(one) === bare(host));
   return isOwn && (ownPort === '' || ownPort === port) ? path : undefined;
 }
