@@ -13,7 +13,7 @@ import { unseenBy } from '../live-site/audit/score/unseen.js';
 import { type AuditOptions, settleAudit } from '../live-site/audit/settings.js';
 import { routeOf } from '../live-site/audit/visit.js';
 import { ownedBy } from '../live-site/causes/addresses.js';
-import { causesOf } from '../live-site/causes/table.js';
+import { causesOf } from '../live-site/causes/causes.js';
 import { giveVerdicts } from '../proof/verify/verdicts.js';
 import { OwnHosts } from '../text/rules/own-hosts.js';
 import { maskSecrets } from '../text/rules/secrets.js';

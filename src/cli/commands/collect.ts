@@ -69,7 +69,7 @@ async function printStore(flags: CollectFlags): Promise<void> {
   const report = await attended(flags, (run) =>
     verify(findingsOf(contents), { ...networkOptions(flags), site: [], ...run }),
   );
-  const { causesOfReports } = await import('../../live-site/causes/table.js');
+  const { causesOfReports } = await import('../../live-site/causes/causes.js');
   await conclude({ ...report, causes: causesOfReports(report.findings) }, flags);
   if (contents.dropped > 0) warn(`${contents.dropped} reports found the store full; raise --max-entries`);
 }

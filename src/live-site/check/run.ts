@@ -4,7 +4,7 @@ import { Failure } from '../../proof/net/answers/observation.js';
 import { type NetworkOptions, settleNetwork } from '../../proof/net/client/settings.js';
 import { maskSecrets } from '../../text/rules/secrets.js';
 import { parseUrl } from '../../text/rules/urls.js';
-import { causesOf } from '../causes/table.js';
+import { causesOf } from '../causes/causes.js';
 import { type Check, runChecks } from './judge.js';
 import { surveyServer } from './survey.js';
 

@@ -13,7 +13,7 @@ import { Client } from '../net/client/client.js';
 import { ACCEPTED } from '../net/client/observe.js';
 import type { NetworkSettings } from '../net/client/settings.js';
 import type { Served } from '../verify/judge/compare.js';
-import { answerOf } from '../verify/judge/reasons.js';
+import { answerOf } from '../verify/judge/judge.js';
 import { distanceFrom, isSameAddress, originalOf, shortfallOf, timeOf } from './captures.js';
 import { DOWNLOAD } from './copies.js';
 import type { Stranger } from './strangers.js';

@@ -13,7 +13,7 @@ import { textOf } from '../net/answers/text.js';
 import { isSameSite, registeredDomainOf } from '../net/routes/owners.js';
 import type { Served } from '../verify/judge/compare.js';
 import { readPage } from '../verify/judge/page.js';
-import { answerOf, judgeAgainstDecoy } from '../verify/judge/reasons.js';
+import { answerOf, judgeAgainstDecoy } from '../verify/judge/judge.js';
 import { decoyBeside } from '../verify/schedule/probe.js';
 import type { Look, Outcome } from './outcome.js';
 import { fateOfQuery } from './queries.js';

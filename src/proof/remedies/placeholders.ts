@@ -4,7 +4,7 @@ import { inOrder, wordOf } from '../../base/regexp.js';
 import { digest } from '../../base/storage/append-log.js';
 import type { Fault } from '../net/answers/observation.js';
 import type { Served } from '../verify/judge/compare.js';
-import { answerOf } from '../verify/judge/reasons.js';
+import { answerOf } from '../verify/judge/judge.js';
 import { decoyBeside } from '../verify/schedule/probe.js';
 import type { Look } from './outcome.js';
 

@@ -5,7 +5,7 @@ import { findingOfSetting } from '../../base/model.js';
 import { maskSecrets } from '../../text/rules/secrets.js';
 import type { DatabaseFacts, Undecoded } from './facts.js';
 import { installationsIn } from './installations.js';
-import { SPELLINGS } from './patch/spelling.js';
+import { SPELLINGS } from './patch/dialects.js';
 import { allTables, type Schema, type TableName } from './schema/model.js';
 
 interface Read {

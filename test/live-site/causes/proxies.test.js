@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import express from 'express';
 import { expect, it } from 'vitest';
 import { APPLICATIONS, FRONTS } from '../../../src/live-site/causes/software.js';
-import { causesOf } from '../../../src/live-site/causes/table.js';
+import { causesOf } from '../../../src/live-site/causes/causes.js';
 import { partsOf } from '../../../src/reports/wording/causes.js';
 import { folderWith } from '../../support/folders.js';
 import { freePort, listen, networkOf } from '../../support/network.js';

@@ -10,7 +10,7 @@ import { classify, type Use } from '../../../text/rules/uses.js';
 import type { IsOwn } from '../../causes/addresses.js';
 import { type Facts, mergeFacts } from '../../causes/facts.js';
 import { factsOfHops } from '../../causes/replies.js';
-import { isForDevelopment } from '../../causes/table.js';
+import { isForDevelopment } from '../../causes/causes.js';
 import { type Audited, isDownload, type PageNote, type Sighting } from '../visit.js';
 import type { Snapshot } from './in-page.js';
 import type { Exchange, Recording } from './recorder.js';

@@ -10,7 +10,7 @@ import { roleOfAttribute } from '../../../text/rules/elements.js';
 import { UPGRADING_META, upgradesRequests } from '../../../text/rules/policies.js';
 import { isUntrusted, parseUrl, withoutFragment } from '../../../text/rules/urls.js';
 import { mergeFacts } from '../../causes/facts.js';
-import { isForDevelopment } from '../../causes/table.js';
+import { isForDevelopment } from '../../causes/causes.js';
 import type { AuditSettings } from '../settings.js';
 import { type Auditor, answered, isDownload, type Link, type Sighting, type Visit, withHops } from '../visit.js';
 import { MAX_BODY, readSource, Sources, type Syntax } from './sources.js';

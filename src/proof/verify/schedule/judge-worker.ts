@@ -1,5 +1,5 @@
 import { parentPort } from 'node:worker_threads';
-import { type Evidence, judge } from '../judge/reasons.js';
+import { type Evidence, judge } from '../judge/judge.js';
 
 parentPort?.on('message', (evidence: Evidence) => {
   const { http, https, againHttp, againHttps, ranges = [] } = evidence;

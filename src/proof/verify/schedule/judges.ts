@@ -2,7 +2,7 @@
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import type { Observation } from '../../net/answers/observation.js';
-import { type Evidence, judge, type Ruling } from '../judge/reasons.js';
+import { type Evidence, judge, type Ruling } from '../judge/judge.js';
 
 /** Below this, handing the bodies over costs more than judging them. */
 const LARGE = 64 << 10;

@@ -5,7 +5,7 @@ import { familyOf } from '../../net/answers/families.js';
 import type { Observation } from '../../net/answers/observation.js';
 import { isSuccess } from '../../net/answers/statuses.js';
 import { doubtByProxy } from '../judge/proxied.js';
-import { answerOf, type Judgement, judgeInspection, type Ruling, troubleOf } from '../judge/reasons.js';
+import { answerOf, type Judgement, judgeInspection, type Ruling, troubleOf } from '../judge/judge.js';
 import { type Inspection, inspect } from '../judge/working.js';
 
 const MOST_FOR_A_PAGE = 100;

@@ -12,7 +12,7 @@ import {
   judgeAgainstDecoy,
   judgeHost,
   type Ruling,
-} from '../judge/reasons.js';
+} from '../judge/judge.js';
 import type { Settings } from '../settings.js';
 import { Judges, sizeOf } from './judges.js';
 import { Parts } from './parts.js';

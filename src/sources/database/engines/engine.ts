@@ -1,5 +1,5 @@
 // What a run needs of a database server, and the phrases in which the servers differ.
-import { type Content, type Datum, digestOf, type Version } from '../patch/spelling.js';
+import { type Content, type Datum, digestOf, type Version } from '../patch/dialects.js';
 import type { Column, Table } from '../schema/model.js';
 
 /** `undefined` is NULL. */

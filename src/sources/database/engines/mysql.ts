@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { isIP } from 'node:net';
 import type { Connection, ResultSetHeader, SslOptions } from 'mysql2/promise';
 import { codeOf } from '../../../base/errors.js';
-import { type Content, mySqlValue, SPELLINGS, type Version } from '../patch/spelling.js';
+import { type Content, mySqlValue, SPELLINGS, type Version } from '../patch/dialects.js';
 import type { Column, Table } from '../schema/model.js';
 import type { Server } from './database.js';
 import {

@@ -1,6 +1,6 @@
 import type { Client, QueryResult } from 'pg';
 import { codeOf, messageOf } from '../../../base/errors.js';
-import type { Content } from '../patch/spelling.js';
+import type { Content } from '../patch/dialects.js';
 import type { Column } from '../schema/model.js';
 import type { Server } from './database.js';
 import {

@@ -1,7 +1,7 @@
 // Through libsql, a native build of SQLite, which shares the engine's file locks and WAL with other processes.
 import type Libsql from 'libsql';
 import { codeOf, UsageError } from '../../../base/errors.js';
-import { bytesOf, type Content, type Datum, type Version } from '../patch/spelling.js';
+import { bytesOf, type Content, type Datum, type Version } from '../patch/dialects.js';
 import { type Engine, type Failure, LOCK_WAIT_SECONDS, textOf, type Values } from './engine.js';
 
 /** Any column may hold any type, and text need not be valid. So each value comes as bytes, after its type's first letter. */

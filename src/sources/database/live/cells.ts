@@ -7,7 +7,7 @@ import type { Edit, Range, Site } from '../../../text/extract/core/site.js';
 import { extract } from '../../../text/extract/sites.js';
 import { applyEdits, planEdits } from '../../../text/rewrite/plan.js';
 import type { Layout } from '../layouts.js';
-import { type Content, type Datum, sha256, type Version } from '../patch/spelling.js';
+import { type Content, type Datum, sha256, type Version } from '../patch/dialects.js';
 import { type Cell, readRow, type Setting, type Skipped, siteSettingIn, type Value } from '../rows.js';
 import type { LiveRow } from './table.js';
 

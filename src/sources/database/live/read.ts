@@ -14,7 +14,7 @@ import { type Database, placeOf } from '../engines/database.js';
 import { type Engine, LostError, textOf } from '../engines/engine.js';
 import { countUndecoded, type DatabaseFacts } from '../facts.js';
 import { type Layout, Layouts } from '../layouts.js';
-import { type Content, digestOf } from '../patch/spelling.js';
+import { type Content, digestOf } from '../patch/dialects.js';
 import { aboutMaterializedViews, listed, problemsOfReading } from '../results.js';
 import { allTables, findTable, type Table } from '../schema/model.js';
 import { readLiveRow, type SeenCell, usualChangeOf } from './cells.js';

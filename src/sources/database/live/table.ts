@@ -11,7 +11,7 @@ import {
   SPELLINGS,
   targetOf,
   type Version,
-} from '../patch/spelling.js';
+} from '../patch/dialects.js';
 import { type Column, type Dialect, findColumn, rowKeyOf, type Table } from '../schema/model.js';
 
 export type RowKey = readonly Datum[];

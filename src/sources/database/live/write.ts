@@ -9,7 +9,7 @@ import { connect } from '../engines/connect.js';
 import { type Engine, LostError } from '../engines/engine.js';
 import type { Layout } from '../layouts.js';
 import { assignableTo, JSON_KEYS } from '../patch/json.js';
-import { type Datum, digestOf } from '../patch/spelling.js';
+import { type Datum, digestOf } from '../patch/dialects.js';
 import { checkOf, updateOf } from '../patch/statements.js';
 import { allTables, type Column } from '../schema/model.js';
 import { fromReading, fromUsual, type RowReading, readLiveRow, type SeenCell, type Versions } from './cells.js';

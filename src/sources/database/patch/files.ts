@@ -14,7 +14,7 @@ import type { Cell, Session, Value } from '../rows.js';
 import type { Dialect } from '../schema/model.js';
 import { assignableTo } from './json.js';
 import { keyOf } from './keys.js';
-import { type Content, type Datum, headOf, SPELLINGS, type Version } from './spelling.js';
+import { type Content, type Datum, headOf, SPELLINGS, type Version } from './dialects.js';
 import { checkOf, updateOf } from './statements.js';
 
 export const undoFileOf = (path: string): string => `${path.replace(/\.sql$/i, '')}.undo.sql`;

@@ -11,7 +11,7 @@ import {
   SPELLINGS,
   targetOf,
   type Version,
-} from './spelling.js';
+} from './dialects.js';
 
 export interface Address {
   name: TableName;
