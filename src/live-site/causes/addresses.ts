@@ -3,9 +3,10 @@
 import { anyApplication } from '../../applications/list.js';
 import { contextOf } from '../../base/facts.js';
 import { isMixed } from '../../base/model.js';
+import { isPrivateHost } from '../../proof/net/routes/addresses.js';
 import type { Site } from '../../text/extract/core/site.js';
 import { isMediaFile, meaningOfName } from '../../text/rules/names.js';
-import { parseUrl, withoutFragment, withoutWww } from '../../text/rules/urls.js';
+import { isLoopback, parseUrl, withoutFragment, withoutWww } from '../../text/rules/urls.js';
 import type { Facts, Origin, OwnAddress } from './facts.js';
 import { softwareInMarkup } from './software.js';
 
@@ -96,4 +97,15 @@ export function addressesInJson(text: string, source: string, isOwn: IsOwn): Own
     // What is no JSON has no links.
   }
   return found;
+}
+
+/** A site that is itself private may well load from its neighbours. */
+export function isForDevelopment(href: string, page: string): boolean {
+  const [target = '', own = ''] = [href, page].map((one) => parseUrl(one)?.hostname);
+  return (
+    target !== '' &&
+    target !== own &&
+    isPrivateHost(target) &&
+    (isLoopback(target) ? !isLoopback(own) : !isPrivateHost(own))
+  );
 }

@@ -3,7 +3,7 @@
 import { getDomain } from 'tldts';
 import { type Answer, Failure } from '../../proof/net/answers/observation.js';
 import { textOf } from '../../proof/net/answers/text.js';
-import { answerOf } from '../../proof/verify/judge/judge.js';
+import { answerOf } from '../../proof/verify/judge/sides.js';
 import { UPGRADE_HEADER, YEAR } from '../../text/rules/header-values.js';
 import { parseHsts, UPGRADING_META, upgradesRequests } from '../../text/rules/policies.js';
 import { maskSecrets } from '../../text/rules/secrets.js';

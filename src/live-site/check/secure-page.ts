@@ -7,7 +7,7 @@ import { outlineOf, standInAt } from '../../proof/net/answers/stand-ins.js';
 import { isSuccess } from '../../proof/net/answers/statuses.js';
 import { textOf } from '../../proof/net/answers/text.js';
 import { compare, type Served } from '../../proof/verify/judge/compare.js';
-import { answerOf } from '../../proof/verify/judge/judge.js';
+import { answerOf } from '../../proof/verify/judge/sides.js';
 import { goesToHttpsByScript } from '../../proof/verify/judge/working.js';
 import { maskSecrets } from '../../text/rules/secrets.js';
 import { parseUrl } from '../../text/rules/urls.js';

@@ -1,4 +1,5 @@
 // Captures of dead URLs, from the Wayback Machine or an archive with the same addresses.
+
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Limiter } from '../../base/concurrency.js';
 import { UsageError } from '../../base/errors.js';
@@ -13,7 +14,7 @@ import { Client } from '../net/client/client.js';
 import { ACCEPTED } from '../net/client/observe.js';
 import type { NetworkSettings } from '../net/client/settings.js';
 import type { Served } from '../verify/judge/compare.js';
-import { answerOf } from '../verify/judge/judge.js';
+import { answerOf } from '../verify/judge/sides.js';
 import { distanceFrom, isSameAddress, originalOf, shortfallOf, timeOf } from './captures.js';
 import { DOWNLOAD } from './copies.js';
 import type { Stranger } from './strangers.js';

@@ -17,7 +17,7 @@ import type { Observation } from '../net/answers/observation.js';
 import { isGone } from '../net/answers/statuses.js';
 import { textOf } from '../net/answers/text.js';
 import type { Served } from '../verify/judge/compare.js';
-import { answerOf, troubleOf } from '../verify/judge/judge.js';
+import { answerOf, troubleOf } from '../verify/judge/sides.js';
 import { extensionOf } from './content-types.js';
 import { CopyFolder } from './copy-folder.js';
 import { neighbourOf } from './neighbours.js';

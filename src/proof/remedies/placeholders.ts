@@ -1,10 +1,11 @@
 // An image host's "removed" picture, which it serves with 200 in the place of any that is gone.
+
 import type { Load } from '../../base/model.js';
 import { inOrder, wordOf } from '../../base/regexp.js';
 import { digest } from '../../base/storage/append-log.js';
 import type { Fault } from '../net/answers/observation.js';
 import type { Served } from '../verify/judge/compare.js';
-import { answerOf } from '../verify/judge/judge.js';
+import { answerOf } from '../verify/judge/sides.js';
 import { decoyBeside } from '../verify/schedule/probe.js';
 import type { Look } from './outcome.js';
 

@@ -11,7 +11,7 @@ import {
 } from '../../base/model.js';
 import { maskSecrets } from '../../text/rules/secrets.js';
 import { isInsecure, parseUrl } from '../../text/rules/urls.js';
-import type { Judgement } from './judge/judge.js';
+import type { Judgement } from './judge/judgement.js';
 import { type Inquiry, inquire } from './schedule/inquiry.js';
 import { isOwnAddress, proveOwnHosts } from './schedule/own-site.js';
 import { reasonFromKind, triage } from './schedule/triage.js';

@@ -1,137 +1,26 @@
 // From what was seen on both sides to a reason, and so to a verdict. No I/O happens here.
 
-import { type Reason, VERDICT_OF } from '../../../base/model.js';
+import { VERDICT_OF } from '../../../base/model.js';
 import { serviceThatServes } from '../../../text/rules/plain-http.js';
 import { maskSecrets } from '../../../text/rules/secrets.js';
 import { familyOf } from '../../net/answers/families.js';
-import { endsOnItsHost, type Fault, type Observation } from '../../net/answers/observation.js';
+import { endsOnItsHost, type Observation } from '../../net/answers/observation.js';
 import { type StandIn, standInAt, standInBesidePage } from '../../net/answers/stand-ins.js';
 import { isDenied, isGone, isPassingStatus, isSuccess, refusesGet } from '../../net/answers/statuses.js';
-import { textOf } from '../../net/answers/text.js';
-import { type Comparison, compare, compareRanges, type Served } from './compare.js';
-import type { Judgement } from './judgement.js';
-import { differOnlyInUnread, readPage } from './page.js';
+import { compare, type Served } from './compare.js';
+import { judgeContent } from './content.js';
+import type { Evidence, Judgement, Ruling } from './judgement.js';
+import { differOnlyInUnread } from './page.js';
 import { mindProxy } from './proxied.js';
-import { goesToHttpsByScript, type Inspection, inspect, upgradesItsLoads } from './working.js';
-
-export type { Judgement };
-
-/** All that has been seen of one URL. */
-export interface Evidence {
-  http: Observation;
-  https: Observation;
-  /** A form or a script sends requests there. */
-  endpoint?: boolean;
-  againHttp?: Observation;
-  againHttps?: Observation;
-  /** Parts of a large file, each from both sides. */
-  ranges?: Observation[][];
-}
-
-/** A judgement, and what it still hangs on. */
-export interface Ruling extends Judgement, Pick<Comparison, 'wants'> {
-  /** What the twin loads, which must work too. */
-  needs?: { parts: string[]; upgrades: boolean };
-}
-
-/** What each fault means when it is the https side that has it. */
-const REASON_OF_FAULT: Record<Fault, Reason> = {
-  timeout: 'timeout',
-  network: 'network-error',
-  'rate-limited': 'rate-limited',
-  'private-address': 'private-address',
-  dns: 'https-broken-redirect',
-  'bad-redirect': 'https-broken-redirect',
-  refused: 'no-tls',
-  broken: 'no-tls',
-  unreadable: 'unreadable-reply',
-  'no-tls': 'no-tls',
-  'tls-too-old': 'tls-too-old',
-  'cert-expired': 'cert-expired',
-  'cert-not-yet-valid': 'cert-not-yet-valid',
-  'cert-wrong-host': 'cert-wrong-host',
-  'cert-self-signed': 'cert-self-signed',
-  'cert-untrusted': 'cert-untrusted',
-  'cert-missing-intermediate': 'cert-missing-intermediate',
-};
-
-export const answerOf = ({ ending, chain }: Observation): Served | undefined =>
-  ending.type === 'answer' ? { ...ending.answer, url: chain.at(-1) ?? '' } : undefined;
-const statusOf = (side: Observation): number => answerOf(side)?.status ?? 0;
-const destinationOf = ({ chain }: Observation): string => chain.at(-1) ?? '';
-
-/** What keeps a side from being a plain success. */
-export function troubleOf(side: Observation): Judgement | undefined {
-  const { ending } = side;
-  if (ending.type === 'twin') return undefined;
-  if (ending.type === 'downgrade')
-    return { reason: 'redirects-through-http', detail: maskSecrets(destinationOf(side)) };
-  if (ending.type === 'failure') return { reason: REASON_OF_FAULT[ending.fault], detail: ending.detail || undefined };
-  const { status } = ending.answer;
-  const detail = String(status);
-  if (isSuccess(status)) return undefined;
-  if (isPassingStatus(status)) return { reason: status === 429 ? 'rate-limited' : 'server-error', detail };
-  if (isGone(status)) return { reason: 'https-not-found', detail };
-  return { reason: status < 400 ? 'https-broken-redirect' : 'https-refuses', detail };
-}
-
-const isFirm = (trouble: Judgement): boolean => VERDICT_OF[trouble.reason] === 'http-only';
-
-function isGoneOrSilent(side: Observation): boolean {
-  const trouble = troubleOf(side);
-  return answerOf(side) ? isGone(statusOf(side)) : trouble !== undefined && isFirm(trouble);
-}
-
-/** What Cloudflare answers when it is the origin that fails for good. */
-const ORIGIN_FAULTS: Readonly<Record<number, string>> = {
-  525: 'Cloudflare gets no TLS from the origin',
-  526: "Cloudflare refuses the origin's certificate",
-  530: 'Cloudflare finds no origin',
-};
-
-function seenThroughCloudflare(side: Observation): Observation {
-  const { status = 0, headers } = answerOf(side) ?? {};
-  const detail = (headers?.['cf-ray'] || /^cloudflare/i.test(headers?.server ?? '')) && ORIGIN_FAULTS[status];
-  return detail ? { ...side, ending: { type: 'failure', fault: 'refused', detail } } : side;
-}
-
-/** `upgrades` says that the page's policy takes care of insecure loads. */
-export function judgeInspection({ blocked, leavesHttps }: Inspection, upgrades: boolean): Judgement | undefined {
-  if (leavesHttps) return { reason: 'twin-returns-to-http' };
-  return blocked && !upgrades ? { reason: 'twin-has-mixed-content', detail: blocked } : undefined;
-}
-
-function judgeContent({ http, againHttp, againHttps, ranges }: Evidence, plain: Served, twin: Served): Ruling {
-  if ((plain.status === 101) !== (twin.status === 101)) return { reason: 'different-content' };
-  // An error in place of the page would make all of it look like noise.
-  const secondLook = (side: Observation | undefined, first: Served): Served | undefined => {
-    const again = side && answerOf(side);
-    return side &&
-      again?.status === first.status &&
-      !again.truncated &&
-      !standInAt(side) &&
-      familyOf(again) === familyOf(first)
-      ? again
-      : undefined;
-  };
-  const { likeness, detail, wants } =
-    compareRanges(ranges?.map((pair) => pair.map(answerOf)) ?? []) ??
-    compare({ a: plain, b: twin, againA: secondLook(againHttp, plain), againB: secondLook(againHttps, twin) });
-  if (likeness !== 'same' && goesToHttpsByScript(plain) && !goesToHttpsByScript(twin))
-    return { reason: 'similar-content', detail: 'a script sends the reader on to https' };
-  if (likeness !== 'same')
-    return { reason: likeness === 'similar' ? 'similar-content' : 'different-content', detail, wants };
-
-  const sharedWith = plain.headers['access-control-allow-origin'];
-  const twinSharedWith = twin.headers['access-control-allow-origin'];
-  if (sharedWith === '*' ? twinSharedWith !== '*' : sharedWith && !twinSharedWith) return { reason: 'twin-lacks-cors' };
-  // Where http ends on https anyway, the page is no more broken than it was.
-  if (destinationOf(http).startsWith('https:')) return { reason: 'same-content' };
-  const [inspection, upgrades] = [inspect(twin), upgradesItsLoads(twin)];
-  return (
-    judgeInspection(inspection, upgrades) ?? { reason: 'same-content', needs: { parts: inspection.parts, upgrades } }
-  );
-}
+import {
+  answerOf,
+  destinationOf,
+  isFirm,
+  isGoneOrSilent,
+  seenThroughCloudflare,
+  statusOf,
+  troubleOf,
+} from './sides.js';
 
 /** Both sides answered, and neither served anything. */
 function judgeRefusals(plain: Served, twin: Served, hsts: boolean, endpoint: boolean): Judgement {
@@ -237,32 +126,6 @@ function judgeAsSeen(seen: Evidence): Ruling {
 /** `only-https-works` still needs `judgeAgainstDecoy`. */
 export const judge = (seen: Evidence): Ruling =>
   mindProxy(judgeAsSeen(seen), seen.http, seen.https, troubleOf(seenThroughCloudflare(seen.https)));
-
-const lettersOf = (text: string): string[] => text.toLowerCase().match(/[\p{L}\p{N}]+/gu) ?? [];
-
-/** `decoy` is a made-up address beside the twin. A server that answers it alike proves nothing by answering the twin. */
-export function judgeAgainstDecoy(https: Observation, decoy: Observation): Judgement {
-  const [asked, reached] = [https.chain[0] ?? '', destinationOf(https)].map((href) => new URL(href)) as [URL, URL];
-  if (reached.pathname === '/' && asked.pathname !== '/')
-    return { reason: 'catch-all', detail: 'it leads to a home page' };
-  const wall = standInAt(decoy);
-  if (wall?.is === 'wall') return { reason: 'bot-wall', detail: wall.by };
-  const trouble = troubleOf(decoy);
-  if (trouble) return isFirm(trouble) ? { reason: 'only-https-works' } : trouble;
-
-  const [twin, other] = [answerOf(https), answerOf(decoy)] as [Served, Served];
-  if (new URL(destinationOf(decoy)).pathname === reached.pathname) return { reason: 'catch-all' };
-  if (compare({ a: twin, b: other }).likeness !== 'different') return { reason: 'catch-all' };
-  if (familyOf(twin) !== familyOf(other)) return { reason: 'only-https-works' };
-  if (familyOf(twin) !== 'page') return { reason: 'catch-all' };
-  // A parked domain makes up a page for each address, under a title that at most repeats the address.
-  const fromAddresses = new Set(lettersOf(`${asked.pathname} ${decoy.chain[0]}`));
-  const titleOf = (answer: Served): string =>
-    lettersOf(readPage(textOf(answer), answer.url).title)
-      .filter((word) => !fromAddresses.has(word))
-      .join(' ');
-  return { reason: titleOf(twin) === titleOf(other) ? 'catch-all' : 'only-https-works' };
-}
 
 /** For URLs with a placeholder. Takes the two sides of the host's root. */
 export function judgeHost(http: Observation, https: Observation): Judgement {

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { codeOf, messageOf } from '../../../base/errors.js';
 import { type Problem, VERDICT_OF } from '../../../base/model.js';
 import { digest, sealed, unsealed, userCacheFolder } from '../../../base/storage/append-log.js';
-import type { Judgement } from '../judge/judge.js';
+import type { Judgement } from '../judge/judgement.js';
 
 /** Raise it when the lines change shape, or when the judge changes its mind about what they hold. */
 const FORMAT = 'verdicts-v4';

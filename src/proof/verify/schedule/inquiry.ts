@@ -4,7 +4,7 @@ import { Limiter, untilAborted } from '../../../base/concurrency.js';
 import { groupBy } from '../../../base/groups.js';
 import { type Problem, VERDICT_OF } from '../../../base/model.js';
 import { Client } from '../../net/client/client.js';
-import type { Judgement } from '../judge/judge.js';
+import type { Judgement } from '../judge/judgement.js';
 import type { Settings } from '../settings.js';
 import { VerdictCache } from './cache.js';
 import { type Judgements, Prober, type Question } from './probe.js';

@@ -1,5 +1,6 @@
 import { parentPort } from 'node:worker_threads';
-import { type Evidence, judge } from '../judge/judge.js';
+import { judge } from '../judge/judge.js';
+import type { Evidence } from '../judge/judgement.js';
 
 parentPort?.on('message', (evidence: Evidence) => {
   const { http, https, againHttp, againHttps, ranges = [] } = evidence;

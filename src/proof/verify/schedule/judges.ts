@@ -1,8 +1,10 @@
 // Large pages are judged on other threads, so that this one keeps serving its sockets.
+
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import type { Observation } from '../../net/answers/observation.js';
-import { type Evidence, judge, type Ruling } from '../judge/judge.js';
+import { judge } from '../judge/judge.js';
+import type { Evidence, Ruling } from '../judge/judgement.js';
 
 /** Below this, handing the bodies over costs more than judging them. */
 const LARGE = 64 << 10;

@@ -4,7 +4,7 @@ import { factsOf, nameOf } from '../../../base/facts.js';
 import { type Finding, VERDICT_OF } from '../../../base/model.js';
 import { meaningOfName } from '../../../text/rules/names.js';
 import { parseUrl } from '../../../text/rules/urls.js';
-import type { Judgement } from '../judge/judge.js';
+import type { Judgement } from '../judge/judgement.js';
 import type { Settings } from '../settings.js';
 import { type Inquiry, inquire } from './inquiry.js';
 

@@ -1,11 +1,14 @@
 // Looks at the style sheets and scripts that a twin loads. A site's pages share them, so each is asked for once in a run.
+
 import { VERDICT_OF } from '../../../base/model.js';
 import { maskSecrets } from '../../../text/rules/secrets.js';
 import { familyOf } from '../../net/answers/families.js';
 import type { Observation } from '../../net/answers/observation.js';
 import { isSuccess } from '../../net/answers/statuses.js';
+import { judgeInspection } from '../judge/content.js';
+import type { Judgement, Ruling } from '../judge/judgement.js';
 import { doubtByProxy } from '../judge/proxied.js';
-import { answerOf, type Judgement, judgeInspection, type Ruling, troubleOf } from '../judge/judge.js';
+import { answerOf, troubleOf } from '../judge/sides.js';
 import { type Inspection, inspect } from '../judge/working.js';
 
 const MOST_FOR_A_PAGE = 100;

@@ -5,14 +5,10 @@ import type { Observation } from '../../net/answers/observation.js';
 import { standInAt } from '../../net/answers/stand-ins.js';
 import type { Client } from '../../net/client/client.js';
 import { type ObserveOptions, observe } from '../../net/client/observe.js';
-import {
-  answerOf,
-  type Evidence,
-  type Judgement,
-  judgeAgainstDecoy,
-  judgeHost,
-  type Ruling,
-} from '../judge/judge.js';
+import { judgeAgainstDecoy } from '../judge/decoy.js';
+import { judgeHost } from '../judge/judge.js';
+import type { Evidence, Judgement, Ruling } from '../judge/judgement.js';
+import { answerOf } from '../judge/sides.js';
 import type { Settings } from '../settings.js';
 import { Judges, sizeOf } from './judges.js';
 import { Parts } from './parts.js';

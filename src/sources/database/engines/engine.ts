@@ -1,5 +1,6 @@
 // What a run needs of a database server, and the phrases in which the servers differ.
-import { type Content, type Datum, digestOf, type Version } from '../patch/dialects.js';
+import type { Content, Datum, Version } from '../patch/values.js';
+import { digestOf } from '../patch/values.js';
 import type { Column, Table } from '../schema/model.js';
 
 /** `undefined` is NULL. */
@@ -38,8 +39,7 @@ export interface Engine {
   /** Whether it has any of these lower-case words in it, in any case. */
   contains(name: string, column: Column, words: readonly string[], table: Table): string;
   size(name: string, column: Column): string;
-  /** What is equal to `fingerprintOf` a content only while the column holds just that. */
-  fingerprint(name: string, column: Column): string;
+  /** What a cell's fingerprint is when it holds `version`. */
   fingerprintOf(version: Version): Content;
   /** What to set the column to. An engine that has this takes splices, and the others bind a whole content. */
   assigned?(name: string, version: Version, bind: (content: Content) => string): string;

@@ -2,7 +2,9 @@ import { existsSync } from 'node:fs';
 import { isIP } from 'node:net';
 import type { Connection, ResultSetHeader, SslOptions } from 'mysql2/promise';
 import { codeOf } from '../../../base/errors.js';
-import { type Content, mySqlValue, SPELLINGS, type Version } from '../patch/dialects.js';
+import { SPELLINGS } from '../patch/dialects.js';
+import { mySqlValue } from '../patch/update.js';
+import type { Content, Version } from '../patch/values.js';
 import type { Column, Table } from '../schema/model.js';
 import type { Server } from './database.js';
 import {
@@ -115,9 +117,6 @@ class MySql implements Engine {
   }
 
   size = (name: string): string => `LENGTH(${name})`;
-
-  fingerprint = (name: string, { type }: Column): string =>
-    `SHA2(${type.holds === 'bytes' ? name : `CONVERT(${name} USING utf8mb4)`}, 256)`;
 
   fingerprintOf = digestAsText;
 

@@ -1,6 +1,6 @@
 import type { Client, QueryResult } from 'pg';
 import { codeOf, messageOf } from '../../../base/errors.js';
-import type { Content } from '../patch/dialects.js';
+import type { Content } from '../patch/values.js';
 import type { Column } from '../schema/model.js';
 import type { Server } from './database.js';
 import {
@@ -121,9 +121,6 @@ class Postgres implements Engine {
   }
 
   size = (name: string, column: Column): string => `octet_length(${asText(name, column)})`;
-
-  fingerprint = (name: string, { type }: Column): string =>
-    `encode(sha256(${type.holds === 'bytes' ? name : `convert_to(${name}::text, 'UTF8')`}), 'hex')`;
 
   fingerprintOf = digestAsText;
 

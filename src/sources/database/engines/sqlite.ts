@@ -1,7 +1,9 @@
 // Through libsql, a native build of SQLite, which shares the engine's file locks and WAL with other processes.
+
 import type Libsql from 'libsql';
 import { codeOf, UsageError } from '../../../base/errors.js';
-import { bytesOf, type Content, type Datum, type Version } from '../patch/dialects.js';
+import type { Content, Datum, Version } from '../patch/values.js';
+import { bytesOf } from '../patch/values.js';
 import { type Engine, type Failure, LOCK_WAIT_SECONDS, textOf, type Values } from './engine.js';
 
 /** Any column may hold any type, and text need not be valid. So each value comes as bytes, after its type's first letter. */
@@ -71,8 +73,6 @@ class Sqlite implements Engine {
     words.map((word) => `instr(CAST(lower(${name}) AS BLOB), CAST('${word}' AS BLOB))`).join(' OR ');
 
   size = (name: string): string => `length(CAST(${name} AS BLOB))`;
-
-  fingerprint = (name: string): string => `${name} COLLATE BINARY`;
 
   fingerprintOf = (version: Version): Content => version as Content;
 }

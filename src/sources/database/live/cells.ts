@@ -1,4 +1,5 @@
 // The URLs in one row of a live database, and a cell as it is after their upgrade. No I/O happens here.
+
 import { isUtf8 } from 'node:buffer';
 import { groupBy } from '../../../base/groups.js';
 import type { Finding } from '../../../base/model.js';
@@ -7,7 +8,8 @@ import type { Edit, Range, Site } from '../../../text/extract/core/site.js';
 import { extract } from '../../../text/extract/sites.js';
 import { applyEdits, planEdits } from '../../../text/rewrite/plan.js';
 import type { Layout } from '../layouts.js';
-import { type Content, type Datum, sha256, type Version } from '../patch/dialects.js';
+import type { Content, Datum, Version } from '../patch/values.js';
+import { sha256 } from '../patch/values.js';
 import { type Cell, readRow, type Setting, type Skipped, siteSettingIn, type Value } from '../rows.js';
 import type { LiveRow } from './table.js';
 

@@ -1,17 +1,12 @@
 // The statements that find, fetch and change the rows of one table. Each is short, and holds no lock afterwards.
+
 import { messageOf } from '../../../base/errors.js';
 import { type Engine, LostError, textOf, type Values } from '../engines/engine.js';
 import type { Field, Layout } from '../layouts.js';
-import {
-  bytesOf,
-  type Content,
-  type Datum,
-  digestOf,
-  keepingDates,
-  SPELLINGS,
-  targetOf,
-  type Version,
-} from '../patch/dialects.js';
+import { SPELLINGS } from '../patch/dialects.js';
+import { guardedUpdate, targetOf } from '../patch/update.js';
+import type { Content, Datum, Version } from '../patch/values.js';
+import { bytesOf, digestOf } from '../patch/values.js';
 import { type Column, type Dialect, findColumn, rowKeyOf, type Table } from '../schema/model.js';
 
 export type RowKey = readonly Datum[];
@@ -121,7 +116,7 @@ export class LiveTable {
     const name = this.nameOf(column);
     // SQLite has no function for a digest.
     const isOwnWork = this.dialect === 'sqlite';
-    const value = isOwnWork ? this.engine.selected(name, column) : this.engine.fingerprint(name, column);
+    const value = isOwnWork ? this.engine.selected(name, column) : this.fingerprint(column);
     const rows = await this.select(
       (bind) => `SELECT ${this.keyList}, ${value} FROM ${this.target} WHERE ${this.isAmong(keys, bind)}`,
     );
@@ -145,15 +140,22 @@ export class LiveTable {
       const keys = changes.map(({ key }) => key);
       const values = each(({ to }) => engine.assigned?.(name, to, bind) ?? bind(to as Content));
       // `ELSE` gives the values the column's type. MySQL needs none, and would mind its collation.
-      return `UPDATE ${this.target} SET ${name} = CASE ${values} ${this.dialect === 'mysql' ? '' : `ELSE ${name}`} END${keepingDates(this.table)}
-        WHERE ${this.isAmong(keys, bind)} AND ${engine.fingerprint(name, column)} = CASE ${each(({ from }) => bind(engine.fingerprintOf(from)))} END`;
+      const otherwise = this.dialect === 'mysql' ? '' : `ELSE ${name}`;
+      return guardedUpdate({
+        target: this.target,
+        table: this.table,
+        column: name,
+        value: `CASE ${values} ${otherwise} END`,
+        rows: this.isAmong(keys, bind),
+        guard: `${this.fingerprint(column)} = CASE ${each(({ from }) => bind(engine.fingerprintOf(from)))} END`,
+      });
     });
     return this.minding(engine.change(sql, parameters));
   }
 
   async holds(column: Column, key: RowKey, content: Version): Promise<boolean> {
     const { engine } = this;
-    const fingerprint = engine.fingerprint(this.nameOf(column), column);
+    const fingerprint = this.fingerprint(column);
     const rows = await this.select(
       (bind) =>
         `SELECT 1 FROM ${this.target} WHERE ${this.isRow(key, bind)} AND ${fingerprint} = ${bind(engine.fingerprintOf(content))}`,
@@ -220,6 +222,14 @@ export class LiveTable {
 
   private nameOf({ name }: Column): string {
     return SPELLINGS[this.dialect].name(name);
+  }
+
+  private fingerprint(column: Column): string {
+    const unicode = this.dialect === 'mysql' ? 'utf8mb4' : 'UTF8';
+    return SPELLINGS[this.dialect].fingerprint(
+      this.nameOf(column),
+      column.type.holds === 'bytes' ? undefined : unicode,
+    );
   }
 
   private get keyList(): string {

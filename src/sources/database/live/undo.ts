@@ -9,7 +9,8 @@ import { basename, dirname, join } from 'node:path';
 import { allOf } from '../../../applications/list.js';
 import { messageOf, UsageError } from '../../../base/errors.js';
 import type { Database } from '../engines/database.js';
-import { headOf, SPELLINGS, sha256 } from '../patch/dialects.js';
+import { headOf, SPELLINGS } from '../patch/dialects.js';
+import { sha256 } from '../patch/values.js';
 
 export interface Entry {
   /** The same for one cell in every run. */

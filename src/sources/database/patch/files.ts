@@ -12,10 +12,11 @@ import { HeldError } from '../../files/write/replace.js';
 import type { Diversion } from '../../files/write/rewrite-file.js';
 import type { Cell, Session, Value } from '../rows.js';
 import type { Dialect } from '../schema/model.js';
+import { headOf, SPELLINGS } from './dialects.js';
 import { assignableTo } from './json.js';
 import { keyOf } from './keys.js';
-import { type Content, type Datum, headOf, SPELLINGS, type Version } from './dialects.js';
 import { checkOf, updateOf } from './statements.js';
+import type { Content, Datum, Version } from './values.js';
 
 export const undoFileOf = (path: string): string => `${path.replace(/\.sql$/i, '')}.undo.sql`;
 

@@ -1,7 +1,9 @@
 // MySQL keeps JSON in a binary form, with types that its text does not show: a DECIMAL or a DATE would come back as a
 // double or a string. So such a cell is never assigned as text. Only the strings that differ are replaced in it.
+
 import type { Column, Dialect } from '../schema/model.js';
-import { bytesOf, type Content, digestOf, type Replaced, type Version } from './dialects.js';
+import type { Content, Replaced, Version } from './values.js';
+import { bytesOf, digestOf } from './values.js';
 
 export const JSON_KEYS = "the key that it is in MySQL's JSON";
 

@@ -1,17 +1,12 @@
 // The statements of a patch or an undo file. One changes a cell while it holds what it held, and the next names the cell
 // if that did not happen. Strings have one byte in each character.
+
 import type { Session } from '../rows.js';
 import type { Dialect, Table, TableName } from '../schema/model.js';
-import {
-  bytesOf,
-  type Content,
-  type Datum,
-  keepingDates,
-  mySqlValue,
-  SPELLINGS,
-  targetOf,
-  type Version,
-} from './dialects.js';
+import { SPELLINGS } from './dialects.js';
+import { guardedUpdate, mySqlValue, targetOf } from './update.js';
+import type { Content, Datum, Version } from './values.js';
+import { bytesOf } from './values.js';
 
 export interface Address {
   name: TableName;
@@ -106,7 +101,7 @@ export function updateOf(
   };
   const value =
     dialect === 'mysql' ? mySqlValue(column, to, characterSet, literal) : spelling.value(to as Content, characterSet);
-  return `${preparing}UPDATE ${target} SET ${column} = ${value}${inBytes(keepingDates(address.table))} WHERE ${row} AND ${guard};\n`;
+  return `${preparing}${guardedUpdate({ target, table: address.table, column, value, rows: row, guard }, inBytes)};\n`;
 }
 
 /** It has no character that needs an escape in any dialect, or that a terminal would act on. */
