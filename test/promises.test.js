@@ -8,7 +8,7 @@ import { Queue } from 'bullmq';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { routes, send } from '../lab/replies.js';
 import { createCollector } from '../src/collector.js';
-import { databaseWith, hasEngines } from './support/engines.js';
+import { ALL_ENGINES, databaseWith, hasEngines } from './support/engines.js';
 import { contentsOf, folderWith, read } from './support/folders.js';
 import { listen, networkOf } from './support/network.js';
 import { cli, cliReport, ROOT, run } from './support/programs.js';
@@ -145,38 +145,37 @@ it.each(['5d5f5b0', '1986411'])('a list of copies from release %s is added to, w
   expect(contentsOf(cwd)).toMatchObject(files);
 });
 
-describe.skipIf(!hasEngines).each(['mariadb', 'postgres', 'sqlite'])(
-  'an undo file of release 1986411 for %s',
-  (name) => {
-    const stored = join(folderOf('1986411'), 'undo');
-    const rowsOf = (database) => database.run('SELECT body FROM notes ORDER BY id;');
-    const upgrade = (database, host, undoFile, cwd) =>
-      cli(['--database', database.address, '--undo-file', undoFile, '--offline', '--assume', host], cwd);
+describe.skipIf(!hasEngines).each(ALL_ENGINES)('an undo file of release 1986411 for %s', (name) => {
+  const stored = join(folderOf('1986411'), 'undo');
+  // MariaDB and MySQL's own server are given the same statements.
+  const undoText = read(stored, `${name === 'mysql' ? 'mariadb' : name}.sql`);
+  const rowsOf = (database) => database.run('SELECT body FROM notes ORDER BY id;');
+  const upgrade = (database, host, undoFile, cwd) =>
+    cli(['--database', database.address, '--undo-file', undoFile, '--offline', '--assume', host], cwd);
 
-    /** The release upgraded the URLs of a.test, and left those of b.test. */
-    async function asTheReleaseLeftIt() {
-      const database = await databaseWith(name, read(stored, 'before.sql'));
-      const before = await rowsOf(database);
-      await upgrade(database, 'a.test', 'unused.sql', folderWith());
-      expect(await rowsOf(database)).toContain('https://a.test/');
-      return { database, before };
-    }
+  /** The release upgraded the URLs of a.test, and left those of b.test. */
+  async function asTheReleaseLeftIt() {
+    const database = await databaseWith(name, read(stored, 'before.sql'));
+    const before = await rowsOf(database);
+    await upgrade(database, 'a.test', 'unused.sql', folderWith());
+    expect(await rowsOf(database)).toContain('https://a.test/');
+    return { database, before };
+  }
 
-    it('takes its changes back', async () => {
-      const { database, before } = await asTheReleaseLeftIt();
-      await database.run(read(stored, `${name}.sql`));
-      expect(await rowsOf(database)).toBe(before);
-    });
+  it('takes its changes back', async () => {
+    const { database, before } = await asTheReleaseLeftIt();
+    await database.run(undoText);
+    expect(await rowsOf(database)).toBe(before);
+  });
 
-    it('is added to, and then takes back both runs', async () => {
-      const { database, before } = await asTheReleaseLeftIt();
-      // The file names its database, whose port and name differ from run to run.
-      const subject = name === 'sqlite' ? basename(database.address) : database.address.replace(/\w+@/, '');
-      const cwd = folderWith({ 'undo.sql': read(stored, `${name}.sql`).replace(/(?<=changes to )[^,]+/, subject) });
-      await upgrade(database, 'b.test', 'undo.sql', cwd);
-      expect(await rowsOf(database)).not.toContain('http://');
-      await database.run(read(cwd, 'undo.sql'));
-      expect(await rowsOf(database)).toBe(before);
-    });
-  },
-);
+  it('is added to, and then takes back both runs', async () => {
+    const { database, before } = await asTheReleaseLeftIt();
+    // The file names its database, whose port and name differ from run to run.
+    const subject = name === 'sqlite' ? basename(database.address) : database.address.replace(/\w+@/, '');
+    const cwd = folderWith({ 'undo.sql': undoText.replace(/(?<=changes to )[^,]+/, subject) });
+    await upgrade(database, 'b.test', 'undo.sql', cwd);
+    expect(await rowsOf(database)).not.toContain('http://');
+    await database.run(read(cwd, 'undo.sql'));
+    expect(await rowsOf(database)).toBe(before);
+  });
+});
