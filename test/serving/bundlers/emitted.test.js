@@ -2,7 +2,7 @@ import esbuild from 'esbuild';
 import { build } from 'vite';
 import { expect, it } from 'vitest';
 import webpack from 'webpack';
-import plugin from '../../dist/plugin.js';
+import plugin from '../../../dist/plugin.js';
 import { folderWith } from '../../support/folders.js';
 
 const PAGE = '<script type="module" src="/main.js"></script>';

@@ -13,8 +13,8 @@ import { rollup } from 'rollup';
 import { build as viteBuild } from 'vite';
 import { describe, expect, it } from 'vitest';
 import webpack from 'webpack';
+import plugin from '../../../dist/plugin.js';
 import { upgradeStream } from '../../../src/stream.js';
-import plugin from '../../dist/plugin.js';
 import { contentsOf, folderWith } from '../../support/folders.js';
 import { ROOT } from '../../support/programs.js';
 

@@ -96,7 +96,8 @@ it('reads and rewrites arbitrary bytes in every syntax', async () => {
   );
   const cwd = folderWith(files);
   const { problems, summary } = await fix('.', { cwd, offline: true, assume: ['*'], unsafe: true });
-  expect(problems).toEqual([]);
+  // Arbitrary bytes in a .sql file may well end inside a string, and the run rightly says so.
+  expect(problems.filter(({ message }) => !message.includes('.sql ends inside a string'))).toEqual([]);
   expect(summary.rewritten).toBeGreaterThan(0);
   for (const [name, before] of Object.entries(files)) {
     expect(schemeless(read(cwd, name, 'latin1')), name).toBe(schemeless(before.toString('latin1')));
