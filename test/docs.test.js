@@ -8,6 +8,7 @@ import { bothSides } from '../lab/replies.js';
 import { VERDICT_OF } from '../src/base/model.js';
 import { HOLDS } from '../src/reports/wording/advice.js';
 import { folderWith, read } from './support/folders.js';
+import { COMMAND_RESULTS, PROGRAM_OUTPUTS } from './support/manual.js';
 import { cli, need, needChromium, pathWithCommand, ROOT, run } from './support/programs.js';
 import { html } from './support/sites.js';
 
@@ -33,7 +34,10 @@ afterAll(() => network.close());
 async function project() {
   const cwd = folderWith({
     'try-https.config.json': JSON.stringify({ ...network.options, retries: 0 }),
-    'try-https-reports.json': '{"version":1,"dropped":0,"entries":[]}',
+    'try-https-reports.json': read(ROOT, 'test/fixtures/release-1986411/reports.json').replace(
+      'http://old.test/a.js',
+      'http://cdn.test/reported.js',
+    ),
     'post.md': 'http://almanac.test/tides',
     // The library takes no configuration file, so the lab's options are slipped in.
     'library.mjs': `import * as library from 'try-https';
@@ -56,16 +60,25 @@ describe.each(PAGES)('%s', (page) => {
 
   if (commands.length + programs.length > 0) {
     it.skipIf(!canRun)(
-      'has examples that run',
+      'has examples that print what they should',
       async () => {
         const cwd = await project();
         for (const command of commands) {
-          const { code, stderr } = await run('sh', ['-c', command], { cwd, env: { PATH: pathWithCommand() } });
-          expect(code, `${command}\n${stderr}`).toBeLessThan(2);
+          const words = command.replace(/^ *try-https | +#.*/g, '');
+          expect(Object.keys(COMMAND_RESULTS), 'test/support/manual.js needs a row for it').toContain(words);
+          const [status, pattern] = COMMAND_RESULTS[words];
+          const { code, stdout, stderr } = await run('sh', ['-c', command], { cwd, env: { PATH: pathWithCommand() } });
+          expect(code, `${command}\n${stderr}`).toBe(status);
+          const outputFile = /(?:--output|>) (\S+)$/.exec(words)?.[1];
+          expect(outputFile ? read(cwd, outputFile) : stdout, command).toMatch(pattern);
         }
-        for (const program of programs) {
+        for (const [index, program] of programs.entries()) {
           writeFileSync(join(cwd, 'example.mjs'), program.replace("from 'try-https'", "from './library.mjs'"));
-          expect(await run(process.execPath, ['example.mjs'], { cwd }), program).toMatchObject({ code: 0, stderr: '' });
+          expect(await run(process.execPath, ['example.mjs'], { cwd }), program).toEqual({
+            code: 0,
+            stdout: PROGRAM_OUTPUTS[page]?.[index],
+            stderr: '',
+          });
         }
       },
       120_000,
