@@ -96,7 +96,10 @@ describe('paths', () => {
   });
 
   it('a folder with its own -x is never taken for the path', async () => {
-    expect((await cli(['-x', 'old/c.txt', '-x', 'old', '--assume', '*'], cwd)).code).toBe(2);
+    expect(await cli(['-x', 'old/c.txt', '-x', 'old', '--assume', '*'], cwd)).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining('no path was given'),
+    });
     expect(read(cwd, 'old/d.txt')).toBe('http://a.test/');
   });
 
@@ -115,15 +118,15 @@ describe('the exit status', () => {
   });
 
   it.each([
-    ['scan link.html', 0],
-    ['scan link.html --fail-on link', 1],
-    ['scan image.html', 1],
-    ['scan image.html --fail-on blocked', 0],
-    ['scan image.html --fail-on none', 0],
-    ['scan image.html --allow a.test', 0],
-    ['image.html --assume a.test --dry-run', 1],
-  ])('of %s is %i', async (words, code) => {
-    expect((await cli(words.split(' '), cwd)).code).toBe(code);
+    ['scan link.html', 0, /Other +1 link/],
+    ['scan link.html --fail-on link', 1, /Other +1 link/],
+    ['scan image.html', 1, /Mixed content +1 autoupgraded/],
+    ['scan image.html --fail-on blocked', 0, /Mixed content +1 autoupgraded/],
+    ['scan image.html --fail-on none', 0, /Mixed content +1 autoupgraded/],
+    ['scan image.html --allow a.test', 0, /Nothing to do +1 allowed/],
+    ['image.html --assume a.test --dry-run', 1, /Would rewrite +1 URL in 1 file/],
+  ])('of %s is %i', async (words, code, summary) => {
+    expect(await cli(words.split(' '), cwd)).toMatchObject({ code, stdout: expect.stringMatching(summary) });
   });
 
   it.each([

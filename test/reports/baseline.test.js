@@ -12,22 +12,29 @@ describe('a baseline', () => {
     const cwd = folderWith({ 'site/a.html': image(1) + image(2) });
     const check = async (text, from = cwd, baseline = 'ci/base.json') => {
       writeFileSync(join(cwd, 'site/a.html'), text);
-      return (await cli(['scan', join(cwd, 'site'), '--baseline', baseline], from)).code;
+      const { code, stdout } = await cli(['scan', join(cwd, 'site'), '--baseline', baseline], from);
+      return { code, listed: stdout.match(/http:\S+/g) ?? [] };
     };
-    expect((await cli(['scan', 'site', '--baseline', 'ci/base.json', '--update-baseline'], cwd)).code).toBe(0);
-    expect(await check(`\n\n${image(2)}<p>${image(1)}`)).toBe(0);
-    expect(await check(image(1), join(cwd, 'site'), '../ci/base.json')).toBe(0);
-    expect(await check(image(1) + image(3))).toBe(1);
-    expect(await check(image(1) + image(1))).toBe(1);
+    expect(await cli(['scan', 'site', '--baseline', 'ci/base.json', '--update-baseline'], cwd)).toMatchObject({
+      code: 0,
+      stdout: expect.stringMatching(/2 in the baseline/),
+    });
+    expect(await check(`\n\n${image(2)}<p>${image(1)}`)).toEqual({ code: 0, listed: [] });
+    expect(await check(image(1), join(cwd, 'site'), '../ci/base.json')).toEqual({ code: 0, listed: [] });
+    expect(await check(image(1) + image(3))).toEqual({ code: 1, listed: ['http://a.test/3'] });
+    expect(await check(image(1) + image(1))).toEqual({ code: 1, listed: ['http://a.test/1'] });
   });
 
   it.each([
-    ['from before a change to the kinds covers a URL under any kind', undefined, 0],
-    ['of today does not cover a link that has become an image', 3, 1],
-  ])('%s', async (_, kindsEdition, code) => {
+    ['from before a change to the kinds covers a URL under any kind', undefined, 0, /1 in the baseline/],
+    ['of today does not cover a link that has become an image', 3, 1, /Mixed content +1 autoupgraded/],
+  ])('%s', async (_, kindsEdition, code, summary) => {
     const baseline = [{ file: 'a.html', url: 'http://a.test/1', kind: 'link', count: 1 }];
     const cwd = folderWith({ 'a.html': image(1), 'base.json': JSON.stringify({ version: 1, kindsEdition, baseline }) });
-    expect((await cli(['scan', '.', '--baseline', 'base.json'], cwd)).code).toBe(code);
+    expect(await cli(['scan', '.', '--baseline', 'base.json'], cwd)).toMatchObject({
+      code,
+      stdout: expect.stringMatching(summary),
+    });
   });
 
   it('is not itself scanned or rewritten', async () => {

@@ -197,8 +197,14 @@ it('prints each fault with its remedy, and sets the exit status', async () => {
     code: 1,
     stdout: expect.stringMatching(/fail +certificate +the certificate expired \(2024-03-01\)\n +Renew it/),
   });
-  expect((await cli(['check', 'good.test', ...network.flags])).code).toBe(0);
-  expect((await cli(['check', 'good.test', '--fail-on', 'warn', ...network.flags])).code).toBe(1);
+  expect(await cli(['check', 'good.test', ...network.flags])).toMatchObject({
+    code: 0,
+    stdout: expect.stringMatching(/pass +certificate.*warn +hsts/s),
+  });
+  expect(await cli(['check', 'good.test', '--fail-on', 'warn', ...network.flags])).toMatchObject({
+    code: 1,
+    stdout: expect.stringMatching(/warn +hsts/),
+  });
   const down = await cli(['check', 'good.test', '-r', '0', '--connect-to', `::127.0.0.1:${await freePort()}`]);
   expect(down).toMatchObject({ code: 2, stderr: expect.stringContaining('cannot be reached') });
 });

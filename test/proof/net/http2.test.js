@@ -189,7 +189,8 @@ it('the command ends although the server keeps its connection after GOAWAY', asy
     frameServer({ ...keys, allowHalfOpen: true }, (stream) => stream.goaway(NO_ERROR, true).article());
   const { options } = await hostWith(keepOpen);
   const flags = ['--cacert', options.cacert, ...options.connectTo.flatMap((rule) => ['--connect-to', rule])];
-  const { code } = await cli(['a.md', '--no-cache', ...flags], folderWith({ 'a.md': '[a](http://a.test/)' }));
+  const { code, stdout } = await cli(['a.md', '--no-cache', ...flags], folderWith({ 'a.md': '[a](http://a.test/)' }));
+  expect(stdout).toMatch(/Rewritten +1 URL in 1 file/);
   expect(code).toBe(0);
 });
 

@@ -123,7 +123,10 @@ describe.skipIf(!hasMySql)("a login to MySQL's own server", () => {
     for (const [query, code] of Object.entries(codes)) {
       // The server needs the key only for a password that it has not seen since this.
       await database.run('FLUSH PRIVILEGES');
-      expect((await scan(address + query, {}, cwd)).code, query).toBe(code);
+      const result = await scan(address + query, {}, cwd);
+      expect(result.code, query).toBe(code);
+      if (code === 0) expect(JSON.parse(result.stdout).findings, query).toMatchObject([{ url: 'http://a.test/' }]);
+      else expect(result.stderr).toMatch(/public.key/i);
     }
   });
 

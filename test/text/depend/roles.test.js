@@ -34,8 +34,14 @@ describe('tests', () => {
 
   it('mixed content in test data does not fail a run', async () => {
     const cwd = folderWith({ 'testdata/a.html': '<script src="http://a.test/a.js"></script>' });
-    expect((await cli(['scan', '.', '--fail-on', 'any'], cwd)).code).toBe(0);
-    expect((await cli(['scan', '.', '--roles', 'testdata=content'], cwd)).code).toBe(1);
+    expect(await cli(['scan', '.', '--fail-on', 'any'], cwd)).toMatchObject({
+      code: 0,
+      stdout: expect.stringMatching(/Nothing to do +1 test-data/),
+    });
+    expect(await cli(['scan', '.', '--roles', 'testdata=content'], cwd)).toMatchObject({
+      code: 1,
+      stdout: expect.stringMatching(/Mixed content +1 blocked/),
+    });
   });
 
   it('the folders above the work say nothing', async () => {
