@@ -31,7 +31,7 @@ Examples:
 
 async function receive(flags: CollectFlags): Promise<void> {
   const [{ createCollector }, { createServer }] = await Promise.all([
-    import('../../collector.js'),
+    import('../../live-site/collect/collector.js'),
     import('node:http'),
   ]);
   const { store, site: sites, maxEntries, rate } = flags;

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { parse } from 'parse5';
 import { describe, expect, it } from 'vitest';
 import { fix, scan } from '../../../src/index.js';
+import { DUMP } from '../../../src/sources/database/dump/pieces.js';
 import { findByteHits } from '../../../src/sources/files/read/byte-hits.js';
 import { readScript } from '../../../src/text/extract/code/script.js';
 import { findHits } from '../../../src/text/extract/core/hits.js';
@@ -63,7 +64,7 @@ const PIECES = [
 const soup = fc.array(fc.constantFrom(...PIECES), { maxLength: 40, size: 'max' }).map((pieces) => pieces.join(''));
 
 function upgrade(text, extension) {
-  const sites = extract(text, readerFor(`a.${extension}`));
+  const sites = extract(text, readerFor(`a.${extension}`, DUMP.readers));
   const wanted = sites.filter(({ kind }) => !['identifier', 'local', 'literal'].includes(kind));
   return applyEdits(text, planEdits(text, sites, new Set(wanted)).edits);
 }
