@@ -93,7 +93,7 @@ export function css(content: string, options?: Options): Warning[] {
   if (!options?.quiet) checkStyleSheet(source);
   const passage = Passage.of(source, READERS);
   readCss(passage);
-  const matches = passage.scope.sites.flatMap(({ path, url, start, end }) => {
+  const matches = passage.scope.occurrences.flatMap(({ path, url, start, end }) => {
     const [container] = path;
     if (!url.startsWith('http:') || !isA(container, 'key') || container.name.startsWith('@')) return [];
     const property = container.name;

@@ -31,7 +31,7 @@ export function upgradeStream(filename: string, options: UpgradeOptions): Transf
     if (!wideEncoding(bytes) && (looksBinary(bytes) || bytes.includes(0))) return bytes;
     const encoding = detectEncoding(bytes);
     const text = decode(bytes, encoding);
-    const { role } = new Project(process.cwd()).cast(filename, markOf(text));
+    const { role } = new Project(process.cwd()).roleOf(filename, markOf(text));
     const { edits } = upgrade(text, readerFor(basename(filename), DUMP.readers), {
       singleByte: isSingleByte(encoding.name),
       role,

@@ -81,7 +81,7 @@ function labelOf(container: Container): string {
 /** The label for people, such as `iframe[srcdoc] > img[src]`. Nothing may be decided by it. */
 export const contextOf = (path: readonly Container[]): string => path.map(labelOf).join(' > ');
 
-export interface Facts {
+export interface FindingFacts {
   /** What it stands in, from the outside in. Empty if it was not read from a text. */
   path: readonly Container[];
   /** It is a link only by the name of its variable. */
@@ -98,13 +98,13 @@ export interface Facts {
 }
 
 const FACTS = Symbol('facts');
-const NO_FACTS: Facts = { path: [] };
+const NO_FACTS: FindingFacts = { path: [] };
 
 /** Findings are handed to callers and written as JSON, so their facts are kept out of sight. A copy has none. */
-export const withFacts = (finding: Finding, facts: Facts): Finding =>
+export const withFacts = (finding: Finding, facts: FindingFacts): Finding =>
   Object.defineProperty(finding, FACTS, { value: facts });
 
-export const factsOf = (finding: Finding): Facts => (finding as { [FACTS]?: Facts })[FACTS] ?? NO_FACTS;
+export const factsOf = (finding: Finding): FindingFacts => (finding as { [FACTS]?: FindingFacts })[FACTS] ?? NO_FACTS;
 
 export const isPageItself = (finding: Finding): boolean => factsOf(finding).isPage === true;
 

@@ -4,7 +4,7 @@ import { findNodeAtLocation, getNodeValue, type Node, parseTree } from 'jsonc-pa
 import { save } from '../base/storage/save.js';
 import { editBytes } from '../sources/files/write/edit-bytes.js';
 import { decode, detectEncoding } from '../text/encoding.js';
-import type { Edit } from '../text/extract/core/site.js';
+import type { Edit } from '../text/extract/core/occurrence.js';
 import { placeOfSettings } from './config-file.js';
 
 /** In ASCII, which can be written in any encoding. */

@@ -1,12 +1,12 @@
 // Turns the URLs that the readers found in a text into findings. Every source does that in the same way.
 
-import type { Facts } from '../base/facts.js';
+import type { FindingFacts } from '../base/facts.js';
 import { contextOf, withFacts } from '../base/facts.js';
 import type { Finding } from '../base/model.js';
 import { findDependents } from '../text/depend/in-text.js';
 import type { Reading } from '../text/depend/project-file.js';
+import type { Occurrence } from '../text/extract/core/occurrence.js';
 import type { PositionCounter } from '../text/extract/core/positions.js';
-import type { Site } from '../text/extract/core/site.js';
 import { loadOf } from '../text/rules/loads.js';
 import { maskSecrets } from '../text/rules/secrets.js';
 
@@ -32,17 +32,17 @@ export function intern(text: string): string {
   return copy;
 }
 
-const sharedFacts = new Map<string, { context: string; facts: Facts }>();
+const sharedFacts = new Map<string, { context: string; facts: FindingFacts }>();
 
 /** Most findings stand in the same few places, so they share their facts and their label. */
-function sharedFactsOf({ path, use, slot, inBlock, ownPlace }: Site): { context: string; facts: Facts } {
+function sharedFactsOf({ path, use, slot, inBlock, ownPlace }: Occurrence): { context: string; facts: FindingFacts } {
   const context = contextOf(path);
   const types = path.map((container) => (typeof container === 'string' ? '' : container.type));
   const key = `${use} ${slot} ${inBlock} ${ownPlace} ${types} ${context}`;
   let shared = sharedFacts.get(key);
   if (!shared) {
     if (sharedFacts.size >= MAX_INTERNED) sharedFacts.clear();
-    const facts: Facts = {
+    const facts: FindingFacts = {
       path,
       isVariable: use === 'variable',
       isOwnPlace: ownPlace,
@@ -51,39 +51,39 @@ function sharedFactsOf({ path, use, slot, inBlock, ownPlace }: Site): { context:
       isInBlock: inBlock,
     };
     // A copy, since a name that is a slice would keep the file's whole text in memory.
-    shared = JSON.parse(JSON.stringify({ context, facts })) as { context: string; facts: Facts };
+    shared = JSON.parse(JSON.stringify({ context, facts })) as { context: string; facts: FindingFacts };
     sharedFacts.set(intern(key), shared);
   }
   return shared;
 }
 
 /** A cell of a live database has no line, and so no `positions`. */
-function findingOf(site: Site, text: string, file: string, positions?: PositionCounter): Finding {
-  const { kind, use, start, end } = site;
-  const { context, facts } = sharedFactsOf(site);
+function findingOf(occurrence: Occurrence, text: string, file: string, positions?: PositionCounter): Finding {
+  const { kind, use, start, end } = occurrence;
+  const { context, facts } = sharedFactsOf(occurrence);
   const finding: Finding = {
-    url: intern(maskSecrets(site.url)),
+    url: intern(maskSecrets(occurrence.url)),
     kind,
     context,
     file,
   };
   if (positions) {
     const column = positions.columnAt(start);
-    const lineEnd = end - start === site.url.length ? -1 : text.slice(start, end).search(/[\r\n]/);
+    const lineEnd = end - start === occurrence.url.length ? -1 : text.slice(start, end).search(/[\r\n]/);
     finding.line = positions.line;
     finding.column = column;
     finding.endColumn = column + (lineEnd < 0 ? end - start : lineEnd);
   }
-  if (site.cell?.key) finding.heldBy = intern(site.cell.key);
-  if (site.cell) [finding.table, finding.row] = [intern(site.cell.table), intern(site.cell.label)];
-  const loads = loadOf(site);
+  if (occurrence.cell?.key) finding.heldBy = intern(occurrence.cell.key);
+  if (occurrence.cell) [finding.table, finding.row] = [intern(occurrence.cell.table), intern(occurrence.cell.label)];
+  const loads = loadOf(occurrence);
   if (loads) finding.loads = loads;
-  if (site.ignored) finding.allowed = true;
-  if (site.placeholder) finding.placeholder = true;
+  if (occurrence.ignored) finding.allowed = true;
+  if (occurrence.placeholder) finding.placeholder = true;
   if (use === 'form' || use === 'request') finding.endpoint = true;
-  if (site.dependent && kind !== 'identifier' && kind !== 'local') {
-    finding.held = site.dependent.hold;
-    if (site.dependent.by) finding.heldBy = intern(site.dependent.by);
+  if (occurrence.dependent && kind !== 'identifier' && kind !== 'local') {
+    finding.held = occurrence.dependent.hold;
+    if (occurrence.dependent.by) finding.heldBy = intern(occurrence.dependent.by);
   }
   return withFacts(finding, facts);
 }
@@ -97,15 +97,16 @@ export const emptyScan = (): TextScan => ({
 
 export function addFindings(
   scan: TextScan,
-  { text, sites }: { text: string; sites: readonly Site[] },
+  { text, occurrences }: { text: string; occurrences: readonly Occurrence[] },
   name: string,
   positions?: PositionCounter,
 ): void {
-  findDependents(text, sites);
-  for (const site of sites) {
-    if (site.cell && site.cell.date !== scan.dates.at(-1)?.[1])
-      scan.dates.push([scan.findings.length, site.cell.date && intern(site.cell.date)]);
-    if (site.dependent?.message) scan.messages.push([scan.findings.length, structuredClone(site.dependent.message)]);
-    scan.findings.push(findingOf(site, text, name, positions));
+  findDependents(text, occurrences);
+  for (const occurrence of occurrences) {
+    if (occurrence.cell && occurrence.cell.date !== scan.dates.at(-1)?.[1])
+      scan.dates.push([scan.findings.length, occurrence.cell.date && intern(occurrence.cell.date)]);
+    if (occurrence.dependent?.message)
+      scan.messages.push([scan.findings.length, structuredClone(occurrence.dependent.message)]);
+    scan.findings.push(findingOf(occurrence, text, name, positions));
   }
 }

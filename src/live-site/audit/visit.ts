@@ -3,7 +3,7 @@ import { withExtension } from '../../base/regexp.js';
 import type { Hop } from '../../proof/net/answers/observation.js';
 import { maskSecrets } from '../../text/rules/secrets.js';
 import type { IsOwn } from '../causes/addresses.js';
-import { type Facts, mergeFacts } from '../causes/facts.js';
+import { mergeFacts, type SiteFacts } from '../causes/facts.js';
 import { circleIn, factsOfHops } from '../causes/replies.js';
 import type { Note } from './report.js';
 
@@ -50,7 +50,7 @@ export interface Audited {
 }
 
 /** `ignored` is for what turned out to be no page, such as a download. */
-export type Visit = (Audited | { error: string; ignored?: true; needsLogin?: true }) & { facts?: Facts };
+export type Visit = (Audited | { error: string; ignored?: true; needsLogin?: true }) & { facts?: SiteFacts };
 
 export interface Auditor {
   /** How many pages it takes at once. */

@@ -4,10 +4,10 @@ import { anyApplication } from '../../applications/list.js';
 import { contextOf } from '../../base/facts.js';
 import { isMixed } from '../../base/model.js';
 import { isPrivateHost } from '../../proof/net/routes/addresses.js';
-import type { Site } from '../../text/extract/core/site.js';
+import type { Occurrence } from '../../text/extract/core/occurrence.js';
 import { isMediaFile, meaningOfName } from '../../text/rules/names.js';
 import { isLoopback, parseUrl, withoutFragment, withoutWww } from '../../text/rules/urls.js';
-import type { Facts, Origin, OwnAddress } from './facts.js';
+import type { Origin, OwnAddress, SiteFacts } from './facts.js';
 import { softwareInMarkup } from './software.js';
 
 export type IsOwn = (href: string) => boolean;
@@ -29,7 +29,7 @@ const OWN_SECURE_ADDRESS = new RegExp(
   'i',
 );
 
-function originOf(text: string, { start, slot, kind }: Site): Origin {
+function originOf(text: string, { start, slot, kind }: Occurrence): Origin {
   const opening = text.lastIndexOf('<', start);
   const tag = text.slice(opening, Math.min(text.indexOf('>', opening) + 1 || start, opening + 2000));
   if (GENERATED_TAG.test(tag)) return 'generated';
@@ -37,14 +37,20 @@ function originOf(text: string, { start, slot, kind }: Site): Origin {
   return isTemplate ? 'template' : 'content';
 }
 
-/** `sites` are what a reader found in `text`. */
-export function addressesAmong(text: string, sites: readonly Site[], source: string, isOwn: IsOwn): OwnAddress[] {
-  return sites.flatMap((site) => {
-    const { url, kind, path, ignored } = site;
-    const isWritten = /^(?:h|w)/i.test(text.charAt(site.start));
-    const isAddress = isMixed(kind) || kind === 'link' || (kind === 'text' && originOf(text, site) === 'generated');
+/** `occurrences` are what a reader found in `text`. */
+export function addressesAmong(
+  text: string,
+  occurrences: readonly Occurrence[],
+  source: string,
+  isOwn: IsOwn,
+): OwnAddress[] {
+  return occurrences.flatMap((occurrence) => {
+    const { url, kind, path, ignored } = occurrence;
+    const isWritten = /^(?:h|w)/i.test(text.charAt(occurrence.start));
+    const isAddress =
+      isMixed(kind) || kind === 'link' || (kind === 'text' && originOf(text, occurrence) === 'generated');
     return isWritten && isAddress && !ignored && isOwn(url)
-      ? { url: withoutFragment(url), origin: originOf(text, site), context: contextOf(path), source }
+      ? { url: withoutFragment(url), origin: originOf(text, occurrence), context: contextOf(path), source }
       : [];
   });
 }
@@ -61,12 +67,12 @@ export function addressesInLink(text: string, source: string, isOwn: IsOwn): Own
   });
 }
 
-export function factsOfPage(html: string, sites: readonly Site[], url: string, isOwn: IsOwn): Facts {
+export function factsOfPage(html: string, occurrences: readonly Occurrence[], url: string, isOwn: IsOwn): SiteFacts {
   const software = softwareInMarkup(html);
   if (!url.startsWith('https:')) return { software };
   return {
     software,
-    addresses: [...addressesAmong(html, sites, url, isOwn), ...addressesInLink(html, url, isOwn)],
+    addresses: [...addressesAmong(html, occurrences, url, isOwn), ...addressesInLink(html, url, isOwn)],
     knowsHttps: isOwn(OWN_SECURE_ADDRESS.exec(html)?.[1] ?? ''),
   };
 }

@@ -5,11 +5,11 @@ import { maskSecrets } from '../../text/rules/secrets.js';
 import { parseUrl } from '../../text/rules/urls.js';
 import { type IsOwn, isForDevelopment, ownedBy } from './addresses.js';
 import { DIAGNOSES, MOST_EVIDENCE } from './diagnoses.js';
-import { type Facts, mergeFacts } from './facts.js';
+import { mergeFacts, type SiteFacts } from './facts.js';
 import { applicationAmong, frontAmong, softwareInMarkup } from './software.js';
 
 /** Also notes on each finding the cause that explains it. */
-export function causesOf(facts: Facts, page: string, findings: readonly Finding[], isOwn: IsOwn): Cause[] {
+export function causesOf(facts: SiteFacts, page: string, findings: readonly Finding[], isOwn: IsOwn): Cause[] {
   const { software = [], downgrades = [], development = [] } = facts;
   // It goes into commands and settings.
   const host = (parseUrl(page)?.host ?? '').replace(/[^\w.:[\]-]/g, '');
@@ -44,7 +44,7 @@ export function causesOf(facts: Facts, page: string, findings: readonly Finding[
 /** For what visitors reported, where the URLs are all that is known. */
 export function causesOfReports(findings: readonly Finding[]): Cause[] {
   const secure = findings.filter(({ page, allowed }) => page?.startsWith('https:') && !allowed);
-  const facts = secure.map(({ url, page = '', initiator, context, kind }): Facts => {
+  const facts = secure.map(({ url, page = '', initiator, context, kind }): SiteFacts => {
     if (isForDevelopment(url, page)) return { development: [[url, initiator || page]] };
     if (!ownedBy([page])(url)) return {};
     const origin = kind === 'form' || /\.(?:js|css)(?:\?|$)/.test(url) ? 'template' : 'content';

@@ -1,7 +1,7 @@
 // Each cause that we know: the facts that show it, and the steps that mend it.
 
 import type { Cause } from '../../base/model.js';
-import type { Facts } from './facts.js';
+import type { SiteFacts } from './facts.js';
 import type { Site, Steps } from './steps.js';
 import { behindProxy, rewriting, STORED, securingCookie } from './steps.js';
 
@@ -13,7 +13,7 @@ interface Diagnosis {
 
 export const MOST_EVIDENCE = 5;
 
-export const DIAGNOSES: Record<Cause['id'], (facts: Facts, site: Site) => Diagnosis> = {
+export const DIAGNOSES: Record<Cause['id'], (facts: SiteFacts, site: Site) => Diagnosis> = {
   'proxy-loop': ({ selfRedirects = [] }, site) => ({
     summary: 'https redirects to itself: a proxy speaks http to a server that insists on https',
     evidence: selfRedirects.map((url) => `${url} redirects to itself`),

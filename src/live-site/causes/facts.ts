@@ -17,7 +17,7 @@ export interface OwnAddress {
   source: string;
 }
 
-export interface Facts {
+export interface SiteFacts {
   addresses?: OwnAddress[];
   /** The application has written its own address with https, and so knows. */
   knowsHttps?: boolean;
@@ -38,13 +38,13 @@ export interface Facts {
 /** Enough to tell a setting from old content, and to show. */
 const MOST_KEPT = 200;
 
-export function mergeFacts(all: readonly (Facts | undefined)[]): Facts {
+export function mergeFacts(all: readonly (SiteFacts | undefined)[]): SiteFacts {
   const merged: Record<string, unknown> = {};
   for (const [name, value] of all.flatMap((facts) => Object.entries(facts ?? {}))) {
     if (!Array.isArray(value)) merged[name] ||= value;
     else if (value.length > 0) merged[name] = [...((merged[name] ?? []) as unknown[]), ...value];
   }
-  const facts = merged as Facts;
+  const facts = merged as SiteFacts;
   const rank = ({ origin }: OwnAddress): number => ['generated', 'template', 'content'].indexOf(origin);
   facts.addresses?.sort((a, b) => rank(a) - rank(b));
   for (const [name, list] of Object.entries(merged)) {

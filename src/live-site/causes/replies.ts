@@ -6,7 +6,7 @@ import type { Hop } from '../../proof/net/answers/observation.js';
 import { isRedirect } from '../../proof/net/answers/statuses.js';
 import { parseUrl, withoutFragment } from '../../text/rules/urls.js';
 import { addressesInLink, type IsOwn } from './addresses.js';
-import type { Facts } from './facts.js';
+import type { SiteFacts } from './facts.js';
 import { softwareInHeaders } from './software.js';
 
 const SESSION_COOKIE = anyOf(
@@ -46,7 +46,7 @@ function insistsOnHttps(hop: Hop, first: Hop | undefined): boolean {
   );
 }
 
-function addressesInHeaders(hop: Hop, isOwn: IsOwn): Facts['addresses'] {
+function addressesInHeaders(hop: Hop, isOwn: IsOwn): SiteFacts['addresses'] {
   const { url: source, status, headers } = hop;
   const links = [...(headers.link?.matchAll(/<([^>]*)>(?![^,<]*rel="?(?:profile|type))/g) ?? [])];
   const written = [
@@ -65,7 +65,7 @@ function addressesInHeaders(hop: Hop, isOwn: IsOwn): Facts['addresses'] {
 }
 
 /** `hops` are the answers to one request, with its redirects. */
-export function factsOfHops(hops: readonly Hop[], isOwn: IsOwn): Facts {
+export function factsOfHops(hops: readonly Hop[], isOwn: IsOwn): SiteFacts {
   const secure = hops.filter(({ url }) => url.startsWith('https:') && isOwn(url));
   const last = hops.at(-1);
   return {

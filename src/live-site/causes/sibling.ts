@@ -8,7 +8,7 @@ import { secureContextFor } from '../../proof/net/wire/connect.js';
 import { type Handshake, shakeHands } from '../../proof/net/wire/handshake.js';
 import { isIpAddress, otherWwwForm, withoutWww } from '../../text/rules/urls.js';
 import { certificateFaultOf } from './certificates.js';
-import type { Facts } from './facts.js';
+import type { SiteFacts } from './facts.js';
 
 export interface Sibling {
   url: URL;
@@ -30,10 +30,10 @@ export async function greetSibling(site: URL, settings: NetworkSettings): Promis
   return { url, handshake: publicly instanceof Failure ? handshake : publicly };
 }
 
-export function factsAbout(sibling: Sibling | undefined): Facts {
+export function factsAbout(sibling: Sibling | undefined): SiteFacts {
   const fault = sibling?.handshake instanceof Failure && certificateFaultOf(sibling.handshake);
   return fault ? { siblings: [sibling.url.hostname], siblingFaults: [fault.message] } : {};
 }
 
-export const factsOfSibling = async (site: URL, settings: NetworkSettings): Promise<Facts> =>
+export const factsOfSibling = async (site: URL, settings: NetworkSettings): Promise<SiteFacts> =>
   factsAbout(await greetSibling(site, settings));

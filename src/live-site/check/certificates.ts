@@ -3,14 +3,14 @@
 import { Failure } from '../../proof/net/answers/observation.js';
 import type { Handshake } from '../../proof/net/wire/handshake.js';
 import { certificateFaultOf } from '../causes/certificates.js';
-import { fail, info, type Outcome, pass, warn, withDetail } from './outcome.js';
+import { type CheckResult, fail, info, pass, warn, withDetail } from './result.js';
 import type { ServerSurvey } from './survey.js';
 
 const DAY_MS = 86_400_000;
 const FEW_DAYS = 14;
 
 /** Gives nothing if no certificate was seen. */
-export function judgeCertificate(handshake: Handshake | Failure, now: number): Outcome | undefined {
+export function judgeCertificate(handshake: Handshake | Failure, now: number): CheckResult | undefined {
   if (handshake instanceof Failure) {
     const fault = certificateFaultOf(handshake);
     return fault && fail(fault.message, fault.fix);
@@ -20,7 +20,7 @@ export function judgeCertificate(handshake: Handshake | Failure, now: number): O
   return days < FEW_DAYS ? warn(message, 'Renew it, or make sure that its renewal works.') : pass(message);
 }
 
-export function judgeSibling({ sibling, siblingServesHttp }: ServerSurvey, now: number): Outcome | undefined {
+export function judgeSibling({ sibling, siblingServesHttp }: ServerSurvey, now: number): CheckResult | undefined {
   if (!sibling) return undefined;
   const { url, handshake } = sibling;
   const outcome = judgeCertificate(handshake, now);

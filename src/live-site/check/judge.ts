@@ -11,11 +11,11 @@ import { parseUrl } from '../../text/rules/urls.js';
 import { certificateFaultOf } from '../causes/certificates.js';
 import { judgeCertificate, judgeSibling } from './certificates.js';
 import { filesServed, scriptsPastPassword } from './exposures.js';
-import { fail, info, type Outcome, pass, warn, withDetail } from './outcome.js';
+import { type CheckResult, fail, info, pass, warn, withDetail } from './result.js';
 import { judgeSecurePage } from './secure-page.js';
 import type { ServerSurvey } from './survey.js';
 
-export interface Check extends Outcome {
+export interface Check extends CheckResult {
   id: keyof typeof CHECKS;
 }
 
@@ -208,7 +208,7 @@ const CHECKS = {
       ? info(`preloading would need ${needs.join(', ')}`)
       : pass('the host is eligible for preloading');
   },
-} satisfies Record<string, (survey: ServerSurvey, now: number) => Outcome | undefined>;
+} satisfies Record<string, (survey: ServerSurvey, now: number) => CheckResult | undefined>;
 
 export function runChecks(survey: ServerSurvey, now: number): Check[] {
   return Object.entries(CHECKS).flatMap(([id, check]) => {

@@ -11,7 +11,7 @@ import { answerOf } from '../../proof/verify/judge/sides.js';
 import { goesToHttpsByScript } from '../../proof/verify/judge/working.js';
 import { maskSecrets } from '../../text/rules/secrets.js';
 import { parseUrl } from '../../text/rules/urls.js';
-import { fail, type Outcome, pass, warn, withDetail } from './outcome.js';
+import { type CheckResult, fail, pass, warn, withDetail } from './result.js';
 import type { ServerSurvey } from './survey.js';
 
 /** The titles of the pages that servers and hosting panels show where no site has been set up. */
@@ -59,7 +59,7 @@ function isSignpost(page: Served, secure: Served): boolean {
   return isShort && links.length === 1 && parseUrl(links[0] ?? '')?.href === secure.url;
 }
 
-function judgeContent({ fromPlain, fromHttps, secondLooks }: ServerSurvey, secure: Served): Outcome {
+function judgeContent({ fromPlain, fromHttps, secondLooks }: ServerSurvey, secure: Served): CheckResult {
   const plain = pageOnHttp(fromPlain, fromHttps);
   if (isWelcomePage(secure))
     return plain && isWelcomePage(plain)
@@ -95,7 +95,7 @@ function judgeContent({ fromPlain, fromHttps, secondLooks }: ServerSurvey, secur
 }
 
 /** Gives nothing if the handshake or a loop keeps it from being judged. */
-export function judgeSecurePage(survey: ServerSurvey): Outcome | undefined {
+export function judgeSecurePage(survey: ServerSurvey): CheckResult | undefined {
   const { handshake, fromHttps } = survey;
   const { chain, ending } = fromHttps;
   if (handshake instanceof Failure) return undefined;

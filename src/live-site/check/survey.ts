@@ -10,9 +10,9 @@ import type { NetworkSettings } from '../../proof/net/client/settings.js';
 import { secureContextFor } from '../../proof/net/wire/connect.js';
 import { type Handshake, shakeHands } from '../../proof/net/wire/handshake.js';
 import { UPGRADE_DIRECTIVE } from '../../text/rules/header-values.js';
-import { readSource } from '../audit/observe/sources.js';
+import { readSource } from '../audit/observe/served-texts.js';
 import { type IsOwn, ownedBy } from '../causes/addresses.js';
-import { type Facts, mergeFacts } from '../causes/facts.js';
+import { mergeFacts, type SiteFacts } from '../causes/facts.js';
 import { factsOfHops } from '../causes/replies.js';
 import { factsAbout, greetSibling, type Sibling } from '../causes/sibling.js';
 import { exposurePaths, type Side } from './exposures.js';
@@ -42,7 +42,7 @@ export interface ServerSurvey {
   sibling?: Sibling;
   /** Asked only if the sibling shows no certificate. */
   siblingServesHttp: boolean;
-  facts: Facts;
+  facts: SiteFacts;
 }
 
 /** A server that hangs up on a path has refused it. One that is slow or limits requests has said nothing. */
@@ -59,7 +59,7 @@ async function servesHttp({ url, handshake }: Sibling, http: URL, client: Client
   return !(answer instanceof Failure) && answer.status < 400;
 }
 
-function factsOfLanding({ ending, chain }: Observation, isOwn: IsOwn): Facts {
+function factsOfLanding({ ending, chain }: Observation, isOwn: IsOwn): SiteFacts {
   const url = chain.at(-1) ?? '';
   if (ending.type !== 'answer' || familyOf(ending.answer) !== 'page' || !isOwn(url)) return {};
   return readSource(textOf(ending.answer), 'page', url, isOwn).facts;

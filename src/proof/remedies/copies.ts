@@ -4,9 +4,9 @@ import { resolve } from 'node:path';
 import { Limiter } from '../../base/concurrency.js';
 import { UsageError } from '../../base/errors.js';
 import type { Load } from '../../base/model.js';
+import type { Edit, Occurrence } from '../../text/extract/core/occurrence.js';
 import { TooDeepError } from '../../text/extract/core/passage.js';
-import type { Edit, Site } from '../../text/extract/core/site.js';
-import { extract } from '../../text/extract/sites.js';
+import { extract } from '../../text/extract/extract.js';
 import { readCss } from '../../text/extract/styles/css.js';
 import { applyEdits } from '../../text/rewrite/plan.js';
 import { loadOf } from '../../text/rules/loads.js';
@@ -21,7 +21,7 @@ import { answerOf, troubleOf } from '../verify/judge/sides.js';
 import { extensionOf } from './content-types.js';
 import { CopyFolder } from './copy-folder.js';
 import { neighbourOf } from './neighbours.js';
-import type { Look, Outcome } from './outcome.js';
+import type { Look, NewAddress } from './new-address.js';
 import { Placeholders } from './placeholders.js';
 import type { Stranger } from './strangers.js';
 import { isWhole } from './wholeness.js';
@@ -66,7 +66,7 @@ export function settleCopies(
 }
 
 /** `address` is only the file's name. */
-type Copied = Outcome & { isGone?: boolean };
+type Copied = NewAddress & { isGone?: boolean };
 
 const NEEDS_FLAG = { obstacle: 'it could run code, and came over plain http; --copy-scripts allows that' };
 
@@ -95,13 +95,13 @@ export class Copier {
   ) {}
 
   /** Once this resolves, the folder has been given the copy and all that it refers to. */
-  async copy(href: string, load: Load): Promise<Outcome> {
+  async copy(href: string, load: Load): Promise<NewAddress> {
     const { address, obstacle } = await this.copyOnce(withoutFragment(href), load, 0);
     return address === undefined ? { obstacle } : { address: this.settings.prefix + address };
   }
 
   /** For a file that was downloaded elsewhere. */
-  async keep(answer: Served, load: Load): Promise<Outcome> {
+  async keep(answer: Served, load: Load): Promise<NewAddress> {
     const { address, obstacle } = await this.store(answer.url, answer, load, 0);
     return address === undefined ? { obstacle } : { address: this.settings.prefix + address };
   }
@@ -167,16 +167,16 @@ export class Copier {
 
   private async withCopiedReferences(sheet: Served, depth: number): Promise<Buffer | Copied> {
     const text = textOf(sheet).replace(/^@charset\s+"[^"]*";/, '');
-    const base = { url: sheet.url.replace(/^https:/, 'http:') } as Site;
-    let sites: Site[];
+    const base = { url: sheet.url.replace(/^https:/, 'http:') } as Occurrence;
+    let occurrences: Occurrence[];
     try {
-      sites = extract(text, (passage) => readCss(passage.with({ base })));
+      occurrences = extract(text, (passage) => readCss(passage.with({ base })));
     } catch (error) {
       if (error instanceof TooDeepError) return { obstacle: error.message };
       throw error;
     }
     const edits: Edit[] = [];
-    for (const { url, use, slot, kind, start, end, addressEnd = end } of sites) {
+    for (const { url, use, slot, kind, start, end, addressEnd = end } of occurrences) {
       if (addressEnd === start || !isResolved(use) || kind === 'identifier') continue;
       const load = loadOf({ use, slot });
       // No browser of today loads an SVG font or a behaviour.

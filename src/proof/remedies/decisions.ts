@@ -4,7 +4,7 @@ import { UsageError } from '../../base/errors.js';
 import { groupBy } from '../../base/groups.js';
 import { type Finding, isSettled, KINDS } from '../../base/model.js';
 import { hostOf, secureAddress, withoutFragment } from '../../text/rules/urls.js';
-import type { Outcome } from './outcome.js';
+import type { NewAddress } from './new-address.js';
 
 export interface Question {
   /** Without its fragment. */
@@ -36,9 +36,9 @@ export interface Decision {
 export type Decide = (question: Question) => Decision | Promise<Decision>;
 
 export interface Means {
-  move(finding: Finding): Promise<Outcome>;
-  copy?(finding: Finding): Promise<Outcome>;
-  archive?: { takes(finding: Finding): boolean; find(finding: Finding): Promise<Outcome> };
+  move(finding: Finding): Promise<NewAddress>;
+  copy?(finding: Finding): Promise<NewAddress>;
+  archive?: { takes(finding: Finding): boolean; find(finding: Finding): Promise<NewAddress> };
 }
 
 /** A function may give a new address each time, and none that will do. */
@@ -47,7 +47,7 @@ const MOST_ANSWERS = 10;
 export const isMended = ({ verdict, remedy }: Finding): boolean => verdict === 'upgradable' || remedy !== undefined;
 
 /** Notes the outcome on the finding, and gives whether it is mended. */
-export function apply(finding: Finding, remedy: Finding['remedy'], { address, obstacle }: Outcome): boolean {
+export function apply(finding: Finding, remedy: Finding['remedy'], { address, obstacle }: NewAddress): boolean {
   if (address === undefined) {
     finding.obstacle = obstacle;
     return false;
@@ -57,7 +57,7 @@ export function apply(finding: Finding, remedy: Finding['remedy'], { address, ob
   return true;
 }
 
-export function typedAddress(text: unknown): Outcome {
+export function typedAddress(text: unknown): NewAddress {
   const address = typeof text === 'string' ? secureAddress(text.trim()) : undefined;
   return address === undefined ? { obstacle: "give an https URL, or a path from the site's root" } : { address };
 }
@@ -68,7 +68,7 @@ async function carryOut(
   findings: readonly Finding[],
   means: Means,
 ): Promise<string | undefined> {
-  const outcomeOf = async (finding: Finding): Promise<Outcome> => {
+  const outcomeOf = async (finding: Finding): Promise<NewAddress> => {
     if (finding.placeholder) return { obstacle: 'part of it is filled in later, so only its scheme can change' };
     if (action === 'replace') return typedAddress(address);
     if (action === 'archive')

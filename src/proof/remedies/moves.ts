@@ -16,7 +16,7 @@ import { judgeAgainstDecoy } from '../verify/judge/decoy.js';
 import { readPage } from '../verify/judge/page.js';
 import { answerOf } from '../verify/judge/sides.js';
 import { decoyBeside } from '../verify/schedule/probe.js';
-import type { Look, Outcome } from './outcome.js';
+import type { Look, NewAddress } from './new-address.js';
 import { fateOfQuery } from './queries.js';
 import type { Stranger } from './strangers.js';
 
@@ -99,7 +99,7 @@ async function droppedParameter(from: URL, to: URL, look: Look): Promise<string 
   return undefined;
 }
 
-type Move = Outcome & { family?: Family };
+type Move = NewAddress & { family?: Family };
 
 async function findMove(href: string, load: Load | undefined, ask: Look, stranger: Stranger): Promise<Move> {
   const look: Look = (url, options) => ask(url, { ...options, load });
@@ -140,7 +140,7 @@ export class Mover {
     private readonly stranger: Stranger,
   ) {}
 
-  async move({ url, kind, loads }: Finding, isFrame: boolean): Promise<Outcome> {
+  async move({ url, kind, loads }: Finding, isFrame: boolean): Promise<NewAddress> {
     const href = withoutFragment(url);
     const key = `${loads} ${href}`;
     if (!this.moves.has(key)) this.moves.set(key, findMove(href, loads, this.look, this.stranger));

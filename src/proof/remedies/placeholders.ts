@@ -7,7 +7,7 @@ import type { Fault } from '../net/answers/observation.js';
 import type { Served } from '../verify/judge/compare.js';
 import { answerOf } from '../verify/judge/sides.js';
 import { decoyBeside } from '../verify/schedule/probe.js';
-import type { Look } from './outcome.js';
+import type { Look } from './new-address.js';
 
 const PLACEHOLDER_NAME = inOrder(
   {

@@ -15,7 +15,7 @@ import { Copier, type CopyOptions, type CopySettings } from './copies.js';
 import type { CopyFolder } from './copy-folder.js';
 import { apply, askAbout, type Decide, isMended, type Means } from './decisions.js';
 import { Mover } from './moves.js';
-import type { Look, Outcome } from './outcome.js';
+import type { Look, NewAddress } from './new-address.js';
 import { strangerTo } from './strangers.js';
 
 export interface RemedyOptions extends CopyOptions, ArchiveOptions {
@@ -77,7 +77,7 @@ function archiving(archive: Archive, { dates }: Found, copier: Copier | undefine
       finding.verdict === 'dead' &&
       !finding.placeholder &&
       ((finding.kind === 'link' && factsOf(finding).isLink) || COPIED_FROM_ARCHIVES.includes(finding.loads)),
-    async find(finding): Promise<Outcome> {
+    async find(finding): Promise<NewAddress> {
       const { url, loads } = finding;
       if (loads && !copier) return { obstacle: 'a capture can be loaded only as a copy, which needs --copy-to' };
       const capture = await archive.find(withoutFragment(url), dates.get(finding), loads);

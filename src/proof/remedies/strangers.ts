@@ -1,7 +1,7 @@
 // What anyone on the internet can fetch. Nothing else is published as a copy, or told to an archive.
 import type { NetworkSettings } from '../net/client/settings.js';
 import { isPrivateHost, isPublicAddress } from '../net/routes/addresses.js';
-import type { Look } from './outcome.js';
+import type { Look } from './new-address.js';
 
 /** A look at a URL with none of the user's own rights. */
 export interface Stranger {

@@ -9,9 +9,9 @@ import { neutralize } from '../../base/terminal.js';
 import { adviceFor } from '../../reports/wording/advice.js';
 import { Project } from '../../sources/files/find/project.js';
 import { markOf } from '../../text/depend/marks.js';
+import type { Edit } from '../../text/extract/core/occurrence.js';
 import { TooDeepError } from '../../text/extract/core/passage.js';
 import { PositionCounter } from '../../text/extract/core/positions.js';
-import type { Edit } from '../../text/extract/core/site.js';
 import { readerFor } from '../../text/extract/file-types.js';
 import { createUpgrader, type UpgradeOptions } from '../../text/rewrite/upgrade.js';
 import { urlMatcher } from '../../text/rules/patterns.js';
@@ -83,7 +83,7 @@ export function createInspector(options: PluginOptions): Inspector {
     };
     let result: ReturnType<typeof upgrade>;
     // What is emitted is published, whatever it was made from.
-    const role = isAsset ? 'content' : project.cast(path, markOf(text)).role;
+    const role = isAsset ? 'content' : project.roleOf(path, markOf(text)).role;
     try {
       result = (editable ? upgrade : upgradeNothing)(text, readerFor(basename(path)), { role });
     } catch (error) {
@@ -93,23 +93,23 @@ export function createInspector(options: PluginOptions): Inspector {
     }
     const positions = new PositionCounter();
     positions.startPart(text);
-    const messages = result.sites.flatMap((site) => {
+    const messages = result.occurrences.flatMap((occurrence) => {
       if (
-        !isMixed(site.kind) ||
+        !isMixed(occurrence.kind) ||
         isForTests(role) ||
-        result.upgraded.has(site) ||
-        isAllowed(site.url) ||
-        (isAsset && isReported(site.url))
+        result.upgraded.has(occurrence) ||
+        isAllowed(occurrence.url) ||
+        (isAsset && isReported(occurrence.url))
       )
         return [];
-      if (!isAsset) inModules.add(site.url);
-      const column = positions.columnAt(site.start);
-      const { cause } = adviceFor({ url: site.url, kind: site.kind, context: contextOf(site.path) });
-      const origin = originOf(site.url, sourcesOf());
-      return site.ignored || (origin && isExcluded(origin.path))
+      if (!isAsset) inModules.add(occurrence.url);
+      const column = positions.columnAt(occurrence.start);
+      const { cause } = adviceFor({ url: occurrence.url, kind: occurrence.kind, context: contextOf(occurrence.path) });
+      const origin = originOf(occurrence.url, sourcesOf());
+      return occurrence.ignored || (origin && isExcluded(origin.path))
         ? []
         : neutralize(
-            `${origin?.place ?? `${path}:${positions.line}:${column}`}  ${maskSecrets(site.url)}  ${site.kind}; ${cause}.`,
+            `${origin?.place ?? `${path}:${positions.line}:${column}`}  ${maskSecrets(occurrence.url)}  ${occurrence.kind}; ${cause}.`,
           );
     });
     if (messages.length > 0) reporter[mode === 'fail' ? 'error' : 'warn']([...new Set(messages)].join('\n'));

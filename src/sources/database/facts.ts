@@ -1,4 +1,4 @@
-import type { Setting, Skipped } from './rows.js';
+import type { AddressSetting, Skipped } from './rows.js';
 import type { Schema } from './schema/model.js';
 
 export interface Undecoded extends Skipped {
@@ -22,7 +22,7 @@ export interface DatabaseFacts {
   databases: string[];
   /** Those that have rows, and no definition. */
   undefinedTables: string[];
-  settings: Setting[];
+  settings: AddressSetting[];
   /** The cells that were not read as text, by their column and the reason. */
   undecoded: Map<string, Undecoded>;
   /** A quote or a bracket of the dump is never closed. */

@@ -5,14 +5,14 @@ import { DATE_COLUMN } from '../../text/rules/dates.js';
 import { mapsRedirects } from '../../text/rules/names.js';
 import { soundsDerived } from './derived.js';
 import { type Installation, installationsIn, KNOWN_ROWS } from './installations.js';
-import { isInternal, type Ruling, rulingOf } from './rule.js';
+import { type ColumnRule, isInternal, ruleOfColumn } from './rule.js';
 import { type Column, findColumn, findTable, type Schema, type Table, type TableName } from './schema/model.js';
 
 export interface Field {
   /** Unknown where a dump neither defines the table nor lists its columns. */
   name?: string;
   column?: Column;
-  ruling: Ruling;
+  rule: ColumnRule;
   soundsDerived: boolean;
 }
 
@@ -61,7 +61,7 @@ export class Layouts {
       isDefined && (names.length !== count || columns.includes(undefined)) && 'its rows do not fit its columns';
     const installations = this.installations.filter(({ prefix }) => name.name.startsWith(prefix));
 
-    const rule = (field: string | undefined, column: Column | undefined): Ruling => {
+    const rule = (field: string | undefined, column: Column | undefined): ColumnRule => {
       if (isInternal(schema, name.name)) return { is: 'held', hold: 'derived', by: 'a virtual table' };
       for (const { application, prefix } of installations) {
         const own = name.name.slice(prefix.length);
@@ -69,13 +69,13 @@ export class Layouts {
         if (application.history?.test(own)) return { is: 'held', hold: 'history', by: application.name };
       }
       if (fault) return { is: 'held', hold: 'unknown-table', by: table?.fault ?? fault };
-      return table && field !== undefined ? rulingOf(schema, table, field, column) : { is: 'free' };
+      return table && field !== undefined ? ruleOfColumn(schema, table, field, column) : { is: 'free' };
     };
     const identifier = KNOWN_ROWS.find((rows) => rows.identifier.table.test(name.name))?.identifier;
     const fields = Array.from({ length: count }, (_, index): Field => {
       const column = columns[index];
       const field = column?.name ?? names[index] ?? (index === identifier?.index ? identifier.column : undefined);
-      return { name: field, column, ruling: rule(field, column), soundsDerived: soundsDerived(field ?? '') };
+      return { name: field, column, rule: rule(field, column), soundsDerived: soundsDerived(field ?? '') };
     });
     return {
       name: table ? { schema: table.schema, name: table.name } : name,

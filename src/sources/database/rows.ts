@@ -4,8 +4,8 @@ import type { Container } from '../../base/facts.js';
 import { wholeWord } from '../../base/regexp.js';
 import { HEX_DIGITS } from '../../text/extract/core/escapes.js';
 import { decodeIn, type Escapes } from '../../text/extract/core/layer.js';
+import type { CellPlace, Range } from '../../text/extract/core/occurrence.js';
 import type { Passage } from '../../text/extract/core/passage.js';
-import type { CellPlace, Range } from '../../text/extract/core/site.js';
 import { isKeyedIdentity, looksSerialized, readValue, useOfName } from '../../text/extract/core/value.js';
 import { dateIn } from '../../text/rules/dates.js';
 import { isDerived, looksLikeDigest } from './derived.js';
@@ -42,7 +42,7 @@ export interface Cell extends CellPlace {
   index: number;
 }
 
-export interface Setting {
+export interface AddressSetting {
   table: string;
   name: string;
   value: string;
@@ -120,7 +120,7 @@ function decodeHex(passage: Passage, { start, end, form }: Value): Decoded | und
 
 /** Gives nothing unless the cell may have a URL in it. */
 function decodeCell(passage: Passage, value: Value, field: Field): Decoded | undefined {
-  if (field.ruling.is === 'unread') return undefined;
+  if (field.rule.is === 'unread') return undefined;
   if (value.form === 'string') return decodeString(passage, value, field);
   return value.end - value.start < 'ws://'.length * 2 ? undefined : decodeHex(passage, value);
 }
@@ -164,7 +164,7 @@ function derivedFrom(passage: Passage, { row: { layout, values }, index }: Cell,
 
 function readCell(passage: Passage, content: Passage, cell: Cell): void {
   const { layout, values } = cell.row;
-  const { name: column, ruling } = layout.fields[cell.index] as Field;
+  const { name: column, rule } = layout.fields[cell.index] as Field;
   const container: Container = column
     ? { type: 'column', owner: cell.table, name: column }
     : { type: 'table', name: cell.table };
@@ -173,23 +173,23 @@ function readCell(passage: Passage, content: Passage, cell: Cell): void {
     previous && NAME_COLUMN.test(previous.name ?? 'name') ? shortTextOf(passage, values[cell.index - 1]) : '';
   // With no column names, any lone URL in the row may be its identifier, such as a post's guid.
   const mayBeIdentifier = column === undefined && layout.hasIdentifier && /^\S+$/.test(content.text);
-  if (ruling.is === 'key' || mayBeIdentifier || isKeyedIdentity(setting, content)) {
-    if (ruling.is === 'key') cell.key = ruling.by;
+  if (rule.is === 'key' || mayBeIdentifier || isKeyedIdentity(setting, content)) {
+    if (rule.is === 'key') cell.key = rule.by;
     readValue(content.with({ cell, ownPlace: true }), 'identifier', container);
     return;
   }
-  const derived = ruling.is === 'free' && derivedFrom(passage, cell, content.text);
-  if (ruling.is === 'free' && ruling.width !== undefined)
+  const derived = rule.is === 'free' && derivedFrom(passage, cell, content.text);
+  if (rule.is === 'free' && rule.width !== undefined)
     cell.room =
-      ruling.width -
-      (ruling.countsBytes && !content.scope.singleByte ? Buffer.byteLength(content.text) : content.text.length);
+      rule.width -
+      (rule.countsBytes && !content.scope.singleByte ? Buffer.byteLength(content.text) : content.text.length);
   const value = content.with({
     cell,
     readerOfKey: layout.readers,
-    limit: ruling.is === 'free' && ruling.isSchemeOnly ? { hold: 'constraint' } : undefined,
+    limit: rule.is === 'free' && rule.isSchemeOnly ? { hold: 'constraint' } : undefined,
     dependent:
-      ruling.is === 'held'
-        ? { hold: ruling.hold, by: ruling.by }
+      rule.is === 'held'
+        ? { hold: rule.hold, by: rule.by }
         : derived
           ? { hold: 'derived', by: `${cell.table}.${derived}` }
           : layout.mapsRedirects
@@ -206,7 +206,7 @@ const addressSettingsOf = (table: string): RegExp | undefined =>
   KNOWN_ROWS.find(({ addressSettings }) => addressSettings.table.test(table))?.addressSettings.name;
 
 /** The setting for the site's own address, if this row is one. */
-export function siteSettingIn(passage: Passage, { layout, values }: Row): Setting | undefined {
+export function siteSettingIn(passage: Passage, { layout, values }: Row): AddressSetting | undefined {
   const table = layout.name.name;
   const names = addressSettingsOf(table);
   const at = names ? values.findIndex((value) => names.test(shortTextOf(passage, value))) : -1;

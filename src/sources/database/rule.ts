@@ -3,7 +3,7 @@ import type { Dependence } from '../../base/model.js';
 import { followsSafely, type Tolerance, toleranceOf } from './checks.js';
 import { allTables, type Column, findTable, type Schema, type Table } from './schema/model.js';
 
-export type Ruling =
+export type ColumnRule =
   /** Its URLs are not content: the server or the application makes them again. */
   | { is: 'unread' }
   /** Rows are found or tied together by its exact value. */
@@ -60,9 +60,9 @@ function generatedFrom(schema: Schema, table: Table, name: string, seen: readonl
 }
 
 /** `column` is missing if the table is not defined. */
-export function rulingOf(schema: Schema, table: Table, written: string, column: Column | undefined): Ruling {
+export function ruleOfColumn(schema: Schema, table: Table, written: string, column: Column | undefined): ColumnRule {
   const name = written.toLowerCase();
-  const held = (hold: Dependence, by: string): Ruling => ({ is: 'held', hold, by });
+  const held = (hold: Dependence, by: string): ColumnRule => ({ is: 'held', hold, by });
   if (table.fault) return held('unknown-table', table.fault);
   if (column?.generated) return { is: 'unread' };
   const key = keyOver(schema, table, name);

@@ -40,14 +40,14 @@ function witnessesFor({ files, paths, project, cwd }: Chosen): FileEntry[] {
   const selected = new Set(files.map(({ path }) => path));
   return selectFiles([...tops.filter(isProject), ...paths], [], cwd, true).files.filter(({ path }) => {
     if (selected.has(path)) return false;
-    return CATALOGUE.test(path) || LOCK_FILE.test(basename(path)) || isForTests(project.cast(path, undefined).role);
+    return CATALOGUE.test(path) || LOCK_FILE.test(basename(path)) || isForTests(project.roleOf(path, undefined).role);
   });
 }
 
 function asProjectFile(reading: FileScan, project: Project): ProjectFile {
   const { name, path } = reading.file;
   const isIdle = reading.findings.every((finding) => isBoilerplate(factsOf(finding)));
-  const { inner, ...casting } = isIdle ? { ...CONTENT, inner: name } : project.cast(path, reading.mark);
+  const { inner, ...found } = isIdle ? { ...CONTENT, inner: name } : project.roleOf(path, reading.mark);
   const text = (): string => {
     const bytes = readFileSync(path);
     return decode(bytes, detectEncoding(bytes));
@@ -58,7 +58,7 @@ function asProjectFile(reading: FileScan, project: Project): ProjectFile {
     text,
     templates: () => templatesBeside(path),
     isProgram: () => isProgram(inner, reading.mark, text),
-    ...casting,
+    ...found,
   };
 }
 

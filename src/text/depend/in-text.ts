@@ -3,7 +3,7 @@
 import { fullNameOf, isOnly } from '../../base/facts.js';
 import { isMixed } from '../../base/model.js';
 import { anyOf } from '../../base/regexp.js';
-import type { Dependent, Site } from '../extract/core/site.js';
+import type { Dependent, Occurrence } from '../extract/core/occurrence.js';
 import { serviceAt } from '../rules/plain-http.js';
 import { parseUrl, withoutWww } from '../rules/urls.js';
 import { outweighs } from './holds.js';
@@ -51,7 +51,7 @@ function isCalledInsecure(before: string, after: string): boolean {
   return CALLS_IT_INSECURE.test(textNear(before, after, LINK_BOUNDARY).replace(/\w+:\/\/\S+/g, ''));
 }
 
-function isBesideTwin(before: string, after: string, { url, use, path }: Site): boolean {
+function isBesideTwin(before: string, after: string, { url, use, path }: Occurrence): boolean {
   if (!/(?:http|ws)s:/i.test(before + after)) return false;
   const near = textNear(
     before,
@@ -65,34 +65,39 @@ function isBesideTwin(before: string, after: string, { url, use, path }: Site): 
   );
 }
 
-function dependentOf(text: string, site: Site): Dependent | undefined {
-  const isValue = site.use === 'address' || site.use === 'variable' || site.use === 'literal' || site.use === 'request';
-  const service = serviceAt(site.url, isValue ? site.path.map(fullNameOf).join(' ') : undefined);
+function dependentOf(text: string, occurrence: Occurrence): Dependent | undefined {
+  const isValue =
+    occurrence.use === 'address' ||
+    occurrence.use === 'variable' ||
+    occurrence.use === 'literal' ||
+    occurrence.use === 'request';
+  const service = serviceAt(occurrence.url, isValue ? occurrence.path.map(fullNameOf).join(' ') : undefined);
   if (service) return { hold: 'needs-http', by: service };
   // Nobody wants a blocked script, whatever stands beside it.
-  if (isMixed(site.kind)) return undefined;
-  const { start, end, use } = site;
+  if (isMixed(occurrence.kind)) return undefined;
+  const { start, end, use } = occurrence;
   const [before, after] = [text.slice(Math.max(0, start - REACH), start), text.slice(end, end + REACH)];
-  if (isBesideTwin(before, after, site)) return { hold: 'beside-twin' };
+  if (isBesideTwin(before, after, occurrence)) return { hold: 'beside-twin' };
   return (use === 'text' || use === 'hyperlink') && isCalledInsecure(before, after)
     ? { hold: 'about-scheme' }
     : undefined;
 }
 
 /** In reStructuredText, two links of one name must have one target, so they change together or not at all. */
-function isNamedTarget(text: string, { start, end, path }: Site): boolean {
+function isNamedTarget(text: string, { start, end, path }: Occurrence): boolean {
   return isOnly(path, 'link') && (/^>`_(?!_)/.test(text.slice(end, end + 4)) || text.endsWith(': ', start));
 }
 
 /** Fills in `dependent`. */
-export function findDependents(text: string, sites: readonly Site[]): void {
+export function findDependents(text: string, occurrences: readonly Occurrence[]): void {
   const targets = new Map<string, Dependent>();
-  for (const site of sites) {
-    if (site.kind === 'identifier' || site.kind === 'local') continue;
-    const dependent = dependentOf(text, site);
-    if (dependent && outweighs(dependent.hold, site.dependent?.hold)) site.dependent = dependent;
-    if (site.dependent && isNamedTarget(text, site)) targets.set(site.url, site.dependent);
+  for (const occurrence of occurrences) {
+    if (occurrence.kind === 'identifier' || occurrence.kind === 'local') continue;
+    const dependent = dependentOf(text, occurrence);
+    if (dependent && outweighs(dependent.hold, occurrence.dependent?.hold)) occurrence.dependent = dependent;
+    if (occurrence.dependent && isNamedTarget(text, occurrence)) targets.set(occurrence.url, occurrence.dependent);
   }
   if (targets.size === 0) return;
-  for (const site of sites) if (isNamedTarget(text, site)) site.dependent ??= targets.get(site.url);
+  for (const occurrence of occurrences)
+    if (isNamedTarget(text, occurrence)) occurrence.dependent ??= targets.get(occurrence.url);
 }

@@ -1,6 +1,6 @@
 // What a file's own text says about its role.
 import { anyApplication } from '../../applications/list.js';
-import type { Facts } from '../../base/facts.js';
+import type { FindingFacts } from '../../base/facts.js';
 import { isOnly } from '../../base/facts.js';
 import { anyOf, inOrder } from '../../base/regexp.js';
 
@@ -113,5 +113,5 @@ export function markOf(text: string): Mark | undefined {
 }
 
 /** Most pages hold nothing but these, and they are the same in a file of any role. */
-export const isBoilerplate = ({ path }: Pick<Facts, 'path'>): boolean =>
+export const isBoilerplate = ({ path }: Pick<FindingFacts, 'path'>): boolean =>
   isOnly(path, 'namespace') || isOnly(path, 'doctype');

@@ -1,10 +1,10 @@
 // One file as the rules across files see it.
 
 import type { Dependence, Finding } from '../../base/model.js';
-import type { Message } from '../extract/core/site.js';
+import type { Message } from '../extract/core/occurrence.js';
 import { outweighs } from './holds.js';
 import type { Mark } from './marks.js';
-import type { Casting } from './roles.js';
+import type { RoleWithEvidence } from './roles.js';
 
 /** What reading one file gives. Plain data, since it passes between threads. */
 export interface Reading {
@@ -20,7 +20,7 @@ export interface Template {
   text: string;
 }
 
-export interface ProjectFile extends Casting {
+export interface ProjectFile extends RoleWithEvidence {
   name: string;
   reading: Reading;
   isProgram(): boolean;

@@ -21,7 +21,7 @@ export interface Neighbours {
   attribute(path: string, name: string): Attribute | undefined;
 }
 
-export interface Casting {
+export interface RoleWithEvidence {
   role: Role;
   /** Completes "since …". */
   evidence: string;
@@ -40,12 +40,12 @@ interface File {
 }
 
 type Folder = File['folders'][number];
-type Rule = (file: File) => Casting | undefined | false;
+type Rule = (file: File) => RoleWithEvidence | undefined | false;
 
-export const CONTENT: Casting = { role: 'content', evidence: '' };
-const byName = (role: Role): Casting => ({ role, evidence: 'its name says so' });
-const byHead = (role: Role): Casting => ({ role, evidence: 'its first lines say so' });
-const byFolder = (role: Role, { path }: Folder): Casting => ({ role, evidence: `it lies under ${path}` });
+export const CONTENT: RoleWithEvidence = { role: 'content', evidence: '' };
+const byName = (role: Role): RoleWithEvidence => ({ role, evidence: 'its name says so' });
+const byHead = (role: Role): RoleWithEvidence => ({ role, evidence: 'its first lines say so' });
+const byFolder = (role: Role, { path }: Folder): RoleWithEvidence => ({ role, evidence: `it lies under ${path}` });
 
 export const isCode = (name: string): boolean => names.CODE_FILE.test(name);
 const isTestCode = (name: string): boolean => isCode(name) && names.TEST_STEM.test(name.replace(/\.\w+$/, ''));
@@ -183,7 +183,7 @@ const generated: Rule = ({ name, path, mark, nature, neighbours }) => {
 /** The first that has an answer decides. Those that keep more come first. */
 const RULES: readonly Rule[] = [recording, migration, test, checksummed, generated, vendored];
 
-export function roleOf(path: string, mark: Mark | undefined, neighbours: Neighbours): Casting {
+export function roleOf(path: string, mark: Mark | undefined, neighbours: Neighbours): RoleWithEvidence {
   const parts = path.split('/');
   const name = parts.pop() ?? '';
   const folders: Folder[] = [];
@@ -202,8 +202,8 @@ export function roleOf(path: string, mark: Mark | undefined, neighbours: Neighbo
     neighbours,
   };
   for (const rule of RULES) {
-    const casting = rule(file);
-    if (casting) return casting;
+    const found = rule(file);
+    if (found) return found;
   }
   return CONTENT;
 }

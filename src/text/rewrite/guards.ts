@@ -1,7 +1,7 @@
 // Reasons to leave a URL that its own reader cannot see.
 
 import { anyOf, inOrder } from '../../base/regexp.js';
-import type { Site } from '../extract/core/site.js';
+import type { Occurrence } from '../extract/core/occurrence.js';
 
 const SIGNATURE = anyOf(
   {
@@ -25,16 +25,16 @@ const SIGNED_SHORTCODE = inOrder(
 );
 const LONGEST_SHORTCODE = 1 << 16;
 
-/** Sites in a shortcode whose builder signs its settings and its content, and drops it if they change. `sites` ascend. */
-export function inSignedShortcodes(text: string, sites: readonly Site[]): Set<Site> {
-  const found = new Set<Site>();
+/** Occurrences in a shortcode whose builder signs its settings and its content, and drops it if they change. `occurrences` ascend. */
+export function inSignedShortcodes(text: string, occurrences: readonly Occurrence[]): Set<Occurrence> {
+  const found = new Set<Occurrence>();
   let next = 0;
   for (const { 1: name, index } of text.matchAll(SIGNED_SHORTCODE)) {
     const rest = text.slice(index, index + LONGEST_SHORTCODE);
     const close = rest.indexOf(`[/${name}]`);
     const end = index + (close < 0 ? rest.search(/["']\](?!\s*[,}\]])|$/) : close);
-    while ((sites[next]?.start ?? index) < index) next++;
-    while ((sites[next]?.start ?? end) < end) found.add(sites[next++] as Site);
+    while ((occurrences[next]?.start ?? index) < index) next++;
+    while ((occurrences[next]?.start ?? end) < end) found.add(occurrences[next++] as Occurrence);
   }
   return found;
 }
@@ -42,10 +42,10 @@ export function inSignedShortcodes(text: string, sites: readonly Site[]): Set<Si
 const STRING_HEAD = /\bs:(\d{1,9}):(?:\\*"+|&quot;|&#0*34;)/g;
 const STRING_TAIL = /(?:"|&quot;|&#0*34;);/;
 
-/** Sites inside a PHP-serialized string that no reader parsed, such as one pasted into a page. `sites` ascend. */
-export function inStraySerialized(text: string, sites: readonly Site[]): Set<Site> {
-  const open = sites.filter((site) => !site.lengthField);
-  const found = new Set<Site>();
+/** Occurrences inside a PHP-serialized string that no reader parsed, such as one pasted into a page. `occurrences` ascend. */
+export function inStraySerialized(text: string, occurrences: readonly Occurrence[]): Set<Occurrence> {
+  const open = occurrences.filter((occurrence) => !occurrence.lengthField);
+  const found = new Set<Occurrence>();
   let next = 0;
   for (const head of open.length > 0 ? text.matchAll(STRING_HEAD) : []) {
     const start = head.index + head[0].length;
@@ -59,7 +59,7 @@ export function inStraySerialized(text: string, sites: readonly Site[]): Set<Sit
       left -= text.charCodeAt(earliest) < 0x80 ? 1 : 3;
     const tail = text.slice(earliest, limit).search(STRING_TAIL);
     const end = tail < 0 ? limit : earliest + tail;
-    while ((open[next]?.start ?? end) < end) found.add(open[next++] as Site);
+    while ((open[next]?.start ?? end) < end) found.add(open[next++] as Occurrence);
   }
   return found;
 }

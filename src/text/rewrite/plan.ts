@@ -1,25 +1,25 @@
-// From the sites that may be upgraded to the edits that do it.
+// From the occurrences that may be upgraded to the edits that do it.
 
 import { allOf } from '../../applications/list.js';
 import type { Hold } from '../../base/model.js';
 import { inOrder } from '../../base/regexp.js';
 import { markOf } from '../depend/marks.js';
 import { decodeIn, encodeIn } from '../extract/core/layer.js';
-import type { CellPlace, Edit, LengthField, Site } from '../extract/core/site.js';
+import type { CellPlace, Edit, LengthField, Occurrence } from '../extract/core/occurrence.js';
 import { withoutFragment } from '../rules/urls.js';
 import { inSignedShortcodes, inStraySerialized, isSigned } from './guards.js';
 
 export interface Plan {
   /** Ascending, and never overlapping. */
   edits: Edit[];
-  /** The wanted sites that stay after all. */
-  held: Map<Site, Hold>;
+  /** The wanted occurrences that stay after all. */
+  held: Map<Occurrence, Hold>;
 }
 
-/** From a site to the address that takes its place, in plain spelling. */
-export type Replacements = ReadonlyMap<Site, string>;
+/** From an occurrence to the address that takes its place, in plain spelling. */
+export type Replacements = ReadonlyMap<Occurrence, string>;
 
-/** Under it, a path from the root may lead to another site. An https one is no site, so the text is searched. */
+/** Under it, a path from the root may lead to another site. An https one is not among the occurrences, so the text is searched. */
 const BASE_WITH_HOST = inOrder(
   {
     attribute: /(?:\bbase\s[^>]{0,200}?href|xml:base)\s*=/,
@@ -33,44 +33,57 @@ const BASE_WITH_HOST = inOrder(
 const isFeed = (text: string): boolean =>
   markOf(text) === 'feed' && !allOf(({ files }) => files?.exportMark).some((mark) => text.includes(mark));
 
-function editsOf(site: Site, address: string | undefined): Edit[] {
-  if (address === undefined) return site.edits;
-  const end = site.addressEnd ?? site.end;
-  return [{ start: site.start, end, text: encodeIn(site.layer, end < site.end ? withoutFragment(address) : address) }];
+function editsOf(occurrence: Occurrence, address: string | undefined): Edit[] {
+  if (address === undefined) return occurrence.edits;
+  const end = occurrence.addressEnd ?? occurrence.end;
+  return [
+    {
+      start: occurrence.start,
+      end,
+      text: encodeIn(occurrence.layer, end < occurrence.end ? withoutFragment(address) : address),
+    },
+  ];
 }
 
-function holdOfReplacement(site: Site, address: string, needsWholeUrl: boolean): Hold | undefined {
-  if (site.base || site.slot === 'base' || (needsWholeUrl && address.startsWith('/'))) return 'base';
-  const [edit] = editsOf(site, address) as [Edit];
-  const { hold, room = Number.NEGATIVE_INFINITY } = site.limit ?? {};
+function holdOfReplacement(occurrence: Occurrence, address: string, needsWholeUrl: boolean): Hold | undefined {
+  if (occurrence.base || occurrence.slot === 'base' || (needsWholeUrl && address.startsWith('/'))) return 'base';
+  const [edit] = editsOf(occurrence, address) as [Edit];
+  const { hold, room = Number.NEGATIVE_INFINITY } = occurrence.limit ?? {};
   return edit.text.length - (edit.end - edit.start) > room ? hold : undefined;
 }
 
 function findHolds(
   text: string,
-  sites: readonly Site[],
-  wanted: ReadonlySet<Site>,
+  occurrences: readonly Occurrence[],
+  wanted: ReadonlySet<Occurrence>,
   replacements: Replacements,
-): Map<Site, Hold> {
-  const held = new Map<Site, Hold>();
+): Map<Occurrence, Hold> {
+  const held = new Map<Occurrence, Hold>();
   const signed = isSigned(text);
   const inSigned = inSignedShortcodes(text, [...wanted]);
   const stray = inStraySerialized(text, [...wanted]);
-  for (const site of wanted) {
-    const hold = signed || inSigned.has(site) ? 'signed' : (site.held ?? (stray.has(site) ? 'serialized' : undefined));
-    if (hold) held.set(site, hold);
+  for (const occurrence of wanted) {
+    const hold =
+      signed || inSigned.has(occurrence)
+        ? 'signed'
+        : (occurrence.held ?? (stray.has(occurrence) ? 'serialized' : undefined));
+    if (hold) held.set(occurrence, hold);
   }
   const needsWholeUrl = replacements.size > 0 && (BASE_WITH_HOST.test(text) || isFeed(text));
-  for (const [site, address] of replacements) {
-    const hold = held.get(site) ?? holdOfReplacement(site, address, needsWholeUrl);
-    if (hold) held.set(site, hold);
+  for (const [occurrence, address] of replacements) {
+    const hold = held.get(occurrence) ?? holdOfReplacement(occurrence, address, needsWholeUrl);
+    if (hold) held.set(occurrence, hold);
   }
 
   // Upgrading a `<base>` upgrades every relative URL under it, so it is all of them or none.
-  const goes = (site: Site): boolean => wanted.has(site) && !held.has(site);
-  const stuck = new Set(sites.filter((site) => site.base && !(goes(site) && goes(site.base))).map((site) => site.base));
-  for (const site of wanted) {
-    if (!held.has(site) && stuck.has(site.base ?? site)) held.set(site, 'base');
+  const goes = (occurrence: Occurrence): boolean => wanted.has(occurrence) && !held.has(occurrence);
+  const stuck = new Set(
+    occurrences
+      .filter((occurrence) => occurrence.base && !(goes(occurrence) && goes(occurrence.base)))
+      .map((occurrence) => occurrence.base),
+  );
+  for (const occurrence of wanted) {
+    if (!held.has(occurrence) && stuck.has(occurrence.base ?? occurrence)) held.set(occurrence, 'base');
   }
   return held;
 }
@@ -79,7 +92,7 @@ const bytesIn = (text: string): number =>
   /[^\0-\x7f]/.test(text) ? new TextEncoder().encode(text).length : text.length;
 
 /** A longer string may need one more digit, which lengthens the strings around it in turn. */
-function repairLengths(text: string, changes: readonly (readonly [Site, Edit[]])[]): Edit[] {
+function repairLengths(text: string, changes: readonly (readonly [Occurrence, Edit[]])[]): Edit[] {
   const growth = new Map<LengthField, number>();
   const grow = (innermost: LengthField | undefined, edit: Edit): void => {
     for (let field = innermost; field; field = field.outer) {
@@ -90,8 +103,8 @@ function repairLengths(text: string, changes: readonly (readonly [Site, Edit[]])
       growth.set(field, (growth.get(field) ?? 0) + after.length - bytesBefore);
     }
   };
-  for (const [site, edits] of changes) {
-    for (const edit of edits) grow(site.lengthField, edit);
+  for (const [occurrence, edits] of changes) {
+    for (const edit of edits) grow(occurrence.lengthField, edit);
   }
   const innerFirst = [...growth.keys()].sort((a, b) => b.start - a.start);
   return innerFirst.map((field) => {
@@ -106,10 +119,10 @@ function repairLengths(text: string, changes: readonly (readonly [Site, Edit[]])
 }
 
 /** The cells that would no longer fit their column. */
-function outgrown(text: string, sites: readonly Site[], edits: readonly Edit[]): Set<CellPlace> {
+function outgrown(text: string, occurrences: readonly Occurrence[], edits: readonly Edit[]): Set<CellPlace> {
   const full = new Set<CellPlace>();
   let next = 0;
-  for (const cell of new Set(sites.map((site) => site.cell))) {
+  for (const cell of new Set(occurrences.map((occurrence) => occurrence.cell))) {
     if (cell?.room === undefined) continue;
     let growth = 0;
     for (let edit = edits[next]; edit && edit.start <= cell.end; edit = edits[++next]) {
@@ -121,24 +134,25 @@ function outgrown(text: string, sites: readonly Site[], edits: readonly Edit[]):
   return full;
 }
 
-/** `wanted` must be in the order of the text, as `sites` is. */
+/** `wanted` must be in the order of the text, as `occurrences` is. */
 export function planEdits(
   text: string,
-  sites: readonly Site[],
-  wanted: ReadonlySet<Site>,
+  occurrences: readonly Occurrence[],
+  wanted: ReadonlySet<Occurrence>,
   replacements: Replacements = new Map(),
 ): Plan {
   if (wanted.size === 0) return { edits: [], held: new Map() };
-  const held = findHolds(text, sites, wanted, replacements);
+  const held = findHolds(text, occurrences, wanted, replacements);
   for (;;) {
-    const going = [...wanted].filter((site) => !held.has(site));
-    const changes = going.map((site) => [site, editsOf(site, replacements.get(site))] as const);
+    const going = [...wanted].filter((occurrence) => !held.has(occurrence));
+    const changes = going.map((occurrence) => [occurrence, editsOf(occurrence, replacements.get(occurrence))] as const);
     const edits = [...changes.flatMap(([, own]) => own), ...repairLengths(text, changes)].sort(
       (a, b) => a.start - b.start,
     );
     const full = outgrown(text, going, edits);
     if (full.size === 0) return { edits, held };
-    for (const site of going) if (site.cell && full.has(site.cell)) held.set(site, 'column-full');
+    for (const occurrence of going)
+      if (occurrence.cell && full.has(occurrence.cell)) held.set(occurrence, 'column-full');
   }
 }
 

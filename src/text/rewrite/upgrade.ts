@@ -5,9 +5,9 @@ import type { Reason, Report, Role } from '../../base/model.js';
 import { listOf } from '../../base/options.js';
 import { holdOfRole } from '../depend/holds.js';
 import { findDependents } from '../depend/in-text.js';
+import type { Edit, Occurrence } from '../extract/core/occurrence.js';
 import type { Reader, TextOptions } from '../extract/core/passage.js';
-import type { Edit, Site } from '../extract/core/site.js';
-import { extract } from '../extract/sites.js';
+import { extract } from '../extract/extract.js';
 import { assumedHosts } from '../rules/assumed-hosts.js';
 import { nameAmong } from '../rules/identifiers.js';
 import { urlMatcher } from '../rules/patterns.js';
@@ -35,9 +35,9 @@ const FOR_WHOLE_HOST: readonly Reason[] = [
 ];
 
 export interface Upgrade {
-  sites: Site[];
-  /** The sites that `edits` upgrade. */
-  upgraded: Set<Site>;
+  occurrences: Occurrence[];
+  /** The occurrences that `edits` upgrade. */
+  upgraded: Set<Occurrence>;
   edits: Edit[];
 }
 
@@ -57,27 +57,33 @@ export function createUpgrader({ hosts, report, allow }: UpgradeOptions): Upgrad
     if (host) provedHosts.add(host);
   }
 
-  const isProved = ({ url: href, placeholder }: Site): boolean => {
+  const isProved = ({ url: href, placeholder }: Occurrence): boolean => {
     const url = placeholder ? literalOrigin(href) : parseUrl(href);
     if (!url || isPlaceholderHost(url.hostname) || carriesSecret(href) || isAllowed(href)) return false;
     return isListed(url.host) || provedHosts.has(url.host) || (!placeholder && provedUrls.has(withoutFragment(href)));
   };
 
   return (text, reader, options) => {
-    const sites = extract(text, reader, options);
-    findDependents(text, sites);
+    const occurrences = extract(text, reader, options);
+    findDependents(text, occurrences);
     const names = new Map(
-      sites.filter((site) => site.kind === 'identifier' && !site.ownPlace).map((site) => [site.url, site]),
+      occurrences
+        .filter((occurrence) => occurrence.kind === 'identifier' && !occurrence.ownPlace)
+        .map((occurrence) => [occurrence.url, occurrence]),
     );
-    for (const site of sites) {
-      if ((site.kind === 'text' || site.use === 'variable') && nameAmong(names, site.url)) site.kind = 'identifier';
+    for (const occurrence of occurrences) {
+      if ((occurrence.kind === 'text' || occurrence.use === 'variable') && nameAmong(names, occurrence.url))
+        occurrence.kind = 'identifier';
     }
-    const isFree = (site: Site): boolean =>
-      !site.ignored && !site.dependent && !holdOfRole(options?.role ?? 'content', site.kind, site.path);
-    const wanted = sites.filter(
-      (site) => !['literal', 'identifier', 'local'].includes(site.kind) && isFree(site) && isProved(site),
+    const isFree = (occurrence: Occurrence): boolean =>
+      !occurrence.ignored &&
+      !occurrence.dependent &&
+      !holdOfRole(options?.role ?? 'content', occurrence.kind, occurrence.path);
+    const wanted = occurrences.filter(
+      (occurrence) =>
+        !['literal', 'identifier', 'local'].includes(occurrence.kind) && isFree(occurrence) && isProved(occurrence),
     );
-    const { edits, held } = planEdits(text, sites, new Set(wanted));
-    return { sites, edits, upgraded: new Set(wanted.filter((site) => !held.has(site))) };
+    const { edits, held } = planEdits(text, occurrences, new Set(wanted));
+    return { occurrences, edits, upgraded: new Set(wanted.filter((occurrence) => !held.has(occurrence))) };
   };
 }

@@ -23,7 +23,7 @@ export type Use =
   | 'identifier';
 
 /** What the surroundings do to every URL in them. */
-export type Setting =
+export type Enclosure =
   /** A browser loads nothing from here until a script or a setting makes it, as in `<template>`. */
   | 'dormant'
   /** A browser loads nothing from here as it is written. */
@@ -39,9 +39,9 @@ const RESOLVED: ReadonlySet<Use> = new Set(['active', 'accessory', 'request', 'p
 /** Whether a browser itself resolves the URL, and so forgives `http:/a.test` and applies `<base>`. */
 export const isResolved = (use: Use): boolean => RESOLVED.has(use);
 
-export function useWithin(setting: Setting | undefined, use: Use): Use {
+export function useWithin(enclosure: Enclosure | undefined, use: Use): Use {
   if (use === 'identifier') return use;
-  switch (setting) {
+  switch (enclosure) {
     case undefined:
       return use;
     case 'dormant':

@@ -6,9 +6,9 @@ import { DUMP } from '../../../src/sources/database/dump/pieces.js';
 import { findByteHits } from '../../../src/sources/files/read/byte-hits.js';
 import { readScript } from '../../../src/text/extract/code/script.js';
 import { findHits } from '../../../src/text/extract/core/hits.js';
+import { extract } from '../../../src/text/extract/extract.js';
 import { readerFor } from '../../../src/text/extract/file-types.js';
 import { readHtml } from '../../../src/text/extract/markup/html.js';
-import { extract } from '../../../src/text/extract/sites.js';
 import { applyEdits, planEdits } from '../../../src/text/rewrite/plan.js';
 import { folderWith, read } from '../../support/folders.js';
 
@@ -64,9 +64,9 @@ const PIECES = [
 const soup = fc.array(fc.constantFrom(...PIECES), { maxLength: 40, size: 'max' }).map((pieces) => pieces.join(''));
 
 function upgrade(text, extension) {
-  const sites = extract(text, readerFor(`a.${extension}`, DUMP.readers));
-  const wanted = sites.filter(({ kind }) => !['identifier', 'local', 'literal'].includes(kind));
-  return applyEdits(text, planEdits(text, sites, new Set(wanted)).edits);
+  const occurrences = extract(text, readerFor(`a.${extension}`, DUMP.readers));
+  const wanted = occurrences.filter(({ kind }) => !['identifier', 'local', 'literal'].includes(kind));
+  return applyEdits(text, planEdits(text, occurrences, new Set(wanted)).edits);
 }
 
 const schemeless = (text) => text.replace(/(http|ws)s/gi, '$1').replaceAll(':80', '');

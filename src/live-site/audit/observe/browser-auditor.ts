@@ -5,7 +5,7 @@ import { type Auditor, type Visit, withHops } from '../visit.js';
 import { findBrowser } from './find-browser.js';
 import { Gateway } from './gateway.js';
 import { watchPage } from './in-page.js';
-import { Sources } from './sources.js';
+import { Sources } from './served-texts.js';
 import { Tab } from './tab.js';
 
 /** A tab keeps a little of every page that it has shown. */

@@ -9,17 +9,17 @@ import { isInsecure, isUntrusted, parseUrl, twinOf, withoutFragment } from '../.
 import { classify, type Use } from '../../../text/rules/uses.js';
 import type { IsOwn } from '../../causes/addresses.js';
 import { isForDevelopment } from '../../causes/addresses.js';
-import { type Facts, mergeFacts } from '../../causes/facts.js';
+import { mergeFacts, type SiteFacts } from '../../causes/facts.js';
 import { factsOfHops } from '../../causes/replies.js';
 import { type Audited, isDownload, type PageNote, type Sighting } from '../visit.js';
 import type { Snapshot } from './in-page.js';
 import type { Exchange, Recording } from './recorder.js';
-import type { Source } from './sources.js';
+import type { ServedText } from './served-texts.js';
 
 export interface Evidence extends Recording {
   /** The top frame first. */
   snapshots: Snapshot[];
-  sources: Source[];
+  sources: ServedText[];
   isOwn: IsOwn;
   failureOf(url: string): Failure | undefined;
 }
@@ -78,22 +78,27 @@ function observed({ issues, logged, exchanges }: Evidence): Sighting[] {
 function predicted({ exchanges, sources }: Evidence, page: URL): Sighting[] {
   const written = sources.flatMap((source) => source.written);
   const spellings = new Map(
-    written.toSorted((a, b) => Number(a.isLoaded) - Number(b.isLoaded)).map((site) => [site.url, site]),
+    written
+      .toSorted((a, b) => Number(a.isLoaded) - Number(b.isLoaded))
+      .map((occurrence) => [occurrence.url, occurrence]),
   );
   return exchanges.flatMap((exchange): Sighting[] => {
     if (exchange.isPage || isImpliedFavicon(exchange) || !isUntrustedHref(exchange.url)) return [];
     const { url } = exchange;
     const { host, hostname } = new URL(url);
     const initiator = exchange.initiator || page.href;
-    const site = spellings.get(url);
+    const occurrence = spellings.get(url);
     // A script may put the address together from a prefix.
-    const isPrefix = (other: Source['written'][number]): boolean =>
+    const isPrefix = (other: ServedText['written'][number]): boolean =>
       other.source === initiator && other.isPrefix && url.startsWith(other.url);
-    const isAbsolute = site ? !site.schemeless && site.isLoaded : written.some(isPrefix);
+    const isAbsolute = occurrence ? !occurrence.schemeless && occurrence.isLoaded : written.some(isPrefix);
     if (host === page.host && !isAbsolute) return [];
     const context = labelOfType(exchange.type);
     const use: Use = isPassive(exchange) ? 'passive' : 'active';
-    const kind = site && (site.schemeless || isMixed(site.kind)) ? site.kind : classify(url, hostname, use);
+    const kind =
+      occurrence && (occurrence.schemeless || isMixed(occurrence.kind))
+        ? occurrence.kind
+        : classify(url, hostname, use);
     return [{ url, kind, context, initiator, requested: true }];
   });
 }
@@ -134,18 +139,18 @@ function upgradedByPolicy({ exchanges, sources }: Evidence, page: URL, asked: Re
     sources
       .flatMap(({ written }) => written)
       .filter(({ url, schemeless, isLoaded }) => isLoaded && !schemeless && isUntrustedHref(url))
-      .map((site) => [twinOf(new URL(site.url)).href, site]),
+      .map((occurrence) => [twinOf(new URL(occurrence.url)).href, occurrence]),
   );
   return exchanges.flatMap((exchange): PageNote[] => {
-    const site = spelled.get(exchange.url);
+    const occurrence = spelled.get(exchange.url);
     const hasFailed = CONNECTION_ERROR.test(exchange.error ?? '');
-    if (!asked.has(exchange.url) || exchange.url === page.href || !(site || hasFailed)) return [];
-    const url = site?.url ?? exchange.url.replace(/^(http|ws)s/, '$1');
+    if (!asked.has(exchange.url) || exchange.url === page.href || !(occurrence || hasFailed)) return [];
+    const url = occurrence?.url ?? exchange.url.replace(/^(http|ws)s/, '$1');
     const context = labelOfType(exchange.type);
     const kind = isPassive(exchange) ? 'autoupgraded' : 'blocked';
     const loaded = exchange.status === undefined ? !hasFailed && undefined : exchange.status < 400;
-    const as = { kind, context, initiator: site?.source ?? exchange.initiator, requested: true } as const;
-    return [{ code: 'upgraded-by-policy', url, as, loaded, ...(!site && { isGuess: true }) }];
+    const as = { kind, context, initiator: occurrence?.source ?? exchange.initiator, requested: true } as const;
+    return [{ code: 'upgraded-by-policy', url, as, loaded, ...(!occurrence && { isGuess: true }) }];
   });
 }
 
@@ -169,7 +174,7 @@ function latentIn({ sources, exchanges }: Evidence, page: URL, seen: readonly Si
     });
 }
 
-function factsOf(evidence: Evidence, page: URL, loads: readonly Sighting[]): Facts {
+function factsOf(evidence: Evidence, page: URL, loads: readonly Sighting[]): SiteFacts {
   const { exchanges, sources, isOwn, failureOf } = evidence;
   const isOurs = ({ initiator }: { initiator: string }): boolean => isSameSite(initiator || page.href, page.href);
   const ofReplies = mergeFacts([...new Set(exchanges.map(({ hops }) => hops))].map((hops) => factsOfHops(hops, isOwn)));
@@ -199,7 +204,7 @@ function factsOf(evidence: Evidence, page: URL, loads: readonly Sighting[]): Fac
   return mergeFacts([written, ofReplies, { addresses: built, development }]);
 }
 
-export function interpret(evidence: Evidence): Audited & { facts: Facts } {
+export function interpret(evidence: Evidence): Audited & { facts: SiteFacts } {
   const { exchanges, snapshots } = evidence;
   const page = new URL(withoutFragment(snapshots[0]?.url ?? ''));
   const loads = isInsecure(page) ? predicted(evidence, page) : observed(evidence);

@@ -13,7 +13,7 @@ import { isForDevelopment } from '../../causes/addresses.js';
 import { mergeFacts } from '../../causes/facts.js';
 import type { AuditSettings } from '../settings.js';
 import { type Auditor, answered, isDownload, type Link, type Sighting, type Visit, withHops } from '../visit.js';
-import { MAX_BODY, readSource, Sources, type Syntax } from './sources.js';
+import { MAX_BODY, readSource, Sources, type Syntax } from './served-texts.js';
 
 interface Outline {
   links: Link[];

@@ -12,7 +12,7 @@ import { revealLazyContent, type Snapshot, takeSnapshot } from './in-page.js';
 import { interpret } from './interpret.js';
 import type { Session } from './protocol.js';
 import { Recorder } from './recorder.js';
-import { readSource, type Source, type Sources, type Syntax } from './sources.js';
+import { readSource, type ServedText, type Sources, type Syntax } from './served-texts.js';
 
 /** A page is done once it has asked for nothing for this long, and has no short timer set. */
 const QUIET_MS = 100;
@@ -111,9 +111,9 @@ export class Tab {
   }
 
   /** Other parties' scripts and data are large, and not the owner's to change. */
-  private async readSources(snapshots: readonly Snapshot[], files: Sources): Promise<Source[]> {
+  private async readSources(snapshots: readonly Snapshot[], files: Sources): Promise<ServedText[]> {
     const page = snapshots[0]?.url ?? '';
-    const read = (text: string | undefined, syntax: Syntax, url: string): Source[] =>
+    const read = (text: string | undefined, syntax: Syntax, url: string): ServedText[] =>
       text ? [readSource(text, syntax, url, files.ownOf(page), page.startsWith('http:'))] : [];
     const received = this.recorder.recording.exchanges.map(async ({ url, type, status = 0, headers, text }) => {
       const family = familyOfType(headers['content-type']);

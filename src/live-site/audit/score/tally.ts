@@ -5,7 +5,7 @@ import { buildReport, type Finding, KINDS, type Problem } from '../../../base/mo
 import { isSameSite } from '../../../proof/net/routes/owners.js';
 import type { OwnHosts } from '../../../text/rules/own-hosts.js';
 import { maskSecrets } from '../../../text/rules/secrets.js';
-import { type Facts, mergeFacts } from '../../causes/facts.js';
+import { mergeFacts, type SiteFacts } from '../../causes/facts.js';
 import { type AuditedPage, type AuditReport, answersOnHttps, type HostSummary, type Note } from '../report.js';
 import type { Audited, PageNote, Sighting, Visit } from '../visit.js';
 
@@ -48,7 +48,7 @@ function scoreOf({ secure, following, requests, site, upgraded }: Tallied, faile
 }
 
 export class Tally {
-  facts: Facts = {};
+  facts: SiteFacts = {};
   /** The page on which each of the site's own addresses was first seen. */
   private readonly addressedOn = new Map<string, string>();
   private readonly byKey = new Map<string, Finding>();
@@ -84,7 +84,7 @@ export class Tally {
     else this.addAudited(url, visit);
   }
 
-  addFacts(page: string, facts: Facts | undefined): void {
+  addFacts(page: string, facts: SiteFacts | undefined): void {
     if (Object.values(facts ?? {}).every((value) => !value)) return;
     const isAllowed = (url: string): boolean => this.isAllowed(maskSecrets(url));
     const addresses = facts?.addresses?.filter(({ url }) => !isAllowed(url));

@@ -7,7 +7,7 @@ import { maskSecrets } from '../../../text/rules/secrets.js';
 import { type Answer, Failure, type Fault } from '../answers/observation.js';
 import { standInByHeaders } from '../answers/stand-ins.js';
 import { isPassingStatus } from '../answers/statuses.js';
-import type { Reading } from '../wire/body.js';
+import type { BodyOptions } from '../wire/body.js';
 import { StaleConnection } from '../wire/connection.js';
 import type { Request } from '../wire/request.js';
 import { Transport } from '../wire/transport.js';
@@ -49,7 +49,7 @@ export class Client {
   }
 
   /** Follows no redirect. Rejects only once the client is closed. */
-  async get(url: URL, headers: Record<string, string>, reading: Reading = {}): Promise<Answer | Failure> {
+  async get(url: URL, headers: Record<string, string>, reading: BodyOptions = {}): Promise<Answer | Failure> {
     let timeouts = 0;
     for (let attempt = 0; ; attempt++) {
       const wait = this.settings.timeout * (this.settings.isPatient ? (PATIENCE[timeouts] ?? MOST_PATIENCE) : 1);

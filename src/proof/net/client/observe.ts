@@ -7,7 +7,7 @@ import { isInsecure, parseUrl, twinOf } from '../../../text/rules/urls.js';
 import { type Answer, type Ending, Failure, type Hop, type Observation } from '../answers/observation.js';
 import { isRedirect } from '../answers/statuses.js';
 import { refreshOf } from '../answers/text.js';
-import type { Reading } from '../wire/body.js';
+import type { BodyOptions } from '../wire/body.js';
 import type { Client } from './client.js';
 import type { NetworkSettings } from './settings.js';
 
@@ -40,7 +40,7 @@ async function keepCookies(
   return jar;
 }
 
-export interface ObserveOptions extends Reading {
+export interface ObserveOptions extends BodyOptions {
   /** Go on where a probe would stop: at the twin, and at a step down to http. */
   followAll?: boolean;
   /** What it is asked for as. Default: a page. */

@@ -12,7 +12,7 @@ const MOST_CODINGS = 4;
 /** Compressed bytes are gathered before they are decoded, which for most pages makes it one step. */
 const BATCH = 256 << 10;
 
-export interface Reading {
+export interface BodyOptions {
   /** How many bytes of the body to read and keep, if not the usual. */
   limit?: number;
   /** Take no compressed body that is cut short, although a browser would show it. */
@@ -44,7 +44,7 @@ export class BodyReader implements Sink {
 
   constructor(
     private readonly head: Head,
-    private readonly reading: Reading,
+    private readonly reading: BodyOptions,
     private readonly done: (result: Answer | Failure) => void,
   ) {
     const { limit } = reading;

@@ -3,7 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { VERSION } from '../../../base/model.js';
 import { proxyAuthorization } from '../routes/proxies.js';
 import type { Route } from '../routes/router.js';
-import type { Reading } from './body.js';
+import type { BodyOptions } from './body.js';
 
 const HEADERS = {
   'user-agent': `try-https/${VERSION} (checks whether http links work over https)`,
@@ -23,7 +23,7 @@ export interface Request {
   url: URL;
   route: Route;
   headers: Record<string, string>;
-  reading: Reading;
+  reading: BodyOptions;
   /** Milliseconds to wait for the answer, and then for each further part of it. */
   wait: number;
 }

@@ -4,7 +4,7 @@ import { familyOf } from '../../net/answers/families.js';
 import type { Observation } from '../../net/answers/observation.js';
 import { standInAt } from '../../net/answers/stand-ins.js';
 import { compare, compareRanges, type Served } from './compare.js';
-import type { Evidence, Judgement, Ruling } from './judgement.js';
+import type { Evidence, Judgement, ProvisionalJudgement } from './judgement.js';
 import { answerOf, destinationOf } from './sides.js';
 import { goesToHttpsByScript, type Inspection, inspect, upgradesItsLoads } from './working.js';
 
@@ -14,7 +14,11 @@ export function judgeInspection({ blocked, leavesHttps }: Inspection, upgrades: 
   return blocked && !upgrades ? { reason: 'twin-has-mixed-content', detail: blocked } : undefined;
 }
 
-export function judgeContent({ http, againHttp, againHttps, ranges }: Evidence, plain: Served, twin: Served): Ruling {
+export function judgeContent(
+  { http, againHttp, againHttps, ranges }: Evidence,
+  plain: Served,
+  twin: Served,
+): ProvisionalJudgement {
   if ((plain.status === 101) !== (twin.status === 101)) return { reason: 'different-content' };
   // An error in place of the page would make all of it look like noise.
   const secondLook = (side: Observation | undefined, first: Served): Served | undefined => {

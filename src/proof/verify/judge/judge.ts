@@ -9,7 +9,7 @@ import { type StandIn, standInAt, standInBesidePage } from '../../net/answers/st
 import { isDenied, isGone, isPassingStatus, isSuccess, refusesGet } from '../../net/answers/statuses.js';
 import { compare, type Served } from './compare.js';
 import { judgeContent } from './content.js';
-import type { Evidence, Judgement, Ruling } from './judgement.js';
+import type { Evidence, Judgement, ProvisionalJudgement } from './judgement.js';
 import { differOnlyInUnread } from './page.js';
 import { mindProxy } from './proxied.js';
 import {
@@ -56,7 +56,7 @@ function judgeStandIns({ http, https }: Evidence, onHttp?: StandIn, onHttps?: St
   return parked && { reason: 'different-content', detail: 'the twin is a parked page' };
 }
 
-function judgeSides(evidence: Evidence): Ruling {
+function judgeSides(evidence: Evidence): ProvisionalJudgement {
   const { http, https, endpoint = false } = evidence;
   const [httpTrouble, httpsTrouble] = [troubleOf(http), troubleOf(https)];
   const [plain, twin] = [answerOf(http), answerOf(https)];
@@ -111,7 +111,7 @@ function standInAtTwin({ http, https }: Evidence, onHttp: StandIn | undefined): 
   return isSamePage ? standInBesidePage(twin, https.chain[0] ?? '', twin.url) : standInAt(https);
 }
 
-function judgeAsSeen(seen: Evidence): Ruling {
+function judgeAsSeen(seen: Evidence): ProvisionalJudgement {
   const [http, https] = [seenThroughCloudflare(seen.http), seenThroughCloudflare(seen.https)];
   const evidence = { ...seen, http, https };
   const service = serviceOn(http);
@@ -124,7 +124,7 @@ function judgeAsSeen(seen: Evidence): Ruling {
 }
 
 /** `only-https-works` still needs `judgeAgainstDecoy`. */
-export const judge = (seen: Evidence): Ruling =>
+export const judge = (seen: Evidence): ProvisionalJudgement =>
   mindProxy(judgeAsSeen(seen), seen.http, seen.https, troubleOf(seenThroughCloudflare(seen.https)));
 
 /** For URLs with a placeholder. Takes the two sides of the host's root. */

@@ -21,7 +21,7 @@ export interface Evidence {
 }
 
 /** A judgement, and what it still hangs on. */
-export interface Ruling extends Judgement, Pick<Comparison, 'wants'> {
+export interface ProvisionalJudgement extends Judgement, Pick<Comparison, 'wants'> {
   /** What the twin loads, which must work too. */
   needs?: { parts: string[]; upgrades: boolean };
 }

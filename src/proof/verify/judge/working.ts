@@ -4,8 +4,8 @@ import { decodeHTMLAttribute } from 'entities/decode';
 import { anyOf, inOrder } from '../../../base/regexp.js';
 import { readScript } from '../../../text/extract/code/script.js';
 import { type Reader, TooDeepError } from '../../../text/extract/core/passage.js';
+import { extract } from '../../../text/extract/extract.js';
 import { readHtml } from '../../../text/extract/markup/html.js';
-import { extract } from '../../../text/extract/sites.js';
 import { readCss } from '../../../text/extract/styles/css.js';
 import { upgradesRequests } from '../../../text/rules/policies.js';
 import { carriesSecret, maskSecrets } from '../../../text/rules/secrets.js';
@@ -32,13 +32,13 @@ function blockedIn(answer: Served, bytes: string): string | undefined {
   const reader = READERS[familyOf(answer)];
   if (!reader || !MAY_BE_INSECURE.test(bytes)) return undefined;
   try {
-    const sites = extract(textOf(answer), reader);
+    const occurrences = extract(textOf(answer), reader);
     // A host that is filled in later is most often one of two branches, by the page's scheme.
-    const site = sites.find(
+    const occurrence = occurrences.find(
       ({ kind, use, url }) =>
         kind === 'blocked' && (use === 'active' || use === 'request') && !/^\w+:\/\/[${]/.test(url),
     );
-    return site && maskSecrets(site.url);
+    return occurrence && maskSecrets(occurrence.url);
   } catch (error) {
     if (error instanceof TooDeepError) return 'content that nests too deeply to be checked';
     throw error;

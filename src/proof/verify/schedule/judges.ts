@@ -4,7 +4,7 @@ import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import type { Observation } from '../../net/answers/observation.js';
 import { judge } from '../judge/judge.js';
-import type { Evidence, Ruling } from '../judge/judgement.js';
+import type { Evidence, ProvisionalJudgement } from '../judge/judgement.js';
 
 /** Below this, handing the bodies over costs more than judging them. */
 const LARGE = 64 << 10;
@@ -15,7 +15,7 @@ export const sizeOf = ({ ending }: Observation): number => (ending.type === 'ans
 interface Job {
   evidence: Evidence;
   /** With nothing if no worker could do it. */
-  resolve(ruling: Ruling | undefined): void;
+  resolve(judgement: ProvisionalJudgement | undefined): void;
 }
 
 export class Judges {
@@ -27,13 +27,13 @@ export class Judges {
 
   constructor(private readonly onDebug?: (message: string) => void) {}
 
-  async judge(evidence: Evidence): Promise<Ruling> {
+  async judge(evidence: Evidence): Promise<ProvisionalJudgement> {
     if (sizeOf(evidence.http) + sizeOf(evidence.https) < LARGE) return judge(evidence);
-    const ruling = await new Promise<Ruling | undefined>((resolve) => {
+    const judgement = await new Promise<ProvisionalJudgement | undefined>((resolve) => {
       this.waiting.push({ evidence, resolve });
       this.advance();
     });
-    return ruling ?? judge(evidence);
+    return judgement ?? judge(evidence);
   }
 
   close(): void {
@@ -56,14 +56,14 @@ export class Judges {
   private start(): void {
     this.room--;
     const worker = new Worker(new URL('./judge-worker.cjs', import.meta.url), { execArgv: [] });
-    const finish = (ruling: Ruling | undefined): void => {
-      this.running.get(worker)?.resolve(ruling);
+    const finish = (judgement: ProvisionalJudgement | undefined): void => {
+      this.running.get(worker)?.resolve(judgement);
       this.running.delete(worker);
       this.advance();
     };
-    worker.on('message', (ruling: Ruling) => {
+    worker.on('message', (judgement: ProvisionalJudgement) => {
       this.idle.push(worker);
-      finish(ruling);
+      finish(judgement);
     });
     worker.on('error', (error) => {
       this.onDebug?.(`a worker failed, and its pages are judged here: ${error.message}`);

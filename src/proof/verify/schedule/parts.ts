@@ -6,7 +6,7 @@ import { familyOf } from '../../net/answers/families.js';
 import type { Observation } from '../../net/answers/observation.js';
 import { isSuccess } from '../../net/answers/statuses.js';
 import { judgeInspection } from '../judge/content.js';
-import type { Judgement, Ruling } from '../judge/judgement.js';
+import type { Judgement, ProvisionalJudgement } from '../judge/judgement.js';
 import { doubtByProxy } from '../judge/proxied.js';
 import { answerOf, troubleOf } from '../judge/sides.js';
 import { type Inspection, inspect } from '../judge/working.js';
@@ -15,7 +15,7 @@ const MOST_FOR_A_PAGE = 100;
 const MOST_REMEMBERED = 50_000;
 
 /** Nothing if it is missing on both sides, since the page is then no worse for the move. */
-type Outcome = Inspection | Judgement | undefined;
+type PartResult = Inspection | Judgement | undefined;
 
 /** A page in the place of a script or a style sheet is an error page. */
 function servedBy(side: Observation): ReturnType<typeof answerOf> {
@@ -28,12 +28,12 @@ function servedBy(side: Observation): ReturnType<typeof answerOf> {
 }
 
 export class Parts {
-  private readonly outcomes = new Map<string, Promise<Outcome>>();
+  private readonly outcomes = new Map<string, Promise<PartResult>>();
 
   constructor(private readonly look: (url: URL) => Promise<Observation>) {}
 
   /** The first doubt that the parts raise, with those that they import. */
-  async doubtAmong({ parts, upgrades }: NonNullable<Ruling['needs']>): Promise<Judgement | undefined> {
+  async doubtAmong({ parts, upgrades }: NonNullable<ProvisionalJudgement['needs']>): Promise<Judgement | undefined> {
     const seen = new Set<string>();
     for (let next = parts; next.length > 0; ) {
       const round = [...new Set(next)].filter((href) => !seen.has(href));
@@ -53,7 +53,7 @@ export class Parts {
     return undefined;
   }
 
-  private outcomeOf(href: string): Promise<Outcome> {
+  private outcomeOf(href: string): Promise<PartResult> {
     let outcome = this.outcomes.get(href);
     if (!outcome) {
       outcome = this.ask(href);
@@ -64,7 +64,7 @@ export class Parts {
     return outcome;
   }
 
-  private async ask(href: string): Promise<Outcome> {
+  private async ask(href: string): Promise<PartResult> {
     const https = await this.look(new URL(href));
     const served = servedBy(https);
     // A copy, since a slice of a string would keep the whole file in memory.

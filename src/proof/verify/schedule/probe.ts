@@ -7,7 +7,7 @@ import type { Client } from '../../net/client/client.js';
 import { type ObserveOptions, observe } from '../../net/client/observe.js';
 import { judgeAgainstDecoy } from '../judge/decoy.js';
 import { judgeHost } from '../judge/judge.js';
-import type { Evidence, Judgement, Ruling } from '../judge/judgement.js';
+import type { Evidence, Judgement, ProvisionalJudgement } from '../judge/judgement.js';
 import { answerOf } from '../judge/sides.js';
 import type { Settings } from '../settings.js';
 import { Judges, sizeOf } from './judges.js';
@@ -61,9 +61,9 @@ export class Prober {
   /** `onSides` is shown the first look at each side. */
   async probe(question: Question, onSides?: (sides: Observation[]) => void): Promise<Judgements> {
     while (this.bytesHeld > MOST_BYTES_HELD) await new Promise<void>((resolve) => this.waitingForRoom.push(resolve));
-    const { ruling, host } = await this.rule(question, onSides);
-    if (!ruling) return { host };
-    const { wants, needs, ...judgement } = ruling;
+    const { provisional, host } = await this.rule(question, onSides);
+    if (!provisional) return { host };
+    const { wants, needs, ...judgement } = provisional;
     const mayBeAnyones = question.load === 'script' && VERDICT_OF[judgement.reason] === 'upgradable';
     const parked = mayBeAnyones ? await this.parkedHomeOf(new URL(question.href)) : undefined;
     return { exact: parked ?? (needs && (await this.parts.doubtAmong(needs))) ?? judgement, host };
@@ -93,7 +93,7 @@ export class Prober {
   private async rule(
     { href, endpoint, exact, load }: Question,
     onSides?: (sides: Observation[]) => void,
-  ): Promise<{ ruling?: Ruling; host?: Judgement }> {
+  ): Promise<{ provisional?: ProvisionalJudgement; host?: Judgement }> {
     const url = new URL(href);
     const twin = twinOf(url);
     let held = 0;
@@ -109,20 +109,20 @@ export class Prober {
       const host = href === `${url.origin}/` ? judgeHost(http, https) : undefined;
       if (!exact) return { host };
       const evidence: Evidence = { http, https, endpoint };
-      let ruling = await this.judges.judge(evidence);
+      let provisional = await this.judges.judge(evidence);
       for (const [look, side] of [
         ['againHttp', url],
         ['againHttps', twin],
       ] as const) {
-        if (ruling.wants !== 'second-look') break;
+        if (provisional.wants !== 'second-look') break;
         evidence[look] = await keep(side);
-        ruling = await this.judges.judge(evidence);
+        provisional = await this.judges.judge(evidence);
       }
-      if (ruling.wants === 'ranges')
-        ruling = await this.judges.judge({ ...evidence, ranges: await this.ranges(url, twin) });
-      if (ruling.reason === 'only-https-works')
-        ruling = judgeAgainstDecoy(https, await this.look(decoyBeside(twin), { load }));
-      return { ruling, host };
+      if (provisional.wants === 'ranges')
+        provisional = await this.judges.judge({ ...evidence, ranges: await this.ranges(url, twin) });
+      if (provisional.reason === 'only-https-works')
+        provisional = judgeAgainstDecoy(https, await this.look(decoyBeside(twin), { load }));
+      return { provisional, host };
     } finally {
       this.bytesHeld -= held;
       if (this.bytesHeld <= MOST_BYTES_HELD)

@@ -3,7 +3,7 @@
 import { anyOf } from '../../../base/regexp.js';
 import { DOUBLED_APOSTROPHES, findClosingQuote, mysqlEscapes } from '../../../text/extract/core/escapes.js';
 import type { Escapes } from '../../../text/extract/core/layer.js';
-import type { Range } from '../../../text/extract/core/site.js';
+import type { Range } from '../../../text/extract/core/occurrence.js';
 import type { Dialect } from '../schema/model.js';
 import type { Token } from '../schema/tokens.js';
 

@@ -3,10 +3,10 @@
 import { anyOf, inOrder } from '../../../base/regexp.js';
 import { byteLocator, decode, detectEncoding, type Encoding } from '../../../text/encoding.js';
 import { Directives } from '../../../text/extract/core/directives.js';
+import type { Occurrence } from '../../../text/extract/core/occurrence.js';
 import type { Reader } from '../../../text/extract/core/passage.js';
-import type { Site } from '../../../text/extract/core/site.js';
+import { extract } from '../../../text/extract/extract.js';
 import { mayBeAnything } from '../../../text/extract/file-types.js';
-import { extract } from '../../../text/extract/sites.js';
 import { type Bytes, MEBIBYTE, TooLargeError } from '../../files/read/bytes.js';
 import type { FileFormat, Part } from '../../files/read/part.js';
 import { textOptions } from '../../files/read/part.js';
@@ -97,7 +97,7 @@ function* learnSchema(source: Bytes, options: ReadOptions): Generator<Part<never
   };
   for (const { encoding, isLast } of piecesOf(source, options, read))
     if (!isLast)
-      yield { bytes: Buffer.alloc(0), encoding: { ...encoding, bom: 0 }, text: '', sites: [], isPiece: true };
+      yield { bytes: Buffer.alloc(0), encoding: { ...encoding, bom: 0 }, text: '', occurrences: [], isPiece: true };
   return (learner as SchemaLearner).finish();
 }
 
@@ -105,21 +105,28 @@ function* learnSchema(source: Bytes, options: ReadOptions): Generator<Part<never
 function* dumpPieces(open: () => Bytes, options: ReadOptions, earlier?: DatabaseFacts): Generator<Part<DatabaseFacts>> {
   const reader = new SqlReader(earlier?.schema ?? (yield* learnSchema(open(), options)));
   const directives = new Directives();
-  let sites: Site[] = [];
+  let occurrences: Occurrence[] = [];
   const read = ({ text, encoding, isLast }: Piece): number => {
     let taken = text.length;
     const readPiece: Reader = (passage) => {
       taken = reader.read(passage, isLast);
     };
-    sites = extract(text, readPiece, { ...textOptions(options, encoding), isPiece: true }).filter(
+    occurrences = extract(text, readPiece, { ...textOptions(options, encoding), isPiece: true }).filter(
       ({ start }) => start < taken,
     );
     return taken;
   };
   let isFirst = true;
   for (const { bytes, text, encoding, isLast } of piecesOf(open(), options, read)) {
-    directives.mark(text, sites);
-    yield { bytes, encoding, text, sites, isPiece: !isFirst || !isLast, learned: isLast ? reader.facts : undefined };
+    directives.mark(text, occurrences);
+    yield {
+      bytes,
+      encoding,
+      text,
+      occurrences,
+      isPiece: !isFirst || !isLast,
+      learned: isLast ? reader.facts : undefined,
+    };
     isFirst = false;
   }
 }

@@ -4,7 +4,7 @@ import type { Passage, Reader } from '../../../text/extract/core/passage.js';
 import { readProse } from '../../../text/extract/core/prose.js';
 import { countUndecoded, type DatabaseFacts } from '../facts.js';
 import { Layouts } from '../layouts.js';
-import { readRow, type Setting, siteSettingIn } from '../rows.js';
+import { type AddressSetting, readRow, siteSettingIn } from '../rows.js';
 import type { Schema } from '../schema/model.js';
 import { dialectOf } from './dialect.js';
 import { schemaOf } from './learner.js';
@@ -14,7 +14,7 @@ import { walk } from './walker.js';
 const IN_DEFINITION = { hold: 'constraint', by: 'the definition that it stands in' } as const;
 
 export class SqlReader {
-  private readonly settings: Setting[] = [];
+  private readonly settings: AddressSetting[] = [];
   private readonly undefinedTables = new Set<string>();
   private readonly undecoded: DatabaseFacts['undecoded'] = new Map();
   private isCutShort = false;

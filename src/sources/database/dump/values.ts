@@ -1,7 +1,7 @@
 // The values of one row, as each tool spells them.
 import { COPY_TEXT, DOUBLED_APOSTROPHES, findClosingQuote } from '../../../text/extract/core/escapes.js';
 import type { Escapes } from '../../../text/extract/core/layer.js';
-import type { Range } from '../../../text/extract/core/site.js';
+import type { Range } from '../../../text/extract/core/occurrence.js';
 import type { Value } from '../rows.js';
 import type { Dialect } from '../schema/model.js';
 import { hasBackslashes, MYSQL_ESCAPES } from './lexer.js';

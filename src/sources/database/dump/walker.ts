@@ -1,5 +1,5 @@
 // Goes through a dump, which may come in pieces. A row is taken whole or not at all.
-import type { Range } from '../../../text/extract/core/site.js';
+import type { Range } from '../../../text/extract/core/occurrence.js';
 import type { Value } from '../rows.js';
 import type { Token } from '../schema/tokens.js';
 import { type Lexeme, lex } from './lexer.js';

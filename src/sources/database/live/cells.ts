@@ -3,22 +3,22 @@
 import { isUtf8 } from 'node:buffer';
 import { groupBy } from '../../../base/groups.js';
 import type { Finding } from '../../../base/model.js';
+import type { Edit, Occurrence, Range } from '../../../text/extract/core/occurrence.js';
 import type { TextOptions } from '../../../text/extract/core/passage.js';
-import type { Edit, Range, Site } from '../../../text/extract/core/site.js';
-import { extract } from '../../../text/extract/sites.js';
+import { extract } from '../../../text/extract/extract.js';
 import { applyEdits, planEdits } from '../../../text/rewrite/plan.js';
 import type { Layout } from '../layouts.js';
 import type { Content, Datum, Version } from '../patch/values.js';
 import { sha256 } from '../patch/values.js';
-import { type Cell, readRow, type Setting, type Skipped, siteSettingIn, type Value } from '../rows.js';
+import { type AddressSetting, type Cell, readRow, type Skipped, siteSettingIn, type Value } from '../rows.js';
 import type { LiveRow } from './table.js';
 
 export interface RowReading {
   /** All its values, one after the other. */
   text: string;
   /** By the index of their cell among the layout's fields. */
-  sites: Map<number, Site[]>;
-  setting?: Setting;
+  occurrences: Map<number, Occurrence[]>;
+  setting?: AddressSetting;
   skipped: Skipped[];
 }
 
@@ -47,7 +47,7 @@ const BETWEEN_CELLS = '\n\n';
 
 const encodingOf = (datum: Datum | undefined): 'latin1' | 'utf8' =>
   datum && 'data' in datum && typeof datum.data !== 'string' && !isUtf8(datum.data) ? 'latin1' : 'utf8';
-const indexOf = ({ cell }: Site): number => (cell as Cell).index;
+const indexOf = ({ cell }: Occurrence): number => (cell as Cell).index;
 
 export function readLiveRow(layout: Layout, { values: data, undecodable }: LiveRow, options: TextOptions): RowReading {
   const encodings = data.map(encodingOf);
@@ -66,9 +66,9 @@ export function readLiveRow(layout: Layout, { values: data, undecodable }: LiveR
   });
 
   const row = { layout, values, session: {} };
-  let setting: Setting | undefined;
+  let setting: AddressSetting | undefined;
   let skipped: Skipped[] = [];
-  const read = (): Site[] =>
+  const read = (): Occurrence[] =>
     extract(
       text,
       (passage) => {
@@ -77,12 +77,12 @@ export function readLiveRow(layout: Layout, { values: data, undecodable }: LiveR
       },
       options,
     ).filter(({ cell }) => cell);
-  let sites = read();
+  let occurrences = read();
   // An application that speaks latin1 to the server has counted one byte for each character that we are given.
-  const miscounted = sites.filter(({ held }) => held === 'character-set');
-  for (const site of miscounted) (values[indexOf(site)] as Value).singleByte = true;
-  if (miscounted.length > 0) sites = read();
-  return { text, sites: groupBy(sites, indexOf), setting, skipped };
+  const miscounted = occurrences.filter(({ held }) => held === 'character-set');
+  for (const occurrence of miscounted) (values[indexOf(occurrence)] as Value).singleByte = true;
+  if (miscounted.length > 0) occurrences = read();
+  return { text, occurrences: groupBy(occurrences, indexOf), setting, skipped };
 }
 
 /** The cell's text with the edits made, which are those of the row. */
@@ -92,11 +92,18 @@ function edited(text: string, { start, end }: Range, edits: readonly Edit[]): st
 
 type Usual = [digest: string, form: Content['form'], edits: [offset: number, before: string, after: string][]];
 
-export function usualChangeOf({ text }: RowReading, sites: readonly Site[], content: Content): string | undefined {
-  const cell = sites[0]?.cell as Cell;
-  if (sites.length > MOST_SPLICED || sites.some(({ kind, dependent }) => kind === 'identifier' || dependent))
+export function usualChangeOf(
+  { text }: RowReading,
+  occurrences: readonly Occurrence[],
+  content: Content,
+): string | undefined {
+  const cell = occurrences[0]?.cell as Cell;
+  if (
+    occurrences.length > MOST_SPLICED ||
+    occurrences.some(({ kind, dependent }) => kind === 'identifier' || dependent)
+  )
     return undefined;
-  const { edits, held } = planEdits(text, sites, new Set(sites));
+  const { edits, held } = planEdits(text, occurrences, new Set(occurrences));
   // MySQL's `INSERT` adds nothing after the last byte.
   if (held.size > 0 || encodingOf(content) !== 'utf8' || edits.at(-1)?.end === cell.end) return undefined;
   let [offset, counted] = [0, cell.start];
@@ -124,16 +131,16 @@ export function fromUsual({ digest, usual = '' }: SeenCell): Versions {
 /** For a cell that holds what it held. Marks the wanted findings that stay after all. */
 export function fromReading(
   { text }: RowReading,
-  sites: readonly Site[],
+  occurrences: readonly Occurrence[],
   from: Content,
-  wanted: ReadonlyMap<Site, Finding>,
+  wanted: ReadonlyMap<Occurrence, Finding>,
 ): Versions {
   const replacements = new Map(
-    [...wanted].flatMap(([site, { replacement }]) => (replacement ? [[site, replacement]] : [])),
+    [...wanted].flatMap(([occurrence, { replacement }]) => (replacement ? [[occurrence, replacement]] : [])),
   );
-  const { edits, held } = planEdits(text, sites, new Set(wanted.keys()), replacements);
-  for (const [site, hold] of held) (wanted.get(site) as Finding).held = hold;
-  const after = edited(text, sites[0]?.cell as Cell, edits);
+  const { edits, held } = planEdits(text, occurrences, new Set(wanted.keys()), replacements);
+  for (const [occurrence, hold] of held) (wanted.get(occurrence) as Finding).held = hold;
+  const after = edited(text, occurrences[0]?.cell as Cell, edits);
   return {
     from,
     to: { form: from.form, data: typeof from.data === 'string' ? after : Buffer.from(after, encodingOf(from)) },

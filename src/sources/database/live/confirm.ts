@@ -48,8 +48,8 @@ export async function confirm(
       const digest = digests.get(idOf(key));
       if (digest === cell.written) continue;
       const [row] = await table.fetch([key]);
-      const sites = (row && readLiveRow(table.layout, row, options).sites.get(index)) ?? [];
-      const urls = sites.map(({ url }) => url);
+      const occurrences = (row && readLiveRow(table.layout, row, options).occurrences.get(index)) ?? [];
+      const urls = occurrences.map(({ url }) => url);
       const left = stillThere(findingsOf(scan, cell), urls);
       for (const finding of left) finding.rewritten = false;
       if (digest === cell.digest) hold(left, 'row-refused', TAKEN_BACK);

@@ -51,11 +51,11 @@ function takeRow(scan: LiveScan, layout: Layout, row: LiveRow, options: ReadOpti
   const { key, values } = row;
   const reading = readLiveRow(layout, row, options);
   countUndecoded(scan.learned, reading.skipped);
-  const { text, sites, setting } = reading;
+  const { text, occurrences, setting } = reading;
   if (setting) scan.learned.settings.push(setting);
-  const cells = [...sites].map(([index, own]): SeenCell => {
+  const cells = [...occurrences].map(([index, own]): SeenCell => {
     const first = scan.findings.length;
-    addFindings(scan, { text, sites: own }, scan.database.name);
+    addFindings(scan, { text, occurrences: own }, scan.database.name);
     const content = values[index] as Content;
     const takesSplices =
       options.forRewrite && scan.database.dialect === 'mysql' && layout.fields[index]?.column?.type.holds !== 'json';

@@ -60,7 +60,7 @@ export function keyColumnsOf(dialect: Dialect, table: Table): Column[] {
   return dialect === 'mysql' && columns.some(({ type }) => INEXACT.test(type.name)) ? [] : columns;
 }
 
-const mayHoldUrl = ({ column, ruling }: Field): boolean => ruling.is !== 'unread' && column?.type.holds !== 'scalar';
+const mayHoldUrl = ({ column, rule }: Field): boolean => rule.is !== 'unread' && column?.type.holds !== 'scalar';
 
 /** Writes a value into a statement. Values must be written in the order in which they stand. */
 type Bind = (datum: Datum) => string;

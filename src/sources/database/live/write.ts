@@ -91,12 +91,13 @@ class TableWriter {
 
   /** Nothing, if the cell has changed, or what the cells beside it say about it. */
   private versionsOf(cell: SeenCell, reading: RowReading, now: Datum | undefined): Versions | undefined {
-    const [sites, findings] = [reading.sites.get(cell.index) ?? [], findingsOf(this.scan, cell)];
-    if (!now || now.form === 'number' || digestOf(now) !== cell.digest || sites.length !== cell.count) return undefined;
-    const pairs = sites.map((site, at) => [site, findings[at] as Finding] as const);
+    const [occurrences, findings] = [reading.occurrences.get(cell.index) ?? [], findingsOf(this.scan, cell)];
+    if (!now || now.form === 'number' || digestOf(now) !== cell.digest || occurrences.length !== cell.count)
+      return undefined;
+    const pairs = occurrences.map((occurrence, at) => [occurrence, findings[at] as Finding] as const);
     const wanted = new Map(pairs.filter(([, finding]) => this.options.isWanted(finding)));
-    return [...wanted].every(([site, { kind }]) => site.kind === kind)
-      ? fromReading(reading, sites, now, wanted)
+    return [...wanted].every(([occurrence, { kind }]) => occurrence.kind === kind)
+      ? fromReading(reading, occurrences, now, wanted)
       : undefined;
   }
 

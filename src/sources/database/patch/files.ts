@@ -5,7 +5,7 @@ import type { Hold } from '../../../base/model.js';
 import { PRIVATE, renameOver, WholeFile } from '../../../base/storage/whole-file.js';
 import { byteLocator, isSingleByte } from '../../../text/encoding.js';
 import { decodeIn } from '../../../text/extract/core/layer.js';
-import type { Edit, Site } from '../../../text/extract/core/site.js';
+import type { Edit, Occurrence } from '../../../text/extract/core/occurrence.js';
 import { applyEdits } from '../../../text/rewrite/plan.js';
 import type { Part } from '../../files/read/part.js';
 import { HeldError } from '../../files/write/replace.js';
@@ -51,16 +51,16 @@ export class PatchFiles implements Diversion {
     this.write(`${headOf(dialect, 'Upgrades URLs')}BEGIN;\n`, `${headOf(dialect, 'Takes a patch back')}BEGIN;\n`);
   }
 
-  holdOf({ cell }: Site, { text }: Part): Hold | undefined {
+  holdOf({ cell }: Occurrence, { text }: Part): Hold | undefined {
     return cell && keyOf(cell as Cell, text) ? undefined : 'no-key';
   }
 
-  add({ bytes, text, encoding }: Part, sites: readonly Site[], edits: readonly Edit[]): void {
-    if (sites.length === 0) return;
+  add({ bytes, text, encoding }: Part, occurrences: readonly Occurrence[], edits: readonly Edit[]): void {
+    if (occurrences.length === 0) return;
     // In other encodings, a byte of one character can look like a backslash.
     if (encoding.name !== 'utf-8' && !isSingleByte(encoding.name))
       throw new HeldError('encoding', `no patch can be made from a dump in ${encoding.name}; dump it again as UTF-8`);
-    const keys = new Map(sites.map(({ cell }) => [cell as Cell, keyOf(cell as Cell, text) ?? []]));
+    const keys = new Map(occurrences.map(({ cell }) => [cell as Cell, keyOf(cell as Cell, text) ?? []]));
     const ranges = [
       ...edits,
       ...[...keys].flatMap(([cell, key]) => [cell, ...key.map((at) => cell.row.values[at] as Value)]),

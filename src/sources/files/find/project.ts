@@ -6,7 +6,7 @@ import { UsageError } from '../../../base/errors.js';
 import { ROLES, type Role } from '../../../base/model.js';
 import { pathMatcher, repositoryOf, slashed, withSlash } from '../../../base/storage/paths.js';
 import type { Mark } from '../../../text/depend/marks.js';
-import { type Attribute, type Casting, type Neighbours, roleOf } from '../../../text/depend/roles.js';
+import { type Attribute, type Neighbours, type RoleWithEvidence, roleOf } from '../../../text/depend/roles.js';
 
 const MOST_NAMES_BELOW = 2000;
 
@@ -81,7 +81,7 @@ function neighboursUnder(top: string): Neighbours {
 export type RoleSettings = Readonly<Record<string, Role>>;
 
 export class Project {
-  private readonly given: (Casting & { matches(path: string): boolean })[];
+  private readonly given: (RoleWithEvidence & { matches(path: string): boolean })[];
   private readonly neighboursOf = remembered(neighboursUnder);
   private readonly repositoryOf = remembered(repositoryOf);
   private readonly home: string;
@@ -110,7 +110,7 @@ export class Project {
   }
 
   /** `inner` is its path from the top of its project. */
-  cast(file: string, mark: Mark | undefined): Casting & { inner: string } {
+  roleOf(file: string, mark: Mark | undefined): RoleWithEvidence & { inner: string } {
     const path = slashed(isAbsolute(file) ? file : resolve(this.cwd, file));
     const top = this.topOf(path);
     const inner = path.slice(top.length);

@@ -1,8 +1,8 @@
-// A file, or one piece of a large one, with the sites in it.
+// A file, or one piece of a large one, with the occurrences in it.
 
 import { type Encoding, isSingleByte } from '../../../text/encoding.js';
+import type { Occurrence } from '../../../text/extract/core/occurrence.js';
 import type { Reader, TextOptions } from '../../../text/extract/core/passage.js';
-import type { Site } from '../../../text/extract/core/site.js';
 import type { ReadOptions } from '../../source.js';
 import type { Bytes } from './bytes.js';
 
@@ -10,9 +10,9 @@ export interface Part<Learned = unknown> {
   /** Valid only until the next part or file is read. */
   bytes: Buffer;
   encoding: Encoding;
-  /** Only as much as the sites need. */
+  /** Only as much as the occurrences need. */
   text: string;
-  sites: Site[];
+  occurrences: Occurrence[];
   /** It is one of several. */
   isPiece?: boolean;
   /** The bytes are what a gzip file holds. */

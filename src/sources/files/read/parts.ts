@@ -1,4 +1,4 @@
-// Reads a file as one part, or has its format read it as many, and finds the sites in each.
+// Reads a file as one part, or has its format read it as many, and finds the occurrences in each.
 
 import { isAscii } from 'node:buffer';
 import { anyOf, inOrder } from '../../../base/regexp.js';
@@ -12,8 +12,8 @@ import {
   wideEncoding,
 } from '../../../text/encoding.js';
 import type { Reader } from '../../../text/extract/core/passage.js';
+import { extract, NAMESPACE_REACH, namespaceAt } from '../../../text/extract/extract.js';
 import { hasKnownSyntax, readerFor } from '../../../text/extract/file-types.js';
-import { extract, NAMESPACE_REACH, namespaceAt } from '../../../text/extract/sites.js';
 import type { ReadOptions } from '../../source.js';
 import { findByteHits } from './byte-hits.js';
 import { type Bytes, gzipBytes, isGzip, MEBIBYTE, plainBytes, SMALL_FILE, TooLargeError } from './bytes.js';
@@ -51,7 +51,7 @@ function wholeFile(
   const wide = wideEncoding(bytes);
   if (!wide && looksBinary(bytes)) return passOver(bytes, name, format);
   const hits = wide || options.protocolRelative ? undefined : findByteHits(bytes);
-  if (hits?.length === 0) return { bytes, encoding: UTF_8, text: '', sites: [] };
+  if (hits?.length === 0) return { bytes, encoding: UTF_8, text: '', occurrences: [] };
   if (!wide && bytes.includes(0)) return passOver(bytes, name, format);
 
   const onlyNames = hits?.every((hit) => isNamespace(bytes, hit));
@@ -61,13 +61,13 @@ function wholeFile(
     hits && encoding.name === 'utf-8' && encoding.bom === 0
       ? decodeUtf8(needed, hits)
       : { text: decode(needed, encoding), offsets: undefined };
-  const sites = extract(
+  const occurrences = extract(
     text,
     onlyNames ? nothingMore : readerFor(name, format.readers),
     textOptions(options, encoding),
     offsets,
   );
-  return { bytes, encoding, text, sites };
+  return { bytes, encoding, text, occurrences };
 }
 
 const ARCHIVE = inOrder(

@@ -2,7 +2,7 @@
 
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
-import type { Facts } from '../../../base/facts.js';
+import type { FindingFacts } from '../../../base/facts.js';
 import { withFacts } from '../../../base/facts.js';
 import type { FileEntry } from '../../../base/storage/paths.js';
 import type { ReadOptions } from '../../source.js';
@@ -34,7 +34,7 @@ export function* claims({ files, taken, fromBack }: Assignment): Generator<numbe
 }
 
 /** A finding loses its facts on the way from a worker, so they travel beside it. */
-export type Batch = [index: number, scan: FileScan, facts: Facts[]][];
+export type Batch = [index: number, scan: FileScan, facts: FindingFacts[]][];
 
 /** The workers run `jobs/scan-worker.ts`, which must read with the same format. */
 export async function scanFiles<Learned>(
@@ -65,7 +65,7 @@ export async function scanFiles<Learned>(
     workers.add(worker);
     worker.on('message', (batch: Batch) => {
       for (const [index, scan, facts] of batch) {
-        for (const [at, finding] of scan.findings.entries()) withFacts(finding, facts[at] as Facts);
+        for (const [at, finding] of scan.findings.entries()) withFacts(finding, facts[at] as FindingFacts);
         store(index, scan);
       }
       wake();

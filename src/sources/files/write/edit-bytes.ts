@@ -1,5 +1,5 @@
 import { byteLocator, decode, type Encoding, encodeAscii } from '../../../text/encoding.js';
-import type { Edit } from '../../../text/extract/core/site.js';
+import type { Edit } from '../../../text/extract/core/occurrence.js';
 import { applyEdits } from '../../../text/rewrite/plan.js';
 
 /** Splices the edits into the bytes, and proves the result by decoding it again. Gives nothing if that fails. */

@@ -4,8 +4,8 @@ import { closeSync, fstatSync, openSync } from 'node:fs';
 import { codeOf, messageOf } from '../../../base/errors.js';
 import type { Finding, Hold, Problem } from '../../../base/model.js';
 import { nameFrom } from '../../../base/storage/paths.js';
+import type { Edit, Occurrence } from '../../../text/extract/core/occurrence.js';
 import { PositionCounter } from '../../../text/extract/core/positions.js';
-import type { Edit, Site } from '../../../text/extract/core/site.js';
 import { PatchBuilder } from '../../../text/rewrite/patch.js';
 import { planEdits } from '../../../text/rewrite/plan.js';
 import type { WriteOptions } from '../../source.js';
@@ -18,10 +18,10 @@ import { checkReplaceable, fileChanged, HeldError, Replacement } from './replace
 
 /** Takes the changes of a file that is itself left alone. */
 export interface Diversion {
-  /** Why it cannot take a site, if it cannot. */
-  holdOf(site: Site, part: Part): Hold | undefined;
-  /** `sites` are those that `edits` change. */
-  add(part: Part, sites: readonly Site[], edits: readonly Edit[]): void;
+  /** Why it cannot take an occurrence, if it cannot. */
+  holdOf(occurrence: Occurrence, part: Part): Hold | undefined;
+  /** `occurrences` are those that `edits` change. */
+  add(part: Part, occurrences: readonly Occurrence[], edits: readonly Edit[]): void;
   commit(): void;
   /** Safe to call after `commit`. */
   discard(): void;
@@ -33,7 +33,7 @@ interface RewriteOptions extends WriteOptions {
 }
 
 /** Notes on each finding how it would change, for reports that offer fixes. */
-function describeEdits(wanted: ReadonlyMap<Site, Finding>, positions: PositionCounter): void {
+function describeEdits(wanted: ReadonlyMap<Occurrence, Finding>, positions: PositionCounter): void {
   for (const [{ edits, lengthField }, finding] of wanted) {
     // A serialized length is shared with the other URLs in its string.
     if (finding.held || finding.replacement || lengthField || edits.length === 0) continue;
@@ -61,19 +61,19 @@ function* rewrite<Learned>(
   try {
     for (const part of readParts(descriptor, file, format, options, scan.learned)) {
       const pinned = !part.isPiece && isPinned(part.bytes, options.pins);
-      const wanted = new Map<Site, Finding>();
-      for (const site of part.sites) {
+      const wanted = new Map<Occurrence, Finding>();
+      for (const occurrence of part.occurrences) {
         const finding = scan.findings[index++];
         if (!finding || !options.isWanted(finding)) continue;
-        const hold = pinned ? 'integrity' : diversion?.holdOf(site, part);
+        const hold = pinned ? 'integrity' : diversion?.holdOf(occurrence, part);
         if (hold) finding.held = hold;
-        else wanted.set(site, finding);
+        else wanted.set(occurrence, finding);
       }
       const replacements = new Map(
-        [...wanted].flatMap(([site, { replacement: address }]) => (address ? [[site, address]] : [])),
+        [...wanted].flatMap(([occurrence, { replacement: address }]) => (address ? [[occurrence, address]] : [])),
       );
-      const { edits, held } = planEdits(part.text, part.sites, new Set(wanted.keys()), replacements);
-      for (const [site, hold] of held) (wanted.get(site) as Finding).held = hold;
+      const { edits, held } = planEdits(part.text, part.occurrences, new Set(wanted.keys()), replacements);
+      for (const [occurrence, hold] of held) (wanted.get(occurrence) as Finding).held = hold;
       if (changes === 0 && edits.length > 0 && !diversion) checkReplaceable(file.path, stats);
       changes += edits.length;
 
@@ -91,7 +91,7 @@ function* rewrite<Learned>(
       if (!options.dryRun)
         diversion?.add(
           part,
-          [...wanted.keys()].filter((site) => !held.has(site)),
+          [...wanted.keys()].filter((occurrence) => !held.has(occurrence)),
           edits,
         );
       if (changes > 0 || part.isPiece) replacement?.write(edited, part.isPacked);

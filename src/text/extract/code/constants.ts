@@ -7,9 +7,9 @@ import { isMixed, KINDS } from '../../../base/model.js';
 import { anyOf } from '../../../base/regexp.js';
 import { parseUrl } from '../../rules/urls.js';
 import { classify } from '../../rules/uses.js';
+import type { Occurrence, Range } from '../core/occurrence.js';
 import { Passage, type Reader } from '../core/passage.js';
 import { recordUrl } from '../core/record.js';
-import type { Range, Site } from '../core/site.js';
 
 const LARGEST_FILE = 512 << 10;
 const MOST_NAMES = 50;
@@ -29,7 +29,7 @@ interface Constant {
   isKey: boolean;
   isExported: boolean;
   start: number;
-  site?: Site;
+  occurrence?: Occurrence;
 }
 
 const OWNER = /(?<![\w$.])[\w$]+(?:\.[\w$]+)*(?:\.|->|\[["'])$/;
@@ -80,12 +80,12 @@ const isShadowed = (text: string, { start, end }: Range): boolean =>
   /^\s*(?:=(?!=)|\+=|\.=|(?:,[\w$\s,]*)?\)\s*(?:=>|\{))/.test(text.slice(end, end + 80)) &&
   !/(?:if|while)\s*\($/.test(text.slice(start - 8, start));
 
-function constantsIn(passage: Passage, sites: readonly Site[]): Constant[] {
+function constantsIn(passage: Passage, occurrences: readonly Occurrence[]): Constant[] {
   const { text } = passage;
   const places = [
-    ...sites
+    ...occurrences
       .filter(({ use }) => use === 'literal' || use === 'variable' || use === 'address')
-      .map((site) => ({ start: site.start, site })),
+      .map((occurrence) => ({ start: occurrence.start, occurrence })),
     ...passage.hits.flatMap((hit) => {
       if (text[hit + 3] !== '"' && text[hit + 3] !== "'") return [];
       const [{ index = -1 } = {}] = text.slice(Math.max(0, hit - 5), hit + 12).matchAll(ONLY_SCHEME);
@@ -106,28 +106,28 @@ function constantsIn(passage: Passage, sites: readonly Site[]): Constant[] {
 
 function settle(
   passage: Passage,
-  { name, isExported, start, site }: Constant,
-  found: readonly Site[],
+  { name, isExported, start, occurrence }: Constant,
+  found: readonly Occurrence[],
   count: number,
 ): void {
   const loads = found.filter(({ kind }) => isMixed(kind)).sort((a, b) => KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind));
   const [load] = loads;
   if (!load) return;
   const path = [underKey(name), ...load.path];
-  if (!site) {
+  if (!occurrence) {
     const scheme = passage.slice(start, passage.text.indexOf('//', start) + 2).openEnded();
     const outer = [...scheme.scope.path, ...path.slice(0, -1)];
     recordUrl(scheme.with({ path: outer }), 0, scheme.text.length, load.use, path.at(-1) as Container);
     return;
   }
-  const isHarmless = ({ kind }: Site): boolean => kind === 'text' || kind === 'link' || isMixed(kind);
+  const isHarmless = ({ kind }: Occurrence): boolean => kind === 'text' || kind === 'link' || isMixed(kind);
   const isOnlyLoaded = !isExported && found.filter(isHarmless).length === count;
-  if (!isOnlyLoaded && (site.use === 'literal' || found.some(({ kind }) => kind === 'identifier')))
-    site.dependent ??= { hold: 'expected', by: isExported ? `what imports ${name}` : `another use of ${name}` };
+  if (!isOnlyLoaded && (occurrence.use === 'literal' || found.some(({ kind }) => kind === 'identifier')))
+    occurrence.dependent ??= { hold: 'expected', by: isExported ? `what imports ${name}` : `another use of ${name}` };
   // Only a whole address can have a copy stand in for it.
   const isWhole = loads.every(({ url }) => url === STAND_IN);
-  const kind = classify(site.url, parseUrl(site.url)?.hostname ?? '', load.use);
-  Object.assign(site, { kind, path, use: isWhole ? load.use : 'request', slot: isWhole ? load.slot : undefined });
+  const kind = classify(occurrence.url, parseUrl(occurrence.url)?.hostname ?? '', load.use);
+  Object.assign(occurrence, { kind, path, use: isWhole ? load.use : 'request', slot: isWhole ? load.slot : undefined });
 }
 
 /** For the reader of a whole file. */
@@ -137,7 +137,7 @@ export const followingConstants =
     read(passage);
     const { text, scope, hits } = passage;
     if (hits.length === 0 || text.length > LARGEST_FILE || text !== scope.whole) return;
-    for (const constant of constantsIn(passage, scope.sites)) {
+    for (const constant of constantsIn(passage, scope.occurrences)) {
       const uses = usesOf(text, constant);
       const mayLoad = uses.some(({ start }) => MAY_LOAD.test(text.slice(Math.max(0, start - 100), start)));
       if (!mayLoad || uses.length > MOST_USES || uses.some((use) => isShadowed(text, use))) continue;
@@ -151,7 +151,7 @@ export const followingConstants =
       settle(
         passage,
         constant,
-        trial.scope.sites.filter(({ url }) => url.startsWith(STAND_IN)),
+        trial.scope.occurrences.filter(({ url }) => url.startsWith(STAND_IN)),
         uses.length,
       );
     }

@@ -4,9 +4,9 @@ import { slotOfAttribute } from '../../rules/loads.js';
 import { readAttribute } from '../core/attributes.js';
 import type { Target } from '../core/embedding.js';
 import { HTML_ATTRIBUTE, HTML_TEXT } from '../core/escapes.js';
+import type { Range } from '../core/occurrence.js';
 import { checkNesting, type Passage } from '../core/passage.js';
 import { readProse } from '../core/prose.js';
-import type { Range } from '../core/site.js';
 
 interface JsxTag {
   name: string;

@@ -2,10 +2,10 @@
 import type { Container } from '../../../base/facts.js';
 import type { AttributeRole } from '../../rules/elements.js';
 import { isResolved, type Use } from '../../rules/uses.js';
+import type { Range } from './occurrence.js';
 import { HOLE, type Passage } from './passage.js';
 import { readProse } from './prose.js';
 import { recordUrl, recordWhole } from './record.js';
-import type { Range } from './site.js';
 import { readValue } from './value.js';
 
 /** HTML §4.8.4.3.10: a URL runs to the next space, so it may hold commas; its descriptors run to the next comma. */

@@ -3,9 +3,9 @@ import type { Container } from '../../../base/facts.js';
 import { anyOf, inOrder, wholeWord } from '../../../base/regexp.js';
 import type { Use } from '../../rules/uses.js';
 import { countBelow } from './hits.js';
+import type { Range } from './occurrence.js';
 import type { Passage } from './passage.js';
 import { readLicence, readProse } from './prose.js';
-import type { Range } from './site.js';
 
 const LICENCE_BANNER = /^!(?![ \t]*[\r\n]\s*\/\/!|.*[\r\n]\s*\/\/!)|@license\b|@preserve\b/;
 const MARGIN = /^[ \t]*(?:\/+!?|#+'?|\*(?!\*)|\*\*|--|;+|%+)?/;

@@ -1,5 +1,5 @@
 // Comments that tell try-https to leave something. They are found in the plain text, so any syntax's comments will do.
-import type { Site } from './site.js';
+import type { Occurrence } from './occurrence.js';
 
 const DIRECTIVE = /try-https-ignore-(next-line|line|start|end|file)(?![\w-])/g;
 const LINE_END = /\r\n?|\n|$/g;
@@ -15,8 +15,8 @@ export class Directives {
   /** How many line ends must still pass before URLs count again. */
   private lines = 0;
 
-  /** `sites` must ascend. */
-  mark(text: string, sites: readonly Site[]): void {
+  /** `occurrences` must ascend. */
+  mark(text: string, occurrences: readonly Occurrence[]): void {
     if (this.lines === 0 && !text.includes('try-https-ignore-')) return;
     let [at, next] = [0, 0];
     const ignoreUpTo = (limit: number): void => {
@@ -26,7 +26,8 @@ export class Directives {
         if (lineEnd <= limit && /[\r\n]/.test(text.charAt(lineEnd - 1))) this.lines--;
         end = Math.min(lineEnd, limit);
       }
-      for (let site = sites[next]; site && site.start < limit; site = sites[++next]) site.ignored ||= site.start < end;
+      for (let occurrence = occurrences[next]; occurrence && occurrence.start < limit; occurrence = occurrences[++next])
+        occurrence.ignored ||= occurrence.start < end;
       at = limit;
     };
     for (const { 1: name, index } of text.matchAll(DIRECTIVE)) {
@@ -34,8 +35,8 @@ export class Directives {
       const lineStart =
         name === 'line' ? Math.max(text.lastIndexOf('\n', index), text.lastIndexOf('\r', index)) : index;
       const from = name === 'file' ? 0 : lineStart;
-      for (let back = next - 1; (sites[back]?.start ?? -1) >= Math.max(from, 0); back--)
-        (sites[back] as Site).ignored = true;
+      for (let back = next - 1; (occurrences[back]?.start ?? -1) >= Math.max(from, 0); back--)
+        (occurrences[back] as Occurrence).ignored = true;
       const lines = name === 'line' ? 1 : name === 'next-line' ? 2 : Number.POSITIVE_INFINITY;
       this.lines = name === 'end' ? 0 : Math.max(this.lines, lines);
     }

@@ -1,7 +1,7 @@
 // Tables and titles that are drawn with characters, as in reStructuredText and Pandoc's Markdown. Their width is their syntax.
 import { countBelow } from './hits.js';
+import type { Range } from './occurrence.js';
 import type { Passage } from './passage.js';
-import type { Range } from './site.js';
 
 const GRID_BORDER = /^\s*\+[-=:][-=:+]*\+\s*$/;
 const SIMPLE_BORDER = /^[ \t]*=+(?: +=+)+[ \t]*$/gm;
@@ -70,17 +70,17 @@ function findTight({ text, hits }: Passage, gridsOnly: boolean): Tight[] {
 
 /** Runs `read`, and holds each URL that it finds where there is no room for another letter. */
 export function keepingLayout(passage: Passage, read: (passage: Passage) => void, gridsOnly = false): void {
-  const { sites } = passage.scope;
-  const first = sites.length;
+  const { occurrences } = passage.scope;
+  const first = occurrences.length;
   read(passage);
-  if (sites.length === first) return;
+  if (occurrences.length === first) return;
   const tight = findTight(passage, gridsOnly);
   const ends = tight.map(({ end }) => passage.locate(end));
-  for (const site of sites.slice(first)) {
-    const range = tight[countBelow(ends, site.start + 1)];
-    if (!range || passage.locate(range.start) > site.start) continue;
-    if ((range.room ?? 0) < 1) site.dependent = { hold: 'layout' };
-    else if (range.isTitle && site.use === 'text') site.dependent = { hold: 'anchor' };
-    else site.limit = { hold: 'layout', room: range.room };
+  for (const occurrence of occurrences.slice(first)) {
+    const range = tight[countBelow(ends, occurrence.start + 1)];
+    if (!range || passage.locate(range.start) > occurrence.start) continue;
+    if ((range.room ?? 0) < 1) occurrence.dependent = { hold: 'layout' };
+    else if (range.isTitle && occurrence.use === 'text') occurrence.dependent = { hold: 'anchor' };
+    else occurrence.limit = { hold: 'layout', room: range.room };
   }
 }

@@ -1,11 +1,11 @@
 import type { Container } from '../../../base/facts.js';
 import type { Hold } from '../../../base/model.js';
 import type { Slot } from '../../rules/loads.js';
-import type { Setting } from '../../rules/uses.js';
+import type { Enclosure } from '../../rules/uses.js';
 import type { Readers } from './embedding.js';
 import { countBelow, findHits } from './hits.js';
 import type { Escapes, Layer } from './layer.js';
-import type { CellPlace, Dependent, LengthField, Limit, Range, Site } from './site.js';
+import type { CellPlace, Dependent, LengthField, Limit, Occurrence, Range } from './occurrence.js';
 
 /** Stands for text that a template or a program fills in later. */
 export const HOLE = '\ufffc';
@@ -33,16 +33,16 @@ export interface TextOptions {
 export interface Scope extends TextOptions {
   whole: string;
   readers: Readers<Passage>;
-  sites: Site[];
+  occurrences: Occurrence[];
   /** What the text is embedded in, from the outside in. */
   path: readonly Container[];
-  setting?: Setting;
+  enclosure?: Enclosure;
   /** What the text as a whole is given to. Embedded syntax starts with none. */
   slot?: Slot;
   inBlock?: boolean;
   /** In stored content, such as a table cell, a value of unknown use is text and not a literal. */
   content?: boolean;
-  base?: Site;
+  base?: Occurrence;
   lengthField?: LengthField;
   held?: Hold;
   dependent?: Dependent;
@@ -59,7 +59,7 @@ type OptionsOf<Syntax extends keyof Readers<Passage>> =
   Parameters<Readers<Passage>[Syntax]> extends [Passage, ...infer Options] ? Options : never;
 type ResultOf<Syntax extends keyof Readers<Passage>> = ReturnType<Readers<Passage>[Syntax]>;
 
-const SETTINGS_BY_STRENGTH: readonly (Setting | undefined)[] = [
+const ENCLOSURES_BY_STRENGTH: readonly (Enclosure | undefined)[] = [
   undefined,
   'dormant',
   'inert',
@@ -91,9 +91,9 @@ export class Passage {
       wakes,
       whole: text,
       readers,
-      sites: [],
+      occurrences: [],
       path: [],
-      setting: undefined,
+      enclosure: undefined,
       slot: undefined,
       inBlock: false,
       content: false,
@@ -181,9 +181,9 @@ export class Passage {
   }
 
   /** A setting only ever grows more cautious: a comment inside a sample is still a sample. */
-  within(setting: Setting | undefined): Passage {
-    const stronger = SETTINGS_BY_STRENGTH.indexOf(setting) > SETTINGS_BY_STRENGTH.indexOf(this.scope.setting);
-    return stronger && !(setting === 'dormant' && this.scope.wakes) ? this.with({ setting }) : this;
+  within(enclosure: Enclosure | undefined): Passage {
+    const stronger = ENCLOSURES_BY_STRENGTH.indexOf(enclosure) > ENCLOSURES_BY_STRENGTH.indexOf(this.scope.enclosure);
+    return stronger && !(enclosure === 'dormant' && this.scope.wakes) ? this.with({ enclosure }) : this;
   }
 
   unescape(escapes: Escapes): Passage {

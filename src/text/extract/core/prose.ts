@@ -5,9 +5,9 @@ import { anyOf, inOrder } from '../../../base/regexp.js';
 import { introducesName, isInLicenceNotice } from '../../rules/identifiers.js';
 import type { Use } from '../../rules/uses.js';
 import { PERCENT_ENCODED } from './escapes.js';
+import type { Range } from './occurrence.js';
 import type { Passage } from './passage.js';
 import { recordUrl, recordWhole } from './record.js';
-import type { Range } from './site.js';
 
 /** Any scheme, so that an outer URL swallows those inside it. */
 const URL_START = /(?:https?|wss?|ftps?|file):\/\/|data:[a-z]+\/[\w.+-]+[;,]|http%3A%2F%2F/gi;
@@ -124,7 +124,7 @@ export function readProse(
     if (!/^(?:http|ws):/i.test(match[0])) continue;
     const [before, after] = [text.slice(Math.max(0, start - LOOK_AROUND), start), text.slice(end, end + LOOK_AROUND)];
     if (OUTER_URL.test(before.slice(-40))) continue;
-    if (scope.setting === 'comment' && isInLicenceNotice(before, after))
+    if (scope.enclosure === 'comment' && isInLicenceNotice(before, after))
       recordUrl(passage.with({ ownPlace: true }), start, end, 'identifier', container);
     else recordUrl(passage, start, end, useInProse(before, after, useAt({ start, end })), container);
   }

@@ -1,4 +1,4 @@
-// Turns a stretch of text that a reader takes for a URL into a site.
+// Turns a stretch of text that a reader takes for a URL into an occurrence.
 
 import type { Container } from '../../../base/facts.js';
 import { fullNameOf } from '../../../base/facts.js';
@@ -6,8 +6,8 @@ import { namesRecord } from '../../rules/names.js';
 import { isInsecure, literalOrigin, parseUrl } from '../../rules/urls.js';
 import { classify, isResolved, type Use, useWithin } from '../../rules/uses.js';
 import { encodeIn } from './layer.js';
+import type { Edit, Occurrence } from './occurrence.js';
 import { HOLE, type Passage } from './passage.js';
-import type { Edit, Site } from './site.js';
 
 const SCHEME = /^(?:h[\t\n\r]*t[\t\n\r]*t[\t\n\r]*p|w[\t\n\r]*s)[\t\n\r]*:/i;
 const PORT_80 = /^([^:]*:?[/\\]*(?:[^/\\?#]*@)?(?:\[[^\]]*\]|[^:/\\?#]+)):0*80(?=$|[/\\?#])/;
@@ -52,7 +52,7 @@ export function recordUrl(
   to: number,
   asked: Use,
   container: Container,
-): Site | undefined {
+): Occurrence | undefined {
   const { text, scope } = passage;
   let [start, end] = [from, to];
   while (start < end && text.charCodeAt(start) <= 0x20) start++;
@@ -63,10 +63,10 @@ export function recordUrl(
   const isName =
     (asked === 'address' || asked === 'variable' || (asked === 'text' && scope.content)) &&
     scope.holdsName?.(fullNameOf(container));
-  let use = isName ? 'identifier' : useWithin(scope.setting, asked);
+  let use = isName ? 'identifier' : useWithin(scope.enclosure, asked);
 
   let absolute = written;
-  let base: Site | undefined;
+  let base: Occurrence | undefined;
   if (scheme) {
     if (!resolved && !written.startsWith('//', scheme.length)) return undefined;
     if (!/[^/\\]/.test(written.slice(scheme.length))) return undefined;
@@ -99,7 +99,7 @@ export function recordUrl(
     (isOnlyScheme ? laterPieces(scope.whole, passage.locate(end)) : '');
   const href = url && (!placeholder || base) ? url.href : shown();
   const hostname = url?.hostname ?? /^[^/]*\/\/(localhost|127\.0\.0\.1)[:\ufffc]/i.exec(absolute)?.[1] ?? '';
-  const site: Site = {
+  const occurrence: Occurrence = {
     url: href,
     kind: classify(href, hostname, use),
     use,
@@ -120,9 +120,9 @@ export function recordUrl(
     dependent: scope.dependent,
     ownPlace: use === 'identifier' && (scope.ownPlace || namesRecord(fullNameOf(container), Boolean(scope.content))),
   };
-  scope.sites.push(site);
-  return site;
+  scope.occurrences.push(occurrence);
+  return occurrence;
 }
 
-export const recordWhole = (passage: Passage, use: Use, container: Container): Site | undefined =>
+export const recordWhole = (passage: Passage, use: Use, container: Container): Occurrence | undefined =>
   recordUrl(passage, 0, passage.text.length, use, container);

@@ -4,8 +4,8 @@ import { wholeWord } from '../../../base/regexp.js';
 import { showsThread } from '../../rules/elements.js';
 import { isMediaFile, meaningOfName } from '../../rules/names.js';
 import type { Use } from '../../rules/uses.js';
+import type { Range } from './occurrence.js';
 import type { Passage } from './passage.js';
-import type { Range } from './site.js';
 import { readValue } from './value.js';
 
 /** What follows `{{` or `{%`. Of an include, the file's name is the tag's. */

@@ -1,9 +1,9 @@
 import { anyOf } from '../../../base/regexp.js';
 import { readComment } from './comments.js';
 import { countBelow } from './hits.js';
+import type { Range } from './occurrence.js';
 import { HOLE, type Passage } from './passage.js';
 import { readSample } from './prose.js';
-import type { Range } from './site.js';
 import { readTagArguments } from './tag-arguments.js';
 
 interface Delimiters {
@@ -51,7 +51,7 @@ const TRANSLATED_END = /\{%-?\s*end(?:block)?trans|\{\{?\/\s*(?:t|tr|_|i18n|tran
 /** Runs `read` with the tags masked, and holds each URL in a block whose text is looked up in a catalogue. */
 export function readTemplated(passage: Passage, read: (passage: Passage) => void): void {
   const { text, scope } = passage;
-  const first = scope.sites.length;
+  const first = scope.occurrences.length;
   const masked = maskTemplateTags(passage);
   read(masked);
   if (masked === passage && !text.includes('{/t}')) return;
@@ -59,7 +59,7 @@ export function readTemplated(passage: Passage, read: (passage: Passage) => void
   const starts: number[] = [];
   TRANSLATED_BLOCK.lastIndex = 0;
   for (
-    let block = scope.sites.length > first && TRANSLATED_BLOCK.exec(text);
+    let block = scope.occurrences.length > first && TRANSLATED_BLOCK.exec(text);
     block;
     block = TRANSLATED_BLOCK.exec(text)
   ) {
@@ -69,9 +69,9 @@ export function readTemplated(passage: Passage, read: (passage: Passage) => void
     starts.push(passage.locate(block.index));
     ends.push(passage.locate(TRANSLATED_END.lastIndex));
   }
-  for (const site of starts.length > 0 ? scope.sites.slice(first) : []) {
-    if (countBelow(starts, site.start) > countBelow(ends, site.start + 1))
-      site.dependent = { hold: 'translated', by: 'a template tag' };
+  for (const occurrence of starts.length > 0 ? scope.occurrences.slice(first) : []) {
+    if (countBelow(starts, occurrence.start) > countBelow(ends, occurrence.start + 1))
+      occurrence.dependent = { hold: 'translated', by: 'a template tag' };
   }
 }
 

@@ -3,9 +3,9 @@ import { underKey } from '../../../base/facts.js';
 import { anyOf, inOrder } from '../../../base/regexp.js';
 import { readComment } from '../core/comments.js';
 import { JOINED_STRINGS } from '../core/escapes.js';
+import type { Range } from '../core/occurrence.js';
 import type { Passage } from '../core/passage.js';
 import { readProse } from '../core/prose.js';
-import type { Range } from '../core/site.js';
 
 /** Obsolete and previous messages are kept behind `#~` and `#|`. */
 const ENTRY = anyOf(

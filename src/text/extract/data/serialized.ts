@@ -1,7 +1,8 @@
 // PHP's serialize() format, in which each string is led by its length in bytes.
+
+import type { Range } from '../core/occurrence.js';
 import { checkNesting, type Passage } from '../core/passage.js';
 import { readProse } from '../core/prose.js';
-import type { Range } from '../core/site.js';
 import { readValue, useOfName } from '../core/value.js';
 
 const TOKEN = /N;|[bidrR]:[\w.+-]+;|\}|a:(\d+):\{|([sOCE]):(\d+):"/y;

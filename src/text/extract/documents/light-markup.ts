@@ -7,10 +7,10 @@ import { meaningOfName } from '../../rules/names.js';
 import type { Use } from '../../rules/uses.js';
 import { readComment, readNotes } from '../core/comments.js';
 import { keepingLayout } from '../core/layout.js';
+import type { Range } from '../core/occurrence.js';
 import type { Passage, Reader } from '../core/passage.js';
 import { readProse, readSample } from '../core/prose.js';
 import { recordWhole } from '../core/record.js';
-import type { Range } from '../core/site.js';
 import { readValue, useOfName } from '../core/value.js';
 
 /** The group `it` is read, with the group `name` if there is one. It is then blanked. */

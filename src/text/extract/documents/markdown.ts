@@ -5,10 +5,10 @@ import type { Container } from '../../../base/facts.js';
 import type { Use } from '../../rules/uses.js';
 import { MARKDOWN_TEXT } from '../core/escapes.js';
 import { keepingLayout } from '../core/layout.js';
+import type { Occurrence, Range } from '../core/occurrence.js';
 import { type Passage, TooDeepError } from '../core/passage.js';
 import { readSample } from '../core/prose.js';
 import { recordWhole } from '../core/record.js';
-import type { Range, Site } from '../core/site.js';
 import { maskTemplateTags } from '../core/templates.js';
 import { maskExpressions } from '../markup/components.js';
 import { readFrontMatter } from './front-matter.js';
@@ -114,14 +114,15 @@ const HEADING = /^(?:ATX|Setext)Heading/;
 const IN_ANCHOR = { dependent: { hold: 'anchor' } } as const;
 
 function readHeading(heading: Passage): void {
-  const { sites } = heading.scope;
-  const first = sites.length;
+  const { occurrences } = heading.scope;
+  const first = occurrences.length;
   heading.readAs('html', { markdown: true });
-  for (const site of sites.slice(first)) if (site.use === 'text') site.dependent = IN_ANCHOR.dependent;
+  for (const occurrence of occurrences.slice(first))
+    if (occurrence.use === 'text') occurrence.dependent = IN_ANCHOR.dependent;
 }
 
 /** Reads code, link targets and headings, and gives the document with those blanked. */
-function readStructure(passage: Passage, dialect: Dialect, inTags: Site[] = []): Passage {
+function readStructure(passage: Passage, dialect: Dialect, inTags: Occurrence[] = []): Passage {
   // Lezer knows only line feeds. A space before one changes nothing that matters here.
   const text = passage.text.replace(/\r\n?/g, (end) => (end.length === 2 ? ' \n' : '\n'));
   if (TOO_MANY_MARKERS.test(text)) throw new TooDeepError('quotes or lists nest more than 100 deep');
@@ -151,9 +152,14 @@ function readStructure(passage: Passage, dialect: Dialect, inTags: Site[] = []):
     blanks.push({ start, end });
     // Template tags are read before it is known where code is.
     while (inTags[0] && inTags[0].start < passage.locate(end)) {
-      const site = inTags.shift() as Site;
-      if (CODE.has(name) && site.start >= passage.locate(start) && site.kind !== 'identifier' && site.kind !== 'local')
-        [site.kind, site.use] = ['literal', 'literal'];
+      const occurrence = inTags.shift() as Occurrence;
+      if (
+        CODE.has(name) &&
+        occurrence.start >= passage.locate(start) &&
+        occurrence.kind !== 'identifier' &&
+        occurrence.kind !== 'local'
+      )
+        [occurrence.kind, occurrence.use] = ['literal', 'literal'];
     }
     if (!passage.hasHit(start, end)) continue;
     const isImage = name === 'ImageTarget' || (name === 'URL' && imageLabels.has(label));
@@ -174,10 +180,10 @@ function readStructure(passage: Passage, dialect: Dialect, inTags: Site[] = []):
 
 export function readMarkdown(passage: Passage): void {
   // A template tag that reached over a backtick or a blank line would hide where code starts or ends.
-  const [{ sites }, source] = [passage.scope, readFrontMatter(passage)];
-  const first = sites.length;
+  const [{ occurrences }, source] = [passage.scope, readFrontMatter(passage)];
+  const first = occurrences.length;
   const body = maskTemplateTags(source, { never: /`|~~~|\n\s*\n/ });
-  const inTags = sites.slice(first).sort((a, b) => a.start - b.start);
+  const inTags = occurrences.slice(first).sort((a, b) => a.start - b.start);
   if (body.hasHit() || inTags.length > 0)
     keepingLayout(body, (text) => readStructure(text, 'commonmark', inTags).readAs('html', { markdown: true }), true);
 }

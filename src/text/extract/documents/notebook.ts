@@ -1,8 +1,8 @@
 // Jupyter notebooks. A Markdown cell is a document; code and its outputs are samples.
 import { findUnescaped, JOINED_STRINGS } from '../core/escapes.js';
+import type { Range } from '../core/occurrence.js';
 import { checkNesting, type Passage } from '../core/passage.js';
 import { readSample } from '../core/prose.js';
-import type { Range } from '../core/site.js';
 import { readMarkdown } from './markdown.js';
 
 interface Cell {

@@ -5,8 +5,8 @@ import { inAttribute } from '../../../base/facts.js';
 import { roleOfAttribute, useOfRole } from '../../rules/elements.js';
 import { slotOfAttribute } from '../../rules/loads.js';
 import type { Target } from '../core/embedding.js';
+import type { Range } from '../core/occurrence.js';
 import { HOLE, type Passage } from '../core/passage.js';
-import type { Range } from '../core/site.js';
 import { readHtml } from './html.js';
 
 /** The offset of the brace that closes the one at `open`, or -1. */

@@ -4,9 +4,9 @@ import { roleOfAttribute, SAMPLE_ELEMENTS } from '../../rules/elements.js';
 import { slotOfAttribute } from '../../rules/loads.js';
 import { readAttribute } from '../core/attributes.js';
 import { readComment } from '../core/comments.js';
+import type { Range } from '../core/occurrence.js';
 import { HOLE, type Passage, type Reader } from '../core/passage.js';
 import { readSample } from '../core/prose.js';
-import type { Range } from '../core/site.js';
 
 interface Grammar {
   /** Its group is the element's name. */

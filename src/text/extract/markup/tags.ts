@@ -1,6 +1,6 @@
 // htmlparser2's tokenizer, with its callbacks gathered into whole tags. No tree is built.
 import { Tokenizer } from 'htmlparser2';
-import type { Range } from '../core/site.js';
+import type { Range } from '../core/occurrence.js';
 
 export interface Attribute extends Range {
   name: string;

@@ -5,10 +5,10 @@ import { meaningOfName } from '../../rules/names.js';
 import type { Use } from '../../rules/uses.js';
 import { readComment } from '../core/comments.js';
 import { CSS_ESCAPES } from '../core/escapes.js';
+import type { Range } from '../core/occurrence.js';
 import { checkNesting, HOLE, type Passage } from '../core/passage.js';
 import { readProse } from '../core/prose.js';
 import { recordWhole } from '../core/record.js';
-import type { Range } from '../core/site.js';
 
 /** Where a token stands. */
 interface Place {

@@ -61,7 +61,7 @@ export interface Dependent {
 }
 
 /** One URL that a reader found. Offsets count from the start of the whole text. */
-export interface Site extends Range {
+export interface Occurrence extends Range {
   url: string;
   kind: Kind;
   use: Use;
@@ -78,7 +78,7 @@ export interface Site extends Range {
   addressEnd?: number;
   limit?: Limit;
   cell?: CellPlace;
-  base?: Site;
+  base?: Occurrence;
   lengthField?: LengthField;
   held?: Hold;
   dependent?: Dependent;

@@ -1,7 +1,7 @@
 import { CORE_NAMESPACES } from '../rules/identifiers.js';
 import { Directives } from './core/directives.js';
+import type { Occurrence } from './core/occurrence.js';
 import { Passage, type Reader, type TextOptions, TooDeepError } from './core/passage.js';
-import type { Site } from './core/site.js';
 import { READERS } from './embedded.js';
 
 const SCHEME_LENGTH = 'http'.length;
@@ -28,7 +28,7 @@ function settleNamespaces({ text, hits, scope }: Passage): number[] {
     const start = hit - SCHEME_LENGTH;
     if (url && !isInsideDataUrl(text, start)) {
       const end = start + url.length;
-      scope.sites.push({
+      scope.occurrences.push({
         url,
         kind: 'identifier',
         use: 'identifier',
@@ -43,10 +43,10 @@ function settleNamespaces({ text, hits, scope }: Passage): number[] {
   });
 }
 
-/** Runs `read` over the text and gives the sites that it found, in the order of the text. `hits` spares a search. */
-export function extract(text: string, read: Reader, options: TextOptions = {}, hits?: number[]): Site[] {
+/** Runs `read` over the text and gives the occurrences that it found, in the order of the text. `hits` spares a search. */
+export function extract(text: string, read: Reader, options: TextOptions = {}, hits?: number[]): Occurrence[] {
   const passage = Passage.of(text, READERS, options);
-  const { sites } = passage.scope;
+  const { occurrences } = passage.scope;
   if (hits) passage.narrowedTo(hits);
   try {
     read(passage.narrowedTo(settleNamespaces(passage)));
@@ -56,8 +56,10 @@ export function extract(text: string, read: Reader, options: TextOptions = {}, h
       throw new TooDeepError('it nests too deeply to be read');
     throw error;
   }
-  sites.sort((a, b) => a.start - b.start);
-  const distinct = sites.filter((site, index) => index === 0 || site.start !== sites[index - 1]?.start);
+  occurrences.sort((a, b) => a.start - b.start);
+  const distinct = occurrences.filter(
+    (occurrence, index) => index === 0 || occurrence.start !== occurrences[index - 1]?.start,
+  );
   if (!options.isPiece) new Directives().mark(text, distinct);
   return distinct;
 }

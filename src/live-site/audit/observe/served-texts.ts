@@ -5,15 +5,15 @@ import { isMixed } from '../../../base/model.js';
 import { textOf } from '../../../proof/net/answers/text.js';
 import { isSameSite } from '../../../proof/net/routes/owners.js';
 import { readJson, readScript } from '../../../text/extract/code/script.js';
+import type { Occurrence } from '../../../text/extract/core/occurrence.js';
 import { type Reader, TooDeepError } from '../../../text/extract/core/passage.js';
-import type { Site } from '../../../text/extract/core/site.js';
+import { extract } from '../../../text/extract/extract.js';
 import { readHtml } from '../../../text/extract/markup/html.js';
-import { extract } from '../../../text/extract/sites.js';
 import { readCss } from '../../../text/extract/styles/css.js';
 import { UPGRADING_META } from '../../../text/rules/policies.js';
 import { literalOrigin, withoutFragment } from '../../../text/rules/urls.js';
 import { addressesAmong, addressesInJson, factsOfPage, type IsOwn, ownedBy } from '../../causes/addresses.js';
-import type { Facts } from '../../causes/facts.js';
+import type { SiteFacts } from '../../causes/facts.js';
 import { Fetcher } from '../fetcher.js';
 import type { AuditSettings } from '../settings.js';
 import type { Sighting } from '../visit.js';
@@ -21,7 +21,7 @@ import type { Sighting } from '../visit.js';
 export type Syntax = 'page' | 'style' | 'script' | 'json';
 
 /** A URL as it is written in something that the page loaded. */
-export interface Written extends Pick<Site, 'url' | 'kind'> {
+export interface Written extends Pick<Occurrence, 'url' | 'kind'> {
   /** Written as `//host/…`. */
   schemeless: boolean;
   /** It stands where it could be loaded from, and not in a hyperlink or in prose. */
@@ -31,12 +31,12 @@ export interface Written extends Pick<Site, 'url' | 'kind'> {
   source: string;
 }
 
-export interface Source {
+export interface ServedText {
   url: string;
   written: Written[];
   /** What it is written to load over http. */
   loads: Sighting[];
-  facts: Facts;
+  facts: SiteFacts;
   /** For a script: the scripts that it imports as a worker. */
   imports: string[];
 }
@@ -50,7 +50,7 @@ const READERS: Record<Syntax, Reader> = {
 const MAX_REMEMBERED = 5000;
 const MOST_IMPORTS = 20;
 
-export function sitesIn(text: string, reader: Reader, protocolRelative = false): Site[] {
+export function occurrencesIn(text: string, reader: Reader, protocolRelative = false): Occurrence[] {
   try {
     return extract(text, reader, { protocolRelative, wakes: true });
   } catch (error) {
@@ -59,8 +59,8 @@ export function sitesIn(text: string, reader: Reader, protocolRelative = false):
   }
 }
 
-function loadsAmong(sites: readonly Site[], initiator: string): Sighting[] {
-  return sites.flatMap(({ url, kind, path, placeholder, ignored }): Sighting[] => {
+function loadsAmong(occurrences: readonly Occurrence[], initiator: string): Sighting[] {
+  return occurrences.flatMap(({ url, kind, path, placeholder, ignored }): Sighting[] => {
     if (!isMixed(kind) || ignored || (placeholder && !literalOrigin(url))) return [];
     const isForm = kind === 'form';
     const sighting = {
@@ -80,23 +80,23 @@ const importsIn = (script: string): string[] =>
   );
 
 /** `schemeless` also finds `//host/…`, which matters only to a page on http, and costs a full reading. */
-export function readSource(served: string, syntax: Syntax, url: string, isOwn: IsOwn, schemeless = false): Source {
+export function readSource(served: string, syntax: Syntax, url: string, isOwn: IsOwn, schemeless = false): ServedText {
   // The reader would take all that follows such a policy for harmless, and it is so only if its twin works.
   const text = syntax === 'page' ? served.replace(UPGRADING_META, '') : served;
-  const sites = sitesIn(text, READERS[syntax], schemeless);
+  const occurrences = occurrencesIn(text, READERS[syntax], schemeless);
   const isSecure = url.startsWith('https:');
-  const addresses = (): Facts['addresses'] =>
+  const addresses = (): SiteFacts['addresses'] =>
     syntax === 'json'
       ? addressesInJson(text, url, isOwn)
       : addressesAmong(
           text,
-          sites.filter(({ kind }) => isMixed(kind)),
+          occurrences.filter(({ kind }) => isMixed(kind)),
           url,
           isOwn,
         );
-  const source: Source = {
+  const source: ServedText = {
     url,
-    written: sites.map(({ url: href, kind, use, slot, path, start, placeholder }) => ({
+    written: occurrences.map(({ url: href, kind, use, slot, path, start, placeholder }) => ({
       url: placeholder ? href.replace(/[{$%].*/s, '') : withoutFragment(href),
       kind,
       source: url,
@@ -104,12 +104,12 @@ export function readSource(served: string, syntax: Syntax, url: string, isOwn: I
       isLoaded: kind !== 'text' && kind !== 'identifier' && slot !== 'reference',
       isPrefix: placeholder || use === 'variable' || (use === 'literal' && !isOnly(path, 'code')),
     })),
-    loads: loadsAmong(sites, url),
-    facts: syntax === 'page' ? factsOfPage(text, sites, url, isOwn) : isSecure ? { addresses: addresses() } : {},
+    loads: loadsAmong(occurrences, url),
+    facts: syntax === 'page' ? factsOfPage(text, occurrences, url, isOwn) : isSecure ? { addresses: addresses() } : {},
     imports: syntax === 'script' ? importsIn(text) : [],
   };
   // A copy, since slices would keep the whole text in memory.
-  return sites.length + source.imports.length > 0 ? structuredClone(source) : source;
+  return occurrences.length + source.imports.length > 0 ? structuredClone(source) : source;
 }
 
 export const MAX_BODY = 16 << 20;
@@ -118,7 +118,7 @@ export const MAX_BODY = 16 << 20;
 export class Sources {
   readonly fetcher: Fetcher;
   private readonly owners = new Map<string, IsOwn>();
-  private readonly known = new Map<string, Promise<Source | undefined>>();
+  private readonly known = new Map<string, Promise<ServedText | undefined>>();
 
   constructor(private readonly settings: AuditSettings) {
     this.fetcher = new Fetcher(settings);
@@ -137,9 +137,9 @@ export class Sources {
     syntax: Syntax,
     page: string,
     text?: () => Promise<string | undefined>,
-  ): Promise<Source | undefined> {
+  ): Promise<ServedText | undefined> {
     const schemeless = text !== undefined && page.startsWith('http:');
-    const read = async (): Promise<Source | undefined> => {
+    const read = async (): Promise<ServedText | undefined> => {
       const served = (await text?.()) ?? (await this.fetch(url));
       return served === undefined ? undefined : readSource(served, syntax, url, this.ownOf(page), schemeless);
     };
@@ -151,8 +151,8 @@ export class Sources {
   }
 
   /** A service worker is never run, so it and what it imports from the site are only read. */
-  async readWorkers(urls: readonly string[], page: string): Promise<Source[]> {
-    const [all, sources] = [new Set(urls), [] as Source[]];
+  async readWorkers(urls: readonly string[], page: string): Promise<ServedText[]> {
+    const [all, sources] = [new Set(urls), [] as ServedText[]];
     for (const url of all) {
       const source = isSameSite(url, page) ? await this.read(url, 'script', page) : undefined;
       if (source) sources.push(source);
