@@ -25,7 +25,8 @@ const tryHttps = (...args) =>
 function build(prepare) {
   rmSync(cwd, { recursive: true, force: true });
   cpSync(folder, cwd, { recursive: true, verbatimSymlinks: true, preserveTimestamps: true });
-  const [report, OUT] = [prepare?.(), scratch()];
+  const report = prepare?.();
+  const OUT = scratch();
   execFileSync('sh', ['-c', command], { cwd, env: { ...process.env, OUT }, stdio: 'pipe', maxBuffer: 2 ** 30 });
   const names = readdirSync(OUT, { recursive: true }).filter((name) => statSync(join(OUT, name)).isFile());
   return { report, folder: OUT, names };
@@ -43,7 +44,8 @@ function wordsOf(site, name) {
 }
 
 function differenceIn(name, a, b) {
-  const [before, after] = [wordsOf(a, name), wordsOf(b, name)];
+  const before = wordsOf(a, name);
+  const after = wordsOf(b, name);
   const at = Array.from({ length: Math.max(before.length, after.length) }).findIndex(
     (_, index) => before[index] !== after[index],
   );

@@ -24,7 +24,8 @@ function upgradesIn(repository, commit) {
   });
 }
 
-let [made, all] = [0, 0];
+let made = 0;
+let all = 0;
 for (const [repository, commit] of process.argv.slice(2).map((argument) => argument.split('@'))) {
   const cwd = scratch();
   execFileSync('sh', ['-c', 'git -C "$0" archive "$1^" | tar -xC "$2"', repository, commit, cwd]);
@@ -38,6 +39,7 @@ for (const [repository, commit] of process.argv.slice(2).map((argument) => argum
     const { held, reason = 'not found' } = findings.get(place) ?? {};
     console.log(`  ${held ?? reason}  ${place}  ${line.slice(1).trim().slice(0, 110)}`);
   }
-  [made, all] = [made + upgrades.length - misses.length, all + upgrades.length];
+  made = made + upgrades.length - misses.length;
+  all = all + upgrades.length;
 }
 console.log(`In all: ${made} of ${all} (${Math.round((100 * made) / all)}%)`);

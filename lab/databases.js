@@ -68,7 +68,8 @@ const MYSQL_PROGRAMS = {
 };
 
 async function mysqlFamily(programs, options = {}) {
-  const [folder, port] = [folderFor(options), await freePort()];
+  const folder = folderFor(options);
+  const port = await freePort();
   const socket = join(folder, 'socket');
   // A server that starts removes the temporary tables in its folder, whoever made them.
   const shared = ['--no-defaults', `--datadir=${folder}/data`, `--tmpdir=${folder}`, `--user=${userInfo().username}`];
@@ -100,7 +101,8 @@ const postgresUser = () => (process.getuid() === 0 ? Number(execFileSync('id', [
 
 async function postgres(options = {}) {
   const uid = postgresUser();
-  const [folder, port] = [folderFor(options, uid), await freePort()];
+  const folder = folderFor(options, uid);
+  const port = await freePort();
   const owner = { cwd: folder, uid };
   await call('initdb', ['-D', 'data', '-U', 'postgres', '-E', 'UTF8', '--no-locale', '--no-sync'], '', owner);
   const rules = [

@@ -145,7 +145,8 @@ export function html(content: string, options?: Options): Warning[] {
   const settings = { ...options, lineNumbers: false };
   const attributes = settings.passive ? { ...ACTIVE, ...PASSIVE } : ACTIVE;
   const warnings: Warning[] = [];
-  let [media, latest]: [string?, Tag?] = [];
+  let media: string | undefined;
+  let latest: Tag | undefined;
   walkTags(source, {
     open(element) {
       latest = element;

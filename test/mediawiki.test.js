@@ -17,7 +17,9 @@ const canRun =
 it.skipIf(!canRun)(
   'MediaWiki moves to https, and its revisions stay whole',
   async () => {
-    const [cwd, server, network] = [folderWith(), await engine('mariadb'), await networkOf({})];
+    const cwd = folderWith();
+    const server = await engine('mariadb');
+    const network = await networkOf({});
     const database = await server.create();
     const settings = join(cwd, 'LocalSettings.php');
     const maintain = (script, args, input) =>
@@ -49,7 +51,8 @@ it.skipIf(!canRun)(
       `php_admin_value[disable_functions] = ${NO_NETWORK}`,
       `env[MW_CONFIG_FILE] = ${settings}`,
     );
-    const [plain, secure] = [await freePort(), await freePort()];
+    const plain = await freePort();
+    const secure = await freePort();
     const site = `server { listen ${plain}; listen ${secure} ssl; ssl_certificate ${cwd}/cert; ssl_certificate_key ${cwd}/key;
     root ${SOURCE}; index index.php; location ~ \\.php$ { include /etc/nginx/fastcgi.conf; fastcgi_pass unix:${socket}; } }`;
     await startServer('nginx', site, cwd, [plain]);

@@ -43,10 +43,12 @@ export async function attended<Result>(
   // `once`, so that a second Ctrl-C ends the process on the spot.
   for (const signal of SIGNALS) process.once(signal, stop);
 
-  let [drawn, nextDraw] = [false, 0];
+  let drawn = false;
+  let nextDraw = 0;
   const draw = ({ stage, done, total }: Progress): void => {
     if (performance.now() < nextDraw) return;
-    [drawn, nextDraw] = [true, performance.now() + REDRAW_MS];
+    drawn = true;
+    nextDraw = performance.now() + REDRAW_MS;
     process.stderr.write(`${CLEAR_LINE}${STAGES[stage]} ${done}/${total}`);
   };
   const showsProgress = isatty(2) && process.env.TERM !== 'dumb' && !flags.silent && !flags.debug;

@@ -59,7 +59,8 @@ export async function runAudit(urls: string | readonly string[], options: AuditO
           identity,
           trusted,
         );
-  const [frontier, tally] = [new Frontier(maxPages, maxDepth), new Tally(settings.ownHosts, settings.isAllowed)];
+  const frontier = new Frontier(maxPages, maxDepth);
+  const tally = new Tally(settings.ownHosts, settings.isAllowed);
   const crawl = new Crawl({ settings, auditor, frontier, journal, tally, followsLinks });
   try {
     await untilAborted(crawl.run(starts.map(({ href }) => href)), signal);

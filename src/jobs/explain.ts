@@ -52,7 +52,8 @@ async function explainOne(url: URL, prober: Prober, settings: Settings): Promise
   record(finding, 'reason' in known ? known : (judgements?.exact ?? { reason: 'offline' }));
   const { cause, nextStep } = adviceFor(finding);
   const step = finding.verdict === 'upgradable' ? `Use ${maskSecrets(twinOf(url).href)}` : nextStep;
-  const [http, https] = [hopsOf(sides[0]), hopsOf(sides[1])];
+  const http = hopsOf(sides[0]);
+  const https = hopsOf(sides[1]);
   // A redirect to the twin is not followed twice.
   if (http.at(-1)?.status === undefined && http.at(-1)?.url === https[0]?.url) http.splice(-1, 1, ...https);
   return [finding, { url: finding.url, http, https, certificate, cause, nextStep: step }];

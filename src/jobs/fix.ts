@@ -44,7 +44,8 @@ export async function fix(paths: string | readonly string[], options: FixOptions
   const { cwd = process.cwd() } = options;
   checkDatabaseOptions(options);
   const settings = settle(options);
-  const [copies, archive] = [settleCopies(options, cwd), settleArchive(options)];
+  const copies = settleCopies(options, cwd);
+  const archive = settleArchive(options);
 
   const surveyed = await survey(paths, options, true);
   const { sources, findings, problems } = surveyed;

@@ -75,7 +75,10 @@ function findingOf(occurrence: Occurrence, text: string, file: string, positions
     finding.endColumn = column + (lineEnd < 0 ? end - start : lineEnd);
   }
   if (occurrence.cell?.key) finding.heldBy = intern(occurrence.cell.key);
-  if (occurrence.cell) [finding.table, finding.row] = [intern(occurrence.cell.table), intern(occurrence.cell.label)];
+  if (occurrence.cell) {
+    finding.table = intern(occurrence.cell.table);
+    finding.row = intern(occurrence.cell.label);
+  }
   const loads = loadOf(occurrence);
   if (loads) finding.loads = loads;
   if (occurrence.ignored) finding.allowed = true;

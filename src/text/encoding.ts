@@ -127,7 +127,8 @@ export function byteLocator(bytes: Buffer, text: string, { name, bom }: Encoding
   if (name.startsWith('utf-16')) return (offset) => bom + offset * 2;
   if (bytes.length - bom === text.length) return (offset) => bom + offset;
   const decoder = new TextDecoder(name, { ignoreBOM: true });
-  let [read, decoded] = [bom, 0];
+  let read = bom;
+  let decoded = 0;
   return (offset) => {
     while (decoded < offset && read < bytes.length) {
       // No byte gives more than one code unit, and at most three wait in the decoder.

@@ -42,7 +42,8 @@ it.each(Object.entries(WRITING))('with %j, a dry run writes only its report', as
     'archive.test': { https: send('kept', { 'memento-datetime': 'Sun, 04 Mar 2012 05:06:07 GMT' }) },
   });
   const after = async (...more) => {
-    const [cwd, temporary] = [folderWith(ALL), folderWith()];
+    const cwd = folderWith(ALL);
+    const temporary = folderWith();
     const { code, stderr } = await cli([...args, ...flags, '-r', '0', '-o', 'report.txt', ...more], cwd, {
       env: { TMPDIR: temporary },
     });

@@ -24,7 +24,8 @@ let nextPort = 10_000 + (Number(process.env.VITEST_POOL_ID ?? 0) % 20) * 1000;
 
 /** From this worker's own range, below the ports that the system hands out, so that it stays free until it is used. */
 export async function freePort() {
-  const [server, port] = [net.createServer(), nextPort++];
+  const server = net.createServer();
+  const port = nextPort++;
   try {
     await once(server.listen(port, '127.0.0.1'), 'listening');
   } catch (error) {

@@ -22,16 +22,15 @@ export function causesOf(facts: SiteFacts, page: string, findings: readonly Find
     return evidence.length > 0 ? [{ id: id as Cause['id'], summary, evidence: shown, fix }] : [];
   });
 
-  const [targets, privately] = [downgrades.map(([, to]) => to), development.map(([url]) => url)].map(
-    (urls) => new Set(urls.map(maskSecrets)),
-  );
+  const targets = new Set(downgrades.map(([, to]) => maskSecrets(to)));
+  const privately = new Set(development.map(([url]) => maskSecrets(url)));
   const weights = new Map<string, number>();
   for (const finding of findings) {
     const { url, page: on = '' } = finding;
     const isAddress = facts.addresses && on.startsWith('https:') && isOwn(url);
-    const id = targets?.has(url)
+    const id = targets.has(url)
       ? 'redirect-through-http'
-      : privately?.has(url)
+      : privately.has(url)
         ? 'development-address'
         : isAddress && 'own-http-addresses';
     if (!id) continue;

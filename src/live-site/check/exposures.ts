@@ -52,7 +52,8 @@ export const filesServed = (sides: readonly Side[]): string[] =>
 export const scriptsPastPassword = (sides: readonly Side[], page: URL): string[] =>
   foldersFor(page).flatMap((folder) => {
     const runs = (side: Side): boolean => {
-      const [script, home] = [side.get(`${folder}index.php`), side.get('/index.php')];
+      const script = side.get(`${folder}index.php`);
+      const home = side.get('/index.php');
       if (side.get(folder + MADE_UP)?.status !== 401 || !script || script.status >= 400) return false;
       const isHome =
         script.status === home?.status &&

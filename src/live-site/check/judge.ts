@@ -56,7 +56,8 @@ const CHECKS = {
   https: judgeSecurePage,
 
   exposure({ sides, unanswered, https }) {
-    const [read, run] = [filesServed(sides), scriptsPastPassword(sides, https)];
+    const read = filesServed(sides);
+    const run = scriptsPastPassword(sides, https);
     const faults = [
       read.length > 0 && `anyone can read ${read.join(' and ')}`,
       run.length > 0 && `${run.join(' and ')} runs without the password of its folder`,
@@ -143,13 +144,15 @@ const CHECKS = {
 
   path({ deep, asking, http }) {
     // The given page may rightly have moved, but a made-up one cannot have.
-    const [from, to] = [deep.url, targetOf(deep.answer, deep.url)];
+    const from = deep.url;
+    const to = targetOf(deep.answer, deep.url);
     if (!leadsToHttps(asking, http)) return undefined;
     if (deep.answer instanceof Failure)
       return warn(withDetail('a deeper path got no answer over http', deep.answer), 'Run again, or look in the log.');
     if (to?.protocol !== 'https:')
       return fail('only some paths are redirected', 'Redirect every path but certificate challenges.');
-    const [sent, kept] = [from.pathname + from.search, to.pathname + to.search];
+    const sent = from.pathname + from.search;
+    const kept = to.pathname + to.search;
     return sent === kept
       ? pass('the redirect keeps the path and the query')
       : fail(`the redirect turns ${sent} into ${maskSecrets(kept)}`, 'Pass the request URI on as it was sent.');

@@ -29,7 +29,8 @@ export async function check(address: string, options: CheckOptions): Promise<Che
     if (!built) throw new UsageError(`${port} is no port number`);
     return built;
   };
-  const [http, https] = [side('http:', options.httpPort), side('https:', options.httpsPort)];
+  const http = side('http:', options.httpPort);
+  const https = side('https:', options.httpsPort);
   const settings = settleNetwork(options);
   settings.router.trust(url.hostname);
   const survey = await surveyServer(http, https, settings);

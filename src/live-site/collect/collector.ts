@@ -60,7 +60,8 @@ async function readJson(request: IncomingMessage): Promise<unknown> {
 
 /** A token bucket that holds one second's worth. */
 function rateLimit(rate: number): () => boolean {
-  let [tokens, filled] = [rate, performance.now()];
+  let tokens = rate;
+  let filled = performance.now();
   return () => {
     const now = performance.now();
     tokens = Math.min(rate, tokens + ((now - filled) * rate) / 1000);

@@ -48,7 +48,8 @@ function reportedFrom(
 
 /** Tells the formats apart by shape, since proxies and `sendBeacon` change the type. Gives nothing for an unknown shape. */
 export function parseReports(body: unknown): Reported[] | undefined {
-  const [legacy, own] = [fieldOf(body, 'csp-report'), fieldOf(body, 'findings')];
+  const legacy = fieldOf(body, 'csp-report');
+  const own = fieldOf(body, 'findings');
   if (legacy)
     return reportedFrom(
       legacy,

@@ -46,7 +46,9 @@ const endOf = ({ chain }: Observation): URL => new URL(chain.at(-1) ?? '');
 
 /** What the redirects alone show to be wrong. */
 function obstacleIn(side: Observation): string | undefined {
-  const [from, to, answer] = [new URL(side.chain[0] ?? ''), endOf(side), answerOf(side)];
+  const from = new URL(side.chain[0] ?? '');
+  const to = endOf(side);
+  const answer = answerOf(side);
   if (to.protocol !== 'https:' || answer?.status !== 200) return 'it does not lead to a working https address';
   if (!side.statuses.slice(0, -1).every((status) => status === 301 || status === 308))
     return 'the redirect is not permanent';

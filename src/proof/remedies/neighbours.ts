@@ -6,7 +6,8 @@ const NEEDS_BASE = /^["'`](?:\.{0,2}\/|http:)/i;
 
 export function neighbourOf(script: string): string | undefined {
   if (!/\b(?:import|export|currentScript)\b/.test(script)) return undefined;
-  let [second, last] = ['', ''];
+  let second = '';
+  let last = '';
   for (const { type, value } of jsTokens(script)) {
     if (/Space|Terminator|Comment/.test(type)) continue;
     const isString = type === 'StringLiteral' || type === 'NoSubstitutionTemplate';
@@ -16,7 +17,8 @@ export function neighbourOf(script: string): string | undefined {
     if (isCalled && !isString) return 'a module that it names as it runs';
     if (value === 'currentScript' || (second === 'import' && value === 'meta')) return 'its own address';
     // A method of that name is no import.
-    [second, last] = [last, last === '.' && value === 'import' ? '' : value];
+    second = last;
+    last = last === '.' && value === 'import' ? '' : value;
   }
   return undefined;
 }

@@ -32,7 +32,8 @@ export class Placeholders {
 
   /** Gives nothing if the host did not say what a made-up address gives. */
   async has(href: string, answer: Served, load: Load): Promise<boolean | undefined> {
-    const [url, reached] = [new URL(href), new URL(answer.url)];
+    const url = new URL(href);
+    const reached = new URL(answer.url);
     if (PLACEHOLDER_NAME.test(reached.pathname) && !PLACEHOLDER_NAME.test(url.pathname)) return true;
     if (answer.body.length > LARGEST_PLACEHOLDER) return false;
     const decoy = decoyBeside(url);

@@ -22,7 +22,8 @@ export function runTable(): void {
     HTMLInputElement,
     HTMLInputElement,
   ];
-  const [previous, next] = [byId('previous'), byId('next')];
+  const previous = byId('previous');
+  const next = byId('next');
   let matching = rows;
   let first = 0;
 

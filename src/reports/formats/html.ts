@@ -128,7 +128,8 @@ export function* formatHtml(report: Report, { all, next }: FormatOptions): Gener
   const tasks = tasksOf(unexplained(report.findings), all);
   const rows = tasks.flatMap((task) => rowsOf(task, all));
   const settled = tallySettled(report.findings);
-  const [kinds, outcomes] = [countEach(rows.map((row) => row[1])), countEach(rows.flatMap((row) => row[2] || []))];
+  const kinds = countEach(rows.map((row) => row[1]));
+  const outcomes = countEach(rows.flatMap((row) => row[2] || []));
   const count = ([name, total]: [string, number]): string =>
     `<span class="tag ${escaped(name.replaceAll(' ', '-'))}">${escaped(name)}</span><span>${grouped(total)}</span>`;
   const select = (id: string, label: string, counts: [string, number][]): string =>

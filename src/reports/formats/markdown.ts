@@ -53,7 +53,8 @@ function* linesOf(tasks: readonly Task[], all: boolean): Generator<[text: string
 }
 
 function* list(tasks: readonly Task[], all: boolean): Generator<string> {
-  let [size, left] = [0, tasks.reduce((sum, { urls }) => sum + urls.size, 0)];
+  let size = 0;
+  let left = tasks.reduce((sum, { urls }) => sum + urls.size, 0);
   for (const [text, isUrl] of linesOf(tasks, all)) {
     size += text.length;
     if (size > MOST_CHARACTERS_A_LIST && !all) return yield `\nAnd ${counted(left, 'more URL')}.\n`;

@@ -62,7 +62,9 @@ export function tasksOf(findings: readonly Finding[], withSettled: boolean): Tas
   for (const finding of worstFirst(findings)) {
     const section = sectionOf(finding);
     if (section === 'settled' && !withSettled) continue;
-    const [host, outcome, { cause, nextStep }] = [hostOf(finding.url), outcomeOf(finding), adviceFor(finding)];
+    const host = hostOf(finding.url);
+    const outcome = outcomeOf(finding);
+    const { cause, nextStep } = adviceFor(finding);
     const key = [section, host, outcome, cause, nextStep].join('\n');
     const task = tasks.get(key) ?? { section, host, first: finding, outcome, urls: new Map() };
     tasks.set(key, task);

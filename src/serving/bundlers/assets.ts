@@ -6,7 +6,9 @@ import { applyEdits } from '../../text/rewrite/plan.js';
 import type { Inspector } from './inspector.js';
 
 const NAME = 'try-https';
-const [PAGE, STYLE, SCRIPT] = [/\.html?$/i, /\.css$/i, /\.[cm]?js$/i];
+const PAGE = /\.html?$/i;
+const STYLE = /\.css$/i;
+const SCRIPT = /\.[cm]?js$/i;
 
 /** Gives nothing unless the text can be written back byte for byte. */
 function textOf(source: string | Uint8Array): string | undefined {
@@ -54,7 +56,8 @@ export function esbuildAssets(inspector: Inspector): NonNullable<UnpluginOptions
       initialOptions.metafile = true;
       const root = initialOptions.absWorkingDir ?? process.cwd();
       onEnd(({ metafile, outputFiles }) => {
-        const [errors, warnings]: [{ text: string }[], { text: string }[]] = [[], []];
+        const errors: { text: string }[] = [];
+        const warnings: { text: string }[] = [];
         const reporter = {
           warn: (text: string) => warnings.push({ text }),
           error: (text: string) => errors.push({ text }),

@@ -60,7 +60,8 @@ export function createInspector(options: PluginOptions): Inspector {
   if ((mode === 'upgrade') !== Boolean(hosts || report))
     throw new UsageError("mode 'upgrade' goes with hosts or a report, and they with it");
   if (!(exclude instanceof RegExp)) throw new UsageError('exclude must be a regular expression');
-  const [upgrade, upgradeNothing] = [createUpgrader(options), createUpgrader({})];
+  const upgrade = createUpgrader(options);
+  const upgradeNothing = createUpgrader({});
   const isAllowed = urlMatcher(listOf(allow, 'allow'));
   /** Also those that an ignore comment covers, since the comment does not reach the emitted file. */
   const inModules = new Set<string>();
@@ -71,7 +72,8 @@ export function createInspector(options: PluginOptions): Inspector {
     inModules.has(url) || [...inModules].some((one) => one !== stemOf(one) && url.startsWith(stemOf(one)));
 
   const inspect = (text: string, path: string, reporter: Reporter, emitted?: Emitted): Edit[] => {
-    const [isAsset, editable] = [emitted !== undefined, emitted?.editable ?? true];
+    const isAsset = emitted !== undefined;
+    const editable = emitted?.editable ?? true;
     const sourcesOf = (): string[] => {
       if (!emitted) return isAsOnDisk(path, text) ? [] : [path];
       const sources = [...(emitted.sources ?? [])].map((id) => id.split('?', 1)[0] ?? id);

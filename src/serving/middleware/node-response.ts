@@ -129,7 +129,8 @@ export function interceptBody(request: IncomingMessage, response: ServerResponse
     },
     end(...values: unknown[]): unknown {
       if (!isHolding()) return end.apply(response, values);
-      const [done, read] = [hold(values), reader as Reader];
+      const done = hold(values);
+      const read = reader as Reader;
       const whole = release();
       const body =
         size > rewriting.maxBytes ? whole : rewriteBody(whole, headers.get('content-type') ?? '', read, rewriting);

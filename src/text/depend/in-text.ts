@@ -76,7 +76,8 @@ function dependentOf(text: string, occurrence: Occurrence): Dependent | undefine
   // Nobody wants a blocked script, whatever stands beside it.
   if (isMixed(occurrence.kind)) return undefined;
   const { start, end, use } = occurrence;
-  const [before, after] = [text.slice(Math.max(0, start - REACH), start), text.slice(end, end + REACH)];
+  const before = text.slice(Math.max(0, start - REACH), start);
+  const after = text.slice(end, end + REACH);
   if (isBesideTwin(before, after, occurrence)) return { hold: 'beside-twin' };
   return (use === 'text' || use === 'hyperlink') && isCalledInsecure(before, after)
     ? { hold: 'about-scheme' }

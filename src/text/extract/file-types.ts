@@ -173,7 +173,8 @@ export function readerFor(path: string, more?: ReadonlyMap<string, Reader>): Rea
   const named = BY_NAME.find(([pattern]) => pattern.test(name));
   if (named) return named[1];
   const [, ...extensions] = name.split('.');
-  const [inner = '', last = ''] = [extensions.at(-2), extensions.at(-1)];
+  const inner = extensions.at(-2) ?? '';
+  const last = extensions.at(-1) ?? '';
   const reader = BY_EXTENSION.get(last) ?? more?.get(last);
   const innerReader = BY_EXTENSION.get(inner) ?? more?.get(inner);
   // `app.js.erb`, or Apache's `index.html.fr`.

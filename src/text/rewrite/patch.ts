@@ -20,7 +20,8 @@ const marked = (mark: string, line: string): string =>
 
 /** Takes all of a file's lines out, if there is one, and puts the new ones in. */
 export function wholeFilePatch(name: string, before: string | undefined, after: string): string {
-  const [old, fresh] = [before?.split(/(?<=\n)/) ?? [], after.split(/(?<=\n)/)];
+  const old = before?.split(/(?<=\n)/) ?? [];
+  const fresh = after.split(/(?<=\n)/);
   return [
     `--- ${before === undefined ? '/dev/null' : header('a', name)}\n+++ ${header('b', name)}\n`,
     `@@ -${Math.min(1, old.length)},${old.length} +1,${fresh.length} @@\n`,
@@ -41,7 +42,8 @@ export class PatchBuilder {
   constructor(private readonly name: string) {}
 
   add(before: string, after: string): void {
-    const [old, changed] = [before.split(/(?<=\n)/), after.split(/(?<=\n)/)];
+    const old = before.split(/(?<=\n)/);
+    const changed = after.split(/(?<=\n)/);
     for (const [index, line] of old.entries()) {
       this.carried = [this.carried[0] + line, this.carried[1] + (changed[index] ?? '')];
       if (line.endsWith('\n')) this.endLine();

@@ -49,7 +49,8 @@ export function createUpgrader({ hosts, report, allow }: UpgradeOptions): Upgrad
   }
   const isListed = assumedHosts(listOf(hosts, 'hosts'));
   const isAllowed = urlMatcher(listOf(allow, 'allow'));
-  const [provedUrls, provedHosts] = [new Set<string>(), new Set<string>()];
+  const provedUrls = new Set<string>();
+  const provedHosts = new Set<string>();
   for (const { url, verdict, reason } of report?.findings ?? []) {
     if (verdict !== 'upgradable') continue;
     provedUrls.add(withoutFragment(url));

@@ -105,13 +105,11 @@ server.serve_forever()`,
 it.skipIf(!canRun).each(Object.keys(APPLICATIONS))(
   '%s is named, mended and then clean',
   async (name) => {
-    const [network, folder, plain, secure, free] = [
-      await networkOf({}),
-      folderWith(),
-      await freePort(),
-      await freePort(),
-      await freePort(),
-    ];
+    const network = await networkOf({});
+    const folder = folderWith();
+    const plain = await freePort();
+    const secure = await freePort();
+    const free = await freePort();
     const { start, causes, port = free, cwd = folder } = await APPLICATIONS[name](free);
     const { key, cert } = await network.authority.certify('blog.test');
     for (const [file, text] of Object.entries({ key, cert })) writeFileSync(join(folder, file), text);

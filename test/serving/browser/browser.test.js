@@ -33,7 +33,8 @@ it.each([
 
 it('upgradeDeep copies data, and spares names, keys and other hosts', () => {
   const data = (scheme) => {
-    const [url, same] = [`${scheme}://a.test/`, 'http://a.test/'];
+    const url = `${scheme}://a.test/`;
+    const same = 'http://a.test/';
     const value = JSON.parse(
       JSON.stringify({
         [same]: [url, 1, null],

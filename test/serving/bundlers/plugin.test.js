@@ -120,7 +120,8 @@ describe.each(Object.entries(BUNDLERS))('the plugin in %s', (name, bundle) => {
   });
 
   it('upgrades, with new hashes and a right source map', async () => {
-    const [before, after] = [await build(), await build({ mode: 'upgrade', hosts: ['cdn.test'] })];
+    const before = await build();
+    const after = await build({ mode: 'upgrade', hosts: ['cdn.test'] });
     const [scriptName, script] = after.output('.js');
     expect(script.match(/https?:\/\/\w+\.test[^'"]+/g)).toEqual([
       'https://cdn.test/a',

@@ -97,10 +97,10 @@ const tables = fc.array(
 
 /** The statements that build it, with https wherever `changes` says so, and those that show all of it. */
 function scriptsOf(dialect, plan, changes) {
-  const [build, show] = [
-    ["CREATE TABLE parent (url varchar(99) PRIMARY KEY); INSERT INTO parent VALUES ('http://parent.test/');"],
-    ['SELECT * FROM parent;'],
+  const build = [
+    "CREATE TABLE parent (url varchar(99) PRIMARY KEY); INSERT INTO parent VALUES ('http://parent.test/');",
   ];
+  const show = ['SELECT * FROM parent;'];
   for (const [at, table] of plan.entries()) {
     const name = dialect.name(`t ${at}`);
     const names = table.columns.map((_, index) => dialect.name(`Ç;${index}`));

@@ -64,7 +64,8 @@ describe.skipIf(!hasEngines).each(ALL_ENGINES)('a live %s database', (name) => {
   });
 
   it('goes on past a row that the server refuses, and a dry run names the trigger', async () => {
-    const [database, cwd] = [await databaseWith(name, `${withRows(3)}\n${REFUSING[dialect]}`), folderWith()];
+    const database = await databaseWith(name, `${withRows(3)}\n${REFUSING[dialect]}`);
+    const cwd = folderWith();
     expect((await cli(['--database', database.address, '--dry-run', ...FLAGS], cwd)).stderr).toContain(
       'the triggers of t',
     );
@@ -76,12 +77,15 @@ describe.skipIf(!hasEngines).each(ALL_ENGINES)('a live %s database', (name) => {
   });
 
   it('is finished by the same command after each kill, and the undo restores all of it', async () => {
-    const [database, cwd] = [await databaseWith(name, withRows(4000)), folderWith()];
-    const [before, path] = [await bodies(database), join(cwd, 'undo.sql')];
+    const database = await databaseWith(name, withRows(4000));
+    const cwd = folderWith();
+    const before = await bodies(database);
+    const path = join(cwd, 'undo.sql');
     const args = ['--database', database.address, ...WRITING];
     const size = () => (existsSync(path) ? statSync(path).size : 0);
     for (let kills = 0; kills < 3; kills++) {
-      const [running, limit] = [cli(args, cwd), size() + 80_000];
+      const running = cli(args, cwd);
+      const limit = size() + 80_000;
       const watch = setInterval(() => size() > limit && running.child.kill('SIGKILL'), 1);
       await running.finally(() => clearInterval(watch));
     }
@@ -98,7 +102,8 @@ describe.skipIf(!hasEngines).each(ALL_ENGINES)('a live %s database', (name) => {
       name,
       withRows(1, () => '<a href="http://renamed.test/knots">é</a> <a href="http://a.test:80/">b</a>'),
     );
-    const [cwd, before] = [folderWith(), await bodies(database)];
+    const cwd = folderWith();
+    const before = await bodies(database);
     const cutShort = () =>
       appendFileSync(join(cwd, 'undo.sql'), `${name === 'sqlite' ? '.quit' : '\\q'}\nBEGIN;\nUPDATE t SET body = ''`);
     await move(cwd, database, { assume: ['a.test'] });
@@ -125,10 +130,8 @@ describe.skipIf(!hasEngines).each(ALL_ENGINES)('a live %s database', (name) => {
       name,
       `CREATE TABLE t (id int PRIMARY KEY, body ${dialect === 'mysql' ? 'longtext' : 'text'}, data ${type}); INSERT INTO t VALUES (1, ${filler}, ${literal(object('http://a.test/'))});`,
     );
-    const [cwd, isSecure] = [
-      folderWith(),
-      `SELECT count(*) FROM t WHERE body LIKE 'https:%https://a.test/' AND data = ${literal(object('https://a.test/'))}`,
-    ];
+    const cwd = folderWith();
+    const isSecure = `SELECT count(*) FROM t WHERE body LIKE 'https:%https://a.test/' AND data = ${literal(object('https://a.test/'))}`;
     const before = await database.run('SELECT * FROM t');
     expect((await move(cwd, database)).summary.rewritten).toBe(3);
     expect(await database.run(isSecure)).toBe('1\n');
@@ -176,7 +179,8 @@ describe.skipIf(!hasEngines).each([...MYSQL_FAMILY, 'postgres'])('on a %s server
   });
 
   it('a missing right is named, and the other tables are moved and undone', async () => {
-    const [database, cwd] = [await withUser(['SELECT ON t', 'SELECT, UPDATE ON u']), folderWith()];
+    const database = await withUser(['SELECT ON t', 'SELECT, UPDATE ON u']);
+    const cwd = folderWith();
     expect(await cli(['--database', database.as(password), ...WRITING], cwd)).toMatchObject({
       code: 2,
       stderr: expect.stringMatching(/rows of t \(0 and 1 more\): .*denied/),
@@ -186,7 +190,8 @@ describe.skipIf(!hasEngines).each([...MYSQL_FAMILY, 'postgres'])('on a %s server
   });
 
   it('a lost connection is named, and the same command goes on', async () => {
-    const [database, cwd] = [await withUser(['ALL ON t', 'ALL ON u'], withRows(30_000)), folderWith()];
+    const database = await withUser(['ALL ON t', 'ALL ON u'], withRows(30_000));
+    const cwd = folderWith();
     const kill =
       name === 'mysql'
         ? `SELECT CONCAT('KILL ', id, ';') FROM information_schema.processlist WHERE user = '${database.user}'`
@@ -218,7 +223,8 @@ describe.skipIf(!hasEngines)('MariaDB', () => {
       'mariadb',
       `SET NAMES ${connection}; CREATE TABLE t (id int PRIMARY KEY, body text CHARACTER SET ${column}); INSERT INTO t VALUES (1, '${value('http://a.test/')}');`,
     );
-    const [cwd, shown] = [folderWith(), () => database.run(`SET NAMES ${connection}; SELECT body FROM t`)];
+    const cwd = folderWith();
+    const shown = () => database.run(`SET NAMES ${connection}; SELECT body FROM t`);
     await move(cwd, database);
     expect(await shown()).toBe(`${value('https://a.test/')}\n`);
     await database.run(read(cwd, 'undo.sql', null));

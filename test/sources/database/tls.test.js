@@ -16,7 +16,8 @@ describe.skipIf(!hasEngines).each([
     const { key, cert } = await network.authority.certify('localhost');
     const server = await ENGINES[name]({ tls: { key, cert } });
     onTestFinished(server.stop);
-    const [secure, plain] = [await server.create(), await databaseWith(name, TABLE)];
+    const secure = await server.create();
+    const plain = await databaseWith(name, TABLE);
     await secure.run(TABLE);
     const cwd = folderWith({ 'ca.pem': read('/', network.options.cacert) });
     const byName = secure.address.replace('127.0.0.1', 'localhost');

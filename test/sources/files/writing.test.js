@@ -18,7 +18,8 @@ import { contentsOf, folderWith, read } from '../../support/folders.js';
 import { fixAll } from '../../support/marked.js';
 import { CLI, cli, need, run } from '../../support/programs.js';
 
-const [OLD, NEW] = ['see http://a.test/\n', 'see https://a.test/\n'];
+const OLD = 'see http://a.test/\n';
+const NEW = 'see https://a.test/\n';
 const ALL = ['.', '--offline', '--assume', '*'];
 const git = need('git', 'git');
 
@@ -103,7 +104,8 @@ it.skipIf(!git)('--diff writes nothing, and git apply makes of it what a run wou
     'wide.txt': Buffer.from(`\ufeffa\r\n${OLD}b`, 'utf16le'),
     'dump.sql': `INSERT INTO t VALUES ${"('http://a.test/'),".repeat(9000)}\n('x');\n`,
   };
-  const [patched, fixed] = [folderWith(files), folderWith(files)];
+  const patched = folderWith(files);
+  const fixed = folderWith(files);
   const { stdout } = await cli([...ALL, '--diff'], patched, { encoding: 'latin1' });
   expect(contentsOf(patched)).toEqual(contentsOf(fixed));
   expect(await run(git, ['apply'], { cwd: patched, input: Buffer.from(stdout, 'latin1') })).toMatchObject({ code: 0 });

@@ -83,7 +83,8 @@ function locationsIn(text: string): { isIndex: boolean; locations: string[] } {
       open(tag) {
         path.push(tag.name.replace(/^.*:/, ''));
         found.isIndex ||= path[0] === 'sitemapindex';
-        const [href, rel] = [tag.find('href'), tag.find('rel')];
+        const href = tag.find('href');
+        const rel = tag.find('rel');
         if (href && (!rel || text.slice(rel.start, rel.end) === 'alternate'))
           take(decodeXML(text.slice(href.start, href.end)));
         if (tag.selfClosing) path.pop();

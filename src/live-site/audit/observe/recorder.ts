@@ -110,7 +110,8 @@ export class Recorder {
         const earlier = this.byId.get(requestId);
         if (earlier && redirectResponse) noteAnswer(earlier, redirectResponse);
         if (!/^https?:/.test(request.url)) return;
-        const [isPage, hops] = [type === 'Document' && frameId === this.mainFrame, earlier?.hops ?? []];
+        const isPage = type === 'Document' && frameId === this.mainFrame;
+        const hops = earlier?.hops ?? [];
         if (isPage) this.pageHops = hops;
         const text = async (): Promise<string | undefined> => {
           const reply = await session.send('Network.getResponseBody', { requestId }).catch(() => undefined);

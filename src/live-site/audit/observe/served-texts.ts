@@ -152,7 +152,8 @@ export class Sources {
 
   /** A service worker is never run, so it and what it imports from the site are only read. */
   async readWorkers(urls: readonly string[], page: string): Promise<ServedText[]> {
-    const [all, sources] = [new Set(urls), [] as ServedText[]];
+    const all = new Set(urls);
+    const sources = [] as ServedText[];
     for (const url of all) {
       const source = isSameSite(url, page) ? await this.read(url, 'script', page) : undefined;
       if (source) sources.push(source);

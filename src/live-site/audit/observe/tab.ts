@@ -61,7 +61,8 @@ export class Tab {
     if (!top.contentType.includes('html')) return { error: `it is ${top.contentType}, not a page`, ignored: true };
 
     const sources = await this.readSources(snapshots, files);
-    const [failureOf, isOwn] = [(href: string) => gateway.failureOf(href), files.ownOf(top.url)];
+    const failureOf = (href: string) => gateway.failureOf(href);
+    const isOwn = files.ownOf(top.url);
     const visit = interpret({ ...this.recorder.recording, snapshots, sources, failureOf, isOwn });
     return { ...visit, url: visit.url + (routeOf(url) && routeOf(top.url)) };
   }

@@ -204,7 +204,8 @@ export class Tally {
     page: string,
     { url: href, kind, context, initiator: source, latent, placeholder }: Sighting,
   ): Finding {
-    const [url, initiator] = [maskSecrets(href), maskSecrets(source || page)];
+    const url = maskSecrets(href);
+    const initiator = maskSecrets(source || page);
     const firstParty = isSameSite(initiator, page) || this.ownHosts.covers(initiator);
     const finding: Finding = { url, kind, context, page, pageCount: 0, initiator, firstParty };
     if (latent) finding.latent = true;

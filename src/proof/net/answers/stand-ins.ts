@@ -46,7 +46,8 @@ interface Outline {
 /** Gives nothing for a page with much text, and stops reading as soon as that is clear. */
 export function outlineOf(html: string): Outline | undefined {
   const outline = { title: '', text: '', markup: '', words: 0 };
-  let [open, copied] = ['', 0];
+  let open = '';
+  let copied = 0;
   walkTags(html, {
     resumeAt: (offset) => (outline.words > MOST_WORDS.parked ? html.length : offset),
     open(tag) {
@@ -59,7 +60,10 @@ export function outlineOf(html: string): Outline | undefined {
       if (open === 'script' || open === 'style') return;
       const text = decodeHTML(html.slice(start, end));
       if (open === 'title') outline.title ||= text.trim();
-      else [outline.markup, copied] = [outline.markup + html.slice(copied, start), end];
+      else {
+        outline.markup = outline.markup + html.slice(copied, start);
+        copied = end;
+      }
       outline.text += ` ${text}`;
       // Chinese and Japanese have no spaces.
       outline.words += text.match(/[\u3040-\u9fff]{1,2}|[^\s\u3040-\u9fff]+/g)?.length ?? 0;

@@ -94,7 +94,9 @@ export async function observe(
     if (!next || !/^(?:http|ws)s?:$/.test(next.protocol))
       return badRedirect('it redirects to something that is no web address');
     fragment = next.hash || fragment;
-    [next.hash, next.username, next.password] = ['', '', ''];
+    next.hash = '';
+    next.username = '';
+    next.password = '';
     // A page that refreshes itself is no redirect.
     if (next.href === url.href && !isRedirect(answer.status)) return end({ type: 'answer', answer });
     if (start.protocol.startsWith('ws')) next.protocol = next.protocol.replace('http', 'ws');

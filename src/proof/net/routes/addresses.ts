@@ -21,6 +21,7 @@ export const isPrivateHost = (hostname: string): boolean =>
 
 export function isInRange(address: string, cidr: string): boolean {
   if (!ipaddr.isValid(address) || !ipaddr.isValidCIDR(cidr)) return false;
-  const [parsed, range] = [ipaddr.parse(address), ipaddr.parseCIDR(cidr)];
+  const parsed = ipaddr.parse(address);
+  const range = ipaddr.parseCIDR(cidr);
   return parsed.kind() === range[0].kind() && parsed.match(range);
 }

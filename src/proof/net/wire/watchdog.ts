@@ -28,7 +28,9 @@ export class Watchdog {
   }
 
   restart(): void {
-    [this.since, this.busyBefore, this.bytes] = [performance.now(), busyTime(), 0];
+    this.since = performance.now();
+    this.busyBefore = busyTime();
+    this.bytes = 0;
   }
 
   received(bytes: number): void {

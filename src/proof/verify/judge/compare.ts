@@ -82,7 +82,8 @@ const isLive = ({ headers }: Answer): boolean =>
 
 /** For what is no text, or too long to be kept. */
 function compareBytes(a: Answer, b: Answer): Comparison {
-  const [lengthA, lengthB] = [lengthOf(a), lengthOf(b)];
+  const lengthA = lengthOf(a);
+  const lengthB = lengthOf(b);
   const common = Math.min(a.body.length, b.body.length);
   const startAlike = a.body.compare(b.body, 0, common, 0, common) === 0;
   const readAlike = startAlike && (a.read?.size !== b.read?.size || a.read?.digest === b.read?.digest);
@@ -95,7 +96,8 @@ function compareBytes(a: Answer, b: Answer): Comparison {
   }
   if (!readAlike || (lengthA !== undefined && lengthB !== undefined && lengthA !== lengthB))
     return isBinary(familyOf(a)) ? DIFFERENT : { likeness: 'similar', detail: 'it is too long to see what differs' };
-  const [dateA, dateB] = [a.headers['last-modified'], b.headers['last-modified']];
+  const dateA = a.headers['last-modified'];
+  const dateB = b.headers['last-modified'];
   if (dateA && dateB && dateA !== dateB)
     return { likeness: 'similar', detail: 'it is too large to read, and has two dates' };
   return { likeness: 'similar', detail: 'it is too large to read, and is not served in ranges', wants: 'ranges' };
@@ -103,7 +105,8 @@ function compareBytes(a: Answer, b: Answer): Comparison {
 
 export function compare(looks: Looks<Served>): Comparison {
   const { a, b } = looks;
-  const [family, other] = [familyOf(a), familyOf(b)];
+  const family = familyOf(a);
+  const other = familyOf(b);
   if (isBinary(family) && isBinary(other)) return compareBytes(a, b);
   const identical = a.body.equals(b.body);
   // A browser refuses a style sheet or a module that comes under another type.

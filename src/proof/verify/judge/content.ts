@@ -44,7 +44,8 @@ export function judgeContent(
   if (sharedWith === '*' ? twinSharedWith !== '*' : sharedWith && !twinSharedWith) return { reason: 'twin-lacks-cors' };
   // Where http ends on https anyway, the page is no more broken than it was.
   if (destinationOf(http).startsWith('https:')) return { reason: 'same-content' };
-  const [inspection, upgrades] = [inspect(twin), upgradesItsLoads(twin)];
+  const inspection = inspect(twin);
+  const upgrades = upgradesItsLoads(twin);
   return (
     judgeInspection(inspection, upgrades) ?? { reason: 'same-content', needs: { parts: inspection.parts, upgrades } }
   );

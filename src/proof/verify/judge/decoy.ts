@@ -13,7 +13,8 @@ const lettersOf = (text: string): string[] => text.toLowerCase().match(/[\p{L}\p
 
 /** `decoy` is a made-up address beside the twin. A server that answers it alike proves nothing by answering the twin. */
 export function judgeAgainstDecoy(https: Observation, decoy: Observation): Judgement {
-  const [asked, reached] = [https.chain[0] ?? '', destinationOf(https)].map((href) => new URL(href)) as [URL, URL];
+  const asked = new URL(https.chain[0] ?? '');
+  const reached = new URL(destinationOf(https));
   if (reached.pathname === '/' && asked.pathname !== '/')
     return { reason: 'catch-all', detail: 'it leads to a home page' };
   const wall = standInAt(decoy);
@@ -21,7 +22,8 @@ export function judgeAgainstDecoy(https: Observation, decoy: Observation): Judge
   const trouble = troubleOf(decoy);
   if (trouble) return isFirm(trouble) ? { reason: 'only-https-works' } : trouble;
 
-  const [twin, other] = [answerOf(https), answerOf(decoy)] as [Served, Served];
+  const twin = answerOf(https) as Served;
+  const other = answerOf(decoy) as Served;
   if (new URL(destinationOf(decoy)).pathname === reached.pathname) return { reason: 'catch-all' };
   if (compare({ a: twin, b: other }).likeness !== 'different') return { reason: 'catch-all' };
   if (familyOf(twin) !== familyOf(other)) return { reason: 'only-https-works' };

@@ -21,21 +21,28 @@ const sizeOf = ([start, end]: Span): number => end - start;
 const isPlainWord = (token: string): boolean => /^[\p{L}\p{M}\p{P}]+$/u.test(token);
 
 function align(a: Tokens, b: Tokens): Hunk[] {
-  let [head, endA, endB] = [0, a.length, b.length];
+  let head = 0;
+  let endA = a.length;
+  let endB = b.length;
   while (head < endA && head < endB && a[head] === b[head]) head++;
-  while (endA > head && endB > head && a[endA - 1] === b[endB - 1]) [endA, endB] = [endA - 1, endB - 1];
+  while (endA > head && endB > head && a[endA - 1] === b[endB - 1]) {
+    endA = endA - 1;
+    endB = endB - 1;
+  }
   if (head === endA && head === endB) return [];
   const changes = diffArrays(a.slice(head, endA), b.slice(head, endB), { maxEditLength: MOST_EDITS });
   if (!changes) return [{ a: [head, endA], b: [head, endB] }];
   const hunks: Hunk[] = [];
-  let [atA, atB] = [head, head];
+  let atA = head;
+  let atB = head;
   for (const { added, removed, count } of changes) {
     const last = hunks.at(-1);
     const hunk: Hunk = last?.a[1] === atA && last.b[1] === atB ? last : { a: [atA, atA], b: [atB, atB] };
     atA += added ? 0 : count;
     atB += removed ? 0 : count;
     if (!added && !removed) continue;
-    [hunk.a[1], hunk.b[1]] = [atA, atB];
+    hunk.a[1] = atA;
+    hunk.b[1] = atB;
     if (hunk !== last) hunks.push(hunk);
   }
   return hunks;
@@ -50,7 +57,8 @@ function blocksOf(tokens: Tokens): { texts: string[]; starts: number[] } {
 
 /** Blocks first, and then the tokens of those that differ. */
 function hunksOf(a: Tokens, b: Tokens): Hunk[] {
-  const [blocksA, blocksB] = [blocksOf(a), blocksOf(b)];
+  const blocksA = blocksOf(a);
+  const blocksB = blocksOf(b);
   const fine = align(blocksA.texts, blocksB.texts).flatMap((blocks) => {
     const [startA = 0, endA] = blocks.a.map((index) => blocksA.starts[index]);
     const [startB = 0, endB] = blocks.b.map((index) => blocksB.starts[index]);
@@ -65,8 +73,10 @@ function hunksOf(a: Tokens, b: Tokens): Hunk[] {
   for (const hunk of fine) {
     const last = hunks.at(-1);
     const isNear = last && hunk.a[0] - last.a[1] <= CHANCE_RUN && a.slice(last.a[1], hunk.a[0]).every(isPlainWord);
-    if (isNear && hasWords(hunk) && hasWords(last)) [last.a[1], last.b[1]] = [hunk.a[1], hunk.b[1]];
-    else hunks.push(hunk);
+    if (isNear && hasWords(hunk) && hasWords(last)) {
+      last.a[1] = hunk.a[1];
+      last.b[1] = hunk.b[1];
+    } else hunks.push(hunk);
   }
   return hunks;
 }
@@ -74,10 +84,12 @@ function hunksOf(a: Tokens, b: Tokens): Hunk[] {
 /** The differences that are of no known harmless form. */
 export function differencesOf(a: Tokens, b: Tokens): Hunk[] {
   return hunksOf(a, b).flatMap((hunk): Hunk[] => {
-    const [[startA, endA], [startB, endB]] = [hunk.a, hunk.b];
+    const [startA, endA] = hunk.a;
+    const [startB, endB] = hunk.b;
     const isSame = (atA: number, atB: number): boolean => isHarmless(a[atA] ?? '', b[atB] ?? '');
     const room = Math.min(sizeOf(hunk.a), sizeOf(hunk.b));
-    let [head, tail] = [0, 0];
+    let head = 0;
+    let tail = 0;
     while (head < room && isSame(startA + head, startB + head)) head++;
     while (head + tail < room && isSame(endA - 1 - tail, endB - 1 - tail)) tail++;
     const rest: Hunk = { a: [startA + head, endA - tail], b: [startB + head, endB - tail] };
@@ -116,7 +128,8 @@ function noiseIn(first: Tokens, second: Tokens | undefined): Noise[] {
 
 /** Whether `other` could be one more of the things that were seen in a place. */
 function fitsIn({ seen }: Noise, other: Tokens): boolean {
-  const [least, most] = [Math.min(...seen.map(({ length }) => length)), Math.max(...seen.map(({ length }) => length))];
+  const least = Math.min(...seen.map(({ length }) => length));
+  const most = Math.max(...seen.map(({ length }) => length));
   const breaks = (tokens: Tokens): number => tokens.filter((token) => token === BREAK).length;
   const fitsSize =
     most > CHANCE_RUN
@@ -134,11 +147,13 @@ export interface Looks<Seen> {
 
 /** The first difference that no second look has shown to be noise, in words. */
 export function steadyDifference(hunks: readonly Hunk[], { a, b, againA, againB }: Looks<Tokens>): string | undefined {
-  const [noiseA, noiseB] = [noiseIn(a, againA), noiseIn(b, againB)];
+  const noiseA = noiseIn(a, againA);
+  const noiseB = noiseIn(b, againB);
   const around = (noise: readonly Noise[], [start, end]: Span): Noise | undefined =>
     noise.find(({ span }) => span[0] <= start && end <= span[1]);
   const steady = hunks.find((hunk) => {
-    const [inA, inB] = [around(noiseA, hunk.a), around(noiseB, hunk.b)];
+    const inA = around(noiseA, hunk.a);
+    const inB = around(noiseB, hunk.b);
     if (inA && inB) return false;
     return !(inA && fitsIn(inA, b.slice(...hunk.b))) && !(inB && fitsIn(inB, a.slice(...hunk.a)));
   });

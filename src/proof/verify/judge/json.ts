@@ -43,7 +43,8 @@ export function steadyField({ a, b, againA, againB }: Looks<Fields>): string | u
   const noisy = new Set([...differing(a, againA), ...differing(b, againB)]);
   const asAddress = (value: string): string => value.replace(/^http:/, PICTURE);
   const steady = differing(a, b).find((path) => {
-    const [plain, secure] = [a.get(path), b.get(path)];
+    const plain = a.get(path);
+    const secure = b.get(path);
     if (plain !== undefined && secure !== undefined) {
       if (ABOUT_REQUEST.test(path) || isHarmless(asAddress(plain), asAddress(secure))) return false;
       // A live number whose twin is null or an error is no noise.

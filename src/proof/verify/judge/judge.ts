@@ -58,8 +58,10 @@ function judgeStandIns({ http, https }: Evidence, onHttp?: StandIn, onHttps?: St
 
 function judgeSides(evidence: Evidence): ProvisionalJudgement {
   const { http, https, endpoint = false } = evidence;
-  const [httpTrouble, httpsTrouble] = [troubleOf(http), troubleOf(https)];
-  const [plain, twin] = [answerOf(http), answerOf(https)];
+  const httpTrouble = troubleOf(http);
+  const httpsTrouble = troubleOf(https);
+  const plain = answerOf(http);
+  const twin = answerOf(https);
   if (httpTrouble?.reason === 'private-address') return httpTrouble;
   if (httpsTrouble && !isFirm(httpsTrouble)) return httpsTrouble;
 
@@ -112,7 +114,8 @@ function standInAtTwin({ http, https }: Evidence, onHttp: StandIn | undefined): 
 }
 
 function judgeAsSeen(seen: Evidence): ProvisionalJudgement {
-  const [http, https] = [seenThroughCloudflare(seen.http), seenThroughCloudflare(seen.https)];
+  const http = seenThroughCloudflare(seen.http);
+  const https = seenThroughCloudflare(seen.https);
   const evidence = { ...seen, http, https };
   const service = serviceOn(http);
   if (service) return { reason: 'http-service', detail: service };

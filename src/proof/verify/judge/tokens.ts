@@ -4,7 +4,8 @@ import { maskSecrets } from '../../../text/rules/secrets.js';
 
 export const BREAK = '\n';
 /** Each leads the address, with no scheme, in a token of its kind. */
-export const [LINK, PICTURE] = ['\u0001', '\u0002'];
+export const LINK = '\u0001';
+export const PICTURE = '\u0002';
 
 const OWN_SCHEME = /\b(http|ws)s(?=\\*:|%3a|&#58;)/gi;
 export const withoutSchemes = (text: string): string => text.replace(OWN_SCHEME, '$1');
@@ -34,7 +35,8 @@ const TIME = anyOf(
 /** A time of day with seconds is a clock. Without them it is more often an opening hour, unless the two nearly agree. */
 function isClock(a: string, b: string): boolean {
   if (a.replace(TIME, '') !== b.replace(TIME, '')) return false;
-  const [timesA, timesB] = [[...a.matchAll(TIME)], [...b.matchAll(TIME)]];
+  const timesA = [...a.matchAll(TIME)];
+  const timesB = [...b.matchAll(TIME)];
   return (
     timesA.length === timesB.length &&
     timesA.every(([, hours, minutes, seconds, stamp], index) => {

@@ -23,7 +23,8 @@ const keysOf = ({ href, endpoint, load }: Question): Record<keyof Judgements, st
 
 function recall(inquiry: Inquiry, cache: VerdictCache): boolean {
   const keys = keysOf(inquiry);
-  const [exact, host] = [cache.get(keys.exact), inquiry.wholeHost ? cache.get(keys.host) : undefined];
+  const exact = cache.get(keys.exact);
+  const host = inquiry.wholeHost ? cache.get(keys.host) : undefined;
   if ((inquiry.exact && !exact) || (inquiry.wholeHost && !host)) return false;
   inquiry.judgements = { exact, host };
   inquiry.isCached = true;
@@ -105,7 +106,8 @@ export async function inquire(inquiries: readonly Inquiry[], settings: Settings)
   const unsaved: Inquiry[] = [];
   const changed = new Set<Inquiry>();
   let total = open.length + faulty.length;
-  let [done, closed] = [0, false];
+  let done = 0;
+  let closed = false;
 
   const answer = async (inquiry: Inquiry): Promise<void> => {
     if (closed) return;

@@ -90,7 +90,9 @@ export class Statements implements Syntax {
     else if (verb === 'use') this.use(nameOf(tokens[1]) ?? '');
     else if (verb === 'set') for (const setting of splitAtCommas(tokens.slice(1))) this.set(setting as Token[]);
     else this.onStatement?.(tokens, this.schema);
-    [this.tokens, this.depth, this.isCondition] = [[], 0, false];
+    this.tokens = [];
+    this.depth = 0;
+    this.isCondition = false;
   }
 
   endCopy(): void {

@@ -62,7 +62,8 @@ function valueBetween(text: string, start: number, end: number, string: Written 
     stringValue(text, string, text.slice(start, string.start - 1).trim(), text.slice(string.end + 1, end).trim());
   if (value) return value;
   const written = text.slice(start, end);
-  const [from, to] = [end - written.trimStart().length, start + written.trimEnd().length];
+  const from = end - written.trimStart().length;
+  const to = start + written.trimEnd().length;
   const hexLead = string ? undefined : /^(?:_\w+\s+)?0x/i.exec(text.slice(from, from + 40))?.[0];
   const isHex = hexLead !== undefined && !/[^\da-f]/i.test(text.slice(from + hexLead.length, to));
   return isHex ? { start: from + hexLead.length, end: to, form: 'hex' } : { start: from, end: to, form: 'other' };
@@ -72,7 +73,9 @@ function valueBetween(text: string, start: number, end: number, string: Written 
 export function splitRow(text: string, start: number, dialect: Dialect, splits: boolean): Split {
   const split: Split = { values: [], others: [], next: -1 };
   const marks = splits ? IN_ROW : AROUND_ROW;
-  let [from, cellStart, depth] = [start, start, 1];
+  let from = start;
+  let cellStart = start;
+  let depth = 1;
   let strings: Written[] = [];
   while (depth > 0) {
     marks.lastIndex = from;

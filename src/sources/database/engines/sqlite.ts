@@ -14,7 +14,8 @@ function untagged(value: unknown): Datum | undefined {
   if (value === null) return undefined;
   if (typeof value !== 'object') return { form: 'number', text: String(value) };
   const whole = Buffer.from(value as Uint8Array);
-  const [tag, bytes] = [whole.toString('latin1', 0, 1), whole.subarray(1)];
+  const tag = whole.toString('latin1', 0, 1);
+  const bytes = whole.subarray(1);
   return tag === 't' || tag === 'b'
     ? { form: tag === 't' ? 'text' : 'bytes', data: bytes }
     : { form: 'number', text: bytes.toString() };

@@ -106,7 +106,8 @@ export function usualChangeOf(
   const { edits, held } = planEdits(text, occurrences, new Set(occurrences));
   // MySQL's `INSERT` adds nothing after the last byte.
   if (held.size > 0 || encodingOf(content) !== 'utf8' || edits.at(-1)?.end === cell.end) return undefined;
-  let [offset, counted] = [0, cell.start];
+  let offset = 0;
+  let counted = cell.start;
   const steps = edits.map(({ start, end, text: after }): Usual[2][number] => {
     offset += Buffer.byteLength(text.slice(counted, start));
     counted = start;
@@ -117,10 +118,12 @@ export function usualChangeOf(
 
 export function fromUsual({ digest, usual = '' }: SeenCell): Versions {
   const [digestAfter, form, steps] = JSON.parse(usual) as Usual;
-  const [forth, back]: [[number, number, string][], [number, number, string][]] = [[], []];
+  const forth: [number, number, string][] = [];
+  const back: [number, number, string][] = [];
   let shift = 0;
   for (const [offset, before, after] of steps) {
-    const [was, is] = [Buffer.byteLength(before), Buffer.byteLength(after)];
+    const was = Buffer.byteLength(before);
+    const is = Buffer.byteLength(after);
     forth.unshift([offset, was, after]);
     back.unshift([offset + shift, is, before]);
     shift += is - was;

@@ -39,11 +39,13 @@ const ROW_ID: Column = { name: '_rowid_', type: { holds: 'scalar', name: 'intege
 
 /** Runs of items that are few and small enough to hold at once. */
 export function* batchesOf<Item extends { size: number }>(items: Iterable<Item>): Generator<Item[]> {
-  let [batch, bytes]: [Item[], number] = [[], 0];
+  let batch: Item[] = [];
+  let bytes: number = 0;
   for (const item of items) {
     if (batch.length === MOST_ROWS || (batch.length > 0 && bytes + item.size > MOST_BYTES)) {
       yield batch;
-      [batch, bytes] = [[], 0];
+      batch = [];
+      bytes = 0;
     }
     batch.push(item);
     bytes += item.size;
@@ -172,7 +174,8 @@ export class LiveTable {
       );
       const listed = rows.map((row) => ({ key: this.keyIn(row), size: Number(textOf(row.at(-1))) }));
       for (const batch of batchesOf(listed)) yield await this.fetchListed(batch.map(({ key }) => key));
-      [last, isFull] = [listed.at(-1)?.key, rows.length === MOST_LISTED];
+      last = listed.at(-1)?.key;
+      isFull = rows.length === MOST_LISTED;
     }
   }
 
@@ -286,7 +289,8 @@ export class LiveTable {
   }
 
   private isAfter(key: RowKey, bind: Bind, index = 0): string {
-    const [name, part] = [this.ordered[index], key[index] as Datum];
+    const name = this.ordered[index];
+    const part = key[index] as Datum;
     if (index === key.length - 1) return `${name} > ${bind(part)}`;
     return `${name} >= ${bind(part)} AND (${name} > ${bind(part)} OR ${this.isAfter(key, bind, index + 1)})`;
   }

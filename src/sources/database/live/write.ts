@@ -67,7 +67,8 @@ class TableWriter {
   }
 
   private isUsual(cell: SeenCell): boolean {
-    const [findings, { isWanted }] = [findingsOf(this.scan, cell), this.options];
+    const findings = findingsOf(this.scan, cell);
+    const { isWanted } = this.options;
     return cell.usual ? findings.every((one) => isWanted(one) && !one.replacement) : !findings.some(isWanted);
   }
 
@@ -80,7 +81,8 @@ class TableWriter {
         ? fromUsual(cell)
         : reading && this.versionsOf(cell, reading, row.values[cell.index]);
       if (!versions) hold(wanted, 'row-changed');
-      const [column, findings] = [this.layout.fields[cell.index]?.column as Column, wanted.filter(({ held }) => !held)];
+      const column = this.layout.fields[cell.index]?.column as Column;
+      const findings = wanted.filter(({ held }) => !held);
       if (!versions || findings.length === 0) return [];
       const assignable = assignableTo(this.scan.database.dialect, column, versions);
       if (assignable) cell.written = digestOf(assignable.to);
@@ -91,7 +93,8 @@ class TableWriter {
 
   /** Nothing, if the cell has changed, or what the cells beside it say about it. */
   private versionsOf(cell: SeenCell, reading: RowReading, now: Datum | undefined): Versions | undefined {
-    const [occurrences, findings] = [reading.occurrences.get(cell.index) ?? [], findingsOf(this.scan, cell)];
+    const occurrences = reading.occurrences.get(cell.index) ?? [];
+    const findings = findingsOf(this.scan, cell);
     if (!now || now.form === 'number' || digestOf(now) !== cell.digest || occurrences.length !== cell.count)
       return undefined;
     const pairs = occurrences.map((occurrence, at) => [occurrence, findings[at] as Finding] as const);

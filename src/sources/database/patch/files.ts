@@ -47,7 +47,8 @@ export class PatchFiles implements Diversion {
     private readonly dialect: Dialect,
   ) {
     // They hold what the database holds.
-    [this.patch, this.undo] = [new WholeFile(path, PRIVATE), new WholeFile(undoFileOf(path), PRIVATE)];
+    this.patch = new WholeFile(path, PRIVATE);
+    this.undo = new WholeFile(undoFileOf(path), PRIVATE);
     this.write(`${headOf(dialect, 'Upgrades URLs')}BEGIN;\n`, `${headOf(dialect, 'Takes a patch back')}BEGIN;\n`);
   }
 
@@ -86,10 +87,8 @@ export class PatchFiles implements Diversion {
         ];
       });
       const address = { name: row.layout.name, table: row.layout.table, column: nameAt(cell.index), key };
-      const [before, after] = [written(cell), applyEdits(written(cell), own)].map((one) => contentOf(cell, one)) as [
-        Content,
-        Content,
-      ];
+      const before = contentOf(cell, written(cell));
+      const after = contentOf(cell, applyEdits(written(cell), own));
       const versions = assignableTo(this.dialect, row.layout.fields[cell.index]?.column, { from: before, to: after });
       if (!versions)
         throw new HeldError('encoding', `a cell of ${cell.table} is not JSON as MySQL writes it; use --database`);

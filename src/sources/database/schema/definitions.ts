@@ -100,7 +100,8 @@ export class Definitions {
     if (before !== '[]' && before !== JSON.stringify(table.columns)) table.fault = 'it is defined twice';
 
     for (const [index, node] of nodes.entries()) {
-      const [word, next] = [wordOf(node), nodes[index + 1]];
+      const word = wordOf(node);
+      const next = nodes[index + 1];
       if (word === 'inherits' && isGroup(next)) this.addParents(table, splitAtCommas(next), context);
       if (/^(?:sub)?partition$/.test(word) && wordOf(next) === 'by') {
         table.keys.push({ mentions: expressionOf(nodes.slice(index).find(isGroup) ?? []) });

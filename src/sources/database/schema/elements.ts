@@ -115,7 +115,8 @@ function addColumn(table: Table, name: string, nodes: readonly Node[], context: 
 /** A column that is there already is defined anew. */
 export function addElement(table: Table, nodes: readonly Node[], context: Context): void {
   const [first, second] = nodes;
-  const [word, name] = [wordOf(first), nameOf(first)];
+  const word = wordOf(first);
+  const name = nameOf(first);
   const isExclusion = word === 'exclude' && (isGroup(second) || wordOf(second) === 'using');
   if (CONSTRAINTS.has(word) || isExclusion) addConstraints(table, nodes, context);
   else if (context.dialect === 'mysql' && MYSQL_INDEXES.has(word) && nodes.some(isGroup)) return;

@@ -63,7 +63,8 @@ function neighboursUnder(top: string): Neighbours {
   return {
     namesIn: (folder, pattern) => namesLike(pattern)(folder),
     namesBelow: remembered((folder) => {
-      const [folders, files] = [[folder], [] as string[]];
+      const folders = [folder];
+      const files = [] as string[];
       for (const next of folders) {
         if (files.length > MOST_NAMES_BELOW) break;
         for (const entry of entriesIn(next)) {

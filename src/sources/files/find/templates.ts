@@ -10,7 +10,8 @@ const MOST_FILES = 2000;
 
 export function templatesBeside(configuration: string): Template[] {
   const root = dirname(configuration).replace(/\/(?:_data|config\/_default)$/, '');
-  const [folders, templates] = [[''], [] as Template[]];
+  const folders = [''];
+  const templates = [] as Template[];
   let count = 0;
   for (const folder of folders) {
     try {

@@ -12,7 +12,8 @@ const ENDS_SCHEME = byteSet('pPsS;}0235 \t\n\r\\');
 const STARTS_ESCAPE = byteSet('&\\\t\n\r');
 const PRECEDES_LAST_LETTER = byteSet('tTwW;}0123456789 \t\n\r\\');
 const GOES_ON_AS_COLON = byteSet('#cxu03');
-const [LOOK_BEHIND, LOOK_AHEAD] = [96, 20];
+const LOOK_BEHIND = 96;
+const LOOK_AHEAD = 20;
 
 /** Whether `http` or `ws` could end just before `mark`, however it is spelled. */
 function mayFollowScheme(bytes: Buffer, mark: number): boolean {

@@ -43,7 +43,9 @@ export function gzipBytes(descriptor: number): Bytes {
   const file = plainBytes(descriptor);
   const limit = Math.max(ALWAYS_EXPANDED, MOST_EXPANSION * (file.size() ?? 0));
   let window: Buffer = Buffer.alloc(0);
-  let [windowStart, taken, expanded] = [0, 0, 0];
+  let windowStart = 0;
+  let taken = 0;
+  let expanded = 0;
   let inflater: (Inflate & { ended?: boolean }) | undefined;
 
   const inflateMore = (into: Uint8Array[]): boolean => {

@@ -50,7 +50,8 @@ export class Replacement {
   commit(): void {
     this.gzip?.end();
     this.file.commit(() => {
-      const [now, { ino, size, ctimeMs }] = [statSync(this.file.path), this.original];
+      const now = statSync(this.file.path);
+      const { ino, size, ctimeMs } = this.original;
       if (now.ino !== ino || now.size !== size || now.ctimeMs !== ctimeMs) throw fileChanged();
     });
   }

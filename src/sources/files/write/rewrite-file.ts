@@ -57,7 +57,8 @@ function* rewrite<Learned>(
   let patch: PatchBuilder | undefined;
   const positions = options.dryRun && options.edits ? new PositionCounter() : undefined;
   const fingerprint = createFingerprint();
-  let [index, changes] = [0, 0];
+  let index = 0;
+  let changes = 0;
   try {
     for (const part of readParts(descriptor, file, format, options, scan.learned)) {
       const pinned = !part.isPiece && isPinned(part.bytes, options.pins);

@@ -44,9 +44,11 @@ const JOINED_END = /^ *[.+] *(["'])/;
 
 /** The text on each side of a use that only serves to print it. */
 function printingAround(before: string, after: string, name: string): [string, string] | undefined {
-  const [left, right] = [JOINED.exec(before), JOINED_END.exec(after)];
+  const left = JOINED.exec(before);
+  const right = JOINED_END.exec(after);
   if (left && right && left[1] === right[1]) return [left[0], right[0]];
-  const [opening, closing] = [PRINTED.exec(before)?.[0], PRINTED_END.exec(after)?.[0]];
+  const opening = PRINTED.exec(before)?.[0];
+  const closing = PRINTED_END.exec(after)?.[0];
   if (opening && closing && (opening !== '{' || name.startsWith('$'))) return [opening, closing];
   return name.startsWith('$') && /=\\?["']$/.test(before) ? ['', ''] : undefined;
 }
@@ -60,7 +62,8 @@ function usesOf(text: string, { name, isKey, start }: Constant): (Range & { isPr
     const isIndex = /\[["']$/.test(before);
     const isOther = name.startsWith('$') ? /[\w$]$/.test(before) : IN_OTHER_NAME.test(before);
     const owner = isKey ? OWNER.exec(before)?.[0] : isOther ? undefined : '';
-    const [index, end] = [at - (owner?.length ?? 0), at + name.length + (isKey && isIndex ? 2 : 0)];
+    const index = at - (owner?.length ?? 0);
+    const end = at + name.length + (isKey && isIndex ? 2 : 0);
     if (owner === undefined || /^(?:[\w$]|-[a-z])/i.test(text.slice(at + name.length, at + name.length + 2))) return [];
     if (IN_COMMENT.test(text.slice(Math.max(0, index - 200), index))) return [];
     if (
@@ -96,7 +99,8 @@ function constantsIn(passage: Passage, occurrences: readonly Occurrence[]): Cons
     const before = text.slice(Math.max(0, place.start - 80), place.start);
     if (!/[=>:,]\s*["'`]?$/.test(before.slice(-8))) return [];
     const match = NAMING.exec(before);
-    const [[, name, operator], index] = [match ?? [], match?.index ?? 0];
+    const [, name, operator] = match ?? [];
+    const index = match?.index ?? 0;
     // An attribute is no constant.
     if (!name || /<[^<>?%]*$/.test(before.slice(0, index))) return [];
     const isExported = /\bexport +\w+ +$/.test(before.slice(0, index));

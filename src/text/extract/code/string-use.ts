@@ -82,7 +82,8 @@ function loadOf({ before, frames, elementOf }: Surroundings, value: string): Tar
       return { use, container: { type: 'member', name: second } };
   }
 
-  const [outer, frame] = [frames.at(-2), frames.at(-1)];
+  const outer = frames.at(-2);
+  const frame = frames.at(-1);
   // Ruby needs no brackets.
   const bare = { object: '', callee: previous ?? '', argument: 0 };
   if (!frame || (previous !== '(' && previous !== ',' && !useInHelper(bare))) return undefined;

@@ -82,7 +82,8 @@ export class TokenWalker {
     }
     const before = this.snapshot();
     const surroundings = { before, frames: this.frames, elementOf: (name: string) => this.elements.get(name) };
-    const [target, by] = [targetFromBefore(surroundings, value.text), translatorOf(surroundings)];
+    const target = targetFromBefore(surroundings, value.text);
+    const by = translatorOf(surroundings);
     const isLink =
       (this.options.insight === 'none' || this.options.insight === 'markup') &&
       target.use !== 'identifier' &&

@@ -149,7 +149,10 @@ function linesOf(text: string): Line[] {
       heading,
       inBlock: ends !== undefined || (wasInBlock && !/^\s*@/.test(words)) || isSample,
     };
-    if (!isSample && /\S/.test(words) && !LONE_URL.test(words)) [heading, indent] = [words, depth];
+    if (!isSample && /\S/.test(words) && !LONE_URL.test(words)) {
+      heading = words;
+      indent = depth;
+    }
     return result;
   });
 }

@@ -18,7 +18,8 @@ export class Directives {
   /** `occurrences` must ascend. */
   mark(text: string, occurrences: readonly Occurrence[]): void {
     if (this.lines === 0 && !text.includes('try-https-ignore-')) return;
-    let [at, next] = [0, 0];
+    let at = 0;
+    let next = 0;
     const ignoreUpTo = (limit: number): void => {
       let end = this.lines === Number.POSITIVE_INFINITY ? limit : at;
       while (this.lines > 0 && end < limit) {

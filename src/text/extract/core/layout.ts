@@ -25,7 +25,8 @@ function simpleTables(text: string): (Range & { lastColumn: number })[] {
   const tables: (Range & { lastColumn: number })[] = [];
   let isOpen = false;
   for (const { 0: border, index } of text.includes('= =') || text.includes('=  ') ? text.matchAll(SIMPLE_BORDER) : []) {
-    const [last, end] = [tables.at(-1), index + border.length];
+    const last = tables.at(-1);
+    const end = index + border.length;
     if (isOpen && last) last.end = end;
     else tables.push({ start: index, end, lastColumn: border.trimEnd().lastIndexOf(' ') + 1 });
     isOpen = !isOpen || /^\r?\n[ \t]*\S/.test(text.slice(end, end + 200));
@@ -38,7 +39,9 @@ function findTight({ text, hits }: Passage, gridsOnly: boolean): Tight[] {
   const tableEnds = tables.map(({ end }) => end);
   const lineAt = (start: number): string => text.slice(start, text.indexOf('\n', start) + 1 || text.length);
   const tight: Tight[] = [];
-  let [end, gridUpTo, plainUpTo] = [0, -1, -1];
+  let end = 0;
+  let gridUpTo = -1;
+  let plainUpTo = -1;
   for (const hit of hits) {
     if (hit < end) continue;
     const start = text.lastIndexOf('\n', hit) + 1;
@@ -59,7 +62,8 @@ function findTight({ text, hits }: Passage, gridsOnly: boolean): Tight[] {
     if (table && table.start < start) {
       tight.push({ start, end: Math.min(end, start + table.lastColumn) });
     } else if (!gridsOnly && ADORNMENT.test(lineAt(end))) {
-      const [width, room] = [widthOf(line), widthOf(lineAt(end))];
+      const width = widthOf(line);
+      const room = widthOf(lineAt(end));
       // An underline that is far too short is a rule under some text, or the end of a block.
       if (room * 2 > width)
         tight.push({ start, end, isTitle: true, room: (room - width) / (line.split('://').length - 1) });

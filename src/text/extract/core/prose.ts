@@ -122,7 +122,8 @@ export function readProse(
     const end = Math.max(findUrlEnd(text, start), starts.lastIndex);
     starts.lastIndex = end;
     if (!/^(?:http|ws):/i.test(match[0])) continue;
-    const [before, after] = [text.slice(Math.max(0, start - LOOK_AROUND), start), text.slice(end, end + LOOK_AROUND)];
+    const before = text.slice(Math.max(0, start - LOOK_AROUND), start);
+    const after = text.slice(end, end + LOOK_AROUND);
     if (OUTER_URL.test(before.slice(-40))) continue;
     if (scope.enclosure === 'comment' && isInLicenceNotice(before, after))
       recordUrl(passage.with({ ownPlace: true }), start, end, 'identifier', container);

@@ -22,7 +22,8 @@ function editsFor(passage: Passage, start: number, written: string, scheme: stri
   const port = written.includes('80') && PORT_80.exec(scheme ? written : `:${written}`);
   if (!port) return edits;
   const origin = scheme ? start : start - 1;
-  const [from, to] = [origin + (port[1]?.length ?? 0), origin + port[0].length];
+  const from = origin + (port[1]?.length ?? 0);
+  const to = origin + port[0].length;
   return [...edits, { start: passage.locate(from), end: passage.locate(to), text: '' }];
 }
 
@@ -54,7 +55,8 @@ export function recordUrl(
   container: Container,
 ): Occurrence | undefined {
   const { text, scope } = passage;
-  let [start, end] = [from, to];
+  let start = from;
+  let end = to;
   while (start < end && text.charCodeAt(start) <= 0x20) start++;
   while (end > start && text.charCodeAt(end - 1) <= 0x20) end--;
   const written = text.slice(start, end);

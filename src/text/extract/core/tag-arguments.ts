@@ -42,7 +42,9 @@ export function readTagArguments(inner: Passage, isShortcode: boolean): Passage 
   let isFirst = true;
   for (const match of inner.text.slice(lead.length).matchAll(ARGUMENT)) {
     const [from = 0, to = 0] = match.indices?.slice(2).find(Boolean) ?? [];
-    const [start, end, name] = [lead.length + from, lead.length + to, match[1]];
+    const start = lead.length + from;
+    const end = lead.length + to;
+    const name = match[1];
     if (!inner.hasHit(start, end)) continue;
     const value = inner.slice(start, end);
     const use = useOf(tag, name, value.text, isFirst);

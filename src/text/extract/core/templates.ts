@@ -113,7 +113,8 @@ export function maskTemplateTags(passage: Passage, { php, never }: TemplateOptio
   let isRaw = false;
   for (let match = openings.exec(searched); match; match = openings.exec(searched)) {
     const { close, longest, holds } = TAGS[match[0].toLowerCase().replace(/\s/, ' ')] as Delimiters;
-    const [start, from] = [match.index, openings.lastIndex];
+    const start = match.index;
+    const from = openings.lastIndex;
     const to = findClose(close, from);
     let end = to + close.length;
     if (!(holds === 'php' && php)) {

@@ -18,7 +18,8 @@ interface StoredString extends Range {
 /** The offset that lies `bytes` bytes on, or -1 if that is inside a character or past the end. */
 function advance(text: string, from: number, bytes: number, singleByte: boolean): number {
   if (singleByte) return from + bytes <= text.length ? from + bytes : -1;
-  let [at, left] = [from, bytes];
+  let at = from;
+  let left = bytes;
   for (; left > 0 && at < text.length; at++) {
     const code = text.charCodeAt(at);
     // Each half of a surrogate pair counts for two of its four bytes.

@@ -25,7 +25,8 @@ function readScalar(value: Passage, { name, isName }: Place): void {
 
 function readComments(passage: Passage, tokens: readonly CST.Token[] = []): void {
   const comments = tokens.filter((token): token is CST.SourceToken => token.type === 'comment');
-  const [first, last] = [comments[0], comments.at(-1)];
+  const first = comments[0];
+  const last = comments.at(-1);
   if (!first || !last) return;
   const end = last.offset + last.source.length;
   if (passage.hasHit(first.offset, end)) readComment(passage.slice(first.offset + 1, end));
@@ -62,7 +63,8 @@ function readNode(passage: Passage, node: CST.Token | null | undefined, place: P
     case 'scalar':
     case 'single-quoted-scalar':
     case 'double-quoted-scalar': {
-      const [start, end] = [node.offset, node.offset + node.source.length];
+      const start = node.offset;
+      const end = node.offset + node.source.length;
       if (!passage.hasHit(start, end)) break;
       const escapes = node.type === 'single-quoted-scalar' ? DOUBLED_APOSTROPHES : BACKSLASHES;
       const closed = node.source.endsWith(node.source.charAt(0));

@@ -106,7 +106,8 @@ function* nodesOf(text: string, grammar: MarkdownParser): Generator<Range & { na
     }
     for (const node = tree.cursor(); node.next(); )
       yield { name: node.name, start: origin + node.from, end: origin + node.to };
-    [origin, size] = [limit, SECTION_SIZE];
+    origin = limit;
+    size = SECTION_SIZE;
   }
 }
 
@@ -158,8 +159,10 @@ function readStructure(passage: Passage, dialect: Dialect, inTags: Occurrence[] 
         occurrence.start >= passage.locate(start) &&
         occurrence.kind !== 'identifier' &&
         occurrence.kind !== 'local'
-      )
-        [occurrence.kind, occurrence.use] = ['literal', 'literal'];
+      ) {
+        occurrence.kind = 'literal';
+        occurrence.use = 'literal';
+      }
     }
     if (!passage.hasHit(start, end)) continue;
     const isImage = name === 'ImageTarget' || (name === 'URL' && imageLabels.has(label));
@@ -180,7 +183,8 @@ function readStructure(passage: Passage, dialect: Dialect, inTags: Occurrence[] 
 
 export function readMarkdown(passage: Passage): void {
   // A template tag that reached over a backtick or a blank line would hide where code starts or ends.
-  const [{ occurrences }, source] = [passage.scope, readFrontMatter(passage)];
+  const { occurrences } = passage.scope;
+  const source = readFrontMatter(passage);
   const first = occurrences.length;
   const body = maskTemplateTags(source, { never: /`|~~~|\n\s*\n/ });
   const inTags = occurrences.slice(first).sort((a, b) => a.start - b.start);

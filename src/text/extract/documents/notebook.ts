@@ -24,7 +24,8 @@ function markdownSources(text: string): Range[] {
       if (open.pop()?.isMarkdown && cell?.source && cell.source.start > (sources.at(-1)?.end ?? 0))
         sources.push(cell.source);
     } else {
-      const [start, end] = [marks.lastIndex, findUnescaped(text, '"', marks.lastIndex)];
+      const start = marks.lastIndex;
+      const end = findUnescaped(text, '"', marks.lastIndex);
       if (end < 0 || !cell) break;
       marks.lastIndex = colon.lastIndex = end + 1;
       if (colon.test(text)) cell.key = text.slice(start, end);

@@ -13,7 +13,8 @@ import { readHtml } from './html.js';
 function findClosingBrace(text: string, open: number): number {
   // Svelte's `{/if}` would be read as a regular expression.
   if (/^\{\/[a-z]+\}/.test(text.slice(open, open + 12))) return text.indexOf('}', open);
-  let [depth, at] = [0, open];
+  let depth = 0;
+  let at = open;
   for (const { type, value } of jsTokens(text.slice(open), { jsx: true })) {
     if (type === 'Punctuator' && value === '{') depth++;
     if (type === 'Punctuator' && value === '}' && --depth === 0) return at;

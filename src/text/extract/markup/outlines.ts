@@ -111,7 +111,8 @@ function readOutline(passage: Passage, grammar: Grammar): void {
     else if (CODE.test(content)) grammar.readCode(passage.slice(start, lines.lastIndex));
     else if (!element) markup(withHoles(passage.slice(start, lines.lastIndex)));
     else {
-      const [name, from] = [element[1]?.toLowerCase() ?? 'div', start + element[0].length];
+      const name = element[1]?.toLowerCase() ?? 'div';
+      const from = start + element[0].length;
       const end = endOfAttributes(text, from, lines.lastIndex);
       if (passage.hasHit(from, end)) readAttributes(passage.slice(from, end), name);
       const rest = /.*/.exec(text.slice(end, end + (1 << 16)))?.[0] ?? '';

@@ -52,7 +52,9 @@ function readRule(passage: Passage): void {
   const { text } = passage;
   let block = '';
   const brackets: string[] = [];
-  let [atRule, property, word] = ['', '', ''];
+  let atRule = '';
+  let property = '';
+  let word = '';
   const place = (): Place => ({ atRule, property, block, within: brackets.at(-1) ?? '' });
   let wordStart = -1;
   let wordEnd = -1;
@@ -60,10 +62,12 @@ function readRule(passage: Passage): void {
   tokenize(text, (type, start, end) => {
     switch (type) {
       case Token.Ident:
-        [wordStart, wordEnd] = [text[start - 1] === '$' ? start - 1 : start, end];
+        wordStart = text[start - 1] === '$' ? start - 1 : start;
+        wordEnd = end;
         break;
       case Token.AtKeyword:
-        [wordStart, wordEnd] = [start, end];
+        wordStart = start;
+        wordEnd = end;
         if (!atRule && !property) atRule = text.slice(start, end).toLowerCase();
         break;
       case Token.Colon:
@@ -85,7 +89,9 @@ function readRule(passage: Passage): void {
       case Token.LeftCurlyBracket:
       case Token.Semicolon:
         if (type === Token.LeftCurlyBracket) block = atRule;
-        [atRule, property, wordStart] = ['', '', -1];
+        atRule = '';
+        property = '';
+        wordStart = -1;
         brackets.length = 0;
         break;
       case Token.Url:

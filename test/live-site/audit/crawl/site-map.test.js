@@ -17,7 +17,8 @@ it.each([
   expect(robots.allows(new URL(path, 'https://a.test'))).toBe(allowed);
 });
 
-const [PAGE, OTHER] = ['https://a.test/?a&amp;b', 'https://a.test/other'];
+const PAGE = 'https://a.test/?a&amp;b';
+const OTHER = 'https://a.test/other';
 const RSS = `<rss><channel><link>${OTHER}</link><atom:link href="${OTHER}"/><item><enclosure/><link>${PAGE}</link></item></channel></rss>`;
 
 it.each([

@@ -45,7 +45,8 @@ const soup = (text) =>
 const webSocket = (request) =>
   request.socket.end('HTTP/1.1 101 Switching Protocols\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n\r\n');
 const HSTS = { 'strict-transport-security': 'max-age=600' };
-const [PICTURE, LARGE] = [randomBytes(3000), randomBytes(600_000)];
+const PICTURE = randomBytes(3000);
+const LARGE = randomBytes(600_000);
 const unmeasured =
   (...parts) =>
   (_, response) =>
