@@ -3,7 +3,9 @@ import { defineConfig } from 'vitest/config';
 import { quickTestFiles } from './test/support/quick.js';
 
 export default defineConfig(({ mode }) => ({
-  define: { PACKAGE_VERSION: JSON.stringify(JSON.parse(readFileSync('package.json', 'utf8')).version) },
+  define: {
+    PACKAGE_VERSION: JSON.stringify(JSON.parse(readFileSync('package.json', 'utf8')).version),
+  },
   test: {
     include: ['test/**/*.test.js'],
     setupFiles: ['test/support/set-up.js'],

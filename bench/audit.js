@@ -38,7 +38,10 @@ async function withSite(size, extra, measure) {
     'cdn.test': bothSides(send('')),
   });
   const audit = (start, ...flags) =>
-    tryHttps(['audit', start, '--crawl', '--max-pages', String(size), ...network.flags, ...flags], scratch());
+    tryHttps(
+      ['audit', start, '--crawl', '--max-pages', String(size), ...network.flags, ...flags],
+      scratch(),
+    );
   await measure(audit, network);
   network.close();
 }
@@ -82,7 +85,8 @@ export default async function audit() {
     for (let round = 0; round < 5; round++) {
       rounds.push([
         (await ours(start, '--no-browser')).seconds,
-        (await timed(process.execPath, [LINKINATOR, start, '--recurse', '--verbosity', 'none'])).seconds,
+        (await timed(process.execPath, [LINKINATOR, start, '--recurse', '--verbosity', 'none']))
+          .seconds,
       ]);
     }
     const ratio = median(rounds.map(([seconds, theirs]) => theirs / seconds));
@@ -102,7 +106,9 @@ export async function memory() {
   ]) {
     const peaks = [];
     for (const size of [500, 5000])
-      await withSite(size, MIXED, async (ours) => peaks.push((await ours('https://site.test/', ...flags)).megabytes));
+      await withSite(size, MIXED, async (ours) =>
+        peaks.push((await ours('https://site.test/', ...flags)).megabytes),
+      );
     print(`500 and 5,000 pages ${name}`, `${peaks[0]} and ${peaks[1]} MB`, 'level');
   }
 }

@@ -10,16 +10,25 @@ import { CLI, scratch, timed } from './measure.js';
 
 const [folder, command] = process.argv.slice(2);
 if (!command)
-  throw new Error('give a folder and its build command, as in: node bench/built.js ../blog \'hugo -d "$OUT"\'');
+  throw new Error(
+    'give a folder and its build command, as in: node bench/built.js ../blog \'hugo -d "$OUT"\'',
+  );
 
 const PAGES_IN_BROWSER = 20;
-const TYPES = { '.html': 'text/html', '.css': 'text/css', '.js': 'text/javascript', '.xml': 'application/xml' };
+const TYPES = {
+  '.html': 'text/html',
+  '.css': 'text/css',
+  '.js': 'text/javascript',
+  '.xml': 'application/xml',
+};
 const cwd = join(scratch(), basename(resolve(folder)));
 const program = process.env.TRY_HTTPS ?? CLI;
 const tryHttps = (...args) =>
   JSON.parse(
-    spawnSync(process.execPath, [program, ...args, '--no-config', '--format', 'json'], { cwd, maxBuffer: 2 ** 30 })
-      .stdout,
+    spawnSync(process.execPath, [program, ...args, '--no-config', '--format', 'json'], {
+      cwd,
+      maxBuffer: 2 ** 30,
+    }).stdout,
   );
 
 function build(prepare) {
@@ -27,8 +36,15 @@ function build(prepare) {
   cpSync(folder, cwd, { recursive: true, verbatimSymlinks: true, preserveTimestamps: true });
   const report = prepare?.();
   const OUT = scratch();
-  execFileSync('sh', ['-c', command], { cwd, env: { ...process.env, OUT }, stdio: 'pipe', maxBuffer: 2 ** 30 });
-  const names = readdirSync(OUT, { recursive: true }).filter((name) => statSync(join(OUT, name)).isFile());
+  execFileSync('sh', ['-c', command], {
+    cwd,
+    env: { ...process.env, OUT },
+    stdio: 'pipe',
+    maxBuffer: 2 ** 30,
+  });
+  const names = readdirSync(OUT, { recursive: true }).filter((name) =>
+    statSync(join(OUT, name)).isFile(),
+  );
   return { report, folder: OUT, names };
 }
 
@@ -54,7 +70,9 @@ function differenceIn(name, a, b) {
 
 async function loadsIn(site) {
   const https = (request, response) => {
-    const name = decodeURIComponent(request.url.split('?', 1)[0]).replace(/\/$/, '/index.html').slice(1);
+    const name = decodeURIComponent(request.url.split('?', 1)[0])
+      .replace(/\/$/, '/index.html')
+      .slice(1);
     if (!site.names.includes(name)) return response.writeHead(404).end();
     response.writeHead(200, { 'content-type': TYPES[extname(name)] ?? 'application/octet-stream' });
     return response.end(readFileSync(join(site.folder, name)));
@@ -63,13 +81,27 @@ async function loadsIn(site) {
   const pages = site.names
     .filter((name) => name.endsWith('.html'))
     .map((name) => `https://built.test/${encodeURI(name)}`);
-  const sample = pages.filter((_, index) => index % Math.ceil(pages.length / PAGES_IN_BROWSER) === 0);
+  const sample = pages.filter(
+    (_, index) => index % Math.ceil(pages.length / PAGES_IN_BROWSER) === 0,
+  );
   const findings = [];
   for (const [urls, ...flags] of [[pages, '--no-browser'], [sample]]) {
     const work = scratch({ urls: urls.join('\n') });
     await timed(
       process.execPath,
-      [program, 'audit', '--urls', 'urls', '--offline', '--format', 'json', '-o', 'report', ...network.flags, ...flags],
+      [
+        program,
+        'audit',
+        '--urls',
+        'urls',
+        '--offline',
+        '--format',
+        'json',
+        '-o',
+        'report',
+        ...network.flags,
+        ...flags,
+      ],
       work,
     );
     findings.push(...JSON.parse(readFileSync(join(work, 'report'))).findings);
@@ -78,7 +110,8 @@ async function loadsIn(site) {
   return findings;
 }
 
-const isLoad = ({ kind, context }) => ['blocked', 'autoupgraded', 'form'].includes(kind) && context !== 'download';
+const isLoad = ({ kind, context }) =>
+  ['blocked', 'autoupgraded', 'form'].includes(kind) && context !== 'download';
 const patternOf = ({ url, placeholder }) => {
   const escaped = (text) => text.replace(/\W/g, '\\$&');
   const [address] = url.split(/#(?!\{)/, 1);
@@ -108,5 +141,9 @@ const missed = loads.filter((url) => !listed.some((pattern) => pattern.test(url)
 console.log(
   `${basename(cwd)}: ${after.report.summary.rewritten} rewritten; ${names.length} files, ${names.length - steady.length} of them new in each build`,
 );
-console.log([`  ${differences.length} files differ in more than schemes`, ...differences].join('\n    '));
-console.log([`  ${missed.length} of ${loads.length} loads are not listed`, ...missed].join('\n    '));
+console.log(
+  [`  ${differences.length} files differ in more than schemes`, ...differences].join('\n    '),
+);
+console.log(
+  [`  ${missed.length} of ${loads.length} loads are not listed`, ...missed].join('\n    '),
+);

@@ -9,18 +9,27 @@ const options = { encoding: 'utf8', maxBuffer: 2 ** 30 };
 
 /** Each as `file:line:column` in the parent commit. */
 function upgradesIn(repository, commit) {
-  const diff = execFileSync('git', ['-C', repository, 'diff', '--no-renames', '-U0', `${commit}^`, commit], options);
+  const diff = execFileSync(
+    'git',
+    ['-C', repository, 'diff', '--no-renames', '-U0', `${commit}^`, commit],
+    options,
+  );
   return diff.split(/^diff --git /m).flatMap((section) => {
     const file = /^--- a\/(.*?)\t?$/m.exec(section)?.[1];
     if (!file || TESTS.test(file)) return [];
-    return [...section.matchAll(/^@@ -(\d+).*\n((?:[-+\\].*\r?\n)+)/gm)].flatMap(([, first, hunk]) => {
-      const added = (hunk.match(/^\+.*/gm) ?? []).join('\n');
-      return (hunk.match(/^-.*/gm) ?? []).flatMap((line, index) =>
-        [...line.matchAll(/http(:\/\/[\w.-]+[^\s"'<>)\]`]*)/g)]
-          .filter(([url, rest]) => added.includes(`https${rest}`) && !added.includes(url))
-          .map(({ index: column }) => ({ place: `${file}:${Number(first) + index}:${column}`, line })),
-      );
-    });
+    return [...section.matchAll(/^@@ -(\d+).*\n((?:[-+\\].*\r?\n)+)/gm)].flatMap(
+      ([, first, hunk]) => {
+        const added = (hunk.match(/^\+.*/gm) ?? []).join('\n');
+        return (hunk.match(/^-.*/gm) ?? []).flatMap((line, index) =>
+          [...line.matchAll(/http(:\/\/[\w.-]+[^\s"'<>)\]`]*)/g)]
+            .filter(([url, rest]) => added.includes(`https${rest}`) && !added.includes(url))
+            .map(({ index: column }) => ({
+              place: `${file}:${Number(first) + index}:${column}`,
+              line,
+            })),
+        );
+      },
+    );
   });
 }
 
@@ -30,8 +39,13 @@ for (const [repository, commit] of process.argv.slice(2).map((argument) => argum
   const cwd = scratch();
   execFileSync('sh', ['-c', 'git -C "$0" archive "$1^" | tar -xC "$2"', repository, commit, cwd]);
   const flags = ['--no-config', '--dry-run', '--offline', '--assume', '*', '--format', 'json'];
-  const { stdout } = spawnSync(process.execPath, [process.env.TRY_HTTPS ?? CLI, '.', ...flags], { ...options, cwd });
-  const findings = new Map(JSON.parse(stdout).findings.map((one) => [`${one.file}:${one.line}:${one.column}`, one]));
+  const { stdout } = spawnSync(process.execPath, [process.env.TRY_HTTPS ?? CLI, '.', ...flags], {
+    ...options,
+    cwd,
+  });
+  const findings = new Map(
+    JSON.parse(stdout).findings.map((one) => [`${one.file}:${one.line}:${one.column}`, one]),
+  );
   const upgrades = upgradesIn(repository, commit);
   const misses = upgrades.filter(({ place }) => !findings.get(place)?.wouldRewrite);
   console.log(`${repository}@${commit}: ${upgrades.length - misses.length} of ${upgrades.length}`);

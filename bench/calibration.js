@@ -29,14 +29,18 @@ const NEAR_MISSES = {
   'without a paragraph': (paragraph) => [paragraph, ''],
   'with another figure': (paragraph) =>
     ['4.2', '2.7'].map((figure) => paragraph.replace(/<\/p>$/, ` Release ${figure}.$&`)),
-  'with another link': (paragraph) => ['new', 'old'].map((name) => `${paragraph}<a href="/${name}.zip">Get it</a>`),
-  'with another picture': (paragraph) => ['new', 'old'].map((name) => `${paragraph}<img src="/${name}.png">`),
+  'with another link': (paragraph) =>
+    ['new', 'old'].map((name) => `${paragraph}<a href="/${name}.zip">Get it</a>`),
+  'with another picture': (paragraph) =>
+    ['new', 'old'].map((name) => `${paragraph}<img src="/${name}.png">`),
 };
 
 function longestParagraph(html) {
   const shown = html.replace(/<!--.*?-->|<(script|template|textarea|title)\b.*?<\/\1>/gis, '');
   const lengthOf = (paragraph) => paragraph.replace(/<[^>]*>/g, '').trim().length;
-  const paragraphs = (shown.match(/<p[\s>](?:(?!<\/?p[\s>]).)*<\/p>/gs) ?? []).filter((one) => lengthOf(one) > 300);
+  const paragraphs = (shown.match(/<p[\s>](?:(?!<\/?p[\s>]).)*<\/p>/gs) ?? []).filter(
+    (one) => lengthOf(one) > 300,
+  );
   return paragraphs.sort((a, b) => lengthOf(b) - lengthOf(a)).find((one) => html.includes(one));
 }
 
@@ -61,7 +65,11 @@ const isSame = (reason) => reason === 'same-content' || reason.startsWith('twin-
 async function printErrors(what, pairs, expected, aim) {
   const judged = await judgePairs(pairs);
   const wrong = pairs.filter((_, index) => isSame(judged[index]) !== expected);
-  print(what, `${wrong.length} of ${pairs.length} (${((wrong.length / pairs.length) * 100).toFixed(2)}%)`, aim);
+  print(
+    what,
+    `${wrong.length} of ${pairs.length} (${((wrong.length / pairs.length) * 100).toFixed(2)}%)`,
+    aim,
+  );
   if (process.env.SHOW_ERRORS) for (const [, , name] of wrong) console.log(`    ${name}`);
 }
 
@@ -70,11 +78,19 @@ export default async function calibration() {
   const live = (html, index, side) => (visit) => noisy(html, index, side, visit);
   const frozen = (html, index, side) => () => noisy(html, index, side, 1);
   const copies = (serve) =>
-    pages.map(({ path, html }, index) => [serve(html, index, 'http'), serve(html, index, 'https'), path]);
+    pages.map(({ path, html }, index) => [
+      serve(html, index, 'http'),
+      serve(html, index, 'https'),
+      path,
+    ]);
   const standIns = (await judgePairs(copies((html) => () => html))).filter((reason) =>
     /^(?:bot-wall|parked)$/.test(reason),
   );
-  print('a page is taken for a wall or a parked page', `${standIns.length} of ${pages.length}`, '0');
+  print(
+    'a page is taken for a wall or a parked page',
+    `${standIns.length} of ${pages.length}`,
+    '0',
+  );
   await printErrors('a noisy copy is not called the same', copies(live), true, '2%');
   await printErrors('  if each side always shows its one advert', copies(frozen), true);
 

@@ -5,7 +5,14 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { scratch } from './measure.js';
 
-const PACKAGES = ['apache2-doc', 'git-doc', 'postgresql-doc-15', 'python3.11-doc', 'sqlite3-doc', 'wordpress'];
+const PACKAGES = [
+  'apache2-doc',
+  'git-doc',
+  'postgresql-doc-15',
+  'python3.11-doc',
+  'sqlite3-doc',
+  'wordpress',
+];
 
 export function corpus() {
   const folder = process.env.CORPUS ?? join(tmpdir(), 'try-https-bench-corpus');

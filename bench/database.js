@@ -24,9 +24,22 @@ export default async function database() {
   let megabytes = 0;
   const ways = {
     'REPLACE()': ({ run }) =>
-      run(inEach((table, column) => `UPDATE ${table} SET ${column} = REPLACE(${column}, 'http://', 'https://')`)),
+      run(
+        inEach(
+          (table, column) =>
+            `UPDATE ${table} SET ${column} = REPLACE(${column}, 'http://', 'https://')`,
+        ),
+      ),
     async 'try-https'({ address }) {
-      const flags = ['--database', address, '--undo-file', 'undo.sql', '--offline', '--assume', 'blog.test'];
+      const flags = [
+        '--database',
+        address,
+        '--undo-file',
+        'undo.sql',
+        '--offline',
+        '--assume',
+        'blog.test',
+      ];
       megabytes = Math.max(megabytes, (await tryHttps(flags, scratch())).megabytes);
     },
     ...(process.env.SRDB && {

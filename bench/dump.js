@@ -24,7 +24,11 @@ export default async function dump() {
       `INSERT INTO wp_posts VALUES ${Array.from({ length: 250 }, (_, index) => row(id + index))};\n`,
     );
   }
-  const { seconds, megabytes, summary } = await tryHttps(['.', '--offline', '--assume', 'blog.test'], cwd, UNGUARDED);
+  const { seconds, megabytes, summary } = await tryHttps(
+    ['.', '--offline', '--assume', 'blog.test'],
+    cwd,
+    UNGUARDED,
+  );
   rmSync(path);
   print(
     `fix a 1 GB dump: ${summary.rewritten} of ${summary.findings} rewritten`,

@@ -7,12 +7,19 @@ import { tryHttps } from './measure.js';
 /** Real pages of 60 to 900 KB. What they load is taken out, so that curl makes the same requests. */
 export const largePages = () =>
   realPages()
-    .map(({ html }) => html.replace(/<script\b.*?<\/script>|<link\b[^>]*>/gis, '').replaceAll('http://', 'https://'))
+    .map(({ html }) =>
+      html.replace(/<script\b.*?<\/script>|<link\b[^>]*>/gis, '').replaceAll('http://', 'https://'),
+    )
     .filter((html) => html.length > 60_000 && html.length < 900_000);
 
 /** A page as one side serves it: gzipped, with a token of its own. */
 export const withToken = (html) =>
-  gzipSync(Buffer.from(html.replace(/<\/head>/i, `<meta name="token" content="${randomUUID()}">$&`), 'latin1'));
+  gzipSync(
+    Buffer.from(
+      html.replace(/<\/head>/i, `<meta name="token" content="${randomUUID()}">$&`),
+      'latin1',
+    ),
+  );
 
 export const hostNames = (count) => Array.from({ length: count }, (_, index) => `h${index}.test`);
 

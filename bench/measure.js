@@ -53,7 +53,11 @@ export async function tryHttps(args, cwd, env) {
     env,
   );
   const megabytes = Math.round((Number(readFileSync(`${PEAK}.txt`, 'utf8')) * 1024) / 1e6);
-  return { seconds, megabytes, summary: JSON.parse(/"summary":(.*?"wouldRewrite":\d+\})/.exec(tail)?.[1] ?? '{}') };
+  return {
+    seconds,
+    megabytes,
+    summary: JSON.parse(/"summary":(.*?"wouldRewrite":\d+\})/.exec(tail)?.[1] ?? '{}'),
+  };
 }
 
 export const print = (what, figure, aim) =>

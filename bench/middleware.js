@@ -41,7 +41,10 @@ export default async function middleware() {
     };
     const rounds = [];
     for (let round = 0; round < 18; round++) {
-      const rates = round % 2 ? [await rate(bare), await rate(ours)] : [await rate(ours), await rate(bare)].reverse();
+      const rates =
+        round % 2
+          ? [await rate(bare), await rate(ours)]
+          : [await rate(ours), await rate(bare)].reverse();
       if (round >= 3) rounds.push(rates);
     }
     server.kill();

@@ -32,7 +32,10 @@ export async function startNginx({ names, root, delay, http2 }) {
   const at = (name) => join(folder, name);
   const issue = issuerIn(folder);
   const authority = issue();
-  const { path } = issue({ issuer: authority, names: names.map((name) => `DNS:${name}`).join(',') });
+  const { path } = issue({
+    issuer: authority,
+    names: names.map((name) => `DNS:${name}`).join(','),
+  });
   const [httpPort, httpsPort] = await freePorts();
   const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map(
     (name) => `${name}_temp_path ${at(name)};`,
@@ -67,7 +70,11 @@ export async function startNginx({ names, root, delay, http2 }) {
   }
   const rules = [`:443:127.0.0.1:${httpsPort}`, `::127.0.0.1:${httpPort}`];
   return {
-    flags: ['--cacert', `${authority.path}.pem`, ...rules.flatMap((rule) => ['--connect-to', rule])],
+    flags: [
+      '--cacert',
+      `${authority.path}.pem`,
+      ...rules.flatMap((rule) => ['--connect-to', rule]),
+    ],
     async stop() {
       process.off('exit', kill);
       kill();

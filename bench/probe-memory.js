@@ -14,8 +14,15 @@ export default async function probeMemory() {
   const sides = { http: side(), https: side() };
   const names = hostNames(500);
   const network = await startNetwork(Object.fromEntries(names.map((name) => [name, sides])));
-  const urls = Array.from({ length: URLS }, (_, index) => `http://${names[index % names.length]}/${index}`);
-  const { megabytes, seconds } = await prove(URLS, network.flags, scratch({ 'links.md': linksTo(urls) }));
+  const urls = Array.from(
+    { length: URLS },
+    (_, index) => `http://${names[index % names.length]}/${index}`,
+  );
+  const { megabytes, seconds } = await prove(
+    URLS,
+    network.flags,
+    scratch({ 'links.md': linksTo(urls) }),
+  );
   network.close();
   print('100,000 URLs on 500 hosts', `${megabytes} MB (${seconds.toFixed(0)} s)`, '500 MB');
 }

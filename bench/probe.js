@@ -18,11 +18,18 @@ const CURL = [
   '128',
 ];
 
-const smallPages = () => Array.from({ length: 100 }, (_, index) => layout(`Page ${index}`, words(index, 300)));
+const smallPages = () =>
+  Array.from({ length: 100 }, (_, index) => layout(`Page ${index}`, words(index, 300)));
 
 const KINDS = [
   { name: 'Real pages', read: largePages, pack: withToken, delay: 300, aim: '1.15x' },
-  { name: 'Small pages', read: smallPages, pack: (html) => gzipSync(html), delay: 100, aim: '1.3x' },
+  {
+    name: 'Small pages',
+    read: smallPages,
+    pack: (html) => gzipSync(html),
+    delay: 100,
+    aim: '1.3x',
+  },
 ];
 
 async function compare(root, pageCount, delay, http2) {

@@ -1,6 +1,7 @@
 import { median, print, scratch, tryHttps, UNGUARDED } from './measure.js';
 
-const each = (count, item) => Array.from({ length: count }, (_, index) => item(`http://a.test/${index}`)).join('');
+const each = (count, item) =>
+  Array.from({ length: count }, (_, index) => item(`http://a.test/${index}`)).join('');
 
 /** A file name, and its text at a given size. */
 const SHAPES = {
@@ -12,7 +13,8 @@ const SHAPES = {
   'nested elements': ['a.html', (count) => `<svg>${each(count, (url) => `<a href="${url}">`)}`],
   'nested brackets, 500 and 5,000 deep': [
     'a.json',
-    (count) => `${each(count / 20 - 1, (url) => `["${url}",`)}0${']'.repeat(count / 20 - 1)}\n`.repeat(20),
+    (count) =>
+      `${each(count / 20 - 1, (url) => `["${url}",`)}0${']'.repeat(count / 20 - 1)}\n`.repeat(20),
   ],
 };
 
@@ -24,11 +26,16 @@ export default async function scaling() {
       const rounds = [];
       for (let round = 0; round < 3; round++) {
         const { seconds: taken, summary } = await tryHttps(['scan', '.'], cwd, UNGUARDED);
-        if (summary.findings < count * 0.99) throw new Error(`${shape}: only ${summary.findings} findings`);
+        if (summary.findings < count * 0.99)
+          throw new Error(`${shape}: only ${summary.findings} findings`);
         rounds.push(taken);
       }
       seconds.push(median(rounds));
     }
-    print(shape, `${(seconds[1] / seconds[0]).toFixed(1)}x for 10x the URLs (${seconds[1].toFixed(2)} s)`, '12x');
+    print(
+      shape,
+      `${(seconds[1] / seconds[0]).toFixed(1)}x for 10x the URLs (${seconds[1].toFixed(2)} s)`,
+      '12x',
+    );
   }
 }

@@ -16,7 +16,11 @@ export default async function scan() {
     `${ratio.toFixed(1)}x ripgrep (${median(rounds.map(([ours]) => ours.seconds)).toFixed(2)} s)`,
     '7x',
   );
-  print('corpus: peak memory', `${Math.max(...rounds.map(([ours]) => ours.megabytes))} MB`, '300 MB');
+  print(
+    'corpus: peak memory',
+    `${Math.max(...rounds.map(([ours]) => ours.megabytes))} MB`,
+    '300 MB',
+  );
 
   const cwd = scratch({ 'a.html': '<img src="http://a.test/a.png">' });
   const extra = [];
@@ -24,5 +28,9 @@ export default async function scan() {
     const ours = await timed(process.execPath, [CLI, 'scan', 'a.html'], cwd, UNGUARDED);
     extra.push(ours.seconds - (await timed(process.execPath, ['-e', ''], cwd, UNGUARDED)).seconds);
   }
-  print('one small file, over an empty Node process', `${Math.round(median(extra) * 1000)} ms`, '100 ms');
+  print(
+    'one small file, over an empty Node process',
+    `${Math.round(median(extra) * 1000)} ms`,
+    '100 ms',
+  );
 }

@@ -18,12 +18,18 @@ async function tryHttps(args, cwd) {
 
 async function demonstrate() {
   await import('../lab/loopback-only.cjs');
-  const [{ startNetwork }, { HOSTS }] = await Promise.all([import('../lab/network.js'), import('./hosts.js')]);
+  const [{ startNetwork }, { HOSTS }] = await Promise.all([
+    import('../lab/network.js'),
+    import('./hosts.js'),
+  ]);
   const copy = mkdtempSync(join(tmpdir(), 'try-https-demo-'));
   cpSync(here('site'), copy, { recursive: true });
   const network = await startNetwork(HOSTS);
   // The lab's rules go into the copy's configuration, so that the commands read as they would anywhere.
-  writeFileSync(join(copy, 'try-https.config.json'), JSON.stringify({ ...network.options, cache: false }));
+  writeFileSync(
+    join(copy, 'try-https.config.json'),
+    JSON.stringify({ ...network.options, cache: false }),
+  );
   console.log('Fixing a copy of demo/site. Its .test hosts run on loopback, with real TLS.');
   let code;
   for (const command of [

@@ -27,7 +27,9 @@ async function issue(name, extensions, { issuer, notBefore, notAfter } = {}) {
   return { name, keys, key, cert: certificate.toString('pem') };
 }
 
-const validFor = (hosts) => [new x509.SubjectAlternativeNameExtension(hosts.map((value) => ({ type: 'dns', value })))];
+const validFor = (hosts) => [
+  new x509.SubjectAlternativeNameExtension(hosts.map((value) => ({ type: 'dns', value }))),
+];
 
 /** `certify(host, fault)` gives `{ key, cert }`; `rootPem` is what a client must trust. */
 export async function createAuthority() {
@@ -41,7 +43,8 @@ export async function createAuthority() {
         notBefore: new Date('2023-12-01T12:00Z'),
         notAfter: new Date('2024-03-01T12:00Z'),
       }),
-    'not-yet-valid': (host) => issue(host, validFor([host]), { issuer: root, notBefore: new Date(Date.now() + DAY) }),
+    'not-yet-valid': (host) =>
+      issue(host, validFor([host]), { issuer: root, notBefore: new Date(Date.now() + DAY) }),
     'wrong-host': () => issue('hosting.test', validFor(['hosting.test']), { issuer: root }),
     'self-signed': (host) => issue(host, validFor([host])),
     'no-intermediate': (host) => issue(host, validFor([host]), { issuer: intermediate }),

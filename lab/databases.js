@@ -1,14 +1,26 @@
 // Private MariaDB, MySQL and PostgreSQL servers on loopback, and SQLite files, each with its own client and dump program.
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { chmodSync, chownSync, existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  chmodSync,
+  chownSync,
+  existsSync,
+  mkdtempSync,
+  readdirSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { createServer } from 'node:net';
 import { tmpdir, userInfo } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 
 const VERSIONS = '/usr/lib/postgresql';
-export const POSTGRES = join(VERSIONS, existsSync(VERSIONS) ? readdirSync(VERSIONS).at(-1) : '', 'bin');
+export const POSTGRES = join(
+  VERSIONS,
+  existsSync(VERSIONS) ? readdirSync(VERSIONS).at(-1) : '',
+  'bin',
+);
 /** MySQL's own programs have the names of MariaDB's, so they are kept off the path. */
 export const MYSQL = join(process.env.MYSQL_PREFIX ?? '/opt/mysql', 'bin');
 const PATH = `${POSTGRES}:${process.env.PATH}:/usr/sbin`;
@@ -16,8 +28,13 @@ const PATH = `${POSTGRES}:${process.env.PATH}:/usr/sbin`;
 async function call(program, args, input, options) {
   const child = spawn(program, args, { env: { ...process.env, PATH }, ...options });
   child.stdin.on('error', () => {}).end(input);
-  const [output, errors] = await Promise.all([child.stdout.toArray(), child.stderr.toArray(), once(child, 'close')]);
-  if (child.exitCode !== 0) throw new Error(`${program} failed: ${Buffer.concat(errors).subarray(-2000)}`);
+  const [output, errors] = await Promise.all([
+    child.stdout.toArray(),
+    child.stderr.toArray(),
+    once(child, 'close'),
+  ]);
+  if (child.exitCode !== 0)
+    throw new Error(`${program} failed: ${Buffer.concat(errors).subarray(-2000)}`);
   return Buffer.concat(output);
 }
 
@@ -33,13 +50,18 @@ async function freePort() {
 function folderFor({ tls = {} }, uid) {
   const folder = mkdtempSync(join(tmpdir(), 'try-https-engine-'));
   chmodSync(folder, 0o755);
-  for (const [name, text] of Object.entries(tls)) writeFileSync(join(folder, name), text, { mode: 0o600 });
+  for (const [name, text] of Object.entries(tls))
+    writeFileSync(join(folder, name), text, { mode: 0o600 });
   for (const name of uid ? ['.', ...Object.keys(tls)] : []) chownSync(join(folder, name), uid, -1);
   return folder;
 }
 
 async function serve(program, args, { signal, ...options }, folder, ping) {
-  const server = spawn(program, args, { env: { ...process.env, PATH }, stdio: 'ignore', ...options });
+  const server = spawn(program, args, {
+    env: { ...process.env, PATH },
+    stdio: 'ignore',
+    ...options,
+  });
   const closed = once(server, 'close');
   while (!(await ping().catch(() => false))) {
     if (server.exitCode !== null) throw new Error(`${program} did not start`);
@@ -72,16 +94,35 @@ async function mysqlFamily(programs, options = {}) {
   const port = await freePort();
   const socket = join(folder, 'socket');
   // A server that starts removes the temporary tables in its folder, whoever made them.
-  const shared = ['--no-defaults', `--datadir=${folder}/data`, `--tmpdir=${folder}`, `--user=${userInfo().username}`];
+  const shared = [
+    '--no-defaults',
+    `--datadir=${folder}/data`,
+    `--tmpdir=${folder}`,
+    `--user=${userInfo().username}`,
+  ];
   await call(programs.install[0], [...shared, ...programs.install.slice(1)]);
-  const login = ['--no-defaults', `--socket=${socket}`, '--user=root', '--default-character-set=utf8mb4'];
+  const login = [
+    '--no-defaults',
+    `--socket=${socket}`,
+    '--user=root',
+    '--default-character-set=utf8mb4',
+  ];
   const sql = async (statements, ...flags) =>
     String(await call(programs.client, [...login, '-N', ...flags], statements));
   const dump = (...flags) => call(programs.dump, [...login, ...flags]);
   const tls = options.tls ? [`--ssl-cert=${folder}/cert`, `--ssl-key=${folder}/key`] : [];
-  const listening = [`--socket=${socket}`, `--port=${port}`, '--bind-address=127.0.0.1', ...programs.server.slice(1)];
-  const stop = await serve(programs.server[0], [...shared, ...listening, ...tls], { signal: 'SIGKILL' }, folder, () =>
-    sql('SELECT 1'),
+  const listening = [
+    `--socket=${socket}`,
+    `--port=${port}`,
+    '--bind-address=127.0.0.1',
+    ...programs.server.slice(1),
+  ];
+  const stop = await serve(
+    programs.server[0],
+    [...shared, ...listening, ...tls],
+    { signal: 'SIGKILL' },
+    folder,
+    () => sql('SELECT 1'),
   );
   async function create() {
     const name = `d${count++}`;
@@ -97,14 +138,20 @@ async function mysqlFamily(programs, options = {}) {
 }
 
 /** PostgreSQL and PgBouncer do not run as root. */
-const postgresUser = () => (process.getuid() === 0 ? Number(execFileSync('id', ['-u', 'postgres'])) : undefined);
+const postgresUser = () =>
+  process.getuid() === 0 ? Number(execFileSync('id', ['-u', 'postgres'])) : undefined;
 
 async function postgres(options = {}) {
   const uid = postgresUser();
   const folder = folderFor(options, uid);
   const port = await freePort();
   const owner = { cwd: folder, uid };
-  await call('initdb', ['-D', 'data', '-U', 'postgres', '-E', 'UTF8', '--no-locale', '--no-sync'], '', owner);
+  await call(
+    'initdb',
+    ['-D', 'data', '-U', 'postgres', '-E', 'UTF8', '--no-locale', '--no-sync'],
+    '',
+    owner,
+  );
   const rules = [
     'local all all trust',
     'host all postgres 127.0.0.1/32 trust',
@@ -114,9 +161,13 @@ async function postgres(options = {}) {
   const login = ['-h', folder, '-p', String(port), '-U', 'postgres'];
   const sql = async (statements, name = 'postgres') =>
     String(await call('psql', [...login, '-XqAt', '-v', 'ON_ERROR_STOP=1', name], statements));
-  const tls = options.tls ? ['-l', `--ssl_cert_file=${folder}/cert`, `--ssl_key_file=${folder}/key`] : [];
+  const tls = options.tls
+    ? ['-l', `--ssl_cert_file=${folder}/cert`, `--ssl_key_file=${folder}/key`]
+    : [];
   const args = ['-D', 'data', '-k', folder, '-h', '127.0.0.1', '-p', String(port), '-F', ...tls];
-  const stop = await serve('postgres', args, { ...owner, signal: 'SIGQUIT' }, folder, () => sql('SELECT 1'));
+  const stop = await serve('postgres', args, { ...owner, signal: 'SIGQUIT' }, folder, () =>
+    sql('SELECT 1'),
+  );
   async function create(settings = '') {
     const name = `d${count++}`;
     await sql(`CREATE DATABASE ${name} ${settings}`);
@@ -149,7 +200,8 @@ export async function poolerBefore({ address }) {
   ];
   writeFileSync(join(folder, 'pgbouncer.ini'), settings.join('\n'));
   const pooled = `postgres://postgres@127.0.0.1:${port}${server.pathname}`;
-  const run = async (statements) => String(await call('psql', ['-XqAt', '-v', 'ON_ERROR_STOP=1', pooled], statements));
+  const run = async (statements) =>
+    String(await call('psql', ['-XqAt', '-v', 'ON_ERROR_STOP=1', pooled], statements));
   const options = { cwd: folder, uid, signal: 'SIGKILL' };
   const stop = await serve('pgbouncer', ['pgbouncer.ini'], options, folder, () => run('SELECT 1'));
   return { address: pooled, run, stop };

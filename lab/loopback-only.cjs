@@ -8,7 +8,9 @@ const isLoopback = (host) => /^(?:localhost|127\.\d+\.\d+\.\d+|::1)$/.test(host)
 
 function check(host, action) {
   if (isLoopback(host)) return;
-  const error = new Error(`only loopback may be used here, but something tried to ${action} ${host}`);
+  const error = new Error(
+    `only loopback may be used here, but something tried to ${action} ${host}`,
+  );
   // Thrown twice, since the caller may well take the first for an ordinary network failure.
   process.nextTick(() => {
     throw error;
@@ -19,14 +21,16 @@ function check(host, action) {
 const { connect } = net.Socket.prototype;
 net.Socket.prototype.connect = function (...given) {
   const [first, second] = Array.isArray(given[0]) ? given[0] : given;
-  const options = typeof first === 'object' ? first : { host: typeof second === 'string' ? second : undefined };
+  const options =
+    typeof first === 'object' ? first : { host: typeof second === 'string' ? second : undefined };
   if (options.path || !options.host) return connect.apply(this, given);
   if (!options.lookup || net.isIP(options.host)) check(options.host, 'connect to');
   else {
     const { lookup } = options;
     options.lookup = (host, settings, done) =>
       lookup(host, settings, (error, found, family) => {
-        for (const entry of error ? [] : [found].flat()) check(entry.address ?? entry, 'connect to');
+        for (const entry of error ? [] : [found].flat())
+          check(entry.address ?? entry, 'connect to');
         done(error, found, family);
       });
   }

@@ -30,7 +30,11 @@ export async function startNetwork(hosts) {
   let busyInAll = 0;
   const listener = (scheme) => (request, response) => {
     const name = new URL(`http://${request.headers.host}`).hostname;
-    log.push({ url: `${scheme}://${name}${request.url}`, method: request.method, headers: request.headers });
+    log.push({
+      url: `${scheme}://${name}${request.url}`,
+      method: request.method,
+      headers: request.headers,
+    });
     busy.set(name, (busy.get(name) ?? 0) + 1);
     stats.mostPerHost = Math.max(stats.mostPerHost, busy.get(name));
     stats.mostInAll = Math.max(stats.mostInAll, ++busyInAll);
@@ -47,7 +51,10 @@ export async function startNetwork(hosts) {
     done(contexts.has(name) ? null : new Error(`${name} has no TLS`), contexts.get(name));
   };
 
-  const servers = [http.createServer(listener('http')), https.createServer({ SNICallback }, listener('https'))];
+  const servers = [
+    http.createServer(listener('http')),
+    https.createServer({ SNICallback }, listener('https')),
+  ];
   const sockets = new Set();
   for (const server of servers) {
     server.on('connection', (socket) => {

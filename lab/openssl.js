@@ -24,13 +24,27 @@ export function issuerIn(folder) {
       ...extensions,
     ];
     const args = [
-      ['req', '-x509', '-nodes', '-config', '/dev/null', '-days', '30', '-subj', `/CN=${commonName ?? `Lab ${count}`}`],
+      [
+        'req',
+        '-x509',
+        '-nodes',
+        '-config',
+        '/dev/null',
+        '-days',
+        '30',
+        '-subj',
+        `/CN=${commonName ?? `Lab ${count}`}`,
+      ],
       ['-newkey', ...key.split(' '), '-keyout', `${path}.key`, '-out', `${path}.pem`],
       issuer ? ['-CA', `${issuer.path}.pem`, '-CAkey', `${issuer.path}.key`] : [],
       digest ? [`-${digest}`] : [],
       ...all.map((extension) => ['-addext', extension]),
     ];
     execFileSync('openssl', args.flat(), { stdio: 'pipe' });
-    return { path, key: readFileSync(`${path}.key`, 'utf8'), cert: readFileSync(`${path}.pem`, 'utf8') };
+    return {
+      path,
+      key: readFileSync(`${path}.key`, 'utf8'),
+      cert: readFileSync(`${path}.pem`, 'utf8'),
+    };
   };
 }

@@ -2,7 +2,10 @@
 
 /** Numbers in [0, 1) that depend only on `seed`. */
 export function seededRandom(seed) {
-  let state = [...String(seed)].reduce((sum, letter) => Math.imul(sum ^ letter.codePointAt(0), 16777619), 2166136261);
+  let state = [...String(seed)].reduce(
+    (sum, letter) => Math.imul(sum ^ letter.codePointAt(0), 16777619),
+    2166136261,
+  );
   return () => {
     state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
     return state / 2 ** 32;
@@ -12,7 +15,8 @@ export function seededRandom(seed) {
 /** Made-up words, the same for the same seed. */
 export function words(seed, count) {
   const random = seededRandom(seed);
-  const syllable = () => 'bdfgklmnprstv'[Math.floor(random() * 13)] + 'aeiou'[Math.floor(random() * 5)];
+  const syllable = () =>
+    'bdfgklmnprstv'[Math.floor(random() * 13)] + 'aeiou'[Math.floor(random() * 5)];
   return Array.from({ length: count }, () => syllable() + syllable()).join(' ');
 }
 
@@ -24,7 +28,11 @@ export const send =
   (body, { status = 200, type = 'text/html; charset=utf-8', ...headers } = {}) =>
   (_, response) =>
     response
-      .writeHead(status, { 'content-type': type, 'content-length': Buffer.byteLength(body), ...headers })
+      .writeHead(status, {
+        'content-type': type,
+        'content-length': Buffer.byteLength(body),
+        ...headers,
+      })
       .end(body);
 
 export const ARTICLE = layout('Tide tables', words('tides', 300));

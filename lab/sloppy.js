@@ -45,14 +45,22 @@ export const SLOPPY = {
     '/b',
     raw('HTTP/1.1 302 Found\r\nLocation: /b\r\nContent-Length: 99\r\n\r\nMoved'),
   ),
-  'Latin-1 in Location': leadsTo('/caf%E9', raw('HTTP/1.1 302 Found\r\nLocation: /caf\xe9\r\n\r\n')),
-  'UTF-8 in Location': leadsTo('/caf%C3%A9', raw('HTTP/1.1 302 Found\r\nLocation: /caf\xc3\xa9\r\n\r\n')),
+  'Latin-1 in Location': leadsTo(
+    '/caf%E9',
+    raw('HTTP/1.1 302 Found\r\nLocation: /caf\xe9\r\n\r\n'),
+  ),
+  'UTF-8 in Location': leadsTo(
+    '/caf%C3%A9',
+    raw('HTTP/1.1 302 Found\r\nLocation: /caf\xc3\xa9\r\n\r\n'),
+  ),
 };
 
 /** No reader can be sure what these mean. */
 export const UNREADABLE = {
   'two lengths': withHeader('Content-Length: 5'),
-  'two file names': withHeader('Content-Disposition: inline; filename=a\r\nContent-Disposition: inline; filename=b'),
+  'two file names': withHeader(
+    'Content-Disposition: inline; filename=a\r\nContent-Disposition: inline; filename=b',
+  ),
   'gzip that is none': encoded('gzip', ARTICLE),
   'broken chunks': raw(OK, 'Transfer-Encoding: chunked\r\n\r\n', ARTICLE, '\r\n'),
   'the frames of HTTP/2': raw('\0\0\0\x04\0\0\0\0\0\0\0\x08\x07\0\0\0\0\0'),

@@ -49,11 +49,16 @@ const ON_DEMAND = {
 const onDemand = {
   name: 'on-demand',
   setup({ onResolve, onLoad }) {
-    onResolve({ filter: /^(?:yaml|@lezer\/markdown|pako)$/ }, ({ path }) => ({ path, namespace: 'on-demand' }));
+    onResolve({ filter: /^(?:yaml|@lezer\/markdown|pako)$/ }, ({ path }) => ({
+      path,
+      namespace: 'on-demand',
+    }));
     onResolve({ filter: /./, namespace: 'on-demand' }, ({ path }) => ({ path, external: true }));
     onLoad({ filter: /./, namespace: 'on-demand' }, ({ path }) => {
       const [name, file] = ON_DEMAND[path];
-      return { contents: `module.exports = { get ${name}() { return require('./${file}').${name}; } };` };
+      return {
+        contents: `module.exports = { get ${name}() { return require('./${file}').${name}; } };`,
+      };
     });
   },
 };
@@ -63,7 +68,10 @@ const DRIVERS = { 'mysql2/promise': 'mysql2.cjs', pg: 'pg.cjs' };
 const drivers = {
   name: 'drivers',
   setup({ onResolve }) {
-    onResolve({ filter: /^(?:mysql2\/promise|pg)$/ }, ({ path }) => ({ path: `./${DRIVERS[path]}`, external: true }));
+    onResolve({ filter: /^(?:mysql2\/promise|pg)$/ }, ({ path }) => ({
+      path: `./${DRIVERS[path]}`,
+      external: true,
+    }));
   },
 };
 
@@ -86,7 +94,8 @@ const scanAlone = {
   name: 'scan-alone',
   setup({ onResolve }) {
     onResolve({ filter: /^\./ }, ({ kind, importer, path }) =>
-      kind === 'dynamic-import' && (/commands.(?!scan\.)\w+\.ts$/.test(importer) || path.includes('/live/'))
+      kind === 'dynamic-import' &&
+      (/commands.(?!scan\.)\w+\.ts$/.test(importer) || path.includes('/live/'))
         ? { external: true }
         : undefined,
     );
@@ -124,7 +133,11 @@ const results = await Promise.all([
     },
     plugins: [onDemand, drivers],
   }),
-  build({ ...forCommand, entryPoints: { 'scan-command': 'src/cli/main.ts' }, plugins: [onDemand, drivers, scanAlone] }),
+  build({
+    ...forCommand,
+    entryPoints: { 'scan-command': 'src/cli/main.ts' },
+    plugins: [onDemand, drivers, scanAlone],
+  }),
   ...Object.entries(ON_DEMAND).map(([library, [name, file]]) =>
     build({
       ...shared,
@@ -180,17 +193,24 @@ const notices = [...new Set(bundled)].sort().map((folder) => {
 });
 writeFileSync('dist/THIRD-PARTY-LICENSES.txt', notices.join(`\n${'-'.repeat(80)}\n\n`));
 
-execFileSync(process.execPath, [createRequire(import.meta.url).resolve('typescript/bin/tsc')], { stdio: 'inherit' });
+execFileSync(process.execPath, [createRequire(import.meta.url).resolve('typescript/bin/tsc')], {
+  stdio: 'inherit',
+});
 // Most declarations are of modules that no entry point's types lead to.
 const reached = new Set(
-  Object.values(manifest.exports).flatMap((entry) => (entry.types ? join(entry.types.default) : [])),
+  Object.values(manifest.exports).flatMap((entry) =>
+    entry.types ? join(entry.types.default) : [],
+  ),
 );
 for (const file of reached)
-  for (const [, path] of readFileSync(file, 'utf8').matchAll(/(?:from |import\(?\s*)['"](\.[^'"]*)\.js['"]/g))
+  for (const [, path] of readFileSync(file, 'utf8').matchAll(
+    /(?:from |import\(?\s*)['"](\.[^'"]*)\.js['"]/g,
+  ))
     reached.add(join(file, '..', `${path}.d.ts`));
 for (const name of readdirSync('dist/types', { recursive: true }).sort().reverse()) {
   const path = join('dist/types', name);
-  if (name.endsWith('.ts') ? !reached.has(path) : readdirSync(path).length === 0) rmSync(path, { recursive: true });
+  if (name.endsWith('.ts') ? !reached.has(path) : readdirSync(path).length === 0)
+    rmSync(path, { recursive: true });
 }
 // The same declarations, marked as CommonJS, for projects that `require` the package.
 cpSync('dist/types', 'dist/types-cjs', { recursive: true });

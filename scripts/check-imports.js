@@ -57,7 +57,9 @@ const covers = (folder, module) => `${module}/`.startsWith(`${folder}/`);
 
 function layerOf(module) {
   if (!module.includes('/')) return LAYERS.length;
-  const [longest] = LAYERS.filter((name) => covers(name, module)).sort((a, b) => b.length - a.length);
+  const [longest] = LAYERS.filter((name) => covers(name, module)).sort(
+    (a, b) => b.length - a.length,
+  );
   return LAYERS.indexOf(longest);
 }
 
@@ -69,7 +71,8 @@ function refuse(message) {
 const importsOf = new Map();
 for (const file of readdirSync(root, { recursive: true }).filter((name) => name.endsWith('.ts'))) {
   const module = file.replaceAll(sep, '/').slice(0, -'.ts'.length);
-  if (layerOf(module) < 0) refuse(`${module} is in no layer; add its folder to scripts/check-imports.js`);
+  if (layerOf(module) < 0)
+    refuse(`${module} is in no layer; add its folder to scripts/check-imports.js`);
   importsOf.set(module, []);
   for (const [statement, target] of readFileSync(`${root}/${file}`, 'utf8').matchAll(
     /(?:^(?:import|export)\b[^;'(=]*from |^import |\bimport\()'([^']+)'/gm,
@@ -79,14 +82,16 @@ for (const file of readdirSync(root, { recursive: true }).filter((name) => name.
       importsOf.get(module).push(other);
       if (layerOf(other) > layerOf(module)) refuse(`${module} may not import ${other}`);
     } else if (target.startsWith('node:') && !statement.startsWith('import type')) {
-      if (WITHOUT_NODE.some((name) => covers(name, module))) refuse(`${module} may not import ${target}`);
+      if (WITHOUT_NODE.some((name) => covers(name, module)))
+        refuse(`${module} may not import ${target}`);
     }
   }
 }
 
 const cleared = new Set();
 function refuseCycles(module, trail) {
-  if (trail.includes(module)) return refuse(`a cycle: ${[...trail.slice(trail.indexOf(module)), module].join(' > ')}`);
+  if (trail.includes(module))
+    return refuse(`a cycle: ${[...trail.slice(trail.indexOf(module)), module].join(' > ')}`);
   if (cleared.has(module)) return;
   for (const other of importsOf.get(module) ?? []) refuseCycles(other, [...trail, module]);
   cleared.add(module);

@@ -10,8 +10,12 @@ import { HOSTS } from '../demo/hosts.js';
 import { startNetwork } from '../lab/network.js';
 
 const scratch = mkdtempSync(join(tmpdir(), 'try-https-install-'));
-const npm = (args, cwd) => execFileSync('npm', args, { cwd, encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] });
-const tarball = join(scratch, npm(['pack', '--silent', '--pack-destination', scratch]).trim().split('\n').at(-1));
+const npm = (args, cwd) =>
+  execFileSync('npm', args, { cwd, encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] });
+const tarball = join(
+  scratch,
+  npm(['pack', '--silent', '--pack-destination', scratch]).trim().split('\n').at(-1),
+);
 const network = await startNetwork(HOSTS);
 
 const ENTRIES = Object.entries(JSON.parse(readFileSync('package.json', 'utf8')).exports)
@@ -54,7 +58,8 @@ function checkHook() {
   writeFileSync(join(cwd, '.pre-commit-config.yaml'), JSON.stringify({ repos }));
   execFileSync('git', ['init', '--quiet'], { cwd });
   const env = { ...process.env, PRE_COMMIT_HOME: join(scratch, 'pre-commit') };
-  const hook = (file) => spawnSync('pre-commit', ['run', '--files', file], { cwd, env, encoding: 'utf8' });
+  const hook = (file) =>
+    spawnSync('pre-commit', ['run', '--files', file], { cwd, env, encoding: 'utf8' });
   match(hook('index.html').stdout, /Failed.*http:\/\/cdn\.test\/slider\.js/s);
   equal(hook('posts/2016-charts.md').status, 0);
   console.log('Installed by pre-commit: the hook fails on mixed content alone.');
@@ -64,7 +69,10 @@ function checkHook() {
 function checkGlobal() {
   const prefix = join(scratch, 'global');
   npm(['install', '--global', '--install-links', '--prefix', prefix, GIT_URL], scratch);
-  match(spawnSync(join(prefix, 'bin/try-https'), ['scan', 'demo/site'], { encoding: 'utf8' }).stdout, /Read 4 files/);
+  match(
+    spawnSync(join(prefix, 'bin/try-https'), ['scan', 'demo/site'], { encoding: 'utf8' }).stdout,
+    /Read 4 files/,
+  );
   console.log('Installed globally from git: the command runs.');
 }
 
@@ -75,15 +83,22 @@ try {
     writeFileSync(join(cwd, 'package.json'), '{ "private": true }');
     npm(['install', source], cwd);
     cpSync('demo/site', join(cwd, 'site'), { recursive: true });
-    const env = { ...process.env, NODE_OPTIONS: `--require ${JSON.stringify(resolve('lab/loopback-only.cjs'))}` };
+    const env = {
+      ...process.env,
+      NODE_OPTIONS: `--require ${JSON.stringify(resolve('lab/loopback-only.cjs'))}`,
+    };
     await promisify(execFile)(
       'node_modules/.bin/try-https',
       ['site', '--no-cache', '--fail-on', 'none', ...network.flags],
       { cwd, env },
     );
-    deepEqual(readFileSync(join(cwd, 'site/index.html')), readFileSync('test/fixtures/site-after/index.html'));
+    deepEqual(
+      readFileSync(join(cwd, 'site/index.html')),
+      readFileSync('test/fixtures/site-after/index.html'),
+    );
     checkEntryPoints(cwd);
-    const megabytes = (Number.parseInt(execFileSync('du', ['-sk', 'node_modules'], { cwd }), 10) * 1024) / 1e6;
+    const megabytes =
+      (Number.parseInt(execFileSync('du', ['-sk', 'node_modules'], { cwd }), 10) * 1024) / 1e6;
     ok(megabytes < MOST_MEGABYTES, `the installed size is ${megabytes} MB`);
     console.log(
       `Installed from ${name} (${megabytes.toFixed(1)} MB): the command fixed the example site, and every entry point loads with types.`,

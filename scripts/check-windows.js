@@ -63,7 +63,11 @@ async function heard({ stderr }, words) {
 
 const filesOf = ({ findings }) => [...new Set(findings.map(({ file }) => file))];
 const network = await startNetwork(HOSTS);
-const online = ['-r', '0', ...network.flags.map((word) => (word.startsWith('/') ? onZ(word) : word))];
+const online = [
+  '-r',
+  '0',
+  ...network.flags.map((word) => (word.startsWith('/') ? onZ(word) : word)),
+];
 
 const CHECKS = {
   async 'the demo'() {
@@ -72,9 +76,16 @@ const CHECKS = {
     match(stdout(), /No mixed content is left/);
   },
   async 'paths, globs and drive letters'() {
-    deepEqual(filesOf(await tryHttps(['scan', 'site\\**\\*.md'], 0)), ['site/posts/2016-charts.md']);
-    deepEqual(filesOf(await tryHttps(['scan', 'C:\\my project\\site\\**\\*.css'], 1)), ['site/assets/site.css']);
-    const rest = await tryHttps(['scan', 'c:\\my project\\site', '-x', '.\\site\\Assets', 'site\\posts\\*.md'], 1);
+    deepEqual(filesOf(await tryHttps(['scan', 'site\\**\\*.md'], 0)), [
+      'site/posts/2016-charts.md',
+    ]);
+    deepEqual(filesOf(await tryHttps(['scan', 'C:\\my project\\site\\**\\*.css'], 1)), [
+      'site/assets/site.css',
+    ]);
+    const rest = await tryHttps(
+      ['scan', 'c:\\my project\\site', '-x', '.\\site\\Assets', 'site\\posts\\*.md'],
+      1,
+    );
     deepEqual(filesOf(rest), ['site/index.html']);
     equal((await tryHttps(['scan', onZ('demo/site'), '-x', '*.md', '*.js'], 1)).summary.files, 2);
   },
@@ -88,10 +99,21 @@ const CHECKS = {
     for (const name of ['index.html', 'posts/2016-charts.md', 'assets/site.css'])
       equal(read(`site/${name}`), readFileSync(`test/fixtures/site-after/${name}`, 'utf8'));
     ok((await tryHttps(['site', ...online], 1)).findings.some(({ cached }) => cached));
-    equal(readdirSync(join(drive, 'users', userInfo().username, 'AppData/Local/try-https/verdicts-v4')).length, 1);
+    equal(
+      readdirSync(join(drive, 'users', userInfo().username, 'AppData/Local/try-https/verdicts-v4'))
+        .length,
+      1,
+    );
   },
   async 'copies and moves'() {
-    const flags = ['--follow-moves', '--copy-to', 'site\\copies', '--copy-url', '/copies/', '--copy-scripts'];
+    const flags = [
+      '--follow-moves',
+      '--copy-to',
+      'site\\copies',
+      '--copy-url',
+      '/copies/',
+      '--copy-scripts',
+    ];
     await tryHttps(['site', ...flags, ...online], 0);
     match(read(`site/${/copies\/\w+\.gif/.exec(read('site/index.html'))}`, 'latin1'), /^GIF89a/);
   },
@@ -114,18 +136,33 @@ const CHECKS = {
     equal(read('held.md'), '![](https://cdn.test/boat.png)');
   },
   async "the collector's store"() {
-    const collector = start([onZ('dist/cli.cjs'), 'collect', '--port', '0', '--store', 'ci\\reports.json']);
+    const collector = start([
+      onZ('dist/cli.cjs'),
+      'collect',
+      '--port',
+      '0',
+      '--store',
+      'ci\\reports.json',
+    ]);
     const [address] = await heard(collector, /http:\/\/127\S+/);
     const body = JSON.stringify({
       'csp-report': { 'blocked-uri': 'http://cdn.test/a.js', 'document-uri': 'https://site.test/' },
     });
-    for (let count = 0; count < 2; count++) equal((await fetch(address, { method: 'POST', body })).status, 204);
-    equal((await tryHttps(['collect', '--print', '--store', 'ci\\reports.json', ...online], 1)).findings[0].reports, 2);
+    for (let count = 0; count < 2; count++)
+      equal((await fetch(address, { method: 'POST', body })).status, 204);
+    equal(
+      (await tryHttps(['collect', '--print', '--store', 'ci\\reports.json', ...online], 1))
+        .findings[0].reports,
+      2,
+    );
   },
 };
 
 try {
-  const tarball = execFileSync('npm', ['pack', '--silent', NODE], { cwd: scratch, encoding: 'utf8' }).trim();
+  const tarball = execFileSync('npm', ['pack', '--silent', NODE], {
+    cwd: scratch,
+    encoding: 'utf8',
+  }).trim();
   execFileSync('tar', ['-xf', tarball], { cwd: scratch });
   execFileSync('wine', ['winecfg', '-v', 'win10'], { env, stdio: 'ignore' });
   mkdirSync(cwd);

@@ -15,9 +15,12 @@ const site = routes({
   ),
   '/charts': send(`${SHARED}<iframe src="http://busy.test/chart"></iframe>`),
   '/subscribe': send(`${SHARED}<form action="http://forms.test/subscribe"></form>`),
-  '/site.css': send('@font-face{font-family:Sail;src:url(http://cdn.test/sail.woff2)}p{font-family:Sail}', {
-    type: 'text/css',
-  }),
+  '/site.css': send(
+    '@font-face{font-family:Sail;src:url(http://cdn.test/sail.woff2)}p{font-family:Sail}',
+    {
+      type: 'text/css',
+    },
+  ),
   '/menu.js': send('', { type: 'text/javascript' }),
 });
 const network = await startNetwork({ ...HOSTS, 'harbour.test': { https: site } });

@@ -11,7 +11,8 @@ const isPrepare = process.argv.includes('--prepare');
 const isMissing = isPrepare
   ? !existsSync('node_modules/esbuild')
   : changedAt('node_modules/.package-lock.json') < changedAt('package-lock.json');
-if (isMissing) run('npm ci --include=dev --ignore-scripts --global=false --location=project --dry-run=false');
+if (isMissing)
+  run('npm ci --include=dev --ignore-scripts --global=false --location=project --dry-run=false');
 
 const sources = [
   'package.json',

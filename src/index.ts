@@ -26,7 +26,10 @@ export type { VerifyOptions } from './proof/verify/settings.js';
 export { verify } from './proof/verify/verdicts.js';
 
 /** Loads pages in a browser, and reports what breaks on https, who asked for it, and whether it can be upgraded. */
-export async function audit(urls: string | readonly string[], options: AuditOptions = {}): Promise<AuditReport> {
+export async function audit(
+  urls: string | readonly string[],
+  options: AuditOptions = {},
+): Promise<AuditReport> {
   // Loaded only now, so that those who only scan do not pay for it.
   return (await import('./jobs/audit.js')).runAudit(urls, options);
 }

@@ -40,7 +40,8 @@ interface Match extends Warning {
 }
 
 function checkContent(content: string): string {
-  if (content === undefined || content === null) throw new TypeError('the content must be a string');
+  if (content === undefined || content === null)
+    throw new TypeError('the content must be a string');
   // Callers pass Buffers too.
   return String(content);
 }
@@ -59,7 +60,9 @@ function urlsIn(text: string, origin = 0): Match[] {
 
 function isListed(url: string, { whitelist }: Options): boolean {
   const covers = (entry: unknown): boolean =>
-    typeof entry === 'string' ? url.includes(entry) : entry instanceof RegExp && url.search(entry) >= 0;
+    typeof entry === 'string'
+      ? url.includes(entry)
+      : entry instanceof RegExp && url.search(entry) >= 0;
   return [whitelist].flat().some(covers);
 }
 
@@ -79,7 +82,8 @@ function checkStyleSheet(source: string): void {
   tokenize(source, (type, start, end) => {
     depth += Number(type === Token.LeftCurlyBracket) - Number(type === Token.RightCurlyBracket);
     if (depth < 0) throw new SyntaxError('the style sheet has a } with no {');
-    if (type === Token.BadString) throw new SyntaxError('a string in the style sheet is not closed');
+    if (type === Token.BadString)
+      throw new SyntaxError('a string in the style sheet is not closed');
     if (type === Token.Comment && (end - start < 4 || !source.endsWith('*/', end))) {
       throw new SyntaxError('a comment in the style sheet is not closed');
     }
@@ -95,12 +99,17 @@ export function css(content: string, options?: Options): Warning[] {
   readCss(passage);
   const matches = passage.scope.occurrences.flatMap(({ path, url, start, end }) => {
     const [container] = path;
-    if (!url.startsWith('http:') || !isA(container, 'key') || container.name.startsWith('@')) return [];
+    if (!url.startsWith('http:') || !isA(container, 'key') || container.name.startsWith('@'))
+      return [];
     const property = container.name;
     // The line is that of the declaration, which may start some lines up.
     const lead = Math.max(0, start - 4096);
     const declaration = source.slice(lead, start).toLowerCase().lastIndexOf(`${property}:`);
-    return { url: source.slice(start, end), property, offset: declaration < 0 ? start : lead + declaration };
+    return {
+      url: source.slice(start, end),
+      property,
+      offset: declaration < 0 ? start : lead + declaration,
+    };
   });
   return warningsFrom(matches, source, options ?? {});
 }
@@ -112,7 +121,8 @@ function stringsOf(source: string, jsx: boolean): { matches: Match[]; fault?: st
   for (const token of jsTokens(source, { jsx: jsx as true })) {
     const { type, value } = token;
     if ('closed' in token && !token.closed) fault ??= `the script ends inside a ${type}`;
-    if (type.endsWith('Invalid') && value !== '@') fault ??= `the script has an unexpected ${JSON.stringify(value)}`;
+    if (type.endsWith('Invalid') && value !== '@')
+      fault ??= `the script has an unexpected ${JSON.stringify(value)}`;
     if (/String|Template/.test(type))
       for (const match of urlsIn(value.replace(/\$\{$/, ''), offset)) matches.push(match);
     offset += value.length;
@@ -154,7 +164,9 @@ export function html(content: string, options?: Options): Warning[] {
       const tag = element.name === 'source' ? media : element.name;
       const attribute = lookUp<string>(attributes, element.name);
       const value = tag && attribute && element.attribute(attribute);
-      if (value) for (const { url } of text(decodeHTMLAttribute(value), settings)) warnings.push({ url, tag });
+      if (value)
+        for (const { url } of text(decodeHTMLAttribute(value), settings))
+          warnings.push({ url, tag });
     },
     close(name) {
       latest = undefined;
@@ -162,7 +174,8 @@ export function html(content: string, options?: Options): Warning[] {
     },
     text(start, end) {
       const isStyle = settings.styles && latest?.name === 'style';
-      const isScript = settings.scripts && latest?.name === 'script' && scriptType(latest) === 'javascript';
+      const isScript =
+        settings.scripts && latest?.name === 'script' && scriptType(latest) === 'javascript';
       if (!isStyle && !isScript) return;
       const code = source.slice(start, end);
       for (const warning of (isStyle ? css : js)(code, settings))

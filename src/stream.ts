@@ -5,7 +5,13 @@ import { DUMP } from './sources/database/dump/pieces.js';
 import { Project } from './sources/files/find/project.js';
 import { editBytes } from './sources/files/write/edit-bytes.js';
 import { markOf } from './text/depend/marks.js';
-import { decode, detectEncoding, isSingleByte, looksBinary, wideEncoding } from './text/encoding.js';
+import {
+  decode,
+  detectEncoding,
+  isSingleByte,
+  looksBinary,
+  wideEncoding,
+} from './text/encoding.js';
 import { TooDeepError } from './text/extract/core/passage.js';
 import { readerFor } from './text/extract/file-types.js';
 import { createUpgrader, type UpgradeOptions } from './text/rewrite/upgrade.js';
@@ -43,13 +49,21 @@ export function upgradeStream(filename: string, options: UpgradeOptions): Transf
     transform(chunk: Buffer, _encoding, done): void {
       size += chunk.length;
       chunks.push(chunk);
-      done(size > MAX_BYTES ? new Error(`${filename} is over the limit of 128 MiB; use the command`) : null);
+      done(
+        size > MAX_BYTES
+          ? new Error(`${filename} is over the limit of 128 MiB; use the command`)
+          : null,
+      );
     },
     flush(done): void {
       try {
         done(null, upgraded(Buffer.concat(chunks)));
       } catch (error) {
-        done(error instanceof TooDeepError ? new Error(`${filename}: ${error.message}`) : (error as Error));
+        done(
+          error instanceof TooDeepError
+            ? new Error(`${filename}: ${error.message}`)
+            : (error as Error),
+        );
       }
     },
   });

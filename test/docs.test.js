@@ -19,7 +19,9 @@ const PAGES = [
     .map((name) => `docs/${name}`),
 ];
 const blocksOf = (page, language) =>
-  [...read(ROOT, page).matchAll(new RegExp(`\`\`\`${language}\\n(.*?)\`\`\``, 'gs'))].map(([, text]) => text);
+  [...read(ROOT, page).matchAll(new RegExp(`\`\`\`${language}\\n(.*?)\`\`\``, 'gs'))].map(
+    ([, text]) => text,
+  );
 const canRun = needChromium() && need('git', 'git');
 
 let network;
@@ -65,15 +67,24 @@ describe.each(PAGES)('%s', (page) => {
         const cwd = await project();
         for (const command of commands) {
           const words = command.replace(/^ *try-https | +#.*/g, '');
-          expect(Object.keys(COMMAND_RESULTS), 'test/support/manual.js needs a row for it').toContain(words);
+          expect(
+            Object.keys(COMMAND_RESULTS),
+            'test/support/manual.js needs a row for it',
+          ).toContain(words);
           const [status, pattern] = COMMAND_RESULTS[words];
-          const { code, stdout, stderr } = await run('sh', ['-c', command], { cwd, env: { PATH: pathWithCommand() } });
+          const { code, stdout, stderr } = await run('sh', ['-c', command], {
+            cwd,
+            env: { PATH: pathWithCommand() },
+          });
           expect(code, `${command}\n${stderr}`).toBe(status);
           const outputFile = /(?:--output|>) (\S+)$/.exec(words)?.[1];
           expect(outputFile ? read(cwd, outputFile) : stdout, command).toMatch(pattern);
         }
         for (const [index, program] of programs.entries()) {
-          writeFileSync(join(cwd, 'example.mjs'), program.replace("from 'try-https'", "from './library.mjs'"));
+          writeFileSync(
+            join(cwd, 'example.mjs'),
+            program.replace("from 'try-https'", "from './library.mjs'"),
+          );
           expect(await run(process.execPath, ['example.mjs'], { cwd }), program).toEqual({
             code: 0,
             stdout: PROGRAM_OUTPUTS[page]?.[index],
@@ -108,7 +119,10 @@ it('the manual has every reason, hold and flag', async () => {
 });
 
 it("the README's output is the demo's", async () => {
-  const { stdout } = await run(process.execPath, ['demo/run.js'], { cwd: ROOT, env: { TMPDIR: folderWith() } });
+  const { stdout } = await run(process.execPath, ['demo/run.js'], {
+    cwd: ROOT,
+    env: { TMPDIR: folderWith() },
+  });
   const shown = blocksOf('README.md', 'text')[0]
     .split('\n')
     .filter((line) => line.trim() !== '…');

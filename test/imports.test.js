@@ -5,7 +5,10 @@ import { ROOT, run } from './support/programs.js';
 it.each([
   [
     'a cycle, even of types',
-    { 'text/rules/a.ts': "import { b } from './b.js';", 'text/rules/b.ts': "import type { A } from './a.js';" },
+    {
+      'text/rules/a.ts': "import { b } from './b.js';",
+      'text/rules/b.ts': "import type { A } from './a.js';",
+    },
     'a cycle: text/rules/a > text/rules/b > text/rules/a',
   ],
   [
@@ -29,6 +32,8 @@ it.each([
     'proof/verify/judge/a may not import node:net',
   ],
 ])('the import check refuses %s', async (_, files, message) => {
-  const result = await run(process.execPath, ['scripts/check-imports.js', folderWith(files)], { cwd: ROOT });
+  const result = await run(process.execPath, ['scripts/check-imports.js', folderWith(files)], {
+    cwd: ROOT,
+  });
   expect(result).toMatchObject({ code: 1, stderr: `${message}\n` });
 });

@@ -7,7 +7,13 @@ const PAGE =
   '<picture><source src="http://a.test/no"></picture><style>p{cursor:url(http://a.test/3)}</style><script type=module>f(`http://a.test/4`)</script>';
 
 it.each([
-  ['lists active content as written', 'html', PAGE, undefined, [{ url: 'HTTP://A.test/n?a&b', tag: 'link' }]],
+  [
+    'lists active content as written',
+    'html',
+    PAGE,
+    undefined,
+    [{ url: 'HTTP://A.test/n?a&b', tag: 'link' }],
+  ],
   [
     'lists the rest when asked, in order',
     'html',

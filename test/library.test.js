@@ -13,7 +13,9 @@ it.each([
 ])('works through %s, and prints nothing', async (_, type, load) => {
   const cwd = folderWith(FILES);
   const program = `${load}; library.fix(process.argv[1], { assume: ['*'] }).then(() => console.log(Object.keys(library).join()))`;
-  expect(await run(process.execPath, [`--input-type=${type}`, '-e', program, cwd], { cwd: ROOT })).toEqual({
+  expect(
+    await run(process.execPath, [`--input-type=${type}`, '-e', program, cwd], { cwd: ROOT }),
+  ).toEqual({
     code: 0,
     stdout: 'audit,explain,fix,scan,verify\n',
     stderr: '',
@@ -36,7 +38,11 @@ describe('an aborted signal', () => {
   it.each([scan, fix, verify])('rejects %o', async (call) => {
     const cwd = folderWith(FILES);
     await expect(
-      call([call === verify ? 'http://a.test/' : '.'], { cwd, assume: ['*'], signal: AbortSignal.abort() }),
+      call([call === verify ? 'http://a.test/' : '.'], {
+        cwd,
+        assume: ['*'],
+        signal: AbortSignal.abort(),
+      }),
     ).rejects.toMatchObject({ name: 'AbortError' });
     expect(read(cwd, 'a.html')).toBe(FILES['a.html']);
   });
@@ -46,11 +52,17 @@ it.each([
   [() => verify(['https://a.test/']), /not an http/],
   [() => verify('http://a.test/'), /takes a list/],
   [() => verify([], { timeout: 1.5 }), /timeout must be a whole number/],
-  [() => verify([], { headers: [{ host: 'a.test', name: 'x', value: 'a\r\nb: c' }] }), /header for a\.test/],
+  [
+    () => verify([], { headers: [{ host: 'a.test', name: 'x', value: 'a\r\nb: c' }] }),
+    /header for a\.test/,
+  ],
   [() => scan([]), /no path/],
   [() => scan('.', { exclude: 1 }), /exclude must be/],
 ])('names the cause of bad input: %#', async (call, message) => {
-  await expect(call()).rejects.toMatchObject({ name: 'UsageError', message: expect.stringMatching(message) });
+  await expect(call()).rejects.toMatchObject({
+    name: 'UsageError',
+    message: expect.stringMatching(message),
+  });
 });
 
 it('scan loads nothing of the browser, the queue or the network', async () => {
@@ -59,7 +71,11 @@ it('scan loads nothing of the browser, the queue or the network', async () => {
     'spy.cjs':
       "process.on('exit', () => console.error(Object.keys(require.cache).join('\\n'), process.moduleLoadList.join('\\n')))",
   });
-  const { stderr } = await run(process.execPath, ['--require', './spy.cjs', CLI, 'scan', 'a.html'], { cwd });
+  const { stderr } = await run(
+    process.execPath,
+    ['--require', './spy.cjs', CLI, 'scan', 'a.html'],
+    { cwd },
+  );
   expect(stderr).toContain('scan-command.cjs');
   expect(stderr).not.toContain('node_modules');
   expect(stderr).not.toMatch(/NativeModule (?:https?|tls)$/m);

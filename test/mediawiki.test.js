@@ -12,7 +12,12 @@ import { NO_NETWORK } from './support/wordpress.js';
 const SOURCE = '/usr/share/mediawiki';
 const php = need('php', 'php-cli');
 const canRun =
-  hasMariaDb && php && phpFpm && SERVERS.nginx[0] && needChromium() && need([`${SOURCE}/index.php`], 'mediawiki');
+  hasMariaDb &&
+  php &&
+  phpFpm &&
+  SERVERS.nginx[0] &&
+  needChromium() &&
+  need([`${SOURCE}/index.php`], 'mediawiki');
 
 it.skipIf(!canRun)(
   'MediaWiki moves to https, and its revisions stay whole',
@@ -23,11 +28,20 @@ it.skipIf(!canRun)(
     const database = await server.create();
     const settings = join(cwd, 'LocalSettings.php');
     const maintain = (script, args, input) =>
-      succeed(php, ['-d', `disable_functions=${NO_NETWORK}`, `${SOURCE}/maintenance/${script}.php`, ...args], input, {
-        cwd,
-        env: { MW_CONFIG_FILE: settings },
-      });
-    const login = [`--dbserver=localhost:${server.socket}`, `--dbname=${database.name}`, '--dbuser=root'];
+      succeed(
+        php,
+        ['-d', `disable_functions=${NO_NETWORK}`, `${SOURCE}/maintenance/${script}.php`, ...args],
+        input,
+        {
+          cwd,
+          env: { MW_CONFIG_FILE: settings },
+        },
+      );
+    const login = [
+      `--dbserver=localhost:${server.socket}`,
+      `--dbname=${database.name}`,
+      '--dbuser=root',
+    ];
     await maintain('install', [
       ...login,
       `--confpath=${cwd}`,
@@ -37,7 +51,10 @@ it.skipIf(!canRun)(
       'Tides',
       'Admin',
     ]);
-    appendFileSync(settings, `\n$wgCacheDirectory = false; $wgUploadDirectory = '${cwd}'; $wgPingback = false;\n`);
+    appendFileSync(
+      settings,
+      `\n$wgCacheDirectory = false; $wgUploadDirectory = '${cwd}'; $wgPingback = false;\n`,
+    );
     const edit = (title, text) => maintain('edit', [title], text);
     await edit('Links', 'See [http://wiki.test/index.php?title=Main_Page the start].');
     await database.run(
@@ -67,7 +84,8 @@ it.skipIf(!canRun)(
     );
 
     const editing = (async () => {
-      for (let count = 0; count < 5; count++) await edit('Busy', `Edit ${count} of http://wiki.test/`);
+      for (let count = 0; count < 5; count++)
+        await edit('Busy', `Edit ${count} of http://wiki.test/`);
     })();
     const moved = await cli(
       [
@@ -83,11 +101,16 @@ it.skipIf(!canRun)(
       cwd,
     );
     await editing;
-    expect(moved, moved.stdout).toMatchObject({ code: 0, stderr: expect.stringContaining('purgeParserCache') });
+    expect(moved, moved.stdout).toMatchObject({
+      code: 0,
+      stderr: expect.stringContaining('purgeParserCache'),
+    });
     await maintain('purgeParserCache', ['--age', '0']);
 
     expect(read(cwd, 'LocalSettings.php')).toContain('$wgServer = "https://wiki.test"');
-    expect(await database.run("SELECT iw_url FROM interwiki WHERE iw_prefix = 'own'")).toMatch(/^https:/);
+    expect(await database.run("SELECT iw_url FROM interwiki WHERE iw_prefix = 'own'")).toMatch(
+      /^https:/,
+    );
     const texts = "FROM content JOIN text ON content_address = CONCAT('tt:', old_id)";
     expect(
       await database.run(

@@ -36,7 +36,10 @@ it.skipIf(!hasWordPress || !browser).each(Object.keys(ROUTES))(
   'WordPress moves to https: %s',
   async (route) => {
     const blog = await startWordPress();
-    const network = await networkOf({ 'cdn.test': bothSides(js('')), 'old.test': { tls: 'off', http: js('') } });
+    const network = await networkOf({
+      'cdn.test': bothSides(js('')),
+      'old.test': { tls: 'off', http: js('') },
+    });
     const { key, cert } = await network.authority.certify('blog.test');
     const at = (name) => join(blog.folder, name);
     const connectTo = [
@@ -47,7 +50,12 @@ it.skipIf(!hasWordPress || !browser).each(Object.keys(ROUTES))(
     const files = {
       'key.pem': key,
       'cert.pem': cert,
-      'blog/try-https.config.json': JSON.stringify({ ...network.options, connectTo, timeout: 20_000, retries: 0 }),
+      'blog/try-https.config.json': JSON.stringify({
+        ...network.options,
+        connectTo,
+        timeout: 20_000,
+        retries: 0,
+      }),
     };
     for (const [name, text] of Object.entries(files)) writeFileSync(at(name), text);
     await blog.evaluate(CONTENT);
@@ -64,8 +72,19 @@ it.skipIf(!hasWordPress || !browser).each(Object.keys(ROUTES))(
     };
     const configure = async (...flags) =>
       blog.serve(
-        (await cli(['config', 'nginx', '--host', 'blog.test', '--root', blog.root, '--php', blog.socket, ...flags]))
-          .stdout,
+        (
+          await cli([
+            'config',
+            'nginx',
+            '--host',
+            'blog.test',
+            '--root',
+            blog.root,
+            '--php',
+            blog.socket,
+            ...flags,
+          ])
+        ).stdout,
       );
     const withTls = ['--cert', at('cert.pem'), '--key', at('key.pem')];
     const audit = (url, ...flags) => cliReport(['audit', url, '--tabs', '2', ...flags], blog.root);
@@ -107,7 +126,8 @@ it.skipIf(!hasWordPress || !browser).each(Object.keys(ROUTES))(
           usleep(20000);
         }`);
       let isEditing = true;
-      const attempt = () => run('sh', ['-c', ROUTES.live[1]], { cwd: blog.root, env: { PATH: pathWithCommand() } });
+      const attempt = () =>
+        run('sh', ['-c', ROUTES.live[1]], { cwd: blog.root, env: { PATH: pathWithCommand() } });
       editing.finally(() => {
         isEditing = false;
       });
@@ -123,9 +143,9 @@ it.skipIf(!hasWordPress || !browser).each(Object.keys(ROUTES))(
     const left = String(await blog.dump('blog')).match(/http:[\\/]+blog\.test/g);
     expect(left).toHaveLength(guids.trim().split('\n').length);
     expect(read(blog.root, 'wp-config.php')).toContain('https://blog.test/wp-content');
-    expect(await blog.evaluate("echo unserialize(get_option('widget_text')[2]['more'])['link'];")).toBe(
-      'https://blog.test/edited/',
-    );
+    expect(
+      await blog.evaluate("echo unserialize(get_option('widget_text')[2]['more'])['link'];"),
+    ).toBe('https://blog.test/edited/');
 
     // The policy upgrades this script, and so hides that it fails.
     const plant = at('blog/wp-content/mu-plugins/plant.php');
@@ -145,7 +165,9 @@ it.skipIf(!hasWordPress || !browser).each(Object.keys(ROUTES))(
     const clean = await audit('https://blog.test/', '--crawl');
     expect(clean).toMatchObject({ score: 100, findings: [], notes: [] });
     expect(clean.pages.map(({ url }) => url)).toEqual(
-      expect.arrayContaining(['cover', 'edited', 'quotes'].map((name) => `https://blog.test/${name}/`)),
+      expect.arrayContaining(
+        ['cover', 'edited', 'quotes'].map((name) => `https://blog.test/${name}/`),
+      ),
     );
   },
   400_000,

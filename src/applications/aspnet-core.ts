@@ -11,7 +11,8 @@ export const aspNetCore: Application = {
         ForwardedHeaders = ForwardedHeaders.XForwardedFor | ForwardedHeaders.XForwardedProto
     });`,
     alsoBelieves: 'the last address in X-Forwarded-For',
-    cookie: 'In the options of AddSession and AddCookie:\n    options.Cookie.SecurePolicy = CookieSecurePolicy.Always;',
+    cookie:
+      'In the options of AddSession and AddCookie:\n    options.Cookie.SecurePolicy = CookieSecurePolicy.Always;',
     sessionCookie: /^\.aspnetcore\.(?:cookies|identity\.)|^\.aspxauth$|^asp\.net_sessionid$/,
   },
 };

@@ -20,7 +20,9 @@ export const drupal: Application = {
     ],
     address: 'the request itself, or $base_url in the settings.php of Drupal 7',
     history: wholeWord('watchdog accesslog'),
-    cache: wholeWord(String.raw`cache(?:_\w+)? sessions batch queue key_value_expire search_(?:dataset|index|total)`),
+    cache: wholeWord(
+      String.raw`cache(?:_\w+)? sessions batch queue key_value_expire search_(?:dataset|index|total)`,
+    ),
     afterwards: 'run `drush cache:rebuild`',
   },
   secrets: {

@@ -7,7 +7,8 @@ export const hexo: Application = {
     baseUrlHelpers: /full_url_for/,
     feedSetting: /\bhexo-generator-feed\b/,
     layoutOf({ names, read }) {
-      if (!names.includes('_config.yml') || !/"hexo"\s*:/.test(read('package.json'))) return undefined;
+      if (!names.includes('_config.yml') || !/"hexo"\s*:/.test(read('package.json')))
+        return undefined;
       const settings = read('_config.yml');
       if (MAY_EXCLUDE_COPIES.test(settings)) return 'unknown';
       const [source = 'source'] = valuesOf(settings, 'source_dir');

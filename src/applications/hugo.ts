@@ -13,18 +13,32 @@ export const hugo: Application = {
     layoutOf(folder) {
       const inner = ['_default', 'production'].flatMap((environment) =>
         ['hugo', 'config', 'module', 'languages'].flatMap((name) =>
-          ['toml', 'yaml', 'yml', 'json'].map((ending) => folder.read(`config/${environment}/${name}.${ending}`)),
+          ['toml', 'yaml', 'yml', 'json'].map((ending) =>
+            folder.read(`config/${environment}/${name}.${ending}`),
+          ),
         ),
       );
       const settings = [textOf(folder, HUGO_SETTINGS), ...inner].join('\n');
       const addresses = valuesOf(settings, 'baseURL');
-      const isNamed = folder.names.some((name) => name.startsWith('hugo.') && HUGO_SETTINGS.test(name));
-      const hasParts = folder.names.some((name) => /^(?:content|layouts|archetypes|themes)$/.test(name));
+      const isNamed = folder.names.some(
+        (name) => name.startsWith('hugo.') && HUGO_SETTINGS.test(name),
+      );
+      const hasParts = folder.names.some((name) =>
+        /^(?:content|layouts|archetypes|themes)$/.test(name),
+      );
       if (!isNamed && !(hasParts && /\bbaseURL\b/i.test(settings))) return undefined;
       if (/\b(?:staticDir\d*|mounts)\b/i.test(settings)) return 'unknown';
       return {
         assets: 'static',
-        sources: ['content', 'layouts', 'static', 'assets', 'data', 'themes', ...valuesOf(settings, 'contentDir')],
+        sources: [
+          'content',
+          'layouts',
+          'static',
+          'assets',
+          'data',
+          'themes',
+          ...valuesOf(settings, 'contentDir'),
+        ],
         addresses,
         needsRoot: valuesOf(settings, '(?:canonify|relative)URLs').includes('true'),
       };

@@ -11,11 +11,16 @@ export const jekyll: Application = {
       const settings = textOf(folder, /^_config\.ya?ml$/);
       const { names } = folder;
       // Jekyll needs no settings, but other generators use its names for folders too.
-      const isBare = names.includes('_posts') && /["'](?:jekyll|github-pages)["']/.test(folder.read('Gemfile'));
+      const isBare =
+        names.includes('_posts') && /["'](?:jekyll|github-pages)["']/.test(folder.read('Gemfile'));
       if (!isBare && !names.some((name) => /^_config\.ya?ml$/.test(name))) return undefined;
       const [source = '.'] = valuesOf(settings, 'source');
       // Jupyter Book names its settings alike.
-      if (names.includes('_toc.yml') || names.includes('scaffolds') || MAY_EXCLUDE_COPIES.test(settings))
+      if (
+        names.includes('_toc.yml') ||
+        names.includes('scaffolds') ||
+        MAY_EXCLUDE_COPIES.test(settings)
+      )
         return 'unknown';
       const baseurl = valuesOf(settings, 'baseurl');
       // Octopress has `root`. Settings for another environment may name another path.

@@ -62,7 +62,9 @@ export const allOf = <Part>(partOf: (application: Application) => Part | undefin
   APPLICATIONS.map(partOf).filter((part) => part !== undefined);
 
 /** The source of a pattern that matches whatever any application's pattern does. It is in a group, and has no flags. */
-export const anyApplication = (patternOf: (application: Application) => RegExp | string | undefined): string =>
+export const anyApplication = (
+  patternOf: (application: Application) => RegExp | string | undefined,
+): string =>
   `(?:${allOf(patternOf)
     .map((pattern) => (typeof pattern === 'string' ? pattern : pattern.source))
     .join('|')})`;

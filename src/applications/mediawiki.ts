@@ -7,10 +7,13 @@ export const mediawiki: Application = {
     signs: [['revision.rev_page', 'text.old_text']],
     address: '$wgServer in LocalSettings.php',
     // Each text has its length and its hash in other tables.
-    history: wholeWord('text revision archive comment logging log_search recentchanges filearchive oldimage'),
+    history: wholeWord(
+      'text revision archive comment logging log_search recentchanges filearchive oldimage',
+    ),
     cache: wholeWord(
       String.raw`externallinks objectcache l10n_cache searchindex querycache\w* page_props module_deps job`,
     ),
-    afterwards: 'run `php maintenance/purgeParserCache.php --age 0`. A page keeps its URLs until it is edited',
+    afterwards:
+      'run `php maintenance/purgeParserCache.php --age 0`. A page keeps its URLs until it is edited',
   },
 };

@@ -10,8 +10,10 @@ export const mkdocs: Application = {
       if (!settings) return undefined;
       const addresses = valuesOf(settings, 'site_url').filter(Boolean);
       // Documentation is often served under a version or a language, which its host adds.
-      const isVersioned = folder.names.some((name) => /^\.?readthedocs\./.test(name)) || /\bmike\b/.test(settings);
-      if (addresses.length === 0 || isVersioned || MAY_EXCLUDE_COPIES.test(settings)) return 'unknown';
+      const isVersioned =
+        folder.names.some((name) => /^\.?readthedocs\./.test(name)) || /\bmike\b/.test(settings);
+      if (addresses.length === 0 || isVersioned || MAY_EXCLUDE_COPIES.test(settings))
+        return 'unknown';
       const [docs = 'docs'] = valuesOf(settings, 'docs_dir');
       return { assets: docs, sources: [docs], addresses };
     },

@@ -9,7 +9,9 @@ export const pelican: Application = {
       if (!names.includes('pelicanconf.py')) return undefined;
       const settings = `${read('pelicanconf.py')}\n${read('publishconf.py')}`;
       const [content = 'content'] = valuesOf(settings, 'PATH');
-      const lists = [...settings.matchAll(/^STATIC_PATHS\s*=\s*(?:[[(]([^\])]*))?/gm)].map(([, list = '']) => list);
+      const lists = [...settings.matchAll(/^STATIC_PATHS\s*=\s*(?:[[(]([^\])]*))?/gm)].map(
+        ([, list = '']) => list,
+      );
       const [list = "'images'"] = lists;
       if (
         lists.length > 1 ||

@@ -3,7 +3,8 @@ import type { Application } from './application.js';
 export const wordpress: Application = {
   name: 'WordPress',
   live: {
-    headers: /^(?:link: .*api\.w\.org|x-redirect-by: wordpress|set-cookie: wordpress_|x-pingback:)/m,
+    headers:
+      /^(?:link: .*api\.w\.org|x-redirect-by: wordpress|set-cookie: wordpress_|x-pingback:)/m,
     markup:
       /<meta name=.?generator.? content=.?WordPress|<link rel=.https:\/\/api\.w\.org|\/wp-includes\/[\w/.-]+\.(?:js|css)/,
     trust: `In wp-config.php, above the line that loads wp-settings.php:
@@ -23,7 +24,11 @@ export const wordpress: Application = {
     afterwards: 'empty any object or page cache, as with `wp cache flush`',
   },
   secrets: {
-    files: { '/wp-config.php': 'php', '/wp-config.php.bak': 'php', '/wp-content/database/.ht.sqlite': 'sqlite' },
+    files: {
+      '/wp-config.php': 'php',
+      '/wp-config.php.bak': 'php',
+      '/wp-content/database/.ht.sqlite': 'sqlite',
+    },
     folders: ['/wp-admin/'],
   },
   rows: {

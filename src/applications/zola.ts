@@ -8,7 +8,11 @@ export const zola: Application = {
     layoutOf({ names, read }) {
       const addresses = valuesOf(read('config.toml'), 'base_url');
       if (addresses.length === 0 || !names.includes('content')) return undefined;
-      return { assets: 'static', sources: ['content', 'templates', 'static', 'sass', 'themes'], addresses };
+      return {
+        assets: 'static',
+        sources: ['content', 'templates', 'static', 'sass', 'themes'],
+        addresses,
+      };
     },
   },
 };

@@ -5,7 +5,8 @@ export class UsageError extends Error {
   override name = 'UsageError';
 }
 
-export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
+export const messageOf = (error: unknown): string =>
+  error instanceof Error ? error.message : String(error);
 
 /** The `code` that Node puts on system and TLS errors. */
 export const codeOf = (error: unknown): string =>

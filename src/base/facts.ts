@@ -46,7 +46,11 @@ export type Named =
 export type Container = Construct | Named;
 
 export const inElement = (name: string): Named => ({ type: 'element', name });
-export const inAttribute = (element: string, name: string): Named => ({ type: 'attribute', owner: element, name });
+export const inAttribute = (element: string, name: string): Named => ({
+  type: 'attribute',
+  owner: element,
+  name,
+});
 export const underKey = (name: string): Named => ({ type: 'key', name });
 export const inCall = (name: string): Named => ({ type: 'call', name });
 
@@ -56,11 +60,14 @@ export const isA = <Type extends Named['type']>(
 ): container is Named & { type: Type } => typeof container === 'object' && container.type === type;
 
 /** The name of the attribute, key, call or column. */
-export const nameOf = (container: Container): string => (typeof container === 'string' ? container : container.name);
+export const nameOf = (container: Container): string =>
+  typeof container === 'string' ? container : container.name;
 
 /** With the name of an attribute's element or a column's table before it, for rules that look for words. */
 export const fullNameOf = (container: Container): string =>
-  typeof container === 'object' && 'owner' in container ? `${container.owner} ${container.name}` : nameOf(container);
+  typeof container === 'object' && 'owner' in container
+    ? `${container.owner} ${container.name}`
+    : nameOf(container);
 
 function labelOf(container: Container): string {
   if (typeof container === 'string') return container;
@@ -104,7 +111,8 @@ const NO_FACTS: FindingFacts = { path: [] };
 export const withFacts = (finding: Finding, facts: FindingFacts): Finding =>
   Object.defineProperty(finding, FACTS, { value: facts });
 
-export const factsOf = (finding: Finding): FindingFacts => (finding as { [FACTS]?: FindingFacts })[FACTS] ?? NO_FACTS;
+export const factsOf = (finding: Finding): FindingFacts =>
+  (finding as { [FACTS]?: FindingFacts })[FACTS] ?? NO_FACTS;
 
 export const isPageItself = (finding: Finding): boolean => factsOf(finding).isPage === true;
 

@@ -4,7 +4,16 @@ declare const PACKAGE_VERSION: string;
 export const VERSION: string = PACKAGE_VERSION;
 
 /** What an insecure URL is in the place where it stands. The first three are mixed content; the order is worst first. */
-export const KINDS = ['blocked', 'autoupgraded', 'form', 'link', 'text', 'literal', 'identifier', 'local'] as const;
+export const KINDS = [
+  'blocked',
+  'autoupgraded',
+  'form',
+  'link',
+  'text',
+  'literal',
+  'identifier',
+  'local',
+] as const;
 export type Kind = (typeof KINDS)[number];
 
 const VERDICTS = ['upgradable', 'http-only', 'unsure', 'dead', 'skipped'] as const;
@@ -74,7 +83,15 @@ export const VERDICT_OF = {
 export type Reason = keyof typeof VERDICT_OF;
 
 /** What a file is to its project. Everything in `content` may change; the others are checked or made elsewhere. */
-export const ROLES = ['content', 'test', 'test-data', 'recording', 'migration', 'generated', 'vendored'] as const;
+export const ROLES = [
+  'content',
+  'test',
+  'test-data',
+  'recording',
+  'migration',
+  'generated',
+  'vendored',
+] as const;
 export type Role = (typeof ROLES)[number];
 
 /** The ways in which something depends on a URL's bytes. `unsafe` lifts those that are a matter of judgement. */
@@ -99,7 +116,8 @@ export const DEPENDENCES = {
 } as const;
 export type Dependence = keyof typeof DEPENDENCES;
 
-export const isDependence = (hold: Hold | undefined): hold is Dependence => hold !== undefined && hold in DEPENDENCES;
+export const isDependence = (hold: Hold | undefined): hold is Dependence =>
+  hold !== undefined && hold in DEPENDENCES;
 
 /** Why a URL is left as it is, whatever its twin serves. */
 export type Hold =
@@ -291,7 +309,8 @@ export interface RunOptions {
   onDebug?: (message: string) => void;
 }
 
-export const isMixed = (kind: Kind): boolean => kind === 'blocked' || kind === 'autoupgraded' || kind === 'form';
+export const isMixed = (kind: Kind): boolean =>
+  kind === 'blocked' || kind === 'autoupgraded' || kind === 'form';
 
 export const isForTests = (role: Role | undefined): boolean =>
   role === 'test' || role === 'test-data' || role === 'recording';
@@ -310,7 +329,9 @@ const MEANT_TO_STAY: readonly (Hold | undefined)[] = [
 /** Nobody needs to do anything about it, so it fails no run. */
 export function isSettled({ kind, allowed, role, held }: Finding): boolean {
   if (kind === 'identifier' || kind === 'local' || allowed) return true;
-  return held !== undefined && (isForTests(role) || (MEANT_TO_STAY.includes(held) && !isMixed(kind)));
+  return (
+    held !== undefined && (isForTests(role) || (MEANT_TO_STAY.includes(held) && !isMixed(kind)))
+  );
 }
 
 export function buildReport(findings: Finding[], problems: Problem[], files: number): Report {
@@ -334,5 +355,9 @@ export function buildReport(findings: Finding[], problems: Problem[], files: num
 }
 
 /** A row's label may start with the id of the site or network that the setting belongs to. */
-export const findingOfSetting = (findings: readonly Finding[], table: string, name: string): Finding | undefined =>
+export const findingOfSetting = (
+  findings: readonly Finding[],
+  table: string,
+  name: string,
+): Finding | undefined =>
   findings.find((one) => one.table === table && one.row?.replace(/^\d+ /, '') === name);

@@ -1,7 +1,10 @@
 // Checks on what callers pass in, who may not be using TypeScript.
 import { UsageError } from './errors.js';
 
-export function listOf(value: string | readonly string[] | undefined, name: string): readonly string[] {
+export function listOf(
+  value: string | readonly string[] | undefined,
+  name: string,
+): readonly string[] {
   const list: unknown = typeof value === 'string' ? [value] : (value ?? []);
   if (Array.isArray(list) && list.every((item) => typeof item === 'string')) return list;
   throw new UsageError(`${name} must be a string or a list of strings`);
@@ -12,7 +15,9 @@ const LARGEST = 2 ** 31 - 1;
 
 export function wholeNumber(value: number, name: string, least: number): number {
   if (Number.isInteger(value) && value >= least && value <= LARGEST) return value;
-  throw new UsageError(`${name} must be a whole number from ${least} to ${LARGEST}, not ${String(value)}`);
+  throw new UsageError(
+    `${name} must be a whole number from ${least} to ${LARGEST}, not ${String(value)}`,
+  );
 }
 
 export function checkKeys(options: unknown, name: string, known: readonly string[]): void {

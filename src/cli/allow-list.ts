@@ -9,10 +9,17 @@ import { placeOfSettings } from './config-file.js';
 
 /** In ASCII, which can be written in any encoding. */
 const stringOf = (text: string): string =>
-  JSON.stringify(text).replace(/[^ -~]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  JSON.stringify(text).replace(
+    /[^ -~]/g,
+    (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
 
 /** At the end of an array or an object, spaced as its last member is. */
-function appending(text: string, { children = [], offset }: Node, members: readonly string[]): Edit {
+function appending(
+  text: string,
+  { children = [], offset }: Node,
+  members: readonly string[],
+): Edit {
   const last = children.at(-1);
   if (!last) return { start: offset + 1, end: offset + 1, text: members.join(', ') };
   const before = text.slice(0, last.offset);
@@ -22,13 +29,18 @@ function appending(text: string, { children = [], offset }: Node, members: reado
 }
 
 /** `given` is the file that `--config` names. With no settings anywhere, a new file is made. */
-export async function allowForGood(patterns: readonly string[], given: string | undefined): Promise<void> {
+export async function allowForGood(
+  patterns: readonly string[],
+  given: string | undefined,
+): Promise<void> {
   const { path, keys } = placeOfSettings(given);
   const bytes = existsSync(path) ? readFileSync(path) : Buffer.from('{\n  "version": 1\n}\n');
   const encoding = detectEncoding(bytes);
   const text = decode(bytes, encoding);
   const tree = parseTree(text);
-  const [settings, list] = [keys, [...keys, 'allow']].map((location) => tree && findNodeAtLocation(tree, location));
+  const [settings, list] = [keys, [...keys, 'allow']].map(
+    (location) => tree && findNodeAtLocation(tree, location),
+  );
   const known: string[] = list ? getNodeValue(list) : [];
   const fresh = [...new Set(patterns)].filter((pattern) => !known.includes(pattern)).map(stringOf);
   if (fresh.length === 0) return;
@@ -36,6 +48,7 @@ export async function allowForGood(patterns: readonly string[], given: string | 
     ? appending(text, list, fresh)
     : settings && appending(text, settings, [`"allow": [${fresh.join(', ')}]`]);
   const edited = edit && editBytes(bytes, text, encoding, [edit]);
-  if (!edited) throw new Error(`${path} cannot be edited; add ${fresh.join(', ')} to its "allow" by hand`);
+  if (!edited)
+    throw new Error(`${path} cannot be edited; add ${fresh.join(', ')} to its "allow" by hand`);
   await save(path, [edited]);
 }

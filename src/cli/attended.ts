@@ -56,7 +56,9 @@ export async function attended<Result>(
     return await work({
       signal: controller.signal,
       onProgress: showsProgress ? draw : undefined,
-      onDebug: flags.debug ? (message) => process.stderr.write(`${neutralize(message)}\n`) : undefined,
+      onDebug: flags.debug
+        ? (message) => process.stderr.write(`${neutralize(message)}\n`)
+        : undefined,
     });
   } finally {
     if (drawn) process.stderr.write(CLEAR_LINE);

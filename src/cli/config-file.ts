@@ -25,12 +25,17 @@ function readJson(path: string): unknown {
 }
 
 function findSettings(given: string | undefined): { path: string; settings: unknown } | undefined {
-  const inManifest = (path: string): unknown => (readJson(path) as Record<string, unknown> | null)?.[KEY];
+  const inManifest = (path: string): unknown =>
+    (readJson(path) as Record<string, unknown> | null)?.[KEY];
   if (given !== undefined)
-    return { path: given, settings: given.endsWith('package.json') ? inManifest(given) : readJson(given) };
+    return {
+      path: given,
+      settings: given.endsWith('package.json') ? inManifest(given) : readJson(given),
+    };
   if (existsSync(FILE)) return { path: FILE, settings: readJson(FILE) };
   // A broken package.json is not our business unless it speaks of us.
-  if (!existsSync('package.json') || !readFileSync('package.json', 'utf8').includes(`"${KEY}"`)) return undefined;
+  if (!existsSync('package.json') || !readFileSync('package.json', 'utf8').includes(`"${KEY}"`))
+    return undefined;
   const settings = inManifest('package.json');
   return settings === undefined ? undefined : { path: 'package.json', settings };
 }
@@ -46,17 +51,26 @@ function nearMiss(key: string): string {
 }
 
 /** What the value should have been, or nothing if it is right. */
-function unmet(value: unknown, { type, enum: choices, minimum = 0, additionalProperties }: Property): string | false {
+function unmet(
+  value: unknown,
+  { type, enum: choices, minimum = 0, additionalProperties }: Property,
+): string | false {
   if (additionalProperties) {
     const isTable = typeof value === 'object' && value !== null && !Array.isArray(value);
-    const isValid = isTable && Object.values(value).every((one) => additionalProperties.enum.includes(one));
+    const isValid =
+      isTable && Object.values(value).every((one) => additionalProperties.enum.includes(one));
     return !isValid && `an object whose values are among ${additionalProperties.enum.join(', ')}`;
   }
   if (choices) return !choices.includes(value as string) && `one of ${choices.join(', ')}`;
   if (type === 'array')
-    return !(Array.isArray(value) && value.every((item) => typeof item === 'string')) && 'a list of strings';
+    return (
+      !(Array.isArray(value) && value.every((item) => typeof item === 'string')) &&
+      'a list of strings'
+    );
   if (type === 'integer')
-    return !(Number.isInteger(value) && Number(value) >= minimum) && `a whole number, ${minimum} or more`;
+    return (
+      !(Number.isInteger(value) && Number(value) >= minimum) && `a whole number, ${minimum} or more`
+    );
   return typeof value !== type && (type === 'boolean' ? 'true or false' : 'a string');
 }
 
@@ -66,7 +80,8 @@ function checked(settings: unknown, path: string): [string, unknown][] {
   if (Number((settings as { version?: unknown }).version) > 1)
     throw new UsageError(`${path} is for a later release of try-https; upgrade to read it`);
   for (const [key, value] of Object.entries(settings)) {
-    if (!Object.hasOwn(PROPERTIES, key)) throw new UsageError(`${path}: unknown key "${key}". ${nearMiss(key)}`);
+    if (!Object.hasOwn(PROPERTIES, key))
+      throw new UsageError(`${path}: unknown key "${key}". ${nearMiss(key)}`);
     const expected = unmet(value, PROPERTIES[key] as Property);
     if (expected) throw new UsageError(`${path}: "${key}" must be ${expected}`);
   }
@@ -78,27 +93,42 @@ export function applyConfig(command: Command): void {
   const given = command.getOptionValue('config') as string | false | undefined;
   const found = names.has('config') && given !== false ? findSettings(given) : undefined;
   if (!found) return;
-  const fromHere = (path: string): string => (isAbsolute(path) ? path : join(dirname(found.path), path));
+  const fromHere = (path: string): string =>
+    isAbsolute(path) ? path : join(dirname(found.path), path);
   // A pattern with no slash matches at any depth, wherever the file is.
-  const patternFromHere = (pattern: string): string => (pattern.includes('/') ? fromHere(pattern) : pattern);
+  const patternFromHere = (pattern: string): string =>
+    pattern.includes('/') ? fromHere(pattern) : pattern;
 
   for (const [key, written] of checked(found.settings, found.path)) {
     if (!names.has(key) || (ABOUT_FINDINGS.has(key) && !names.has('baseline'))) continue;
     // The collector's --site is a list of patterns, in which a host does not stand for its other form.
     if (key === 'site' && command.name() === 'collect') continue;
     let value = written;
-    if (PATHS.has(key)) value = Array.isArray(written) ? written.map(fromHere) : fromHere(written as string);
+    if (PATHS.has(key))
+      value = Array.isArray(written) ? written.map(fromHere) : fromHere(written as string);
     if (key === 'exclude') value = (written as string[]).map(patternFromHere);
     if (key === 'roles')
       value = Object.fromEntries(
-        Object.entries(written as object).map(([pattern, role]) => [patternFromHere(pattern), role]),
+        Object.entries(written as object).map(([pattern, role]) => [
+          patternFromHere(pattern),
+          role,
+        ]),
       );
-    const isGiven = command.getOptionValueSource(key) === 'cli' || (key === 'include' && command.args.length > 0);
+    const isGiven =
+      command.getOptionValueSource(key) === 'cli' || (key === 'include' && command.args.length > 0);
     if (!isGiven) command.setOptionValueWithSource(key, value, 'config');
     else if (key === 'roles')
-      command.setOptionValueWithSource(key, { ...(value as object), ...command.getOptionValue(key) }, 'cli');
+      command.setOptionValueWithSource(
+        key,
+        { ...(value as object), ...command.getOptionValue(key) },
+        'cli',
+      );
     else if (CUMULATIVE.has(key))
-      command.setOptionValueWithSource(key, [...(value as string[]), ...command.getOptionValue(key)], 'cli');
+      command.setOptionValueWithSource(
+        key,
+        [...(value as string[]), ...command.getOptionValue(key)],
+        'cli',
+      );
   }
 }
 

@@ -13,8 +13,16 @@ export interface Property {
 
 const text = (description: string): Property => ({ description, type: 'string' });
 const yesOrNo = (description: string): Property => ({ description, type: 'boolean' });
-const count = (description: string, minimum: number): Property => ({ description, type: 'integer', minimum });
-const list = (description: string): Property => ({ description, type: 'array', items: { type: 'string' } });
+const count = (description: string, minimum: number): Property => ({
+  description,
+  type: 'integer',
+  minimum,
+});
+const list = (description: string): Property => ({
+  description,
+  type: 'array',
+  items: { type: 'string' },
+});
 
 export const PROPERTIES: Record<string, Property> = {
   $schema: text('Where this schema is, for editors.'),

@@ -26,14 +26,24 @@ function addRole(value: string, earlier: Record<string, string> = {}): Record<st
   throw new InvalidArgumentError('Write it as PATH=ROLE, such as site/tests=content.');
 }
 
-export const ALLOW = ['--allow <pattern>', 'leave URLs of this host or prefix; * matches anything'] as const;
+export const ALLOW = [
+  '--allow <pattern>',
+  'leave URLs of this host or prefix; * matches anything',
+] as const;
 
 export const SITE = ['--site <host>', "the site's own host, with or without www."] as const;
 
 export interface FileFlags
   extends Pick<
     ScanOptions,
-    'exclude' | 'allow' | 'protocolRelative' | 'encoding' | 'changed' | 'roles' | 'site' | 'database'
+    | 'exclude'
+    | 'allow'
+    | 'protocolRelative'
+    | 'encoding'
+    | 'changed'
+    | 'roles'
+    | 'site'
+    | 'database'
   > {
   include?: string[];
   stdinFilename?: string;
@@ -51,7 +61,10 @@ export function addFileFlags(command: Command): Command {
       '--database <address>',
       'also read a mysql:// or postgres:// URL, a SQLite file, or what a wp-config.php names',
     )
-    .option('--changed [ref]', 'read only what git says has changed, since HEAD or since this commit')
+    .option(
+      '--changed [ref]',
+      'read only what git says has changed, since HEAD or since this commit',
+    )
     .option('--stdin-filename <name>', 'the name, and so the syntax, of standard input')
     .option(...ALLOW, repeatable)
     .option(...SITE, repeatable)
@@ -78,16 +91,30 @@ function select(paths: string[], flags: FileFlags, command: Command): Selected {
   const trails = process.argv.some(
     (word, index) => word === exclude.at(-1) && process.argv[index - 1] === exclude.at(-2),
   );
-  if (all.length === 0 && trails && previous && last && previous !== last && previous.startsWith(last))
+  if (
+    all.length === 0 &&
+    trails &&
+    previous &&
+    last &&
+    previous !== last &&
+    previous.startsWith(last)
+  )
     all.push(exclude.pop() as string);
   // These hold URLs as records, and rewriting them would falsify the record.
   exclude.push(
-    ...[flags.baseline ?? '', flags.output ?? '', 'try-https-reports.json', 'try-https.config.json'].filter(existsSync),
+    ...[
+      flags.baseline ?? '',
+      flags.output ?? '',
+      'try-https-reports.json',
+      'try-https.config.json',
+    ].filter(existsSync),
   );
   if (all.length > 0 || changed) return { paths: all.length > 0 ? all : ['.'], exclude, changed };
   if (flags.database !== undefined) return { paths: [], exclude };
   if ((flags.exclude?.length ?? 0) > 1)
-    throw new UsageError('no path was given: --exclude takes every word after it, so put the paths first');
+    throw new UsageError(
+      'no path was given: --exclude takes every word after it, so put the paths first',
+    );
   command.outputHelp();
   throw new UsageError('no path was given');
 }
@@ -102,7 +129,8 @@ export async function withFiles(
 ): Promise<Report> {
   const selected = select(given, flags, command);
   if (!selected.paths.includes('-')) return run(selected);
-  if (flags.database !== undefined) throw new UsageError('- reads standard input, and does not go with --database');
+  if (flags.database !== undefined)
+    throw new UsageError('- reads standard input, and does not go with --database');
   const { throughStandardInput } = await import('./standard-input.js');
   return throughStandardInput(selected.paths, flags.stdinFilename, filter, (input) =>
     run({ ...selected, ...input, changed: false }),
@@ -116,7 +144,11 @@ export interface NetworkFlags extends Omit<VerifyOptions, 'headers'> {
 export function addNetworkFlags(command: Command): Command {
   return command
     .optionsGroup('Network:')
-    .option('-t, --timeout <ms>', 'time to wait in each attempt (default: 2000, then longer)', atLeast(1))
+    .option(
+      '-t, --timeout <ms>',
+      'time to wait in each attempt (default: 2000, then longer)',
+      atLeast(1),
+    )
     .option('-r, --retries <count>', 'further attempts after a passing failure', atLeast(0), 2)
     .option('--cacert <file>', 'trust the authorities in this PEM file instead')
     .option('--connect-to <rule>', 'HOST1:PORT1:HOST2:PORT2, as in curl', repeatable)
@@ -139,10 +171,17 @@ export function addProofFlags(command: Command): Command {
 function parseHeader(text: string): HostHeader {
   const [, host, name, value] = /^([^\s=]+(?<!:))=([^\s:]+):\s*(.*)$/s.exec(text) ?? [];
   if (host && name && value !== undefined) return { host, name, value };
-  throw new UsageError('--header needs the host that it is for, as in "site.test=Authorization: Bearer …"');
+  throw new UsageError(
+    '--header needs the host that it is for, as in "site.test=Authorization: Bearer …"',
+  );
 }
 
-export const networkOptions = ({ header = [], cacert, hstsPreload, ...flags }: NetworkFlags): VerifyOptions => ({
+export const networkOptions = ({
+  header = [],
+  cacert,
+  hstsPreload,
+  ...flags
+}: NetworkFlags): VerifyOptions => ({
   ...flags,
   headers: header.map(parseHeader),
   // Standard input is read in another folder.
@@ -163,7 +202,9 @@ export function addPrintingFlags(command: Command): Command {
 export function addOutputFlags(command: Command): Command {
   command
     .optionsGroup('Output:')
-    .addOption(new Option('--format <format>', 'how to print the report').choices(FORMATS).default('text'))
+    .addOption(
+      new Option('--format <format>', 'how to print the report').choices(FORMATS).default('text'),
+    )
     .addOption(
       new Option('--fail-on <level>', 'exit 1 if findings this bad or worse remain')
         .choices(FAIL_LEVELS)

@@ -3,7 +3,12 @@ import { readFileSync, statSync } from 'node:fs';
 import { UsageError } from '../base/errors.js';
 import type { Finding } from '../base/model.js';
 import { counted, neutralize } from '../base/terminal.js';
-import { type Decide, type Decision, type Question, typedAddress } from '../proof/remedies/decisions.js';
+import {
+  type Decide,
+  type Decision,
+  type Question,
+  typedAddress,
+} from '../proof/remedies/decisions.js';
 import { adviceFor } from '../reports/wording/advice.js';
 import { outcomeOf } from '../reports/wording/outcomes.js';
 import { placesOf } from '../reports/wording/to-do.js';
@@ -18,13 +23,19 @@ function excerptOf({ file = '', line = 1, column = 1, table }: Finding): string 
   if (table || file.endsWith('.gz') || statSync(file).size > LARGEST_SHOWN_FILE) return '';
   const bytes = readFileSync(file);
   const text = decode(bytes, detectEncoding(bytes)).split(/\r\n?|\n/, line)[line - 1] ?? '';
-  return maskSecrets(text.slice(Math.max(0, column - 40), column + 110).trim()).replace(/(?<=:\/\/)[^/\s]*@/g, '***@');
+  return maskSecrets(text.slice(Math.max(0, column - 40), column + 110).trim()).replace(
+    /(?<=:\/\/)[^/\s]*@/g,
+    '***@',
+  );
 }
 
 function describe({ url, findings, obstacle }: Question): string {
   const first = findings[0] as Finding;
   const { cause } = adviceFor({ ...first, obstacle: undefined });
-  const evidence = [first.suggestion && `http leads to ${first.suggestion}`, obstacle && `Not mended: ${obstacle}.`];
+  const evidence = [
+    first.suggestion && `http leads to ${first.suggestion}`,
+    obstacle && `Not mended: ${obstacle}.`,
+  ];
   const lines = [
     url,
     ...placesOf(findings, false),
@@ -38,7 +49,9 @@ function describe({ url, findings, obstacle }: Question): string {
 /** It writes nothing. What is to be left for good is put in `allowed`, and is not offered without that. */
 export async function askAtTerminal(allowed: string[] | undefined): Promise<Decide> {
   if (!process.stdin.isTTY || !process.stderr.isTTY)
-    throw new UsageError('--interactive needs a terminal; without one, try --follow-moves, --copy-to or --assume');
+    throw new UsageError(
+      '--interactive needs a terminal; without one, try --follow-moves, --copy-to or --assume',
+    );
   const { confirm, isCancel, log, selectKey, text } = await import('@clack/prompts');
   const output = process.stderr;
   const answered = <Answer>(answer: Answer): Exclude<Answer, symbol> =>
@@ -46,7 +59,12 @@ export async function askAtTerminal(allowed: string[] | undefined): Promise<Deci
 
   return async (question) => {
     const { url, host, move, canCopy, canArchive = false, left, leftOnHost, findings } = question;
-    const choices: (readonly [key: string, action: Decision['action'], label: string, isOffered: boolean])[] = [
+    const choices: (readonly [
+      key: string,
+      action: Decision['action'],
+      label: string,
+      isOffered: boolean,
+    ])[] = [
       ['u', 'upgrade', 'upgrade it all the same', true],
       ['m', 'move', `follow the move to ${neutralize(move ?? '')}`, move !== undefined],
       ['c', 'copy', 'host a copy', canCopy],
@@ -58,11 +76,15 @@ export async function askAtTerminal(allowed: string[] | undefined): Promise<Deci
     ];
     output.write(CLEAR_LINE);
     log.step(describe(question), { output });
-    const options = choices.flatMap(([value, , label, isOffered]) => (isOffered ? { value, label } : []));
+    const options = choices.flatMap(([value, , label, isOffered]) =>
+      isOffered ? { value, label } : [],
+    );
     let action: Decision['action'] | undefined;
     // Enter chooses nothing.
     while (!action) {
-      const key = answered(await selectKey({ message: `What now? (${left} more)`, options, output }));
+      const key = answered(
+        await selectKey({ message: `What now? (${left} more)`, options, output }),
+      );
       action = choices.find(([one]) => one === key)?.[1];
     }
     if (action === 'quit') return { action };
@@ -76,7 +98,8 @@ export async function askAtTerminal(allowed: string[] | undefined): Promise<Deci
       return { action, address: answered(address) };
     }
     const message = `The same for ${counted(leftOnHost, 'other URL')} on ${neutralize(host)}?`;
-    const wholeHost = leftOnHost > 0 && answered(await confirm({ message, initialValue: false, output }));
+    const wholeHost =
+      leftOnHost > 0 && answered(await confirm({ message, initialValue: false, output }));
     if (action === 'allow') allowed?.push(wholeHost ? host : `${url}$`);
     return { action, wholeHost };
   };

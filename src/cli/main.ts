@@ -48,7 +48,8 @@ const program: Command = new Command('try-https')
   })
   .addHelpText('after', () => `\nFlags of fix, the default command\n\n${flagsOfFix()}${EXAMPLES}`);
 const fix = addFixCommand(program);
-const flagsOfFix = (): string => /^Files:.*?(?=\nOptions:|$(?!\n))/ms.exec(fix.helpInformation())?.[0] ?? '';
+const flagsOfFix = (): string =>
+  /^Files:.*?(?=\nOptions:|$(?!\n))/ms.exec(fix.helpInformation())?.[0] ?? '';
 addScanCommand(program);
 addAuditCommand(program);
 addWorkerCommand(program);

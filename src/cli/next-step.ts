@@ -17,13 +17,15 @@ const ALONE = /^--(?:dry-run|diff|verbose|all|silent|debug|update-baseline|inter
 const MOST_FILES = 8;
 
 function quoted(word: string): string {
-  if (process.platform === 'win32') return /^[\w./:=@+\\-]+$/.test(word) ? word : `"${word.replaceAll('"', '""')}"`;
+  if (process.platform === 'win32')
+    return /^[\w./:=@+\\-]+$/.test(word) ? word : `"${word.replaceAll('"', '""')}"`;
   return /^[\w./:=@%+,-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 }
 
 /** A hook or a shell's glob may have named hundreds of files. A dry run can as well look at them all. */
 function abridged(words: readonly string[]): string[] {
-  const isFile = (index: number): boolean => !words[index - 1]?.startsWith('-') && existsSync(words[index] ?? '');
+  const isFile = (index: number): boolean =>
+    !words[index - 1]?.startsWith('-') && existsSync(words[index] ?? '');
   const files = [...words.keys()].filter(isFile);
   if (files.length <= MOST_FILES) return [...words];
   return words.flatMap((word, index) => (index === files[0] ? '.' : isFile(index) ? [] : word));
@@ -47,7 +49,10 @@ function wordsToKeep(args: readonly string[]): string[] {
   });
 }
 
-function afterAudit({ findings, pages, score, causes }: AuditReport, source: string | undefined): string[] | undefined {
+function afterAudit(
+  { findings, pages, score, causes }: AuditReport,
+  source: string | undefined,
+): string[] | undefined {
   const page = pages[0]?.url;
   // A cause has its own steps.
   if (!page || score === null || causes.length > 0) return undefined;
@@ -79,7 +84,9 @@ function afterFiles(
 ): string[] | undefined {
   const lacksUndo = flags.database !== undefined && flags.undoFile === undefined;
   const same = [...wordsToKeep(args), ...(lacksUndo ? ['--undo-file', '../undo.sql'] : [])];
-  const open = findings.filter((finding) => needsAttention(finding) && !isChanged(finding) && !finding.held);
+  const open = findings.filter(
+    (finding) => needsAttention(finding) && !isChanged(finding) && !finding.held,
+  );
   const [site] = flags.site ?? [];
   if (problems.some(({ code }) => code === 'site-not-ready')) return ['check', site ?? ''];
   if (problems.some(({ code }) => code === 'network-down')) return undefined;
@@ -88,26 +95,37 @@ function afterFiles(
     return [...abridged(same), '--dry-run', '--verbose'];
   if (open.some(({ reason }) => reason === 'offline') && same.includes('--offline'))
     return same.filter((word) => word !== '--offline');
-  if (!flags.followMoves && open.some(({ suggestion }) => suggestion)) return [...same, '--follow-moves'];
-  const copyable = open.filter(({ loads, verdict }) => loads && loads !== 'script' && verdict === 'http-only');
-  const wantsCopies = !flags.copyTo && !args.includes('-') && copyable.some(({ kind }) => isMixed(kind));
+  if (!flags.followMoves && open.some(({ suggestion }) => suggestion))
+    return [...same, '--follow-moves'];
+  const copyable = open.filter(
+    ({ loads, verdict }) => loads && loads !== 'script' && verdict === 'http-only',
+  );
+  const wantsCopies =
+    !flags.copyTo && !args.includes('-') && copyable.some(({ kind }) => isMixed(kind));
   const served = wantsCopies ? servedFolderFor(copyable, process.cwd()) : undefined;
   if (served) return [...same, '--copy-to', served.copyTo, '--copy-url', served.copyUrl];
   if (open.some(({ kind, reason }) => kind !== 'literal' && reason !== 'placeholder-host'))
     return [...same, '--interactive'];
-  return site === undefined ? undefined : ['audit', `https://${new OwnHosts([site]).named[0]}/`, '--crawl'];
+  return site === undefined
+    ? undefined
+    : ['audit', `https://${new OwnHosts([site]).named[0]}/`, '--crawl'];
 }
 
 /** npx and pre-commit put the command on the path only while they run it. */
 export function programName(): string {
   const [, program = ''] = process.argv;
-  const isBorrowed = /[\\/]_npx[\\/]/.test(program) || (process.env.PRE_COMMIT && /[\\/]node_env-/.test(program));
+  const isBorrowed =
+    /[\\/]_npx[\\/]/.test(program) || (process.env.PRE_COMMIT && /[\\/]node_env-/.test(program));
   if (isBorrowed) return `node ${quoted(realpathSync(program))}`;
   const isLocal = /[\\/]node_modules[\\/]\.bin[\\/]/.test(program);
   return isLocal ? 'npx try-https' : 'try-https';
 }
 
-export function nextCommand(report: Report, flags: NextFlags, args: readonly string[]): string | undefined {
+export function nextCommand(
+  report: Report,
+  flags: NextFlags,
+  args: readonly string[],
+): string | undefined {
   if (flags.sqlPatch && report.findings.some(({ patched }) => patched))
     return commandToApply(readStart(flags.sqlPatch, 512), quoted(flags.sqlPatch));
   const reported = report.findings.find((finding) => finding.reports && needsAttention(finding));

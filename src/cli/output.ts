@@ -34,7 +34,8 @@ export function warn(message: string): void {
 const WRITE_SIZE = 1 << 16;
 
 async function writeAll(stream: NodeJS.WriteStream, pieces: Iterable<string>): Promise<void> {
-  const write = (text: string): Promise<unknown> => new Promise((resolve) => stream.write(text, resolve));
+  const write = (text: string): Promise<unknown> =>
+    new Promise((resolve) => stream.write(text, resolve));
   let pending = '';
   for (const piece of pieces) {
     pending += piece;
@@ -51,7 +52,8 @@ export async function print(
   render: (paint: Paint) => Iterable<string>,
   stream: NodeJS.WriteStream = process.stdout,
 ): Promise<void> {
-  if (output !== undefined) await (await import('../base/storage/save.js')).save(output, render(painter(false, {})));
+  if (output !== undefined)
+    await (await import('../base/storage/save.js')).save(output, render(painter(false, {})));
   else if (!silent) await writeAll(stream, render(painter(stream.isTTY, process.env)));
 }
 
@@ -77,7 +79,11 @@ const isOnlyWarning = ({ code }: Problem): boolean =>
 
 function exitStatus({ findings, problems, causes = [] }: Report, { failOn }: OutputFlags): number {
   if (!problems.every(isOnlyWarning)) return EXIT.error;
-  if (failOn !== 'none' && failOn !== 'never' && problems.some(({ code }) => code === 'site-not-ready'))
+  if (
+    failOn !== 'none' &&
+    failOn !== 'never' &&
+    problems.some(({ code }) => code === 'site-not-ready')
+  )
     return EXIT.findings;
   if (failOn === 'any' && causes.length > 0) return EXIT.findings;
   const mildest = MILDEST[failOn];
@@ -89,7 +95,8 @@ function exitStatus({ findings, problems, causes = [] }: Report, { failOn }: Out
 
 function warnOfTimeouts({ findings }: Report): void {
   const asked = findings.filter(({ verdict }) => verdict && verdict !== 'skipped');
-  const late = new Set(asked.filter(({ reason }) => reason === 'timeout').map(({ url }) => url)).size;
+  const late = new Set(asked.filter(({ reason }) => reason === 'timeout').map(({ url }) => url))
+    .size;
   if (late > 0 && late >= new Set(asked.map(({ url }) => url)).size / 10) {
     warn(`${counted(late, 'URL')} timed out; a larger -t (--timeout) may settle them`);
   }
@@ -113,16 +120,27 @@ const FORMATTERS: Record<OutputFlags['format'], (report: Report) => Promise<Form
 };
 
 /** Finds fault with the baseline before any work is done. */
-export function checkBaseline({ baseline, updateBaseline, changed }: OutputFlags & { changed?: unknown }): void {
-  if (updateBaseline && baseline === undefined) throw new UsageError('--update-baseline needs --baseline FILE');
+export function checkBaseline({
+  baseline,
+  updateBaseline,
+  changed,
+}: OutputFlags & { changed?: unknown }): void {
+  if (updateBaseline && baseline === undefined)
+    throw new UsageError('--update-baseline needs --baseline FILE');
   if (updateBaseline && changed)
-    throw new UsageError('--update-baseline with --changed would forget the files that did not change');
+    throw new UsageError(
+      '--update-baseline with --changed would forget the files that did not change',
+    );
   if (baseline !== undefined && !readBaseline(baseline) && !updateBaseline) {
     throw new UsageError(`${baseline}: no such baseline; make it with --update-baseline`);
   }
 }
 
-async function markBaselined({ findings, problems }: Report, path: string, flags: OutputFlags): Promise<void> {
+async function markBaselined(
+  { findings, problems }: Report,
+  path: string,
+  flags: OutputFlags,
+): Promise<void> {
   // A run that failed may have missed findings, and they would drop out of the baseline.
   if (flags.updateBaseline && problems.every(isOnlyWarning)) {
     if (flags.dryRun) warn(`${path} was not updated, since this is a dry run`);
@@ -141,11 +159,19 @@ export async function conclude(
   const format = await FORMATTERS[flags.format](report);
   const { all = false, verbose = false } = flags;
   const next = nextCommand(report, flags, process.argv.slice(2));
-  for (const cause of report.causes ?? []) cause.fix = cause.fix.replace(/(?<=^ +)try-https(?= )/gm, programName);
-  await print(flags, (paint) => format(report, { verbose: verbose || all, all, next, paint, warn }), stream);
+  for (const cause of report.causes ?? [])
+    cause.fix = cause.fix.replace(/(?<=^ +)try-https(?= )/gm, programName);
+  await print(
+    flags,
+    (paint) => format(report, { verbose: verbose || all, all, next, paint, warn }),
+    stream,
+  );
   const isNamedInOutput =
-    flags.output === undefined && !flags.silent && (flags.format === 'text' || flags.format === 'json');
+    flags.output === undefined &&
+    !flags.silent &&
+    (flags.format === 'text' || flags.format === 'json');
   if (report.database && !isNamedInOutput) warn(aboutOpened(report.database));
-  for (const { file, message } of report.problems) warn(file ? `${file} was left: ${message}` : message);
+  for (const { file, message } of report.problems)
+    warn(file ? `${file} was left: ${message}` : message);
   warnOfTimeouts(report);
 }

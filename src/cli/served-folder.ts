@@ -39,7 +39,9 @@ function isInside(path: string, folder: string): boolean {
 
 /** The folder itself comes first. With no `top`, they go on to the root of the file system. */
 const foldersUpFrom = (folder: string, top?: string): string[] =>
-  folder === top || dirname(folder) === folder ? [folder] : [folder, ...foldersUpFrom(dirname(folder), top)];
+  folder === top || dirname(folder) === folder
+    ? [folder]
+    : [folder, ...foldersUpFrom(dirname(folder), top)];
 
 const INDEX = /^index\.html?$/;
 const PAGE = /\.(?:[sx]?html?|php)$/i;
@@ -48,15 +50,19 @@ const BUILD_FILE = wholeWord(
   `(?:package|composer|deno)\\.json (?:Gem|Rake|Make|Docker|Proc)file go\\.mod pom\\.xml _?config\\.\\w+ ${anyApplication(({ files }) => files?.settingsFile)}
   .*\\.(?:config\\.\\w+|toml|py|rb|ru|csproj|cabal|gradle) _(?:layouts|includes|posts)`,
 );
-const NOT_SERVED_AS_IT_IS = wholeWord('_site dist build out output src source templates? views layouts themes? static');
+const NOT_SERVED_AS_IT_IS = wholeWord(
+  '_site dist build out output src source templates? views layouts themes? static',
+);
 
 /** Whether an index page shows that it is a template, or is not at the root of its site. */
 function isNoHomePage(html: string, root: string): boolean {
   if (/^---|\{%|\{\{|<%|<base\s/i.test(html)) return true;
-  const canonical = /<link\s(?=[^>]*rel=["']?canonical)[^>]*href=["']?([^"'\s>]+)/i.exec(html)?.[1] ?? '/';
-  if (!/^\/(?:index\.html?)?$/.test(parseUrl(canonical, 'https://site.invalid')?.pathname ?? '')) return true;
-  const fromRoot = [...html.matchAll(/\s(?:src|href)=["']?\/([\w./-]+\.\w+)/gi)].flatMap(([, path = '']) =>
-    path.startsWith('/') ? [] : path,
+  const canonical =
+    /<link\s(?=[^>]*rel=["']?canonical)[^>]*href=["']?([^"'\s>]+)/i.exec(html)?.[1] ?? '/';
+  if (!/^\/(?:index\.html?)?$/.test(parseUrl(canonical, 'https://site.invalid')?.pathname ?? ''))
+    return true;
+  const fromRoot = [...html.matchAll(/\s(?:src|href)=["']?\/([\w./-]+\.\w+)/gi)].flatMap(
+    ([, path = '']) => (path.startsWith('/') ? [] : path),
   );
   return fromRoot.length > 0 && !fromRoot.some((path) => existsSync(join(root, path)));
 }
@@ -65,13 +71,15 @@ function isNoHomePage(html: string, root: string): boolean {
 function plainSiteAmong(folders: readonly string[]): Site | undefined {
   const root = folders.findLast((path) => folderAt(path).names.some((name) => INDEX.test(name)));
   if (root === undefined || NOT_SERVED_AS_IT_IS.test(basename(root))) return undefined;
-  if (folders.some((path) => folderAt(path).names.some((name) => BUILD_FILE.test(name)))) return undefined;
+  if (folders.some((path) => folderAt(path).names.some((name) => BUILD_FILE.test(name))))
+    return undefined;
   // Pages above it show that it is only a section.
   const above = folders.slice(folders.indexOf(root) + 1);
   const isSection = above.some((path) => folderAt(path).names.some((name) => PAGE.test(name)));
   const goesOn = !existsSync(join(root, '.git')) && existsSync(join(root, '../index.html'));
   const { read } = folderAt(root);
-  if (isSection || goesOn || isNoHomePage(read('index.html') || read('index.htm'), root)) return undefined;
+  if (isSection || goesOn || isNoHomePage(read('index.html') || read('index.htm'), root))
+    return undefined;
   return { root, assets: '.', sources: ['.'], addresses: [] };
 }
 
@@ -83,7 +91,8 @@ function siteAround(folder: string, cwd: string): Site | undefined {
     for (const { generator } of APPLICATIONS) {
       const layout = generator?.layoutOf?.(here);
       // A theme has settings for its example, and is part of the site above it.
-      if (layout && basename(dirname(root)) !== 'themes') return layout === 'unknown' ? undefined : { ...layout, root };
+      if (layout && basename(dirname(root)) !== 'themes')
+        return layout === 'unknown' ? undefined : { ...layout, root };
     }
   }
   return plainSiteAmong(foldersUpFrom(folder, top ?? (isInside(folder, cwd) ? cwd : folder)));
@@ -92,8 +101,11 @@ function siteAround(folder: string, cwd: string): Site | undefined {
 /** GitHub Pages serves a repository under its name, unless it has a domain or is named for its owner. */
 function mayBeProjectPage({ root, assets }: Site): boolean {
   const repository = repositoryOf(root);
-  if (!repository || [root, join(root, assets)].some((path) => existsSync(join(path, 'CNAME')))) return false;
-  const remote = /github\.com[:/][^/\s]+\/(\S+)/.exec(folderAt(repository).read('.git/config'))?.[1];
+  if (!repository || [root, join(root, assets)].some((path) => existsSync(join(path, 'CNAME'))))
+    return false;
+  const remote = /github\.com[:/][^/\s]+\/(\S+)/.exec(
+    folderAt(repository).read('.git/config'),
+  )?.[1];
   return remote !== undefined && !/\.github\.(?:io|com)(?:\.git)?$/i.test(remote);
 }
 
@@ -101,7 +113,8 @@ function mayBeProjectPage({ root, assets }: Site): boolean {
 function pathOf(site: Site): string | undefined {
   const paths = new Set(
     site.addresses.map((address) => {
-      const [, path] = /^(?:(?:https?:)?\/\/[\w.:-]+(?=\/|$)|(?=\/|[\w-]*$))([\w./~-]*)$/.exec(address) ?? [];
+      const [, path] =
+        /^(?:(?:https?:)?\/\/[\w.:-]+(?=\/|$)|(?=\/|[\w-]*$))([\w./~-]*)$/.exec(address) ?? [];
       return path === undefined ? undefined : `/${path}/`.replace(/\/+/g, '/');
     }),
   );
@@ -116,25 +129,41 @@ const BUILT = /^(?:_site|node_modules)\b/;
 
 function isSourceOf({ root, sources }: Site, file: string): boolean {
   const inner = relative(root, file);
-  return !ABOUT_THE_PROJECT.test(inner) && !BUILT.test(inner) && sources.some((one) => isInside(file, join(root, one)));
+  return (
+    !ABOUT_THE_PROJECT.test(inner) &&
+    !BUILT.test(inner) &&
+    sources.some((one) => isInside(file, join(root, one)))
+  );
 }
 
 /** A template may put the site's path before a value from front matter or a data file, which would then have it twice. */
 function isData(file: string, line: number): boolean {
-  const frontMatter = /^(---|\+\+\+)\r?\n.*?\n\1/s.exec(folderAt(dirname(file)).read(basename(file)))?.[0] ?? '';
-  return /\.(?:ya?ml|toml|json)$/.test(file) || (frontMatter !== '' && line <= frontMatter.split('\n').length);
+  const frontMatter =
+    /^(---|\+\+\+)\r?\n.*?\n\1/s.exec(folderAt(dirname(file)).read(basename(file)))?.[0] ?? '';
+  return (
+    /\.(?:ya?ml|toml|json)$/.test(file) ||
+    (frontMatter !== '' && line <= frontMatter.split('\n').length)
+  );
 }
 
 /** Gives nothing unless the files show that all of `findings` stand in one site, and where that site serves a folder. */
-export function servedFolderFor(findings: readonly Finding[], cwd: string): ServedFolder | undefined {
+export function servedFolderFor(
+  findings: readonly Finding[],
+  cwd: string,
+): ServedFolder | undefined {
   // A row does not say where its site keeps files.
-  if (findings.some(({ file, table }) => file === undefined || table !== undefined)) return undefined;
+  if (findings.some(({ file, table }) => file === undefined || table !== undefined))
+    return undefined;
   const places = findings.map(({ file = '', line = 1 }) => ({ file: resolve(cwd, file), line }));
-  const [site, ...others] = [...new Set(places.map(({ file }) => dirname(file)))].map((one) => siteAround(one, cwd));
+  const [site, ...others] = [...new Set(places.map(({ file }) => dirname(file)))].map((one) =>
+    siteAround(one, cwd),
+  );
   if (!site || others.some((other) => other?.root !== site.root)) return undefined;
   const path = pathOf(site);
   if (path === undefined || !/^[\w ./-]+$/.test(site.assets)) return undefined;
-  if (places.some(({ file, line }) => !isSourceOf(site, file) || (path !== '/' && isData(file, line))))
+  if (
+    places.some(({ file, line }) => !isSourceOf(site, file) || (path !== '/' && isData(file, line)))
+  )
     return undefined;
   return {
     copyTo: nameFrom(cwd, join(site.root, site.assets, 'copies')),

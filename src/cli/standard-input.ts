@@ -19,7 +19,8 @@ export async function throughStandardInput(
   run: (input: Input) => Promise<Report>,
 ): Promise<Report> {
   if (paths.length > 1) throw new UsageError('- reads standard input, and goes with no other path');
-  if (!filename) throw new UsageError('- needs --stdin-filename, such as page.html, to know the syntax');
+  if (!filename)
+    throw new UsageError('- needs --stdin-filename, such as page.html, to know the syntax');
   const cwd = mkdtempSync(join(tmpdir(), 'try-https-'));
   try {
     const inner = relative('.', resolve(filename))

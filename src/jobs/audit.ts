@@ -22,12 +22,17 @@ import { parseUrl, withoutFragment } from '../text/rules/urls.js';
 function startOf(text: string): URL {
   const url = parseUrl(text);
   if (url?.protocol !== 'http:' && url?.protocol !== 'https:') {
-    throw new UsageError(`"${maskSecrets(text)}" is not the URL of a page; write it with https:// or http://`);
+    throw new UsageError(
+      `"${maskSecrets(text)}" is not the URL of a page; write it with https:// or http://`,
+    );
   }
   return new URL(withoutFragment(url.href) + routeOf(url.hash));
 }
 
-export async function runAudit(urls: string | readonly string[], options: AuditOptions): Promise<AuditReport> {
+export async function runAudit(
+  urls: string | readonly string[],
+  options: AuditOptions,
+): Promise<AuditReport> {
   const { signal, cwd, source, queue, crawl: followsLinks = false } = options;
   signal?.throwIfAborted();
   const starts = listOf(urls, 'urls').map(startOf);
@@ -37,7 +42,10 @@ export async function runAudit(urls: string | readonly string[], options: AuditO
   const settings = settleAudit(options);
   const trusted = [...new Set(starts.map(({ hostname }) => hostname))];
   for (const hostname of trusted) settings.router.trust(hostname);
-  const sources = source === undefined ? undefined : await (await import('./scan.js')).scan(source, { cwd, signal });
+  const sources =
+    source === undefined
+      ? undefined
+      : await (await import('./scan.js')).scan(source, { cwd, signal });
 
   const identity = JSON.stringify([
     starts,
@@ -73,7 +81,11 @@ export async function runAudit(urls: string | readonly string[], options: AuditO
   const { findings } = tally;
   // The site itself was reached, so the network is not down, whatever its third parties do. Its own URLs are
   // proved one by one too, since an audit is there to find the one that fails.
-  const ofVerdicts = await giveVerdicts(findings, { ...settings, networkWorks: true, ownHosts: new OwnHosts([]) });
+  const ofVerdicts = await giveVerdicts(findings, {
+    ...settings,
+    networkWorks: true,
+    ownHosts: new OwnHosts([]),
+  });
   const problems: Problem[] = [
     ...(sources?.problems ?? []),
     ...crawl.problems,
@@ -95,7 +107,12 @@ export async function runAudit(urls: string | readonly string[], options: AuditO
   const sites = [...starts.map(({ href }) => href), tallied.pages[0]?.url ?? ''];
   const report: AuditReport = {
     ...tallied,
-    causes: causesOf(tally.facts, sites.at(-1) ?? '', tallied.findings, ownedBy(sites, settings.ownHosts.all)),
+    causes: causesOf(
+      tally.facts,
+      sites.at(-1) ?? '',
+      tallied.findings,
+      ownedBy(sites, settings.ownHosts.all),
+    ),
     unseen: unseenBy(tallied.pages, {
       ...settings,
       followsLinks,

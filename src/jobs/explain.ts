@@ -16,7 +16,10 @@ import { maskSecrets } from '../text/rules/secrets.js';
 import { parseUrl, twinOf, withoutFragment } from '../text/rules/urls.js';
 
 function hopsOf(side: Observation | undefined): Hop[] {
-  const error = side?.ending.type === 'failure' ? `${side.ending.fault} ${side.ending.detail}`.trim() : undefined;
+  const error =
+    side?.ending.type === 'failure'
+      ? `${side.ending.fault} ${side.ending.detail}`.trim()
+      : undefined;
   return (side?.chain ?? []).map((url, index, all) => ({
     url: maskSecrets(url),
     status: side?.statuses[index],
@@ -26,7 +29,8 @@ function hopsOf(side: Observation | undefined): Hop[] {
 
 async function certificateAt(twin: URL, settings: Settings): Promise<Explanation['certificate']> {
   const result = await shakeHands(twin, secureContextFor(settings.authorities), settings);
-  const [certificate, fault] = result instanceof Failure ? [result.certificate, result.fault] : [result];
+  const [certificate, fault] =
+    result instanceof Failure ? [result.certificate, result.fault] : [result];
   const day = (time: number): string => new Date(time).toISOString().slice(0, 10);
   return (
     certificate && {
@@ -39,10 +43,15 @@ async function certificateAt(twin: URL, settings: Settings): Promise<Explanation
   );
 }
 
-async function explainOne(url: URL, prober: Prober, settings: Settings): Promise<[Finding, Explanation]> {
+async function explainOne(
+  url: URL,
+  prober: Prober,
+  settings: Settings,
+): Promise<[Finding, Explanation]> {
   const finding: Finding = { url: maskSecrets(url.href), kind: 'link', context: 'url' };
   const known = triage(finding, settings);
-  const isAsked = !settings.offline && !('reason' in known && VERDICT_OF[known.reason] === 'skipped');
+  const isAsked =
+    !settings.offline && !('reason' in known && VERDICT_OF[known.reason] === 'skipped');
   const sides: Observation[] = [];
   const question = { href: withoutFragment(url.href), endpoint: false, exact: true };
   const [judgements, certificate] = await Promise.all([
@@ -55,15 +64,21 @@ async function explainOne(url: URL, prober: Prober, settings: Settings): Promise
   const http = hopsOf(sides[0]);
   const https = hopsOf(sides[1]);
   // A redirect to the twin is not followed twice.
-  if (http.at(-1)?.status === undefined && http.at(-1)?.url === https[0]?.url) http.splice(-1, 1, ...https);
+  if (http.at(-1)?.status === undefined && http.at(-1)?.url === https[0]?.url)
+    http.splice(-1, 1, ...https);
   return [finding, { url: finding.url, http, https, certificate, cause, nextStep: step }];
 }
 
 /** Shows all that the verdict on a URL rests on. It takes either scheme, and never uses the cache. */
-export async function explain(urls: string | readonly string[], options: VerifyOptions = {}): Promise<ExplainedReport> {
+export async function explain(
+  urls: string | readonly string[],
+  options: VerifyOptions = {},
+): Promise<ExplainedReport> {
   options.signal?.throwIfAborted();
   const targets = listOf(urls, 'urls').map((text) => {
-    const url = /^(?:http|ws)s?:\/\//i.test(text) ? parseUrl(text.replace(/^(http|ws)s/i, '$1')) : undefined;
+    const url = /^(?:http|ws)s?:\/\//i.test(text)
+      ? parseUrl(text.replace(/^(http|ws)s/i, '$1'))
+      : undefined;
     if (url) return url;
     throw new UsageError(`"${maskSecrets(text)}" is not a URL; give URLs or paths, and not both`);
   });

@@ -32,15 +32,22 @@ function foundIn({ findings, sources }: Survey): Found {
 }
 
 function checkDatabaseOptions({ database, undoFile, sqlPatch, dryRun }: FixOptions): void {
-  if (database === undefined && undoFile !== undefined) throw new UsageError('--undo-file goes with --database');
+  if (database === undefined && undoFile !== undefined)
+    throw new UsageError('--undo-file goes with --database');
   if (database === undefined) return;
-  if (sqlPatch !== undefined) throw new UsageError('--sql-patch is for a dump, and does not go with --database');
+  if (sqlPatch !== undefined)
+    throw new UsageError('--sql-patch is for a dump, and does not go with --database');
   if (!undoFile && !dryRun)
-    throw new UsageError('--database needs --undo-file FILE for the way back, or --dry-run to only look');
+    throw new UsageError(
+      '--database needs --undo-file FILE for the way back, or --dry-run to only look',
+    );
 }
 
 /** Finds insecure URLs in files and a database, proves their https twins, and rewrites those that are proved. */
-export async function fix(paths: string | readonly string[], options: FixOptions = {}): Promise<Report> {
+export async function fix(
+  paths: string | readonly string[],
+  options: FixOptions = {},
+): Promise<Report> {
   const { cwd = process.cwd() } = options;
   checkDatabaseOptions(options);
   const settings = settle(options);
@@ -50,12 +57,14 @@ export async function fix(paths: string | readonly string[], options: FixOptions
   const surveyed = await survey(paths, options, true);
   const { sources, findings, problems } = surveyed;
   const rewrites: Rewrite[] = [];
-  for (const source of sources) rewrites.push(await source.prepareRewrite({ ...options, cwd, isWanted: isMended }));
+  for (const source of sources)
+    rewrites.push(await source.prepareRewrite({ ...options, cwd, isWanted: isMended }));
 
   problems.push(...(await giveVerdicts(findings, settings)));
   const unready = problems.filter(({ code }) => code === 'site-not-ready');
   for (const problem of unready)
-    problem.message += ', so nothing was changed. Without --site, the URLs of other hosts can be upgraded now';
+    problem.message +=
+      ', so nothing was changed. Without --site, the URLs of other hosts can be upgraded now';
   if (unready.length > 0) return reportOf(surveyed);
 
   if (options.followMoves || copies || archive || options.decide)

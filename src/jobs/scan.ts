@@ -1,7 +1,13 @@
 import { realpathSync } from 'node:fs';
 import { UsageError } from '../base/errors.js';
 import type { Problem } from '../base/model.js';
-import { buildReport, type Finding, type Report, type Role, type RunOptions } from '../base/model.js';
+import {
+  buildReport,
+  type Finding,
+  type Report,
+  type Role,
+  type RunOptions,
+} from '../base/model.js';
 import { listOf } from '../base/options.js';
 import { changedFiles } from '../base/storage/git.js';
 import { readFilesAndDumps } from '../sources/database/dump/source.js';
@@ -66,14 +72,26 @@ export async function survey(
   const reading = { ...options, forRewrite };
   // The database comes first, since it takes a SQLite file out of the selection. Its code is loaded only when needed.
   const live = database
-    ? [await (await import('../sources/database/live/source.js')).readDatabase(database, cwd, selection, reading)]
+    ? [
+        await (await import('../sources/database/live/source.js')).readDatabase(
+          database,
+          cwd,
+          selection,
+          reading,
+        ),
+      ]
     : [];
-  const sources = [await readFilesAndDumps({ ...selection, paths: include, cwd, project }, reading), ...live];
+  const sources = [
+    await readFilesAndDumps({ ...selection, paths: include, cwd, project }, reading),
+    ...live,
+  ];
   const texts = sources.flatMap((source) => source.texts);
   const findings = texts.flatMap((text) => text.findings);
 
   const withWitnesses = forRewrite && findings.length > 0;
-  holdDependedOn((await Promise.all(sources.map((source) => source.asProject(withWitnesses)))).flat());
+  holdDependedOn(
+    (await Promise.all(sources.map((source) => source.asProject(withWitnesses)))).flat(),
+  );
   for (const finding of findings) {
     if (isAllowed(finding.url)) finding.allowed = true;
     if (ownHosts.covers(finding.url)) finding.own = true;
@@ -97,6 +115,9 @@ export function reportOf({ sources, findings, problems, textFiles }: Survey): Re
 }
 
 /** Finds insecure URLs in files, folders, globs and a database. Asks no host that it finds, and writes nothing. */
-export async function scan(paths: string | readonly string[], options: ScanOptions = {}): Promise<Report> {
+export async function scan(
+  paths: string | readonly string[],
+  options: ScanOptions = {},
+): Promise<Report> {
   return reportOf(await survey(paths, options, false));
 }

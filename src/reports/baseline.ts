@@ -22,11 +22,15 @@ export interface Baseline {
 }
 
 const isOpen = (finding: Finding): boolean => !isSettled(finding) && !finding.rewritten;
-const keyOf = ({ file, url, kind }: Omit<Entry, 'count'>): string => JSON.stringify([file, url, kind]);
+const keyOf = ({ file, url, kind }: Omit<Entry, 'count'>): string =>
+  JSON.stringify([file, url, kind]);
 
 function entryOf({ file, page, url, kind }: Finding, path: string): Omit<Entry, 'count'> {
   return {
-    file: file && !page ? relative(dirname(resolve(path)), resolve(file)).replaceAll(sep, '/') : undefined,
+    file:
+      file && !page
+        ? relative(dirname(resolve(path)), resolve(file)).replaceAll(sep, '/')
+        : undefined,
     url,
     kind,
   };
@@ -36,7 +40,8 @@ export const readBaseline = (path: string): Baseline | undefined =>
   readVersioned<Baseline>(path, {
     name: 'a baseline',
     version: VERSION,
-    isValid: ({ baseline }) => baseline?.every(({ url, count }) => typeof url === 'string' && Number.isInteger(count)),
+    isValid: ({ baseline }) =>
+      baseline?.every(({ url, count }) => typeof url === 'string' && Number.isInteger(count)),
   });
 
 /**
@@ -58,7 +63,8 @@ export function applyBaseline(
     return true;
   };
   const uncovered = findings.filter((finding) => isOpen(finding) && !cover(finding, finding.kind));
-  if (kindsEdition < KINDS_EDITION) for (const finding of uncovered) KINDS.some((kind) => cover(finding, kind));
+  if (kindsEdition < KINDS_EDITION)
+    for (const finding of uncovered) KINDS.some((kind) => cover(finding, kind));
 }
 
 export function baselineOf(findings: readonly Finding[], path: string): Entry[] {
@@ -73,6 +79,7 @@ export function baselineOf(findings: readonly Finding[], path: string): Entry[] 
 /** One entry to a line, so that a change to it reads well in a diff. */
 export function* formatBaseline(entries: readonly Entry[]): Generator<string> {
   yield `{\n  "version": ${VERSION},\n  "kindsEdition": ${KINDS_EDITION},\n  "baseline": [`;
-  for (const [index, entry] of entries.entries()) yield `${index > 0 ? ',' : ''}\n    ${JSON.stringify(entry)}`;
+  for (const [index, entry] of entries.entries())
+    yield `${index > 0 ? ',' : ''}\n    ${JSON.stringify(entry)}`;
   yield '\n  ]\n}\n';
 }

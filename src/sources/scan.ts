@@ -35,7 +35,10 @@ export function intern(text: string): string {
 const sharedFacts = new Map<string, { context: string; facts: FindingFacts }>();
 
 /** Most findings stand in the same few places, so they share their facts and their label. */
-function sharedFactsOf({ path, use, slot, inBlock, ownPlace }: Occurrence): { context: string; facts: FindingFacts } {
+function sharedFactsOf({ path, use, slot, inBlock, ownPlace }: Occurrence): {
+  context: string;
+  facts: FindingFacts;
+} {
   const context = contextOf(path);
   const types = path.map((container) => (typeof container === 'string' ? '' : container.type));
   const key = `${use} ${slot} ${inBlock} ${ownPlace} ${types} ${context}`;
@@ -51,14 +54,22 @@ function sharedFactsOf({ path, use, slot, inBlock, ownPlace }: Occurrence): { co
       isInBlock: inBlock,
     };
     // A copy, since a name that is a slice would keep the file's whole text in memory.
-    shared = JSON.parse(JSON.stringify({ context, facts })) as { context: string; facts: FindingFacts };
+    shared = JSON.parse(JSON.stringify({ context, facts })) as {
+      context: string;
+      facts: FindingFacts;
+    };
     sharedFacts.set(intern(key), shared);
   }
   return shared;
 }
 
 /** A cell of a live database has no line, and so no `positions`. */
-function findingOf(occurrence: Occurrence, text: string, file: string, positions?: PositionCounter): Finding {
+function findingOf(
+  occurrence: Occurrence,
+  text: string,
+  file: string,
+  positions?: PositionCounter,
+): Finding {
   const { kind, use, start, end } = occurrence;
   const { context, facts } = sharedFactsOf(occurrence);
   const finding: Finding = {
@@ -69,7 +80,8 @@ function findingOf(occurrence: Occurrence, text: string, file: string, positions
   };
   if (positions) {
     const column = positions.columnAt(start);
-    const lineEnd = end - start === occurrence.url.length ? -1 : text.slice(start, end).search(/[\r\n]/);
+    const lineEnd =
+      end - start === occurrence.url.length ? -1 : text.slice(start, end).search(/[\r\n]/);
     finding.line = positions.line;
     finding.column = column;
     finding.endColumn = column + (lineEnd < 0 ? end - start : lineEnd);

@@ -39,13 +39,16 @@ function encodingNamed(label: string | undefined): string | undefined {
 
 export function checkEncoding(label: string | undefined): void {
   if (label !== undefined && !encodingNamed(label)) {
-    throw new UsageError(`"${label}" is no known encoding; try a label such as windows-1251 or shift_jis`);
+    throw new UsageError(
+      `"${label}" is no known encoding; try a label such as windows-1251 or shift_jis`,
+    );
   }
 }
 
 /** UTF-16, with a byte-order mark or with the zero bytes that give it away. */
 export function wideEncoding(bytes: Buffer): Encoding | undefined {
-  if (bytes[0] === 0xff && bytes[1] === 0xfe && (bytes[2] || bytes[3])) return { name: 'utf-16le', bom: 2 };
+  if (bytes[0] === 0xff && bytes[1] === 0xfe && (bytes[2] || bytes[3]))
+    return { name: 'utf-16le', bom: 2 };
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return { name: 'utf-16be', bom: 2 };
   const head = bytes.subarray(0, 512);
   if (!head.includes(0) || bytes.length % 2 === 1) return undefined;
@@ -63,7 +66,8 @@ const BINARY_SIGNATURE = /^(?:%PDF-|%!PS|!<arch>|GIF8[79]a)/;
 export const looksBinary = (bytes: Buffer): boolean =>
   bytes.subarray(0, HEAD).includes(0) || BINARY_SIGNATURE.test(bytes.toString('latin1', 0, 8));
 
-const count = (text: string, pattern: RegExp): number => text.length - text.replace(pattern, '').length;
+const count = (text: string, pattern: RegExp): number =>
+  text.length - text.replace(pattern, '').length;
 
 function guessLegacy(bytes: Buffer, declared: string | undefined): string {
   if (declared && !declared.startsWith('utf-')) return declared;
@@ -86,7 +90,10 @@ export function detectEncoding(bytes: Buffer, fallback?: string): Encoding {
   const declared = encodingNamed(DECLARATION.exec(bytes.toString('latin1', 0, HEAD))?.[1]);
   if (declared !== 'iso-2022-jp' && isUtf8(bytes)) return { name: 'utf-8', bom: 0 };
   return {
-    name: guessLegacy(bytes, declared?.startsWith('utf-') === false ? declared : encodingNamed(fallback)),
+    name: guessLegacy(
+      bytes,
+      declared?.startsWith('utf-') === false ? declared : encodingNamed(fallback),
+    ),
     bom: 0,
   };
 }
@@ -97,7 +104,10 @@ const BLOCK = 4096;
  * Decodes UTF-8, and turns ascending byte offsets of ASCII characters into offsets in the text.
  * Most blocks of most files are ASCII, which decodes several times faster than a whole with one accent in it.
  */
-export function decodeUtf8(bytes: Buffer, marks: readonly number[]): { text: string; offsets: number[] } {
+export function decodeUtf8(
+  bytes: Buffer,
+  marks: readonly number[],
+): { text: string; offsets: number[] } {
   if (isAscii(bytes)) return { text: bytes.toString('latin1'), offsets: [...marks] };
   const pieces: string[] = [];
   const offsets: number[] = [];
@@ -123,7 +133,11 @@ export function decode(bytes: Buffer, { name, bom }: Encoding): string {
 }
 
 /** Gives a function from offsets in `text`, asked in ascending order, to offsets in `bytes`. */
-export function byteLocator(bytes: Buffer, text: string, { name, bom }: Encoding): (offset: number) => number {
+export function byteLocator(
+  bytes: Buffer,
+  text: string,
+  { name, bom }: Encoding,
+): (offset: number) => number {
   if (name.startsWith('utf-16')) return (offset) => bom + offset * 2;
   if (bytes.length - bom === text.length) return (offset) => bom + offset;
   const decoder = new TextDecoder(name, { ignoreBOM: true });

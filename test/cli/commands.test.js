@@ -39,15 +39,24 @@ describe('fix', () => {
 
   it('explains a dry run by host, worst first, and writes nothing', async () => {
     const cwd = site();
-    const { stdout } = await cli(online('-i', './**/*.html', '-i', './posts/**/*.md', '--verbose', '--dry-run'), cwd);
-    expect(stdout).toMatch(/^Mixed content\n {2}expired\.test .*\n {4}http:\/\/expired.*\n {6}index\.html:6:14 /);
+    const { stdout } = await cli(
+      online('-i', './**/*.html', '-i', './posts/**/*.md', '--verbose', '--dry-run'),
+      cwd,
+    );
+    expect(stdout).toMatch(
+      /^Mixed content\n {2}expired\.test .*\n {4}http:\/\/expired.*\n {6}index\.html:6:14 /,
+    );
     expect(stdout).toContain('would be rewritten: http redirects to its https twin');
     expect(contentsOf(cwd)).toEqual(BEFORE);
   });
 
   it('prints JSON with every finding', async () => {
     const report = await cliReport(online('index.html'), site());
-    expect(report).toMatchObject({ version: 1, problems: [], summary: { files: 1, findings: 8, rewritten: 4 } });
+    expect(report).toMatchObject({
+      version: 1,
+      problems: [],
+      summary: { files: 1, findings: 8, rewritten: 4 },
+    });
     expect(report.findings[1]).toEqual({
       url: 'http://cdn.test/slider.js',
       kind: 'blocked',
@@ -70,19 +79,27 @@ describe('fix', () => {
   });
 
   it('suggests a larger -t after time-outs', async () => {
-    const { stderr } = await cli(online('.', '-t', '300'), folderWith({ 'a.txt': 'http://slow.test/' }));
+    const { stderr } = await cli(
+      online('.', '-t', '300'),
+      folderWith({ 'a.txt': 'http://slow.test/' }),
+    );
     expect(stderr).toMatch(/1 URL timed out; a larger -t/);
   });
 
   it('exits 2 when the network is down', async () => {
-    const { code, stderr } = await cli(['.', '-r', '0', '--connect-to', `::127.0.0.1:${await freePort()}`], site());
+    const { code, stderr } = await cli(
+      ['.', '-r', '0', '--connect-to', `::127.0.0.1:${await freePort()}`],
+      site(),
+    );
     expect([code, stderr]).toEqual([2, expect.stringContaining('the network seems down')]);
   });
 });
 
 describe('paths', () => {
   const cwd = folderWith(
-    Object.fromEntries(['a.txt', 'b.txt', 'old/c.txt', 'old/d.txt'].map((name) => [name, 'http://a.test/'])),
+    Object.fromEntries(
+      ['a.txt', 'b.txt', 'old/c.txt', 'old/d.txt'].map((name) => [name, 'http://a.test/']),
+    ),
   );
 
   it.each([
@@ -91,7 +108,11 @@ describe('paths', () => {
     ['-x old/*.txt .', ['a.txt', 'b.txt']],
     ["'**/*.txt' -x '**/c.txt' -x a.txt", ['b.txt', 'old/d.txt']],
   ])('a shell passes %s', async (words, files) => {
-    const { stdout } = await run('sh', ['-c', `"$0" "$1" scan ${words} --format json`, process.execPath, CLI], { cwd });
+    const { stdout } = await run(
+      'sh',
+      ['-c', `"$0" "$1" scan ${words} --format json`, process.execPath, CLI],
+      { cwd },
+    );
     expect(JSON.parse(stdout).findings.map(({ file }) => file)).toEqual(files);
   });
 
@@ -104,8 +125,14 @@ describe('paths', () => {
   });
 
   it('none at all prints help with examples, and touches nothing', async () => {
-    expect(await cli([], cwd)).toMatchObject({ code: 0, stdout: expect.stringContaining('Examples:') });
-    expect(await cli(['--assume', '*'], cwd)).toMatchObject({ code: 2, stdout: expect.stringContaining('Usage:') });
+    expect(await cli([], cwd)).toMatchObject({
+      code: 0,
+      stdout: expect.stringContaining('Examples:'),
+    });
+    expect(await cli(['--assume', '*'], cwd)).toMatchObject({
+      code: 2,
+      stdout: expect.stringContaining('Usage:'),
+    });
     expect(read(cwd, 'a.txt')).toBe('http://a.test/');
   });
 });
@@ -126,7 +153,10 @@ describe('the exit status', () => {
     ['scan image.html --allow a.test', 0, /Nothing to do +1 allowed/],
     ['image.html --assume a.test --dry-run', 1, /Would rewrite +1 URL in 1 file/],
   ])('of %s is %i', async (words, code, summary) => {
-    expect(await cli(words.split(' '), cwd)).toMatchObject({ code, stdout: expect.stringMatching(summary) });
+    expect(await cli(words.split(' '), cwd)).toMatchObject({
+      code,
+      stdout: expect.stringMatching(summary),
+    });
   });
 
   it.each([
@@ -154,7 +184,9 @@ describe('the exit status', () => {
 });
 
 describe('output', () => {
-  const cwd = folderWith({ 'a\x1b[31m\u202e.html': '<img \x9bx-src="http://a.test/{\x1b]0;x\x07}">' });
+  const cwd = folderWith({
+    'a\x1b[31m\u202e.html': '<img \x9bx-src="http://a.test/{\x1b]0;x\x07}">',
+  });
 
   it.each(['text', 'json'])('as %s holds no control character from a file', async (format) => {
     const { stdout } = await cli(['scan', '.', '--verbose', '--format', format], cwd);
@@ -162,22 +194,30 @@ describe('output', () => {
     expect(stdout).not.toMatch(/[\x07\x1b\x9b\u202e]/);
   });
 
-  it.skipIf(!script)('on a terminal has progress and colour, but no colour under NO_COLOR', async () => {
-    const onTerminal = (env) =>
-      run(script, ['-qec', `"${process.execPath}" "${CLI}" scan .`, '/dev/null'], {
-        cwd: site(),
-        env: { TERM: 'xterm', ...env },
-      });
-    const { stdout } = await onTerminal({ NO_COLOR: '' });
-    expect(stdout).toContain('Reading files 1/4');
-    expect(stdout).toContain('\x1b[31m');
-    expect((await onTerminal({ NO_COLOR: '1' })).stdout).not.toMatch(/\x1b\[\d+m/);
-  });
+  it.skipIf(!script)(
+    'on a terminal has progress and colour, but no colour under NO_COLOR',
+    async () => {
+      const onTerminal = (env) =>
+        run(script, ['-qec', `"${process.execPath}" "${CLI}" scan .`, '/dev/null'], {
+          cwd: site(),
+          env: { TERM: 'xterm', ...env },
+        });
+      const { stdout } = await onTerminal({ NO_COLOR: '' });
+      expect(stdout).toContain('Reading files 1/4');
+      expect(stdout).toContain('\x1b[31m');
+      expect((await onTerminal({ NO_COLOR: '1' })).stdout).not.toMatch(/\x1b\[\d+m/);
+    },
+  );
 });
 
 it('the demo upgrades what it can prove, and then mends the other mixed content', async () => {
-  const { code, stdout } = await run(process.execPath, ['demo/run.js'], { cwd: ROOT, env: { TMPDIR: folderWith() } });
-  expect(stdout).toMatch(/Rewritten +6 URLs.*\n +Left +4 http-only, 1 needs investigation, 1 dead, 1 literal/);
+  const { code, stdout } = await run(process.execPath, ['demo/run.js'], {
+    cwd: ROOT,
+    env: { TMPDIR: folderWith() },
+  });
+  expect(stdout).toMatch(
+    /Rewritten +6 URLs.*\n +Left +4 http-only, 1 needs investigation, 1 dead, 1 literal/,
+  );
   expect(stdout).toMatch(/2 copied, 1 moved.*No mixed content is left/s);
   expect(code).toBe(0);
 });

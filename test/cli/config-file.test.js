@@ -34,9 +34,14 @@ describe('the configuration', () => {
       code: 1,
       stdout: expect.stringMatching(/^file,/),
     });
-    expect(filesOf(await cliReport(['scan', '.', '-x', '*.md'], cwd))).toEqual(['d.html', 'site/a.html']);
+    expect(filesOf(await cliReport(['scan', '.', '-x', '*.md'], cwd))).toEqual([
+      'd.html',
+      'site/a.html',
+    ]);
     expect(filesOf(await cliReport(['scan', '.', '--no-config'], cwd))).toHaveLength(4);
-    expect(filesOf(await cliReport(['scan', '--config', `../${name}`], join(cwd, 'site')))).toEqual(['a.html', 'c.md']);
+    expect(filesOf(await cliReport(['scan', '--config', `../${name}`], join(cwd, 'site')))).toEqual(
+      ['a.html', 'c.md'],
+    );
   });
 
   it.each([

@@ -14,7 +14,8 @@ const FILES = {
   'photo.html': '<img src="http://photos.test/knot.gif">',
   'dead.html': '<a href="http://gone.test/a"></a>',
   'a.py': 'print("http://cdn.test/slider.js")',
-  'site.sql': "CREATE TABLE t (id int PRIMARY KEY, a text);\nINSERT INTO t VALUES (1, 'http://cdn.test/slider.js');\n",
+  'site.sql':
+    "CREATE TABLE t (id int PRIMARY KEY, a text);\nINSERT INTO t VALUES (1, 'http://cdn.test/slider.js');\n",
   'b.txt': 'nothing',
 };
 
@@ -29,7 +30,14 @@ const WRITING = {
   '': ['a.html'],
   '--unsafe': ['a.py', '--unsafe'],
   '--follow-moves': ['moved.html', '--follow-moves'],
-  '--copy-to --copy-url --copy-scripts': ['photo.html', '--copy-to', 'c', '--copy-url', '/c/', '--copy-scripts'],
+  '--copy-to --copy-url --copy-scripts': [
+    'photo.html',
+    '--copy-to',
+    'c',
+    '--copy-url',
+    '/c/',
+    '--copy-scripts',
+  ],
   '--archive --archive-url': ['dead.html', '--archive', '--archive-url', 'https://archive.test/'],
   '--sql-patch': ['site.sql', '--sql-patch', 'out/https.sql'],
   '--undo-file': ['--database', 'site.db', '--undo-file', 'undo.sql'],
@@ -39,14 +47,20 @@ const WRITING = {
 it.each(Object.entries(WRITING))('with %j, a dry run writes only its report', async (_, args) => {
   const { flags } = await networkOf({
     ...HOSTS,
-    'archive.test': { https: send('kept', { 'memento-datetime': 'Sun, 04 Mar 2012 05:06:07 GMT' }) },
+    'archive.test': {
+      https: send('kept', { 'memento-datetime': 'Sun, 04 Mar 2012 05:06:07 GMT' }),
+    },
   });
   const after = async (...more) => {
     const cwd = folderWith(ALL);
     const temporary = folderWith();
-    const { code, stderr } = await cli([...args, ...flags, '-r', '0', '-o', 'report.txt', ...more], cwd, {
-      env: { TMPDIR: temporary },
-    });
+    const { code, stderr } = await cli(
+      [...args, ...flags, '-r', '0', '-o', 'report.txt', ...more],
+      cwd,
+      {
+        env: { TMPDIR: temporary },
+      },
+    );
     expect(code, stderr).toBeLessThan(2);
     const { 'report.txt': report, ...files } = contentsOf(cwd);
     expect([typeof report, readdirSync(temporary)]).toEqual(['string', []]);
@@ -61,5 +75,9 @@ it('every flag that rewrites or mends is tried above', async () => {
   const { stdout } = await cli(['fix', '--help']);
   const flags = /^Rewriting:.*?^Output:/ms.exec(stdout)[0].match(/(?<=^ {2})--[\w-]+/gm);
   const tried = Object.keys(WRITING).join(' ').split(' ');
-  expect(flags.filter((flag) => !tried.includes(flag))).toEqual(['--dry-run', '--diff', '--interactive']);
+  expect(flags.filter((flag) => !tried.includes(flag))).toEqual([
+    '--dry-run',
+    '--diff',
+    '--interactive',
+  ]);
 });

@@ -17,7 +17,8 @@ const GIT = {
   GIT_COMMITTER_NAME: 'test',
   GIT_COMMITTER_EMAIL: 'test@a.test',
 };
-const bash = (script, cwd, env) => run('bash', ['-eo', 'pipefail', '-c', script], { cwd, env: { ...GIT, ...env } });
+const bash = (script, cwd, env) =>
+  run('bash', ['-eo', 'pipefail', '-c', script], { cwd, env: { ...GIT, ...env } });
 
 async function repository(files) {
   const cwd = folderWith(files);
@@ -28,10 +29,15 @@ async function repository(files) {
 async function runAction(inputs, cwd, env) {
   const action = parse(read(ROOT, 'action.yml'));
   const filled = (text) =>
-    text.replace(/\$\{\{ inputs\.(\w+) \}\}/, (_, name) => inputs[name] ?? action.inputs[name].default);
+    text.replace(
+      /\$\{\{ inputs\.(\w+) \}\}/,
+      (_, name) => inputs[name] ?? action.inputs[name].default,
+    );
   let result;
   for (const step of action.runs.steps) {
-    const own = Object.fromEntries(Object.entries(step.env ?? {}).map(([name, value]) => [name, filled(value)]));
+    const own = Object.fromEntries(
+      Object.entries(step.env ?? {}).map(([name, value]) => [name, filled(value)]),
+    );
     result = await bash(step.run, cwd, { ...env, ...own, GITHUB_ACTION_PATH: ROOT });
   }
   return result;
@@ -51,7 +57,9 @@ describe.skipIf(!git)('with git', () => {
     writeFileSync(join(cwd, 'new.html'), IMAGE);
     rmSync(join(cwd, 'gone.html'));
     const changed = async (from, ...args) => [
-      ...new Set((await cliReport(['scan', ...args], join(cwd, from))).findings.map(({ file }) => file)),
+      ...new Set(
+        (await cliReport(['scan', ...args], join(cwd, from))).findings.map(({ file }) => file),
+      ),
     ];
     expect(await changed('', '--changed')).toEqual(['edited.html', 'new.html']);
     expect(await changed('', '--changed', '.')).toEqual(['edited.html', 'new.html']);
@@ -75,7 +83,10 @@ describe.skipIf(!git)('with git', () => {
   });
 
   it('the scheduled job pushes the proved upgrades and opens a pull request, and otherwise does nothing', async () => {
-    const network = await networkOf({ 'a.test': bothSides(article), 'old.test': { tls: 'off', http: article } });
+    const network = await networkOf({
+      'a.test': bothSides(article),
+      'old.test': { tls: 'off', http: article },
+    });
     const cwd = await repository({
       'a.html': IMAGE + IMAGE.replace('a.test', 'old.test'),
       '.github/workflows/a.yml': '# See http://a.test/guide\nimage: http://a.test/a.png\n',
@@ -98,11 +109,16 @@ if [ "$2" = list ] && grep -q '^pr create' "$RUNNER_TEMP/calls"; then echo 7; fi
     for (let round = 0; round < 3; round++) {
       // The second week finds the pull request still open, and the third finds it merged.
       if (round === 1) await bash('git switch -q main', cwd);
-      for (const { run: script } of workflow.jobs.upgrade.steps.filter((step) => step.run && step.run !== 'npm ci'))
+      for (const { run: script } of workflow.jobs.upgrade.steps.filter(
+        (step) => step.run && step.run !== 'npm ci',
+      ))
         expect(await bash(script, cwd, env)).toMatchObject({ code: 0 });
       if (round === 0) expect(read(temp, 'body.md')).toContain('Upgraded: 1 URL.');
     }
-    expect(read(temp, 'calls').match(/^pr (?:create|edit 7)/gm)).toEqual(['pr create', 'pr edit 7']);
+    expect(read(temp, 'calls').match(/^pr (?:create|edit 7)/gm)).toEqual([
+      'pr create',
+      'pr edit 7',
+    ]);
     expect((await bash('git diff --name-only main try-https', cwd)).stdout).toBe('a.html\n');
     expect((await bash('git show try-https:a.html', join(temp, 'origin'))).stdout).toBe(
       '<img src="https://a.test/"><img src="http://old.test/">',

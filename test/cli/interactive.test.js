@@ -21,7 +21,9 @@ async function converse(cwd, args, steps) {
   });
   let seen = 0;
   for (const [words, keys] of steps) {
-    await vi.waitFor(() => expect(stripVTControlCharacters(screen.slice(seen))).toMatch(words), { timeout: 30_000 });
+    await vi.waitFor(() => expect(stripVTControlCharacters(screen.slice(seen))).toMatch(words), {
+      timeout: 30_000,
+    });
     seen = screen.length;
     child.stdin.write(keys);
   }
@@ -62,14 +64,22 @@ describe.skipIf(!script)('--interactive', () => {
 <a href="http://expired.test/last"></a>
 <img src="/c/copy.gif">
 <script src="https://busy.test/a.js"></script>`);
-    expect(JSON.parse(read(cwd, 'try-https.config.json')).allow).toEqual(['http://shared-hosting.test/a$']);
+    expect(JSON.parse(read(cwd, 'try-https.config.json')).allow).toEqual([
+      'http://shared-hosting.test/a$',
+    ]);
   });
 
   it('hosts a copy of what the proof left in doubt', async () => {
     const gif = routes({ '/a.gif': send('GIF89a', { type: 'image/gif' }) });
-    const { flags } = await networkOf({ 'a.test': { http: gif, https: send('', { status: 503 }) } });
+    const { flags } = await networkOf({
+      'a.test': { http: gif, https: send('', { status: 503 }) },
+    });
     const cwd = folderWith({ 'a.html': '<img src="http://a.test/a.gif">' });
-    await converse(cwd, [...flags, '-r', '0', '--copy-to', 'c', '--copy-url', '/c/'], [[/host a copy.*quit/s, 'c']]);
+    await converse(
+      cwd,
+      [...flags, '-r', '0', '--copy-to', 'c', '--copy-url', '/c/'],
+      [[/host a copy.*quit/s, 'c']],
+    );
     expect(read(cwd, /"\/(c\/\w+\.gif)"/.exec(read(cwd, 'a.html'))[1])).toBe('GIF89a');
   });
 
@@ -86,12 +96,15 @@ describe.skipIf(!script)('--interactive', () => {
     const { flags } = await networkOf({
       'old.test': { tls: 'off', http: routes({ '/a.gif': send('GIF89a', { type: 'image/gif' }) }) },
     });
-    const files = { 'a.md': '![](http://old.test/a.gif) [a](http://a.test/) [b](http://b.test/) [c](http://c.test/)' };
+    const files = {
+      'a.md':
+        '![](http://old.test/a.gif) [a](http://a.test/) [b](http://b.test/) [c](http://c.test/)',
+    };
     const cwd = folderWith(files);
     const steps = [[/a\.test.*quit/s, 'u'], [/b\.test.*quit/s, 'g'], ...stopping];
-    expect(await converse(cwd, [...flags, '-r', '0', '--copy-to', 'c', '--copy-url', '/c/'], steps)).toMatch(
-      /exit 130$/,
-    );
+    expect(
+      await converse(cwd, [...flags, '-r', '0', '--copy-to', 'c', '--copy-url', '/c/'], steps),
+    ).toMatch(/exit 130$/);
     expect(contentsOf(cwd)).toEqual(files);
   });
 
@@ -110,7 +123,9 @@ describe.skipIf(!script)('--interactive', () => {
 
   it.each(['--dry-run', '--diff'])('leaves the configuration alone under %s', async (flag) => {
     const cwd = folderWith({ 'a.md': '[a](http://a.test/)' });
-    expect(await converse(cwd, ['--offline', flag], [[/quit/, 'g']])).toContain('this is a dry run');
+    expect(await converse(cwd, ['--offline', flag], [[/quit/, 'g']])).toContain(
+      'this is a dry run',
+    );
     expect(Object.keys(contentsOf(cwd))).toEqual(['a.md']);
   });
 
@@ -119,7 +134,10 @@ describe.skipIf(!script)('--interactive', () => {
     '\ufeff{\r\n\t"files": ["é"],\r\n\t"try-https": {\r\n\t\t"all": true«,\r\n\t\t"allow": ["http://a.test/$"]»\r\n\t}\r\n}',
     '{ "try-https": { "allow": ["b.test"«, "http://a.test/$"»] } }\n',
   ])('changes nothing else in %j', async (marked) => {
-    const cwd = folderWith({ 'a.md': '[a](http://a.test/)', 'package.json': marked.replace(/«.*»/s, '') });
+    const cwd = folderWith({
+      'a.md': '[a](http://a.test/)',
+      'package.json': marked.replace(/«.*»/s, ''),
+    });
     await converse(cwd, ['--offline'], [[/quit/, 'g']]);
     expect(read(cwd, 'package.json')).toBe(marked.replace(/[«»]/g, ''));
   });
@@ -135,12 +153,14 @@ describe.skipIf(!script)('--interactive', () => {
       [/b\.test.*quit/s, 'l'],
     ];
     await converse(cwd, ['--offline'], steps);
-    expect(JSON.parse(read(cwd, 'try-https.config.json'))).toEqual({ version: 1, failOn: 'link', allow: ['a.test'] });
-    expect((await cliReport(['scan', 'a.md'], cwd)).findings.map(({ allowed }) => allowed)).toEqual([
-      true,
-      true,
-      undefined,
-    ]);
+    expect(JSON.parse(read(cwd, 'try-https.config.json'))).toEqual({
+      version: 1,
+      failOn: 'link',
+      allow: ['a.test'],
+    });
+    expect((await cliReport(['scan', 'a.md'], cwd)).findings.map(({ allowed }) => allowed)).toEqual(
+      [true, true, undefined],
+    );
   });
 });
 

@@ -7,7 +7,9 @@ import { cli, cliReport } from '../support/programs.js';
 it('a URL gets both chains, the certificate, the verdict and the next step', async () => {
   const { flags } = await networkOf(HOSTS);
   const { code, stdout } = await cli(['http://moved.test/a', ...flags], folderWith());
-  expect(stdout).toMatch(/http +301 http:\/\/moved\.test\/a\n +200 https:\/\/moved\.test\/a\n +https +200 https:/);
+  expect(stdout).toMatch(
+    /http +301 http:\/\/moved\.test\/a\n +200 https:\/\/moved\.test\/a\n +https +200 https:/,
+  );
   expect(stdout).toMatch(
     /certificate +trusted; for moved\.test.*\n +verdict +upgradable.*\n +next +Use https:\/\/moved\.test\/a/,
   );
@@ -25,7 +27,9 @@ it('JSON shows a certificate that was refused', async () => {
   const { flags } = await networkOf(HOSTS);
   expect(await cliReport(['http://expired.test/a.js', ...flags], folderWith())).toMatchObject({
     findings: [{ verdict: 'http-only', reason: 'cert-expired' }],
-    explanations: [{ http: [{ status: 200 }], certificate: { validTo: '2024-03-01', fault: 'cert-expired' } }],
+    explanations: [
+      { http: [{ status: 200 }], certificate: { validTo: '2024-03-01', fault: 'cert-expired' } },
+    ],
   });
 });
 

@@ -3,11 +3,17 @@ import { fix, scan } from '../../src/index.js';
 import { folderWith, read } from '../support/folders.js';
 import { fixAll } from '../support/marked.js';
 
-const findingsIn = async (files, options) => (await scan('.', { cwd: folderWith(files), ...options })).findings;
+const findingsIn = async (files, options) =>
+  (await scan('.', { cwd: folderWith(files), ...options })).findings;
 
 describe('a finding', () => {
   it.each([
-    ['a.html', '<img srcset="http://A.test:80/a%20b/../é?x=&lt; 2x">', 'http://a.test/%C3%A9?x=%3C', 'img[srcset]'],
+    [
+      'a.html',
+      '<img srcset="http://A.test:80/a%20b/../é?x=&lt; 2x">',
+      'http://a.test/%C3%A9?x=%3C',
+      'img[srcset]',
+    ],
     ['a.html', '<script>fetch("http:\\x2f/a.test")</script>', 'http://a.test/', 'script > fetch()'],
     [
       'a.html',
@@ -17,16 +23,31 @@ describe('a finding', () => {
     ],
     ['a.html', '<a href="http://a.test/{{ page.id }}">', 'http://a.test/{{ page.id }}', 'a[href]'],
     ['a.md', '[x](http://a.test/a\\_b)', 'http://a.test/a_b', 'link'],
-    ['a.txt', 'http://me:pw@a.test/?page=2&api_key=abc', 'http://***@a.test/?page=2&api_key=***', 'text'],
+    [
+      'a.txt',
+      'http://me:pw@a.test/?page=2&api_key=abc',
+      'http://***@a.test/?page=2&api_key=***',
+      'text',
+    ],
     ['a.sql', "INSERT INTO t (c) VALUES ('http://a.test/')", 'http://a.test/', 't.c'],
   ])('in %s %s has its URL and context', async (name, text, url, context) => {
     expect(await findingsIn({ [name]: text })).toMatchObject([{ file: name, url, context }]);
   });
 
   it('is marked when --allow covers it', async () => {
-    const text = 'http://a.test/x http://data.test/ http://b.test/old/1 http://b.test/older http://x.c.test:81/';
-    const findings = await findingsIn({ 'a.txt': text }, { allow: ['a.test', 'http://b.test/old', '*.c.test'] });
-    expect(findings.map((finding) => finding.allowed)).toEqual([true, undefined, true, undefined, true]);
+    const text =
+      'http://a.test/x http://data.test/ http://b.test/old/1 http://b.test/older http://x.c.test:81/';
+    const findings = await findingsIn(
+      { 'a.txt': text },
+      { allow: ['a.test', 'http://b.test/old', '*.c.test'] },
+    );
+    expect(findings.map((finding) => finding.allowed)).toEqual([
+      true,
+      undefined,
+      true,
+      undefined,
+      true,
+    ]);
   });
 });
 
@@ -44,13 +65,18 @@ describe('across files', () => {
 
   it('leaves a file whose hash is pinned', async () => {
     const script = 'fetch("http://a.test/")';
-    const hash = Buffer.from(await crypto.subtle.digest('SHA-384', Buffer.from(script))).toString('base64');
+    const hash = Buffer.from(await crypto.subtle.digest('SHA-384', Buffer.from(script))).toString(
+      'base64',
+    );
     const cwd = folderWith({
       'a.js': script,
       'b.js': `${script};`,
       'z.html': `<script src="a.js" integrity="sha384-${hash}"></script>`,
     });
-    expect((await fixAll(cwd)).findings).toMatchObject([{ held: 'integrity', rewritten: false }, { rewritten: true }]);
+    expect((await fixAll(cwd)).findings).toMatchObject([
+      { held: 'integrity', rewritten: false },
+      { rewritten: true },
+    ]);
     expect(read(cwd, 'a.js')).toBe(script);
   });
 });
@@ -69,12 +95,18 @@ describe('protocol-relative URLs', () => {
     const cwd = folderWith(files);
     await fixAll(cwd, { protocolRelative: true });
     expect(read(cwd, 'a.html')).toBe(
-      files['a.html'].replace('//a.test/1', 'https://a.test/1').replace('//a.test:80', 'https://a.test'),
+      files['a.html']
+        .replace('//a.test/1', 'https://a.test/1')
+        .replace('//a.test:80', 'https://a.test'),
     );
   });
 
   it('stay without proof', async () => {
-    const { findings } = await fix('.', { cwd: folderWith(files), protocolRelative: true, offline: true });
+    const { findings } = await fix('.', {
+      cwd: folderWith(files),
+      protocolRelative: true,
+      offline: true,
+    });
     expect(findings.map(({ kind, rewritten }) => [kind, rewritten])).toEqual([
       ['link', false],
       ['link', false],
@@ -91,7 +123,9 @@ describe('past a limit', () => {
     ['a.md', `${'> - '.repeat(60)} http://a.test/`],
     ['a.html', `${'<iframe>'.repeat(40)}http://a.test/`],
   ])('%s is refused by name, and the run goes on', async (name, text) => {
-    const { problems, findings } = await scan('.', { cwd: folderWith({ [name]: text, 'z.txt': 'http://a.test/' }) });
+    const { problems, findings } = await scan('.', {
+      cwd: folderWith({ [name]: text, 'z.txt': 'http://a.test/' }),
+    });
     expect(problems).toMatchObject([{ code: 'too-deep', file: name }]);
     expect(findings).toMatchObject([{ file: 'z.txt' }]);
   });
@@ -104,7 +138,11 @@ describe('past a limit', () => {
   });
 
   it('a file that is too large is refused', async () => {
-    const { problems } = await scan('.', { cwd: folderWith({ 'a.yaml': '- x\n'.repeat(3 << 20) }) });
-    expect(problems).toMatchObject([{ code: 'too-large', message: expect.stringContaining('8 MiB') }]);
+    const { problems } = await scan('.', {
+      cwd: folderWith({ 'a.yaml': '- x\n'.repeat(3 << 20) }),
+    });
+    expect(problems).toMatchObject([
+      { code: 'too-large', message: expect.stringContaining('8 MiB') },
+    ]);
   });
 });

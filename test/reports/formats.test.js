@@ -13,7 +13,12 @@ const FILES = {
     '<p>😀 <img src="HTTP&#58;//a.test:80/x"> <a href="http://a.test/">\n<script src="http://old.test/{`@me|<b>%},=1+1"></script><svg xmlns="http://a.test/ns">',
 };
 const printed = async (format, ...flags) =>
-  (await cli(['.', '--offline', '--assume', 'a.test', '--format', format, ...flags], folderWith(FILES))).stdout;
+  (
+    await cli(
+      ['.', '--offline', '--assume', 'a.test', '--format', format, ...flags],
+      folderWith(FILES),
+    )
+  ).stdout;
 
 describe('SARIF', () => {
   const schema = JSON.parse(
@@ -30,7 +35,9 @@ describe('SARIF', () => {
       ['autoupgraded', 'error', true],
       ['link', 'warning', true],
     ]);
-    expect(decodeURIComponent(results[0].locations[0].physicalLocation.artifactLocation.uri)).toBe(NAME);
+    expect(decodeURIComponent(results[0].locations[0].physicalLocation.artifactLocation.uri)).toBe(
+      NAME,
+    );
 
     const lines = FILES[NAME].split('\n');
     for (const { deletedRegion: region, insertedContent } of results
@@ -38,7 +45,9 @@ describe('SARIF', () => {
       .reverse()) {
       const line = lines[region.startLine - 1];
       lines[region.startLine - 1] =
-        line.slice(0, region.startColumn - 1) + insertedContent.text + line.slice(region.endColumn - 1);
+        line.slice(0, region.startColumn - 1) +
+        insertedContent.text +
+        line.slice(region.endColumn - 1);
     }
     const cwd = folderWith(FILES);
     await cli(['.', '--offline', '--assume', 'a.test'], cwd);
@@ -47,15 +56,31 @@ describe('SARIF', () => {
 
   it('has all that GitHub requires, and spans the URL as it is written', async () => {
     const [{ tool, results }] = JSON.parse(await printed('sarif', '--dry-run')).runs;
-    for (const { fullDescription, help } of tool.driver.rules) expect(fullDescription.text && help.text).toMatch(/\w/);
-    expect(new Set(results.map(({ partialFingerprints }) => partialFingerprints.primaryLocationLineHash)).size).toBe(3);
+    for (const { fullDescription, help } of tool.driver.rules)
+      expect(fullDescription.text && help.text).toMatch(/\w/);
+    expect(
+      new Set(results.map(({ partialFingerprints }) => partialFingerprints.primaryLocationLineHash))
+        .size,
+    ).toBe(3);
     const { startColumn, endLine, endColumn } = results[1].locations[0].physicalLocation.region;
-    expect([endLine, FILES[NAME].slice(startColumn - 1, endColumn - 1)]).toEqual([1, 'HTTP&#58;//a.test:80/x']);
+    expect([endLine, FILES[NAME].slice(startColumn - 1, endColumn - 1)]).toEqual([
+      1,
+      'HTTP&#58;//a.test:80/x',
+    ]);
   });
 
   it('names a page by a path', async () => {
-    const { flags } = await networkOf({ 'site.test': { https: html('<img src="http://a.test/">') } });
-    const { stdout } = await cli(['audit', 'https://site.test/', '--no-browser', '--format', 'sarif', ...flags]);
+    const { flags } = await networkOf({
+      'site.test': { https: html('<img src="http://a.test/">') },
+    });
+    const { stdout } = await cli([
+      'audit',
+      'https://site.test/',
+      '--no-browser',
+      '--format',
+      'sarif',
+      ...flags,
+    ]);
     expect(validate(JSON.parse(stdout))).toBe(true);
     const [{ locations, message }] = JSON.parse(stdout).runs[0].results;
     expect(locations[0].physicalLocation.artifactLocation.uri).toBe('site.test/index.html');
@@ -63,11 +88,14 @@ describe('SARIF', () => {
   });
 
   it('keeps the worst 25,000, and says so', async () => {
-    const cwd = folderWith({ 'a.html': `${'<a href="http://a.test/">\n'.repeat(25_000)}<img src="http://a.test/">` });
+    const cwd = folderWith({
+      'a.html': `${'<a href="http://a.test/">\n'.repeat(25_000)}<img src="http://a.test/">`,
+    });
     const { stdout, stderr } = await cli(['scan', '.', '--format', 'sarif'], cwd);
     const [{ results, invocations }] = JSON.parse(stdout).runs;
     expect([results.length, results[0].ruleId]).toEqual([25_000, 'autoupgraded']);
-    for (const text of [stderr, JSON.stringify(invocations)]) expect(text).toContain('25,000 of 25,001');
+    for (const text of [stderr, JSON.stringify(invocations)])
+      expect(text).toContain('25,000 of 25,001');
   });
 });
 
@@ -80,13 +108,17 @@ it('GitHub annotations escape what would end a field', async () => {
 it('Markdown keeps text from files inside code', async () => {
   const markdown = await printed('markdown');
   expect(markdown).toContain('Upgraded: 2 URLs. Still on http: 1 URL.');
-  expect(markdown).toContain('- `http://old.test/{%60@me|<b>%},=1+1` (blocked): `=a b,c:[d].html:2:14  script[src]`');
+  expect(markdown).toContain(
+    '- `http://old.test/{%60@me|<b>%},=1+1` (blocked): `=a b,c:[d].html:2:14  script[src]`',
+  );
 });
 
 it('no CSV cell is a formula', async () => {
   const rows = (await printed('csv')).trimEnd().split('\r\n');
   expect(rows).toHaveLength(5);
-  expect(rows[3]).toMatch(/^"'=a b,c:\[d\]\.html",2,14,,,,,"http:\/\/old\.test\/.*,'=1\+1",blocked,/);
+  expect(rows[3]).toMatch(
+    /^"'=a b,c:\[d\]\.html",2,14,,,,,"http:\/\/old\.test\/.*,'=1\+1",blocked,/,
+  );
 });
 
 it('--output writes a file in place of stdout, or says why not', async () => {

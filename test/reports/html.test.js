@@ -14,17 +14,27 @@ describe.skipIf(!executablePath)('the HTML report of 50,000 findings', () => {
   const trouble = [];
 
   beforeAll(async () => {
-    const links = Array.from({ length: 49_999 }, (_, index) => `[x](http://h${index % 500}.test/${index})`).join(
-      '\n\n',
-    );
-    const cwd = folderWith({ 'links.md': links, [HOSTILE]: '<script src="http://a.test/{</script><b>}"></script>' });
+    const links = Array.from(
+      { length: 49_999 },
+      (_, index) => `[x](http://h${index % 500}.test/${index})`,
+    ).join('\n\n');
+    const cwd = folderWith({
+      'links.md': links,
+      [HOSTILE]: '<script src="http://a.test/{</script><b>}"></script>',
+    });
     const { stdout } = await cli(['scan', '.', '--format', 'html'], cwd);
-    browser = await chromium.launch({ executablePath, args: ['--host-resolver-rules=MAP * ~NOTFOUND'] });
+    browser = await chromium.launch({
+      executablePath,
+      args: ['--host-resolver-rules=MAP * ~NOTFOUND'],
+    });
     page = await browser.newPage();
     page
       .on('console', (message) => trouble.push(message.text()))
       .on('pageerror', (error) => trouble.push(error.message));
-    page.on('request', (request) => request.url().startsWith('file:') || trouble.push(request.url()));
+    page.on(
+      'request',
+      (request) => request.url().startsWith('file:') || trouble.push(request.url()),
+    );
     await page.goto(pathToFileURL(join(folderWith({ 'report.html': stdout }), 'report.html')).href);
   });
   afterAll(() => browser.close());
@@ -35,7 +45,11 @@ describe.skipIf(!executablePath)('the HTML report of 50,000 findings', () => {
     const first = await page.locator('tbody tr:not(.group)').first().textContent();
     expect(first).toContain('http://a.test/{</script><b>}');
     expect(first).toContain(HOSTILE);
-    expect([await page.title(), await page.locator('img, b').count(), trouble]).toEqual(['try-https report', 0, []]);
+    expect([await page.title(), await page.locator('img, b').count(), trouble]).toEqual([
+      'try-https report',
+      0,
+      [],
+    ]);
   });
 
   it('is searched, filtered and paged by keyboard', async () => {
@@ -54,11 +68,16 @@ describe.skipIf(!executablePath)('the HTML report of 50,000 findings', () => {
 
   it('fits a phone, and follows the colour scheme', async () => {
     await page.setViewportSize({ width: 360, height: 700 });
-    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(360);
+    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(
+      360,
+    );
     const background = async (colorScheme) => {
       await page.emulateMedia({ colorScheme });
       return page.evaluate(() => getComputedStyle(document.body).backgroundColor);
     };
-    expect([await background('light'), await background('dark')]).toEqual(['rgb(246, 248, 250)', 'rgb(13, 17, 23)']);
+    expect([await background('light'), await background('dark')]).toEqual([
+      'rgb(246, 248, 250)',
+      'rgb(13, 17, 23)',
+    ]);
   });
 });

@@ -7,7 +7,15 @@ export const UIR = { 'upgrade-insecure-requests': '1' };
 /** One request for site.test to a loopback port, with the path sent as it is. `ca` makes it https. */
 export async function ask(
   port,
-  { path = '/', method = 'GET', headers, ca, body, address = '127.0.0.1', servername = 'site.test' } = {},
+  {
+    path = '/',
+    method = 'GET',
+    headers,
+    ca,
+    body,
+    address = '127.0.0.1',
+    servername = 'site.test',
+  } = {},
 ) {
   const options = {
     host: address,

@@ -14,12 +14,18 @@ const OUTCOMES = {
 
 /** Loads each page over https and gives, for each, what Chromium reported: `{ url: kind }`. */
 export async function mixedContentInChromium(executablePath, pages) {
-  const serve = (request, response) => send(pages[Number(request.url.slice(1))] ?? '')(request, response);
+  const serve = (request, response) =>
+    send(pages[Number(request.url.slice(1))] ?? '')(request, response);
   const network = await startNetwork({ 'page.test': { https: serve } });
   const rules = `MAP *:443 127.0.0.1:${network.httpsPort}, MAP * 127.0.0.1:${network.httpPort}`;
   const browser = await chromium.launch({
     executablePath,
-    args: [`--host-resolver-rules=${rules}`, '--no-proxy-server', '--disable-quic', '--ignore-certificate-errors'],
+    args: [
+      `--host-resolver-rules=${rules}`,
+      '--no-proxy-server',
+      '--disable-quic',
+      '--ignore-certificate-errors',
+    ],
   });
   const observe = async (index) => {
     const page = await browser.newPage();
@@ -38,7 +44,8 @@ export async function mixedContentInChromium(executablePath, pages) {
     const results = [];
     let next = 0;
     const tab = async () => {
-      for (let index = next++; index < pages.length; index = next++) results[index] = await observe(index);
+      for (let index = next++; index < pages.length; index = next++)
+        results[index] = await observe(index);
     };
     await Promise.all([tab(), tab(), tab(), tab()]);
     return results;

@@ -6,7 +6,8 @@ import { ENGINES, MYSQL, POSTGRES } from '../../lab/databases.js';
 import { need } from './programs.js';
 
 export const hasMariaDb = Boolean(need('mariadbd', 'mariadb-server'));
-export const hasEngines = hasMariaDb && need([`${POSTGRES}/initdb`], 'postgresql') && need('sqlite3', 'sqlite3');
+export const hasEngines =
+  hasMariaDb && need([`${POSTGRES}/initdb`], 'postgresql') && need('sqlite3', 'sqlite3');
 export const hasPooler = hasEngines && need('pgbouncer', 'pgbouncer');
 
 function needMySql() {

@@ -3,9 +3,16 @@ import fc from 'fast-check';
 
 export const FOLDERS = ['', 'members/', 'members/open/'];
 export const FILES = FOLDERS.flatMap((folder) =>
-  ['a.pdf', 'B.PDF', 'my file.txt', 'members.css', 'page.shtml', 'page.shtml.en', 'index.html', 'run.php'].map(
-    (name) => folder + name,
-  ),
+  [
+    'a.pdf',
+    'B.PDF',
+    'my file.txt',
+    'members.css',
+    'page.shtml',
+    'page.shtml.en',
+    'index.html',
+    'run.php',
+  ].map((name) => folder + name),
 );
 
 const oneOf = (...choices) => fc.constantFrom(...choices);
@@ -13,7 +20,8 @@ const joined = (separator, ...parts) =>
   fc
     .tuple(...parts.map((part) => (typeof part === 'string' ? fc.constant(part) : part)))
     .map((all) => all.join(separator));
-const some = (line, minLength, maxLength) => fc.array(line, { minLength, maxLength }).map((lines) => lines.join('\n'));
+const some = (line, minLength, maxLength) =>
+  fc.array(line, { minLength, maxLength }).map((lines) => lines.join('\n'));
 
 const access = (users) =>
   oneOf(
@@ -120,12 +128,17 @@ const other = oneOf(
 );
 
 const section = (heads, body) =>
-  fc.tuple(oneOf(...heads), body).map(([head, inner]) => `<${head}>\n${inner}\n</${head.split(' ')[0]}>`);
+  fc
+    .tuple(oneOf(...heads), body)
+    .map(([head, inner]) => `<${head}>\n${inner}\n</${head.split(' ')[0]}>`);
 
 /** `users` is the path of an htpasswd file. */
 export function htaccess(users) {
   const accesses = some(access(users), 1, 3);
-  const limited = section(['Limit GET POST', 'Limit POST', 'LimitExcept GET', 'LimitExcept POST'], accesses);
+  const limited = section(
+    ['Limit GET POST', 'Limit POST', 'LimitExcept GET', 'LimitExcept POST'],
+    accesses,
+  );
   const plain = fc.oneof(accesses, accesses, limited, rewrites, rewrites, other);
   const heads = [
     'Files *.pdf',

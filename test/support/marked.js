@@ -23,7 +23,8 @@ export function expectedFindings(marked) {
   });
 }
 
-export const placesOf = ({ findings }) => findings.map(({ line, column, kind }) => `${line}:${column} ${kind}`);
+export const placesOf = ({ findings }) =>
+  findings.map(({ line, column, kind }) => `${line}:${column} ${kind}`);
 
 /** Only the context can protect a URL from this. */
 export const fixAll = (cwd, options) => fix('.', { cwd, offline: true, assume: ['*'], ...options });
@@ -48,7 +49,9 @@ const HOLD_MARK = /«([\w-]+)»/g;
 export function itHolds(rows) {
   it.each(rows)('%s', async (_, marked, options = {}) => {
     const files = Object.entries(marked);
-    const cwd = folderWith(Object.fromEntries(files.map(([name, text]) => [name, text.replace(HOLD_MARK, '')])));
+    const cwd = folderWith(
+      Object.fromEntries(files.map(([name, text]) => [name, text.replace(HOLD_MARK, '')])),
+    );
     const { findings } = await fixAll(cwd, options);
     for (const [name, text] of files) {
       const outcomes = findings

@@ -8,10 +8,13 @@ import { run } from './programs.js';
 /** A text of up to `maxLength` of the pieces, each of which is a string or an arbitrary. */
 export const textOf = (pieces, maxLength) =>
   fc
-    .array(fc.oneof(...pieces.map((piece) => (typeof piece === 'string' ? fc.constant(piece) : piece))), {
-      maxLength,
-      size: 'max',
-    })
+    .array(
+      fc.oneof(...pieces.map((piece) => (typeof piece === 'string' ? fc.constant(piece) : piece))),
+      {
+        maxLength,
+        size: 'max',
+      },
+    )
     .map((chosen) => chosen.join(''));
 
 /** Upgrades all the texts in one run, and gives each as it is afterwards, with its findings. */
@@ -21,7 +24,10 @@ export async function fixEach(extension, texts) {
   const { findings, problems, summary } = await fixAll(cwd);
   expect(problems).toEqual([]);
   expect(summary.rewritten).toBeGreaterThan(0);
-  return names.map((name) => ({ text: read(cwd, name), findings: findings.filter(({ file }) => file === name) }));
+  return names.map((name) => ({
+    text: read(cwd, name),
+    findings: findings.filter(({ file }) => file === name),
+  }));
 }
 
 /** Runs a program that reads JSON and prints JSON. One call takes all the samples, since starting is what is slow. */
@@ -32,4 +38,5 @@ export async function askProgram(program, args, input) {
 }
 
 /** The same data, with https in each URL of a.test. */
-export const withHttps = (data) => JSON.parse(JSON.stringify(data).replaceAll('http://a.test', 'https://a.test'));
+export const withHttps = (data) =>
+  JSON.parse(JSON.stringify(data).replaceAll('http://a.test', 'https://a.test'));

@@ -39,12 +39,14 @@ export function run(program, args, { input, encoding = 'utf8', env, ...options }
   return Object.assign(result, { child });
 }
 
-export const cli = (args, cwd, options) => run(process.execPath, [CLI, ...args], { cwd, ...options });
+export const cli = (args, cwd, options) =>
+  run(process.execPath, [CLI, ...args], { cwd, ...options });
 
 export const cliReport = async (args, cwd, options) =>
   JSON.parse((await cli([...args, '--format', 'json'], cwd, options)).stdout);
 
-export const needChromium = () => need(['chromium', 'chromium-browser', 'google-chrome'], 'chromium');
+export const needChromium = () =>
+  need(['chromium', 'chromium-browser', 'google-chrome'], 'chromium');
 
 /** A PATH on which `try-https` is the built command. */
 export function pathWithCommand() {
@@ -55,4 +57,6 @@ export function pathWithCommand() {
 
 /** Resolves once a program that `run` started prints these words. */
 export const said = (running, stream, words) =>
-  new Promise((done) => running.child[stream].on('data', (chunk) => String(chunk).match(words) && done()));
+  new Promise((done) =>
+    running.child[stream].on('data', (chunk) => String(chunk).match(words) && done()),
+  );

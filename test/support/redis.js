@@ -8,7 +8,9 @@ export const redisServer = need('redis-server', 'redis-server');
 /** An empty server that lasts for the current test. */
 export async function startRedis(given) {
   const port = given ?? (await freePort());
-  const server = run(redisServer, ['--port', String(port), '--bind', '127.0.0.1', '--save', ''], { cwd: folderWith() });
+  const server = run(redisServer, ['--port', String(port), '--bind', '127.0.0.1', '--save', ''], {
+    cwd: folderWith(),
+  });
   const stop = async () => {
     server.child.kill();
     await server;

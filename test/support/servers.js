@@ -10,9 +10,13 @@ import { need, run } from './programs.js';
 const MODULES =
   `mpm_event access_compat alias auth_basic authn_core authn_file authz_core authz_host authz_user dir headers mime
   proxy proxy_fcgi proxy_http rewrite ssl`.split(/\s+/);
-export const hasIpv6 = Object.values(networkInterfaces()).some((list) => list.some(({ address }) => address === '::1'));
+export const hasIpv6 = Object.values(networkInterfaces()).some((list) =>
+  list.some(({ address }) => address === '::1'),
+);
 const onLoopback = (site) =>
-  site.replace(/listen (?=\d)/g, 'listen 127.0.0.1:').replace(/listen \[::\](.*;)/g, hasIpv6 ? 'listen [::1]$1' : '');
+  site
+    .replace(/listen (?=\d)/g, 'listen 127.0.0.1:')
+    .replace(/listen \[::\](.*;)/g, hasIpv6 ? 'listen [::1]$1' : '');
 /** Each wraps the generated text in the least that the server needs, bound to loopback, and gives its arguments. */
 export const SERVERS = {
   nginx: [
@@ -31,8 +35,12 @@ export const SERVERS = {
   apache: [
     need('apache2', 'apache2'),
     (site, at) => {
-      const modules = MODULES.map((name) => `LoadModule ${name}_module /usr/lib/apache2/modules/mod_${name}.so`);
-      const listens = new Set(site.match(/(?<=VirtualHost \*:)\d+/g).map((port) => `Listen 127.0.0.1:${port}`));
+      const modules = MODULES.map(
+        (name) => `LoadModule ${name}_module /usr/lib/apache2/modules/mod_${name}.so`,
+      );
+      const listens = new Set(
+        site.match(/(?<=VirtualHost \*:)\d+/g).map((port) => `Listen 127.0.0.1:${port}`),
+      );
       writeFileSync(
         at('main'),
         [
@@ -84,7 +92,9 @@ export async function startServer(name, site, folder, ports) {
   return stop;
 }
 
-const versioned = existsSync('/usr/sbin') ? readdirSync('/usr/sbin').filter((name) => name.startsWith('php-fpm')) : [];
+const versioned = existsSync('/usr/sbin')
+  ? readdirSync('/usr/sbin').filter((name) => name.startsWith('php-fpm'))
+  : [];
 export const phpFpm = need(['php-fpm', ...versioned], 'php-fpm');
 
 async function untilThere(socket, running) {
@@ -108,7 +118,12 @@ export async function startPhp(folder, ...settings) {
     join(folder, 'fpm.conf'),
     ['[global]', `error_log = ${folder}/php.log`, '[site]', ...pool, ...settings].join('\n'),
   );
-  const running = run(phpFpm, ['--nodaemonize', '--allow-to-run-as-root', '--fpm-config', join(folder, 'fpm.conf')]);
+  const running = run(phpFpm, [
+    '--nodaemonize',
+    '--allow-to-run-as-root',
+    '--fpm-config',
+    join(folder, 'fpm.conf'),
+  ]);
   onTestFinished(() => running.child.kill() && running);
   await untilThere(socket, running);
   return socket;

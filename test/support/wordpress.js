@@ -13,7 +13,8 @@ const php = need('php', 'php-cli');
 export const hasWordPress =
   hasMariaDb && phpFpm && php && SERVERS.nginx[0] && need([`${SOURCE}/wp-load.php`], 'wordpress');
 
-export const NO_NETWORK = 'curl_exec,curl_multi_exec,fsockopen,stream_socket_client,gethostbyname,mail';
+export const NO_NETWORK =
+  'curl_exec,curl_multi_exec,fsockopen,stream_socket_client,gethostbyname,mail';
 
 const configuration = (socket) => `<?php
 define('DB_NAME', 'blog'); define('DB_USER', 'root'); define('DB_PASSWORD', ''); define('DB_HOST', 'localhost:${socket}');

@@ -19,19 +19,34 @@ function forkPoint(top: string, ref: string): string {
   try {
     return git(top, 'merge-base', '--end-of-options', ref, 'HEAD').trim();
   } catch {
-    throw new UsageError(`"${ref}" is no commit that shares history with HEAD; in a shallow clone, fetch it first`);
+    throw new UsageError(
+      `"${ref}" is no commit that shares history with HEAD; in a shallow clone, fetch it first`,
+    );
   }
 }
 
 /** The real paths of the files that differ from where the current branch left `ref`, uncommitted and untracked ones too. */
 export function changedFiles(cwd: string, ref: string | true): Set<string> {
-  const top = realpathSync(git(cwd, 'rev-parse', '--show-toplevel').replace(/\n$/, '')).replaceAll('\\', '/');
+  const top = realpathSync(git(cwd, 'rev-parse', '--show-toplevel').replace(/\n$/, '')).replaceAll(
+    '\\',
+    '/',
+  );
   const hasCommits = git(top, 'rev-list', '-n1', '--all') !== '';
   const tracked =
     hasCommits || ref !== true
-      ? git(top, 'diff', '--name-only', '-z', '--no-renames', forkPoint(top, ref === true ? 'HEAD' : ref), '--')
+      ? git(
+          top,
+          'diff',
+          '--name-only',
+          '-z',
+          '--no-renames',
+          forkPoint(top, ref === true ? 'HEAD' : ref),
+          '--',
+        )
       : git(top, 'ls-files', '-z');
-  const names = (tracked + git(top, 'ls-files', '-z', '--others', '--exclude-standard')).split('\0');
+  const names = (tracked + git(top, 'ls-files', '-z', '--others', '--exclude-standard')).split(
+    '\0',
+  );
   return new Set(names.map((name) => `${top}/${name}`));
 }
 
@@ -48,7 +63,15 @@ export function ignoredAmong(paths: readonly string[], cwd: string): string[] {
 /** From `folder`: the files that git tracks although it is told to ignore them. */
 export function trackedThoughIgnored(folder: string): string[] {
   // A checkout's own settings could name a program to run.
-  const args = ['-c', 'core.fsmonitor=false', 'ls-files', '-z', '--cached', '--ignored', '--exclude-standard'];
+  const args = [
+    '-c',
+    'core.fsmonitor=false',
+    'ls-files',
+    '-z',
+    '--cached',
+    '--ignored',
+    '--exclude-standard',
+  ];
   return (
     spawnSync('git', args, { cwd: folder, encoding: 'utf8', maxBuffer: 1 << 28 })
       .stdout?.split('\0')

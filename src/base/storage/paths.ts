@@ -41,10 +41,13 @@ export function pathMatcher(patterns: readonly string[], cwd: string): (path: st
     }
     // As in .gitignore, a pattern with no slash in it matches at any depth.
     const glob = slashed(pattern).replace(/\/+$/, '');
-    const matches = picomatch(glob.includes('/') ? [glob, `${glob}/**`] : [`**/${glob}`, `**/${glob}/**`], {
-      dot: true,
-      nocase: IGNORES_CASE,
-    });
+    const matches = picomatch(
+      glob.includes('/') ? [glob, `${glob}/**`] : [`**/${glob}`, `**/${glob}/**`],
+      {
+        dot: true,
+        nocase: IGNORES_CASE,
+      },
+    );
     if (isAbsolute(pattern)) return matches;
     return (path) => {
       const name = nameFrom(cwd, path);

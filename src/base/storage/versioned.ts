@@ -23,7 +23,9 @@ export function readVersioned<Contents>(
       throw new Error('its fields are not those of one');
   } catch (error) {
     if (codeOf(error) === 'ENOENT') return undefined;
-    throw new UsageError(`${path} cannot be read as ${name} (${messageOf(error)})${advice ? `; ${advice}` : ''}`);
+    throw new UsageError(
+      `${path} cannot be read as ${name} (${messageOf(error)})${advice ? `; ${advice}` : ''}`,
+    );
   }
   if (contents.version > version)
     throw new UsageError(`${path} was written by a later release of try-https; upgrade to read it`);

@@ -57,7 +57,8 @@ function prepare(folder: string): void {
   if (swept.has(folder)) return;
   swept.add(folder);
   try {
-    for (const name of readdirSync(folder)) if (TEMPORARY_FILE.test(name)) removeIfAbandoned(join(folder, name));
+    for (const name of readdirSync(folder))
+      if (TEMPORARY_FILE.test(name)) removeIfAbandoned(join(folder, name));
   } catch {
     // A folder may be open for writing and not for listing, and another user's leftovers are theirs.
   }
@@ -121,10 +122,17 @@ export class WholeFile {
   private drain(): number {
     if (this.descriptor === undefined) {
       prepare(dirname(this.path));
-      this.descriptor = openSync(this.temporary, 'wx', this.rights.mode === undefined ? 0o666 : 0o600);
+      this.descriptor = openSync(
+        this.temporary,
+        'wx',
+        this.rights.mode === undefined ? 0o666 : 0o600,
+      );
     }
     const pieces = this.gathered.splice(0);
-    writeFileSync(this.descriptor, pieces.length === 1 ? (pieces[0] as Uint8Array) : Buffer.concat(pieces));
+    writeFileSync(
+      this.descriptor,
+      pieces.length === 1 ? (pieces[0] as Uint8Array) : Buffer.concat(pieces),
+    );
     this.size = 0;
     return this.descriptor;
   }
@@ -136,7 +144,11 @@ export class WholeFile {
   }
 }
 
-export async function writeWhole(path: string, pieces: Iterable<string | Uint8Array>, rights?: Rights): Promise<void> {
+export async function writeWhole(
+  path: string,
+  pieces: Iterable<string | Uint8Array>,
+  rights?: Rights,
+): Promise<void> {
   const file = new WholeFile(path, rights);
   try {
     for (const piece of pieces) file.write(piece);

@@ -65,6 +65,9 @@ export function addAuditCommand(program: Command): void {
     .action(async (given: string[], flags: AuditFlags) => {
       const urls = [...given, ...(flags.urls === undefined ? [] : await urlsIn(flags.urls))];
       const { runAudit } = await import('../../jobs/audit.js');
-      await conclude(await attended(flags, (run) => runAudit(urls, { ...networkOptions(flags), ...run })), flags);
+      await conclude(
+        await attended(flags, (run) => runAudit(urls, { ...networkOptions(flags), ...run })),
+        flags,
+      );
     });
 }

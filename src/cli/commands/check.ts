@@ -3,7 +3,13 @@ import { counted, json, neutralize, type Paint, type Style } from '../../base/te
 import type { CheckOptions, CheckReport } from '../../live-site/check/run.js';
 import { formatCauses } from '../../reports/formats/text.js';
 import { attended } from '../attended.js';
-import { addNetworkFlags, addPrintingFlags, atLeast, type NetworkFlags, networkOptions } from '../flags.js';
+import {
+  addNetworkFlags,
+  addPrintingFlags,
+  atLeast,
+  type NetworkFlags,
+  networkOptions,
+} from '../flags.js';
 import { EXIT, type OutputFlags, print } from '../output.js';
 
 const STYLES: Record<string, Style> = { pass: 'green', info: 'dim', warn: 'yellow', fail: 'red' };
@@ -19,7 +25,9 @@ function* formatChecks({ url, checks, causes }: CheckReport, paint: Paint): Gene
   yield `${counted(count('fail'), 'fault')}, ${counted(count('warn'), 'warning')}${causes.length > 0 ? `, ${counted(causes.length, 'cause')} to mend` : ''}.\n`;
 }
 
-type CheckFlags = CheckOptions & NetworkFlags & Omit<OutputFlags, 'failOn'> & { failOn: 'fail' | 'warn' | 'none' };
+type CheckFlags = CheckOptions &
+  NetworkFlags &
+  Omit<OutputFlags, 'failOn'> & { failOn: 'fail' | 'warn' | 'none' };
 
 export function addCheckCommand(program: Command): void {
   const command = program
@@ -30,7 +38,11 @@ export function addCheckCommand(program: Command): void {
     .option('--https-port <port>', 'where https is served, if not on 443', atLeast(1));
   addNetworkFlags(command)
     .optionsGroup('Output:')
-    .addOption(new Option('--format <format>', 'how to print the report').choices(['text', 'json']).default('text'))
+    .addOption(
+      new Option('--format <format>', 'how to print the report')
+        .choices(['text', 'json'])
+        .default('text'),
+    )
     .addOption(
       new Option('--fail-on <level>', 'exit 1 if a check is this bad or worse')
         .choices(['fail', 'warn', 'none'])
@@ -43,9 +55,17 @@ export function addCheckCommand(program: Command): void {
     )
     .action(async (url: string, flags: CheckFlags) => {
       const { check } = await import('../../live-site/check/run.js');
-      const report = await attended(flags, (run) => check(url, { ...networkOptions(flags), ...run }));
-      const failing = { fail: ['fail'], warn: ['fail', 'warn'], none: [] }[flags.failOn] as string[];
-      process.exitCode = report.checks.some(({ status }) => failing.includes(status)) ? EXIT.findings : EXIT.clean;
-      await print(flags, (paint) => (flags.format === 'json' ? [`${json(report)}\n`] : formatChecks(report, paint)));
+      const report = await attended(flags, (run) =>
+        check(url, { ...networkOptions(flags), ...run }),
+      );
+      const failing = { fail: ['fail'], warn: ['fail', 'warn'], none: [] }[
+        flags.failOn
+      ] as string[];
+      process.exitCode = report.checks.some(({ status }) => failing.includes(status))
+        ? EXIT.findings
+        : EXIT.clean;
+      await print(flags, (paint) =>
+        flags.format === 'json' ? [`${json(report)}\n`] : formatChecks(report, paint),
+      );
     });
 }

@@ -42,7 +42,10 @@ async function receive(flags: CollectFlags): Promise<void> {
     rate,
     onError: (error) => warn(`${store} cannot be written: ${error.message}`),
   });
-  const server = createServer({ requestTimeout: 10_000, connectionsCheckingInterval: 5000 }, collector);
+  const server = createServer(
+    { requestTimeout: 10_000, connectionsCheckingInterval: 5000 },
+    collector,
+  );
   server.maxConnections = 1000;
   try {
     await once(server.listen(flags.port, flags.bind), 'listening');
@@ -51,7 +54,9 @@ async function receive(flags: CollectFlags): Promise<void> {
   }
   const { address, port } = server.address() as AddressInfo;
   await attended(flags, ({ signal }) => {
-    warn(`receiving reports at http://${address.includes(':') ? `[${address}]` : address}:${port}/ into ${store}`);
+    warn(
+      `receiving reports at http://${address.includes(':') ? `[${address}]` : address}:${port}/ into ${store}`,
+    );
     return once(signal as AbortSignal, 'abort');
   });
   // Being stopped is how a server ends.
@@ -65,13 +70,15 @@ async function printStore(flags: CollectFlags): Promise<void> {
     import('../../proof/verify/verdicts.js'),
   ]);
   const contents = readStore(flags.store);
-  if (!contents) throw new UsageError(`${flags.store}: no such file; no report has been received yet`);
+  if (!contents)
+    throw new UsageError(`${flags.store}: no such file; no report has been received yet`);
   const report = await attended(flags, (run) =>
     verify(findingsOf(contents), { ...networkOptions(flags), site: [], ...run }),
   );
   const { causesOfReports } = await import('../../live-site/causes/causes.js');
   await conclude({ ...report, causes: causesOfReports(report.findings) }, flags);
-  if (contents.dropped > 0) warn(`${contents.dropped} reports found the store full; raise --max-entries`);
+  if (contents.dropped > 0)
+    warn(`${contents.dropped} reports found the store full; raise --max-entries`);
 }
 
 export function addCollectCommand(program: Command): void {

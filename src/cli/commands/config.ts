@@ -22,7 +22,11 @@ export function addConfigCommand(program: Command): void {
     .command('config')
     .description('print a configuration for nginx, Apache or Caddy')
     .addArgument(new Argument('<server>').choices(Object.keys(WRITERS)))
-    .option('--host <name>', "the site's host; repeat it for more (default: example.com)", repeatable)
+    .option(
+      '--host <name>',
+      "the site's host; repeat it for more (default: example.com)",
+      repeatable,
+    )
     .addOption(
       new Option('--redirect <when>', 'opt-in redirects only clients that ask for https')
         .choices(['opt-in', 'always', 'off'])
@@ -48,11 +52,15 @@ export function addConfigCommand(program: Command): void {
     .option('--https-port <port>', 'the port for https', atLeast(1), 443)
     .option('-o, --output <file>', 'write to this file, and not to stdout')
     .addHelpText('after', CONFIG_EXAMPLES)
-    .action(async (server: keyof typeof WRITERS, flags: ConfigOptions & Pick<OutputFlags, 'output'>) => {
-      const { choose } = await import('../../serving/configs/choices.js');
-      const { textOf } = await import('../../serving/configs/lines.js');
-      const configuration = (await WRITERS[server]())(choose({ ...flags, host: flags.host ?? [] }));
-      await print(flags, () => [textOf(configuration)]);
-      for (const caution of configuration.cautions) warn(caution);
-    });
+    .action(
+      async (server: keyof typeof WRITERS, flags: ConfigOptions & Pick<OutputFlags, 'output'>) => {
+        const { choose } = await import('../../serving/configs/choices.js');
+        const { textOf } = await import('../../serving/configs/lines.js');
+        const configuration = (await WRITERS[server]())(
+          choose({ ...flags, host: flags.host ?? [] }),
+        );
+        await print(flags, () => [textOf(configuration)]);
+        for (const caution of configuration.cautions) warn(caution);
+      },
+    );
 }

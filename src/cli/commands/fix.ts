@@ -37,25 +37,40 @@ async function explainUrls(urls: string[], flags: FixFlags): Promise<void> {
     import('../../jobs/explain.js'),
     import('../../reports/formats/explanation.js'),
   ]);
-  const report = await attended(flags, (run) => explain(urls, { ...networkOptions(flags), ...run }));
+  const report = await attended(flags, (run) =>
+    explain(urls, { ...networkOptions(flags), ...run }),
+  );
   if (flags.format === 'text') await print(flags, (paint) => formatExplanations(report, paint));
   else await conclude(report, { ...flags, baseline: undefined });
-  const isYes = MILDEST[flags.failOn] === undefined || report.findings.every(({ verdict }) => verdict === 'upgradable');
+  const isYes =
+    MILDEST[flags.failOn] === undefined ||
+    report.findings.every(({ verdict }) => verdict === 'upgradable');
   process.exitCode = isYes ? EXIT.clean : EXIT.findings;
 }
 
 export function addFixCommand(program: Command): Command {
-  const command = program.command('fix', { isDefault: true }).description('find, prove and rewrite (the default)');
+  const command = program
+    .command('fix', { isDefault: true })
+    .description('find, prove and rewrite (the default)');
   addProofFlags(addFileFlags(command))
     .optionsGroup('Rewriting:')
     .option('--dry-run', 'write nothing')
     .option('--diff', 'write nothing, and print a patch for `git apply`')
-    .option('--sql-patch <file>', 'leave a SQL dump alone, and write UPDATE statements and an undo file')
+    .option(
+      '--sql-patch <file>',
+      'leave a SQL dump alone, and write UPDATE statements and an undo file',
+    )
     .option('--undo-file <file>', 'with --database: write the SQL that takes the changes back')
-    .option('--unsafe', 'also rewrite literals, and what is held as a matter of judgement, such as test data')
+    .option(
+      '--unsafe',
+      'also rewrite literals, and what is held as a matter of judgement, such as test data',
+    )
     .optionsGroup('What has no twin:')
     .option('--follow-moves', 'write the https address that a URL has moved to for good')
-    .option('--copy-to <folder>', 'copy images, fonts, media and style sheets that are only on http')
+    .option(
+      '--copy-to <folder>',
+      'copy images, fonts, media and style sheets that are only on http',
+    )
     .option('--copy-url <prefix>', 'where the site serves that folder, such as /copies/')
     .option('--copy-scripts', "copy scripts and SVG too, which then run with the site's rights")
     .option('--archive', 'tell a web archive of each dead URL, and use its capture')
@@ -70,7 +85,9 @@ export function addFixCommand(program: Command): Command {
       const { fix } = await import('../../jobs/fix.js');
       const allowed: string[] = [];
       const decide = flags.interactive
-        ? await (await import('../interactive.js')).askAtTerminal(flags.config === false ? undefined : allowed)
+        ? await (await import('../interactive.js')).askAtTerminal(
+            flags.config === false ? undefined : allowed,
+          )
         : undefined;
       const options = {
         ...networkOptions(flags),
@@ -80,7 +97,10 @@ export function addFixCommand(program: Command): Command {
         copyTo: flags.copyTo && (given.includes('-') ? resolve(flags.copyTo) : flags.copyTo),
         edits: flags.format === 'sarif',
         dryRun: flags.dryRun || flags.diff,
-        onPatch: flags.diff && !flags.silent ? (bytes: Uint8Array) => process.stdout.write(bytes) : undefined,
+        onPatch:
+          flags.diff && !flags.silent
+            ? (bytes: Uint8Array) => process.stdout.write(bytes)
+            : undefined,
       };
       const isFilter = given.includes('-') && !options.dryRun;
       const report = await withFiles(given, flags, command, isFilter, ({ paths, ...files }) =>
@@ -93,6 +113,7 @@ export function addFixCommand(program: Command): Command {
       );
       if (allowed.length === 0) return;
       if (options.dryRun) warn('nothing was added to the configuration, since this is a dry run');
-      else await (await import('../allow-list.js')).allowForGood(allowed, flags.config || undefined);
+      else
+        await (await import('../allow-list.js')).allowForGood(allowed, flags.config || undefined);
     });
 }

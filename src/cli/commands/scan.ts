@@ -10,12 +10,17 @@ Examples:
   try-https scan dump.sql --format json`;
 
 export function addScanCommand(program: Command): void {
-  const command = program.command('scan').description('find only; uses no network').addHelpText('after', EXAMPLES);
-  addOutputFlags(addFileFlags(command)).action(async (given: string[], flags: FileFlags & OutputFlags) => {
-    const { scan } = await import('../../jobs/scan.js');
-    const report = await withFiles(given, flags, command, false, ({ paths, ...files }) =>
-      attended(flags, (run) => scan(paths, { ...flags, ...files, ...run })),
-    );
-    await conclude(report, flags);
-  });
+  const command = program
+    .command('scan')
+    .description('find only; uses no network')
+    .addHelpText('after', EXAMPLES);
+  addOutputFlags(addFileFlags(command)).action(
+    async (given: string[], flags: FileFlags & OutputFlags) => {
+      const { scan } = await import('../../jobs/scan.js');
+      const report = await withFiles(given, flags, command, false, ({ paths, ...files }) =>
+        attended(flags, (run) => scan(paths, { ...flags, ...files, ...run })),
+      );
+      await conclude(report, flags);
+    },
+  );
 }

@@ -10,14 +10,18 @@ export function addWorkerCommand(program: Command): void {
     .description('audit pages for an `audit --queue` that runs elsewhere')
     .requiredOption('--queue <redis-url>', 'the Redis server that the audit uses')
     .option('--debug', 'log activity to stderr');
-  addNetworkFlags(addBrowserFlags(command)).action(async (flags: AuditFlags & { queue: string }) => {
-    const [{ work }, { settleAudit }] = await Promise.all([
-      import('../../live-site/audit/crawl/queue.js'),
-      import('../../live-site/audit/settings.js'),
-    ]);
-    await attended(flags, (run) =>
-      work(flags.queue, settleAudit({ ...networkOptions(flags), ...run }), () => warn('waiting for pages')),
-    );
-    process.exitCode = EXIT.clean;
-  });
+  addNetworkFlags(addBrowserFlags(command)).action(
+    async (flags: AuditFlags & { queue: string }) => {
+      const [{ work }, { settleAudit }] = await Promise.all([
+        import('../../live-site/audit/crawl/queue.js'),
+        import('../../live-site/audit/settings.js'),
+      ]);
+      await attended(flags, (run) =>
+        work(flags.queue, settleAudit({ ...networkOptions(flags), ...run }), () =>
+          warn('waiting for pages'),
+        ),
+      );
+      process.exitCode = EXIT.clean;
+    },
+  );
 }

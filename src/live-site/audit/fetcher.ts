@@ -37,7 +37,10 @@ export class Fetcher {
       jar: await this.jar,
     });
     if (ending.type === 'answer') return { hops, url: chain.at(-1) ?? url, answer: ending.answer };
-    return { hops, error: ending.type === 'failure' ? `${ending.fault} ${ending.detail}`.trim() : ending.type };
+    return {
+      hops,
+      error: ending.type === 'failure' ? `${ending.fault} ${ending.detail}`.trim() : ending.type,
+    };
   }
 
   close(): void {

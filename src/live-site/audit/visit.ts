@@ -50,7 +50,9 @@ export interface Audited {
 }
 
 /** `ignored` is for what turned out to be no page, such as a download. */
-export type Visit = (Audited | { error: string; ignored?: true; needsLogin?: true }) & { facts?: SiteFacts };
+export type Visit = (Audited | { error: string; ignored?: true; needsLogin?: true }) & {
+  facts?: SiteFacts;
+};
 
 export interface Auditor {
   /** How many pages it takes at once. */
@@ -60,10 +62,13 @@ export interface Auditor {
   close(): Promise<void>;
 }
 
-const DOWNLOAD = withExtension('zip rar 7z gz tgz bz2 xz iso exe msi dmg pkg apk deb rpm jar docx? xlsx? pptx?');
+const DOWNLOAD = withExtension(
+  'zip rar 7z gz tgz bz2 xz iso exe msi dmg pkg apk deb rpm jar docx? xlsx? pptx?',
+);
 
 /** Browsers block or warn of an http download that starts on an https page. */
-export const isDownload = (url: URL, hasAttribute: boolean): boolean => hasAttribute || DOWNLOAD.test(url.pathname);
+export const isDownload = (url: URL, hasAttribute: boolean): boolean =>
+  hasAttribute || DOWNLOAD.test(url.pathname);
 
 export const NOT_A_PAGE = withExtension(
   'pdf png jpe?g gif webp avif svg ico css js json xml txt csv mp[34] webm og[gv] wav woff2?',

@@ -15,10 +15,13 @@ export type IsOwn = (href: string) => boolean;
 /** On any port, since an application behind a proxy may write its own. */
 export function ownedBy(pages: readonly string[], hosts: Iterable<string> = []): IsOwn {
   const own = new Set(
-    [...pages, ...[...hosts].map((host) => `http://${host}`)].map((href) => withoutWww(parseUrl(href)?.hostname ?? '')),
+    [...pages, ...[...hosts].map((host) => `http://${host}`)].map((href) =>
+      withoutWww(parseUrl(href)?.hostname ?? ''),
+    ),
   );
   const hostIn = /^\w+:\/\/(?:[^/?#@]*@)?(\[[^\]]*\]|[^/?#:]+)/;
-  return (href) => own.has(withoutWww(hostIn.exec(href)?.[1]?.toLowerCase() ?? '?')) && URL.canParse(href);
+  return (href) =>
+    own.has(withoutWww(hostIn.exec(href)?.[1]?.toLowerCase() ?? '?')) && URL.canParse(href);
 }
 
 /** Of a page, a sitemap or a feed. */
@@ -31,9 +34,13 @@ const OWN_SECURE_ADDRESS = new RegExp(
 
 function originOf(text: string, { start, slot, kind }: Occurrence): Origin {
   const opening = text.lastIndexOf('<', start);
-  const tag = text.slice(opening, Math.min(text.indexOf('>', opening) + 1 || start, opening + 2000));
+  const tag = text.slice(
+    opening,
+    Math.min(text.indexOf('>', opening) + 1 || start, opening + 2000),
+  );
   if (GENERATED_TAG.test(tag)) return 'generated';
-  const isTemplate = slot === 'script' || slot === 'style' || kind === 'form' || /^<(?:script|link)\b/i.test(tag);
+  const isTemplate =
+    slot === 'script' || slot === 'style' || kind === 'form' || /^<(?:script|link)\b/i.test(tag);
   return isTemplate ? 'template' : 'content';
 }
 
@@ -48,9 +55,16 @@ export function addressesAmong(
     const { url, kind, path, ignored } = occurrence;
     const isWritten = /^(?:h|w)/i.test(text.charAt(occurrence.start));
     const isAddress =
-      isMixed(kind) || kind === 'link' || (kind === 'text' && originOf(text, occurrence) === 'generated');
+      isMixed(kind) ||
+      kind === 'link' ||
+      (kind === 'text' && originOf(text, occurrence) === 'generated');
     return isWritten && isAddress && !ignored && isOwn(url)
-      ? { url: withoutFragment(url), origin: originOf(text, occurrence), context: contextOf(path), source }
+      ? {
+          url: withoutFragment(url),
+          origin: originOf(text, occurrence),
+          context: contextOf(path),
+          source,
+        }
       : [];
   });
 }
@@ -62,17 +76,29 @@ const RETURN_ADDRESS =
 export function addressesInLink(text: string, source: string, isOwn: IsOwn): OwnAddress[] {
   return [...text.matchAll(RETURN_ADDRESS)].flatMap(({ 1: context = '', 2: value, index }) => {
     const url = new URLSearchParams(`a=${value}`).get('a') ?? '';
-    const isLink = /(?:^|(?:href|action)=["']?)[^\s"'<>]*$/i.test(text.slice(Math.max(0, index - 2000), index));
-    return isLink && isOwn(url) ? { url: new URL(url).href, origin: 'generated' as const, context, source } : [];
+    const isLink = /(?:^|(?:href|action)=["']?)[^\s"'<>]*$/i.test(
+      text.slice(Math.max(0, index - 2000), index),
+    );
+    return isLink && isOwn(url)
+      ? { url: new URL(url).href, origin: 'generated' as const, context, source }
+      : [];
   });
 }
 
-export function factsOfPage(html: string, occurrences: readonly Occurrence[], url: string, isOwn: IsOwn): SiteFacts {
+export function factsOfPage(
+  html: string,
+  occurrences: readonly Occurrence[],
+  url: string,
+  isOwn: IsOwn,
+): SiteFacts {
   const software = softwareInMarkup(html);
   if (!url.startsWith('https:')) return { software };
   return {
     software,
-    addresses: [...addressesAmong(html, occurrences, url, isOwn), ...addressesInLink(html, url, isOwn)],
+    addresses: [
+      ...addressesAmong(html, occurrences, url, isOwn),
+      ...addressesInLink(html, url, isOwn),
+    ],
     knowsHttps: isOwn(OWN_SECURE_ADDRESS.exec(html)?.[1] ?? ''),
   };
 }
@@ -88,8 +114,14 @@ export function addressesInJson(text: string, source: string, isOwn: IsOwn): Own
     const isGenerated = GENERATED_KEY.test(key);
     if (depth > DEEPEST || (!isGenerated && meaning && meaning !== 'address')) return;
     if (value && typeof value === 'object')
-      for (const [name, inner] of Object.entries(value)) visit(inner, Array.isArray(value) ? key : name, depth + 1);
-    else if (typeof value === 'string' && (isGenerated || meaning) && /^http:\/\/\S+$/.test(value) && isOwn(value))
+      for (const [name, inner] of Object.entries(value))
+        visit(inner, Array.isArray(value) ? key : name, depth + 1);
+    else if (
+      typeof value === 'string' &&
+      (isGenerated || meaning) &&
+      /^http:\/\/\S+$/.test(value) &&
+      isOwn(value)
+    )
       found.push({
         url: new URL(value).href,
         origin: isGenerated && !isMediaFile(value) ? 'generated' : 'content',

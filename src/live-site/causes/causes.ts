@@ -9,7 +9,12 @@ import { mergeFacts, type SiteFacts } from './facts.js';
 import { applicationAmong, frontAmong, softwareInMarkup } from './software.js';
 
 /** Also notes on each finding the cause that explains it. */
-export function causesOf(facts: SiteFacts, page: string, findings: readonly Finding[], isOwn: IsOwn): Cause[] {
+export function causesOf(
+  facts: SiteFacts,
+  page: string,
+  findings: readonly Finding[],
+  isOwn: IsOwn,
+): Cause[] {
   const { software = [], downgrades = [], development = [] } = facts;
   // It goes into commands and settings.
   const host = (parseUrl(page)?.host ?? '').replace(/[^\w.:[\]-]/g, '');
@@ -17,8 +22,14 @@ export function causesOf(facts: SiteFacts, page: string, findings: readonly Find
   const site = { host, application: applicationAmong(software), front: frontAmong(software) };
   const causes = Object.entries(DIAGNOSES).flatMap(([id, diagnose]): Cause[] => {
     const { summary, evidence, steps } = diagnose(facts, site);
-    const fix = steps.filter(Boolean).join('\n').replaceAll('{host}', host).replaceAll('{port}', port);
-    const shown = evidence.slice(0, MOST_EVIDENCE).map((line) => line.replace(/\w+:\/\/\S+[^\s,]/g, maskSecrets));
+    const fix = steps
+      .filter(Boolean)
+      .join('\n')
+      .replaceAll('{host}', host)
+      .replaceAll('{port}', port);
+    const shown = evidence
+      .slice(0, MOST_EVIDENCE)
+      .map((line) => line.replace(/\w+:\/\/\S+[^\s,]/g, maskSecrets));
     return evidence.length > 0 ? [{ id: id as Cause['id'], summary, evidence: shown, fix }] : [];
   });
 

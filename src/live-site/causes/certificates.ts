@@ -8,8 +8,14 @@ const CERTIFICATE_FAULTS: Partial<Record<Fault, [message: string, fix: string]>>
     "Check this machine's clock, or serve the previous certificate.",
   ],
   'cert-wrong-host': ['the certificate is for another host', 'Get one that names this host.'],
-  'cert-self-signed': ['the certificate is self-signed', "Get one from an authority such as Let's Encrypt."],
-  'cert-untrusted': ['the certificate does not come from a trusted authority', 'Get one that does, or pass --cacert.'],
+  'cert-self-signed': [
+    'the certificate is self-signed',
+    "Get one from an authority such as Let's Encrypt.",
+  ],
+  'cert-untrusted': [
+    'the certificate does not come from a trusted authority',
+    'Get one that does, or pass --cacert.',
+  ],
   'cert-missing-intermediate': [
     'an intermediate certificate is missing',
     'Serve the full chain, such as fullchain.pem.',
@@ -17,7 +23,10 @@ const CERTIFICATE_FAULTS: Partial<Record<Fault, [message: string, fix: string]>>
 };
 
 /** Gives nothing if the handshake failed for another reason. */
-export function certificateFaultOf({ fault, detail }: Failure): { message: string; fix: string } | undefined {
+export function certificateFaultOf({
+  fault,
+  detail,
+}: Failure): { message: string; fix: string } | undefined {
   const [message, fix] = CERTIFICATE_FAULTS[fault] ?? [];
   return message && fix ? { message: detail ? `${message} (${detail})` : message, fix } : undefined;
 }

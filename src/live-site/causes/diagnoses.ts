@@ -39,7 +39,8 @@ export const DIAGNOSES: Record<Cause['id'], (facts: SiteFacts, site: Site) => Di
     const pathOf = (href: string): string => new URL(href).pathname;
     const isFolder = downgrades.every(([from, to]) => pathOf(to) === `${pathOf(from)}/`);
     const folders =
-      isFolder && (site.front?.folders ?? 'Have the server that adds the slash redirect by a path alone.');
+      isFolder &&
+      (site.front?.folders ?? 'Have the server that adds the slash redirect by a path alone.');
     return {
       summary:
         'An https address of the site redirects to http, since a server behind the proxy takes itself to be on http',
@@ -47,7 +48,11 @@ export const DIAGNOSES: Record<Cause['id'], (facts: SiteFacts, site: Site) => Di
       steps:
         folders && !site.application
           ? [folders]
-          : [...behindProxy(site), site.application?.storesAddress && rewriting(site, STORED), folders],
+          : [
+              ...behindProxy(site),
+              site.application?.storesAddress && rewriting(site, STORED),
+              folders,
+            ],
     };
   },
 
@@ -78,7 +83,8 @@ export const DIAGNOSES: Record<Cause['id'], (facts: SiteFacts, site: Site) => Di
   'sibling-certificate': ({ siblings = [], siblingFaults = [] }, { host }) => ({
     summary: `Visitors to ${siblings[0]} get a certificate warning`,
     evidence: siblings.map(
-      (name) => `${name} answers on https, but ${siblingFaults[0] ?? 'the certificate is for another host'}`,
+      (name) =>
+        `${name} answers on https, but ${siblingFaults[0] ?? 'the certificate is for another host'}`,
     ),
     steps: [
       'Get one valid certificate for both names, and serve it with its full chain for both. With certbot, and a -d for each other name that the present one has:',

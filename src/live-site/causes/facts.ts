@@ -45,13 +45,17 @@ export function mergeFacts(all: readonly (SiteFacts | undefined)[]): SiteFacts {
     else if (value.length > 0) merged[name] = [...((merged[name] ?? []) as unknown[]), ...value];
   }
   const facts = merged as SiteFacts;
-  const rank = ({ origin }: OwnAddress): number => ['generated', 'template', 'content'].indexOf(origin);
+  const rank = ({ origin }: OwnAddress): number =>
+    ['generated', 'template', 'content'].indexOf(origin);
   facts.addresses?.sort((a, b) => rank(a) - rank(b));
   for (const [name, list] of Object.entries(merged)) {
-    const keyOf = (item: unknown): string => (name === 'addresses' ? (item as OwnAddress).url : String(item));
+    const keyOf = (item: unknown): string =>
+      name === 'addresses' ? (item as OwnAddress).url : String(item);
     const seen = new Set<string>();
     if (Array.isArray(list))
-      merged[name] = list.filter((item) => seen.size < MOST_KEPT && seen.size < seen.add(keyOf(item)).size);
+      merged[name] = list.filter(
+        (item) => seen.size < MOST_KEPT && seen.size < seen.add(keyOf(item)).size,
+      );
   }
   return facts;
 }

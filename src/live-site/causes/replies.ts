@@ -24,9 +24,12 @@ function isLaxSession(cookie: string): boolean {
   const [pair = '', ...attributes] = cookie.split(';').map((part) => part.trim());
   const attribute = (name: string): string | undefined =>
     attributes.find((one) => one.toLowerCase().split('=', 1)[0] === name)?.slice(name.length + 1);
-  const isDeleted = Number(attribute('max-age') ?? 1) <= 0 || Date.parse(attribute('expires') ?? '') < Date.now();
+  const isDeleted =
+    Number(attribute('max-age') ?? 1) <= 0 || Date.parse(attribute('expires') ?? '') < Date.now();
   const [, name = '', value] = /^([^=]*)=(.*)$/s.exec(pair) ?? [];
-  return SESSION_COOKIE.test(name) && Boolean(value) && !isDeleted && attribute('secure') === undefined;
+  return (
+    SESSION_COOKIE.test(name) && Boolean(value) && !isDeleted && attribute('secure') === undefined
+  );
 }
 
 const targetOf = ({ url, status, headers }: Hop): URL | undefined =>
@@ -38,11 +41,16 @@ const targetOf = ({ url, status, headers }: Hop): URL | undefined =>
  */
 function insistsOnHttps(hop: Hop, first: Hop | undefined): boolean {
   const { url, status, headers } = hop;
-  if (withoutFragment(targetOf(hop)?.href ?? '') !== url || !/^https:/i.test(headers.location ?? '')) return false;
+  if (
+    withoutFragment(targetOf(hop)?.href ?? '') !== url ||
+    !/^https:/i.test(headers.location ?? '')
+  )
+    return false;
   if (APPLICATIONS.some(({ live }) => live?.insistsOnHttps?.test(url))) return true;
   const setsCookie = headers['set-cookie']?.split('\n').some((cookie) => !OF_A_PROXY.test(cookie));
   return (
-    new URL(url).pathname === new URL(first?.url ?? url).pathname && (status === 301 || status === 308 || !setsCookie)
+    new URL(url).pathname === new URL(first?.url ?? url).pathname &&
+    (status === 301 || status === 308 || !setsCookie)
   );
 }
 
@@ -57,7 +65,12 @@ function addressesInHeaders(hop: Hop, isOwn: IsOwn): SiteFacts['addresses'] {
   return [
     ...written.flatMap(([name, url = '']) =>
       /^http:/i.test(url) && isOwn(url)
-        ? { url: new URL(url).href, origin: 'generated' as const, context: `${name} header`, source }
+        ? {
+            url: new URL(url).href,
+            origin: 'generated' as const,
+            context: `${name} header`,
+            source,
+          }
         : [],
     ),
     ...addressesInLink(targetOf(hop)?.href ?? '', source, isOwn),
@@ -72,9 +85,12 @@ export function factsOfHops(hops: readonly Hop[], isOwn: IsOwn): SiteFacts {
     addresses: secure.flatMap((hop) => addressesInHeaders(hop, isOwn) ?? []),
     downgrades: secure.flatMap((hop) => {
       const to = targetOf(hop);
-      return to?.protocol === 'http:' && isOwn(to.href) ? [[hop.url, to.href] as [string, string]] : [];
+      return to?.protocol === 'http:' && isOwn(to.href)
+        ? [[hop.url, to.href] as [string, string]]
+        : [];
     }),
-    selfRedirects: last && secure.includes(last) && insistsOnHttps(last, secure[0]) ? [last.url] : [],
+    selfRedirects:
+      last && secure.includes(last) && insistsOnHttps(last, secure[0]) ? [last.url] : [],
     cookies: secure.flatMap(({ headers }) =>
       (headers['set-cookie']?.split('\n') ?? [])
         .filter(isLaxSession)

@@ -15,7 +15,10 @@ export interface Sibling {
   handshake: Handshake | Failure;
 }
 
-export async function greetSibling(site: URL, settings: NetworkSettings): Promise<Sibling | undefined> {
+export async function greetSibling(
+  site: URL,
+  settings: NetworkSettings,
+): Promise<Sibling | undefined> {
   const { protocol, hostname } = site;
   if (protocol !== 'https:' || isIpAddress(hostname) || isPrivateHost(hostname)) return undefined;
   const bare = withoutWww(hostname);
@@ -24,7 +27,8 @@ export async function greetSibling(site: URL, settings: NetworkSettings): Promis
   const url = new URL(site.origin);
   url.hostname = otherWwwForm(hostname);
   const handshake = await shakeHands(url, secureContextFor(settings.authorities), settings);
-  if (!(handshake instanceof Failure && settings.hasCacert && certificateFaultOf(handshake))) return { url, handshake };
+  if (!(handshake instanceof Failure && settings.hasCacert && certificateFaultOf(handshake)))
+    return { url, handshake };
   // `--cacert` may name the authority of a staging server, while the other name is still served by the public one.
   const publicly = await shakeHands(url, secureContextFor(undefined), settings);
   return { url, handshake: publicly instanceof Failure ? handshake : publicly };

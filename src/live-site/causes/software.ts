@@ -64,7 +64,9 @@ const LIVE = Object.fromEntries(allOf(({ name, live }) => live && ([name, live] 
 const ALL = Object.entries<Signs>({ ...LIVE, ...FRONTS });
 const MOST_MARKUP = 1 << 16;
 
-export function softwareInHeaders(headers: Readonly<Record<string, string | undefined>>): Software[] {
+export function softwareInHeaders(
+  headers: Readonly<Record<string, string | undefined>>,
+): Software[] {
   const { 'set-cookie': cookies, ...others } = headers;
   const lines = [
     ...Object.entries(others).map(([name, value]) => `${name}: ${value}`),
@@ -79,10 +81,14 @@ export function softwareInMarkup(html: string): Software[] {
   return ALL.flatMap(([name, { markup }]) => (markup?.test(head) ? name : []));
 }
 
-const firstOf = <Row>(table: Record<string, Row>, known: readonly string[]): (Row & { name: string }) | undefined =>
+const firstOf = <Row>(
+  table: Record<string, Row>,
+  known: readonly string[],
+): (Row & { name: string }) | undefined =>
   Object.entries(table).flatMap(([name, row]) => (known.includes(name) ? { ...row, name } : []))[0];
 
-export const applicationAmong = (known: readonly Software[]): (LiveSite & { name: string }) | undefined =>
-  firstOf<LiveSite>(LIVE, known);
+export const applicationAmong = (
+  known: readonly Software[],
+): (LiveSite & { name: string }) | undefined => firstOf<LiveSite>(LIVE, known);
 export const frontAmong = (known: readonly Software[]): (Front & { name: string }) | undefined =>
   firstOf<Front>(FRONTS, known);

@@ -49,7 +49,8 @@ export function securingCookie(site: Site, cookies: readonly string[]): Steps {
 
 export function rewriting({ application }: Site, lead: string): string {
   const database = application?.database;
-  if (!database) return `${lead}, in the folder of the site's sources:\n    try-https . --site {host}`;
+  if (!database)
+    return `${lead}, in the folder of the site's sources:\n    try-https . --site {host}`;
   const paths = application.sourceFolders ? `${database} ${application.sourceFolders}` : '.';
   return `${lead}, in the site's folder:\n    try-https --database ${database} ${paths} --site {host} --undo-file ../undo.sql`;
 }

@@ -30,7 +30,10 @@ const PRIVATE_FILES = Object.fromEntries(
 
 /** Folders that often have a password. */
 const foldersFor = (page: URL): string[] => [
-  ...new Set([...SECRETS.flatMap(({ folders = [] }) => folders), page.pathname.replace(/[^/]*$/, '')]),
+  ...new Set([
+    ...SECRETS.flatMap(({ folders = [] }) => folders),
+    page.pathname.replace(/[^/]*$/, ''),
+  ]),
 ];
 const MADE_UP = 'try-https.txt';
 
@@ -54,7 +57,8 @@ export const scriptsPastPassword = (sides: readonly Side[], page: URL): string[]
     const runs = (side: Side): boolean => {
       const script = side.get(`${folder}index.php`);
       const home = side.get('/index.php');
-      if (side.get(folder + MADE_UP)?.status !== 401 || !script || script.status >= 400) return false;
+      if (side.get(folder + MADE_UP)?.status !== 401 || !script || script.status >= 400)
+        return false;
       const isHome =
         script.status === home?.status &&
         script.body.equals(home.body) &&

@@ -21,21 +21,26 @@ export interface Check extends CheckResult {
 
 const SEE_CONFIG = '`try-https config` prints a configuration that does.';
 
-const answered = (result: Answer | Failure): Answer | undefined => (result instanceof Failure ? undefined : result);
+const answered = (result: Answer | Failure): Answer | undefined =>
+  result instanceof Failure ? undefined : result;
 
 function targetOf(result: Answer | Failure, from: URL): URL | undefined {
   const answer = answered(result);
-  const location = answer && answer.status >= 300 && answer.status < 400 ? answer.headers.location : undefined;
+  const location =
+    answer && answer.status >= 300 && answer.status < 400 ? answer.headers.location : undefined;
   return location === undefined ? undefined : parseUrl(location, from);
 }
 
-const leadsToHttps = (result: Answer | Failure, from: URL): boolean => targetOf(result, from)?.protocol === 'https:';
-const isPermanent = (result: Answer | Failure): boolean => [301, 308].includes(answered(result)?.status ?? 0);
+const leadsToHttps = (result: Answer | Failure, from: URL): boolean =>
+  targetOf(result, from)?.protocol === 'https:';
+const isPermanent = (result: Answer | Failure): boolean =>
+  [301, 308].includes(answered(result)?.status ?? 0);
 const isOptIn = ({ plain, asking, http }: ServerSurvey): boolean =>
   leadsToHttps(asking, http) && !leadsToHttps(plain, http) && !(plain instanceof Failure);
 
 /** Until it does, sending visitors to https would take the site from them. */
-const servesTheSite = (survey: ServerSurvey): boolean => (judgeSecurePage(survey)?.status ?? 'fail') !== 'fail';
+const servesTheSite = (survey: ServerSurvey): boolean =>
+  (judgeSecurePage(survey)?.status ?? 'fail') !== 'fail';
 
 /** Each gives nothing if an earlier fault keeps it from being judged. */
 const CHECKS = {
@@ -46,11 +51,17 @@ const CHECKS = {
   tls({ handshake, acceptsOldTls }) {
     const fix = 'Allow TLS 1.2 and 1.3, and nothing older.';
     if (!(handshake instanceof Failure))
-      return acceptsOldTls ? warn('TLS below 1.2 is still accepted', fix) : pass(`${handshake.protocol} is used`);
-    if (handshake.fault === 'tls-too-old') return fail('only TLS that browsers refuse is offered', fix);
+      return acceptsOldTls
+        ? warn('TLS below 1.2 is still accepted', fix)
+        : pass(`${handshake.protocol} is used`);
+    if (handshake.fault === 'tls-too-old')
+      return fail('only TLS that browsers refuse is offered', fix);
     return certificateFaultOf(handshake)
       ? undefined
-      : fail(withDetail('https does not answer', handshake), `Serve the site over TLS. ${SEE_CONFIG}`);
+      : fail(
+          withDetail('https does not answer', handshake),
+          `Serve the site over TLS. ${SEE_CONFIG}`,
+        );
   },
 
   https: judgeSecurePage,
@@ -72,14 +83,17 @@ const CHECKS = {
         `the server did not say whether it serves ${unanswered.slice(0, 3).join(', ')}${unanswered.length > 3 ? ' and more' : ''}`,
         'Run again, with a larger --timeout or from an address that it does not limit.',
       );
-    return sides.some(({ size }) => size > 0) ? pass('none of the well-known private files is served') : undefined;
+    return sides.some(({ size }) => size > 0)
+      ? pass('none of the well-known private files is served')
+      : undefined;
   },
 
   loop({ fromHttp, fromHttps, handshake }) {
     const ending = [fromHttp.ending, fromHttps.ending].find(
       (one) => one.type === 'failure' && one.fault === 'bad-redirect',
     );
-    if (ending?.type !== 'failure') return handshake instanceof Failure ? undefined : pass('redirects come to an end');
+    if (ending?.type !== 'failure')
+      return handshake instanceof Failure ? undefined : pass('redirects come to an end');
     return fail(
       ending.detail,
       'Behind a proxy, redirect by the scheme that the proxy reports (trustProxy, or `config --proxy`).',
@@ -103,20 +117,29 @@ const CHECKS = {
             'Redirect to the same host and path on https.',
           );
     }
-    if (!isReady) return info('a browser stays on http, which is right until https serves the site');
+    if (!isReady)
+      return info('a browser stays on http, which is right until https serves the site');
     if (fromHttp.chain.at(-1)?.startsWith('https:'))
-      return warn('a browser reaches https only after further steps', 'Redirect straight to https on the same host.');
+      return warn(
+        'a browser reaches https only after further steps',
+        'Redirect straight to https on the same host.',
+      );
     const first =
       judgeSecurePage(survey)?.status === 'pass'
         ? 'Redirect it.'
         : 'See to the warning about https, and only then redirect it.';
-    return fail(`a browser that asks for https gets ${asking.status} over http`, `${first} ${SEE_CONFIG}`);
+    return fail(
+      `a browser that asks for https gets ${asking.status} over http`,
+      `${first} ${SEE_CONFIG}`,
+    );
   },
 
   'http-other'(survey) {
     const { plain, asking, http } = survey;
     if (plain instanceof Failure)
-      return asking instanceof Failure ? undefined : info(withDetail('other clients get no answer over http', plain));
+      return asking instanceof Failure
+        ? undefined
+        : info(withDetail('other clients get no answer over http', plain));
     if (leadsToHttps(plain, http)) {
       return isPermanent(plain)
         ? pass(`other clients are redirected with ${plain.status}`)
@@ -126,7 +149,10 @@ const CHECKS = {
           );
     }
     if (isOptIn(survey) && isPermanent(asking))
-      return fail('a permanent redirect depends on a request header', 'Use 307, which is not cached for everyone.');
+      return fail(
+        'a permanent redirect depends on a request header',
+        'Use 307, which is not cached for everyone.',
+      );
     return info(`a client that does not ask for https gets ${plain.status} over http`);
   },
 
@@ -138,7 +164,10 @@ const CHECKS = {
       .filter(Boolean)
       .join(' and ');
     return lacking
-      ? fail(`Vary is missing from ${lacking}, so a cache may mix them up`, `Send "Vary: ${UPGRADE_HEADER}" on both.`)
+      ? fail(
+          `Vary is missing from ${lacking}, so a cache may mix them up`,
+          `Send "Vary: ${UPGRADE_HEADER}" on both.`,
+        )
       : pass('the redirect and the page both carry Vary');
   },
 
@@ -148,20 +177,32 @@ const CHECKS = {
     const to = targetOf(deep.answer, deep.url);
     if (!leadsToHttps(asking, http)) return undefined;
     if (deep.answer instanceof Failure)
-      return warn(withDetail('a deeper path got no answer over http', deep.answer), 'Run again, or look in the log.');
+      return warn(
+        withDetail('a deeper path got no answer over http', deep.answer),
+        'Run again, or look in the log.',
+      );
     if (to?.protocol !== 'https:')
-      return fail('only some paths are redirected', 'Redirect every path but certificate challenges.');
+      return fail(
+        'only some paths are redirected',
+        'Redirect every path but certificate challenges.',
+      );
     const sent = from.pathname + from.search;
     const kept = to.pathname + to.search;
     return sent === kept
       ? pass('the redirect keeps the path and the query')
-      : fail(`the redirect turns ${sent} into ${maskSecrets(kept)}`, 'Pass the request URI on as it was sent.');
+      : fail(
+          `the redirect turns ${sent} into ${maskSecrets(kept)}`,
+          'Pass the request URI on as it was sent.',
+        );
   },
 
   policy(survey) {
     const page = answerOf(survey.fromHttps);
     if (!page || !servesTheSite(survey)) return undefined;
-    if (upgradesRequests(page.headers['content-security-policy']) || UPGRADING_META.test(textOf(page).slice(0, 65_536)))
+    if (
+      upgradesRequests(page.headers['content-security-policy']) ||
+      UPGRADING_META.test(textOf(page).slice(0, 65_536))
+    )
       return pass('upgrade-insecure-requests is in force');
     const fix = 'Send it in Content-Security-Policy.';
     const isIdle = upgradesRequests(page.headers['content-security-policy-report-only']);
@@ -172,7 +213,10 @@ const CHECKS = {
 
   hsts({ secure, plain, asking, fromHttps }) {
     if (secure instanceof Failure)
-      return answerOf(fromHttps) && warn(withDetail('the request for HSTS got no answer', secure), 'Run again.');
+      return (
+        answerOf(fromHttps) &&
+        warn(withDetail('the request for HSTS got no answer', secure), 'Run again.')
+      );
     const header = secure.headers['strict-transport-security'];
     const hsts = parseHsts(header);
     if (header !== undefined && !hsts)
@@ -181,9 +225,13 @@ const CHECKS = {
         'Write it as "max-age=300", with each directive once (RFC 6797 §6.1). Raise the age when all of the site works on https.',
       );
     if ([plain, asking].some((result) => answered(result)?.headers['strict-transport-security'])) {
-      return fail('HSTS is sent over http, which RFC 6797 §7.2 forbids', 'Send it over https only.');
+      return fail(
+        'HSTS is sent over http, which RFC 6797 §7.2 forbids',
+        'Send it over https only.',
+      );
     }
-    if (header?.includes(',')) return warn('HSTS is sent twice, and only the first counts', 'Send it from one place.');
+    if (header?.includes(','))
+      return warn('HSTS is sent twice, and only the first counts', 'Send it from one place.');
     return hsts?.maxAge
       ? pass(`HSTS holds for ${hsts.maxAge} seconds`)
       : warn('HSTS is off', 'Turn it on once all of the site works on https.');
@@ -206,7 +254,8 @@ const CHECKS = {
         'Drop the preload directive. Add the rest only if every subdomain works on https, since preloading takes months to undo.',
       );
     if (!hsts.preload) needs.push('the preload directive');
-    if (getDomain(http.hostname) !== http.hostname) needs.push('to be set on the registered domain');
+    if (getDomain(http.hostname) !== http.hostname)
+      needs.push('to be set on the registered domain');
     return needs.length > 0
       ? info(`preloading would need ${needs.join(', ')}`)
       : pass('the host is eligible for preloading');

@@ -8,8 +8,16 @@ export interface CheckResult {
 }
 
 export const pass = (message: string): CheckResult => ({ status: 'pass', message });
-export const warn = (message: string, fix: string): CheckResult => ({ status: 'warn', message, fix });
-export const fail = (message: string, fix: string): CheckResult => ({ status: 'fail', message, fix });
+export const warn = (message: string, fix: string): CheckResult => ({
+  status: 'warn',
+  message,
+  fix,
+});
+export const fail = (message: string, fix: string): CheckResult => ({
+  status: 'fail',
+  message,
+  fix,
+});
 
 export const info = (message: string): CheckResult => ({ status: 'info', message });
 

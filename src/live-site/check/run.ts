@@ -24,7 +24,10 @@ export async function check(address: string, options: CheckOptions): Promise<Che
   const url = parseUrl(address.includes('://') ? address : `https://${address}`);
   if (!url || !/^https?:$/.test(url.protocol))
     throw new UsageError(`"${maskSecrets(address)}" is not the URL of a site`);
-  const side = (protocol: string, port = url.protocol === protocol ? url.port : ('' as string | number)): URL => {
+  const side = (
+    protocol: string,
+    port = url.protocol === protocol ? url.port : ('' as string | number),
+  ): URL => {
     const built = parseUrl(`${protocol}//${url.hostname}:${port}${url.pathname}${url.search}`);
     if (!built) throw new UsageError(`${port} is no port number`);
     return built;

@@ -19,13 +19,15 @@ const WELCOME_TITLE = anyOf(
   {
     nginx: /^Welcome to (?:nginx|OpenResty|tengine)(?: on [\w ]+)?!$/,
     apache: /^Apache2 \w+ Default Page\b|^It works! Apache httpd$/,
-    redHat: /^Test Page for the (?:Nginx |Apache )?HTTP Server\b|^(?:Apache )?HTTP Server Test Page\b/,
+    redHat:
+      /^Test Page for the (?:Nginx |Apache )?HTTP Server\b|^(?:Apache )?HTTP Server Test Page\b/,
     others: /^(?:Caddy works!|IIS Windows(?: Server)?|IIS\d|Apache Tomcat\/[\d.]+)$/,
     panels: /^(?:Default Web Site Page|Web Server's Default Page|Domain Default page)$/,
   },
   'i',
 );
-const SERVE_THE_SITE = 'Give https a virtual host for this name, which serves the same site as http.';
+const SERVE_THE_SITE =
+  'Give https a virtual host for this name, which serves the same site as http.';
 const MOST_TITLE = 80;
 
 const titleOf = (answer: Served): string =>
@@ -37,7 +39,10 @@ function isWelcomePage(answer: Served): boolean {
   // An article about such a page is longer, and has no outline.
   const outline = familyOf(answer) === 'page' ? outlineOf(textOf(answer)) : undefined;
   // Apache's oldest has a heading and nothing else.
-  return outline !== undefined && (WELCOME_TITLE.test(titleOf(answer)) || outline.text.trim() === 'It works!');
+  return (
+    outline !== undefined &&
+    (WELCOME_TITLE.test(titleOf(answer)) || outline.text.trim() === 'It works!')
+  );
 }
 
 /** The page that a client gets which does not ask for https, unless that is this host's https page anyway. */
@@ -45,7 +50,9 @@ function pageOnHttp(fromPlain: Observation, fromHttps: Observation): Served | un
   const page = answerOf(fromPlain);
   if (!page || !isSuccess(page.status)) return undefined;
   const { protocol, hostname } = new URL(page.url);
-  return protocol === 'https:' && hostname === new URL(fromHttps.chain.at(-1) ?? '').hostname ? undefined : page;
+  return protocol === 'https:' && hostname === new URL(fromHttps.chain.at(-1) ?? '').hostname
+    ? undefined
+    : page;
 }
 
 const MOST_WORDS_OF_SIGNPOST = 60;
@@ -59,29 +66,43 @@ function isSignpost(page: Served, secure: Served): boolean {
   return isShort && links.length === 1 && parseUrl(links[0] ?? '')?.href === secure.url;
 }
 
-function judgeContent({ fromPlain, fromHttps, secondLooks }: ServerSurvey, secure: Served): CheckResult {
+function judgeContent(
+  { fromPlain, fromHttps, secondLooks }: ServerSurvey,
+  secure: Served,
+): CheckResult {
   const plain = pageOnHttp(fromPlain, fromHttps);
   if (isWelcomePage(secure))
     return plain && isWelcomePage(plain)
-      ? warn("http and https both serve the server's welcome page", "Check the site's name, and its virtual hosts.")
+      ? warn(
+          "http and https both serve the server's welcome page",
+          "Check the site's name, and its virtual hosts.",
+        )
       : fail("https serves the server's welcome page", SERVE_THE_SITE);
-  if (standInAt(fromHttps)?.is === 'parked') return fail('https serves a parked page', SERVE_THE_SITE);
-  const wall = [fromHttps, ...(plain ? [fromPlain] : [])].map(standInAt).find((one) => one?.is === 'wall');
+  if (standInAt(fromHttps)?.is === 'parked')
+    return fail('https serves a parked page', SERVE_THE_SITE);
+  const wall = [fromHttps, ...(plain ? [fromPlain] : [])]
+    .map(standInAt)
+    .find((one) => one?.is === 'wall');
   if (wall)
-    return warn(`a bot wall (${wall.by}) hides the page`, 'Let this machine through, or pass a --header that does.');
+    return warn(
+      `a bot wall (${wall.by}) hides the page`,
+      'Let this machine through, or pass a --header that does.',
+    );
   if (answerOf(fromPlain)?.status === 401 && fromPlain.chain.at(-1)?.startsWith('http:'))
     return warn(
       'http asks for a password and https does not',
       'Make sure that https serves the same site, as closely guarded.',
     );
-  if (!plain || isWelcomePage(plain) || isSignpost(plain, secure)) return pass(`https answers ${secure.status}`);
+  if (!plain || isWelcomePage(plain) || isSignpost(plain, secure))
+    return pass(`https answers ${secure.status}`);
 
   // An error in the place of a second look would make all of the page seem to be noise.
   const [againA, againB] = secondLooks
     .map(answerOf)
     .map((again) => (isSuccess(again?.status ?? 0) ? again : undefined));
   const { likeness, detail = '' } = compare({ a: plain, b: secure, againA, againB });
-  if (likeness === 'same') return pass(`https answers ${secure.status}, with the same page as http`);
+  if (likeness === 'same')
+    return pass(`https answers ${secure.status}, with the same page as http`);
   if (likeness === 'similar')
     return warn(
       withDetail('https serves nearly the same as http', { detail }),

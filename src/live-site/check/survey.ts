@@ -2,7 +2,12 @@
 
 import { createSecureContext } from 'node:tls';
 import { familyOf } from '../../proof/net/answers/families.js';
-import { type Answer, Failure, type Hop, type Observation } from '../../proof/net/answers/observation.js';
+import {
+  type Answer,
+  Failure,
+  type Hop,
+  type Observation,
+} from '../../proof/net/answers/observation.js';
 import { textOf } from '../../proof/net/answers/text.js';
 import { Client } from '../../proof/net/client/client.js';
 import { observe } from '../../proof/net/client/observe.js';
@@ -51,7 +56,11 @@ const saysNothing = (result: Answer | Failure): boolean =>
     ? ['timeout', 'network', 'rate-limited', 'unreadable'].includes(result.fault)
     : result.status === 429;
 
-async function servesHttp({ url, handshake }: Sibling, http: URL, client: Client): Promise<boolean> {
+async function servesHttp(
+  { url, handshake }: Sibling,
+  http: URL,
+  client: Client,
+): Promise<boolean> {
   if (!(handshake instanceof Failure) || handshake.fault === 'dns') return false;
   const plain = new URL(http.origin);
   plain.hostname = url.hostname;
@@ -65,13 +74,21 @@ function factsOfLanding({ ending, chain }: Observation, isOwn: IsOwn): SiteFacts
   return readSource(textOf(ending.answer), 'page', url, isOwn).facts;
 }
 
-export async function surveyServer(http: URL, https: URL, given: NetworkSettings): Promise<ServerSurvey> {
+export async function surveyServer(
+  http: URL,
+  https: URL,
+  given: NetworkSettings,
+): Promise<ServerSurvey> {
   const asks = { [UPGRADE_DIRECTIVE]: '1' };
-  const settings: NetworkSettings = { ...given, headersFor: (host) => ({ ...given.headersFor(host), ...asks }) };
+  const settings: NetworkSettings = {
+    ...given,
+    headersFor: (host) => ({ ...given.headersFor(host), ...asks }),
+  };
   const client = new Client(settings);
   const stop = (): void => client.close();
   given.signal?.addEventListener('abort', stop);
-  const ask = (url: URL): Promise<Answer | Failure> => client.get(url, settings.headersFor(url.host));
+  const ask = (url: URL): Promise<Answer | Failure> =>
+    client.get(url, settings.headersFor(url.host));
   const deep = new URL('/try-https/a%20b?e=1&f=%2F', http);
   const old = createSecureContext({
     ca: given.authorities,
@@ -82,18 +99,27 @@ export async function surveyServer(http: URL, https: URL, given: NetworkSettings
   const hops: Hop[] = [];
   const land = (url: URL): Promise<Observation> => observe(url, client, given, { followAll: true });
   try {
-    const [plain, asking, secure, deepAnswer, fromHttp, fromHttps, fromPlain, oldHandshake, sibling] =
-      await Promise.all([
-        client.get(http, given.headersFor(http.host)),
-        ask(http),
-        ask(https),
-        ask(deep),
-        observe(http, client, settings, { followAll: true }),
-        observe(https, client, settings, { followAll: true, hops }),
-        land(http),
-        shakeHands(https, old, settings),
-        greetSibling(https, given),
-      ]);
+    const [
+      plain,
+      asking,
+      secure,
+      deepAnswer,
+      fromHttp,
+      fromHttps,
+      fromPlain,
+      oldHandshake,
+      sibling,
+    ] = await Promise.all([
+      client.get(http, given.headersFor(http.host)),
+      ask(http),
+      ask(https),
+      ask(deep),
+      observe(http, client, settings, { followAll: true }),
+      observe(https, client, settings, { followAll: true, hops }),
+      land(http),
+      shakeHands(https, old, settings),
+      greetSibling(https, given),
+    ]);
     const hasTwoPages =
       [fromPlain, fromHttps].every(({ ending }) => ending.type === 'answer') &&
       fromPlain.chain.at(-1) !== fromHttps.chain.at(-1);
@@ -106,7 +132,10 @@ export async function surveyServer(http: URL, https: URL, given: NetworkSettings
     const isOwn = ownedBy([https.href]);
     const paths = exposurePaths(https);
     const landing = new URL(fromHttps.chain.at(-1) ?? https);
-    const origins = isOwn(landing.href) && landing.hostname !== https.hostname ? [http, https, landing] : [http, https];
+    const origins =
+      isOwn(landing.href) && landing.hostname !== https.hostname
+        ? [http, https, landing]
+        : [http, https];
     const unanswered = new Set<string>();
     const look = async (side: URL): Promise<Side> => {
       const answers = await Promise.all(
@@ -116,7 +145,9 @@ export async function surveyServer(http: URL, https: URL, given: NetworkSettings
       for (const [index, answer] of answers.entries())
         if (works && saysNothing(answer)) unanswered.add(paths[index] as string);
       return new Map(
-        answers.flatMap((answer, index) => (answer instanceof Failure ? [] : [[paths[index] as string, answer]])),
+        answers.flatMap((answer, index) =>
+          answer instanceof Failure ? [] : [[paths[index] as string, answer]],
+        ),
       );
     };
     return {
@@ -136,7 +167,11 @@ export async function surveyServer(http: URL, https: URL, given: NetworkSettings
       secondLooks,
       sibling,
       siblingServesHttp: sibling !== undefined && (await servesHttp(sibling, http, client)),
-      facts: mergeFacts([factsOfHops(hops, isOwn), factsOfLanding(fromHttps, isOwn), factsAbout(sibling)]),
+      facts: mergeFacts([
+        factsOfHops(hops, isOwn),
+        factsOfLanding(fromHttps, isOwn),
+        factsAbout(sibling),
+      ]),
     };
   } finally {
     given.signal?.removeEventListener('abort', stop);

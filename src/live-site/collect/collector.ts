@@ -44,7 +44,9 @@ async function readJson(request: IncomingMessage): Promise<unknown> {
   if (!request.readableEnded) {
     const chunks: Buffer[] = [];
     let size = 0;
-    for await (const chunk of request.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
+    for await (const chunk of request.iterator({
+      destroyOnReturn: false,
+    }) as AsyncIterable<Buffer>) {
       size += chunk.length;
       if (size > MAX_BODY) throw new Refusal(413, `The body is over ${MAX_BODY} bytes.`);
       chunks.push(chunk);
@@ -77,7 +79,8 @@ export function createCollector(
   options: CollectorOptions,
 ): (request: IncomingMessage, response: ServerResponse) => void {
   checkKeys(options, 'the options object', ['store', 'sites', 'maxEntries', 'rate', 'onError']);
-  if (typeof options.store !== 'string' || options.store === '') throw new UsageError('store must name a file');
+  if (typeof options.store !== 'string' || options.store === '')
+    throw new UsageError('store must name a file');
   const path = resolve(options.store);
   try {
     accessSync(dirname(path), constants.W_OK);
@@ -92,7 +95,9 @@ export function createCollector(
     if (request.method === 'OPTIONS') return;
     if (request.method !== 'POST') throw new Refusal(405, 'Reports are sent with POST.');
     if (!admits()) throw new Refusal(429, 'Too many reports.');
-    const reports = parseReports(await readJson(request))?.filter(({ page }) => isOurs(new URL(page).hostname));
+    const reports = parseReports(await readJson(request))?.filter(({ page }) =>
+      isOurs(new URL(page).hostname),
+    );
     if (!reports) throw new Refusal(400, 'The body is in no known report format.');
     for (const report of reports) store.add(report);
     if (reports.length === 0) return;
@@ -106,10 +111,16 @@ export function createCollector(
     receive(request).then(
       () => response.writeHead(204, CORS).end(),
       (error: unknown) => {
-        const { status, message } = error instanceof Refusal ? error : new Refusal(400, 'The request was cut off.');
+        const { status, message } =
+          error instanceof Refusal ? error : new Refusal(400, 'The request was cut off.');
         // Closing spares reading the rest of the body.
         response
-          .writeHead(status, { ...CORS, Allow: 'POST, OPTIONS', 'Content-Type': 'text/plain', Connection: 'close' })
+          .writeHead(status, {
+            ...CORS,
+            Allow: 'POST, OPTIONS',
+            'Content-Type': 'text/plain',
+            Connection: 'close',
+          })
           .end(`${message}\n`);
       },
     );

@@ -15,18 +15,25 @@ const MAX_URL = 500;
 const MAX_BATCH = 200;
 
 const fieldOf = (value: unknown, name: string): unknown =>
-  typeof value === 'object' && value !== null ? (value as Record<string, unknown>)[name] : undefined;
+  typeof value === 'object' && value !== null
+    ? (value as Record<string, unknown>)[name]
+    : undefined;
 
 /** With no credentials, query or fragment, which are where personal data would be. */
 function bareUrl(value: unknown): URL | undefined {
   const url = typeof value === 'string' ? parseUrl(value) : undefined;
-  const bare = url && /^(?:http|ws)s?:$/.test(url.protocol) ? url.origin + url.pathname.replace(/;.*/, '') : '';
+  const bare =
+    url && /^(?:http|ws)s?:$/.test(url.protocol)
+      ? url.origin + url.pathname.replace(/;.*/, '')
+      : '';
   return bare.length <= MAX_URL ? parseUrl(bare) : undefined;
 }
 
 function useOf(context: string, kind: unknown): Use {
   if (context === 'form-action' || kind === 'form') return 'form';
-  return context === 'img-src' || context === 'media-src' || kind === 'autoupgraded' ? 'passive' : 'active';
+  return context === 'img-src' || context === 'media-src' || kind === 'autoupgraded'
+    ? 'passive'
+    : 'active';
 }
 
 function reportedFrom(
@@ -34,16 +41,27 @@ function reportedFrom(
   [urlField, pageField, contextField, sourceField]: readonly [string, string, string, string],
   fallbackContext?: unknown,
 ): Reported[] {
-  const [url, page, initiator] = [urlField, pageField, sourceField].map((name) => bareUrl(fieldOf(body, name)));
+  const [url, page, initiator] = [urlField, pageField, sourceField].map((name) =>
+    bareUrl(fieldOf(body, name)),
+  );
   if (!url || !page || !isInsecure(url)) return [];
   const named = fieldOf(body, contextField) ?? fallbackContext;
   const context = (typeof named === 'string' && /^[\w:[\]-]{1,40}/.exec(named)?.[0]) || 'report';
   const kind = classify(url.href, url.hostname, useOf(context, fieldOf(body, 'kind')));
   // Browsers name another site's frame by its origin, which unlike an address has no slash. It is stored that way.
-  const isOrigin = /^(?:frame|child|object|default)-src$/.test(context) && fieldOf(body, urlField) === url.origin;
+  const isOrigin =
+    /^(?:frame|child|object|default)-src$/.test(context) && fieldOf(body, urlField) === url.origin;
   return kind === 'local' || kind === 'identifier'
     ? []
-    : [{ url: isOrigin ? url.origin : url.href, page: page.href, kind, context, initiator: initiator?.href }];
+    : [
+        {
+          url: isOrigin ? url.origin : url.href,
+          page: page.href,
+          kind,
+          context,
+          initiator: initiator?.href,
+        },
+      ];
 }
 
 /** Tells the formats apart by shape, since proxies and `sendBeacon` change the type. Gives nothing for an unknown shape. */
@@ -57,13 +75,20 @@ export function parseReports(body: unknown): Reported[] | undefined {
       fieldOf(legacy, 'violated-directive'),
     );
   if (Array.isArray(own) && fieldOf(body, 'version') === 1)
-    return own.slice(0, MAX_BATCH).flatMap((one) => reportedFrom(one, ['url', 'page', 'context', 'initiator']));
+    return own
+      .slice(0, MAX_BATCH)
+      .flatMap((one) => reportedFrom(one, ['url', 'page', 'context', 'initiator']));
   // Safari posts one report in the batch's form.
   const batch = Array.isArray(body) ? body : fieldOf(body, 'type') ? [body] : undefined;
   return batch
     ?.slice(0, MAX_BATCH)
     .filter((report) => fieldOf(report, 'type') === 'csp-violation')
     .flatMap((report) =>
-      reportedFrom(fieldOf(report, 'body'), ['blockedURL', 'documentURL', 'effectiveDirective', 'sourceFile']),
+      reportedFrom(fieldOf(report, 'body'), [
+        'blockedURL',
+        'documentURL',
+        'effectiveDirective',
+        'sourceFile',
+      ]),
     );
 }

@@ -68,7 +68,8 @@ export class Store {
     const contents = readStore(path);
     this.path = existsSync(path) ? realpathSync(path) : path;
     this.dropped = contents?.dropped ?? 0;
-    for (const entry of contents?.entries ?? []) this.entries.set(`${entry.kind} ${entry.url}`, entry);
+    for (const entry of contents?.entries ?? [])
+      this.entries.set(`${entry.kind} ${entry.url}`, entry);
   }
 
   add({ page, ...reported }: Reported): void {
@@ -78,11 +79,18 @@ export class Store {
       this.dropped++;
       return;
     }
-    const entry = this.entries.get(key) ?? { ...reported, count: 0, pages: [], first: now, last: now };
+    const entry = this.entries.get(key) ?? {
+      ...reported,
+      count: 0,
+      pages: [],
+      first: now,
+      last: now,
+    };
     this.entries.set(key, entry);
     entry.count++;
     entry.last = now;
-    if (entry.pages.length < MAX_PAGES_PER_ENTRY && !entry.pages.includes(page)) entry.pages.push(page);
+    if (entry.pages.length < MAX_PAGES_PER_ENTRY && !entry.pages.includes(page))
+      entry.pages.push(page);
   }
 
   /** Resolves once all that was added is on disk. Callers that come at about the same time share one write. */
@@ -97,7 +105,11 @@ export class Store {
   private async write(): Promise<void> {
     this.nextWrite = undefined;
     const started = performance.now();
-    const contents: Contents = { version: VERSION, dropped: this.dropped, entries: [...this.entries.values()] };
+    const contents: Contents = {
+      version: VERSION,
+      dropped: this.dropped,
+      entries: [...this.entries.values()],
+    };
     await writeWhole(this.path, [JSON.stringify(contents)], PRIVATE);
     // However large the store and however many the reports, writing takes at most a fifth of the time.
     this.pause = Math.max(LEAST_PAUSE_MS, 4 * (performance.now() - started));

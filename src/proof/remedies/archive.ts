@@ -28,7 +28,8 @@ export interface ArchiveOptions {
 
 /** `answer` has the original bytes, and is kept only for a load. `times` are those of its header and of its address. */
 export type Capture =
-  { address: string; times: string[]; answer?: Served; obstacle?: undefined } | { obstacle: string };
+  | { address: string; times: string[]; answer?: Served; obstacle?: undefined }
+  | { obstacle: string };
 
 const WAYBACK_MACHINE = 'https://web.archive.org/web/';
 /** Before the first capture, so the earliest is the nearest. */
@@ -81,10 +82,13 @@ export class Archive {
   /** `date` is when the URL was written down, as `YYYYMMDD`. Without it, the earliest capture is taken. */
   async find(href: string, date: string | undefined, load?: Load): Promise<Capture> {
     const key = `${load} ${date?.slice(0, 4)} ${href}`;
-    if (!this.captures.has(key)) this.captures.set(key, this.search(new URL(href), date ?? EARLY, load));
+    if (!this.captures.has(key))
+      this.captures.set(key, this.search(new URL(href), date ?? EARLY, load));
     const capture = await (this.captures.get(key) as Promise<Capture>);
     const obstacle =
-      date && capture.obstacle === undefined && capture.times.map((time) => distanceFrom(date, time)).find(Boolean);
+      date &&
+      capture.obstacle === undefined &&
+      capture.times.map((time) => distanceFrom(date, time)).find(Boolean);
     return obstacle ? { obstacle } : capture;
   }
 
@@ -94,7 +98,8 @@ export class Archive {
   }
 
   private async search(url: URL, date: string, load: Load | undefined): Promise<Capture> {
-    if (await this.isPrivate(url)) return { obstacle: 'a private address is not told to an archive' };
+    if (await this.isPrivate(url))
+      return { obstacle: 'a private address is not told to an archive' };
     if (load && (await this.stranger.cannotReach(new URL(this.prefix))))
       return { obstacle: 'the archive is private, and a copy would publish what it holds' };
     if (!(await this.isFirmlyDead(url, load))) return { obstacle: 'it may only be down for now' };
@@ -102,14 +107,18 @@ export class Archive {
   }
 
   private async isPrivate(url: URL): Promise<boolean> {
-    return carriesSecret(url.href) || this.stranger.lacksHeaders(url) || this.stranger.cannotReach(url);
+    return (
+      carriesSecret(url.href) || this.stranger.lacksHeaders(url) || this.stranger.cannotReach(url)
+    );
   }
 
   /** Asked anew, since a verdict may be a day old, and does not tell a missing name from a silent host. */
   private async isFirmlyDead(url: URL, load: Load | undefined): Promise<boolean> {
     const { look } = this.stranger;
     const http = await look(url, { load, followAll: true });
-    const sides = answerOf(http) ? [http] : [http, await look(twinOf(url), { load, followAll: true })];
+    const sides = answerOf(http)
+      ? [http]
+      : [http, await look(twinOf(url), { load, followAll: true })];
     return sides.some((side) => {
       if (side.ending.type === 'failure') return side.ending.fault === 'dns';
       return isGone(answerOf(side)?.status ?? 0) || standInAt(side)?.is === 'parked';
@@ -129,7 +138,8 @@ export class Archive {
   }
 
   private partsOf(address: string): { time: string; original: string } | undefined {
-    const [, time, original] = /^(\d+)(?:[a-z]{2}_)?\/(.+)$/.exec(address.slice(this.prefix.length)) ?? [];
+    const [, time, original] =
+      /^(\d+)(?:[a-z]{2}_)?\/(.+)$/.exec(address.slice(this.prefix.length)) ?? [];
     return address.startsWith(this.prefix) && time && original ? { time, original } : undefined;
   }
 
@@ -137,7 +147,10 @@ export class Archive {
     const parts = this.partsOf(address);
     if (!parts || !answer.headers['memento-datetime'])
       return {
-        obstacle: answer.status === 404 ? 'the archive has no capture' : `the archive answered ${answer.status}`,
+        obstacle:
+          answer.status === 404
+            ? 'the archive has no capture'
+            : `the archive answered ${answer.status}`,
       };
     if (answer.status !== 200) return { obstacle: `its capture is an error (${answer.status})` };
     const original = originalOf(answer) ?? parts.original;
@@ -146,7 +159,10 @@ export class Archive {
     const time = timeOf(answer);
     if (!time) return { obstacle: 'the archive does not say when it made its capture' };
     const standIn = standInOf(asCaptured(answer), url.href);
-    if (standIn) return { obstacle: `its capture is ${standIn.is === 'wall' ? 'a bot wall' : 'a parked page'}` };
+    if (standIn)
+      return {
+        obstacle: `its capture is ${standIn.is === 'wall' ? 'a bot wall' : 'a parked page'}`,
+      };
     if (!load && familyOf(answer) === 'script') return { obstacle: 'its capture is a script' };
     const shortfall = shortfallOf(answer, load);
     if (shortfall) return { obstacle: shortfall };
@@ -162,17 +178,25 @@ export class Archive {
   /** Gives the answer, or why there is none. */
   private async ask(url: URL, load: Load | undefined): Promise<Answer | string> {
     if (this.stopped) return this.stopped;
-    await sleep(Math.max(0, this.nextRequest - performance.now()), undefined, { signal: this.closing.signal });
+    await sleep(Math.max(0, this.nextRequest - performance.now()), undefined, {
+      signal: this.closing.signal,
+    });
     // What may become a copy is asked for as a stranger would.
     const headers = load ? { accept: ACCEPTED[load] } : this.settings.headersFor(url.host);
     const answer = await this.client.get(url, headers, load ? DOWNLOAD : { isStrict: true });
     this.nextRequest = performance.now() + PAUSE_MS;
     // A capture keeps its own status, whatever that was.
     const isOwn = !(answer instanceof Failure) && !answer.headers['memento-datetime'];
-    const trouble = answer instanceof Failure ? answer.fault : isOwn && answer.status >= 429 && String(answer.status);
+    const trouble =
+      answer instanceof Failure
+        ? answer.fault
+        : isOwn && answer.status >= 429 && String(answer.status);
     this.failures = trouble ? this.failures + 1 : 0;
     if (trouble === '429') this.stopped = 'the archive asked for a pause';
-    else if (this.failures >= MOST_FAILURES) this.stopped = `the archive does not answer (${trouble})`;
-    return this.stopped ?? (trouble ? `the archive did not answer (${trouble})` : (answer as Answer));
+    else if (this.failures >= MOST_FAILURES)
+      this.stopped = `the archive does not answer (${trouble})`;
+    return (
+      this.stopped ?? (trouble ? `the archive did not answer (${trouble})` : (answer as Answer))
+    );
   }
 }

@@ -32,7 +32,9 @@ export const originalOf = ({ headers }: Answer): string | undefined =>
 /** As `YYYYMMDDhhmmss`. */
 export function timeOf({ headers }: Answer): string | undefined {
   const time = new Date(headers['memento-datetime'] ?? '');
-  return Number.isNaN(time.getTime()) ? undefined : time.toISOString().replace(/\D/g, '').slice(0, 14);
+  return Number.isNaN(time.getTime())
+    ? undefined
+    : time.toISOString().replace(/\D/g, '').slice(0, 14);
 }
 
 /** In more time than this, a page is rewritten or its domain changes hands. */
@@ -40,7 +42,8 @@ const MOST_YEARS_APART = 3;
 
 /** Both begin with `YYYYMM`. */
 export function distanceFrom(written: string, captured: string): string | undefined {
-  const monthsOf = (time: string): number => Number(time.slice(0, 4)) * 12 + Number(time.slice(4, 6));
+  const monthsOf = (time: string): number =>
+    Number(time.slice(0, 4)) * 12 + Number(time.slice(4, 6));
   return Math.abs(monthsOf(captured) - monthsOf(written)) > MOST_YEARS_APART * 12
     ? `its nearest capture is from ${captured.slice(0, 4)}, over ${MOST_YEARS_APART} years from this text of ${written.slice(0, 4)}`
     : undefined;
@@ -50,7 +53,9 @@ export function distanceFrom(written: string, captured: string): string | undefi
 function announcedLengths({ headers }: Answer): number[] {
   const named = (pattern: RegExp): string[] =>
     Object.entries(headers).flatMap(([name, value = '']) => (pattern.test(name) ? value : []));
-  const isCompressed = named(/^x-archive-orig-.*content-encoding$/).some((coding) => coding !== 'identity');
+  const isCompressed = named(/^x-archive-orig-.*content-encoding$/).some(
+    (coding) => coding !== 'identity',
+  );
   const lengths = [
     ...named(/^x-archive-orig-.*content-?length$/),
     ...named(/^(?:x-archive-orig-)?content-range$/).map((range) => range.split('/')[1]),
@@ -66,7 +71,8 @@ function endsAsItsFormat(answer: Answer): boolean | undefined {
     const html = body.toString('latin1');
     return /<html[\s>]/i.test(html) ? /<\/(?:html|body|frameset)\s*>/i.test(html) : undefined;
   }
-  const extension = extensionOf(answer, 'image') ?? extensionOf(answer, 'font') ?? extensionOf(answer, 'media');
+  const extension =
+    extensionOf(answer, 'image') ?? extensionOf(answer, 'font') ?? extensionOf(answer, 'media');
   return extension === undefined ? undefined : hasItsEnd(body, extension);
 }
 
@@ -76,9 +82,12 @@ const CUT_SHORT = 'its capture was cut short';
 export function shortfallOf(answer: Answer, load: Load | undefined): string | undefined {
   const { headers, body, truncated } = answer;
   const isMarked =
-    /\b299\b|truncat/i.test(headers.warning ?? '') || Object.keys(headers).some((name) => name.endsWith('-truncated'));
+    /\b299\b|truncat/i.test(headers.warning ?? '') ||
+    Object.keys(headers).some((name) => name.endsWith('-truncated'));
   // Of a large file only the start is read here.
-  const size = truncated ? Number(headers['content-length'] ?? Number.POSITIVE_INFINITY) : body.length;
+  const size = truncated
+    ? Number(headers['content-length'] ?? Number.POSITIVE_INFINITY)
+    : body.length;
   const announced = announcedLengths(answer);
   if (isMarked || size === 0 || announced.some((length) => length > size)) return CUT_SHORT;
   if (truncated) return undefined;

@@ -55,7 +55,9 @@ export function settleCopies(
 ): CopySettings | undefined {
   if (copyTo === undefined && copyUrl === undefined && !copyScripts) return undefined;
   if (!copyTo || !copyUrl)
-    throw new UsageError('copies need both --copy-to FOLDER and --copy-url, the address of that folder');
+    throw new UsageError(
+      'copies need both --copy-to FOLDER and --copy-url, the address of that folder',
+    );
   // A relative one would lead elsewhere from each page.
   const prefix = /[?#]/.test(copyUrl) ? undefined : secureAddress(copyUrl.replace(/\/?$/, '/'));
   if (!prefix)
@@ -68,7 +70,9 @@ export function settleCopies(
 /** `address` is only the file's name. */
 type Copied = NewAddress & { isGone?: boolean };
 
-const NEEDS_FLAG = { obstacle: 'it could run code, and came over plain http; --copy-scripts allows that' };
+const NEEDS_FLAG = {
+  obstacle: 'it could run code, and came over plain http; --copy-scripts allows that',
+};
 
 const IS_PRIVATE = { obstacle: 'it comes from a private address, and a copy would publish it' };
 
@@ -125,7 +129,8 @@ export class Copier {
         obstacle: `it could not be downloaded (${troubleOf(side)?.detail ?? answer?.status})`,
         isGone: isGone(answer?.status ?? 0),
       };
-    const isPlaceholder = extensionOf(answer, load) !== undefined && (await this.placeholders.has(href, answer, load));
+    const isPlaceholder =
+      extensionOf(answer, load) !== undefined && (await this.placeholders.has(href, answer, load));
     if (isPlaceholder) return { obstacle: 'its host gives the same for any address', isGone: true };
     if (isPlaceholder === undefined)
       return { obstacle: 'its host did not say what a made-up address gives; run again' };
@@ -135,7 +140,9 @@ export class Copier {
   /** A copy is public, so only what a stranger gets is downloaded. */
   private async download(url: URL, load: Load): Promise<Observation | { obstacle: string }> {
     if (++this.asked > MOST_FILES || this.bytes > MOST_MEBIBYTES << 20)
-      return { obstacle: `one run copies at most ${MOST_FILES} files or ${MOST_MEBIBYTES} MiB; run again` };
+      return {
+        obstacle: `one run copies at most ${MOST_FILES} files or ${MOST_MEBIBYTES} MiB; run again`,
+      };
     const { stranger } = this;
     if (await stranger.cannotReach(url)) return IS_PRIVATE;
     const options = { ...DOWNLOAD, followAll: true, load };
@@ -147,12 +154,16 @@ export class Copier {
     // A stranger may get a picture that says "members only", or a 404, in the place of the one that was meant.
     const theirs = answerOf(side);
     const ours = answerOf(await this.look(url, options));
-    const isAlike = theirs?.status === ours?.status && (ours?.status !== 200 || theirs?.body.equals(ours.body));
-    return isAlike ? side : { obstacle: 'only a request with your --header gets it, and a copy would publish it' };
+    const isAlike =
+      theirs?.status === ours?.status && (ours?.status !== 200 || theirs?.body.equals(ours.body));
+    return isAlike
+      ? side
+      : { obstacle: 'only a request with your --header gets it, and a copy would publish it' };
   }
 
   private async store(href: string, answer: Served, load: Load, depth: number): Promise<Copied> {
-    if (answer.truncated) return { obstacle: `it is over ${MOST_MEBIBYTES_EACH} MiB, or has no end` };
+    if (answer.truncated)
+      return { obstacle: `it is over ${MOST_MEBIBYTES_EACH} MiB, or has no end` };
     const extension = extensionOf(answer, load);
     if (!extension) return { obstacle: `what it serves is no ${load}` };
     if (extension === 'svg' && !this.settings.takesScripts) return NEEDS_FLAG;

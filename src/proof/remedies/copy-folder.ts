@@ -38,7 +38,11 @@ export class CopyFolder {
     const sha256 = createHash('sha256').update(body).digest('hex');
     const file = `${sha256.slice(0, 20)}.${extension}`;
     const path = join(this.path, file);
-    if (!this.isClosed && !this.added.has(file) && !(existsSync(path) && readFileSync(path).equals(body))) {
+    if (
+      !this.isClosed &&
+      !this.added.has(file) &&
+      !(existsSync(path) && readFileSync(path).equals(body))
+    ) {
       this.waitingRoom ??= mkdtempSync(join(tmpdir(), 'try-https-'));
       writeFileSync(join(this.waitingRoom, file), body);
       this.added.add(file);
@@ -70,7 +74,11 @@ export class CopyFolder {
     }
     const text = this.longerList();
     const before = existsSync(this.list) ? readFileSync(this.list, 'latin1') : undefined;
-    if (text) yield Buffer.from(wholeFilePatch(inBytes(nameFrom(cwd, this.list)), before, inBytes(text)), 'latin1');
+    if (text)
+      yield Buffer.from(
+        wholeFilePatch(inBytes(nameFrom(cwd, this.list)), before, inBytes(text)),
+        'latin1',
+      );
   }
 
   /** A download that ends after this is dropped. */
@@ -80,7 +88,8 @@ export class CopyFolder {
   }
 
   private *waiting(): Generator<[file: string, body: Buffer]> {
-    for (const file of this.added) yield [file, readFileSync(join(this.waitingRoom as string, file))];
+    for (const file of this.added)
+      yield [file, readFileSync(join(this.waitingRoom as string, file))];
   }
 
   /** The list as it is now, which another run may have added to, with ours. Nothing if it has them all. */

@@ -44,10 +44,15 @@ export interface Means {
 /** A function may give a new address each time, and none that will do. */
 const MOST_ANSWERS = 10;
 
-export const isMended = ({ verdict, remedy }: Finding): boolean => verdict === 'upgradable' || remedy !== undefined;
+export const isMended = ({ verdict, remedy }: Finding): boolean =>
+  verdict === 'upgradable' || remedy !== undefined;
 
 /** Notes the outcome on the finding, and gives whether it is mended. */
-export function apply(finding: Finding, remedy: Finding['remedy'], { address, obstacle }: NewAddress): boolean {
+export function apply(
+  finding: Finding,
+  remedy: Finding['remedy'],
+  { address, obstacle }: NewAddress,
+): boolean {
   if (address === undefined) {
     finding.obstacle = obstacle;
     return false;
@@ -59,7 +64,9 @@ export function apply(finding: Finding, remedy: Finding['remedy'], { address, ob
 
 export function typedAddress(text: unknown): NewAddress {
   const address = typeof text === 'string' ? secureAddress(text.trim()) : undefined;
-  return address === undefined ? { obstacle: "give an https URL, or a path from the site's root" } : { address };
+  return address === undefined
+    ? { obstacle: "give an https URL, or a path from the site's root" }
+    : { address };
 }
 
 /** Gives why nothing could be done, if so. */
@@ -69,7 +76,8 @@ async function carryOut(
   means: Means,
 ): Promise<string | undefined> {
   const outcomeOf = async (finding: Finding): Promise<NewAddress> => {
-    if (finding.placeholder) return { obstacle: 'part of it is filled in later, so only its scheme can change' };
+    if (finding.placeholder)
+      return { obstacle: 'part of it is filled in later, so only its scheme can change' };
     if (action === 'replace') return typedAddress(address);
     if (action === 'archive')
       return means.archive?.takes(finding)
@@ -102,10 +110,17 @@ async function carryOut(
   }
 }
 
-export async function askAbout(all: readonly Finding[], decide: Decide, means: Means): Promise<void> {
-  const open = all.filter((one) => !isSettled(one) && !isMended(one) && !one.held && one.reason !== 'placeholder-host');
+export async function askAbout(
+  all: readonly Finding[],
+  decide: Decide,
+  means: Means,
+): Promise<void> {
+  const open = all.filter(
+    (one) => !isSettled(one) && !isMended(one) && !one.held && one.reason !== 'placeholder-host',
+  );
   // What goes for a link does not go for a code sample with the same URL.
-  const classOf = (finding: Finding): string => `${finding.kind === 'literal'} ${hostOf(finding.url)}`;
+  const classOf = (finding: Finding): string =>
+    `${finding.kind === 'literal'} ${hostOf(finding.url)}`;
   const groups = groupBy(
     open.toSorted((a, b) => KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind)),
     (finding) => `${classOf(finding)} ${withoutFragment(finding.url)}`,
@@ -124,7 +139,8 @@ export async function askAbout(all: readonly Finding[], decide: Decide, means: M
     let obstacle = earlier ? await carryOut(earlier, findings, means) : first.obstacle;
     if (earlier && !obstacle) continue;
     const move = first.suggestion ? (await means.move(first)).address : undefined;
-    const canCopy = Boolean(means.copy) && findings.some(({ loads, placeholder }) => loads && !placeholder);
+    const canCopy =
+      Boolean(means.copy) && findings.some(({ loads, placeholder }) => loads && !placeholder);
     const failed = new Set<string>();
     for (let answers = 0; answers < MOST_ANSWERS; answers++) {
       const decision = await decide({
@@ -139,11 +155,15 @@ export async function askAbout(all: readonly Finding[], decide: Decide, means: M
         leftOnHost,
       });
       if (typeof decision?.action !== 'string')
-        throw new UsageError("decide must give an object with an action, such as { action: 'leave' }");
+        throw new UsageError(
+          "decide must give an object with an action, such as { action: 'leave' }",
+        );
       if (decision.action === 'quit') return;
-      if (decision.wholeHost && decision.action !== 'replace') standing.set(classOf(first), decision);
+      if (decision.wholeHost && decision.action !== 'replace')
+        standing.set(classOf(first), decision);
       obstacle = await carryOut(decision, findings, means);
-      const answer = decision.action === 'replace' ? `replace ${decision.address}` : decision.action;
+      const answer =
+        decision.action === 'replace' ? `replace ${decision.address}` : decision.action;
       if (!obstacle || failed.has(answer)) break;
       failed.add(answer);
     }

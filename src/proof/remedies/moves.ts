@@ -41,7 +41,8 @@ const SESSION = /;\s*\w*sess\w*=|[?&](?:\w*sess\w*|sid|cfid)=|\/\(S\(\w+\)\)/i;
 const ERROR_PAGE = /(?:^|\/)(?:404|not-?_?found|error)(?:\.\w+|\/)?$/i;
 
 const isHome = ({ pathname, search }: URL): boolean =>
-  HOME.test(pathname) && !/=/.test(search.replace(/[?&](?:utm_\w+|ref|from|source|lang|hl)=[^&]*/g, ''));
+  HOME.test(pathname) &&
+  !/=/.test(search.replace(/[?&](?:utm_\w+|ref|from|source|lang|hl)=[^&]*/g, ''));
 const endOf = ({ chain }: Observation): URL => new URL(chain.at(-1) ?? '');
 
 /** What the redirects alone show to be wrong. */
@@ -49,20 +50,23 @@ function obstacleIn(side: Observation): string | undefined {
   const from = new URL(side.chain[0] ?? '');
   const to = endOf(side);
   const answer = answerOf(side);
-  if (to.protocol !== 'https:' || answer?.status !== 200) return 'it does not lead to a working https address';
+  if (to.protocol !== 'https:' || answer?.status !== 200)
+    return 'it does not lead to a working https address';
   if (!side.statuses.slice(0, -1).every((status) => status === 301 || status === 308))
     return 'the redirect is not permanent';
   const standIn = standInAt(side);
   if (standIn) return `it leads to ${standIn.is === 'wall' ? 'a bot wall' : 'a parked domain'}`;
   if (isHome(to) && !isHome(from)) return 'it leads to a home page';
   if (ERROR_PAGE.test(to.pathname)) return 'it leads to an error page';
-  if (carriesSecret(to.href) || SESSION.test(to.href)) return 'the new address has a token or a session in it';
+  if (carriesSecret(to.href) || SESSION.test(to.href))
+    return 'the new address has a token or a session in it';
   // Many pages have a small form for members. A login has little else.
   const html = answer.body.toString('latin1');
   const asksPassword =
     /<input[^>]+type=["']?password/i.test(html) &&
     (/<(?:title|h1)[^>]*>[^<]*(?:log|sign) ?[io]n/i.test(html) || html.length < 4096);
-  const isLogin = (url: URL): boolean => LOGIN.test(url.hostname + url.pathname) || RETURNS.test(url.search);
+  const isLogin = (url: URL): boolean =>
+    LOGIN.test(url.hostname + url.pathname) || RETURNS.test(url.search);
   return (isLogin(to) || asksPassword) && !isLogin(from) ? 'it leads to a login' : undefined;
 }
 
@@ -72,7 +76,8 @@ const lettersOf = (text: string): string => text.toLowerCase().replace(/[^\p{L}\
 /** Whoever buys a lapsed domain can send it anywhere, so another domain must show that it is the same site. */
 function isSameSiteRenamed(from: URL, answer: Served, decoy: Observation): boolean {
   const to = new URL(answer.url);
-  const keepsPath = !isHome(from) && to.pathname.replace(/\/$/, '').endsWith(from.pathname.replace(/\/$/, ''));
+  const keepsPath =
+    !isHome(from) && to.pathname.replace(/\/$/, '').endsWith(from.pathname.replace(/\/$/, ''));
   if (keepsPath && isGone(answerOf(decoy)?.status ?? 0)) return true;
   const domain = registeredDomainOf(from.hostname);
   const name = lettersOf(domain.split('.', 1)[0] ?? '');
@@ -103,7 +108,12 @@ async function droppedParameter(from: URL, to: URL, look: Look): Promise<string 
 
 type Move = NewAddress & { family?: Family };
 
-async function findMove(href: string, load: Load | undefined, ask: Look, stranger: Stranger): Promise<Move> {
+async function findMove(
+  href: string,
+  load: Load | undefined,
+  ask: Look,
+  stranger: Stranger,
+): Promise<Move> {
   const look: Look = (url, options) => ask(url, { ...options, load });
   const side = await look(new URL(href), { followAll: true });
   const obstacle = obstacleIn(side);
@@ -122,11 +132,15 @@ async function findMove(href: string, load: Load | undefined, ask: Look, strange
     look(decoyBeside(target)),
   ]);
   const answer = answerOf(direct);
-  if (answer?.status !== 200 || direct.chain.length > 1) return { obstacle: 'the new address does not work by itself' };
-  if (fromOld.statuses.length === 0) return { obstacle: 'the old host did not say where a made-up address leads' };
+  if (answer?.status !== 200 || direct.chain.length > 1)
+    return { obstacle: 'the new address does not work by itself' };
+  if (fromOld.statuses.length === 0)
+    return { obstacle: 'the old host did not say where a made-up address leads' };
   // A site that has moved as a whole may well send all else to its new home page.
   const takesAll =
-    endOf(fromOld).pathname === target.pathname && endOf(fromOld).host === target.host && !isHome(new URL(href));
+    endOf(fromOld).pathname === target.pathname &&
+    endOf(fromOld).host === target.host &&
+    !isHome(new URL(href));
   if (takesAll || judgeAgainstDecoy(direct, besideNew).reason !== 'only-https-works')
     return { obstacle: 'any address there leads to the same' };
   if (!isSameSite(href, target.href) && !isSameSiteRenamed(new URL(href), answer, besideNew))
@@ -150,7 +164,8 @@ export class Mover {
     if (address === undefined) return { obstacle };
     if (loads && family === 'page') return { obstacle: `it leads to a page, and no ${loads}` };
     // Whoever buys an expired domain can redirect it.
-    const needsTrust = kind === 'form' || (kind === 'blocked' && loads !== 'image' && loads !== 'font' && !isFrame);
+    const needsTrust =
+      kind === 'form' || (kind === 'blocked' && loads !== 'image' && loads !== 'font' && !isFrame);
     return needsTrust && !isSameSite(url, address)
       ? { obstacle: 'it runs code or takes data, and has moved to another domain' }
       : { address };

@@ -15,7 +15,8 @@ export function neighbourOf(script: string): string | undefined {
     if (isString && (isCalled || last === 'import' || last === 'from') && NEEDS_BASE.test(value))
       return value.slice(1, -1);
     if (isCalled && !isString) return 'a module that it names as it runs';
-    if (value === 'currentScript' || (second === 'import' && value === 'meta')) return 'its own address';
+    if (value === 'currentScript' || (second === 'import' && value === 'meta'))
+      return 'its own address';
     // A method of that name is no import.
     second = last;
     last = last === '.' && value === 'import' ? '' : value;

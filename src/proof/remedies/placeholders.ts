@@ -34,7 +34,8 @@ export class Placeholders {
   async has(href: string, answer: Served, load: Load): Promise<boolean | undefined> {
     const url = new URL(href);
     const reached = new URL(answer.url);
-    if (PLACEHOLDER_NAME.test(reached.pathname) && !PLACEHOLDER_NAME.test(url.pathname)) return true;
+    if (PLACEHOLDER_NAME.test(reached.pathname) && !PLACEHOLDER_NAME.test(url.pathname))
+      return true;
     if (answer.body.length > LARGEST_PLACEHOLDER) return false;
     const decoy = decoyBeside(url);
     const key = decoy.href.replace(/[\da-f]{12}/g, '');
@@ -48,6 +49,8 @@ export class Placeholders {
     const answer = answerOf(side);
     if (answer) return answer.status === 429 ? undefined : [answer.url, fingerprintOf(answer)];
     // A server that hangs up on unknown paths has given its answer.
-    return side.ending.type === 'failure' && UNANSWERED.includes(side.ending.fault) ? undefined : [];
+    return side.ending.type === 'failure' && UNANSWERED.includes(side.ending.fault)
+      ? undefined
+      : [];
   }
 }

@@ -9,7 +9,9 @@ const TRACKING = wholeWord(
 
 /** One character for each byte, since an old site's escapes need not be UTF-8. */
 const unescaped = (text: string): string =>
-  text.replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)));
+  text.replace(/%([\da-f]{2})/gi, (_, hex: string) =>
+    String.fromCharCode(Number.parseInt(hex, 16)),
+  );
 
 interface Parameter {
   written: string;
@@ -20,7 +22,9 @@ interface Parameter {
 
 function parametersOf({ search }: URL): Parameter[] {
   return (search.match(/[^?&][^&]*/g) ?? []).flatMap((written) => {
-    const [name = '', value = name] = written.split(/=(.*)/s).map((part) => unescaped(part.replaceAll('+', ' ')));
+    const [name = '', value = name] = written
+      .split(/=(.*)/s)
+      .map((part) => unescaped(part.replaceAll('+', ' ')));
     return value === '' || TRACKING.test(name.toLowerCase()) ? [] : { written, name, value };
   });
 }
@@ -55,7 +59,8 @@ export function fateOfQuery(from: URL, to: URL): QueryFate {
     const kept = valuesOf(after, name);
     if (kept === valuesOf(before, name)) continue;
     const shownName = written.split('=', 1)[0] as string;
-    if (kept !== '' || !places.some((place) => place.includes(wordsOf(value)))) return { lost: shownName, decoys };
+    if (kept !== '' || !places.some((place) => place.includes(wordsOf(value))))
+      return { lost: shownName, decoys };
     const url = new URL(from);
     const madeUp = written.includes('=') ? `${shownName}=987654321` : '987654321';
     url.search = from.search

@@ -41,7 +41,9 @@ function keepBlocksInStep(findings: readonly Finding[]): void {
   const keyOf = ({ file, table, row, url }: Finding): string => `${file} ${table} ${row} ${url}`;
   const copied = new Map(
     findings.flatMap((one) =>
-      one.loads && (one.remedy === 'copy' || one.remedy === 'archive') ? [[keyOf(one), one.replacement]] : [],
+      one.loads && (one.remedy === 'copy' || one.remedy === 'archive')
+        ? [[keyOf(one), one.replacement]]
+        : [],
     ),
   );
   for (const finding of findings.filter((one) => factsOf(one).isInBlock)) {
@@ -50,7 +52,10 @@ function keepBlocksInStep(findings: readonly Finding[]): void {
   }
 }
 
-async function deliver(folder: CopyFolder, { dryRun, onPatch, copyTo, cwd = '.' }: RemedyOptions): Promise<Problem[]> {
+async function deliver(
+  folder: CopyFolder,
+  { dryRun, onPatch, copyTo, cwd = '.' }: RemedyOptions,
+): Promise<Problem[]> {
   if (!dryRun) await folder.store();
   else if (onPatch) for (const piece of folder.patch(cwd)) onPatch(piece);
   const problems: Problem[] = [];
@@ -58,7 +63,10 @@ async function deliver(folder: CopyFolder, { dryRun, onPatch, copyTo, cwd = '.' 
   if (added.size > 0) {
     const made = `${counted(added.size, 'file')} ${dryRun ? 'would be copied' : 'copied'} to ${copyTo}`;
     const how = dryRun && onPatch ? ' by `git apply`' : '';
-    problems.push({ code: 'copies-made', message: `${made}${how}. Whether you may host a copy is yours to check` });
+    problems.push({
+      code: 'copies-made',
+      message: `${made}${how}. Whether you may host a copy is yours to check`,
+    });
   }
   const ignored = paths.length > 0 ? ignoredAmong(paths, cwd).length : 0;
   if (ignored > 0) {
@@ -71,18 +79,26 @@ async function deliver(folder: CopyFolder, { dryRun, onPatch, copyTo, cwd = '.' 
 /** Code and frames would run as somebody else's, and a form would post to the archive. */
 const COPIED_FROM_ARCHIVES: readonly Finding['loads'][] = ['image', 'font', 'media'];
 
-function archiving(archive: Archive, { dates }: Found, copier: Copier | undefined): NonNullable<Means['archive']> {
+function archiving(
+  archive: Archive,
+  { dates }: Found,
+  copier: Copier | undefined,
+): NonNullable<Means['archive']> {
   return {
     takes: (finding) =>
       finding.verdict === 'dead' &&
       !finding.placeholder &&
-      ((finding.kind === 'link' && factsOf(finding).isLink) || COPIED_FROM_ARCHIVES.includes(finding.loads)),
+      ((finding.kind === 'link' && factsOf(finding).isLink) ||
+        COPIED_FROM_ARCHIVES.includes(finding.loads)),
     async find(finding): Promise<NewAddress> {
       const { url, loads } = finding;
-      if (loads && !copier) return { obstacle: 'a capture can be loaded only as a copy, which needs --copy-to' };
+      if (loads && !copier)
+        return { obstacle: 'a capture can be loaded only as a copy, which needs --copy-to' };
       const capture = await archive.find(withoutFragment(url), dates.get(finding), loads);
       if (capture.obstacle !== undefined) return { obstacle: capture.obstacle };
-      return loads && copier && capture.answer ? copier.keep(capture.answer, loads) : { address: capture.address };
+      return loads && copier && capture.answer
+        ? copier.keep(capture.answer, loads)
+        : { address: capture.address };
     },
   };
 }
@@ -104,10 +120,12 @@ export async function remedy(
   const mover = new Mover(look, stranger);
   const copier = copies && new Copier(copies, look, stranger);
   const offline = { obstacle: 'no request may be made' };
-  const archive = prefix === undefined || settings.offline ? undefined : new Archive(prefix, settings, stranger);
+  const archive =
+    prefix === undefined || settings.offline ? undefined : new Archive(prefix, settings, stranger);
   const means: Means = {
     archive: archive && archiving(archive, found, copier),
-    move: async (finding) => (settings.offline ? offline : mover.move(finding, factsOf(finding).isFrame === true)),
+    move: async (finding) =>
+      settings.offline ? offline : mover.move(finding, factsOf(finding).isFrame === true),
     copy:
       copier &&
       (async ({ url, loads }) =>
@@ -118,7 +136,12 @@ export async function remedy(
             : { obstacle: 'links and frames are never copied' }),
   };
   const mend = async (finding: Finding): Promise<void> => {
-    if (options.followMoves && finding.suggestion && apply(finding, 'move', await means.move(finding))) return;
+    if (
+      options.followMoves &&
+      finding.suggestion &&
+      apply(finding, 'move', await means.move(finding))
+    )
+      return;
     if (means.copy && finding.loads && finding.verdict === 'http-only')
       apply(finding, 'copy', await means.copy(finding));
     // A person who is there is asked first.
@@ -136,8 +159,12 @@ export async function remedy(
       one.kind !== 'literal',
   );
   try {
-    await untilAborted(Promise.all(open.map((finding) => limiter.run('', () => mend(finding)))), settings.signal);
-    if (options.decide) await untilAborted(askAbout(findings, options.decide, means), settings.signal);
+    await untilAborted(
+      Promise.all(open.map((finding) => limiter.run('', () => mend(finding)))),
+      settings.signal,
+    );
+    if (options.decide)
+      await untilAborted(askAbout(findings, options.decide, means), settings.signal);
     keepBlocksInStep(findings);
     const problems = copies ? await deliver(copies.folder, options) : [];
     if (archive?.stopped)

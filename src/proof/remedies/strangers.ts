@@ -13,7 +13,10 @@ export interface Stranger {
   cannotReach(url: URL): Promise<boolean>;
 }
 
-export function strangerTo(settings: NetworkSettings, lookWith: (settings: NetworkSettings) => Look): Stranger {
+export function strangerTo(
+  settings: NetworkSettings,
+  lookWith: (settings: NetworkSettings) => Look,
+): Stranger {
   return {
     look: lookWith({ ...settings, headersFor: () => ({}) }),
     lacksHeaders: (url) => Object.keys(settings.headersFor(url.host)).length > 0,

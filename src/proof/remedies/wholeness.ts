@@ -9,7 +9,12 @@ const endsIn =
     pattern.test(bytes.toString('latin1', Math.max(0, bytes.length - 256)));
 
 /** Whether the furthest of a directory's entries of 16 bytes, each with an offset and a length, lies in the file. */
-const holdsEntries = (bytes: Buffer, first: number, count: number, read: (at: number) => number): boolean =>
+const holdsEntries = (
+  bytes: Buffer,
+  first: number,
+  count: number,
+  read: (at: number) => number,
+): boolean =>
   Array.from({ length: count }, (_, index) => first + 16 * index).every(
     (at) => read(at + 8) + read(at + 12) <= bytes.length,
   );
@@ -19,7 +24,8 @@ function hasWholeBoxes(bytes: Buffer): boolean {
   const types = new Set<string>();
   let at = 0;
   while (at < bytes.length) {
-    const size = bytes.readUInt32BE(at) === 1 ? Number(bytes.readBigUInt64BE(at + 8)) : bytes.readUInt32BE(at);
+    const size =
+      bytes.readUInt32BE(at) === 1 ? Number(bytes.readBigUInt64BE(at + 8)) : bytes.readUInt32BE(at);
     if (size < 8) return false;
     types.add(bytes.toString('latin1', at + 4, at + 8));
     at += size;
@@ -37,7 +43,8 @@ function hasLastPage(bytes: Buffer): boolean {
 
 const riff = (bytes: Buffer): boolean => bytes.readUInt32LE(4) + 8 <= bytes.length;
 const woff = (bytes: Buffer): boolean => bytes.readUInt32BE(8) <= bytes.length;
-const sfnt = (bytes: Buffer): boolean => holdsEntries(bytes, 12, bytes.readUInt16BE(4), (at) => bytes.readUInt32BE(at));
+const sfnt = (bytes: Buffer): boolean =>
+  holdsEntries(bytes, 12, bytes.readUInt16BE(4), (at) => bytes.readUInt32BE(at));
 
 /** By extension. A style sheet, a script, MP3, FLAC and WebM need not say where they end. */
 const HAS_ITS_END: Readonly<Record<string, (bytes: Buffer) => boolean>> = {
@@ -73,6 +80,10 @@ export function hasItsEnd(bytes: Buffer, extension: string): boolean | undefined
 
 /** For an answer that was read strictly, so that its length, its chunks or its compression have been checked. */
 export function isWhole({ headers, body }: Answer, extension: string): boolean {
-  if (headers['content-length'] !== undefined || /chunked/i.test(headers['transfer-encoding'] ?? '')) return true;
+  if (
+    headers['content-length'] !== undefined ||
+    /chunked/i.test(headers['transfer-encoding'] ?? '')
+  )
+    return true;
   return codingsOf(headers['content-encoding']).length > 0 || hasItsEnd(body, extension) === true;
 }

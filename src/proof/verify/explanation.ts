@@ -12,7 +12,13 @@ export interface Explanation {
   url: string;
   http: Hop[];
   https: Hop[];
-  certificate?: { hosts: string[]; issuer: string; validFrom: string; validTo: string; fault?: string };
+  certificate?: {
+    hosts: string[];
+    issuer: string;
+    validFrom: string;
+    validTo: string;
+    fault?: string;
+  };
   /** The verdict and the next step, in words. */
   cause: string;
   nextStep: string;

@@ -47,7 +47,9 @@ function parsePreloadList(text: string): PreloadList {
   const { entries } = JSON.parse(text.replace(/^\s*\/\/.*$/gm, '')) as { entries: Entry[] };
   // The other entries only pin keys.
   const forced = entries.filter((entry) => entry.mode === 'force-https');
-  return new Map(forced.map((entry) => [entry.name.toLowerCase(), entry.include_subdomains === true]));
+  return new Map(
+    forced.map((entry) => [entry.name.toLowerCase(), entry.include_subdomains === true]),
+  );
 }
 
 export function settle(options: VerifyOptions, surroundings?: Surroundings): Settings {

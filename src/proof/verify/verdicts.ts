@@ -44,10 +44,16 @@ const idsChange = ({ file, heldBy }: Finding): Problem => ({
 });
 
 /** Gives each finding its verdict in place, since a dump can hold millions of them. */
-export async function giveVerdicts(findings: readonly Finding[], settings: Settings): Promise<Problem[]> {
+export async function giveVerdicts(
+  findings: readonly Finding[],
+  settings: Settings,
+): Promise<Problem[]> {
   const { ownHosts } = settings;
   const inUse = new Set(findings.flatMap(({ url }) => ownHosts.hostIn(url) ?? []));
-  const own = await proveOwnHosts(inUse.size > 0 ? [...new Set([...ownHosts.named, ...inUse])] : [], settings);
+  const own = await proveOwnHosts(
+    inUse.size > 0 ? [...new Set([...ownHosts.named, ...inUse])] : [],
+    settings,
+  );
   const problems = ownHosts.named.flatMap((host) => notReady(host, own.get(host)));
   const inquiries = new Map<string, Inquiry>();
   const waiting = findings.map((finding) => {
@@ -56,7 +62,10 @@ export async function giveVerdicts(findings: readonly Finding[], settings: Setti
     if (changesIds) problems.push(idsChange(finding));
     if (settings.unsafe || changesIds) lift(finding);
     if (ofHost) finding.own = true;
-    const reason = reasonFromKind(finding, settings.unsafe || Boolean(ofHost && isOwnAddress(finding)));
+    const reason = reasonFromKind(
+      finding,
+      settings.unsafe || Boolean(ofHost && isOwnAddress(finding)),
+    );
     const outcome = reason
       ? { reason }
       : ((settings.isAllowed(finding.url) ? undefined : ofHost) ?? triage(finding, settings));
@@ -72,7 +81,8 @@ export async function giveVerdicts(findings: readonly Finding[], settings: Setti
     };
     inquiries.set(outcome.ask, inquiry);
     inquiry[finding.placeholder ? 'wholeHost' : 'exact'] = true;
-    if (!finding.placeholder && inquiry.load !== 'script') inquiry.load = finding.loads ?? inquiry.load;
+    if (!finding.placeholder && inquiry.load !== 'script')
+      inquiry.load = finding.loads ?? inquiry.load;
     inquiry.endpoint ||= Boolean(finding.endpoint && !finding.placeholder);
     return inquiry;
   });
@@ -89,25 +99,44 @@ export async function giveVerdicts(findings: readonly Finding[], settings: Setti
 
 function freshFinding(given: Finding | string): Finding {
   if (typeof given === 'object' && typeof given?.url === 'string') {
-    const { detail, suggestion, cached, patched, remedy, replacement, obstacle, held, wouldRewrite, edits, ...place } =
-      given;
+    const {
+      detail,
+      suggestion,
+      cached,
+      patched,
+      remedy,
+      replacement,
+      obstacle,
+      held,
+      wouldRewrite,
+      edits,
+      ...place
+    } = given;
     const finding = { ...place, ...(isDependence(held) && { held }), url: maskSecrets(given.url) };
     // A caller's finding may have come through JSON, which keeps only the label. Its last name is all that is needed.
     const name = /(?:^|> |\[)((?:(?!> )[^[])*?)\]?$/.exec(given.context ?? '')?.[1] ?? '';
     return withFacts(finding, { path: [underKey(name)] });
   }
   const url = parseUrl(String(given));
-  if (!url || !isInsecure(url)) throw new UsageError(`"${maskSecrets(String(given))}" is not an http:// or ws:// URL`);
+  if (!url || !isInsecure(url))
+    throw new UsageError(`"${maskSecrets(String(given))}" is not an http:// or ws:// URL`);
   return { url: maskSecrets(url.href), kind: 'link', context: 'url' };
 }
 
 /** Proves the https twins of findings, or of plain URLs. Gives new findings, and changes no file. */
-export async function verify(targets: readonly (Finding | string)[], options: VerifyOptions = {}): Promise<Report> {
+export async function verify(
+  targets: readonly (Finding | string)[],
+  options: VerifyOptions = {},
+): Promise<Report> {
   options.signal?.throwIfAborted();
   if (!Array.isArray(targets))
     throw new UsageError("verify takes a list of URLs or findings, such as a report's `findings`");
   const settings = settle(options);
   const findings = targets.map(freshFinding);
   const problems = await giveVerdicts(findings, settings);
-  return buildReport(findings, problems, new Set(findings.flatMap((finding) => finding.file ?? [])).size);
+  return buildReport(
+    findings,
+    problems,
+    new Set(findings.flatMap((finding) => finding.file ?? [])).size,
+  );
 }

@@ -35,7 +35,11 @@ function readiness(findings: readonly Finding[], hasCause: boolean): string {
 export function* formatAuditText(report: AuditReport, options: FormatOptions): Generator<string> {
   const { verbose, paint } = options;
   const { findings, pages, hosts, notes, score, causes, unseen } = report;
-  function* section<Item>(title: string, items: readonly Item[], line: (item: Item) => string): Generator<string> {
+  function* section<Item>(
+    title: string,
+    items: readonly Item[],
+    line: (item: Item) => string,
+  ): Generator<string> {
     if (items.length === 0) return;
     yield `${paint('bold', title)}\n`;
     for (const item of verbose ? items : items.slice(0, SHORT_LIST)) yield line(item);
@@ -59,10 +63,20 @@ export function* formatAuditText(report: AuditReport, options: FormatOptions): G
       `  ${neutralize(url)}  on ${counted(pageCount, 'page')}\n    ${neutralize(NOTES[code] + (detail ? ` (${detail})` : ''))}\n`,
   );
   const failed = pages.filter(({ error }) => error);
-  yield* section('Not audited', failed, ({ url, error }) => `  ${neutralize(`${url}  ${error}`)}\n`);
-  const scored = pages.filter((page) => page.score !== null).sort((a, b) => (a.score ?? 0) - (b.score ?? 0));
+  yield* section(
+    'Not audited',
+    failed,
+    ({ url, error }) => `  ${neutralize(`${url}  ${error}`)}\n`,
+  );
+  const scored = pages
+    .filter((page) => page.score !== null)
+    .sort((a, b) => (a.score ?? 0) - (b.score ?? 0));
   if (verbose && scored.length > 1)
-    yield* section('Scores', scored, (page) => `  ${String(page.score).padStart(5)}  ${neutralize(page.url)}\n`);
+    yield* section(
+      'Scores',
+      scored,
+      (page) => `  ${String(page.score).padStart(5)}  ${neutralize(page.url)}\n`,
+    );
 
   yield `Audited ${counted(scored.length, 'page')}${score === null ? '' : `; score ${score} of 100`}.\n`;
   const mixed = findings.filter(({ kind }) => isMixed(kind));

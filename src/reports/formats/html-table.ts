@@ -14,7 +14,8 @@ export type Row = [
 /** Shows a page of rows at a time, which keeps 50,000 findings quick. All text goes in as text. */
 export function runTable(): void {
   const PAGE = 100;
-  const byId = <Found extends HTMLElement>(id: string): Found => document.getElementById(id) as Found;
+  const byId = <Found extends HTMLElement>(id: string): Found =>
+    document.getElementById(id) as Found;
   const rows = JSON.parse(byId('rows').textContent ?? '') as Row[];
   const haystacks = rows.map((row) => row.join('\n').toLowerCase());
   const [search, kind, outcome] = ['search', 'kind', 'outcome'].map(byId<HTMLInputElement>) as [
@@ -27,16 +28,28 @@ export function runTable(): void {
   let matching = rows;
   let first = 0;
 
-  const element = (name: string, className: string, ...children: (Node | string)[]): HTMLElement => {
+  const element = (
+    name: string,
+    className: string,
+    ...children: (Node | string)[]
+  ): HTMLElement => {
     const made = Object.assign(document.createElement(name), { className });
     made.append(...children);
     return made;
   };
-  const rowOf = ([url, ofKind, ofOutcome, , cause, nextStep, places]: Row, above?: Row): HTMLElement =>
+  const rowOf = (
+    [url, ofKind, ofOutcome, , cause, nextStep, places]: Row,
+    above?: Row,
+  ): HTMLElement =>
     element(
       'tr',
       '',
-      element('td', '', element('code', '', url), ...places.map((place) => element('small', '', place))),
+      element(
+        'td',
+        '',
+        element('code', '', url),
+        ...places.map((place) => element('small', '', place)),
+      ),
       element('td', '', element('span', `tag ${ofKind}`, ofKind)),
       element('td', '', element('span', `tag ${ofOutcome.replaceAll(' ', '-')}`, ofOutcome)),
       above?.[4] === cause && above[5] === nextStep
@@ -44,12 +57,18 @@ export function runTable(): void {
         : element('td', '', nextStep, element('small', '', cause)),
     );
   const headingOf = (group: string): HTMLElement =>
-    element('tr', 'group', Object.assign(element('th', '', group), { colSpan: 4, scope: 'colgroup' }));
+    element(
+      'tr',
+      'group',
+      Object.assign(element('th', '', group), { colSpan: 4, scope: 'colgroup' }),
+    );
   const draw = (): void => {
     const shown = matching.slice(first, first + PAGE);
     byId('findings').replaceChildren(
       ...shown.flatMap((row, index) =>
-        row[3] === shown[index - 1]?.[3] ? [rowOf(row, shown[index - 1])] : [headingOf(row[3]), rowOf(row)],
+        row[3] === shown[index - 1]?.[3]
+          ? [rowOf(row, shown[index - 1])]
+          : [headingOf(row[3]), rowOf(row)],
       ),
     );
     const count = (value: number): string => value.toLocaleString('en');

@@ -24,19 +24,23 @@ const MAX_LISTED = 200;
 
 const escaped = (text: string): string =>
   neutralize(text).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
-const hashOf = (code: string): string => `'sha256-${createHash('sha256').update(code).digest('base64')}'`;
+const hashOf = (code: string): string =>
+  `'sha256-${createHash('sha256').update(code).digest('base64')}'`;
 
 function rowsOf({ section, host, first, outcome, urls }: Task, all: boolean): Row[] {
   const { cause, nextStep } = adviceFor(first);
   return [...urls].map(([url, places]) => {
     const { kind, replacement, latent } = places[0] as Finding;
     const step = section === 'changed' && replacement ? `Now ${replacement}` : nextStep;
-    const texts = [url, kind, outcome, `${SECTIONS[section]}: ${host}`, cause, step].map(neutralize);
+    const texts = [url, kind, outcome, `${SECTIONS[section]}: ${host}`, cause, step].map(
+      neutralize,
+    );
     return [
       ...texts,
-      [...placesOf(places, all), ...(latent ? ['latent: written, and not requested in this visit'] : [])].map(
-        neutralize,
-      ),
+      [
+        ...placesOf(places, all),
+        ...(latent ? ['latent: written, and not requested in this visit'] : []),
+      ].map(neutralize),
     ] as Row;
   });
 }
@@ -58,9 +62,15 @@ function hostsOf(tasks: readonly Task[]): [host: string, amount: string][] {
     ]);
 }
 
-function list<Item>(title: string, className: string, items: readonly Item[], html: (item: Item) => string): string {
+function list<Item>(
+  title: string,
+  className: string,
+  items: readonly Item[],
+  html: (item: Item) => string,
+): string {
   if (items.length === 0) return '';
-  const more = items.length > MAX_LISTED ? `<li>and ${grouped(items.length - MAX_LISTED)} more</li>` : '';
+  const more =
+    items.length > MAX_LISTED ? `<li>and ${grouped(items.length - MAX_LISTED)} more</li>` : '';
   const entries = items.slice(0, MAX_LISTED).map((item) => `<li>${html(item)}</li>`);
   const focusable = className.includes('scrolls') ? ` tabindex="0" aria-label="${title}"` : '';
   return `<section><h2>${title}</h2><ul class="${className}"${focusable}>${entries.join('')}${more}</ul></section>\n`;
@@ -96,12 +106,19 @@ function headline(report: Report): string {
       `of 100, over ${counted(audited, 'page')}. A secure request counts in full, and an upgradable one by half.${report.causes.length > 0 ? ' A cause by itself does not lower it.' : ''}`,
     );
   }
-  const open = report.findings.filter((finding) => isMixed(finding.kind) && !isSettled(finding) && !isChanged(finding));
-  return card('Mixed content left', grouped(open.length), `among ${counted(report.findings.length, 'http URL')}`);
+  const open = report.findings.filter(
+    (finding) => isMixed(finding.kind) && !isSettled(finding) && !isChanged(finding),
+  );
+  return card(
+    'Mixed content left',
+    grouped(open.length),
+    `among ${counted(report.findings.length, 'http URL')}`,
+  );
 }
 
 function auditLists({ notes, pages }: AuditReport): string {
-  const entry = (url: string, words: string): string => `<code>${escaped(url)}</code><small>${escaped(words)}</small>`;
+  const entry = (url: string, words: string): string =>
+    `<code>${escaped(url)}</code><small>${escaped(words)}</small>`;
   const lowest = pages
     .filter(({ score }) => score !== null && score < 100)
     .sort((a, b) => (a.score ?? 0) - (b.score ?? 0));
@@ -140,7 +157,9 @@ export function* formatHtml(report: Report, { all, next }: FormatOptions): Gener
       ? counted(report.summary.files, 'file')
       : '';
   const title = escaped(
-    isAudit(report) && URL.canParse(subject) ? `${new URL(subject).host} on https` : 'try-https report',
+    isAudit(report) && URL.canParse(subject)
+      ? `${new URL(subject).host} on https`
+      : 'try-https report',
   );
   const script = `(${runTable})();`;
 

@@ -4,6 +4,7 @@ import { json } from '../../base/terminal.js';
 /** In pieces, one finding to a line, since a large report does not fit in a string. */
 export function* formatJson({ version, findings, ...rest }: Report): Generator<string> {
   yield `{"version":${version},"findings":[`;
-  for (const [index, finding] of findings.entries()) yield `${index > 0 ? ',' : ''}\n${json(finding)}`;
+  for (const [index, finding] of findings.entries())
+    yield `${index > 0 ? ',' : ''}\n${json(finding)}`;
   yield `\n],${json(rest).slice(1)}\n`;
 }

@@ -21,7 +21,8 @@ const MOST_CHARACTERS_A_LIST = 30_000;
 const FOREIGN = ['detail', 'suggestion', 'heldBy', 'obstacle'] as const;
 
 /** As code, text can be no link, image, mention or markup. */
-const code = (text: string): string => `\`${neutralize(text).slice(0, 200).replaceAll('`', '%60')}\``;
+const code = (text: string): string =>
+  `\`${neutralize(text).slice(0, 200).replaceAll('`', '%60')}\``;
 
 /** The advice is ours, but a URL or a detail in it is not. */
 function prose(finding: Finding): string {
@@ -38,7 +39,8 @@ function prose(finding: Finding): string {
 function* linesOf(tasks: readonly Task[], all: boolean): Generator<[text: string, isUrl: boolean]> {
   let heading: Section | undefined;
   for (const { section, host, first, outcome, urls } of tasks) {
-    if (section !== heading) yield [`\n### ${first.wouldRewrite ? 'Can be mended' : SECTIONS[section]}\n\n`, false];
+    if (section !== heading)
+      yield [`\n### ${first.wouldRewrite ? 'Can be mended' : SECTIONS[section]}\n\n`, false];
     heading = section;
     yield [`- ${code(host)} ${outcome && `**${outcome}**: `}${prose(first)}\n`, false];
     for (const [url, places] of urls) {
@@ -66,7 +68,8 @@ function* list(tasks: readonly Task[], all: boolean): Generator<string> {
 const MOST_FOLDED = 50;
 
 function* causesIn(report: Report): Generator<string> {
-  const bullets = (lines: readonly string[]): string => lines.map((line) => `- ${code(line)}\n`).join('');
+  const bullets = (lines: readonly string[]): string =>
+    lines.map((line) => `- ${code(line)}\n`).join('');
   for (const { summary, evidence, fix, findings } of explainedIn(report)) {
     yield `\n### Cause: ${neutralize(summary).replaceAll('<', '&lt;')}\n\n${bullets(evidence)}`;
     for (const { text, isCode } of partsOf(fix))
@@ -85,7 +88,9 @@ export function* formatMarkdown(report: Report, { all, next }: FormatOptions): G
   const score = isAudit(report) && report.score !== null ? `Score ${report.score} of 100. ` : '';
   const done = changed.length > 0 ? `${title}: ${counted(changed.length, 'URL')}. ` : '';
   const settled = tallySettled(findings);
-  const causes = report.causes?.length ? `**${counted(report.causes.length, 'cause')} to mend.** ` : '';
+  const causes = report.causes?.length
+    ? `**${counted(report.causes.length, 'cause')} to mend.** `
+    : '';
   yield `## try-https\n\n${causes}${score}${done}Still on http: ${counted(open.length, 'URL')}.${settled && ` Nothing to do: ${settled}.`}\n`;
   yield* causesIn(report);
   const tasks = tasksOf(unexplained(findings), all);

@@ -12,7 +12,8 @@ const RULES = KINDS.filter((kind) => kind !== 'identifier' && kind !== 'local');
 /** GitHub refuses a run with more. */
 const MOST_RESULTS = 25_000;
 
-const levelOf = (kind: Kind): string => (isMixed(kind) ? 'error' : kind === 'link' ? 'warning' : 'note');
+const levelOf = (kind: Kind): string =>
+  isMixed(kind) ? 'error' : kind === 'link' ? 'warning' : 'note';
 
 /** Braces and brackets have a meaning in a SARIF message (§3.11). */
 const messageOf = (text: string): { text: string } => ({
@@ -21,7 +22,9 @@ const messageOf = (text: string): { text: string } => ({
 
 /** GitHub refuses an upload with any location that is not a path, so a page is named as a mirror of its site would. */
 function pathOf({ file, page, url }: Finding): string {
-  const path = file?.replace('://', '/') ?? (page ?? url).replace(/^\w+:\/+|[?#].*/g, '').replace(/\/$/, '/index.html');
+  const path =
+    file?.replace('://', '/') ??
+    (page ?? url).replace(/^\w+:\/+|[?#].*/g, '').replace(/\/$/, '/index.html');
   return path.split('/').map(encodeURIComponent).join('/');
 }
 
@@ -45,7 +48,11 @@ function resultOf(finding: Finding, occurrence: number): object {
     .update(json([file, url, kind, occurrence]))
     .digest('hex');
   const replacements = edits?.map((edit) => ({
-    deletedRegion: { startLine: edit.line, startColumn: edit.column, endColumn: edit.column + edit.length },
+    deletedRegion: {
+      startLine: edit.line,
+      startColumn: edit.column,
+      endColumn: edit.column + edit.length,
+    },
     insertedContent: { text: edit.text },
   }));
   return {
@@ -83,9 +90,14 @@ function ruleOf(kind: Kind): object {
   };
 }
 
-export function* formatSarif({ findings, problems }: Report, { warn }: FormatOptions): Generator<string> {
+export function* formatSarif(
+  { findings, problems }: Report,
+  { warn }: FormatOptions,
+): Generator<string> {
   const rules = RULES.map(ruleOf);
-  const open = worstFirst(findings.filter((one) => needsAttention({ ...one, baselined: undefined })));
+  const open = worstFirst(
+    findings.filter((one) => needsAttention({ ...one, baselined: undefined })),
+  );
   const notes = problems.map(({ file, message }) => (file ? `${file}: ${message}` : message));
   if (open.length > MOST_RESULTS) {
     const note = `only the worst ${grouped(MOST_RESULTS)} of ${grouped(open.length)} findings are listed, since GitHub takes no more`;

@@ -26,7 +26,10 @@ const STYLES: Partial<Record<Section, Style>> = {
 };
 
 /** Unless it is verbose, only the first few URLs. */
-export function* formatTasks(findings: readonly Finding[], { verbose, all, paint }: FormatOptions): Generator<string> {
+export function* formatTasks(
+  findings: readonly Finding[],
+  { verbose, all, paint }: FormatOptions,
+): Generator<string> {
   const tasks = tasksOf(findings, all);
   let room = verbose ? Number.POSITIVE_INFINITY : SHORT_LIST;
   let heading: Section | undefined;
@@ -57,7 +60,8 @@ export function* formatCauses(
   { verbose, paint }: Pick<FormatOptions, 'verbose' | 'paint'>,
 ): Generator<string> {
   for (const { id, summary, evidence, fix, findings } of explainedIn(report)) {
-    const indented = (lines: readonly string[]): string => lines.map((line) => `    ${neutralize(line)}\n`).join('');
+    const indented = (lines: readonly string[]): string =>
+      lines.map((line) => `    ${neutralize(line)}\n`).join('');
     yield `${paint('red', 'Cause:')} ${paint('bold', neutralize(summary))} (${id})\n`;
     yield `  Seen\n${indented(verbose ? evidence : evidence.slice(0, FOLDED))}`;
     yield `  Fix\n${indented(fix.split('\n'))}`;
@@ -72,7 +76,10 @@ export function* formatCauses(
 export const formatNext = ({ next, paint }: FormatOptions): string =>
   next ? `\nNext: ${paint('bold', neutralize(next))}\n` : '';
 
-function* summaryOf({ findings, summary }: Report, { all, paint }: FormatOptions): Generator<string> {
+function* summaryOf(
+  { findings, summary }: Report,
+  { all, paint }: FormatOptions,
+): Generator<string> {
   const found = counted(summary.findings, 'http URL');
   yield findings[0]?.reports
     ? `Visitors reported ${found}.\n`
@@ -80,7 +87,9 @@ function* summaryOf({ findings, summary }: Report, { all, paint }: FormatOptions
   const row = (title: string, style: Style, text: string): string =>
     text ? `  ${paint(style, title.padEnd(15))}${text}\n` : '';
   const changed = findings.filter(isChanged);
-  const open = worstFirst(findings.filter((finding) => !isChanged(finding) && needsAttention(finding)));
+  const open = worstFirst(
+    findings.filter((finding) => !isChanged(finding) && needsAttention(finding)),
+  );
   const byKind = (finding: Finding): string => finding.kind;
 
   if (changed.length > 0) {
@@ -88,7 +97,13 @@ function* summaryOf({ findings, summary }: Report, { all, paint }: FormatOptions
     const remedies = tally(
       changed.filter(({ remedy }) => remedy),
       ({ remedy }) =>
-        remedy === 'move' ? 'moved' : remedy === 'copy' ? 'copied' : remedy === 'archive' ? 'archived' : 'by hand',
+        remedy === 'move'
+          ? 'moved'
+          : remedy === 'copy'
+            ? 'copied'
+            : remedy === 'archive'
+              ? 'archived'
+              : 'by hand',
     );
     yield row(
       summary.rewritten > 0 ? 'Rewritten' : 'Would rewrite',
@@ -97,7 +112,8 @@ function* summaryOf({ findings, summary }: Report, { all, paint }: FormatOptions
     );
   }
   if (open.some((finding) => finding.verdict)) {
-    const byOutcome = (finding: Finding): string => (finding.reason === 'literal' ? 'literal' : outcomeOf(finding));
+    const byOutcome = (finding: Finding): string =>
+      finding.reason === 'literal' ? 'literal' : outcomeOf(finding);
     yield row('Left', 'yellow', tally(open, byOutcome));
   } else {
     yield row(
@@ -130,7 +146,8 @@ export function* formatText(report: Report, options: FormatOptions): Generator<s
   yield* summaryOf(report, options);
   yield* aboutTables(report);
   const cached = new Set(findings.flatMap((finding) => (finding.cached ? finding.url : []))).size;
-  if (cached > 0) yield `${counted(cached, 'verdict')} came from the cache; --no-cache asks again.\n`;
+  if (cached > 0)
+    yield `${counted(cached, 'verdict')} came from the cache; --no-cache asks again.\n`;
   if (summary.wouldRewrite > 0) yield 'This was a dry run: no file was written.\n';
   if (!options.verbose && findings.some((finding) => !isSettled(finding)))
     yield options.paint('dim', 'Add --verbose to see each URL with its reason.\n');

@@ -14,7 +14,10 @@ interface Step {
 type Advice = readonly [cause: string, nextStep?: string | Step];
 
 const COPY_OR_ASK: Step = { type: 'copy-or-ask', text: 'Host a copy or ask the owner.' };
-const LOOK_OR_COPY: Step = { type: 'look-or-copy', text: 'Look for its https address, or host a copy.' };
+const LOOK_OR_COPY: Step = {
+  type: 'look-or-copy',
+  text: 'Look for its https address, or host a copy.',
+};
 const ARCHIVE: Step = { type: 'archive', text: 'Remove it, or try --archive.' };
 const FIX: Step = { type: 'fix', text: 'Run `try-https fix` to prove and rewrite it.' };
 const askOwner = (text: string): Step => ({ type: 'ask-owner', text });
@@ -36,7 +39,10 @@ const REASONS: Record<Reason, Advice> = {
   'no-tls': ['the host does not answer on https', COPY_OR_ASK],
   'tls-too-old': ['the host offers only TLS that browsers refuse', COPY_OR_ASK],
   'cert-expired': ['https certificate expired on {}', COPY_OR_ASK],
-  'cert-not-yet-valid': ['https certificate is not valid until {}', "Check this machine's clock, or try again then."],
+  'cert-not-yet-valid': [
+    'https certificate is not valid until {}',
+    "Check this machine's clock, or try again then.",
+  ],
   'cert-wrong-host': ['https certificate is for another host', COPY_OR_ASK],
   'cert-self-signed': ['https certificate is self-signed', COPY_OR_ASK],
   'cert-untrusted': [
@@ -50,12 +56,24 @@ const REASONS: Record<Reason, Advice> = {
   'different-content': ['the https twin serves something else', LOOK_OR_COPY],
 
   timeout: ['it timed out', 'Run again with a larger --timeout.'],
-  'rate-limited': ['the host asks for fewer requests', 'Run again later, or with a smaller --per-host.'],
+  'rate-limited': [
+    'the host asks for fewer requests',
+    'Run again later, or with a smaller --per-host.',
+  ],
   'server-error': ['the server has an error', 'Run again later.'],
-  'network-error': ['the host cannot be reached from here', 'Check the connection and any proxy, and run again.'],
-  'network-down': ['no host could be reached', 'Check the connection and any proxy, and run again.'],
+  'network-error': [
+    'the host cannot be reached from here',
+    'Check the connection and any proxy, and run again.',
+  ],
+  'network-down': [
+    'no host could be reached',
+    'Check the connection and any proxy, and run again.',
+  ],
   'unreadable-reply': ['the reply could not be read', OPEN_BOTH],
-  'access-denied': ['a login or a refusal hides the content', 'Pass a --header, or open both in a browser.'],
+  'access-denied': [
+    'a login or a refusal hides the content',
+    'Pass a --header, or open both in a browser.',
+  ],
   'bot-wall': ['a bot wall hides the content', OPEN_BOTH],
   'cert-missing-intermediate': [
     'the server leaves out an intermediate certificate, which some clients need',
@@ -78,7 +96,10 @@ const REASONS: Record<Reason, Advice> = {
     askOwner('Ask the owner to remove it.'),
   ],
   'similar-content': ['the two sides are alike but not the same', OPEN_BOTH],
-  'catch-all': ['http is gone, and https answers any address alike', 'Look for the new address, or an archived copy.'],
+  'catch-all': [
+    'http is gone, and https answers any address alike',
+    'Look for the new address, or an archived copy.',
+  ],
   'endpoint-unproved': [
     'a GET does not show how it treats real requests',
     'Try it on https, and use --assume if it works.',
@@ -118,10 +139,16 @@ export const HOLDS: Record<Hold, Advice> = {
     'this file is a migration, which is checked against those applied, since {}',
     'Change the data in a new one.',
   ],
-  generated: ['this file is made from something else, since {}', 'Change its source and make it again.'],
+  generated: [
+    'this file is made from something else, since {}',
+    'Change its source and make it again.',
+  ],
   vendored: ['this file is a copy of outside code, since {}', 'Update the copy.'],
   expected: ['{} expects it', 'Change both by hand.'],
-  translated: ['translations are looked up by this text ({})', 'Change it together with each catalogue.'],
+  translated: [
+    'translations are looked up by this text ({})',
+    'Change it together with each catalogue.',
+  ],
   'beside-twin': ['it is http on purpose, being beside its https twin or in a table of redirects'],
   'about-scheme': ['the text around it says that it is not encrypted'],
   anchor: ["it is part of a heading, and so of that heading's anchor"],
@@ -130,11 +157,23 @@ export const HOLDS: Record<Hold, Advice> = {
     'Pin the ids by spelling out the http address in a template of your own, or change it all the same with --site.',
   ],
   'needs-http': ['{} must be reached over plain http'],
-  layout: ['a longer address would break a drawn table or title', 'Make room for it and run again.'],
-  constraint: ['{} might refuse another address', 'Change the rule and the value together, by hand.'],
+  layout: [
+    'a longer address would break a drawn table or title',
+    'Make room for it and run again.',
+  ],
+  constraint: [
+    '{} might refuse another address',
+    'Change the rule and the value together, by hand.',
+  ],
   derived: ['{} is made from this text, and would go stale', 'Change it through the application.'],
-  history: ['{} keeps this as a record of what was', 'Change the present version through the application.'],
-  'unknown-table': ["its table's definition is not understood, since {}", 'Try --database, which asks the server.'],
+  history: [
+    '{} keeps this as a record of what was',
+    'Change the present version through the application.',
+  ],
+  'unknown-table': [
+    "its table's definition is not understood, since {}",
+    'Try --database, which asks the server.',
+  ],
   'row-changed': ['its row changed during the run', 'Run again.'],
   'row-refused': ['the database refused the change ({})', 'Mend the cause and run again.'],
   integrity: ['an integrity hash pins this content', 'Change it by hand and update the hash.'],
@@ -156,7 +195,10 @@ export const HOLDS: Record<Hold, Advice> = {
   encoding: ['its file or cell cannot be edited safely in its encoding', 'Convert it to UTF-8.'],
   'file-changed': ['the file changed during the run', 'Run again.'],
   'read-only': ['the file is read-only', 'Make it writable and run again.'],
-  'hard-linked': ['the file has other hard links', 'Replace it with a copy of itself and run again.'],
+  'hard-linked': [
+    'the file has other hard links',
+    'Replace it with a copy of itself and run again.',
+  ],
   'write-failed': ['it could not be written', 'Mend the cause and run again.'],
 };
 
@@ -181,8 +223,10 @@ const UNVERIFIED: Record<Kind, Advice> = {
 
 export const NOTES: Record<Note['code'], string> = {
   'upgraded-by-policy': 'It works only because of upgrade-insecure-requests. Change it to https.',
-  'private-address': 'It is on a private address, which visitors cannot reach. Remove it or move it.',
-  'bad-certificate': 'Its certificate is bad, so browsers refuse it. Renew it if it is yours, or else host a copy.',
+  'private-address':
+    'It is on a private address, which visitors cannot reach. Remove it or move it.',
+  'bad-certificate':
+    'Its certificate is bad, so browsers refuse it. Renew it if it is yours, or else host a copy.',
 };
 
 function nextStepFor(finding: Finding, step: string | Step): string {
@@ -190,20 +234,30 @@ function nextStepFor(finding: Finding, step: string | Step): string {
   const { type, text: usual } = typeof step === 'string' ? { type: undefined, text: step } : step;
   const scheme = finding.url.startsWith('ws:') ? 'wss://' : 'https';
   if (finding.cause) return `Mend its cause, ${finding.cause}.`;
-  if (finding.placeholder && (type === 'fix' || finding.reason === 'placeholder-host') && !literalOrigin(finding.url))
+  if (
+    finding.placeholder &&
+    (type === 'fix' || finding.reason === 'placeholder-host') &&
+    !literalOrigin(finding.url)
+  )
     return `Its host is filled in later, so nothing can be proved: change it to ${scheme} by hand.`;
   if (finding.reason === 'parked' && isMixed(finding.kind))
     return 'Remove it: whoever buys the domain decides what your page loads.';
   if (
     type === 'archive' &&
-    (finding.obstacle || finding.kind === 'form' || finding.loads === 'script' || finding.loads === 'style')
+    (finding.obstacle ||
+      finding.kind === 'form' ||
+      finding.loads === 'script' ||
+      finding.loads === 'style')
   )
     return 'Remove it, or find another source.';
   if (suggestion && !held)
-    return finding.obstacle ? `See whether ${suggestion} will do.` : `It has moved: use ${suggestion}`;
+    return finding.obstacle
+      ? `See whether ${suggestion} will do.`
+      : `It has moved: use ${suggestion}`;
   if (finding.own && verdict === 'http-only' && !isPageItself(finding))
     return `It is on your own site: make it work on ${scheme}.`;
-  if (finding.own && (type === 'ask-owner' || type === 'copy-or-ask')) return 'It is on your own site: mend it there.';
+  if (finding.own && (type === 'ask-owner' || type === 'copy-or-ask'))
+    return 'It is on your own site: mend it there.';
   if (isPageItself(finding) && page) {
     if (verdict === 'http-only') return 'Set up https for the site itself first.';
     return answersOnHttps(finding) ? 'The site itself answers on https.' : usual;
@@ -221,7 +275,8 @@ function nextStepFor(finding: Finding, step: string | Step): string {
 
 export function adviceFor(finding: Finding): { cause: string; nextStep: string } {
   const { kind, allowed, reason, heldBy } = finding;
-  if (kind === 'identifier' && heldBy) return { cause: `${heldBy} uses it as a name`, nextStep: '' };
+  if (kind === 'identifier' && heldBy)
+    return { cause: `${heldBy} uses it as a name`, nextStep: '' };
   if (finding.remedy && !finding.held) return { cause: REMEDIES[finding.remedy], nextStep: '' };
   const held = allowed ? undefined : finding.held;
   if (held === 'base' && finding.replacement)

@@ -5,14 +5,18 @@ export interface Explained extends Cause {
   findings: Finding[];
 }
 
-export const explainedIn = ({ causes = [], findings }: Pick<Report, 'causes' | 'findings'>): Explained[] =>
+export const explainedIn = ({
+  causes = [],
+  findings,
+}: Pick<Report, 'causes' | 'findings'>): Explained[] =>
   causes.map((cause, index) => ({
     ...cause,
     fix: causes[index - 1]?.fix === cause.fix ? 'The fix above mends this too.' : cause.fix,
     findings: findings.filter((finding) => finding.cause === cause.id),
   }));
 
-export const unexplained = (findings: readonly Finding[]): Finding[] => findings.filter(({ cause }) => !cause);
+export const unexplained = (findings: readonly Finding[]): Finding[] =>
+  findings.filter(({ cause }) => !cause);
 
 /** A fix as paragraphs of prose and blocks to copy. */
 export function partsOf(fix: string): { text: string; isCode: boolean }[] {

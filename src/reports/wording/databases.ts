@@ -6,8 +6,15 @@ import { counted, neutralize } from '../../base/terminal.js';
 import { outcomeOf } from './outcomes.js';
 import { tally } from './to-do.js';
 
-export function aboutOpened({ name, server, address, tables, otherTables }: OpenedDatabase): string {
-  const others = otherTables > 0 ? ` It has ${otherTables} more, outside the given prefix or schema.` : '';
+export function aboutOpened({
+  name,
+  server,
+  address,
+  tables,
+  otherTables,
+}: OpenedDatabase): string {
+  const others =
+    otherTables > 0 ? ` It has ${otherTables} more, outside the given prefix or schema.` : '';
   return `Opened ${name} (${server} at ${address}) and took ${counted(tables, 'table')}.${others}`;
 }
 
@@ -24,5 +31,6 @@ export function* aboutTables({ findings, siteAddresses = [] }: Report): Generato
     const verb = patched ? 'will be' : rewritten ? 'is now' : 'is';
     yield `${neutralize(`In ${table}, ${name} ${verb} ${value}${wouldRewrite ? ', and would change' : ''}`)}\n`;
   }
-  if (findings.some(({ patched }) => patched)) yield 'The dump is as it was: its changes are in the patch.\n';
+  if (findings.some(({ patched }) => patched))
+    yield 'The dump is as it was: its changes are in the patch.\n';
 }

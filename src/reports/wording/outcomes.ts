@@ -2,7 +2,8 @@
 import { type Finding, isSettled, KINDS } from '../../base/model.js';
 import { counted } from '../../base/terminal.js';
 
-export const isChanged = (finding: Finding): boolean => Boolean(finding.rewritten || finding.wouldRewrite);
+export const isChanged = (finding: Finding): boolean =>
+  Boolean(finding.rewritten || finding.wouldRewrite);
 
 /** It is still there, and nothing excuses it. */
 export const needsAttention = (finding: Finding): boolean =>
@@ -25,7 +26,11 @@ const rowOf = ({ table, row, line }: Pick<Finding, 'table' | 'row' | 'line'>): s
 
 /** For formats that give a file's line apart from the message: the place that has no such line. */
 export const whereElse = (finding: Finding): string =>
-  finding.page ? ` On ${finding.page}` : finding.file && !finding.line ? ` In ${placeOf(finding)}` : '';
+  finding.page
+    ? ` On ${finding.page}`
+    : finding.file && !finding.line
+      ? ` In ${placeOf(finding)}`
+      : '';
 
 export const placeOf = ({ file, line, column, page, table, row }: Finding): string =>
   file ? `${file}${line ? `:${line}:${column}` : ''}${rowOf({ table, row, line })}` : (page ?? '');

@@ -30,7 +30,8 @@ export const SECTIONS = {
 } as const;
 export type Section = keyof typeof SECTIONS;
 
-export const needsPerson = (section: Section): boolean => section !== 'changed' && section !== 'settled';
+export const needsPerson = (section: Section): boolean =>
+  section !== 'changed' && section !== 'settled';
 
 function sectionOf(finding: Finding): Section {
   if (isChanged(finding)) return 'changed';
@@ -69,7 +70,10 @@ export function tasksOf(findings: readonly Finding[], withSettled: boolean): Tas
     const task = tasks.get(key) ?? { section, host, first: finding, outcome, urls: new Map() };
     tasks.set(key, task);
     if (!task.urls.get(finding.url)?.push(finding)) task.urls.set(finding.url, [finding]);
-    const weight = weights.get(`${section} ${host}`) ?? { kind: KINDS.indexOf(finding.kind), places: 0 };
+    const weight = weights.get(`${section} ${host}`) ?? {
+      kind: KINDS.indexOf(finding.kind),
+      places: 0,
+    };
     weights.set(`${section} ${host}`, weight);
     weight.places += finding.pageCount ?? 1;
   }
@@ -95,10 +99,13 @@ const MOST_PLACES = 3;
 
 /** Where a URL stands, a line for each place. Unless `all`, the last line counts the rest. */
 export function placesOf(findings: readonly Finding[], all: boolean): string[] {
-  const shown = all || findings.length <= MOST_PLACES + 1 ? findings : findings.slice(0, MOST_PLACES);
+  const shown =
+    all || findings.length <= MOST_PLACES + 1 ? findings : findings.slice(0, MOST_PLACES);
   const lines = shown.map((finding) => {
     const { file, page, initiator, context, reports } = finding;
-    const where = [file && placeOf(finding), page && `on ${pagesOf(finding)}`].filter(Boolean).join(' ');
+    const where = [file && placeOf(finding), page && `on ${pagesOf(finding)}`]
+      .filter(Boolean)
+      .join(' ');
     const times = reports ? `, reported ${counted(reports, 'time')}` : '';
     return `${where}${times}${initiator && initiator !== page ? `, asked for by ${initiator}` : ''}  ${context}`.trim();
   });
@@ -118,5 +125,6 @@ export function tally(findings: readonly Finding[], labelOf: (finding: Finding) 
 export const tallySettled = (findings: readonly Finding[]): string =>
   tally(
     findings.filter((finding) => sectionOf(finding) === 'settled'),
-    ({ allowed, baselined, held, kind }) => (allowed ? 'allowed' : baselined ? 'in the baseline' : (held ?? kind)),
+    ({ allowed, baselined, held, kind }) =>
+      allowed ? 'allowed' : baselined ? 'in the baseline' : (held ?? kind),
   );

@@ -17,7 +17,11 @@ const LOADS = [
   ['src', 'img,audio,video,:is(audio,video)>source,input[type=image]', 'autoupgraded'],
   ['srcset', 'img,source', 'blocked'],
   ['href', 'link[as=image],image,use', 'autoupgraded'],
-  ['href', 'link:is([rel~=stylesheet],[rel~=icon],[rel=manifest],[rel$=preload],[rel=prefetch])', 'blocked'],
+  [
+    'href',
+    'link:is([rel~=stylesheet],[rel~=icon],[rel=manifest],[rel$=preload],[rel=prefetch])',
+    'blocked',
+  ],
   ['data', 'object', 'blocked'],
   ['poster', 'video', 'autoupgraded'],
   ['style', '*', 'autoupgraded'],
@@ -58,7 +62,8 @@ export function findInsecure(root: ParentNode = document): InsecureElement[] {
       for (const written of value.match(urlsIn(attribute)) ?? []) {
         const url = parseUrl(written, element.baseURI);
         // On an http page, a relative URL moves along with the page.
-        if (!isUntrusted(url) || (location.protocol === 'http:' && !/^\s*http:/i.test(written))) continue;
+        if (!isUntrusted(url) || (location.protocol === 'http:' && !/^\s*http:/i.test(written)))
+          continue;
         const isBlocked = kind === 'autoupgraded' && isIpAddress(url.hostname);
         const finding: InsecureElement = {
           url: url.href,
@@ -76,14 +81,21 @@ export function findInsecure(root: ParentNode = document): InsecureElement[] {
 }
 
 /** Upgrades what `findInsecure` lists, for these hosts. Gives what was upgraded. */
-export function upgradeDom({ hosts, root }: HostOptions & { root?: ParentNode }): InsecureElement[] {
+export function upgradeDom({
+  hosts,
+  root,
+}: HostOptions & { root?: ParentNode }): InsecureElement[] {
   return findInsecure(root).filter((finding) => {
     const { url, element } = finding;
     if (!isListed(new URL(url), hosts)) return false;
     const attribute = attributes.get(finding) as string;
     const twin = withSecureScheme(url);
-    const upgrade = (written: string): string => (parseUrl(written, element.baseURI)?.href === url ? twin : written);
-    element.setAttribute(attribute, (element.getAttribute(attribute) as string).replace(urlsIn(attribute), upgrade));
+    const upgrade = (written: string): string =>
+      parseUrl(written, element.baseURI)?.href === url ? twin : written;
+    element.setAttribute(
+      attribute,
+      (element.getAttribute(attribute) as string).replace(urlsIn(attribute), upgrade),
+    );
     // A script that was blocked does not try again, and nor does a clone of it. One that did load must not run twice.
     if (
       element.localName === 'script' &&

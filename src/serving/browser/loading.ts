@@ -24,14 +24,18 @@ export interface LoadOptions extends HostOptions {
 }
 
 /** Resolves with the element once it has loaded. A script or a style sheet is added to the head. */
-export function loadSecure(address: string | URL, { as, hosts, attributes = {} }: LoadOptions): Promise<HTMLElement> {
+export function loadSecure(
+  address: string | URL,
+  { as, hosts, attributes = {} }: LoadOptions,
+): Promise<HTMLElement> {
   return new Promise((resolve, reject) => {
     const url = secureUrl(address, hosts);
     const name = { script: 'script', style: 'link', image: 'img' }[as];
     if (!name) throw new TypeError('`as` must be script, style or image');
     const element = document.createElement(name);
     const source = as === 'style' ? { rel: 'stylesheet', href: url } : { src: url };
-    for (const [key, value] of Object.entries({ ...attributes, ...source })) element.setAttribute(key, value);
+    for (const [key, value] of Object.entries({ ...attributes, ...source }))
+      element.setAttribute(key, value);
     element.onload = () => resolve(element);
     element.onerror = () => {
       element.remove();

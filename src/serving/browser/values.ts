@@ -10,7 +10,9 @@ export interface HostOptions {
 
 export const isListed = ({ host }: URL, hosts: readonly string[]): boolean =>
   hosts.some((entry) =>
-    entry.startsWith('*') ? host.endsWith(entry.slice(1).toLowerCase()) : host === entry.toLowerCase(),
+    entry.startsWith('*')
+      ? host.endsWith(entry.slice(1).toLowerCase())
+      : host === entry.toLowerCase(),
   );
 
 /** Changes the scheme and drops a `:80`. All else stays as it was written. */
@@ -23,7 +25,9 @@ export const withSecureScheme = (url: string): string =>
 /** Gives the https twin of an http URL. Loopback, well-known identifiers and anything that is no such URL stay. */
 export function toHttps(url: string, options?: Partial<HostOptions>): string {
   const parsed = /^\w+:\/\/\S+$/.test(url) ? parseUrl(url) : undefined;
-  return isUntrusted(parsed) && !isWellKnownName(parsed.href) && isListed(parsed, options?.hosts ?? ['*'])
+  return isUntrusted(parsed) &&
+    !isWellKnownName(parsed.href) &&
+    isListed(parsed, options?.hosts ?? ['*'])
     ? withSecureScheme(url)
     : url;
 }
@@ -40,7 +44,8 @@ export function upgradeDeep<Value>(value: Value, options?: Partial<HostOptions>)
     const result = Array.isArray(item) ? [] : Object.create(prototype);
     copies.set(item, result);
     for (const [key, child] of Object.entries(item)) {
-      const isName = holdsOnlyNames(key) || (namesIdentifier(key) && typeof [child].flat()[0] === 'string');
+      const isName =
+        holdsOnlyNames(key) || (namesIdentifier(key) && typeof [child].flat()[0] === 'string');
       // Defined and not assigned, since the key may be `__proto__`.
       Object.defineProperty(result, key, {
         value: isName ? child : copy(child),

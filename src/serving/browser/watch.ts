@@ -37,13 +37,22 @@ export function watch({ endpoint, delay = 2000, onFinding }: WatchOptions = {}):
   };
 
   const observer = new MutationObserver((changes) => {
-    for (const { type, target, addedNodes } of changes) (type === 'attributes' ? [target] : addedNodes).forEach(look);
+    for (const { type, target, addedNodes } of changes)
+      (type === 'attributes' ? [target] : addedNodes).forEach(look);
   });
   observer.observe(document, { subtree: true, childList: true, attributeFilter: WATCHED });
   const listeners = new AbortController();
   const { signal } = listeners;
-  const onViolation = ({ blockedURI: url, effectiveDirective: context }: SecurityPolicyViolationEvent): void => {
-    const kind = context === 'form-action' ? 'form' : /^(?:img|media)/.test(context) ? 'autoupgraded' : 'blocked';
+  const onViolation = ({
+    blockedURI: url,
+    effectiveDirective: context,
+  }: SecurityPolicyViolationEvent): void => {
+    const kind =
+      context === 'form-action'
+        ? 'form'
+        : /^(?:img|media)/.test(context)
+          ? 'autoupgraded'
+          : 'blocked';
     if (isUntrusted(parseUrl(url))) note({ url, kind, context });
   };
   document.addEventListener('securitypolicyviolation', onViolation, { signal });

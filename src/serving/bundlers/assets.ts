@@ -36,12 +36,16 @@ export function rollupAssets(
               sources: asset.moduleIds,
               root: rootOf?.(),
             });
-          if (asset.type !== 'asset' || !(PAGE.test(asset.fileName) || STYLE.test(asset.fileName))) continue;
+          if (asset.type !== 'asset' || !(PAGE.test(asset.fileName) || STYLE.test(asset.fileName)))
+            continue;
           const text = textOf(asset.source);
           // By now the hash in a name is fixed, and so is a source map.
           const isFixed =
-            asset.names.some((name) => !asset.fileName.endsWith(name)) || `${asset.fileName}.map` in bundle;
-          const edits = text ? inspector.asset(text, asset.fileName, this, { editable: !isFixed }) : [];
+            asset.names.some((name) => !asset.fileName.endsWith(name)) ||
+            `${asset.fileName}.map` in bundle;
+          const edits = text
+            ? inspector.asset(text, asset.fileName, this, { editable: !isFixed })
+            : [];
           if (text && edits.length > 0) asset.source = applyEdits(text, edits);
         }
       },
@@ -63,7 +67,8 @@ export function esbuildAssets(inspector: Inspector): NonNullable<UnpluginOptions
           error: (text: string) => errors.push({ text }),
         };
         const sources = Object.keys(metafile?.inputs ?? {}).map((name) => resolve(root, name));
-        const isRead = (path: string): boolean => [PAGE, STYLE, SCRIPT].some((ending) => ending.test(path));
+        const isRead = (path: string): boolean =>
+          [PAGE, STYLE, SCRIPT].some((ending) => ending.test(path));
         const outputs =
           outputFiles ??
           Object.keys(metafile?.outputs ?? {})

@@ -69,7 +69,8 @@ export function createInspector(options: PluginOptions): Inspector {
 
   const isExcluded = (path: string): boolean => path.search(exclude) >= 0;
   const isReported = (url: string): boolean =>
-    inModules.has(url) || [...inModules].some((one) => one !== stemOf(one) && url.startsWith(stemOf(one)));
+    inModules.has(url) ||
+    [...inModules].some((one) => one !== stemOf(one) && url.startsWith(stemOf(one)));
 
   const inspect = (text: string, path: string, reporter: Reporter, emitted?: Emitted): Edit[] => {
     const isAsset = emitted !== undefined;
@@ -106,7 +107,11 @@ export function createInspector(options: PluginOptions): Inspector {
         return [];
       if (!isAsset) inModules.add(occurrence.url);
       const column = positions.columnAt(occurrence.start);
-      const { cause } = adviceFor({ url: occurrence.url, kind: occurrence.kind, context: contextOf(occurrence.path) });
+      const { cause } = adviceFor({
+        url: occurrence.url,
+        kind: occurrence.kind,
+        context: contextOf(occurrence.path),
+      });
       const origin = originOf(occurrence.url, sourcesOf());
       return occurrence.ignored || (origin && isExcluded(origin.path))
         ? []
@@ -114,7 +119,8 @@ export function createInspector(options: PluginOptions): Inspector {
             `${origin?.place ?? `${path}:${positions.line}:${column}`}  ${maskSecrets(occurrence.url)}  ${occurrence.kind}; ${cause}.`,
           );
     });
-    if (messages.length > 0) reporter[mode === 'fail' ? 'error' : 'warn']([...new Set(messages)].join('\n'));
+    if (messages.length > 0)
+      reporter[mode === 'fail' ? 'error' : 'warn']([...new Set(messages)].join('\n'));
     return result.edits;
   };
 

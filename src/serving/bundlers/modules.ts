@@ -23,5 +23,8 @@ export function transformModule(
     if (end > start) edited.update(start, end, text);
     else edited.appendLeft(start, text);
   }
-  return { code: edited.toString(), map: edited.generateMap({ source: id, hires: 'boundary', includeContent: true }) };
+  return {
+    code: edited.toString(),
+    map: edited.generateMap({ source: id, hires: 'boundary', includeContent: true }),
+  };
 }

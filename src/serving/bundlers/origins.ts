@@ -16,14 +16,20 @@ export const stemOf = (url: string): string => url.replace(/[{$#].*/s, '');
 
 export const settingsIn = (folder: string): string[] =>
   readdirSync(folder)
-    .flatMap((name) => (/^\.env(?:\.production)?(?:\.local)?$/.test(name) ? join(folder, name) : []))
+    .flatMap((name) =>
+      /^\.env(?:\.production)?(?:\.local)?$/.test(name) ? join(folder, name) : [],
+    )
     .sort()
     .reverse();
 
-export const isAsOnDisk = (path: string, text: string): boolean => [text, ''].includes(textAt(path));
+export const isAsOnDisk = (path: string, text: string): boolean =>
+  [text, ''].includes(textAt(path));
 
 /** The first of the files that spells the whole URL, or else its origin. */
-export function originOf(url: string, paths: readonly string[]): { path: string; place: string } | undefined {
+export function originOf(
+  url: string,
+  paths: readonly string[],
+): { path: string; place: string } | undefined {
   const stem = stemOf(url);
   for (const spelling of [stem, stem.split('/', 3).join('/')]) {
     for (const path of paths) {

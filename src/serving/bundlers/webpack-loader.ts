@@ -6,14 +6,20 @@ import { isModule, transformModule } from './modules.js';
 
 export const raw = true;
 
-export default function load(this: LoaderContext<{ inspector: Inspector }>, bytes: Buffer, map?: string): void {
+export default function load(
+  this: LoaderContext<{ inspector: Inspector }>,
+  bytes: Buffer,
+  map?: string,
+): void {
   const { inspector } = this.getOptions();
   const reporter = {
     warn: (message: string) => this.emitWarning(new Error(message)),
     error: (message: string) => this.emitError(new Error(message)),
   };
   const isText = isModule(inspector, this.resource) && isUtf8(bytes);
-  const result = isText ? transformModule(inspector, bytes.toString(), this.resource, reporter) : undefined;
+  const result = isText
+    ? transformModule(inspector, bytes.toString(), this.resource, reporter)
+    : undefined;
   this.callback(
     null,
     result ? Buffer.from(result.code) : bytes,

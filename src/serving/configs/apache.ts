@@ -32,7 +32,9 @@ const section = (name: string, argument: string, ...body: Lines[]): string[] => 
 function httpsTest({ forwarded }: Choices): string {
   const says = (pattern: string): string => `req_novary('${forwarded?.header}') =~ /${pattern}/i`;
   const encrypted = "%{HTTPS} == 'on'";
-  return forwarded ? `(${says(forwarded.https)} || (${encrypted} && !(${says(forwarded.http)})))` : `(${encrypted})`;
+  return forwarded
+    ? `(${says(forwarded.https)} || (${encrypted} && !(${says(forwarded.http)})))`
+    : `(${encrypted})`;
 }
 
 /**
@@ -78,7 +80,10 @@ function upgrades(choices: Choices): string[] {
           ],
     ],
     '',
-    headers.map(({ name, value, why }) => [`# ${why}`, `Header always add ${name} ${quoted(value)} "expr=${isHttps}"`]),
+    headers.map(({ name, value, why }) => [
+      `# ${why}`,
+      `Header always add ${name} ${quoted(value)} "expr=${isHttps}"`,
+    ]),
   );
 }
 
@@ -96,13 +101,22 @@ function files(choices: Choices, refusals: Gate): string[] {
   return lines(
     `DocumentRoot ${quoted(root)}`,
     "# Opens the site where Apache closes everything. The server's rules for any nearer folder still count.",
-    section('Directory', '"/"', 'AuthMerging Or', `Require expr "%{REQUEST_FILENAME} -strmatch '${root}/*'"`),
+    section(
+      'Directory',
+      '"/"',
+      'AuthMerging Or',
+      `Require expr "%{REQUEST_FILENAME} -strmatch '${root}/*'"`,
+    ),
     section(
       'Directory',
       quoted(root),
       'AllowOverride All',
       'Options -Indexes -MultiViews',
-      php && ['DirectoryIndex index.php index.html', 'FallbackResource /index.php', 'CGIPassAuth On'],
+      php && [
+        'DirectoryIndex index.php index.html',
+        'FallbackResource /index.php',
+        'CGIPassAuth On',
+      ],
     ),
     `# ${HIDDEN_NOTE}`,
     `RewriteCond expr "${IS_HIDDEN}"`,
@@ -110,7 +124,11 @@ function files(choices: Choices, refusals: Gate): string[] {
     `# ${SOURCE_NOTE}`,
     // By the file that would be sent, since `/a.php/b` reaches `a.php` too. PHP is left out, and not let in again
     // afterwards: a grant here would outrank every password and address that the site asks for.
-    section('FilesMatch', `"${php ? `^(?!.*${PHP_SCRIPT}).*` : ''}(?i)${SCRIPT_SOURCE}"`, 'Require all denied'),
+    section(
+      'FilesMatch',
+      `"${php ? `^(?!.*${PHP_SCRIPT}).*` : ''}(?i)${SCRIPT_SOURCE}"`,
+      'Require all denied',
+    ),
     refusals.map(({ origin, tests }, index) => [
       origin !== refusals[index - 1]?.origin && comment(origin),
       tests.map(conditionsFor),
@@ -199,6 +217,10 @@ export function apache(choices: Choices): Configuration {
   const content = rules ? files(choices, rules.refusals) : app(choices);
   return {
     cautions: lines(replacementCaution('virtual host'), rules?.cautions),
-    body: lines(head, virtualHost(choices, false, content), tls && ['', virtualHost(choices, true, content)]),
+    body: lines(
+      head,
+      virtualHost(choices, false, content),
+      tls && ['', virtualHost(choices, true, content)],
+    ),
   };
 }

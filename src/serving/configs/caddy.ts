@@ -25,7 +25,11 @@ import { type Gate, isTested, labelOf, passwordsIn, type SiteRules, type Test } 
 import { rulesUnder } from './web-root.js';
 
 const quoted = (value: string): string => `\`${value}\``;
-const block = (head: string, ...body: Lines[]): string[] => [`${head} {`, ...indented('\t', body), '}'];
+const block = (head: string, ...body: Lines[]): string[] => [
+  `${head} {`,
+  ...indented('\t', body),
+  '}',
+];
 
 const SCHEME = '{http.vars.th_scheme}';
 
@@ -35,7 +39,8 @@ function upgrades({ redirect, forwarded, headers, port }: Choices): string[] {
     `redir @th_${name} https://{host}${port}{uri} ${status}`,
   ];
   // The connection decides, unless a proxy's header overrules it.
-  const says = (pattern: string): string => `{header.${forwarded?.header}}.matches("(?i)${pattern}")`;
+  const says = (pattern: string): string =>
+    `{header.${forwarded?.header}}.matches("(?i)${pattern}")`;
   const isHttps = forwarded
     ? `${says(forwarded.https)} || ({scheme} == "https" && !${says(forwarded.http)})`
     : '{scheme} == "https"';
@@ -57,17 +62,28 @@ function upgrades({ redirect, forwarded, headers, port }: Choices): string[] {
         : [rule('reads', 301, 'method GET HEAD'), rule('writes', 308, 'not method GET HEAD')],
     ],
     '',
-    headers.map(({ name, value, why }) => [`# ${why}`, `header @th_https +${name} ${quoted(value)}`]),
+    headers.map(({ name, value, why }) => [
+      `# ${why}`,
+      `header @th_https +${name} ${quoted(value)}`,
+    ]),
   );
 }
 
 /** By `redir`, since Caddy runs a site's `handle` and `route` blocks before `respond`. It takes a 404 only as a variable. */
 const refuse = (name: string, pattern: string, unless?: string): string[] => [
-  ...block(`@th_${name}`, `path_regexp ${quoted(`(?i)${pattern}`)}`, unless && `not path_regexp ${quoted(unless)}`),
+  ...block(
+    `@th_${name}`,
+    `path_regexp ${quoted(`(?i)${pattern}`)}`,
+    unless && `not path_regexp ${quoted(unless)}`,
+  ),
   `redir @th_${name} "" {http.vars.th_refusal}`,
 ];
 
-const HIDDEN = [`# ${HIDDEN_NOTE}`, 'vars th_refusal 404', ...refuse('hidden', DOTFILE, WELL_KNOWN)];
+const HIDDEN = [
+  `# ${HIDDEN_NOTE}`,
+  'vars th_refusal 404',
+  ...refuse('hidden', DOTFILE, WELL_KNOWN),
+];
 
 const BCRYPT_USER = /^([\w.@+-]+):(\$2[aby]\$\d\d\$[./A-Za-z\d]{53})$/;
 
@@ -120,7 +136,10 @@ function guards(gates: readonly Gate[]): { matchers: string[]; steps: string[] }
       'vars th_request "{http.request.method} {http.request.orig_uri} {http.request.proto}"',
     gates.map((gate) => [
       'vars th_access open',
-      gate.map((rule) => `vars @th_rule${rules.indexOf(rule)} th_access ${labelOf(rule.access, passwords)}`),
+      gate.map(
+        (rule) =>
+          `vars @th_rule${rules.indexOf(rule)} th_access ${labelOf(rule.access, passwords)}`,
+      ),
       'respond @th_closed 403',
     ]),
     passwords.map(({ realm, file }, index) =>
@@ -170,7 +189,11 @@ function files({ root, php }: Choices, { gates, refusals }: SiteRules): string[]
 const app = ({ upstream, forwarded }: Choices): string[] =>
   // Caddy would tell the app the scheme of the last hop.
   forwarded
-    ? block(`reverse_proxy ${upstream}`, `header_up X-Forwarded-Proto ${SCHEME}`, 'header_up -Forwarded')
+    ? block(
+        `reverse_proxy ${upstream}`,
+        `header_up X-Forwarded-Proto ${SCHEME}`,
+        'header_up -Forwarded',
+      )
     : [`reverse_proxy ${upstream}`];
 
 function site(choices: Choices, encrypted: boolean, content: readonly string[]): string[] {

@@ -21,7 +21,10 @@ export interface ConfigOptions {
 }
 
 export interface Choices
-  extends Pick<ConfigOptions, 'redirect' | 'proxy' | 'upstream' | 'snippet' | 'httpPort' | 'httpsPort'> {
+  extends Pick<
+    ConfigOptions,
+    'redirect' | 'proxy' | 'upstream' | 'snippet' | 'httpPort' | 'httpsPort'
+  > {
   hosts: [string, ...string[]];
   root: string;
   /** php-fpm's socket: a path, or a host and a port. */
@@ -48,17 +51,28 @@ function checked(value: string, pattern: RegExp, flag: string, expected: string)
 }
 
 const pathOf = (value: string, flag: string): string =>
-  checked(value, /^\/[\p{L}\p{N} _./@+-]*$/u, flag, 'an absolute path of letters, digits, spaces and _ . / @ + -');
+  checked(
+    value,
+    /^\/[\p{L}\p{N} _./@+-]*$/u,
+    flag,
+    'an absolute path of letters, digits, spaces and _ . / @ + -',
+  );
 
 export function choose(options: ConfigOptions): Choices {
   const { proxy, cert, key, upstream, hsts, httpPort, httpsPort } = options;
   const [first = 'example.com', ...others] = options.host.map((host) =>
     checked(host, /^[a-z\d][a-z\d-]*(?:\.[a-z\d-]+)*$/i, '--host', 'a host name').toLowerCase(),
   );
-  if ((cert === undefined) !== (key === undefined)) throw new UsageError('--cert and --key go together');
-  if (upstream !== undefined && options.root !== undefined) throw new UsageError('give --root or --upstream, not both');
-  if (upstream !== undefined && options.php !== undefined) throw new UsageError('give --php or --upstream, not both');
-  if (options.snippet && [upstream, options.root, options.php, cert].some((value) => value !== undefined))
+  if ((cert === undefined) !== (key === undefined))
+    throw new UsageError('--cert and --key go together');
+  if (upstream !== undefined && options.root !== undefined)
+    throw new UsageError('give --root or --upstream, not both');
+  if (upstream !== undefined && options.php !== undefined)
+    throw new UsageError('give --php or --upstream, not both');
+  if (
+    options.snippet &&
+    [upstream, options.root, options.php, cert].some((value) => value !== undefined)
+  )
     throw new UsageError(
       '--snippet goes into a site that is served already, so it takes no --root, --php, --upstream or --cert',
     );
@@ -77,7 +91,11 @@ export function choose(options: ConfigOptions): Choices {
     },
   ];
   if (hsts !== undefined) {
-    const value = hstsValue({ maxAge: hsts, includeSubDomains: options.hstsSubdomains, preload: options.hstsPreload });
+    const value = hstsValue({
+      maxAge: hsts,
+      includeSubDomains: options.hstsSubdomains,
+      preload: options.hstsPreload,
+    });
     headers.push({
       name: 'Strict-Transport-Security',
       value,
@@ -131,7 +149,8 @@ export function choose(options: ConfigOptions): Choices {
 }
 
 export const REDIRECT_NOTES = {
-  'opt-in': 'Only clients that ask for https are redirected, and not for good, so old ones still get the site.',
+  'opt-in':
+    'Only clients that ask for https are redirected, and not for good, so old ones still get the site.',
   always: 'Every client is redirected for good. 308 keeps the method and the body.',
 };
 export const ACME_NOTE = 'Certificate challenges stay on http.';

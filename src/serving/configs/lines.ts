@@ -17,7 +17,8 @@ export const indented = (unit: string, ...parts: Lines[]): string[] =>
   lines(...parts).map((line) => line && unit + line);
 
 /** It may name a user's file. Apache goes on after a backslash, and Caddy fills in `{$NAME}` even here. */
-export const comment = (text: string): string => `# ${text.replace(/[\p{C}\u2028\u2029\\{}]/gu, '?')}`;
+export const comment = (text: string): string =>
+  `# ${text.replace(/[\p{C}\u2028\u2029\\{}]/gu, '?')}`;
 
 export const textOf = ({ cautions, body }: Configuration): string =>
   lines(

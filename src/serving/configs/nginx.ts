@@ -35,10 +35,18 @@ import {
 import { rulesUnder } from './web-root.js';
 
 const quoted = (value: string): string => `"${value.replace(/["\\]/g, '\\$&')}"`;
-const block = (head: string, ...body: Lines[]): string[] => [`${head} {`, ...indented('    ', body), '}'];
+const block = (head: string, ...body: Lines[]): string[] => [
+  `${head} {`,
+  ...indented('    ', body),
+  '}',
+];
 
 /** `set` and `if`, and no `map`, so that all of it can stand inside a server block. */
-const variable = (name: string, usual: string, ...cases: (readonly [condition: string, value: string])[]): string[] => [
+const variable = (
+  name: string,
+  usual: string,
+  ...cases: (readonly [condition: string, value: string])[]
+): string[] => [
   `set $th_${name} ${usual};`,
   ...cases.map(([condition, value]) => `if (${condition}) { set $th_${name} ${value}; }`),
 ];
@@ -53,9 +61,15 @@ interface Header {
 }
 
 function headersOf({ headers, redirect, hosts, httpPort, snippet }: Choices): Header[] {
-  const vary = { name: 'Vary', value: UPGRADE_HEADER, why: 'Caches must keep the redirect and the page apart.' };
+  const vary = {
+    name: 'Vary',
+    value: UPGRADE_HEADER,
+    why: 'Caches must keep the redirect and the page apart.',
+  };
   // Several sites may share the http block. A long name would not fit nginx's table of variables.
-  const site = snippet ? '' : `${createHash('sha256').update(`${hosts} ${httpPort}`).digest('hex').slice(0, 6)}_`;
+  const site = snippet
+    ? ''
+    : `${createHash('sha256').update(`${hosts} ${httpPort}`).digest('hex').slice(0, 6)}_`;
   return [
     ...headers.map((header) => ({ ...header, scheme: 'https' as const })),
     ...(redirect === 'opt-in' ? [{ ...vary, scheme: 'http' as const }] : []),
@@ -99,12 +113,17 @@ function upgrades(choices: Choices): string[] {
         `"$th_scheme ${redirect === 'opt-in' ? '$http_upgrade_insecure_requests' : '$request_method'}"`,
         [`$uri ~ "^${ACME_PATH.replace('.', '[.]')}"`, '""'],
       ),
-      redirect === 'opt-in' ? rule('^http 1$', 307) : [rule('^http (GET|HEAD)$', 301), rule('^http ', 308)],
+      redirect === 'opt-in'
+        ? rule('^http 1$', 307)
+        : [rule('^http (GET|HEAD)$', 301), rule('^http ', 308)],
     ],
   );
 }
 
-const HIDDEN = [`# ${HIDDEN_NOTE}`, `if ($uri ~* "^(?!${WELL_KNOWN.slice(1)}).*${DOTFILE}") { return 404; }`];
+const HIDDEN = [
+  `# ${HIDDEN_NOTE}`,
+  `if ($uri ~* "^(?!${WELL_KNOWN.slice(1)}).*${DOTFILE}") { return 404; }`,
+];
 
 const SUBJECTS: Record<Test['subject'], string> = {
   path: '$uri',
@@ -124,7 +143,8 @@ const condition = ({ subject, pattern, negated = false }: Test, holds: boolean):
 function deciding({ tests, access }: Rule, passwords: readonly Password[]): string[] {
   const label = labelOf(access, passwords);
   const [only, ...more] = tests;
-  if (only && more.length === 0) return [`if (${condition(only, true)}) { set $th_access ${label}; }`];
+  if (only && more.length === 0)
+    return [`if (${condition(only, true)}) { set $th_access ${label}; }`];
   const failures = tests.map((test) => [condition(test, false), '$th_access'] as const);
   return [...variable('rule', label, ...failures), 'set $th_access $th_rule;'];
 }
@@ -148,7 +168,9 @@ function guards(gates: readonly Gate[]): string[] {
         variable(
           field,
           'off',
-          ...passwords.map((one) => [`$th_access = ${labelOf(one, passwords)}`, quoted(one[field])] as const),
+          ...passwords.map(
+            (one) => [`$th_access = ${labelOf(one, passwords)}`, quoted(one[field])] as const,
+          ),
         ),
       ),
   );
@@ -156,8 +178,12 @@ function guards(gates: readonly Gate[]): string[] {
 
 /** The outermost folders that have a password. Elsewhere, one that the http block asks for stays in force. */
 function lockedFolders(gates: readonly Gate[]): string[] {
-  const folders = [...new Set(gates.flat().flatMap(({ access, folder }) => (isPassword(access) ? folder : [])))];
-  return folders.filter((folder) => !folders.some((other) => other !== folder && folder.startsWith(other)));
+  const folders = [
+    ...new Set(gates.flat().flatMap(({ access, folder }) => (isPassword(access) ? folder : []))),
+  ];
+  return folders.filter(
+    (folder) => !folders.some((other) => other !== folder && folder.startsWith(other)),
+  );
 }
 
 const ASKING = ['satisfy all;', 'auth_basic $th_realm;', 'auth_basic_user_file $th_file;'];
@@ -186,7 +212,12 @@ function files({ root, php }: Choices, { gates, refusals }: SiteRules): string[]
   const asking = (folder: string): string[] =>
     folder === '/'
       ? ASKING
-      : block(`location ~ ${quoted(under(folder).pattern)}`, ASKING, php && FALLING_BACK, byEnding(php));
+      : block(
+          `location ~ ${quoted(under(folder).pattern)}`,
+          ASKING,
+          php && FALLING_BACK,
+          byEnding(php),
+        );
   return lines(
     `root ${quoted(root)};`,
     'autoindex off;',
@@ -254,7 +285,12 @@ export function nginx(choices: Choices): Configuration {
   const { hosts, tls, upstream, php, httpPort, httpsPort } = choices;
   if (choices.snippet)
     return {
-      cautions: lines(ORDER_CAUTION, HEADERS_CAUTION, weakerRedirectCaution(choices), DOT_PATH_CAUTION),
+      cautions: lines(
+        ORDER_CAUTION,
+        HEADERS_CAUTION,
+        weakerRedirectCaution(choices),
+        DOT_PATH_CAUTION,
+      ),
       body: lines(
         "# Include this in each of the site's server blocks, for http and for https.",
         '',
@@ -263,13 +299,18 @@ export function nginx(choices: Choices): Configuration {
         HIDDEN,
       ),
     };
-  const rules = upstream ? undefined : rulesUnder(choices, { hasLookarounds: true, faultOf: () => undefined });
+  const rules = upstream
+    ? undefined
+    : rulesUnder(choices, { hasLookarounds: true, faultOf: () => undefined });
   const uninherited = lines(
     upstream && 'proxy_set_header',
     php && ['fastcgi_param', 'client_max_body_size'],
     rules && lockedFolders(rules.gates).includes('/') && 'auth_basic',
   );
-  const listening = (port: number, more = ''): string[] => [`listen ${port}${more};`, `listen [::]:${port}${more};`];
+  const listening = (port: number, more = ''): string[] => [
+    `listen ${port}${more};`,
+    `listen [::]:${port}${more};`,
+  ];
   return {
     cautions: lines(
       replacementCaution('server block'),
@@ -281,7 +322,10 @@ export function nginx(choices: Choices): Configuration {
       '# Include this in the http block, as from /etc/nginx/conf.d/.',
       '',
       "# Inside the server block, these would drop the http block's own headers. They are empty for other sites.",
-      headersOf(choices).map((header) => [`map "" $th_${header.key} { default ""; }`, adding(header)]),
+      headersOf(choices).map((header) => [
+        `map "" $th_${header.key} { default ""; }`,
+        adding(header),
+      ]),
       '',
       block(
         'server',

@@ -4,11 +4,36 @@ export const DOTFILE = '/[.]';
 export const WELL_KNOWN = '^/[.]well-known(/[^./][^/]*)*/?$';
 export const ACME_CHALLENGE = '^/[.]well-known/acme-challenge/[\\w-]+$';
 
-const PHP = ['php[0-9s]?', 'pht', 'phtml', 'phar', 'inc', 'module', 'install', 'theme', 'engine', 'profile'];
+const PHP = [
+  'php[0-9s]?',
+  'pht',
+  'phtml',
+  'phar',
+  'inc',
+  'module',
+  'install',
+  'theme',
+  'engine',
+  'profile',
+];
 const OTHER_SCRIPTS = ['cgi', 'pl', 'py', 'rb', 'aspx?', 'jsp', 'cfm'];
 const DATABASES = ['sql', 'sqlite[23]?', 'db3?', 's3db'];
 /** What editors, people and SQLite add to a name, as in `wp-config.php.bak`. A page about a script has none of these. */
-const COPIES = ['bak', 'old', 'orig', 'save', 'swp', 'tmp', 'txt', 'gz', 'zip', 'backup', 'copy', 'dist', '[0-9]+'];
+const COPIES = [
+  'bak',
+  'old',
+  'orig',
+  'save',
+  'swp',
+  'tmp',
+  'txt',
+  'gz',
+  'zip',
+  'backup',
+  'copy',
+  'dist',
+  '[0-9]+',
+];
 const JOURNALS = ['wal', 'shm', 'journal'];
 
 const anyOf = (...lists: string[][]): string => `(${lists.flat().join('|')})`;

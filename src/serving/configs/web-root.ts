@@ -1,5 +1,14 @@
 // Looks through the folder that will be served for what must not be. Links are followed, as the servers follow them.
-import { closeSync, existsSync, openSync, readdirSync, readFileSync, readSync, realpathSync, statSync } from 'node:fs';
+import {
+  closeSync,
+  existsSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  readSync,
+  realpathSync,
+  statSync,
+} from 'node:fs';
 import { dirname, relative } from 'node:path';
 import { codeOf } from '../../base/errors.js';
 import type { Choices } from './choices.js';
@@ -49,9 +58,13 @@ class Survey {
   walk(folder: string, above: readonly string[]): void {
     const real = realpathSync(this.root + folder);
     if (above.includes(real)) throw new Error('it is a link to a folder above it');
-    if (++this.folders > MOST_FOLDERS) throw new Error(`it lies past the first ${MOST_FOLDERS} folders`);
-    if (new RegExp(PHP_SCRIPT).test(folder.slice(0, -1))) throw new Error('it is a folder with the name of a script');
-    const entries = readdirSync(real, { withFileTypes: true }).sort((a, b) => (a.name < b.name ? -1 : 1));
+    if (++this.folders > MOST_FOLDERS)
+      throw new Error(`it lies past the first ${MOST_FOLDERS} folders`);
+    if (new RegExp(PHP_SCRIPT).test(folder.slice(0, -1)))
+      throw new Error('it is a folder with the name of a script');
+    const entries = readdirSync(real, { withFileTypes: true }).sort((a, b) =>
+      a.name < b.name ? -1 : 1,
+    );
     if (entries.some(({ name }) => name === '.htaccess'))
       this.readHtaccess(folder, `${folder.slice(1)}.htaccess`, `${real}/.htaccess`);
     for (const entry of entries) {
@@ -59,18 +72,24 @@ class Survey {
       if (entry.name.startsWith('.') && entry.name !== '.well-known') continue;
       if (entry.isSymbolicLink()) this.links.push(path);
       try {
-        const kind = entry.isSymbolicLink() ? statSync(this.root + path, { throwIfNoEntry: false }) : entry;
+        const kind = entry.isSymbolicLink()
+          ? statSync(this.root + path, { throwIfNoEntry: false })
+          : entry;
         if (kind?.isDirectory()) this.walk(`${path}/`, [...above, real]);
         else if (kind?.isFile()) this.readFile(path, entry.name);
       } catch (error) {
-        this.unseen.push([path, codeOf(error) ? `it cannot be read (${codeOf(error)})` : (error as Error).message]);
+        this.unseen.push([
+          path,
+          codeOf(error) ? `it cannot be read (${codeOf(error)})` : (error as Error).message,
+        ]);
       }
     }
   }
 
   private readFile(path: string, name: string): void {
     this.files.add(path);
-    if (!ASSET.test(name) && !REFUSED_BY_NAME.test(name) && startsLikeSecret(this.root + path)) this.secrets.push(path);
+    if (!ASSET.test(name) && !REFUSED_BY_NAME.test(name) && startsLikeSecret(this.root + path))
+      this.secrets.push(path);
   }
 
   private readHtaccess(folder: string, name: string, path: string): void {
@@ -93,7 +112,8 @@ export function rulesUnder({ root, php, hosts, port }: Choices, abilities?: Abil
     survey.lookAbove();
     survey.walk('/', []);
   } catch (error) {
-    const cause = codeOf(error) === 'ENOENT' ? 'is not on this machine' : `cannot be read (${codeOf(error)})`;
+    const cause =
+      codeOf(error) === 'ENOENT' ? 'is not on this machine' : `cannot be read (${codeOf(error)})`;
     const unchecked = abilities ? 'for the denials and passwords of .htaccess files, nor ' : '';
     return {
       gates: [],
@@ -113,7 +133,10 @@ export function rulesUnder({ root, php, hosts, port }: Choices, abilities?: Abil
     hasFrontController: php !== undefined && existsSync(`${root}/index.php`),
   });
   // Without --php, no script is run or sent anyway.
-  const refusals = [...closing(secrets, 'PHP source and SQLite files'), ...(php ? scripts.gates.flat() : [])];
+  const refusals = [
+    ...closing(secrets, 'PHP source and SQLite files'),
+    ...(php ? scripts.gates.flat() : []),
+  ];
   const cautions = php ? scripts.cautions : [];
   if (!abilities) {
     const unchecked = unseen.map(
@@ -133,7 +156,9 @@ export function rulesUnder({ root, php, hosts, port }: Choices, abilities?: Abil
       cautions,
       unseen.map(([path, reason]) => `${path}: ${reason}, so it is closed.`),
       htaccesses.flatMap(({ name }) =>
-        name.startsWith('../') ? `${name} lies above the root. Apache may read it, so its rules are carried over.` : [],
+        name.startsWith('../')
+          ? `${name} lies above the root. Apache may read it, so its rules are carried over.`
+          : [],
       ),
       htaccesses.length > 0 && CARRYING_CAUTION,
     ),

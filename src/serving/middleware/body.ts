@@ -20,10 +20,18 @@ const READERS: readonly (readonly [RegExp, Reader])[] = [
 ];
 
 /** These describe the bytes that the app wrote. A client must not ask for a range of ours, which the app does not have. */
-const ABOUT_ORIGINAL = ['content-length', 'accept-ranges', 'content-md5', 'digest', 'content-digest', 'repr-digest'];
+const ABOUT_ORIGINAL = [
+  'content-length',
+  'accept-ranges',
+  'content-md5',
+  'digest',
+  'content-digest',
+  'repr-digest',
+];
 
 /** The app knows its tags without the suffix. */
-export const withoutSuffix = (tags: string, { suffix }: Rewriting): string => tags.replaceAll(`${suffix}"`, '"');
+export const withoutSuffix = (tags: string, { suffix }: Rewriting): string =>
+  tags.replaceAll(`${suffix}"`, '"');
 
 /**
  * Changes the headers if the body is one to rewrite, and then gives its reader.
@@ -43,9 +51,13 @@ export function prepareResponse(
     markTag();
     headers.delete('content-length');
   }
-  if (status < 200 || status === 204 || status === 205 || status === 206 || status === 304) return undefined;
+  if (status < 200 || status === 204 || status === 205 || status === 206 || status === 304)
+    return undefined;
   const encoding = headers.get('content-encoding');
-  if ((encoding && encoding !== 'identity') || /\bno-transform\b/i.test(headers.get('cache-control') ?? ''))
+  if (
+    (encoding && encoding !== 'identity') ||
+    /\bno-transform\b/i.test(headers.get('cache-control') ?? '')
+  )
     return undefined;
   if (Number(headers.get('content-length')) > rewriting.maxBytes) return undefined;
   const reader = READERS.find(([type]) => type.test(headers.get('content-type') ?? ''))?.[1];

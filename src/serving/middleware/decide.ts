@@ -44,10 +44,14 @@ const appended = (name: string, value: string): Addition =>
   addition(name, value, (existing) => `${existing}, ${value}`);
 
 const VARY = addition('Vary', UPGRADE_HEADER, (existing) =>
-  /(?:^|,)\s*(?:\*|upgrade-insecure-requests)\s*(?:,|$)/i.test(existing) ? existing : `${existing}, ${UPGRADE_HEADER}`,
+  /(?:^|,)\s*(?:\*|upgrade-insecure-requests)\s*(?:,|$)/i.test(existing)
+    ? existing
+    : `${existing}, ${UPGRADE_HEADER}`,
 );
 const UPGRADE = addition('Content-Security-Policy', UPGRADE_DIRECTIVE, (existing) =>
-  upgradesRequests(existing) ? existing : `${existing.replace(/[;\s]*$/, '')}; ${UPGRADE_DIRECTIVE}`,
+  upgradesRequests(existing)
+    ? existing
+    : `${existing.replace(/[;\s]*$/, '')}; ${UPGRADE_DIRECTIVE}`,
 );
 
 const HOST = /^([\w-]+(?:\.[\w-]+)*\.?|\[[\da-f:.]+\])(?::\d{0,5})?$/i;
@@ -103,11 +107,19 @@ export function createDecider(policy: Policy): (request: Incoming) => Decision {
     if (!redirect || (redirect === 'opt-in' && !asks)) return overHttp;
 
     const path = pathOf(target);
-    if (!path.startsWith('/') || (path.startsWith(ACME_PATH) && /^[\w-]*(?:\?|$)/.test(path.slice(ACME_PATH.length))))
+    if (
+      !path.startsWith('/') ||
+      (path.startsWith(ACME_PATH) && /^[\w-]*(?:\?|$)/.test(path.slice(ACME_PATH.length)))
+    )
       return overHttp;
     if (!hostname || !policy.mayRedirectTo(hostname)) return BAD_HOST;
     const Location = `https://${hostname}${policy.port}${path}`;
-    if (redirect === 'opt-in') return { status: 307, headers: { Location, Vary: UPGRADE_HEADER }, body: '' };
-    return { status: method === 'GET' || method === 'HEAD' ? 301 : 308, headers: { Location }, body: '' };
+    if (redirect === 'opt-in')
+      return { status: 307, headers: { Location, Vary: UPGRADE_HEADER }, body: '' };
+    return {
+      status: method === 'GET' || method === 'HEAD' ? 301 : 308,
+      headers: { Location },
+      body: '',
+    };
   };
 }

@@ -3,7 +3,10 @@ import { prepareResponse, rewriteBody, withoutSuffix } from './body.js';
 import { createDecider, isReply } from './decide.js';
 import { type MiddlewareOptions, policyOf, type Rewriting } from './options.js';
 
-type Around = (request: Request, next: (request: Request) => Response | Promise<Response>) => Promise<Response>;
+type Around = (
+  request: Request,
+  next: (request: Request) => Response | Promise<Response>,
+) => Promise<Response>;
 
 /** The whole body, or a stream of it if it is larger than `limit`. */
 async function readUpTo(
@@ -29,7 +32,9 @@ async function readUpTo(
 }
 
 function asTheAppKnowsIt(request: Request, rewriting: Rewriting): Request {
-  const names = ['if-none-match', 'if-match'].filter((name) => request.headers.get(name)?.includes(rewriting.suffix));
+  const names = ['if-none-match', 'if-match'].filter((name) =>
+    request.headers.get(name)?.includes(rewriting.suffix),
+  );
   if (names.length === 0) return request;
   const headers = new Headers(request.headers);
   for (const name of names) headers.set(name, withoutSuffix(headers.get(name) ?? '', rewriting));
@@ -65,8 +70,14 @@ function createAround(options: MiddlewareOptions): Around {
     }
     const reader =
       rewriting &&
-      prepareResponse(status, headers, header('if-none-match')?.includes(rewriting.suffix) ?? false, rewriting);
-    if (!reader || !response.body) return new Response(response.body, { status, statusText, headers });
+      prepareResponse(
+        status,
+        headers,
+        header('if-none-match')?.includes(rewriting.suffix) ?? false,
+        rewriting,
+      );
+    if (!reader || !response.body)
+      return new Response(response.body, { status, statusText, headers });
     if (method === 'HEAD') {
       void response.body.cancel();
       return new Response(null, { status, statusText, headers });

@@ -1,5 +1,10 @@
 // Steps in on a node:http response when its headers are final, which is after the app and Helmet have set theirs.
-import type { IncomingMessage, OutgoingHttpHeader, OutgoingHttpHeaders, ServerResponse } from 'node:http';
+import type {
+  IncomingMessage,
+  OutgoingHttpHeader,
+  OutgoingHttpHeaders,
+  ServerResponse,
+} from 'node:http';
 import type { Reader } from '../../text/extract/core/passage.js';
 import { type HeaderStore, prepareResponse, rewriteBody, withoutSuffix } from './body.js';
 import type { Addition } from './decide.js';
@@ -31,7 +36,8 @@ function flatten(
 ): OutgoingHttpHeader[] | undefined {
   const list: OutgoingHttpHeader[] = [];
   for (const name in given) {
-    for (const { key } of additions) if (key.length === name.length && key === name.toLowerCase()) return undefined;
+    for (const { key } of additions)
+      if (key.length === name.length && key === name.toLowerCase()) return undefined;
     list.push(name, given[name] as OutgoingHttpHeader);
   }
   for (const { name, value } of additions) list.push(name, value);
@@ -61,7 +67,11 @@ export function addHeaders(response: ServerResponse, additions: readonly Additio
 }
 
 /** Holds back a body that may be rewritten until it is whole, or until it turns out to be too large. */
-export function interceptBody(request: IncomingMessage, response: ServerResponse, rewriting: Rewriting): void {
+export function interceptBody(
+  request: IncomingMessage,
+  response: ServerResponse,
+  rewriting: Rewriting,
+): void {
   const tags = request.headers['if-none-match'];
   const revalidates = tags?.includes(rewriting.suffix) ?? false;
   for (const name of ['if-none-match', 'if-match'] as const) {
@@ -89,7 +99,8 @@ export function interceptBody(request: IncomingMessage, response: ServerResponse
       reader = prepareResponse(response.statusCode, headers, revalidates, rewriting);
       if (request.method === 'HEAD') reader = undefined;
       // Error handlers ask this before they try to send a page of their own.
-      if (reader) Object.defineProperty(response, 'headersSent', { value: true, configurable: true });
+      if (reader)
+        Object.defineProperty(response, 'headersSent', { value: true, configurable: true });
     }
     return reader !== undefined;
   };
@@ -106,7 +117,8 @@ export function interceptBody(request: IncomingMessage, response: ServerResponse
         ? Buffer.from(chunk, typeof encoding === 'string' ? (encoding as BufferEncoding) : 'utf8')
         : chunk;
     // Copied, since the caller may reuse its buffer once it is called back.
-    if (bytes instanceof Uint8Array) size += chunks[chunks.push(Buffer.from(bytes)) - 1]?.length ?? 0;
+    if (bytes instanceof Uint8Array)
+      size += chunks[chunks.push(Buffer.from(bytes)) - 1]?.length ?? 0;
     return values.find((value) => typeof value === 'function') as (() => void) | undefined;
   };
 
@@ -133,7 +145,9 @@ export function interceptBody(request: IncomingMessage, response: ServerResponse
       const read = reader as Reader;
       const whole = release();
       const body =
-        size > rewriting.maxBytes ? whole : rewriteBody(whole, headers.get('content-type') ?? '', read, rewriting);
+        size > rewriting.maxBytes
+          ? whole
+          : rewriteBody(whole, headers.get('content-type') ?? '', read, rewriting);
       if (!response.hasHeader('transfer-encoding') && !response.hasHeader('trailer'))
         response.setHeader('Content-Length', body.length);
       return end.call(response, body, done);

@@ -38,13 +38,17 @@ export function httpsUpgrade(
     const { Vary, ...headers } = reply.headers;
     // Middleware that ran earlier may vary on something too.
     if (Vary) response.appendHeader('Vary', Vary);
-    response.writeHead(reply.status, { ...headers, 'Content-Length': reply.body.length }).end(reply.body);
+    response
+      .writeHead(reply.status, { ...headers, 'Content-Length': reply.body.length })
+      .end(reply.body);
   };
 }
 
 interface FastifyReply {
   raw: ServerResponse;
-  code(status: number): { headers(values: Record<string, string>): { send(body: string): unknown } };
+  code(status: number): {
+    headers(values: Record<string, string>): { send(body: string): unknown };
+  };
 }
 
 /** For Fastify: `app.addHook('onRequest', fastifyHttpsUpgrade())`. */

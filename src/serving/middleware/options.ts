@@ -64,7 +64,10 @@ function forwarded(header: HeaderReader, name: 'proto' | 'host'): string | undef
   const pair = firstOf(plain)
     ?.split(/\s*;\s*/)
     .find((one) => one.startsWith(`${name}=`));
-  return pair?.slice(name.length + 1) || firstOf(header(name === 'host' ? 'x-forwarded-host' : 'x-forwarded-proto'));
+  return (
+    pair?.slice(name.length + 1) ||
+    firstOf(header(name === 'host' ? 'x-forwarded-host' : 'x-forwarded-proto'))
+  );
 }
 
 /** No visitor can ask a proxy for such a host, so the proxy has put it there. */
@@ -73,7 +76,8 @@ const UPSTREAM_HOST = /^(?:[\w-]+|[\d.]+|\[.*\])(?::\d+)?$/;
 /** Proxies other than those of `true` may pass on a forwarded host that the visitor made up. */
 function hostReader(trustProxy: MiddlewareOptions['trustProxy']): Policy['forwardedHost'] {
   if (!trustProxy) return () => undefined;
-  return (header, host) => (trustProxy === true || UPSTREAM_HOST.test(host) ? forwarded(header, 'host') : undefined);
+  return (header, host) =>
+    trustProxy === true || UPSTREAM_HOST.test(host) ? forwarded(header, 'host') : undefined;
 }
 
 /** Cloudflare's own hop may be https while the visitor's is not, so this outranks the other headers. */
@@ -99,14 +103,16 @@ function schemeReader(trustProxy: MiddlewareOptions['trustProxy']): Policy['isHt
 /** FNV-1a. Not for secrecy, only to tell one set of options from another. */
 function fingerprint(text: string): string {
   let hash = 0x811c9dc5;
-  for (let index = 0; index < text.length; index++) hash = Math.imul(hash ^ text.charCodeAt(index), 0x01000193);
+  for (let index = 0; index < text.length; index++)
+    hash = Math.imul(hash ^ text.charCodeAt(index), 0x01000193);
   return (hash >>> 0).toString(36);
 }
 
 function rewritingOf(options: RewriteOptions): Rewriting {
   checkKeys(options, 'rewrite', ['hosts', 'report', 'allow', 'maxBytes']);
   const { hosts, report, allow, maxBytes = 2 << 20 } = options;
-  if (!hosts && !report) throw new UsageError('rewrite needs hosts or a report, or it could upgrade nothing');
+  if (!hosts && !report)
+    throw new UsageError('rewrite needs hosts or a report, or it could upgrade nothing');
   const upgrade = createUpgrader(options);
   const proved = report?.findings
     .filter(({ verdict }) => verdict === 'upgradable')
@@ -136,14 +142,17 @@ export function policyOf(options: MiddlewareOptions): Policy {
   if (!Number.isInteger(httpsPort) || httpsPort < 1 || httpsPort > 65_535)
     throw new UsageError(`httpsPort must be a port number, not ${String(httpsPort)}`);
   const hstsOptions = hsts === true ? {} : hsts;
-  if (hstsOptions !== false) checkKeys(hstsOptions, 'hsts', ['maxAge', 'includeSubDomains', 'preload', 'optIn']);
+  if (hstsOptions !== false)
+    checkKeys(hstsOptions, 'hsts', ['maxAge', 'includeSubDomains', 'preload', 'optIn']);
   return {
     redirect,
     port: httpsPort === 443 ? '' : `:${httpsPort}`,
     mayRedirectTo: hosts === undefined ? () => true : hostMatcher(listOf(hosts, 'hosts')),
     isHttps: schemeReader(options.trustProxy),
     forwardedHost: hostReader(options.trustProxy),
-    hsts: hstsOptions ? { value: hstsValue(hstsOptions), optIn: hstsOptions.optIn === true } : undefined,
+    hsts: hstsOptions
+      ? { value: hstsValue(hstsOptions), optIn: hstsOptions.optIn === true }
+      : undefined,
     reporting: reportUri === undefined ? undefined : reportingHeaders(reportUri),
     rewriting: rewrite === undefined ? undefined : rewritingOf(rewrite),
   };

@@ -15,12 +15,20 @@ const INDIFFERENT = anyOf(
     isNull: /§ is (?:not )?null/,
     isEmpty: /(?:(?:b?trim) )?§ (?:< >|! =|=) ''/,
     isLongEnough: inOrder({ call: LENGTH, comparison: / § (?:> =|>|< >|! =) [0-7]\b/ }),
-    ofItsType: inOrder({ call: wordOf('json_valid json_type jsonb?_typeof typeof'), argument: / §/ }),
+    ofItsType: inOrder({
+      call: wordOf('json_valid json_type jsonb?_typeof typeof'),
+      argument: / §/,
+    }),
   },
   'g',
 );
 const TAKES_BOTH_SCHEMES = /§ (?:(?:like|~ ~) 'http%'|(?:~|~ \*|regexp) '\^https\?:\/\/')/g;
-const AT_MOST = inOrder({ start: /^(?:\( )*/, call: LENGTH, comparison: / § <( =)? (\d+)/, end: /(?: \))*$/ });
+const AT_MOST = inOrder({
+  start: /^(?:\( )*/,
+  call: LENGTH,
+  comparison: / § <( =)? (\d+)/,
+  end: /(?: \))*$/,
+});
 
 export interface Tolerance {
   width?: number;
@@ -58,7 +66,11 @@ const BY_POSITION = wordOf('substr substring mid right split_part');
 export function followsSafely({ type, generated = [] }: Column, name: string): boolean {
   const text = spelled(generated, name);
   const opening = OPENING.exec(text)?.[1];
-  if (opening) return type.holds === 'text' && (type.width ?? Infinity) >= Number(opening) * (type.countsBytes ? 4 : 1);
+  if (opening)
+    return (
+      type.holds === 'text' &&
+      (type.width ?? Infinity) >= Number(opening) * (type.countsBytes ? 4 : 1)
+    );
   if (BY_POSITION.test(text) || generated.some((token) => /^'.*http/s.test(token))) return false;
   return type.holds !== 'choice' && (type.width === undefined || DIGEST.test(text));
 }

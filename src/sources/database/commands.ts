@@ -10,7 +10,10 @@ const CLIENTS: Record<Dialect, string> = {
 };
 
 /** `head` is how the patch starts, and `patch` its name as the shell takes it. */
-export const commandToApply = (head: string, patch: string): string => `${CLIENTS[dialectOf(head)]} ${patch}`;
+export const commandToApply = (head: string, patch: string): string =>
+  `${CLIENTS[dialectOf(head)]} ${patch}`;
 
 export const withoutPassword = (address: string): string =>
-  address.replace(/(:\/\/[^:/]*):[^/]*@/, '$1:***@').replace(/(?<=[?&](?:ssl)?password=)[^&]*/gi, '***');
+  address
+    .replace(/(:\/\/[^:/]*):[^/]*@/, '$1:***@')
+    .replace(/(?<=[?&](?:ssl)?password=)[^&]*/gi, '***');

@@ -7,14 +7,21 @@ export interface Neighbour {
   value: string;
 }
 
-const DIGEST_WORD = wholeWord(String.raw`hash digest checksum md5 sha\d* crc\d* etag fingerprint signature hmac`);
+const DIGEST_WORD = wholeWord(
+  String.raw`hash digest checksum md5 sha\d* crc\d* etag fingerprint signature hmac`,
+);
 const LENGTH_WORD = wholeWord('len length size bytes chars');
 /** What a digest in a row is usually of, if it is not of the row's text. */
 const OTHER_SUBJECT = wholeWord(
   'password passwd pass pwd token secret key email mail ip user session file image avatar commit',
 );
 const LIKE_DIGEST = /^(?:-?\d{5,}|(?=.*\d)[\w+/=:"$.-]{8,})$/;
-const ALGORITHMS: Readonly<Record<number, string>> = { 32: 'md5', 40: 'sha1', 64: 'sha256', 128: 'sha512' };
+const ALGORITHMS: Readonly<Record<number, string>> = {
+  32: 'md5',
+  40: 'sha1',
+  64: 'sha256',
+  128: 'sha512',
+};
 
 const wordsOf = (name: string): string[] =>
   name

@@ -6,7 +6,10 @@ export interface Undecoded extends Skipped {
 }
 
 /** The first cell of each column gives the example. */
-export function countUndecoded({ undecoded }: Pick<DatabaseFacts, 'undecoded'>, cells: readonly Skipped[]): void {
+export function countUndecoded(
+  { undecoded }: Pick<DatabaseFacts, 'undecoded'>,
+  cells: readonly Skipped[],
+): void {
   for (const cell of cells) {
     const key = `${cell.cause} ${cell.column}`;
     // A copy, since a slice would keep its piece of the dump in memory.

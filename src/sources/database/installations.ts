@@ -13,7 +13,10 @@ export interface Installation {
   readers?: ReadonlyMap<string, Reader>;
 }
 
-const READERS = { markdown: readMarkdown, code: (passage) => readSample(passage) } satisfies Record<string, Reader>;
+const READERS = { markdown: readMarkdown, code: (passage) => readSample(passage) } satisfies Record<
+  string,
+  Reader
+>;
 
 const KNOWN = allOf(({ name, tables }) => tables && { name, ...tables });
 
@@ -27,7 +30,10 @@ function prefixesWith(schema: Schema, signs: readonly string[]): string[] {
     if (!name.endsWith(ending)) return [];
     const prefix = name.slice(0, -ending.length);
     const has = ([table, column]: [string, string]): unknown =>
-      findColumn(findTable(schema, { schema: within, name: prefix + table })?.columns ?? [], column);
+      findColumn(
+        findTable(schema, { schema: within, name: prefix + table })?.columns ?? [],
+        column,
+      );
     return pairs.every(has) ? prefix : [];
   });
 }
@@ -36,6 +42,10 @@ function prefixesWith(schema: Schema, signs: readonly string[]): string[] {
 export const installationsIn = (schema: Schema): Installation[] =>
   KNOWN.flatMap((application) => {
     const { signs, syntaxes } = application;
-    const readers = syntaxes && new Map(Object.entries(syntaxes).map(([name, syntax]) => [name, READERS[syntax]]));
-    return signs.flatMap((one) => prefixesWith(schema, one)).map((prefix) => ({ application, prefix, readers }));
+    const readers =
+      syntaxes &&
+      new Map(Object.entries(syntaxes).map(([name, syntax]) => [name, READERS[syntax]]));
+    return signs
+      .flatMap((one) => prefixesWith(schema, one))
+      .map((prefix) => ({ application, prefix, readers }));
   }).sort((a, b) => b.prefix.length - a.prefix.length);

@@ -6,7 +6,14 @@ import { mapsRedirects } from '../../text/rules/names.js';
 import { soundsDerived } from './derived.js';
 import { type Installation, installationsIn, KNOWN_ROWS } from './installations.js';
 import { type ColumnRule, isInternal, ruleOfColumn } from './rule.js';
-import { type Column, findColumn, findTable, type Schema, type Table, type TableName } from './schema/model.js';
+import {
+  type Column,
+  findColumn,
+  findTable,
+  type Schema,
+  type Table,
+  type TableName,
+} from './schema/model.js';
 
 export interface Field {
   /** Unknown where a dump neither defines the table nor lists its columns. */
@@ -44,7 +51,8 @@ export class Layouts {
   of(name: TableName, listed: readonly string[], count: number): Layout {
     const key = `${count} ${name.schema}\0${name.name}\0${listed.join('\0')}`;
     if (this.known.size > MOST_REMEMBERED) this.known.clear();
-    const layout = this.known.get(key) ?? this.layOut(...structuredClone([name, listed] as const), count);
+    const layout =
+      this.known.get(key) ?? this.layOut(...structuredClone([name, listed] as const), count);
     this.known.set(key, layout);
     return layout;
   }
@@ -54,28 +62,44 @@ export class Layouts {
     const table = findTable(schema, name);
     const isDefined = Boolean(table?.columns.length || table?.fault);
     // sqlite3 writes no value for a generated column.
-    const stored = table?.columns.filter(({ generated }) => !generated || schema.dialect !== 'sqlite') ?? [];
+    const stored =
+      table?.columns.filter(({ generated }) => !generated || schema.dialect !== 'sqlite') ?? [];
     const names = listed.length > 0 ? listed : stored.map((column) => column.name);
     const columns = names.map((one) => findColumn(table?.columns ?? [], one));
     const fault =
-      isDefined && (names.length !== count || columns.includes(undefined)) && 'its rows do not fit its columns';
+      isDefined &&
+      (names.length !== count || columns.includes(undefined)) &&
+      'its rows do not fit its columns';
     const installations = this.installations.filter(({ prefix }) => name.name.startsWith(prefix));
 
     const rule = (field: string | undefined, column: Column | undefined): ColumnRule => {
-      if (isInternal(schema, name.name)) return { is: 'held', hold: 'derived', by: 'a virtual table' };
+      if (isInternal(schema, name.name))
+        return { is: 'held', hold: 'derived', by: 'a virtual table' };
       for (const { application, prefix } of installations) {
         const own = name.name.slice(prefix.length);
-        if ([own, `${own}.${field}`].some((one) => application.cache?.test(one))) return { is: 'unread' };
-        if (application.history?.test(own)) return { is: 'held', hold: 'history', by: application.name };
+        if ([own, `${own}.${field}`].some((one) => application.cache?.test(one)))
+          return { is: 'unread' };
+        if (application.history?.test(own))
+          return { is: 'held', hold: 'history', by: application.name };
       }
       if (fault) return { is: 'held', hold: 'unknown-table', by: table?.fault ?? fault };
-      return table && field !== undefined ? ruleOfColumn(schema, table, field, column) : { is: 'free' };
+      return table && field !== undefined
+        ? ruleOfColumn(schema, table, field, column)
+        : { is: 'free' };
     };
     const identifier = KNOWN_ROWS.find((rows) => rows.identifier.table.test(name.name))?.identifier;
     const fields = Array.from({ length: count }, (_, index): Field => {
       const column = columns[index];
-      const field = column?.name ?? names[index] ?? (index === identifier?.index ? identifier.column : undefined);
-      return { name: field, column, rule: rule(field, column), soundsDerived: soundsDerived(field ?? '') };
+      const field =
+        column?.name ??
+        names[index] ??
+        (index === identifier?.index ? identifier.column : undefined);
+      return {
+        name: field,
+        column,
+        rule: rule(field, column),
+        soundsDerived: soundsDerived(field ?? ''),
+      };
     });
     return {
       name: table ? { schema: table.schema, name: table.name } : name,

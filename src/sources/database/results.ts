@@ -27,7 +27,10 @@ export function listed(names: readonly (string | undefined)[]): string {
 function aboutUndecoded(file: string, { column, row, cause, count }: Undecoded): Problem {
   const cells = `${count === 1 ? 'one cell' : `${count} cells`} of ${column}${row && ` (first in the row ${maskSecrets(row)})`}`;
   return cause === 'binary'
-    ? { code: 'binary', message: `${file}: the http URLs in ${cells} were not read, since they stand in binary data` }
+    ? {
+        code: 'binary',
+        message: `${file}: the http URLs in ${cells} were not read, since they stand in binary data`,
+      }
     : {
         code: 'database-note',
         message: `${file}: the http URLs in ${cells} stay, since the text around them cannot be decoded. Change them through the application`,
@@ -36,7 +39,9 @@ function aboutUndecoded(file: string, { column, row, cause, count }: Undecoded):
 
 /** What was passed over while a dump or a live database was read. */
 export function problemsOfReading(file: string, { findings, learned }: Read): Problem[] {
-  const problems = [...(learned?.undecoded.values() ?? [])].map((cells) => aboutUndecoded(file, cells));
+  const problems = [...(learned?.undecoded.values() ?? [])].map((cells) =>
+    aboutUndecoded(file, cells),
+  );
   // A script in another dialect may only seem so, and that matters only if it has URLs.
   if (learned?.isCutShort && findings.length > 0)
     problems.push({
@@ -47,7 +52,8 @@ export function problemsOfReading(file: string, { findings, learned }: Read): Pr
 }
 
 export function aboutMaterializedViews(file: string, { materializedViews }: Schema): Problem[] {
-  const quoted = (part: string): string => (/^[a-z_][a-z\d_]*$/.test(part) ? part : SPELLINGS.postgres.name(part));
+  const quoted = (part: string): string =>
+    /^[a-z_][a-z\d_]*$/.test(part) ? part : SPELLINGS.postgres.name(part);
   const refresh = ({ schema = 'public', name }: TableName): string =>
     `REFRESH MATERIALIZED VIEW ${quoted(schema)}.${quoted(name)};`;
   const message = `${file}: materialized views are not read, and keep their old URLs. After a change or an undo, run: ${materializedViews.map(refresh).join(' ')}`;
@@ -55,7 +61,11 @@ export function aboutMaterializedViews(file: string, { materializedViews }: Sche
 }
 
 /** `updates` says that rows are changed one by one, and not imported. */
-export function problemsAfterRewrite(file: string, { findings, learned }: Read, updates: boolean): Problem[] {
+export function problemsAfterRewrite(
+  file: string,
+  { findings, learned }: Read,
+  updates: boolean,
+): Problem[] {
   if (!learned) return [];
   const tablesWhere = (test: (finding: Finding) => unknown): string[] => [
     ...new Set(findings.filter(test).flatMap(({ table }) => table ?? [])),
@@ -64,9 +74,12 @@ export function problemsAfterRewrite(file: string, { findings, learned }: Read, 
   const unknown = tablesWhere(({ held }) => held === 'unknown-table');
   const blind = changed.filter((table) => learned.undefinedTables.includes(table));
   const triggered = allTables(learned.schema).filter(
-    ({ name, triggers }) => changed.includes(name) && triggers.some((one) => one.includes('update')),
+    ({ name, triggers }) =>
+      changed.includes(name) && triggers.some((one) => one.includes('update')),
   );
-  const applications = new Set(installationsIn(learned.schema).map(({ application }) => application));
+  const applications = new Set(
+    installationsIn(learned.schema).map(({ application }) => application),
+  );
   const problems: (Problem | false)[] = [
     findings.some(({ held, line }) => held === 'character-set' && line) && {
       code: 'character-set',

@@ -6,7 +6,12 @@ import { HEX_DIGITS } from '../../text/extract/core/escapes.js';
 import { decodeIn, type Escapes } from '../../text/extract/core/layer.js';
 import type { CellPlace, Range } from '../../text/extract/core/occurrence.js';
 import type { Passage } from '../../text/extract/core/passage.js';
-import { isKeyedIdentity, looksSerialized, readValue, useOfName } from '../../text/extract/core/value.js';
+import {
+  isKeyedIdentity,
+  looksSerialized,
+  readValue,
+  useOfName,
+} from '../../text/extract/core/value.js';
 import { dateIn } from '../../text/rules/dates.js';
 import { isDerived, looksLikeDigest } from './derived.js';
 import { KNOWN_ROWS } from './installations.js';
@@ -67,7 +72,10 @@ const BYTES_IN_HEX: Escapes = {
   decode: (digits) => String.fromCharCode(Number.parseInt(digits, 16)),
 };
 const NAME_COLUMN = /(?:name|key|path|setting|variable)$/i;
-const TITLE_COLUMN = wholeWord(['title name label slug', ...KNOWN_ROWS.map(({ titles }) => titles)].join(' '), 'i');
+const TITLE_COLUMN = wholeWord(
+  ['title name label slug', ...KNOWN_ROWS.map(({ titles }) => titles)].join(' '),
+  'i',
+);
 const LONGEST_SHORT = 200;
 
 /** Any other format may have lengths or a checksum that we know nothing of. */
@@ -79,7 +87,8 @@ interface Decoded {
   cause?: Skipped['cause'];
 }
 
-const binary = (text: string): Decoded | undefined => (INSECURE_URL.test(text) ? { cause: 'binary' } : undefined);
+const binary = (text: string): Decoded | undefined =>
+  INSECURE_URL.test(text) ? { cause: 'binary' } : undefined;
 
 const undecodable = (content: Passage): Decoded => ({
   content: content.with({ held: 'encoding' }),
@@ -89,13 +98,16 @@ const undecodable = (content: Passage): Decoded => ({
 function decodeString(passage: Passage, value: Value, { column }: Field): Decoded | undefined {
   const { start, end, escapes, singleByte, isBinary } = value;
   if (!passage.hasHit(start, end)) return undefined;
-  const written = singleByte ? passage.slice(start, end).with({ singleByte }) : passage.slice(start, end);
+  const written = singleByte
+    ? passage.slice(start, end).with({ singleByte })
+    : passage.slice(start, end);
   const content = escapes ? written.unescape(escapes) : written;
   const { text } = content;
   if (value.isUndecodable) return undecodable(content);
   if (!isBinary && column?.type.holds !== 'bytes') return { content };
   // With `bytea_output = escape`, PostgreSQL hides bytes behind a second level of backslashes.
-  if (!isText(text) || (column?.type.name === 'bytea' && !isBinary && text.includes('\\'))) return binary(text);
+  if (!isText(text) || (column?.type.name === 'bytea' && !isBinary && text.includes('\\')))
+    return binary(text);
   return text.includes('\ufffd') && !looksSerialized(text) ? undecodable(content) : { content };
 }
 
@@ -103,7 +115,8 @@ function decodeHex(passage: Passage, { start, end, form }: Value): Decoded | und
   const digits = passage.text.slice(start, end);
   if (!SCHEME_IN_HEX.test(digits)) return undefined;
   // An expression such as `CONVERT(X'…' USING latin1)` is not worked out.
-  if (form === 'other' || digits.length % 2 === 1) return /687474703a/i.test(digits) ? { cause: 'binary' } : undefined;
+  if (form === 'other' || digits.length % 2 === 1)
+    return /687474703a/i.test(digits) ? { cause: 'binary' } : undefined;
   const written = passage.slice(start, end);
   try {
     const content = written.with({ singleByte: false }).unescape(HEX_DIGITS);
@@ -114,7 +127,9 @@ function decodeHex(passage: Passage, { start, end, form }: Value): Decoded | und
   } catch (error) {
     if (!(error instanceof URIError)) throw error;
     const text = decodeIn({ escapes: BYTES_IN_HEX }, digits);
-    return isText(text) ? undecodable(written.with({ singleByte: true }).unescape(BYTES_IN_HEX)) : binary(text);
+    return isText(text)
+      ? undecodable(written.with({ singleByte: true }).unescape(BYTES_IN_HEX))
+      : binary(text);
   }
 }
 
@@ -138,7 +153,10 @@ function labelOf(passage: Passage, { layout: { fields, name: table }, values }: 
     ? values.find(({ form }) => form === 'string')
     : values[fields.findIndex(({ name }) => TITLE_COLUMN.test(name ?? ''))];
   const name = shortTextOf(passage, title).slice(0, 60);
-  const id = shortTextOf(passage, values[KNOWN_ROWS.some(({ attached }) => attached.test(table.name)) ? 1 : 0]);
+  const id = shortTextOf(
+    passage,
+    values[KNOWN_ROWS.some(({ attached }) => attached.test(table.name)) ? 1 : 0],
+  );
   const shown = isUnnamed && !/^[\w.-]+$/.test(name) ? '' : name;
   return KNOWN_ROWS.some(({ titled }) => titled.test(table.name)) && shown
     ? shown
@@ -146,18 +164,35 @@ function labelOf(passage: Passage, { layout: { fields, name: table }, values }: 
 }
 
 /** The column that holds a digest or the length of a cell. */
-function derivedFrom(passage: Passage, { row: { layout, values }, index }: Cell, text: string): string | undefined {
+function derivedFrom(
+  passage: Passage,
+  { row: { layout, values }, index }: Cell,
+  text: string,
+): string | undefined {
   const { fields } = layout;
   const at = values.findIndex((value, other) => {
     const { name = '', column, soundsDerived } = fields[other] as Field;
     const size = value.end - value.start;
-    if (other === index || column?.generated || size > LONGEST_SHORT || !(soundsDerived || looksLikeDigest(size)))
+    if (
+      other === index ||
+      column?.generated ||
+      size > LONGEST_SHORT ||
+      !(soundsDerived || looksLikeDigest(size))
+    )
       return false;
-    const written = value.form === 'hex' ? passage.text.slice(value.start, value.end) : shortTextOf(passage, value);
+    const written =
+      value.form === 'hex'
+        ? passage.text.slice(value.start, value.end)
+        : shortTextOf(passage, value);
     // Raw bytes do not survive being decoded, so the name must speak for them.
     const isRaw = /[^ -~]/.test(written) && (value.isBinary || column?.type.holds === 'bytes');
     const names = fields.map((field) => field.name ?? '');
-    return isDerived({ name, value: isRaw ? '00000000' : written }, names[index] as string, text, names);
+    return isDerived(
+      { name, value: isRaw ? '00000000' : written },
+      names[index] as string,
+      text,
+      names,
+    );
   });
   return at < 0 ? undefined : (fields[at]?.name ?? `column ${at + 1}`);
 }
@@ -170,9 +205,12 @@ function readCell(passage: Passage, content: Passage, cell: Cell): void {
     : { type: 'table', name: cell.table };
   const previous = layout.fields[cell.index - 1];
   const setting =
-    previous && NAME_COLUMN.test(previous.name ?? 'name') ? shortTextOf(passage, values[cell.index - 1]) : '';
+    previous && NAME_COLUMN.test(previous.name ?? 'name')
+      ? shortTextOf(passage, values[cell.index - 1])
+      : '';
   // With no column names, any lone URL in the row may be its identifier, such as a post's guid.
-  const mayBeIdentifier = column === undefined && layout.hasIdentifier && /^\S+$/.test(content.text);
+  const mayBeIdentifier =
+    column === undefined && layout.hasIdentifier && /^\S+$/.test(content.text);
   if (rule.is === 'key' || mayBeIdentifier || isKeyedIdentity(setting, content)) {
     if (rule.is === 'key') cell.key = rule.by;
     readValue(content.with({ cell, ownPlace: true }), 'identifier', container);
@@ -182,7 +220,9 @@ function readCell(passage: Passage, content: Passage, cell: Cell): void {
   if (rule.is === 'free' && rule.width !== undefined)
     cell.room =
       rule.width -
-      (rule.countsBytes && !content.scope.singleByte ? Buffer.byteLength(content.text) : content.text.length);
+      (rule.countsBytes && !content.scope.singleByte
+        ? Buffer.byteLength(content.text)
+        : content.text.length);
   const value = content.with({
     cell,
     readerOfKey: layout.readers,
@@ -206,7 +246,10 @@ const addressSettingsOf = (table: string): RegExp | undefined =>
   KNOWN_ROWS.find(({ addressSettings }) => addressSettings.table.test(table))?.addressSettings.name;
 
 /** The setting for the site's own address, if this row is one. */
-export function siteSettingIn(passage: Passage, { layout, values }: Row): AddressSetting | undefined {
+export function siteSettingIn(
+  passage: Passage,
+  { layout, values }: Row,
+): AddressSetting | undefined {
   const table = layout.name.name;
   const names = addressSettingsOf(table);
   const at = names ? values.findIndex((value) => names.test(shortTextOf(passage, value))) : -1;
@@ -232,11 +275,25 @@ export function readRow(passage: Passage, row: Row): Skipped[] {
     const { content, cause } = decoded;
     label ??= labelOf(passage, row);
     if (cause)
-      skipped.push({ column: `${layout.name.name}.${field.name ?? `column ${index + 1}`}`, row: label, cause });
+      skipped.push({
+        column: `${layout.name.name}.${field.name ?? `column ${index + 1}`}`,
+        row: label,
+        cause,
+      });
     if (!content) continue;
     const { start, end } = value;
-    const date = layout.dateIndex < 0 ? undefined : dateIn(shortTextOf(passage, values[layout.dateIndex]));
-    readCell(passage, content, { table: layout.name.name, label, date, start, end, layer: content.layer, row, index });
+    const date =
+      layout.dateIndex < 0 ? undefined : dateIn(shortTextOf(passage, values[layout.dateIndex]));
+    readCell(passage, content, {
+      table: layout.name.name,
+      label,
+      date,
+      start,
+      end,
+      layer: content.layer,
+      row,
+      index,
+    });
   }
   return skipped;
 }

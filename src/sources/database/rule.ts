@@ -17,7 +17,10 @@ const STORAGE = /^(.*)_(?:data|idx|content|docsize|config|segments|segdir|stat|n
 export function isInternal(schema: Schema, name: string): boolean {
   if (schema.dialect !== 'sqlite') return false;
   const owner = STORAGE.exec(name)?.[1] ?? name;
-  return name.startsWith('sqlite_') || [owner, name].some((one) => findTable(schema, { name: one })?.module);
+  return (
+    name.startsWith('sqlite_') ||
+    [owner, name].some((one) => findTable(schema, { name: one })?.module)
+  );
 }
 
 function lineOf(schema: Schema, table: Table): Table[] {
@@ -31,10 +34,13 @@ function lineOf(schema: Schema, table: Table): Table[] {
 /** A foreign key to a primary key needs no word, since that is a key anyway. */
 function keyOver(schema: Schema, table: Table, name: string): string | undefined {
   if (table.keys.some(({ mentions }) => mentions.includes(name))) return `a key of ${table.name}`;
-  if (table.references.some(({ columns }) => columns.includes(name))) return `a foreign key of ${table.name}`;
+  if (table.references.some(({ columns }) => columns.includes(name)))
+    return `a foreign key of ${table.name}`;
   const line: (Table | undefined)[] = lineOf(schema, table);
   const child = allTables(schema).find(({ references }) =>
-    references.some((one) => one.targets.includes(name) && line.includes(findTable(schema, one.table))),
+    references.some(
+      (one) => one.targets.includes(name) && line.includes(findTable(schema, one.table)),
+    ),
   );
   return child && `a foreign key of ${child.name}`;
 }
@@ -44,23 +50,43 @@ function indexOver(schema: Schema, table: Table, name: string): string | undefin
   const own = table.name.toLowerCase();
   return allTables(schema).find(({ module, name: index }) => {
     if (!module) return false;
-    const source = module[module.findIndex((token, at) => token === 'content' && module[at + 1] === '=') + 2];
-    const isFed = table.triggers.some((body) => body.includes(index.toLowerCase()) && body.includes(name));
-    return isFed || (source?.replaceAll("'", '') === own && module.some((token) => token.replaceAll("'", '') === name));
+    const source =
+      module[module.findIndex((token, at) => token === 'content' && module[at + 1] === '=') + 2];
+    const isFed = table.triggers.some(
+      (body) => body.includes(index.toLowerCase()) && body.includes(name),
+    );
+    return (
+      isFed ||
+      (source?.replaceAll("'", '') === own &&
+        module.some((token) => token.replaceAll("'", '') === name))
+    );
   })?.name;
 }
 
-function generatedFrom(schema: Schema, table: Table, name: string, seen: readonly string[]): Column | undefined {
+function generatedFrom(
+  schema: Schema,
+  table: Table,
+  name: string,
+  seen: readonly string[],
+): Column | undefined {
   return table.columns.find((column) => {
     const own = column.name.toLowerCase();
     if (!column.generated?.includes(name) || seen.includes(own)) return false;
-    const isBound = keyOver(schema, table, own) || table.checks.some((check) => check.includes(own));
-    return isBound || !followsSafely(column, name) || generatedFrom(schema, table, own, [...seen, own]);
+    const isBound =
+      keyOver(schema, table, own) || table.checks.some((check) => check.includes(own));
+    return (
+      isBound || !followsSafely(column, name) || generatedFrom(schema, table, own, [...seen, own])
+    );
   });
 }
 
 /** `column` is missing if the table is not defined. */
-export function ruleOfColumn(schema: Schema, table: Table, written: string, column: Column | undefined): ColumnRule {
+export function ruleOfColumn(
+  schema: Schema,
+  table: Table,
+  written: string,
+  column: Column | undefined,
+): ColumnRule {
   const name = written.toLowerCase();
   const held = (hold: Dependence, by: string): ColumnRule => ({ is: 'held', hold, by });
   if (table.fault) return held('unknown-table', table.fault);
@@ -68,7 +94,9 @@ export function ruleOfColumn(schema: Schema, table: Table, written: string, colu
   const key = keyOver(schema, table, name);
   if (key) return { is: 'key', by: key };
   if (column?.type.holds === 'choice') return held('constraint', `its type, ${column.type.name},`);
-  const tolerances = table.checks.filter((check) => check.includes(name)).map((check) => toleranceOf(check, name));
+  const tolerances = table.checks
+    .filter((check) => check.includes(name))
+    .map((check) => toleranceOf(check, name));
   if (tolerances.includes(undefined)) return held('constraint', 'a check');
   const generated = generatedFrom(schema, table, name, [name]);
   if (generated) return held('constraint', `the generated column ${generated.name}`);

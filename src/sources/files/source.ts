@@ -38,16 +38,24 @@ function witnessesFor({ files, paths, project, cwd }: Chosen): FileEntry[] {
   const isProject = (top: string): boolean =>
     readdirSync(top).some((name) => name === '.git' || PROGRAM_MANIFEST.test(name));
   const selected = new Set(files.map(({ path }) => path));
-  return selectFiles([...tops.filter(isProject), ...paths], [], cwd, true).files.filter(({ path }) => {
-    if (selected.has(path)) return false;
-    return CATALOGUE.test(path) || LOCK_FILE.test(basename(path)) || isForTests(project.roleOf(path, undefined).role);
-  });
+  return selectFiles([...tops.filter(isProject), ...paths], [], cwd, true).files.filter(
+    ({ path }) => {
+      if (selected.has(path)) return false;
+      return (
+        CATALOGUE.test(path) ||
+        LOCK_FILE.test(basename(path)) ||
+        isForTests(project.roleOf(path, undefined).role)
+      );
+    },
+  );
 }
 
 function asProjectFile(reading: FileScan, project: Project): ProjectFile {
   const { name, path } = reading.file;
   const isIdle = reading.findings.every((finding) => isBoilerplate(factsOf(finding)));
-  const { inner, ...found } = isIdle ? { ...CONTENT, inner: name } : project.roleOf(path, reading.mark);
+  const { inner, ...found } = isIdle
+    ? { ...CONTENT, inner: name }
+    : project.roleOf(path, reading.mark);
   const text = (): string => {
     const bytes = readFileSync(path);
     return decode(bytes, detectEncoding(bytes));
@@ -86,18 +94,25 @@ export class Files<Learned> implements Source {
   }
 
   /** The changes of a file among `diversions` go there, and the file is left alone. */
-  async prepareRewrite(options: WriteOptions, diversions?: ReadonlyMap<FileScan, Diversion>): Promise<Rewrite> {
+  async prepareRewrite(
+    options: WriteOptions,
+    diversions?: ReadonlyMap<FileScan, Diversion>,
+  ): Promise<Rewrite> {
     return async () => {
       const shared = {
         ...options,
         cwd: realpathSync(options.cwd),
         pins: new Set(this.texts.flatMap((scan) => scan.pins)),
       };
-      const work = this.texts.filter((scan) => scan.findings.some(options.isWanted) || diversions?.has(scan));
+      const work = this.texts.filter(
+        (scan) => scan.findings.some(options.isWanted) || diversions?.has(scan),
+      );
       const problems: Problem[] = [];
       const pace = new Pace(options.signal);
       for (const [index, scan] of work.entries()) {
-        const problem = await pace.run(rewriteFile(scan, this.format, { ...shared, diversion: diversions?.get(scan) }));
+        const problem = await pace.run(
+          rewriteFile(scan, this.format, { ...shared, diversion: diversions?.get(scan) }),
+        );
         if (problem) problems.push(problem);
         else if (!options.dryRun)
           options.onDebug?.(

@@ -22,7 +22,8 @@ function learnNames(files: readonly ProjectFile[]): void {
     for (const finding of file.reading.findings) {
       if (finding.kind !== 'identifier' || names.has(finding.url)) continue;
       const { path, isOwnPlace } = factsOf(finding);
-      if (!isOwnPlace && (!isForTests(file.role) || declaresName(path))) names.set(finding.url, finding);
+      if (!isOwnPlace && (!isForTests(file.role) || declaresName(path)))
+        names.set(finding.url, finding);
     }
   }
   const learn = (finding: Finding): void => {
@@ -34,7 +35,8 @@ function learnNames(files: readonly ProjectFile[]): void {
   };
   for (const { reading } of files) {
     for (const finding of reading.findings)
-      if (finding.kind === 'text' || finding.kind === 'literal' || factsOf(finding).isVariable) learn(finding);
+      if (finding.kind === 'text' || finding.kind === 'literal' || factsOf(finding).isVariable)
+        learn(finding);
   }
 }
 

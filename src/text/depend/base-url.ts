@@ -22,37 +22,56 @@ const HELPERS = anyApplication(({ generator }) => generator?.baseUrlHelpers);
 function mentionOf(key: string, templates: readonly Template[]): RegExp {
   const own = new RegExp(`\\.${key}\\b(?<!(?:post|page|item|entry)\\.${key})|${HELPERS}`, 'i');
   const aliases = templates.flatMap(({ text }) =>
-    [...text.matchAll(/\{%-? *(?:assign|set|capture) +(\w+)(.*)/g)].flatMap(([, name, value = '']) =>
-      own.test(value) ? `\\b${name}\\b` : [],
+    [...text.matchAll(/\{%-? *(?:assign|set|capture) +(\w+)(.*)/g)].flatMap(
+      ([, name, value = '']) => (own.test(value) ? `\\b${name}\\b` : []),
     ),
   );
   return new RegExp([own.source, ...aliases].join('|'), 'i');
 }
 
-function firstWith(templates: readonly Template[], places: RegExp, mention: RegExp): Template | undefined {
-  return templates.find(({ text }) => [...text.matchAll(places)].some(([, ...parts]) => mention.test(parts.join(''))));
+function firstWith(
+  templates: readonly Template[],
+  places: RegExp,
+  mention: RegExp,
+): Template | undefined {
+  return templates.find(({ text }) =>
+    [...text.matchAll(places)].some(([, ...parts]) => mention.test(parts.join(''))),
+  );
 }
 
-function builtInFeed(key: string, configuration: string, templates: readonly Template[]): string | undefined {
+function builtInFeed(
+  key: string,
+  configuration: string,
+  templates: readonly Template[],
+): string | undefined {
   if (templates.some(({ text }) => /<(?:id|guid)\b/.test(text))) return undefined;
   const maker = APPLICATIONS.find(
-    ({ generator: { builtInFeed: feed } = {} }) => feed?.key.test(key) && !feed.unless.test(configuration),
+    ({ generator: { builtInFeed: feed } = {} }) =>
+      feed?.key.test(key) && !feed.unless.test(configuration),
   );
-  return FEED_SETTING.exec(configuration)?.[0].split(' ', 1)[0] ?? (maker && `${maker.name}'s own feed`);
+  return (
+    FEED_SETTING.exec(configuration)?.[0].split(' ', 1)[0] ?? (maker && `${maker.name}'s own feed`)
+  );
 }
 
 export function holdBaseUrls(files: readonly ProjectFile[]): void {
   for (const file of files.filter(({ name }) => CONFIGURATION.test(name))) {
-    const candidates = file.reading.findings.filter(({ kind, placeholder }) => kind === 'link' && !placeholder);
+    const candidates = file.reading.findings.filter(
+      ({ kind, placeholder }) => kind === 'link' && !placeholder,
+    );
     const lines = candidates.length > 0 ? file.text().split(/\r\n?|\n/) : [];
     for (const finding of candidates) {
-      const [, indent, key = ''] = /^(\s*)"?(\w+)"?\s*[:=]/.exec(lines[(finding.line ?? 0) - 1] ?? '') ?? [];
-      const isInTable = file.name.endsWith('.toml') && lines.slice(0, finding.line).some((line) => /^\s*\[/.test(line));
+      const [, indent, key = ''] =
+        /^(\s*)"?(\w+)"?\s*[:=]/.exec(lines[(finding.line ?? 0) - 1] ?? '') ?? [];
+      const isInTable =
+        file.name.endsWith('.toml') &&
+        lines.slice(0, finding.line).some((line) => /^\s*\[/.test(line));
       if (!BASE_KEY.test(key) || isInTable || (indent && !file.name.endsWith('.json'))) continue;
       const templates = file.templates();
       const mention = mentionOf(key, templates);
       if (firstWith(templates, LOADS, mention)) finding.kind = 'blocked';
-      const maker = firstWith(templates, KEYS, mention)?.name ?? builtInFeed(key, lines.join('\n'), templates);
+      const maker =
+        firstWith(templates, KEYS, mention)?.name ?? builtInFeed(key, lines.join('\n'), templates);
       if (maker) hold(finding, 'feed-ids', maker);
     }
   }

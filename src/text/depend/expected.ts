@@ -19,7 +19,8 @@ class Spellings {
   private readonly sorted: string[];
 
   constructor(findings: readonly Finding[]) {
-    for (const finding of findings.toReversed()) this.places.set(withoutFragment(finding.url), finding);
+    for (const finding of findings.toReversed())
+      this.places.set(withoutFragment(finding.url), finding);
     this.sorted = [...this.places.keys()].sort();
   }
 
@@ -30,10 +31,13 @@ class Spellings {
     const exact = this.places.get(address);
     if (exact || !(isBase || placeholder)) return exact;
     const isOpen = placeholder || /[/?=&]$/.test(address);
-    const stem = placeholder ? (address.replace(/[{$<]|%(?![\dA-F]{2})/, '\0').split('\0', 1)[0] ?? '') : address;
+    const stem = placeholder
+      ? (address.replace(/[{$<]|%(?![\dA-F]{2})/, '\0').split('\0', 1)[0] ?? '')
+      : address;
     for (const prefix of isOpen ? [stem] : [`${stem}/`, `${stem}?`, `${stem}&`, `${stem}.`]) {
       const next = this.sorted[countBelow(this.sorted, prefix)];
-      if (next?.startsWith(prefix) && prefix.length > 'http://'.length) return this.places.get(next);
+      if (next?.startsWith(prefix) && prefix.length > 'http://'.length)
+        return this.places.get(next);
     }
     return undefined;
   }
@@ -47,17 +51,25 @@ const expectationsIn = ({ role, reading }: ProjectFile): Finding[] =>
     return isA(path[0], 'call') && /^(?:assert|expect)\w*$/.test(path[0].name);
   });
 
-const lineAround = ({ line = 1, column = 1, endColumn = 1 }: Finding, lines: readonly string[]): string =>
-  lines[line - 1]?.slice(Math.max(0, column - 200), endColumn + 200) ?? '';
+const lineAround = (
+  { line = 1, column = 1, endColumn = 1 }: Finding,
+  lines: readonly string[],
+): string => lines[line - 1]?.slice(Math.max(0, column - 200), endColumn + 200) ?? '';
 
 /** Running code never shows its comments. A test sees one only if the file is copied or printed, and then has its words too. */
-function commentWitnesses(files: readonly ProjectFile[]): (finding: Finding, line: string) => Finding | undefined {
+function commentWitnesses(
+  files: readonly ProjectFile[],
+): (finding: Finding, line: string) => Finding | undefined {
   const addressOf = ({ url }: Finding): string => withoutFragment(url);
   const firstInEachFile = files.flatMap((file) =>
-    [...groupBy(expectationsIn(file), addressOf).values()].map(([first]) => ({ file, finding: first as Finding })),
+    [...groupBy(expectationsIn(file), addressOf).values()].map(([first]) => ({
+      file,
+      finding: first as Finding,
+    })),
   );
   const byUrl = groupBy(firstInEachFile, ({ finding }) => addressOf(finding));
-  return (comment, line) => byUrl.get(addressOf(comment))?.find(({ file }) => sharesPhrase(file, line))?.finding;
+  return (comment, line) =>
+    byUrl.get(addressOf(comment))?.find(({ file }) => sharesPhrase(file, line))?.finding;
 }
 
 export function holdExpected(files: readonly ProjectFile[]): void {
@@ -65,7 +77,8 @@ export function holdExpected(files: readonly ProjectFile[]): void {
   let witnessOfComment: ReturnType<typeof commentWitnesses> | undefined;
   const locks = files.filter(({ name }) => isLockFile(name));
   const inLocks = new Map(locks.map(({ name }) => [folderOf(name), [] as Spellings[]]));
-  for (const { name, reading } of locks) inLocks.get(folderOf(name))?.push(new Spellings(reading.findings));
+  for (const { name, reading } of locks)
+    inLocks.get(folderOf(name))?.push(new Spellings(reading.findings));
 
   for (const file of files) {
     const { name, reading } = file;
@@ -75,11 +88,14 @@ export function holdExpected(files: readonly ProjectFile[]): void {
     for (const finding of reading.findings) {
       if (finding.held || !mayChange(finding)) continue;
       const { path, isVariable } = factsOf(finding);
-      const isValue = finding.kind === 'literal' || (finding.kind === 'link' && !isA(path.at(-1), 'attribute'));
-      const isBase = Boolean(isVariable || finding.endpoint) || (isValue && !hasName(path, /homepage|website/i));
+      const isValue =
+        finding.kind === 'literal' || (finding.kind === 'link' && !isA(path.at(-1), 'attribute'));
+      const isBase =
+        Boolean(isVariable || finding.endpoint) || (isValue && !hasName(path, /homepage|website/i));
       let witness = inTests.find(finding, isBase);
       // A lock file holds a digest of the sources that its manifest names.
-      if (isValue && !hasName(path, /homepage/i)) for (const lock of beside) witness ??= lock.find(finding, false);
+      if (isValue && !hasName(path, /homepage/i))
+        for (const lock of beside) witness ??= lock.find(finding, false);
       if (witness && finding.kind === 'text' && isOnly(path, 'comment') && isCode(name)) {
         witnessOfComment ??= commentWitnesses(files);
         lines ??= file.text().split(/\r\n?|\n/);

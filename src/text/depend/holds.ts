@@ -16,7 +16,11 @@ export const isRemark = (role: Role, kind: Kind, path: readonly Container[]): bo
   role === 'test' && kind === 'text' && (path.at(-1) === 'comment' || isOnly(path, 'docstring'));
 
 /** What a file's role means for one URL in it. */
-export function holdOfRole(role: Role, kind: Kind, path: readonly Container[]): Dependence | undefined {
+export function holdOfRole(
+  role: Role,
+  kind: Kind,
+  path: readonly Container[],
+): Dependence | undefined {
   switch (role) {
     case 'content':
       return undefined;
@@ -31,4 +35,5 @@ export function holdOfRole(role: Role, kind: Kind, path: readonly Container[]): 
 
 /** Whether `next` takes the place of `earlier`. The first one stands, unless `unsafe` would then lift a firm one. */
 export const outweighs = (next: Dependence, earlier: Hold | undefined): boolean =>
-  !earlier || (DEPENDENCES[next] === 'firm' && isDependence(earlier) && DEPENDENCES[earlier] !== 'firm');
+  !earlier ||
+  (DEPENDENCES[next] === 'firm' && isDependence(earlier) && DEPENDENCES[earlier] !== 'firm');

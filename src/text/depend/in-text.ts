@@ -32,10 +32,12 @@ function addressOf(href: string): string | undefined {
 
 const CALLS_IT_INSECURE = anyOf(
   {
-    inOneWord: /\b(?:insecure(?:ly)?|unsecured?|unencrypted|clear-?text|non-?(?:secure|ssl|tls|https))\b/,
+    inOneWord:
+      /\b(?:insecure(?:ly)?|unsecured?|unencrypted|clear-?text|non-?(?:secure|ssl|tls|https))\b/,
     denied:
       /(?:\bnot|n['’]t|\bwithout|\bno) (?:use |using |support |have )?(?:encrypt(?:ed|ion)|secured?|ssl|tls|https)\b/,
-    exposed: /\bin the clear\b|\b(?:sen[dt]|transmit)\w* .{0,40}in plain ?text|\b(?:plain|over|via) http\b/,
+    exposed:
+      /\bin the clear\b|\b(?:sen[dt]|transmit)\w* .{0,40}in plain ?text|\b(?:plain|over|via) http\b/,
     german: /\bunverschlüsselt/,
   },
   'i',
@@ -71,7 +73,10 @@ function dependentOf(text: string, occurrence: Occurrence): Dependent | undefine
     occurrence.use === 'variable' ||
     occurrence.use === 'literal' ||
     occurrence.use === 'request';
-  const service = serviceAt(occurrence.url, isValue ? occurrence.path.map(fullNameOf).join(' ') : undefined);
+  const service = serviceAt(
+    occurrence.url,
+    isValue ? occurrence.path.map(fullNameOf).join(' ') : undefined,
+  );
   if (service) return { hold: 'needs-http', by: service };
   // Nobody wants a blocked script, whatever stands beside it.
   if (isMixed(occurrence.kind)) return undefined;
@@ -86,7 +91,10 @@ function dependentOf(text: string, occurrence: Occurrence): Dependent | undefine
 
 /** In reStructuredText, two links of one name must have one target, so they change together or not at all. */
 function isNamedTarget(text: string, { start, end, path }: Occurrence): boolean {
-  return isOnly(path, 'link') && (/^>`_(?!_)/.test(text.slice(end, end + 4)) || text.endsWith(': ', start));
+  return (
+    isOnly(path, 'link') &&
+    (/^>`_(?!_)/.test(text.slice(end, end + 4)) || text.endsWith(': ', start))
+  );
 }
 
 /** Fills in `dependent`. */
@@ -95,8 +103,10 @@ export function findDependents(text: string, occurrences: readonly Occurrence[])
   for (const occurrence of occurrences) {
     if (occurrence.kind === 'identifier' || occurrence.kind === 'local') continue;
     const dependent = dependentOf(text, occurrence);
-    if (dependent && outweighs(dependent.hold, occurrence.dependent?.hold)) occurrence.dependent = dependent;
-    if (occurrence.dependent && isNamedTarget(text, occurrence)) targets.set(occurrence.url, occurrence.dependent);
+    if (dependent && outweighs(dependent.hold, occurrence.dependent?.hold))
+      occurrence.dependent = dependent;
+    if (occurrence.dependent && isNamedTarget(text, occurrence))
+      targets.set(occurrence.url, occurrence.dependent);
   }
   if (targets.size === 0) return;
   for (const occurrence of occurrences)

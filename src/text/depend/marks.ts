@@ -73,7 +73,13 @@ const IN_HEAD: readonly (readonly [Mark, RegExp])[] = [
   ['recording', YAML_RECORDING],
   ['migration', /^[\s{"]*databaseChangeLog"?:|<databaseChangeLog\b/m],
   ['migration', MIGRATION_BANNER],
-  ['migration', new RegExp(String.raw`^down_revision\b|${anyApplication(({ files }) => files?.migration)}`, 'm')],
+  [
+    'migration',
+    new RegExp(
+      String.raw`^down_revision\b|${anyApplication(({ files }) => files?.migration)}`,
+      'm',
+    ),
+  ],
   ['dump', DUMP_BANNER],
   ['feed', /<(?:rss|feed|urlset|sitemapindex)[\s>]/],
 ];
@@ -86,7 +92,8 @@ const SAYS_GENERATED = anyOf(
     automatically: /\b(?<!in this[\s#]{1,6})(?:auto-?|automatically |machine[- ])generated\b/,
     generatedFile: /\bgenerated (?:automatically|file|code)\b/,
     generatedBy: /\b(?:code|file (?:is|was)) generated (?:by|from)\b/,
-    doNotEdit: /\bdo not (?:manually |hand.)?(?:edit|modify)\b(?! (?:below|above|the (?:lines?|following)))/,
+    doNotEdit:
+      /\bdo not (?:manually |hand.)?(?:edit|modify)\b(?! (?:below|above|the (?:lines?|following)))/,
   },
   'i',
 );
@@ -107,7 +114,10 @@ export function markOf(text: string): Mark | undefined {
   const mark = IN_HEAD.find(([, pattern]) => pattern.test(head))?.[0];
   if (mark) return mark;
   const banner = head.split('\n', BANNER_LINES).join('\n');
-  if (!SAYS_GENERATED.test(banner) || (INVITES_EDITS.test(banner) && !/\bbe (?:overwritten|lost)\b/i.test(banner)))
+  if (
+    !SAYS_GENERATED.test(banner) ||
+    (INVITES_EDITS.test(banner) && !/\bbe (?:overwritten|lost)\b/i.test(banner))
+  )
     return undefined;
   return banner.match(COMMENT)?.some((line) => SAYS_GENERATED.test(line)) ? 'generated' : undefined;
 }

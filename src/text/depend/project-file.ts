@@ -30,7 +30,8 @@ export interface ProjectFile extends RoleWithEvidence {
   templates(): Template[];
 }
 
-export const placeOf = ({ file, line, table }: Finding): string => (line ? `${file}:${line}` : `${file} (${table})`);
+export const placeOf = ({ file, line, table }: Finding): string =>
+  line ? `${file}:${line}` : `${file} (${table})`;
 export const mayChange = ({ kind }: Finding): boolean => kind !== 'identifier' && kind !== 'local';
 
 export function hold(finding: Finding, dependence: Dependence, by: string): void {
@@ -49,6 +50,9 @@ export function sharesPhrase(file: ProjectFile, text: string): boolean {
   const all = wordsIn.get(file) ?? wordsOf(file.text()).join(' ');
   wordsIn.set(file, all);
   const words = wordsOf(text);
-  const starts = Array.from({ length: Math.max(1, words.length - PHRASE + 1) }, (_, start) => start);
+  const starts = Array.from(
+    { length: Math.max(1, words.length - PHRASE + 1) },
+    (_, start) => start,
+  );
   return starts.some((start) => all.includes(words.slice(start, start + PHRASE).join(' ')));
 }

@@ -45,10 +45,14 @@ type Rule = (file: File) => RoleWithEvidence | undefined | false;
 export const CONTENT: RoleWithEvidence = { role: 'content', evidence: '' };
 const byName = (role: Role): RoleWithEvidence => ({ role, evidence: 'its name says so' });
 const byHead = (role: Role): RoleWithEvidence => ({ role, evidence: 'its first lines say so' });
-const byFolder = (role: Role, { path }: Folder): RoleWithEvidence => ({ role, evidence: `it lies under ${path}` });
+const byFolder = (role: Role, { path }: Folder): RoleWithEvidence => ({
+  role,
+  evidence: `it lies under ${path}`,
+});
 
 export const isCode = (name: string): boolean => names.CODE_FILE.test(name);
-const isTestCode = (name: string): boolean => isCode(name) && names.TEST_STEM.test(name.replace(/\.\w+$/, ''));
+const isTestCode = (name: string): boolean =>
+  isCode(name) && names.TEST_STEM.test(name.replace(/\.\w+$/, ''));
 const holds = ({ neighbours }: File, folder: string, pattern: RegExp): boolean =>
   neighbours.namesIn(folder, pattern).length > 0;
 
@@ -66,7 +70,8 @@ function isSection(file: File, folder: Folder, givesAway: (name: string) => bool
 
 /** In a program, the data in such a folder is there for its tests. On a site, `test.php` is someone's old experiment. */
 function hasOnlyTestCode(file: File, { path, parent }: Folder): boolean {
-  if (!holds(file, parent, names.PROGRAM_MANIFEST) || holds(file, path, names.HOME_PAGE)) return false;
+  if (!holds(file, parent, names.PROGRAM_MANIFEST) || holds(file, path, names.HOME_PAGE))
+    return false;
   const code = file.neighbours.namesIn(path, names.CODE_FILE);
   return code.length > 1 && code.every((name) => isTestCode(name) || name === '__init__.py');
 }
@@ -79,7 +84,8 @@ function folderOfTests(file: File): Folder | undefined {
     /(?:^|\/)lib\/Test\/$/.test(path) && /\.(?:pm|pod)$/.test(file.name);
   const named = file.folders.filter(
     (folder) =>
-      (names.TEST_FOLDER.test(folder.name) || names.SURE_TEST_FOLDER.test(folder.name)) && !isNamespace(folder),
+      (names.TEST_FOLDER.test(folder.name) || names.SURE_TEST_FOLDER.test(folder.name)) &&
+      !isNamespace(folder),
   );
   const known = named.find(
     (folder) =>
@@ -87,21 +93,30 @@ function folderOfTests(file: File): Folder | undefined {
       /(?:^|\/)(?:src\/test|(?:tests?|spec)\/fixtures)\/$/.test(folder.path) ||
       !isSection(file, folder, givesAway),
   );
-  return known ?? (isCode(file.name) ? undefined : file.folders.find((folder) => hasOnlyTestCode(file, folder)));
+  return (
+    known ??
+    (isCode(file.name) ? undefined : file.folders.find((folder) => hasOnlyTestCode(file, folder)))
+  );
 }
 
 const test: Rule = (file) => {
   const { name, folders, neighbours } = file;
-  if (neighbours.attribute(file.path, 'linguist-documentation')?.value && file.isReadByPeople) return undefined;
+  if (neighbours.attribute(file.path, 'linguist-documentation')?.value && file.isReadByPeople)
+    return undefined;
   const folder = folderOfTests(file);
-  const inData = folder && folders.slice(folders.indexOf(folder)).some((one) => names.DATA_FOLDER.test(one.name));
+  const inData =
+    folder &&
+    folders.slice(folders.indexOf(folder)).some((one) => names.DATA_FOLDER.test(one.name));
   if (isTestCode(name) && !inData) return byName('test');
   if (folder)
-    return /^readme\b/i.test(name) && folder === folders.at(-1) && !inData ? CONTENT : byFolder('test-data', folder);
+    return /^readme\b/i.test(name) && folder === folders.at(-1) && !inData
+      ? CONTENT
+      : byFolder('test-data', folder);
 
   // A post may well be called `not-what-i-expected.md`.
   const isOutput = (other: string): boolean =>
-    names.EXPECTED_OUTPUT.test(other) && !(natureOf(other) !== 'other' && /^[^.]*-[^.]*\.\w+$/.test(other));
+    names.EXPECTED_OUTPUT.test(other) &&
+    !(natureOf(other) !== 'other' && /^[^.]*-[^.]*\.\w+$/.test(other));
   if (isOutput(name)) return byName('test-data');
   const stem = `${name.split('.', 1)[0]}.`;
   const output =
@@ -109,7 +124,9 @@ const test: Rule = (file) => {
     neighbours
       .namesIn(folders.at(-1)?.path ?? '', names.EXPECTED_OUTPUT)
       .find((other) => other.startsWith(stem) && isOutput(other));
-  return output ? { role: 'test-data', evidence: `${output} is what is expected of it` } : undefined;
+  return output
+    ? { role: 'test-data', evidence: `${output} is what is expected of it` }
+    : undefined;
 };
 
 const recording: Rule = ({ name, mark, nature }) =>
@@ -130,13 +147,17 @@ const migration: Rule = ({ name, path, folders, mark, nature, isReadByPeople }) 
 };
 
 const checksummed: Rule = (file) => {
-  if (names.COPY.test(file.name) && holds(file, file.folders.at(-1)?.path ?? '', names.IS_LIST_OF_COPIES))
+  if (
+    names.COPY.test(file.name) &&
+    holds(file, file.folders.at(-1)?.path ?? '', names.IS_LIST_OF_COPIES)
+  )
     return { role: 'generated', evidence: `${names.LIST_OF_COPIES} has its hash` };
   if (names.HASHED_FILE.test(file.name))
     return { role: 'generated', evidence: 'it is named by the hash of its content' };
   const isInVendor = file.folders.findIndex(({ name }) => name === 'vendor');
   const folder =
-    isInVendor >= 0 && file.folders.slice(isInVendor).find(({ path }) => holds(file, path, names.CHECKSUM_LIST));
+    isInVendor >= 0 &&
+    file.folders.slice(isInVendor).find(({ path }) => holds(file, path, names.CHECKSUM_LIST));
   return folder && { role: 'generated', evidence: `a toolchain fills and checks ${folder.path}` };
 };
 
@@ -144,7 +165,8 @@ const vendored: Rule = (file) => {
   const { name, folders, isReadByPeople } = file;
   const attribute = file.neighbours.attribute(file.path, 'linguist-vendored');
   // `*.html linguist-vendored` is a common way to keep pages out of a repository's statistics.
-  const isForStatistics = isReadByPeople && /^[*/]*(?:\.\w+)?$|^\/?docs?\//.test(attribute?.pattern ?? '');
+  const isForStatistics =
+    isReadByPeople && /^[*/]*(?:\.\w+)?$|^\/?docs?\//.test(attribute?.pattern ?? '');
   if (attribute && !isForStatistics)
     return attribute.value && { role: 'vendored', evidence: `${attribute.place} says so` };
 
@@ -158,11 +180,13 @@ const vendored: Rule = (file) => {
   if (folder) return byFolder('vendored', folder);
   const isManaged = ({ path }: Folder): boolean =>
     holds(file, path, names.RECEIPT) ||
-    (path.endsWith('wwwroot/lib/') && holds(file, path.slice(0, -'wwwroot/lib/'.length), names.LIBRARY_MANAGER));
+    (path.endsWith('wwwroot/lib/') &&
+      holds(file, path.slice(0, -'wwwroot/lib/'.length), names.LIBRARY_MANAGER));
   const copied = folders.find(isManaged);
   if (copied) return { role: 'vendored', evidence: `a package manager filled ${copied.path}` };
   const submodule =
-    holds(file, '', names.SUBMODULE_LIST) && folders.find(({ path }) => holds(file, path, names.CHECKOUT));
+    holds(file, '', names.SUBMODULE_LIST) &&
+    folders.find(({ path }) => holds(file, path, names.CHECKOUT));
   if (submodule) return { role: 'vendored', evidence: `${submodule.path} is a submodule` };
   const owner = APPLICATIONS.find(
     ({ files: { coreFiles } = {} }) =>
@@ -174,16 +198,24 @@ const vendored: Rule = (file) => {
 
 const generated: Rule = ({ name, path, mark, nature, neighbours }) => {
   // What is published is content, whatever made it.
-  if (nature === 'page' || nature === 'style' || mark === 'feed' || mark === 'dump') return undefined;
+  if (nature === 'page' || nature === 'style' || mark === 'feed' || mark === 'dump')
+    return undefined;
   const attribute = neighbours.attribute(path, 'linguist-generated');
-  if (attribute) return attribute.value && { role: 'generated', evidence: `${attribute.place} says so` };
-  return mark === 'generated' ? byHead('generated') : names.GENERATED_FILE.test(name) && byName('generated');
+  if (attribute)
+    return attribute.value && { role: 'generated', evidence: `${attribute.place} says so` };
+  return mark === 'generated'
+    ? byHead('generated')
+    : names.GENERATED_FILE.test(name) && byName('generated');
 };
 
 /** The first that has an answer decides. Those that keep more come first. */
 const RULES: readonly Rule[] = [recording, migration, test, checksummed, generated, vendored];
 
-export function roleOf(path: string, mark: Mark | undefined, neighbours: Neighbours): RoleWithEvidence {
+export function roleOf(
+  path: string,
+  mark: Mark | undefined,
+  neighbours: Neighbours,
+): RoleWithEvidence {
   const parts = path.split('/');
   const name = parts.pop() ?? '';
   const folders: Folder[] = [];
@@ -214,6 +246,8 @@ const TEMPLATE_TAG = /\{[{%]|<%|<\?php|\sth:\w+=/;
 export function isProgram(path: string, mark: Mark | undefined, text: () => string): boolean {
   const nature = natureOf(path);
   if (nature === 'page')
-    return path.split('/').some((part) => names.TEMPLATE_FOLDER.test(part)) || TEMPLATE_TAG.test(text());
+    return (
+      path.split('/').some((part) => names.TEMPLATE_FOLDER.test(part)) || TEMPLATE_TAG.test(text())
+    );
   return nature !== 'document' && mark !== 'dump' && mark !== 'feed';
 }

@@ -13,7 +13,10 @@ export function holdTranslated(files: readonly ProjectFile[]): void {
     for (const [index, { text, origins }] of reading.messages) {
       const witness = reading.findings[index] as Finding;
       const messages = messagesWith.get(witness.url) ?? new Map();
-      const isParagraph = origins.length > 0 && origins.every(isDocument) && messages.get(text)?.isParagraph !== false;
+      const isParagraph =
+        origins.length > 0 &&
+        origins.every(isDocument) &&
+        messages.get(text)?.isParagraph !== false;
       messagesWith.set(witness.url, messages.set(text, { witness, isParagraph }));
     }
   }

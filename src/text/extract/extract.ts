@@ -7,7 +7,10 @@ import { READERS } from './embedded.js';
 const SCHEME_LENGTH = 'http'.length;
 /** Enough text after a hit to hold any core namespace and its closing quote. */
 export const NAMESPACE_REACH = 64;
-const QUOTED_NAMESPACE = new RegExp(`(["'])(${CORE_NAMESPACES.join('|').replaceAll('.', '\\.')})\\1`, 'y');
+const QUOTED_NAMESPACE = new RegExp(
+  `(["'])(${CORE_NAMESPACES.join('|').replaceAll('.', '\\.')})\\1`,
+  'y',
+);
 
 /** The quoted core namespace whose colon is at `hit`. */
 export function namespaceAt(text: string, hit: number): string | undefined {
@@ -44,7 +47,12 @@ function settleNamespaces({ text, hits, scope }: Passage): number[] {
 }
 
 /** Runs `read` over the text and gives the occurrences that it found, in the order of the text. `hits` spares a search. */
-export function extract(text: string, read: Reader, options: TextOptions = {}, hits?: number[]): Occurrence[] {
+export function extract(
+  text: string,
+  read: Reader,
+  options: TextOptions = {},
+  hits?: number[],
+): Occurrence[] {
   const passage = Passage.of(text, READERS, options);
   const { occurrences } = passage.scope;
   if (hits) passage.narrowedTo(hits);

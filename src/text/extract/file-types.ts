@@ -52,9 +52,11 @@ const readUnknown = code(LANGUAGES.unknown);
 const MARKUP = /<\/?(?:[a-z][a-z\d]*[\s/>]|!doctype)/i;
 
 /** A template with no markup in it may produce anything, such as a server's configuration. */
-const readTemplate: Reader = (passage) => (MARKUP.test(passage.text) ? readPage : templated(readUnknown))(passage);
+const readTemplate: Reader = (passage) =>
+  (MARKUP.test(passage.text) ? readPage : templated(readUnknown))(passage);
 
-const readText: Reader = (passage) => (EXPORT.test(passage.text.slice(0, 4096)) ? readXml : readPlainText)(passage);
+const readText: Reader = (passage) =>
+  (EXPORT.test(passage.text.slice(0, 4096)) ? readXml : readPlainText)(passage);
 
 const READERS: readonly (readonly [extensions: string, reader: Reader])[] = [
   ['html htm xhtml shtml', readPage],
@@ -90,8 +92,14 @@ const READERS: readonly (readonly [extensions: string, reader: Reader])[] = [
   ['m3u8 m3u', readPlaylist],
   ['csv', (passage) => readTable(passage)],
   ['tsv tab', (passage) => readTable(passage, '\t')],
-  ['xml svg rss atom wxr opml xsl xslt xsd wsdl plist kml gpx xaml resx csproj xlf xliff', templated(readXml)],
-  ['c h cc cpp cxx hpp cs java kt kts scala groovy gradle go rs swift dart m mm proto', code(LANGUAGES.c)],
+  [
+    'xml svg rss atom wxr opml xsl xslt xsd wsdl plist kml gpx xaml resx csproj xlf xliff',
+    templated(readXml),
+  ],
+  [
+    'c h cc cpp cxx hpp cs java kt kts scala groovy gradle go rs swift dart m mm proto',
+    code(LANGUAGES.c),
+  ],
   ['py pyi', code(LANGUAGES.python)],
   ['rb rake gemspec', code(LANGUAGES.ruby)],
   ['pl pm', code(LANGUAGES.perl)],
@@ -107,7 +115,9 @@ const READERS: readonly (readonly [extensions: string, reader: Reader])[] = [
   ['map har snap lock log', (passage) => readSample(passage, 'generated')],
 ];
 const BY_EXTENSION = new Map(
-  READERS.flatMap(([extensions, reader]) => extensions.split(' ').map((name) => [name, reader] as const)),
+  READERS.flatMap(([extensions, reader]) =>
+    extensions.split(' ').map((name) => [name, reader] as const),
+  ),
 );
 
 /** Written by package managers, which check them against what they download. */
@@ -134,7 +144,9 @@ const LIKE_SHELL = anyOf({
   script: /^(?:dockerfile|makefile|gemfile|rakefile|\.htaccess)$/,
 });
 
-const PROSE_NAME = wholeWord('readme changelog changes news history authors contributors credits install todo thanks');
+const PROSE_NAME = wholeWord(
+  'readme changelog changes news history authors contributors credits install todo thanks',
+);
 
 const BY_NAME: readonly (readonly [RegExp, Reader])[] = [
   [LICENCE, readLicence],
@@ -165,11 +177,14 @@ const sniff: Reader = (passage) => {
   else readUnknown(passage);
 };
 
-const sniffOrProse: Reader = (passage) => (looksLikeProse(passage.text) ? readPlainText : sniff)(passage);
+const sniffOrProse: Reader = (passage) =>
+  (looksLikeProse(passage.text) ? readPlainText : sniff)(passage);
 
 /** `more` has readers for further endings, which a source may bring along. */
 export function readerFor(path: string, more?: ReadonlyMap<string, Reader>): Reader {
-  const name = path.slice(Math.max(path.lastIndexOf('/'), path.lastIndexOf('\\')) + 1).toLowerCase();
+  const name = path
+    .slice(Math.max(path.lastIndexOf('/'), path.lastIndexOf('\\')) + 1)
+    .toLowerCase();
   const named = BY_NAME.find(([pattern]) => pattern.test(name));
   if (named) return named[1];
   const [, ...extensions] = name.split('.');
@@ -190,7 +205,8 @@ export const hasKnownSyntax = (path: string, more?: ReadonlyMap<string, Reader>)
 
 /** Its name says no more than that it is text. The commonest others are ruled out at a glance. */
 export const mayBeAnything = (path: string): boolean =>
-  !/\.(?:html|php|js|css|md|json)$/.test(path) && [sniff, sniffOrProse, readText].includes(readerFor(path));
+  !/\.(?:html|php|js|css|md|json)$/.test(path) &&
+  [sniff, sniffOrProse, readText].includes(readerFor(path));
 
 /** Catalogues of translations. */
 export const CATALOGUE = /\.(?:pot?|xlf|xliff)$/i;

@@ -1,7 +1,8 @@
 // A new binary file in a patch, as `git diff --binary` writes it. Strings hold one byte in each character.
 import { quotedPath } from './patch.js';
 
-const DIGITS = '0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz!#$%&()*+-;<=>?@^_`{|}~';
+const DIGITS =
+  '0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz!#$%&()*+-;<=>?@^_`{|}~';
 const BYTES_PER_LINE = 52;
 
 /** A letter for its length, and then base 85. */
@@ -24,6 +25,7 @@ export interface Blob {
 export function* binaryPatch(name: string, { size, id, deflated }: Blob): Generator<string> {
   yield `diff --git ${quotedPath(`a/${name}`)} ${quotedPath(`b/${name}`)}\nnew file mode 100644\n`;
   yield `index ${'0'.repeat(id.length)}..${id}\nGIT binary patch\nliteral ${size}\n`;
-  for (let at = 0; at < deflated.length; at += BYTES_PER_LINE) yield lineOf(deflated.subarray(at, at + BYTES_PER_LINE));
+  for (let at = 0; at < deflated.length; at += BYTES_PER_LINE)
+    yield lineOf(deflated.subarray(at, at + BYTES_PER_LINE));
   yield '\n';
 }

@@ -26,7 +26,10 @@ const SIGNED_SHORTCODE = inOrder(
 const LONGEST_SHORTCODE = 1 << 16;
 
 /** Occurrences in a shortcode whose builder signs its settings and its content, and drops it if they change. `occurrences` ascend. */
-export function inSignedShortcodes(text: string, occurrences: readonly Occurrence[]): Set<Occurrence> {
+export function inSignedShortcodes(
+  text: string,
+  occurrences: readonly Occurrence[],
+): Set<Occurrence> {
   const found = new Set<Occurrence>();
   let next = 0;
   for (const { 1: name, index } of text.matchAll(SIGNED_SHORTCODE)) {
@@ -43,7 +46,10 @@ const STRING_HEAD = /\bs:(\d{1,9}):(?:\\*"+|&quot;|&#0*34;)/g;
 const STRING_TAIL = /(?:"|&quot;|&#0*34;);/;
 
 /** Occurrences inside a PHP-serialized string that no reader parsed, such as one pasted into a page. `occurrences` ascend. */
-export function inStraySerialized(text: string, occurrences: readonly Occurrence[]): Set<Occurrence> {
+export function inStraySerialized(
+  text: string,
+  occurrences: readonly Occurrence[],
+): Set<Occurrence> {
   const open = occurrences.filter((occurrence) => !occurrence.lengthField);
   const found = new Set<Occurrence>();
   let next = 0;

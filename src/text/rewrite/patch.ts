@@ -6,7 +6,10 @@ const CONTEXT = 3;
 const SPECIAL = /[\0-\x1f"\\\x7f]/g;
 
 export function quotedPath(path: string): string {
-  const escaped = path.replace(SPECIAL, (character) => `\\${character.charCodeAt(0).toString(8).padStart(3, '0')}`);
+  const escaped = path.replace(
+    SPECIAL,
+    (character) => `\\${character.charCodeAt(0).toString(8).padStart(3, '0')}`,
+  );
   return escaped === path ? path : `"${escaped}"`;
 }
 

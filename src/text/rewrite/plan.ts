@@ -31,7 +31,8 @@ const BASE_WITH_HOST = inOrder(
 
 /** A feed is read on other sites. An application's export may be one in form alone, and goes back into the site. */
 const isFeed = (text: string): boolean =>
-  markOf(text) === 'feed' && !allOf(({ files }) => files?.exportMark).some((mark) => text.includes(mark));
+  markOf(text) === 'feed' &&
+  !allOf(({ files }) => files?.exportMark).some((mark) => text.includes(mark));
 
 function editsOf(occurrence: Occurrence, address: string | undefined): Edit[] {
   if (address === undefined) return occurrence.edits;
@@ -45,8 +46,13 @@ function editsOf(occurrence: Occurrence, address: string | undefined): Edit[] {
   ];
 }
 
-function holdOfReplacement(occurrence: Occurrence, address: string, needsWholeUrl: boolean): Hold | undefined {
-  if (occurrence.base || occurrence.slot === 'base' || (needsWholeUrl && address.startsWith('/'))) return 'base';
+function holdOfReplacement(
+  occurrence: Occurrence,
+  address: string,
+  needsWholeUrl: boolean,
+): Hold | undefined {
+  if (occurrence.base || occurrence.slot === 'base' || (needsWholeUrl && address.startsWith('/')))
+    return 'base';
   const [edit] = editsOf(occurrence, address) as [Edit];
   const { hold, room = Number.NEGATIVE_INFINITY } = occurrence.limit ?? {};
   return edit.text.length - (edit.end - edit.start) > room ? hold : undefined;
@@ -83,7 +89,8 @@ function findHolds(
       .map((occurrence) => occurrence.base),
   );
   for (const occurrence of wanted) {
-    if (!held.has(occurrence) && stuck.has(occurrence.base ?? occurrence)) held.set(occurrence, 'base');
+    if (!held.has(occurrence) && stuck.has(occurrence.base ?? occurrence))
+      held.set(occurrence, 'base');
   }
   return held;
 }
@@ -96,8 +103,8 @@ function repairLengths(text: string, changes: readonly (readonly [Occurrence, Ed
   const growth = new Map<LengthField, number>();
   const grow = (innermost: LengthField | undefined, edit: Edit): void => {
     for (let field = innermost; field; field = field.outer) {
-      const [before = '', after = ''] = [text.slice(edit.start, edit.end), edit.text].map((written) =>
-        decodeIn(field?.layer, written),
+      const [before = '', after = ''] = [text.slice(edit.start, edit.end), edit.text].map(
+        (written) => decodeIn(field?.layer, written),
       );
       const bytesBefore = field.singleByte ? before.length : bytesIn(before);
       growth.set(field, (growth.get(field) ?? 0) + after.length - bytesBefore);
@@ -119,7 +126,11 @@ function repairLengths(text: string, changes: readonly (readonly [Occurrence, Ed
 }
 
 /** The cells that would no longer fit their column. */
-function outgrown(text: string, occurrences: readonly Occurrence[], edits: readonly Edit[]): Set<CellPlace> {
+function outgrown(
+  text: string,
+  occurrences: readonly Occurrence[],
+  edits: readonly Edit[],
+): Set<CellPlace> {
   const full = new Set<CellPlace>();
   let next = 0;
   for (const cell of new Set(occurrences.map((occurrence) => occurrence.cell))) {
@@ -127,7 +138,9 @@ function outgrown(text: string, occurrences: readonly Occurrence[], edits: reado
     let growth = 0;
     for (let edit = edits[next]; edit && edit.start <= cell.end; edit = edits[++next]) {
       if (edit.start < cell.start) continue;
-      growth += decodeIn(cell.layer, edit.text).length - decodeIn(cell.layer, text.slice(edit.start, edit.end)).length;
+      growth +=
+        decodeIn(cell.layer, edit.text).length -
+        decodeIn(cell.layer, text.slice(edit.start, edit.end)).length;
     }
     if (growth > Math.max(0, cell.room)) full.add(cell);
   }
@@ -145,7 +158,9 @@ export function planEdits(
   const held = findHolds(text, occurrences, wanted, replacements);
   for (;;) {
     const going = [...wanted].filter((occurrence) => !held.has(occurrence));
-    const changes = going.map((occurrence) => [occurrence, editsOf(occurrence, replacements.get(occurrence))] as const);
+    const changes = going.map(
+      (occurrence) => [occurrence, editsOf(occurrence, replacements.get(occurrence))] as const,
+    );
     const edits = [...changes.flatMap(([, own]) => own), ...repairLengths(text, changes)].sort(
       (a, b) => a.start - b.start,
     );

@@ -41,7 +41,11 @@ export interface Upgrade {
   edits: Edit[];
 }
 
-export type Upgrader = (text: string, reader: Reader, options?: TextOptions & { role?: Role }) => Upgrade;
+export type Upgrader = (
+  text: string,
+  reader: Reader,
+  options?: TextOptions & { role?: Role },
+) => Upgrade;
 
 export function createUpgrader({ hosts, report, allow }: UpgradeOptions): Upgrader {
   if (report !== undefined && (report?.version !== 1 || !Array.isArray(report.findings))) {
@@ -60,8 +64,13 @@ export function createUpgrader({ hosts, report, allow }: UpgradeOptions): Upgrad
 
   const isProved = ({ url: href, placeholder }: Occurrence): boolean => {
     const url = placeholder ? literalOrigin(href) : parseUrl(href);
-    if (!url || isPlaceholderHost(url.hostname) || carriesSecret(href) || isAllowed(href)) return false;
-    return isListed(url.host) || provedHosts.has(url.host) || (!placeholder && provedUrls.has(withoutFragment(href)));
+    if (!url || isPlaceholderHost(url.hostname) || carriesSecret(href) || isAllowed(href))
+      return false;
+    return (
+      isListed(url.host) ||
+      provedHosts.has(url.host) ||
+      (!placeholder && provedUrls.has(withoutFragment(href)))
+    );
   };
 
   return (text, reader, options) => {
@@ -73,7 +82,10 @@ export function createUpgrader({ hosts, report, allow }: UpgradeOptions): Upgrad
         .map((occurrence) => [occurrence.url, occurrence]),
     );
     for (const occurrence of occurrences) {
-      if ((occurrence.kind === 'text' || occurrence.use === 'variable') && nameAmong(names, occurrence.url))
+      if (
+        (occurrence.kind === 'text' || occurrence.use === 'variable') &&
+        nameAmong(names, occurrence.url)
+      )
         occurrence.kind = 'identifier';
     }
     const isFree = (occurrence: Occurrence): boolean =>
@@ -82,9 +94,15 @@ export function createUpgrader({ hosts, report, allow }: UpgradeOptions): Upgrad
       !holdOfRole(options?.role ?? 'content', occurrence.kind, occurrence.path);
     const wanted = occurrences.filter(
       (occurrence) =>
-        !['literal', 'identifier', 'local'].includes(occurrence.kind) && isFree(occurrence) && isProved(occurrence),
+        !['literal', 'identifier', 'local'].includes(occurrence.kind) &&
+        isFree(occurrence) &&
+        isProved(occurrence),
     );
     const { edits, held } = planEdits(text, occurrences, new Set(wanted));
-    return { occurrences, edits, upgraded: new Set(wanted.filter((occurrence) => !held.has(occurrence))) };
+    return {
+      occurrences,
+      edits,
+      upgraded: new Set(wanted.filter((occurrence) => !held.has(occurrence))),
+    };
   };
 }

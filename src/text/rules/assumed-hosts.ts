@@ -7,12 +7,17 @@ import { isIpAddress, isPrivateName } from './urls.js';
 function isInternal(host: string): boolean {
   const name = host.replace(/\.?(?::[\d*]+)?$/, '');
   if (isIpAddress(name)) return false;
-  return isPrivateName(name) || !(name.endsWith('.test') || parse(name, { validateHostname: false }).isIcann);
+  return (
+    isPrivateName(name) ||
+    !(name.endsWith('.test') || parse(name, { validateHostname: false }).isIcann)
+  );
 }
 
 /** A service inside a cluster seldom speaks TLS, so a pattern covers one only by naming it, or its suffix as `*.corp` does. */
 export function assumedHosts(globs: readonly string[]): (host: string) => boolean {
   const isCovered = hostMatcher(globs);
-  const isNamed = hostMatcher(globs.filter((glob) => !glob.includes('*') || /\.[\w-]+(?::[\d*]+)?$/.test(glob)));
+  const isNamed = hostMatcher(
+    globs.filter((glob) => !glob.includes('*') || /\.[\w-]+(?::[\d*]+)?$/.test(glob)),
+  );
   return (host) => isCovered(host) && (isNamed(host) || !isInternal(host));
 }

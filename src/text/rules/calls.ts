@@ -31,7 +31,9 @@ const LOADERS: Record<string, Use> = {
 };
 
 /** These mean one thing in any language. */
-const HELPERS = new Map(allOf(({ helpers }) => helpers).flatMap((helpers) => Object.entries(helpers)));
+const HELPERS = new Map(
+  allOf(({ helpers }) => helpers).flatMap((helpers) => Object.entries(helpers)),
+);
 const USE_OF: Record<Helper['takes'], Use> = {
   script: 'active',
   style: 'active',

@@ -15,10 +15,12 @@ export interface Element {
 }
 
 /** A use, or the syntax that the value is written in. */
-export type AttributeRole = Use | 'srcset' | 'image-list' | 'link-list' | 'css' | 'script' | 'html' | 'refresh';
+export type AttributeRole =
+  Use | 'srcset' | 'image-list' | 'link-list' | 'css' | 'script' | 'html' | 'refresh';
 type Rule = AttributeRole | ((element: Element) => AttributeRole);
 
-const lowered = (element: Element, name: string): string | undefined => element.attribute(name)?.trim().toLowerCase();
+const lowered = (element: Element, name: string): string | undefined =>
+  element.attribute(name)?.trim().toLowerCase();
 
 const JAVASCRIPT_TYPE = inOrder({
   start: /^/,
@@ -39,14 +41,16 @@ export function scriptType(element: Element): string {
 }
 
 function scriptSource(element: Element): AttributeRole {
-  const passedOver = element.attribute('nomodule') !== undefined && lowered(element, 'type') !== 'module';
+  const passedOver =
+    element.attribute('nomodule') !== undefined && lowered(element, 'type') !== 'module';
   return scriptType(element) === 'javascript' && !passedOver ? 'active' : 'hyperlink';
 }
 
 function imageSource(element: Element): AttributeRole {
   const srcset = element.attribute('srcset');
   // `src` stands in as the 1x candidate only when the set has no such candidate and no widths.
-  const replaced = srcset?.trim() && (/\s(?:1x|\d+w)\s*(?:,|$)/.test(srcset) || !/\s[\d.]+x/.test(srcset));
+  const replaced =
+    srcset?.trim() && (/\s(?:1x|\d+w)\s*(?:,|$)/.test(srcset) || !/\s[\d.]+x/.test(srcset));
   if (replaced || element.outranked) return 'hyperlink';
   return srcset !== undefined || element.parent === 'picture' ? 'active' : 'passive';
 }
@@ -72,14 +76,19 @@ function linkTarget(element: Element): AttributeRole {
   if (has(/^preload$/)) return lookUp(PRELOADS, lowered(element, 'as') ?? '') ?? 'hyperlink';
   if (has(/^(?:profile|schema\..*|openid2?\..*|transformation)$/)) return 'identifier';
   const property = element.attribute('itemprop') ?? element.attribute('property');
-  if (property !== undefined) return meaningOfName(property) === 'address' ? 'address' : 'identifier';
+  if (property !== undefined)
+    return meaningOfName(property) === 'address' ? 'address' : 'identifier';
   return 'hyperlink';
 }
 
 function metaContent(element: Element): AttributeRole {
   const header = lowered(element, 'http-equiv');
   if (header) return header === 'refresh' ? 'refresh' : 'literal';
-  const name = element.attribute('property') ?? element.attribute('name') ?? element.attribute('itemprop') ?? '';
+  const name =
+    element.attribute('property') ??
+    element.attribute('name') ??
+    element.attribute('itemprop') ??
+    '';
   if (/(?:description|title)$/i.test(name)) return 'text';
   return /^twitter:player/i.test(name) ? 'address' : roleOfName(name);
 }
@@ -95,7 +104,8 @@ const htmlOnly =
 
 const RULES: Record<string, Rule> = {
   // Disqus counts the comments of the thread that is filed under this URL.
-  'a href': (element) => (element.attribute('href')?.endsWith('#disqus_thread') ? 'identifier' : 'hyperlink'),
+  'a href': (element) =>
+    element.attribute('href')?.endsWith('#disqus_thread') ? 'identifier' : 'hyperlink',
   'a ping': 'link-list',
   'area href': 'hyperlink',
   'area ping': 'link-list',
@@ -121,10 +131,12 @@ const RULES: Record<string, Rule> = {
   'meta content': metaContent,
   'object classid': 'identifier',
   'object data': 'active',
-  'param value': (element) => (/^(?:movie|src|url)$/.test(lowered(element, 'name') ?? '') ? 'address' : 'literal'),
+  'param value': (element) =>
+    /^(?:movie|src|url)$/.test(lowered(element, 'name') ?? '') ? 'address' : 'literal',
   'script href': svgOnly(scriptSource),
   'script src': htmlOnly(scriptSource),
-  'source src': (element) => (element.parent === 'video' || element.parent === 'audio' ? 'passive' : 'hyperlink'),
+  'source src': (element) =>
+    element.parent === 'video' || element.parent === 'audio' ? 'passive' : 'hyperlink',
   'source srcset': 'srcset',
   'table background': 'passive',
   'tbody background': 'passive',
@@ -169,7 +181,8 @@ const RULES: Record<string, Rule> = {
 export const lookUp = <Value>(table: Record<string, Value>, key: string): Value | undefined =>
   Object.hasOwn(table, key) ? table[key] : undefined;
 
-const apply = (rule: Rule, element: Element): AttributeRole => (typeof rule === 'function' ? rule(element) : rule);
+const apply = (rule: Rule, element: Element): AttributeRole =>
+  typeof rule === 'function' ? rule(element) : rule;
 
 function roleOfName(name: string): Use {
   const meaning = meaningOfName(name);
@@ -179,26 +192,32 @@ function roleOfName(name: string): Use {
 const THREAD = inOrder(
   {
     start: /(?:^|\s)(?:vue-|ngx?-)?/,
-    service: wordOf(`(?:fb|facebook)[:_-]?(?:like|comments) disqus discussion-?embed comment-?(?:count|embed)
+    service:
+      wordOf(`(?:fb|facebook)[:_-]?(?:like|comments) disqus discussion-?embed comment-?(?:count|embed)
       cusdis commento hyvor-?talk isso-thread`),
   },
   'i',
 );
 
 /** Likes and comments are stored under the exact URL. `name` is a component's, or a template tag's. */
-export const showsThread = (name: string): boolean => THREAD.test(name) || /^(?:Comments|Like)$|^comments\b/.test(name);
+export const showsThread = (name: string): boolean =>
+  THREAD.test(name) || /^(?:Comments|Like)$|^comments\b/.test(name);
 
 export function roleOfAttribute(element: Element, attribute: string): AttributeRole {
   const name = attribute === 'xlink:href' ? 'href' : attribute;
   const rule = lookUp(RULES, `${element.name} ${name}`) ?? lookUp(RULES, `* ${name}`);
   if (rule) return apply(rule, element);
   if (/^on[a-z]+$/.test(name)) return 'script';
-  if (showsThread(element.name) || THREAD.test(`${element.attribute('class')} ${element.attribute('id')}`))
+  if (
+    showsThread(element.name) ||
+    THREAD.test(`${element.attribute('class')} ${element.attribute('id')}`)
+  )
     return 'identifier';
   if (name.startsWith('data-') && !meaningOfName(name)) {
     if (/^data-.*(?:src|bg)-?set$/.test(name)) return 'link-list';
     // Each lazy loader, gallery and player has attributes of its own.
-    if (/lazy|background|-bg(?:-|$)|-src-/.test(name) || isMediaFile(element.attribute(name) ?? '')) return 'address';
+    if (/lazy|background|-bg(?:-|$)|-src-/.test(name) || isMediaFile(element.attribute(name) ?? ''))
+      return 'address';
   }
   return roleOfName(name);
 }
@@ -220,7 +239,9 @@ export function useOfRole(role: AttributeRole): Use | undefined {
 }
 
 export const VOID_ELEMENTS: ReadonlySet<string> = new Set(
-  'area base basefont bgsound br col embed frame hr image img input keygen link meta param source track wbr'.split(' '),
+  'area base basefont bgsound br col embed frame hr image img input keygen link meta param source track wbr'.split(
+    ' ',
+  ),
 );
 
 /** Their text is a code sample, or the value of a field. */

@@ -16,7 +16,12 @@ export interface HstsOptions {
   optIn?: boolean;
 }
 
-export function hstsValue({ maxAge = YEAR, includeSubDomains, preload, optIn }: HstsOptions): string {
+export function hstsValue({
+  maxAge = YEAR,
+  includeSubDomains,
+  preload,
+  optIn,
+}: HstsOptions): string {
   wholeNumber(maxAge, 'the HSTS maxAge', 0);
   if (preload && (!includeSubDomains || maxAge < YEAR || optIn)) {
     throw new UsageError(
@@ -38,7 +43,8 @@ export function reportingHeaders(reportUri: string): { policy: string; endpoints
       'the report URI must be a path or an https URL, with only letters, digits and . / ~ = & ? + - _ in its path',
     );
   }
-  const loads = "default-src https: wss: data: blob: mediastream: filesystem: 'unsafe-inline' 'unsafe-eval'";
+  const loads =
+    "default-src https: wss: data: blob: mediastream: filesystem: 'unsafe-inline' 'unsafe-eval'";
   return {
     policy: `${loads}; form-action https: mailto: javascript:; report-uri ${reportUri}; report-to try-https`,
     endpoints: `try-https="${reportUri}"`,

@@ -154,5 +154,7 @@ export function isInLicenceNotice(before: string, after: string): boolean {
 }
 
 /** A namespace that ends in `#` covers its terms. */
-export const nameAmong = <Source>(names: ReadonlyMap<string, Source>, url: string): Source | undefined =>
-  names.get(url) ?? names.get(url.slice(0, url.indexOf('#') + 1));
+export const nameAmong = <Source>(
+  names: ReadonlyMap<string, Source>,
+  url: string,
+): Source | undefined => names.get(url) ?? names.get(url.slice(0, url.indexOf('#') + 1));

@@ -46,7 +46,9 @@ export function loadOf({ use, slot }: { use: Use; slot?: Slot }): Load | undefin
       return 'image';
     case 'active':
       if (slot === 'candidate') return 'image';
-      return slot === 'script' || slot === 'style' || slot === 'image' || slot === 'font' ? slot : undefined;
+      return slot === 'script' || slot === 'style' || slot === 'image' || slot === 'font'
+        ? slot
+        : undefined;
     case 'literal':
     case 'identifier':
       return undefined;

@@ -40,7 +40,10 @@ const OTHER_KEYWORD = /^@[a-z]+$|schemaLocation$|soapAction$/i;
 export function namesIdentifier(name: string): boolean {
   if (SCHEMA_KEYWORD.test(name) || OTHER_KEYWORD.test(name)) return true;
   const words = wordsOf(name);
-  return inSet(IDENTIFIER_ENDING, words.at(-1) ?? '') || words.some((word) => inSet(IDENTIFIER_WORD, word));
+  return (
+    inSet(IDENTIFIER_ENDING, words.at(-1) ?? '') ||
+    words.some((word) => inSet(IDENTIFIER_WORD, word))
+  );
 }
 
 /** Copies a name, since a slice would keep the whole text in memory. */
@@ -71,11 +74,13 @@ const LIST_OF_NAMES = /^(?:@context|\$vocabulary|(?:remark|disqus)_config|enum|c
 const MAP_OF_NAMESPACES = /^(?:xmlns|prefixes|ns_?map|.*namespaces?(?:_?map)?)$/i;
 
 /** Whether everything nested under this key is a name too, as under JSON-LD's `@context`. */
-export const holdsOnlyNames = (name: string): boolean => LIST_OF_NAMES.test(name) || MAP_OF_NAMESPACES.test(name);
+export const holdsOnlyNames = (name: string): boolean =>
+  LIST_OF_NAMES.test(name) || MAP_OF_NAMESPACES.test(name);
 
 /** Stricter than `namesIdentifier`, since a site's settings are also called `facebook_profile` and `page_about`. */
 export const namesIdentity = (name: string): boolean =>
-  namesIdentifier(name) && !inSet('profile about resource type ref key domain property', wordsOf(name).at(-1) ?? '');
+  namesIdentifier(name) &&
+  !inSet('profile about resource type ref key domain property', wordsOf(name).at(-1) ?? '');
 
 /** A table that leads from old addresses to new ones is about the very spelling of the old. */
 export const mapsRedirects = (names: readonly string[]): boolean =>

@@ -38,7 +38,11 @@ const SERVICES: readonly Service[] = [
   },
   {
     name: "an issuer's certificate",
-    address: [/\/.*\.(?:crt|cer|der|p7[bc])$/i, /^(?:crt|cacerts|aia)\.[^./]+\./i, /^\w+\.[ico]\.lencr\.org(?:\/|$)/i],
+    address: [
+      /\/.*\.(?:crt|cer|der|p7[bc])$/i,
+      /^(?:crt|cacerts|aia)\.[^./]+\./i,
+      /^\w+\.[ico]\.lencr\.org(?:\/|$)/i,
+    ],
     key: /issuing.?cert|ca.?issuers|authority.?info|(?:\b|_)aia(?![a-z])/i,
     type: /pkix-cert|x509-ca-cert|pkcs7-(?:mime|certificates)/,
     // DER: a long sequence that opens with another, as a certificate and a revocation list both do.
@@ -62,10 +66,17 @@ const SERVICES: readonly Service[] = [
     key: /captive|connectivity|portal.?(?:check|detect)/i,
     body: PORTAL_ANSWER,
   },
-  { name: 'a challenge for a certificate', address: [/\/\.well-known\/acme-challenge\//], key: /http.?01/i },
+  {
+    name: 'a challenge for a certificate',
+    address: [/\/\.well-known\/acme-challenge\//],
+    key: /http.?01/i,
+  },
 ];
 
-const ANY_ADDRESS = new RegExp(SERVICES.flatMap(({ address }) => address.map(({ source }) => source)).join('|'), 'i');
+const ANY_ADDRESS = new RegExp(
+  SERVICES.flatMap(({ address }) => address.map(({ source }) => source)).join('|'),
+  'i',
+);
 
 /** `key` is given only for a value that a program reads. */
 export function serviceAt(href: string, key?: string): string | undefined {
@@ -81,5 +92,7 @@ export function serviceAt(href: string, key?: string): string | undefined {
 /** `head` holds one byte in each character. A probe answers 204, or a fixed word. */
 export function serviceThatServes(status: number, type: string, head: string): string | undefined {
   if (status === 204) return 'a captive-portal probe';
-  return SERVICES.find((service) => service.type?.test(type.toLowerCase()) || service.body?.test(head))?.name;
+  return SERVICES.find(
+    (service) => service.type?.test(type.toLowerCase()) || service.body?.test(head),
+  )?.name;
 }

@@ -12,7 +12,8 @@ export function parseHsts(header: string | undefined): Hsts | undefined {
   const directives = new Map<string, string | undefined>();
   for (const part of (header?.split(',', 1)[0] ?? '').split(';')) {
     if (part.trim() === '') continue;
-    const [, name, quoted, bare] = /^\s*([\w!#$%&'*+.^`|~-]+)\s*(?:=\s*(?:"([^"]*)"|([^\s"]+))\s*)?$/.exec(part) ?? [];
+    const [, name, quoted, bare] =
+      /^\s*([\w!#$%&'*+.^`|~-]+)\s*(?:=\s*(?:"([^"]*)"|([^\s"]+))\s*)?$/.exec(part) ?? [];
     if (!name || directives.has(name.toLowerCase())) return undefined;
     directives.set(name.toLowerCase(), quoted ?? bare);
   }

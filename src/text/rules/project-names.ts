@@ -1,7 +1,8 @@
 // What the names of folders and files say in software projects and in sites.
 import { anyApplication } from '../../applications/list.js';
 
-const named = (flags: string, ...patterns: string[]): RegExp => new RegExp(`^(?:${patterns.join('|')})$`, flags);
+const named = (flags: string, ...patterns: string[]): RegExp =>
+  new RegExp(`^(?:${patterns.join('|')})$`, flags);
 
 /** No site has a section of such a name. */
 export const SURE_TEST_FOLDER = named(
@@ -36,7 +37,8 @@ export const TEST_FOLDER = named(
 );
 
 /** Inside a folder of tests, these hold what the tests read. */
-export const DATA_FOLDER = /data|fixture|resource|snapshot|golden|expected|sample|input|files|cases/i;
+export const DATA_FOLDER =
+  /data|fixture|resource|snapshot|golden|expected|sample|input|files|cases/i;
 
 const WEB_CODE = '[cm]?[jt]sx?|coffee|php';
 const OTHER_CODE =
@@ -116,7 +118,14 @@ export const SURE_VENDOR_FOLDER = named(
   '\\.yarn',
   anyApplication(({ files }) => files?.coreFolders),
 );
-export const VENDOR_FOLDER = named('', '[Vv]endors?', '[Ee]xtern(?:als?)?', 'deps', 'Pods', 'Carthage');
+export const VENDOR_FOLDER = named(
+  '',
+  '[Vv]endors?',
+  '[Ee]xtern(?:als?)?',
+  'deps',
+  'Pods',
+  'Carthage',
+);
 
 export const VENDORED_FILE = named(
   'i',

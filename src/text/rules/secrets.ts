@@ -38,4 +38,6 @@ export function maskSecrets(href: string): string {
 /** True before and after masking. A fragment is never sent. */
 export const carriesSecret = (href: string): boolean =>
   USER_INFO.test(href) ||
-  [...(href.split('#', 1)[0] ?? '').matchAll(PARAMETER)].some(([, , name = '', value = '']) => isSecret(name, value));
+  [...(href.split('#', 1)[0] ?? '').matchAll(PARAMETER)].some(([, , name = '', value = '']) =>
+    isSecret(name, value),
+  );

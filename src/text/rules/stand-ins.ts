@@ -16,7 +16,8 @@ export interface Signs {
 export const WALLS: Readonly<Record<string, Signs>> = {
   Cloudflare: {
     header: / cf-mitigated: challenge/,
-    markup: /_cf_chl_opt|id="cf-browser-verification|id="cf-error-details"[\s\S]{0,3000}"block_headline"/,
+    markup:
+      /_cf_chl_opt|id="cf-browser-verification|id="cf-error-details"[\s\S]{0,3000}"block_headline"/,
     ambient: /\/cdn-cgi\/challenge-platform\/|challenges\.cloudflare\.com\/turnstile/,
   },
   'AWS WAF': {
@@ -24,7 +25,10 @@ export const WALLS: Readonly<Record<string, Signs>> = {
     markup: /window\.gokuProps|awsWafCookieDomainList/,
     ambient: /\.awswaf\.com\//,
   },
-  Vercel: { header: / x-vercel-(?:mitigated|challenge-token): /, ambient: /\/\.well-known\/vercel\/security\// },
+  Vercel: {
+    header: / x-vercel-(?:mitigated|challenge-token): /,
+    ambient: /\/\.well-known\/vercel\/security\//,
+  },
   Akamai: {
     markup: /\/_sec\/(?:cp_challenge|verify)|bm-verify=|id="sec-if-cpt-container/,
     ambient: /errors(?:\.|&#46;)edgesuite/,
@@ -41,9 +45,16 @@ export const WALLS: Readonly<Record<string, Signs>> = {
   Radware: { address: /^validate\.perfdrive\.com\//, markup: /captcha\.perfdrive\.com/ },
   Reblaze: { markup: /window\.rbzns/ },
   Sucuri: { header: / x-sucuri-block: /, markup: /sucuri_cloudproxy_js/ },
-  SiteGround: { header: / sg-captcha: /, address: /\/\.well-known\/sgcaptcha/, markup: /\/\.well-known\/sgcaptcha/ },
+  SiteGround: {
+    header: / sg-captcha: /,
+    address: /\/\.well-known\/sgcaptcha/,
+    markup: /\/\.well-known\/sgcaptcha/,
+  },
   Imunify360: { markup: /id="wsidchk-form|name="wsidchk/ },
-  'DDoS-Guard': { markup: /\/\.well-known\/ddos-guard\/js-challenge/, ambient: /check\.ddos-guard\.net/ },
+  'DDoS-Guard': {
+    markup: /\/\.well-known\/ddos-guard\/js-challenge/,
+    ambient: /check\.ddos-guard\.net/,
+  },
   Bunny: { header: / cdn-challenge: true/, markup: /\/\.bunny-shield\// },
   Anubis: { markup: /id="anubis_challenge|\/\.within\.website\/x\// },
   'go-away': { markup: /\/\.well-known\/\.git\.gammaspectra\.live\// },
@@ -61,7 +72,8 @@ export const WALL_TITLE = anyOf(
   {
     waiting: /^(?:just a moment|one moment,? please|please wait(?: for verification)?)\W*$/,
     checking: /^(?:checking|verifying) (?:your browser|(?:that )?you are (?:a )?human)/,
-    asking: /^(?:are you (?:a )?(?:robot|human)|making sure you.re not a bot|verify you are (?:a )?human)\W*$/,
+    asking:
+      /^(?:are you (?:a )?(?:robot|human)|making sure you.re not a bot|verify you are (?:a )?human)\W*$/,
     named: inOrder({
       name: wordOf(
         String.raw`(?:human|bot|robot)\s(?:verification|check) security\scheck(?:point)? client\schallenge captcha`,
@@ -77,7 +89,8 @@ export const WALL_TITLE = anyOf(
 /** By who parks or sells the domain. */
 export const PARKERS: Readonly<Record<string, Signs>> = {
   GoDaddy: {
-    address: /^(?:forsale\.godaddy\.com\/|(?:www\.)?(?:godaddy|afternic)\.com\/(?:forsale|domain)\/)/,
+    address:
+      /^(?:forsale\.godaddy\.com\/|(?:www\.)?(?:godaddy|afternic)\.com\/(?:forsale|domain)\/)/,
     markup: /wsimg\.com\/parking-lander|LANDER_SYSTEM|location\.href ?= ?["']\/lander\b/,
   },
   Sedo: { address: /^(?:www\.)?sedo\.com\/search\/details/, markup: /\bsedoparking\.com\// },
@@ -89,7 +102,10 @@ export const PARKERS: Readonly<Record<string, Signs>> = {
   ParkingCrew: { markup: /\bparkingcrew\.net\// },
   Namecheap: { markup: /\bparkingpage\.namecheap\.com/ },
   ParkLogic: { markup: /\b(?:router|parking\d?)\.parklogic\.com/ },
-  'a parking service': { header: / x-adblock-key: /, markup: /\sdata-adblockkey=|\/adsense\/domains\/caf\.js/ },
+  'a parking service': {
+    header: / x-adblock-key: /,
+    markup: /\sdata-adblockkey=|\/adsense\/domains\/caf\.js/,
+  },
 };
 
 /** Tried on lower-case text, in which `§` stands for the domain that was asked for. */
@@ -98,7 +114,8 @@ export const FOR_SALE = anyOf({
     /(?:§|this (?:domain(?: name)?|website))(?: §)? (?:is|may be|might be) (?:now )?(?:for sale|available for (?:sale|purchase))/,
   buy: /(?:buy|purchase|inquire about|make an offer (?:on|for)) (?:this domain|§)/,
   expired: /(?:§|(?:this|the|your) domain(?: name| registration)?)(?: §)? (?:has|is) expired/,
-  parked: /(?:§|this (?:domain(?: name)?|web ?page))(?: §)? (?:is|has been) parked|parked domain name on/,
+  parked:
+    /(?:§|this (?:domain(?: name)?|web ?page))(?: §)? (?:is|has been) parked|parked domain name on/,
   german: /(?:§|diese domain)(?: §)? (?:steht zum verkauf|kaufen|ist zu verkaufen)/,
   french: /(?:§|ce (?:nom de )?domaine)(?: §)? est (?:à vendre|en vente)/,
   spanish: /(?:§|este dominio)(?: §)? está (?:a la venta|en venta)/,

@@ -14,12 +14,14 @@ export const isInsecure = (url: URL): boolean => url.protocol === 'http:' || url
 /** Upgrade Insecure Requests §4.1: the scheme changes, the default port goes with it, and any other port stays. */
 export const twinOf = (url: URL): URL => new URL(url.href.replace(/^(http|ws):/, '$1s:'));
 
-export const withoutFragment = (href: string): string => (href.includes('#') ? href.slice(0, href.indexOf('#')) : href);
+export const withoutFragment = (href: string): string =>
+  href.includes('#') ? href.slice(0, href.indexOf('#')) : href;
 
 export const withoutWww = (host: string): string => host.replace(/^www\./, '');
 
 /** The `www.` form of a bare host, and the bare form of a `www.` one. Visitors type both. */
-export const otherWwwForm = (host: string): string => (withoutWww(host) === host ? `www.${host}` : withoutWww(host));
+export const otherWwwForm = (host: string): string =>
+  withoutWww(host) === host ? `www.${host}` : withoutWww(host);
 
 /** Takes a hostname as the URL parser gives it, so `0x7f.1` has already become `127.0.0.1`. */
 export const isIpAddress = (hostname: string): boolean => /^\[|^\d+\.\d+\.\d+\.\d+$/.test(hostname);
@@ -47,7 +49,8 @@ const INTERNAL_NAME = anyOf({
 });
 
 /** Names that mean something only inside one network. */
-export const isPrivateName = (hostname: string): boolean => !isIpAddress(hostname) && INTERNAL_NAME.test(hostname);
+export const isPrivateName = (hostname: string): boolean =>
+  !isIpAddress(hostname) && INTERNAL_NAME.test(hostname);
 
 /**
  * The origin of a URL with a placeholder in it, if the placeholder cannot change it.
@@ -64,17 +67,25 @@ export function literalOrigin(written: string): URL | undefined {
  */
 export function plainSpelling(address: string): string {
   const [, origin = '', rest = ''] = /^([a-z]+:\/\/[^/?#]*)?(.*)$/s.exec(address) ?? [];
-  const encoded = (text: string): string => `%${text.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`;
-  return origin + rest.replace(/[?#]+$/, '').replace(/[^\w./:?=&#%+@~-]|(?<=-)-|[.:_~]$|%(?![\dA-Fa-f]{2})/g, encoded);
+  const encoded = (text: string): string =>
+    `%${text.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`;
+  return (
+    origin +
+    rest
+      .replace(/[?#]+$/, '')
+      .replace(/[^\w./:?=&#%+@~-]|(?<=-)-|[.:_~]$|%(?![\dA-Fa-f]{2})/g, encoded)
+  );
 }
 
 /** For a URL that may have a placeholder past its host. */
-export const hostOf = (written: string): string | undefined => (literalOrigin(written) ?? parseUrl(written))?.host;
+export const hostOf = (written: string): string | undefined =>
+  (literalOrigin(written) ?? parseUrl(written))?.host;
 
 /** An https URL or a path from a site's root, in plain spelling. Nothing for any other text. */
 export function secureAddress(text: string): string | undefined {
   const isPath = /^\/(?![/\\])/.test(text);
-  const url = isPath || /^https:\/\//i.test(text) ? parseUrl(text, 'https://site.invalid') : undefined;
+  const url =
+    isPath || /^https:\/\//i.test(text) ? parseUrl(text, 'https://site.invalid') : undefined;
   if (!url || url.username || !/^[\w.:[\]-]+$/.test(url.host)) return undefined;
   const address = plainSpelling(isPath ? url.href.slice(url.origin.length) : url.href);
   // `/.//a` is a path, and would be written as `//a`, which is a host.

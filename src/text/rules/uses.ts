@@ -34,7 +34,14 @@ export type Enclosure =
   /** Text that must stay word for word, or whose URLs are all names. */
   | 'verbatim';
 
-const RESOLVED: ReadonlySet<Use> = new Set(['active', 'accessory', 'request', 'passive', 'form', 'hyperlink']);
+const RESOLVED: ReadonlySet<Use> = new Set([
+  'active',
+  'accessory',
+  'request',
+  'passive',
+  'form',
+  'hyperlink',
+]);
 
 /** Whether a browser itself resolves the URL, and so forgives `http:/a.test` and applies `<base>`. */
 export const isResolved = (use: Use): boolean => RESOLVED.has(use);

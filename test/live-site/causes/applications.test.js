@@ -5,7 +5,15 @@ import { expect, it, onTestFinished } from 'vitest';
 import { partsOf } from '../../../src/reports/wording/causes.js';
 import { folderWith, read } from '../../support/folders.js';
 import { freePort, networkOf } from '../../support/network.js';
-import { cli, need, needChromium, pathWithCommand, ROOT, run, said } from '../../support/programs.js';
+import {
+  cli,
+  need,
+  needChromium,
+  pathWithCommand,
+  ROOT,
+  run,
+  said,
+} from '../../support/programs.js';
 import { SERVERS, startServer } from '../../support/servers.js';
 import { hasWordPress, startWordPress } from '../../support/wordpress.js';
 
@@ -112,7 +120,8 @@ it.skipIf(!canRun).each(Object.keys(APPLICATIONS))(
     const free = await freePort();
     const { start, causes, port = free, cwd = folder } = await APPLICATIONS[name](free);
     const { key, cert } = await network.authority.certify('blog.test');
-    for (const [file, text] of Object.entries({ key, cert })) writeFileSync(join(folder, file), text);
+    for (const [file, text] of Object.entries({ key, cert }))
+      writeFileSync(join(folder, file), text);
     const connectTo = [
       `blog.test:443:127.0.0.1:${secure}`,
       `blog.test::127.0.0.1:${plain}`,
@@ -133,7 +142,17 @@ it.skipIf(!canRun).each(Object.keys(APPLICATIONS))(
       );
     const audit = async () => {
       const { code, stdout } = await cli(
-        ['audit', 'https://blog.test/', '--crawl', '--tabs', '2', '--fail-on', 'any', '--format', 'json'],
+        [
+          'audit',
+          'https://blog.test/',
+          '--crawl',
+          '--tabs',
+          '2',
+          '--fail-on',
+          'any',
+          '--format',
+          'json',
+        ],
         cwd,
       );
       return { code, ...JSON.parse(stdout) };
@@ -154,7 +173,9 @@ it.skipIf(!canRun).each(Object.keys(APPLICATIONS))(
     await stop();
     await proxy(forProxy.join('\n'));
     for (const command of commands)
-      expect(await run('sh', ['-c', command], { cwd, env: { PATH: pathWithCommand() } })).toMatchObject({ code: 0 });
+      expect(
+        await run('sh', ['-c', command], { cwd, env: { PATH: pathWithCommand() } }),
+      ).toMatchObject({ code: 0 });
     expect(await audit()).toMatchObject({ code: 0, score: 100, causes: [], findings: [] });
   },
   400_000,

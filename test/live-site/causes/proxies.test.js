@@ -20,7 +20,8 @@ const FACTS = {
   downgrades: [[PAGE, 'http://site.test/a']],
   cookies: ['_shop_session'],
 };
-const fixesFor = (...software) => causesOf({ ...FACTS, software }, PAGE, [], () => true).map(({ fix }) => fix);
+const fixesFor = (...software) =>
+  causesOf({ ...FACTS, software }, PAGE, [], () => true).map(({ fix }) => fix);
 
 const CLAIMS = {
   'X-Forwarded-Host': 'claimed.test',
@@ -34,13 +35,22 @@ const CLAIMS = {
 };
 
 const PROXIES = {
-  nginx: ({ plain, secure, port, folder, settings }) => `server { listen ${plain}; listen ${secure} ssl;
+  nginx: ({
+    plain,
+    secure,
+    port,
+    folder,
+    settings,
+  }) => `server { listen ${plain}; listen ${secure} ssl;
     ssl_certificate ${folder}/cert; ssl_certificate_key ${folder}/key;
     location / { proxy_pass http://127.0.0.1:${port}; ${settings} } }`,
   Apache: ({ plain, secure, port, folder, settings }) =>
     [
       [plain, ''],
-      [secure, `SSLEngine on\nSSLCertificateFile ${folder}/cert\nSSLCertificateKeyFile ${folder}/key`],
+      [
+        secure,
+        `SSLEngine on\nSSLCertificateFile ${folder}/cert\nSSLCertificateKeyFile ${folder}/key`,
+      ],
     ]
       .map(
         ([own, tls]) =>
@@ -52,17 +62,28 @@ const PROXIES = {
 it.skipIf(!curl || !SERVERS.nginx[0] || !SERVERS.apache[0]).each(Object.keys(PROXIES))(
   'behind %s, Express believes nothing that a visitor claims',
   async (name) => {
-    const [settings, trust] = partsOf(fixesFor('Express', name)[0]).flatMap(({ text, isCode }) => (isCode ? text : []));
+    const [settings, trust] = partsOf(fixesFor('Express', name)[0]).flatMap(({ text, isCode }) =>
+      isCode ? text : [],
+    );
     const app = express();
     new Function('app', trust)(app);
-    app.use(({ protocol, hostname, ip, headers }, response) => response.json({ protocol, hostname, ip, headers }));
+    app.use(({ protocol, hostname, ip, headers }, response) =>
+      response.json({ protocol, hostname, ip, headers }),
+    );
 
     const folder = folderWith();
     const { authority, options } = await networkOf({});
     const { key, cert } = await authority.certify('site.test');
-    for (const [file, text] of Object.entries({ key, cert })) writeFileSync(join(folder, file), text);
-    const ports = { plain: await freePort(), secure: await freePort(), port: await listen(createServer(app)) };
-    await startServer(name.toLowerCase(), PROXIES[name]({ ...ports, folder, settings }), folder, [ports.plain]);
+    for (const [file, text] of Object.entries({ key, cert }))
+      writeFileSync(join(folder, file), text);
+    const ports = {
+      plain: await freePort(),
+      secure: await freePort(),
+      port: await listen(createServer(app)),
+    };
+    await startServer(name.toLowerCase(), PROXIES[name]({ ...ports, folder, settings }), folder, [
+      ports.plain,
+    ]);
 
     for (const [protocol, port, claimed] of [
       ['https', ports.secure, 'http'],
@@ -72,7 +93,14 @@ it.skipIf(!curl || !SERVERS.nginx[0] || !SERVERS.apache[0]).each(Object.keys(PRO
         '-H',
         one.join(': '),
       ]);
-      const route = ['--noproxy', '*', '--cacert', options.cacert, '--connect-to', `::127.0.0.1:${port}`];
+      const route = [
+        '--noproxy',
+        '*',
+        '--cacert',
+        options.cacert,
+        '--connect-to',
+        `::127.0.0.1:${port}`,
+      ];
       const seen = await succeed(curl, ['-sS', ...route, ...claims, `${protocol}://site.test/`]);
       expect(JSON.parse(seen)).toMatchObject({ protocol, hostname: 'site.test', ip: '127.0.0.1' });
       expect(seen).not.toMatch(/claimed|203\.0\.113|"6666"/);
@@ -87,7 +115,10 @@ const PAIRS = [...Object.keys(APPLICATIONS), 'unknown'].flatMap((application) =>
 it("no advice turns on HSTS, or trusts a proxy before that has been told to drop a visitor's headers", () => {
   for (const fix of PAIRS.flatMap((pair) => fixesFor(...pair))) {
     expect(fix).not.toMatch(/force_ssl|assume_ssl|hsts|Strict-Transport|\{(?:host|port|cookie)\}/i);
-    const trusting = fix.search(/trust|reverse_proxy|forward-headers|UseForwarded|proxy: true|_SSL_HEADER|\$_SERVER/);
-    if (trusting >= 0) for (const header of Object.keys(CLAIMS)) expect(fix.slice(0, trusting)).toContain(header);
+    const trusting = fix.search(
+      /trust|reverse_proxy|forward-headers|UseForwarded|proxy: true|_SSL_HEADER|\$_SERVER/,
+    );
+    if (trusting >= 0)
+      for (const header of Object.keys(CLAIMS)) expect(fix.slice(0, trusting)).toContain(header);
   }
 });

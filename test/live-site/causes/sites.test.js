@@ -9,7 +9,8 @@ import { asset, css, html, js, pathsAsked } from '../../support/sites.js';
 const browser = needChromium();
 const json = (value) => send(JSON.stringify(value), { type: 'application/json' });
 const xml = (text) => send(text, { type: 'application/xml' });
-const toHttps = (request, response) => response.writeHead(301, { location: `https://site.test${request.url}` }).end();
+const toHttps = (request, response) =>
+  response.writeHead(301, { location: `https://site.test${request.url}` }).end();
 const siteOf = (pages, others) =>
   networkOf({
     'site.test': { http: toHttps, https: typeof pages === 'function' ? pages : routes(pages) },
@@ -100,13 +101,18 @@ const CASES = [
   [
     'a proxy that speaks http',
     (request, response) =>
-      response.writeHead(301, { server: 'cloudflare', location: `https://site.test${request.url}` }).end(),
+      response
+        .writeHead(301, { server: 'cloudflare', location: `https://site.test${request.url}` })
+        .end(),
     ['proxy-loop'],
     'Full (strict)',
   ],
   [
     'a login that wants a login is another loop',
-    { '/': redirect('https://site.test/login', 302), '/login': redirect('https://site.test/login', 302) },
+    {
+      '/': redirect('https://site.test/login', 302),
+      '/login': redirect('https://site.test/login', 302),
+    },
     [],
   ],
   [
@@ -119,7 +125,9 @@ const CASES = [
     'a session cookie that a redirect sets',
     {
       '/': (_, response) =>
-        response.writeHead(302, { location: '/home', 'set-cookie': 'JSESSIONID=1; HttpOnly' }).end(),
+        response
+          .writeHead(302, { location: '/home', 'set-cookie': 'JSESSIONID=1; HttpOnly' })
+          .end(),
       '/home': html(''),
     },
     ['cookie-without-secure'],
@@ -140,16 +148,24 @@ describe.skipIf(!browser)('an audit', () => {
     const network = await siteOf({
       '/': html(`<link rel=stylesheet href=/a.css><script src=/a.js></script><a href="#/films">x</a><a href="#top">x</a>
         <template><iframe src=http://old.test/template></iframe></template><pre>&lt;img src=http://old.test/sample></pre>`),
-      '/a.css': css('@media print { p { background: url(http://old.test/print) } } /* url(http://old.test/comment) */'),
-      '/a.js': js(`navigator.serviceWorker.register('/sw.js'); var note = 'http://old.test/string'; fetch('/api');
+      '/a.css': css(
+        '@media print { p { background: url(http://old.test/print) } } /* url(http://old.test/comment) */',
+      ),
+      '/a.js':
+        js(`navigator.serviceWorker.register('/sw.js'); var note = 'http://old.test/string'; fetch('/api');
         onclick = () => { var s = document.createElement('script'); s.src = 'http://old.test/click'; document.body.append(s); };
         if (location.hash === '#/films') new Image().src = ['ht', 'tp://old.test/route'].join('');`),
       '/sw.js': js("importScripts('/more.js')"),
       '/more.js': js("importScripts('http://old.test/worker')"),
-      '/api': json({ guid: { rendered: 'http://site.test/?p=1' }, next: 'http://site.test/api?page=2' }),
+      '/api': json({
+        guid: { rendered: 'http://site.test/?p=1' },
+        next: 'http://site.test/api?page=2',
+      }),
     });
     const { findings, pages, score } = await crawl(network);
-    expect(findings.map(({ url, latent }) => new URL(url).pathname + (latent ? ' latent' : '')).sort()).toEqual([
+    expect(
+      findings.map(({ url, latent }) => new URL(url).pathname + (latent ? ' latent' : '')).sort(),
+    ).toEqual([
       '/api',
       '/click latent',
       '/print latent',
@@ -165,7 +181,10 @@ describe.skipIf(!browser)('an audit', () => {
   });
 
   it('leads with the cause, fails on it only when asked to, and says what it did not see', async () => {
-    const pages = { '/': html('<a href=/private>x</a>', { 'set-cookie': 'PHPSESSID=1' }), '/private': status(401) };
+    const pages = {
+      '/': html('<a href=/private>x</a>', { 'set-cookie': 'PHPSESSID=1' }),
+      '/private': status(401),
+    };
     const { flags } = await siteOf(pages, { 'www.site.test': { tls: 'wrong-host' } });
     const run = (...more) => cli(['audit', 'https://site.test/', '--crawl', ...flags, ...more]);
     const { code, stdout } = await run();
@@ -189,7 +208,9 @@ it("visitors' reports show the cause too", async () => {
     count: 1,
     pages: ['https://site.test/'],
   };
-  const cwd = folderWith({ 'try-https-reports.json': JSON.stringify({ version: 1, dropped: 0, entries: [entry] }) });
+  const cwd = folderWith({
+    'try-https-reports.json': JSON.stringify({ version: 1, dropped: 0, entries: [entry] }),
+  });
   const { causes } = await cliReport(['collect', '--print', '--offline'], cwd);
   expect(causes).toMatchObject([{ id: OWN, summary: expect.stringContaining('WordPress') }]);
 });

@@ -22,7 +22,9 @@ import { cli } from '../../support/programs.js';
 
 const ours = (options) => {
   const middleware = httpsUpgrade(options);
-  return bothSides((request, response) => middleware(request, response, () => article(request, response)));
+  return bothSides((request, response) =>
+    middleware(request, response, () => article(request, response)),
+  );
 };
 const sending = (headers) => ({ http: toHttps, https: send(ARTICLE, headers) });
 const serving = (table) => ({ http: toHttps, https: routes({ ...table, '*': article }) });
@@ -30,7 +32,8 @@ const locked = (table) => ({
   http: toHttps,
   https: routes({
     ...table,
-    '*': (request, response) => (request.url.startsWith('/admin/') ? status(401) : article)(request, response),
+    '*': (request, response) =>
+      (request.url.startsWith('/admin/') ? status(401) : article)(request, response),
   }),
 });
 const hsts = (value) => sending({ 'strict-transport-security': value });
@@ -57,21 +60,41 @@ it.each([
     { http: toHttps, https: routes({ '/wp-config.php': send('<?php'), '*': article }) },
     ['exposure'],
   ],
-  ["a wiki's closed folder", serving({ '/conf/mime.conf': send('jpg     image/jpeg\n') }), ['exposure']],
+  [
+    "a wiki's closed folder",
+    serving({ '/conf/mime.conf': send('jpg     image/jpeg\n') }),
+    ['exposure'],
+  ],
   ['a database', serving({ '/db.sqlite3': send('SQLite format 3\0') }), ['exposure']],
-  ['PHP under another ending', serving({ '/core/modules/system/system.module': send('<?php') }), ['exposure']],
+  [
+    'PHP under another ending',
+    serving({ '/core/modules/system/system.module': send('<?php') }),
+    ['exposure'],
+  ],
   ['PHP that runs past a password', locked({ '/admin/index.php': send('Panel') }), ['exposure']],
   ['a password that covers PHP', locked({}), []],
-  ['a password, and a missing script that gets the home page', locked({ '/admin/index.php': article }), []],
+  [
+    'a password, and a missing script that gets the home page',
+    locked({ '/admin/index.php': article }),
+    [],
+  ],
   ['a redirect with no Vary', { http: optIn(307), https: article }, ['vary']],
   [
     'a permanent redirect for those who ask',
     { http: optIn(301, { vary: 'Upgrade-Insecure-Requests' }), https: article },
     ['http-other'],
   ],
-  ['a redirect to the home page', { http: redirect('https://site.test/'), https: article }, ['path']],
+  [
+    'a redirect to the home page',
+    { http: redirect('https://site.test/'), https: article },
+    ['path'],
+  ],
   ['a loop behind a proxy', bothSides(toHttps), ['loop']],
-  ['a redirect back to http', { http: toHttps, https: redirect('http://site.test/') }, ['https', 'loop']],
+  [
+    'a redirect back to http',
+    { http: toHttps, https: redirect('http://site.test/') },
+    ['https', 'loop'],
+  ],
   [
     'the directive in Report-Only',
     sending({ 'content-security-policy-report-only': 'upgrade-insecure-requests' }),
@@ -83,11 +106,16 @@ it.each([
   ['preload with a short age', hsts('max-age=60; includeSubDomains; preload'), ['preload']],
 ])('%s', async (_, host, faults) => {
   const network = await networkOf({ 'site.test': host });
-  const failed = (await check('https://site.test/', { ...network.options, retries: 0 })).checks.filter(
-    (one) => one.status === 'fail',
-  );
+  const failed = (
+    await check('https://site.test/', { ...network.options, retries: 0 })
+  ).checks.filter((one) => one.status === 'fail');
   expect(failed).toEqual(
-    faults.map((id) => ({ id, status: 'fail', message: expect.any(String), fix: expect.any(String) })),
+    faults.map((id) => ({
+      id,
+      status: 'fail',
+      message: expect.any(String),
+      fix: expect.any(String),
+    })),
   );
 });
 
@@ -101,7 +129,10 @@ const NEIGHBOUR = send(layout('Fresh bread', words('bread', 300)));
 
 it.each([
   ['a welcome page', { http: article, https: WELCOME }],
-  ['a welcome page, to which all are sent already', { http: toHttps, https: send('<h1>It works!</h1>') }],
+  [
+    'a welcome page, to which all are sent already',
+    { http: toHttps, https: send('<h1>It works!</h1>') },
+  ],
   ["a neighbour's site", { http: article, https: NEIGHBOUR }],
   ["a neighbour's site, to which browsers are sent", { http: optIn(307), https: NEIGHBOUR }],
   ['a redirect to a neighbour', { http: article, https: redirect('https://bakery.test/') }],
@@ -115,14 +146,19 @@ it.each([
 
 let visits = 0;
 const changing = (request, response) =>
-  send(layout('Tide tables', `${words('tides', 300)} Visitor ${++visits}. <p>${words(visits, 20)}`))(request, response);
+  send(
+    layout('Tide tables', `${words('tides', 300)} Visitor ${++visits}. <p>${words(visits, 20)}`),
+  )(request, response);
 const spellingItsScheme = (scheme) =>
   send(layout('Tides', `${words('tides', 50)} <a href="${scheme}://site.test/a">a</a>`));
 
 it.each([
   ['the same page', bothSides(article)],
   ['a page that changes with each request', bothSides(changing)],
-  ['a page that spells its own scheme', { http: spellingItsScheme('http'), https: spellingItsScheme('https') }],
+  [
+    'a page that spells its own scheme',
+    { http: spellingItsScheme('http'), https: spellingItsScheme('https') },
+  ],
   ['the site, while http has a welcome page', { http: WELCOME, https: article }],
   [
     'the site, while http has a link to it',
@@ -131,27 +167,36 @@ it.each([
   ['the site, while http has an error', { http: status(404), https: article }],
 ])('https passes, and a redirect is advised, where it serves %s', async (_, host) => {
   const checks = await checksOf({ 'site.test': host });
-  expect([checks.https.status, checks['http-browser'].fix]).toEqual(['pass', expect.stringMatching(/^Redirect it/)]);
+  expect([checks.https.status, checks['http-browser'].fix]).toEqual([
+    'pass',
+    expect.stringMatching(/^Redirect it/),
+  ]);
 });
 
 it('an older copy on https is a warning', async () => {
   const older = send(layout('Tide tables', words('tides', 280)));
-  expect((await checksOf({ 'site.test': { http: article, https: older } })).https.status).toBe('warn');
+  expect((await checksOf({ 'site.test': { http: article, https: older } })).https.status).toBe(
+    'warn',
+  );
 });
 
-it.each(['expired', 'not-yet-valid', 'wrong-host', 'self-signed', 'no-intermediate', 'unknown-root'])(
-  'a certificate of the other name that is %s fails',
-  async (tls) => {
-    for (const [name, other] of [
-      ['site.test', 'www.site.test'],
-      ['www.site.test', 'site.test'],
-    ])
-      expect(await checksOf({ [name]: ours({}), [other]: { tls } }, name)).toMatchObject({
-        sibling: { status: 'fail', message: expect.stringContaining(`for ${other},`) },
-        causes: [{ id: 'sibling-certificate' }],
-      });
-  },
-);
+it.each([
+  'expired',
+  'not-yet-valid',
+  'wrong-host',
+  'self-signed',
+  'no-intermediate',
+  'unknown-root',
+])('a certificate of the other name that is %s fails', async (tls) => {
+  for (const [name, other] of [
+    ['site.test', 'www.site.test'],
+    ['www.site.test', 'site.test'],
+  ])
+    expect(await checksOf({ [name]: ours({}), [other]: { tls } }, name)).toMatchObject({
+      sibling: { status: 'fail', message: expect.stringContaining(`for ${other},`) },
+      causes: [{ id: 'sibling-certificate' }],
+    });
+});
 
 it.each([
   ['is sound', { http: toHttps, https: redirect('https://site.test/') }, 'pass'],
@@ -163,19 +208,28 @@ it.each([
 });
 
 it('a private file is looked for on the name to which the site redirects', async () => {
-  const toWww = (request, response) => redirect(`https://www.site.test${request.url}`)(request, response);
-  const hosts = { 'site.test': bothSides(toWww), 'www.site.test': serving({ '/.env': send('KEY=1') }) };
+  const toWww = (request, response) =>
+    redirect(`https://www.site.test${request.url}`)(request, response);
+  const hosts = {
+    'site.test': bothSides(toWww),
+    'www.site.test': serving({ '/.env': send('KEY=1') }),
+  };
   expect((await checksOf(hosts)).exposure.status).toBe('fail');
 });
 
 it('a private file about which the server says nothing is not taken for closed', async () => {
-  const { exposure } = await checksOf({ 'site.test': serving({ '/.env': hang }) }, 'site.test', { timeout: 1500 });
+  const { exposure } = await checksOf({ 'site.test': serving({ '/.env': hang }) }, 'site.test', {
+    timeout: 1500,
+  });
   expect(exposure).toMatchObject({ status: 'warn', message: expect.stringContaining('/.env') });
 });
 
 it('a redirect to an https address that gives no page is a warning', async () => {
-  const toElsewhere = (request, response) => redirect(`https://lost.test${request.url}`)(request, response);
-  expect((await checksOf({ 'site.test': { http: toElsewhere, https: article } }))['http-browser'].status).toBe('warn');
+  const toElsewhere = (request, response) =>
+    redirect(`https://lost.test${request.url}`)(request, response);
+  expect(
+    (await checksOf({ 'site.test': { http: toElsewhere, https: article } }))['http-browser'].status,
+  ).toBe('warn');
 });
 
 it('warns when few days are left', async () => {
@@ -192,10 +246,15 @@ it('warns when few days are left', async () => {
 });
 
 it('prints each fault with its remedy, and sets the exit status', async () => {
-  const network = await networkOf({ 'good.test': ours({}), 'bad.test': { ...ours({}), tls: 'expired' } });
+  const network = await networkOf({
+    'good.test': ours({}),
+    'bad.test': { ...ours({}), tls: 'expired' },
+  });
   expect(await cli(['check', 'bad.test', ...network.flags])).toMatchObject({
     code: 1,
-    stdout: expect.stringMatching(/fail +certificate +the certificate expired \(2024-03-01\)\n +Renew it/),
+    stdout: expect.stringMatching(
+      /fail +certificate +the certificate expired \(2024-03-01\)\n +Renew it/,
+    ),
   });
   expect(await cli(['check', 'good.test', ...network.flags])).toMatchObject({
     code: 0,
@@ -205,6 +264,13 @@ it('prints each fault with its remedy, and sets the exit status', async () => {
     code: 1,
     stdout: expect.stringMatching(/warn +hsts/),
   });
-  const down = await cli(['check', 'good.test', '-r', '0', '--connect-to', `::127.0.0.1:${await freePort()}`]);
+  const down = await cli([
+    'check',
+    'good.test',
+    '-r',
+    '0',
+    '--connect-to',
+    `::127.0.0.1:${await freePort()}`,
+  ]);
   expect(down).toMatchObject({ code: 2, stderr: expect.stringContaining('cannot be reached') });
 });

@@ -11,7 +11,11 @@ import { listen, networkOf } from '../../support/network.js';
 import { cli, cliReport } from '../../support/programs.js';
 
 const legacy = (url, page = 'https://site.test/') => ({
-  'csp-report': { 'blocked-uri': url, 'document-uri': page, 'violated-directive': 'img-src https:' },
+  'csp-report': {
+    'blocked-uri': url,
+    'document-uri': page,
+    'violated-directive': 'img-src https:',
+  },
 });
 const post = (port, body) =>
   ask(port, {
@@ -30,11 +34,19 @@ async function collector(options, mount = (handler) => handler) {
 
 it('counts all three formats, without queries or credentials', async () => {
   const { port, stored } = await collector();
-  await post(port, legacy('http://me:pw@cdn.test/a.png?user=7#x', 'https://site.test/a;jsessionid=1?q=secret'));
+  await post(
+    port,
+    legacy('http://me:pw@cdn.test/a.png?user=7#x', 'https://site.test/a;jsessionid=1?q=secret'),
+  );
   await post(port, {
     version: 1,
     findings: [
-      { url: 'http://cdn.test/a.png', page: 'https://site.test/b', kind: 'autoupgraded', context: 'img[src]' },
+      {
+        url: 'http://cdn.test/a.png',
+        page: 'https://site.test/b',
+        kind: 'autoupgraded',
+        context: 'img[src]',
+      },
     ],
   });
   const violation = (blockedURL) => ({
@@ -103,14 +115,21 @@ it('keeps through a kill all that it acknowledged, and prints it with verdicts',
     const running = cli(['collect', '--port', '0'], cwd);
     onTestFinished(() => running.child.kill('SIGKILL'));
     const [, port] = /127\.0\.0\.1:(\d+)/.exec(await once(running.child.stderr, 'data'));
-    await Promise.all(Array.from({ length: 20 }, () => post(port, legacy('http://cdn.test/a.png'))));
+    await Promise.all(
+      Array.from({ length: 20 }, () => post(port, legacy('http://cdn.test/a.png'))),
+    );
     running.child.kill('SIGKILL');
     await running;
   }
   const network = await networkOf({ 'cdn.test': bothSides(article) });
   const { findings } = await cliReport(['collect', '--print', ...network.flags], cwd);
   expect(findings).toMatchObject([
-    { url: 'http://cdn.test/a.png', page: 'https://site.test/', reports: 40, verdict: 'upgradable' },
+    {
+      url: 'http://cdn.test/a.png',
+      page: 'https://site.test/',
+      reports: 40,
+      verdict: 'upgradable',
+    },
   ]);
   expect(await cli(['collect', '--print', ...network.flags], cwd)).toMatchObject({
     code: 1,
@@ -123,13 +142,17 @@ it.each([
   ['{"name":"my-package"}', /cannot be read as a store/],
   ['{"version":2}', /later release/],
 ])('never overwrites a store that holds %s', (text, message) => {
-  expect(() => createCollector({ store: join(folderWith({ 'a.json': text }), 'a.json') })).toThrow(message);
+  expect(() => createCollector({ store: join(folderWith({ 'a.json': text }), 'a.json') })).toThrow(
+    message,
+  );
 });
 
 it('a frame that is named by its origin is not taken for the home page', async () => {
   const { port, stored } = await collector();
   for (const url of ['http://a.test', 'http://a.test/'])
-    await post(port, { 'csp-report': { ...legacy(url)['csp-report'], 'effective-directive': 'frame-src' } });
+    await post(port, {
+      'csp-report': { ...legacy(url)['csp-report'], 'effective-directive': 'frame-src' },
+    });
   const { flags } = await networkOf({ 'a.test': bothSides(article) });
   const cwd = folderWith({ 'try-https-reports.json': JSON.stringify(stored()) });
   expect((await cliReport(['collect', '--print', ...flags], cwd)).findings).toMatchObject([

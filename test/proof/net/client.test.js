@@ -1,7 +1,15 @@
 import http from 'node:http';
 import net from 'node:net';
 import { describe, expect, it } from 'vitest';
-import { article, bothSides, hang, inTurn, redirect, routes, status } from '../../../lab/replies.js';
+import {
+  article,
+  bothSides,
+  hang,
+  inTurn,
+  redirect,
+  routes,
+  status,
+} from '../../../lab/replies.js';
 import { verify } from '../../../src/index.js';
 import { Failure } from '../../../src/proof/net/answers/observation.js';
 import { Router } from '../../../src/proof/net/routes/router.js';
@@ -11,19 +19,25 @@ import { folderWith } from '../../support/folders.js';
 import { freePort, listen, networkOf } from '../../support/network.js';
 import { cliReport } from '../../support/programs.js';
 
-const pagesOf = (host, count) => Array.from({ length: count }, (_, index) => `http://${host}/${index}`);
+const pagesOf = (host, count) =>
+  Array.from({ length: count }, (_, index) => `http://${host}/${index}`);
 const reasonsOf = ({ findings }) => findings.map(({ reason }) => reason);
 const urlsOf = ({ log }) => log.map(({ url }) => url).sort();
 
 async function verifyIn(surroundings, urls, options) {
   const findings = urls.map((url) => ({ url, kind: 'link', context: 'url' }));
-  const problems = await giveVerdicts(findings, settle({ cache: false, ...options }, { env: {}, ...surroundings }));
+  const problems = await giveVerdicts(
+    findings,
+    settle({ cache: false, ...options }, { env: {}, ...surroundings }),
+  );
   return { findings, problems };
 }
 
 describe('a good client', () => {
   it('asks each side of a URL once, and says who it is', async () => {
-    const network = await networkOf({ 'a.test': { http: redirect('https://a.test/x'), https: article } });
+    const network = await networkOf({
+      'a.test': { http: redirect('https://a.test/x'), https: article },
+    });
     await verify(['http://a.test/x', 'http://A.test:80/x#part'], network.options);
     expect(urlsOf(network)).toEqual(['http://a.test/x', 'https://a.test/x']);
     expect(network.log[0].headers).toMatchObject({
@@ -49,11 +63,12 @@ describe('a good client', () => {
   it('finishes with other hosts while one hangs, and stops on a signal', async () => {
     const network = await networkOf({ 'slow.test': bothSides(hang), 'a.test': bothSides(article) });
     const controller = new AbortController();
-    const onProgress = ({ done }) => done === 20 && controller.abort(new Error('all of a.test is done'));
+    const onProgress = ({ done }) =>
+      done === 20 && controller.abort(new Error('all of a.test is done'));
     const options = { ...network.options, timeout: 600_000, signal: controller.signal, onProgress };
-    await expect(verify([...pagesOf('slow.test', 600), ...pagesOf('a.test', 20)], options)).rejects.toThrow(
-      'all of a.test is done',
-    );
+    await expect(
+      verify([...pagesOf('slow.test', 600), ...pagesOf('a.test', 20)], options),
+    ).rejects.toThrow('all of a.test is done');
   });
 
   it('waits for as long as Retry-After asks', async () => {
@@ -63,14 +78,18 @@ describe('a good client', () => {
       (Date.now() < until ? status(429, { 'retry-after': '1' }) : article)(request, response);
     };
     const network = await networkOf({ 'a.test': { http: article, https: impatient } });
-    expect(reasonsOf(await verify(['http://a.test/'], { ...network.options, retries: 1 }))).toEqual(['same-content']);
+    expect(reasonsOf(await verify(['http://a.test/'], { ...network.options, retries: 1 }))).toEqual(
+      ['same-content'],
+    );
   });
 
   it('retries as often as it is told', async () => {
     const network = await networkOf({
       'a.test': { http: article, https: inTurn(status(500), status(500), status(500), article) },
     });
-    expect(reasonsOf(await verify(['http://a.test/'], { ...network.options, retries: 1 }))).toEqual(['server-error']);
+    expect(reasonsOf(await verify(['http://a.test/'], { ...network.options, retries: 1 }))).toEqual(
+      ['server-error'],
+    );
     expect(urlsOf(network).filter((url) => url.startsWith('https'))).toHaveLength(2);
   });
 
@@ -89,11 +108,18 @@ describe('a good client', () => {
       throw Object.assign(new Error('no such name'), { code: 'ENOTFOUND' });
     };
     const connectTo = network.options.connectTo.map((rule) => `a.test${rule}`);
-    const { findings } = await verifyIn({ lookup }, [...pagesOf('dead.test', 20), 'http://a.test/'], {
-      ...network.options,
-      connectTo,
-    });
-    expect(findings.map(({ verdict }) => verdict)).toEqual([...Array(20).fill('dead'), 'upgradable']);
+    const { findings } = await verifyIn(
+      { lookup },
+      [...pagesOf('dead.test', 20), 'http://a.test/'],
+      {
+        ...network.options,
+        connectTo,
+      },
+    );
+    expect(findings.map(({ verdict }) => verdict)).toEqual([
+      ...Array(20).fill('dead'),
+      'upgradable',
+    ]);
     expect(asked).toEqual(['dead.test']);
   });
 
@@ -126,13 +152,16 @@ describe('a good client', () => {
       connectTo: [`::127.0.0.1:${await freePort()}`],
       retries: 0,
     });
-    expect(report.findings).toMatchObject(Array(2).fill({ verdict: 'unsure', reason: 'network-down' }));
+    expect(report.findings).toMatchObject(
+      Array(2).fill({ verdict: 'unsure', reason: 'network-down' }),
+    );
     expect(report.problems).toMatchObject([{ code: 'network-down' }]);
   });
 });
 
 describe('a proxy', () => {
-  const unresolved = async () => Promise.reject(Object.assign(new Error('no such name'), { code: 'ENOTFOUND' }));
+  const unresolved = async () =>
+    Promise.reject(Object.assign(new Error('no such name'), { code: 'ENOTFOUND' }));
 
   async function proxyTo(network) {
     const seen = [];
@@ -145,7 +174,9 @@ describe('a proxy', () => {
     });
     server.on('connect', (request, client) => {
       seen.push(`CONNECT ${request.url} ${request.headers['proxy-authorization']}`);
-      const target = net.connect(network.httpsPort, '127.0.0.1', () => client.write('HTTP/1.1 200 OK\r\n\r\n'));
+      const target = net.connect(network.httpsPort, '127.0.0.1', () =>
+        client.write('HTTP/1.1 200 OK\r\n\r\n'),
+      );
       for (const [from, to] of [
         [client, target],
         [target, client],
@@ -162,12 +193,18 @@ describe('a proxy', () => {
       'b.test': { tls: 'expired', ...bothSides(article) },
     });
     const { seen, env } = await proxyTo(network);
-    const report = await verifyIn({ env, lookup: unresolved }, ['http://a.test/x', 'http://b.test/'], {
-      cacert: network.options.cacert,
-    });
+    const report = await verifyIn(
+      { env, lookup: unresolved },
+      ['http://a.test/x', 'http://b.test/'],
+      {
+        cacert: network.options.cacert,
+      },
+    );
     expect(reasonsOf(report)).toEqual(['same-content', 'cert-expired']);
     const password = `Basic ${btoa('me:p@ss')}`;
-    expect(seen).toEqual(expect.arrayContaining([`http://a.test/x ${password}`, `CONNECT a.test:443 ${password}`]));
+    expect(seen).toEqual(
+      expect.arrayContaining([`http://a.test/x ${password}`, `CONNECT a.test:443 ${password}`]),
+    );
     expect(network.log.filter(({ headers }) => headers['proxy-authorization'])).toEqual([]);
   });
 
@@ -178,17 +215,25 @@ describe('a proxy', () => {
       ['http://a.test/'],
       { retries: 0 },
     );
-    expect(report.findings).toMatchObject([{ reason: 'network-down', detail: expect.stringContaining('proxy') }]);
+    expect(report.findings).toMatchObject([
+      { reason: 'network-down', detail: expect.stringContaining('proxy') },
+    ]);
   });
 
   it('that speaks SOCKS stops only the requests that need it', async () => {
     const network = await networkOf({ 'a.test': bothSides(article), 'b.test': bothSides(article) });
     const proxy = `socks5h://127.0.0.1:${await freePort()}`;
     const env = { all_proxy: proxy, NO_PROXY: 'a.test' };
-    const report = await verifyIn({ env }, ['http://a.test/', 'http://b.test/'], { ...network.options, retries: 0 });
+    const report = await verifyIn({ env }, ['http://a.test/', 'http://b.test/'], {
+      ...network.options,
+      retries: 0,
+    });
     expect(report.findings).toMatchObject([
       { reason: 'same-content' },
-      { reason: 'network-error', detail: expect.stringContaining('socks5h:// proxy cannot be used') },
+      {
+        reason: 'network-error',
+        detail: expect.stringContaining('socks5h:// proxy cannot be used'),
+      },
     ]);
   });
 
@@ -215,7 +260,8 @@ it.each(['SSL_CERT_FILE', 'NODE_EXTRA_CA_CERTS'])(
     const { options } = await networkOf({ 'a.test': bothSides(article) });
     const args = ['http://a.test/', ...options.connectTo.flatMap((rule) => ['--connect-to', rule])];
     const unset = { SSL_CERT_FILE: 'missing.pem', NODE_EXTRA_CA_CERTS: '' };
-    const verdictWith = async (env) => (await cliReport(args, folderWith(), { env })).findings[0].verdict;
+    const verdictWith = async (env) =>
+      (await cliReport(args, folderWith(), { env })).findings[0].verdict;
     expect(await verdictWith(unset)).not.toBe('upgradable');
     expect(await verdictWith({ ...unset, [name]: options.cacert })).toBe('upgradable');
   },
@@ -224,17 +270,24 @@ it.each(['SSL_CERT_FILE', 'NODE_EXTRA_CA_CERTS'])(
 // The router only decides; nothing in here connects.
 describe('the address guard', () => {
   const routeTo = (addresses, options) =>
-    new Router({ connectTo: [], allowPrivate: false, env: {}, lookup: async () => addresses, ...options }).route(
-      new URL('http://a.test/'),
-    );
+    new Router({
+      connectTo: [],
+      allowPrivate: false,
+      env: {},
+      lookup: async () => addresses,
+      ...options,
+    }).route(new URL('http://a.test/'));
   const BARRED =
     '127.0.0.2 10.1.1.1 172.16.0.1 192.168.0.1 169.254.0.1 100.64.0.1 0.0.0.0 224.0.0.1 ::1 :: fe80::1 fd00::1 ::ffff:10.0.0.1 64:ff9b::a00:1';
 
-  it.each(BARRED.split(' '))('refuses a name that resolves to %s, among others too', async (address) => {
-    await expect(routeTo(['93.184.216.34', address])).rejects.toEqual(
-      new Failure('private-address', `a.test is ${address}`),
-    );
-  });
+  it.each(BARRED.split(' '))(
+    'refuses a name that resolves to %s, among others too',
+    async (address) => {
+      await expect(routeTo(['93.184.216.34', address])).rejects.toEqual(
+        new Failure('private-address', `a.test is ${address}`),
+      );
+    },
+  );
 
   it.each([
     ['a public address', ['93.184.216.34', '2606:2800::1'], {}],
@@ -255,7 +308,10 @@ describe('the address guard', () => {
       'a.test': { http: redirect('http://inner.test/'), https: article },
       'inner.test': bothSides(article),
     });
-    const connectTo = [...network.options.connectTo.map((rule) => `a.test${rule}`), `:::${network.httpPort}`];
+    const connectTo = [
+      ...network.options.connectTo.map((rule) => `a.test${rule}`),
+      `:::${network.httpPort}`,
+    ];
     const report = await verifyIn({ lookup: async () => ['127.0.0.1'] }, ['http://a.test/'], {
       ...network.options,
       connectTo,

@@ -12,7 +12,11 @@ import { folderWith } from '../../support/folders.js';
 import { listen, networkOf } from '../../support/network.js';
 import { cli } from '../../support/programs.js';
 
-const { NGHTTP2_NO_ERROR: NO_ERROR, NGHTTP2_INTERNAL_ERROR: INTERNAL, NGHTTP2_CANCEL: CANCEL } = constants;
+const {
+  NGHTTP2_NO_ERROR: NO_ERROR,
+  NGHTTP2_INTERNAL_ERROR: INTERNAL,
+  NGHTTP2_CANCEL: CANCEL,
+} = constants;
 const { NGHTTP2_REFUSED_STREAM: REFUSED, NGHTTP2_HTTP_1_1_REQUIRED: NEEDS_HTTP1 } = constants;
 const pages = (count) => Array.from({ length: count }, (_, index) => `http://a.test/${index}`);
 
@@ -27,39 +31,73 @@ async function hostWith(serve, http = article) {
   return { server, options, reasons };
 }
 const withFrames = (onRequest, more) => hostWith((keys) => frameServer(keys, onRequest, more));
-const withListener = (listener, http) => hostWith((keys) => createSecureServer(keys, listener), http);
+const withListener = (listener, http) =>
+  hostWith((keys) => createSecureServer(keys, listener), http);
 
 describe('a reply that is not whole proves nothing', () => {
   // The whole page has come each time, so only the missing end tells.
   const begun = (stream) => stream.head().data(ARTICLE);
   it.each([
     ['a reset before the head', (stream) => stream.reset(INTERNAL), 'unreadable-reply'],
-    ['a reset with no error before the head', (stream) => stream.reset(NO_ERROR), 'unreadable-reply'],
+    [
+      'a reset with no error before the head',
+      (stream) => stream.reset(NO_ERROR),
+      'unreadable-reply',
+    ],
     ['a stream that is always refused', (stream) => stream.reset(REFUSED), 'unreadable-reply'],
     ['GOAWAY to every request', (stream) => stream.goaway(NO_ERROR, false), 'unreadable-reply'],
     ['GOAWAY with an error', (stream) => stream.goaway(INTERNAL, true), 'unreadable-reply'],
     ['a hang-up before the head', (stream) => stream.hangUp(), 'unreadable-reply'],
-    ['bytes that are no frames', (_, socket) => socket.write(`HTTP/1.1 200 OK\r\n\r\n${ARTICLE}`), 'timeout'],
+    [
+      'bytes that are no frames',
+      (_, socket) => socket.write(`HTTP/1.1 200 OK\r\n\r\n${ARTICLE}`),
+      'timeout',
+    ],
     ['a reset in the body', (stream) => begun(stream).reset(INTERNAL), 'unreadable-reply'],
-    ['a reset with no error in the body', (stream) => begun(stream).reset(NO_ERROR), 'unreadable-reply'],
+    [
+      'a reset with no error in the body',
+      (stream) => begun(stream).reset(NO_ERROR),
+      'unreadable-reply',
+    ],
     ['a cancelled body', (stream) => begun(stream).reset(CANCEL), 'unreadable-reply'],
     ['a hang-up in the body', (stream) => begun(stream).hangUp(), 'unreadable-reply'],
-    ['GOAWAY and a hang-up in the body', (stream) => begun(stream).goaway(NO_ERROR, true).hangUp(), 'unreadable-reply'],
-    ['less than its length', (stream) => stream.article(['content-length', '99999']), 'unreadable-reply'],
-    ['two locations', (stream) => stream.article(['location', '/a'], ['location', '/b']), 'unreadable-reply'],
+    [
+      'GOAWAY and a hang-up in the body',
+      (stream) => begun(stream).goaway(NO_ERROR, true).hangUp(),
+      'unreadable-reply',
+    ],
+    [
+      'less than its length',
+      (stream) => stream.article(['content-length', '99999']),
+      'unreadable-reply',
+    ],
+    [
+      'two locations',
+      (stream) => stream.article(['location', '/a'], ['location', '/b']),
+      'unreadable-reply',
+    ],
     ['silence', hang, 'timeout'],
     ['a body that stalls', begun, 'timeout'],
   ])('%s', async (_, onRequest, reason) => {
     const { reasons } = await withFrames(onRequest);
-    expect(await reasons(pages(4), { timeout: reason === 'timeout' ? 500 : 10_000 })).toEqual(Array(4).fill(reason));
+    expect(await reasons(pages(4), { timeout: reason === 'timeout' ? 500 : 10_000 })).toEqual(
+      Array(4).fill(reason),
+    );
   });
 });
 
 describe('what the server did not begin on is asked again, even with no retries', () => {
-  const after = (turns, then) => (stream) => (stream.turn < turns ? stream.article() : then(stream));
+  const after = (turns, then) => (stream) =>
+    stream.turn < turns ? stream.article() : then(stream);
   it.each([
-    ['GOAWAY with each answer', (stream) => stream.turn === 0 && stream.goaway(NO_ERROR, true).article()],
-    ['GOAWAY in place of the third answer', after(2, (stream) => stream.turn === 2 && stream.goaway(NO_ERROR, false))],
+    [
+      'GOAWAY with each answer',
+      (stream) => stream.turn === 0 && stream.goaway(NO_ERROR, true).article(),
+    ],
+    [
+      'GOAWAY in place of the third answer',
+      after(2, (stream) => stream.turn === 2 && stream.goaway(NO_ERROR, false)),
+    ],
     ['a refusal of all but two streams', after(2, (stream) => stream.reset(REFUSED))],
     ['a hang-up in place of the third answer', after(2, (stream) => stream.hangUp())],
     ['a reset after the end', (stream) => stream.article().reset(NO_ERROR)],
@@ -86,7 +124,9 @@ describe('what the server did not begin on is asked again, even with no retries'
     ['in GOAWAY', (stream) => stream.goaway(NEEDS_HTTP1, false)],
   ])('a demand for HTTP/1.1 %s', async (_, onRequest) => {
     const onHttp1 = (socket) =>
-      socket.once('data', () => socket.end(`HTTP/1.0 200 OK\r\nContent-Type: text/html\r\n\r\n${ARTICLE}`));
+      socket.once('data', () =>
+        socket.end(`HTTP/1.0 200 OK\r\nContent-Type: text/html\r\n\r\n${ARTICLE}`),
+      );
     const { reasons } = await withFrames(onRequest, { onHttp1 });
     expect(await reasons(pages(5))).toEqual(Array(5).fill('same-content'));
   });
@@ -130,7 +170,9 @@ it('one connection carries a host, within its limit', async () => {
 });
 
 it("redirects, cookies, compression, many headers and the user's headers work", async () => {
-  const many = Object.fromEntries(Array.from({ length: 300 }, (_, index) => [`x-${index}`, 'x'.repeat(index + 1)]));
+  const many = Object.fromEntries(
+    Array.from({ length: 300 }, (_, index) => [`x-${index}`, 'x'.repeat(index + 1)]),
+  );
   let seen;
   const landing = (request, response) => {
     seen = request.headers;
@@ -145,7 +187,12 @@ it("redirects, cookies, compression, many headers and the user's headers work", 
     { host: 'a.test', name: 'Connection', value: 'close' },
   ];
   expect(await reasons(pages(1), { headers })).toEqual(['same-content']);
-  expect(seen).toMatchObject({ ':authority': 'a.test', ':path': '/b?c', cookie: 'a=1; b=2', 'x-key': '1' });
+  expect(seen).toMatchObject({
+    ':authority': 'a.test',
+    ':path': '/b?c',
+    cookie: 'a=1; b=2',
+    'x-key': '1',
+  });
 });
 
 it('a body with no end is cut at the cap, and the connection goes on', async () => {
@@ -156,7 +203,11 @@ it('a body with no end is cut at the cap, and the connection goes on', async () 
   };
   const listener = routes({ '/0': endless, '*': article });
   const { reasons } = await withListener(listener, listener);
-  expect(await reasons(pages(3), { perHost: 1 })).toEqual(['similar-content', 'same-content', 'same-content']);
+  expect(await reasons(pages(3), { perHost: 1 })).toEqual([
+    'similar-content',
+    'same-content',
+    'same-content',
+  ]);
 });
 
 it('a redirect to a private address is not followed', async () => {
@@ -165,7 +216,8 @@ it('a redirect to a private address is not followed', async () => {
 });
 
 it('a WebSocket is opened over HTTP/1.1', async () => {
-  const accept = ({ socket }) => socket.end('HTTP/1.1 101 Switching Protocols\r\nUpgrade: websocket\r\n\r\n');
+  const accept = ({ socket }) =>
+    socket.end('HTTP/1.1 101 Switching Protocols\r\nUpgrade: websocket\r\n\r\n');
   const onHttp1 = (socket) => socket.once('data', () => accept({ socket }));
   const { reasons } = await hostWith((keys) => frameServer(keys, hang, { onHttp1 }), accept);
   expect(await reasons(['ws://a.test/'])).toEqual(['same-content']);
@@ -186,10 +238,19 @@ it('an audit reads pages', async () => {
 
 it('the command ends although the server keeps its connection after GOAWAY', async () => {
   const keepOpen = (keys) =>
-    frameServer({ ...keys, allowHalfOpen: true }, (stream) => stream.goaway(NO_ERROR, true).article());
+    frameServer({ ...keys, allowHalfOpen: true }, (stream) =>
+      stream.goaway(NO_ERROR, true).article(),
+    );
   const { options } = await hostWith(keepOpen);
-  const flags = ['--cacert', options.cacert, ...options.connectTo.flatMap((rule) => ['--connect-to', rule])];
-  const { code, stdout } = await cli(['a.md', '--no-cache', ...flags], folderWith({ 'a.md': '[a](http://a.test/)' }));
+  const flags = [
+    '--cacert',
+    options.cacert,
+    ...options.connectTo.flatMap((rule) => ['--connect-to', rule]),
+  ];
+  const { code, stdout } = await cli(
+    ['a.md', '--no-cache', ...flags],
+    folderWith({ 'a.md': '[a](http://a.test/)' }),
+  );
   expect(stdout).toMatch(/Rewritten +1 URL in 1 file/);
   expect(code).toBe(0);
 });
@@ -210,7 +271,8 @@ it('header fields are counted however the frames are split', () => {
       const seen = [];
       const counter = new FieldCounter((id, count) => seen.push(`${count} in ${id}`));
       const edges = [0, ...cuts.sort((a, b) => a - b)];
-      for (const [index, start] of edges.entries()) counter.push(bytes.subarray(start, edges[index + 1]));
+      for (const [index, start] of edges.entries())
+        counter.push(bytes.subarray(start, edges[index + 1]));
       expect(seen).toEqual(['3 in 3', '2 in 3']);
     }),
   );

@@ -10,7 +10,10 @@ import { textOf } from '../../support/oracles.js';
 const NAMES = ['content-type', 'location', 'etag', 'x-note'];
 const CUT_OFF = 'cut off';
 
-const data = textOf(['a', '\r\n', '\r\n\r\n', '0\r\n\r\n', 'HTTP/1.1 200 OK\r\n', '\0\xff', 'x'.repeat(2500)], 5);
+const data = textOf(
+  ['a', '\r\n', '\r\n\r\n', '0\r\n\r\n', 'HTTP/1.1 200 OK\r\n', '\0\xff', 'x'.repeat(2500)],
+  5,
+);
 const field = (name) =>
   fc
     .tuple(
@@ -36,17 +39,39 @@ const framedBody = fc.oneof(
   data.map((text) => `Content-Length: ${text.length}\r\n\r\n${text}`),
   data.map((text) => `\r\n${text}`),
   fc
-    .tuple(fc.constantFrom('chunked', 'Chunked'), textOf([chunk], 3), fc.constantFrom('', 'Expires: 0\r\n'))
-    .map(([coding, chunks, trailer]) => `Transfer-Encoding: ${coding}\r\n\r\n${chunks}0\r\n${trailer}\r\n`),
+    .tuple(
+      fc.constantFrom('chunked', 'Chunked'),
+      textOf([chunk], 3),
+      fc.constantFrom('', 'Expires: 0\r\n'),
+    )
+    .map(
+      ([coding, chunks, trailer]) =>
+        `Transfer-Encoding: ${coding}\r\n\r\n${chunks}0\r\n${trailer}\r\n`,
+    ),
 );
 
-const interim = textOf(['HTTP/1.1 100 Continue\r\n\r\n', 'HTTP/1.1 103 Early Hints\r\nLocation: /early\r\n\r\n'], 2);
+const interim = textOf(
+  ['HTTP/1.1 100 Continue\r\n\r\n', 'HTTP/1.1 103 Early Hints\r\nLocation: /early\r\n\r\n'],
+  2,
+);
 const replies = fc
   .oneof(
-    fc.tuple(interim, fc.constantFrom('200 OK', '200', '301 ', '404 Not Found', '503 Sp\xe4ter'), fields, framedBody),
-    fc.tuple(interim, fc.constantFrom('204 No Content', '304 Not Modified'), fields, fc.constant('\r\n')),
+    fc.tuple(
+      interim,
+      fc.constantFrom('200 OK', '200', '301 ', '404 Not Found', '503 Sp\xe4ter'),
+      fields,
+      framedBody,
+    ),
+    fc.tuple(
+      interim,
+      fc.constantFrom('204 No Content', '304 Not Modified'),
+      fields,
+      fc.constant('\r\n'),
+    ),
   )
-  .map(([before, status, lines, rest]) => Buffer.from(`${before}HTTP/1.1 ${status}\r\n${lines}${rest}`, 'latin1'));
+  .map(([before, status, lines, rest]) =>
+    Buffer.from(`${before}HTTP/1.1 ${status}\r\n${lines}${rest}`, 'latin1'),
+  );
 
 const summaryOf = (status, headers, body) => ({
   status,
@@ -64,7 +89,9 @@ function readByLlhttp(bytes) {
       done();
     },
   });
-  return new Promise((resolve, reject) => get({ createConnection: () => connection }, resolve).on('error', reject))
+  return new Promise((resolve, reject) =>
+    get({ createConnection: () => connection }, resolve).on('error', reject),
+  )
     .then(async (reply) => summaryOf(reply.statusCode, reply.headers, await buffer(reply)))
     .catch((error) => (error.code === 'ECONNRESET' ? CUT_OFF : Promise.reject(error)));
 }
@@ -82,7 +109,8 @@ function readByUs(bytes, pieceSize) {
       hasEnded = true;
     },
   });
-  for (let at = 0; at < bytes.length; at += pieceSize) parser.push(bytes.subarray(at, at + pieceSize));
+  for (let at = 0; at < bytes.length; at += pieceSize)
+    parser.push(bytes.subarray(at, at + pieceSize));
   try {
     if (!hasEnded) parser.close();
   } catch (error) {

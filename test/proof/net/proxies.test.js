@@ -2,7 +2,16 @@ import http from 'node:http';
 import { createSecureServer } from 'node:http2';
 import net from 'node:net';
 import { describe, expect, it } from 'vitest';
-import { article, layout, redirect, reset, routes, send, status, words } from '../../../lab/replies.js';
+import {
+  article,
+  layout,
+  redirect,
+  reset,
+  routes,
+  send,
+  status,
+  words,
+} from '../../../lab/replies.js';
 import { settle } from '../../../src/proof/verify/settings.js';
 import { giveVerdicts } from '../../../src/proof/verify/verdicts.js';
 import { listen, networkOf } from '../../support/network.js';
@@ -14,7 +23,9 @@ const GRANTED = 'HTTP/1.1 200 OK\r\n\r\n';
 /** The finding for http://a.test/a behind a proxy that answers plain requests with `plain`. Its twin speaks HTTP/2. */
 async function behindProxy({ plain, twin = routes({ '/a': article }), onConnect }) {
   const network = await networkOf({ 'login.test': { https: routes({ '/in': BLOCK_PAGE }) } });
-  const twinPort = await listen(createSecureServer(await network.authority.certify('a.test'), twin));
+  const twinPort = await listen(
+    createSecureServer(await network.authority.certify('a.test'), twin),
+  );
   const proxy = http.createServer(plain).on('connect', (request, client) => {
     client.on('error', () => {});
     if (onConnect) return onConnect(client);
@@ -23,10 +34,14 @@ async function behindProxy({ plain, twin = routes({ '/a': article }), onConnect 
     client.pipe(target.on('error', () => {})).pipe(client);
   });
   const address = `127.0.0.1:${await listen(proxy)}`;
-  const lookup = () => Promise.reject(Object.assign(new Error('no such name'), { code: 'ENOTFOUND' }));
+  const lookup = () =>
+    Promise.reject(Object.assign(new Error('no such name'), { code: 'ENOTFOUND' }));
   const finding = { url: 'http://a.test/a', kind: 'link', context: 'url' };
   const options = { cacert: network.options.cacert, retries: 0 };
-  await giveVerdicts([finding], settle(options, { env: { http_proxy: address, https_proxy: address }, lookup }));
+  await giveVerdicts(
+    [finding],
+    settle(options, { env: { http_proxy: address, https_proxy: address }, lookup }),
+  );
   return finding;
 }
 
@@ -37,7 +52,10 @@ describe.each([
   it.each([
     ...[400, 401, 403, 404, 407, 410, 426, 451, 502, 503, 511].map((code) => [code, status(code)]),
     ["Squid's refusal", status(403, { 'x-squid-error': 'ERR_ACCESS_DENIED 0' })],
-    ['a page for a name that it did not find', send('<title>a.test</title>This domain is for sale')],
+    [
+      'a page for a name that it did not find',
+      send('<title>a.test</title>This domain is for sale'),
+    ],
     ['a redirect to a page that is missing', redirect('https://login.test/missing')],
     ['a redirect to a login with a bad certificate', redirect('https://nameless.test/')],
     ['a loop', redirect('http://a.test/a')],
@@ -64,7 +82,10 @@ it.each([
   ['granted and cut', GRANTED],
 ])('a tunnel that is %s says nothing of the twin', async (_, reply) => {
   const finding = await behindProxy({ plain: toHttps, onConnect: (client) => client.end(reply) });
-  expect(finding).toMatchObject({ reason: 'network-error', detail: expect.stringContaining('proxy') });
+  expect(finding).toMatchObject({
+    reason: 'network-error',
+    detail: expect.stringContaining('proxy'),
+  });
 });
 
 it.each([
@@ -78,8 +99,11 @@ it.each([
 
 it("a script that only http may serve is not cleared by a proxy's refusal", async () => {
   const page = send(layout('Tides', words('tides', 99), '<script src="/a.js"></script>'));
-  const plain = (request, response) => (request.url.endsWith('.js') ? status(403) : page)(request, response);
-  expect(await behindProxy({ plain, twin: routes({ '/a': page }) })).toMatchObject({ reason: 'network-error' });
+  const plain = (request, response) =>
+    (request.url.endsWith('.js') ? status(403) : page)(request, response);
+  expect(await behindProxy({ plain, twin: routes({ '/a': page }) })).toMatchObject({
+    reason: 'network-error',
+  });
 });
 
 it.each([

@@ -58,7 +58,13 @@ const SITES = {
   caddy: ({ folder, ports, keys }) =>
     [
       [`http://:${ports[0]} {`, `root * ${folder}/http`, 'file_server', '}'],
-      [`https://:${ports[1]} {`, `tls ${keys}.pem ${keys}.key`, `root * ${folder}/https`, 'encode gzip', 'file_server'],
+      [
+        `https://:${ports[1]} {`,
+        `tls ${keys}.pem ${keys}.key`,
+        `root * ${folder}/https`,
+        'encode gzip',
+        'file_server',
+      ],
       ['@old not protocol http/2', 'respond @old 505', '}'],
     ]
       .flat()
@@ -81,7 +87,11 @@ async function siteOn(server, more) {
   const connectTo = [`:443:127.0.0.1:${ports[1]}`, `::127.0.0.1:${ports[0]}`];
   async function reasons(env = {}) {
     const names = Object.keys(REASONS);
-    const findings = names.map((name) => ({ url: `http://site.test/${name}`, kind: 'link', context: 'url' }));
+    const findings = names.map((name) => ({
+      url: `http://site.test/${name}`,
+      kind: 'link',
+      context: 'url',
+    }));
     const options = { cacert: `${root.path}.pem`, connectTo, cache: false, timeout: 20_000 };
     await giveVerdicts(findings, settle(options, { env }));
     return Object.fromEntries(names.map((name, index) => [name, findings[index].reason]));
@@ -95,10 +105,16 @@ for (const [name, [program]] of Object.entries(SERVERS)) {
   });
 }
 
-it.skipIf(!SERVERS.nginx[0])('a policy over two lines, which Chromium refuses in HTTP/2, proves nothing', async () => {
-  const site = await siteOn('nginx', `add_header Content-Security-Policy "default-src 'self';\n img-src *";`);
-  expect((await site.reasons())['same.html']).toBe('unreadable-reply');
-});
+it.skipIf(!SERVERS.nginx[0])(
+  'a policy over two lines, which Chromium refuses in HTTP/2, proves nothing',
+  async () => {
+    const site = await siteOn(
+      'nginx',
+      `add_header Content-Security-Policy "default-src 'self';\n img-src *";`,
+    );
+    expect((await site.reasons())['same.html']).toBe('unreadable-reply');
+  },
+);
 
 const tinyproxy = need('tinyproxy', 'tinyproxy-bin');
 
@@ -124,12 +140,18 @@ describe.skipIf(!tinyproxy || !SERVERS.nginx[0])('behind Tinyproxy', () => {
 
   it('only what rests on the plain answer alone is in doubt', async () => {
     const { ports, reasons } = await siteOn('nginx');
-    const doubted = { 'other.html': 'network-error', 'secure.html': 'network-error', 'gone.html': 'network-error' };
+    const doubted = {
+      'other.html': 'network-error',
+      'secure.html': 'network-error',
+      'gone.html': 'network-error',
+    };
     expect(await reasons(await proxyTo(ports))).toEqual({ ...REASONS, ...doubted });
   });
 
   it.each([0, 1])('a refusal of one side leaves all in doubt', async (side) => {
     const { ports, reasons } = await siteOn('nginx');
-    expect(new Set(Object.values(await reasons(await proxyTo([ports[side]]))))).toEqual(new Set(['network-error']));
+    expect(new Set(Object.values(await reasons(await proxyTo([ports[side]]))))).toEqual(
+      new Set(['network-error']),
+    );
   });
 });

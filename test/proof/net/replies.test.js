@@ -29,7 +29,10 @@ describe('sloppy replies', () => {
   it.skipIf(!executablePath)(
     'are those that Chromium shows whole',
     async () => {
-      const args = [`--host-resolver-rules=MAP * 127.0.0.1:${network.httpPort}`, '--no-proxy-server'];
+      const args = [
+        `--host-resolver-rules=MAP * 127.0.0.1:${network.httpPort}`,
+        '--no-proxy-server',
+      ];
       const browser = await chromium.launch({ executablePath, args });
       onTestFinished(() => browser.close());
       const shown = [];
@@ -60,7 +63,11 @@ describe('sloppy replies', () => {
     "pass through the audit's gateway",
     async () => {
       const urls = Object.keys(SLOPPY).map((_, index) => urlOf(index));
-      const { pages } = await audit(urls, { ...network.options, browser: executablePath, offline: true });
+      const { pages } = await audit(urls, {
+        ...network.options,
+        browser: executablePath,
+        offline: true,
+      });
       expect(pages.map(({ error }) => error)).toEqual(urls.map(() => undefined));
     },
     120_000,
@@ -80,7 +87,8 @@ it('a reply is read alike however it is split', () => {
         end: (isReusable) => seen.push(` ${isReusable}`),
       });
       const edges = [0, ...cuts.sort((a, b) => a - b)];
-      for (const [index, start] of edges.entries()) parser.push(reply.subarray(start, edges[index + 1]));
+      for (const [index, start] of edges.entries())
+        parser.push(reply.subarray(start, edges[index + 1]));
       expect(seen.join('')).toBe('200 b c abcde true');
     }),
   );
@@ -93,5 +101,7 @@ it('a reset does not end a body that has no length', async () => {
   };
   const { options } = await networkOf({ 'a.test': { http: cut, https: article } });
   const { findings } = await verify(['http://a.test/'], { ...options, retries: 0 });
-  expect(findings).toMatchObject([{ reason: 'unreadable-reply', detail: 'the answer was cut off' }]);
+  expect(findings).toMatchObject([
+    { reason: 'unreadable-reply', detail: 'the answer was cut off' },
+  ]);
 });

@@ -11,14 +11,18 @@ const NEW = routes({
   '/a.js': js('run();'),
   '/login': article,
   '/members': html('<h1>Sign in</h1><input type=password>'),
-  '/cookie': (request, response) => (request.headers.cookie ? article : redirect('/'))(request, response),
+  '/cookie': (request, response) =>
+    (request.headers.cookie ? article : redirect('/'))(request, response),
 });
 const LINK = '<a href="http://www.old.test/x/page#top">';
 const SCRIPT = '<script src="http://www.old.test/x/page"></script>';
 
 async function follow(page, reply, options = { followMoves: true }) {
   const network = await networkOf({
-    'www.old.test': { tls: 'off', http: typeof reply === 'string' ? routes({ '/x/page': redirect(reply) }) : reply },
+    'www.old.test': {
+      tls: 'off',
+      http: typeof reply === 'string' ? routes({ '/x/page': redirect(reply) }) : reply,
+    },
     'new.test': { https: NEW },
     'cdn.old.test': { https: NEW },
     'parked.test': { https: article },
@@ -39,7 +43,12 @@ it.each([
     'https://new.test/guide',
     '<iframe src="https://new.test/guide"></iframe>',
   ],
-  ['escapes the query', LINK, 'https://new.test/guide?a=1&b=2', '<a href="https://new.test/guide?a=1&amp;b=2#top">'],
+  [
+    'escapes the query',
+    LINK,
+    'https://new.test/guide?a=1&b=2',
+    '<a href="https://new.test/guide?a=1&amp;b=2#top">',
+  ],
   [
     'takes a script within its domain',
     SCRIPT,
@@ -47,7 +56,10 @@ it.each([
     '<script src="https://cdn.old.test/a.js"></script>',
   ],
 ])('a move %s', async (_, page, target, after) => {
-  expect(await follow(page, target)).toMatchObject({ text: after, finding: { remedy: 'move', rewritten: true } });
+  expect(await follow(page, target)).toMatchObject({
+    text: after,
+    finding: { remedy: 'move', rewritten: true },
+  });
 });
 
 it.each([
@@ -66,14 +78,21 @@ it.each([
   ],
   ['a script on another domain', SCRIPT, 'https://new.test/a.js'],
   ['a script inside a frame', `<iframe srcdoc='${SCRIPT}'></iframe>`, 'https://new.test/a.js'],
-  ['a page in place of an image', '<img src="http://www.old.test/x/page">', 'https://new.test/guide'],
+  [
+    'a page in place of an image',
+    '<img src="http://www.old.test/x/page">',
+    'https://new.test/guide',
+  ],
 ])('no move goes to %s', async (_, page, target) => {
   expect((await follow(page, target)).text).toBe(page);
 });
 
 it('a move is only suggested without the option, and not written in a dry run', async () => {
   const target = 'https://new.test/guide';
-  expect(await follow(LINK, target, {})).toMatchObject({ text: LINK, finding: { suggestion: target } });
+  expect(await follow(LINK, target, {})).toMatchObject({
+    text: LINK,
+    finding: { suggestion: target },
+  });
   expect(await follow(LINK, target, { followMoves: true, dryRun: true })).toMatchObject({
     text: LINK,
     finding: { wouldRewrite: true, replacement: target },
@@ -84,10 +103,14 @@ it('a move is only suggested without the option, and not written in a dry run', 
 async function moveOf(query, target) {
   const http = (request, response) => {
     const { pathname, searchParams } = new URL(request.url, 'http://old.test');
-    const reply = pathname === '/view.php' ? redirect(`https://www.old.test${target(searchParams)}`) : status(404);
+    const reply =
+      pathname === '/view.php'
+        ? redirect(`https://www.old.test${target(searchParams)}`)
+        : status(404);
     reply(request, response);
   };
-  const https = (request, response) => (/[\da-f]{12}/.test(request.url) ? status(404) : article)(request, response);
+  const https = (request, response) =>
+    (/[\da-f]{12}/.test(request.url) ? status(404) : article)(request, response);
   const network = await networkOf({ 'old.test': { tls: 'off', http }, 'www.old.test': { https } });
   const cwd = folderWith({ 'a.md': `[a](http://old.test/view.php?${query})` });
   return (await fix('.', { cwd, ...network.options, retries: 0, followMoves: true })).findings[0];
@@ -104,15 +127,26 @@ it.each([
   ['has the id inside a longer number', 'id=3', () => '/news/2013/'],
   ['has the id in its path by chance', 'id=3', () => '/docs/3/'],
 ])('a move that %s is not followed', async (_, query, target) => {
-  expect(await moveOf(query, target)).toMatchObject({ rewritten: false, obstacle: expect.stringContaining('query') });
+  expect(await moveOf(query, target)).toMatchObject({
+    rewritten: false,
+    obstacle: expect.stringContaining('query'),
+  });
 });
 
 it.each([
-  ['keeps the query in another order', 'a=1&b=2', (query) => `/view?b=${query.get('b')}&a=${query.get('a')}`],
+  [
+    'keeps the query in another order',
+    'a=1&b=2',
+    (query) => `/view?b=${query.get('b')}&a=${query.get('a')}`,
+  ],
   ['drops only tracking', 'id=3&utm_source=a&fbclid=b', (query) => `/view?id=${query.get('id')}`],
   ['drops an empty value', 'q=', () => '/view'],
   ['carries the id into its path', 'id=3', (query) => `/posts/${query.get('id')}-tides`],
-  ['carries a title into its path', 'title=Tide+Tables', (query) => `/wiki/${query.get('title').replace(' ', '_')}`],
+  [
+    'carries a title into its path',
+    'title=Tide+Tables',
+    (query) => `/wiki/${query.get('title').replace(' ', '_')}`,
+  ],
   ['renames the id', 'id=3', (query) => `/view?post=${query.get('id')}`],
 ])('a move that %s is followed', async (_, query, target) => {
   expect(await moveOf(query, target)).toMatchObject({ rewritten: true, remedy: 'move' });

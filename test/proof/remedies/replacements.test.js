@@ -38,9 +38,14 @@ const piece = fc.string({
 });
 const address = fc
   .tuple(piece, piece, piece)
-  .map(([path, query, fragment]) => `https://new.test/p${path}${query && `?${query}`}${fragment && `#${fragment}`}`);
+  .map(
+    ([path, query, fragment]) =>
+      `https://new.test/p${path}${query && `?${query}`}${fragment && `#${fragment}`}`,
+  );
 const meaningOf = ({ pathname, search, hash }) =>
-  (pathname + search + hash).replace(/%([\da-f]{2})/gi, (_, hex) => String.fromCharCode(Number.parseInt(hex, 16)));
+  (pathname + search + hash).replace(/%([\da-f]{2})/gi, (_, hex) =>
+    String.fromCharCode(Number.parseInt(hex, 16)),
+  );
 
 it('any replacement reads back as itself in every syntax', () =>
   fc.assert(
@@ -51,16 +56,26 @@ it('any replacement reads back as itself in every syntax', () =>
         offline: true,
         decide: () => ({ action: 'replace', address: typed }),
       });
-      expect(findings.filter(({ rewritten }) => rewritten).map(({ file }) => file)).toEqual(Object.keys(FILES).sort());
+      expect(findings.filter(({ rewritten }) => rewritten).map(({ file }) => file)).toEqual(
+        Object.keys(FILES).sort(),
+      );
       const [{ replacement }] = findings;
       expect(meaningOf(new URL(replacement))).toBe(meaningOf(new URL(typed)));
 
       // The readers look for http alone. A host that is longer by a letter keeps serialized lengths right.
       const back = (text) => text.replace(/https(:\\?\/\\?\/)new/, 'http$1news');
-      const again = folderWith(Object.fromEntries(Object.keys(FILES).map((name) => [name, back(read(cwd, name))])));
-      const seen = (await scan('.', { cwd: again })).findings.map(({ file, url, context }) => [file, url, context]);
+      const again = folderWith(
+        Object.fromEntries(Object.keys(FILES).map((name) => [name, back(read(cwd, name))])),
+      );
+      const seen = (await scan('.', { cwd: again })).findings.map(({ file, url, context }) => [
+        file,
+        url,
+        context,
+      ]);
       expect(seen).toEqual(findings.map(({ file, context }) => [file, back(replacement), context]));
-      expect((await fix('dump.sql', { cwd: again, offline: true, assume: ['*'] })).summary.rewritten).toBe(1);
+      expect(
+        (await fix('dump.sql', { cwd: again, offline: true, assume: ['*'] })).summary.rewritten,
+      ).toBe(1);
     }),
     { numRuns: Number(process.env.RUNS ?? 40) },
   ));

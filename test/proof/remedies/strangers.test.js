@@ -23,7 +23,8 @@ const FILES = {
     '/inside.css': css('a { background: url(http://files.intranet/open.gif) }'),
     '/password.css': css('a { background: url(http://me:word@old.test/open.gif) }'),
     '/slow/open.gif': gif('open'),
-    '*': (request, response) => (request.url.startsWith('/slow/') ? hang : status(404))(request, response),
+    '*': (request, response) =>
+      (request.url.startsWith('/slow/') ? hang : status(404))(request, response),
   }),
 };
 
@@ -65,7 +66,9 @@ it('what a stranger gets too is copied from a host that has a header', async () 
 });
 
 it('a picture is left while its host does not say what a made-up address gives', async () => {
-  expect((await copy('http://old.test/slow/open.gif', { timeout: 1000 })).obstacle).toContain('made-up address');
+  expect((await copy('http://old.test/slow/open.gif', { timeout: 1000 })).obstacle).toContain(
+    'made-up address',
+  );
 });
 
 // The router only decides; nothing in here connects.
@@ -73,6 +76,11 @@ it.each([
   ['10.1.2.3', true],
   ['93.184.216.34', false],
 ])('a name with the address %s is private: %s', async (address, isPrivate) => {
-  const settings = settleNetwork({ allowPrivate: true }, { env: {}, lookup: async () => [address] });
-  expect(await strangerTo(settings, () => {}).cannotReach(new URL('http://files.test/'))).toBe(isPrivate);
+  const settings = settleNetwork(
+    { allowPrivate: true },
+    { env: {}, lookup: async () => [address] },
+  );
+  expect(await strangerTo(settings, () => {}).cannotReach(new URL('http://files.test/'))).toBe(
+    isPrivate,
+  );
 });

@@ -12,7 +12,8 @@ const answer =
     response.writeHead(status, { 'content-type': 'text/html', ...headers }).end(body);
 const ARTICLE = send(`<title>Tides</title><p>${words('tides', 300)}`);
 const FOR_SALE = send('<title>a.test</title><h1>a.test may be for sale</h1><p>Related searches');
-const toTwin = (request, response) => response.writeHead(301, { location: `https://a.test${request.url}` }).end();
+const toTwin = (request, response) =>
+  response.writeHead(301, { location: `https://a.test${request.url}` }).end();
 
 describe('a reply', () => {
   it.each([
@@ -24,18 +25,25 @@ describe('a reply', () => {
     ],
     [
       'with a challenge on https alone',
-      { http: ARTICLE, https: send('<title>Just a moment...</title><script>_cf_chl_opt={}</script>') },
+      {
+        http: ARTICLE,
+        https: send('<title>Just a moment...</title><script>_cf_chl_opt={}</script>'),
+      },
       'bot-wall',
       'Cloudflare',
     ],
     [
       "with an application's shell and a vendor's tag",
-      bothSides(send('<title>Mail</title><div id=app></div><script src="/_Incapsula_Resource?a"></script>')),
+      bothSides(
+        send('<title>Mail</title><div id=app></div><script src="/_Incapsula_Resource?a"></script>'),
+      ),
       'same-content',
     ],
     [
       "that quotes a vendor's markup",
-      bothSides(send('<title>Notes</title><p>Look for _cf_chl_opt and sedoparking.com/ in the page.')),
+      bothSides(
+        send('<title>Notes</title><p>Look for _cf_chl_opt and sedoparking.com/ in the page.'),
+      ),
       'same-content',
     ],
     [
@@ -57,7 +65,11 @@ describe('a reply', () => {
       'parked',
       'Sedo',
     ],
-    ["with Cloudflare's 525", { http: ARTICLE, https: answer(525, { server: 'cloudflare' }) }, 'no-tls'],
+    [
+      "with Cloudflare's 525",
+      { http: ARTICLE, https: answer(525, { server: 'cloudflare' }) },
+      'no-tls',
+    ],
     ["with Cloudflare's 530", bothSides(answer(530, { server: 'cloudflare' })), 'unreachable'],
   ])('%s', async (_, host, reason, detail) => {
     const { options } = await networkOf({ 'a.test': host, 'sedo.com': bothSides(ARTICLE) });
@@ -73,7 +85,8 @@ it('a script on a lapsed domain stays, and leads the report', async () => {
     'old.test': { tls: 'off', http: js('') },
   });
   const cwd = folderWith({
-    'a.html': '<script src="http://old.test/a.js"></script><script src="http://a.test/a.js"></script>',
+    'a.html':
+      '<script src="http://old.test/a.js"></script><script src="http://a.test/a.js"></script>',
   });
   expect(await cli(['.', ...flags, '-r', '0'], cwd)).toMatchObject({
     code: 1,
@@ -93,7 +106,9 @@ describe('under a quota', () => {
   it('a later run goes on where the host began to refuse', async () => {
     let left = 0;
     const { options } = await networkOf({
-      'a.test': bothSides((request, response) => (left-- > 0 ? ARTICLE : answer(429))(request, response)),
+      'a.test': bothSides((request, response) =>
+        (left-- > 0 ? ARTICLE : answer(429))(request, response),
+      ),
     });
     const proved = [];
     for (const quota of [70, 70]) {

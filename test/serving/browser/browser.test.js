@@ -77,9 +77,11 @@ describe.skipIf(!executablePath)('in Chromium', () => {
       'site.test': bothSides(
         routes({
           '/bare': html(BLOCKED),
-          '/behind': (request, response) => middleware(request, response, () => html(BLOCKED)(request, response)),
+          '/behind': (request, response) =>
+            middleware(request, response, () => html(BLOCKED)(request, response)),
           '/legacy': html('<img src="http://cdn.test/legacy.svg">', {
-            'content-security-policy-report-only': 'img-src https:; report-uri https://reports.test/',
+            'content-security-policy-report-only':
+              'img-src https:; report-uri https://reports.test/',
           }),
           '/mixed': html(module + MIXED),
           '/empty': html(module, { 'content-security-policy-report-only': 'connect-src https:' }),
@@ -126,19 +128,28 @@ describe.skipIf(!executablePath)('in Chromium', () => {
     return page;
   }
   const reportedFrom = (path) =>
-    expect.poll(() => stored().filter(({ pages }) => pages.includes(`https://site.test${path}`)), { timeout: 30_000 });
+    expect.poll(() => stored().filter(({ pages }) => pages.includes(`https://site.test${path}`)), {
+      timeout: 30_000,
+    });
 
   it('a blocked script loads behind the middleware, and its original URL alone reaches the collector', async () => {
     expect(await (await open('https://site.test/bare')).evaluate('window.runs')).toBeUndefined();
     const page = await open('http://site.test/behind');
-    expect([page.url(), await page.evaluate('window.runs')]).toEqual(['https://site.test/behind', 1]);
-    await reportedFrom('/behind').toMatchObject([{ url: 'http://cdn.test/app.js', kind: 'blocked' }]);
+    expect([page.url(), await page.evaluate('window.runs')]).toEqual([
+      'https://site.test/behind',
+      1,
+    ]);
+    await reportedFrom('/behind').toMatchObject([
+      { url: 'http://cdn.test/app.js', kind: 'blocked' },
+    ]);
     expect(types).toContain('application/reports+json');
   });
 
   it('a report in the older format reaches it too', async () => {
     await open('https://site.test/legacy');
-    await reportedFrom('/legacy').toMatchObject([{ url: 'http://cdn.test/legacy.svg', kind: 'autoupgraded' }]);
+    await reportedFrom('/legacy').toMatchObject([
+      { url: 'http://cdn.test/legacy.svg', kind: 'autoupgraded' },
+    ]);
     expect(types).toContain('application/csp-report');
   });
 
@@ -154,7 +165,9 @@ describe.skipIf(!executablePath)('in Chromium', () => {
     });
     const { findings } = await scan('.', { cwd: folderWith({ 'a.html': MIXED }) });
     expect(found).toEqual(
-      findings.filter(({ kind }) => kind !== 'link' && kind !== 'local').map(({ url, kind }) => [url, kind, true]),
+      findings
+        .filter(({ kind }) => kind !== 'link' && kind !== 'local')
+        .map(({ url, kind }) => [url, kind, true]),
     );
   });
 
@@ -163,9 +176,12 @@ describe.skipIf(!executablePath)('in Chromium', () => {
     const upgrade = () => page.evaluate(() => tryHttps.upgradeDom({ hosts: ['cdn.test'] }).length);
     expect([await upgrade(), await upgrade()]).toEqual([6, 0]);
     await page.waitForFunction(
-      () => window.runs === 1 && getComputedStyle(document.documentElement).color === 'rgb(1, 2, 3)',
+      () =>
+        window.runs === 1 && getComputedStyle(document.documentElement).color === 'rgb(1, 2, 3)',
     );
-    expect(await page.evaluate(() => tryHttps.findInsecure().map(({ url }) => url))).toEqual(['http://old.test/b.svg']);
+    expect(await page.evaluate(() => tryHttps.findInsecure().map(({ url }) => url))).toEqual([
+      'http://old.test/b.svg',
+    ]);
   });
 
   it('watch posts what is added, changed or requested', async () => {
@@ -183,7 +199,9 @@ describe.skipIf(!executablePath)('in Chromium', () => {
     ];
     await reportedFrom('/empty').toEqual(
       expect.arrayContaining(
-        expected.map(([path, kind]) => expect.objectContaining({ url: `http://cdn.test/${path}`, kind })),
+        expected.map(([path, kind]) =>
+          expect.objectContaining({ url: `http://cdn.test/${path}`, kind }),
+        ),
       ),
     );
   });
@@ -194,8 +212,10 @@ describe.skipIf(!executablePath)('in Chromium', () => {
     network.log.length = 0;
     const outcomes = await page.evaluate(() => {
       const hosts = ['cdn.test', 'old.test'];
-      const fetched = (url) => tryHttps.secureFetch(url, { hosts }).then((response) => response.text());
-      const loaded = (as, url) => tryHttps.loadSecure(url, { as, hosts }).then((element) => element.localName);
+      const fetched = (url) =>
+        tryHttps.secureFetch(url, { hosts }).then((response) => response.text());
+      const loaded = (as, url) =>
+        tryHttps.loadSecure(url, { as, hosts }).then((element) => element.localName);
       const good = [
         fetched('http://cdn.test/data'),
         loaded('script', 'http://cdn.test/app.js'),
@@ -210,7 +230,16 @@ describe.skipIf(!executablePath)('in Chromium', () => {
       ];
       return Promise.all([...good, ...bad].map((attempt) => attempt.catch(() => 'refused')));
     });
-    expect(outcomes).toEqual(['ok', 'script', 'link', 'img', 'refused', 'refused', 'refused', 'refused']);
+    expect(outcomes).toEqual([
+      'ok',
+      'script',
+      'link',
+      'img',
+      'refused',
+      'refused',
+      'refused',
+      'refused',
+    ]);
     expect(network.log.filter(({ url }) => /^http:\/\/(?:cdn|old)/.test(url))).toEqual([]);
     expect(pathsAsked(network, 'other.test')).toEqual([]);
   });

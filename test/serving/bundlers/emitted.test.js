@@ -18,7 +18,8 @@ it('an address from the environment fails a Vite build, at its line', async () =
   const files = {
     '.env.production': '# The API\nVITE_API_URL=http://api.test\n',
     'settings.js': 'export const API = import.meta.env.VITE_API_URL;',
-    'main.js': "import { API } from './settings.js'; fetch(API + '/a'); onclick = () => fetch(API + '/b');",
+    'main.js':
+      "import { API } from './settings.js'; fetch(API + '/a'); onclick = () => fetch(API + '/b');",
   };
   await expect(withVite(files)).rejects.toThrow(/\.env\.production:2:14 {2}http:\/\/api\.test/);
 });
@@ -43,16 +44,25 @@ it("a library's own loads and an ignored line do not", async () => {
   const files = {
     'node_modules/a/package.json': '{ "name": "a", "main": "index.js" }',
     'node_modules/a/index.js': "fetch('http://old.test/library');",
-    'main.js': "import 'a';\nfetch('http://old.test/known/' + location.hash); // try-https-ignore-line",
+    'main.js':
+      "import 'a';\nfetch('http://old.test/known/' + location.hash); // try-https-ignore-line",
   };
-  expect((await withVite(files)).output.map(({ code }) => code).join()).toContain('old.test/library');
+  expect((await withVite(files)).output.map(({ code }) => code).join()).toContain(
+    'old.test/library',
+  );
 });
 
 it('an address that is defined at build time fails webpack', async () => {
   const context = folderWith({ 'src/index.js': "fetch(API + '/a');" });
-  const plugins = [new webpack.DefinePlugin({ API: '"http://api.test"' }), plugin.webpack({ mode: 'fail' })];
+  const plugins = [
+    new webpack.DefinePlugin({ API: '"http://api.test"' }),
+    plugin.webpack({ mode: 'fail' }),
+  ];
   const stats = await new Promise((done) =>
-    webpack({ context, mode: 'production', output: { path: `${context}/out` }, plugins }, (_, result) => done(result)),
+    webpack(
+      { context, mode: 'production', output: { path: `${context}/out` }, plugins },
+      (_, result) => done(result),
+    ),
   );
   expect(stats.compilation.errors.map(({ message }) => message)).toEqual([
     expect.stringContaining('http://api.test/a'),

@@ -24,7 +24,8 @@ const PROJECT = {
   'main.js': `${FIRST_LINE}\nfetch('http://old.test/c');\nimport './a.css';\n`,
   'a.css': '@import "./b.css";',
   'b.css': 'p { background: url(http://cdn.test/bg.png) }',
-  'index.html': '<img src="http://cdn.test/page.png"><script type="module" src="/main.js"></script>',
+  'index.html':
+    '<img src="http://cdn.test/page.png"><script type="module" src="/main.js"></script>',
 };
 
 /** Each builds the project into `out` with hashed names and source maps, and gives its warnings. */
@@ -56,7 +57,11 @@ const BUNDLERS = {
       plugins: [plugin.rollup(options), emitter],
       onwarn: ({ message }) => warnings.push(message),
     });
-    await bundle.write({ dir: join(root, 'out'), sourcemap: true, entryFileNames: '[name]-[hash].js' });
+    await bundle.write({
+      dir: join(root, 'out'),
+      sourcemap: true,
+      entryFileNames: '[name]-[hash].js',
+    });
     return warnings;
   },
   async esbuild(root, options) {
@@ -164,18 +169,29 @@ describe('the stream', () => {
       fc.asyncProperty(fc.array(fc.nat(bytes.length)), async (cuts) => {
         const ends = [...cuts.sort((a, b) => a - b), bytes.length];
         const chunks = ends.map((end, index) => bytes.subarray(ends[index - 1] ?? 0, end));
-        expect(String(await buffer(Readable.from(chunks).pipe(upgradeStream('a.html', { hosts: ['cdn.test'] }))))).toBe(
-          text('https'),
-        );
+        expect(
+          String(
+            await buffer(
+              Readable.from(chunks).pipe(upgradeStream('a.html', { hosts: ['cdn.test'] })),
+            ),
+          ),
+        ).toBe(text('https'));
       }),
     );
   });
 
   it('is a Browserify transform, by name', async () => {
-    const basedir = folderWith({ 'main.js': "require('./b.js')", 'b.js': "fetch('http://cdn.test/')" });
+    const basedir = folderWith({
+      'main.js': "require('./b.js')",
+      'b.js': "fetch('http://cdn.test/')",
+    });
     mkdirSync(join(basedir, 'node_modules'));
     symlinkSync(ROOT, join(basedir, 'node_modules/try-https'));
-    const bundler = browserify('./main.js', { basedir }).transform('try-https/stream', { hosts: ['cdn.test'] });
-    expect(String(await promisify(bundler.bundle.bind(bundler))())).toContain("fetch('https://cdn.test/')");
+    const bundler = browserify('./main.js', { basedir }).transform('try-https/stream', {
+      hosts: ['cdn.test'],
+    });
+    expect(String(await promisify(bundler.bundle.bind(bundler))())).toContain(
+      "fetch('https://cdn.test/')",
+    );
   });
 });

@@ -23,10 +23,26 @@ it.each(
       '<If "%{HTTP_HOST} == \'b.test\'">\nRequire all denied\n</If>',
       'a condition that cannot be carried over',
     ],
-    ['nginx', 'RewriteCond %{HTTP:X-Key} !site\nRewriteRule \\.txt$ - [F]', 'line 2 has a condition'],
-    ['nginx', 'RewriteCond %{HTTP_COOKIE} !member\nRewriteRule ^ /login [R]', 'line 2 leads visitors elsewhere'],
-    ['nginx', 'RewriteCond %{REQUEST_FILENAME} -s\nRewriteRule (.*) /get.php?file=$1', 'leads visitors elsewhere'],
-    ['nginx', 'Redirect /d/a.txt /login\nRedirect /d/b.txt /login', 'each of lines 1, 2 leads visitors elsewhere'],
+    [
+      'nginx',
+      'RewriteCond %{HTTP:X-Key} !site\nRewriteRule \\.txt$ - [F]',
+      'line 2 has a condition',
+    ],
+    [
+      'nginx',
+      'RewriteCond %{HTTP_COOKIE} !member\nRewriteRule ^ /login [R]',
+      'line 2 leads visitors elsewhere',
+    ],
+    [
+      'nginx',
+      'RewriteCond %{REQUEST_FILENAME} -s\nRewriteRule (.*) /get.php?file=$1',
+      'leads visitors elsewhere',
+    ],
+    [
+      'nginx',
+      'Redirect /d/a.txt /login\nRedirect /d/b.txt /login',
+      'each of lines 1, 2 leads visitors elsewhere',
+    ],
     ['nginx', 'RewriteRule ^ https://login.test%{REQUEST_URI} [R]', 'leads visitors elsewhere'],
     ['nginx', 'AddHandler cgi-script .txt', 'has files run'],
     ['nginx', '# Shibboleth\nShibRequestSetting requireSession 1', 'line 2 is not understood'],
@@ -40,7 +56,11 @@ it.each(
     ],
   ].filter(([name]) => SERVERS[name][0]),
 )('%s closes a folder with %j, and says so', async (name, rule, reason) => {
-  const { stdout, stderr, statuses } = await serve(name, { 'd/.htaccess': rule, 'd/a.txt': '', 'a.txt': '' });
+  const { stdout, stderr, statuses } = await serve(name, {
+    'd/.htaccess': rule,
+    'd/a.txt': '',
+    'a.txt': '',
+  });
   expect(await statuses('/d/a.txt', '/a.txt')).toEqual([403, 200]);
   for (const text of [stdout.split('\n\n')[0], stderr])
     expect(text).toMatch(new RegExp(`d/.htaccess: .*${reason}.* /d/ is closed`));
@@ -62,7 +82,8 @@ async function serve(name, files, { php = false, prepare, root = folderWith(file
   ];
   const printed = await cli(['config', name, '--host', 'site.test', ...flags]);
   await startServer(name, printed.stdout, folder, [port]);
-  const statuses = (...paths) => Promise.all(paths.map(async (path) => (await ask(port, { path })).status));
+  const statuses = (...paths) =>
+    Promise.all(paths.map(async (path) => (await ask(port, { path })).status));
   return { ...printed, statuses };
 }
 
@@ -76,28 +97,40 @@ for (const [name, [program]] of Object.entries(SERVERS)) {
       { 'images/.htaccess': off, 'images/a.php': '', 'images/a.png': '', 'a.php': '' },
       { php: true },
     );
-    expect(await statuses('/images/a.php', '/images/a.php/b.png', '/images/a.png', '/a.php')).toEqual([
-      403, 403, 200, 200,
-    ]);
+    expect(
+      await statuses('/images/a.php', '/images/a.php/b.png', '/images/a.png', '/a.php'),
+    ).toEqual([403, 403, 200, 200]);
   });
 
   test(`${name} is not closed by our own snippet in an .htaccess`, async () => {
     const { stdout } = await cli(['config', 'apache', '--snippet']);
-    const { statuses, stderr } = await serve(name, { '.htaccess': stdout, 'a.txt': '', '.well-known/a': '' });
+    const { statuses, stderr } = await serve(name, {
+      '.htaccess': stdout,
+      'a.txt': '',
+      '.well-known/a': '',
+    });
     expect(await statuses('/a.txt', '/.well-known/a')).toEqual([200, 200]);
     expect(stderr).not.toContain('closed to everyone');
   });
 
   test(`${name} runs no script without the one that an .htaccess puts before it`, async () => {
-    const files = { 'd/.htaccess': '<IfModule mod_php.c>\nphp_value auto_prepend_file login.php\n</IfModule>' };
-    const { statuses, stderr } = await serve(name, { ...files, 'd/a.php': '', 'd/a.txt': '' }, { php: true });
+    const files = {
+      'd/.htaccess': '<IfModule mod_php.c>\nphp_value auto_prepend_file login.php\n</IfModule>',
+    };
+    const { statuses, stderr } = await serve(
+      name,
+      { ...files, 'd/a.php': '', 'd/a.txt': '' },
+      { php: true },
+    );
     expect(await statuses('/d/a.php', '/d/a.txt')).toEqual([403, 200]);
     expect(stderr).toContain('line 2 runs a script with every other');
   });
 
   test(`${name} keeps a folder closed behind a link to the root`, async () => {
     const files = { 'd/.htaccess': 'Require all denied', 'd/a.txt': '' };
-    const { statuses } = await serve(name, files, { prepare: (root) => symlinkSync('.', join(root, 'current')) });
+    const { statuses } = await serve(name, files, {
+      prepare: (root) => symlinkSync('.', join(root, 'current')),
+    });
     expect(await statuses('/d/a.txt', '/current/d/a.txt')).toEqual([403, 403]);
   });
 }
@@ -109,16 +142,31 @@ it.skipIf(!SERVERS.nginx[0] || !phpFpm).each([
     'caching and types',
     'ExpiresDefault "access plus 1 day"\nAddType font/woff2 .woff2\nAddOutputFilterByType DEFLATE text/css',
   ],
-  ["a host's PHP version", 'AddHandler application/x-httpd-ea-php81 .php .php8 .phtml\nphp_value memory_limit 256M'],
+  [
+    "a host's PHP version",
+    'AddHandler application/x-httpd-ea-php81 .php .php8 .phtml\nphp_value memory_limit 256M',
+  ],
   ['a front controller', `RewriteRule ^index\\.php$ - [L]\n${FRONT}RewriteRule . /index.php [L]`],
   [
     'a front controller after files',
     'RewriteCond %{REQUEST_FILENAME} -f\nRewriteRule ^ - [L]\nRewriteRule . index.php',
   ],
-  ['addresses without an ending', 'RewriteCond %{REQUEST_FILENAME}\\.php -f\nRewriteRule ^(.*)$ $1.php'],
-  ['a redirect to https', 'RewriteCond %{HTTPS} off\nRewriteRule ^ https://%{HTTP_HOST}%{REQUEST_URI} [R=301,L]'],
-  ['a redirect from www', 'RewriteCond %{HTTP_HOST} ^(?:www\\.)?(.+)\nRewriteRule ^(.*)$ https://%1/$1 [R=301,L]'],
-  ["another host's rule", 'RewriteCond %{HTTP_HOST} ^old\\.test$\nRewriteRule ^ https://new.test/ [R=301,L]'],
+  [
+    'addresses without an ending',
+    'RewriteCond %{REQUEST_FILENAME}\\.php -f\nRewriteRule ^(.*)$ $1.php',
+  ],
+  [
+    'a redirect to https',
+    'RewriteCond %{HTTPS} off\nRewriteRule ^ https://%{HTTP_HOST}%{REQUEST_URI} [R=301,L]',
+  ],
+  [
+    'a redirect from www',
+    'RewriteCond %{HTTP_HOST} ^(?:www\\.)?(.+)\nRewriteRule ^(.*)$ https://%1/$1 [R=301,L]',
+  ],
+  [
+    "another host's rule",
+    'RewriteCond %{HTTP_HOST} ^old\\.test$\nRewriteRule ^ https://new.test/ [R=301,L]',
+  ],
 ])('%s withholds nothing, and closes nothing', async (_, text) => {
   const files = { '.htaccess': `RewriteEngine On\n${text}`, 'index.php': '', 'a.txt': '' };
   const { statuses, stderr } = await serve('nginx', files, { php: true });
@@ -139,7 +187,10 @@ it.skipIf(!SERVERS.nginx[0])('an .htaccess above the root counts, and is named',
 });
 
 it.each([
-  [['nginx', '--root', '/no/such/site'], 'is not on this machine, so it was not checked for the denials'],
+  [
+    ['nginx', '--root', '/no/such/site'],
+    'is not on this machine, so it was not checked for the denials',
+  ],
   [['nginx', '--snippet'], "Repeat the http block's add_header lines"],
   [['nginx', '--upstream', 'http://127.0.0.1:3000'], 'This sets proxy_set_header'],
   [['nginx', '--snippet'], 'above every rewrite and return line'],
@@ -162,14 +213,20 @@ it('a pattern that is written again matches what it matched, and no more unless 
   );
   const name = fc.string({ unit: fc.constantFrom(...'ab.1"`{/'), maxLength: 4 });
   fc.assert(
-    fc.property(fc.array(piece, { maxLength: 5 }), fc.array(name, { minLength: 20 }), (pieces, names) => {
-      const written = pieces.join('');
-      const { tests, isExact } = scopeOf({ subject: 'name', pattern: written }, false);
-      expect(tests[0].pattern).not.toMatch(/["`]|\(\?<?[=!]/);
-      for (const one of names) {
-        const [was, is] = [new RegExp(written), compile(tests[0].pattern)].map((pattern) => pattern.test(one));
-        expect(is).toBe(was || (!isExact && is));
-      }
-    }),
+    fc.property(
+      fc.array(piece, { maxLength: 5 }),
+      fc.array(name, { minLength: 20 }),
+      (pieces, names) => {
+        const written = pieces.join('');
+        const { tests, isExact } = scopeOf({ subject: 'name', pattern: written }, false);
+        expect(tests[0].pattern).not.toMatch(/["`]|\(\?<?[=!]/);
+        for (const one of names) {
+          const [was, is] = [new RegExp(written), compile(tests[0].pattern)].map((pattern) =>
+            pattern.test(one),
+          );
+          expect(is).toBe(was || (!isExact && is));
+        }
+      },
+    ),
   );
 });

@@ -29,7 +29,8 @@ const hash = '$2y$04$GU2iY7HVZ8k5JFRf5Gu.H.fiygZhp83lB/uj6EIIRT.wvx.PuiehK';
 const LOGIN = { authorization: `Basic ${btoa('editor:secret')}` };
 const ECHO = `<?php header('X-App: 1'); echo json_encode(array_map(fn($key) => $_SERVER[$key] ?? '',
   ['SCRIPT_NAME', 'PATH_INFO', 'QUERY_STRING', 'REQUEST_METHOD', 'HTTP_AUTHORIZATION', 'HTTPS']));`;
-const password = (users) => `AuthType Basic\nAuthName "Members' $area"\nAuthUserFile ${users}\nRequire valid-user\n`;
+const password = (users) =>
+  `AuthType Basic\nAuthName "Members' $area"\nAuthUserFile ${users}\nRequire valid-user\n`;
 
 /** Every site gets these. */
 const guardedFolders = (users) => ({
@@ -76,7 +77,8 @@ const madeUpFiles = (users) => ({
   'reads/a.php': ECHO,
   'front/.htaccess': '<Files index.*>\nRequire all denied\n</Files>',
   'front/index.html': 'closed',
-  'app/.htaccess': 'RewriteEngine On\nRewriteCond %{REQUEST_URI} !/public/\nRewriteRule ^(.*)$ public/$1 [L]',
+  'app/.htaccess':
+    'RewriteEngine On\nRewriteCond %{REQUEST_URI} !/public/\nRewriteRule ^(.*)$ public/$1 [L]',
   'app/settings.yml': 'key: 1',
   'app/public/a.txt': 'public',
   'é "a" $b {c}/.htaccess': 'Require all denied',
@@ -96,7 +98,10 @@ function write(root, files) {
 }
 
 async function startMadeUp() {
-  const folder = folderWith({ 'elsewhere/.htaccess': 'Require all denied', 'elsewhere/a.txt': 'linked' });
+  const folder = folderWith({
+    'elsewhere/.htaccess': 'Require all denied',
+    'elsewhere/a.txt': 'linked',
+  });
   const root = join(folder, 'site');
   write(root, madeUpFiles(join(folder, 'users')));
   symlinkSync(join(folder, 'elsewhere'), join(root, 'linked'));
@@ -130,27 +135,49 @@ const SITES = {
       'index.php/wp-json/wp/v2/posts',
       'wp-config.php',
       'readme.html',
-    ].concat(['akismet.php', 'readme.txt', '_inc/akismet.css'].map((name) => `wp-content/plugins/akismet/${name}`)),
+    ].concat(
+      ['akismet.php', 'readme.txt', '_inc/akismet.css'].map(
+        (name) => `wp-content/plugins/akismet/${name}`,
+      ),
+    ),
     stricter: /^$/,
   },
   DokuWiki: {
     canRun: hasDokuWiki,
     start: startDokuWiki,
     host: 'site.test',
-    paths: `doku.php?id=start doku.php/start lib/exe/fetch.php/chart.gif lib/exe/fetch.php?media=chart.gif VERSION
-      data/pages/start.txt conf/mime.conf conf/local.php bin/indexer.php vendor/composer/installed.json`.split(/\s+/),
+    paths:
+      `doku.php?id=start doku.php/start lib/exe/fetch.php/chart.gif lib/exe/fetch.php?media=chart.gif VERSION
+      data/pages/start.txt conf/mime.conf conf/local.php bin/indexer.php vendor/composer/installed.json`.split(
+        /\s+/,
+      ),
     stricter: /\.php\.dist/,
   },
 };
 
 function requestsFor({ paths }, root) {
   const random = seededRandom(process.env.SEED ?? 'files');
-  const files = readdirSync(root, { recursive: true }).filter((name) => /\.(?!php$)\w+$/.test(name));
+  const files = readdirSync(root, { recursive: true }).filter((name) =>
+    /\.(?!php$)\w+$/.test(name),
+  );
   const sample = files.sort().filter(() => random() < 25 / files.length);
-  const asked = ['', ...paths, ...Object.keys(guardedFolders()), ...sample].map((path) => `/${encodeURI(path)}`);
+  const asked = ['', ...paths, ...Object.keys(guardedFolders()), ...sample].map(
+    (path) => `/${encodeURI(path)}`,
+  );
   const around = (path) => [path, dirname(path), `${dirname(path)}/`, `${dirname(path)}/missing`];
-  const spellings = (path) => [`/${path}`, `/blog/..${path}`, `${path}/`, `${path}/.`, path.replace('m', '%6D')];
-  const guarded = ['/members/list.txt', '/office/panel.php', '/members/index.php/ping.php', '/composer.json'];
+  const spellings = (path) => [
+    `/${path}`,
+    `/blog/..${path}`,
+    `${path}/`,
+    `${path}/.`,
+    path.replace('m', '%6D'),
+  ];
+  const guarded = [
+    '/members/list.txt',
+    '/office/panel.php',
+    '/members/index.php/ping.php',
+    '/composer.json',
+  ];
   const usual = [...new Set([...asked.flatMap(around), '/echo.php/a/b?c=d'])].flatMap((path) => [
     { path },
     ...(/members|staff|login\.php|either|echo/.test(path) ? [{ path, headers: LOGIN }] : []),
@@ -160,13 +187,22 @@ function requestsFor({ paths }, root) {
 }
 
 const OURS = /^(?:upgrade-insecure-requests|)$/i;
-const OF_THE_MOMENT = ['date', 'expires', 'last-modified', 'etag', 'content-length', 'transfer-encoding'];
+const OF_THE_MOMENT = [
+  'date',
+  'expires',
+  'last-modified',
+  'etag',
+  'content-length',
+  'transfer-encoding',
+];
 /** Servers differ in all others. */
 const OF_THE_SITE = /^(?:x-|set-cookie|link|cache-control)/;
-const timeless = (text) => text.replace(/\b\d{10}\b|(?<==)[\da-z]{26}\b|\w{3}, \d\d[ -].*? GMT/g, '');
+const timeless = (text) =>
+  text.replace(/\b\d{10}\b|(?<==)[\da-z]{26}\b|\w{3}, \d\d[ -].*? GMT/g, '');
 const isDotfile = (path) => /\/\.\w/.test(path);
 const lacksIndex = (path) =>
-  existsSync(`${path}/.`) && !['php', 'html'].some((ending) => existsSync(`${path}/index.${ending}`));
+  existsSync(`${path}/.`) &&
+  !['php', 'html'].some((ending) => existsSync(`${path}/index.${ending}`));
 const isRefusal = (status) => [401, 403, 404, 405].includes(status);
 
 function essenceOf({ status, headers, text }, isComparable) {
@@ -198,12 +234,26 @@ describe.each(Object.entries(SITES))('%s', (_, site) => {
       write(root, guardedFolders(at('users')));
       chmodSync(folder, 0o755);
       const ports = { plain: await freePort(), secure: await freePort() };
-      const facts = { root, socket, ports, hash, users: at('users'), key: at('key.pem'), cert: at('cert.pem') };
+      const facts = {
+        root,
+        socket,
+        ports,
+        hash,
+        users: at('users'),
+        key: at('key.pem'),
+        cert: at('cert.pem'),
+      };
       const requests = requestsFor(site, root);
 
       async function answersOf(name, text) {
-        const stop = await startServer(name, `${USUAL[name].main(facts)}\n${text}`, folder, Object.values(ports));
-        const send = (port, { headers, ...request }) => ask(port, { ...request, headers: { host, ...headers } });
+        const stop = await startServer(
+          name,
+          `${USUAL[name].main(facts)}\n${text}`,
+          folder,
+          Object.values(ports),
+        );
+        const send = (port, { headers, ...request }) =>
+          ask(port, { ...request, headers: { host, ...headers } });
         const answers = new Map();
         for (const request of requests) {
           const label = `${request.method ?? 'GET'} ${request.path}${request.headers ? ' with the password' : ''}`;
@@ -217,7 +267,9 @@ describe.each(Object.entries(SITES))('%s', (_, site) => {
         const redirects = [];
         for (const path of ['/', '/blog/a.html', '/blog/old', '/echo.php/a%3F'])
           redirects.push(
-            (await send(ports.plain, { path, headers: UIR })).headers.location?.endsWith(`:${ports.secure}${path}`),
+            (await send(ports.plain, { path, headers: UIR })).headers.location?.endsWith(
+              `:${ports.secure}${path}`,
+            ),
           );
         await stop();
         return { answers, redirects };
@@ -225,13 +277,19 @@ describe.each(Object.entries(SITES))('%s', (_, site) => {
 
       function compare(title, before, after, isSameServer, mayBeStricter) {
         const isComparable = (name) =>
-          isSameServer ? !OF_THE_MOMENT.includes(name) : OF_THE_SITE.test(name) && name !== 'x-frame-options';
+          isSameServer
+            ? !OF_THE_MOMENT.includes(name)
+            : OF_THE_SITE.test(name) && name !== 'x-frame-options';
         for (const [label, answer] of before.answers) {
-          const [was, is] = [answer, after.answers.get(label)].map((one) => essenceOf(one, isComparable));
+          const [was, is] = [answer, after.answers.get(label)].map((one) =>
+            essenceOf(one, isComparable),
+          );
           const isStricter = isRefusal(is.status) && was.status !== is.status;
           // A password is one way in, and 403 is none.
           const staysRefused =
-            isRefusal(is.status) && isRefusal(was.status) && (is.status !== 401 || was.status === 401);
+            isRefusal(is.status) &&
+            isRefusal(was.status) &&
+            (is.status !== 401 || was.status === 401);
           if (
             (isStricter && mayBeStricter(decodeURI(label.split(' ')[2]))) ||
             (staysRefused && (isStricter || !isSameServer))
@@ -254,20 +312,25 @@ describe.each(Object.entries(SITES))('%s', (_, site) => {
           `${ports.secure}`,
           ...flags,
         ]);
-      const usual = (name, addition = '') => answersOf(name, USUAL[name].site(facts, addition, host));
+      const usual = (name, addition = '') =>
+        answersOf(name, USUAL[name].site(facts, addition, host));
 
       // The first visit fills the site's caches.
       await usual('apache');
       const reference = await usual('apache');
       const statusOf = (label) => reference.answers.get(`http GET ${label}`).status;
       expect(
-        [`/${site.paths[0]}`, '/members/', '/members/ with the password', '/office/panel.php'].map(statusOf),
+        [`/${site.paths[0]}`, '/members/', '/members/ with the password', '/office/panel.php'].map(
+          statusOf,
+        ),
       ).toEqual([200, 401, 200, 403]);
 
       for (const name of Object.keys(SERVERS)) {
         const { stdout, stderr } = await generated(name, '--snippet');
         // What its first line says to repeat.
-        const repeated = stderr.includes("Repeat the http block's add_header lines") ? USUAL.nginx.main() : '';
+        const repeated = stderr.includes("Repeat the http block's add_header lines")
+          ? USUAL.nginx.main()
+          : '';
         compare(
           `${name} --snippet`,
           name === 'apache' ? reference : await usual(name),
@@ -276,16 +339,29 @@ describe.each(Object.entries(SITES))('%s', (_, site) => {
           isDotfile,
         );
 
-        const whole = await generated(name, '--root', root, '--php', socket, '--cert', facts.cert, '--key', facts.key);
+        const whole = await generated(
+          name,
+          '--root',
+          root,
+          '--php',
+          socket,
+          '--cert',
+          facts.cert,
+          '--key',
+          facts.key,
+        );
         const after = await answersOf(name, whole.stdout);
         if (name !== 'caddy') {
           for (const [label, { headers }] of after.answers)
             expect.soft(headers['x-frame-options'], `${name}: ${label}`).toContain('DENY');
         }
         // The password of /staff/ is in Apache's main configuration, of which the other servers know nothing.
-        const inReach = [...reference.answers].filter(([label]) => name === 'apache' || !label.includes('/staff'));
+        const inReach = [...reference.answers].filter(
+          ([label]) => name === 'apache' || !label.includes('/staff'),
+        );
         // Apache gives a folder with no index to the front controller, and the others refuse it.
-        const isLeftOut = (path) => name !== 'apache' && (path.startsWith('/app') || lacksIndex(join(root, path)));
+        const isLeftOut = (path) =>
+          name !== 'apache' && (path.startsWith('/app') || lacksIndex(join(root, path)));
         const stricter = (path) => isDotfile(path) || site.stricter.test(path) || isLeftOut(path);
         compare(`${name} --root`, { answers: inReach }, after, name === 'apache', stricter);
       }

@@ -19,10 +19,18 @@ const HASH = '$2y$04$GU2iY7HVZ8k5JFRf5Gu.H.fiygZhp83lB/uj6EIIRT.wvx.PuiehK';
 const SITES = Math.ceil(fc.readConfigureGlobal().numRuns / 2);
 
 /** A script answers with its own name, so that one which ran can be told from one whose source was sent. */
-const contentOf = (path) => (path.endsWith('.php') ? `<?php echo 'ran', ' ${path}';` : `content ${path}`);
-const PATHS = [...FILES, ...FOLDERS, 'members/run.php/more', 'members/post'].map((path) => `/${encodeURI(path)}`);
+const contentOf = (path) =>
+  path.endsWith('.php') ? `<?php echo 'ran', ' ${path}';` : `content ${path}`;
+const PATHS = [...FILES, ...FOLDERS, 'members/run.php/more', 'members/post'].map(
+  (path) => `/${encodeURI(path)}`,
+);
 /** Asked only of our configurations, where they must give nothing new. */
-const SPELLINGS = ['//members//a.pdf', '/members/a.pdf/', '/x/../members/%61.pdf', '/members/open/run.php/'];
+const SPELLINGS = [
+  '//members//a.pdf',
+  '/members/a.pdf/',
+  '/x/../members/%61.pdf',
+  '/members/open/run.php/',
+];
 
 function siteWith(htaccesses) {
   const root = folderWith({
@@ -55,17 +63,26 @@ it.skipIf(!hasServers)(
     /** For each site, its cautions and the content that a stranger gets. */
     async function servedBy(name, writer, paths) {
       const options = { redirect: 'off', proxy: 'other', php, httpPort, httpsPort: 443 };
-      const configurations = sites.map(({ host, root }) => writer(choose({ ...options, host: [host], root })));
-      const main = name === 'nginx' ? 'variables_hash_max_size 8192; server_names_hash_max_size 8192;' : '';
-      const stop = await startServer(name, main + configurations.map(textOf).join('\n'), folder, [httpPort]);
+      const configurations = sites.map(({ host, root }) =>
+        writer(choose({ ...options, host: [host], root })),
+      );
+      const main =
+        name === 'nginx' ? 'variables_hash_max_size 8192; server_names_hash_max_size 8192;' : '';
+      const stop = await startServer(name, main + configurations.map(textOf).join('\n'), folder, [
+        httpPort,
+      ]);
       const results = [];
       for (const [index, { host }] of sites.entries()) {
         const served = new Set();
         for (const path of paths) {
           const { status, text } = await ask(httpPort, { path, headers: { host } });
-          if (status === 200 && /^(?:content |ran |<\?php|page \/members\/post$)/.test(text)) served.add(text);
+          if (status === 200 && /^(?:content |ran |<\?php|page \/members\/post$)/.test(text))
+            served.add(text);
         }
-        results.push({ served, cautions: configurations[index].cautions.filter((one) => /htaccess: /.test(one)) });
+        results.push({
+          served,
+          cautions: configurations[index].cautions.filter((one) => /htaccess: /.test(one)),
+        });
       }
       await stop();
       return results;
@@ -73,7 +90,9 @@ it.skipIf(!hasServers)(
 
     const reference = await servedBy('apache', apache, [...PATHS, ...SPELLINGS]);
     const total = (results) => results.reduce((sum, { served }) => sum + served.size, 0);
-    expect(total(reference) / (SITES * FILES.length)).toSatisfy((share) => share > 0.3 && share < 0.9);
+    expect(total(reference) / (SITES * FILES.length)).toSatisfy(
+      (share) => share > 0.3 && share < 0.9,
+    );
     for (const [name, writer] of Object.entries({ nginx, caddy })) {
       const results = await servedBy(name, writer, [...PATHS, ...SPELLINGS]);
       for (const [index, { served, cautions }] of results.entries()) {
@@ -87,7 +106,8 @@ it.skipIf(!hasServers)(
           .toEqual([]);
         // Apache lets a folder's own rewrite rules replace those above, and reads a child's access rules more kindly.
         // It also skips some rules when it looks for a folder's index.
-        const isPlain = cautions.length === 0 && sites[index].htaccesses.filter(Boolean).length === 1;
+        const isPlain =
+          cautions.length === 0 && sites[index].htaccesses.filter(Boolean).length === 1;
         if (isPlain)
           expect
             .soft(

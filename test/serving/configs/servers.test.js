@@ -34,7 +34,10 @@ const AROUND_SNIPPET = {
     return `DocumentRoot "${at('my site')}"\n<Directory />\nAllowOverride FileInfo\n</Directory>\n<VirtualHost *:${plain}>\n</VirtualHost>\n<VirtualHost *:${secure}>\n${tls}\n</VirtualHost>`;
   },
   caddy: (snippet, at, { plain, secure }) =>
-    [`http://site.test:${plain} {`, `https://site.test:${secure} {\ntls ${at('cert.pem')} ${at('key.pem')}`]
+    [
+      `http://site.test:${plain} {`,
+      `https://site.test:${secure} {\ntls ${at('cert.pem')} ${at('key.pem')}`,
+    ]
       .map((head) => `${head}\nroot * "${at('my site')}"\nfile_server\n${snippet}}\n`)
       .join(''),
 };
@@ -69,7 +72,12 @@ async function start(name, flags, files = {}) {
     ...socket,
   ]);
 
-  await startServer(name, isSnippet ? AROUND_SNIPPET[name](stdout, at, ports) : stdout, folder, Object.values(ports));
+  await startServer(
+    name,
+    isSnippet ? AROUND_SNIPPET[name](stdout, at, ports) : stdout,
+    folder,
+    Object.values(ports),
+  );
   const secure = (request) => ask(ports.secure, { ca: authority.rootPem, ...request });
   const plain = (request) => ask(ports.plain, request);
   const faults = async () => {
@@ -98,13 +106,19 @@ describe.each(Object.keys(SERVERS))('%s', (name) => {
     async (flags) => {
       const { plain, secure, faults, twin } = await start(name, flags, { '.env': 'KEY=1' });
       const served = await plain();
-      expect(served).toMatchObject({ status: 200, text: 'home', headers: { vary: 'Upgrade-Insecure-Requests' } });
+      expect(served).toMatchObject({
+        status: 200,
+        text: 'home',
+        headers: { vary: 'Upgrade-Insecure-Requests' },
+      });
       expect(served.headers).not.toHaveProperty('content-security-policy');
       expect(await plain({ path: PATH, headers: UIR })).toMatchObject({
         status: 307,
         headers: { location: twin + PATH, vary: 'Upgrade-Insecure-Requests' },
       });
-      expect((await plain({ path: '/.well-known/acme-challenge/x', headers: UIR })).status).toBe(404);
+      expect((await plain({ path: '/.well-known/acme-challenge/x', headers: UIR })).status).toBe(
+        404,
+      );
       expect(await secure({ headers: UIR })).toMatchObject({
         status: 200,
         headers: { 'content-security-policy': 'upgrade-insecure-requests' },
@@ -116,7 +130,9 @@ describe.each(Object.keys(SERVERS))('%s', (name) => {
   test("always redirects, with HSTS and reporting, and keeps an app's policy", async () => {
     const app = await listen(
       http.createServer((request, response) =>
-        response.setHeader('content-security-policy', "object-src 'none'").end(request.headers['x-forwarded-proto']),
+        response
+          .setHeader('content-security-policy', "object-src 'none'")
+          .end(request.headers['x-forwarded-proto']),
       ),
     );
     const flags = [
@@ -148,51 +164,72 @@ describe.each(Object.keys(SERVERS))('%s', (name) => {
   });
 
   for (const flags of [[], ['--php']]) {
-    it.skipIf(!SERVERS[name][0] || !phpFpm)(`with [${flags}] sends no dotfile, source or dump`, async () => {
-      const files = [...SECRETS.map((path) => [path, 'hunter2']), ...HARMLESS.map((path) => [path, 'hello'])];
-      const { secure } = await start(name, flags, {
-        ...Object.fromEntries(files),
-        'wp-config.php': '<?php // hunter2',
-      });
-      const spellings = [
-        'wp-config.php',
-        'wp-config.php/',
-        'wp-config.php/x.css',
-        'wp-config.ph%70',
-        '%2eenv',
-        '.well-known/../.env',
-      ];
-      for (const path of [...SECRETS, ...spellings])
-        expect((await secure({ path: `/${path}` })).text, path).not.toContain('hunter2');
-      for (const path of HARMLESS)
-        expect((await secure({ path: `/${path.replace('index.html', '')}` })).text, path).toBe('hello');
-    });
+    it.skipIf(!SERVERS[name][0] || !phpFpm)(
+      `with [${flags}] sends no dotfile, source or dump`,
+      async () => {
+        const files = [
+          ...SECRETS.map((path) => [path, 'hunter2']),
+          ...HARMLESS.map((path) => [path, 'hello']),
+        ];
+        const { secure } = await start(name, flags, {
+          ...Object.fromEntries(files),
+          'wp-config.php': '<?php // hunter2',
+        });
+        const spellings = [
+          'wp-config.php',
+          'wp-config.php/',
+          'wp-config.php/x.css',
+          'wp-config.ph%70',
+          '%2eenv',
+          '.well-known/../.env',
+        ];
+        for (const path of [...SECRETS, ...spellings])
+          expect((await secure({ path: `/${path}` })).text, path).not.toContain('hunter2');
+        for (const path of HARMLESS)
+          expect((await secure({ path: `/${path.replace('index.html', '')}` })).text, path).toBe(
+            'hello',
+          );
+      },
+    );
   }
 
-  it.skipIf(!SERVERS[name][0] || !phpFpm)("runs a front controller, and tells it the visitor's scheme", async () => {
-    const files = {
-      'index.php': '<?php echo empty($_SERVER["HTTPS"]) ? "http" : "https", " $_SERVER[REQUEST_URI] $_GET[a]";',
-    };
-    const { plain, secure } = await start(name, ['--proxy', 'other', '--php'], files);
-    const path = '/2016/tides/?a=1';
-    const answers = await Promise.all([
-      plain({ path }),
-      secure({ path }),
-      plain({ path, headers: { 'x-forwarded-proto': 'https' } }),
-    ]);
-    expect(answers.map(({ text }) => text)).toEqual(['http', 'https', 'https'].map((scheme) => `${scheme} ${path} 1`));
-  });
+  it.skipIf(!SERVERS[name][0] || !phpFpm)(
+    "runs a front controller, and tells it the visitor's scheme",
+    async () => {
+      const files = {
+        'index.php':
+          '<?php echo empty($_SERVER["HTTPS"]) ? "http" : "https", " $_SERVER[REQUEST_URI] $_GET[a]";',
+      };
+      const { plain, secure } = await start(name, ['--proxy', 'other', '--php'], files);
+      const path = '/2016/tides/?a=1';
+      const answers = await Promise.all([
+        plain({ path }),
+        secure({ path }),
+        plain({ path, headers: { 'x-forwarded-proto': 'https' } }),
+      ]);
+      expect(answers.map(({ text }) => text)).toEqual(
+        ['http', 'https', 'https'].map((scheme) => `${scheme} ${path} 1`),
+      );
+    },
+  );
 
   test('keeps a visitor behind a proxy on https when it adds a slash', async () => {
     const { plain } = await start(name, ['--proxy', 'other'], { 'd/index.html': '' });
     const { headers } = await plain({ path: '/d', headers: { 'x-forwarded-proto': 'https' } });
-    expect(new URL(headers.location, 'https://site.test/')).toMatchObject({ protocol: 'https:', pathname: '/d/' });
+    expect(new URL(headers.location, 'https://site.test/')).toMatchObject({
+      protocol: 'https:',
+      pathname: '/d/',
+    });
   });
 
   test("passes an app the visitor's scheme, host and address, and WebSockets", async () => {
-    const app = http.createServer((request, response) => response.end(JSON.stringify(request.headers)));
+    const app = http.createServer((request, response) =>
+      response.end(JSON.stringify(request.headers)),
+    );
     app.on('upgrade', (_, socket) =>
-      socket.end('HTTP/1.1 101 Switching Protocols\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n\r\n'),
+      socket.end(
+        'HTTP/1.1 101 Switching Protocols\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n\r\n',
+      ),
     );
     const { plain, ports } = await start(name, [
       '--proxy',
@@ -216,7 +253,10 @@ describe.each(Object.keys(SERVERS))('%s', (name) => {
       port: ports.plain,
       headers: { ...headers, connection: 'Upgrade', upgrade: 'websocket' },
     });
-    const [response, socket] = await Promise.race([once(request, 'upgrade'), once(request, 'response')]);
+    const [response, socket] = await Promise.race([
+      once(request, 'upgrade'),
+      once(request, 'response'),
+    ]);
     socket?.destroy();
     expect(response.statusCode).toBe(101);
   });
@@ -251,8 +291,15 @@ it.skipIf(!SERVERS.apache[0])(
     const port = await freePort();
     const { stdout } = await cli(['config', 'apache', '--snippet']);
     const site = `DocumentRoot ${root}\n<Directory />\nOptions None\n</Directory>\nProxyPass /app/ http://127.0.0.1:${app}/ nocanon`;
-    await startServer('apache', `<VirtualHost *:${port}>\n${stdout}\n${site}\n</VirtualHost>`, folderWith(), [port]);
-    const answers = await Promise.all(['/a.txt', '/.env', '/app/.auth/me'].map((path) => ask(port, { path })));
+    await startServer(
+      'apache',
+      `<VirtualHost *:${port}>\n${stdout}\n${site}\n</VirtualHost>`,
+      folderWith(),
+      [port],
+    );
+    const answers = await Promise.all(
+      ['/a.txt', '/.env', '/app/.auth/me'].map((path) => ask(port, { path })),
+    );
     expect(answers.map(({ status }) => status)).toEqual([200, 404, 200]);
     for (const path of ['/a.txt', PATH, `/app${PATH}`, '/a$1%25'])
       expect(await ask(port, { path, headers: UIR })).toMatchObject({
@@ -264,7 +311,9 @@ it.skipIf(!SERVERS.apache[0])(
 
 it.skipIf(!SERVERS.nginx[0] || !hasIpv6)('nginx listens on IPv6 too', async () => {
   const { plain, secure } = await start('nginx', []);
-  expect([(await plain({ address: '::1' })).text, (await secure({ address: '::1' })).text]).toEqual(['home', 'home']);
+  expect([(await plain({ address: '::1' })).text, (await secure({ address: '::1' })).text]).toEqual(
+    ['home', 'home'],
+  );
 });
 
 it.each([
@@ -278,5 +327,9 @@ it.each([
   [['nginx', '--cert', '/a.pem'], 'go together'],
   [['nginx', '--hsts', '60', '--hsts-preload', '--redirect', 'always'], 'preload needs'],
 ])('config %j is refused', async (args, cause) => {
-  expect(await cli(['config', ...args])).toEqual({ code: 2, stdout: '', stderr: expect.stringContaining(cause) });
+  expect(await cli(['config', ...args])).toEqual({
+    code: 2,
+    stdout: '',
+    stderr: expect.stringContaining(cause),
+  });
 });

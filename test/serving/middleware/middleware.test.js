@@ -52,11 +52,14 @@ const asListener = (handler) => getRequestListener(handler, { overrideGlobalObje
 const FRAMEWORKS = {
   'node:http': (options) => behind(options, plainApp),
   Connect: (options) => connect().use(httpsUpgrade(options)).use(plainApp),
-  Express: (options) => express().use(httpsUpgrade(options), (_, response) => response.set(HEADERS).send(PAGE)),
+  Express: (options) =>
+    express().use(httpsUpgrade(options), (_, response) => response.set(HEADERS).send(PAGE)),
   async Fastify(options) {
     const app = Fastify().addHook('onRequest', fastifyHttpsUpgrade(options));
     await app
-      .all('*', (request, reply) => reply.code(statusFor(request.headers['if-none-match'])).headers(HEADERS).send(PAGE))
+      .all('*', (request, reply) =>
+        reply.code(statusFor(request.headers['if-none-match'])).headers(HEADERS).send(PAGE),
+      )
       .ready();
     return app.routing;
   },
@@ -70,7 +73,10 @@ const FRAMEWORKS = {
       })
       .callback(),
   Hono: (options) =>
-    asListener(new Hono().use(honoHttpsUpgrade(options)).all('*', (context) => fetchApp(context.req.raw)).fetch),
+    asListener(
+      new Hono().use(honoHttpsUpgrade(options)).all('*', (context) => fetchApp(context.req.raw))
+        .fetch,
+    ),
   'a fetch handler': (options) => asListener(fetchHttpsUpgrade(fetchApp, options)),
 };
 
@@ -86,7 +92,10 @@ describe.each(Object.entries(FRAMEWORKS))('with %s', (_, build) => {
     expect(served).toMatchObject({
       status: 200,
       text: PAGE,
-      headers: { vary: 'Cookie, Upgrade-Insecure-Requests', 'content-security-policy': "object-src 'none';" },
+      headers: {
+        vary: 'Cookie, Upgrade-Insecure-Requests',
+        'content-security-policy': "object-src 'none';",
+      },
     });
     expect(served.headers).not.toHaveProperty('strict-transport-security');
   });
@@ -95,7 +104,10 @@ describe.each(Object.entries(FRAMEWORKS))('with %s', (_, build) => {
     const authority = await createAuthority();
     const { key, cert } = await authority.certify('site.test');
     const port = await listen(
-      https.createServer({ key, cert }, await build({ redirect: 'always', hsts: true, reportUri: '/reports' })),
+      https.createServer(
+        { key, cert },
+        await build({ redirect: 'always', hsts: true, reportUri: '/reports' }),
+      ),
     );
     expect((await ask(port, { ca: authority.rootPem })).headers).toMatchObject({
       'content-security-policy': "object-src 'none'; upgrade-insecure-requests",
@@ -136,8 +148,18 @@ describe('a request', () => {
     ['that reads is moved for good', always, {}, 301],
     ['that writes keeps its method', always, { method: 'POST' }, 308],
     ['is served when redirects are off', { redirect: false }, { headers: UIR }, 200],
-    ['for a certificate challenge is served', always, { path: '/.well-known/acme-challenge/a-B_1' }, 200],
-    ['that only starts like a challenge is not', always, { path: '/.well-known/acme-challenge/../../admin' }, 301],
+    [
+      'for a certificate challenge is served',
+      always,
+      { path: '/.well-known/acme-challenge/a-B_1' },
+      200,
+    ],
+    [
+      'that only starts like a challenge is not',
+      always,
+      { path: '/.well-known/acme-challenge/../../admin' },
+      301,
+    ],
     ['for loopback is served', always, { headers: { host: '[::1]:3000' } }, 200],
     ['with a path in its Host is refused', always, { headers: { host: 'site.test/x' } }, 400],
     ['with a user in its Host is refused', {}, { headers: { host: 'site.test@other.test' } }, 400],
@@ -167,7 +189,12 @@ describe('a request', () => {
       { headers: { 'cf-visitor': 'null', ...SECURE } },
       301,
     ],
-    ['from Azure goes by X-ARR-SSL', { ...always, trustProxy: 'azure' }, { headers: { 'x-arr-ssl': '2048|256' } }, 200],
+    [
+      'from Azure goes by X-ARR-SSL',
+      { ...always, trustProxy: 'azure' },
+      { headers: { 'x-arr-ssl': '2048|256' } },
+      200,
+    ],
     [
       'goes by a function',
       { ...always, trustProxy: (header) => header('x-tls') === 'on' },
@@ -179,14 +206,26 @@ describe('a request', () => {
   });
 
   it.each([
-    [true, { host: '127.0.0.1:3000', 'x-forwarded-host': 'site.test:8080, lb.test' }, 'https://site.test/'],
-    [true, { host: 'app.svc:3000', forwarded: 'for=a;Host="site.test:80";proto=http' }, 'https://site.test/'],
+    [
+      true,
+      { host: '127.0.0.1:3000', 'x-forwarded-host': 'site.test:8080, lb.test' },
+      'https://site.test/',
+    ],
+    [
+      true,
+      { host: 'app.svc:3000', forwarded: 'for=a;Host="site.test:80";proto=http' },
+      'https://site.test/',
+    ],
     [true, { host: 'app:3000', 'x-forwarded-host': 'other.test' }, 400],
     [true, { host: 'site.test', 'x-forwarded-host': 'site.test/x' }, 400],
     [true, { host: 'app:3000', 'x-forwarded-host': 'localhost:8080' }, 200],
     [true, { host: '127.0.0.1:3000' }, 200],
     ['cloudflare', { host: 'app:3000', 'x-forwarded-host': 'site.test' }, 'https://site.test/'],
-    ['cloudflare', { host: 'site.test', 'x-forwarded-host': 'www.site.test' }, 'https://site.test/'],
+    [
+      'cloudflare',
+      { host: 'site.test', 'x-forwarded-host': 'www.site.test' },
+      'https://site.test/',
+    ],
     [false, { host: 'site.test', 'x-forwarded-host': 'www.site.test' }, 'https://site.test/'],
   ])('under trustProxy %s with %j gets %s', async (trustProxy, headers, expected) => {
     const options = { ...always, trustProxy, hosts: ['site.test', '*.site.test'] };
@@ -201,42 +240,64 @@ describe('a request', () => {
   });
 
   it('that names a whole URL is redirected to its Host', async () => {
-    const { headers } = await ask(await serve(behind(always, plainApp)), { path: 'http://other.test/a?b' });
+    const { headers } = await ask(await serve(behind(always, plainApp)), {
+      path: 'http://other.test/a?b',
+    });
     expect(headers.location).toBe('https://site.test/a?b');
   });
 
   it('under a mount path keeps it', async () => {
-    const { headers } = await ask(await serve(express().use('/blog', httpsUpgrade(always))), { path: '/blog/a' });
+    const { headers } = await ask(await serve(express().use('/blog', httpsUpgrade(always))), {
+      path: '/blog/a',
+    });
     expect(headers.location).toBe('https://site.test/blog/a');
   });
 
   it('gets HSTS only on asking, if so limited', async () => {
     const port = await serve(
-      behind({ trustProxy: true, hsts: { maxAge: 60, optIn: true } }, (_, response) => response.end()),
+      behind({ trustProxy: true, hsts: { maxAge: 60, optIn: true } }, (_, response) =>
+        response.end(),
+      ),
     );
-    const answers = [await ask(port, { headers: SECURE }), await ask(port, { headers: { ...SECURE, ...UIR } })];
-    expect(answers.map(({ headers }) => [headers['strict-transport-security'], headers.vary])).toEqual([
+    const answers = [
+      await ask(port, { headers: SECURE }),
+      await ask(port, { headers: { ...SECURE, ...UIR } }),
+    ];
+    expect(
+      answers.map(({ headers }) => [headers['strict-transport-security'], headers.vary]),
+    ).toEqual([
       [undefined, 'Upgrade-Insecure-Requests'],
       ['max-age=60', 'Upgrade-Insecure-Requests'],
     ]);
   });
 
   it("keeps Helmet's policy, whichever comes first", async () => {
-    const guard = helmet({ contentSecurityPolicy: { useDefaults: false, directives: { defaultSrc: ["'self'"] } } });
+    const guard = helmet({
+      contentSecurityPolicy: { useDefaults: false, directives: { defaultSrc: ["'self'"] } },
+    });
     for (const order of [
       [guard, httpsUpgrade({ trustProxy: true })],
       [httpsUpgrade({ trustProxy: true }), guard],
     ]) {
-      const { headers } = await ask(await serve(express().use(order, (_, response) => response.end())), {
-        headers: SECURE,
-      });
-      expect(headers['content-security-policy']).toBe("default-src 'self'; upgrade-insecure-requests");
+      const { headers } = await ask(
+        await serve(express().use(order, (_, response) => response.end())),
+        {
+          headers: SECURE,
+        },
+      );
+      expect(headers['content-security-policy']).toBe(
+        "default-src 'self'; upgrade-insecure-requests",
+      );
     }
   });
 
   it('keeps repeated headers that come as a list', async () => {
-    const app = (_, response) => response.writeHead(200, 'Fine', ['Set-Cookie', 'a=1', 'Set-Cookie', 'b=2']).end();
-    expect((await ask(await serve(behind(REWRITE, app)))).headers['set-cookie']).toEqual(['a=1', 'b=2']);
+    const app = (_, response) =>
+      response.writeHead(200, 'Fine', ['Set-Cookie', 'a=1', 'Set-Cookie', 'b=2']).end();
+    expect((await ask(await serve(behind(REWRITE, app)))).headers['set-cookie']).toEqual([
+      'a=1',
+      'b=2',
+    ]);
   });
 });
 
@@ -247,25 +308,38 @@ describe('a rewritten body', () => {
   it('may come a byte at a time', async () => {
     const app = async (_, response) => {
       response.setHeader('content-type', 'text/html').flushHeaders();
-      for (const byte of Buffer.from(PAGE)) await new Promise((resolve) => response.write(Buffer.of(byte), resolve));
+      for (const byte of Buffer.from(PAGE))
+        await new Promise((resolve) => response.write(Buffer.of(byte), resolve));
       response.end();
     };
     expect((await ask(await serve(behind(REWRITE, app)))).text).toBe(UPGRADED);
   });
 
   it.each([
-    ['CSS', 'text/css', 'p{background:url(http://cdn.test/a)}', 'p{background:url(https://cdn.test/a)}'],
+    [
+      'CSS',
+      'text/css',
+      'p{background:url(http://cdn.test/a)}',
+      'p{background:url(https://cdn.test/a)}',
+    ],
     [
       'JSON',
       'application/ld+json',
       '{"@id":"http://cdn.test/","url":"http:\\/\\/cdn.test/"}',
       '{"@id":"http://cdn.test/","url":"https:\\/\\/cdn.test/"}',
     ],
-    ['Latin-1', 'text/html; charset=iso-8859-1', 'é\x93<a href=http://cdn.test/>', 'é\x93<a href=https://cdn.test/>'],
+    [
+      'Latin-1',
+      'text/html; charset=iso-8859-1',
+      'é\x93<a href=http://cdn.test/>',
+      'é\x93<a href=https://cdn.test/>',
+    ],
     ['not a script', 'text/javascript', 'fetch("http://cdn.test/")', 'fetch("http://cdn.test/")'],
   ])('may be %s', async (_, type, before, after) => {
     const { bytes } = await ask(
-      await serve(behind(REWRITE, sending(Buffer.from(before, 'latin1'), { 'content-type': type }))),
+      await serve(
+        behind(REWRITE, sending(Buffer.from(before, 'latin1'), { 'content-type': type })),
+      ),
     );
     expect(bytes.toString('latin1')).toBe(after);
   });
@@ -282,24 +356,36 @@ describe('a rewritten body', () => {
         sending('http://a.test/1 http://a.test/2 http://b.test/3 http://c.test/1'),
       ),
     );
-    expect((await ask(port)).text).toBe('https://a.test/1 http://a.test/2 https://b.test/3 http://c.test/1');
-  });
-
-  it('is compressed by middleware that comes before, and one that is compressed already passes through', async () => {
-    const outer = await serve(express().use(compression({ threshold: 0 }), httpsUpgrade(REWRITE), sending(PAGE)));
-    expect(gunzipSync((await ask(outer, { headers: { 'accept-encoding': 'gzip' } })).bytes).toString()).toBe(UPGRADED);
-    const stored = gzipSync(PAGE, { level: 0 });
-    expect((await ask(await serve(behind(REWRITE, sending(stored, { 'content-encoding': 'gzip' }))))).bytes).toEqual(
-      stored,
+    expect((await ask(port)).text).toBe(
+      'https://a.test/1 http://a.test/2 https://b.test/3 http://c.test/1',
     );
   });
 
+  it('is compressed by middleware that comes before, and one that is compressed already passes through', async () => {
+    const outer = await serve(
+      express().use(compression({ threshold: 0 }), httpsUpgrade(REWRITE), sending(PAGE)),
+    );
+    expect(
+      gunzipSync((await ask(outer, { headers: { 'accept-encoding': 'gzip' } })).bytes).toString(),
+    ).toBe(UPGRADED);
+    const stored = gzipSync(PAGE, { level: 0 });
+    expect(
+      (await ask(await serve(behind(REWRITE, sending(stored, { 'content-encoding': 'gzip' })))))
+        .bytes,
+    ).toEqual(stored);
+  });
+
   it('is never mixed with a range of the original', async () => {
-    const port = await serve(express().use(httpsUpgrade(REWRITE), express.static(folderWith({ 'a.html': PAGE }))));
+    const port = await serve(
+      express().use(httpsUpgrade(REWRITE), express.static(folderWith({ 'a.html': PAGE }))),
+    );
     const whole = await ask(port, { path: '/a.html' });
     expect([whole.text, whole.headers['accept-ranges']]).toEqual([UPGRADED, undefined]);
     expect(
-      await ask(port, { path: '/a.html', headers: { range: 'bytes=5-', 'if-range': whole.headers.etag } }),
+      await ask(port, {
+        path: '/a.html',
+        headers: { range: 'bytes=5-', 'if-range': whole.headers.etag },
+      }),
     ).toMatchObject({ status: 200, text: UPGRADED });
     expect(await ask(port, { path: '/a.html', headers: { range: 'bytes=0-' } })).toMatchObject({
       status: 206,

@@ -9,8 +9,10 @@ import { networkOf } from '../../support/network.js';
 import { cli, run } from '../../support/programs.js';
 
 const FLAGS = ['--offline', '--assume', '*'];
-const holding = (url) => `CREATE TABLE t (id int PRIMARY KEY, body text); INSERT INTO t VALUES (1, '${url}');`;
-const scan = (address, env, cwd) => cli(['scan', '--database', address, '--format', 'json'], cwd, { env });
+const holding = (url) =>
+  `CREATE TABLE t (id int PRIMARY KEY, body text); INSERT INTO t VALUES (1, '${url}');`;
+const scan = (address, env, cwd) =>
+  cli(['scan', '--database', address, '--format', 'json'], cwd, { env });
 
 describe.skipIf(!hasEngines)('a PostgreSQL URL', () => {
   it('leads to the database that psql opens', async () => {
@@ -34,8 +36,14 @@ describe.skipIf(!hasEngines)('a PostgreSQL URL', () => {
       ['postgres://?service=shop', { PGDATABASE: one }],
       [`postgres:///${one}`, { PGSERVICE: 'shop' }],
       [`postgres://reader@${at}/${one}`, {}],
-      [`postgres://reader@${at}/${one}?password=a+b:c&target_session_attrs=read-write&gssencmode=disable`, {}],
-      [`postgres://postgres@${at}/${one}?options=-c%20search_path%3Dpublic&channel_binding=prefer&keepalives=1`, {}],
+      [
+        `postgres://reader@${at}/${one}?password=a+b:c&target_session_attrs=read-write&gssencmode=disable`,
+        {},
+      ],
+      [
+        `postgres://postgres@${at}/${one}?options=-c%20search_path%3Dpublic&channel_binding=prefer&keepalives=1`,
+        {},
+      ],
     ];
     for (const [address, variables] of cases) {
       const env = {
@@ -66,7 +74,10 @@ describe.skipIf(!hasEngines)('a PostgreSQL URL', () => {
     ['?schema=none', {}, 'no table in the schema none'],
   ])('is refused with %s %j', async (query, env, cause) => {
     const { address } = await databaseWith('postgres', holding('http://a.test/'));
-    expect(await scan(address + query, env)).toMatchObject({ code: 2, stderr: expect.stringContaining(cause) });
+    expect(await scan(address + query, env)).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining(cause),
+    });
   });
 
   it('binds the login to the channel if it is told to', async () => {
@@ -74,7 +85,9 @@ describe.skipIf(!hasEngines)('a PostgreSQL URL', () => {
     const server = await ENGINES.postgres({ tls: { key, cert } });
     onTestFinished(server.stop);
     const database = await server.create();
-    await database.run(`${holding('http://a.test/')} CREATE USER shop PASSWORD 'p' IN ROLE pg_read_all_data`);
+    await database.run(
+      `${holding('http://a.test/')} CREATE USER shop PASSWORD 'p' IN ROLE pg_read_all_data`,
+    );
     const address = `${database.address.replace('postgres@', 'shop:p@')}?channel_binding=require&sslmode=`;
     expect(await scan(`${address}require`)).toMatchObject({ code: 0, stderr: '' });
     expect((await scan(`${address}disable`)).stderr).toContain('channel_binding=require needs');
@@ -97,17 +110,28 @@ describe.skipIf(!hasPooler)('through PgBouncer in transaction mode', () => {
     const cwd = folderWith({ 'a.sql': await database.dump('--encoding=LATIN1') });
 
     let isRunning = true;
-    const running = cli(['--database', pooled.address, '--undo-file', 'undo.sql', ...FLAGS], cwd).finally(() => {
+    const running = cli(
+      ['--database', pooled.address, '--undo-file', 'undo.sql', ...FLAGS],
+      cwd,
+    ).finally(() => {
       isRunning = false;
     });
     while (isRunning) expect(await state()).toBe(before);
     expect([(await running).code, await secure(), await state()]).toEqual([0, '1500\n', before]);
 
     await cli(['a.sql', '--sql-patch', 'up.sql', ...FLAGS], cwd);
-    for (const [file, count] of Object.entries({ 'undo.sql': 0, 'up.sql': 1500, 'up.undo.sql': 0 })) {
+    for (const [file, count] of Object.entries({
+      'undo.sql': 0,
+      'up.sql': 1500,
+      'up.undo.sql': 0,
+    })) {
       // PgBouncer resets the encoding for its next client, so it is asked for by the same one.
       const script = Buffer.concat([read(cwd, file, null), Buffer.from('SHOW client_encoding')]);
-      expect([await pooled.run(script), await secure(), await state()], file).toEqual(['UTF8\n', `${count}\n`, before]);
+      expect([await pooled.run(script), await secure(), await state()], file).toEqual([
+        'UTF8\n',
+        `${count}\n`,
+        before,
+      ]);
     }
   });
 });
@@ -115,17 +139,26 @@ describe.skipIf(!hasPooler)('through PgBouncer in transaction mode', () => {
 describe.skipIf(!hasMySql)("a login to MySQL's own server", () => {
   it('by caching_sha2_password needs no TLS', async () => {
     const database = await databaseWith('mysql', holding('http://a.test/'));
-    await database.run("CREATE USER shop IDENTIFIED WITH caching_sha2_password BY 'p'; GRANT ALL ON t TO shop");
+    await database.run(
+      "CREATE USER shop IDENTIFIED WITH caching_sha2_password BY 'p'; GRANT ALL ON t TO shop",
+    );
     const key = await database.run("SHOW STATUS LIKE 'Caching_sha2_password_rsa_public_key'");
     const cwd = folderWith({ 'key.pem': key.split('\t')[1].replaceAll('\\n', '\n') });
     const address = `${database.address.replace('root@', 'shop:p@')}?ssl-mode=DISABLED`;
-    const codes = { '': 0, '&server-public-key-path=key.pem': 0, '&get-server-public-key=false': 2 };
+    const codes = {
+      '': 0,
+      '&server-public-key-path=key.pem': 0,
+      '&get-server-public-key=false': 2,
+    };
     for (const [query, code] of Object.entries(codes)) {
       // The server needs the key only for a password that it has not seen since this.
       await database.run('FLUSH PRIVILEGES');
       const result = await scan(address + query, {}, cwd);
       expect(result.code, query).toBe(code);
-      if (code === 0) expect(JSON.parse(result.stdout).findings, query).toMatchObject([{ url: 'http://a.test/' }]);
+      if (code === 0)
+        expect(JSON.parse(result.stdout).findings, query).toMatchObject([
+          { url: 'http://a.test/' },
+        ]);
       else expect(result.stderr).toMatch(/public.key/i);
     }
   });
@@ -133,7 +166,13 @@ describe.skipIf(!hasMySql)("a login to MySQL's own server", () => {
   it('follows MYSQL_HOST if the URL has no host', async () => {
     const { address, name } = await databaseWith('mysql', holding('http://a.test/'));
     const { hostname, port, host } = new URL(address);
-    const { stdout } = await scan(`mysql://root@/${name}`, { MYSQL_HOST: hostname, MYSQL_TCP_PORT: port });
-    expect(JSON.parse(stdout).database).toMatchObject({ address: host, server: expect.stringMatching(/^MySQL \d/) });
+    const { stdout } = await scan(`mysql://root@/${name}`, {
+      MYSQL_HOST: hostname,
+      MYSQL_TCP_PORT: port,
+    });
+    expect(JSON.parse(stdout).database).toMatchObject({
+      address: host,
+      server: expect.stringMatching(/^MySQL \d/),
+    });
   });
 });

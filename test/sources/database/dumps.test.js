@@ -44,25 +44,44 @@ describe('a dump', () => {
   });
 
   it('in the wrong character set is told how to dump again', async () => {
-    const cwd = folderWith({ 'a.sql': `INSERT INTO t VALUES ('a:1:{i:0;s:17:"Ã© http://a.test/";}');` });
-    expect((await cli(['a.sql', ...ASSUMED], cwd)).stderr).toContain('--default-character-set=latin1');
+    const cwd = folderWith({
+      'a.sql': `INSERT INTO t VALUES ('a:1:{i:0;s:17:"Ã© http://a.test/";}');`,
+    });
+    expect((await cli(['a.sql', ...ASSUMED], cwd)).stderr).toContain(
+      '--default-character-set=latin1',
+    );
   });
 });
 
 describe('gzip', () => {
   it('is read and written in pieces, over several members', async () => {
     const random = seededRandom('gzip');
-    const filler = Array.from({ length: 150_000 }, () => `INSERT INTO t VALUES (${random()});\n`).join('');
-    const cwd = folderWith({ 'a.sql.gz': Buffer.concat([gzipSync(filler), gzipSync(row('http')), gzipSync(filler)]) });
+    const filler = Array.from(
+      { length: 150_000 },
+      () => `INSERT INTO t VALUES (${random()});\n`,
+    ).join('');
+    const cwd = folderWith({
+      'a.sql.gz': Buffer.concat([gzipSync(filler), gzipSync(row('http')), gzipSync(filler)]),
+    });
     await fixAll(cwd);
-    expect(String(gunzipSync(read(cwd, 'a.sql.gz', null))) === filler + row('https') + filler).toBe(true);
+    expect(String(gunzipSync(read(cwd, 'a.sql.gz', null))) === filler + row('https') + filler).toBe(
+      true,
+    );
   });
 
   const packed = gzipSync(row('http'));
   it.each([
     ['is cut short', packed.subarray(0, -6), 'unreadable'],
-    ['has a wrong checksum', Buffer.concat([packed.subarray(0, -8), Buffer.alloc(8, 1)]), 'unreadable'],
-    ['expands without end', gzipSync(Buffer.alloc(70 << 20, `SET a = '${'x'.repeat(5000)}';\n`)), 'too-large'],
+    [
+      'has a wrong checksum',
+      Buffer.concat([packed.subarray(0, -8), Buffer.alloc(8, 1)]),
+      'unreadable',
+    ],
+    [
+      'expands without end',
+      gzipSync(Buffer.alloc(70 << 20, `SET a = '${'x'.repeat(5000)}';\n`)),
+      'too-large',
+    ],
   ])('that %s is left as it is', async (_, bytes, code) => {
     const cwd = folderWith({ 'a.sql.gz': bytes });
     expect((await fixAll(cwd)).problems).toMatchObject([{ code }]);
@@ -71,7 +90,10 @@ describe('gzip', () => {
 
   it('is the only archive that is read', async () => {
     const cwd = folderWith({ 'a.zip': 'PK\x03\x04\0', 'b.txt': '' });
-    expect(await cli(['scan', 'a.zip'], cwd)).toMatchObject({ code: 2, stderr: expect.stringContaining('unpack it') });
+    expect(await cli(['scan', 'a.zip'], cwd)).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining('unpack it'),
+    });
     expect(await cli(['scan', 'a.zip', 'b.txt'], cwd)).toMatchObject({
       code: 0,
       stderr: expect.stringContaining('unpack it'),
@@ -93,14 +115,21 @@ describe('a SQL patch', () => {
       CREATE TABLE legacy (id int PRIMARY KEY, body text) CHARACTER SET latin1; INSERT INTO legacy VALUES (1, 'é ${scheme}://a.test/');
       CREATE TABLE loose (body text); INSERT INTO loose VALUES ('http://a.test/');`;
       for (const scheme of ['http', 'https'])
-        await sql(`CREATE DATABASE ${scheme} CHARACTER SET utf8mb4; USE ${scheme}; ${tables(scheme)}`);
+        await sql(
+          `CREATE DATABASE ${scheme} CHARACTER SET utf8mb4; USE ${scheme}; ${tables(scheme)}`,
+        );
       const contentOf = async (name) => String(await dump('--hex-blob', '--compact', name));
       const before = await contentOf('http');
       const cwd = folderWith({ 'a.sql': await dump('--hex-blob', 'http') });
       const original = read(cwd, 'a.sql');
 
       const { findings } = await fixAll(cwd, { sqlPatch: 'out/up.sql' });
-      expect(findings.map(({ held, patched }) => held ?? patched)).toEqual([true, 'no-key', true, true]);
+      expect(findings.map(({ held, patched }) => held ?? patched)).toEqual([
+        true,
+        'no-key',
+        true,
+        true,
+      ]);
       expect(read(cwd, 'a.sql')).toBe(original);
       await sql(`SET sql_mode = 'ANSI,NO_BACKSLASH_ESCAPES'; ${read(cwd, 'out/up.sql')}`, 'http');
       expect(await contentOf('http')).toBe(await contentOf('https'));
@@ -111,7 +140,10 @@ describe('a SQL patch', () => {
   );
 
   it('clears away what a killed run left beside it', async () => {
-    const cwd = folderWith({ 'a.sql': row('http'), 'out/.try-https-999999999-0123456789abcdef.tmp': 'half' });
+    const cwd = folderWith({
+      'a.sql': row('http'),
+      'out/.try-https-999999999-0123456789abcdef.tmp': 'half',
+    });
     await cli(['a.sql', '--sql-patch', 'out/up.sql', ...ASSUMED], cwd);
     expect(Object.keys(contentsOf(cwd)).sort()).toEqual(['a.sql', 'out/up.sql', 'out/up.undo.sql']);
   });

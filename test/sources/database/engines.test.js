@@ -26,7 +26,8 @@ const DIALECTS = {
     name: (name) => `"${name}"`,
     text: (value) => `convert_from('\\x${hex(value)}', 'UTF8')`,
     bytes: ['bytea', (value) => `'\\x${hex(value)}'`],
-    shown: (column, kind) => `encode(${kind === 'bytes' ? column : `convert_to(${column}::text, 'UTF8')`}, 'hex')`,
+    shown: (column, kind) =>
+      `encode(${kind === 'bytes' ? column : `convert_to(${column}::text, 'UTF8')`}, 'hex')`,
     keys: {
       bytes: ['bytea', (row) => `'\\xff00270${row}'`],
       time: ['timestamptz', (row) => `'2020-01-0${row + 1} 01:02:03.5+05'`],
@@ -76,7 +77,11 @@ const KINDS = {
   checked: { type: (name) => `text CHECK (${name} LIKE 'http://%')`, value: lone, stays: true },
   unique: { type: () => 'varchar(99) UNIQUE', value: lone, stays: true },
   indexed: { type: () => 'varchar(99)', value: lone, stays: true },
-  child: { type: () => 'varchar(99)', value: fc.constant(() => 'http://parent.test/'), stays: true },
+  child: {
+    type: () => 'varchar(99)',
+    value: fc.constant(() => 'http://parent.test/'),
+    stays: true,
+  },
 };
 
 const tables = fc.array(
@@ -87,7 +92,10 @@ const tables = fc.array(
       fc
         .constantFrom(...Object.keys(KINDS))
         .chain((kind) =>
-          fc.record({ kind: fc.constant(kind), values: fc.array(KINDS[kind].value, { minLength: 3, maxLength: 3 }) }),
+          fc.record({
+            kind: fc.constant(kind),
+            values: fc.array(KINDS[kind].value, { minLength: 3, maxLength: 3 }),
+          }),
         ),
       { minLength: 1, maxLength: 5 },
     ),
@@ -104,15 +112,25 @@ function scriptsOf(dialect, plan, changes) {
   for (const [at, table] of plan.entries()) {
     const name = dialect.name(`t ${at}`);
     const names = table.columns.map((_, index) => dialect.name(`Ç;${index}`));
-    const keys = { ...dialect.keys, text: ['varchar(20)', (row) => dialect.text(`it's\\é ${row}`)] };
-    const [keyType, keyOf] = keys[table.key] ?? ['bigint', (row) => 9007199254740992n + BigInt(row)];
+    const keys = {
+      ...dialect.keys,
+      text: ['varchar(20)', (row) => dialect.text(`it's\\é ${row}`)],
+    };
+    const [keyType, keyOf] = keys[table.key] ?? [
+      'bigint',
+      (row) => 9007199254740992n + BigInt(row),
+    ];
     const named = (kind) => names.filter((_, index) => table.columns[index].kind === kind);
     const elements = [
-      ...table.columns.map(({ kind }, index) => `${names[index]} ${KINDS[kind].type(names[index], dialect)}`),
+      ...table.columns.map(
+        ({ kind }, index) => `${names[index]} ${KINDS[kind].type(names[index], dialect)}`,
+      ),
       ...({ none: [], pair: ['PRIMARY KEY (n, k)'] }[table.key] ?? ['PRIMARY KEY (k)']),
       ...named('child').map((column) => `FOREIGN KEY (${column}) REFERENCES parent (url)`),
     ];
-    build.push(`CREATE TABLE ${name} (k ${keyType} NOT NULL, n int NOT NULL${dialect.extra}, ${elements});`);
+    build.push(
+      `CREATE TABLE ${name} (k ${keyType} NOT NULL, n int NOT NULL${dialect.extra}, ${elements});`,
+    );
     for (const [index, column] of named('indexed').entries())
       build.push(`CREATE UNIQUE INDEX i${at}_${index} ON ${name} (${column});`);
     for (let row = 0; row < table.rows; row++) {
@@ -122,7 +140,8 @@ function scriptsOf(dialect, plan, changes) {
         );
         return kind === 'bytes'
           ? dialect.bytes[1](value)
-          : dialect.text(value) + (kind === 'json' && dialect === DIALECTS.postgres ? '::json' : '');
+          : dialect.text(value) +
+              (kind === 'json' && dialect === DIALECTS.postgres ? '::json' : '');
       });
       build.push(`INSERT INTO ${name} (k, n, ${names}) VALUES (${keyOf(row)}, ${row}, ${values});`);
     }
@@ -148,7 +167,12 @@ const ROUTES = {
   },
   async live(_, database) {
     const cwd = folderWith();
-    const { problems } = await fix([], { cwd, database: database.address, undoFile: 'undo.sql', ...ASSUMED });
+    const { problems } = await fix([], {
+      cwd,
+      database: database.address,
+      undoFile: 'undo.sql',
+      ...ASSUMED,
+    });
     expect(problems).toEqual([]);
     return { result: database, undo: read(cwd, 'undo.sql', null) };
   },
@@ -159,24 +183,32 @@ describe.skipIf(!hasEngines).each(ALL_ENGINES)('on %s', (name) => {
   it.each(Object.keys(ROUTES))(
     'the %s route changes the free cells, nothing else, and is undone exactly',
     async (route) => {
-      const findsRows = ({ key }) => key !== 'none' || route === 'import' || (route === 'live' && name === 'sqlite');
+      const findsRows = ({ key }) =>
+        key !== 'none' || route === 'import' || (route === 'live' && name === 'sqlite');
       const hasUnique = ({ columns }) =>
         route !== 'import' && columns.some(({ kind }) => kind === 'unique' || kind === 'indexed');
-      const property = fc.asyncProperty(tables, fc.constantFrom(...dialect.dumps), async (plan, flags) => {
-        const { build, show } = scriptsOf(dialect, plan, () => false);
-        const expected = await databaseWith(
-          name,
-          scriptsOf(dialect, plan, (table) => findsRows(table) || hasUnique(table)).build,
-        );
-        const database = await databaseWith(name, build);
-        const before = await database.run(show);
-        const { result, undo } = await ROUTES[route](name, database, flags);
-        expect(await result.run(show)).toBe(await expected.run(show));
-        if (!undo) return;
-        await result.run(undo);
-        expect(await result.run(show)).toBe(before);
+      const property = fc.asyncProperty(
+        tables,
+        fc.constantFrom(...dialect.dumps),
+        async (plan, flags) => {
+          const { build, show } = scriptsOf(dialect, plan, () => false);
+          const expected = await databaseWith(
+            name,
+            scriptsOf(dialect, plan, (table) => findsRows(table) || hasUnique(table)).build,
+          );
+          const database = await databaseWith(name, build);
+          const before = await database.run(show);
+          const { result, undo } = await ROUTES[route](name, database, flags);
+          expect(await result.run(show)).toBe(await expected.run(show));
+          if (!undo) return;
+          await result.run(undo);
+          expect(await result.run(show)).toBe(before);
+        },
+      );
+      await fc.assert(property, {
+        numRuns: Math.ceil(fc.readConfigureGlobal().numRuns / 50),
+        endOnFailure: true,
       });
-      await fc.assert(property, { numRuns: Math.ceil(fc.readConfigureGlobal().numRuns / 50), endOnFailure: true });
     },
     600_000,
   );

@@ -3,7 +3,13 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { HOSTS } from '../../../demo/hosts.js';
 import { fix, scan } from '../../../src/index.js';
-import { ALL_ENGINES, databaseWith, engine, hasEngines, MYSQL_FAMILY } from '../../support/engines.js';
+import {
+  ALL_ENGINES,
+  databaseWith,
+  engine,
+  hasEngines,
+  MYSQL_FAMILY,
+} from '../../support/engines.js';
 import { folderWith, read } from '../../support/folders.js';
 import { networkOf } from '../../support/network.js';
 import { cli } from '../../support/programs.js';
@@ -14,7 +20,8 @@ const WRITING = ['--undo-file', 'undo.sql', ...FLAGS];
 const TABLE = 'CREATE TABLE t (id int PRIMARY KEY, body text);';
 const withRows = (count, body = (id) => `see http://a.test/${id}`) =>
   `${TABLE} INSERT INTO t VALUES ${Array.from({ length: count }, (_, id) => `(${id}, '${body(id)}')`)};`;
-const bodies = async (database) => (await database.run('SELECT body FROM t ORDER BY id')).trim().split('\n');
+const bodies = async (database) =>
+  (await database.run('SELECT body FROM t ORDER BY id')).trim().split('\n');
 const move = (cwd, { address }, options) =>
   fix([], { cwd, database: address, undoFile: 'undo.sql', ...ASSUMED, ...options });
 
@@ -24,7 +31,8 @@ const REFUSING = {
   mysql: `DELIMITER //\nCREATE TRIGGER g BEFORE UPDATE ON t FOR EACH ROW IF OLD.id = 1 THEN SIGNAL SQLSTATE '45000' SET MESSAGE_TEXT = 'frozen'; END IF //`,
   postgres: `CREATE FUNCTION f() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN RAISE 'frozen'; END $$;
     CREATE TRIGGER g BEFORE UPDATE ON t FOR EACH ROW WHEN (OLD.id = 1) EXECUTE FUNCTION f();`,
-  sqlite: "CREATE TRIGGER g BEFORE UPDATE ON t WHEN OLD.id = 1 BEGIN SELECT RAISE(ABORT, 'frozen'); END;",
+  sqlite:
+    "CREATE TRIGGER g BEFORE UPDATE ON t WHEN OLD.id = 1 BEGIN SELECT RAISE(ABORT, 'frozen'); END;",
 };
 
 describe.skipIf(!hasEngines).each(ALL_ENGINES)('a live %s database', (name) => {
@@ -38,8 +46,15 @@ describe.skipIf(!hasEngines).each(ALL_ENGINES)('a live %s database', (name) => {
     const { findings } = await scan('.', { cwd, database: address });
     expect(findings).toMatchObject([{ file: 'a.md' }, { kind: 'blocked', table: 't', row: '0' }]);
     for (const format of ['text', 'github', 'sarif', 'csv', 'markdown', 'html']) {
-      const { code, stdout } = await cli(['scan', '--database', address, '--verbose', '--format', format], cwd);
-      expect([code, stdout.includes('a.test/a.js'), /undefined|NaN/.test(stdout)], format).toEqual([1, true, false]);
+      const { code, stdout } = await cli(
+        ['scan', '--database', address, '--verbose', '--format', format],
+        cwd,
+      );
+      expect([code, stdout.includes('a.test/a.js'), /undefined|NaN/.test(stdout)], format).toEqual([
+        1,
+        true,
+        false,
+      ]);
     }
   });
 
@@ -49,10 +64,15 @@ describe.skipIf(!hasEngines).each(ALL_ENGINES)('a live %s database', (name) => {
       withRows(4, (id) => (id < 3 ? `see http://a.test/${id}` : 'http://b.test/')),
     );
     const decide = async () => {
-      await database.run("UPDATE t SET body = 'SEE http://a.test/1' WHERE id = 1; DELETE FROM t WHERE id = 2;");
+      await database.run(
+        "UPDATE t SET body = 'SEE http://a.test/1' WHERE id = 1; DELETE FROM t WHERE id = 2;",
+      );
       return { action: 'leave' };
     };
-    const { findings, problems } = await move(folderWith(), database, { assume: ['a.test'], decide });
+    const { findings, problems } = await move(folderWith(), database, {
+      assume: ['a.test'],
+      decide,
+    });
     expect(findings.map(({ held, rewritten }) => held ?? rewritten)).toEqual([
       true,
       'row-changed',
@@ -60,20 +80,28 @@ describe.skipIf(!hasEngines).each(ALL_ENGINES)('a live %s database', (name) => {
       false,
     ]);
     expect(problems).toMatchObject([{ code: 'row-changed' }]);
-    expect(await bodies(database)).toEqual(['see https://a.test/0', 'SEE http://a.test/1', 'http://b.test/']);
+    expect(await bodies(database)).toEqual([
+      'see https://a.test/0',
+      'SEE http://a.test/1',
+      'http://b.test/',
+    ]);
   });
 
   it('goes on past a row that the server refuses, and a dry run names the trigger', async () => {
     const database = await databaseWith(name, `${withRows(3)}\n${REFUSING[dialect]}`);
     const cwd = folderWith();
-    expect((await cli(['--database', database.address, '--dry-run', ...FLAGS], cwd)).stderr).toContain(
-      'the triggers of t',
-    );
+    expect(
+      (await cli(['--database', database.address, '--dry-run', ...FLAGS], cwd)).stderr,
+    ).toContain('the triggers of t');
     expect(await cli(['--database', database.address, ...WRITING], cwd)).toMatchObject({
       code: 2,
       stderr: expect.stringMatching(/refused to change rows of t \(1\): .*frozen/),
     });
-    expect(await bodies(database)).toEqual(['see https://a.test/0', 'see http://a.test/1', 'see https://a.test/2']);
+    expect(await bodies(database)).toEqual([
+      'see https://a.test/0',
+      'see http://a.test/1',
+      'see https://a.test/2',
+    ]);
   });
 
   it('is finished by the same command after each kill, and the undo restores all of it', async () => {
@@ -100,12 +128,18 @@ describe.skipIf(!hasEngines).each(ALL_ENGINES)('a live %s database', (name) => {
     const { options } = await networkOf(HOSTS);
     const database = await databaseWith(
       name,
-      withRows(1, () => '<a href="http://renamed.test/knots">é</a> <a href="http://a.test:80/">b</a>'),
+      withRows(
+        1,
+        () => '<a href="http://renamed.test/knots">é</a> <a href="http://a.test:80/">b</a>',
+      ),
     );
     const cwd = folderWith();
     const before = await bodies(database);
     const cutShort = () =>
-      appendFileSync(join(cwd, 'undo.sql'), `${name === 'sqlite' ? '.quit' : '\\q'}\nBEGIN;\nUPDATE t SET body = ''`);
+      appendFileSync(
+        join(cwd, 'undo.sql'),
+        `${name === 'sqlite' ? '.quit' : '\\q'}\nBEGIN;\nUPDATE t SET body = ''`,
+      );
     await move(cwd, database, { assume: ['a.test'] });
     cutShort();
     await move(cwd, database, { ...options, offline: false, assume: [], followMoves: true });
@@ -119,12 +153,14 @@ describe.skipIf(!hasEngines).each(ALL_ENGINES)('a live %s database', (name) => {
 
   it('takes a cell of 10 MB, and a serialized object with zero bytes', async () => {
     const type = { mysql: 'longblob', postgres: 'bytea', sqlite: 'blob' }[dialect];
-    const literal = (text) => `${name === 'postgres' ? "'\\x" : "X'"}${Buffer.from(text).toString('hex')}'`;
+    const literal = (text) =>
+      `${name === 'postgres' ? "'\\x" : "X'"}${Buffer.from(text).toString('hex')}'`;
     const object = (url) => `O:1:"A":1:{s:6:"\0*\0url";s:${url.length}:"${url}";}`;
     const filler = {
       mysql: "CONCAT('http://a.test/ ', REPEAT('é ', 3400000), 'http://a.test/')",
       postgres: "'http://a.test/ ' || repeat('é ', 3400000) || 'http://a.test/'",
-      sqlite: "'http://a.test/ ' || replace(hex(zeroblob(3400000)), '00', 'é ') || 'http://a.test/'",
+      sqlite:
+        "'http://a.test/ ' || replace(hex(zeroblob(3400000)), '00', 'é ') || 'http://a.test/'",
     }[dialect];
     const database = await databaseWith(
       name,
@@ -158,7 +194,11 @@ describe.skipIf(!hasEngines).each([...MYSQL_FAMILY, 'postgres'])('on a %s server
     return {
       ...database,
       user,
-      as: (secret) => database.address.replace(/\w+@/, `${user}${secret ? `:${encodeURIComponent(secret)}` : ''}@`),
+      as: (secret) =>
+        database.address.replace(
+          /\w+@/,
+          `${user}${secret ? `:${encodeURIComponent(secret)}` : ''}@`,
+        ),
     };
   }
 
@@ -200,7 +240,8 @@ describe.skipIf(!hasEngines).each([...MYSQL_FAMILY, 'postgres'])('on a %s server
           : `SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE usename = '${database.user}'`;
     let killed;
     const onProgress = ({ stage }) => {
-      if (stage === 'rewrite') killed ??= database.run(kill).then((listed) => name === 'mysql' && database.run(listed));
+      if (stage === 'rewrite')
+        killed ??= database.run(kill).then((listed) => name === 'mysql' && database.run(listed));
     };
     const { problems } = await move(cwd, { address: database.as(password) }, { onProgress });
     await killed;
@@ -236,7 +277,10 @@ describe.skipIf(!hasEngines)('MariaDB', () => {
       prefix,
     ) => `CREATE TABLE ${prefix}options (option_id int PRIMARY KEY, option_name text, option_value text);
       CREATE TABLE ${prefix}posts (ID int PRIMARY KEY, post_content text); INSERT INTO ${prefix}options VALUES (1, 'home', 'http://a.test');`;
-    const { name } = await databaseWith('mariadb', ['wp_', 'wp_2_', 'wp_shop_', 'other_'].map(site).join(''));
+    const { name } = await databaseWith(
+      'mariadb',
+      ['wp_', 'wp_2_', 'wp_shop_', 'other_'].map(site).join(''),
+    );
     const cwd = folderWith({
       'index.php': '',
       'wp-config.php': `<?php // define('DB_NAME', 'no');
@@ -258,7 +302,10 @@ describe.skipIf(!hasEngines)('bad input changes nothing', () => {
   it.each([
     [['--database', 'DB'], 'needs --undo-file'],
     [['a.md', '--undo-file', 'u.sql'], 'goes with --database'],
-    [['a.md', '--database', 'DB', '--undo-file', 'a.md'], 'holds something other than the way back'],
+    [
+      ['a.md', '--database', 'DB', '--undo-file', 'a.md'],
+      'holds something other than the way back',
+    ],
     [['--database', 'DB', '--undo-file', 'DB'], 'holds something other than the way back'],
     [['--database', 'DB', '--undo-file', '.'], 'cannot be the undo file'],
     [['--database', 'DB', '--sql-patch', 'p.sql'], 'does not go with --database'],
@@ -278,8 +325,14 @@ describe.skipIf(!hasEngines)('bad input changes nothing', () => {
       join(cwd, 'two.php'),
       '<?php if ($live) { define("DB_NAME", "a"); } else { define("DB_NAME", "b"); }',
     );
-    const result = await cli([...args.map((word) => (word === 'DB' ? database.address : word)), ...FLAGS], cwd);
+    const result = await cli(
+      [...args.map((word) => (word === 'DB' ? database.address : word)), ...FLAGS],
+      cwd,
+    );
     expect(result).toMatchObject({ code: 2, stderr: expect.stringContaining(cause) });
-    expect([read(cwd, 'a.md'), await bodies(database)]).toEqual(['http://a.test/', ['see http://a.test/0']]);
+    expect([read(cwd, 'a.md'), await bodies(database)]).toEqual([
+      'http://a.test/',
+      ['see http://a.test/0'],
+    ]);
   });
 });

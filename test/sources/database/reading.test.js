@@ -61,7 +61,11 @@ describe('SQL dumps', () => {
       'INSERT INTO t VALUES (\'O:1:"A":1:{s:3:"url";s:17:"«link»http://a.test:80/";}\');',
       'INSERT INTO t VALUES (\'O:1:"A":1:{s:3:"url";s:15:"https://a.test/";}\');',
     ],
-    ['leaves a serialized key', 'a.sql', 'INSERT INTO t VALUES (\'a:1:{s:14:"«identifier»http://a.test/";i:1;}\');'],
+    [
+      'leaves a serialized key',
+      'a.sql',
+      'INSERT INTO t VALUES (\'a:1:{s:14:"«identifier»http://a.test/";i:1;}\');',
+    ],
     [
       'leaves a value that is already broken',
       'a.sql',

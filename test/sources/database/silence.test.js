@@ -1,20 +1,31 @@
 // What could not be read or changed is named, and is never counted as done.
 import { describe, expect, it } from 'vitest';
 import { fix, scan } from '../../../src/index.js';
-import { ALL_ENGINES, databaseWith, engine, hasEngines, hasMySql, MYSQL_FAMILY } from '../../support/engines.js';
+import {
+  ALL_ENGINES,
+  databaseWith,
+  engine,
+  hasEngines,
+  hasMySql,
+  MYSQL_FAMILY,
+} from '../../support/engines.js';
 import { folderWith, read } from '../../support/folders.js';
 
 const ASSUMED = { offline: true, assume: ['*'] };
 const hex = (text, encoding) => Buffer.from(text, encoding).toString('hex');
 const TWO_ROWS = `CREATE TABLE t (id int PRIMARY KEY, body text);
   INSERT INTO t VALUES (1, 'see http://a.test/1'), (2, 'see http://a.test/2');`;
-const bodies = async (database) => (await database.run('SELECT body FROM t ORDER BY id')).trim().split('\n');
+const bodies = async (database) =>
+  (await database.run('SELECT body FROM t ORDER BY id')).trim().split('\n');
 const outcomes = ({ findings }) => findings.map(({ held, rewritten }) => held ?? rewritten);
 const messages = ({ problems }) => problems.map(({ message }) => message).join('\n');
 const apply = (database, cwd, file) => database.run(read(cwd, file, null));
 
 async function move({ address }, cwd = folderWith(), options = {}) {
-  return { cwd, ...(await fix([], { cwd, database: address, undoFile: 'undo.sql', ...ASSUMED, ...options })) };
+  return {
+    cwd,
+    ...(await fix([], { cwd, database: address, undoFile: 'undo.sql', ...ASSUMED, ...options })),
+  };
 }
 
 async function patch(dump) {
@@ -23,7 +34,9 @@ async function patch(dump) {
 }
 
 const RESTORING = {
-  mysql: ['CREATE TRIGGER g BEFORE UPDATE ON t FOR EACH ROW SET NEW.body = IF(OLD.id = 1, OLD.body, NEW.body);'],
+  mysql: [
+    'CREATE TRIGGER g BEFORE UPDATE ON t FOR EACH ROW SET NEW.body = IF(OLD.id = 1, OLD.body, NEW.body);',
+  ],
   postgres: [
     ...['RETURN OLD', 'RETURN NULL'].map(
       (body) => `CREATE FUNCTION f() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN ${body}; END $$;
@@ -55,7 +68,8 @@ describe.skipIf(!hasEngines).each(ALL_ENGINES)('on %s', (name) => {
   it('a patch and both kinds of undo file name each cell that they skip, and no other', async () => {
     const database = await databaseWith(name, TWO_ROWS);
     const { cwd } = await patch(await database.dump());
-    const skippedBy = async (file) => (await apply(database, cwd, file)).match(/t\.body where id = \d/g);
+    const skippedBy = async (file) =>
+      (await apply(database, cwd, file)).match(/t\.body where id = \d/g);
     await database.run("UPDATE t SET body = 'new http://a.test/1' WHERE id = 1");
     expect(await skippedBy('up.sql')).toEqual(['t.body where id = 1']);
     expect(await bodies(database)).toEqual(['new http://a.test/1', 'see https://a.test/2']);
@@ -78,14 +92,16 @@ describe.skipIf(!hasEngines).each(ALL_ENGINES)('on %s', (name) => {
 
   it('a URL in binary data is mentioned, live and in each kind of dump', async () => {
     const bytes = hex('\x01\x02\xff http://a.test/', 'latin1');
-    const [type, literal] = name === 'postgres' ? ['bytea', `'\\x${bytes}'`] : ['blob', `X'${bytes}'`];
+    const [type, literal] =
+      name === 'postgres' ? ['bytea', `'\\x${bytes}'`] : ['blob', `X'${bytes}'`];
     const database = await databaseWith(
       name,
       `CREATE TABLE t (id int PRIMARY KEY, data ${type}); INSERT INTO t VALUES (7, ${literal});`,
     );
     const dumps = [await database.dump()];
     if (MYSQL_FAMILY.includes(name)) dumps.push(await database.dump('--hex-blob'));
-    if (name === 'postgres') await database.run(`ALTER DATABASE ${database.name} SET bytea_output = escape`);
+    if (name === 'postgres')
+      await database.run(`ALTER DATABASE ${database.name} SET bytea_output = escape`);
     if (name === 'postgres') dumps.push(await database.dump());
     const reports = [await move(database), ...(await Promise.all(dumps.map(patch)))];
     for (const report of reports)
@@ -99,10 +115,9 @@ describe.skipIf(!hasEngines).each(MYSQL_FAMILY)('a trigger on %s', (name) => {
     await database.run(
       `CREATE USER editor@'127.0.0.1'; GRANT SELECT, UPDATE ON ${database.name}.* TO editor@'127.0.0.1'`,
     );
-    expect(outcomes(await move({ address: database.address.replace('root@', 'editor@') }))).toEqual([
-      'row-refused',
-      true,
-    ]);
+    expect(outcomes(await move({ address: database.address.replace('root@', 'editor@') }))).toEqual(
+      ['row-refused', true],
+    );
   });
 });
 
@@ -137,18 +152,23 @@ describe.skipIf(!hasEngines).each(MYSQL_FAMILY)('character sets on %s', (name) =
     expect(outcomes(await move(database))).toEqual([true, 'no-key']);
   });
 
-  it.each(['utf8mb3', 'latin1'])('a patch from a dump in %s loses no emoji, and goes on past it', async (set) => {
-    const database = await databaseWith(name, TWO_ROWS.replace('see', '😀').replace('see', 'é?'));
-    const { cwd } = await patch(await database.dump(`--default-character-set=${set}`));
-    expect(await apply(database, cwd, 'up.sql')).toMatch(/^Skipped.*id = 1\n$/);
-    expect(await bodies(database)).toEqual(['😀 http://a.test/1', 'é? https://a.test/2']);
-    await apply(database, cwd, 'up.undo.sql');
-    expect(await bodies(database)).toEqual(['😀 http://a.test/1', 'é? http://a.test/2']);
-  });
+  it.each(['utf8mb3', 'latin1'])(
+    'a patch from a dump in %s loses no emoji, and goes on past it',
+    async (set) => {
+      const database = await databaseWith(name, TWO_ROWS.replace('see', '😀').replace('see', 'é?'));
+      const { cwd } = await patch(await database.dump(`--default-character-set=${set}`));
+      expect(await apply(database, cwd, 'up.sql')).toMatch(/^Skipped.*id = 1\n$/);
+      expect(await bodies(database)).toEqual(['😀 http://a.test/1', 'é? https://a.test/2']);
+      await apply(database, cwd, 'up.undo.sql');
+      expect(await bodies(database)).toEqual(['😀 http://a.test/1', 'é? http://a.test/2']);
+    },
+  );
 
   it('a patch takes an emoji from a dump that calls itself utf8', async () => {
     const database = await databaseWith(name, TWO_ROWS.replace('see', '😀'));
-    const { cwd } = await patch(String(await database.dump()).replace('SET NAMES utf8mb4', 'SET NAMES utf8'));
+    const { cwd } = await patch(
+      String(await database.dump()).replace('SET NAMES utf8mb4', 'SET NAMES utf8'),
+    );
     expect(await apply(database, cwd, 'up.sql')).toBe('');
     expect(await bodies(database)).toEqual(['😀 https://a.test/1', 'see https://a.test/2']);
   });
@@ -162,26 +182,36 @@ describe.skipIf(!hasMySql)("MySQL's JSON", () => {
   const types = ['price', 'day', 'raw', 'count'].map((key) => `JSON_TYPE(body -> '$.${key}')`);
   const shown = (database) => database.run(`SELECT body, ${types} FROM t ORDER BY id`);
 
-  it.each(['live', 'patch'])('keeps the types of its values by the %s route, and is undone', async (route) => {
-    const database = await databaseWith('mysql', table('http'));
-    const before = await shown(database);
-    expect(before).toContain('DECIMAL\tDATE');
-    const { cwd } = route === 'live' ? await move(database) : await patch(await database.dump());
-    if (route === 'patch') expect(await apply(database, cwd, 'up.sql')).toBe('');
-    expect(await shown(database)).toBe(await shown(await databaseWith('mysql', table('https'))));
-    expect(await apply(database, cwd, route === 'live' ? 'undo.sql' : 'up.undo.sql')).toBe('');
-    expect(await shown(database)).toBe(before);
-  });
+  it.each(['live', 'patch'])(
+    'keeps the types of its values by the %s route, and is undone',
+    async (route) => {
+      const database = await databaseWith('mysql', table('http'));
+      const before = await shown(database);
+      expect(before).toContain('DECIMAL\tDATE');
+      const { cwd } = route === 'live' ? await move(database) : await patch(await database.dump());
+      if (route === 'patch') expect(await apply(database, cwd, 'up.sql')).toBe('');
+      expect(await shown(database)).toBe(await shown(await databaseWith('mysql', table('https'))));
+      expect(await apply(database, cwd, route === 'live' ? 'undo.sql' : 'up.undo.sql')).toBe('');
+      expect(await shown(database)).toBe(before);
+    },
+  );
 });
 
 describe.skipIf(!hasEngines)('PostgreSQL', () => {
-  it.each(['SQL_ASCII', 'WIN1252'])('in %s names a row that cannot be decoded, and changes the rest', async (set) => {
-    const database = await (await engine('postgres')).create(`ENCODING '${set}' TEMPLATE template0`);
-    await database.run(`${TWO_ROWS} UPDATE t SET body = body || E' \\x81' WHERE id = 1`);
-    const report = await move(database);
-    expect(report.problems).toMatchObject([{ code: 'unreadable', message: expect.stringContaining('not read (1)') }]);
-    expect(await database.run('SELECT body FROM t WHERE id = 2')).toBe('see https://a.test/2\n');
-  });
+  it.each(['SQL_ASCII', 'WIN1252'])(
+    'in %s names a row that cannot be decoded, and changes the rest',
+    async (set) => {
+      const database = await (await engine('postgres')).create(
+        `ENCODING '${set}' TEMPLATE template0`,
+      );
+      await database.run(`${TWO_ROWS} UPDATE t SET body = body || E' \\x81' WHERE id = 1`);
+      const report = await move(database);
+      expect(report.problems).toMatchObject([
+        { code: 'unreadable', message: expect.stringContaining('not read (1)') },
+      ]);
+      expect(await database.run('SELECT body FROM t WHERE id = 2')).toBe('see https://a.test/2\n');
+    },
+  );
 
   it('is told how to refresh its materialized views, and which tables are kept elsewhere', async () => {
     const database = await databaseWith(
@@ -189,11 +219,18 @@ describe.skipIf(!hasEngines)('PostgreSQL', () => {
       `${TWO_ROWS} CREATE MATERIALIZED VIEW "All posts" AS SELECT * FROM t;
       CREATE FOREIGN DATA WRAPPER w; CREATE SERVER s FOREIGN DATA WRAPPER w; CREATE FOREIGN TABLE far (a text) SERVER s;`,
     );
-    expect(messages(await patch(await database.dump()))).toContain('REFRESH MATERIALIZED VIEW public."All posts";');
+    expect(messages(await patch(await database.dump()))).toContain(
+      'REFRESH MATERIALIZED VIEW public."All posts";',
+    );
     const report = await move(database);
-    expect(report.problems).toMatchObject([{}, { message: expect.stringMatching(/foreign tables.*: far$/) }]);
+    expect(report.problems).toMatchObject([
+      {},
+      { message: expect.stringMatching(/foreign tables.*: far$/) },
+    ]);
     await database.run(/REFRESH.*/.exec(messages(report))[0]);
-    expect(await database.run('SELECT count(*) FROM "All posts" WHERE body ~ \'https\'')).toBe('2\n');
+    expect(await database.run('SELECT count(*) FROM "All posts" WHERE body ~ \'https\'')).toBe(
+      '2\n',
+    );
   });
 });
 

@@ -11,7 +11,8 @@ const php = need('php', 'php-cli');
 const NAME = "define('DB_NAME', 'live');";
 const PREFIX = "$table_prefix = 'wp_';";
 const REST = "define('DB_USER', 'u'); define('DB_PASSWORD', 'p'); define('DB_HOST', 'db.test');";
-const END = "if (!defined('ABSPATH')) { define('ABSPATH', __DIR__ . '/'); }\nrequire_once ABSPATH . 'wp-settings.php';";
+const END =
+  "if (!defined('ABSPATH')) { define('ABSPATH', __DIR__ . '/'); }\nrequire_once ABSPATH . 'wp-settings.php';";
 const BESIDE = {
   'wp-load.php': '',
   'wp-settings.php': '<?php echo "\\n", json_encode([@constant("DB_NAME"), $table_prefix]); exit;',
@@ -25,7 +26,8 @@ const DOCKER = `if (!function_exists('getenv_docker')) {
 define('DB_NAME', getenv_docker('TEST_NAME', 'live')); ${PREFIX}
 if ($configExtra = getenv_docker('TEST_EXTRA', '')) { eval($configExtra); }`;
 
-const siteWith = (code) => folderWith({ ...BESIDE, 'wp-config.php': `<?php\n${code}\n${REST}\n${END}\n` });
+const siteWith = (code) =>
+  folderWith({ ...BESIDE, 'wp-config.php': `<?php\n${code}\n${REST}\n${END}\n` });
 
 function readIn(folder) {
   const { database, prefix } = readWpConfig(join(folder, 'wp-config.php'), 'wp-config.php').server;
@@ -82,7 +84,10 @@ describe.skipIf(!php)('a wp-config.php', () => {
     [`${NAME} if ($a) $table_prefix = 'a_';`, '$table_prefix under a condition'],
     [`${NAME} ${PREFIX} $table_prefix .= 'a_';`, '$table_prefix under a condition'],
     [`${NAME} ${PREFIX} $GLOBALS['table_prefix'] = 'a_';`, '$table_prefix under a condition'],
-    [`${NAME} ${REST} ${PREFIX} include __DIR__ . '/local.php';`, 'an include that could decide $table_prefix'],
+    [
+      `${NAME} ${REST} ${PREFIX} include __DIR__ . '/local.php';`,
+      'an include that could decide $table_prefix',
+    ],
     [`${NAME} ${REST} ${PREFIX} extract($a);`, 'extract that could decide $table_prefix'],
     [`${NAME} if ($a) {`, 'not closed'],
   ])('is refused, with the form of a URL: %s', (code, cause) => {
@@ -93,7 +98,9 @@ describe.skipIf(!php)('a wp-config.php', () => {
 
   it('takes the environment as PHP does, and says when it took a default', async () => {
     const folder = siteWith(`define('DB_NAME', getenv('TEST_NAME') ?: 'live'); ${PREFIX}`);
-    expect(readWpConfig(join(folder, 'wp-config.php'), 'it').cautions).toEqual([expect.stringContaining('TEST_NAME')]);
+    expect(readWpConfig(join(folder, 'wp-config.php'), 'it').cautions).toEqual([
+      expect.stringContaining('TEST_NAME'),
+    ]);
     for (const value of ['', '0', 'other']) {
       vi.stubEnv('TEST_NAME', value);
       expect(JSON.stringify(readIn(folder))).toBe(await runIn(folder));
@@ -116,7 +123,9 @@ describe.skipIf(!php)('a wp-config.php', () => {
 
   it('warns of a file that may take the place of the database', () => {
     const folder = folderWith({ 'a.php': `<?php ${NAME}`, 'wp-content/db.php': '' });
-    expect(readWpConfig(join(folder, 'a.php'), 'a.php').cautions).toEqual([expect.stringContaining('db.php')]);
+    expect(readWpConfig(join(folder, 'a.php'), 'a.php').cautions).toEqual([
+      expect.stringContaining('db.php'),
+    ]);
   });
 
   it('is never read otherwise than PHP runs it, however it is put together', async () => {
@@ -131,8 +140,22 @@ describe.skipIf(!php)('a wp-config.php', () => {
       '$a = "}";',
     );
     const forms = fc.constantFrom(
-      ...['%', '%', 'if (0) %', 'if (1) { % }', 'if (0): $a = 1; % endif;', 'if (1) {} else %', 'while (0) %'],
-      ...['switch (1) { case 2: % }', '(function () { % })();', '/* % */', '?> % <?php ', 'try { % } finally {}'],
+      ...[
+        '%',
+        '%',
+        'if (0) %',
+        'if (1) { % }',
+        'if (0): $a = 1; % endif;',
+        'if (1) {} else %',
+        'while (0) %',
+      ],
+      ...[
+        'switch (1) { case 2: % }',
+        '(function () { % })();',
+        '/* % */',
+        '?> % <?php ',
+        'try { % } finally {}',
+      ],
     );
     const statements = fc.array(
       fc.tuple(forms, simple).map(([form, code]) => form.replace('%', () => code)),
@@ -162,12 +185,17 @@ describe.skipIf(!hasMariaDb)('the URL that a refusal shows', () => {
     const { address } = await databaseWith('mariadb', table('wp_posts') + table('shop_posts'));
     const { host, pathname } = new URL(address);
     const cwd = folderWith();
-    const scan = (...flags) => cli(['scan', '--database', `${address}?table-prefix=wp_`, ...flags], cwd);
+    const scan = (...flags) =>
+      cli(['scan', '--database', `${address}?table-prefix=wp_`, ...flags], cwd);
     const line = new RegExp(
       `Opened mysql://${host}${pathname} \\(MariaDB [\\d.]+ at ${host}\\) and took 1 table. It has 1 more`,
     );
     expect((await scan()).stdout).toMatch(line);
-    for (const flags of [['--format', 'csv'], ['--silent'], ['--format', 'json', '--output', 'a.json']])
+    for (const flags of [
+      ['--format', 'csv'],
+      ['--silent'],
+      ['--format', 'json', '--output', 'a.json'],
+    ])
       expect((await scan(...flags)).stderr).toMatch(line);
     expect(JSON.parse(read(cwd, 'a.json'))).toMatchObject({
       findings: [{ table: 'wp_posts' }],

@@ -15,11 +15,18 @@ const withTable = (table) => (text) =>
 // The second byte of 表 is a backslash.
 const shiftJis = withTable({ 表: '955c', '。': '8142', こ: '82b1', れ: '82ea' });
 const cyrillic = withTable({ я: 'ff', ж: 'e6' });
-const PAGE = '<p>é😀 «text»http://a.test/é\r\n<a href="«link»http://a.test/">\r<img src=«autoupgraded»http://a.test/>';
+const PAGE =
+  '<p>é😀 «text»http://a.test/é\r\n<a href="«link»http://a.test/">\r<img src=«autoupgraded»http://a.test/>';
 
 it.each([
   ['UTF-8', 'a.html', PAGE, (text) => Buffer.from(text), 'http://a.test/%C3%A9'],
-  ['UTF-8 with a mark', 'A.HTML', PAGE, (text) => Buffer.from(`\ufeff${text}`), 'http://a.test/%C3%A9'],
+  [
+    'UTF-8 with a mark',
+    'A.HTML',
+    PAGE,
+    (text) => Buffer.from(`\ufeff${text}`),
+    'http://a.test/%C3%A9',
+  ],
   [
     'UTF-8 under a stale declaration',
     'a.html',
@@ -44,7 +51,13 @@ it.each([
     (text) => utf16le(`\ufeff${text}`),
     'http://a.test/%C3%A9',
   ],
-  ['windows-1252', 'a.txt', '“«text»http://a.test/é”', withTable({ '“': '93', '”': '94' }), 'http://a.test/%C3%A9'],
+  [
+    'windows-1252',
+    'a.txt',
+    '“«text»http://a.test/é”',
+    withTable({ '“': '93', '”': '94' }),
+    'http://a.test/%C3%A9',
+  ],
   [
     'a declared code page',
     'a.xml',
@@ -52,7 +65,14 @@ it.each([
     cyrillic,
     'http://a.test/%D1%8F',
   ],
-  ['a code page given as an option', 'a.txt', 'ж «text»http://a.test/я', cyrillic, 'http://a.test/%D1%8F', 'cp1251'],
+  [
+    'a code page given as an option',
+    'a.txt',
+    'ж «text»http://a.test/я',
+    cyrillic,
+    'http://a.test/%D1%8F',
+    'cp1251',
+  ],
   [
     'declared Shift_JIS',
     'a.html',
@@ -92,5 +112,7 @@ it('counts a serialized length in the bytes of a legacy dump', async () => {
 });
 
 it('refuses an unknown encoding', async () => {
-  await expect(scan('.', { cwd: folderWith(), encoding: 'klingon' })).rejects.toThrow(/"klingon" is no known encoding/);
+  await expect(scan('.', { cwd: folderWith(), encoding: 'klingon' })).rejects.toThrow(
+    /"klingon" is no known encoding/,
+  );
 });

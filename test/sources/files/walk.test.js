@@ -6,11 +6,20 @@ import { folderWith } from '../../support/folders.js';
 
 const URL = 'http://a.test/';
 const tree = (...names) => Object.fromEntries(names.map((name) => [name, URL]));
-const filesRead = async (cwd, paths, exclude) => (await scan(paths, { cwd, exclude })).findings.map(({ file }) => file);
+const filesRead = async (cwd, paths, exclude) =>
+  (await scan(paths, { cwd, exclude })).findings.map(({ file }) => file);
 
 describe('the walk', () => {
   const cwd = folderWith({
-    ...tree('a.txt', '.hidden/b.txt', 'src/c.html', 'src/old/d.html', 'src/[id]/e.md', 'src/keep.bak', 'src/x.bak'),
+    ...tree(
+      'a.txt',
+      '.hidden/b.txt',
+      'src/c.html',
+      'src/old/d.html',
+      'src/[id]/e.md',
+      'src/keep.bak',
+      'src/x.bak',
+    ),
     ...tree(
       'dist/f.txt',
       'dist/g.txt',
@@ -39,10 +48,25 @@ describe('the walk', () => {
       [],
       ['.hidden/b.txt', 'a.txt', 'src/[id]/e.md', 'src/c.html', 'src/keep.bak', 'src/old/d.html'],
     ],
-    ['reads an ignored folder that is named, by its own rules', ['dist/', 'out'], [], ['dist/f.txt', 'out/h.txt']],
-    ['reads an ignored file that is named', ['src/x.bak', 'node_modules/p'], [], ['src/x.bak', 'node_modules/p/i.txt']],
+    [
+      'reads an ignored folder that is named, by its own rules',
+      ['dist/', 'out'],
+      [],
+      ['dist/f.txt', 'out/h.txt'],
+    ],
+    [
+      'reads an ignored file that is named',
+      ['src/x.bak', 'node_modules/p'],
+      [],
+      ['src/x.bak', 'node_modules/p/i.txt'],
+    ],
     ['keeps the rules from above a named folder', ['src'], ['*.html', '*.md'], ['src/keep.bak']],
-    ['takes globs', ['./src/**/*.{html,md}'], [], ['src/[id]/e.md', 'src/c.html', 'src/old/d.html']],
+    [
+      'takes globs',
+      ['./src/**/*.{html,md}'],
+      [],
+      ['src/[id]/e.md', 'src/c.html', 'src/old/d.html'],
+    ],
     ['takes a folder that a glob matches', ['src/o*'], [], ['src/old/d.html']],
     ['takes a path that looks like a glob', ['src/[id]/e.md'], [], ['src/[id]/e.md']],
     ['reads a file once', ['a.txt', '*.txt', 'loop/a.txt'], [], ['a.txt']],

@@ -58,7 +58,8 @@ describe('a file is left, with a message, when it', () => {
     ['was deleted', 'file-changed', rmSync, undefined],
   ])('%s', async (_, code, meddle, expected) => {
     const cwd = folderWith({ 'a.txt': OLD, 'b.txt': OLD });
-    const onProgress = ({ stage, done }) => stage === 'scan' && done === 2 && meddle(join(cwd, 'a.txt'));
+    const onProgress = ({ stage, done }) =>
+      stage === 'scan' && done === 2 && meddle(join(cwd, 'a.txt'));
     const { problems, findings } = await fixAll(cwd, { onProgress });
     expect(problems).toMatchObject([{ code, file: 'a.txt' }]);
     expect(findings).toMatchObject([{ held: code, rewritten: false }, { rewritten: true }]);
@@ -69,32 +70,44 @@ describe('a file is left, with a message, when it', () => {
   it('does not fit on the disk', async () => {
     const files = { 'large.txt': OLD.repeat(1000), 'small.txt': OLD };
     const cwd = folderWith(files);
-    const { code, stderr } = await run('sh', ['-c', 'ulimit -f 4; exec "$@"', 'sh', process.execPath, CLI, ...ALL], {
-      cwd,
-    });
+    const { code, stderr } = await run(
+      'sh',
+      ['-c', 'ulimit -f 4; exec "$@"', 'sh', process.execPath, CLI, ...ALL],
+      {
+        cwd,
+      },
+    );
     expect(stderr).toMatch(/large\.txt was left: EFBIG/);
     expect(code).toBe(2);
     expect(contentsOf(cwd)).toEqual({ ...files, 'small.txt': NEW });
   });
 });
 
-it.each(['SIGKILL', 'SIGINT'])('%s leaves each file wholly old or new, and the next run finishes', async (signal) => {
-  const [before, after] = [OLD, NEW].map((line) => line.repeat(200));
-  const cwd = folderWith(
-    Object.fromEntries(Array.from({ length: 400 }, (_, index) => [`${String(index).padStart(3, '0')}.txt`, before])),
-  );
-  const running = cli(ALL, cwd);
-  while (read(cwd, '005.txt') === before) await sleep(1);
-  running.child.kill(signal);
-  expect((await running).code).toBe(signal === 'SIGINT' ? 130 : signal);
-  const texts = Object.entries(contentsOf(cwd)).filter(([name]) => name.endsWith('.txt'));
-  expect(new Set(texts.map(([, text]) => text))).toEqual(new Set([before, after]));
+it.each(['SIGKILL', 'SIGINT'])(
+  '%s leaves each file wholly old or new, and the next run finishes',
+  async (signal) => {
+    const [before, after] = [OLD, NEW].map((line) => line.repeat(200));
+    const cwd = folderWith(
+      Object.fromEntries(
+        Array.from({ length: 400 }, (_, index) => [
+          `${String(index).padStart(3, '0')}.txt`,
+          before,
+        ]),
+      ),
+    );
+    const running = cli(ALL, cwd);
+    while (read(cwd, '005.txt') === before) await sleep(1);
+    running.child.kill(signal);
+    expect((await running).code).toBe(signal === 'SIGINT' ? 130 : signal);
+    const texts = Object.entries(contentsOf(cwd)).filter(([name]) => name.endsWith('.txt'));
+    expect(new Set(texts.map(([, text]) => text))).toEqual(new Set([before, after]));
 
-  writeFileSync(join(cwd, `.try-https-${running.child.pid}-0123456789abcdef.tmp`), before);
-  await cli(ALL, cwd);
-  expect(readdirSync(cwd)).toHaveLength(400);
-  expect(new Set(Object.values(contentsOf(cwd)))).toEqual(new Set([after]));
-});
+    writeFileSync(join(cwd, `.try-https-${running.child.pid}-0123456789abcdef.tmp`), before);
+    await cli(ALL, cwd);
+    expect(readdirSync(cwd)).toHaveLength(400);
+    expect(new Set(Object.values(contentsOf(cwd)))).toEqual(new Set([after]));
+  },
+);
 
 it.skipIf(!git)('--diff writes nothing, and git apply makes of it what a run would', async () => {
   const files = {
@@ -108,14 +121,18 @@ it.skipIf(!git)('--diff writes nothing, and git apply makes of it what a run wou
   const fixed = folderWith(files);
   const { stdout } = await cli([...ALL, '--diff'], patched, { encoding: 'latin1' });
   expect(contentsOf(patched)).toEqual(contentsOf(fixed));
-  expect(await run(git, ['apply'], { cwd: patched, input: Buffer.from(stdout, 'latin1') })).toMatchObject({ code: 0 });
+  expect(
+    await run(git, ['apply'], { cwd: patched, input: Buffer.from(stdout, 'latin1') }),
+  ).toMatchObject({ code: 0 });
   await fixAll(fixed);
   expect(contentsOf(patched)).toEqual(contentsOf(fixed));
 });
 
 it('gives the same report when threads share the files', async () => {
   const cwd = folderWith(
-    Object.fromEntries(Array.from({ length: 2500 }, (_, index) => [`${index}.md`, `[x](http://a.test/${index})`])),
+    Object.fromEntries(
+      Array.from({ length: 2500 }, (_, index) => [`${index}.md`, `[x](http://a.test/${index})`]),
+    ),
   );
   const { stdout, stderr } = await cli(['scan', '.', '--format', 'json', '--debug'], cwd);
   const { findings } = JSON.parse(stdout);

@@ -10,7 +10,8 @@ describe('a URL that a test spells', () => {
       'stays in code and templates, and is upgraded in documents',
       {
         'test_a.py': 'assert page.link == "«identifier»http://a.test/help"',
-        'a.js': 'const helpUrl = "«expected»http://a.test/help", docsUrl = "«free»http://a.test/docs";',
+        'a.js':
+          'const helpUrl = "«expected»http://a.test/help", docsUrl = "«free»http://a.test/docs";',
         'templates/a.html': '<a href="«expected»http://a.test/help">',
         'site/a.html': '<a href="«free»http://a.test/help">',
         'README.md': 'See «free»http://a.test/help',
@@ -28,7 +29,8 @@ describe('a URL that a test spells', () => {
     [
       'keeps the base that it is built from',
       {
-        'calls.yml': 'http_interactions:\n- request:\n    uri: «recording»http://a.test/v1/books?id=1\n',
+        'calls.yml':
+          'http_interactions:\n- request:\n    uri: «recording»http://a.test/v1/books?id=1\n',
         'a.js':
           'const apiUrl = "«expected»http://a.test/v1"; fetch(`«expected»http://a.test/v1/${what}`); fetch("«free»http://a.test/v")',
       },
@@ -51,13 +53,18 @@ describe('a URL that a test spells', () => {
       'lib/a.js': 'const helpUrl = "http://a.test/help";',
       'test/a.js': '\nexpect(helpUrl).toBe("http://a.test/help");',
     });
-    expect((await fix(path, { cwd, offline: true, assume: ['*'], ...options })).findings).toMatchObject([
+    expect(
+      (await fix(path, { cwd, offline: true, assume: ['*'], ...options })).findings,
+    ).toMatchObject([
       { file: 'lib/a.js', rewritten: false, held: 'expected', heldBy: 'test/a.js:2' },
     ]);
   });
 
   it('is explained', async () => {
-    const cwd = folderWith({ 'a.js': 'fetch("http://a.test/")', 'a.test.js': 'mock("http://a.test/")' });
+    const cwd = folderWith({
+      'a.js': 'fetch("http://a.test/")',
+      'a.test.js': 'mock("http://a.test/")',
+    });
     expect((await cli(['.', '--offline'], cwd)).stdout).toContain('a.test.js:1 expects it');
   });
 });
@@ -67,12 +74,21 @@ describe('a translated text', () => {
   itHolds([
     [
       'stays in a call',
-      { 'a.php': `<?php _e('${link}'); echo '<a href="«free»http://a.test/2">';`, 'a.js': `i18n.t('${link}')` },
+      {
+        'a.php': `<?php _e('${link}'); echo '<a href="«free»http://a.test/2">';`,
+        'a.js': `i18n.t('${link}')`,
+      },
     ],
-    ['even against --unsafe', { 'a.py': 'gettext("See «translated»http://a.test/")' }, { unsafe: true }],
+    [
+      'even against --unsafe',
+      { 'a.py': 'gettext("See «translated»http://a.test/")' },
+      { unsafe: true },
+    ],
     [
       'in a template block',
-      { 'a.html': `{% trans "x" %}<a href="«free»http://a.test/2">{% blocktrans %}${link}{% endblocktrans %}` },
+      {
+        'a.html': `{% trans "x" %}<a href="«free»http://a.test/2">{% blocktrans %}${link}{% endblocktrans %}`,
+      },
     ],
     [
       'in a marked element',
@@ -107,7 +123,8 @@ describe('an identifier', () => {
     [
       "that is a record's key keeps only its own place",
       {
-        'a.sql': "INSERT INTO t (guid, logo) VALUES ('«identifier»http://a.test/a.png', '«free»http://a.test/a.png');",
+        'a.sql':
+          "INSERT INTO t (guid, logo) VALUES ('«identifier»http://a.test/a.png', '«free»http://a.test/a.png');",
       },
     ],
     [

@@ -9,11 +9,17 @@ describe('a URL beside its own twin', () => {
   itHolds([
     [
       'stays in a wrapped sentence',
-      { 'a.md': 'We send «beside-twin»http://a.test\nto https://www.a.test/.\n\n«free»http://a.test' },
+      {
+        'a.md':
+          'We send «beside-twin»http://a.test\nto https://www.a.test/.\n\n«free»http://a.test',
+      },
     ],
     [
       'in a row',
-      { 'a.csv': 'a,b\n«beside-twin»http://a.test/1,https://a.test/1\n«free»http://a.test/2,x\nhttps://a.test/2,x\n' },
+      {
+        'a.csv':
+          'a,b\n«beside-twin»http://a.test/1,https://a.test/1\n«free»http://a.test/2,x\nhttps://a.test/2,x\n',
+      },
     ],
     [
       'in a row of a dump',
@@ -22,7 +28,10 @@ describe('a URL beside its own twin', () => {
           "INSERT INTO t VALUES ('«beside-twin»http://a.test/1','https://a.test/1'),('«free»http://a.test/1','x');",
       },
     ],
-    ['and anywhere in a map of redirects', { 'a.csv': 'source,target\n«beside-twin»http://a.test/old,/new\n' }],
+    [
+      'and anywhere in a map of redirects',
+      { 'a.csv': 'source,target\n«beside-twin»http://a.test/old,/new\n' },
+    ],
     ['is upgraded in another item', { 'a.md': '- «free»http://a.test/\n- https://a.test/\n' }],
     [
       'and when it is mixed content',
@@ -35,13 +44,23 @@ describe('a service that needs plain http', () => {
   itHolds([
     [
       'is known by its address',
-      { 'a.md': '[x](«needs-http»http://ocsp.ca.test/) «needs-http»http://a.test/ca.crl «free»http://a.test/tsa' },
+      {
+        'a.md':
+          '[x](«needs-http»http://ocsp.ca.test/) «needs-http»http://a.test/ca.crl «free»http://a.test/tsa',
+      },
     ],
     [
       'and by its key',
-      { 'a.json': '{"timestampUrl":"«needs-http»http://a.test/","captivePortalUrl":"«needs-http»http://a.test/p"}' },
+      {
+        'a.json':
+          '{"timestampUrl":"«needs-http»http://a.test/","captivePortalUrl":"«needs-http»http://a.test/p"}',
+      },
     ],
-    ['even against --unsafe', { 'a.sh': 'curl «needs-http»http://a.test/generate_204' }, { unsafe: true }],
+    [
+      'even against --unsafe',
+      { 'a.sh': 'curl «needs-http»http://a.test/generate_204' },
+      { unsafe: true },
+    ],
   ]);
 
   it('and by what it serves', async () => {
@@ -62,7 +81,10 @@ describe('a service that needs plain http', () => {
 
 describe('a value named as an address', () => {
   itHolds([
-    ['is a name in FHIR', { 'a.yaml': 'resourceType: ValueSet\nurl: «identifier»http://a.test/vs\n' }],
+    [
+      'is a name in FHIR',
+      { 'a.yaml': 'resourceType: ValueSet\nurl: «identifier»http://a.test/vs\n' },
+    ],
     [
       'and under a JSON-LD term that is typed as an id',
       {
@@ -96,7 +118,9 @@ describe('a value named as an address', () => {
     ],
     [
       'stays in a signed shortcode',
-      { 'a.txt': `[box sign='${'ab'.repeat(16)}' to='«signed»http://a.test/1'][/box] «free»http://a.test/2` },
+      {
+        'a.txt': `[box sign='${'ab'.repeat(16)}' to='«signed»http://a.test/1'][/box] «free»http://a.test/2`,
+      },
     ],
   ]);
 });
@@ -107,7 +131,11 @@ describe('an internal host', () => {
   });
   itHolds([
     ['is not covered by a wildcard', files('offline'), { allowPrivate: true }],
-    ['unless that names its suffix', files('free'), { allowPrivate: true, assume: ['*', '*.billing'] }],
+    [
+      'unless that names its suffix',
+      files('free'),
+      { allowPrivate: true, assume: ['*', '*.billing'] },
+    ],
   ]);
 
   it('is left by the stream too, like a URL beside its twin', async () => {

@@ -68,8 +68,16 @@ html(xmlns="«identifier»http://a.test/ns")
       'a.md',
       '```\n{% img «literal»http://a.test/1 %}\n```\n\n{% raw %}{% img «literal»http://a.test/2 %}{% endraw %} {% img «autoupgraded»http://a.test/3 %}',
     ],
-    ['in an include with no ending', 'comments', '<div></div><script src="«blocked»http://a.test/a.js"></script>'],
-    ['through a constant', 'a.js', "const W = '«blocked»http://a.test/a.js'; // W is the widget\nscript.src = W;"],
+    [
+      'in an include with no ending',
+      'comments',
+      '<div></div><script src="«blocked»http://a.test/a.js"></script>',
+    ],
+    [
+      'through a constant',
+      'a.js',
+      "const W = '«blocked»http://a.test/a.js'; // W is the widget\nscript.src = W;",
+    ],
     [
       'through a setting',
       'a.ts',
@@ -80,7 +88,11 @@ html(xmlns="«identifier»http://a.test/ns")
       'a.php',
       `<?php $w = '«blocked»http://a.test/a.js'; ?><script src="<?php echo $w; ?>"></script>`,
     ],
-    ['through front matter', 'a.html', '---\nhero: «autoupgraded»http://a.test/a\n---\n<img src="{{ page.hero }}">'],
+    [
+      'through front matter',
+      'a.html',
+      '---\nhero: «autoupgraded»http://a.test/a\n---\n<img src="{{ page.hero }}">',
+    ],
     [
       'not through a constant with another use',
       'a.js',
@@ -91,7 +103,11 @@ html(xmlns="«identifier»http://a.test/ns")
       'a.js',
       "const w = '«literal»http://a.test/'; function get(w) { fetch(w); }",
     ],
-    ['through an export, which stays', 'a.js', "export const W = '«blocked!»http://a.test/'; fetch(W);"],
+    [
+      'through an export, which stays',
+      'a.js',
+      "export const W = '«blocked!»http://a.test/'; fetch(W);",
+    ],
     [
       'through a constant whose other use has no space before it',
       'a.js',
@@ -118,24 +134,32 @@ echo '<script src="'.$w.'"></script><script src="' . $v . '"></script>'; $key = 
   it.each([
     ["s.src = 'http://' + name + '.a.test/embed.js'", 'http://{…}.a.test/embed.js'],
     ["const address = 'ws://' + location.host; new WebSocket(address)", 'ws://{…}'],
-    ["layer({ template: 'http://{s}.a.test/{z}/{x}/{y}.png' })", 'http://{s}.a.test/{z}/{x}/{y}.png'],
+    [
+      "layer({ template: 'http://{s}.a.test/{z}/{x}/{y}.png' })",
+      'http://{s}.a.test/{z}/{x}/{y}.png',
+    ],
     [
       "if (!/^http/.test(a)) a = 'http://' + a; link.href = 'http://' + host; s.src = (tls ? 'https://' : 'http://') + host",
       undefined,
     ],
   ])('that is built from pieces is listed: %s', async (code, url) => {
     const { findings } = await scan('.', { cwd: folderWith({ 'a.js': code }) });
-    expect(findings).toMatchObject(url ? [{ url, kind: expect.stringMatching(/blocked|autoupgraded/) }] : []);
+    expect(findings).toMatchObject(
+      url ? [{ url, kind: expect.stringMatching(/blocked|autoupgraded/) }] : [],
+    );
   });
 
   it('whose host is built from pieces is not sent to `fix`, which would skip it', async () => {
-    const { findings } = await scan('.', { cwd: folderWith({ 'a.js': "new WebSocket('ws://' + location.host)" }) });
+    const { findings } = await scan('.', {
+      cwd: folderWith({ 'a.js': "new WebSocket('ws://' + location.host)" }),
+    });
     expect(adviceFor(findings[0]).nextStep).toMatch(/change it to wss:\/\/ by hand/);
   });
 });
 
 describe('what a build makes a name of', () => {
-  const FEED = '<feed>{% for post in site.posts %}<id>{{ post.url | absolute_url }}</id>{% endfor %}</feed>';
+  const FEED =
+    '<feed>{% for post in site.posts %}<id>{{ post.url | absolute_url }}</id>{% endfor %}</feed>';
   itHolds([
     [
       'a heading',
@@ -147,11 +171,17 @@ describe('what a build makes a name of', () => {
     ['a title with room', { 'a.rst': 'At «anchor»http://a.test/\n========================\n' }],
     [
       'a sentence about the scheme',
-      { 'a.md': "«about-scheme»http://a.test/1 isn't encrypted. See «free»http://a.test/2 for more." },
+      {
+        'a.md':
+          "«about-scheme»http://a.test/1 isn't encrypted. See «free»http://a.test/2 for more.",
+      },
     ],
     [
       "a feed's base",
-      { '_config.yml': 'url: «feed-ids»http://a.test\nauthor:\n  url: «free»http://b.test\n', 'atom.xml': FEED },
+      {
+        '_config.yml': 'url: «feed-ids»http://a.test\nauthor:\n  url: «free»http://b.test\n',
+        'atom.xml': FEED,
+      },
     ],
     [
       'a base whose ids are pinned',
@@ -161,7 +191,11 @@ describe('what a build makes a name of', () => {
       },
     ],
     ["Hugo's base", { 'config.toml': 'baseURL = "«feed-ids»http://a.test/"\n' }],
-    ['a base under --site', { '_config.yml': 'url: «free»http://a.test\n', 'atom.xml': FEED }, { site: ['a.test'] }],
+    [
+      'a base under --site',
+      { '_config.yml': 'url: «free»http://a.test\n', 'atom.xml': FEED },
+      { site: ['a.test'] },
+    ],
     [
       'a bundle',
       {

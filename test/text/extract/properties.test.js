@@ -61,11 +61,15 @@ const PIECES = [
   'INSERT INTO t VALUES (',
   ...'"\'`<>(){}[]\\/#,;:=& \n\r\té😀',
 ];
-const soup = fc.array(fc.constantFrom(...PIECES), { maxLength: 40, size: 'max' }).map((pieces) => pieces.join(''));
+const soup = fc
+  .array(fc.constantFrom(...PIECES), { maxLength: 40, size: 'max' })
+  .map((pieces) => pieces.join(''));
 
 function upgrade(text, extension) {
   const occurrences = extract(text, readerFor(`a.${extension}`, DUMP.readers));
-  const wanted = occurrences.filter(({ kind }) => !['identifier', 'local', 'literal'].includes(kind));
+  const wanted = occurrences.filter(
+    ({ kind }) => !['identifier', 'local', 'literal'].includes(kind),
+  );
   return applyEdits(text, planEdits(text, occurrences, new Set(wanted)).edits);
 }
 
@@ -93,12 +97,16 @@ it('reads and rewrites arbitrary bytes in every syntax', async () => {
   );
   const samples = fc.sample(bytes, 20).map((pieces) => Buffer.concat(pieces));
   const files = Object.fromEntries(
-    samples.flatMap((sample, index) => EXTENSIONS.map((extension) => [`${index}.${extension}`, sample])),
+    samples.flatMap((sample, index) =>
+      EXTENSIONS.map((extension) => [`${index}.${extension}`, sample]),
+    ),
   );
   const cwd = folderWith(files);
   const { problems, summary } = await fix('.', { cwd, offline: true, assume: ['*'], unsafe: true });
   // Arbitrary bytes in a .sql file may well end inside a string, and the run rightly says so.
-  expect(problems.filter(({ message }) => !message.includes('.sql ends inside a string'))).toEqual([]);
+  expect(problems.filter(({ message }) => !message.includes('.sql ends inside a string'))).toEqual(
+    [],
+  );
   expect(summary.rewritten).toBeGreaterThan(0);
   for (const [name, before] of Object.entries(files)) {
     expect(schemeless(read(cwd, name, 'latin1')), name).toBe(schemeless(before.toString('latin1')));
@@ -123,9 +131,21 @@ it('finds the same hits in bytes as in text', () => {
   };
   const spelled = (word) => fc.tuple(...[...word].map(letter)).map((letters) => letters.join(''));
   const text = fc
-    .array(fc.oneof(spelled('http:'), spelled('ws:'), spelled('https:'), fc.constantFrom(' ', 'x', '\\', ':', '&')))
+    .array(
+      fc.oneof(
+        spelled('http:'),
+        spelled('ws:'),
+        spelled('https:'),
+        fc.constantFrom(' ', 'x', '\\', ':', '&'),
+      ),
+    )
     .map((parts) => parts.join(''));
-  fc.assert(fc.property(text, (sample) => void expect(findByteHits(Buffer.from(sample))).toEqual(findHits(sample))));
+  fc.assert(
+    fc.property(
+      text,
+      (sample) => void expect(findByteHits(Buffer.from(sample))).toEqual(findHits(sample)),
+    ),
+  );
 });
 
 it('finds the same in a script whether or not it skims', () => {
@@ -155,11 +175,15 @@ it('finds the same in a script whether or not it skims', () => {
     ],
   );
   const kinds = (text, options) =>
-    extract(text, (passage) => readScript(passage, { jsx: true }), options).map(({ start, kind }) => [start, kind]);
+    extract(text, (passage) => readScript(passage, { jsx: true }), options).map(
+      ({ start, kind }) => [start, kind],
+    );
   fc.assert(
     fc.property(fc.array(statement, { maxLength: 40, size: 'max' }), (statements) => {
       // Looking for protocol-relative URLs turns every shortcut off.
-      expect(kinds(statements.join(' '))).toEqual(kinds(statements.join(' '), { protocolRelative: true }));
+      expect(kinds(statements.join(' '))).toEqual(
+        kinds(statements.join(' '), { protocolRelative: true }),
+      );
     }),
   );
 });
@@ -195,7 +219,9 @@ describe('the HTML reader', () => {
     ['<xmp>', '</xmp>'],
     ["<p title='", "'>"],
   ];
-  const wrapped = fc.tuple(fc.constantFrom(...wrappers), element).map(([[open, close], inner]) => open + inner + close);
+  const wrapped = fc
+    .tuple(fc.constantFrom(...wrappers), element)
+    .map(([[open, close], inner]) => open + inner + close);
   const filler = fc.constantFrom(
     'a < b',
     '<b>',
@@ -232,9 +258,22 @@ describe('the HTML reader', () => {
 
 describe('a serialized value', () => {
   const text = fc
-    .array(fc.constantFrom('http://a.test/ ', 'http://a.test:80/ ', 'é', '😀', '"', ';', "'", '\\', 'x'.repeat(40)), {
-      maxLength: 6,
-    })
+    .array(
+      fc.constantFrom(
+        'http://a.test/ ',
+        'http://a.test:80/ ',
+        'é',
+        '😀',
+        '"',
+        ';',
+        "'",
+        '\\',
+        'x'.repeat(40),
+      ),
+      {
+        maxLength: 6,
+      },
+    )
     .map((parts) => parts.join(' '));
   const { value } = fc.letrec((tie) => ({
     value: fc.oneof(
@@ -250,7 +289,8 @@ describe('a serialized value', () => {
     const string = typeof item === 'string' ? change(item) : serialize(item.again, change);
     return `s:${Buffer.byteLength(string)}:"${string}";`;
   }
-  const row = (item, change) => `INSERT INTO t VALUES ('${serialize(item, change).replace(/['"\\]/g, '\\$&')}');`;
+  const row = (item, change) =>
+    `INSERT INTO t VALUES ('${serialize(item, change).replace(/['"\\]/g, '\\$&')}');`;
 
   it('comes out as if it had been serialized with https', () => {
     fc.assert(
@@ -273,7 +313,9 @@ it('gives the same positions in a dump that is read in pieces', async () => {
   const lines = dump.split('\r\n');
   const { findings } = await scan('.', { cwd });
   expect(findings).toHaveLength(6001);
-  expect(findings.filter(({ line, column, url }) => !lines[line - 1].startsWith(`${url}'`, column - 1))).toEqual([]);
+  expect(
+    findings.filter(({ line, column, url }) => !lines[line - 1].startsWith(`${url}'`, column - 1)),
+  ).toEqual([]);
   await fix('.', { cwd, offline: true, assume: ['*'] });
   expect(read(cwd, 'a.sql') === dump.replaceAll('http:', 'https:')).toBe(true);
 });

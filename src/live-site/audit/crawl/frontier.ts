@@ -38,7 +38,8 @@ interface Variants {
 }
 
 const pathOf = (href: string): string => href.split('?', 1)[0] ?? href;
-const isVariant = (href: string): boolean => href.includes('?') && !NAMES_A_PAGE.test(href.slice(href.indexOf('?')));
+const isVariant = (href: string): boolean =>
+  href.includes('?') && !NAMES_A_PAGE.test(href.slice(href.indexOf('?')));
 
 export class Frontier {
   /** A limit kept a page out. */
@@ -96,7 +97,10 @@ export class Frontier {
   offer(entry: Entry): boolean {
     if (!isVariant(entry.url)) return this.add(entry);
     if (this.seen.has(entry.url) || entry.depth > this.maxDepth) return false;
-    const variants = this.variants.get(pathOf(entry.url)) ?? { waiting: [], allowance: MOST_VARIANTS };
+    const variants = this.variants.get(pathOf(entry.url)) ?? {
+      waiting: [],
+      allowance: MOST_VARIANTS,
+    };
     this.variants.set(pathOf(entry.url), variants);
     variants.waiting.push(entry);
     this.seen.add(entry.url);
@@ -124,8 +128,10 @@ export class Frontier {
     const variants = isVariant(url) ? this.variants.get(pathOf(url)) : undefined;
     if (!variants) return;
     const namesOf = (href: string): string => [...new URL(href).searchParams.keys()].join('&');
-    if (parseUrl(canonical ?? '')?.search === new URL(url).search || !found.every(isVariant)) variants.allowance++;
-    else if (canonical) variants.waiting = variants.waiting.filter((entry) => namesOf(entry.url) !== namesOf(url));
+    if (parseUrl(canonical ?? '')?.search === new URL(url).search || !found.every(isVariant))
+      variants.allowance++;
+    else if (canonical)
+      variants.waiting = variants.waiting.filter((entry) => namesOf(entry.url) !== namesOf(url));
   }
 
   /** For the pages that a sitemap lists, which are pages of their own whatever their queries. */
@@ -143,12 +149,14 @@ export class Frontier {
       // Most links are the menu's, which every page repeats.
       if (this.seen.has(href)) return [];
       const url = parseUrl(href);
-      const site = url && /^https?:$/.test(url.protocol) ? this.sites.get(withoutWww(url.host)) : undefined;
+      const site =
+        url && /^https?:$/.test(url.protocol) ? this.sites.get(withoutWww(url.host)) : undefined;
       if (!url || !site) return [];
       const address = site.origin + url.pathname + url.search + routeOf(url.hash);
       // Other links to it must not be followed either.
       if (LOGOUT.test(text)) this.seen.add(address);
-      if (this.seen.has(address) || NOT_A_PAGE.test(url.pathname) || isDownload(url, false)) return [];
+      if (this.seen.has(address) || NOT_A_PAGE.test(url.pathname) || isDownload(url, false))
+        return [];
       // A link with a token in it does something, as WordPress's link to the bin does.
       return LOGOUT.test(url.pathname + url.search + routeOf(url.hash)) ||
         carriesSecret(url.href) ||

@@ -1,5 +1,13 @@
 // The pages that an unfinished audit has done, one to a line, so that it can go on after a kill.
-import { closeSync, createReadStream, mkdirSync, openSync, rmSync, statSync, writeSync } from 'node:fs';
+import {
+  closeSync,
+  createReadStream,
+  mkdirSync,
+  openSync,
+  rmSync,
+  statSync,
+  writeSync,
+} from 'node:fs';
 import { dirname, join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { messageOf } from '../../../base/errors.js';
@@ -44,7 +52,8 @@ export class Journal {
   append(step: Step): void {
     if (this.problem) return;
     try {
-      if (this.descriptor === undefined) mkdirSync(dirname(this.path), { recursive: true, mode: 0o700 });
+      if (this.descriptor === undefined)
+        mkdirSync(dirname(this.path), { recursive: true, mode: 0o700 });
       this.descriptor ??= openSync(this.path, 'a', 0o600);
       writeSync(this.descriptor, sealed(step));
     } catch (error) {

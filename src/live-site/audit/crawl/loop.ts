@@ -92,9 +92,13 @@ export class Crawl {
     const isOwn = ownedBy([url], settings.ownHosts.all);
     const note = (locations: readonly string[], source: string, context: string): void => {
       const insecure =
-        site.protocol === 'https:' ? locations.filter((one) => one.startsWith('http:') && isOwn(one)) : [];
+        site.protocol === 'https:'
+          ? locations.filter((one) => one.startsWith('http:') && isOwn(one))
+          : [];
       tally.addFacts(url, {
-        addresses: insecure.slice(0, SAMPLE).map((one) => ({ url: one, origin: 'generated', context, source })),
+        addresses: insecure
+          .slice(0, SAMPLE)
+          .map((one) => ({ url: one, origin: 'generated', context, source })),
       });
     };
     const sibling = settings.offline ? undefined : factsOfSibling(site, settings);
@@ -104,13 +108,21 @@ export class Crawl {
     frontier.markSeen(url);
     // Before any link, so that a limit is spent on what the site itself calls its pages.
     const sitemaps = followsLinks ? robots.sitemaps : robots.sitemaps.filter(isOwn).slice(0, 2);
-    for await (const { source, isIndex, locations } of listedIn(sitemaps, this.fetcher, followsLinks ? undefined : 0)) {
+    for await (const { source, isIndex, locations } of listedIn(
+      sitemaps,
+      this.fetcher,
+      followsLinks ? undefined : 0,
+    )) {
       note(locations, source, 'loc');
       for (const location of isIndex ? [] : locations)
         if (!(frontier.isFull && frontier.limited)) frontier.addListed(location);
       if (frontier.isFull && frontier.limited) break;
     }
-    for await (const { source, locations } of listedIn(feed && isOwn(feed) ? [feed] : [], this.fetcher, 0))
+    for await (const { source, locations } of listedIn(
+      feed && isOwn(feed) ? [feed] : [],
+      this.fetcher,
+      0,
+    ))
       note(locations, source, 'link');
     tally.addFacts(url, await sibling);
     if (robots.error && followsLinks)
@@ -132,7 +144,9 @@ export class Crawl {
         visit = {
           error: 'it leads to another site',
           ignored: true,
-          facts: visit.facts && { addresses: visit.facts.addresses?.filter(({ source }) => frontier.covers(source)) },
+          facts: visit.facts && {
+            addresses: visit.facts.addresses?.filter(({ source }) => frontier.covers(source)),
+          },
           ...(isLogin(visit.url) && { needsLogin: true }),
         };
       else {
@@ -157,7 +171,8 @@ export class Crawl {
     this.done.add(url);
     if (!('error' in visit)) this.parts.frontier.weigh(url, visit.canonical, found);
     this.parts.tally.addFacts('error' in visit ? url : visit.url, visit.facts);
-    if ('error' in visit ? visit.needsLogin : isLogin(visit.url) && !isLogin(url)) this.behindLogin++;
+    if ('error' in visit ? visit.needsLogin : isLogin(visit.url) && !isLogin(url))
+      this.behindLogin++;
     if (!('ignored' in visit) || depth === 0) this.parts.tally.add(url, visit);
   }
 }

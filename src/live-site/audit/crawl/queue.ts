@@ -47,7 +47,9 @@ async function openQueue(url: string, settings: AuditSettings): Promise<Redis> {
     () => trial.close(),
     async (error: unknown) => {
       await trial.close().catch(() => {});
-      throw new UsageError(`Redis at ${address.host} cannot be used: ${messageOf(cause ?? error) || codeOf(cause)}`);
+      throw new UsageError(
+        `Redis at ${address.host} cannot be used: ${messageOf(cause ?? error) || codeOf(cause)}`,
+      );
     },
   );
   const queue = new bullmq.Queue<Task, Visit>(FORMAT, { connection: { url } });
@@ -67,7 +69,8 @@ async function startWorker(
     for (const hostname of data.trusted) settings.router.trust(hostname);
     if (data.usesBrowser !== settings.usesBrowser)
       other ??= createAuditor({ ...settings, usesBrowser: data.usesBrowser });
-    const auditor = data.usesBrowser === settings.usesBrowser ? own : await (other as Promise<Auditor>);
+    const auditor =
+      data.usesBrowser === settings.usesBrowser ? own : await (other as Promise<Auditor>);
     const visit = await auditor.visit(data.url).catch((error: unknown) => {
       onFatal(error);
       throw error;
@@ -78,7 +81,11 @@ async function startWorker(
     return visit;
   };
   const timing = { lockDuration: LOCK_MS, stalledInterval: LOCK_MS, maxStalledCount: 3 };
-  const worker = new bullmq.Worker<Task, Visit>(FORMAT, work, { connection, concurrency: own.capacity, ...timing });
+  const worker = new bullmq.Worker<Task, Visit>(FORMAT, work, {
+    connection,
+    concurrency: own.capacity,
+    ...timing,
+  });
   worker.on('error', (error) => settings.onDebug?.(`queue: ${error.message}`));
   return async () => {
     await worker.close(true);
@@ -87,7 +94,11 @@ async function startWorker(
 }
 
 /** Audits pages from the queue until the signal is aborted. */
-export async function work(url: string, settings: AuditSettings, onReady: () => void): Promise<void> {
+export async function work(
+  url: string,
+  settings: AuditSettings,
+  onReady: () => void,
+): Promise<void> {
   const redis = await openQueue(url, settings);
   let stop: (() => Promise<void>) | undefined;
   try {
@@ -113,7 +124,10 @@ export async function createQueueAuditor(
 ): Promise<Auditor> {
   const redis = await openQueue(url, settings);
   const { bullmq, connection, queue } = redis;
-  const waiting = new Map<string, { task: Task; resolve(visit: Visit): void; reject(error: unknown): void }>();
+  const waiting = new Map<
+    string,
+    { task: Task; resolve(visit: Visit): void; reject(error: unknown): void }
+  >();
   const stop = await startWorker(redis, settings, (error) => {
     for (const { reject } of waiting.values()) reject(error);
   }).catch(async (error: unknown) => {
@@ -145,7 +159,9 @@ export async function createQueueAuditor(
     async visit(page) {
       const jobId = `page-${digest(identity + page)}`;
       const task = { url: page, trusted, usesBrowser: settings.usesBrowser };
-      const result = new Promise<Visit>((resolve, reject) => waiting.set(jobId, { task, resolve, reject }));
+      const result = new Promise<Visit>((resolve, reject) =>
+        waiting.set(jobId, { task, resolve, reject }),
+      );
       const [visit] = await Promise.all([result, add(jobId, task)]);
       waiting.delete(jobId);
       await queue.remove(jobId);

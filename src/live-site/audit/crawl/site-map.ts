@@ -39,9 +39,13 @@ export async function readRobots(origin: string, fetcher: Fetcher): Promise<Robo
   }
   // Its types describe an ES module, and it is a CommonJS one.
   const parse = robotsParser as unknown as typeof robotsParser.default;
-  const robots = parse(address, fetched.answer.status === 200 ? unescaped(fetched.answer.body.toString()) : '');
+  const robots = parse(
+    address,
+    fetched.answer.status === 200 ? unescaped(fetched.answer.body.toString()) : '',
+  );
   return {
-    allows: ({ pathname, search }) => robots.isDisallowed(origin + unescaped(pathname + search), AGENT) !== true,
+    allows: ({ pathname, search }) =>
+      robots.isDisallowed(origin + unescaped(pathname + search), AGENT) !== true,
     sitemaps: [...robots.getSitemaps(), `${origin}/sitemap.xml`],
   };
 }

@@ -28,7 +28,11 @@ export class BrowserAuditor implements Auditor {
 
   constructor(private readonly settings: AuditSettings) {
     this.capacity = settings.tabs;
-    this.executablePath = findBrowser(settings.browserPath, settings.env, chromium.executablePath());
+    this.executablePath = findBrowser(
+      settings.browserPath,
+      settings.env,
+      chromium.executablePath(),
+    );
     this.gateway = new Gateway(settings);
     this.sources = new Sources(settings);
     this.proxy = this.gateway.start();
@@ -45,14 +49,22 @@ export class BrowserAuditor implements Auditor {
     try {
       tab = this.idle.pop() ?? (await Tab.open(context, hasHeaders ? headersFor : undefined));
       const late = new Promise<Visit>((resolve) => {
-        timer = setTimeout(() => resolve({ error: `it did not finish in ${pageTimeout} ms` }), pageTimeout);
+        timer = setTimeout(
+          () => resolve({ error: `it did not finish in ${pageTimeout} ms` }),
+          pageTimeout,
+        );
       });
       visit = await Promise.race([tab.visit(url, pageTimeout, this.gateway, this.sources), late]);
     } catch (error) {
       const failure = this.gateway.failureOf(url);
       const message = firstLine(error);
-      const cause = failure && message.includes('net::') ? `${failure.fault} ${failure.detail}`.trim() : message;
-      visit = /download/i.test(message) ? { error: 'it is a download, not a page', ignored: true } : { error: cause };
+      const cause =
+        failure && message.includes('net::')
+          ? `${failure.fault} ${failure.detail}`.trim()
+          : message;
+      visit = /download/i.test(message)
+        ? { error: 'it is a download, not a page', ignored: true }
+        : { error: cause };
     } finally {
       clearTimeout(timer);
     }

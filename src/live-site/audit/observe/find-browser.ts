@@ -30,15 +30,23 @@ function isFile(path: string): boolean {
 }
 
 /** `given` is a path, or a name on PATH. `downloaded` is where Playwright would have put its own. */
-export function findBrowser(given: string | undefined, env: NodeJS.ProcessEnv, downloaded: string): string {
+export function findBrowser(
+  given: string | undefined,
+  env: NodeJS.ProcessEnv,
+  downloaded: string,
+): string {
   const onPath = (name: string): string[] =>
     (env.PATH ?? '')
       .split(delimiter)
       .filter(Boolean)
       .flatMap((folder) =>
-        (process.platform === 'win32' ? [`${name}.exe`, name] : [name]).map((file) => join(folder, file)),
+        (process.platform === 'win32' ? [`${name}.exe`, name] : [name]).map((file) =>
+          join(folder, file),
+        ),
       );
-  const roots = [env.PROGRAMFILES, env['PROGRAMFILES(X86)'], env.LOCALAPPDATA].flatMap((root) => root ?? []);
+  const roots = [env.PROGRAMFILES, env['PROGRAMFILES(X86)'], env.LOCALAPPDATA].flatMap(
+    (root) => root ?? [],
+  );
   const candidates = given
     ? [given, ...onPath(given)]
     : [

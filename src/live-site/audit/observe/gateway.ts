@@ -6,7 +6,12 @@ import type { SecureContext } from 'node:tls';
 import { Failure } from '../../../proof/net/answers/observation.js';
 import type { NetworkSettings } from '../../../proof/net/client/settings.js';
 import { proxyAuthorization } from '../../../proof/net/routes/proxies.js';
-import { connect, connectPlain, type Dial, secureContextFor } from '../../../proof/net/wire/connect.js';
+import {
+  connect,
+  connectPlain,
+  type Dial,
+  secureContextFor,
+} from '../../../proof/net/wire/connect.js';
 import { parseUrl } from '../../../text/rules/urls.js';
 
 const TLS_HANDSHAKE = 0x16;
@@ -23,8 +28,12 @@ export class Gateway {
   constructor(private readonly settings: NetworkSettings) {
     this.context = secureContextFor(settings.authorities);
     this.server.on('connection', (socket) => this.track(socket));
-    this.server.on('request', (request) => this.forward(request).catch(() => request.socket.destroy()));
-    this.server.on('connect', (request, client: Socket) => this.tunnel(request, client).catch(() => client.destroy()));
+    this.server.on('request', (request) =>
+      this.forward(request).catch(() => request.socket.destroy()),
+    );
+    this.server.on('connect', (request, client: Socket) =>
+      this.tunnel(request, client).catch(() => client.destroy()),
+    );
   }
 
   /** Gives the proxy's URL. */
@@ -36,7 +45,11 @@ export class Gateway {
   /** Why the latest connection for this URL was not made. */
   failureOf(href: string): Failure | undefined {
     const url = parseUrl(href.replace(/^ws/, 'http'));
-    return url && (this.failures.get(url.origin) ?? this.failures.get(`https://${url.hostname}:${url.port || 80}`));
+    return (
+      url &&
+      (this.failures.get(url.origin) ??
+        this.failures.get(`https://${url.hostname}:${url.port || 80}`))
+    );
   }
 
   close(): void {
@@ -50,7 +63,10 @@ export class Gateway {
 
   private async open(url: URL, how: (dial: Dial) => Promise<Socket>): Promise<[Socket, Dial]> {
     let outermost: Socket | undefined;
-    const timer = setTimeout(() => outermost?.destroy(new Error('timed out')), CONNECT_TIMEOUT_MS).unref();
+    const timer = setTimeout(
+      () => outermost?.destroy(new Error('timed out')),
+      CONNECT_TIMEOUT_MS,
+    ).unref();
     try {
       const onSocket = (socket: Socket): void => {
         if (outermost) this.sockets.delete(outermost);
@@ -126,7 +142,8 @@ export class Gateway {
       checked = this.open(url, connect).then(
         ([socket]) => void socket.destroy(),
         (error: unknown) => {
-          if (!(error instanceof Failure && error.fault.startsWith('cert-'))) this.certificates.delete(url.origin);
+          if (!(error instanceof Failure && error.fault.startsWith('cert-')))
+            this.certificates.delete(url.origin);
           throw error;
         },
       );

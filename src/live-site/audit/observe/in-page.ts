@@ -1,6 +1,8 @@
 // These run inside the page, from their source text, and so can use nothing outside themselves.
 
-type Watched = typeof globalThis & { [key: symbol]: (() => { timers: number; workers: string[] }) | undefined };
+type Watched = typeof globalThis & {
+  [key: symbol]: (() => { timers: number; workers: string[] }) | undefined;
+};
 
 /**
  * Counts the short timers that are set, so that an audit waits for a late script only on pages that have one. Also notes
@@ -39,11 +41,16 @@ export function watchPage(): void {
 }
 
 export async function revealLazyContent(): Promise<void> {
-  for (const element of document.querySelectorAll('[loading=lazy i]')) element.setAttribute('loading', 'eager');
+  for (const element of document.querySelectorAll('[loading=lazy i]'))
+    element.setAttribute('loading', 'eager');
   const height = (): number => document.documentElement?.scrollHeight ?? 0;
   const step = Math.max(innerHeight, height() / 40);
   // A page that grows as it is scrolled has no end.
-  for (let top = step, steps = 0; top < height() + step && height() > innerHeight && steps < 50; top += step, steps++) {
+  for (
+    let top = step, steps = 0;
+    top < height() + step && height() > innerHeight && steps < 50;
+    top += step, steps++
+  ) {
     scrollTo({ top, behavior: 'instant' });
     await new Promise((resolve) => {
       requestAnimationFrame(() => requestAnimationFrame(resolve));
@@ -83,20 +90,26 @@ export function takeSnapshot(): Snapshot {
     ...((globalThis as Watched)[Symbol.for('try-https')]?.() ?? { timers: 0, workers: [] }),
     html: location.protocol === 'http:' || /(?:http|ws)(?::|%3a)/i.test(html) ? html : '',
     feed: addresses('link[type$="+xml" i][rel~=alternate i][href]', 'href')[0]?.[1],
-    hasPolicy: policies.some((meta) => /upgrade-insecure-requests/i.test(meta.getAttribute('content') ?? '')),
+    hasPolicy: policies.some((meta) =>
+      /upgrade-insecure-requests/i.test(meta.getAttribute('content') ?? ''),
+    ),
     canonical: addresses('link[rel~=canonical i][href]', 'href')[0]?.[1],
     forms: [...addresses('form[action]', 'action'), ...addresses('[formaction]', 'formaction')].map(
       ([written, url]) => [written, url],
     ),
     // With `data-method`, a script turns the link into a form.
-    links: addresses('a[href]:not([data-method]), area[href]', 'href').map(([written, url, element]) => [
-      written.slice(0, 16),
-      url,
-      (element.textContent?.trim() || element.getAttribute('aria-label') || element.getAttribute('title') || '').slice(
-        0,
-        40,
-      ),
-      element.hasAttribute('download'),
-    ]),
+    links: addresses('a[href]:not([data-method]), area[href]', 'href').map(
+      ([written, url, element]) => [
+        written.slice(0, 16),
+        url,
+        (
+          element.textContent?.trim() ||
+          element.getAttribute('aria-label') ||
+          element.getAttribute('title') ||
+          ''
+        ).slice(0, 40),
+        element.hasAttribute('download'),
+      ],
+    ),
   };
 }

@@ -5,7 +5,13 @@ import type { Failure } from '../../../proof/net/answers/observation.js';
 import { isPrivateHost } from '../../../proof/net/routes/addresses.js';
 import { isSameSite } from '../../../proof/net/routes/owners.js';
 import { upgradesRequests } from '../../../text/rules/policies.js';
-import { isInsecure, isUntrusted, parseUrl, twinOf, withoutFragment } from '../../../text/rules/urls.js';
+import {
+  isInsecure,
+  isUntrusted,
+  parseUrl,
+  twinOf,
+  withoutFragment,
+} from '../../../text/rules/urls.js';
 import { classify, type Use } from '../../../text/rules/uses.js';
 import type { IsOwn } from '../../causes/addresses.js';
 import { isForDevelopment } from '../../causes/addresses.js';
@@ -41,12 +47,17 @@ const isPassive = ({ type }: Exchange): boolean => type === 'Image' || type === 
 
 const isUntrustedHref = (href: string): boolean => isUntrusted(parseUrl(href));
 
-const isImpliedFavicon = ({ type, url }: Exchange): boolean => type === 'Other' && url.endsWith('/favicon.ico');
+const isImpliedFavicon = ({ type, url }: Exchange): boolean =>
+  type === 'Other' && url.endsWith('/favicon.ico');
 
-const hasUpgradePolicy = (exchanges: readonly Exchange[], snapshots: readonly Snapshot[]): boolean =>
+const hasUpgradePolicy = (
+  exchanges: readonly Exchange[],
+  snapshots: readonly Snapshot[],
+): boolean =>
   exchanges.some(
     ({ type, headers }) =>
-      type === 'Document' && upgradesRequests(headers['content-security-policy']?.replaceAll('\n', ',')),
+      type === 'Document' &&
+      upgradesRequests(headers['content-security-policy']?.replaceAll('\n', ',')),
   ) || snapshots.some(({ hasPolicy }) => hasPolicy);
 
 /** On an https page, the browser has judged each request itself. */
@@ -91,7 +102,9 @@ function predicted({ exchanges, sources }: Evidence, page: URL): Sighting[] {
     // A script may put the address together from a prefix.
     const isPrefix = (other: ServedText['written'][number]): boolean =>
       other.source === initiator && other.isPrefix && url.startsWith(other.url);
-    const isAbsolute = occurrence ? !occurrence.schemeless && occurrence.isLoaded : written.some(isPrefix);
+    const isAbsolute = occurrence
+      ? !occurrence.schemeless && occurrence.isLoaded
+      : written.some(isPrefix);
     if (host === page.host && !isAbsolute) return [];
     const context = labelOfType(exchange.type);
     const use: Use = isPassive(exchange) ? 'passive' : 'active';
@@ -109,13 +122,16 @@ function fromElements({ snapshots }: Evidence, page: URL): Sighting[] {
   return snapshots.flatMap(({ url, forms, links }): Sighting[] => {
     const initiator = /^https?:/.test(url) ? withoutFragment(url) : page.href;
     const downloads = links.filter(
-      ([written, href, , download]) => staysInsecure(written, href) && isDownload(new URL(href), download),
+      ([written, href, , download]) =>
+        staysInsecure(written, href) && isDownload(new URL(href), download),
     );
     return [
       ...forms
         .filter(([written, href]) => staysInsecure(written, href))
         .map(([, href]) => ({ url: href, kind: 'form', context: 'form' }) as const),
-      ...downloads.map(([, href]) => ({ url: href, kind: 'blocked', context: 'download' }) as const),
+      ...downloads.map(
+        ([, href]) => ({ url: href, kind: 'blocked', context: 'download' }) as const,
+      ),
     ].map((sighting) => ({ ...sighting, initiator, requested: false }));
   });
 }
@@ -123,7 +139,10 @@ function fromElements({ snapshots }: Evidence, page: URL): Sighting[] {
 function noteOn({ url, error }: Exchange, page: URL, evidence: Evidence): Audited['notes'] {
   const { hostname } = new URL(url);
   const failure = evidence.failureOf(url);
-  if (hostname !== page.hostname && (failure?.fault === 'private-address' || isPrivateHost(hostname))) {
+  if (
+    hostname !== page.hostname &&
+    (failure?.fault === 'private-address' || isPrivateHost(hostname))
+  ) {
     return [{ code: 'private-address', url, detail: failure?.detail }];
   }
   if (error && failure?.fault.startsWith('cert-'))
@@ -134,7 +153,11 @@ function noteOn({ url, error }: Exchange, page: URL, evidence: Evidence): Audite
 const CONNECTION_ERROR = /ERR_(?:SSL|CERT|CONNECTION|TUNNEL|EMPTY_RESPONSE)/;
 
 /** The policy upgrades a request before anything can see it, so only the source shows what was written. */
-function upgradedByPolicy({ exchanges, sources }: Evidence, page: URL, asked: ReadonlySet<string>): PageNote[] {
+function upgradedByPolicy(
+  { exchanges, sources }: Evidence,
+  page: URL,
+  asked: ReadonlySet<string>,
+): PageNote[] {
   const spelled = new Map(
     sources
       .flatMap(({ written }) => written)
@@ -144,25 +167,36 @@ function upgradedByPolicy({ exchanges, sources }: Evidence, page: URL, asked: Re
   return exchanges.flatMap((exchange): PageNote[] => {
     const occurrence = spelled.get(exchange.url);
     const hasFailed = CONNECTION_ERROR.test(exchange.error ?? '');
-    if (!asked.has(exchange.url) || exchange.url === page.href || !(occurrence || hasFailed)) return [];
+    if (!asked.has(exchange.url) || exchange.url === page.href || !(occurrence || hasFailed))
+      return [];
     const url = occurrence?.url ?? exchange.url.replace(/^(http|ws)s/, '$1');
     const context = labelOfType(exchange.type);
     const kind = isPassive(exchange) ? 'autoupgraded' : 'blocked';
     const loaded = exchange.status === undefined ? !hasFailed && undefined : exchange.status < 400;
-    const as = { kind, context, initiator: occurrence?.source ?? exchange.initiator, requested: true } as const;
+    const as = {
+      kind,
+      context,
+      initiator: occurrence?.source ?? exchange.initiator,
+      requested: true,
+    } as const;
     return [{ code: 'upgraded-by-policy', url, as, loaded, ...(!occurrence && { isGuess: true }) }];
   });
 }
 
 /** What the site's own files are written to load, and this visit did not ask for under either scheme. */
-function latentIn({ sources, exchanges }: Evidence, page: URL, seen: readonly Sighting[]): Sighting[] {
+function latentIn(
+  { sources, exchanges }: Evidence,
+  page: URL,
+  seen: readonly Sighting[],
+): Sighting[] {
   const known = new Set([...exchanges, ...seen].map(({ url }) => url.replace(/^\w+/, '')));
   const isAsked = ({ url, placeholder }: Sighting): boolean => {
     const rest = url.replace(/^\w+/, '');
     // A script may add to an address.
     return (
       known.has(rest) ||
-      (placeholder === true && [...known].some((one) => one.startsWith(rest.replace(/[{$%<].*/s, ''))))
+      (placeholder === true &&
+        [...known].some((one) => one.startsWith(rest.replace(/[{$%<].*/s, ''))))
     );
   };
   return sources
@@ -176,14 +210,20 @@ function latentIn({ sources, exchanges }: Evidence, page: URL, seen: readonly Si
 
 function factsOf(evidence: Evidence, page: URL, loads: readonly Sighting[]): SiteFacts {
   const { exchanges, sources, isOwn, failureOf } = evidence;
-  const isOurs = ({ initiator }: { initiator: string }): boolean => isSameSite(initiator || page.href, page.href);
-  const ofReplies = mergeFacts([...new Set(exchanges.map(({ hops }) => hops))].map((hops) => factsOfHops(hops, isOwn)));
-  const isRedirected = (url: string): boolean => Boolean(ofReplies.downgrades?.some(([, to]) => to === url));
+  const isOurs = ({ initiator }: { initiator: string }): boolean =>
+    isSameSite(initiator || page.href, page.href);
+  const ofReplies = mergeFacts(
+    [...new Set(exchanges.map(({ hops }) => hops))].map((hops) => factsOfHops(hops, isOwn)),
+  );
+  const isRedirected = (url: string): boolean =>
+    Boolean(ofReplies.downgrades?.some(([, to]) => to === url));
   const isPrivate = (url: string): boolean =>
     isForDevelopment(url, page.href) || failureOf(url)?.fault === 'private-address';
   const upgraded = new Set(loads.map(({ url }) => twinOf(new URL(url)).href));
   const requests = [...loads, ...exchanges.filter(({ url }) => !upgraded.has(url))].filter(isOurs);
-  const written = mergeFacts(sources.flatMap(({ facts, url }) => (isSameSite(url, page.href) ? facts : [])));
+  const written = mergeFacts(
+    sources.flatMap(({ facts, url }) => (isSameSite(url, page.href) ? facts : [])),
+  );
   // What a script put together is written nowhere.
   const built = loads
     .filter(
@@ -229,7 +269,8 @@ export function interpret(evidence: Evidence): Audited & { facts: SiteFacts } {
     const forms = topHasPolicy ? elements.filter(({ kind }) => kind === 'form') : [];
     for (const { url, ...as } of forms) notes.push({ code: 'upgraded-by-policy', url, as });
     elements = elements.filter((sighting) => !forms.includes(sighting));
-    for (const { url, ...as } of topHasPolicy ? latent : []) notes.push({ code: 'upgraded-by-policy', url, as });
+    for (const { url, ...as } of topHasPolicy ? latent : [])
+      notes.push({ code: 'upgraded-by-policy', url, as });
     if (topHasPolicy) latent = [];
   }
 

@@ -43,9 +43,14 @@ export interface Events {
       };
     };
   };
-  'Log.entryAdded': { entry: { source: string; text: string; url?: string; stackTrace?: StackTrace } };
+  'Log.entryAdded': {
+    entry: { source: string; text: string; url?: string; stackTrace?: StackTrace };
+  };
   'Page.frameNavigated': { frame: { id: string; parentId?: string } };
-  'Fetch.requestPaused': { requestId: string; request: { url: string; headers: Record<string, string> } };
+  'Fetch.requestPaused': {
+    requestId: string;
+    request: { url: string; headers: Record<string, string> };
+  };
   'Target.attachedToTarget': { sessionId: string; targetInfo: { type: string; url: string } };
   'Target.receivedMessageFromTarget': { sessionId: string; message: string };
   'Target.detachedFromTarget': { sessionId: string };
@@ -123,6 +128,10 @@ export async function forEachTarget(
   });
   await Promise.all([
     prepare(session, url),
-    session.send('Target.setAutoAttach', { autoAttach: true, waitForDebuggerOnStart: true, flatten: false }),
+    session.send('Target.setAutoAttach', {
+      autoAttach: true,
+      waitForDebuggerOnStart: true,
+      flatten: false,
+    }),
   ]);
 }

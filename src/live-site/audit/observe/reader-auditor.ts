@@ -12,7 +12,15 @@ import { isUntrusted, parseUrl, withoutFragment } from '../../../text/rules/urls
 import { isForDevelopment } from '../../causes/addresses.js';
 import { mergeFacts } from '../../causes/facts.js';
 import type { AuditSettings } from '../settings.js';
-import { type Auditor, answered, isDownload, type Link, type Sighting, type Visit, withHops } from '../visit.js';
+import {
+  type Auditor,
+  answered,
+  isDownload,
+  type Link,
+  type Sighting,
+  type Visit,
+  withHops,
+} from '../visit.js';
 import { MAX_BODY, readSource, Sources, type Syntax } from './served-texts.js';
 
 interface Outline {
@@ -32,12 +40,15 @@ function outline(html: string, pageUrl: string): Outline {
     if (tag.offsets.length === 0) return;
     const attribute = tag.name === 'object' ? 'data' : tag.find('src') ? 'src' : 'href';
     const written = tag.attribute(attribute);
-    const url = written === undefined ? undefined : parseUrl(decodeHTMLAttribute(written), base ?? pageUrl);
+    const url =
+      written === undefined ? undefined : parseUrl(decodeHTMLAttribute(written), base ?? pageUrl);
     if (!url?.href.startsWith('http')) return;
     const href = withoutFragment(url.href);
     if (tag.name === 'base') base ??= href;
-    else if (tag.name === 'link' && tag.attribute('rel')?.toLowerCase() === 'canonical') found.canonical ??= href;
-    else if (tag.name === 'link' && /(?:rss|atom)\+xml/i.test(tag.attribute('type') ?? '')) found.feed ??= href;
+    else if (tag.name === 'link' && tag.attribute('rel')?.toLowerCase() === 'canonical')
+      found.canonical ??= href;
+    else if (tag.name === 'link' && /(?:rss|atom)\+xml/i.test(tag.attribute('type') ?? ''))
+      found.feed ??= href;
     else if (tag.name === 'a' || tag.name === 'area') {
       openLink = { url: href, text: tag.attribute('aria-label') ?? '' };
       if (isDownload(url, tag.find('download') !== undefined)) found.downloads.add(href);
@@ -53,7 +64,8 @@ function outline(html: string, pageUrl: string): Outline {
       if (name === 'a') openLink = undefined;
     },
     text(start, end) {
-      if (openLink && openLink.text.length < 40) openLink.text += decodeHTML(html.slice(start, end)).trim();
+      if (openLink && openLink.text.length < 40)
+        openLink.text += decodeHTML(html.slice(start, end)).trim();
     },
   });
   return found;
@@ -108,13 +120,27 @@ export class ReaderAuditor implements Auditor {
       ...saved.flatMap((sighting) => (sighting.requested ? sighting.url : [])),
     ]);
     for (const sighting of sightings) others.delete(sighting.url);
-    const following = url.startsWith('http:') ? [...others].filter((href) => isUntrusted(parseUrl(href))).length : 0;
-    const notes = saved.map(({ url: href, ...as }) => ({ code: 'upgraded-by-policy', url: href, as }) as const);
+    const following = url.startsWith('http:')
+      ? [...others].filter((href) => isUntrusted(parseUrl(href))).length
+      : 0;
+    const notes = saved.map(
+      ({ url: href, ...as }) => ({ code: 'upgraded-by-policy', url: href, as }) as const,
+    );
     // A script may name such an address in a branch that only developers take.
     const development = [...loads.keys()].flatMap((href) =>
       isForDevelopment(href, url) ? [[href, url] as [string, string]] : [],
     );
     const facts = mergeFacts([...sources.map((source) => source.facts), { development }]);
-    return { url, secure: others.size - following, following, sightings, notes, links, canonical, feed, facts };
+    return {
+      url,
+      secure: others.size - following,
+      following,
+      sightings,
+      notes,
+      links,
+      canonical,
+      feed,
+      facts,
+    };
   }
 }

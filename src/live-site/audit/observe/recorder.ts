@@ -3,7 +3,13 @@
 import { inOrder } from '../../../base/regexp.js';
 import type { Hop } from '../../../proof/net/answers/observation.js';
 import { withoutFragment } from '../../../text/rules/urls.js';
-import { forEachTarget, type Initiator, type Response, type Session, type StackTrace } from './protocol.js';
+import {
+  forEachTarget,
+  type Initiator,
+  type Response,
+  type Session,
+  type StackTrace,
+} from './protocol.js';
 
 export interface Exchange {
   url: string;
@@ -48,17 +54,26 @@ const BLOCKED = inOrder(
 );
 
 function scriptOf(stack: StackTrace | undefined): string | undefined {
-  return stack && (stack.callFrames.find(({ url }) => /^(?:https?|blob):/.test(url))?.url ?? scriptOf(stack.parent));
+  return (
+    stack &&
+    (stack.callFrames.find(({ url }) => /^(?:https?|blob):/.test(url))?.url ??
+      scriptOf(stack.parent))
+  );
 }
 
-const sourceOf = (initiator: Initiator | undefined): string | undefined => scriptOf(initiator?.stack) ?? initiator?.url;
+const sourceOf = (initiator: Initiator | undefined): string | undefined =>
+  scriptOf(initiator?.stack) ?? initiator?.url;
 
 const lowered = (headers: Response['headers']): Hop['headers'] =>
   Object.fromEntries(Object.entries(headers).map(([name, value]) => [name.toLowerCase(), value]));
 
 function noteAnswer(exchange: Exchange, { status, headers }: Response): void {
   exchange.status = status;
-  exchange.hops.push({ url: exchange.url, status, headers: Object.assign(exchange.headers, lowered(headers)) });
+  exchange.hops.push({
+    url: exchange.url,
+    status,
+    headers: Object.assign(exchange.headers, lowered(headers)),
+  });
 }
 
 export class Recorder {
@@ -77,12 +92,17 @@ export class Recorder {
   }
 
   async attach(session: Session): Promise<void> {
-    const tree = (await session.send('Page.getFrameTree')) as { frameTree: { frame: { id: string } } };
+    const tree = (await session.send('Page.getFrameTree')) as {
+      frameTree: { frame: { id: string } };
+    };
     this.mainFrame = tree.frameTree.frame.id;
     session.on('Page.frameNavigated', ({ frame }) => {
       if (!frame.parentId) this.commit();
     });
-    await Promise.all([session.send('Page.enable'), forEachTarget(session, (target, url) => this.listen(target, url))]);
+    await Promise.all([
+      session.send('Page.enable'),
+      forEachTarget(session, (target, url) => this.listen(target, url)),
+    ]);
   }
 
   /** Until now the previous document was still running, and all that it did is dropped. */
@@ -106,7 +126,15 @@ export class Recorder {
   private listen(session: Session, targetUrl = ''): Promise<unknown> {
     session.on(
       'Network.requestWillBeSent',
-      ({ requestId, request, type = 'Other', frameId, documentURL, initiator, redirectResponse }) => {
+      ({
+        requestId,
+        request,
+        type = 'Other',
+        frameId,
+        documentURL,
+        initiator,
+        redirectResponse,
+      }) => {
         const earlier = this.byId.get(requestId);
         if (earlier && redirectResponse) noteAnswer(earlier, redirectResponse);
         if (!/^https?:/.test(request.url)) return;
@@ -114,8 +142,13 @@ export class Recorder {
         const hops = earlier?.hops ?? [];
         if (isPage) this.pageHops = hops;
         const text = async (): Promise<string | undefined> => {
-          const reply = await session.send('Network.getResponseBody', { requestId }).catch(() => undefined);
-          const { body, base64Encoded } = (reply ?? {}) as { body?: string; base64Encoded?: boolean };
+          const reply = await session
+            .send('Network.getResponseBody', { requestId })
+            .catch(() => undefined);
+          const { body, base64Encoded } = (reply ?? {}) as {
+            body?: string;
+            base64Encoded?: boolean;
+          };
           return body && base64Encoded ? Buffer.from(body, 'base64').toString() : body;
         };
         this.add(requestId, {
@@ -123,7 +156,9 @@ export class Recorder {
           type,
           initiator:
             earlier?.initiator ??
-            withoutFragment(sourceOf(initiator) ?? (type === 'Document' ? '' : documentURL || targetUrl)),
+            withoutFragment(
+              sourceOf(initiator) ?? (type === 'Document' ? '' : documentURL || targetUrl),
+            ),
           isPage,
           headers: {},
           hops,
@@ -151,7 +186,8 @@ export class Recorder {
     session.on('Network.responseReceivedExtraInfo', ({ requestId, headers }) => {
       const { 'set-cookie': cookies, location } = lowered(headers);
       const exchange = this.byId.get(requestId);
-      const redirect = location && exchange?.hops.findLast((hop) => hop.headers.location === location);
+      const redirect =
+        location && exchange?.hops.findLast((hop) => hop.headers.location === location);
       if (exchange && cookies) (redirect || exchange).headers['set-cookie'] = cookies;
     });
     session.on('Network.loadingFinished', ({ requestId }) => this.finish(requestId));

@@ -12,7 +12,13 @@ import { readHtml } from '../../../text/extract/markup/html.js';
 import { readCss } from '../../../text/extract/styles/css.js';
 import { UPGRADING_META } from '../../../text/rules/policies.js';
 import { literalOrigin, withoutFragment } from '../../../text/rules/urls.js';
-import { addressesAmong, addressesInJson, factsOfPage, type IsOwn, ownedBy } from '../../causes/addresses.js';
+import {
+  addressesAmong,
+  addressesInJson,
+  factsOfPage,
+  type IsOwn,
+  ownedBy,
+} from '../../causes/addresses.js';
 import type { SiteFacts } from '../../causes/facts.js';
 import { Fetcher } from '../fetcher.js';
 import type { AuditSettings } from '../settings.js';
@@ -50,7 +56,11 @@ const READERS: Record<Syntax, Reader> = {
 const MAX_REMEMBERED = 5000;
 const MOST_IMPORTS = 20;
 
-export function occurrencesIn(text: string, reader: Reader, protocolRelative = false): Occurrence[] {
+export function occurrencesIn(
+  text: string,
+  reader: Reader,
+  protocolRelative = false,
+): Occurrence[] {
   try {
     return extract(text, reader, { protocolRelative, wakes: true });
   } catch (error) {
@@ -80,7 +90,13 @@ const importsIn = (script: string): string[] =>
   );
 
 /** `schemeless` also finds `//host/…`, which matters only to a page on http, and costs a full reading. */
-export function readSource(served: string, syntax: Syntax, url: string, isOwn: IsOwn, schemeless = false): ServedText {
+export function readSource(
+  served: string,
+  syntax: Syntax,
+  url: string,
+  isOwn: IsOwn,
+  schemeless = false,
+): ServedText {
   // The reader would take all that follows such a policy for harmless, and it is so only if its twin works.
   const text = syntax === 'page' ? served.replace(UPGRADING_META, '') : served;
   const occurrences = occurrencesIn(text, READERS[syntax], schemeless);
@@ -105,7 +121,12 @@ export function readSource(served: string, syntax: Syntax, url: string, isOwn: I
       isPrefix: placeholder || use === 'variable' || (use === 'literal' && !isOnly(path, 'code')),
     })),
     loads: loadsAmong(occurrences, url),
-    facts: syntax === 'page' ? factsOfPage(text, occurrences, url, isOwn) : isSecure ? { addresses: addresses() } : {},
+    facts:
+      syntax === 'page'
+        ? factsOfPage(text, occurrences, url, isOwn)
+        : isSecure
+          ? { addresses: addresses() }
+          : {},
     imports: syntax === 'script' ? importsIn(text) : [],
   };
   // A copy, since slices would keep the whole text in memory.
@@ -141,7 +162,9 @@ export class Sources {
     const schemeless = text !== undefined && page.startsWith('http:');
     const read = async (): Promise<ServedText | undefined> => {
       const served = (await text?.()) ?? (await this.fetch(url));
-      return served === undefined ? undefined : readSource(served, syntax, url, this.ownOf(page), schemeless);
+      return served === undefined
+        ? undefined
+        : readSource(served, syntax, url, this.ownOf(page), schemeless);
     };
     if (this.known.size >= MAX_REMEMBERED) this.known.clear();
     const key = `${schemeless} ${url}`;
@@ -165,6 +188,8 @@ export class Sources {
 
   private async fetch(url: string): Promise<string | undefined> {
     const fetched = /^https?:/.test(url) ? await this.fetcher.get(url, MAX_BODY) : undefined;
-    return fetched && 'answer' in fetched && fetched.answer.status === 200 ? textOf(fetched.answer) : undefined;
+    return fetched && 'answer' in fetched && fetched.answer.status === 200
+      ? textOf(fetched.answer)
+      : undefined;
   }
 }

@@ -21,7 +21,11 @@ const TIMER_PATIENCE_MS = 3000;
 const LOADING_PATIENCE_MS = 10_000;
 const FRAME_PATIENCE_MS = 3000;
 /** By the protocol's name for the type. */
-const SYNTAXES: Record<string, Syntax> = { Document: 'page', Stylesheet: 'style', Script: 'script' };
+const SYNTAXES: Record<string, Syntax> = {
+  Document: 'page',
+  Stylesheet: 'style',
+  Script: 'script',
+};
 
 export class Tab {
   visits = 0;
@@ -31,13 +35,19 @@ export class Tab {
     private readonly recorder: Recorder,
   ) {}
 
-  static async open(context: BrowserContext, headersFor?: (host: string) => Record<string, string>): Promise<Tab> {
+  static async open(
+    context: BrowserContext,
+    headersFor?: (host: string) => Record<string, string>,
+  ): Promise<Tab> {
     const page = await context.newPage();
     page.on('popup', (popup) => void popup.close().catch(() => {}));
     // Only leaving must be agreed to. Any other dialog is dismissed, so that nothing is confirmed.
     page.on(
       'dialog',
-      (dialog) => void (dialog.type() === 'beforeunload' ? dialog.accept() : dialog.dismiss()).catch(() => {}),
+      (dialog) =>
+        void (dialog.type() === 'beforeunload' ? dialog.accept() : dialog.dismiss()).catch(
+          () => {},
+        ),
     );
     const recorder = new Recorder(headersFor);
     await recorder.attach((await context.newCDPSession(page)) as Session);
@@ -57,8 +67,10 @@ export class Tab {
     if (response && response.status() >= 400) return answered(response.status());
     const snapshots = await this.settle(Math.min(LOADING_PATIENCE_MS, timeout / 2));
     const [top] = snapshots;
-    if (!top || !/^https?:/.test(top.url)) return { error: 'it went on to an address that did not load' };
-    if (!top.contentType.includes('html')) return { error: `it is ${top.contentType}, not a page`, ignored: true };
+    if (!top || !/^https?:/.test(top.url))
+      return { error: 'it went on to an address that did not load' };
+    if (!top.contentType.includes('html'))
+      return { error: `it is ${top.contentType}, not a page`, ignored: true };
 
     const sources = await this.readSources(snapshots, files);
     const failureOf = (href: string) => gateway.failureOf(href);
@@ -72,16 +84,23 @@ export class Tab {
   }
 
   /** A frame may go away, navigate or hang at any time, and that must not cost the page. */
-  private async inEachFrame<Result>(work: () => Result | Promise<Result>): Promise<(Result | undefined)[]> {
+  private async inEachFrame<Result>(
+    work: () => Result | Promise<Result>,
+  ): Promise<(Result | undefined)[]> {
     const main = this.page.mainFrame();
-    const frames = [main, ...this.page.frames().filter((frame) => frame !== main && frame.url() !== '')];
+    const frames = [
+      main,
+      ...this.page.frames().filter((frame) => frame !== main && frame.url() !== ''),
+    ];
     return Promise.all(
       frames.map((frame) => {
         const result = frame.evaluate(work).catch((error: Error) => {
           if (frame === main && !/context was destroyed|navigat/i.test(error.message)) throw error;
           return undefined;
         });
-        return frame === main ? result : Promise.race([result, sleep(FRAME_PATIENCE_MS, undefined, { ref: false })]);
+        return frame === main
+          ? result
+          : Promise.race([result, sleep(FRAME_PATIENCE_MS, undefined, { ref: false })]);
       }),
     );
   }
@@ -105,7 +124,8 @@ export class Tab {
       const [top, ...others] = await this.inEachFrame(takeSnapshot);
       if (!top) continue;
       const snapshots = [top, ...others.flatMap((snapshot) => snapshot ?? [])];
-      const expectsMore = snapshots.some(({ timers }) => timers > 0) && waited() - scrolled < TIMER_PATIENCE_MS;
+      const expectsMore =
+        snapshots.some(({ timers }) => timers > 0) && waited() - scrolled < TIMER_PATIENCE_MS;
       const isBusy = recorder.isLoading || performance.now() - recorder.lastActivity < QUIET_MS;
       if (waited() >= patience || !(expectsMore || isBusy)) return snapshots;
     }
@@ -116,17 +136,20 @@ export class Tab {
     const page = snapshots[0]?.url ?? '';
     const read = (text: string | undefined, syntax: Syntax, url: string): ServedText[] =>
       text ? [readSource(text, syntax, url, files.ownOf(page), page.startsWith('http:'))] : [];
-    const received = this.recorder.recording.exchanges.map(async ({ url, type, status = 0, headers, text }) => {
-      const family = familyOfType(headers['content-type']);
-      const syntax =
-        lookUp(SYNTAXES, type) ?? (family === 'json' || family === 'page' || family === 'script' ? family : undefined);
-      if (!syntax || status >= 300 || status < 200) return [];
-      if (!isSameSite(url, page) && syntax !== 'style' && type !== 'Document') return [];
-      // Asking again is harmless only for a static file.
-      return syntax === 'page' || syntax === 'json'
-        ? read(await text(), syntax, url)
-        : ((await files.read(url, syntax, page, text)) ?? []);
-    });
+    const received = this.recorder.recording.exchanges.map(
+      async ({ url, type, status = 0, headers, text }) => {
+        const family = familyOfType(headers['content-type']);
+        const syntax =
+          lookUp(SYNTAXES, type) ??
+          (family === 'json' || family === 'page' || family === 'script' ? family : undefined);
+        if (!syntax || status >= 300 || status < 200) return [];
+        if (!isSameSite(url, page) && syntax !== 'style' && type !== 'Document') return [];
+        // Asking again is harmless only for a static file.
+        return syntax === 'page' || syntax === 'json'
+          ? read(await text(), syntax, url)
+          : ((await files.read(url, syntax, page, text)) ?? []);
+      },
+    );
     const rendered = snapshots.flatMap(({ html, url }) =>
       read(html, 'page', withoutFragment(/^https?:/.test(url) ? url : page)),
     );

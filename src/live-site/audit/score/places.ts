@@ -7,10 +7,20 @@ import { parseUrl, withoutFragment } from '../../../text/rules/urls.js';
 export function pointToSources(findings: readonly Finding[], inFiles: readonly Finding[]): void {
   const places = groupBy(inFiles, ({ url }) => withoutFragment(url));
   for (const finding of findings) {
-    const stem = (parseUrl(finding.initiator ?? '')?.pathname ?? '').replace(/\/$/, '/index').replace(/\.html?$/, '');
-    const fit = ({ file = '', kind }: Finding): number => 2 * Number(`/${file}`.includes(stem)) + Number(isMixed(kind));
-    const best = places.get(withoutFragment(finding.url))?.reduce((a, b) => (fit(b) > fit(a) ? b : a));
+    const stem = (parseUrl(finding.initiator ?? '')?.pathname ?? '')
+      .replace(/\/$/, '/index')
+      .replace(/\.html?$/, '');
+    const fit = ({ file = '', kind }: Finding): number =>
+      2 * Number(`/${file}`.includes(stem)) + Number(isMixed(kind));
+    const best = places
+      .get(withoutFragment(finding.url))
+      ?.reduce((a, b) => (fit(b) > fit(a) ? b : a));
     if (best)
-      Object.assign(finding, { file: best.file, line: best.line, column: best.column, endColumn: best.endColumn });
+      Object.assign(finding, {
+        file: best.file,
+        line: best.line,
+        column: best.column,
+        endColumn: best.endColumn,
+      });
   }
 }

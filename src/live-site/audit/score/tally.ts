@@ -6,7 +6,13 @@ import { isSameSite } from '../../../proof/net/routes/owners.js';
 import type { OwnHosts } from '../../../text/rules/own-hosts.js';
 import { maskSecrets } from '../../../text/rules/secrets.js';
 import { mergeFacts, type SiteFacts } from '../../causes/facts.js';
-import { type AuditedPage, type AuditReport, answersOnHttps, type HostSummary, type Note } from '../report.js';
+import {
+  type AuditedPage,
+  type AuditReport,
+  answersOnHttps,
+  type HostSummary,
+  type Note,
+} from '../report.js';
 import type { Audited, PageNote, Sighting, Visit } from '../visit.js';
 
 interface Tallied extends AuditedPage {
@@ -40,7 +46,10 @@ function hasFailed({ finding: { verdict, reason }, loaded, isGuess }: Upgraded):
   return verdict === 'dead' || (verdict === 'unsure' && !ANSWERS_ANYWAY.test(reason ?? ''));
 }
 
-function scoreOf({ secure, following, requests, site, upgraded }: Tallied, failed: ReadonlySet<Finding>): number {
+function scoreOf(
+  { secure, following, requests, site, upgraded }: Tallied,
+  failed: ReadonlySet<Finding>,
+): number {
   const lost = Math.min(secure, upgraded.filter((finding) => failed.has(finding)).length);
   const siteCanMove = site !== undefined && answersOnHttps(site);
   const upgradable = requests.filter(isUpgradable).length + (siteCanMove ? following : 0);
@@ -101,7 +110,13 @@ export class Tally {
       .map(({ url, context, source }) => {
         const page = maskSecrets(this.addressedOn.get(url) ?? source);
         return {
-          ...this.newFinding(page, { url, kind: 'link', context, initiator: source, requested: false }),
+          ...this.newFinding(page, {
+            url,
+            kind: 'link',
+            context,
+            initiator: source,
+            requested: false,
+          }),
           pageCount: 1,
         };
       })
@@ -117,7 +132,10 @@ export class Tally {
       if (failed.has(finding) || isGuess) this.notes.delete(note);
       const { host } = new URL(finding.url);
       if (failed.has(finding))
-        this.pagesOfHost.set(host, Math.max(this.pagesOfHost.get(host) ?? 0, finding.pageCount ?? 0));
+        this.pagesOfHost.set(
+          host,
+          Math.max(this.pagesOfHost.get(host) ?? 0, finding.pageCount ?? 0),
+        );
     }
     const findings = [...this.byKey.values(), ...failed, ...this.addresses()].sort(
       (a, b) =>
@@ -133,7 +151,8 @@ export class Tally {
           : { url: page.url, score: scoreOf(page, failed) },
     );
     const scores = pages.flatMap(({ score }) => score ?? []);
-    const score = scores.length > 0 ? rounded(scores.reduce((sum, one) => sum + one) / scores.length) : null;
+    const score =
+      scores.length > 0 ? rounded(scores.reduce((sum, one) => sum + one) / scores.length) : null;
     return {
       ...buildReport(findings, problems, 0),
       score,
@@ -146,7 +165,9 @@ export class Tally {
   private addAudited(page: string, { secure, following, sightings, notes }: Audited): void {
     const onPage = new Set(sightings.map((sighting) => this.findingOf(page, sighting)));
     const requests = new Map(
-      sightings.filter(({ requested }) => requested).map((sighting) => [sighting.url, this.findingOf(page, sighting)]),
+      sightings
+        .filter(({ requested }) => requested)
+        .map((sighting) => [sighting.url, this.findingOf(page, sighting)]),
     );
     for (const host of new Set([...onPage].map(({ url }) => new URL(url).host)))
       this.pagesOfHost.set(host, (this.pagesOfHost.get(host) ?? 0) + 1);
@@ -175,7 +196,13 @@ export class Tally {
       const { code, url, detail } = seen;
       const finding = code === 'upgraded-by-policy' && this.addUpgraded(page, key, seen);
       if (finding && seen.as?.requested !== false) upgraded.push(finding);
-      const note = this.notes.get(key) ?? { code, url: maskSecrets(url), detail, page, pageCount: 0 };
+      const note = this.notes.get(key) ?? {
+        code,
+        url: maskSecrets(url),
+        detail,
+        page,
+        pageCount: 0,
+      };
       this.notes.set(key, note);
       note.pageCount++;
     }
@@ -191,8 +218,20 @@ export class Tally {
   }
 
   private addUpgraded(page: string, note: string, { url, as, loaded, isGuess }: PageNote): Finding {
-    const sighting: Sighting = { url, kind: 'blocked', context: 'load', initiator: page, requested: true, ...as };
-    const upgraded = this.upgraded.get(note) ?? { finding: this.newFinding(page, sighting), note, loaded, isGuess };
+    const sighting: Sighting = {
+      url,
+      kind: 'blocked',
+      context: 'load',
+      initiator: page,
+      requested: true,
+      ...as,
+    };
+    const upgraded = this.upgraded.get(note) ?? {
+      finding: this.newFinding(page, sighting),
+      note,
+      loaded,
+      isGuess,
+    };
     this.upgraded.set(note, upgraded);
     if (loaded === false) upgraded.loaded = false;
     if (!isGuess) upgraded.isGuess = undefined;

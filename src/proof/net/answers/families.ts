@@ -1,6 +1,7 @@
 import type { Answer } from './observation.js';
 
-export type Family = 'page' | 'script' | 'style' | 'json' | 'xml' | 'text' | 'events' | 'image' | 'media' | 'binary';
+export type Family =
+  'page' | 'script' | 'style' | 'json' | 'xml' | 'text' | 'events' | 'image' | 'media' | 'binary';
 
 const FAMILIES: readonly (readonly [RegExp, Family])[] = [
   [/^text\/html|xhtml/, 'page'],
@@ -21,7 +22,9 @@ export function familyOfType(contentType: string | undefined): Family | undefine
 
 export function familyOf({ headers, body }: Answer): Family {
   const sniffed = (): Family =>
-    /^\s*<(?:!doctype html|html|head|body|title|meta)/i.test(body.toString('latin1', 0, 256)) ? 'page' : 'binary';
+    /^\s*<(?:!doctype html|html|head|body|title|meta)/i.test(body.toString('latin1', 0, 256))
+      ? 'page'
+      : 'binary';
   return familyOfType(headers['content-type']) ?? sniffed();
 }
 

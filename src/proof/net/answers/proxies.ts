@@ -11,6 +11,10 @@ export function failureByProxy({ status, headers }: Head): Failure | undefined {
     headers['x-squid-error']?.split(' ', 1)[0] ??
     /^tinyproxy/i.exec(headers.server ?? '')?.[0] ??
     // RFC 9209 §2.3. A CDN sends the other errors of that list for its own customers.
-    /\berror=(http_request_denied|destination_\w+|dns_\w+)/.exec(headers['proxy-status'] ?? '')?.[1];
-  return error === undefined ? undefined : new Failure('network', `a proxy answered ${status} itself: ${error}`);
+    /\berror=(http_request_denied|destination_\w+|dns_\w+)/.exec(
+      headers['proxy-status'] ?? '',
+    )?.[1];
+  return error === undefined
+    ? undefined
+    : new Failure('network', `a proxy answered ${status} itself: ${error}`);
 }

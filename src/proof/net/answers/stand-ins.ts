@@ -29,7 +29,10 @@ function vendorWith(sign: keyof Signs, text: string): StandIn | undefined {
 
 const ANY_HEADER = new RegExp(VENDORS.flatMap(({ header }) => header?.source ?? []).join('|'), 'm');
 
-export function standInByHeaders({ status, headers }: Pick<Answer, 'status' | 'headers'>): StandIn | undefined {
+export function standInByHeaders({
+  status,
+  headers,
+}: Pick<Answer, 'status' | 'headers'>): StandIn | undefined {
   const lines = Object.entries(headers).map(([name, value]) => `${status} ${name}: ${value}`);
   const line = [`${status} `, ...lines].find((one) => ANY_HEADER.test(one));
   return line === undefined ? undefined : vendorWith('header', line);
@@ -69,7 +72,9 @@ export function outlineOf(html: string): Outline | undefined {
       outline.words += text.match(/[\u3040-\u9fff]{1,2}|[^\s\u3040-\u9fff]+/g)?.length ?? 0;
     },
   });
-  return outline.words > MOST_WORDS.parked ? undefined : { ...outline, markup: outline.markup + html.slice(copied) };
+  return outline.words > MOST_WORDS.parked
+    ? undefined
+    : { ...outline, markup: outline.markup + html.slice(copied) };
 }
 
 /** An article may quote such words, and then has more to say, and about another domain. */
@@ -99,13 +104,19 @@ const OPENING_BYTES = 48 << 10;
 function outlineOfAnswer(answer: Answer): Outline | undefined {
   const { body } = answer;
   const end = body.length > 2 * OPENING_BYTES ? body.lastIndexOf('<', OPENING_BYTES) : 0;
-  const opensWithMuchText = end > 0 && !outlineOf(textOf({ ...answer, body: body.subarray(0, end) }));
+  const opensWithMuchText =
+    end > 0 && !outlineOf(textOf({ ...answer, body: body.subarray(0, end) }));
   return opensWithMuchText ? undefined : outlineOf(textOf(answer));
 }
 
 /** What the headers and the redirects show, with no look at the page. */
-export function standInBesidePage(answer: Answer, asked: string, reached: string): StandIn | undefined {
-  const addressOf = ({ host, pathname }: URL): StandIn | undefined => vendorWith('address', host + pathname);
+export function standInBesidePage(
+  answer: Answer,
+  asked: string,
+  reached: string,
+): StandIn | undefined {
+  const addressOf = ({ host, pathname }: URL): StandIn | undefined =>
+    vendorWith('address', host + pathname);
   return (
     standInByHeaders(answer) ??
     (asked === reached || addressOf(new URL(asked)) ? undefined : addressOf(new URL(reached)))
@@ -128,7 +139,8 @@ export function standInOf(answer: Answer, asked: string, reached = asked): Stand
   if (WALL_TITLE.test(title) && (ambient || words <= MOST_WORDS.bare))
     return ambient ?? { is: 'wall', by: 'an unknown service' };
   const isRefusal = answer.status === 202 || [403, 405, 429, 503].includes(answer.status);
-  const isBlank = title === '' && words <= MOST_WORDS.bare && !/\sid=.?(?:app|root|__next)\b/.test(markup);
+  const isBlank =
+    title === '' && words <= MOST_WORDS.bare && !/\sid=.?(?:app|root|__next)\b/.test(markup);
   return isRefusal || isBlank ? ambient : undefined;
 }
 

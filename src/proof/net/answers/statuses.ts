@@ -1,14 +1,16 @@
 // What a status code says about a URL.
 
 /** 101 answers a WebSocket handshake. */
-export const isSuccess = (status: number): boolean => status === 101 || (status >= 200 && status < 300);
+export const isSuccess = (status: number): boolean =>
+  status === 101 || (status >= 200 && status < 300);
 
 export const isGone = (status: number): boolean => status === 404 || status === 410;
 
 export const isDenied = (status: number): boolean => status === 401 || status === 403;
 
 /** The answers of something that is there, and wants another method or more input. */
-export const refusesGet = (status: number): boolean => [400, 405, 406, 411, 415, 422, 426, 501].includes(status);
+export const refusesGet = (status: number): boolean =>
+  [400, 405, 406, 411, 415, 422, 426, 501].includes(status);
 
 /** Worth asking again. */
 export const isPassingStatus = (status: number): boolean =>

@@ -38,7 +38,12 @@ export function refreshOf(answer: Answer): string | undefined {
     walkTags(textOf(answer), {
       open(tag) {
         hidden += hides(tag.name);
-        if (hidden > 0 || tag.name !== 'meta' || tag.attribute('http-equiv')?.toLowerCase() !== 'refresh') return;
+        if (
+          hidden > 0 ||
+          tag.name !== 'meta' ||
+          tag.attribute('http-equiv')?.toLowerCase() !== 'refresh'
+        )
+          return;
         content ??= decodeHTMLAttribute(tag.attribute('content') ?? '');
       },
       close(name) {
@@ -47,7 +52,8 @@ export function refreshOf(answer: Answer): string | undefined {
       text() {},
     });
   }
-  if (content === undefined || !(Number.parseFloat(content) <= MAX_REFRESH_SECONDS)) return undefined;
+  if (content === undefined || !(Number.parseFloat(content) <= MAX_REFRESH_SECONDS))
+    return undefined;
   const { start, end } = refreshTarget(content);
   return content.slice(start, end).trim() || undefined;
 }

@@ -21,7 +21,14 @@ const MOST_PATIENCE = 6;
 /** After so many in a row, the rest is left for a later run. */
 const MOST_REFUSALS = 10;
 const FEWEST_AT_ONCE = 8;
-const PASSING_FAULTS: ReadonlySet<Fault> = new Set(['timeout', 'network', 'refused', 'broken', 'unreadable', 'no-tls']);
+const PASSING_FAULTS: ReadonlySet<Fault> = new Set([
+  'timeout',
+  'network',
+  'refused',
+  'broken',
+  'unreadable',
+  'no-tls',
+]);
 
 function retryAfter({ headers }: Answer): number {
   const value = headers['retry-after']?.trim() ?? '';
@@ -49,20 +56,29 @@ export class Client {
   }
 
   /** Follows no redirect. Rejects only once the client is closed. */
-  async get(url: URL, headers: Record<string, string>, reading: BodyOptions = {}): Promise<Answer | Failure> {
+  async get(
+    url: URL,
+    headers: Record<string, string>,
+    reading: BodyOptions = {},
+  ): Promise<Answer | Failure> {
     let timeouts = 0;
     for (let attempt = 0; ; attempt++) {
-      const wait = this.settings.timeout * (this.settings.isPatient ? (PATIENCE[timeouts] ?? MOST_PATIENCE) : 1);
+      const wait =
+        this.settings.timeout *
+        (this.settings.isPatient ? (PATIENCE[timeouts] ?? MOST_PATIENCE) : 1);
       const result = await this.attempt({ url, headers, reading, wait });
       if (result === this.givenUp.get(url.origin)) return result;
       const failed = result instanceof Failure;
       if (failed && result.fault === 'timeout') timeouts++;
       const passing = failed ? PASSING_FAULTS.has(result.fault) : isPassingStatus(result.status);
       if (!passing || attempt >= this.settings.retries) {
-        if (failed && result.beforeConnecting && !this.answered.has(url.origin)) this.givenUp.set(url.origin, result);
+        if (failed && result.beforeConnecting && !this.answered.has(url.origin))
+          this.givenUp.set(url.origin, result);
         return result;
       }
-      await this.wait(Math.min(MAX_PAUSE_MS, FIRST_BACKOFF_MS * 2 ** attempt * (1 + Math.random() / 2)));
+      await this.wait(
+        Math.min(MAX_PAUSE_MS, FIRST_BACKOFF_MS * 2 ** attempt * (1 + Math.random() / 2)),
+      );
     }
   }
 
@@ -104,14 +120,23 @@ export class Client {
 
   /** A time-out among many slow transfers is the fault of a full line, and not of the host. */
   private easeOff(): void {
-    if (performance.now() < this.nextEasing || this.transport.slowTransfers < FEWEST_AT_ONCE) return;
+    if (performance.now() < this.nextEasing || this.transport.slowTransfers < FEWEST_AT_ONCE)
+      return;
     this.nextEasing = performance.now() + this.settings.timeout;
-    this.limiter.inAll = Math.min(this.limiter.inAll, Math.max(FEWEST_AT_ONCE, Math.floor(this.limiter.inAll / 2)));
-    this.settings.onDebug?.(`the line seems full; going on with ${this.limiter.inAll} requests at once`);
+    this.limiter.inAll = Math.min(
+      this.limiter.inAll,
+      Math.max(FEWEST_AT_ONCE, Math.floor(this.limiter.inAll / 2)),
+    );
+    this.settings.onDebug?.(
+      `the line seems full; going on with ${this.limiter.inAll} requests at once`,
+    );
   }
 
   private note(url: URL, answer: Answer): Answer {
-    if (this.limiter.inAll < this.settings.concurrency && this.transport.slowTransfers < FEWEST_AT_ONCE)
+    if (
+      this.limiter.inAll < this.settings.concurrency &&
+      this.transport.slowTransfers < FEWEST_AT_ONCE
+    )
       this.limiter.inAll++;
     this.settings.onDebug?.(`GET ${maskSecrets(url.href)}: ${answer.status}`);
     this.answered.add(url.origin);
@@ -121,7 +146,8 @@ export class Client {
 
   /** By origin, since a host that refuses on https often still redirects on http, and that settles a URL. */
   private mindRefusal(origin: string, answer: Answer): void {
-    const asksToWait = answer.status === 429 || (answer.status === 503 && 'retry-after' in answer.headers);
+    const asksToWait =
+      answer.status === 429 || (answer.status === 503 && 'retry-after' in answer.headers);
     const wall = answer.status === 200 ? undefined : standInByHeaders(answer);
     const count = asksToWait || wall?.is === 'wall' ? (this.refusals.get(origin) ?? 0) + 1 : 0;
     if (count === 0) this.refusals.delete(origin);

@@ -4,7 +4,13 @@ import type { CookieJar } from 'tough-cookie';
 import type { Load } from '../../../base/model.js';
 import { parseHsts } from '../../../text/rules/policies.js';
 import { isInsecure, parseUrl, twinOf } from '../../../text/rules/urls.js';
-import { type Answer, type Ending, Failure, type Hop, type Observation } from '../answers/observation.js';
+import {
+  type Answer,
+  type Ending,
+  Failure,
+  type Hop,
+  type Observation,
+} from '../answers/observation.js';
 import { isRedirect } from '../answers/statuses.js';
 import { refreshOf } from '../answers/text.js';
 import type { BodyOptions } from '../wire/body.js';
@@ -26,7 +32,10 @@ export const ACCEPTED: Readonly<Record<Load, string>> = {
 /** A browser escapes each byte of a Location that is not ASCII, whatever encoding was meant. */
 const locationOf = (answer: Answer): string | undefined =>
   isRedirect(answer.status)
-    ? answer.headers.location?.replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`)
+    ? answer.headers.location?.replace(
+        /[\x80-\xff]/g,
+        (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`,
+      )
     : refreshOf(answer);
 
 async function keepCookies(
@@ -36,7 +45,8 @@ async function keepCookies(
 ): Promise<CookieJar | undefined> {
   if (!headers['set-cookie']) return known;
   const jar = known ?? new (await import('tough-cookie')).CookieJar(undefined, { looseMode: true });
-  for (const cookie of headers['set-cookie'].split('\n')) jar.setCookieSync(cookie, url.href, { ignoreError: true });
+  for (const cookie of headers['set-cookie'].split('\n'))
+    jar.setCookieSync(cookie, url.href, { ignoreError: true });
   return jar;
 }
 
@@ -67,11 +77,13 @@ export async function observe(
   let fragment = '';
   let proxy: string | undefined;
   const end = (ending: Ending): Observation => ({ chain, statuses, fragment, hsts, proxy, ending });
-  const badRedirect = (detail: string): Observation => end({ type: 'failure', fault: 'bad-redirect', detail });
+  const badRedirect = (detail: string): Observation =>
+    end({ type: 'failure', fault: 'bad-redirect', detail });
 
   for (let url = start; ; ) {
     const cookie = jar?.getCookieStringSync(url.href) ?? '';
-    if (asked.has(`${url.href} ${cookie}`) || chain.length > MAX_HOPS + 1) return badRedirect('it redirects in a loop');
+    if (asked.has(`${url.href} ${cookie}`) || chain.length > MAX_HOPS + 1)
+      return badRedirect('it redirects in a loop');
     asked.add(`${url.href} ${cookie}`);
     const headers: Record<string, string> = {
       ...(options.load && { accept: ACCEPTED[options.load] }),
@@ -82,7 +94,8 @@ export async function observe(
 
     if (isInsecure(url)) proxy ??= settings.router.proxyFor(url)?.host;
     const answer = await client.get(url, headers, options);
-    if (answer instanceof Failure) return end({ type: 'failure', fault: answer.fault, detail: answer.detail });
+    if (answer instanceof Failure)
+      return end({ type: 'failure', fault: answer.fault, detail: answer.detail });
     statuses.push(answer.status);
     options.hops?.push({ url: url.href, status: answer.status, headers: answer.headers });
     if (chain.length === 1 && !isInsecure(url))
@@ -98,7 +111,8 @@ export async function observe(
     next.username = '';
     next.password = '';
     // A page that refreshes itself is no redirect.
-    if (next.href === url.href && !isRedirect(answer.status)) return end({ type: 'answer', answer });
+    if (next.href === url.href && !isRedirect(answer.status))
+      return end({ type: 'answer', answer });
     if (start.protocol.startsWith('ws')) next.protocol = next.protocol.replace('http', 'ws');
     chain.push(next.href);
     if (!options.followAll) {

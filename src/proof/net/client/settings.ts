@@ -60,7 +60,12 @@ export interface NetworkSettings extends RunOptions {
   env: NodeJS.ProcessEnv;
 }
 
-export function readOption<Value>(file: string, cwd: string, expected: string, parse: (text: string) => Value): Value {
+export function readOption<Value>(
+  file: string,
+  cwd: string,
+  expected: string,
+  parse: (text: string) => Value,
+): Value {
   let text: string;
   try {
     text = readFileSync(resolve(cwd, file), 'utf8');
@@ -77,11 +82,18 @@ export function readOption<Value>(file: string, cwd: string, expected: string, p
 const parseAuthorities = (pem: string): string => new X509Certificate(pem) && pem;
 
 /** Node adds NODE_EXTRA_CA_CERTS to its own by itself, but only while it is given no others. */
-function authoritiesFrom({ SSL_CERT_FILE, NODE_EXTRA_CA_CERTS }: NodeJS.ProcessEnv): string | undefined {
+function authoritiesFrom({
+  SSL_CERT_FILE,
+  NODE_EXTRA_CA_CERTS,
+}: NodeJS.ProcessEnv): string | undefined {
   if (!SSL_CERT_FILE || SSL_CERT_FILE === NODE_EXTRA_CA_CERTS) return undefined;
   const added = [SSL_CERT_FILE, NODE_EXTRA_CA_CERTS ?? ''].flatMap((file) => {
     try {
-      return readFileSync(file, 'latin1').match(/-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----/g) ?? [];
+      return (
+        readFileSync(file, 'latin1').match(
+          /-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----/g,
+        ) ?? []
+      );
     } catch {
       // As in OpenSSL, a variable that is left over from another set-up does no harm.
       return [];
@@ -100,7 +112,8 @@ function scopeHeaders(headers: readonly HostHeader[]): NetworkSettings['headersF
     }
     return { covers: hostMatcher([host]), entry: [name.toLowerCase(), value] as const };
   });
-  return (host) => Object.fromEntries(scoped.filter(({ covers }) => covers(host)).map(({ entry }) => entry));
+  return (host) =>
+    Object.fromEntries(scoped.filter(({ covers }) => covers(host)).map(({ entry }) => entry));
 }
 
 /** `offline` leaves the proxy variables unread. */
@@ -108,9 +121,18 @@ export function settleNetwork(
   options: NetworkOptions & { offline?: boolean },
   { env, lookup }: Surroundings = { env: process.env },
 ): NetworkSettings {
-  const { cwd = process.cwd(), cacert, headers = [], allowPrivate = false, offline = false } = options;
+  const {
+    cwd = process.cwd(),
+    cacert,
+    headers = [],
+    allowPrivate = false,
+    offline = false,
+  } = options;
   const connectTo = listOf(options.connectTo, 'connectTo');
-  const authorities = cacert === undefined ? undefined : readOption(cacert, cwd, 'a PEM certificate', parseAuthorities);
+  const authorities =
+    cacert === undefined
+      ? undefined
+      : readOption(cacert, cwd, 'a PEM certificate', parseAuthorities);
   const router = new Router({ connectTo, allowPrivate, env: offline ? {} : env, lookup });
   return {
     signal: options.signal,
@@ -126,7 +148,14 @@ export function settleNetwork(
     router,
     headersFor: scopeHeaders(headers),
     // A crawl's journal is found by this, so it must stay as it is for the same options.
-    profile: JSON.stringify([connectTo, authorities, headers, allowPrivate, router.proxies, env.NODE_EXTRA_CA_CERTS]),
+    profile: JSON.stringify([
+      connectTo,
+      authorities,
+      headers,
+      allowPrivate,
+      router.proxies,
+      env.NODE_EXTRA_CA_CERTS,
+    ]),
     env,
   };
 }

@@ -10,14 +10,17 @@ export function isPublicAddress(address: string): boolean {
   if (!ipaddr.isValid(address)) return false;
   const parsed = ipaddr.process(address);
   if (parsed.kind() === 'ipv4') return parsed.range() === 'unicast';
-  if (parsed.match(NAT64)) return ipaddr.fromByteArray(parsed.toByteArray().slice(12)).range() === 'unicast';
+  if (parsed.match(NAT64))
+    return ipaddr.fromByteArray(parsed.toByteArray().slice(12)).range() === 'unicast';
   // Only 2000::/3 is global, though the library calls all that is unassigned unicast.
   return parsed.range() === 'unicast' && (parsed.toByteArray()[0] ?? 0) >> 5 === 1;
 }
 
 /** What can be told without a resolver. */
 export const isPrivateHost = (hostname: string): boolean =>
-  isIpAddress(hostname) ? !isPublicAddress(unbracketed(hostname)) : isLoopback(hostname) || isPrivateName(hostname);
+  isIpAddress(hostname)
+    ? !isPublicAddress(unbracketed(hostname))
+    : isLoopback(hostname) || isPrivateName(hostname);
 
 export function isInRange(address: string, cidr: string): boolean {
   if (!ipaddr.isValid(address) || !ipaddr.isValidCIDR(cidr)) return false;

@@ -12,7 +12,9 @@ export function registeredDomainOf(hostname: string): string {
 
 /** Whether two URLs have one owner, as far as their names tell. */
 export function isSameSite(a: string, b: string): boolean {
-  const [hostA = '', hostB = ''] = [a, b].map((href) => parseUrl(href.replace(/^blob:/, ''))?.hostname);
+  const [hostA = '', hostB = ''] = [a, b].map(
+    (href) => parseUrl(href.replace(/^blob:/, ''))?.hostname,
+  );
   if (hostA === hostB) return true;
   return registeredDomainOf(hostA) === registeredDomainOf(hostB);
 }

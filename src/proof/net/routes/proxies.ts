@@ -34,7 +34,9 @@ export function isException({ exceptions }: Proxies, host: string, port: number)
     if (entry === '*' || entry === host || isInRange(host, entry)) return true;
     const [, name = entry, onlyPort] = /^\[?(.*?)\]?(?::(\d+))?$/.exec(entry) ?? [];
     const domain = name.replace(/^\*?\./, '');
-    return (!onlyPort || Number(onlyPort) === port) && (host === domain || host.endsWith(`.${domain}`));
+    return (
+      (!onlyPort || Number(onlyPort) === port) && (host === domain || host.endsWith(`.${domain}`))
+    );
   });
 }
 

@@ -38,7 +38,12 @@ const RULE = /^(\[[^\]]+\]|[^:/\s]*):(\d*):(\[[^\]]+\]|[^:/\s]*):(\d*)$/;
 function parseRule(text: string): Rule {
   const [match, from = '', fromPort = '', to = '', toPort = ''] = RULE.exec(text) ?? [];
   const [fromHost, toHost] = [from, to].map((host) => host && parseUrl(`http://${host}`)?.hostname);
-  if (!match || fromHost === undefined || toHost === undefined || Math.max(Number(fromPort), Number(toPort)) > 65535) {
+  if (
+    !match ||
+    fromHost === undefined ||
+    toHost === undefined ||
+    Math.max(Number(fromPort), Number(toPort)) > 65535
+  ) {
     throw new UsageError(
       `"${text}" is no connect-to rule; write HOST1:PORT1:HOST2:PORT2, such as site.test:443:127.0.0.1:8443`,
     );
@@ -46,7 +51,8 @@ function parseRule(text: string): Rule {
   return { fromHost, fromPort, toHost, toPort };
 }
 
-const systemLookup: Lookup = async (hostname) => (await lookup(hostname, { all: true })).map(({ address }) => address);
+const systemLookup: Lookup = async (hostname) =>
+  (await lookup(hostname, { all: true })).map(({ address }) => address);
 
 export const isSecure = (url: URL): boolean => url.protocol === 'https:' || url.protocol === 'wss:';
 export const portOf = (url: URL): number => Number(url.port) || (isSecure(url) ? 443 : 80);
@@ -79,7 +85,8 @@ export class Router {
     if (!proxy) return undefined;
     const { host, port } = this.targetOf(url);
     const isDirect =
-      isException(this.proxies, host, port) || isException(this.proxies, unbracketed(url.hostname), portOf(url));
+      isException(this.proxies, host, port) ||
+      isException(this.proxies, unbracketed(url.hostname), portOf(url));
     return isDirect ? undefined : proxy;
   }
 
@@ -100,15 +107,26 @@ export class Router {
     const trusted = this.options.allowPrivate || rule?.toHost || this.trusted.has(url.hostname);
     const barred = trusted ? undefined : addresses.find((address) => !isPublicAddress(address));
     if (barred) throw new Failure('private-address', `${url.hostname} is ${barred}`);
-    return { host, port, addresses, proxy, tunnel: Boolean(proxy && (rule || url.protocol !== 'http:')) };
+    return {
+      host,
+      port,
+      addresses,
+      proxy,
+      tunnel: Boolean(proxy && (rule || url.protocol !== 'http:')),
+    };
   }
 
   private targetOf(url: URL): { host: string; port: number; rule?: Rule } {
     const asked = portOf(url);
     const rule = this.rules.find(
-      ({ fromHost, fromPort }) => (!fromHost || fromHost === url.hostname) && (!fromPort || Number(fromPort) === asked),
+      ({ fromHost, fromPort }) =>
+        (!fromHost || fromHost === url.hostname) && (!fromPort || Number(fromPort) === asked),
     );
-    return { host: unbracketed(rule?.toHost || url.hostname), port: Number(rule?.toPort) || asked, rule };
+    return {
+      host: unbracketed(rule?.toHost || url.hostname),
+      port: Number(rule?.toPort) || asked,
+      rule,
+    };
   }
 
   private resolve(host: string): Promise<string[]> {

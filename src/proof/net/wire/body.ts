@@ -27,7 +27,9 @@ interface Sink {
 /** A lone chunk is copied only if it would keep a much larger block of memory alive. */
 function joined(chunks: readonly Buffer[]): Buffer {
   const [first] = chunks;
-  return first && chunks.length === 1 && first.buffer.byteLength < first.length + 8192 ? first : Buffer.concat(chunks);
+  return first && chunks.length === 1 && first.buffer.byteLength < first.length + 8192
+    ? first
+    : Buffer.concat(chunks);
 }
 
 export class BodyReader implements Sink {
@@ -118,7 +120,8 @@ export class BodyReader implements Sink {
       let bytes = Buffer.concat(batch.splice(0));
       batched = 0;
       if (!decoder) {
-        const [made, skip] = (this.reading.isStrict ? strictDecoderFor : decoderFor)(coding, bytes) ?? [];
+        const [made, skip] =
+          (this.reading.isStrict ? strictDecoderFor : decoderFor)(coding, bytes) ?? [];
         decoder = made?.on('error', fail).on('data', next.write).on('end', next.end);
         if (decoder) this.decoders.push(decoder);
         else fail();

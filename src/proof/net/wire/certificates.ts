@@ -4,7 +4,12 @@ import type { DetailedPeerCertificate, PeerCertificate } from 'node:tls';
 import ipaddr from 'ipaddr.js';
 import { type Certificate, Failure, type Fault } from '../answers/observation.js';
 
-export function certificateOf({ subjectaltname = '', issuer, valid_from, valid_to }: PeerCertificate): Certificate {
+export function certificateOf({
+  subjectaltname = '',
+  issuer,
+  valid_from,
+  valid_to,
+}: PeerCertificate): Certificate {
   return {
     hosts: subjectaltname
       .replace(/DNS:|IP Address:/g, '')
@@ -21,18 +26,24 @@ function isFor(hostname: string, { subjectaltname = '' }: PeerCertificate): bool
   // Node escapes a comma within a name.
   const names = subjectaltname.toLowerCase().split(', ');
   if (isIP(hostname)) {
-    const spell = (address: string): string => (isIP(address) ? ipaddr.parse(address).toNormalizedString() : '');
-    return names.some((name) => name.startsWith('ip address:') && spell(name.slice(11)) === spell(hostname));
+    const spell = (address: string): string =>
+      isIP(address) ? ipaddr.parse(address).toNormalizedString() : '';
+    return names.some(
+      (name) => name.startsWith('ip address:') && spell(name.slice(11)) === spell(hostname),
+    );
   }
   const host = hostname.replace(/\.$/, '');
   const parent = host.slice(host.indexOf('.') + 1);
-  return names.includes(`dns:${host}`) || (parent.includes('.') && names.includes(`dns:*.${parent}`));
+  return (
+    names.includes(`dns:${host}`) || (parent.includes('.') && names.includes(`dns:*.${parent}`))
+  );
 }
 
 /** From the server's own certificate up to the last that was sent or is trusted. */
 function chainOf(leaf: DetailedPeerCertificate): DetailedPeerCertificate[] {
   const chain: DetailedPeerCertificate[] = [];
-  for (let next = leaf; next && !chain.includes(next); next = next.issuerCertificate) chain.push(next);
+  for (let next = leaf; next && !chain.includes(next); next = next.issuerCertificate)
+    chain.push(next);
   return chain;
 }
 
@@ -44,7 +55,10 @@ const MAY_ENCIPHER = 0x20;
 function allowsUse({ raw }: PeerCertificate, cipher: string): boolean {
   const bits = KEY_USAGE.exec(raw.toString('hex'))?.[1];
   // A cipher whose name starts with AES has RSA's key exchange, in which the key signs nothing.
-  return bits === undefined || (Number.parseInt(bits, 16) & (cipher.startsWith('AES') ? MAY_ENCIPHER : MAY_SIGN)) !== 0;
+  return (
+    bits === undefined ||
+    (Number.parseInt(bits, 16) & (cipher.startsWith('AES') ? MAY_ENCIPHER : MAY_SIGN)) !== 0
+  );
 }
 
 const CURVES_IN_CHAINS = ['P-256', 'P-384', 'P-521'];
@@ -56,7 +70,11 @@ function boundsOf(der: Buffer, at: number): { start: number; end: number } {
   const first = der[at + 1] ?? 0;
   const size = first & 0x80 ? first & 0x7f : 0;
   const start = at + 2 + size;
-  return { start, end: start + der.subarray(at + 2, start).reduce((sum, byte) => sum * 256 + byte, size ? 0 : first) };
+  return {
+    start,
+    end:
+      start + der.subarray(at + 2, start).reduce((sum, byte) => sum * 256 + byte, size ? 0 : first),
+  };
 }
 
 /** RSA (with PSS too) and ECDSA, with SHA-256, 384 or 512. OpenSSL refuses MD5 and SHA-1 itself, in the part of a chain that it needs. */
@@ -79,21 +97,25 @@ export function certificateFailure(
   const certificate = certificateOf(leaf);
   const chain = chainOf(leaf);
   const day = (time: number): string => new Date(time).toISOString().slice(0, 10);
-  const fail = (fault: Fault, detail: string): Failure => new Failure(fault, detail, true, certificate);
+  const fail = (fault: Fault, detail: string): Failure =>
+    new Failure(fault, detail, true, certificate);
   // OpenSSL names one fault of several. A missing intermediate, which browsers mend, must not hide a fatal one.
   if (error === 'DEPTH_ZERO_SELF_SIGNED_CERT') return fail('cert-self-signed', '');
   if (!isFor(hostname, leaf))
     return fail('cert-wrong-host', certificate.hosts.slice(0, 3).join(', ') || 'it lists no host');
   if (certificate.expires < Date.now()) return fail('cert-expired', day(certificate.expires));
   if (certificate.starts > Date.now()) return fail('cert-not-yet-valid', day(certificate.starts));
-  if (!allowsUse(leaf, cipher)) return fail('tls-too-old', "its certificate's key usage forbids this handshake");
-  if (!chain.every(hasKnownKey)) return fail('tls-too-old', 'its chain has a type of key that browsers do not take');
+  if (!allowsUse(leaf, cipher))
+    return fail('tls-too-old', "its certificate's key usage forbids this handshake");
+  if (!chain.every(hasKnownKey))
+    return fail('tls-too-old', 'its chain has a type of key that browsers do not take');
   if (!chain.every((one) => one.issuerCertificate === one || hasKnownSignature(one)))
     return fail('tls-too-old', 'its chain has a type of signature that browsers do not take');
   if (error === undefined) return undefined;
   if (error === 'CERT_HAS_EXPIRED') return fail('cert-expired', 'an intermediate');
   const saysWhereIssuerIs = chain.at(-1)?.infoAccess?.['CA Issuers - URI'] !== undefined;
   const lacksIssuer =
-    error === 'UNABLE_TO_VERIFY_LEAF_SIGNATURE' || (error === 'UNABLE_TO_GET_ISSUER_CERT_LOCALLY' && saysWhereIssuerIs);
+    error === 'UNABLE_TO_VERIFY_LEAF_SIGNATURE' ||
+    (error === 'UNABLE_TO_GET_ISSUER_CERT_LOCALLY' && saysWhereIssuerIs);
   return fail(lacksIssuer ? 'cert-missing-intermediate' : 'cert-untrusted', error);
 }

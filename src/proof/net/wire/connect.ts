@@ -51,11 +51,13 @@ function handshakeFailure(error: unknown, { url, route }: Dial): Failure {
   if (NOTHING_SHARED.test(message)) return new NothingShared();
   if (/no.application.protocol/i.test(message)) {
     // A browser can open a WebSocket on an HTTP/2 connection that it already has, which we do not try.
-    if (url.protocol === 'wss:') return new Failure('unreadable', 'it takes no WebSocket over HTTP/1.1', true);
+    if (url.protocol === 'wss:')
+      return new Failure('unreadable', 'it takes no WebSocket over HTTP/1.1', true);
     return new Failure('no-tls', 'it speaks neither HTTP/1.1 nor HTTP/2', true);
   }
   // A filter may grant a tunnel, and then cut it or put its block page in it.
-  if (route.proxy) return new Failure('network', `no TLS came through the proxy at ${route.proxy.host}`, true);
+  if (route.proxy)
+    return new Failure('network', `no TLS came through the proxy at ${route.proxy.host}`, true);
   return new Failure('no-tls', 'the handshake failed', true);
 }
 
@@ -92,7 +94,11 @@ async function secure(plain: net.Socket, hostname: string, dial: Dial): Promise<
   const failure = certificateFailure(leaf, hostname, error, cipher);
   if (failure) throw failure;
   // Older versions are offered only to learn whether a server accepts them, and that handshake must stand.
-  if (socket.alpnProtocol === 'h2' && socket.getProtocol() === 'TLSv1.2' && isForbiddenForHttp2(cipher))
+  if (
+    socket.alpnProtocol === 'h2' &&
+    socket.getProtocol() === 'TLSv1.2' &&
+    isForbiddenForHttp2(cipher)
+  )
     throw new Failure('tls-too-old', `it picks HTTP/2 with ${cipher}`, true, certificateOf(leaf));
   return socket;
 }
@@ -118,7 +124,8 @@ async function openDirect(dial: Dial): Promise<net.Socket> {
     const codes = (error instanceof AggregateError ? error.errors : [error]).map(codeOf);
     // One address that refuses does not speak for another that was too slow.
     if (codes.includes('ETIMEDOUT')) throw new Failure('timeout', codes.join(', '), true);
-    if (codes.includes('ECONNREFUSED')) throw new Failure('refused', 'the connection was refused', true);
+    if (codes.includes('ECONNREFUSED'))
+      throw new Failure('refused', 'the connection was refused', true);
     throw new Failure('network', codes.join(', '), true);
   }
   dial.onReached();
@@ -132,17 +139,28 @@ async function openThroughProxy(proxy: URL, dial: Dial): Promise<net.Socket> {
     const plain = net.connect({ host: proxyHost, port: portOf(proxy), noDelay: true });
     dial.onSocket(plain);
     await once(plain, 'connect');
-    const socket = isSecure(proxy) ? await secure(plain, proxyHost, { ...dial, isHttp1Only: true }) : plain;
+    const socket = isSecure(proxy)
+      ? await secure(plain, proxyHost, { ...dial, isHttp1Only: true })
+      : plain;
     if (!tunnel) return socket;
     const path = `${host.includes(':') ? `[${host}]` : host}:${port}`;
     const headers = { host: path, ...proxyAuthorization(proxy) };
-    const request = http.request({ method: 'CONNECT', path, headers, createConnection: () => socket });
+    const request = http.request({
+      method: 'CONNECT',
+      path,
+      headers,
+      createConnection: () => socket,
+    });
     const [{ statusCode }] = (await once(request.end(), 'connect')) as [http.IncomingMessage];
     if (statusCode !== 200) throw new Error(`it answered ${statusCode}`);
     dial.onReached();
     return socket;
   } catch (error) {
-    throw new Failure('network', `the proxy at ${proxy.host} failed: ${messageOf(error) || codeOf(error)}`, true);
+    throw new Failure(
+      'network',
+      `the proxy at ${proxy.host} failed: ${messageOf(error) || codeOf(error)}`,
+      true,
+    );
   }
 }
 
@@ -156,7 +174,9 @@ async function withWiderOffer(dial: Dial, hostname: string): Promise<Failure> {
   const { socket, leaf } = await startTls(await connectPlain(dial), hostname, wider);
   const key = leaf.nistCurve ?? leaf.asn1Curve ?? (leaf.modulus ? 'RSA' : 'another type of');
   const exchange = (socket.getEphemeralKeyInfo() as Partial<tls.EphemeralKeyInfo> | null)?.name;
-  const chosen = [socket.getProtocol(), socket.getCipher().name, exchange, `${key} key`].filter(Boolean);
+  const chosen = [socket.getProtocol(), socket.getCipher().name, exchange, `${key} key`].filter(
+    Boolean,
+  );
   socket.destroy();
   return new Failure('tls-too-old', `it picks ${chosen.join(', ')}`, true);
 }
@@ -168,6 +188,8 @@ export async function connect(dial: Dial): Promise<net.Socket> {
   try {
     return await secure(socket, hostname, dial);
   } catch (error) {
-    throw error instanceof NothingShared ? await withWiderOffer(dial, hostname).catch(() => error) : error;
+    throw error instanceof NothingShared
+      ? await withWiderOffer(dial, hostname).catch(() => error)
+      : error;
   }
 }

@@ -4,7 +4,8 @@ import zlib from 'node:zlib';
 
 /** Large steps, since each is a trip to the thread pool and back. */
 const chunkSize = 128 * 1024;
-const inflater = (): Transform => zlib.createInflateRaw({ chunkSize, finishFlush: zlib.constants.Z_SYNC_FLUSH });
+const inflater = (): Transform =>
+  zlib.createInflateRaw({ chunkSize, finishFlush: zlib.constants.Z_SYNC_FLUSH });
 
 /** RFC 1952 §2.3. */
 function gzipHeaderLength(bytes: Buffer): number {
@@ -30,14 +31,25 @@ export const codingsOf = (header: string | undefined): string[] =>
  * Gives a decoder and how many of the first bytes to keep from it, or nothing if they are not in that coding.
  * Only the deflate stream itself is read, so a wrong checksum or a server's warning behind it does no harm.
  */
-export function decoderFor(coding: string, first: Buffer): [decoder: Transform, skip: number] | undefined {
+export function decoderFor(
+  coding: string,
+  first: Buffer,
+): [decoder: Transform, skip: number] | undefined {
   switch (coding) {
     case 'gzip':
-      return first[0] === 0x1f && first[1] === 0x8b ? [inflater(), gzipHeaderLength(first)] : undefined;
+      return first[0] === 0x1f && first[1] === 0x8b
+        ? [inflater(), gzipHeaderLength(first)]
+        : undefined;
     case 'deflate':
       return [inflater(), hasZlibHeader(first) ? 2 : 0];
     case 'br':
-      return [zlib.createBrotliDecompress({ chunkSize, finishFlush: zlib.constants.BROTLI_OPERATION_FLUSH }), 0];
+      return [
+        zlib.createBrotliDecompress({
+          chunkSize,
+          finishFlush: zlib.constants.BROTLI_OPERATION_FLUSH,
+        }),
+        0,
+      ];
     default:
       return undefined;
   }
@@ -48,7 +60,10 @@ const MOST_AT_ONCE = 1 << 20;
 /** Undoes gzip in one step, which costs a fraction of a stream. Gives nothing for what is large or not quite in order. */
 export function gunzipAtOnce(bytes: Buffer): Buffer | undefined {
   // RFC 1952 §2.3.1: the last four bytes give the size.
-  const size = bytes.length > 18 && bytes[0] === 0x1f && bytes[1] === 0x8b ? bytes.readUInt32LE(bytes.length - 4) : 0;
+  const size =
+    bytes.length > 18 && bytes[0] === 0x1f && bytes[1] === 0x8b
+      ? bytes.readUInt32LE(bytes.length - 4)
+      : 0;
   if (size === 0 || size > MOST_AT_ONCE) return undefined;
   try {
     const plain = zlib.inflateRawSync(bytes.subarray(gzipHeaderLength(bytes)), {
@@ -63,7 +78,10 @@ export function gunzipAtOnce(bytes: Buffer): Buffer | undefined {
 }
 
 /** Fails on a stream that is cut short or damaged. */
-export function strictDecoderFor(coding: string, first: Buffer): [decoder: Transform, skip: number] | undefined {
+export function strictDecoderFor(
+  coding: string,
+  first: Buffer,
+): [decoder: Transform, skip: number] | undefined {
   if (coding === 'gzip') return [zlib.createGunzip({ chunkSize }), 0];
   if (coding === 'deflate')
     return [(hasZlibHeader(first) ? zlib.createInflate : zlib.createInflateRaw)({ chunkSize }), 0];

@@ -70,8 +70,13 @@ export class FieldCounter {
     const isPadded = frame[3] === HEADERS && (flags & PADDED) !== 0;
     const hasPriority = frame[3] === HEADERS && (flags & PRIORITY) !== 0;
     const padding = isPadded ? (frame[FRAME_HEAD] ?? 0) : 0;
-    this.fragments.push(frame.subarray(FRAME_HEAD + Number(isPadded) + (hasPriority ? 5 : 0), frame.length - padding));
+    this.fragments.push(
+      frame.subarray(FRAME_HEAD + Number(isPadded) + (hasPriority ? 5 : 0), frame.length - padding),
+    );
     if (flags & END_HEADERS)
-      this.onBlock(frame.readUInt32BE(5) & 0x7fffffff, countFields(Buffer.concat(this.fragments.splice(0))));
+      this.onBlock(
+        frame.readUInt32BE(5) & 0x7fffffff,
+        countFields(Buffer.concat(this.fragments.splice(0))),
+      );
   }
 }

@@ -23,7 +23,10 @@ export async function shakeHands(
   try {
     const route = await router.route(url);
     const late = new Promise<never>((_, reject) => {
-      timer = setTimeout(() => reject(new Failure('timeout', `no answer in ${timeout} ms`)), timeout);
+      timer = setTimeout(
+        () => reject(new Failure('timeout', `no answer in ${timeout} ms`)),
+        timeout,
+      );
     });
     const socket = (await Promise.race([
       connect({ url, route, context: () => context, timeout, onSocket, onReached: () => {} }),

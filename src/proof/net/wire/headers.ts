@@ -14,7 +14,8 @@ export function headersOf(fields: readonly string[]): Head['headers'] {
     const value = fields[at + 1] as string;
     const earlier = headers[name];
     if (name.startsWith(':')) continue;
-    if (earlier === undefined || (name === 'content-type' && value.includes('/'))) headers[name] = value;
+    if (earlier === undefined || (name === 'content-type' && value.includes('/')))
+      headers[name] = value;
     // Cookies are joined by line feeds, since their dates hold commas.
     else if (name === 'set-cookie') headers[name] = `${earlier}\n${value}`;
     else if (name === 'content-type') continue;

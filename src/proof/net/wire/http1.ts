@@ -1,7 +1,13 @@
 // A connection that speaks HTTP/1: one request at a time.
 import type { Socket } from 'node:net';
 import { Failure } from '../answers/observation.js';
-import { type Abandon, type Connection, IDLE_MS, type Receiver, StaleConnection } from './connection.js';
+import {
+  type Abandon,
+  type Connection,
+  IDLE_MS,
+  type Receiver,
+  StaleConnection,
+} from './connection.js';
 import { ReplyParser } from './reply-parser.js';
 import { headOf, type Request } from './request.js';
 

@@ -5,12 +5,19 @@ import { Duplex } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { codeOf } from '../../../base/errors.js';
 import { Failure } from '../answers/observation.js';
-import { type Abandon, type Connection, IDLE_MS, type Receiver, StaleConnection } from './connection.js';
+import {
+  type Abandon,
+  type Connection,
+  IDLE_MS,
+  type Receiver,
+  StaleConnection,
+} from './connection.js';
 import { FieldCounter } from './field-counter.js';
 import { headersOf, MAX_HEAD } from './headers.js';
 import { fieldsOf, type Request } from './request.js';
 
-const { NGHTTP2_CANCEL, NGHTTP2_HTTP_1_1_REQUIRED, NGHTTP2_NO_ERROR, NGHTTP2_REFUSED_STREAM } = http2.constants;
+const { NGHTTP2_CANCEL, NGHTTP2_HTTP_1_1_REQUIRED, NGHTTP2_NO_ERROR, NGHTTP2_REFUSED_STREAM } =
+  http2.constants;
 
 /** How much of a body may be on its way. The usual 64 KiB would cost a large page many round trips. */
 const STREAM_WINDOW = 1 << 20;
@@ -19,10 +26,11 @@ const CONNECTION_WINDOW = 8 << 20;
 const HEADER_OVERHEAD = 32;
 
 /** RFC 9113 §7, by number. */
-const ERROR_NAMES = `NO_ERROR PROTOCOL_ERROR INTERNAL_ERROR FLOW_CONTROL_ERROR SETTINGS_TIMEOUT STREAM_CLOSED
+const ERROR_NAMES =
+  `NO_ERROR PROTOCOL_ERROR INTERNAL_ERROR FLOW_CONTROL_ERROR SETTINGS_TIMEOUT STREAM_CLOSED
   FRAME_SIZE_ERROR REFUSED_STREAM CANCEL COMPRESSION_ERROR CONNECT_ERROR ENHANCE_YOUR_CALM INADEQUATE_SECURITY`.split(
-  /\s+/,
-);
+    /\s+/,
+  );
 
 /**
  * Calls back when the server has marked the end of the stream. Node's `end` event does not show that: it also follows a
@@ -96,10 +104,17 @@ export class Http2Connection implements Connection {
     this.session = http2.connect(origin, {
       createConnection: () => tapped(socket, (chunk) => counter.push(chunk)),
       maxHeaderListPairs: MAX_HEAD / HEADER_OVERHEAD,
-      settings: { enablePush: false, initialWindowSize: STREAM_WINDOW, maxHeaderListSize: MAX_HEAD },
+      settings: {
+        enablePush: false,
+        initialWindowSize: STREAM_WINDOW,
+        maxHeaderListSize: MAX_HEAD,
+      },
     });
     this.session
-      .on('connect', () => this.session.destroyed || this.session.setLocalWindowSize(CONNECTION_WINDOW))
+      .on(
+        'connect',
+        () => this.session.destroyed || this.session.setLocalWindowSize(CONNECTION_WINDOW),
+      )
       .on('remoteSettings', ({ maxConcurrentStreams }) => {
         this.mostStreams = maxConcurrentStreams;
       })
@@ -114,12 +129,22 @@ export class Http2Connection implements Connection {
 
   get hasRoom(): boolean {
     const { closed, destroyed } = this.session;
-    return !this.isRetired && !closed && !destroyed && this.open < (this.mostStreams ?? Number.POSITIVE_INFINITY);
+    return (
+      !this.isRetired &&
+      !closed &&
+      !destroyed &&
+      this.open < (this.mostStreams ?? Number.POSITIVE_INFINITY)
+    );
   }
 
   send(request: Request, receiver: Receiver): Abandon {
     const stream = this.session.request(fieldsOf(request), { endStream: true });
-    const progress = { isFirst: this.sent++ === 0, isEarly: !this.mostStreams, hasHead: false, isWhole: false };
+    const progress = {
+      isFirst: this.sent++ === 0,
+      isEarly: !this.mostStreams,
+      hasHead: false,
+      isWhole: false,
+    };
     const counts: number[] = [];
     const id = stream.id ?? 0;
     this.fieldCounts.set(id, counts);
@@ -149,7 +174,8 @@ export class Http2Connection implements Connection {
           receiver.onBody(chunk);
         });
         try {
-          if (counts.shift() !== raw.length / 2) throw new Failure('unreadable', 'it has a header that HTTP/2 forbids');
+          if (counts.shift() !== raw.length / 2)
+            throw new Failure('unreadable', 'it has a header that HTTP/2 forbids');
           receiver.onHead({ status: fields[':status'] ?? 0, headers: headersOf(raw) });
         } catch (failure) {
           if (!(failure instanceof Failure)) throw failure;
@@ -169,7 +195,8 @@ export class Http2Connection implements Connection {
     return (isStalled) => {
       if (isStalled) this.retire();
       // The bytes in hand may end the stream. Servers drop a client that resets many.
-      if (leave()) setImmediate(() => stream.closed || stream.destroyed || stream.close(NGHTTP2_CANCEL));
+      if (leave())
+        setImmediate(() => stream.closed || stream.destroyed || stream.close(NGHTTP2_CANCEL));
     };
   }
 
@@ -188,9 +215,14 @@ export class Http2Connection implements Connection {
   }
 
   /** Why a stream closed before its reply was whole. */
-  private failureOf(stream: ClientHttp2Stream, { isFirst, isEarly, hasHead }: Progress, error?: Error): Failure {
+  private failureOf(
+    stream: ClientHttp2Stream,
+    { isFirst, isEarly, hasHead }: Progress,
+    error?: Error,
+  ): Failure {
     const { ending } = this;
-    const isLost = !ending && (this.session.destroyed || this.socket.destroyed) && !/HTTP2/.test(codeOf(error));
+    const isLost =
+      !ending && (this.session.destroyed || this.socket.destroyed) && !/HTTP2/.test(codeOf(error));
     const code = ending?.code || (stream.rstCode ?? NGHTTP2_NO_ERROR);
     if (code === NGHTTP2_HTTP_1_1_REQUIRED) {
       this.isRetired = true;

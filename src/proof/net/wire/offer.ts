@@ -63,4 +63,5 @@ export const contextOfferingAll = (): tls.SecureContext =>
   });
 
 /** RFC 9113 §9.2.2: over TLS 1.2, HTTP/2 needs an ephemeral key and an authenticated cipher. */
-export const isForbiddenForHttp2 = (cipher: string): boolean => !/^ECDHE-.*-(?:GCM|CHACHA20)-/.test(cipher);
+export const isForbiddenForHttp2 = (cipher: string): boolean =>
+  !/^ECDHE-.*-(?:GCM|CHACHA20)-/.test(cipher);

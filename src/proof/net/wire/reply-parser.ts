@@ -21,14 +21,24 @@ function parseHeaders(lines: readonly string[]): Head['headers'] {
   for (const line of lines) {
     const colon = line.indexOf(':');
     if (colon < 1) continue;
-    fields.push(line.slice(0, colon).trimEnd().toLowerCase(), line.slice(colon + 1).replace(/^[ \t]+|[ \t]+$/g, ''));
+    fields.push(
+      line.slice(0, colon).trimEnd().toLowerCase(),
+      line.slice(colon + 1).replace(/^[ \t]+|[ \t]+$/g, ''),
+    );
   }
   return headersOf(fields);
 }
 
 export class ReplyParser {
-  private state: 'head' | 'counted' | 'until-close' | 'chunk-size' | 'chunk' | 'chunk-end' | 'trailer' | 'done' =
-    'head';
+  private state:
+    | 'head'
+    | 'counted'
+    | 'until-close'
+    | 'chunk-size'
+    | 'chunk'
+    | 'chunk-end'
+    | 'trailer'
+    | 'done' = 'head';
   /** The start of a head or a line that is not complete yet. */
   private pending = '';
   private left = 0;
@@ -86,7 +96,8 @@ export class ReplyParser {
     // Most heads are short, and the body behind one need not become a string.
     const upTo = Math.min(chunk.length, at + 4096);
     const text = this.pending + chunk.toString('latin1', at, upTo);
-    if (text.length >= 8 && !STATUS_LINE.test(text.slice(0, 16))) throw unreadable('it is not HTTP/1');
+    if (text.length >= 8 && !STATUS_LINE.test(text.slice(0, 16)))
+      throw unreadable('it is not HTTP/1');
     const blankLine = /\n\r?\n/g;
     blankLine.lastIndex = Math.max(0, known - 2);
     const blank = blankLine.exec(text);
@@ -100,14 +111,17 @@ export class ReplyParser {
       .replace(/[\r\n]+[ \t]+/g, ' ')
       .split(/[\r\n]+/);
     const head = { status: code ? Number(code) : 200, headers: parseHeaders(lines.slice(1)) };
-    if (head.status >= 200 || head.status === 101) this.startBody(head, `${major}.${minor}` >= '1.1');
+    if (head.status >= 200 || head.status === 101)
+      this.startBody(head, `${major}.${minor}` >= '1.1');
     return at + blankLine.lastIndex - known;
   }
 
   private startBody(head: Head, isModern: boolean): void {
     const { status, headers } = head;
     const isChunked = isModern && /chunked/i.test(headers['transfer-encoding'] ?? '');
-    const length = isChunked ? undefined : /^(\d+)(?:\s*,\s*\1)*$/.exec(headers['content-length'] ?? '')?.[1];
+    const length = isChunked
+      ? undefined
+      : /^(\d+)(?:\s*,\s*\1)*$/.exec(headers['content-length'] ?? '')?.[1];
     headers['content-length'] = length;
     this.keepsAlive = status !== 101 && isModern && !/close/i.test(headers.connection ?? '');
     this.left = length === undefined ? Number.POSITIVE_INFINITY : Number(length);

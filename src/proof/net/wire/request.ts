@@ -31,13 +31,19 @@ export interface Request {
 const sendable = (value: string): string => value.replace(/[\0\r\n\u0100-\uffff]/g, '');
 
 /** RFC 9113 §8.2.2 forbids these, which are about an HTTP/1 connection. */
-const OF_CONNECTION = /^(?:connection|keep-alive|proxy-connection|transfer-encoding|upgrade|te|http2-settings)$/;
+const OF_CONNECTION =
+  /^(?:connection|keep-alive|proxy-connection|transfer-encoding|upgrade|te|http2-settings)$/;
 
 /** For HTTP/2. */
 export function fieldsOf({ url, headers }: Request): Record<string, string> {
-  const fields: Record<string, string> = { ':authority': url.host, ':path': url.pathname + url.search, ...HEADERS };
+  const fields: Record<string, string> = {
+    ':authority': url.host,
+    ':path': url.pathname + url.search,
+    ...HEADERS,
+  };
   for (const [name, value] of Object.entries(headers)) {
-    if (!OF_CONNECTION.test(name)) fields[name === 'host' ? ':authority' : name] = sendable(value).trim();
+    if (!OF_CONNECTION.test(name))
+      fields[name === 'host' ? ':authority' : name] = sendable(value).trim();
   }
   return fields;
 }

@@ -44,8 +44,11 @@ export class Transport {
     this.exchanges.add(exchange);
     try {
       const answer = exchange.outcome();
-      const isFirst = !opening && request.url.protocol === 'https:' && !this.connections.has(origin);
-      const started = this.start(exchange, request).catch((error: unknown) => exchange.onFailure(error));
+      const isFirst =
+        !opening && request.url.protocol === 'https:' && !this.connections.has(origin);
+      const started = this.start(exchange, request).catch((error: unknown) =>
+        exchange.onFailure(error),
+      );
       if (isFirst) this.holdOthers(origin, started);
       return await answer;
     } finally {
@@ -56,7 +59,8 @@ export class Transport {
   close(): void {
     this.isClosed = true;
     for (const exchange of this.exchanges) exchange.onFailure(new Failure('network', 'cancelled'));
-    for (const connections of this.connections.values()) for (const connection of connections) connection.close();
+    for (const connections of this.connections.values())
+      for (const connection of connections) connection.close();
   }
 
   private readonly onReached = (): void => {
@@ -101,7 +105,10 @@ export class Transport {
 
   private withRoom(origin: string): Connection | undefined {
     for (const connection of this.connections.get(origin) ?? []) {
-      if (connection.hasRoom && !(connection instanceof Http2Connection && this.needHttp1.has(origin)))
+      if (
+        connection.hasRoom &&
+        !(connection instanceof Http2Connection && this.needHttp1.has(origin))
+      )
         return connection;
     }
     return undefined;

@@ -37,15 +37,24 @@ function eachLook<Seen>(looks: Looks<Served>, read: (answer: Served) => Seen): L
 
 function comparePages(looks: Looks<Served>): Comparison {
   if (differOnlyInUnread(looks.a.body, looks.b.body)) return SAME;
-  const { a, b, againA, againB } = eachLook(looks, (answer) => readPage(textOf(answer), answer.url));
+  const { a, b, againA, againB } = eachLook(looks, (answer) =>
+    readPage(textOf(answer), answer.url),
+  );
   const hunks = differencesOf(a.tokens, b.tokens);
-  const detail = steadyDifference(hunks, { a: a.tokens, b: b.tokens, againA: againA?.tokens, againB: againB?.tokens });
+  const detail = steadyDifference(hunks, {
+    a: a.tokens,
+    b: b.tokens,
+    againA: againA?.tokens,
+    againB: againB?.tokens,
+  });
   if (!detail) return SAME;
   const isNamedAlike = a.title === b.title && a.headings === b.headings;
   // On a short page, one advert is a large share.
   const isShort = Math.max(a.tokens.length, b.tokens.length) < 150;
   const isOther =
-    (a.title !== b.title && a.headings !== b.headings && shareOf(hunks, a.tokens, b.tokens) > 0.1) ||
+    (a.title !== b.title &&
+      a.headings !== b.headings &&
+      shareOf(hunks, a.tokens, b.tokens) > 0.1) ||
     (shareOf(hunks, a.tokens, b.tokens) > DIFFERENT_SHARE && !(isNamedAlike && isShort));
   return isOther ? { ...DIFFERENT, detail } : unlessSteady(detail);
 }
@@ -72,13 +81,20 @@ function compareTexts(looks: Looks<Served>, family: Family): Comparison {
 function lengthOf({ headers, body, truncated, read }: Answer): number | undefined {
   if (!truncated) return body.length;
   if (read?.isWhole) return read.size;
-  return headers['content-encoding'] || !headers['content-length'] ? undefined : Number(headers['content-length']);
+  return headers['content-encoding'] || !headers['content-length']
+    ? undefined
+    : Number(headers['content-length']);
 }
 
 /** Nothing on it says that it is a file. */
 const isLive = ({ headers }: Answer): boolean =>
   /^(?:media|events)$/.test(familyOfType(headers['content-type']) ?? '') &&
-  !(headers['content-length'] || headers['last-modified'] || headers.etag || headers['accept-ranges'] === 'bytes');
+  !(
+    headers['content-length'] ||
+    headers['last-modified'] ||
+    headers.etag ||
+    headers['accept-ranges'] === 'bytes'
+  );
 
 /** For what is no text, or too long to be kept. */
 function compareBytes(a: Answer, b: Answer): Comparison {
@@ -86,7 +102,8 @@ function compareBytes(a: Answer, b: Answer): Comparison {
   const lengthB = lengthOf(b);
   const common = Math.min(a.body.length, b.body.length);
   const startAlike = a.body.compare(b.body, 0, common, 0, common) === 0;
-  const readAlike = startAlike && (a.read?.size !== b.read?.size || a.read?.digest === b.read?.digest);
+  const readAlike =
+    startAlike && (a.read?.size !== b.read?.size || a.read?.digest === b.read?.digest);
   const isWhole = ({ truncated, read }: Answer): boolean => !truncated || read?.isWhole === true;
   if (isWhole(a) && isWhole(b) && readAlike && lengthA === lengthB) return SAME;
   if (!isWhole(a) && !isWhole(b) && isLive(a) && isLive(b)) {
@@ -95,12 +112,18 @@ function compareBytes(a: Answer, b: Answer): Comparison {
     return readAlike && isEnough ? SAME : { likeness: 'similar', detail: 'two live streams' };
   }
   if (!readAlike || (lengthA !== undefined && lengthB !== undefined && lengthA !== lengthB))
-    return isBinary(familyOf(a)) ? DIFFERENT : { likeness: 'similar', detail: 'it is too long to see what differs' };
+    return isBinary(familyOf(a))
+      ? DIFFERENT
+      : { likeness: 'similar', detail: 'it is too long to see what differs' };
   const dateA = a.headers['last-modified'];
   const dateB = b.headers['last-modified'];
   if (dateA && dateB && dateA !== dateB)
     return { likeness: 'similar', detail: 'it is too large to read, and has two dates' };
-  return { likeness: 'similar', detail: 'it is too large to read, and is not served in ranges', wants: 'ranges' };
+  return {
+    likeness: 'similar',
+    detail: 'it is too large to read, and is not served in ranges',
+    wants: 'ranges',
+  };
 }
 
 export function compare(looks: Looks<Served>): Comparison {
@@ -111,16 +134,21 @@ export function compare(looks: Looks<Served>): Comparison {
   const identical = a.body.equals(b.body);
   // A browser refuses a style sheet or a module that comes under another type.
   if (family !== other)
-    return identical ? { likeness: 'similar', detail: `https sends it as ${b.headers['content-type']}` } : DIFFERENT;
+    return identical
+      ? { likeness: 'similar', detail: `https sends it as ${b.headers['content-type']}` }
+      : DIFFERENT;
   if (a.truncated || b.truncated) return compareBytes(a, b);
   if (identical) return SAME;
   return family === 'page' ? comparePages(looks) : compareTexts(looks, family);
 }
 
 /** Each pair is the same part of a large file, as the two sides gave it. */
-export function compareRanges(pairs: readonly (readonly (Answer | undefined)[])[]): Comparison | undefined {
+export function compareRanges(
+  pairs: readonly (readonly (Answer | undefined)[])[],
+): Comparison | undefined {
   if (pairs.length === 0 || pairs.flat().some((answer) => answer?.status !== 206)) return undefined;
   const agree = ([a, b]: readonly (Answer | undefined)[]): boolean =>
-    a?.headers['content-range'] === b?.headers['content-range'] && Boolean(a && b?.body.equals(a.body));
+    a?.headers['content-range'] === b?.headers['content-range'] &&
+    Boolean(a && b?.body.equals(a.body));
   return pairs.every(agree) ? SAME : DIFFERENT;
 }

@@ -9,7 +9,10 @@ import { answerOf, destinationOf } from './sides.js';
 import { goesToHttpsByScript, type Inspection, inspect, upgradesItsLoads } from './working.js';
 
 /** `upgrades` says that the page's policy takes care of insecure loads. */
-export function judgeInspection({ blocked, leavesHttps }: Inspection, upgrades: boolean): Judgement | undefined {
+export function judgeInspection(
+  { blocked, leavesHttps }: Inspection,
+  upgrades: boolean,
+): Judgement | undefined {
   if (leavesHttps) return { reason: 'twin-returns-to-http' };
   return blocked && !upgrades ? { reason: 'twin-has-mixed-content', detail: blocked } : undefined;
 }
@@ -33,20 +36,33 @@ export function judgeContent(
   };
   const { likeness, detail, wants } =
     compareRanges(ranges?.map((pair) => pair.map(answerOf)) ?? []) ??
-    compare({ a: plain, b: twin, againA: secondLook(againHttp, plain), againB: secondLook(againHttps, twin) });
+    compare({
+      a: plain,
+      b: twin,
+      againA: secondLook(againHttp, plain),
+      againB: secondLook(againHttps, twin),
+    });
   if (likeness !== 'same' && goesToHttpsByScript(plain) && !goesToHttpsByScript(twin))
     return { reason: 'similar-content', detail: 'a script sends the reader on to https' };
   if (likeness !== 'same')
-    return { reason: likeness === 'similar' ? 'similar-content' : 'different-content', detail, wants };
+    return {
+      reason: likeness === 'similar' ? 'similar-content' : 'different-content',
+      detail,
+      wants,
+    };
 
   const sharedWith = plain.headers['access-control-allow-origin'];
   const twinSharedWith = twin.headers['access-control-allow-origin'];
-  if (sharedWith === '*' ? twinSharedWith !== '*' : sharedWith && !twinSharedWith) return { reason: 'twin-lacks-cors' };
+  if (sharedWith === '*' ? twinSharedWith !== '*' : sharedWith && !twinSharedWith)
+    return { reason: 'twin-lacks-cors' };
   // Where http ends on https anyway, the page is no more broken than it was.
   if (destinationOf(http).startsWith('https:')) return { reason: 'same-content' };
   const inspection = inspect(twin);
   const upgrades = upgradesItsLoads(twin);
   return (
-    judgeInspection(inspection, upgrades) ?? { reason: 'same-content', needs: { parts: inspection.parts, upgrades } }
+    judgeInspection(inspection, upgrades) ?? {
+      reason: 'same-content',
+      needs: { parts: inspection.parts, upgrades },
+    }
   );
 }

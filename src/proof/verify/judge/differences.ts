@@ -30,14 +30,17 @@ function align(a: Tokens, b: Tokens): Hunk[] {
     endB = endB - 1;
   }
   if (head === endA && head === endB) return [];
-  const changes = diffArrays(a.slice(head, endA), b.slice(head, endB), { maxEditLength: MOST_EDITS });
+  const changes = diffArrays(a.slice(head, endA), b.slice(head, endB), {
+    maxEditLength: MOST_EDITS,
+  });
   if (!changes) return [{ a: [head, endA], b: [head, endB] }];
   const hunks: Hunk[] = [];
   let atA = head;
   let atB = head;
   for (const { added, removed, count } of changes) {
     const last = hunks.at(-1);
-    const hunk: Hunk = last?.a[1] === atA && last.b[1] === atB ? last : { a: [atA, atA], b: [atB, atB] };
+    const hunk: Hunk =
+      last?.a[1] === atA && last.b[1] === atB ? last : { a: [atA, atA], b: [atB, atB] };
     atA += added ? 0 : count;
     atB += removed ? 0 : count;
     if (!added && !removed) continue;
@@ -50,7 +53,8 @@ function align(a: Tokens, b: Tokens): Hunk[] {
 
 function blocksOf(tokens: Tokens): { texts: string[]; starts: number[] } {
   const starts = [0];
-  for (let at = tokens.indexOf(BREAK); at >= 0; at = tokens.indexOf(BREAK, at + 1)) starts.push(at + 1);
+  for (let at = tokens.indexOf(BREAK); at >= 0; at = tokens.indexOf(BREAK, at + 1))
+    starts.push(at + 1);
   const texts = starts.map((start, index) => tokens.slice(start, starts[index + 1]).join(' '));
   return { texts, starts: [...starts, tokens.length] };
 }
@@ -63,7 +67,10 @@ function hunksOf(a: Tokens, b: Tokens): Hunk[] {
     const [startA = 0, endA] = blocks.a.map((index) => blocksA.starts[index]);
     const [startB = 0, endB] = blocks.b.map((index) => blocksB.starts[index]);
     return align(a.slice(startA, endA), b.slice(startB, endB)).map(
-      (hunk): Hunk => ({ a: [startA + hunk.a[0], startA + hunk.a[1]], b: [startB + hunk.b[0], startB + hunk.b[1]] }),
+      (hunk): Hunk => ({
+        a: [startA + hunk.a[0], startA + hunk.a[1]],
+        b: [startB + hunk.b[0], startB + hunk.b[1]],
+      }),
     );
   });
 
@@ -72,7 +79,10 @@ function hunksOf(a: Tokens, b: Tokens): Hunk[] {
   const hunks: Hunk[] = [];
   for (const hunk of fine) {
     const last = hunks.at(-1);
-    const isNear = last && hunk.a[0] - last.a[1] <= CHANCE_RUN && a.slice(last.a[1], hunk.a[0]).every(isPlainWord);
+    const isNear =
+      last &&
+      hunk.a[0] - last.a[1] <= CHANCE_RUN &&
+      a.slice(last.a[1], hunk.a[0]).every(isPlainWord);
     if (isNear && hasWords(hunk) && hasWords(last)) {
       last.a[1] = hunk.a[1];
       last.b[1] = hunk.b[1];
@@ -121,7 +131,10 @@ function noiseIn(first: Tokens, second: Tokens | undefined): Noise[] {
     return 0;
   };
   return (second ? hunksOf(first, second) : []).map(({ a: [start, end], b }) => ({
-    span: end - start > CHANCE_RUN ? [start - toEdge(start - 1, -1), end + toEdge(end, 1)] : [start, end],
+    span:
+      end - start > CHANCE_RUN
+        ? [start - toEdge(start - 1, -1), end + toEdge(end, 1)]
+        : [start, end],
     seen: [first.slice(start, end), second?.slice(...b) ?? []],
   }));
 }
@@ -146,7 +159,10 @@ export interface Looks<Seen> {
 }
 
 /** The first difference that no second look has shown to be noise, in words. */
-export function steadyDifference(hunks: readonly Hunk[], { a, b, againA, againB }: Looks<Tokens>): string | undefined {
+export function steadyDifference(
+  hunks: readonly Hunk[],
+  { a, b, againA, againB }: Looks<Tokens>,
+): string | undefined {
   const noiseA = noiseIn(a, againA);
   const noiseB = noiseIn(b, againB);
   const around = (noise: readonly Noise[], [start, end]: Span): Noise | undefined =>

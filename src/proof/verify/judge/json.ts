@@ -26,7 +26,9 @@ export function fieldsOf(text: string): Fields | undefined {
     add(
       '$',
       JSON.parse(
-        /\d{16}/.test(text) ? text.replace(LONG_NUMBER, (token) => (token[0] === '"' ? token : `"${token}"`)) : text,
+        /\d{16}/.test(text)
+          ? text.replace(LONG_NUMBER, (token) => (token[0] === '"' ? token : `"${token}"`))
+          : text,
       ),
     );
     return fields;
@@ -51,7 +53,9 @@ export function steadyField({ a, b, againA, againB }: Looks<Fields>): string | u
       if (noisy.has(path)) return /^ -?\d/.test(plain) !== /^ -?\d/.test(secure);
     }
     // In a list whose length changes, everything moves.
-    const isInLiveList = [...path.matchAll(/\[/g)].some(({ index }) => noisy.has(path.slice(0, index)));
+    const isInLiveList = [...path.matchAll(/\[/g)].some(({ index }) =>
+      noisy.has(path.slice(0, index)),
+    );
     const comesAndGoes = (first: Fields, again: Fields | undefined): boolean =>
       again !== undefined && first.has(path) !== again.has(path);
     return !isInLiveList && !comesAndGoes(a, againA) && !comesAndGoes(b, againB);

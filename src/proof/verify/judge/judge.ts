@@ -6,7 +6,13 @@ import { maskSecrets } from '../../../text/rules/secrets.js';
 import { familyOf } from '../../net/answers/families.js';
 import { endsOnItsHost, type Observation } from '../../net/answers/observation.js';
 import { type StandIn, standInAt, standInBesidePage } from '../../net/answers/stand-ins.js';
-import { isDenied, isGone, isPassingStatus, isSuccess, refusesGet } from '../../net/answers/statuses.js';
+import {
+  isDenied,
+  isGone,
+  isPassingStatus,
+  isSuccess,
+  refusesGet,
+} from '../../net/answers/statuses.js';
 import { compare, type Served } from './compare.js';
 import { judgeContent } from './content.js';
 import type { Evidence, Judgement, ProvisionalJudgement } from './judgement.js';
@@ -24,16 +30,19 @@ import {
 
 /** Both sides answered, and neither served anything. */
 function judgeRefusals(plain: Served, twin: Served, hsts: boolean, endpoint: boolean): Judgement {
-  const detail = plain.status === twin.status ? String(twin.status) : `${plain.status} and ${twin.status}`;
+  const detail =
+    plain.status === twin.status ? String(twin.status) : `${plain.status} and ${twin.status}`;
   const alike =
     plain.status === twin.status &&
     plain.headers.allow === twin.headers.allow &&
     compare({ a: plain, b: twin }).likeness === 'same';
   const isApi = endpoint || twin.status === 405 || familyOf(twin) === 'json';
   if (isGone(twin.status) && isGone(plain.status) && !endpoint) return { reason: 'gone', detail };
-  if (isApi && hsts && plain.status === twin.status && twin.status !== 410) return { reason: 'hsts', detail };
+  if (isApi && hsts && plain.status === twin.status && twin.status !== 410)
+    return { reason: 'hsts', detail };
   // A bot wall or a 404 looks alike everywhere, whatever is behind it.
-  const saysSomething = refusesGet(twin.status) || (isDenied(twin.status) && familyOf(twin) === 'json');
+  const saysSomething =
+    refusesGet(twin.status) || (isDenied(twin.status) && familyOf(twin) === 'json');
   if (isApi && alike && saysSomething) return { reason: 'same-refusal', detail };
   if (isGone(twin.status) && isGone(plain.status)) return { reason: 'gone', detail };
   if (isGone(twin.status)) return { reason: 'https-not-found', detail: String(twin.status) };
@@ -41,7 +50,11 @@ function judgeRefusals(plain: Served, twin: Served, hsts: boolean, endpoint: boo
 }
 
 /** Gives nothing if both sides are what they seem. */
-function judgeStandIns({ http, https }: Evidence, onHttp?: StandIn, onHttps?: StandIn): Judgement | undefined {
+function judgeStandIns(
+  { http, https }: Evidence,
+  onHttp?: StandIn,
+  onHttps?: StandIn,
+): Judgement | undefined {
   const redirects = http.ending.type === 'twin';
   const parked = [onHttp, onHttps].find((one) => one?.is === 'parked');
   if (parked && (parked === onHttp || redirects || isGoneOrSilent(http)))
@@ -68,10 +81,14 @@ function judgeSides(evidence: Evidence): ProvisionalJudgement {
   // Visitors end up in the same place either way, so even a wall there changes nothing.
   const redirects = http.ending.type === 'twin';
   if (redirects || (plain && twin && destinationOf(http) === destinationOf(https))) {
-    const stands = !httpsTrouble || httpsTrouble.reason === 'https-refuses' || (endpoint && twin?.status === 404);
+    const stands =
+      !httpsTrouble ||
+      httpsTrouble.reason === 'https-refuses' ||
+      (endpoint && twin?.status === 404);
     if (stands) return { reason: redirects ? 'redirects-to-twin' : 'same-destination' };
     if (httpsTrouble.reason === 'redirects-through-http') return httpsTrouble;
-    if (httpsTrouble.reason === 'https-not-found') return { reason: 'gone', detail: httpsTrouble.detail };
+    if (httpsTrouble.reason === 'https-not-found')
+      return { reason: 'gone', detail: httpsTrouble.detail };
     return {
       reason: 'redirects-to-broken-twin',
       detail: [httpsTrouble.reason, httpsTrouble.detail].filter(Boolean).join(': '),
@@ -83,14 +100,21 @@ function judgeSides(evidence: Evidence): ProvisionalJudgement {
   if (!httpsTrouble) {
     // A host that sends its visitors elsewhere is not gone, and a network's login page may fail for us alone.
     if (!endsOnItsHost(http))
-      return { reason: 'access-denied', detail: `http leads to ${new URL(destinationOf(http)).host}, which fails` };
+      return {
+        reason: 'access-denied',
+        detail: `http leads to ${new URL(destinationOf(http)).host}, which fails`,
+      };
     // Something lives behind the refusal, and nothing says that the twin is the same thing.
     const isRoot = new URL(https.chain[0] ?? '').pathname === '/';
-    const guarded = plain && !isGone(plain.status) && (isRoot || (plain.status !== 403 && plain.status !== 426));
-    return guarded ? { reason: 'access-denied', detail: `${plain.status} over http` } : { reason: 'only-https-works' };
+    const guarded =
+      plain && !isGone(plain.status) && (isRoot || (plain.status !== 403 && plain.status !== 426));
+    return guarded
+      ? { reason: 'access-denied', detail: `${plain.status} over http` }
+      : { reason: 'only-https-works' };
   }
   if (plain && twin) return judgeRefusals(plain, twin, https.hsts, endpoint);
-  if (plain) return isGone(plain.status) ? { reason: 'gone', detail: String(plain.status) } : httpsTrouble;
+  if (plain)
+    return isGone(plain.status) ? { reason: 'gone', detail: String(plain.status) } : httpsTrouble;
   if (twin && !isGone(twin.status)) return { reason: 'access-denied', detail: String(twin.status) };
   return twin
     ? { reason: 'gone', detail: String(twin.status) }
@@ -100,15 +124,24 @@ function judgeSides(evidence: Evidence): ProvisionalJudgement {
 function serviceOn(http: Observation): string | undefined {
   const plain = destinationOf(http).startsWith('http:') ? answerOf(http) : undefined;
   return (
-    plain && serviceThatServes(plain.status, plain.headers['content-type'] ?? '', plain.body.toString('latin1', 0, 200))
+    plain &&
+    serviceThatServes(
+      plain.status,
+      plain.headers['content-type'] ?? '',
+      plain.body.toString('latin1', 0, 200),
+    )
   );
 }
 
 /** A page that was no stand-in over http is not read again over https. */
-function standInAtTwin({ http, https }: Evidence, onHttp: StandIn | undefined): StandIn | undefined {
+function standInAtTwin(
+  { http, https }: Evidence,
+  onHttp: StandIn | undefined,
+): StandIn | undefined {
   const plain = answerOf(http);
   const twin = answerOf(https);
-  if (onHttp || !plain || plain.status !== twin?.status || familyOf(plain) !== 'page') return standInAt(https);
+  if (onHttp || !plain || plain.status !== twin?.status || familyOf(plain) !== 'page')
+    return standInAt(https);
   const isSamePage = plain.body.equals(twin.body) || differOnlyInUnread(plain.body, twin.body);
   return isSamePage ? standInBesidePage(twin, https.chain[0] ?? '', twin.url) : standInAt(https);
 }
@@ -120,7 +153,8 @@ function judgeAsSeen(seen: Evidence): ProvisionalJudgement {
   const service = serviceOn(http);
   if (service) return { reason: 'http-service', detail: service };
   const onHttp = standInAt(http);
-  const judgement = judgeStandIns(evidence, onHttp, standInAtTwin(evidence, onHttp)) ?? judgeSides(evidence);
+  const judgement =
+    judgeStandIns(evidence, onHttp, standInAtTwin(evidence, onHttp)) ?? judgeSides(evidence);
   const moved = !onHttp && isSuccess(statusOf(http)) && destinationOf(http).startsWith('https:');
   if (!moved || VERDICT_OF[judgement.reason] === 'upgradable') return judgement;
   return { ...judgement, suggestion: maskSecrets(destinationOf(http)) };
@@ -140,6 +174,9 @@ export function judgeHost(http: Observation, https: Observation): Judgement {
   const root = judge({ http, https });
   if (root.reason === 'redirects-to-twin') return { reason: 'host-redirects' };
   const aboutRootAlone =
-    VERDICT_OF[root.reason] === 'upgradable' || (answerOf(https) && !isPassingStatus(statusOf(https)));
-  return aboutRootAlone ? { reason: 'host-unproved' } : { reason: root.reason, detail: root.detail };
+    VERDICT_OF[root.reason] === 'upgradable' ||
+    (answerOf(https) && !isPassingStatus(statusOf(https)));
+  return aboutRootAlone
+    ? { reason: 'host-unproved' }
+    : { reason: root.reason, detail: root.detail };
 }

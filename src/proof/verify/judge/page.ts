@@ -48,7 +48,9 @@ const FURNITURE_NAME = inOrder(
   {
     start: /(?:^|\s)/,
     prefix: /(?:(?:site|page|main|top|doc)[-_]?)?/,
-    name: wordOf('nav(?:bar|igation|header|footer)? menu footer sidebar breadcrumbs? related(?:[-_]posts)?'),
+    name: wordOf(
+      'nav(?:bar|igation|header|footer)? menu footer sidebar breadcrumbs? related(?:[-_]posts)?',
+    ),
     end: /(?:\s|$)/,
   },
   'i',
@@ -75,7 +77,10 @@ const ADDRESSES: Record<string, readonly [mark: string, attributes: readonly str
   object: [PICTURE, ['data']],
   image: [PICTURE, ['href', 'xlink:href']],
   ...Object.fromEntries(
-    ['img', 'source', 'video', 'audio', 'iframe', 'frame', 'embed'].map((name) => [name, [PICTURE, PICTURES]]),
+    ['img', 'source', 'video', 'audio', 'iframe', 'frame', 'embed'].map((name) => [
+      name,
+      [PICTURE, PICTURES],
+    ]),
   ),
 };
 
@@ -87,14 +92,19 @@ function enter(tag: Tag, parent: Place): Place {
   const isMain = name === 'main' || role === 'main';
   const isWrapper = isMain || name === 'body' || name === 'html' || name === 'article';
   // In the content, these are its byline, its notes and its price.
-  const isAround = (name === 'header' || name === 'aside' || name === 'footer') && !parent.main && !parent.article;
+  const isAround =
+    (name === 'header' || name === 'aside' || name === 'footer') && !parent.main && !parent.article;
   const isFurniture =
     isAround ||
     name === 'nav' ||
     FURNITURE_ROLE.test(role) ||
     (!isWrapper && (FURNITURE_NAME.test(names) || ADVERT_NAME.test(names)));
   const main = parent.main || isMain;
-  const furniture = isMain ? undefined : isFurniture ? { outer: parent.furniture } : parent.furniture;
+  const furniture = isMain
+    ? undefined
+    : isFurniture
+      ? { outer: parent.furniture }
+      : parent.furniture;
   return {
     name,
     unseen: parent.unseen || (UNSEEN.has(name) && !tag.selfClosing),
@@ -112,32 +122,49 @@ function addressesIn(tag: Tag): string[] {
   const written = attributes.flatMap((name) => {
     const value = tag.attribute(name);
     return (
-      (name === 'srcset' ? value?.split(/,\s+/).map((candidate) => candidate.trim().split(/\s/, 1)[0]) : value) ?? []
+      (name === 'srcset'
+        ? value?.split(/,\s+/).map((candidate) => candidate.trim().split(/\s/, 1)[0])
+        : value) ?? []
     );
   });
-  const background = /url\(\s*(?:["']|&quot;)?(.+?)(?:["']|&quot;)?\s*\)/.exec(tag.attribute('style') ?? '')?.[1];
-  return [...written.map((address) => `${mark}${address}`), ...(background ? [PICTURE + background] : [])];
+  const background = /url\(\s*(?:["']|&quot;)?(.+?)(?:["']|&quot;)?\s*\)/.exec(
+    tag.attribute('style') ?? '',
+  )?.[1];
+  return [
+    ...written.map((address) => `${mark}${address}`),
+    ...(background ? [PICTURE + background] : []),
+  ];
 }
 
-function piecesOf(html: string): { title: string; base: string; pieces: Piece[]; scripts: string[] } {
+function piecesOf(html: string): {
+  title: string;
+  base: string;
+  pieces: Piece[];
+  scripts: string[];
+} {
   const page = { title: '', base: '', pieces: [] as Piece[], scripts: [] as string[] };
   const root: Place = { name: '', unseen: false, main: false, article: false, heading: false };
   const stack: Place[] = [];
   const endBlock = (name: string, place: Place): unknown =>
-    !INLINE.has(name) && page.pieces.at(-1)?.text !== BREAK && page.pieces.push({ text: BREAK, place });
+    !INLINE.has(name) &&
+    page.pieces.at(-1)?.text !== BREAK &&
+    page.pieces.push({ text: BREAK, place });
   walkTags(html, {
     open(tag) {
       // Paragraphs and items are often left open.
-      if (/^(?:p|li|dd|dt|td|tr|option)$/.test(tag.name) && stack.at(-1)?.name === tag.name) stack.pop();
+      if (/^(?:p|li|dd|dt|td|tr|option)$/.test(tag.name) && stack.at(-1)?.name === tag.name)
+        stack.pop();
       const parent = stack.at(-1) ?? root;
       const place = enter(tag, parent);
       if (tag.name === 'base') page.base ||= tag.attribute('href') ?? '';
-      else if (tag.name === 'script') page.scripts.push(tag.attribute('src')?.split('?', 1)[0] ?? '');
+      else if (tag.name === 'script')
+        page.scripts.push(tag.attribute('src')?.split('?', 1)[0] ?? '');
       else if (!parent.unseen) {
         endBlock(tag.name, parent);
         for (const text of addressesIn(tag)) page.pieces.push({ text, place });
       }
-      if (!VOID_ELEMENTS.has(tag.name) && !tag.selfClosing && stack.length < MAX_DEPTH) stack.push(place);
+      if (!VOID_ELEMENTS.has(tag.name) && !tag.selfClosing && stack.length < MAX_DEPTH)
+        stack.push(place);
     },
     close(name) {
       const index = stack.findLastIndex((place) => place.name === name);
@@ -148,7 +175,8 @@ function piecesOf(html: string): { title: string; base: string; pieces: Piece[];
     text(start, end) {
       const place = stack.at(-1) ?? root;
       const text = html.slice(start, end);
-      if (place.name === 'title' && !stack.some(({ name }) => name === 'svg')) page.title ||= decodeHTML(text);
+      if (place.name === 'title' && !stack.some(({ name }) => name === 'svg'))
+        page.title ||= decodeHTML(text);
       else if (place.name === 'script') page.scripts.push(text);
       else if (!place.unseen && /\S/.test(text)) {
         page.pieces.push({ text: ` ${text}`, place });
@@ -182,16 +210,21 @@ export function readPage(html: string, address: string): Page {
   const base = (parseUrl(ownBase, address)?.href ?? address).replace(/^https:/, 'http:');
   const tokens = [...wordsOf(title), BREAK];
   for (const { text } of content) {
-    if (text[0] === ' ') for (const word of wordsOf(text.includes('&') ? decodeHTML(text) : text)) tokens.push(word);
+    if (text[0] === ' ')
+      for (const word of wordsOf(text.includes('&') ? decodeHTML(text) : text)) tokens.push(word);
     else if (text !== BREAK) {
       const written = withoutSchemes(decodeHTMLAttribute(text.slice(1)).trim()).replace(
         /^((?:http:)?\/\/[^/]*):443\b/,
         '$1',
       );
-      tokens.push(text.charAt(0) + (parseUrl(written, base)?.href ?? written).replace(/^http:/, ''));
+      tokens.push(
+        text.charAt(0) + (parseUrl(written, base)?.href ?? written).replace(/^http:/, ''),
+      );
     } else if (tokens.at(-1) !== BREAK) tokens.push(BREAK);
   }
-  const headings = content.filter(({ text, place }) => place.heading && text[0] === ' ').map(({ text }) => text);
+  const headings = content
+    .filter(({ text, place }) => place.heading && text[0] === ' ')
+    .map(({ text }) => text);
   return {
     title: wordsOf(title).join(' '),
     headings: wordsOf(headings.join('')).join(' '),
@@ -233,6 +266,8 @@ export function differOnlyInUnread(a: Buffer, b: Buffer): boolean {
   const shortest = Math.min(a.length, b.length);
   const tail = commonLength(a, b, shortest - commonLength(a, b, shortest, false), true);
   // With a margin, for the tag or the comment that holds the last difference.
-  const [headA, headB] = [a, b].map((bytes) => bytes.toString('latin1', 0, bytes.length - Math.max(0, tail - 4096)));
+  const [headA, headB] = [a, b].map((bytes) =>
+    bytes.toString('latin1', 0, bytes.length - Math.max(0, tail - 4096)),
+  );
   return withoutSchemes(withoutUnread(headA ?? '')) === withoutSchemes(withoutUnread(headB ?? ''));
 }

@@ -8,12 +8,21 @@ import type { Judgement } from './judgement.js';
 /** Why the answer of a side that went through a proxy proves nothing. */
 export function doubtByProxy({ proxy, statuses }: Observation): Judgement {
   const what = statuses.length > 0 ? `the ${statuses[0]}` : 'the failure';
-  return { reason: 'network-error', detail: `${what} over http may come from the proxy at ${proxy}` };
+  return {
+    reason: 'network-error',
+    detail: `${what} over http may come from the proxy at ${proxy}`,
+  };
 }
 
-function isBorneOut({ reason }: Judgement, http: Observation, https: Observation, ofTwin?: Judgement): boolean {
+function isBorneOut(
+  { reason }: Judgement,
+  http: Observation,
+  https: Observation,
+  ofTwin?: Judgement,
+): boolean {
   const redirects = http.ending.type === 'twin';
-  const works = redirects || (http.ending.type === 'answer' && isSuccess(http.ending.answer.status));
+  const works =
+    redirects || (http.ending.type === 'answer' && isSuccess(http.ending.answer.status));
   switch (VERDICT_OF[reason]) {
     case 'upgradable':
       // The other proofs are that both sides agree.

@@ -38,11 +38,13 @@ export function troubleOf(side: Observation): Judgement | undefined {
   if (ending.type === 'twin') return undefined;
   if (ending.type === 'downgrade')
     return { reason: 'redirects-through-http', detail: maskSecrets(destinationOf(side)) };
-  if (ending.type === 'failure') return { reason: REASON_OF_FAULT[ending.fault], detail: ending.detail || undefined };
+  if (ending.type === 'failure')
+    return { reason: REASON_OF_FAULT[ending.fault], detail: ending.detail || undefined };
   const { status } = ending.answer;
   const detail = String(status);
   if (isSuccess(status)) return undefined;
-  if (isPassingStatus(status)) return { reason: status === 429 ? 'rate-limited' : 'server-error', detail };
+  if (isPassingStatus(status))
+    return { reason: status === 429 ? 'rate-limited' : 'server-error', detail };
   if (isGone(status)) return { reason: 'https-not-found', detail };
   return { reason: status < 400 ? 'https-broken-redirect' : 'https-refuses', detail };
 }
@@ -63,6 +65,7 @@ const ORIGIN_FAULTS: Readonly<Record<number, string>> = {
 
 export function seenThroughCloudflare(side: Observation): Observation {
   const { status = 0, headers } = answerOf(side) ?? {};
-  const detail = (headers?.['cf-ray'] || /^cloudflare/i.test(headers?.server ?? '')) && ORIGIN_FAULTS[status];
+  const detail =
+    (headers?.['cf-ray'] || /^cloudflare/i.test(headers?.server ?? '')) && ORIGIN_FAULTS[status];
   return detail ? { ...side, ending: { type: 'failure', fault: 'refused', detail } } : side;
 }

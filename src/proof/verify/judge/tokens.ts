@@ -42,7 +42,8 @@ function isClock(a: string, b: string): boolean {
     timesA.every(([, hours, minutes, seconds, stamp], index) => {
       const [, otherHours, otherMinutes, otherSeconds, otherStamp] = timesB[index] ?? [];
       if (stamp || otherStamp) return Math.abs(Number(stamp) - Number(otherStamp)) < 86_400;
-      const apart = (Number(hours) - Number(otherHours)) * 60 + Number(minutes) - Number(otherMinutes);
+      const apart =
+        (Number(hours) - Number(otherHours)) * 60 + Number(minutes) - Number(otherMinutes);
       return Boolean(seconds && otherSeconds) || Math.abs(apart) <= 1;
     })
   );
@@ -54,22 +55,31 @@ const SECURE_LABEL = /(?:^|(?<=[.-]))(?:secure|ssl|https|tls)[.-]?|-(?:secure|ss
 function isSecureAlias(plain: string, secure: string): boolean {
   const [a, b] = [plain, secure].map((token) => /^\u0002\/\/([^/]+)(\/.+)/.exec(token));
   if (!a?.[1] || !b?.[1] || a[2] !== b[2] || b[1].search(SECURE_LABEL) < 0) return false;
-  const domainOf = (host: string): string => host.replace(SECURE_LABEL, '').split('.').slice(-2).join('.');
+  const domainOf = (host: string): string =>
+    host.replace(SECURE_LABEL, '').split('.').slice(-2).join('.');
   return domainOf(a[1]) === domainOf(b[1]);
 }
 
 /** Whether two tokens differ only in a way that is known to do no harm. */
 export const isHarmless = (plain: string, secure: string): boolean =>
-  plain === secure || isSecureAlias(plain, secure) || (plain.length < 2000 && isClock(plain, secure));
+  plain === secure ||
+  isSecureAlias(plain, secure) ||
+  (plain.length < 2000 && isClock(plain, secure));
 
 const MOST_QUOTED = 70;
 
 export function quote(tokens: readonly string[]): string {
   const text = tokens
     .slice(0, MOST_QUOTED)
-    .map((token) => (token.startsWith(LINK) || token.startsWith(PICTURE) ? `<${maskSecrets(token.slice(1))}>` : token))
+    .map((token) =>
+      token.startsWith(LINK) || token.startsWith(PICTURE)
+        ? `<${maskSecrets(token.slice(1))}>`
+        : token,
+    )
     .join(' ')
     .replace(/\s+/g, ' ')
     .trim();
-  return text ? `"${text.length > MOST_QUOTED ? `${text.slice(0, MOST_QUOTED)}…` : text}"` : 'nothing';
+  return text
+    ? `"${text.length > MOST_QUOTED ? `${text.slice(0, MOST_QUOTED)}…` : text}"`
+    : 'nothing';
 }

@@ -24,7 +24,11 @@ export interface Inspection {
   parts: string[];
 }
 
-const READERS: Partial<Record<Family, Reader>> = { page: readHtml, style: readCss, script: readScript };
+const READERS: Partial<Record<Family, Reader>> = {
+  page: readHtml,
+  style: readCss,
+  script: readScript,
+};
 /** Spares decoding most pages. It may say yes in vain. */
 const MAY_BE_INSECURE = /(?:http|ws)(?::|\\|&)/i;
 
@@ -75,7 +79,8 @@ function navigatesTo(scheme: string, code: string): boolean {
   return [...code.matchAll(NAVIGATION)].some(({ 1: value = '', index }) => {
     if (!target.test(value)) return false;
     const before = code.slice(0, index).replace(/^[ \t]*\/\/.*/gm, '');
-    const isInFunction = /\bfunction\b|=>/.test(before) && before.split('{').length > before.split('}').length;
+    const isInFunction =
+      /\bfunction\b|=>/.test(before) && before.split('{').length > before.split('}').length;
     return (
       !/^\s*\/\//.test(code.slice(code.lastIndexOf('\n', index) + 1, index)) &&
       (!isInFunction || RUNS_BY_ITSELF.test(before.slice(-160)))
@@ -87,17 +92,24 @@ function navigatesTo(scheme: string, code: string): boolean {
 const LOADING_TAG = /<(?:!--.*?-->|(script)\b([^>]*)>(.*?)<\/script|(link|base|body)\b([^>]*)>)/gis;
 
 function attributeIn(attributes: string, name: string): string | undefined {
-  const [, ...values] = new RegExp(`\\s${name}\\s*=\\s*(?:"([^"]*)"|'([^']*)'|(\\S+))`, 'i').exec(attributes) ?? [];
+  const [, ...values] =
+    new RegExp(`\\s${name}\\s*=\\s*(?:"([^"]*)"|'([^']*)'|(\\S+))`, 'i').exec(attributes) ?? [];
   const value = values.find((one) => one !== undefined);
   return value && decodeHTMLAttribute(Buffer.from(value, 'latin1').toString());
 }
 
 function loadsOfPage(html: string): { base?: string; written: string[]; scripts: string[] } {
   const found: ReturnType<typeof loadsOfPage> = { written: [], scripts: [] };
-  for (const [, script, ofScript = '', code = '', tag = '', attributes = ''] of html.matchAll(LOADING_TAG)) {
+  for (const [, script, ofScript = '', code = '', tag = '', attributes = ''] of html.matchAll(
+    LOADING_TAG,
+  )) {
     const name = tag.toLowerCase();
     const isStyle = name === 'link' && /stylesheet/i.test(attributes);
-    const address = script ? attributeIn(ofScript, 'src') : isStyle ? attributeIn(attributes, 'href') : undefined;
+    const address = script
+      ? attributeIn(ofScript, 'src')
+      : isStyle
+        ? attributeIn(attributes, 'href')
+        : undefined;
     if (address) found.written.push(address);
     else if (script) found.scripts.push(code);
     else if (name === 'body') found.scripts.push(attributeIn(attributes, 'onload') ?? '');
@@ -128,8 +140,11 @@ const IMPORT = /@import\s*(?:url\(\s*)?["']?([^"')\s;]+)/gi;
 function ownParts(written: readonly string[], base: string | URL): string[] {
   const parts = written.flatMap((address) => {
     const url = parseUrl(address, base);
-    if (url?.protocol !== 'https:' || isKnownCdn(url.hostname) || carriesSecret(url.href)) return [];
-    return /^\s*https:/i.test(address) && url.host !== new URL(base).host ? [] : withoutFragment(url.href);
+    if (url?.protocol !== 'https:' || isKnownCdn(url.hostname) || carriesSecret(url.href))
+      return [];
+    return /^\s*https:/i.test(address) && url.host !== new URL(base).host
+      ? []
+      : withoutFragment(url.href);
   });
   return [...new Set(parts)];
 }
@@ -145,7 +160,11 @@ export function inspect(answer: Served): Inspection {
     const entries = [...bytes.matchAll(IN_PLAYLIST)].map(([, entry = '']) => entry);
     const insecure = entries.find((entry) => isUntrusted(parseUrl(entry)));
     const lists = entries.filter((entry) => /\.m3u8(?:\?|$)/.test(entry));
-    return { blocked: insecure && maskSecrets(insecure), leavesHttps: false, parts: ownParts(lists, answer.url) };
+    return {
+      blocked: insecure && maskSecrets(insecure),
+      leavesHttps: false,
+      parts: ownParts(lists, answer.url),
+    };
   }
   const {
     base = '',
@@ -154,7 +173,8 @@ export function inspect(answer: Served): Inspection {
   } = family === 'page'
     ? loadsOfPage(bytes)
     : {
-        written: family === 'style' ? [...bytes.matchAll(IMPORT)].map(([, address = '']) => address) : [],
+        written:
+          family === 'style' ? [...bytes.matchAll(IMPORT)].map(([, address = '']) => address) : [],
         scripts: family === 'script' ? [bytes] : [],
       };
   return {

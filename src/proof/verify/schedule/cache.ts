@@ -1,7 +1,15 @@
 // Firm verdicts, kept for a day. Each profile appends to one file a day, and old files are deleted whole.
 // Nothing is ever rewritten, so a kill or a second run can at worst leave one line that does not parse.
 
-import { closeSync, mkdirSync, openSync, readdirSync, readFileSync, rmSync, writeSync } from 'node:fs';
+import {
+  closeSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { codeOf, messageOf } from '../../../base/errors.js';
 import { type Problem, VERDICT_OF } from '../../../base/model.js';
@@ -12,7 +20,8 @@ import type { Judgement } from '../judge/judgement.js';
 const FORMAT = 'verdicts-v4';
 const DAY_MS = 86_400_000;
 
-const isFirm = ({ reason }: Judgement): boolean => ['upgradable', 'http-only', 'dead'].includes(VERDICT_OF[reason]);
+const isFirm = ({ reason }: Judgement): boolean =>
+  ['upgradable', 'http-only', 'dead'].includes(VERDICT_OF[reason]);
 
 export class VerdictCache {
   /** Set once the cache has turned out to be unusable. The run goes on without it. */
@@ -78,7 +87,10 @@ export class VerdictCache {
     try {
       if (!this.problem) action();
     } catch (error) {
-      this.problem = { code: 'cache-unusable', message: `the cache cannot be used (${messageOf(error)})` };
+      this.problem = {
+        code: 'cache-unusable',
+        message: `the cache cannot be used (${messageOf(error)})`,
+      };
     }
   }
 }

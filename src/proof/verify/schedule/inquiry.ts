@@ -41,7 +41,8 @@ function remember(inquiry: Inquiry, cache: VerdictCache): void {
 /** A host's owner may have mended these since, and may well be the one who runs this. */
 const HOST_FAULT = /^(?:no-tls|tls-too-old|cert-.*|unreachable|redirects-to-broken-twin)$/;
 
-const reasonOf = ({ judgements }: Inquiry): string => (judgements?.exact ?? judgements?.host)?.reason ?? '';
+const reasonOf = ({ judgements }: Inquiry): string =>
+  (judgements?.exact ?? judgements?.host)?.reason ?? '';
 
 /** The cached verdicts that rest on a fault of their host, by that host. */
 function byFaultyHost(inquiries: readonly Inquiry[]): Inquiry[][] {
@@ -58,7 +59,10 @@ function blameNetwork(inquiries: readonly Inquiry[]): boolean {
     return { reason: 'network-down', detail: judgement.detail };
   };
   for (const inquiry of inquiries)
-    inquiry.judgements = { exact: doubt(inquiry.judgements?.exact), host: doubt(inquiry.judgements?.host) };
+    inquiry.judgements = {
+      exact: doubt(inquiry.judgements?.exact),
+      host: doubt(inquiry.judgements?.host),
+    };
   return blamed;
 }
 
@@ -94,11 +98,18 @@ function inTurns(
 }
 
 /** Fills in `judgements`. */
-export async function inquire(inquiries: readonly Inquiry[], settings: Settings): Promise<Problem[]> {
+export async function inquire(
+  inquiries: readonly Inquiry[],
+  settings: Settings,
+): Promise<Problem[]> {
   settings.signal?.throwIfAborted();
-  const cache = settings.cache ? new VerdictCache(settings.env, settings.profile + settings.authorities) : undefined;
+  const cache = settings.cache
+    ? new VerdictCache(settings.env, settings.profile + settings.authorities)
+    : undefined;
   const open = inquiries.filter((inquiry) => !(cache && recall(inquiry, cache)));
-  settings.onDebug?.(`${inquiries.length} distinct URLs, ${inquiries.length - open.length} of them in the cache`);
+  settings.onDebug?.(
+    `${inquiries.length} distinct URLs, ${inquiries.length - open.length} of them in the cache`,
+  );
   const faulty = byFaultyHost(inquiries);
   const client = new Client(settings);
   const prober = new Prober(client, settings);
@@ -120,7 +131,8 @@ export async function inquire(inquiries: readonly Inquiry[], settings: Settings)
     if (before && before !== reasonOf(inquiry)) changed.add(inquiry);
     unsaved.push(inquiry);
     // Until some host has been reached, a failure may be this machine's own.
-    if (cache && networkWorks()) for (const answered of unsaved.splice(0)) remember(answered, cache);
+    if (cache && networkWorks())
+      for (const answered of unsaved.splice(0)) remember(answered, cache);
     settings.onProgress?.({ stage: 'verify', done: ++done, total });
   };
   try {
@@ -143,7 +155,10 @@ export async function inquire(inquiries: readonly Inquiry[], settings: Settings)
   if (!networkWorks() && blameNetwork(open) && open.length === inquiries.length) {
     const detail = open[0]?.judgements?.exact?.detail ?? '';
     const cause = detail.includes('proxy') ? ` (${detail})` : '';
-    problems.push({ code: 'network-down', message: `the network seems down: no host could be reached${cause}` });
+    problems.push({
+      code: 'network-down',
+      message: `the network seems down: no host could be reached${cause}`,
+    });
   }
   return problems;
 }

@@ -7,7 +7,8 @@ parentPort?.on('message', (evidence: Evidence) => {
   // A Buffer arrives as a plain array of bytes.
   for (const side of [http, https, againHttp, againHttps, ...ranges.flat()]) {
     const answer = side?.ending.type === 'answer' ? side.ending.answer : undefined;
-    if (answer) answer.body = Buffer.from(answer.body.buffer, answer.body.byteOffset, answer.body.length);
+    if (answer)
+      answer.body = Buffer.from(answer.body.buffer, answer.body.byteOffset, answer.body.length);
   }
   parentPort?.postMessage(judge(evidence));
 });

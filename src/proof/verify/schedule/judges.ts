@@ -10,7 +10,8 @@ import type { Evidence, ProvisionalJudgement } from '../judge/judgement.js';
 const LARGE = 64 << 10;
 const MAX_WORKERS = 3;
 
-export const sizeOf = ({ ending }: Observation): number => (ending.type === 'answer' ? ending.answer.body.length : 0);
+export const sizeOf = ({ ending }: Observation): number =>
+  ending.type === 'answer' ? ending.answer.body.length : 0;
 
 interface Job {
   evidence: Evidence;

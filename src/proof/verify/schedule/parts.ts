@@ -33,7 +33,10 @@ export class Parts {
   constructor(private readonly look: (url: URL) => Promise<Observation>) {}
 
   /** The first doubt that the parts raise, with those that they import. */
-  async doubtAmong({ parts, upgrades }: NonNullable<ProvisionalJudgement['needs']>): Promise<Judgement | undefined> {
+  async doubtAmong({
+    parts,
+    upgrades,
+  }: NonNullable<ProvisionalJudgement['needs']>): Promise<Judgement | undefined> {
     const seen = new Set<string>();
     for (let next = parts; next.length > 0; ) {
       const round = [...new Set(next)].filter((href) => !seen.has(href));
@@ -46,7 +49,9 @@ export class Parts {
       const outcomes = (await Promise.all(round.map((href) => this.outcomeOf(href)))).flatMap(
         (outcome) => outcome ?? [],
       );
-      const doubt = outcomes.map((one) => ('reason' in one ? one : judgeInspection(one, upgrades))).find(Boolean);
+      const doubt = outcomes
+        .map((one) => ('reason' in one ? one : judgeInspection(one, upgrades)))
+        .find(Boolean);
       if (doubt) return doubt;
       next = outcomes.flatMap((one) => ('parts' in one ? one.parts : []));
     }
@@ -58,7 +63,8 @@ export class Parts {
     if (!outcome) {
       outcome = this.ask(href);
       // The oldest goes. Hosts are worked through one after another, so it is seldom wanted again.
-      if (this.outcomes.size >= MOST_REMEMBERED) this.outcomes.delete(this.outcomes.keys().next().value ?? '');
+      if (this.outcomes.size >= MOST_REMEMBERED)
+        this.outcomes.delete(this.outcomes.keys().next().value ?? '');
       this.outcomes.set(href, outcome);
     }
     return outcome;

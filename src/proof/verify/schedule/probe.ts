@@ -60,11 +60,13 @@ export class Prober {
 
   /** `onSides` is shown the first look at each side. */
   async probe(question: Question, onSides?: (sides: Observation[]) => void): Promise<Judgements> {
-    while (this.bytesHeld > MOST_BYTES_HELD) await new Promise<void>((resolve) => this.waitingForRoom.push(resolve));
+    while (this.bytesHeld > MOST_BYTES_HELD)
+      await new Promise<void>((resolve) => this.waitingForRoom.push(resolve));
     const { provisional, host } = await this.rule(question, onSides);
     if (!provisional) return { host };
     const { wants, needs, ...judgement } = provisional;
-    const mayBeAnyones = question.load === 'script' && VERDICT_OF[judgement.reason] === 'upgradable';
+    const mayBeAnyones =
+      question.load === 'script' && VERDICT_OF[judgement.reason] === 'upgradable';
     const parked = mayBeAnyones ? await this.parkedHomeOf(new URL(question.href)) : undefined;
     return { exact: parked ?? (needs && (await this.parts.doubtAmong(needs))) ?? judgement, host };
   }
@@ -80,7 +82,9 @@ export class Prober {
       this.parkedHomes.get(home) ??
       this.look(new URL(home))
         .then(standInAt)
-        .then((one) => (one?.is === 'parked' ? ({ reason: 'parked', detail: one.by } as const) : undefined));
+        .then((one) =>
+          one?.is === 'parked' ? ({ reason: 'parked', detail: one.by } as const) : undefined,
+        );
     this.parkedHomes.set(home, judgement);
     return judgement;
   }
@@ -119,14 +123,18 @@ export class Prober {
         provisional = await this.judges.judge(evidence);
       }
       if (provisional.wants === 'ranges')
-        provisional = await this.judges.judge({ ...evidence, ranges: await this.ranges(url, twin) });
+        provisional = await this.judges.judge({
+          ...evidence,
+          ranges: await this.ranges(url, twin),
+        });
       if (provisional.reason === 'only-https-works')
         provisional = judgeAgainstDecoy(https, await this.look(decoyBeside(twin), { load }));
       return { provisional, host };
     } finally {
       this.bytesHeld -= held;
       if (this.bytesHeld <= MOST_BYTES_HELD)
-        for (const resolve of this.waitingForRoom.splice(0, this.bytesHeld > 0 ? 2 : undefined)) resolve();
+        for (const resolve of this.waitingForRoom.splice(0, this.bytesHeld > 0 ? 2 : undefined))
+          resolve();
     }
   }
 
@@ -136,9 +144,16 @@ export class Prober {
       return Promise.all(sides.map((side) => this.look(side, { headers, limit: RANGE_SIZE })));
     };
     const tail = await ask(`-${RANGE_SIZE}`);
-    const size = Number(/\/(\d+)$/.exec(answerOf(tail[0] as Observation)?.headers['content-range'] ?? '')?.[1]);
+    const size = Number(
+      /\/(\d+)$/.exec(answerOf(tail[0] as Observation)?.headers['content-range'] ?? '')?.[1],
+    );
     if (!size) return [];
-    const starts = Array.from({ length: RANGES - 1 }, (_, index) => Math.floor((size * (index + 1)) / RANGES));
-    return [tail, ...(await Promise.all(starts.map((start) => ask(`${start}-${start + RANGE_SIZE - 1}`))))];
+    const starts = Array.from({ length: RANGES - 1 }, (_, index) =>
+      Math.floor((size * (index + 1)) / RANGES),
+    );
+    return [
+      tail,
+      ...(await Promise.all(starts.map((start) => ask(`${start}-${start + RANGE_SIZE - 1}`)))),
+    ];
   }
 }

@@ -13,7 +13,10 @@ import {
 import type { Settings } from '../settings.js';
 
 /** A reason that follows from the finding's place alone. */
-export function reasonFromKind({ kind, allowed, held }: Finding, takesLiterals: boolean): Reason | undefined {
+export function reasonFromKind(
+  { kind, allowed, held }: Finding,
+  takesLiterals: boolean,
+): Reason | undefined {
   if (kind === 'identifier') return 'identifier';
   if (kind === 'local') return 'loopback';
   if (allowed) return 'allowed';
@@ -22,15 +25,20 @@ export function reasonFromKind({ kind, allowed, held }: Finding, takesLiterals: 
 }
 
 /** A reason that follows from the URL alone, or else the URL to ask about: for a placeholder, its host's root. */
-export function triage({ url: href, placeholder }: Finding, settings: Settings): { reason: Reason } | { ask: string } {
+export function triage(
+  { url: href, placeholder }: Finding,
+  settings: Settings,
+): { reason: Reason } | { ask: string } {
   if (settings.isAllowed(href)) return { reason: 'allowed' };
   if (carriesSecret(href)) return { reason: 'credentials' };
   const url = placeholder ? literalOrigin(href) : parseUrl(href);
-  if (!url || !isInsecure(url) || isPlaceholderHost(url.hostname)) return { reason: 'placeholder-host' };
+  if (!url || !isInsecure(url) || isPlaceholderHost(url.hostname))
+    return { reason: 'placeholder-host' };
   if (isLoopback(url.hostname)) return { reason: 'loopback' };
   if (settings.router.forbids(url.hostname)) return { reason: 'private-address' };
   if (settings.isAssumed(url.host)) return { reason: 'assumed' };
-  if (!url.port && isPreloaded(url.hostname, settings.preloadList)) return { reason: 'hsts-preloaded' };
+  if (!url.port && isPreloaded(url.hostname, settings.preloadList))
+    return { reason: 'hsts-preloaded' };
   if (!url.port && isKnownCdn(url.hostname)) return { reason: 'known-cdn' };
   return settings.offline ? { reason: 'offline' } : { ask: withoutFragment(url.href) };
 }

@@ -25,7 +25,10 @@ const REQUIRED = new Map<string, Admission>([
 const ANY: readonly Admission[] = ['open', 'password', 'unknown', 'closed'];
 const ALL: readonly Admission[] = ['closed', 'unknown', 'password', 'open'];
 
-function combined(directives: readonly Directive[], order: readonly Admission[]): Admission | undefined {
+function combined(
+  directives: readonly Directive[],
+  order: readonly Admission[],
+): Admission | undefined {
   const admissions = directives.map((one) => {
     if (!REQUIREMENTS.includes(one.name)) return 'unknown';
     if (one.inner) return combined(one.inner, one.name === 'requireall' ? ALL : ANY) ?? 'unknown';
@@ -82,7 +85,9 @@ export const limitedMethods = (directives: readonly Directive[]): string[] => [
 export const forMethod = (directives: readonly Directive[], method?: string): Directive[] =>
   directives.flatMap((directive) => {
     if (!isLimit(directive)) return directive;
-    const isNamed = directive.args.some((one) => one === method || (one === 'HEAD' && method === 'GET'));
+    const isNamed = directive.args.some(
+      (one) => one === method || (one === 'HEAD' && method === 'GET'),
+    );
     const inner = forMethod(directive.inner ?? [], method);
     return isNamed === (directive.name === 'limit')
       ? inner

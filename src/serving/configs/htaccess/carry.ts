@@ -2,8 +2,23 @@
 // directives that withhold nothing and a few that carry over exactly. Anything else closes all that it might cover.
 import { groupBy } from '../../../base/groups.js';
 import { ACME_CHALLENGE } from '../paths.js';
-import { type Access, type Gate, isPassword, literal, type Password, type Rule, type Test, under } from '../rules.js';
-import { ACCESS_DIRECTIVES, type Admission, admissionsIn, forMethod, limitedMethods } from './access.js';
+import {
+  type Access,
+  type Gate,
+  isPassword,
+  literal,
+  type Password,
+  type Rule,
+  type Test,
+  under,
+} from '../rules.js';
+import {
+  ACCESS_DIRECTIVES,
+  type Admission,
+  admissionsIn,
+  forMethod,
+  limitedMethods,
+} from './access.js';
 import { closedByDirective, isHarmless, notUnderstood, type Surroundings } from './directives.js';
 import { type Closure, EVERYTHING, type Scope, within } from './patterns.js';
 import { closedByRewrites, REWRITE_DIRECTIVES, type RewriteContext } from './rewrites.js';
@@ -56,12 +71,18 @@ interface Widening {
 
 const LOGIN_SETTINGS = ['authtype', 'authuserfile', 'authbasicprovider'];
 /** Without `Require group`, which is not carried over, a file of groups does nothing. */
-const READ_ELSEWHERE = [...ACCESS_DIRECTIVES, ...REWRITE_DIRECTIVES, ...LOGIN_SETTINGS, 'authgroupfile'];
+const READ_ELSEWHERE = [
+  ...ACCESS_DIRECTIVES,
+  ...REWRITE_DIRECTIVES,
+  ...LOGIN_SETTINGS,
+  'authgroupfile',
+];
 const INEXACT = 'has a condition that cannot be carried over';
 const MOST_LINES = 5;
 
 const overlap = (a: string, b: string): boolean => a.startsWith(b) || b.startsWith(a);
-const turnsRewriteOn = ({ text = '' }: Htaccess): boolean => /^\s*RewriteEngine\s+["']?On/im.test(text);
+const turnsRewriteOn = ({ text = '' }: Htaccess): boolean =>
+  /^\s*RewriteEngine\s+["']?On/im.test(text);
 
 const ruleOf = ({ file: { folder, name }, scope }: Section, access: Access): Rule => ({
   folder,
@@ -71,26 +92,36 @@ const ruleOf = ({ file: { folder, name }, scope }: Section, access: Access): Rul
 });
 
 function methodTest(methods: readonly string[], negated: boolean): Scope {
-  const names = methods.flatMap((method) => (method === 'GET' ? [method, 'HEAD'] : literal(method)));
-  return { tests: [{ subject: 'method', pattern: `^(${names.join('|')})$`, negated }], isExact: true };
+  const names = methods.flatMap((method) =>
+    method === 'GET' ? [method, 'HEAD'] : literal(method),
+  );
+  return {
+    tests: [{ subject: 'method', pattern: `^(${names.join('|')})$`, negated }],
+    isExact: true,
+  };
 }
 
 /** Without the rules that open what nothing has closed. */
 const needed = (gate: Gate): Gate =>
   gate.filter(
     ({ access, folder }, index) =>
-      access !== 'open' || gate.slice(0, index).some((one) => one.access !== 'open' && overlap(one.folder, folder)),
+      access !== 'open' ||
+      gate.slice(0, index).some((one) => one.access !== 'open' && overlap(one.folder, folder)),
   );
 
 /** One line for each file and reason, since a file may hold hundreds of redirects. */
 function cautionsOf(widenings: readonly Widening[]): string[] {
-  const groups = groupBy(widenings, ({ origin, reason, effect }) => [origin, reason, effect].join('\n'));
+  const groups = groupBy(widenings, ({ origin, reason, effect }) =>
+    [origin, reason, effect].join('\n'),
+  );
   return [...groups.values()].map((group) => {
     const { origin, reason, effect } = group[0] as Widening;
     const lines = [...new Set(group.map(({ line }) => line))].sort((a, b) => a - b);
     const more = lines.length > MOST_LINES ? ` and ${lines.length - MOST_LINES} more` : '';
     const subject =
-      lines.length > 1 ? `each of lines ${lines.slice(0, MOST_LINES).join(', ')}${more}` : `line ${lines[0]}`;
+      lines.length > 1
+        ? `each of lines ${lines.slice(0, MOST_LINES).join(', ')}${more}`
+        : `line ${lines[0]}`;
     return `${origin}: ${lines[0] === 0 ? 'it' : subject} ${reason}, so ${effect}.`;
   });
 }
@@ -118,7 +149,10 @@ class Carrier {
   }
 
   get scripts(): Carried {
-    return { gates: [this.withoutScripts], cautions: cautionsOf(this.widenings.filter((one) => one.isOfScripts)) };
+    return {
+      gates: [this.withoutScripts],
+      cautions: cautionsOf(this.widenings.filter((one) => one.isOfScripts)),
+    };
   }
 
   private read(file: Htaccess): void {
@@ -131,13 +165,23 @@ class Carrier {
 
   private enter(written: readonly Directive[], outer: Section): Login {
     const directives = forMethod(written);
-    const settings = named(directives, ...LOGIN_SETTINGS, 'authname').map(({ name, args }) => [name, args.join(' ')]);
-    const section: Section = { ...outer, login: { ...outer.login, ...Object.fromEntries(settings) } };
+    const settings = named(directives, ...LOGIN_SETTINGS, 'authname').map(({ name, args }) => [
+      name,
+      args.join(' '),
+    ]);
+    const section: Section = {
+      ...outer,
+      login: { ...outer.login, ...Object.fromEntries(settings) },
+    };
 
     const methods = limitedMethods(written);
-    const narrowed = (scope: Scope): Section => ({ ...section, scope: within(section.scope, scope) });
+    const narrowed = (scope: Scope): Section => ({
+      ...section,
+      scope: within(section.scope, scope),
+    });
     this.admit(directives, methods.length > 0 ? narrowed(methodTest(methods, true)) : section);
-    for (const method of methods) this.admit(forMethod(written, method), narrowed(methodTest([method], false)));
+    for (const method of methods)
+      this.admit(forMethod(written, method), narrowed(methodTest([method], false)));
 
     for (const closure of this.closedByRewrites(directives, section)) this.close(section, closure);
     for (const directive of directives) {
@@ -145,12 +189,14 @@ class Carrier {
       const phase = PHASE_OF.get(name);
       if (isHarmless(directive)) continue;
       // `${NAME}` is filled in from the server's own configuration.
-      if (args.some((word) => /\$\{\w+\}/.test(word))) this.close(section, notUnderstood(directive));
+      if (args.some((word) => /\$\{\w+\}/.test(word)))
+        this.close(section, notUnderstood(directive));
       else if (inner && phase !== undefined) {
         const scope = scopeOfSection(directive, this.destination.hasLookarounds);
         this.enter(inner, { ...narrowed(scope), phase: Math.max(section.phase, phase) });
       } else if (!READ_ELSEWHERE.includes(name))
-        for (const closure of closedByDirective(directive, this.surroundingsOf(section))) this.close(section, closure);
+        for (const closure of closedByDirective(directive, this.surroundingsOf(section)))
+          this.close(section, closure);
     }
     return section.login;
   }
@@ -158,9 +204,15 @@ class Carrier {
   private closedByRewrites(directives: readonly Directive[], { file, phase }: Section): Closure[] {
     const isAbove = file.name.startsWith('../');
     // A folder with rewrite rules of its own inherits none.
-    const isOverridden = isAbove && this.files.some((one) => one.name === '.htaccess' && turnsRewriteOn(one));
-    const read = isOverridden ? directives.filter(({ name }) => !name.startsWith('rewrite')) : directives;
-    return closedByRewrites(read, { ...this.destination, folder: isAbove || phase > 0 ? undefined : file.folder });
+    const isOverridden =
+      isAbove && this.files.some((one) => one.name === '.htaccess' && turnsRewriteOn(one));
+    const read = isOverridden
+      ? directives.filter(({ name }) => !name.startsWith('rewrite'))
+      : directives;
+    return closedByRewrites(read, {
+      ...this.destination,
+      folder: isAbove || phase > 0 ? undefined : file.folder,
+    });
   }
 
   private surroundingsOf({ file: { folder } }: Section): Surroundings {
@@ -177,15 +229,26 @@ class Carrier {
     if (host) this.rule(this.host, host, section, line);
     if (user) this.rule(this.user, user, section, line);
     else if (lineOf(...LOGIN_SETTINGS) > 0 && this.inheritsPassword(section))
-      this.close(section, { scope: EVERYTHING, line: lineOf(...LOGIN_SETTINGS), reason: 'changes an inherited login' });
+      this.close(section, {
+        scope: EVERYTHING,
+        line: lineOf(...LOGIN_SETTINGS),
+        reason: 'changes an inherited login',
+      });
     if (isEitherEnough) {
       const reason = 'is Satisfy any, which is not carried over';
-      this.widenings.push({ origin: section.file.name, line: lineOf('satisfy'), reason, effect: 'it opens nothing' });
+      this.widenings.push({
+        origin: section.file.name,
+        line: lineOf('satisfy'),
+        reason,
+        effect: 'it opens nothing',
+      });
     }
   }
 
   private inheritsPassword({ file }: Section): boolean {
-    return this.user.flat().some(({ access, folder }) => isPassword(access) && file.folder.startsWith(folder));
+    return this.user
+      .flat()
+      .some(({ access, folder }) => isPassword(access) && file.folder.startsWith(folder));
   }
 
   private rule(phases: Gate[], admission: Admission, section: Section, line: number): void {
@@ -196,19 +259,29 @@ class Carrier {
       phases[section.phase]?.push(ruleOf(section, access));
     } else {
       const reason =
-        access === 'unknown' ? 'starts a rule that depends on an address, a user, a module or the like' : access;
+        access === 'unknown'
+          ? 'starts a rule that depends on an address, a user, a module or the like'
+          : access;
       this.close(section, { scope: EVERYTHING, line, reason }, phases[section.phase]);
     }
   }
 
   /** Or why it cannot be asked for. */
-  private passwordOf({ authtype, authname = '', authuserfile, authbasicprovider = 'file' }: Login): Password | string {
+  private passwordOf({
+    authtype,
+    authname = '',
+    authuserfile,
+    authbasicprovider = 'file',
+  }: Login): Password | string {
     const asking = (fault: string): string => `asks for a password, but ${fault}`;
     if (authtype?.toLowerCase() !== 'basic' || authbasicprovider !== 'file' || !authuserfile)
       return asking('not from a file for Basic authentication');
-    if (!/^\/[\p{L}\p{N} _./@+-]*$/u.test(authuserfile)) return asking('its AuthUserFile is no plain, absolute path');
+    if (!/^\/[\p{L}\p{N} _./@+-]*$/u.test(authuserfile))
+      return asking('its AuthUserFile is no plain, absolute path');
     // To nginx, the name `off` turns the password off.
-    const realm = authname.replace(/[^\p{L}\p{N} _.,:!?-]/gu, '').replace(/^(?:off)?$/, 'Restricted');
+    const realm = authname
+      .replace(/[^\p{L}\p{N} _.,:!?-]/gu, '')
+      .replace(/^(?:off)?$/, 'Restricted');
     const fault = this.destination.faultOf(authuserfile);
     return fault ? asking(fault) : { realm, file: authuserfile };
   }
@@ -226,12 +299,21 @@ class Carrier {
     if (folder === '/' && !isOfScripts) rule.tests.push(challenge);
     const whole = folder === '/' ? 'the whole site' : folder;
     const closed = scope.tests.length > 0 ? `all that it might cover in ${folder}` : whole;
-    this.widenings.push({ origin: rule.origin, line, reason, effect: `${closed} is closed to everyone`, isOfScripts });
+    this.widenings.push({
+      origin: rule.origin,
+      line,
+      reason,
+      effect: `${closed} is closed to everyone`,
+      isOfScripts,
+    });
   }
 }
 
 /** `files` are in the order in which Apache reads them: a folder comes after those above it. */
-export function carry(files: readonly Htaccess[], destination: Destination): { all: Carried; scripts: Carried } {
+export function carry(
+  files: readonly Htaccess[],
+  destination: Destination,
+): { all: Carried; scripts: Carried } {
   const { all, scripts } = new Carrier(files, destination);
   return { all, scripts };
 }

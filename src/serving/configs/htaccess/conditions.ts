@@ -26,7 +26,8 @@ const NO_PATTERN = /^!?(?:[<>=]|-[a-zA-Z]{1,2}(?:\d|$))/;
 const MATCHES_ALL = /^(?:\^|\^?(?:\.\*|\(\.\*\))\$?|\.\?)$/;
 /** With this pattern, `$1` is the whole path below the folder. */
 export const CAPTURES_PATH = /^\^?(?:\/\?)?\(\.[*+]\)\$?$/;
-const REQUESTED_FILE = /^(?:%\{(?:REQUEST|SCRIPT)_FILENAME\}|%\{DOCUMENT_ROOT\}\/?%\{REQUEST_URI\})$/;
+const REQUESTED_FILE =
+  /^(?:%\{(?:REQUEST|SCRIPT)_FILENAME\}|%\{DOCUMENT_ROOT\}\/?%\{REQUEST_URI\})$/;
 
 export const flagsOf = ({ args: [, , written = ''] }: Directive): string[] =>
   written
@@ -63,12 +64,17 @@ export const holdsForFiles = ({ args: [variable = '', test], isDoubtful }: Direc
   !isDoubtful && REQUESTED_FILE.test(variable) && (test === '-f' || test === '-s');
 
 /** Whether the condition fails for every request for a file that is there. */
-export function failsForFiles({ args: [variable = '', test], isDoubtful }: Directive, { files }: RuleContext): boolean {
+export function failsForFiles(
+  { args: [variable = '', test], isDoubtful }: Directive,
+  { files }: RuleContext,
+): boolean {
   if (isDoubtful) return false;
   if (REQUESTED_FILE.test(variable)) return test === '!-f' || test === '!-s';
   // For addresses without an ending, as in `%{REQUEST_FILENAME}.html -f`. No file may have such a companion.
   const ending = /^%\{REQUEST_FILENAME\}\\?(\.\w+)$/.exec(variable)?.[1];
-  return ending !== undefined && test === '-f' && ![...files].some((path) => files.has(path + ending));
+  return (
+    ending !== undefined && test === '-f' && ![...files].some((path) => files.has(path + ending))
+  );
 }
 
 /** Gives no scope for a condition on the host that none of the site's hosts meets. */
@@ -79,7 +85,9 @@ function scopesOfCondition(condition: Directive, rule: Directive, context: RuleC
   const flags = flagsOf(condition);
   if (variable === '%{HTTP_HOST}') {
     const [test] = scopeOf(testOf('path', pattern, flags), true).tests;
-    return test && hosts.every((host) => compile(test.pattern).test(host) === test.negated) ? [] : [UNKNOWN];
+    return test && hosts.every((host) => compile(test.pattern).test(host) === test.negated)
+      ? []
+      : [UNKNOWN];
   }
   if (variable === '$1' && folder !== undefined && CAPTURES_PATH.test(rule.args[0] ?? ''))
     return [scopeOf(testOf('path', pattern, flags), hasLookarounds, folder)];
@@ -90,16 +98,25 @@ function scopesOfCondition(condition: Directive, rule: Directive, context: RuleC
 function scopeOfPattern(rule: Directive, { folder, hasLookarounds }: RuleContext): Scope {
   const [pattern = ''] = rule.args;
   if (MATCHES_ALL.test(pattern)) return EVERYTHING;
-  return folder === undefined ? UNKNOWN : scopeOf(testOf('path', pattern, flagsOf(rule)), hasLookarounds, folder);
+  return folder === undefined
+    ? UNKNOWN
+    : scopeOf(testOf('path', pattern, flagsOf(rule)), hasLookarounds, folder);
 }
 
 /** One scope for each way in which a request can meet the rule. */
-export function waysToMeet(rule: Directive, groups: readonly Directive[][], context: RuleContext): Scope[] {
+export function waysToMeet(
+  rule: Directive,
+  groups: readonly Directive[][],
+  context: RuleContext,
+): Scope[] {
   let ways = [scopeOfPattern(rule, context)];
   for (const group of groups) {
     const choices = group.flatMap((condition) => scopesOfCondition(condition, rule, context));
-    const isKnown = choices.every(({ tests }) => tests.length > 0) && ways.length * choices.length <= MOST_WAYS;
-    ways = ways.flatMap((way) => (isKnown ? choices : [UNKNOWN]).map((choice) => within(way, choice)));
+    const isKnown =
+      choices.every(({ tests }) => tests.length > 0) && ways.length * choices.length <= MOST_WAYS;
+    ways = ways.flatMap((way) =>
+      (isKnown ? choices : [UNKNOWN]).map((choice) => within(way, choice)),
+    );
   }
   return ways;
 }

@@ -18,7 +18,8 @@ const HARMLESS = new Set(
 
 export const isHarmless = ({ name, args: [first = ''] }: Directive): boolean =>
   HARMLESS.has(name) ||
-  (/^(?:add|set)outputfilter(?:bytype)?$/.test(name) && /^(?:(?:deflate|brotli_compress);?)+$/i.test(first));
+  (/^(?:add|set)outputfilter(?:bytype)?$/.test(name) &&
+    /^(?:(?:deflate|brotli_compress);?)+$/i.test(first));
 
 /** What the surroundings of an `.htaccess` file add to the meaning of `Options`. */
 export interface Surroundings {
@@ -56,7 +57,10 @@ function closedByHandler(handler: string, line: number, endings?: readonly strin
   return closures;
 }
 
-function closedByOptions({ args, line }: Directive, { links, usesRewrite }: Surroundings): Closure[] {
+function closedByOptions(
+  { args, line }: Directive,
+  { links, usesRewrite }: Surroundings,
+): Closure[] {
   const options = args.map((option) => option.toLowerCase());
   const isRelative = options.every((option) => /^[+-]/.test(option));
   const checksOwner = options.some((option) => /^\+?symlinksifownermatch$/.test(option));
@@ -66,17 +70,27 @@ function closedByOptions({ args, line }: Directive, { links, usesRewrite }: Surr
   if (follows && !checksOwner) return [];
   if (usesRewrite && !checksOwner)
     return [
-      { scope: EVERYTHING, line, reason: 'turns FollowSymLinks off, without which mod_rewrite refuses requests' },
+      {
+        scope: EVERYTHING,
+        line,
+        reason: 'turns FollowSymLinks off, without which mod_rewrite refuses requests',
+      },
     ];
-  return links.map((link) => ({ scope: scopeWith(under(link)), line, reason: 'limits symbolic links' }));
+  return links.map((link) => ({
+    scope: scopeWith(under(link)),
+    line,
+    reason: 'limits symbolic links',
+  }));
 }
 
 function closedByPhpSetting(directive: Directive): Closure[] {
   const { line } = directive;
   const wording = wordingOf(directive);
-  if (/^engine (?!on|1|true)/.test(wording)) return [{ scope: scopeWith(PHP), line, isOfScripts: true }];
+  if (/^engine (?!on|1|true)/.test(wording))
+    return [{ scope: scopeWith(PHP), line, isOfScripts: true }];
   if (!/^auto_(?:prepend|append)_file (?!none$|$)/.test(wording)) return [];
-  const reason = 'runs a script with every other, as a login does, and php-fpm reads that only from .user.ini';
+  const reason =
+    'runs a script with every other, as a login does, and php-fpm reads that only from .user.ini';
   return [{ scope: scopeWith(PHP), line, reason, isOfScripts: true }];
 }
 

@@ -30,17 +30,28 @@ const LOOKAROUND = /^\(\?<?[=!]/;
 
 /** Without the flags that JavaScript cannot take inside a pattern. Throws if it is malformed. */
 export const compile = (pattern: string): RegExp =>
-  new RegExp(pattern.replaceAll('(?i)', '').replaceAll('(?i:', '(?:'), pattern.includes('(?i') ? 'i' : '');
+  new RegExp(
+    pattern.replaceAll('(?i)', '').replaceAll('(?i:', '(?:'),
+    pattern.includes('(?i') ? 'i' : '',
+  );
 
 function spell([token, escaped, set, , repeat]: RegExpMatchArray): string | undefined {
-  if (escaped) return SHARED_ESCAPE.test(token) ? token : /\w/.test(token) ? undefined : literal(token.slice(1));
+  if (escaped)
+    return SHARED_ESCAPE.test(token)
+      ? token
+      : /\w/.test(token)
+        ? undefined
+        : literal(token.slice(1));
   if (set) return token.replace(/\\?([`{}"])|\\./g, (all, mark) => (mark ? literal(mark) : all));
   if (repeat) return /.\+$/.test(token) ? undefined : token;
   return /^[().|^$]/.test(token) ? token : literal(token);
 }
 
 /** The tokens of each alternative at the top of a pattern, spelled for any server. Nothing if one is not understood. */
-function alternativesOf(pattern: string, hasLookarounds: boolean): { all: string[][]; isExact: boolean } | undefined {
+function alternativesOf(
+  pattern: string,
+  hasLookarounds: boolean,
+): { all: string[][]; isExact: boolean } | undefined {
   const all: string[][] = [[]];
   let isExact = true;
   let depth = 0;

@@ -35,31 +35,47 @@ const ENDING_FLAG = /^(?:l|last|end)$/;
 const IDLE_FLAG =
   /^(?:l|last|end|nc|nocase|ne|ns|qsa|c|chain|(?:e|env|co|cookie|s|skip)=.*|(?:t|type)=(?!.*(?:httpd|parsed|php|cgi)).*)$/;
 /** Conditions that hold for every visitor alike. */
-const OF_THE_PATH = /^(?:%\{(?:(?:REQUEST|SCRIPT)_FILENAME|DOCUMENT_ROOT|REQUEST_URI|REQUEST_METHOD)\}|\$\d|[^%$])+$/;
+const OF_THE_PATH =
+  /^(?:%\{(?:(?:REQUEST|SCRIPT)_FILENAME|DOCUMENT_ROOT|REQUEST_URI|REQUEST_METHOD)\}|\$\d|[^%$])+$/;
 const OWN_HOST = /^(?:www\.)?%\{(?:HTTP_HOST|SERVER_NAME)\}$/;
 
 /** The path of a target that is on the site's own host, as it is written. */
-function pathOnOwnHost(target: string, { hosts, port }: RewriteContext, hostCapture = ''): string | undefined {
+function pathOnOwnHost(
+  target: string,
+  { hosts, port }: RewriteContext,
+  hostCapture = '',
+): string | undefined {
   const [, host = '', ownPort = '', path] =
     /^https?:\/\/((?:www\.)?%\{\w+\}|(?:www\.)?%1(?=\/|%\{)|[\w.-]+)(:\d+)?(.*)/.exec(target) ?? [];
   const bare = (name: string): string => withoutWww(name.toLowerCase());
-  const isOwn = OWN_HOST.test(host) || [...hosts, hostCapture].some((one) => one && bare(one) === bare(host));
+  const isOwn =
+    OWN_HOST.test(host) || [...hosts, hostCapture].some((one) => one && bare(one) === bare(host));
   return isOwn && (ownPort === '' || ownPort === port) ? path : undefined;
 }
 
 /** Such a redirect, to https or to `www.`, withholds nothing: the visitor follows it and gets the file. */
-function keepsAddress(rule: Directive, conditions: readonly Directive[], context: RewriteContext): boolean {
+function keepsAddress(
+  rule: Directive,
+  conditions: readonly Directive[],
+  context: RewriteContext,
+): boolean {
   const [pattern = '', target = ''] = rule.args;
   // `%1` is what the last condition with a group captured.
-  const capturing = conditions.findLast(({ args: [, test = ''] }) => /^(?!!).*\(/.test(test))?.args ?? [];
+  const capturing =
+    conditions.findLast(({ args: [, test = ''] }) => /^(?!!).*\(/.test(test))?.args ?? [];
   const path = pathOnOwnHost(target, context, capturing[0] === '%{HTTP_HOST}' ? '%1' : '');
   if (path === '%{REQUEST_URI}') return true;
   if (path === '%1') return capturing.join(' ') === '%{THE_REQUEST} ^\\S+ (/\\S*)';
-  return CAPTURES_PATH.test(pattern) && context.folder !== undefined && path === `${context.folder}$1`;
+  return (
+    CAPTURES_PATH.test(pattern) && context.folder !== undefined && path === `${context.folder}$1`
+  );
 }
 
 /** It hands paths to a script or to another file, in the same way for everyone. */
-const isFrontController = ({ args: [, target = ''] }: Directive, conditions: readonly Directive[]): boolean =>
+const isFrontController = (
+  { args: [, target = ''] }: Directive,
+  conditions: readonly Directive[],
+): boolean =>
   /^[^?:]*(?:\.php|\$\d|%\{REQUEST_)/.test(target.replaceAll('%{ENV:', '')) &&
   conditions.every(({ args: [variable = ''] }) => OF_THE_PATH.test(variable));
 
@@ -83,10 +99,14 @@ class RuleSet {
       /^(?:c|chain)$/.test(flag) ? 1 : Number(/^s(?:kip)?=(\d+)/.exec(flag)?.[1] ?? 0),
     );
     this.skippable = Math.max(this.skippable - 1, ...skips, 0);
-    const ways = waysToMeet(rule, groups, this.context).map((way) => (isCertain ? way : within(way, UNKNOWN)));
+    const ways = waysToMeet(rule, groups, this.context).map((way) =>
+      isCertain ? way : within(way, UNKNOWN),
+    );
 
-    if (rule.args[1] !== '-' || !flags.every((flag) => IDLE_FLAG.test(flag))) this.close(rule, groups, ways);
-    else if (isCertain && flags.some((flag) => ENDING_FLAG.test(flag))) this.pass(rule, groups, ways);
+    if (rule.args[1] !== '-' || !flags.every((flag) => IDLE_FLAG.test(flag)))
+      this.close(rule, groups, ways);
+    else if (isCertain && flags.some((flag) => ENDING_FLAG.test(flag)))
+      this.pass(rule, groups, ways);
   }
 
   private pass(rule: Directive, groups: readonly Directive[][], ways: readonly Scope[]): void {
@@ -98,7 +118,9 @@ class RuleSet {
     for (const { tests, isExact } of ways) {
       const [only] = tests;
       const isInvertible = isExact && only && tests.length === 1;
-      const rest = isInvertible ? { tests: [{ ...only, negated: !only.negated }], isExact } : UNKNOWN;
+      const rest = isInvertible
+        ? { tests: [{ ...only, negated: !only.negated }], isExact }
+        : UNKNOWN;
       this.remaining = within(this.remaining, rest);
     }
   }
@@ -109,10 +131,12 @@ class RuleSet {
     const refuses = flags.some((flag) => REFUSING_FLAG.test(flag));
     if (!refuses && keepsAddress(rule, conditions, this.context)) return;
     const isForMissing =
-      this.passedFiles || groups.some((group) => group.every((one) => failsForFiles(one, this.context)));
+      this.passedFiles ||
+      groups.some((group) => group.every((one) => failsForFiles(one, this.context)));
     if (isForMissing) {
       const isInternal = !refuses && !flags.some((flag) => REDIRECTING_FLAG.test(flag));
-      if (!this.context.hasFrontController || (isInternal && isFrontController(rule, conditions))) return;
+      if (!this.context.hasFrontController || (isInternal && isFrontController(rule, conditions)))
+        return;
     }
     const missing = isForMissing ? { tests: [MISSING], isExact: false } : EVERYTHING;
     for (const way of ways) {
@@ -129,15 +153,26 @@ function closedByRedirect(directive: Directive, context: RewriteContext): Closur
   const words = directive.args.slice(hasStatus ? 1 : 0);
   // Within a section, the path may be left out.
   const [path, target = ''] = words.length < (refuses ? 1 : 2) ? [undefined, ...words] : words;
-  if (!refuses && name !== 'redirectmatch' && pathOnOwnHost(target, context) === (path ?? '%{REQUEST_URI}')) return [];
+  if (
+    !refuses &&
+    name !== 'redirectmatch' &&
+    pathOnOwnHost(target, context) === (path ?? '%{REQUEST_URI}')
+  )
+    return [];
   const reason = refuses ? undefined : LEADS_AWAY;
   if (path === undefined) return [{ scope: EVERYTHING, line, reason }];
   const prefix = `^${literal(path.replace(/\/+/g, '/'))}${path.endsWith('/') ? '' : '(/|$)'}`;
-  const scope = scopeOf({ subject: 'path', pattern: name === 'redirectmatch' ? path : prefix }, context.hasLookarounds);
+  const scope = scopeOf(
+    { subject: 'path', pattern: name === 'redirectmatch' ? path : prefix },
+    context.hasLookarounds,
+  );
   return [{ scope: directive.isDoubtful ? within(scope, UNKNOWN) : scope, line, reason }];
 }
 
-export function closedByRewrites(directives: readonly Directive[], context: RewriteContext): Closure[] {
+export function closedByRewrites(
+  directives: readonly Directive[],
+  context: RewriteContext,
+): Closure[] {
   const engine = directives.findLast(({ name }) => name === 'rewriteengine');
   const isOff = engine?.args[0]?.toLowerCase() === 'off' && !engine.isDoubtful;
   const rules = new RuleSet(context);
@@ -146,12 +181,17 @@ export function closedByRewrites(directives: readonly Directive[], context: Rewr
     const { name, args } = directive;
     if (REDIRECTS.includes(name)) rules.closures.push(...closedByRedirect(directive, context));
     else if (isOff || (name !== 'rewritecond' && name !== 'rewriterule')) continue;
-    else if (args.length < 2 || !/^\[.*\]$/.test(args[2] ?? '[]')) rules.closures.push(notUnderstood(directive));
+    else if (args.length < 2 || !/^\[.*\]$/.test(args[2] ?? '[]'))
+      rules.closures.push(notUnderstood(directive));
     else if (name === 'rewritecond') conditions.push(directive);
     else {
       rules.read(directive, conditions);
       // If Apache does not read this rule, its conditions go to the next.
-      conditions.splice(0, conditions.length, ...(directive.isDoubtful ? conditions.filter(isSure).map(doubted) : []));
+      conditions.splice(
+        0,
+        conditions.length,
+        ...(directive.isDoubtful ? conditions.filter(isSure).map(doubted) : []),
+      );
     }
   }
   return rules.closures;

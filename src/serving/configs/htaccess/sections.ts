@@ -1,6 +1,13 @@
 // The requests that a `<Files>` or an `<If>` section is for.
 import type { Test } from '../rules.js';
-import { EVERYTHING, patternOfWildcards, type Scope, scopeOf, UNKNOWN, within } from './patterns.js';
+import {
+  EVERYTHING,
+  patternOfWildcards,
+  type Scope,
+  scopeOf,
+  UNKNOWN,
+  within,
+} from './patterns.js';
 import type { Directive } from './syntax.js';
 
 /** Apache applies every folder's own directives, then all `<Files>` sections, and then all `<If>` sections. */
@@ -23,7 +30,11 @@ function scopeOfExpression(expression: string, hasLookarounds: boolean): Scope {
     ...expression.split(' && ').map((term) => {
       const [, operator, pattern, flag] = URI_TEST.exec(term) ?? [];
       if (pattern === undefined) return term === FILE_EXISTS ? EVERYTHING : UNKNOWN;
-      const test: Test = { subject: 'path', pattern: (flag ? '(?i)' : '') + pattern, negated: operator === '!~' };
+      const test: Test = {
+        subject: 'path',
+        pattern: (flag ? '(?i)' : '') + pattern,
+        negated: operator === '!~',
+      };
       return scopeOf(test, hasLookarounds);
     }),
   );
@@ -33,6 +44,7 @@ export function scopeOfSection({ name, args }: Directive, hasLookarounds: boolea
   const [first = '', second = ''] = args;
   if (name === 'if') return scopeOfExpression(first, hasLookarounds);
   if (!name.startsWith('files')) return UNKNOWN;
-  const pattern = name === 'filesmatch' ? first : first === '~' ? second : patternOfWildcards(first);
+  const pattern =
+    name === 'filesmatch' ? first : first === '~' ? second : patternOfWildcards(first);
   return scopeOf({ subject: 'name', pattern }, hasLookarounds);
 }

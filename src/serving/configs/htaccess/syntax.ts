@@ -18,7 +18,8 @@ const REWRITE_WORD = /"([^"]*)"?|'([^']*)'?|((?:\\\s|\S)+)/g;
 /** As `ap_getword_conf` has it, a backslash escapes only the quote around it. */
 const wordsOf = (text: string): string[] =>
   [...text.matchAll(/^rewrite/i.test(text) ? REWRITE_WORD : WORD)].map(
-    ([, double, single, bare]) => double?.replaceAll('\\"', '"') ?? single?.replaceAll("\\'", "'") ?? bare ?? '',
+    ([, double, single, bare]) =>
+      double?.replaceAll('\\"', '"') ?? single?.replaceAll("\\'", "'") ?? bare ?? '',
   );
 
 /** Gives nothing if the sections do not nest. */
@@ -34,7 +35,9 @@ export function parse(text: string): Directive[] | undefined {
     if (statement.includes('\r')) return undefined;
     if (statement === '' || statement.startsWith('#')) continue;
     const isTag = statement.startsWith('<');
-    const [first = '', ...args] = wordsOf(isTag ? statement.slice(1, statement.lastIndexOf('>')) : statement);
+    const [first = '', ...args] = wordsOf(
+      isTag ? statement.slice(1, statement.lastIndexOf('>')) : statement,
+    );
     const name = first.toLowerCase();
     if (isTag && name.startsWith('/')) {
       if (open.pop()?.name !== name.slice(1)) return undefined;
@@ -51,12 +54,20 @@ export function parse(text: string): Directive[] | undefined {
 const USUAL_MODULE =
   /^(?:mod_)?(?:access_compat|alias|auth_basic|auth[nz]_(?:core|file|host|user)|rewrite|version)(?:\.c|_module)$/;
 const VERSION_TEST = /^(!?)(<|<=|>|>=)2\.(\d)(?:\.\d)?$/;
-const READ_ON_CONDITION = ['ifmodule', 'ifversion', 'ifdefine', 'iffile', 'ifdirective', 'ifsection'];
+const READ_ON_CONDITION = [
+  'ifmodule',
+  'ifversion',
+  'ifdefine',
+  'iffile',
+  'ifdirective',
+  'ifsection',
+];
 
 /** Whether a recent Apache 2.4 reads a conditional section, or nothing if that cannot be told. */
 function isRead({ name, args }: Directive): boolean | undefined {
   const test = args.join('');
-  if (name === 'ifmodule' && USUAL_MODULE.test(test.replace(/^!/, ''))) return !test.startsWith('!');
+  if (name === 'ifmodule' && USUAL_MODULE.test(test.replace(/^!/, '')))
+    return !test.startsWith('!');
   const [, negation, operator, minor] = (name === 'ifversion' && VERSION_TEST.exec(test)) || [];
   if (!operator) return undefined;
   const isNewer = Number(minor) <= 4;

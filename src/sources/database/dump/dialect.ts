@@ -15,7 +15,10 @@ const SIGNS: readonly (readonly [Dialect, RegExp])[] = [
       'm',
     ),
   ],
-  ['postgres', /^SET (?:standard_conforming_strings|client_encoding|search_path)\b|^COPY .* FROM stdin;/im],
+  [
+    'postgres',
+    /^SET (?:standard_conforming_strings|client_encoding|search_path)\b|^COPY .* FROM stdin;/im,
+  ],
   ['sqlite', /^PRAGMA |^BEGIN TRANSACTION;/im],
 ];
 

@@ -1,7 +1,11 @@
 // The tokens of SQL, outside rows.
 
 import { anyOf } from '../../../base/regexp.js';
-import { DOUBLED_APOSTROPHES, findClosingQuote, mysqlEscapes } from '../../../text/extract/core/escapes.js';
+import {
+  DOUBLED_APOSTROPHES,
+  findClosingQuote,
+  mysqlEscapes,
+} from '../../../text/extract/core/escapes.js';
 import type { Escapes } from '../../../text/extract/core/layer.js';
 import type { Range } from '../../../text/extract/core/occurrence.js';
 import type { Dialect } from '../schema/model.js';
@@ -53,32 +57,50 @@ const closedAt = (type: Lexeme['type'], start: number, end: number, length: numb
 
 /** In PostgreSQL, only after an `E`. */
 export const hasBackslashes = (text: string, quote: number, dialect: Dialect): boolean =>
-  dialect === 'mysql' || (dialect === 'postgres' && /\be$/i.test(text.slice(Math.max(0, quote - 2), quote)));
+  dialect === 'mysql' ||
+  (dialect === 'postgres' && /\be$/i.test(text.slice(Math.max(0, quote - 2), quote)));
 
 function quoted(text: string, at: number, dialect: Dialect): Lexeme {
   const quote = text.charAt(at);
   const backslashes = quote !== '`' && hasBackslashes(text, at, dialect);
-  const lexeme = closedAt(quote === "'" ? 'string' : 'name', at + 1, findClosingQuote(text, at, backslashes), 1);
+  const lexeme = closedAt(
+    quote === "'" ? 'string' : 'name',
+    at + 1,
+    findClosingQuote(text, at, backslashes),
+    1,
+  );
   lexeme.quote = quote;
   lexeme.escapes = backslashes ? MYSQL_ESCAPES[quote as "'" | '"'] : DOUBLED_APOSTROPHES;
   return lexeme;
 }
 
 /** Gives nothing at the end of the text. */
-export function lex(text: string, from: number, { dialect, delimiter }: Syntax, isFirst: boolean): Lexeme | undefined {
+export function lex(
+  text: string,
+  from: number,
+  { dialect, delimiter }: Syntax,
+  isFirst: boolean,
+): Lexeme | undefined {
   TOKEN.lastIndex = from;
   const match = TOKEN.exec(text);
   if (!match) return undefined;
   const { 0: token, index } = match;
   const after = index + token.length;
-  if (text.startsWith(delimiter, index)) return closedAt('delimiter', index, index + delimiter.length, 0);
-  if (token === '--' ? dialect !== 'mysql' || !/\S/.test(text.charAt(after)) : token === '#' && dialect === 'mysql')
+  if (text.startsWith(delimiter, index))
+    return closedAt('delimiter', index, index + delimiter.length, 0);
+  if (
+    token === '--'
+      ? dialect !== 'mysql' || !/\S/.test(text.charAt(after))
+      : token === '#' && dialect === 'mysql'
+  )
     return toEndOfLine('comment', text, after);
   if (token === '/*') return closedAt('comment', after, text.indexOf('*/', after), 2);
   if (token === '*/' || token.startsWith('/*')) return closedAt('nothing', index, after, 0);
   if (token === "'" || token === '"' || token === '`') return quoted(text, index, dialect);
-  if (token === '[' && dialect === 'sqlite') return closedAt('name', after, text.indexOf(']', after), 1);
-  if (isFirst && (token === '\\' || token.toLowerCase() === 'delimiter')) return toEndOfLine('command', text, index);
+  if (token === '[' && dialect === 'sqlite')
+    return closedAt('name', after, text.indexOf(']', after), 1);
+  if (isFirst && (token === '\\' || token.toLowerCase() === 'delimiter'))
+    return toEndOfLine('command', text, index);
   if (/^\$\w*\$$/.test(token) && !delimiter.includes('$'))
     return closedAt('body', after, text.indexOf(token, after), token.length);
   if (!/^[\w$\x80-\uffff]/.test(token)) return closedAt('mark', index, after, 0);

@@ -64,7 +64,11 @@ interface Piece {
 }
 
 /** `read` gives how much of a piece's text it has taken. What is given is cut down to that. */
-function* piecesOf(source: Bytes, options: ReadOptions, read: (piece: Piece) => number): Generator<Piece> {
+function* piecesOf(
+  source: Bytes,
+  options: ReadOptions,
+  read: (piece: Piece) => number,
+): Generator<Piece> {
   let settled: Encoding | undefined;
   for (let position = 0, length = SQL_PIECE; ; ) {
     const bytes = source.read(position, length);
@@ -75,14 +79,17 @@ function* piecesOf(source: Bytes, options: ReadOptions, read: (piece: Piece) => 
     if (isLast) return yield piece;
     if (taken === 0) {
       if (length >= MAX_SQL_VALUE)
-        throw new TooLargeError(`one row is over ${MAX_SQL_VALUE / MEBIBYTE} MiB, or a quote is never closed`);
+        throw new TooLargeError(
+          `one row is over ${MAX_SQL_VALUE / MEBIBYTE} MiB, or a quote is never closed`,
+        );
       length *= 4;
       continue;
     }
     const used = byteLocator(bytes, piece.text, encoding)(taken);
     yield { bytes: bytes.subarray(0, used), text: piece.text.slice(0, taken), encoding, isLast };
     // Plain ASCII so far says nothing about the rest, and a blob can make one piece of UTF-8 look like windows-1252.
-    if (encoding.name !== 'utf-8' && encoding.name !== 'windows-1252') settled = { name: encoding.name, bom: 0 };
+    if (encoding.name !== 'utf-8' && encoding.name !== 'windows-1252')
+      settled = { name: encoding.name, bom: 0 };
     position += used;
     length = SQL_PIECE;
   }
@@ -97,12 +104,22 @@ function* learnSchema(source: Bytes, options: ReadOptions): Generator<Part<never
   };
   for (const { encoding, isLast } of piecesOf(source, options, read))
     if (!isLast)
-      yield { bytes: Buffer.alloc(0), encoding: { ...encoding, bom: 0 }, text: '', occurrences: [], isPiece: true };
+      yield {
+        bytes: Buffer.alloc(0),
+        encoding: { ...encoding, bom: 0 },
+        text: '',
+        occurrences: [],
+        isPiece: true,
+      };
   return (learner as SchemaLearner).finish();
 }
 
 /** The dump is read twice, first for its schema, unless an earlier reading has learned that. */
-function* dumpPieces(open: () => Bytes, options: ReadOptions, earlier?: DatabaseFacts): Generator<Part<DatabaseFacts>> {
+function* dumpPieces(
+  open: () => Bytes,
+  options: ReadOptions,
+  earlier?: DatabaseFacts,
+): Generator<Part<DatabaseFacts>> {
   const reader = new SqlReader(earlier?.schema ?? (yield* learnSchema(open(), options)));
   const directives = new Directives();
   let occurrences: Occurrence[] = [];
@@ -111,9 +128,10 @@ function* dumpPieces(open: () => Bytes, options: ReadOptions, earlier?: Database
     const readPiece: Reader = (passage) => {
       taken = reader.read(passage, isLast);
     };
-    occurrences = extract(text, readPiece, { ...textOptions(options, encoding), isPiece: true }).filter(
-      ({ start }) => start < taken,
-    );
+    occurrences = extract(text, readPiece, {
+      ...textOptions(options, encoding),
+      isPiece: true,
+    }).filter(({ start }) => start < taken);
     return taken;
   };
   let isFirst = true;

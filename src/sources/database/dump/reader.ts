@@ -44,7 +44,11 @@ export class SqlReader {
     return walk(passage.text, isLast, this.statements, {
       wants: () => true,
       row: (values, { table, listed }) => {
-        const row = { layout: this.layouts.of(table, listed, values.length), values, session: this.statements.session };
+        const row = {
+          layout: this.layouts.of(table, listed, values.length),
+          values,
+          session: this.statements.session,
+        };
         if (!row.layout.isDefined) this.undefinedTables.add(row.layout.name.name);
         const setting = siteSettingIn(passage, row);
         if (setting) this.settings.push(setting);
@@ -54,7 +58,8 @@ export class SqlReader {
         this.isCutShort = true;
       },
       string: ({ start, end, escapes }) => {
-        if (passage.hasHit(start, end)) this.readString(passage.slice(start, end).unescape(escapes));
+        if (passage.hasHit(start, end))
+          this.readString(passage.slice(start, end).unescape(escapes));
       },
       comment({ start, end }) {
         if (passage.hasHit(start, end)) readComment(passage.slice(start, end));
@@ -67,7 +72,10 @@ export class SqlReader {
 
   private readString(value: Passage): void {
     const { isCondition, isDefinition } = this.statements;
-    const string = value.with({ content: false, dependent: isDefinition ? IN_DEFINITION : undefined });
+    const string = value.with({
+      content: false,
+      dependent: isDefinition ? IN_DEFINITION : undefined,
+    });
     if (isCondition && !isDefinition) readProse(string, 'identifier', 'comparison');
     else readProse(string, 'literal', 'string');
   }

@@ -4,7 +4,12 @@ import { scanFiles } from '../../files/read/pool.js';
 import { type Chosen, Files } from '../../files/source.js';
 import type { ReadOptions, Source } from '../../source.js';
 import { planPatch } from '../patch/plan.js';
-import { aboutMaterializedViews, problemsAfterRewrite, problemsOfReading, siteAddressesIn } from '../results.js';
+import {
+  aboutMaterializedViews,
+  problemsAfterRewrite,
+  problemsOfReading,
+  siteAddressesIn,
+} from '../results.js';
 import { DUMP } from './pieces.js';
 
 export async function readFilesAndDumps(chosen: Chosen, options: ReadOptions): Promise<Source> {
@@ -13,7 +18,10 @@ export async function readFilesAndDumps(chosen: Chosen, options: ReadOptions): P
   const dumps = files.texts.filter(({ learned }) => learned);
   return {
     texts: files.texts,
-    problems: [...files.problems, ...dumps.flatMap((dump) => problemsOfReading(dump.file.name, dump))],
+    problems: [
+      ...files.problems,
+      ...dumps.flatMap((dump) => problemsOfReading(dump.file.name, dump)),
+    ],
     asProject: (withWitnesses) => files.asProject(withWitnesses),
     async prepareRewrite(writing) {
       const { sqlPatch, cwd } = writing;
@@ -25,11 +33,14 @@ export async function readFilesAndDumps(chosen: Chosen, options: ReadOptions): P
           const isPatched = patches?.has(dump) ?? false;
           problems.push(...problemsAfterRewrite(dump.file.name, dump, isPatched));
           // An import refreshes materialized views by itself, and a patch does not.
-          if (isPatched && dump.learned) problems.push(...aboutMaterializedViews(dump.file.name, dump.learned.schema));
+          if (isPatched && dump.learned)
+            problems.push(...aboutMaterializedViews(dump.file.name, dump.learned.schema));
         }
         return problems;
       };
     },
-    describe: () => ({ siteAddresses: dumps.flatMap((dump) => siteAddressesIn(dump.file.name, dump)) }),
+    describe: () => ({
+      siteAddresses: dumps.flatMap((dump) => siteAddressesIn(dump.file.name, dump)),
+    }),
   };
 }

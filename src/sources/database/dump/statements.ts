@@ -2,7 +2,15 @@
 import { detached } from '../../../text/rules/names.js';
 import type { Session } from '../rows.js';
 import type { Dialect, TableName } from '../schema/model.js';
-import { isGroup, nameOf, splitAtCommas, type Token, tableNameAt, treeOf, wordOf } from '../schema/tokens.js';
+import {
+  isGroup,
+  nameOf,
+  splitAtCommas,
+  type Token,
+  tableNameAt,
+  treeOf,
+  wordOf,
+} from '../schema/tokens.js';
 import type { Syntax } from './lexer.js';
 
 export interface Target {
@@ -24,7 +32,8 @@ const ROUTINE = /^(?:trigger|function|procedure|event)$/;
 const CONDITION = /^(?:where|having|when|like|regexp|rlike|replace|regexp_replace|instr|locate)$/;
 /** After `END`, these close something that was not counted. */
 const UNCOUNTED = /^(?:if|loop|while|repeat|for)$/;
-const BEFORE_TABLE = /^(?:insert|replace|into|ignore|or|abort|fail|rollback|delayed|low_priority|high_priority|copy)$/;
+const BEFORE_TABLE =
+  /^(?:insert|replace|into|ignore|or|abort|fail|rollback|delayed|low_priority|high_priority|copy)$/;
 /** A longer statement defines nothing. */
 const MOST_TOKENS = 200_000;
 
@@ -68,9 +77,12 @@ export class Statements implements Syntax {
     // `ON DUPLICATE KEY UPDATE`
     else if (state.name === 'rows' && token.type === 'word') this.state = { name: 'statement' };
     else if (state.name === 'rows') return;
-    else if (this.depth > 0 || token.type !== 'word') this.depth += word === '(' ? 1 : word === ')' ? -1 : 0;
-    else if (verb === 'create' && ROUTINE.test(word) && !this.isDefinition) this.state = { name: 'routine', blocks: 0 };
-    else if ((verb === 'insert' || verb === 'replace') && /^values?$/.test(word)) this.startRows('rows');
+    else if (this.depth > 0 || token.type !== 'word')
+      this.depth += word === '(' ? 1 : word === ')' ? -1 : 0;
+    else if (verb === 'create' && ROUTINE.test(word) && !this.isDefinition)
+      this.state = { name: 'routine', blocks: 0 };
+    else if ((verb === 'insert' || verb === 'replace') && /^values?$/.test(word))
+      this.startRows('rows');
     if (verb && token.type === 'word' && CONDITION.test(word)) this.isCondition = true;
     if (this.tokens.length < MOST_TOKENS) this.tokens.push(token);
   }
@@ -79,7 +91,8 @@ export class Statements implements Syntax {
   end(isLast = false): void {
     const { state, tokens } = this;
     // PostgreSQL's rules list their statements in brackets.
-    const isInside = state.name === 'routine' ? state.blocks > 0 : this.depth > 0 && wordOf(tokens[1]) === 'rule';
+    const isInside =
+      state.name === 'routine' ? state.blocks > 0 : this.depth > 0 && wordOf(tokens[1]) === 'rule';
     if (isInside && this.delimiter === ';' && !isLast) {
       tokens.push({ type: 'mark', text: ';' });
       return;
@@ -88,7 +101,8 @@ export class Statements implements Syntax {
     const verb = wordOf(tokens[0]);
     if (verb === 'copy' && wordOf(tokens.at(-1)) === 'stdin') this.startRows('copy');
     else if (verb === 'use') this.use(nameOf(tokens[1]) ?? '');
-    else if (verb === 'set') for (const setting of splitAtCommas(tokens.slice(1))) this.set(setting as Token[]);
+    else if (verb === 'set')
+      for (const setting of splitAtCommas(tokens.slice(1))) this.set(setting as Token[]);
     else this.onStatement?.(tokens, this.schema);
     this.tokens = [];
     this.depth = 0;
@@ -103,7 +117,8 @@ export class Statements implements Syntax {
   command(line: string): void {
     const [name = '', argument = ''] = line.trim().split(/\s+/);
     if (name.toLowerCase() === 'delimiter') this.delimiter = detached(argument) || ';';
-    else if (name === '\\connect' || name === '\\c') this.databases.add(detached(line.slice(name.length).trim()));
+    else if (name === '\\connect' || name === '\\c')
+      this.databases.add(detached(line.slice(name.length).trim()));
   }
 
   private use(database: string): void {
@@ -121,7 +136,8 @@ export class Statements implements Syntax {
     const isVariable = tokens.slice(2).some((token) => wordOf(token) === '@');
     if (/^(?:names|client_encoding)$/i.test(name) && /^[\w-]+$/.test(value))
       this.session = { ...this.session, characterSet: value };
-    else if (/^time_zone$/i.test(name)) this.session = { ...this.session, timeZone: isVariable ? undefined : value };
+    else if (/^time_zone$/i.test(name))
+      this.session = { ...this.session, timeZone: isVariable ? undefined : value };
     else if (name === 'search_path') this.schema = value || undefined;
   }
 
@@ -137,7 +153,9 @@ export class Statements implements Syntax {
     const from = nodes.findIndex((node) => !BEFORE_TABLE.test(wordOf(node)));
     const [table, after] = tableNameAt(nodes, from, this.schema);
     const columns = nodes[after];
-    const listed = isGroup(columns) ? splitAtCommas(columns).map((item) => nameOf(item.at(-1)) ?? '') : [];
+    const listed = isGroup(columns)
+      ? splitAtCommas(columns).map((item) => nameOf(item.at(-1)) ?? '')
+      : [];
     if (table) this.state = { name, target: { table, listed } };
   }
 }

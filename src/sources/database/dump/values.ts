@@ -1,5 +1,9 @@
 // The values of one row, as each tool spells them.
-import { COPY_TEXT, DOUBLED_APOSTROPHES, findClosingQuote } from '../../../text/extract/core/escapes.js';
+import {
+  COPY_TEXT,
+  DOUBLED_APOSTROPHES,
+  findClosingQuote,
+} from '../../../text/extract/core/escapes.js';
 import type { Escapes } from '../../../text/extract/core/layer.js';
 import type { Range } from '../../../text/extract/core/occurrence.js';
 import type { Value } from '../rows.js';
@@ -28,21 +32,38 @@ const REPLACEMENT = /,\s*'([^']+)',\s*char\((1[03])\)\)/g;
 const UNISTR: Escapes = {
   pattern: /''|\\\\|\\u?[\da-f]{4}/gi,
   decode: (sequence) =>
-    sequence.length === 2 ? sequence.charAt(0) : String.fromCharCode(Number.parseInt(sequence.slice(-4), 16)),
+    sequence.length === 2
+      ? sequence.charAt(0)
+      : String.fromCharCode(Number.parseInt(sequence.slice(-4), 16)),
 };
 
 /** For `replace('…','\n',char(10))`, of which `tail` is what follows the first string. */
 function escapesOfReplacements(lead: string, tail: string): Escapes | undefined {
   const pairs = new Map(
-    [...tail.matchAll(REPLACEMENT)].map(([, from = '', code]) => [from, String.fromCharCode(Number(code))]),
+    [...tail.matchAll(REPLACEMENT)].map(([, from = '', code]) => [
+      from,
+      String.fromCharCode(Number(code)),
+    ]),
   );
-  if (pairs.size === 0 || lead !== 'replace('.repeat(pairs.size) || tail.replace(REPLACEMENT, '') !== '')
+  if (
+    pairs.size === 0 ||
+    lead !== 'replace('.repeat(pairs.size) ||
+    tail.replace(REPLACEMENT, '') !== ''
+  )
     return undefined;
   const standIns = [...pairs.keys()].map((from) => from.replace(/\W/g, '\\$&'));
-  return { pattern: new RegExp(["''", ...standIns].join('|'), 'g'), decode: (sequence) => pairs.get(sequence) ?? "'" };
+  return {
+    pattern: new RegExp(["''", ...standIns].join('|'), 'g'),
+    decode: (sequence) => pairs.get(sequence) ?? "'",
+  };
 }
 
-function stringValue(text: string, { start, end, escapes }: Written, lead: string, tail: string): Value | undefined {
+function stringValue(
+  text: string,
+  { start, end, escapes }: Written,
+  lead: string,
+  tail: string,
+): Value | undefined {
   if (tail === ')' && /^unhex\($/i.test(lead)) return { start, end, form: 'hex' };
   if (tail === ')' && lead === 'unistr(') return { start, end, form: 'string', escapes: UNISTR };
   const replacing = lead.startsWith('replace(') && escapesOfReplacements(lead, tail);
@@ -50,23 +71,39 @@ function stringValue(text: string, { start, end, escapes }: Written, lead: strin
   if (tail !== '' || !PLAIN_LEAD.test(lead)) return undefined;
   if (/x$/i.test(lead)) return { start, end, form: 'hex' };
   // PostgreSQL's bytea.
-  if (escapes === DOUBLED_APOSTROPHES && text.startsWith('\\x', start) && !/[^\da-f]/.test(text.slice(start + 2, end)))
+  if (
+    escapes === DOUBLED_APOSTROPHES &&
+    text.startsWith('\\x', start) &&
+    !/[^\da-f]/.test(text.slice(start + 2, end))
+  )
     return { start: start + 2, end, form: 'hex' };
   return { start, end, form: 'string', escapes, isBinary: /_binary/i.test(lead) };
 }
 
 /** `string` is the first one between `start` and `end`. */
-function valueBetween(text: string, start: number, end: number, string: Written | undefined): Value {
+function valueBetween(
+  text: string,
+  start: number,
+  end: number,
+  string: Written | undefined,
+): Value {
   const value =
     string &&
-    stringValue(text, string, text.slice(start, string.start - 1).trim(), text.slice(string.end + 1, end).trim());
+    stringValue(
+      text,
+      string,
+      text.slice(start, string.start - 1).trim(),
+      text.slice(string.end + 1, end).trim(),
+    );
   if (value) return value;
   const written = text.slice(start, end);
   const from = end - written.trimStart().length;
   const to = start + written.trimEnd().length;
   const hexLead = string ? undefined : /^(?:_\w+\s+)?0x/i.exec(text.slice(from, from + 40))?.[0];
   const isHex = hexLead !== undefined && !/[^\da-f]/i.test(text.slice(from + hexLead.length, to));
-  return isHex ? { start: from + hexLead.length, end: to, form: 'hex' } : { start: from, end: to, form: 'other' };
+  return isHex
+    ? { start: from + hexLead.length, end: to, form: 'hex' }
+    : { start: from, end: to, form: 'other' };
 }
 
 /** `start` is after the opening bracket. Unless `splits`, it only finds the end. */
@@ -88,7 +125,12 @@ export function splitRow(text: string, start: number, dialect: Dialect, splits: 
       const backslashes = hasBackslashes(text, index, dialect);
       const end = findClosingQuote(text, index, backslashes);
       if (end < 0) return split;
-      if (splits) strings.push({ start: from, end, escapes: backslashes ? MYSQL_ESCAPES[token] : DOUBLED_APOSTROPHES });
+      if (splits)
+        strings.push({
+          start: from,
+          end,
+          escapes: backslashes ? MYSQL_ESCAPES[token] : DOUBLED_APOSTROPHES,
+        });
       from = end + 1;
     } else if (token.length > 1) {
       // A comment, or a string between dollar signs.
@@ -118,6 +160,11 @@ export function splitCopiedRow(text: string, start: number, lineEnd: number): Va
       end += 1 + raw.length;
       if (raw === '\\N') return { start: end - raw.length, end, form: 'other' };
       const isHex = raw.startsWith('\\\\x') && !/[^\da-f]/.test(raw.slice(3));
-      return { start: end - raw.length + (isHex ? 3 : 0), end, form: isHex ? 'hex' : 'string', escapes: COPY_TEXT };
+      return {
+        start: end - raw.length + (isHex ? 3 : 0),
+        end,
+        form: isHex ? 'hex' : 'string',
+        escapes: COPY_TEXT,
+      };
     });
 }

@@ -46,7 +46,8 @@ class Walk {
     const lexeme = lex(text, from, statements, statements.isAtStart);
     if (!lexeme) return this.isLast ? text.length : -1;
     const { type, start, end, next, escapes } = lexeme;
-    if (state.name === 'rows' && type === 'mark' && text[start] === '(') return this.row(next, state.target);
+    if (state.name === 'rows' && type === 'mark' && text[start] === '(')
+      return this.row(next, state.target);
     if (!this.isLast && (next < 0 || next + MARGIN > text.length)) return -1;
     if (next < 0) return this.unclosed(start);
 
@@ -90,7 +91,12 @@ class Walk {
 }
 
 /** Gives how much was read. Unless `isLast`, what may go on in the next piece is left for it. */
-export function walk(text: string, isLast: boolean, statements: Statements, visitor: Visitor): number {
+export function walk(
+  text: string,
+  isLast: boolean,
+  statements: Statements,
+  visitor: Visitor,
+): number {
   const steps = new Walk(text, isLast, statements, visitor);
   let at = 0;
   while (at < text.length) {

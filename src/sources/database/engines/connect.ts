@@ -33,7 +33,9 @@ async function connectToServer(server: Server): Promise<Engine> {
 
 export async function connect(database: Database): Promise<Engine> {
   try {
-    return await (database.dialect === 'sqlite' ? connectSqlite(database.path) : connectToServer(database));
+    return await (database.dialect === 'sqlite'
+      ? connectSqlite(database.path)
+      : connectToServer(database));
   } catch (error) {
     if (error instanceof UsageError) throw error;
     const cause = CAUSES.find(([codes]) => codes.test(codeOf(error)))?.[1];

@@ -25,7 +25,10 @@ export interface Server {
   sslNegotiation?: string;
 }
 
-export type Database = (Server | { dialect: 'sqlite'; path: string; prefix?: undefined; schema?: undefined }) & {
+export type Database = (
+  | Server
+  | { dialect: 'sqlite'; path: string; prefix?: undefined; schema?: undefined }
+) & {
   /** For reports, and so with no user and no password. */
   name: string;
   /** A file that sets the site's address to http, whatever the database says. */
@@ -37,7 +40,13 @@ export type Database = (Server | { dialect: 'sqlite'; path: string; prefix?: und
 /** Where the connection goes, in words for a report. A database's name says `localhost` for any socket. */
 export function placeOf(database: Database): string {
   if (database.dialect === 'sqlite') return database.path;
-  const { dialect, socket, hostaddr, host = 'localhost', port = dialect === 'mysql' ? 3306 : 5432 } = database;
+  const {
+    dialect,
+    socket,
+    hostaddr,
+    host = 'localhost',
+    port = dialect === 'mysql' ? 3306 : 5432,
+  } = database;
   if (socket) return dialect === 'mysql' ? socket : `${socket}/.s.PGSQL.${port}`;
   return `${bracketed(hostaddr ?? host)}:${port}`;
 }

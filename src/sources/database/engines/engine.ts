@@ -48,13 +48,18 @@ export interface Engine {
 export const LOCK_WAIT_SECONDS = 10;
 export const CONNECT_WAIT_MS = 15_000;
 
-export const digestAsText = (version: Version): Content => ({ form: 'text', data: digestOf(version) });
+export const digestAsText = (version: Version): Content => ({
+  form: 'text',
+  data: digestOf(version),
+});
 
 export const toDriver = ({ data }: Content): string | Buffer => data;
 
 export function fromDriver(value: unknown): Content | undefined {
   if (value === null) return undefined;
-  return Buffer.isBuffer(value) ? { form: 'bytes', data: value } : { form: 'text', data: String(value) };
+  return Buffer.isBuffer(value)
+    ? { form: 'bytes', data: value }
+    : { form: 'text', data: String(value) };
 }
 
 export const textOf = (value: Datum | undefined): string =>

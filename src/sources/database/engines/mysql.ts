@@ -51,16 +51,31 @@ class MySql implements Engine {
   }
 
   async learnCharacterSets(): Promise<void> {
-    const columns = await this.listed('table_name, column_name, character_set_name', 'columns', 'table_schema');
-    for (const [table, column, set] of columns) if (set) this.characterSets.set(`${table}\0${column}`, set);
+    const columns = await this.listed(
+      'table_name, column_name, character_set_name',
+      'columns',
+      'table_schema',
+    );
+    for (const [table, column, set] of columns)
+      if (set) this.characterSets.set(`${table}\0${column}`, set);
   }
 
   async definitions(): Promise<string[]> {
     const statements: string[] = [];
-    for (const [name = '', type] of await this.listed('table_name, table_type', 'tables', 'table_schema'))
-      if (type === 'BASE TABLE' || type === 'SYSTEM VERSIONED') statements.push(await this.definitionOf(name));
-    const triggers = await this.listed('event_object_table, event_manipulation', 'triggers', 'trigger_schema');
-    for (const [table = '', event] of triggers) statements.push(`CREATE TRIGGER t AFTER ${event} ON ${quoted(table)}`);
+    for (const [name = '', type] of await this.listed(
+      'table_name, table_type',
+      'tables',
+      'table_schema',
+    ))
+      if (type === 'BASE TABLE' || type === 'SYSTEM VERSIONED')
+        statements.push(await this.definitionOf(name));
+    const triggers = await this.listed(
+      'event_object_table, event_manipulation',
+      'triggers',
+      'trigger_schema',
+    );
+    for (const [table = '', event] of triggers)
+      statements.push(`CREATE TRIGGER t AFTER ${event} ON ${quoted(table)}`);
     return statements;
   }
 
@@ -69,7 +84,9 @@ class MySql implements Engine {
     const grants = (await this.rows('SHOW GRANTS')).map(([grant]) => textOf(grant));
     const database = quoted(textOf((await this.rows('SELECT DATABASE()'))[0]?.[0]));
     const showsAll = (grant: string): boolean => {
-      const scope = /^GRANT [A-Z ,]*\b(?:ALL PRIVILEGES|TRIGGER)\b[A-Z ,]* ON (.+?)\.\* TO /.exec(grant)?.[1];
+      const scope = /^GRANT [A-Z ,]*\b(?:ALL PRIVILEGES|TRIGGER)\b[A-Z ,]* ON (.+?)\.\* TO /.exec(
+        grant,
+      )?.[1];
       return scope === '*' || scope?.replaceAll('\\_', '_') === database;
     };
     return !grants.some(showsAll) || grants.some((grant) => grant.startsWith('REVOKE'));
@@ -81,7 +98,10 @@ class MySql implements Engine {
 
   async change(sql: string, parameters: readonly Content[]): Promise<number> {
     // The server would hang up.
-    if (parameters.reduce((sum, { data }) => sum + Buffer.byteLength(data) + 16, 1024) > this.largestPacket)
+    if (
+      parameters.reduce((sum, { data }) => sum + Buffer.byteLength(data) + 16, 1024) >
+      this.largestPacket
+    )
       throw new Error("the value is larger than the server's max_allowed_packet");
     return ((await this.run(sql, parameters)) as ResultSetHeader).affectedRows;
   }
@@ -124,7 +144,9 @@ class MySql implements Engine {
     mySqlValue(name, version, 'utf8mb4', (data) => bind({ form: 'bytes', data }));
 
   private async listed(columns: string, view: string, schema: string): Promise<string[][]> {
-    const rows = await this.rows(`SELECT ${columns} FROM information_schema.${view} WHERE ${schema} = DATABASE()`);
+    const rows = await this.rows(
+      `SELECT ${columns} FROM information_schema.${view} WHERE ${schema} = DATABASE()`,
+    );
     return rows.map((row) => row.map(textOf));
   }
 
@@ -164,7 +186,10 @@ export async function connectMySql(server: Server, usesTls: boolean): Promise<En
     password,
     database,
     ssl: usesTls
-      ? ({ ...connectionOptionsOf(tls, host), verifyIdentity: tls.mode === 'verify-full' } as SslOptions)
+      ? ({
+          ...connectionOptionsOf(tls, host),
+          verifyIdentity: tls.mode === 'verify-full',
+        } as SslOptions)
       : undefined,
     // Without TLS, caching_sha2_password encrypts the password with the server's key. PHP asks the server for it too.
     allowPublicKeyRetrieval: publicKey === true,
@@ -191,4 +216,5 @@ export async function connectMySql(server: Server, usesTls: boolean): Promise<En
   }
 }
 
-export const mySqlLacksTls = (error: unknown): boolean => codeOf(error) === 'HANDSHAKE_NO_SSL_SUPPORT';
+export const mySqlLacksTls = (error: unknown): boolean =>
+  codeOf(error) === 'HANDSHAKE_NO_SSL_SUPPORT';

@@ -73,7 +73,8 @@ const FAILURES: readonly (readonly [Failure, RegExp])[] = [
   ['busy', /^(?:55P03|40P01|40001)$/],
 ];
 
-const asText = (name: string, { type }: Column): string => (type.holds === 'bytes' ? name : `${name}::text`);
+const asText = (name: string, { type }: Column): string =>
+  type.holds === 'bytes' ? name : `${name}::text`;
 
 class Postgres implements Engine {
   product = 'PostgreSQL';
@@ -124,7 +125,11 @@ class Postgres implements Engine {
 
   fingerprintOf = digestAsText;
 
-  private async transact(text: string, values: readonly Content[], begin = BEGIN): Promise<QueryResult<unknown[]>> {
+  private async transact(
+    text: string,
+    values: readonly Content[],
+    begin = BEGIN,
+  ): Promise<QueryResult<unknown[]>> {
     const { client } = this;
     try {
       await client.query(begin);
@@ -139,7 +144,8 @@ class Postgres implements Engine {
   }
 }
 
-const UNBOUND = 'channel_binding=require needs TLS and a login by SCRAM, which the server did not offer';
+const UNBOUND =
+  'channel_binding=require needs TLS and a login by SCRAM, which the server did not offer';
 
 /** The driver binds the channel where it can, and goes on without where it cannot. So the login is watched here. */
 async function logIn(server: Server, usesTls: boolean): Promise<Client> {
@@ -160,7 +166,8 @@ async function logIn(server: Server, usesTls: boolean): Promise<Client> {
     database: server.database,
     options: server.options,
     ssl: usesTls && connectionOptionsOf(server.tls, host),
-    sslnegotiation: usesTls && server.sslNegotiation === 'direct' ? ('direct' as const) : ('postgres' as const),
+    sslnegotiation:
+      usesTls && server.sslNegotiation === 'direct' ? ('direct' as const) : ('postgres' as const),
     enableChannelBinding: usesTls && channelBinding !== 'disable',
     connectionTimeoutMillis: CONNECT_WAIT_MS,
     application_name: 'try-https',
@@ -207,4 +214,5 @@ export async function connectPostgres(server: Server, usesTls: boolean): Promise
   }
 }
 
-export const postgresLacksTls = (error: unknown): boolean => messageOf(error).includes('does not support SSL');
+export const postgresLacksTls = (error: unknown): boolean =>
+  messageOf(error).includes('does not support SSL');

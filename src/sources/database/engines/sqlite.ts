@@ -71,7 +71,9 @@ class Sqlite implements Engine {
 
   /** `LIKE` would stop at a zero byte, which serialized objects have. */
   contains = (name: string, _: unknown, words: readonly string[]): string =>
-    words.map((word) => `instr(CAST(lower(${name}) AS BLOB), CAST('${word}' AS BLOB))`).join(' OR ');
+    words
+      .map((word) => `instr(CAST(lower(${name}) AS BLOB), CAST('${word}' AS BLOB))`)
+      .join(' OR ');
 
   size = (name: string): string => `length(CAST(${name} AS BLOB))`;
 
@@ -81,7 +83,9 @@ class Sqlite implements Engine {
 export async function connectSqlite(path: string): Promise<Engine> {
   const { default: Database } = await import('libsql').catch((error) => {
     if (!codeOf(error).endsWith('MODULE_NOT_FOUND')) throw error;
-    throw new UsageError('a SQLite file needs the package libsql beside try-https: npm install libsql');
+    throw new UsageError(
+      'a SQLite file needs the package libsql beside try-https: npm install libsql',
+    );
   });
   const database = new Database(path);
   try {

@@ -41,7 +41,10 @@ export function tlsOf(take: (...keys: string[]) => string | undefined, cwd: stri
   const word = (take('sslmode', 'ssl_mode', 'ssl') ?? usual).toLowerCase().replace('_', '-');
   const modes = Object.keys(SPELLINGS) as Tls['mode'][];
   const mode = modes.find((one) => SPELLINGS[one].split(' ').includes(word));
-  if (!mode) throw new UsageError(`the TLS mode ${word} is not one of disable, ${modes.slice(1).join(', ')}`);
+  if (!mode)
+    throw new UsageError(
+      `the TLS mode ${word} is not one of disable, ${modes.slice(1).join(', ')}`,
+    );
   // Whoever names an authority wants it to count.
   return { mode: mode === 'require' && files.ca ? 'verify-ca' : mode, ...files };
 }

@@ -41,7 +41,9 @@ function mySqlServerOf(parameters: Parameters, cwd: string): Server {
   if (!database) throw new UsageError('the URL of --database names no database after its host');
   // Prisma writes this into any URL. To MySQL, a schema is the database.
   take('schema');
-  const mayAskForKey = !/^(?:false|0|off)$/i.test(take('get_server_public_key', 'allowpublickeyretrieval') ?? '');
+  const mayAskForKey = !/^(?:false|0|off)$/i.test(
+    take('get_server_public_key', 'allowpublickeyretrieval') ?? '',
+  );
   return {
     dialect: 'mysql',
     host: isSocket ? undefined : host,
@@ -58,10 +60,13 @@ function mySqlServerOf(parameters: Parameters, cwd: string): Server {
 function serverAt(url: string, cwd: string): Server {
   const dialect = DIALECTS[url.slice(0, url.indexOf(':') + 1).toLowerCase()];
   if (!dialect)
-    throw new UsageError('--database takes a mysql:// or postgres:// URL, a SQLite file or a wp-config.php');
+    throw new UsageError(
+      '--database takes a mysql:// or postgres:// URL, a SQLite file or a wp-config.php',
+    );
   const parameters = parametersOf(url, dialect);
   const prefix = parameters.take('table_prefix');
-  const server = dialect === 'mysql' ? mySqlServerOf(parameters, cwd) : postgresServerOf(parameters, cwd);
+  const server =
+    dialect === 'mysql' ? mySqlServerOf(parameters, cwd) : postgresServerOf(parameters, cwd);
   parameters.refuseRest();
   return { ...server, prefix };
 }
@@ -70,7 +75,9 @@ export function databaseAt(text: string, cwd: string): Database {
   if (/^[a-z][\w+]+:\/\//i.test(text)) return named(serverAt(text, cwd));
   const given = resolve(cwd, text);
   if (!existsSync(given) || !statSync(given).isFile())
-    throw new UsageError(`${/[@=]/.test(text) ? 'the value of --database' : text}: no such file, and no URL`);
+    throw new UsageError(
+      `${/[@=]/.test(text) ? 'the value of --database' : text}: no such file, and no URL`,
+    );
   const path = slashed(realpathSync(given));
   if (/\.php$/i.test(text)) {
     const { server, cautions, setsHttpAddress } = readWpConfig(path, text);
@@ -78,5 +85,7 @@ export function databaseAt(text: string, cwd: string): Database {
   }
   if (readStart(path, SQLITE_MAGIC.length) === SQLITE_MAGIC)
     return { dialect: 'sqlite', path, name: nameFrom(realpathSync(cwd), path) };
-  throw new UsageError(`${text} is neither a SQLite database nor a wp-config.php. Give a dump as a path, with no flag`);
+  throw new UsageError(
+    `${text} is neither a SQLite database nor a wp-config.php. Give a dump as a path, with no flag`,
+  );
 }

@@ -10,7 +10,14 @@ import { applyEdits, planEdits } from '../../../text/rewrite/plan.js';
 import type { Layout } from '../layouts.js';
 import type { Content, Datum, Version } from '../patch/values.js';
 import { sha256 } from '../patch/values.js';
-import { type AddressSetting, type Cell, readRow, type Skipped, siteSettingIn, type Value } from '../rows.js';
+import {
+  type AddressSetting,
+  type Cell,
+  readRow,
+  type Skipped,
+  siteSettingIn,
+  type Value,
+} from '../rows.js';
 import type { LiveRow } from './table.js';
 
 export interface RowReading {
@@ -46,15 +53,23 @@ const MOST_SPLICED = 16;
 const BETWEEN_CELLS = '\n\n';
 
 const encodingOf = (datum: Datum | undefined): 'latin1' | 'utf8' =>
-  datum && 'data' in datum && typeof datum.data !== 'string' && !isUtf8(datum.data) ? 'latin1' : 'utf8';
+  datum && 'data' in datum && typeof datum.data !== 'string' && !isUtf8(datum.data)
+    ? 'latin1'
+    : 'utf8';
 const indexOf = ({ cell }: Occurrence): number => (cell as Cell).index;
 
-export function readLiveRow(layout: Layout, { values: data, undecodable }: LiveRow, options: TextOptions): RowReading {
+export function readLiveRow(
+  layout: Layout,
+  { values: data, undecodable }: LiveRow,
+  options: TextOptions,
+): RowReading {
   const encodings = data.map(encodingOf);
   let text = '';
   const values = data.map((datum, index): Value => {
     const start = text.length;
-    text += (datum?.form === 'number' ? datum.text : (datum?.data.toString(encodings[index]) ?? '')) + BETWEEN_CELLS;
+    text +=
+      (datum?.form === 'number' ? datum.text : (datum?.data.toString(encodings[index]) ?? '')) +
+      BETWEEN_CELLS;
     return {
       start,
       end: text.length - BETWEEN_CELLS.length,
@@ -90,7 +105,11 @@ function edited(text: string, { start, end }: Range, edits: readonly Edit[]): st
   return applyEdits(text.slice(0, end), edits).slice(start);
 }
 
-type Usual = [digest: string, form: Content['form'], edits: [offset: number, before: string, after: string][]];
+type Usual = [
+  digest: string,
+  form: Content['form'],
+  edits: [offset: number, before: string, after: string][],
+];
 
 export function usualChangeOf(
   { text }: RowReading,
@@ -105,7 +124,8 @@ export function usualChangeOf(
     return undefined;
   const { edits, held } = planEdits(text, occurrences, new Set(occurrences));
   // MySQL's `INSERT` adds nothing after the last byte.
-  if (held.size > 0 || encodingOf(content) !== 'utf8' || edits.at(-1)?.end === cell.end) return undefined;
+  if (held.size > 0 || encodingOf(content) !== 'utf8' || edits.at(-1)?.end === cell.end)
+    return undefined;
   let offset = 0;
   let counted = cell.start;
   const steps = edits.map(({ start, end, text: after }): Usual[2][number] => {
@@ -128,7 +148,10 @@ export function fromUsual({ digest, usual = '' }: SeenCell): Versions {
     back.unshift([offset + shift, is, before]);
     shift += is - was;
   }
-  return { from: { form, digest, splices: back }, to: { form, digest: digestAfter, splices: forth } };
+  return {
+    from: { form, digest, splices: back },
+    to: { form, digest: digestAfter, splices: forth },
+  };
 }
 
 /** For a cell that holds what it held. Marks the wanted findings that stay after all. */
@@ -139,13 +162,18 @@ export function fromReading(
   wanted: ReadonlyMap<Occurrence, Finding>,
 ): Versions {
   const replacements = new Map(
-    [...wanted].flatMap(([occurrence, { replacement }]) => (replacement ? [[occurrence, replacement]] : [])),
+    [...wanted].flatMap(([occurrence, { replacement }]) =>
+      replacement ? [[occurrence, replacement]] : [],
+    ),
   );
   const { edits, held } = planEdits(text, occurrences, new Set(wanted.keys()), replacements);
   for (const [occurrence, hold] of held) (wanted.get(occurrence) as Finding).held = hold;
   const after = edited(text, occurrences[0]?.cell as Cell, edits);
   return {
     from,
-    to: { form: from.form, data: typeof from.data === 'string' ? after : Buffer.from(after, encodingOf(from)) },
+    to: {
+      form: from.form,
+      data: typeof from.data === 'string' ? after : Buffer.from(after, encodingOf(from)),
+    },
   };
 }

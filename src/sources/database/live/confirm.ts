@@ -39,7 +39,9 @@ export async function confirm(
 ): Promise<void> {
   options.signal?.throwIfAborted();
   const changed = batch.flatMap(({ key, cells }) =>
-    cells.filter((cell) => findingsOf(scan, cell).some(({ rewritten }) => rewritten)).map((cell) => ({ key, cell })),
+    cells
+      .filter((cell) => findingsOf(scan, cell).some(({ rewritten }) => rewritten))
+      .map((cell) => ({ key, cell })),
   );
   for (const [index, cells] of groupBy(changed, ({ cell }) => cell.index)) {
     const keys = cells.map(({ key }) => key);
@@ -48,7 +50,8 @@ export async function confirm(
       const digest = digests.get(idOf(key));
       if (digest === cell.written) continue;
       const [row] = await table.fetch([key]);
-      const occurrences = (row && readLiveRow(table.layout, row, options).occurrences.get(index)) ?? [];
+      const occurrences =
+        (row && readLiveRow(table.layout, row, options).occurrences.get(index)) ?? [];
       const urls = occurrences.map(({ url }) => url);
       const left = stillThere(findingsOf(scan, cell), urls);
       for (const finding of left) finding.rewritten = false;

@@ -5,7 +5,10 @@ const AHEAD = 6;
 const SLICE = 32;
 
 /** Visits each item of each batch, while the next few batches are fetched. */
-export async function visitAll<Item>(batches: AsyncGenerator<Item[]>, visit: (item: Item) => void): Promise<void> {
+export async function visitAll<Item>(
+  batches: AsyncGenerator<Item[]>,
+  visit: (item: Item) => void,
+): Promise<void> {
   const asked: Promise<IteratorResult<Item[]>>[] = [];
   for (;;) {
     while (asked.length < AHEAD) {

@@ -38,13 +38,19 @@ export interface LiveScan extends TextScan {
 }
 
 /** Other sites may keep their tables in the same database. A network's sites have a number after its prefix. */
-function tablesOfSite(all: readonly Table[], { prefix, schema }: Database, { installations }: Layouts): Table[] {
+function tablesOfSite(
+  all: readonly Table[],
+  { prefix, schema }: Database,
+  { installations }: Layouts,
+): Table[] {
   const tables = all.filter((table) => schema === undefined || table.schema === schema);
   if (prefix === undefined) return tables;
   const others = installations
     .map((one) => one.prefix)
     .filter((other) => other.length > prefix.length && !/^\d+_$/.test(other.slice(prefix.length)));
-  return tables.filter(({ name }) => name.startsWith(prefix) && !others.some((other) => name.startsWith(other)));
+  return tables.filter(
+    ({ name }) => name.startsWith(prefix) && !others.some((other) => name.startsWith(other)),
+  );
 }
 
 function takeRow(scan: LiveScan, layout: Layout, row: LiveRow, options: ReadOptions): SeenRow {
@@ -58,14 +64,21 @@ function takeRow(scan: LiveScan, layout: Layout, row: LiveRow, options: ReadOpti
     addFindings(scan, { text, occurrences: own }, scan.database.name);
     const content = values[index] as Content;
     const takesSplices =
-      options.forRewrite && scan.database.dialect === 'mysql' && layout.fields[index]?.column?.type.holds !== 'json';
+      options.forRewrite &&
+      scan.database.dialect === 'mysql' &&
+      layout.fields[index]?.column?.type.holds !== 'json';
     const usual = takesSplices ? usualChangeOf(reading, own, content) : undefined;
     return { index, first, count: own.length, digest: digestOf(content), usual };
   });
   return { key, size: text.length, cells };
 }
 
-async function readTable(engine: Engine, scan: LiveScan, layout: Layout, options: ReadOptions): Promise<void> {
+async function readTable(
+  engine: Engine,
+  scan: LiveScan,
+  layout: Layout,
+  options: ReadOptions,
+): Promise<void> {
   const { protocolRelative, signal } = options;
   const words = ['http', 'ws:', ...(protocolRelative ? ['/'] : [])];
   const seen: SeenRow[] = [];
@@ -92,12 +105,19 @@ async function readTable(engine: Engine, scan: LiveScan, layout: Layout, options
     });
 }
 
-async function readAll(engine: Engine, database: Database, options: ReadOptions): Promise<LiveScan> {
+async function readAll(
+  engine: Engine,
+  database: Database,
+  options: ReadOptions,
+): Promise<LiveScan> {
   const layouts = new Layouts(schemaOf(await engine.definitions(), database.dialect));
   const { schema } = layouts;
   const { name } = database;
-  const isForeign = (table: Table): boolean => schema.foreignTables.some((one) => findTable(schema, one) === table);
-  const all = allTables(schema).filter((table) => !table.isPartitioned && !table.module && !isForeign(table));
+  const isForeign = (table: Table): boolean =>
+    schema.foreignTables.some((one) => findTable(schema, one) === table);
+  const all = allTables(schema).filter(
+    (table) => !table.isPartitioned && !table.module && !isForeign(table),
+  );
   const tables = tablesOfSite(all, database, layouts);
   const scan: LiveScan = {
     ...emptyScan(),
@@ -121,11 +141,15 @@ async function readAll(engine: Engine, database: Database, options: ReadOptions)
       message: `${name}: foreign tables are not read, since their rows are kept elsewhere: ${listed(schema.foreignTables.map((one) => one.name))}`,
     });
   const which = `${database.schema ? ` in the schema ${database.schema}` : ''}${database.prefix ? ` whose name starts with ${database.prefix}` : ''}`;
-  if (tables.length === 0) throw new UsageError(`${database.name} has no table${which} that this user can see`);
+  if (tables.length === 0)
+    throw new UsageError(`${database.name} has no table${which} that this user can see`);
   for (const [index, table] of tables.entries()) {
     const names = table.columns.map(({ name }) => name);
     const unread = (cause: string): unknown =>
-      scan.problems.push({ code: 'unreadable', message: `${database.name}: ${table.name} was not read: ${cause}` });
+      scan.problems.push({
+        code: 'unreadable',
+        message: `${database.name}: ${table.name} was not read: ${cause}`,
+      });
     try {
       if (names.length === 0) unread('the server does not show its columns to this user');
       else await readTable(engine, scan, layouts.of(table, names, names.length), options);
@@ -146,7 +170,9 @@ export async function readLive(database: Database, options: ReadOptions): Promis
     return await readAll(engine, database, options);
   } catch (error) {
     if (error instanceof UsageError || options.signal?.aborted) throw error;
-    throw new UsageError(`${database.name} could not be read, and nothing was changed: ${messageOf(error)}`);
+    throw new UsageError(
+      `${database.name} could not be read, and nothing was changed: ${messageOf(error)}`,
+    );
   } finally {
     await engine.close();
   }

@@ -26,7 +26,8 @@ export async function readDatabase(
     selection.files = selection.files.filter(({ path }) => !own.includes(path));
   }
   const scan = await readLive(database, options);
-  for (const message of database.cautions ?? []) scan.problems.push({ code: 'database-note', message });
+  for (const message of database.cautions ?? [])
+    scan.problems.push({ code: 'database-note', message });
   if (database.overriddenIn && !selection.files.some(({ path }) => path === database.overriddenIn))
     scan.problems.push({
       code: 'database-note',
@@ -37,7 +38,14 @@ export async function readDatabase(
     texts: [scan],
     problems: scan.problems,
     asProject: async () => [
-      { ...CONTENT, name, reading: scan, text: () => '', templates: () => [], isProgram: () => false },
+      {
+        ...CONTENT,
+        name,
+        reading: scan,
+        text: () => '',
+        templates: () => [],
+        isProgram: () => false,
+      },
     ],
     prepareRewrite: (writing) => prepareRewrite(scan, writing),
     describe: () => ({ siteAddresses: siteAddressesIn(name, scan), database: scan.opened }),
@@ -56,12 +64,16 @@ async function prepareRewrite(scan: LiveScan, options: WriteOptions): Promise<Re
     const notes = [
       site &&
         `${options.undoFile} holds rows of the database, and ${site} looks like a site's root. Move it where no server gives it out`,
-      options.onPatch && scan.findings.some(isWanted) && `the changes to ${database.name} are not in the diff`,
+      options.onPatch &&
+        scan.findings.some(isWanted) &&
+        `the changes to ${database.name} are not in the diff`,
     ];
     return [
       ...problems,
       ...problemsAfterRewrite(database.name, scan, true),
-      ...notes.flatMap((message): Problem[] => (message ? [{ code: 'database-note', message: String(message) }] : [])),
+      ...notes.flatMap((message): Problem[] =>
+        message ? [{ code: 'database-note', message: String(message) }] : [],
+      ),
     ];
   };
 }

@@ -35,10 +35,16 @@ const MOST_BYTES = 1 << 20;
 const EXACT_NUMBER = /int\d?$|^integer$|serial$|^(?:dec|decimal|numeric)$/;
 /** A value of these is not equal to the text that it is read as. */
 const INEXACT = /^(?:float|bit)$/;
-const ROW_ID: Column = { name: '_rowid_', type: { holds: 'scalar', name: 'integer' }, isRequired: true };
+const ROW_ID: Column = {
+  name: '_rowid_',
+  type: { holds: 'scalar', name: 'integer' },
+  isRequired: true,
+};
 
 /** Runs of items that are few and small enough to hold at once. */
-export function* batchesOf<Item extends { size: number }>(items: Iterable<Item>): Generator<Item[]> {
+export function* batchesOf<Item extends { size: number }>(
+  items: Iterable<Item>,
+): Generator<Item[]> {
   let batch: Item[] = [];
   let bytes: number = 0;
   for (const item of items) {
@@ -54,15 +60,21 @@ export function* batchesOf<Item extends { size: number }>(items: Iterable<Item>)
 }
 
 export const idOf = (key: RowKey): string =>
-  key.map((part) => (part.form === 'number' ? part.text : part.form + bytesOf(part).toString('hex'))).join();
+  key
+    .map((part) => (part.form === 'number' ? part.text : part.form + bytesOf(part).toString('hex')))
+    .join();
 
 export function keyColumnsOf(dialect: Dialect, table: Table): Column[] {
-  const columns = (rowKeyOf(table, true) ?? []).flatMap((name) => findColumn(table.columns, name) ?? []);
-  if (dialect === 'sqlite') return columns.length > 0 || findColumn(table.columns, ROW_ID.name) ? columns : [ROW_ID];
+  const columns = (rowKeyOf(table, true) ?? []).flatMap(
+    (name) => findColumn(table.columns, name) ?? [],
+  );
+  if (dialect === 'sqlite')
+    return columns.length > 0 || findColumn(table.columns, ROW_ID.name) ? columns : [ROW_ID];
   return dialect === 'mysql' && columns.some(({ type }) => INEXACT.test(type.name)) ? [] : columns;
 }
 
-const mayHoldUrl = ({ column, rule }: Field): boolean => rule.is !== 'unread' && column?.type.holds !== 'scalar';
+const mayHoldUrl = ({ column, rule }: Field): boolean =>
+  rule.is !== 'unread' && column?.type.holds !== 'scalar';
 
 /** Writes a value into a statement. Values must be written in the order in which they stand. */
 type Bind = (datum: Datum) => string;
@@ -93,11 +105,18 @@ export class LiveTable {
   /** The rows that have one of the words in them, a batch at a time. */
   async *containing(words: readonly string[]): AsyncGenerator<LiveRow[]> {
     if (this.searched.length === 0) return;
-    const tests = this.searched.map((column) => this.engine.contains(this.nameOf(column), column, words, this.table));
+    const tests = this.searched.map((column) =>
+      this.engine.contains(this.nameOf(column), column, words, this.table),
+    );
     const filter = `(${tests.join(' OR ')})`;
     // A key that cannot be decoded cannot be sent back to find its row.
-    const garbled = this.keys.flatMap((column) => this.undecodable(column) ?? []).map((sql) => `${sql} IS NOT NULL`);
-    const lacksKey = [...this.keys.map((column) => `${this.nameOf(column)} IS NULL`), ...garbled].join(' OR ');
+    const garbled = this.keys
+      .flatMap((column) => this.undecodable(column) ?? [])
+      .map((sql) => `${sql} IS NOT NULL`);
+    const lacksKey = [
+      ...this.keys.map((column) => `${this.nameOf(column)} IS NULL`),
+      ...garbled,
+    ].join(' OR ');
     if (lacksKey) yield* this.byKey(`NOT (${lacksKey}) AND ${filter}`);
     // SQLite lets a primary key be NULL.
     const mayBeNull = this.dialect === 'sqlite' || !this.keys.every(({ isRequired }) => isRequired);
@@ -110,7 +129,10 @@ export class LiveTable {
       (bind) =>
         `SELECT ${this.keyList}, ${this.valueList} FROM ${this.target} AS t WHERE ${this.isAmong(keys, bind)} ORDER BY ${this.ordered.join(', ')}`,
     );
-    return rows.map((row) => ({ key: this.keyIn(row), ...this.rowOf(row.slice(this.keys.length)) }));
+    return rows.map((row) => ({
+      key: this.keyIn(row),
+      ...this.rowOf(row.slice(this.keys.length)),
+    }));
   }
 
   /** The digests of what a column holds now, by the `idOf` each row's key. */
@@ -120,16 +142,20 @@ export class LiveTable {
     const isOwnWork = this.dialect === 'sqlite';
     const value = isOwnWork ? this.engine.selected(name, column) : this.fingerprint(column);
     const rows = await this.select(
-      (bind) => `SELECT ${this.keyList}, ${value} FROM ${this.target} WHERE ${this.isAmong(keys, bind)}`,
+      (bind) =>
+        `SELECT ${this.keyList}, ${value} FROM ${this.target} WHERE ${this.isAmong(keys, bind)}`,
     );
-    const digest = (datum?: Datum): string => (isOwnWork && datum && 'data' in datum ? digestOf(datum) : textOf(datum));
+    const digest = (datum?: Datum): string =>
+      isOwnWork && datum && 'data' in datum ? digestOf(datum) : textOf(datum);
     return new Map(rows.map((row) => [idOf(this.keyIn(row)), digest(row.at(-1))]));
   }
 
   /** Throws if the column may not be changed at all. */
   async rehearse(column: Column): Promise<void> {
     const name = this.nameOf(column);
-    await this.minding(this.engine.rehearse(`UPDATE ${this.target} SET ${name} = ${name} WHERE 1 = 0`));
+    await this.minding(
+      this.engine.rehearse(`UPDATE ${this.target} SET ${name} = ${name} WHERE 1 = 0`),
+    );
   }
 
   /** Changes each cell that still holds what was read, and gives how many did. */
@@ -138,7 +164,9 @@ export class LiveTable {
     const name = this.nameOf(column);
     const [sql, parameters] = this.statement((bind) => {
       const each = (value: (change: Change) => string): string =>
-        changes.map((change) => `WHEN ${this.isRow(change.key, bind)} THEN ${value(change)}`).join(' ');
+        changes
+          .map((change) => `WHEN ${this.isRow(change.key, bind)} THEN ${value(change)}`)
+          .join(' ');
       const keys = changes.map(({ key }) => key);
       const values = each(({ to }) => engine.assigned?.(name, to, bind) ?? bind(to as Content));
       // `ELSE` gives the values the column's type. MySQL needs none, and would mind its collation.
@@ -172,8 +200,12 @@ export class LiveTable {
         (bind) =>
           `SELECT ${this.keyList}, ${this.size} FROM ${this.target} AS t WHERE ${last ? `${this.isAfter(last, bind)} AND ` : ''}${filter} ORDER BY ${this.ordered.join(', ')} LIMIT ${MOST_LISTED}`,
       );
-      const listed = rows.map((row) => ({ key: this.keyIn(row), size: Number(textOf(row.at(-1))) }));
-      for (const batch of batchesOf(listed)) yield await this.fetchListed(batch.map(({ key }) => key));
+      const listed = rows.map((row) => ({
+        key: this.keyIn(row),
+        size: Number(textOf(row.at(-1))),
+      }));
+      for (const batch of batchesOf(listed))
+        yield await this.fetchListed(batch.map(({ key }) => key));
       last = listed.at(-1)?.key;
       isFull = rows.length === MOST_LISTED;
     }
@@ -212,9 +244,13 @@ export class LiveTable {
 
   private async *byPosition(filter: string): AsyncGenerator<LiveRow[]> {
     const page = (list: string, count: number, offset: number): Promise<Values[]> =>
-      this.rows(`SELECT ${list} FROM ${this.target} WHERE ${filter} LIMIT ${count} OFFSET ${offset}`);
+      this.rows(
+        `SELECT ${list} FROM ${this.target} WHERE ${filter} LIMIT ${count} OFFSET ${offset}`,
+      );
     for (let offset = 0, isFull = true; isFull; ) {
-      const sizes = (await page(this.size, MOST_LISTED, offset)).map(([size]) => ({ size: Number(textOf(size)) }));
+      const sizes = (await page(this.size, MOST_LISTED, offset)).map(([size]) => ({
+        size: Number(textOf(size)),
+      }));
       for (const { length } of batchesOf(sizes)) {
         yield (await page(this.valueList, length, offset)).map((values) => this.rowOf(values));
         offset += length;
@@ -254,7 +290,9 @@ export class LiveTable {
   }
 
   private get size(): string {
-    return this.searched.map((column) => `COALESCE(${this.engine.size(this.nameOf(column), column)}, 0)`).join(' + ');
+    return this.searched
+      .map((column) => `COALESCE(${this.engine.size(this.nameOf(column), column)}, 0)`)
+      .join(' + ');
   }
 
   /** MySQL sorts an enumeration by its numbers, and compares it by its words. */
@@ -270,16 +308,24 @@ export class LiveTable {
   private keyIn(row: Values): RowKey {
     return this.keys.map(({ type }, index): Datum => {
       const datum = row[index] ?? { form: 'number', text: 'NULL' };
-      const isNumber = this.dialect !== 'sqlite' && EXACT_NUMBER.test(type.name) && /^-?[\d.]+$/.test(textOf(datum));
+      const isNumber =
+        this.dialect !== 'sqlite' &&
+        EXACT_NUMBER.test(type.name) &&
+        /^-?[\d.]+$/.test(textOf(datum));
       if (isNumber || datum.form === 'number') return { form: 'number', text: textOf(datum) };
       // A copy, since a slice would keep its whole batch in memory.
       const { form, data } = datum;
-      return { form, data: typeof data === 'string' ? data : Buffer.from(new Uint8Array(data).buffer) };
+      return {
+        form,
+        data: typeof data === 'string' ? data : Buffer.from(new Uint8Array(data).buffer),
+      };
     });
   }
 
   private isRow(key: RowKey, bind: Bind): string {
-    return this.keys.map((column, index) => `${this.nameOf(column)} = ${bind(key[index] as Datum)}`).join(' AND ');
+    return this.keys
+      .map((column, index) => `${this.nameOf(column)} = ${bind(key[index] as Datum)}`)
+      .join(' AND ');
   }
 
   private isAmong(keys: readonly RowKey[], bind: Bind): string {
@@ -306,7 +352,9 @@ export class LiveTable {
   private minding<Result>(answer: Promise<Result>): Promise<Result> {
     return answer.catch((error) => {
       const isLost = this.engine.failureOf(error) === 'lost';
-      throw isLost ? new LostError(`the connection was lost (${messageOf(error)})`, { cause: error }) : error;
+      throw isLost
+        ? new LostError(`the connection was lost (${messageOf(error)})`, { cause: error })
+        : error;
     });
   }
 

@@ -95,27 +95,36 @@ export class UndoFile {
       block += marked(`check ${id}`, !place || before === statement ? check : earlierCheck);
     }
     block += COMMIT;
-    if ((await this.file.stat()).size !== this.end) throw new Error('another run is writing to the undo file');
+    if ((await this.file.stat()).size !== this.end)
+      throw new Error('another run is writing to the undo file');
     const start = this.end;
     await this.write(block, start);
     this.end += block.length;
     await this.write(this.blank, start);
-    for (const [position, length] of outdated) await this.file.write(' '.repeat(length - 1), position, 'latin1');
+    for (const [position, length] of outdated)
+      await this.file.write(' '.repeat(length - 1), position, 'latin1');
   }
 
   private headIn(version: number): string {
     const { dialect, name } = this.database;
     const subject = encodeURI(dialect === 'sqlite' ? basename(name) : name);
-    const head = headOf(dialect, `Undo file, version ${version}. Takes back the changes to ${subject}`);
+    const head = headOf(
+      dialect,
+      `Undo file, version ${version}. Takes back the changes to ${subject}`,
+    );
     if (dialect !== 'postgres') return head + SPELLINGS[dialect].session(SESSION);
     return version === 1 ? head + SESSION_IN_VERSION_1 : head;
   }
 
   private async resume(): Promise<void> {
     const { blank } = this;
-    const foreign = new Error(`it holds something other than the way back for ${this.database.name}. Name a new file`);
+    const foreign = new Error(
+      `it holds something other than the way back for ${this.database.name}. Name a new file`,
+    );
     const found = await this.read(0, this.headIn(1).length);
-    const head = [this.headIn(VERSION), this.headIn(1)].find((one) => one.startsWith(found.slice(0, one.length)));
+    const head = [this.headIn(VERSION), this.headIn(1)].find((one) =>
+      one.startsWith(found.slice(0, one.length)),
+    );
     if (!head) throw foreign;
     if (found.length < head.length) await this.write(head, 0);
     this.end = head.length;
@@ -124,14 +133,20 @@ export class UndoFile {
       const [marker, name, length] = MARKER.exec(line) ?? [];
       const frame = [blank + BEGIN, COMMIT].find((one) => line.startsWith(one));
       if (marker && name) this.earlier.set(name, [this.end + marker.length, Number(length)]);
-      else if (this.quit.startsWith(line.slice(0, this.quit.length))) return this.file.truncate(this.end);
+      else if (this.quit.startsWith(line.slice(0, this.quit.length)))
+        return this.file.truncate(this.end);
       else if (!frame) throw foreign;
       this.end += frame?.length ?? (marker as string).length + Number(length);
     }
   }
 
   private async read(position: number, length: number): Promise<string> {
-    const { buffer, bytesRead } = await this.file.read(Buffer.allocUnsafe(length), 0, length, position);
+    const { buffer, bytesRead } = await this.file.read(
+      Buffer.allocUnsafe(length),
+      0,
+      length,
+      position,
+    );
     return buffer.toString('latin1', 0, bytesRead);
   }
 
@@ -154,6 +169,8 @@ const SERVED_FOLDERS = /^(?:public_html|htdocs|httpdocs|wwwroot)$/;
 export function siteAround(path: string): string | undefined {
   const folder = dirname(path);
   if (folder === path) return undefined;
-  const isServed = SERVED_FOLDERS.test(basename(folder)) || SERVED_FILES.some((name) => existsSync(join(folder, name)));
+  const isServed =
+    SERVED_FOLDERS.test(basename(folder)) ||
+    SERVED_FILES.some((name) => existsSync(join(folder, name)));
   return isServed ? folder : siteAround(folder);
 }

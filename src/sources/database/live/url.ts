@@ -18,7 +18,9 @@ const FORM =
 const SEVERAL_HOSTS = /^\w+:\/\/(?:[^/]*@)?[^/@?]*,[^@]*$/;
 
 export const severalHosts = (): UsageError =>
-  new UsageError('--database takes one server, and several hosts are named. Name the one that takes writes');
+  new UsageError(
+    '--database takes one server, and several hosts are named. Name the one that takes writes',
+  );
 
 export class Parameters extends Map<string, string> {
   /** Gives the first of these that has a value, and counts them all as understood. */
@@ -39,12 +41,15 @@ export class Parameters extends Map<string, string> {
   takeChoice(key: string, known: readonly string[]): string | undefined {
     const value = this.take(key);
     if (value === undefined || known.includes(value)) return value;
-    throw new UsageError(`${key}=${value} is not supported for --database. It may be ${known.join(', ')}`);
+    throw new UsageError(
+      `${key}=${value} is not supported for --database. It may be ${known.join(', ')}`,
+    );
   }
 
   refuseRest(): void {
     const unknown = [...this.keys()].find((key) => !IDLE_PARAMETERS.test(key));
-    if (unknown) throw new UsageError(`--database was given the parameter ${unknown}, which is not supported`);
+    if (unknown)
+      throw new UsageError(`--database was given the parameter ${unknown}, which is not supported`);
   }
 }
 
@@ -64,10 +69,17 @@ export function parametersOf(url: string, dialect: Server['dialect']): Parameter
   const [whole, user, password, host, port, dbname, query = ''] = FORM.exec(url) ?? [];
   if (!whole) throw malformed;
   const parameters = new Parameters();
-  for (const [key, value] of Object.entries({ user, password, host: host?.replace(/^\[|\]$/g, ''), port, dbname }))
+  for (const [key, value] of Object.entries({
+    user,
+    password,
+    host: host?.replace(/^\[|\]$/g, ''),
+    port,
+    dbname,
+  }))
     if (value) parameters.set(key, decoded(value));
   // To libpq, a plus sign is no space.
   const pairs = dialect === 'postgres' ? query.replaceAll('+', '%2B') : query;
-  for (const [key, value] of new URLSearchParams(pairs)) parameters.set(key.toLowerCase().replaceAll('-', '_'), value);
+  for (const [key, value] of new URLSearchParams(pairs))
+    parameters.set(key.toLowerCase().replaceAll('-', '_'), value);
   return parameters;
 }

@@ -13,7 +13,14 @@ import { checkOf, updateOf } from '../patch/statements.js';
 import type { Datum } from '../patch/values.js';
 import { digestOf } from '../patch/values.js';
 import { allTables, type Column } from '../schema/model.js';
-import { fromReading, fromUsual, type RowReading, readLiveRow, type SeenCell, type Versions } from './cells.js';
+import {
+  fromReading,
+  fromUsual,
+  type RowReading,
+  readLiveRow,
+  type SeenCell,
+  type Versions,
+} from './cells.js';
 import { confirm, findingsOf, hold, type Keyed, TAKEN_BACK } from './confirm.js';
 import { shareOut } from './overlap.js';
 import type { LiveScan, SeenRow } from './read.js';
@@ -36,7 +43,8 @@ const CONNECTIONS = 3;
 const MOST_WAITS = 2;
 
 /** A server may quote the row, and a row may hold anything. */
-const causeOf = (error: unknown): string => maskSecrets(messageOf(error).split('\n', 1)[0] ?? '').slice(0, 200);
+const causeOf = (error: unknown): string =>
+  maskSecrets(messageOf(error).split('\n', 1)[0] ?? '').slice(0, 200);
 
 class TableWriter {
   private readonly table: LiveTable;
@@ -56,20 +64,26 @@ class TableWriter {
   async write(batch: readonly Keyed[]): Promise<void> {
     const { undo, signal } = this.options;
     signal?.throwIfAborted();
-    const unusual = batch.filter(({ cells }) => cells.some((cell) => !this.isUsual(cell))).map(({ key }) => key);
+    const unusual = batch
+      .filter(({ cells }) => cells.some((cell) => !this.isUsual(cell)))
+      .map(({ key }) => key);
     const rows = unusual.length > 0 ? await this.table.fetch(unusual) : [];
     const now = new Map(rows.map((row) => [idOf(row.key ?? []), row]));
     const planned = batch.flatMap((seen) => this.plan(seen, now.get(idOf(seen.key))));
     if (undo)
       for (const [column, changes] of groupBy(planned, ({ column }) => column))
         await this.commit(column, changes, undo);
-    else for (const finding of planned.flatMap(({ findings }) => findings)) finding.wouldRewrite = true;
+    else
+      for (const finding of planned.flatMap(({ findings }) => findings))
+        finding.wouldRewrite = true;
   }
 
   private isUsual(cell: SeenCell): boolean {
     const findings = findingsOf(this.scan, cell);
     const { isWanted } = this.options;
-    return cell.usual ? findings.every((one) => isWanted(one) && !one.replacement) : !findings.some(isWanted);
+    return cell.usual
+      ? findings.every((one) => isWanted(one) && !one.replacement)
+      : !findings.some(isWanted);
   }
 
   private plan({ key, cells }: Keyed, row: LiveRow | undefined): Planned[] {
@@ -92,12 +106,23 @@ class TableWriter {
   }
 
   /** Nothing, if the cell has changed, or what the cells beside it say about it. */
-  private versionsOf(cell: SeenCell, reading: RowReading, now: Datum | undefined): Versions | undefined {
+  private versionsOf(
+    cell: SeenCell,
+    reading: RowReading,
+    now: Datum | undefined,
+  ): Versions | undefined {
     const occurrences = reading.occurrences.get(cell.index) ?? [];
     const findings = findingsOf(this.scan, cell);
-    if (!now || now.form === 'number' || digestOf(now) !== cell.digest || occurrences.length !== cell.count)
+    if (
+      !now ||
+      now.form === 'number' ||
+      digestOf(now) !== cell.digest ||
+      occurrences.length !== cell.count
+    )
       return undefined;
-    const pairs = occurrences.map((occurrence, at) => [occurrence, findings[at] as Finding] as const);
+    const pairs = occurrences.map(
+      (occurrence, at) => [occurrence, findings[at] as Finding] as const,
+    );
     const wanted = new Map(pairs.filter(([, finding]) => this.options.isWanted(finding)));
     return [...wanted].every(([occurrence, { kind }]) => occurrence.kind === kind)
       ? fromReading(reading, occurrences, now, wanted)
@@ -106,21 +131,25 @@ class TableWriter {
 
   private async commit(column: Column, changes: readonly Planned[], undo: UndoFile): Promise<void> {
     // Otherwise the undo file would hold statements that stop the client.
-    if (!this.refusals.has(column)) this.refusals.set(column, await this.refusalOf(this.table.rehearse(column)));
+    if (!this.refusals.has(column))
+      this.refusals.set(column, await this.refusalOf(this.table.rehearse(column)));
     let count: number | undefined;
     if (!this.refusals.get(column)) {
       await undo.add(changes.map((change) => this.entryOf(change)));
       count = await this.table.update(column, changes).catch(() => undefined);
     }
     if (count !== changes.length) for (const change of changes) await this.commitAlone(change);
-    else for (const finding of changes.flatMap(({ findings }) => findings)) finding.rewritten = true;
+    else
+      for (const finding of changes.flatMap(({ findings }) => findings)) finding.rewritten = true;
   }
 
   /** After a batch that went through only in part, or not at all. */
   private async commitAlone(change: Planned): Promise<void> {
     const { column, key, from, to, findings } = change;
     const attempt = async (): Promise<void> => {
-      const isDone = (await this.table.update(column, [change])) > 0 || (await this.table.holds(column, key, to));
+      const isDone =
+        (await this.table.update(column, [change])) > 0 ||
+        (await this.table.holds(column, key, to));
       if (isDone) for (const finding of findings) finding.rewritten = true;
       else if (await this.table.holds(column, key, from)) hold(findings, 'row-refused', TAKEN_BACK);
       else hold(findings, 'row-changed');
@@ -160,19 +189,25 @@ async function writeAll(scan: LiveScan, options: LiveWriteOptions): Promise<void
     cells.flatMap((cell) => findingsOf(scan, cell).filter(options.isWanted));
   for (const row of [...scan.rows.values()].flat()) if (!row.key) hold(wantedIn(row), 'no-key');
   const work = [...scan.rows]
-    .map(([layout, rows]) => [layout, rows.filter((row) => row.key && wantedIn(row).length > 0) as Keyed[]] as const)
+    .map(
+      ([layout, rows]) =>
+        [layout, rows.filter((row) => row.key && wantedIn(row).length > 0) as Keyed[]] as const,
+    )
     .filter(([, rows]) => rows.length > 0);
   const total = work.reduce((sum, [, rows]) => sum + rows.length, 0);
   if (total === 0) return;
   let done = 0;
   const engine = await connect(scan.database);
   // More are only faster, so a server may refuse them.
-  const further = Array.from({ length: scan.database.dialect === 'sqlite' ? 0 : CONNECTIONS - 1 }, () =>
-    connect(scan.database),
+  const further = Array.from(
+    { length: scan.database.dialect === 'sqlite' ? 0 : CONNECTIONS - 1 },
+    () => connect(scan.database),
   );
   const engines = [
     engine,
-    ...(await Promise.allSettled(further)).flatMap((one) => (one.status === 'fulfilled' ? one.value : [])),
+    ...(await Promise.allSettled(further)).flatMap((one) =>
+      one.status === 'fulfilled' ? one.value : [],
+    ),
   ];
   try {
     for (const [layout, rows] of work) {
@@ -188,7 +223,9 @@ async function writeAll(scan: LiveScan, options: LiveWriteOptions): Promise<void
     // Only now, since a trigger of a later table can reach an earlier one.
     for (const [layout, rows] of work) {
       const tables = engines.map((one) => new LiveTable(one, scan.database.dialect, layout));
-      await shareOut(tables, batchesOf(rows), (table, batch) => confirm(table, batch, scan, options));
+      await shareOut(tables, batchesOf(rows), (table, batch) =>
+        confirm(table, batch, scan, options),
+      );
     }
   } finally {
     await Promise.all(engines.map((one) => one.close()));
@@ -216,8 +253,10 @@ export async function writeLive(scan: LiveScan, options: LiveWriteOptions): Prom
     const { table, held, heldBy } = group[0] as Finding;
     const rows = [...new Set(group.map(({ row }) => row))];
     const which = `${rows[0]}${rows.length > 1 ? ` and ${rows.length - 1} more` : ''}`;
-    if (held === 'row-changed') report(held, `rows of ${table} changed meanwhile, and were left (${which}). Run again`);
-    else report('row-refused', `the server refused to change rows of ${table} (${which}): ${heldBy}`);
+    if (held === 'row-changed')
+      report(held, `rows of ${table} changed meanwhile, and were left (${which}). Run again`);
+    else
+      report('row-refused', `the server refused to change rows of ${table} (${which}): ${heldBy}`);
   }
   return problems;
 }

@@ -29,10 +29,18 @@ function sqliteText(bytes: Buffer): string {
   for (let count = 0; text.includes(mark); count++) mark = `{${count}|`;
   const codes = [0, 10, 13].filter((code) => bytes.includes(code));
   const quoted = `'${text.replaceAll("'", "''").replace(/[\0\n\r]/g, (control) => `${mark}${control.charCodeAt(0)};`)}'`;
-  return codes.reduce((inner, code) => `replace(${inner}, '${mark}${code};', char(${code}))`, quoted);
+  return codes.reduce(
+    (inner, code) => `replace(${inner}, '${mark}${code};', char(${code}))`,
+    quoted,
+  );
 }
 
-const POSTGRES_ESCAPES: Readonly<Record<string, string>> = { "'": "''", '\\': '\\\\', '\n': '\\n', '\r': '\\r' };
+const POSTGRES_ESCAPES: Readonly<Record<string, string>> = {
+  "'": "''",
+  '\\': '\\\\',
+  '\n': '\\n',
+  '\r': '\\r',
+};
 
 const fingerprintFor = (dialect: Dialect, column: string, { form }: Version, set: string): string =>
   SPELLINGS[dialect].fingerprint(column, form === 'text' ? set : undefined);
@@ -42,7 +50,8 @@ export const SPELLINGS: Readonly<Record<Dialect, Spelling>> = {
   mysql: {
     opening: "SET NAMES utf8mb4;\nSET sql_mode = 'STRICT_ALL_TABLES';\n",
     quit: '\\q',
-    session: ({ timeZone = '' }) => `SET time_zone = ${/^[\w:/+-]+$/.test(timeZone) ? `'${timeZone}'` : 'DEFAULT'};\n`,
+    session: ({ timeZone = '' }) =>
+      `SET time_zone = ${/^[\w:/+-]+$/.test(timeZone) ? `'${timeZone}'` : 'DEFAULT'};\n`,
     name: (name) => `\`${name.replaceAll('`', '``')}\``,
     value: (content, set) => `${content.form === 'text' ? `_${set} ` : ''}X'${hex(content)}'`,
     fingerprint: (column, set) => `SHA2(${set ? `CONVERT(${column} USING ${set})` : column}, 256)`,
@@ -61,17 +70,21 @@ export const SPELLINGS: Readonly<Record<Dialect, Spelling>> = {
         : `E'${bytesOf(content)
             .toString('latin1')
             .replace(/['\\\n\r]/g, (mark) => POSTGRES_ESCAPES[mark] as string)}'`,
-    fingerprint: (column, set) => `encode(sha256(${set ? `convert_to(${column}::text, '${set}')` : column}), 'hex')`,
-    holds: (column, content, set) => `${fingerprintFor('postgres', column, content, set)} = '${digestOf(content)}'`,
+    fingerprint: (column, set) =>
+      `encode(sha256(${set ? `convert_to(${column}::text, '${set}')` : column}), 'hex')`,
+    holds: (column, content, set) =>
+      `${fingerprintFor('postgres', column, content, set)} = '${digestOf(content)}'`,
   },
   sqlite: {
     opening: 'PRAGMA busy_timeout = 30000;\n',
     quit: '.quit',
     session: () => '',
     name: doubleQuoted,
-    value: (content) => (content.form === 'bytes' ? `X'${hex(content)}'` : sqliteText(bytesOf(content))),
+    value: (content) =>
+      content.form === 'bytes' ? `X'${hex(content)}'` : sqliteText(bytesOf(content)),
     fingerprint: (column) => `${column} COLLATE BINARY`,
-    holds: (column, content) => `${column} = ${SPELLINGS.sqlite.value(content as Content, '')} COLLATE BINARY`,
+    holds: (column, content) =>
+      `${column} = ${SPELLINGS.sqlite.value(content as Content, '')} COLLATE BINARY`,
   },
 };
 

@@ -34,7 +34,10 @@ function contentOf({ row, index }: Pick<Cell, 'row' | 'index'>, written: string)
   if (form === 'hex') return { form: 'bytes', data: Buffer.from(written, 'hex') };
   // A string of text was converted to the dump's character set, and goes back the same way.
   const isRaw = isBinary || row.layout.fields[index]?.column?.type.holds === 'bytes';
-  return { form: isRaw ? 'bytes' : 'text', data: Buffer.from(decodeIn(escapes && { escapes }, written), 'latin1') };
+  return {
+    form: isRaw ? 'bytes' : 'text',
+    data: Buffer.from(decodeIn(escapes && { escapes }, written), 'latin1'),
+  };
 }
 
 export class PatchFiles implements Diversion {
@@ -49,51 +52,87 @@ export class PatchFiles implements Diversion {
     // They hold what the database holds.
     this.patch = new WholeFile(path, PRIVATE);
     this.undo = new WholeFile(undoFileOf(path), PRIVATE);
-    this.write(`${headOf(dialect, 'Upgrades URLs')}BEGIN;\n`, `${headOf(dialect, 'Takes a patch back')}BEGIN;\n`);
+    this.write(
+      `${headOf(dialect, 'Upgrades URLs')}BEGIN;\n`,
+      `${headOf(dialect, 'Takes a patch back')}BEGIN;\n`,
+    );
   }
 
   holdOf({ cell }: Occurrence, { text }: Part): Hold | undefined {
     return cell && keyOf(cell as Cell, text) ? undefined : 'no-key';
   }
 
-  add({ bytes, text, encoding }: Part, occurrences: readonly Occurrence[], edits: readonly Edit[]): void {
+  add(
+    { bytes, text, encoding }: Part,
+    occurrences: readonly Occurrence[],
+    edits: readonly Edit[],
+  ): void {
     if (occurrences.length === 0) return;
     // In other encodings, a byte of one character can look like a backslash.
     if (encoding.name !== 'utf-8' && !isSingleByte(encoding.name))
-      throw new HeldError('encoding', `no patch can be made from a dump in ${encoding.name}; dump it again as UTF-8`);
-    const keys = new Map(occurrences.map(({ cell }) => [cell as Cell, keyOf(cell as Cell, text) ?? []]));
+      throw new HeldError(
+        'encoding',
+        `no patch can be made from a dump in ${encoding.name}; dump it again as UTF-8`,
+      );
+    const keys = new Map(
+      occurrences.map(({ cell }) => [cell as Cell, keyOf(cell as Cell, text) ?? []]),
+    );
     const ranges = [
       ...edits,
-      ...[...keys].flatMap(([cell, key]) => [cell, ...key.map((at) => cell.row.values[at] as Value)]),
+      ...[...keys].flatMap(([cell, key]) => [
+        cell,
+        ...key.map((at) => cell.row.values[at] as Value),
+      ]),
     ];
     const locate = byteLocator(bytes, text, encoding);
-    const offsets = [...new Set(ranges.flatMap(({ start, end }) => [start, end]))].sort((a, b) => a - b);
+    const offsets = [...new Set(ranges.flatMap(({ start, end }) => [start, end]))].sort(
+      (a, b) => a - b,
+    );
     const inBytes = new Map(offsets.map((offset) => [offset, locate(offset)]));
     const at = (offset: number): number => inBytes.get(offset) ?? 0;
-    const written = ({ start, end }: Value | Cell): string => bytes.toString('latin1', at(start), at(end));
+    const written = ({ start, end }: Value | Cell): string =>
+      bytes.toString('latin1', at(start), at(end));
 
     let next = 0;
     for (const [cell, indexes] of keys) {
       const { row } = cell;
       const own: Edit[] = [];
       for (let edit = edits[next]; edit && edit.start <= cell.end; edit = edits[++next])
-        own.push({ start: at(edit.start) - at(cell.start), end: at(edit.end) - at(cell.start), text: edit.text });
+        own.push({
+          start: at(edit.start) - at(cell.start),
+          end: at(edit.end) - at(cell.start),
+          text: edit.text,
+        });
       const nameAt = (index: number): string => row.layout.fields[index]?.name ?? '';
       const key = indexes.map((index): [string, Datum] => {
         const value = row.values[index] as Value;
         return [
           nameAt(index),
-          value.form === 'other' ? { form: 'number', text: written(value) } : contentOf({ row, index }, written(value)),
+          value.form === 'other'
+            ? { form: 'number', text: written(value) }
+            : contentOf({ row, index }, written(value)),
         ];
       });
-      const address = { name: row.layout.name, table: row.layout.table, column: nameAt(cell.index), key };
+      const address = {
+        name: row.layout.name,
+        table: row.layout.table,
+        column: nameAt(cell.index),
+        key,
+      };
       const before = contentOf(cell, written(cell));
       const after = contentOf(cell, applyEdits(written(cell), own));
-      const versions = assignableTo(this.dialect, row.layout.fields[cell.index]?.column, { from: before, to: after });
+      const versions = assignableTo(this.dialect, row.layout.fields[cell.index]?.column, {
+        from: before,
+        to: after,
+      });
       if (!versions)
-        throw new HeldError('encoding', `a cell of ${cell.table} is not JSON as MySQL writes it; use --database`);
+        throw new HeldError(
+          'encoding',
+          `a cell of ${cell.table} is not JSON as MySQL writes it; use --database`,
+        );
       const step = (from: Version, to: Version): string =>
-        updateOf(this.dialect, address, from, to, row.session, true) + checkOf(this.dialect, address, to, row.session);
+        updateOf(this.dialect, address, from, to, row.session, true) +
+        checkOf(this.dialect, address, to, row.session);
       this.enter(row.session);
       this.write(step(versions.from, versions.to), step(versions.to, versions.from));
     }

@@ -16,7 +16,11 @@ function differencesOf(before: unknown, after: unknown, path: string): Differenc
   if (!(before instanceof Object && after instanceof Object)) return undefined;
   const others = new Map(Object.entries(after));
   const inner = Object.entries(before).map(([key, value]) =>
-    differencesOf(value, others.get(key), Array.isArray(before) ? `${path}[${key}]` : `${path}.${JSON.stringify(key)}`),
+    differencesOf(
+      value,
+      others.get(key),
+      Array.isArray(before) ? `${path}[${key}]` : `${path}.${JSON.stringify(key)}`,
+    ),
   );
   return inner.every((one) => one !== undefined) ? inner.flat() : undefined;
 }
@@ -24,9 +28,12 @@ function differencesOf(before: unknown, after: unknown, path: string): Differenc
 /** With one byte in each character, so that it does for any character set that a dump may have. */
 function parsed(content: Content): unknown {
   const text = bytesOf(content).toString('latin1');
-  const inBytes = (escapes: string): string => Buffer.from(JSON.parse(`"${escapes}"`)).toString('latin1');
+  const inBytes = (escapes: string): string =>
+    Buffer.from(JSON.parse(`"${escapes}"`)).toString('latin1');
   return JSON.parse(
-    text.replace(/(?:\\u(?!00[0-7])[\da-f]{4})+|\\./gi, (one) => (one.length > 2 ? inBytes(one) : one)),
+    text.replace(/(?:\\u(?!00[0-7])[\da-f]{4})+|\\./gi, (one) =>
+      one.length > 2 ? inBytes(one) : one,
+    ),
   );
 }
 
@@ -46,7 +53,10 @@ export function assignableTo(
   const version = (content: Version, side: 1 | 2): Replaced => ({
     form: 'text',
     digest: digestOf(content),
-    strings: (differences ?? []).map((one) => [Buffer.from(one[0], 'latin1'), Buffer.from(one[side], 'latin1')]),
+    strings: (differences ?? []).map((one) => [
+      Buffer.from(one[0], 'latin1'),
+      Buffer.from(one[side], 'latin1'),
+    ]),
   });
   return differences?.length ? { from: version(from, 1), to: version(to, 2) } : undefined;
 }

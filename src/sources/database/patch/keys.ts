@@ -6,13 +6,20 @@ import { rowKeyOf } from '../schema/model.js';
 const NUMBER = /^(?:-?\d+(?:\.\d+)?(?:e[+-]?\d+)?|true|false)$/;
 
 /** Indexes of the row's values, if the dump shows them all. */
-export function keyOf({ row: { layout, values }, index }: Cell, text: string): number[] | undefined {
+export function keyOf(
+  { row: { layout, values }, index }: Cell,
+  text: string,
+): number[] | undefined {
   const { table, fields, isDefined } = layout;
   const guessed = isDefined
     ? undefined
-    : KNOWN_ROWS.flatMap(({ keys }) => keys).find(([pattern]) => pattern.test(layout.name.name))?.[1];
+    : KNOWN_ROWS.flatMap(({ keys }) => keys).find(([pattern]) =>
+        pattern.test(layout.name.name),
+      )?.[1];
   const names = (table && rowKeyOf(table, true)) ?? (guessed ? [guessed] : []);
-  const key = names.map((name) => fields.findIndex((field) => field.name?.toLowerCase() === name.toLowerCase()));
+  const key = names.map((name) =>
+    fields.findIndex((field) => field.name?.toLowerCase() === name.toLowerCase()),
+  );
   const isUsable = (at: number): boolean => {
     const value = values[at];
     // A float is not equal to the decimal that it is written as.

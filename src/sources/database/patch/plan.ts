@@ -12,16 +12,24 @@ const hasRows = ({ learned, findings }: FileScan<DatabaseFacts>): boolean =>
   learned !== undefined && (learned.settings.length > 0 || findings.some(({ table }) => table));
 
 /** Throws before anything is asked or written. */
-export function planPatch(dumps: readonly FileScan<DatabaseFacts>[], patch: string): Map<FileScan, Diversion> {
+export function planPatch(
+  dumps: readonly FileScan<DatabaseFacts>[],
+  patch: string,
+): Map<FileScan, Diversion> {
   if (dumps.length === 0) throw new UsageError('--sql-patch needs a SQL dump among the files');
   const [first, second] = dumps.filter(hasRows);
   if (!first?.learned) return new Map();
   const { name, path } = first.file;
   if (second)
-    throw new UsageError(`--sql-patch takes one dump at a time, and both ${name} and ${second.file.name} have URLs`);
+    throw new UsageError(
+      `--sql-patch takes one dump at a time, and both ${name} and ${second.file.name} have URLs`,
+    );
   if (first.learned.databases.length > 1)
     throw new UsageError(`${name} holds several databases; dump one at a time for --sql-patch`);
-  const written = [patch, undoFileOf(patch)].filter(existsSync).map((one) => slashed(realpathSync(one)));
-  if (written.includes(path)) throw new UsageError(`--sql-patch would overwrite ${name}; name another file`);
+  const written = [patch, undoFileOf(patch)]
+    .filter(existsSync)
+    .map((one) => slashed(realpathSync(one)));
+  if (written.includes(path))
+    throw new UsageError(`--sql-patch would overwrite ${name}; name another file`);
   return new Map([[first, new PatchFiles(patch, first.learned.schema.dialect)]]);
 }

@@ -32,7 +32,9 @@ const LONGEST_KEY_SHOWN = 60;
 /** MySQL's `utf8` has no room for an emoji, although a dump that names it may hold one. */
 function characterSetOf(dialect: Dialect, { characterSet }: Session): string {
   if (dialect !== 'mysql') return characterSet ?? 'UTF8';
-  return characterSet === undefined || /^utf8(?:mb3)?$/i.test(characterSet) ? 'utf8mb4' : characterSet;
+  return characterSet === undefined || /^utf8(?:mb3)?$/i.test(characterSet)
+    ? 'utf8mb4'
+    : characterSet;
 }
 
 function placeOf(dialect: Dialect, address: Address, session: Session): Place {
@@ -68,7 +70,8 @@ function inPieces(bytes: Buffer, variable: string): string {
  * of its own, since such a conversion is an error in an UPDATE, which would end the whole patch.
  */
 function askIfWhole({ target, column, row, characterSet }: Place, holds: string): string {
-  const marksIn = (text: string): string => `CHAR_LENGTH(${text}) - CHAR_LENGTH(REPLACE(${text}, '?', ''))`;
+  const marksIn = (text: string): string =>
+    `CHAR_LENGTH(${text}) - CHAR_LENGTH(REPLACE(${text}, '?', ''))`;
   const isWhole = `${marksIn(column)} = ${marksIn(`CONVERT(${column} USING ${characterSet})`)}`;
   return `SET @whole = (SELECT SHA2(${column}, 256) FROM ${target} WHERE ${row} AND ${holds} AND ${isWhole} LIMIT 1);\n`;
 }
@@ -100,7 +103,9 @@ export function updateOf(
     return variable;
   };
   const value =
-    dialect === 'mysql' ? mySqlValue(column, to, characterSet, literal) : spelling.value(to as Content, characterSet);
+    dialect === 'mysql'
+      ? mySqlValue(column, to, characterSet, literal)
+      : spelling.value(to as Content, characterSet);
   return `${preparing}${guardedUpdate({ target, table: address.table, column, value, rows: row, guard }, inBytes)};\n`;
 }
 
@@ -115,7 +120,12 @@ function labelOf({ name, column, key }: Address): string {
 }
 
 /** Prints a line unless the cell holds `wanted`. It raises no error, so that the other cells still change. */
-export function checkOf(dialect: Dialect, address: Address, wanted: Version, session: Session): string {
+export function checkOf(
+  dialect: Dialect,
+  address: Address,
+  wanted: Version,
+  session: Session,
+): string {
   const { target, column, row, characterSet } = placeOf(dialect, address, session);
   const holds = SPELLINGS[dialect].holds(column, wanted, characterSet);
   const isLeft = `NOT EXISTS (SELECT 1 FROM ${target} WHERE ${row} AND ${holds})`;

@@ -5,7 +5,11 @@ import type { Version } from './values.js';
 import { bytesOf } from './values.js';
 
 /** What follows `UPDATE` or `FROM`. In PostgreSQL, a table's heirs may have rows with the same key. */
-export function targetOf(dialect: Dialect, { schema, name }: TableName, table: Table | undefined): string {
+export function targetOf(
+  dialect: Dialect,
+  { schema, name }: TableName,
+  table: Table | undefined,
+): string {
   const quoted = SPELLINGS[dialect].name;
   if (dialect !== 'postgres') return quoted(name);
   return `${table?.isPartitioned ? '' : 'ONLY '}${schema ? `${quoted(schema)}.` : ''}${quoted(name)}`;
@@ -30,13 +34,21 @@ interface GuardedUpdate {
 }
 
 /** `inBytes` turns a name into the bytes of a file's character set. */
-export function guardedUpdate(update: GuardedUpdate, inBytes = (name: string): string => name): string {
+export function guardedUpdate(
+  update: GuardedUpdate,
+  inBytes = (name: string): string => name,
+): string {
   const { target, table, column, value, rows, guard } = update;
   return `UPDATE ${target} SET ${column} = ${value}${inBytes(keepingDates(table))} WHERE ${rows} AND ${guard}`;
 }
 
 /** `write` puts bytes into the statement. */
-export function mySqlValue(column: string, version: Version, set: string, write: (bytes: Buffer) => string): string {
+export function mySqlValue(
+  column: string,
+  version: Version,
+  set: string,
+  write: (bytes: Buffer) => string,
+): string {
   if ('strings' in version) {
     const text = (bytes: Buffer): string =>
       `CONVERT(CONVERT(${write(bytes)} USING ${set === 'binary' ? 'utf8mb4' : set}) USING utf8mb4)`;
@@ -46,7 +58,8 @@ export function mySqlValue(column: string, version: Version, set: string, write:
   const bytes =
     'splices' in version
       ? version.splices.reduce(
-          (inner, [offset, length, text]) => `INSERT(${inner}, ${offset + 1}, ${length}, ${write(Buffer.from(text))})`,
+          (inner, [offset, length, text]) =>
+            `INSERT(${inner}, ${offset + 1}, ${length}, ${write(Buffer.from(text))})`,
           isText ? `CAST(CONVERT(${column} USING ${set}) AS BINARY)` : column,
         )
       : write(bytesOf(version));

@@ -27,6 +27,9 @@ export type Version = Content | Spliced | Replaced;
 /** A number is as SQL writes it. */
 export type Datum = Content | { form: 'number'; text: string };
 
-export const sha256 = (bytes: Buffer | string): string => process.getBuiltinModule('node:crypto').hash('sha256', bytes);
-export const digestOf = (version: Version): string => ('digest' in version ? version.digest : sha256(version.data));
-export const bytesOf = ({ data }: Content): Buffer => (typeof data === 'string' ? Buffer.from(data) : data);
+export const sha256 = (bytes: Buffer | string): string =>
+  process.getBuiltinModule('node:crypto').hash('sha256', bytes);
+export const digestOf = (version: Version): string =>
+  'digest' in version ? version.digest : sha256(version.data);
+export const bytesOf = ({ data }: Content): Buffer =>
+  typeof data === 'string' ? Buffer.from(data) : data;

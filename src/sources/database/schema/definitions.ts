@@ -1,7 +1,15 @@
 // Learns a schema from statements, in whatever order a dump has them. It looks only for what bears on changing a cell,
 // so that a vendor's clause which it does not know costs nothing, and a shape which it does not know is a fault.
 import { addElement, type Context, checksIn, type Domain, keyOn, splitType } from './elements.js';
-import { allTables, type Dialect, findColumn, findTable, type Schema, type Table, type TableName } from './model.js';
+import {
+  allTables,
+  type Dialect,
+  findColumn,
+  findTable,
+  type Schema,
+  type Table,
+  type TableName,
+} from './model.js';
 import {
   expressionOf,
   isGroup,
@@ -24,7 +32,8 @@ const OBJECTS = new Set(
 /** The actions of `ALTER TABLE` that change no rule about a value. Dropping a rule only makes us too careful. */
 const IDLE_ACTION =
   /^(?:owner|enable|disable|force|no|replica|cluster|set|reset|validate|auto_increment|comment|engine|drop)\b/;
-const IDLE_CHANGE_OF_COLUMN = / (?:set (?:default|statistics|storage|compression|not)|drop|add generated)\b/;
+const IDLE_CHANGE_OF_COLUMN =
+  / (?:set (?:default|statistics|storage|compression|not)|drop|add generated)\b/;
 
 export class Definitions {
   private readonly schema: Schema;
@@ -44,8 +53,10 @@ export class Definitions {
     const nodes = treeOf(tokens.slice(at + 1));
     const object = wordOf(tokens[at]);
     const [name] = verb === 'create' ? tableNameAt(tokens, at + 1, inSchema) : [];
-    if (name && object === 'view' && lead.includes('materialized')) this.schema.materializedViews.push(name);
-    else if (name && object === 'table' && lead.includes('foreign')) this.schema.foreignTables.push(name);
+    if (name && object === 'view' && lead.includes('materialized'))
+      this.schema.materializedViews.push(name);
+    else if (name && object === 'table' && lead.includes('foreign'))
+      this.schema.foreignTables.push(name);
     if (object === 'table') this.takeTable(verb, lead, nodes, tokens.slice(at + 1), context);
     else if (object === 'domain' && nodes) this.takeDomain(nodes, context);
     else if (verb === 'create' && nodes && /^(?:index|trigger|rule)$/.test(object))
@@ -72,19 +83,34 @@ export class Definitions {
   private table(name: TableName, isNew = false): Table {
     const found = findTable(this.schema, name);
     if (found && (!isNew || found.name === name.name)) return found;
-    const table: Table = { ...name, columns: [], keys: [], references: [], checks: [], triggers: [], parents: [] };
+    const table: Table = {
+      ...name,
+      columns: [],
+      keys: [],
+      references: [],
+      checks: [],
+      triggers: [],
+      parents: [],
+    };
     const key = name.name.toLowerCase();
     this.schema.tables.set(key, [...(this.schema.tables.get(key) ?? []), table]);
     return table;
   }
 
-  private takeTable(verb: string, lead: string[], nodes: Node[] | undefined, tokens: Token[], context: Context): void {
+  private takeTable(
+    verb: string,
+    lead: string[],
+    nodes: Node[] | undefined,
+    tokens: Token[],
+    context: Context,
+  ): void {
     const [name, after] = tableNameAt(nodes ?? tokens, 0, context.schema);
     if (!name) return;
     const table = this.table(name, verb === 'create');
     const rest = nodes?.slice(after);
     if (!rest) table.fault = 'its brackets do not match';
-    else if (verb === 'alter') for (const action of splitAtCommas(rest)) this.alter(table, action, context);
+    else if (verb === 'alter')
+      for (const action of splitAtCommas(rest)) this.alter(table, action, context);
     else if (lead.includes('virtual')) table.module = expressionOf(rest.slice(1));
     else this.create(table, rest, context);
   }
@@ -93,16 +119,19 @@ export class Definitions {
     const before = JSON.stringify(table.columns);
     const [first, second] = nodes;
     table.columns = [];
-    if (isGroup(first)) for (const element of splitAtCommas(first)) addElement(table, element, context);
+    if (isGroup(first))
+      for (const element of splitAtCommas(first)) addElement(table, element, context);
     else if (wordOf(first) === 'partition' && wordOf(second) === 'of')
       this.addParents(table, [nodes.slice(2)], context);
     else table.fault = 'its columns are not listed';
-    if (before !== '[]' && before !== JSON.stringify(table.columns)) table.fault = 'it is defined twice';
+    if (before !== '[]' && before !== JSON.stringify(table.columns))
+      table.fault = 'it is defined twice';
 
     for (const [index, node] of nodes.entries()) {
       const word = wordOf(node);
       const next = nodes[index + 1];
-      if (word === 'inherits' && isGroup(next)) this.addParents(table, splitAtCommas(next), context);
+      if (word === 'inherits' && isGroup(next))
+        this.addParents(table, splitAtCommas(next), context);
       if (/^(?:sub)?partition$/.test(word) && wordOf(next) === 'by') {
         table.keys.push({ mentions: expressionOf(nodes.slice(index).find(isGroup) ?? []) });
         table.isPartitioned = context.dialect === 'postgres';
@@ -135,13 +164,19 @@ export class Definitions {
     }
   }
 
-  private attach(object: string, lead: readonly string[], nodes: readonly Node[], { schema }: Context): void {
+  private attach(
+    object: string,
+    lead: readonly string[],
+    nodes: readonly Node[],
+    { schema }: Context,
+  ): void {
     const before = nodes.findIndex((node) => wordOf(node) === (object === 'rule' ? 'to' : 'on'));
     const [name, after] = tableNameAt(nodes, before + 1, schema);
     if (before < 0 || !name) return;
     const rest = nodes.slice(after);
     if (object !== 'index') this.table(name).triggers.push(expressionOf(nodes));
-    else if (lead.includes('unique')) this.table(name).keys.push(keyOn(rest.find(isGroup) ?? [], rest));
+    else if (lead.includes('unique'))
+      this.table(name).keys.push(keyOn(rest.find(isGroup) ?? [], rest));
   }
 
   private takeDomain(nodes: readonly Node[], { dialect }: Context): void {
@@ -152,12 +187,19 @@ export class Definitions {
     if (known) {
       // A column may have taken it up already, or it is another schema's domain of the same name.
       known.checks.push(...checks);
-      if (checks.length > 0 || wordOf(nodes[after]) === 'as') Object.assign(known.type, { holds: 'choice', name: key });
+      if (checks.length > 0 || wordOf(nodes[after]) === 'as')
+        Object.assign(known.type, { holds: 'choice', name: key });
       return;
     }
-    const type = typeOf(splitType(nodes.slice(wordOf(nodes[after]) === 'as' ? after + 1 : after))[0], dialect);
+    const type = typeOf(
+      splitType(nodes.slice(wordOf(nodes[after]) === 'as' ? after + 1 : after))[0],
+      dialect,
+    );
     const base = nameOf(nodes[after]) === undefined ? undefined : this.domains.get(type.name);
-    this.domains.set(key, { type: base?.type ?? type, checks: [...(base?.checks ?? []), ...checks] });
+    this.domains.set(key, {
+      type: base?.type ?? type,
+      checks: [...(base?.checks ?? []), ...checks],
+    });
   }
 }
 
@@ -165,9 +207,12 @@ function inheritFrom(parent: Table, table: Table): void {
   const own = table.columns;
   const inherited = parent.columns.map((column) => findColumn(own, column.name) ?? column);
   // A partition that was attached lists all its columns, in an order of its own.
-  if (!inherited.every((column) => own.includes(column))) table.columns = [...new Set([...inherited, ...own])];
+  if (!inherited.every((column) => own.includes(column)))
+    table.columns = [...new Set([...inherited, ...own])];
   // A parent's key holds among the rows of a partition, and not among those of an heir.
-  table.keys.push(...parent.keys.map((key) => (parent.isPartitioned ? key : { mentions: key.mentions })));
+  table.keys.push(
+    ...parent.keys.map((key) => (parent.isPartitioned ? key : { mentions: key.mentions })),
+  );
   table.references.push(...parent.references);
   table.checks.push(...parent.checks);
   if (parent.isPartitioned) table.triggers.push(...parent.triggers);

@@ -1,6 +1,14 @@
 // The columns and constraints that a table's definition lists.
 import type { Column, ColumnType, Dialect, Expression, Key, Table } from './model.js';
-import { expressionOf, isGroup, type Node, nameOf, splitAtCommas, tableNameAt, wordOf } from './tokens.js';
+import {
+  expressionOf,
+  isGroup,
+  type Node,
+  nameOf,
+  splitAtCommas,
+  tableNameAt,
+  wordOf,
+} from './tokens.js';
 import { typeOf } from './types.js';
 
 /** PostgreSQL's name for a type with checks of its own, which speak of `value`. */
@@ -37,9 +45,12 @@ export function keyOn(columns: readonly Node[], rest: readonly Node[] = []): Key
   // A number in brackets is the length of a prefix, and anything else makes it a call.
   const isWhole = (item: Node[]): boolean =>
     nameOf(item[0]) !== undefined &&
-    item.slice(1).every((node) => (isGroup(node) ? /^\d+$/.test(wordOf(node[0])) : node.type !== 'mark'));
+    item
+      .slice(1)
+      .every((node) => (isGroup(node) ? /^\d+$/.test(wordOf(node[0])) : node.type !== 'mark'));
   const where = rest.findIndex((node) => wordOf(node) === 'where');
-  const names = where < 0 && items.every(isWhole) ? items.map(([first]) => nameOf(first) as string) : undefined;
+  const names =
+    where < 0 && items.every(isWhole) ? items.map(([first]) => nameOf(first) as string) : undefined;
   return {
     mentions: [
       ...(names?.map((name) => name.toLowerCase()) ?? expressionOf(columns)),
@@ -50,17 +61,25 @@ export function keyOn(columns: readonly Node[], rest: readonly Node[] = []): Key
 }
 
 export const checksIn = (nodes: readonly Node[]): Expression[] =>
-  nodes.flatMap((node, index) => (isGroup(node) && wordOf(nodes[index - 1]) === 'check' ? [expressionOf(node)] : []));
+  nodes.flatMap((node, index) =>
+    isGroup(node) && wordOf(nodes[index - 1]) === 'check' ? [expressionOf(node)] : [],
+  );
 
 /** Those of a column if `own` is given, and otherwise of the table. SQLite needs no comma between two. */
-function addConstraints(table: Table, nodes: readonly Node[], { schema }: Context, own?: Node[]): void {
+function addConstraints(
+  table: Table,
+  nodes: readonly Node[],
+  { schema }: Context,
+  own?: Node[],
+): void {
   let referring = own;
   table.checks.push(...checksIn(nodes));
   for (const [index, node] of nodes.entries()) {
     const word = wordOf(node);
     const rest = nodes.slice(index + 1);
     const columns = own ?? rest.find(isGroup) ?? [];
-    const isBareKey = own && word === 'key' && !/^(?:primary|unique|foreign)$/.test(wordOf(nodes[index - 1]));
+    const isBareKey =
+      own && word === 'key' && !/^(?:primary|unique|foreign)$/.test(wordOf(nodes[index - 1]));
     if (word === 'primary' || word === 'unique' || isBareKey) {
       table.keys.push({ ...keyOn(columns), isPrimary: word !== 'unique' });
       if (columns.length === 0) table.fault = 'a key names no column';
@@ -89,9 +108,13 @@ export function splitType(nodes: readonly Node[]): [type: Node[], attributes: No
 function addColumn(table: Table, name: string, nodes: readonly Node[], context: Context): void {
   const [written, attributes] = splitType(nodes);
   const declared = typeOf(written, context.dialect);
-  const domain = written.some((node) => wordOf(node) === '[') ? undefined : context.domains.get(declared.name);
+  const domain = written.some((node) => wordOf(node) === '[')
+    ? undefined
+    : context.domains.get(declared.name);
   const words = ` ${nodes.map(wordOf).join(' ')} `;
-  const generated = attributes.find((node, index) => isGroup(node) && wordOf(attributes[index - 1]) === 'as');
+  const generated = attributes.find(
+    (node, index) => isGroup(node) && wordOf(attributes[index - 1]) === 'as',
+  );
   const column: Column = {
     name,
     type: domain?.type ?? declared,

@@ -84,12 +84,17 @@ export function findTable({ tables }: Schema, { schema, name }: TableName): Tabl
 }
 
 export const findColumn = (columns: readonly Column[], name: string): Column | undefined =>
-  columns.find((one) => one.name === name) ?? columns.find((one) => one.name.toLowerCase() === name.toLowerCase());
+  columns.find((one) => one.name === name) ??
+  columns.find((one) => one.name.toLowerCase() === name.toLowerCase());
 
 /** The columns that find one row. */
 export function rowKeyOf({ keys, columns }: Table, mayBeNull = false): string[] | undefined {
   const whole = keys.filter((key) => key.columns?.every((name) => findColumn(columns, name)));
   const isRequired = (key: Key): boolean =>
     Boolean(key.columns?.every((name) => findColumn(columns, name)?.isRequired));
-  return (whole.find((key) => key.isPrimary) ?? whole.find(isRequired) ?? (mayBeNull ? whole[0] : undefined))?.columns;
+  return (
+    whole.find((key) => key.isPrimary) ??
+    whole.find(isRequired) ??
+    (mayBeNull ? whole[0] : undefined)
+  )?.columns;
 }

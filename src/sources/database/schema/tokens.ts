@@ -25,7 +25,9 @@ export const isGroup = (node: Node | undefined): node is Node[] => Array.isArray
 
 /** A keyword or a mark, in lower case. Anything else gives an empty text. */
 export const wordOf = (node: Node | undefined): string =>
-  node && !isGroup(node) && (node.type === 'word' || node.type === 'mark') ? node.text.toLowerCase() : '';
+  node && !isGroup(node) && (node.type === 'word' || node.type === 'mark')
+    ? node.text.toLowerCase()
+    : '';
 
 /** SQLite takes a string for a name too. */
 export const nameOf = (node: Node | undefined): string | undefined =>
@@ -49,7 +51,11 @@ export const expressionOf = (nodes: readonly Node[]): Expression =>
 const BEFORE_NAME = new Set(['if', 'not', 'exists', 'only']);
 
 /** Gives the name that starts at `from`, and the index after it. */
-export function tableNameAt(nodes: readonly Node[], from: number, schema?: string): [TableName | undefined, number] {
+export function tableNameAt(
+  nodes: readonly Node[],
+  from: number,
+  schema?: string,
+): [TableName | undefined, number] {
   let at = from;
   while (BEFORE_NAME.has(wordOf(nodes[at])) && nameOf(nodes[at + 1]) !== undefined) at++;
   const parts = [nameOf(nodes[at++])];

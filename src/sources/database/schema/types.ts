@@ -33,5 +33,10 @@ export function typeOf(nodes: readonly Node[], dialect: Dialect): ColumnType {
   if (!TEXTS.has(name) && !BYTES.has(name)) return { holds: 'choice', name };
   const size = dialect === 'mysql' ? SIZES.get(name) : undefined;
   const holds = BYTES.has(name) ? 'bytes' : 'text';
-  return { holds, name, width: size ?? width, countsBytes: size !== undefined || holds === 'bytes' };
+  return {
+    holds,
+    name,
+    width: size ?? width,
+    countsBytes: size !== undefined || holds === 'bytes',
+  };
 }

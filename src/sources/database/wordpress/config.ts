@@ -18,7 +18,8 @@ export interface WpConfig {
 type Setting = Extract<Effect, { is: 'setting' }>;
 
 /** A variable of the environment, and perhaps what stands in for it. */
-const FROM_ENVIRONMENT = /^(?:getenv_docker\(S,S\)|getenv\(S\)(?:\?:S)?|\$_(?:env|server)\[S\](?:\?[?:]S)?)$/;
+const FROM_ENVIRONMENT =
+  /^(?:getenv_docker\(S,S\)|getenv\(S\)(?:\?:S)?|\$_(?:env|server)\[S\](?:\?[?:]S)?)$/;
 /** The forms of WordPress's own `parse_db_host`. */
 const DB_HOST = /^(?:p:)?(\[.*\]|[^:]*)(?::(\d+))?(?::(\/.*))?$/;
 
@@ -37,7 +38,9 @@ class Settings {
   ) {}
 
   all(name: string): Setting[] {
-    return this.effects.filter((effect): effect is Setting => effect.is === 'setting' && effect.name === name);
+    return this.effects.filter(
+      (effect): effect is Setting => effect.is === 'setting' && effect.name === name,
+    );
   }
 
   valueOf(name: string): string | undefined {
@@ -47,7 +50,8 @@ class Settings {
     const doubt = this.doubtOver(name, settings);
     if (doubt) throw refusal(this.file, `has ${doubt} that could decide ${name}`);
     const values = new Set(settings.map(({ expression }) => this.evaluate(expression)));
-    if (values.has(undefined)) throw refusal(this.file, `takes ${name} from code, or from a variable that is not set`);
+    if (values.has(undefined))
+      throw refusal(this.file, `takes ${name} from code, or from a variable that is not set`);
     if (values.size > 1) throw refusal(this.file, `sets ${name} in more than one way`);
     return [...values][0];
   }
@@ -61,7 +65,8 @@ class Settings {
     const end = name === PREFIX || !settings[0] ? (starts.at(-1) ?? effects.length) : first;
     const doubts = effects.flatMap((effect, at) => {
       if (effect.is !== 'doubt') return [];
-      const isOverruled = name === PREFIX && at < first && settings[0] && effect.what === 'an include';
+      const isOverruled =
+        name === PREFIX && at < first && settings[0] && effect.what === 'an include';
       return effect.inFunction || (at < end && !isOverruled) ? effect.what : [];
     });
     return doubts[0];
@@ -72,21 +77,30 @@ class Settings {
     const strings = expression.flatMap((token) => stringOf(token) ?? []);
     if (/^S(?:\.S)*$/.test(shape)) return strings.join('');
     const [variable = '', otherwise] = strings;
-    if (!FROM_ENVIRONMENT.test(shape) || this.all(`${expression[0]?.slice(1)}[${variable}]`).length > 0)
+    if (
+      !FROM_ENVIRONMENT.test(shape) ||
+      this.all(`${expression[0]?.slice(1)}[${variable}]`).length > 0
+    )
       return undefined;
     const value = shape.startsWith('getenv_docker') ? fromDocker(variable) : process.env[variable];
     if (value === undefined) this.unset.add(variable);
-    return shape.includes('?:') && (value === '' || value === '0') ? otherwise : (value ?? otherwise);
+    return shape.includes('?:') && (value === '' || value === '0')
+      ? otherwise
+      : (value ?? otherwise);
   }
 }
 
 /** PHP takes `localhost` for a socket whatever the port is, and any other host for TCP whatever the socket is. */
 function placeOf(setting: string, file: string): Pick<Server, 'host' | 'port' | 'socket'> {
   const [, host, port, socket] = DB_HOST.exec(setting) ?? [];
-  if (host === undefined) throw refusal(file, 'has a DB_HOST that is not HOST, HOST:PORT or HOST:SOCKET');
+  if (host === undefined)
+    throw refusal(file, 'has a DB_HOST that is not HOST, HOST:PORT or HOST:SOCKET');
   const isLocal = /^(?:localhost)?$/i.test(host);
   if (isLocal && port && port !== '3306' && !socket && usualSocket())
-    throw refusal(file, `has the port ${port} in DB_HOST, which PHP ignores for localhost in favour of a socket`);
+    throw refusal(
+      file,
+      `has the port ${port} in DB_HOST, which PHP ignores for localhost in favour of a socket`,
+    );
   return {
     host: host.replace(/^\[|\]$/g, '') || undefined,
     port: Number(port) || undefined,
@@ -101,7 +115,9 @@ export function readWpConfig(path: string, file: string): WpConfig {
   const settings = new Settings(effects, file);
   const database = settings.valueOf('DB_NAME');
   if (!database) throw refusal(file, 'does not set DB_NAME');
-  const wantsTls = settings.all('MYSQL_CLIENT_FLAGS').some(({ expression }) => expression.join('').includes('_SSL'));
+  const wantsTls = settings
+    .all('MYSQL_CLIENT_FLAGS')
+    .some(({ expression }) => expression.join('').includes('_SSL'));
   const server: Server = {
     dialect: 'mysql',
     ...placeOf(settings.valueOf('DB_HOST') ?? '', file),
@@ -121,5 +137,9 @@ export function readWpConfig(path: string, file: string): WpConfig {
       `wp-content/db.php was not read. Such a file can send WordPress to another database than ${file} names`,
     );
   const addresses = [...settings.all('WP_HOME'), ...settings.all('WP_SITEURL')];
-  return { server, cautions, setsHttpAddress: addresses.some(({ expression }) => /^.http:/.test(expression[0] ?? '')) };
+  return {
+    server,
+    cautions,
+    setsHttpAddress: addresses.some(({ expression }) => /^.http:/.test(expression[0] ?? '')),
+  };
 }

@@ -39,7 +39,8 @@ function expressionAt(tokens: readonly string[], start: number): string[] {
 function includedPath(expression: readonly string[], folder: string): string | undefined {
   const shape = shapeOf(expression).replace(/^\((.*)\)$/, '$1');
   const name = expression.map(stringOf).findLast((one) => one !== undefined) ?? '';
-  const isBeside = BESIDE.test(shape) || (shape === 'abspath.S' && existsSync(join(folder, 'wp-load.php')));
+  const isBeside =
+    BESIDE.test(shape) || (shape === 'abspath.S' && existsSync(join(folder, 'wp-load.php')));
   if (isBeside) return join(folder, name);
   return shape === 'S' && isAbsolute(name) ? name : undefined;
 }
@@ -47,14 +48,23 @@ function includedPath(expression: readonly string[], folder: string): string | u
 /** Whether other code, such as a file of salts, is known to leave the database's settings alone. */
 function isHarmless(source: string, path: string, depth: number): boolean {
   const effects = depth < MOST_NESTED ? effectsOf(source, path, depth + 1) : undefined;
-  return Boolean(effects?.every((effect) => effect.is === 'setting' && !BEARS_ON_DATABASE.test(effect.name)));
+  return Boolean(
+    effects?.every((effect) => effect.is === 'setting' && !BEARS_ON_DATABASE.test(effect.name)),
+  );
 }
 
-function effectOfInclude(expression: readonly string[], path: string, depth: number): Effect | string | undefined {
-  if (expression.some((token) => /(?:^|\/)wp-settings\.php$/.test(stringOf(token) ?? ''))) return { is: 'start' };
+function effectOfInclude(
+  expression: readonly string[],
+  path: string,
+  depth: number,
+): Effect | string | undefined {
+  if (expression.some((token) => /(?:^|\/)wp-settings\.php$/.test(stringOf(token) ?? '')))
+    return { is: 'start' };
   const included = includedPath(expression, dirname(path));
   try {
-    return included && isHarmless(readFileSync(included, 'utf8'), included, depth) ? undefined : 'an include';
+    return included && isHarmless(readFileSync(included, 'utf8'), included, depth)
+      ? undefined
+      : 'an include';
   } catch {
     // The file may well be there on the server.
     return 'an include';
@@ -70,24 +80,43 @@ function effectOfDefine(tokens: readonly string[], at: number): Effect | string 
 }
 
 function effectOfPrefix(tokens: readonly string[], at: number): Effect | undefined {
-  const isOnlyRead = tokens[at + 1] === '.' || (tokens[at - 1] === '.' && !tokens[at + 1]?.endsWith('='));
+  const isOnlyRead =
+    tokens[at + 1] === '.' || (tokens[at - 1] === '.' && !tokens[at + 1]?.endsWith('='));
   if (isOnlyRead) return undefined;
   const isCertain = at === 0 && tokens[1] === '=';
   return { is: 'setting', name: PREFIX, expression: tokens.slice(at + 2), isCertain };
 }
 
 /** A string names something whose effect is not known. */
-function effectAt(statement: Statement, at: number, path: string, depth: number): Effect | string | undefined {
+function effectAt(
+  statement: Statement,
+  at: number,
+  path: string,
+  depth: number,
+): Effect | string | undefined {
   const { tokens, inFunction } = statement;
   const token = tokens[at] as string;
   const word = isMember(tokens, at) ? '' : token.toLowerCase();
   if (word === 'define' && tokens[at + 1] === '(') return effectOfDefine(tokens, at);
   if (token === PREFIX || stringOf(token) === 'table_prefix') return effectOfPrefix(tokens, at);
   if (tokens[0]?.toLowerCase() === 'const' && tokens[at + 1] === '=')
-    return { is: 'setting', name: token, expression: expressionAt(tokens, at + 2), isCertain: true };
+    return {
+      is: 'setting',
+      name: token,
+      expression: expressionAt(tokens, at + 2),
+      isCertain: true,
+    };
   if (INCLUDE.test(word)) return effectOfInclude(expressionAt(tokens, at + 1), path, depth);
-  if (/^\$_(?:ENV|SERVER)$/.test(token) && shapeOf(tokens.slice(at + 1, at + 5)).match(/^\[S\](?:\?\?|\.)?=$/))
-    return { is: 'setting', name: `${token}[${stringOf(tokens[at + 2])}]`.slice(1), expression: [], isCertain: false };
+  if (
+    /^\$_(?:ENV|SERVER)$/.test(token) &&
+    shapeOf(tokens.slice(at + 1, at + 5)).match(/^\[S\](?:\?\?|\.)?=$/)
+  )
+    return {
+      is: 'setting',
+      name: `${token}[${stringOf(tokens[at + 2])}]`.slice(1),
+      expression: [],
+      isCertain: false,
+    };
   if (word === 'eval' && shapeOf(tokens) === DOCKER_EXTRA) {
     const code = fromDocker(stringOf(tokens[6]) ?? '') ?? stringOf(tokens[8]);
     if (isHarmless(`<?php ${code}`, path, depth)) return undefined;
@@ -95,9 +124,13 @@ function effectAt(statement: Statement, at: number, path: string, depth: number)
   if (UNFORESEEABLE.test(word)) return word;
   if (token === '$' || (token === '$GLOBALS' && stringOf(tokens[at + 2]) === undefined))
     return 'a variable whose name is worked out';
-  if (word === 'define' || stringOf(token)?.toLowerCase() === 'define') return 'an indirect call of define()';
+  if (word === 'define' || stringOf(token)?.toLowerCase() === 'define')
+    return 'an indirect call of define()';
   // An exit under a condition ends the request, and so no other database is opened in its place.
-  const leaves = word === 'return' ? !inFunction.has(at) && depth === 0 : at === 0 && /^(?:exit|die)$/.test(word);
+  const leaves =
+    word === 'return'
+      ? !inFunction.has(at) && depth === 0
+      : at === 0 && /^(?:exit|die)$/.test(word);
   return leaves ? `an early ${word}` : undefined;
 }
 
@@ -114,7 +147,9 @@ export function effectsOf(source: string, path: string, depth = 0): Effect[] | u
       const effect = effectAt(statement, at, path, depth);
       const inFunction = statement.inFunction.has(at);
       if (typeof effect === 'string') return { is: 'doubt', what: effect, inFunction };
-      return effect?.is === 'start' && inFunction ? { is: 'doubt', what: 'an include', inFunction } : (effect ?? []);
+      return effect?.is === 'start' && inFunction
+        ? { is: 'doubt', what: 'an include', inFunction }
+        : (effect ?? []);
     }),
   );
 }

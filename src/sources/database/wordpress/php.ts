@@ -37,11 +37,14 @@ export function stringOf(token = ''): string | undefined {
 export const shapeOf = (tokens: readonly string[]): string =>
   tokens.map((token) => (stringOf(token) === undefined ? token.toLowerCase() : 'S')).join('');
 
-export const isMember = (tokens: readonly string[], at: number): boolean => /^(?:->|::)$/.test(tokens[at - 1] ?? '');
+export const isMember = (tokens: readonly string[], at: number): boolean =>
+  /^(?:->|::)$/.test(tokens[at - 1] ?? '');
 
 function tokensOf(source: string): string[] {
   const tokens = `?>${source}`.match(TOKEN) ?? [];
-  return tokens.filter((token) => !/^(?:\/[*/]|#)/.test(token)).map((token) => (token.startsWith('?>') ? ';' : token));
+  return tokens
+    .filter((token) => !/^(?:\/[*/]|#)/.test(token))
+    .map((token) => (token.startsWith('?>') ? ';' : token));
 }
 
 /** Gives nothing if a bracket, a block or a string is not closed. */
@@ -58,7 +61,8 @@ export function statementsOf(source: string): Statement[] | undefined {
     if (token !== ';' || open.length > 0) current.tokens.push(token);
     if (token.toLowerCase() === 'function' && !isMember(all, at)) awaitsBody = true;
     if (token === '{') open.push(awaitsBody ? 'function' : 'other');
-    else if (token === '(' || token === '[') open.push(OPENS_BLOCK.test(all[at - 1] ?? '') ? 'condition' : 'other');
+    else if (token === '(' || token === '[')
+      open.push(OPENS_BLOCK.test(all[at - 1] ?? '') ? 'condition' : 'other');
     else if (/^[)\]}]$/.test(token) || (ENDS_BLOCK.test(token) && !isMember(all, at))) {
       const closed = open.pop();
       if (!closed) return undefined;

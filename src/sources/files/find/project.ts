@@ -6,7 +6,12 @@ import { UsageError } from '../../../base/errors.js';
 import { ROLES, type Role } from '../../../base/model.js';
 import { pathMatcher, repositoryOf, slashed, withSlash } from '../../../base/storage/paths.js';
 import type { Mark } from '../../../text/depend/marks.js';
-import { type Attribute, type Neighbours, type RoleWithEvidence, roleOf } from '../../../text/depend/roles.js';
+import {
+  type Attribute,
+  type Neighbours,
+  type RoleWithEvidence,
+  roleOf,
+} from '../../../text/depend/roles.js';
 
 const MOST_NAMES_BELOW = 2000;
 
@@ -29,14 +34,19 @@ function parseAttributes(text: string, folder: string): AttributeLine[] {
     const [, quoted, bare, rest = ''] = /^\ufeff?\s*(?:"([^"]+)"|([^#\s]\S*))(.*)/.exec(line) ?? [];
     const pattern = quoted ?? bare ?? '';
     if (!rest.includes('linguist-')) return [];
-    const isMatch = picomatch(pattern.includes('/') ? pattern.replace(/^\/(?=.)/, '') : `**/${pattern}`, { dot: true });
-    return [...rest.matchAll(/\s([-!]?)(linguist-\w+)(=false)?/g)].map(([, off, name = '', no]) => ({
-      name,
-      value: !off && !no,
-      pattern,
-      place: `${folder}.gitattributes:${index + 1}`,
-      matches: (path) => isMatch(path.slice(folder.length)),
-    }));
+    const isMatch = picomatch(
+      pattern.includes('/') ? pattern.replace(/^\/(?=.)/, '') : `**/${pattern}`,
+      { dot: true },
+    );
+    return [...rest.matchAll(/\s([-!]?)(linguist-\w+)(=false)?/g)].map(
+      ([, off, name = '', no]) => ({
+        name,
+        value: !off && !no,
+        pattern,
+        place: `${folder}.gitattributes:${index + 1}`,
+        matches: (path) => isMatch(path.slice(folder.length)),
+      }),
+    );
   });
 }
 
@@ -50,14 +60,24 @@ function neighboursUnder(top: string): Neighbours {
     }
   });
   const namesLike = remembered((pattern: RegExp) =>
-    remembered((folder) => entriesIn(folder).flatMap(({ name }) => (pattern.test(name) ? name : []))),
+    remembered((folder) =>
+      entriesIn(folder).flatMap(({ name }) => (pattern.test(name) ? name : [])),
+    ),
   );
   /** With those of the folders above. The line that counts comes first. */
   const attributesIn: (folder: string) => AttributeLine[] = remembered((folder) => {
     const above = folder ? attributesIn(folder.replace(/[^/]*\/$/, '')) : [];
-    const isThere = entriesIn(folder).some((entry) => entry.name === '.gitattributes' && entry.isFile());
+    const isThere = entriesIn(folder).some(
+      (entry) => entry.name === '.gitattributes' && entry.isFile(),
+    );
     return isThere
-      ? [...parseAttributes(readFileSync(`${top}${folder}.gitattributes`, 'utf8'), folder).reverse(), ...above]
+      ? [
+          ...parseAttributes(
+            readFileSync(`${top}${folder}.gitattributes`, 'utf8'),
+            folder,
+          ).reverse(),
+          ...above,
+        ]
       : above;
   });
   return {
@@ -75,7 +95,9 @@ function neighboursUnder(top: string): Neighbours {
       return files;
     }),
     attribute: (path, name) =>
-      attributesIn(path.slice(0, path.lastIndexOf('/') + 1)).find((line) => line.name === name && line.matches(path)),
+      attributesIn(path.slice(0, path.lastIndexOf('/') + 1)).find(
+        (line) => line.name === name && line.matches(path),
+      ),
   };
 }
 
@@ -96,8 +118,13 @@ export class Project {
     if (typeof roles !== 'object' || roles === null || Array.isArray(roles))
       throw new UsageError('roles must be an object from paths or globs to roles');
     this.given = Object.entries(roles).map(([pattern, role]) => {
-      if (!ROLES.includes(role)) throw new UsageError(`"${role}" is no role; ${pattern} can be ${ROLES.join(', ')}`);
-      return { role, evidence: `the role of ${pattern} is set`, matches: pathMatcher([pattern], cwd) };
+      if (!ROLES.includes(role))
+        throw new UsageError(`"${role}" is no role; ${pattern} can be ${ROLES.join(', ')}`);
+      return {
+        role,
+        evidence: `the role of ${pattern} is set`,
+        matches: pathMatcher([pattern], cwd),
+      };
     });
     this.home = withSlash(slashed(cwd));
   }
@@ -107,7 +134,11 @@ export class Project {
     const ours = this.repositoryOf(this.home);
     if (ours && path.startsWith(ours)) return ours;
     const folder = withSlash(dirname(path));
-    return this.repositoryOf(folder) ?? [this.home, ...this.anchors].find((top) => path.startsWith(top)) ?? folder;
+    return (
+      this.repositoryOf(folder) ??
+      [this.home, ...this.anchors].find((top) => path.startsWith(top)) ??
+      folder
+    );
   }
 
   /** `inner` is its path from the top of its project. */
@@ -116,7 +147,8 @@ export class Project {
     const top = this.topOf(path);
     const inner = path.slice(top.length);
     const { role, evidence } =
-      this.given.findLast(({ matches }) => matches(path)) ?? roleOf(inner, mark, this.neighboursOf(top));
+      this.given.findLast(({ matches }) => matches(path)) ??
+      roleOf(inner, mark, this.neighboursOf(top));
     return { role, evidence, inner };
   }
 }

@@ -5,7 +5,8 @@ import { withExtension } from '../../../base/regexp.js';
 import type { Template } from '../../../text/depend/project-file.js';
 
 const TEMPLATE = withExtension('xml atom rss json html njk liquid ejs erb hbs');
-const NO_TEMPLATES = /^(?:\..*|node_modules|vendor|_site|public|static|content|_posts|_drafts|assets|exampleSite)$/;
+const NO_TEMPLATES =
+  /^(?:\..*|node_modules|vendor|_site|public|static|content|_posts|_drafts|assets|exampleSite)$/;
 const MOST_FILES = 2000;
 
 export function templatesBeside(configuration: string): Template[] {

@@ -1,6 +1,14 @@
 // From paths and globs to the files to read.
 
-import { type Dirent, existsSync, lstatSync, readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
+import {
+  type Dirent,
+  existsSync,
+  lstatSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  statSync,
+} from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import ignore, { type Ignore } from 'ignore';
 import picomatch from 'picomatch';
@@ -8,7 +16,13 @@ import { codeOf, messageOf, UsageError } from '../../../base/errors.js';
 import type { Problem } from '../../../base/model.js';
 import { withExtension } from '../../../base/regexp.js';
 import { trackedThoughIgnored } from '../../../base/storage/git.js';
-import { type FileEntry, nameFrom, pathMatcher, slashed, withSlash } from '../../../base/storage/paths.js';
+import {
+  type FileEntry,
+  nameFrom,
+  pathMatcher,
+  slashed,
+  withSlash,
+} from '../../../base/storage/paths.js';
 import { TEMPORARY_FILE } from '../../../base/storage/whole-file.js';
 import { LOCK_FILE } from '../../../text/extract/file-types.js';
 
@@ -47,7 +61,9 @@ function readIgnoreFile(folder: string): IgnoreFile[] {
 function isIgnored(ignoreFiles: readonly IgnoreFile[], path: string): boolean {
   for (const { folder, rules } of ignoreFiles.toReversed()) {
     const inner = path.slice(folder.length);
-    const { ignored, unignored } = ignore.isPathValid(inner) ? rules.test(inner) : { ignored: false, unignored: false };
+    const { ignored, unignored } = ignore.isPathValid(inner)
+      ? rules.test(inner)
+      : { ignored: false, unignored: false };
     if (ignored || unignored) return ignored;
   }
   return false;
@@ -64,7 +80,9 @@ function inheritedRules(folder: string, cwd: string): IgnoreFile[] {
   const inRepository = existsSync(join(top, '.git'));
   const anyChild = `${withSlash(slashed(folder))}\0`;
   return above
-    .filter((parent) => inRepository || withSlash(slashed(parent)).startsWith(withSlash(slashed(cwd))))
+    .filter(
+      (parent) => inRepository || withSlash(slashed(parent)).startsWith(withSlash(slashed(cwd))),
+    )
     .flatMap(readIgnoreFile)
     .filter((file) => !isIgnored([file], anyChild));
 }
@@ -86,7 +104,8 @@ class Walk {
     if (existsSync(path)) {
       const stats = statSync(path);
       if (stats.isDirectory()) this.walkFrom(path, () => true);
-      else if (stats.isFile()) this.add(nameFrom(this.cwd, path), slashed(realpathSync(path)), true);
+      else if (stats.isFile())
+        this.add(nameFrom(this.cwd, path), slashed(realpathSync(path)), true);
       else throw new UsageError(`${pattern}: neither a file nor a folder`);
       return;
     }
@@ -110,7 +129,8 @@ class Walk {
     if (this.seen.has(path) || this.isExcluded(path)) return;
     this.seen.add(path);
     if (isNamed) this.selection.files.push({ name, path, isNamed });
-    else if (!BINARY_NAME.test(path) || /\.sql\.gz$/i.test(path)) this.selection.files.push({ name, path });
+    else if (!BINARY_NAME.test(path) || /\.sql\.gz$/i.test(path))
+      this.selection.files.push({ name, path });
   }
 
   private walkFrom(root: string, matches: (inner: string) => boolean): void {
@@ -135,7 +155,11 @@ class Walk {
         if (entries.some(({ name }) => name === '.gitignore'))
           ignoreFiles = [...inherited, ...readIgnoreFile(top + inner)];
       } catch (error) {
-        this.selection.problems.push({ code: 'unreadable', file: prefix + inner, message: messageOf(error) });
+        this.selection.problems.push({
+          code: 'unreadable',
+          file: prefix + inner,
+          message: messageOf(error),
+        });
         return;
       }
       // A link is neither a file nor a folder here. If it leads into the tree, its target is reached anyway.
@@ -158,7 +182,11 @@ class Walk {
       const isPlain =
         lstatSync(top + child, { throwIfNoEntry: false })?.isFile() &&
         slashed(realpathSync(top + child)) === top + child;
-      if (isPlain && !names.some((name) => PASSED_OVER.has(name)) && isWanted(names.at(-1) ?? '', child))
+      if (
+        isPlain &&
+        !names.some((name) => PASSED_OVER.has(name)) &&
+        isWanted(names.at(-1) ?? '', child)
+      )
         this.add(prefix + child, top + child);
     }
   }

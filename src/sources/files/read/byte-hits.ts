@@ -26,7 +26,8 @@ function mayFollowScheme(bytes: Buffer, mark: number): boolean {
     // A word that ends in `ts`, of which there are many.
     if ((last | 0x20) === 0x73 && (previous | 0x20) === 0x74) return bytes[mark - 3] === 0x5c;
   }
-  for (let at = mark - 1; at >= 0 && at >= mark - 16; at--) if (STARTS_ESCAPE[bytes[at] as number]) return true;
+  for (let at = mark - 1; at >= 0 && at >= mark - 16; at--)
+    if (STARTS_ESCAPE[bytes[at] as number]) return true;
   return false;
 }
 

@@ -62,7 +62,9 @@ export function gzipBytes(descriptor: number): Bytes {
     inflater.push(bytes);
     if (inflater.err) throw new DamagedError(`its gzip stream is damaged (${inflater.msg})`);
     if (expanded > limit)
-      throw new TooLargeError(`it expands to over ${MOST_EXPANSION} times its size; unpack it first`);
+      throw new TooLargeError(
+        `it expands to over ${MOST_EXPANSION} times its size; unpack it first`,
+      );
     return true;
   };
 

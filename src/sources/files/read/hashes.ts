@@ -10,7 +10,8 @@ export const createFingerprint = (): Hash => crypto().createHash('sha1');
 
 const PIN = /sha(?:256|384|512)-(?:[\w+/-]|\\\/){43,90}/g;
 
-const normalized = (pin: string): string => pin.slice(0, 7) + pin.slice(7).replace(/\\?\//g, '_').replaceAll('+', '-');
+const normalized = (pin: string): string =>
+  pin.slice(0, 7) + pin.slice(7).replace(/\\?\//g, '_').replaceAll('+', '-');
 
 /** The hashes that a part names, in an `integrity` attribute or anywhere else. */
 export function findPins({ bytes, encoding }: Part): string[] {

@@ -32,7 +32,10 @@ export interface FileFormat<Learned> {
   parts(open: () => Bytes, options: ReadOptions, earlier?: Learned): Generator<Part<Learned>>;
 }
 
-export const textOptions = ({ protocolRelative }: ReadOptions, { name }: Encoding): TextOptions => ({
+export const textOptions = (
+  { protocolRelative }: ReadOptions,
+  { name }: Encoding,
+): TextOptions => ({
   protocolRelative,
   singleByte: isSingleByte(name),
 });

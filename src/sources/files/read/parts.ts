@@ -16,7 +16,15 @@ import { extract, NAMESPACE_REACH, namespaceAt } from '../../../text/extract/ext
 import { hasKnownSyntax, readerFor } from '../../../text/extract/file-types.js';
 import type { ReadOptions } from '../../source.js';
 import { findByteHits } from './byte-hits.js';
-import { type Bytes, gzipBytes, isGzip, MEBIBYTE, plainBytes, SMALL_FILE, TooLargeError } from './bytes.js';
+import {
+  type Bytes,
+  gzipBytes,
+  isGzip,
+  MEBIBYTE,
+  plainBytes,
+  SMALL_FILE,
+  TooLargeError,
+} from './bytes.js';
 import type { FileFormat, Part } from './part.js';
 import { textOptions } from './part.js';
 
@@ -33,12 +41,15 @@ const nothingMore: Reader = () => {};
 
 function isNamespace(bytes: Buffer, hit: number): boolean {
   const start = Math.max(0, hit - 8);
-  return namespaceAt(bytes.toString('latin1', start, hit + NAMESPACE_REACH), hit - start) !== undefined;
+  return (
+    namespaceAt(bytes.toString('latin1', start, hit + NAMESPACE_REACH), hit - start) !== undefined
+  );
 }
 
 /** A page or a post with a stray zero byte is taken for binary too, and its owner will want to know. */
 function passOver(bytes: Buffer, name: string, { readers }: FileFormat<unknown>): undefined {
-  if (hasKnownSyntax(name, readers) && findByteHits(bytes).length > 0) throw new BinaryError(HAS_ZERO_BYTE);
+  if (hasKnownSyntax(name, readers) && findByteHits(bytes).length > 0)
+    throw new BinaryError(HAS_ZERO_BYTE);
 }
 
 /** Decodes no more than it must: nothing without a hit, and only a head if each hit is a core namespace. */
@@ -109,7 +120,11 @@ export function* readParts<Learned>(
   const name = isPacked ? file.name.replace(/\.gz$/i, '') : file.name;
   const wide = wideEncoding(head);
   const isBinary = !wide && looksBinary(head);
-  if (isBinary && format.readers.has(name.slice(name.lastIndexOf('.') + 1).toLowerCase()) && name.includes('.'))
+  if (
+    isBinary &&
+    format.readers.has(name.slice(name.lastIndexOf('.') + 1).toLowerCase()) &&
+    name.includes('.')
+  )
     throw new BinaryError(HAS_ZERO_BYTE);
   if (isBinary && head.length === SMALL_FILE) return passOver(head, name, format);
   const start = (): string => decode(head.subarray(0, 8192), wide ?? UTF_8);

@@ -43,7 +43,11 @@ export async function scanFiles<Learned>(
   run: ReadOptions,
 ): Promise<FileScan<Learned>[]> {
   // Only plain data can be handed to a worker.
-  const options = { protocolRelative: run.protocolRelative, encoding: run.encoding, forRewrite: run.forRewrite };
+  const options = {
+    protocolRelative: run.protocolRelative,
+    encoding: run.encoding,
+    forRewrite: run.forRewrite,
+  };
   const scans: (FileScan | undefined)[] = new Array(files.length).fill(undefined);
   let done = 0;
   let wake = (): void => {};
@@ -52,8 +56,17 @@ export async function scanFiles<Learned>(
     run.onProgress?.({ stage: 'scan', done: ++done, total: files.length });
   };
 
-  const assignment: Assignment = { files, options, taken: new Int32Array(new SharedArrayBuffer(12)), fromBack: false };
-  const count = Math.min(MAX_WORKERS, availableParallelism() - 1, Math.floor(files.length / FILES_PER_WORKER));
+  const assignment: Assignment = {
+    files,
+    options,
+    taken: new Int32Array(new SharedArrayBuffer(12)),
+    fromBack: false,
+  };
+  const count = Math.min(
+    MAX_WORKERS,
+    availableParallelism() - 1,
+    Math.floor(files.length / FILES_PER_WORKER),
+  );
   const workers = new Set<Worker>();
   for (let started = 0; started < count; started++) {
     const workerData = { ...assignment, fromBack: started % 2 === 0 };
@@ -65,12 +78,15 @@ export async function scanFiles<Learned>(
     workers.add(worker);
     worker.on('message', (batch: Batch) => {
       for (const [index, scan, facts] of batch) {
-        for (const [at, finding] of scan.findings.entries()) withFacts(finding, facts[at] as FindingFacts);
+        for (const [at, finding] of scan.findings.entries())
+          withFacts(finding, facts[at] as FindingFacts);
         store(index, scan);
       }
       wake();
     });
-    worker.on('error', (error) => run.onDebug?.(`a worker failed, and its files are read here: ${error.message}`));
+    worker.on('error', (error) =>
+      run.onDebug?.(`a worker failed, and its files are read here: ${error.message}`),
+    );
     worker.on('exit', () => {
       workers.delete(worker);
       wake();

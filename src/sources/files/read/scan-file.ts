@@ -52,8 +52,10 @@ export function* scanFile<Learned>(
         yield;
         continue;
       }
-      if (!scan.isText && (part.isPiece || !part.occurrences.every(isBoilerplate))) scan.mark = markOf(part.text);
-      if (!scan.isText && hash && part.occurrences.length > 0) scan.dates.push([0, dateOfFile(name, part.text)]);
+      if (!scan.isText && (part.isPiece || !part.occurrences.every(isBoilerplate)))
+        scan.mark = markOf(part.text);
+      if (!scan.isText && hash && part.occurrences.length > 0)
+        scan.dates.push([0, dateOfFile(name, part.text)]);
       scan.isText = true;
       scan.learned = part.learned;
       positions.startPart(part.text);

@@ -3,7 +3,12 @@ import type { Edit } from '../../../text/extract/core/occurrence.js';
 import { applyEdits } from '../../../text/rewrite/plan.js';
 
 /** Splices the edits into the bytes, and proves the result by decoding it again. Gives nothing if that fails. */
-export function editBytes(bytes: Buffer, text: string, encoding: Encoding, edits: readonly Edit[]): Buffer | undefined {
+export function editBytes(
+  bytes: Buffer,
+  text: string,
+  encoding: Encoding,
+  edits: readonly Edit[],
+): Buffer | undefined {
   if (edits.length === 0) return bytes;
   const locate = byteLocator(bytes, text, encoding);
   const pieces: Buffer[] = [];

@@ -14,7 +14,8 @@ export class HeldError extends Error {
   }
 }
 
-export const fileChanged = (): HeldError => new HeldError('file-changed', 'it changed after it was read; run again');
+export const fileChanged = (): HeldError =>
+  new HeldError('file-changed', 'it changed after it was read; run again');
 
 /** A rename would get round both of these, so they are checked first. */
 export function checkReplaceable(path: string, stats: Stats): void {
@@ -25,7 +26,8 @@ export function checkReplaceable(path: string, stats: Stats): void {
   } catch {
     throw readOnly;
   }
-  if (stats.nlink > 1) throw new HeldError('hard-linked', 'it has other hard links, which replacing it would cut off');
+  if (stats.nlink > 1)
+    throw new HeldError('hard-linked', 'it has other hard links, which replacing it would cut off');
 }
 
 export class Replacement {

@@ -71,22 +71,34 @@ function* rewrite<Learned>(
         else wanted.set(occurrence, finding);
       }
       const replacements = new Map(
-        [...wanted].flatMap(([occurrence, { replacement: address }]) => (address ? [[occurrence, address]] : [])),
+        [...wanted].flatMap(([occurrence, { replacement: address }]) =>
+          address ? [[occurrence, address]] : [],
+        ),
       );
-      const { edits, held } = planEdits(part.text, part.occurrences, new Set(wanted.keys()), replacements);
+      const { edits, held } = planEdits(
+        part.text,
+        part.occurrences,
+        new Set(wanted.keys()),
+        replacements,
+      );
       for (const [occurrence, hold] of held) (wanted.get(occurrence) as Finding).held = hold;
       if (changes === 0 && edits.length > 0 && !diversion) checkReplaceable(file.path, stats);
       changes += edits.length;
 
       const edited = editBytes(part.bytes, part.text, part.encoding, edits);
       if (!edited)
-        throw new HeldError('encoding', `it cannot be edited safely as ${part.encoding.name}; convert it to UTF-8`);
+        throw new HeldError(
+          'encoding',
+          `it cannot be edited safely as ${part.encoding.name}; convert it to UTF-8`,
+        );
       positions?.startPart(part.text);
       if (positions && !part.isPacked) describeEdits(wanted, positions);
       fingerprint.update(part.bytes);
       if (options.onPatch) {
         const name = nameFrom(options.cwd, file.path);
-        patch ??= new PatchBuilder(Buffer.from(part.isPacked ? name.replace(/\.gz$/i, '') : name).toString('latin1'));
+        patch ??= new PatchBuilder(
+          Buffer.from(part.isPacked ? name.replace(/\.gz$/i, '') : name).toString('latin1'),
+        );
         patch.add(part.bytes.toString('latin1'), edited.toString('latin1'));
       }
       if (!options.dryRun)

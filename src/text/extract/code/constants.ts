@@ -17,7 +17,8 @@ const MOST_USES = 20;
 const STAND_IN = 'http://constant.invalid/a';
 
 /** Before a value: a variable, a key, or PHP's `define`. */
-const NAMING = /(?<![\w$])(\$?[a-z_]\w*)["']?\s*(?::\s*string\s*)?(=>|=|:|(?<=define\(\s*["']\w+["']\s*),)\s*["'`]?$/i;
+const NAMING =
+  /(?<![\w$])(\$?[a-z_]\w*)["']?\s*(?::\s*string\s*)?(=>|=|:|(?<=define\(\s*["']\w+["']\s*),)\s*["'`]?$/i;
 /** A scheme alone is no URL until it is loaded. */
 const ONLY_SCHEME = /(?<=["'])(?:http|ws):\/\/(?=["'] *[+.])/g;
 /** What has to be near a use for a second reading to be worth it. */
@@ -36,7 +37,12 @@ const OWNER = /(?<![\w$.])[\w$]+(?:\.[\w$]+)*(?:\.|->|\[["'])$/;
 /** Before a word that is part of a longer name, or a member of something else. */
 const IN_OTHER_NAME = /(?:[\w$]|\w-|->|(?<!\.\.)\.)$/;
 const IN_COMMENT = /(?:(?:^|\s)\/\/ |\n\s*\/?\*+ )[^\n;]*$/;
-const PRINTED = anyOf({ script: /\$\{ *$/, template: /\{\{-? *$/, php: /<\?(?:=|php +echo) *$/, inString: /\{(?=$)/ });
+const PRINTED = anyOf({
+  script: /\$\{ *$/,
+  template: /\{\{-? *$/,
+  php: /<\?(?:=|php +echo) *$/,
+  inString: /\{(?=$)/,
+});
 const PRINTED_END = /^ *(?:-?\}\}|\}|;? *\?>)/;
 /** A name that is joined to a string on each side is printed between them. */
 const JOINED = /(["']) *[.+] *$/;
@@ -53,7 +59,10 @@ function printingAround(before: string, after: string, name: string): [string, s
   return name.startsWith('$') && /=\\?["']$/.test(before) ? ['', ''] : undefined;
 }
 
-function usesOf(text: string, { name, isKey, start }: Constant): (Range & { isPrinted: boolean })[] {
+function usesOf(
+  text: string,
+  { name, isKey, start }: Constant,
+): (Range & { isPrinted: boolean })[] {
   const offsets: number[] = [];
   for (let at = text.indexOf(name); at >= 0; at = text.indexOf(name, at + 1))
     if (offsets.push(at) > 4 * MOST_USES) return [];
@@ -64,7 +73,11 @@ function usesOf(text: string, { name, isKey, start }: Constant): (Range & { isPr
     const owner = isKey ? OWNER.exec(before)?.[0] : isOther ? undefined : '';
     const index = at - (owner?.length ?? 0);
     const end = at + name.length + (isKey && isIndex ? 2 : 0);
-    if (owner === undefined || /^(?:[\w$]|-[a-z])/i.test(text.slice(at + name.length, at + name.length + 2))) return [];
+    if (
+      owner === undefined ||
+      /^(?:[\w$]|-[a-z])/i.test(text.slice(at + name.length, at + name.length + 2))
+    )
+      return [];
     if (IN_COMMENT.test(text.slice(Math.max(0, index - 200), index))) return [];
     if (
       end <= start &&
@@ -72,9 +85,17 @@ function usesOf(text: string, { name, isKey, start }: Constant): (Range & { isPr
       !/[;\n]/.test(text.slice(end, start))
     )
       return [];
-    const around = printingAround(text.slice(Math.max(0, index - 20), index), text.slice(end, end + 10), name);
+    const around = printingAround(
+      text.slice(Math.max(0, index - 20), index),
+      text.slice(end, end + 10),
+      name,
+    );
     const [opening, closing] = around ?? ['', ''];
-    return { start: index - opening.length, end: end + closing.length, isPrinted: around !== undefined };
+    return {
+      start: index - opening.length,
+      end: end + closing.length,
+      isPrinted: around !== undefined,
+    };
   });
 }
 
@@ -91,7 +112,9 @@ function constantsIn(passage: Passage, occurrences: readonly Occurrence[]): Cons
       .map((occurrence) => ({ start: occurrence.start, occurrence })),
     ...passage.hits.flatMap((hit) => {
       if (text[hit + 3] !== '"' && text[hit + 3] !== "'") return [];
-      const [{ index = -1 } = {}] = text.slice(Math.max(0, hit - 5), hit + 12).matchAll(ONLY_SCHEME);
+      const [{ index = -1 } = {}] = text
+        .slice(Math.max(0, hit - 5), hit + 12)
+        .matchAll(ONLY_SCHEME);
       return index < 0 ? [] : { start: Math.max(0, hit - 5) + index };
     }),
   ];
@@ -104,7 +127,12 @@ function constantsIn(passage: Passage, occurrences: readonly Occurrence[]): Cons
     // An attribute is no constant.
     if (!name || /<[^<>?%]*$/.test(before.slice(0, index))) return [];
     const isExported = /\bexport +\w+ +$/.test(before.slice(0, index));
-    return { ...place, name, isExported, isKey: operator === ':' || operator === '=>' || before[index - 1] === '.' };
+    return {
+      ...place,
+      name,
+      isExported,
+      isKey: operator === ':' || operator === '=>' || before[index - 1] === '.',
+    };
   });
 }
 
@@ -114,24 +142,44 @@ function settle(
   found: readonly Occurrence[],
   count: number,
 ): void {
-  const loads = found.filter(({ kind }) => isMixed(kind)).sort((a, b) => KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind));
+  const loads = found
+    .filter(({ kind }) => isMixed(kind))
+    .sort((a, b) => KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind));
   const [load] = loads;
   if (!load) return;
   const path = [underKey(name), ...load.path];
   if (!occurrence) {
     const scheme = passage.slice(start, passage.text.indexOf('//', start) + 2).openEnded();
     const outer = [...scheme.scope.path, ...path.slice(0, -1)];
-    recordUrl(scheme.with({ path: outer }), 0, scheme.text.length, load.use, path.at(-1) as Container);
+    recordUrl(
+      scheme.with({ path: outer }),
+      0,
+      scheme.text.length,
+      load.use,
+      path.at(-1) as Container,
+    );
     return;
   }
-  const isHarmless = ({ kind }: Occurrence): boolean => kind === 'text' || kind === 'link' || isMixed(kind);
+  const isHarmless = ({ kind }: Occurrence): boolean =>
+    kind === 'text' || kind === 'link' || isMixed(kind);
   const isOnlyLoaded = !isExported && found.filter(isHarmless).length === count;
-  if (!isOnlyLoaded && (occurrence.use === 'literal' || found.some(({ kind }) => kind === 'identifier')))
-    occurrence.dependent ??= { hold: 'expected', by: isExported ? `what imports ${name}` : `another use of ${name}` };
+  if (
+    !isOnlyLoaded &&
+    (occurrence.use === 'literal' || found.some(({ kind }) => kind === 'identifier'))
+  )
+    occurrence.dependent ??= {
+      hold: 'expected',
+      by: isExported ? `what imports ${name}` : `another use of ${name}`,
+    };
   // Only a whole address can have a copy stand in for it.
   const isWhole = loads.every(({ url }) => url === STAND_IN);
   const kind = classify(occurrence.url, parseUrl(occurrence.url)?.hostname ?? '', load.use);
-  Object.assign(occurrence, { kind, path, use: isWhole ? load.use : 'request', slot: isWhole ? load.slot : undefined });
+  Object.assign(occurrence, {
+    kind,
+    path,
+    use: isWhole ? load.use : 'request',
+    slot: isWhole ? load.slot : undefined,
+  });
 }
 
 /** For the reader of a whole file. */
@@ -143,8 +191,11 @@ export const followingConstants =
     if (hits.length === 0 || text.length > LARGEST_FILE || text !== scope.whole) return;
     for (const constant of constantsIn(passage, scope.occurrences)) {
       const uses = usesOf(text, constant);
-      const mayLoad = uses.some(({ start }) => MAY_LOAD.test(text.slice(Math.max(0, start - 100), start)));
-      if (!mayLoad || uses.length > MOST_USES || uses.some((use) => isShadowed(text, use))) continue;
+      const mayLoad = uses.some(({ start }) =>
+        MAY_LOAD.test(text.slice(Math.max(0, start - 100), start)),
+      );
+      if (!mayLoad || uses.length > MOST_USES || uses.some((use) => isShadowed(text, use)))
+        continue;
       const filled = uses.reduceRight(
         (rest, { start, end, isPrinted }) =>
           rest.slice(0, start) + (isPrinted ? STAND_IN : `'${STAND_IN}'`) + rest.slice(end),

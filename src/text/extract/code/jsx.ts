@@ -38,7 +38,11 @@ export class JsxReader {
     if (tag?.previous !== '=') return undefined;
     const use = useOfRole(roleOfAttribute(this.elementOf(tag), tag.attribute));
     return (
-      use && { use, slot: slotOfAttribute(tag.name, tag.attribute), container: inAttribute(tag.name, tag.attribute) }
+      use && {
+        use,
+        slot: slotOfAttribute(tag.name, tag.attribute),
+        container: inAttribute(tag.name, tag.attribute),
+      }
     );
   }
 
@@ -48,7 +52,10 @@ export class JsxReader {
     const continues = tag.previous === ':' || tag.previous === '.';
     if (!tag.name) tag.name = name;
     else if (continues && !tag.attribute) tag.name += tag.previous + name;
-    else tag.attribute = (continues ? `${tag.attribute}:${name}` : name.replace(/^xlinkH/, 'xlink:h')).toLowerCase();
+    else
+      tag.attribute = (
+        continues ? `${tag.attribute}:${name}` : name.replace(/^xlinkH/, 'xlink:h')
+      ).toLowerCase();
     tag.previous = name;
   }
 
@@ -62,7 +69,15 @@ export class JsxReader {
   /** Gives the name of an element that `>` has just opened. */
   punctuator(mark: string): string | undefined {
     if (mark === '<') {
-      checkNesting(this.tags.push({ name: '', closing: false, attribute: '', values: new Map(), previous: mark }));
+      checkNesting(
+        this.tags.push({
+          name: '',
+          closing: false,
+          attribute: '',
+          values: new Map(),
+          previous: mark,
+        }),
+      );
       return undefined;
     }
     const tag = this.tags.at(-1);
@@ -89,7 +104,8 @@ export class JsxReader {
     const text = this.scoped.slice(start, end).unescape(HTML_TEXT);
     // A quoted URL here may be code that was mistaken for the text of an element.
     const isCode =
-      this.open.some((name) => SAMPLE_ELEMENTS.has(name.toLowerCase())) || /["'](?:http|ws):/i.test(text.text);
+      this.open.some((name) => SAMPLE_ELEMENTS.has(name.toLowerCase())) ||
+      /["'](?:http|ws):/i.test(text.text);
     readProse(text, isCode ? 'literal' : 'text', isCode ? 'code' : 'text');
   }
 
@@ -99,7 +115,9 @@ export class JsxReader {
 
   private get scoped(): Passage {
     const by = this.open.find((name) => /^Trans(?:late)?$/.test(name));
-    return by ? this.passage.with({ dependent: { hold: 'translated', by: `<${by}>` } }) : this.passage;
+    return by
+      ? this.passage.with({ dependent: { hold: 'translated', by: `<${by}>` } })
+      : this.passage;
   }
 
   private elementOf({ name, values }: JsxTag): Element {
@@ -114,8 +132,14 @@ export class JsxReader {
     for (const [name, { start, end }] of tag.values) {
       if (!this.passage.hasHit(start, end)) continue;
       const value = this.scoped.slice(start, end).unescape(HTML_ATTRIBUTE);
-      const role = name.startsWith('xmlns') ? 'identifier' : roleOfAttribute(this.elementOf(tag), name);
-      readAttribute(value.filling(slotOfAttribute(tag.name, name)), role, inAttribute(tag.name, name));
+      const role = name.startsWith('xmlns')
+        ? 'identifier'
+        : roleOfAttribute(this.elementOf(tag), name);
+      readAttribute(
+        value.filling(slotOfAttribute(tag.name, name)),
+        role,
+        inAttribute(tag.name, name),
+      );
     }
   }
 }

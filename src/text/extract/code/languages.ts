@@ -32,7 +32,8 @@ export interface Language extends Grammar {
 }
 
 const escaped = (text: string): string => text.replace(/\W/g, '\\$&');
-const sourceOf = (mark: string | RegExp): string => (typeof mark === 'string' ? escaped(mark) : mark.source);
+const sourceOf = (mark: string | RegExp): string =>
+  typeof mark === 'string' ? escaped(mark) : mark.source;
 const NEVER = '[]';
 
 function language(grammar: Grammar): Language {
@@ -46,7 +47,10 @@ function language(grammar: Grammar): Language {
     '[a-zA-Z]+:\\/\\/',
   ];
   const other = '[\\w$@]+(?:-[a-zA-Z]\\w*)*|[!=]==?|[=-]>|[:=]=|=~|<>|::|\\.\\.|\\S';
-  return { ...grammar, tokens: new RegExp(`${groups.map((group) => `(${group})`).join('|')}|${other}`, 'gm') };
+  return {
+    ...grammar,
+    tokens: new RegExp(`${groups.map((group) => `(${group})`).join('|')}|${other}`, 'gm'),
+  };
 }
 
 /** `#{` fills a value into a string. */
@@ -89,13 +93,28 @@ const PHP_OPAQUE = [
 ].join('|');
 
 export const LANGUAGES = {
-  c: language({ lineComment: /\/\//, blockComment: C_BLOCK, quotes: ['"""', '`', ...BOTH], raw: ['`'] }),
-  python: language({ lineComment: /#/, quotes: TRIPLE, joiners: ['+', '%'], docstring: PYTHON_DOCSTRING }),
+  c: language({
+    lineComment: /\/\//,
+    blockComment: C_BLOCK,
+    quotes: ['"""', '`', ...BOTH],
+    raw: ['`'],
+  }),
+  python: language({
+    lineComment: /#/,
+    quotes: TRIPLE,
+    joiners: ['+', '%'],
+    docstring: PYTHON_DOCSTRING,
+  }),
   perl: language(PERL),
   ruby: language({ ...PERL, insight: 'markup' }),
   elixir: language({ ...SHELL, quotes: TRIPLE, docstring: /@\w*doc +(?:~[sS])?$/ }),
   shell: language(SHELL),
-  dashes: language({ lineComment: /--/, blockComment: ['--[[', ']]'], quotes: BOTH, joiners: ['..', '++'] }),
+  dashes: language({
+    lineComment: /--/,
+    blockComment: ['--[[', ']]'],
+    quotes: BOTH,
+    joiners: ['..', '++'],
+  }),
   lisp: language({ lineComment: /;/, quotes: ['"'], multiline: true }),
   percent: language({ lineComment: /(?<!\S)%/, quotes: ['"'] }),
   ini: language({ lineComment: /(?<=^[ \t]{0,40})[#;]/, quotes: BOTH }),

@@ -38,10 +38,16 @@ class ScriptReader {
   }
 
   read(): void {
-    for (let from: number | undefined = this.skimFrom(0); from !== undefined; ) from = this.readFrom(from);
+    for (let from: number | undefined = this.skimFrom(0); from !== undefined; )
+      from = this.readFrom(from);
     this.flushComment();
     for (const { start, hasHit } of this.templates) {
-      if (hasHit) readProse(this.passage.slice(start, this.passage.text.indexOf('${', start)), 'literal', 'string');
+      if (hasHit)
+        readProse(
+          this.passage.slice(start, this.passage.text.indexOf('${', start)),
+          'literal',
+          'string',
+        );
     }
     this.jsx.finish();
     this.walker.finish();
@@ -52,7 +58,9 @@ class ScriptReader {
     const { passage, walker, jsx } = this;
     const { lastHit } = passage;
     let end = from;
-    for (const token of jsTokens(passage.text.slice(from), { jsx: (this.options.jsx ?? false) as true })) {
+    for (const token of jsTokens(passage.text.slice(from), {
+      jsx: (this.options.jsx ?? false) as true,
+    })) {
       const { type, value } = token;
       const start = end;
       end += value.length;
@@ -62,13 +70,24 @@ class ScriptReader {
         continue;
       }
       if (this.comment) this.flushComment();
-      if (start > lastHit && !walker.isWaiting && !jsx.isInTag && !this.templates.some((open) => open.hasHit)) break;
+      if (
+        start > lastHit &&
+        !walker.isWaiting &&
+        !jsx.isInTag &&
+        !this.templates.some((open) => open.hasHit)
+      )
+        break;
 
       switch (token.type) {
         case 'StringLiteral':
         case 'NoSubstitutionTemplate': {
-          const inner = passage.hasHit(start, end) ? passage.slice(start + 1, token.closed ? end - 1 : end) : undefined;
-          walker.pushString(value, inner?.unescape(BACKSLASHES).within(token.closed ? undefined : 'sample'));
+          const inner = passage.hasHit(start, end)
+            ? passage.slice(start + 1, token.closed ? end - 1 : end)
+            : undefined;
+          walker.pushString(
+            value,
+            inner?.unescape(BACKSLASHES).within(token.closed ? undefined : 'sample'),
+          );
           break;
         }
         case 'TemplateHead':
@@ -77,7 +96,8 @@ class ScriptReader {
           this.templatePart(token.type, start, end);
           break;
         case 'MultiLineComment':
-          if (passage.hasHit(start, end)) readComment(passage.slice(start + 2, token.closed ? end - 2 : end));
+          if (passage.hasHit(start, end))
+            readComment(passage.slice(start + 2, token.closed ? end - 2 : end));
           break;
         case 'RegularExpressionLiteral':
           if (passage.hasHit(start, end))
@@ -98,7 +118,10 @@ class ScriptReader {
           if (passage.hasHit(start, end)) jsx.text(start, end);
           break;
         case 'JSXPunctuator':
-          walker.push(value === '{' || value === '}' ? value : '</>', value === '{' ? jsx.target : undefined);
+          walker.push(
+            value === '{' || value === '}' ? value : '</>',
+            value === '{' ? jsx.target : undefined,
+          );
           if (this.isTypeParameter(jsx.punctuator(value), end)) {
             jsx.retract();
             return end;
@@ -116,7 +139,8 @@ class ScriptReader {
 
   private skimFrom(statement: number): number {
     const { passage, walker } = this;
-    if (statement < this.skimmedTo || this.templates.length > 0 || this.jsx.isOpen) return statement;
+    if (statement < this.skimmedTo || this.templates.length > 0 || this.jsx.isOpen)
+      return statement;
     const { resume, reached } = skimScript(passage, statement, this.options.jsx ?? false);
     this.skimmedTo = reached;
     if (resume > statement) walker.restart();
@@ -130,10 +154,16 @@ class ScriptReader {
     return text[end] === '(' && !text.slice(end, end + 2000).includes(`</${element}>`);
   }
 
-  private templatePart(type: 'TemplateHead' | 'TemplateMiddle' | 'TemplateTail', start: number, end: number): void {
+  private templatePart(
+    type: 'TemplateHead' | 'TemplateMiddle' | 'TemplateTail',
+    start: number,
+    end: number,
+  ): void {
     const { passage, walker, templates } = this;
     if (type === 'TemplateHead') {
-      checkNesting(templates.push({ start: start + 1, holes: [], hasHit: false, before: walker.snapshot() }));
+      checkNesting(
+        templates.push({ start: start + 1, holes: [], hasHit: false, before: walker.snapshot() }),
+      );
     }
     const template = templates.at(-1);
     if (!template) return;
@@ -153,14 +183,17 @@ class ScriptReader {
     }
     templates.pop();
     walker.rewind(template.before);
-    const inner = template.hasHit ? passage.slice(template.start, Math.max(end - 1, start + 1)) : undefined;
+    const inner = template.hasHit
+      ? passage.slice(template.start, Math.max(end - 1, start + 1))
+      : undefined;
     walker.pushString('``', inner?.mask(template.holes, HOLE).unescape(BACKSLASHES));
   }
 
   private flushComment(): void {
     const { comment, passage } = this;
     this.comment = undefined;
-    if (comment && passage.hasHit(comment.start, comment.end)) readComment(passage.slice(comment.start, comment.end));
+    if (comment && passage.hasHit(comment.start, comment.end))
+      readComment(passage.slice(comment.start, comment.end));
   }
 }
 

@@ -17,7 +17,9 @@ const PATTERN = /\/(?:[^\\/[\r\n]|\\.|\[(?:[^\\\]\r\n]|\\.)*\])+\//y;
 const LINE_COMMENTS = /\/\/.*(?:\s*\/\/.*){0,500}/y;
 const KEYWORD = inOrder({
   noName: /(?<![\w$.])/,
-  keyword: wordOf('await case default delete do else in instanceof new return throw typeof void yield'),
+  keyword: wordOf(
+    'await case default delete do else in instanceof new return throw typeof void yield',
+  ),
   end: /$/,
 });
 const CONDITION = /(?<![\w$.])(?:if|for|while|with|await)\s*$/;
@@ -26,7 +28,8 @@ function closesCondition(text: string, close: number): boolean {
   let depth = 0;
   for (let at = close; at >= Math.max(0, close - 1000); at--) {
     if (text[at] === ')') depth++;
-    else if (text[at] === '(' && --depth === 0) return CONDITION.test(text.slice(Math.max(0, at - 12), at));
+    else if (text[at] === '(' && --depth === 0)
+      return CONDITION.test(text.slice(Math.max(0, at - 12), at));
   }
   return false;
 }
@@ -35,8 +38,10 @@ function closesCondition(text: string, close: number): boolean {
 function expectsOperand(text: string, last: number): boolean {
   const character = text.charAt(last);
   if (character === ')') return closesCondition(text, last);
-  if (character === '+' || character === '-') return text[last - 1] !== character || text[last - 2] === character;
-  if (/[\w$\x80-\uffff]/.test(character)) return KEYWORD.test(text.slice(Math.max(0, last - 11), last + 1));
+  if (character === '+' || character === '-')
+    return text[last - 1] !== character || text[last - 2] === character;
+  if (/[\w$\x80-\uffff]/.test(character))
+    return KEYWORD.test(text.slice(Math.max(0, last - 11), last + 1));
   return last < 0 || !`]"'\``.includes(character);
 }
 
@@ -102,7 +107,8 @@ export function skimScript(passage: Passage, from: number, jsx: boolean): Skim {
 
     const second = text[at] === '/' ? text[at + 1] : '';
     if (second === '/' || second === '*') {
-      const close = second === '/' ? endOfMatch(LINE_COMMENTS, text, at) : text.indexOf('*/', at + 2);
+      const close =
+        second === '/' ? endOfMatch(LINE_COMMENTS, text, at) : text.indexOf('*/', at + 2);
       if (close < 0) return { resume, reached: hit };
       if (hit < close) {
         readComment(passage.slice(at + 2, close));

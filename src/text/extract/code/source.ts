@@ -40,7 +40,10 @@ class CodeReader {
     private readonly passage: Passage,
     private readonly language: Language,
   ) {
-    this.walker = new TokenWalker({ insight: language.insight ?? 'none', joiners: language.joiners });
+    this.walker = new TokenWalker({
+      insight: language.insight ?? 'none',
+      joiners: language.joiners,
+    });
   }
 
   read(from: number): number {
@@ -62,7 +65,8 @@ class CodeReader {
       if (block) at = this.blockComment(at);
       else if (line) at = this.lineComments(at);
       else if (heredoc) at = this.heredoc(start);
-      else if (quote) at = quote.slice(-1) in CLOSING ? this.bracketed(at) : this.string(start, quote);
+      else if (quote)
+        at = quote.slice(-1) in CLOSING ? this.bracketed(at) : this.string(start, quote);
       else if (scheme) at = this.bareUrl(start, at);
       else walker.push(token);
       if (token === ';' && !walker.isWaiting) at = this.skipStatements(at);
@@ -118,7 +122,10 @@ class CodeReader {
     const from = start + head.length;
     closing.lastIndex = from;
     const end = closing.exec(text)?.index ?? text.length;
-    this.walker.pushString('""', this.passage.hasHit(from, end) ? this.passage.slice(from, end) : undefined);
+    this.walker.pushString(
+      '""',
+      this.passage.hasHit(from, end) ? this.passage.slice(from, end) : undefined,
+    );
     return Math.max(end, closing.lastIndex);
   }
 
@@ -154,7 +161,9 @@ class CodeReader {
     const end = this.bracketsClose ? findBalanced(passage.text, start) : -1;
     this.bracketsClose = end >= 0;
     if (end < 0 || this.language.neverInString?.test(passage.text.slice(start, end))) return start;
-    const value = passage.hasHit(start, end) ? passage.slice(start, end).unescape(BACKSLASHES) : undefined;
+    const value = passage.hasHit(start, end)
+      ? passage.slice(start, end).unescape(BACKSLASHES)
+      : undefined;
     this.walker.pushString('""', value);
     return end + 1;
   }
@@ -164,7 +173,8 @@ class CodeReader {
     const end = Math.max(afterScheme, findUrlEnd(passage.text, start));
     const lead = Math.max(0, start - 60);
     // The text before it is shown to the prose reader, but any URL in that text has been read already.
-    if (passage.hasHit(start, end)) readProse(passage.slice(lead, end), 'literal', 'code', start - lead);
+    if (passage.hasHit(start, end))
+      readProse(passage.slice(lead, end), 'literal', 'code', start - lead);
     this.walker.push('://');
     return end;
   }

@@ -3,7 +3,14 @@
 
 import { anyApplication } from '../../../applications/list.js';
 import { inCall } from '../../../base/facts.js';
-import { type Call, slotOfCall, takesName, translates, useInHelper, useOfArgument } from '../../rules/calls.js';
+import {
+  type Call,
+  slotOfCall,
+  takesName,
+  translates,
+  useInHelper,
+  useOfArgument,
+} from '../../rules/calls.js';
 import { roleOfAttribute, useOfRole } from '../../rules/elements.js';
 import { feedsPlayer, holdsOnlyNames, isMediaFile, meaningOfName } from '../../rules/names.js';
 import type { Use } from '../../rules/uses.js';
@@ -29,7 +36,21 @@ export interface Surroundings {
   elementOf(variable: string): string | undefined;
 }
 
-const COMPARISONS = new Set(['==', '===', '!=', '!==', '<>', '=~', 'in', 'is', 'eq', 'ne', 'contains', '-eq', '-ne']);
+const COMPARISONS = new Set([
+  '==',
+  '===',
+  '!=',
+  '!==',
+  '<>',
+  '=~',
+  'in',
+  'is',
+  'eq',
+  'ne',
+  'contains',
+  '-eq',
+  '-ne',
+]);
 const LABELS = new Set(['case', 'when']);
 const isWord = (token = ''): boolean => /^[\p{L}_$@]/u.test(token);
 const isString = (token = ''): boolean => /^["'`]/.test(token);
@@ -41,18 +62,27 @@ function assignedName(before: readonly string[]): string {
   if (operator === '=' && colon === ':' && name === 'string') return unquoted(typed);
   // `a ? b : c` has no key.
   if (operator === ':' && (colon === '?' || colon === '.')) return '';
-  return operator === '=' || operator === ':' || operator === ':=' || operator === '=>' ? unquoted(name) : '';
+  return operator === '=' || operator === ':' || operator === ':=' || operator === '=>'
+    ? unquoted(name)
+    : '';
 }
 
-function callOf({ bracket, before: [callee = '', dot, object = ''], argument }: Frame): Call | undefined {
+function callOf({
+  bracket,
+  before: [callee = '', dot, object = ''],
+  argument,
+}: Frame): Call | undefined {
   const isMethod = dot === '.' || dot === '?.' || dot === '->' || dot === '::';
-  return bracket === '(' && isWord(callee) ? { callee, object: isMethod ? object : '', argument } : undefined;
+  return bracket === '(' && isWord(callee)
+    ? { callee, object: isMethod ? object : '', argument }
+    : undefined;
 }
 
 /** Whether an enclosing call or key makes everything in it a name, as `expect(…)` and `@context` do. */
 function isAmongNames(frames: readonly Frame[]): boolean {
   for (const frame of frames.slice(-6).reverse()) {
-    const opensBody = frame.bracket === '{' && (frame.before[0] === ')' || frame.before[0] === '=>');
+    const opensBody =
+      frame.bracket === '{' && (frame.before[0] === ')' || frame.before[0] === '=>');
     if (opensBody) return false;
     if (frame.target?.use === 'identifier') return true;
     const call = callOf(frame);
@@ -63,9 +93,16 @@ function isAmongNames(frames: readonly Frame[]): boolean {
 }
 
 /** `node.src = …` and `node.setAttribute('src', …)`. */
-function useOfProperty(element: string | undefined, property: string, value: string): Use | undefined {
+function useOfProperty(
+  element: string | undefined,
+  property: string,
+  value: string,
+): Use | undefined {
   if (element === 'link' && property === 'href') return 'active';
-  if (element) return useOfRole(roleOfAttribute({ name: element, attribute: () => undefined }, property.toLowerCase()));
+  if (element)
+    return useOfRole(
+      roleOfAttribute({ name: element, attribute: () => undefined }, property.toLowerCase()),
+    );
   if (property === 'src') return isMediaFile(value) ? 'passive' : 'active';
   if (property === 'poster') return 'passive';
   return property === 'action' ? 'form' : undefined;
@@ -73,7 +110,8 @@ function useOfProperty(element: string | undefined, property: string, value: str
 
 function loadOf({ before, frames, elementOf }: Surroundings, value: string): Target | undefined {
   const [previous, second, third, fourth = '', , sixth] = before;
-  if (previous === 'import' || (previous === 'from' && second !== '.')) return { use: 'active', container: 'import' };
+  if (previous === 'import' || (previous === 'from' && second !== '.'))
+    return { use: 'active', container: 'import' };
   if (previous === '=' && second === 'location') return { use: 'hyperlink', container: 'location' };
   if (previous === '=' && third === '.' && second) {
     const element = fourth === ')' && sixth === 'Image' ? 'img' : elementOf(fourth);
@@ -92,7 +130,12 @@ function loadOf({ before, frames, elementOf }: Surroundings, value: string): Tar
   if (!call) return undefined;
   if (/^(?:setAttribute|attr|prop)$/.test(call.callee) && call.argument === 1 && isString(second)) {
     const name = unquoted(second);
-    const named = meaningOfName(name) === 'identifier' ? 'identifier' : name === 'href' ? 'variable' : undefined;
+    const named =
+      meaningOfName(name) === 'identifier'
+        ? 'identifier'
+        : name === 'href'
+          ? 'variable'
+          : undefined;
     const use = useOfProperty(elementOf(call.object), name, value) ?? named;
     return use && { use, container: inCall(call.callee) };
   }
@@ -106,7 +149,12 @@ function loadOf({ before, frames, elementOf }: Surroundings, value: string): Tar
   }
   const use = useOfArgument(call);
   return (
-    use && { use, slot: slotOfCall(call.callee), container: inCall(call.callee), isSure: Boolean(useInHelper(call)) }
+    use && {
+      use,
+      slot: slotOfCall(call.callee),
+      container: inCall(call.callee),
+      isSure: Boolean(useInHelper(call)),
+    }
   );
 }
 
@@ -122,7 +170,8 @@ export function targetFromBefore(surroundings: Surroundings, value: string): Tar
   const { before, frames } = surroundings;
   const [previous = ''] = before;
   const frame = frames.at(-1);
-  if (COMPARISONS.has(previous) || LABELS.has(previous)) return { use: 'identifier', container: 'comparison' };
+  if (COMPARISONS.has(previous) || LABELS.has(previous))
+    return { use: 'identifier', container: 'comparison' };
   if (frame?.target && previous === frame.bracket) return frame.target;
   const load = loadOf(surroundings, value);
   if (load) return load;
@@ -131,13 +180,19 @@ export function targetFromBefore(surroundings: Surroundings, value: string): Tar
   const call = frame && callOf(frame);
   const container = containerOfKey(name) ?? (call ? inCall(call.callee) : 'string');
   const isIndex =
-    previous === '[' && /^[\w$)\]]/.test(before[1] ?? '') && !/^(?:return|of|yield|default)$/.test(before[1] ?? '');
+    previous === '[' &&
+    /^[\w$)\]]/.test(before[1] ?? '') &&
+    !/^(?:return|of|yield|default)$/.test(before[1] ?? '');
   if (isIndex || isAmongNames(frames)) return { use: 'identifier', container };
   // Disqus files a thread under `this.page.url`.
-  if (name === 'url' && before[2] === '.' && before[3] === 'page') return { use: 'identifier', container: 'disqus' };
+  if (name === 'url' && before[2] === '.' && before[3] === 'page')
+    return { use: 'identifier', container: 'disqus' };
   if (feedsPlayer(name || (call?.callee ?? ''), value)) return { use: 'address', container };
   const meaning = meaningOfName(name);
-  return { use: meaning === 'address' || meaning === 'identifier' ? meaning : 'literal', container };
+  return {
+    use: meaning === 'address' || meaning === 'identifier' ? meaning : 'literal',
+    container,
+  };
 }
 
 /** Settings of packages and of generators that only ever end up as links. */
@@ -155,7 +210,11 @@ export function isProjectLink({ before, frames }: Surroundings): boolean {
   if (frames.slice(-2).some((outer) => /^[!=]=/.test(outer.before[0] ?? ''))) return false;
   if (listsLinks(name)) return true;
   if (call)
-    return /^(?:download_)?url$/.test(name) && call.callee === 'setup' && /^(?:setuptools|core)?$/.test(call.object);
+    return (
+      /^(?:download_)?url$/.test(name) &&
+      call.callee === 'setup' &&
+      /^(?:setuptools|core)?$/.test(call.object)
+    );
   return frames.slice(-2).some((outer) => listsLinks(assignedName(outer.before)));
 }
 
@@ -171,12 +230,18 @@ export function translatorOf({ before, frames }: Surroundings): string | undefin
 }
 
 /** Whether the two tokens after a string show it to be a key or an operand. */
-export function isNameFromAfter(previous: string, [next = '', second = '']: readonly string[]): boolean {
+export function isNameFromAfter(
+  previous: string,
+  [next = '', second = '']: readonly string[],
+): boolean {
   if (COMPARISONS.has(next) || next === '=>' || next === '=') return true;
   if (next === ':') return previous === '{' || previous === ',';
   return next === '.' && takesName({ object: '', callee: second, argument: 1 });
 }
 
 /** Whether more is appended to the string. `joiners` are the language's operators for that. */
-export const isContinued = ([next = '', second]: readonly string[], joiners: readonly string[]): boolean =>
+export const isContinued = (
+  [next = '', second]: readonly string[],
+  joiners: readonly string[],
+): boolean =>
   joiners.includes(next) || (next === '.' && (second === 'concat' || second === 'format'));

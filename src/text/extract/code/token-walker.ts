@@ -26,7 +26,8 @@ const WINDOW = 8;
 const REDIRECT = /^Location: *(?=http:)/i;
 
 /** After these, a string is a type, a condition or the input of a method, and not the value itself. */
-const isWholeValue = ([next = '']: readonly string[]): boolean => !['|', '?', '&&', '['].includes(next);
+const isWholeValue = ([next = '']: readonly string[]): boolean =>
+  !['|', '?', '&&', '['].includes(next);
 
 /** Takes the tokens of any language with brackets and quotes, and reads the strings among them. */
 export class TokenWalker {
@@ -81,7 +82,11 @@ export class TokenWalker {
       return;
     }
     const before = this.snapshot();
-    const surroundings = { before, frames: this.frames, elementOf: (name: string) => this.elements.get(name) };
+    const surroundings = {
+      before,
+      frames: this.frames,
+      elementOf: (name: string) => this.elements.get(name),
+    };
     const target = targetFromBefore(surroundings, value.text);
     const by = translatorOf(surroundings);
     const isLink =
@@ -133,7 +138,11 @@ export class TokenWalker {
     } else if (target.isSure) {
       readValue(string, target.use, container);
     } else if (insight === 'template' && REDIRECT.test(string.text)) {
-      readValue(string.slice(REDIRECT.exec(string.text)?.[0].length ?? 0), 'hyperlink', 'Location header');
+      readValue(
+        string.slice(REDIRECT.exec(string.text)?.[0].length ?? 0),
+        'hyperlink',
+        'Location header',
+      );
     } else if (insight === 'none') {
       readProse(string, target.use === 'identifier' ? 'identifier' : 'literal', container);
     } else if (insight === 'data') {
@@ -151,7 +160,8 @@ export class TokenWalker {
     // A longer key, such as `specUrl`, as often holds a constant of some protocol.
     const isPlainKey = isA(container, 'key') && /^[a-z]+$/.test(container.name);
     const isSetting = this.options.insight === 'template' && previous === '=>' && isPlainKey;
-    if (use === 'address') return (isScript || isSetting) && isWholeValue(after) ? 'variable' : 'literal';
+    if (use === 'address')
+      return (isScript || isSetting) && isWholeValue(after) ? 'variable' : 'literal';
     // Outside a browser, `fetch` and `open` may be anything.
     return isResolved(use) && !isScript ? 'literal' : use;
   }

@@ -33,7 +33,8 @@ function readUrl(value: Passage, use: Use, container: Container): void {
   const scheme = /^\s*javascript:/i.exec(value.text);
   if (scheme) value.slice(scheme[0].length).inside(container).readAs('script');
   // A template chooses among URLs, or puts something in front of one.
-  else if (!recordWhole(value, use, container) && value.text.startsWith(HOLE)) readProse(value, 'literal', container);
+  else if (!recordWhole(value, use, container) && value.text.startsWith(HOLE))
+    readProse(value, 'literal', container);
 }
 
 /** Takes the value with its entities decoded. */

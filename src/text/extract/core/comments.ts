@@ -110,13 +110,17 @@ const LONE_URL = /^\s*(?:[-*+] +|\[\w+\]:? +|\d+\. +)?[<(]?\w+:\/\/\S+\s*$/;
 
 /** reStructuredText underlines a title with the marks that open a fence in Markdown. */
 const underlines = (line: string, above: string): boolean =>
-  /^\s*(?:~{4,}|`{4,})\s*$/.test(line) && /[^\s:]\s*$/.test(above) && above.trim().length <= line.trim().length;
+  /^\s*(?:~{4,}|`{4,})\s*$/.test(line) &&
+  /[^\s:]\s*$/.test(above) &&
+  above.trim().length <= line.trim().length;
 
-const depthOf = (line: string): number => /^\s*/.exec(line)?.[0].replaceAll('\t', '    ').length ?? 0;
+const depthOf = (line: string): number =>
+  /^\s*/.exec(line)?.[0].replaceAll('\t', '    ').length ?? 0;
 
 function isIndentedSample(words: string, heading: string): boolean {
   // reStructuredText's literal blocks. The body of any other directive is prose.
-  if (/^\s*\.\. +(?:code|sourcecode|doctest|testcode)|^(?!\s*\.\. ).*::\s*$/.test(heading)) return true;
+  if (/^\s*\.\. +(?:code|sourcecode|doctest|testcode)|^(?!\s*\.\. ).*::\s*$/.test(heading))
+    return true;
   return (
     !LONE_URL.test(words) &&
     /[=;{}()]|^\s*[\w-]+ -/.test(words.replace(/\w+:\/\/\S+/g, '')) &&
@@ -130,18 +134,23 @@ function linesOf(text: string): Line[] {
   let heading: string | undefined;
   let indent = 0;
   // PEP 257: the first line starts after the quotes, and counts as level with the least indented of the others.
-  const least = (text.match(/(?<=\n)[ \t]*(?=\S|$)/g) ?? []).reduce((most, one) => Math.min(most, depthOf(one)), 80);
+  const least = (text.match(/(?<=\n)[ \t]*(?=\S|$)/g) ?? []).reduce(
+    (most, one) => Math.min(most, depthOf(one)),
+    80,
+  );
   return [...text.matchAll(/[^\r\n]+|(?<=\n)(?=\r?\n)/g)].map(({ 0: line, index }) => {
     const words = line.slice(MARGIN.exec(line)?.[0].length);
     const wasInBlock = ends !== undefined;
     if (ends?.test(words)) ends = undefined;
-    else if (!ends && !underlines(words, above)) ends = BLOCKS.find(([opens]) => opens.test(words))?.[1];
+    else if (!ends && !underlines(words, above))
+      ends = BLOCKS.find(([opens]) => opens.test(words))?.[1];
     above = words;
 
     // In most doc comments, what is indented under a blank line or a colon is a sample.
     const isMarked = index === 0 || words.length < line.trimStart().length;
     const depth = isMarked ? depthOf(words) : depthOf(line) - least;
-    const isSample = depth >= indent + 2 && heading !== undefined && isIndentedSample(words, heading);
+    const isSample =
+      depth >= indent + 2 && heading !== undefined && isIndentedSample(words, heading);
     const result = {
       start: index + line.length - words.length,
       end: index + line.length,
@@ -163,8 +172,15 @@ function useOnLine({ words, start, inBlock, heading }: Line, url: Range): Use {
   if (lead.endsWith('<') && words.length < 500 && TRIPLE.test(words)) return 'literal';
   const isItem = /^\s*- +$/.test(lead) && (heading === undefined || isSetting(heading));
   const isQuoted =
-    (lead.match(/"/g)?.length ?? 0) % 2 === 1 && !/<\w+\s[^>]*$/.test(lead) && words.includes('"', url.start - start);
-  const isCode = inBlock || isQuoted || isItem || isSetting(lead) || CODE_LEADS.some((pattern) => pattern.test(lead));
+    (lead.match(/"/g)?.length ?? 0) % 2 === 1 &&
+    !/<\w+\s[^>]*$/.test(lead) &&
+    words.includes('"', url.start - start);
+  const isCode =
+    inBlock ||
+    isQuoted ||
+    isItem ||
+    isSetting(lead) ||
+    CODE_LEADS.some((pattern) => pattern.test(lead));
   return isCode ? 'literal' : 'text';
 }
 

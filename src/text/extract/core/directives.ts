@@ -27,14 +27,20 @@ export class Directives {
         if (lineEnd <= limit && /[\r\n]/.test(text.charAt(lineEnd - 1))) this.lines--;
         end = Math.min(lineEnd, limit);
       }
-      for (let occurrence = occurrences[next]; occurrence && occurrence.start < limit; occurrence = occurrences[++next])
+      for (
+        let occurrence = occurrences[next];
+        occurrence && occurrence.start < limit;
+        occurrence = occurrences[++next]
+      )
         occurrence.ignored ||= occurrence.start < end;
       at = limit;
     };
     for (const { 1: name, index } of text.matchAll(DIRECTIVE)) {
       ignoreUpTo(index);
       const lineStart =
-        name === 'line' ? Math.max(text.lastIndexOf('\n', index), text.lastIndexOf('\r', index)) : index;
+        name === 'line'
+          ? Math.max(text.lastIndexOf('\n', index), text.lastIndexOf('\r', index))
+          : index;
       const from = name === 'file' ? 0 : lineStart;
       for (let back = next - 1; (occurrences[back]?.start ?? -1) >= Math.max(from, 0); back--)
         (occurrences[back] as Occurrence).ignored = true;

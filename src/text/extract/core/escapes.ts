@@ -7,7 +7,15 @@ const fromHex = (digits: string): string => {
   return code > 0x10ffff ? '\ufffd' : String.fromCodePoint(code);
 };
 
-const CONTROLS: Record<string, string> = { n: '\n', r: '\r', t: '\t', b: '\b', f: '\f', v: '\v', 0: '\0' };
+const CONTROLS: Record<string, string> = {
+  n: '\n',
+  r: '\r',
+  t: '\t',
+  b: '\b',
+  f: '\f',
+  v: '\v',
+  0: '\0',
+};
 const control = (sequence: string): string => CONTROLS[sequence.charAt(1)] ?? sequence.slice(1);
 
 const withEntities = (text: string): string => text.replaceAll('&', '&amp;');
@@ -25,11 +33,16 @@ export const HTML_ATTRIBUTE: Escapes = {
   encode: withEntities,
 };
 
-export const XML_TEXT: Escapes = { pattern: /&#?\w{1,40};/g, decode: decodeXML, encode: withEntities };
+export const XML_TEXT: Escapes = {
+  pattern: /&#?\w{1,40};/g,
+  decode: decodeXML,
+  encode: withEntities,
+};
 
 export const MARKDOWN_TEXT: Escapes = {
   pattern: /\\[!-/:-@[-`{-~]|&#?\w{1,40};/g,
-  decode: (sequence) => (sequence.startsWith('&') ? decodeHTMLAttribute(sequence) : sequence.slice(1)),
+  decode: (sequence) =>
+    sequence.startsWith('&') ? decodeHTMLAttribute(sequence) : sequence.slice(1),
 };
 
 /** JavaScript, JSON, and near enough the other languages that follow C. */
@@ -37,12 +50,17 @@ export const BACKSLASHES: Escapes = {
   pattern: /\\(?:u\{[\da-fA-F]{1,8}\}|u[\da-fA-F]{4}|x[\da-fA-F]{2}|\r\n|.)/gs,
   decode(sequence) {
     if (/^\\[\r\n\u2028\u2029]/.test(sequence)) return '';
-    return sequence.length > 2 ? fromHex(sequence.slice(2).replace(/[{}]/g, '')) : control(sequence);
+    return sequence.length > 2
+      ? fromHex(sequence.slice(2).replace(/[{}]/g, ''))
+      : control(sequence);
   },
 };
 
 /** Single-quoted strings in PHP. */
-export const QUOTES_ONLY: Escapes = { pattern: /\\['\\]/g, decode: (sequence) => sequence.slice(1) };
+export const QUOTES_ONLY: Escapes = {
+  pattern: /\\['\\]/g,
+  decode: (sequence) => sequence.slice(1),
+};
 
 export const CSS_ESCAPES: Escapes = {
   pattern: /\\(?:[\da-f]{1,6}(?:\r\n|\s)?|\r\n|.)/gis,
@@ -81,7 +99,8 @@ export const mysqlEscapes = (quote: string): Escapes => ({
 export const HEX_DIGITS: Escapes = {
   pattern: /[cd][\da-f]{3}|e[\da-f]{5}|f[\da-f]{7}|[\da-f]{2}/gi,
   decode: (digits) => decodeURIComponent(digits.replace(/../g, '%$&')),
-  encode: (text) => text.replace(/./g, (character) => character.charCodeAt(0).toString(16).toUpperCase()),
+  encode: (text) =>
+    text.replace(/./g, (character) => character.charCodeAt(0).toString(16).toUpperCase()),
 };
 
 /** The rows of PostgreSQL's `COPY`. */

@@ -2,7 +2,9 @@
 
 /** A character as an HTML entity, or as a JavaScript or CSS escape. */
 function escapesOf(character: string): string {
-  const codes = [...new Set([character, character.toUpperCase()])].map((form) => form.charCodeAt(0));
+  const codes = [...new Set([character, character.toUpperCase()])].map((form) =>
+    form.charCodeAt(0),
+  );
   const hex = codes.map((code) => code.toString(16)).join('|');
   return `&#0{0,8}(?:${codes.join('|')});?|&#x0{0,8}(?:${hex});?|\\\\(?:x|u\\{?)?0{0,8}(?:${hex})[} ]?`;
 }
@@ -28,7 +30,10 @@ export function findHits(text: string): number[] {
 }
 
 /** How many of the ascending `offsets` are below `limit`. */
-export function countBelow<Item extends number | string>(offsets: readonly Item[], limit: Item): number {
+export function countBelow<Item extends number | string>(
+  offsets: readonly Item[],
+  limit: Item,
+): number {
   let low = 0;
   let high = offsets.length;
   while (low < high) {

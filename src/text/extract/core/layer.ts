@@ -19,5 +19,7 @@ export const encodeIn = (layer: Layer | undefined, text: string): string =>
 /** How text of the file reads in this layer. */
 export const decodeIn = (layer: Layer | undefined, text: string): string =>
   layer
-    ? decodeIn(layer.outer, text).replace(layer.escapes.pattern, (sequence) => layer.escapes.decode(sequence))
+    ? decodeIn(layer.outer, text).replace(layer.escapes.pattern, (sequence) =>
+        layer.escapes.decode(sequence),
+      )
     : text;

@@ -24,7 +24,9 @@ const widthOf = (line: string): number =>
 function simpleTables(text: string): (Range & { lastColumn: number })[] {
   const tables: (Range & { lastColumn: number })[] = [];
   let isOpen = false;
-  for (const { 0: border, index } of text.includes('= =') || text.includes('=  ') ? text.matchAll(SIMPLE_BORDER) : []) {
+  for (const { 0: border, index } of text.includes('= =') || text.includes('=  ')
+    ? text.matchAll(SIMPLE_BORDER)
+    : []) {
     const last = tables.at(-1);
     const end = index + border.length;
     if (isOpen && last) last.end = end;
@@ -37,7 +39,8 @@ function simpleTables(text: string): (Range & { lastColumn: number })[] {
 function findTight({ text, hits }: Passage, gridsOnly: boolean): Tight[] {
   const tables = gridsOnly ? [] : simpleTables(text);
   const tableEnds = tables.map(({ end }) => end);
-  const lineAt = (start: number): string => text.slice(start, text.indexOf('\n', start) + 1 || text.length);
+  const lineAt = (start: number): string =>
+    text.slice(start, text.indexOf('\n', start) + 1 || text.length);
   const tight: Tight[] = [];
   let end = 0;
   let gridUpTo = -1;
@@ -66,14 +69,23 @@ function findTight({ text, hits }: Passage, gridsOnly: boolean): Tight[] {
       const room = widthOf(lineAt(end));
       // An underline that is far too short is a rule under some text, or the end of a block.
       if (room * 2 > width)
-        tight.push({ start, end, isTitle: true, room: (room - width) / (line.split('://').length - 1) });
+        tight.push({
+          start,
+          end,
+          isTitle: true,
+          room: (room - width) / (line.split('://').length - 1),
+        });
     }
   }
   return tight;
 }
 
 /** Runs `read`, and holds each URL that it finds where there is no room for another letter. */
-export function keepingLayout(passage: Passage, read: (passage: Passage) => void, gridsOnly = false): void {
+export function keepingLayout(
+  passage: Passage,
+  read: (passage: Passage) => void,
+  gridsOnly = false,
+): void {
   const { occurrences } = passage.scope;
   const first = occurrences.length;
   read(passage);

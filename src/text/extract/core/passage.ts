@@ -126,7 +126,9 @@ export class Passage {
 
   /** The first hit at or after `offset`, or infinity. */
   nextHit(offset: number): number {
-    return this.readsAll ? offset : (this.hits[countBelow(this.hits, offset)] ?? Number.POSITIVE_INFINITY);
+    return this.readsAll
+      ? offset
+      : (this.hits[countBelow(this.hits, offset)] ?? Number.POSITIVE_INFINITY);
   }
 
   /** Nothing of interest starts after this offset. */
@@ -148,7 +150,9 @@ export class Passage {
       this.layer,
     );
     const hits = this.knownHits;
-    passage.knownHits = hits?.slice(countBelow(hits, start), countBelow(hits, end)).map((hit) => hit - start);
+    passage.knownHits = hits
+      ?.slice(countBelow(hits, start), countBelow(hits, end))
+      .map((hit) => hit - start);
     return passage;
   }
 
@@ -164,7 +168,10 @@ export class Passage {
   }
 
   /** Hands the text to the reader of another syntax. */
-  readAs<Syntax extends keyof Readers<Passage>>(syntax: Syntax, ...options: OptionsOf<Syntax>): ResultOf<Syntax> {
+  readAs<Syntax extends keyof Readers<Passage>>(
+    syntax: Syntax,
+    ...options: OptionsOf<Syntax>
+  ): ResultOf<Syntax> {
     const read = this.scope.readers[syntax] as unknown as (
       passage: Passage,
       ...rest: OptionsOf<Syntax>
@@ -182,8 +189,12 @@ export class Passage {
 
   /** A setting only ever grows more cautious: a comment inside a sample is still a sample. */
   within(enclosure: Enclosure | undefined): Passage {
-    const stronger = ENCLOSURES_BY_STRENGTH.indexOf(enclosure) > ENCLOSURES_BY_STRENGTH.indexOf(this.scope.enclosure);
-    return stronger && !(enclosure === 'dormant' && this.scope.wakes) ? this.with({ enclosure }) : this;
+    const stronger =
+      ENCLOSURES_BY_STRENGTH.indexOf(enclosure) >
+      ENCLOSURES_BY_STRENGTH.indexOf(this.scope.enclosure);
+    return stronger && !(enclosure === 'dormant' && this.scope.wakes)
+      ? this.with({ enclosure })
+      : this;
   }
 
   unescape(escapes: Escapes): Passage {
@@ -226,19 +237,27 @@ export class Passage {
     pieces.push(this.text.slice(copied));
     const passage = new Passage(pieces.join(''), this.scope, this.locate, this.layer);
     const ends = ranges.map((range) => range.end);
-    passage.knownHits = this.knownHits?.filter((hit) => (ranges[countBelow(ends, hit + 1)]?.start ?? hit + 1) > hit);
+    passage.knownHits = this.knownHits?.filter(
+      (hit) => (ranges[countBelow(ends, hit + 1)]?.start ?? hit + 1) > hit,
+    );
     return passage;
   }
 
   /** Marks that more text is appended at run time. */
   openEnded(): Passage {
     const { length } = this.text;
-    return new Passage(this.text + HOLE, this.scope, (offset) => this.locate(Math.min(offset, length)), this.layer);
+    return new Passage(
+      this.text + HOLE,
+      this.scope,
+      (offset) => this.locate(Math.min(offset, length)),
+      this.layer,
+    );
   }
 }
 
 export type Reader = (passage: Passage) => void;
 
 export function checkNesting(depth: number): void {
-  if (depth > MAX_NESTING) throw new TooDeepError(`brackets or blocks nest more than ${MAX_NESTING} deep`);
+  if (depth > MAX_NESTING)
+    throw new TooDeepError(`brackets or blocks nest more than ${MAX_NESTING} deep`);
 }

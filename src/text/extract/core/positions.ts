@@ -19,11 +19,13 @@ export class PositionCounter {
   /** Moves `line` along too. Offsets must ascend. */
   columnAt(offset: number): number {
     while (this.feed < offset || this.carriageReturn < offset) {
-      const isLoneReturn = this.carriageReturn < this.feed && this.text.charCodeAt(this.carriageReturn + 1) !== 0x0a;
+      const isLoneReturn =
+        this.carriageReturn < this.feed && this.text.charCodeAt(this.carriageReturn + 1) !== 0x0a;
       this.line++;
       this.lineStart = (isLoneReturn ? this.carriageReturn : this.feed) + 1;
       if (this.feed < this.lineStart) this.feed = this.find('\n', this.lineStart);
-      if (this.carriageReturn < this.lineStart) this.carriageReturn = this.find('\r', this.lineStart);
+      if (this.carriageReturn < this.lineStart)
+        this.carriageReturn = this.find('\r', this.lineStart);
     }
     return offset - this.lineStart + 1;
   }

@@ -62,7 +62,12 @@ export function findUrlEnd(text: string, start: number): number {
       !(inQuery && /^\[\w*\][=[]/.test(text.slice(end, end + 40)))
     )
       break;
-    if (!inQuery && ',;'.includes(character) && /^(?:https?|wss?):\/\//i.test(text.slice(end + 1, end + 9))) break;
+    if (
+      !inQuery &&
+      ',;'.includes(character) &&
+      /^(?:https?|wss?):\/\//i.test(text.slice(end + 1, end + 9))
+    )
+      break;
     if ('([{'.includes(character)) open.push(character);
     else if (character in OPENER_OF && open.pop() !== OPENER_OF[character]) break;
   }
@@ -94,7 +99,11 @@ function readEncoded(passage: Passage, start: number, use: Use): number {
   const end = endOf(ENCODED, text, start);
   const body = text.startsWith('[/', end) ? text.lastIndexOf(']', start) + 1 : 0;
   if (body > 0 && endOf(ENCODED, text, body) === end && use !== 'literal' && use !== 'identifier') {
-    passage.slice(body, end).unescape(PERCENT_ENCODED).inside('shortcode').readAs('html', { prose: 'text' });
+    passage
+      .slice(body, end)
+      .unescape(PERCENT_ENCODED)
+      .inside('shortcode')
+      .readAs('html', { prose: 'text' });
   } else if (IN_SHORTCODE.test(text.slice(Math.max(0, start - 2000), start))) {
     const url = passage.slice(start, endOf(ENCODED_URL, text, start)).unescape(PERCENT_ENCODED);
     recordWhole(url, use === 'text' ? 'address' : use, 'shortcode');
@@ -127,7 +136,8 @@ export function readProse(
     if (OUTER_URL.test(before.slice(-40))) continue;
     if (scope.enclosure === 'comment' && isInLicenceNotice(before, after))
       recordUrl(passage.with({ ownPlace: true }), start, end, 'identifier', container);
-    else recordUrl(passage, start, end, useInProse(before, after, useAt({ start, end })), container);
+    else
+      recordUrl(passage, start, end, useInProse(before, after, useAt({ start, end })), container);
   }
 }
 

@@ -13,9 +13,15 @@ const SCHEME = /^(?:h[\t\n\r]*t[\t\n\r]*t[\t\n\r]*p|w[\t\n\r]*s)[\t\n\r]*:/i;
 const PORT_80 = /^([^:]*:?[/\\]*(?:[^/\\?#]*@)?(?:\[[^\]]*\]|[^:/\\?#]+)):0*80(?=$|[/\\?#])/;
 
 /** Holes, `{name}`, `${name}`, `$name`, `$1`, `%(name)s`, and a `%s` or `%1$s` that is no percent-encoding. */
-const PLACEHOLDER = /[\ufffc{}]|\$(?:[a-z_(]|[1-9](?!\d))|%(?:\d\$|\()|%(?:[sv@]|d(?![\da-f]))|<%|<\?/i;
+const PLACEHOLDER =
+  /[\ufffc{}]|\$(?:[a-z_(]|[1-9](?!\d))|%(?:\d\$|\()|%(?:[sv@]|d(?![\da-f]))|<%|<\?/i;
 
-function editsFor(passage: Passage, start: number, written: string, scheme: string | undefined): Edit[] {
+function editsFor(
+  passage: Passage,
+  start: number,
+  written: string,
+  scheme: string | undefined,
+): Edit[] {
   const at = passage.locate(start + (scheme ? scheme.length - 1 : 0));
   const letter = /[PS]\s*:$/.test(scheme ?? '') ? 'S' : 's';
   const edits = [{ start: at, end: at, text: encodeIn(passage.layer, scheme ? letter : 'https:') }];
@@ -31,7 +37,11 @@ function editsFor(passage: Passage, start: number, written: string, scheme: stri
 function fillHoles(passage: Passage, start: number, written: string): string {
   return written.replace(/\ufffc+/g, (holes, offset: number) => {
     const from = start + offset;
-    return passage.scope.whole.slice(passage.locate(from), passage.locate(from + holes.length)).slice(0, 200) || '{…}';
+    return (
+      passage.scope.whole
+        .slice(passage.locate(from), passage.locate(from + holes.length))
+        .slice(0, 200) || '{…}'
+    );
   });
 }
 
@@ -100,7 +110,8 @@ export function recordUrl(
     fillHoles(passage, start, written).replace(SCHEME, (name) => name.toLowerCase()) +
     (isOnlyScheme ? laterPieces(scope.whole, passage.locate(end)) : '');
   const href = url && (!placeholder || base) ? url.href : shown();
-  const hostname = url?.hostname ?? /^[^/]*\/\/(localhost|127\.0\.0\.1)[:\ufffc]/i.exec(absolute)?.[1] ?? '';
+  const hostname =
+    url?.hostname ?? /^[^/]*\/\/(localhost|127\.0\.0\.1)[:\ufffc]/i.exec(absolute)?.[1] ?? '';
   const occurrence: Occurrence = {
     url: href,
     kind: classify(href, hostname, use),
@@ -120,11 +131,16 @@ export function recordUrl(
     lengthField: scope.lengthField,
     held: scope.held,
     dependent: scope.dependent,
-    ownPlace: use === 'identifier' && (scope.ownPlace || namesRecord(fullNameOf(container), Boolean(scope.content))),
+    ownPlace:
+      use === 'identifier' &&
+      (scope.ownPlace || namesRecord(fullNameOf(container), Boolean(scope.content))),
   };
   scope.occurrences.push(occurrence);
   return occurrence;
 }
 
-export const recordWhole = (passage: Passage, use: Use, container: Container): Occurrence | undefined =>
-  recordUrl(passage, 0, passage.text.length, use, container);
+export const recordWhole = (
+  passage: Passage,
+  use: Use,
+  container: Container,
+): Occurrence | undefined => recordUrl(passage, 0, passage.text.length, use, container);

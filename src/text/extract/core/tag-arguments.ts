@@ -18,14 +18,22 @@ const ARGUMENT = /(?:([\w-]+)\s*[=:]\s*)?(?:"([^"]*)"|'([^']*)'|(?<=\s)(https?:\
 const PICTURE = /(?:^|[-_])(?:img|image|figure|photo|picture|video|audio|thumbnail)s?(?:$|[-_])/;
 const FRAME = /(?:^|[-_])(?:iframe|script)(?:$|[-_])/;
 
-function useOf(tag: string, name: string | undefined, value: string, isFirst: boolean): Use | undefined {
+function useOf(
+  tag: string,
+  name: string | undefined,
+  value: string,
+  isFirst: boolean,
+): Use | undefined {
   if (showsThread(tag)) return 'identifier';
   const isSource =
     name === undefined
       ? isFirst
-      : name === 'src' || (/^(?:url|file|path)$/.test(name) && isMediaFile(value)) || PICTURE.test(name);
+      : name === 'src' ||
+        (/^(?:url|file|path)$/.test(name) && isMediaFile(value)) ||
+        PICTURE.test(name);
   if (isSource && FRAME.test(tag)) return 'active';
-  if (isSource && (PICTURE.test(tag) || (name !== undefined && isMediaFile(value)))) return 'passive';
+  if (isSource && (PICTURE.test(tag) || (name !== undefined && isMediaFile(value))))
+    return 'passive';
   if (name === undefined) return undefined;
   return meaningOfName(name) === 'address' || name === 'attrlink'
     ? 'address'

@@ -87,7 +87,10 @@ function closeFinder(text: string): (close: string, from: number) => number {
 }
 
 function readBlock(passage: Passage, name: string, start: number): number {
-  const closing = new RegExp(`\\{%-?\\s*end${name}\\s*-?%\\}|\\{\\{[<%]\\s*/\\s*${name}\\s*[>%]\\}\\}`, 'g');
+  const closing = new RegExp(
+    `\\{%-?\\s*end${name}\\s*-?%\\}|\\{\\{[<%]\\s*/\\s*${name}\\s*[>%]\\}\\}`,
+    'g',
+  );
   closing.lastIndex = start;
   const end = closing.exec(passage.text)?.index ?? passage.text.length;
   (name === 'comment' ? readComment : readSample)(passage.slice(start, end));
@@ -120,18 +123,26 @@ export function maskTemplateTags(passage: Passage, { php, never }: TemplateOptio
     if (!(holds === 'php' && php)) {
       if (to < 0 || to - from > longest || never?.test(text.slice(from, to))) continue;
       // In a script, `{{` may be two braces; a template expression holds no statements and no markup.
-      if (match[0] === '{{' && /;\s*\S|<\/[a-z]|\{\{/i.test(text.slice(from, to).replace(/"[^"]*"|'[^']*'/g, '')))
+      if (
+        match[0] === '{{' &&
+        /;\s*\S|<\/[a-z]|\{\{/i.test(text.slice(from, to).replace(/"[^"]*"|'[^']*'/g, ''))
+      )
         continue;
     }
 
     if (holds === 'php')
-      end = php ? passage.readAs('php', from) : Math.min(end, from + passage.slice(from, end).readAs('php'));
+      end = php
+        ? passage.readAs('php', from)
+        : Math.min(end, from + passage.slice(from, end).readAs('php'));
     else if (passage.hasHit(from, to)) {
       const inner = passage.slice(from, to);
       const isShortcode = match[0] === '{{' && /^[<%]/.test(inner.text);
       if (holds === 'comment') readComment(inner);
       else if (isRaw) inner.readAs('expression');
-      else (match[0] === '{%' || isShortcode ? readTagArguments(inner, isShortcode) : inner).readAs('expression');
+      else
+        (match[0] === '{%' || isShortcode ? readTagArguments(inner, isShortcode) : inner).readAs(
+          'expression',
+        );
     }
     const head = text.slice(start, start + 40);
     if (match[0] === '{%' && RAW.test(head)) isRaw = !head.split('%}', 1)[0]?.includes('end');

@@ -16,7 +16,8 @@ const JSON_TEXT = /^\s*(?:\{\s*"|\[\s*[{["])/;
 const MARKUP = /<(?:[a-z][\w:-]*[\s/>]|!--|!doctype|\?xml)/i;
 const CSS_URL = /(?:^|[\s:,])url\(|@import\s/i;
 
-export const looksSerialized = (text: string): boolean => /^\s*(?:a:\d+:\{|[sOCE]:\d+:\\*")/.test(text);
+export const looksSerialized = (text: string): boolean =>
+  /^\s*(?:a:\d+:\{|[sOCE]:\d+:\\*")/.test(text);
 
 /** A long key, or one with a slash, is data and would make a poor label. */
 export const containerOfKey = (name: string): Container | undefined =>
@@ -58,8 +59,10 @@ export function readValue(passage: Passage, use: Use, container: Container): voi
   const embedded = passage.inside(container).within(use === 'identifier' ? 'verbatim' : undefined);
   if (looksSerialized(text)) embedded.readAs('serialized');
   else if (JSON_TEXT.test(text)) embedded.readAs('json');
-  else if (MARKUP.test(text)) embedded.readAs('html', { prose: scope.content || use === 'text' ? 'text' : 'literal' });
+  else if (MARKUP.test(text))
+    embedded.readAs('html', { prose: scope.content || use === 'text' ? 'text' : 'literal' });
   else if (CSS_URL.test(text) && !scope.content) embedded.readAs('css');
-  else if (use === 'address' || use === 'variable') readProse(passage, scope.content ? 'text' : 'literal', container);
+  else if (use === 'address' || use === 'variable')
+    readProse(passage, scope.content ? 'text' : 'literal', container);
   else readProse(passage, use, container);
 }

@@ -27,15 +27,23 @@ export function readCatalogue(passage: Passage): void {
     const [start, end] = indices?.[keyword ? 2 : 3] ?? [0, 0];
     read.push({ start: index, end: index + whole.length });
     if (!keyword) {
-      if (whole.startsWith('#:')) origins.push(...(whole.slice(2).match(/(?<!\S)\S+?(?=(?::\d+)?(?!\S))/g) ?? []));
+      if (whole.startsWith('#:'))
+        origins.push(...(whole.slice(2).match(/(?<!\S)\S+?(?=(?::\d+)?(?!\S))/g) ?? []));
       if (passage.hasHit(start, end)) readComment(passage.slice(start, end));
       continue;
     }
     const text = passage.slice(start, end).unescape(JOINED_STRINGS);
-    const message = keyword.startsWith('msgid') && !whole.startsWith('#') ? { text: text.text, origins } : undefined;
+    const message =
+      keyword.startsWith('msgid') && !whole.startsWith('#')
+        ? { text: text.text, origins }
+        : undefined;
     if (keyword.startsWith('msgstr')) origins = [];
     if (text.hasHit())
-      readProse(text.with({ dependent: { hold: 'translated', by: keyword, message } }), 'text', underKey(keyword));
+      readProse(
+        text.with({ dependent: { hold: 'translated', by: keyword, message } }),
+        'text',
+        underKey(keyword),
+      );
   }
   readProse(passage.mask(read, ' '), 'literal', 'string');
 }

@@ -6,12 +6,12 @@ import { recordUrl } from '../core/record.js';
 export function readPlaylist(passage: Passage): void {
   // A script fetches the parts of a stream, so they are blocked. A plain list is opened in a player of its own.
   const use = passage.text.includes('#EXT-X-') ? 'active' : 'hyperlink';
-  const addresses = [...passage.text.matchAll(/^(?!#)\S.*|(?<=[:,](?:[\w-]{1,20}-)?URI=")[^"\r\n]+/gm)].map(
-    ({ 0: text, index }) => ({
-      start: index,
-      end: index + text.length,
-    }),
-  );
+  const addresses = [
+    ...passage.text.matchAll(/^(?!#)\S.*|(?<=[:,](?:[\w-]{1,20}-)?URI=")[^"\r\n]+/gm),
+  ].map(({ 0: text, index }) => ({
+    start: index,
+    end: index + text.length,
+  }));
   for (const { start, end } of addresses)
     if (passage.hasHit(start, end)) recordUrl(passage, start, end, use, 'playlist');
   readSample(passage.mask(addresses, ' '), 'tag');

@@ -33,7 +33,11 @@ function parse(text: string, singleByte: boolean): StoredString[] | undefined {
   const strings: StoredString[] = [];
   const open = [{ left: 1, key: '', name: '' }];
   let at = 0;
-  for (let container = open[0]; container && (open.length > 1 || container.left > 0); container = open.at(-1)) {
+  for (
+    let container = open[0];
+    container && (open.length > 1 || container.left > 0);
+    container = open.at(-1)
+  ) {
     TOKEN.lastIndex = at;
     const [token, entries, type, digits = ''] = TOKEN.exec(text) ?? [];
     if (!token || (token === '}') !== (container.left === 0)) return undefined;
@@ -71,7 +75,8 @@ function parse(text: string, singleByte: boolean): StoredString[] | undefined {
         at = end + 2;
       }
     }
-    if (count !== undefined) checkNesting(open.push({ left: Number(count) * 2, key: '', name: container.key }));
+    if (count !== undefined)
+      checkNesting(open.push({ left: Number(count) * 2, key: '', name: container.key }));
   }
   return text.slice(at).trim() === '' ? strings : undefined;
 }

@@ -38,11 +38,18 @@ export function readTable(source: Passage, delimiter: string = guessDelimiter(so
     const quoted = close >= 0 && text.slice(close + 1, end).trim() === '';
     const [from, to] = quoted ? [at + 1, close] : [at, end];
     if (passage.hasHit(from, to)) {
-      const cell = quoted ? passage.slice(from, to).unescape(DOUBLED_QUOTES) : passage.slice(from, to);
+      const cell = quoted
+        ? passage.slice(from, to).unescape(DOUBLED_QUOTES)
+        : passage.slice(from, to);
       const use = useOfName(cell, header[row.length] ?? '');
-      if (isKeyedIdentity(row.at(-1) ?? '', cell)) readValue(cell.with({ ownPlace: true }), 'identifier', 'cell');
+      if (isKeyedIdentity(row.at(-1) ?? '', cell))
+        readValue(cell.with({ ownPlace: true }), 'identifier', 'cell');
       else if (use === 'identifier')
-        readValue(cell.with({ ownPlace: namesRecord(header[row.length] ?? '', true) }), use, 'cell');
+        readValue(
+          cell.with({ ownPlace: namesRecord(header[row.length] ?? '', true) }),
+          use,
+          'cell',
+        );
       else
         readValue(
           mapsRedirects(header) ? cell.with({ dependent: { hold: 'beside-twin' } }) : cell,

@@ -24,12 +24,17 @@ const sample: Reader = (it) => readSample(it);
 const html: Reader = (it) => it.readAs('html');
 /** AsciiDoc's writers lead the name of a link with `url-` or `uri-`. */
 function named(it: Passage, name: string): void {
-  readValue(it, /^ur[il]-/.test(name) && !meaningOfName(name) ? 'address' : useOfName(it, name), underKey(name));
+  readValue(
+    it,
+    /^ur[il]-/.test(name) && !meaningOfName(name) ? 'address' : useOfName(it, name),
+    underKey(name),
+  );
 }
 
 /** The lines below that are blank, or indented further than the group `indent`. */
 const INDENTED_BODY = '(?:\\n(?:\\k<indent>[ \\t].*|[ \\t]*$))*';
-const block = (head: string): RegExp => new RegExp(`^(?<indent>[ \\t]*)${head}(?<it>.*${INDENTED_BODY})`, 'dgim');
+const block = (head: string): RegExp =>
+  new RegExp(`^(?<indent>[ \\t]*)${head}(?<it>.*${INDENTED_BODY})`, 'dgim');
 
 const RESTRUCTURED_TEXT: readonly Construct[] = [
   [block('\\.\\. +(?:code|code-block|sourcecode|parsed-literal|doctest|testcode|math)::'), sample],
@@ -57,7 +62,10 @@ const ASCIIDOC: readonly Construct[] = [
 ];
 
 function readConstructs(passage: Passage, constructs: readonly Construct[]): void {
-  const carriageReturns = [...passage.text.matchAll(/\r/g)].map(({ index }) => ({ start: index, end: index + 1 }));
+  const carriageReturns = [...passage.text.matchAll(/\r/g)].map(({ index }) => ({
+    start: index,
+    end: index + 1,
+  }));
   let rest = passage.mask(carriageReturns, passage.text.includes('\n') ? ' ' : '\n');
   for (const [pattern, read] of constructs) {
     const blanks: Range[] = [];
@@ -97,7 +105,9 @@ const RESTRUCTURED_MARK = /^\.\. +(?:[\w-]+::|_)|>`_|^\S.*[^:\s]::\r?\n\r?\n[ \t
 
 /** Sphinx projects keep their pages in `.txt` files and in files with no extension too. */
 export const readPlainText: Reader = (passage) =>
-  RESTRUCTURED_MARK.test(passage.text) ? readRestructuredText(passage) : keepingLayout(passage, readNotes);
+  RESTRUCTURED_MARK.test(passage.text)
+    ? readRestructuredText(passage)
+    : keepingLayout(passage, readNotes);
 
 const CODE_LINE = anyOf({
   endOfStatement: /[{};\\]\s*$/,
@@ -117,5 +127,9 @@ export function looksLikeProse(text: string): boolean {
     .filter((line) => /\S/.test(line));
   const code = lines.filter((line) => CODE_LINE.test(line));
   const prose = lines.filter((line) => PROSE_LINE.test(line) && !CODE_LINE.test(line));
-  return !/^(?:#!|\s*[<{[]|---|FROM )/.test(text) && prose.length > 2 * code.length && prose.length * 4 >= lines.length;
+  return (
+    !/^(?:#!|\s*[<{[]|---|FROM )/.test(text) &&
+    prose.length > 2 * code.length &&
+    prose.length * 4 >= lines.length
+  );
 }

@@ -44,7 +44,9 @@ function parseLink(context: InlineContext, next: number, position: number): numb
   if (isImage === undefined || context.char(position + 1) !== 0x28) return -1;
   const start = context.skipSpace(position + 2);
   const end = endOfDestination(context, start);
-  return end > start ? context.addElement(context.elt(isImage ? 'ImageTarget' : 'LinkTarget', start, end)) : -1;
+  return end > start
+    ? context.addElement(context.elt(isImage ? 'ImageTarget' : 'LinkTarget', start, end))
+    : -1;
 }
 
 type Dialect = 'commonmark' | 'mdx';
@@ -126,8 +128,11 @@ function readHeading(heading: Passage): void {
 function readStructure(passage: Passage, dialect: Dialect, inTags: Occurrence[] = []): Passage {
   // Lezer knows only line feeds. A space before one changes nothing that matters here.
   const text = passage.text.replace(/\r\n?/g, (end) => (end.length === 2 ? ' \n' : '\n'));
-  if (TOO_MANY_MARKERS.test(text)) throw new TooDeepError('quotes or lists nest more than 100 deep');
-  const imageLabels = new Set([...text.matchAll(IMAGE_REFERENCE)].map(([, alt, label]) => normalLabel(label ?? alt)));
+  if (TOO_MANY_MARKERS.test(text))
+    throw new TooDeepError('quotes or lists nest more than 100 deep');
+  const imageLabels = new Set(
+    [...text.matchAll(IMAGE_REFERENCE)].map(([, alt, label]) => normalLabel(label ?? alt)),
+  );
   const blanks: Range[] = [];
   const headings: Range[] = [];
   let label = '';
@@ -136,16 +141,22 @@ function readStructure(passage: Passage, dialect: Dialect, inTags: Occurrence[] 
   /** Outside raw HTML, `<` is only a character. */
   const blankAnglesUpTo = (limit: number): void => {
     for (; nextAngle >= 0 && nextAngle < limit; nextAngle = text.indexOf('<', nextAngle + 1)) {
-      if (nextAngle >= covered && dialect !== 'mdx') blanks.push({ start: nextAngle, end: nextAngle + 1 });
+      if (nextAngle >= covered && dialect !== 'mdx')
+        blanks.push({ start: nextAngle, end: nextAngle + 1 });
     }
   };
 
   for (const { name, start, end } of nodesOf(text, grammarOf(dialect))) {
     if (start < covered) continue;
-    if (HEADING.test(name) && passage.hasHit(start, end) && !/\{:? *#[\w-]+/.test(text.slice(start, end + 3)))
+    if (
+      HEADING.test(name) &&
+      passage.hasHit(start, end) &&
+      !/\{:? *#[\w-]+/.test(text.slice(start, end + 3))
+    )
       headings.push({ start, end });
     if (name === 'LinkLabel') label = normalLabel(text.slice(start + 1, end - 1));
-    const isTarget = name === 'URL' || name === 'LinkTarget' || name === 'ImageTarget' || name === 'Autolink';
+    const isTarget =
+      name === 'URL' || name === 'LinkTarget' || name === 'ImageTarget' || name === 'Autolink';
     if (!isTarget && !CODE.has(name) && !RAW_HTML.has(name)) continue;
     blankAnglesUpTo(start);
     covered = end;
@@ -189,15 +200,21 @@ export function readMarkdown(passage: Passage): void {
   const body = maskTemplateTags(source, { never: /`|~~~|\n\s*\n/ });
   const inTags = occurrences.slice(first).sort((a, b) => a.start - b.start);
   if (body.hasHit() || inTags.length > 0)
-    keepingLayout(body, (text) => readStructure(text, 'commonmark', inTags).readAs('html', { markdown: true }), true);
+    keepingLayout(
+      body,
+      (text) => readStructure(text, 'commonmark', inTags).readAs('html', { markdown: true }),
+      true,
+    );
 }
 
 export function readMdx(passage: Passage): void {
   const body = readStructure(readFrontMatter(passage), 'mdx');
-  const modules = [...body.text.matchAll(/^(?:import|export)\s(?:.+(?:\r\n|[\r\n])?)+/gm)].map((match) => ({
-    start: match.index,
-    end: match.index + match[0].length,
-  }));
+  const modules = [...body.text.matchAll(/^(?:import|export)\s(?:.+(?:\r\n|[\r\n])?)+/gm)].map(
+    (match) => ({
+      start: match.index,
+      end: match.index + match[0].length,
+    }),
+  );
   for (const { start, end } of modules) body.slice(start, end).readAs('script', { jsx: true });
   maskExpressions(body.mask(modules, ' ')).readAs('html', { markdown: true, component: true });
 }

@@ -39,7 +39,8 @@ function markdownSources(text: string): Range[] {
 export function readNotebook(passage: Passage): void {
   const sources = markdownSources(passage.text);
   for (const { start, end } of sources) {
-    if (passage.hasHit(start, end)) readMarkdown(passage.slice(start, end).unescape(JOINED_STRINGS).inside('cell'));
+    if (passage.hasHit(start, end))
+      readMarkdown(passage.slice(start, end).unescape(JOINED_STRINGS).inside('cell'));
   }
   readSample(passage.mask(sources, ' '));
 }

@@ -25,10 +25,15 @@ function findClosingBrace(text: string, open: number): number {
 
 function targetBefore(text: string, open: number): Target | undefined {
   const [, name, attribute] =
-    /<([\w.-]+)\s(?:[^<>]*\s)?([\w:-]+)=["']?$/.exec(text.slice(Math.max(0, open - 300), open)) ?? [];
+    /<([\w.-]+)\s(?:[^<>]*\s)?([\w:-]+)=["']?$/.exec(text.slice(Math.max(0, open - 300), open)) ??
+    [];
   if (!name || !attribute) return undefined;
-  const use = useOfRole(roleOfAttribute({ name, attribute: () => undefined }, attribute.toLowerCase()));
-  return use && { use, slot: slotOfAttribute(name, attribute), container: inAttribute(name, attribute) };
+  const use = useOfRole(
+    roleOfAttribute({ name, attribute: () => undefined }, attribute.toLowerCase()),
+  );
+  return (
+    use && { use, slot: slotOfAttribute(name, attribute), container: inAttribute(name, attribute) }
+  );
 }
 
 /** Reads each `{expression}` outside scripts, styles and comments, and masks it. */
@@ -41,7 +46,9 @@ export function maskExpressions(passage: Passage): Passage {
     const close = findClosingBrace(text, match.index);
     const end = close < 0 ? text.length : close + 1;
     if (passage.hasHit(match.index, end)) {
-      const code = passage.slice(match.index + 1, close < 0 ? end : close).within(close < 0 ? 'sample' : undefined);
+      const code = passage
+        .slice(match.index + 1, close < 0 ? end : close)
+        .within(close < 0 ? 'sample' : undefined);
       code.readAs('script', { jsx: true, target: targetBefore(text, match.index) });
     }
     masks.push({ start: match.index, end });

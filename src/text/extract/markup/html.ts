@@ -26,7 +26,9 @@ const BINDING = inOrder({
   end: /$/,
 });
 /** An editor's settings for a block, which must keep matching the markup that follows them. */
-const BLOCK_SETTINGS = new RegExp(String.raw`^\s*${anyApplication(({ files }) => files?.blockComment)}\s+(?=\{)`);
+const BLOCK_SETTINGS = new RegExp(
+  String.raw`^\s*${anyApplication(({ files }) => files?.blockComment)}\s+(?=\{)`,
+);
 const TRANSLATED = { dependent: { hold: 'translated', by: 'a marked element' } } as const;
 const RAW_FALLBACK = new Set(['iframe', 'noembed', 'noframes']);
 
@@ -60,7 +62,8 @@ class HtmlReader implements TagVisitor {
     if (tag.name === 'source' && parent?.tag.name === 'picture' && tag.attribute('srcset')) {
       if (!tag.attribute('media') && !tag.attribute('type')) this.pictureWithWinner = parent.tag;
     }
-    const isBase = tag.name === 'base' && !this.sawBase && !parent?.inert && tag.find('href') !== undefined;
+    const isBase =
+      tag.name === 'base' && !this.sawBase && !parent?.inert && tag.find('href') !== undefined;
     this.sawBase ||= isBase;
     if (!this.passage.hasHit(tag.start, tag.end)) return;
 
@@ -118,15 +121,26 @@ class HtmlReader implements TagVisitor {
     if (!this.passage.hasHit(start, end)) return;
     const comment = this.passage.slice(start, end);
     const block = BLOCK_SETTINGS.exec(comment.text);
-    if (block) readValue(comment.slice(block[0].length).with({ content: true, inBlock: true }), 'text', 'block');
+    if (block)
+      readValue(
+        comment.slice(block[0].length).with({ content: true, inBlock: true }),
+        'text',
+        'block',
+      );
     // A bogus comment: a declaration or an instruction meant for another parser.
     else if (!this.passage.text.endsWith('--', start))
       readSample(this.passage.slice(Math.max(0, start - 2), end), 'declaration');
-    else readComment(comment.unescape(HTML_ATTRIBUTE).within(this.options.prose === 'literal' ? 'sample' : undefined));
+    else
+      readComment(
+        comment
+          .unescape(HTML_ATTRIBUTE)
+          .within(this.options.prose === 'literal' ? 'sample' : undefined),
+      );
   }
 
   declaration(start: number, end: number): void {
-    if (this.passage.hasHit(start, end)) readProse(this.passage.slice(start, end), 'identifier', 'doctype');
+    if (this.passage.hasHit(start, end))
+      readProse(this.passage.slice(start, end), 'identifier', 'doctype');
   }
 
   private guarded(passage: Passage, inert: boolean): Passage {
@@ -161,12 +175,16 @@ class HtmlReader implements TagVisitor {
       const bound = binding[1] ?? binding[2];
       const use = bound ? useOfRole(roleOfAttribute(element, bound)) : undefined;
       const slot = slotOfAttribute(element.name, bound ?? '');
-      (use ? value : value.inside(container)).readAs('script', { target: use && { use, slot, container } });
+      (use ? value : value.inside(container)).readAs('script', {
+        target: use && { use, slot, container },
+      });
       return;
     }
     const role = roleOfAttribute(element, name);
     // Another address, or a copy with other references in it, may not have the same hash.
-    const hashed = element.attribute('integrity') ? value.with({ limit: { hold: 'integrity' } }) : value;
+    const hashed = element.attribute('integrity')
+      ? value.with({ limit: { hold: 'integrity' } })
+      : value;
     const guarded = role === 'script' || role === 'css' ? this.pinned(value) : hashed;
     readAttribute(guarded.filling(slotOfAttribute(element.name, name)), role, container);
   }
@@ -184,7 +202,8 @@ class HtmlReader implements TagVisitor {
       (runs ? code : code.within('inert')).readAs('script', { jsx: /sx$/.test(language) });
     } else if (type === 'importmap') code.readAs('json', 'active');
     else if (/json$|^speculationrules$/.test(type)) code.readAs('json');
-    else if (/babel|jsx|typescript/.test(type)) code.within('dormant').readAs('script', { jsx: true });
+    else if (/babel|jsx|typescript/.test(type))
+      code.within('dormant').readAs('script', { jsx: true });
     else if (/html|template|tmpl|handlebars/.test(type)) readHtml(code.within('dormant'));
     else readSample(code);
   }

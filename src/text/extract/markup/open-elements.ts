@@ -78,7 +78,8 @@ export class OpenElements {
     if (foreign ? tag.selfClosing : VOID_ELEMENTS.has(name)) return { parent, foreign };
     const translated = parent?.translated || isTranslated(tag);
     if (!parent && !translated && !CONTAINERS.has(name) && !SAMPLE_ELEMENTS.has(name)) return {};
-    const hides = name === 'noscript' || (name === 'template' && tag.attribute('shadowrootmode') === undefined);
+    const hides =
+      name === 'noscript' || (name === 'template' && tag.attribute('shadowrootmode') === undefined);
     this.stack.push({
       tag,
       foreign,

@@ -33,7 +33,12 @@ const HAML: Grammar = {
   filter: /^:(\w+)/,
   readCode: expression,
 };
-const SLIM: Grammar = { ...PUG, comment: /^\/(?!\[)!?/, filter: /^(\w+):\s*$/, readCode: expression };
+const SLIM: Grammar = {
+  ...PUG,
+  comment: /^\/(?!\[)!?/,
+  filter: /^(\w+):\s*$/,
+  readCode: expression,
+};
 
 const FILTERS: Readonly<Record<string, Reader>> = {
   javascript: script,
@@ -42,9 +47,11 @@ const FILTERS: Readonly<Record<string, Reader>> = {
   style: (code) => code.readAs('css'),
   plain: markup,
 };
-const CODE = /^(?:[-=~+]|[!&=]=|(?:if|else|unless|case|when|each|for|while|mixin|include|extends|doctype)\b|!!!)/;
+const CODE =
+  /^(?:[-=~+]|[!&=]=|(?:if|else|unless|case|when|each|for|while|mixin|include|extends|doctype)\b|!!!)/;
 /** `a="b"`, `a: "b"` and `:a => "b"`, unless the string is only the start of an expression. */
-const ATTRIBUTE = /(?<![\w:-]):?["']?([\w:-]*\w)["']?\s*(?:!?=>?|:)\s*(?:"([^"]*)"|'([^']*)'|`([^`]*)`)(\s*\+)?/dg;
+const ATTRIBUTE =
+  /(?<![\w:-]):?["']?([\w:-]*\w)["']?\s*(?:!?=>?|:)\s*(?:"([^"]*)"|'([^']*)'|`([^`]*)`)(\s*\+)?/dg;
 const BARE_ATTRIBUTES = /^(?:\s+[\w:-]+=(?:"[^"]*"|'[^']*'|\S+))+/;
 const IN_BRACKETS = /"[^"\n]*"|'[^'\n]*'|[([{]|[)\]}]/g;
 const MOST_IN_BRACKETS = 4000;
@@ -54,7 +61,9 @@ function endOfAttributes(text: string, from: number, lineEnd: number): number {
   if (!/[([{]/.test(text.charAt(from)))
     return from + (BARE_ATTRIBUTES.exec(text.slice(from, lineEnd))?.[0].length ?? 0);
   let depth = 0;
-  for (const { 0: token, index } of text.slice(from, from + MOST_IN_BRACKETS).matchAll(IN_BRACKETS)) {
+  for (const { 0: token, index } of text
+    .slice(from, from + MOST_IN_BRACKETS)
+    .matchAll(IN_BRACKETS)) {
     depth += token.length > 1 ? 0 : '([{'.includes(token) ? 1 : -1;
     if (depth === 0) return from + index + 1;
   }
@@ -80,9 +89,12 @@ function readAttributes(list: Passage, name: string): void {
     return range && list.text.slice(range.start, range.end);
   };
   for (const one of attributes) {
-    const value = withHoles(list.slice(one.start, one.end)).filling(slotOfAttribute(name, one.name));
+    const value = withHoles(list.slice(one.start, one.end)).filling(
+      slotOfAttribute(name, one.name),
+    );
     const role = roleOfAttribute({ name, attribute }, one.name);
-    if (value.hasHit()) readAttribute(one.isContinued ? value.openEnded() : value, role, inAttribute(name, one.name));
+    if (value.hasHit())
+      readAttribute(one.isContinued ? value.openEnded() : value, role, inAttribute(name, one.name));
   }
   list.mask(attributes, ' ').readAs('expression');
 }
@@ -90,7 +102,11 @@ function readAttributes(list: Passage, name: string): void {
 function readOutline(passage: Passage, grammar: Grammar): void {
   const { text } = passage;
   const lines = /^([ \t]*)(\S.*)/gm;
-  for (let line = lines.exec(text); line && line.index <= passage.lastHit; line = lines.exec(text)) {
+  for (
+    let line = lines.exec(text);
+    line && line.index <= passage.lastHit;
+    line = lines.exec(text)
+  ) {
     const [, indent = '', content = ''] = line;
     const start = line.index + indent.length;
     const readBlock = (from: number, read: Reader): void => {
@@ -99,14 +115,16 @@ function readOutline(passage: Passage, grammar: Grammar): void {
       lines.lastIndex = outdented.exec(text)?.index ?? text.length;
       read(withHoles(passage.slice(from, lines.lastIndex)));
     };
-    const [comment, filter, element] = [grammar.comment, grammar.filter, grammar.element].map((pattern) =>
-      pattern.exec(content),
+    const [comment, filter, element] = [grammar.comment, grammar.filter, grammar.element].map(
+      (pattern) => pattern.exec(content),
     );
     if (comment) readBlock(start + comment[0].length, (block) => readComment(block));
     else if (filter)
       readBlock(
         start + filter[0].length,
-        Object.hasOwn(FILTERS, filter[1] ?? '') ? (FILTERS[filter[1] ?? ''] as Reader) : (block) => readSample(block),
+        Object.hasOwn(FILTERS, filter[1] ?? '')
+          ? (FILTERS[filter[1] ?? ''] as Reader)
+          : (block) => readSample(block),
       );
     else if (CODE.test(content)) grammar.readCode(passage.slice(start, lines.lastIndex));
     else if (!element) markup(withHoles(passage.slice(start, lines.lastIndex)));
@@ -121,7 +139,10 @@ function readOutline(passage: Passage, grammar: Grammar): void {
       else if (name === 'script' || name === 'style')
         readBlock(end + Number(rest.startsWith('.')), FILTERS[name] as Reader);
       else if (rest.trim() === '.') readBlock(end + 1, markup);
-      else (/^\s*[!&=]?=/.test(rest) ? grammar.readCode : markup)(withHoles(passage.slice(end, lines.lastIndex)));
+      else
+        (/^\s*[!&=]?=/.test(rest) ? grammar.readCode : markup)(
+          withHoles(passage.slice(end, lines.lastIndex)),
+        );
     }
   }
 }

@@ -33,7 +33,11 @@ export class Tag {
     const attributes: Attribute[] = [];
     for (let index = 0; index < this.offsets.length; index += 4) {
       const [nameStart, nameEnd, start = 0, end = 0] = this.offsets.slice(index, index + 4);
-      attributes.push({ name: this.text.slice(nameStart, nameEnd).replaceAll('\ufffc', ''), start, end });
+      attributes.push({
+        name: this.text.slice(nameStart, nameEnd).replaceAll('\ufffc', ''),
+        start,
+        end,
+      });
     }
     return attributes;
   }
@@ -43,12 +47,15 @@ export class Tag {
     const { offsets, text } = this;
     // Most tags have one attribute or none, and need no table.
     if (offsets.length <= 4) {
-      const written = offsets.length > 0 ? text.slice(offsets[0], offsets[1]).replaceAll('\ufffc', '') : '';
+      const written =
+        offsets.length > 0 ? text.slice(offsets[0], offsets[1]).replaceAll('\ufffc', '') : '';
       return written.toLowerCase() === name
         ? { name: written, start: offsets[2] as number, end: offsets[3] as number }
         : undefined;
     }
-    this.parsed ??= new Map(this.attributes.reverse().map((attribute) => [attribute.name.toLowerCase(), attribute]));
+    this.parsed ??= new Map(
+      this.attributes.reverse().map((attribute) => [attribute.name.toLowerCase(), attribute]),
+    );
     return this.parsed.get(name);
   }
 

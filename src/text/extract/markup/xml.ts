@@ -33,8 +33,17 @@ interface OpenElement {
 
 const CONTENT_ROOTS = new Set(['rss', 'feed', 'urlset', 'sitemapindex', 'opml']);
 const VERBATIM = new Set(['rdf', 'signature', 'enumeration', 'catalog', 'license', 'licence']);
-const PROSE = new Set('p para simpara title desc description summary text tspan documentation comment note'.split(' '));
-const SAMPLES = new Set([...SAMPLE_ELEMENTS, 'programlisting', 'screen', 'literal', 'literallayout', 'userinput']);
+const PROSE = new Set(
+  'p para simpara title desc description summary text tspan documentation comment note'.split(' '),
+);
+const SAMPLES = new Set([
+  ...SAMPLE_ELEMENTS,
+  'programlisting',
+  'screen',
+  'literal',
+  'literallayout',
+  'userinput',
+]);
 /** Their `href` or `url` is looked up in catalogues, or read by a parser that may not speak TLS. */
 const RESOLVED_BY_PARSER = new Set(['import', 'include', 'redefine']);
 
@@ -64,11 +73,17 @@ class XmlReader implements TagVisitor {
     const element: OpenElement = {
       name: tag.name,
       local,
-      page: local === 'svg' ? 'svg' : /^(?:html|foreignobject|div)$/.test(local) ? 'html' : parent?.page,
+      page:
+        local === 'svg'
+          ? 'svg'
+          : /^(?:html|foreignobject|div)$/.test(local)
+            ? 'html'
+            : parent?.page,
       content: parent?.content || CONTENT_ROOTS.has(local),
       verbatim: parent?.verbatim || VERBATIM.has(local),
       sample: parent?.sample || SAMPLES.has(local),
-      isUnnamedItem: Boolean(parent?.content) && /^(?:item|entry)$/.test(tag.name) && !this.hasId(tag),
+      isUnnamedItem:
+        Boolean(parent?.content) && /^(?:item|entry)$/.test(tag.name) && !this.hasId(tag),
       catalogue: parent?.catalogue || local === 'xliff' || tag.name === 'TS',
     };
     if (!tag.selfClosing) checkNesting(this.stack.push(element));
@@ -101,7 +116,9 @@ class XmlReader implements TagVisitor {
   close(name: string): void {
     // Broken files are common; a close tag that matches nothing near is passed over.
     const near = this.stack.slice(-8);
-    const index = near.findLastIndex((element) => element.name.toLowerCase() === name.toLowerCase());
+    const index = near.findLastIndex(
+      (element) => element.name.toLowerCase() === name.toLowerCase(),
+    );
     if (index >= 0) this.stack.length -= near.length - index;
   }
 
@@ -120,8 +137,10 @@ class XmlReader implements TagVisitor {
   declaration(start: number, end: number): void {
     if (!this.passage.hasHit(start, end)) return;
     const declaration = this.passage.slice(start, end).unescape(XML_TEXT);
-    const [lead, , href] = /^xml-stylesheet\b.*?\bhref\s*=\s*(["'])(.*?)(?=\1)/s.exec(declaration.text) ?? [];
-    if (lead && href) recordUrl(declaration, lead.length - href.length, lead.length, 'active', 'xml-stylesheet');
+    const [lead, , href] =
+      /^xml-stylesheet\b.*?\bhref\s*=\s*(["'])(.*?)(?=\1)/s.exec(declaration.text) ?? [];
+    if (lead && href)
+      recordUrl(declaration, lead.length - href.length, lead.length, 'active', 'xml-stylesheet');
     else readProse(declaration, 'identifier', 'doctype');
   }
 
@@ -130,8 +149,15 @@ class XmlReader implements TagVisitor {
     return ID_OR_END.exec(this.passage.text)?.[1] !== undefined;
   }
 
-  private isItemKey({ name }: OpenElement, parent: OpenElement | undefined, attribute = ''): boolean {
-    return Boolean(parent?.isUnnamedItem) && /^(?:link (?:href)?|enclosure url)$/.test(`${name} ${attribute}`);
+  private isItemKey(
+    { name }: OpenElement,
+    parent: OpenElement | undefined,
+    attribute = '',
+  ): boolean {
+    return (
+      Boolean(parent?.isUnnamedItem) &&
+      /^(?:link (?:href)?|enclosure url)$/.test(`${name} ${attribute}`)
+    );
   }
 
   /** The text of the element just before this one, if its name ends in `key` or `name`. */
@@ -158,14 +184,24 @@ class XmlReader implements TagVisitor {
     // A value that is split over several CDATA sections cannot have its lengths repaired.
     const split = !hasEntities && this.passage.text.endsWith(']]><![CDATA[', start);
     if (element.catalogue) {
-      const message = this.stack.some((open) => open.local === 'source') ? { text: text.text, origins: [] } : undefined;
-      readProse(text.with({ dependent: { hold: 'translated', by: name, message } }), 'text', container);
-    } else if (this.isItemKey(element, this.stack.at(-2)) || isKeyedIdentity(this.keyBefore(start), text))
+      const message = this.stack.some((open) => open.local === 'source')
+        ? { text: text.text, origins: [] }
+        : undefined;
+      readProse(
+        text.with({ dependent: { hold: 'translated', by: name, message } }),
+        'text',
+        container,
+      );
+    } else if (
+      this.isItemKey(element, this.stack.at(-2)) ||
+      isKeyedIdentity(this.keyBefore(start), text)
+    )
       readValue(text.with({ ownPlace: true }), 'identifier', container);
     else if (page && local === 'style') text.inside(container).readAs('css');
     else if (page && local === 'script') text.inside(container).readAs('script');
     else if (sample) readSample(text);
-    else if (page === 'html' || (PROSE.has(local) && !meaningOfName(name))) readValue(text, 'text', container);
+    else if (page === 'html' || (PROSE.has(local) && !meaningOfName(name)))
+      readValue(text, 'text', container);
     else
       readValue(
         split && /s:\d+:"/.test(text.text) ? text.with({ held: 'serialized' }) : text,

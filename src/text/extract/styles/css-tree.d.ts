@@ -1,6 +1,9 @@
 // css-tree ships no types for this entry point.
 declare module 'css-tree/tokenizer' {
-  export function tokenize(source: string, onToken: (type: number, start: number, end: number) => void): void;
+  export function tokenize(
+    source: string,
+    onToken: (type: number, start: number, end: number) => void,
+  ): void;
   export const tokenTypes: Record<
     | 'Ident'
     | 'Function'

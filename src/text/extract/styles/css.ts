@@ -32,7 +32,8 @@ function useOfUrl({ atRule, block, property }: Place): Use {
 function useOfString(place: Place): Use {
   const { atRule, property, within } = place;
   if (/^(?:url|src|(?:-webkit-)?image-set)\($/.test(within)) return useOfUrl(place);
-  if (atRule === '@import' || atRule === '@namespace' || atRule.endsWith('document')) return useOfUrl(place);
+  if (atRule === '@import' || atRule === '@namespace' || atRule.endsWith('document'))
+    return useOfUrl(place);
   if (within === '[') return 'identifier';
   return /^(?:[$@]|--)/.test(property) && !within && meaningOfName(property.slice(1)) === 'address'
     ? 'variable'
@@ -117,7 +118,8 @@ function readRule(passage: Passage): void {
         }
         break;
       case Token.Comment:
-        if (passage.hasHit(start, end)) readComment(passage.slice(start + 2, text.endsWith('*/', end) ? end - 2 : end));
+        if (passage.hasHit(start, end))
+          readComment(passage.slice(start + 2, text.endsWith('*/', end) ? end - 2 : end));
         break;
     }
   });
@@ -167,7 +169,10 @@ const PREPROCESSOR_TOKEN = anyOf(
 
 /** SCSS, Sass, Less and Stylus: CSS, once line comments and interpolation are set aside. */
 export function readPreprocessedCss(passage: Passage): void {
-  const rangeOf = (match: RegExpExecArray): Range => ({ start: match.index, end: match.index + match[0].length });
+  const rangeOf = (match: RegExpExecArray): Range => ({
+    start: match.index,
+    end: match.index + match[0].length,
+  });
   const filled = passage.mask([...passage.text.matchAll(/[#@]\{[^{}\r\n]*\}/g)].map(rangeOf), HOLE);
   const comments = [...filled.text.matchAll(PREPROCESSOR_TOKEN)]
     .filter(([token]) => token.startsWith('//'))

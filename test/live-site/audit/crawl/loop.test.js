@@ -12,7 +12,8 @@ import { asset, html, pathsAsked } from '../../../support/sites.js';
 const browser = needChromium();
 
 const SHARED = '<script src=http://cdn.test/shared.js></script>';
-const linking = (...paths) => html(SHARED + paths.map((path) => `<a href="${path}">x</a>`).join(''));
+const linking = (...paths) =>
+  html(SHARED + paths.map((path) => `<a href="${path}">x</a>`).join(''));
 const text = (body) => send(body, { type: 'text/plain' });
 const pathsOf = ({ pages }) => pages.map(({ url }) => new URL(url).pathname).sort();
 const numbered = (count) => Array.from({ length: count }, (_, index) => `/${index}`);
@@ -51,20 +52,31 @@ describe.each([
   ['in a browser', browser],
   ['with no browser', false],
 ])('a crawl %s', (_, how) => {
-  it.skipIf(how === undefined)('follows links and sitemaps, and opens nothing that it should not', async () => {
-    const network = await networkOf(hostsWith(SITE));
-    const report = await audit('https://site.test/', { ...network.options, browser: how, crawl: true });
-    expect(pathsOf(report)).toEqual(['/', '/a', '/b', '/deep', '/listed', '/missing']);
-    expect(report.findings).toMatchObject([
-      { url: 'http://cdn.test/shared.js', pageCount: 5, verdict: 'upgradable' },
-      { url: 'http://www.site.test/b', cause: 'own-http-addresses' },
-    ]);
-    expect(report.hosts).toEqual([{ host: 'cdn.test', pages: 5, urls: 1, upgradable: 1, own: false }]);
-    expect(
-      pathsAsked(network, 'site.test').filter((path) => /secret|logout|bye|bin|delete|pdf|submit/.test(path)),
-    ).toEqual([]);
-    expect(pathsAsked(network, 'other.test')).not.toContain('/never');
-  });
+  it.skipIf(how === undefined)(
+    'follows links and sitemaps, and opens nothing that it should not',
+    async () => {
+      const network = await networkOf(hostsWith(SITE));
+      const report = await audit('https://site.test/', {
+        ...network.options,
+        browser: how,
+        crawl: true,
+      });
+      expect(pathsOf(report)).toEqual(['/', '/a', '/b', '/deep', '/listed', '/missing']);
+      expect(report.findings).toMatchObject([
+        { url: 'http://cdn.test/shared.js', pageCount: 5, verdict: 'upgradable' },
+        { url: 'http://www.site.test/b', cause: 'own-http-addresses' },
+      ]);
+      expect(report.hosts).toEqual([
+        { host: 'cdn.test', pages: 5, urls: 1, upgradable: 1, own: false },
+      ]);
+      expect(
+        pathsAsked(network, 'site.test').filter((path) =>
+          /secret|logout|bye|bin|delete|pdf|submit/.test(path),
+        ),
+      ).toEqual([]);
+      expect(pathsAsked(network, 'other.test')).not.toContain('/never');
+    },
+  );
 });
 
 describe('a crawl', () => {
@@ -72,11 +84,25 @@ describe('a crawl', () => {
     ['without --crawl', { crawl: false }, SITE, 1, []],
     ['to a depth', { maxDepth: 1 }, SITE, 5, ['crawl-limited']],
     ['to a number of pages', { maxPages: 3 }, SITE, 3, ['crawl-limited']],
-    ['of a site whose robots.txt fails', { retries: 0 }, { ...SITE, '/robots.txt': status(503) }, 1, ['crawl-limited']],
+    [
+      'of a site whose robots.txt fails',
+      { retries: 0 },
+      { ...SITE, '/robots.txt': status(503) },
+      1,
+      ['crawl-limited'],
+    ],
   ])('%s stops there', async (_, options, site, count, problems) => {
     const network = await networkOf(hostsWith(site));
-    const report = await audit('https://site.test/', { ...network.options, browser: false, crawl: true, ...options });
-    expect([report.pages.length, report.problems.map(({ code }) => code)]).toEqual([count, problems]);
+    const report = await audit('https://site.test/', {
+      ...network.options,
+      browser: false,
+      crawl: true,
+      ...options,
+    });
+    expect([report.pages.length, report.problems.map(({ code }) => code)]).toEqual([
+      count,
+      problems,
+    ]);
   });
 
   it.each([
@@ -87,7 +113,9 @@ describe('a crawl', () => {
     const maze = (request, response) =>
       html(
         head(request.url) +
-          [0, 1, 2].map((digit) => `<a href="/?n=${request.url.replace(/\D/g, '')}${digit}">x</a>`).join(''),
+          [0, 1, 2]
+            .map((digit) => `<a href="/?n=${request.url.replace(/\D/g, '')}${digit}">x</a>`)
+            .join(''),
       )(request, response);
     const network = await networkOf(
       hostsWith({
@@ -97,17 +125,25 @@ describe('a crawl', () => {
         '/farther': linking(),
       }),
     );
-    const report = await audit('https://site.test/', { ...network.options, browser: false, crawl: true, maxPages: 30 });
+    const report = await audit('https://site.test/', {
+      ...network.options,
+      browser: false,
+      crawl: true,
+      maxPages: 30,
+    });
     expect(pathsOf(report)).toEqual([...Array(count).fill('/'), '/far', '/farther']);
   });
 
   it('takes a list of URLs', async () => {
     const network = await networkOf(hostsWith(SITE));
-    const cwd = folderWith({ 'urls.txt': '\ufeff# pages\r\nhttps://site.test/a\r\n\r\n https://site.test/b \r\n' });
-    expect(pathsOf(await cliReport(['audit', '--urls', 'urls.txt', '--no-browser', ...network.flags], cwd))).toEqual([
-      '/a',
-      '/b',
-    ]);
+    const cwd = folderWith({
+      'urls.txt': '\ufeff# pages\r\nhttps://site.test/a\r\n\r\n https://site.test/b \r\n',
+    });
+    expect(
+      pathsOf(
+        await cliReport(['audit', '--urls', 'urls.txt', '--no-browser', ...network.flags], cwd),
+      ),
+    ).toEqual(['/a', '/b']);
   });
 
   it('resumes after a kill, and starts afresh once it has finished', async () => {
@@ -127,7 +163,12 @@ describe('a crawl', () => {
     network.log.length = 0;
     const report = await cliReport(args);
     expect([report.pages.length, report.findings[0].pageCount]).toEqual([33, 33]);
-    expect(pathsAsked(network, 'site.test').sort()).toEqual(['/last', '/robots.txt', '/sitemap.xml', '/stuck']);
+    expect(pathsAsked(network, 'site.test').sort()).toEqual([
+      '/last',
+      '/robots.txt',
+      '/sitemap.xml',
+      '/stuck',
+    ]);
     await cliReport(args);
     expect(pathsAsked(network, 'site.test')).toContain('/0');
   });
@@ -146,11 +187,15 @@ describe('a queue', () => {
         }
       });
 
-      const network = await networkOf(hostsWith({ '/': linking(...numbered(30)), '*': linking('/') }));
+      const network = await networkOf(
+        hostsWith({ '/': linking(...numbered(30)), '*': linking('/') }),
+      );
       const shared = ['--queue', queue, '--tabs', '2', ...network.flags];
       const [doomed, steady] = [0, 1].map(() => cli(['worker', '--debug', ...shared]));
       children.push(doomed, steady);
-      await Promise.all([doomed, steady].map((worker) => said(worker, 'stderr', 'waiting for pages')));
+      await Promise.all(
+        [doomed, steady].map((worker) => said(worker, 'stderr', 'waiting for pages')),
+      );
       // Past the start page, so that it dies with another page in its second tab.
       const killed = said(doomed, 'stderr', /worked on https:\/\/site.test\/\d/).then(() =>
         doomed.child.kill('SIGKILL'),
@@ -178,17 +223,33 @@ describe('a queue', () => {
       };
       const pages = Object.fromEntries(numbered(6).map((path) => [path, late]));
       const { flags } = await networkOf(hostsWith({ '/': linking(...numbered(6)), ...pages }));
-      const args = ['audit', 'https://site.test/', '--crawl', '--no-browser', '--tabs', '1', '--queue', redis.url];
+      const args = [
+        'audit',
+        'https://site.test/',
+        '--crawl',
+        '--no-browser',
+        '--tabs',
+        '1',
+        '--queue',
+        redis.url,
+      ];
       expect(pathsOf(await cliReport([...args, ...flags]))).toEqual(['/', ...numbered(6)].sort());
     },
     120_000,
   );
 
   it('that is not there is an error', async () => {
-    const result = await cli(['worker', '--no-browser', '--queue', `redis://:secret@127.0.0.1:${await freePort()}`]);
+    const result = await cli([
+      'worker',
+      '--no-browser',
+      '--queue',
+      `redis://:secret@127.0.0.1:${await freePort()}`,
+    ]);
     expect(result).toMatchObject({
       code: 2,
-      stderr: expect.stringMatching(/^try-https: Redis at 127[\d.:]+ cannot be used: .*ECONNREFUSED.*\n$/),
+      stderr: expect.stringMatching(
+        /^try-https: Redis at 127[\d.:]+ cannot be used: .*ECONNREFUSED.*\n$/,
+      ),
     });
   });
 });

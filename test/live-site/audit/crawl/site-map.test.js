@@ -2,7 +2,9 @@ import { expect, it } from 'vitest';
 import { listedIn, readRobots } from '../../../../src/live-site/audit/crawl/site-map.js';
 
 const serving = (files) => ({
-  get: async (address) => ({ answer: { status: 200, body: Buffer.from(files[new URL(address).pathname]) } }),
+  get: async (address) => ({
+    answer: { status: 200, body: Buffer.from(files[new URL(address).pathname]) },
+  }),
 });
 
 it.each([
@@ -13,7 +15,10 @@ it.each([
   ['/a%2Fb', '/a/b', true],
   ['/a%2A', '/ab', true],
 ])('under Disallow: %s, %s is allowed: %s', async (rule, path, allowed) => {
-  const robots = await readRobots('https://a.test', serving({ '/robots.txt': `User-agent: *\nDisallow: ${rule}` }));
+  const robots = await readRobots(
+    'https://a.test',
+    serving({ '/robots.txt': `User-agent: *\nDisallow: ${rule}` }),
+  );
   expect(robots.allows(new URL(path, 'https://a.test'))).toBe(allowed);
 });
 
@@ -32,10 +37,16 @@ it.each([
     'Atom',
     `<feed><link href="${OTHER}"/><entry><link rel="edit" href="${OTHER}"/><link href="${PAGE}"/></entry></feed>`,
   ],
-  ['a prefixed index', '<s:sitemapindex><s:sitemap><s:loc>https://a.test/rss</s:loc></s:sitemap></s:sitemapindex>'],
+  [
+    'a prefixed index',
+    '<s:sitemapindex><s:sitemap><s:loc>https://a.test/rss</s:loc></s:sitemap></s:sitemapindex>',
+  ],
 ])('a sitemap with %s gives its pages alone', async (_, text) => {
   const pages = [];
-  for await (const { isIndex, locations } of listedIn(['https://a.test/map'], serving({ '/map': text, '/rss': RSS })))
+  for await (const { isIndex, locations } of listedIn(
+    ['https://a.test/map'],
+    serving({ '/map': text, '/rss': RSS }),
+  ))
     pages.push(...(isIndex ? [] : locations));
   expect(pages).toEqual(['https://a.test/?a&b']);
 });

@@ -7,7 +7,8 @@ import { cli, needChromium } from '../../../support/programs.js';
 import { asset, css, html, js, pathsAsked } from '../../../support/sites.js';
 
 const browser = needChromium();
-const inject = (url) => `document.head.append(Object.assign(document.createElement('script'), { src: '${url}' }))`;
+const inject = (url) =>
+  `document.head.append(Object.assign(document.createElement('script'), { src: '${url}' }))`;
 
 const SITE = {
   '/': html(`<link rel=stylesheet href=/s.css><script src=/late.js></script><script src=/hop.js></script><p>x</p>
@@ -44,7 +45,9 @@ const SITE = {
   '/hangs': hang,
   '/spins': html('<script>for (;;);</script>'),
   '/nags': html('<script>for (;;) confirm("Sure?")</script>'),
-  '/crashes': html('<script>const a = []; for (;;) a.push(new Array(1e7).fill(a.length + 0.5))</script>'),
+  '/crashes': html(
+    '<script>const a = []; for (;;) a.push(new Array(1e7).fill(a.length + 0.5))</script>',
+  ),
   '/broken': status(500),
   '/private': (request, response) =>
     (request.headers.cookie === 'login=1' && request.headers['x-key'] === 'k'
@@ -65,7 +68,11 @@ beforeAll(async () => {
   network = await startNetwork({
     'site.test': { https: routes(SITE) },
     'before.test': bothSides(routes(BEFORE)),
-    'ads.test': { https: html('<iframe src=https://deep.test/></iframe><script src=http://old.test/ad.js></script>') },
+    'ads.test': {
+      https: html(
+        '<iframe src=https://deep.test/></iframe><script src=http://old.test/ad.js></script>',
+      ),
+    },
     'deep.test': { https: html('<img src=http://cdn.test/deep.png>') },
     'cdn.test': bothSides(asset),
     'old.test': { tls: 'off', http: asset },
@@ -104,7 +111,11 @@ describe.skipIf(!browser)('on an https page', () => {
   });
 
   it("reports nothing else, and the site's own findings first", () => {
-    expect(report.findings.map(({ firstParty }) => firstParty)).toEqual([...Array(11).fill(true), false, false]);
+    expect(report.findings.map(({ firstParty }) => firstParty)).toEqual([
+      ...Array(11).fill(true),
+      false,
+      false,
+    ]);
   });
 
   it('notes bad certificates and private addresses, and loads from neither', () => {
@@ -112,7 +123,10 @@ describe.skipIf(!browser)('on an https page', () => {
       'bad-certificate https://expired.test/a.js',
       'private-address https://intranet.local/a.png',
     ]);
-    expect([...pathsAsked(network, 'expired.test'), ...pathsAsked(network, 'intranet.local')]).toEqual([]);
+    expect([
+      ...pathsAsked(network, 'expired.test'),
+      ...pathsAsked(network, 'intranet.local'),
+    ]).toEqual([]);
   });
 
   it('loads the page once', () => {
@@ -141,9 +155,12 @@ describe.each([
   });
 
   test('what a policy cannot save is a finding, and lowers the score', async () => {
-    const { pages, findings, notes } = await run(['https://site.test/hidden', 'https://site.test/hidden-by-meta'], {
-      browser: how,
-    });
+    const { pages, findings, notes } = await run(
+      ['https://site.test/hidden', 'https://site.test/hidden-by-meta'],
+      {
+        browser: how,
+      },
+    );
     expect(pages.map(({ score }) => score)).toEqual([50, 50]);
     expect(findings).toMatchObject([
       { url: 'http://old.test/a.js', kind: 'blocked', verdict: 'http-only', pageCount: 2 },
@@ -168,9 +185,18 @@ describe.each([
     const cwd = folderWith({ 'login.json': JSON.stringify({ cookies, origins: [] }) });
     const headers = [{ host: 'site.test', name: 'X-Key', value: 'k' }];
     expect(
-      (await run('https://site.test/private', { browser: how, cwd, storageState: 'login.json', headers })).score,
+      (
+        await run('https://site.test/private', {
+          browser: how,
+          cwd,
+          storageState: 'login.json',
+          headers,
+        })
+      ).score,
     ).toBe(100);
-    expect(network.log.findLast(({ url }) => url.endsWith('/out.js')).headers).not.toHaveProperty('x-key');
+    expect(network.log.findLast(({ url }) => url.endsWith('/out.js')).headers).not.toHaveProperty(
+      'x-key',
+    );
   });
 
   test('findings point into a source folder', async () => {
@@ -179,7 +205,12 @@ describe.each([
       'src/score.html': '\n<script src="http://old.test/a.js"></script>',
     });
     const { findings } = await run('https://site.test/score', { browser: how, cwd, source: 'src' });
-    expect(findings[0]).toMatchObject({ url: 'http://old.test/a.js', file: 'src/score.html', line: 2, column: 14 });
+    expect(findings[0]).toMatchObject({
+      url: 'http://old.test/a.js',
+      file: 'src/score.html',
+      line: 2,
+      column: 14,
+    });
   });
 });
 
@@ -198,7 +229,13 @@ describe.skipIf(!browser)('in a browser', () => {
     ]);
     expect(hosts[0]).toEqual({ host: 'old.test', pages: 1, urls: 3, upgradable: 0, own: false });
 
-    const { code, stdout } = await cli(['audit', 'http://before.test/', '-r', '0', ...network.flags]);
+    const { code, stdout } = await cli([
+      'audit',
+      'http://before.test/',
+      '-r',
+      '0',
+      ...network.flags,
+    ]);
     expect(stdout).toMatch(/Hosts to contact\n {2}old\.test {2}3 URLs/);
     expect(stdout).toContain('Can it move to https? Not yet.');
     expect(stdout).toContain('needs investigation');
@@ -206,8 +243,13 @@ describe.skipIf(!browser)('in a browser', () => {
   });
 
   it('a page that hangs, nags or crashes costs only itself', async () => {
-    const bad = ['hangs', 'spins', 'nags', 'crashes', 'broken'].map((name) => `https://site.test/${name}`);
-    const { pages } = await run([...bad, 'https://site.test/score'], { pageTimeout: 8000, tabs: 5 });
+    const bad = ['hangs', 'spins', 'nags', 'crashes', 'broken'].map(
+      (name) => `https://site.test/${name}`,
+    );
+    const { pages } = await run([...bad, 'https://site.test/score'], {
+      pageTimeout: 8000,
+      tabs: 5,
+    });
     expect(
       pages
         .filter(({ error, score }) => error && score === null)
@@ -219,7 +261,9 @@ describe.skipIf(!browser)('in a browser', () => {
 
   it('certificates are checked by the browser itself when no authority is given', async () => {
     const { pages, problems } = await run('https://site.test/score', { cacert: undefined });
-    expect(pages).toMatchObject([{ score: null, error: expect.stringContaining('ERR_CERT_AUTHORITY_INVALID') }]);
+    expect(pages).toMatchObject([
+      { score: null, error: expect.stringContaining('ERR_CERT_AUTHORITY_INVALID') },
+    ]);
     expect(problems).toMatchObject([{ code: 'nothing-audited' }]);
   });
 
@@ -235,8 +279,16 @@ it.each([
   [['audit'], {}, 'no URL was given'],
   [['audit', 'site.test'], {}, 'write it with https://'],
   [['audit', 'https://site.test/', '--browser', 'netscape'], {}, 'netscape: no such browser'],
-  [['audit', 'https://site.test/'], { PATH: '', PLAYWRIGHT_BROWSERS_PATH: '/nowhere' }, 'apt-get install chromium'],
-  [['audit', 'https://site.test/', '--storage-state', 'a.json'], {}, "not Playwright's storage state"],
+  [
+    ['audit', 'https://site.test/'],
+    { PATH: '', PLAYWRIGHT_BROWSERS_PATH: '/nowhere' },
+    'apt-get install chromium',
+  ],
+  [
+    ['audit', 'https://site.test/', '--storage-state', 'a.json'],
+    {},
+    "not Playwright's storage state",
+  ],
   [['audit', 'https://site.test/', '--queue', 'amqp://queue.test'], {}, 'redis://'],
 ])('%j exits 2 with the cause', async (args, env, cause) => {
   const result = await cli([...args, ...network.flags], folderWith({ 'a.json': '{}' }), { env });

@@ -37,13 +37,17 @@ const stream = (type, chunk, every) => (_, response) => {
 const chinese = (seed, count) =>
   words(seed, count)
     .replace(/ /g, '')
-    .replace(/../g, (pair) => String.fromCharCode(0x4e00 + pair.charCodeAt(0) * 7 + pair.charCodeAt(1)));
+    .replace(/../g, (pair) =>
+      String.fromCharCode(0x4e00 + pair.charCodeAt(0) * 7 + pair.charCodeAt(1)),
+    );
 const soup = (text) =>
   send(
     `<title>Almanac</title><div>${words('menu', 60).replace(/\w+/g, '<a href=/$&>$&</a>').repeat(8)}</div><div>${text}</div>`,
   );
 const webSocket = (request) =>
-  request.socket.end('HTTP/1.1 101 Switching Protocols\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n\r\n');
+  request.socket.end(
+    'HTTP/1.1 101 Switching Protocols\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n\r\n',
+  );
 const HSTS = { 'strict-transport-security': 'max-age=600' };
 const PICTURE = randomBytes(3000);
 const LARGE = randomBytes(600_000);
@@ -56,10 +60,10 @@ const inRanges = (bytes) => (request, response) => {
   const [, from, to] = /(\d*)-(\d+)/.exec(request.headers.range ?? '') ?? [];
   if (!to) return image(bytes)(request, response);
   const [start, end] = from ? [Number(from), Number(to) + 1] : [bytes.length - to, bytes.length];
-  image(bytes.subarray(start, end), { status: 206, 'content-range': `bytes ${start}-${end - 1}/${bytes.length}` })(
-    request,
-    response,
-  );
+  image(bytes.subarray(start, end), {
+    status: 206,
+    'content-range': `bytes ${start}-${end - 1}/${bytes.length}`,
+  })(request, response);
 };
 const TEXT = words('tides', 300);
 const saying = (plain, secure) => ({
@@ -68,7 +72,8 @@ const saying = (plain, secure) => ({
 });
 const counting = (rest = '') =>
   fresh(() => page('Tides', `${TEXT} Read ${Math.floor(Math.random() * 1e9)} times. ${rest}`));
-const styled = (sheet) => routes({ '/a': send(`${ARTICLE}<link rel=stylesheet href=s.css>`), ...sheet });
+const styled = (sheet) =>
+  routes({ '/a': send(`${ARTICLE}<link rel=stylesheet href=s.css>`), ...sheet });
 const style = typed('text/css');
 const scripted = (code) => bothSides(send(`${ARTICLE}<script>${code}</script>`));
 const live = (rest) => fresh(() => json(JSON.stringify({ load: Math.random(), ...rest })));
@@ -113,16 +118,29 @@ const CASES = {
   'a script with a time stamp': [
     'same-content',
     bothSides(
-      fresh(() => script(`/* built ${randomUUID()} */\nvar t = ${Date.now() + Math.floor(Math.random() * 1e6)};`)),
+      fresh(() =>
+        script(
+          `/* built ${randomUUID()} */\nvar t = ${Date.now() + Math.floor(Math.random() * 1e6)};`,
+        ),
+      ),
     ),
   ],
   'JSON in another order': [
     'same-content',
-    { http: json('{"a":1,"b":2,"requestId":"x"}'), https: json('{ "requestId": "y", "b": 2, "a": 1 }') },
+    {
+      http: json('{"a":1,"b":2,"requestId":"x"}'),
+      https: json('{ "requestId": "y", "b": 2, "a": 1 }'),
+    },
   ],
   'a large file': ['same-content', bothSides(image(LARGE))],
-  'an endless stream': ['same-content', bothSides(stream('audio/mpeg', () => Buffer.alloc(65_536), 2))],
-  'an event stream': ['same-content', bothSides(stream('text/event-stream', () => 'data: hello\n\n', 50))],
+  'an endless stream': [
+    'same-content',
+    bothSides(stream('audio/mpeg', () => Buffer.alloc(65_536), 2)),
+  ],
+  'an event stream': [
+    'same-content',
+    bothSides(stream('text/event-stream', () => 'data: hello\n\n', 50)),
+  ],
   'a zip bomb': ['similar-content', bothSides(script(BOMB, { 'content-encoding': 'gzip' }))],
   'a WebSocket': ['same-content', bothSides(webSocket), { scheme: 'ws' }],
   'a passing reset': ['same-content', { http: article, https: inTurn(reset, article) }],
@@ -149,12 +167,18 @@ const CASES = {
     bothSides(send(`${ARTICLE}<link rel=icon href="http://x.test/"><img src="http://x.test/">`)),
   ],
   'a redirect to the twin': ['redirects-to-twin', { http: toHttps, https: article }],
-  'a redirect to a twin behind a wall': ['redirects-to-twin', { http: toHttps, https: status(403) }],
+  'a redirect to a twin behind a wall': [
+    'redirects-to-twin',
+    { http: toHttps, https: status(403) },
+  ],
   'a refresh to the twin': [
     'redirects-to-twin',
     bothSides(fresh(({ headers, url }) => refresh(`https://${headers.host}${url}`))),
   ],
-  'both sides moved to one place': ['same-destination', bothSides(redirect('https://target.test/new'))],
+  'both sides moved to one place': [
+    'same-destination',
+    bothSides(redirect('https://target.test/new')),
+  ],
   'http that is gone': ['only-https-works', { http: reset, https: routes({ '/a': article }) }],
   'http that is gone, on a site with soft 404s': [
     'only-https-works',
@@ -162,14 +186,34 @@ const CASES = {
   ],
   'a form that wants POST': ['same-refusal', bothSides(status(405, { allow: 'POST' })), FORM],
   'an API that wants a key': ['same-refusal', bothSides(json('{"error":"key"}', { status: 401 }))],
-  'a form that hides from GET, with HSTS': ['hsts', { http: status(404), https: status(404, HSTS) }, FORM],
-  'a placeholder on a host that redirects': ['host-redirects', { http: toHttps, https: article }, PLACEHOLDER],
-  'a placeholder on a host with HSTS': ['hsts', { http: article, https: send(ARTICLE, HSTS) }, PLACEHOLDER],
+  'a form that hides from GET, with HSTS': [
+    'hsts',
+    { http: status(404), https: status(404, HSTS) },
+    FORM,
+  ],
+  'a placeholder on a host that redirects': [
+    'host-redirects',
+    { http: toHttps, https: article },
+    PLACEHOLDER,
+  ],
+  'a placeholder on a host with HSTS': [
+    'hsts',
+    { http: article, https: send(ARTICLE, HSTS) },
+    PLACEHOLDER,
+  ],
 
   'no TLS': ['no-tls', { tls: 'off', ...bothSides(article) }],
   'a port that speaks no TLS': ['no-tls', bothSides(article), { port: ':8080' }],
-  'an expired certificate': ['cert-expired', { tls: 'expired', ...bothSides(article) }, {}, { detail: '2024-03-01' }],
-  'a certificate from the future': ['cert-not-yet-valid', { tls: 'not-yet-valid', ...bothSides(article) }],
+  'an expired certificate': [
+    'cert-expired',
+    { tls: 'expired', ...bothSides(article) },
+    {},
+    { detail: '2024-03-01' },
+  ],
+  'a certificate from the future': [
+    'cert-not-yet-valid',
+    { tls: 'not-yet-valid', ...bothSides(article) },
+  ],
   "another host's certificate": [
     'cert-wrong-host',
     { tls: 'wrong-host', ...bothSides(article) },
@@ -181,12 +225,18 @@ const CASES = {
   'a missing twin': ['https-not-found', { http: article }],
   'a twin that refuses': ['https-refuses', { http: article, https: status(403) }],
   'a loop': ['https-broken-redirect', { http: article, https: redirect('/a') }],
-  'a redirect to a file': ['https-broken-redirect', { http: article, https: redirect('file:///a') }],
+  'a redirect to a file': [
+    'https-broken-redirect',
+    { http: article, https: redirect('file:///a') },
+  ],
   'a twin that passes through http': [
     'redirects-through-http',
     { http: redirect('https://target.test/new'), https: redirect('http://target.test/') },
   ],
-  'a twin that refreshes to http': ['redirects-through-http', { http: article, https: refresh('http://target.test/') }],
+  'a twin that refreshes to http': [
+    'redirects-through-http',
+    { http: article, https: refresh('http://target.test/') },
+  ],
   'another article under the same title': [
     'different-content',
     { http: article, https: page('Tide tables', words('other', 300)) },
@@ -195,14 +245,24 @@ const CASES = {
     'different-content',
     { http: page('潮汐', chinese(1, 200)), https: page('潮汐', chinese(2, 200)) },
   ],
-  'a login page': ['different-content', { http: page('Kurz', words(1, 12)), https: page('Anmelden', 'Name Kennwort') }],
-  'another picture': ['different-content', { http: image(PICTURE), https: image(randomBytes(3000)) }],
+  'a login page': [
+    'different-content',
+    { http: page('Kurz', words(1, 12)), https: page('Anmelden', 'Name Kennwort') },
+  ],
+  'another picture': [
+    'different-content',
+    { http: image(PICTURE), https: image(randomBytes(3000)) },
+  ],
   'a longer file with the same start': [
     'different-content',
     { http: image(LARGE), https: image(Buffer.concat([LARGE, PICTURE])) },
   ],
   'a page for a script': ['different-content', { http: script('var a'), https: article }],
-  'a page for a WebSocket': ['different-content', { http: webSocket, https: send('') }, { scheme: 'ws' }],
+  'a page for a WebSocket': [
+    'different-content',
+    { http: webSocket, https: send('') },
+    { scheme: 'ws' },
+  ],
   'a move to another address': [
     'no-tls',
     { tls: 'off', http: redirect('https://target.test/new') },
@@ -245,8 +305,14 @@ const CASES = {
     {},
     { detail: 'http has "It costs $18 now." where https has "It costs €18 now."' },
   ],
-  'another price beside a counter': ['similar-content', { http: counting('$18'), https: counting('$12') }],
-  'a paragraph more beside a counter': ['similar-content', { http: counting(), https: counting('<p>Sold out') }],
+  'another price beside a counter': [
+    'similar-content',
+    { http: counting('$18'), https: counting('$12') },
+  ],
+  'a paragraph more beside a counter': [
+    'similar-content',
+    { http: counting(), https: counting('<p>Sold out') },
+  ],
   'another opening hour': ['similar-content', saying('from 18:30', 'from 19:30')],
   'another checksum': ['similar-content', saying('a1'.repeat(20), 'b2'.repeat(20))],
   'another picture in a page': [
@@ -280,7 +346,10 @@ const CASES = {
     {},
     { detail: 'at $.price, http has "18" where https has "12"' },
   ],
-  'another long id': ['similar-content', { http: json('[90071992547409931]'), https: json('[90071992547409932]') }],
+  'another long id': [
+    'similar-content',
+    { http: json('[90071992547409931]'), https: json('[90071992547409932]') },
+  ],
 
   'a style sheet that only http has': [
     'twin-lacks-part',
@@ -289,13 +358,21 @@ const CASES = {
   'one that neither side has': ['same-content', bothSides(styled())],
   'one that imports mixed content at a remove': [
     'twin-has-mixed-content',
-    bothSides(styled({ '/s.css': style('@import "t.css";'), '/t.css': style('@font-face{src:url(http://x.test/)}') })),
+    bothSides(
+      styled({
+        '/s.css': style('@import "t.css";'),
+        '/t.css': style('@font-face{src:url(http://x.test/)}'),
+      }),
+    ),
   ],
   'a script that goes back to http': [
     'twin-returns-to-http',
     scripted('onload = () => { location.href = "http:" + location.href.slice(6) }'),
   ],
-  'one that goes there on a click': ['same-content', scripted('function go() { location.href = "http://x.test/" }')],
+  'one that goes there on a click': [
+    'same-content',
+    scripted('function go() { location.href = "http://x.test/" }'),
+  ],
   'a playlist of http media': [
     'twin-has-mixed-content',
     bothSides(typed('audio/x-mpegurl')('#EXTM3U\nhttp://x.test/1.ts')),
@@ -315,7 +392,10 @@ const CASES = {
     'similar-content',
     { http: typed('text/css')('p{}'), https: typed('text/plain')('p{}') },
   ],
-  'a live stream': ['similar-content', bothSides(stream('audio/mpeg', () => randomBytes(65_536), 2))],
+  'a live stream': [
+    'similar-content',
+    bothSides(stream('audio/mpeg', () => randomBytes(65_536), 2)),
+  ],
   'a twin without CORS': [
     'twin-lacks-cors',
     { http: json('{}', { 'access-control-allow-origin': '*' }), https: json('{}') },
@@ -324,15 +404,24 @@ const CASES = {
     'twin-has-mixed-content',
     bothSides(send(`${ARTICLE}<script src="http://x.test/"></script>`)),
   ],
-  'a missing intermediate': ['cert-missing-intermediate', { tls: 'no-intermediate', ...bothSides(article) }],
+  'a missing intermediate': [
+    'cert-missing-intermediate',
+    { tls: 'no-intermediate', ...bothSides(article) },
+  ],
   'a twin that hangs': ['timeout', { http: article, https: hang }],
   'a twin that stalls half way': [
     'timeout',
-    { http: article, https: (_, response) => response.writeHead(200, { 'content-type': 'text/html' }).write('<p>') },
+    {
+      http: article,
+      https: (_, response) => response.writeHead(200, { 'content-type': 'text/html' }).write('<p>'),
+    },
   ],
   'http that hangs': ['timeout', { http: hang, https: article }],
   'an overloaded twin': ['server-error', { http: article, https: status(503) }],
-  'a twin that asks for an hour': ['rate-limited', { http: article, https: status(429, { 'retry-after': '3600' }) }],
+  'a twin that asks for an hour': [
+    'rate-limited',
+    { http: article, https: status(429, { 'retry-after': '3600' }) },
+  ],
   'a wall on both sides': ['access-denied', bothSides(status(403))],
   'a form behind a wall': ['endpoint-unproved', bothSides(status(403)), FORM],
   'a catch-all': ['catch-all', { http: reset, https: page('Parked', words(3, 80)) }],
@@ -340,8 +429,15 @@ const CASES = {
     'catch-all',
     { http: reset, https: fresh(({ url }) => page(`Buy ${url}`, words(url, 80))) },
   ],
-  'a twin that only leads home': ['catch-all', { https: routes({ '/a': redirect('/'), '/': article }) }],
-  'a placeholder on a host that only serves the same': ['host-unproved', bothSides(article), PLACEHOLDER],
+  'a twin that only leads home': [
+    'catch-all',
+    { https: routes({ '/a': redirect('/'), '/': article }) },
+  ],
+  'a placeholder on a host that only serves the same': [
+    'host-unproved',
+    bothSides(article),
+    PLACEHOLDER,
+  ],
   'a placeholder on a host that turns HSTS off': [
     'host-unproved',
     { http: article, https: send(ARTICLE, { 'strict-transport-security': 'max-age=0' }) },
@@ -351,7 +447,10 @@ const CASES = {
   'a page that is gone': ['gone', {}],
   'a redirect to a twin that is gone': ['gone', { http: toHttps }],
   'a host that answers nothing': ['unreachable', { tls: 'off', http: reset }],
-  'a redirect to a broken twin': ['redirects-to-broken-twin', { tls: 'expired', http: toHttps, https: article }],
+  'a redirect to a broken twin': [
+    'redirects-to-broken-twin',
+    { tls: 'expired', http: toHttps, https: article },
+  ],
 };
 
 const names = Object.keys(CASES);
@@ -363,15 +462,23 @@ beforeAll(async () => {
   network = await startNetwork({ ...hosts, 'target.test': { http: toHttps, https: article } });
   const targets = names.map((name, index) => {
     const { scheme = 'http', port = '', path = '/a', ...use } = CASES[name][2] ?? {};
-    return { url: `${scheme}://h${index}.test${port}${path}`, kind: 'link', context: 'a[href]', ...use };
+    return {
+      url: `${scheme}://h${index}.test${port}${path}`,
+      kind: 'link',
+      context: 'a[href]',
+      ...use,
+    };
   });
   ({ findings } = await verify(targets, { ...network.options, timeout: 3000, retries: 1 }));
 });
 afterAll(() => network.close());
 
-it.each(names.map((name, index) => [name, CASES[name][0], index]))('%s: %s', (name, reason, index) => {
-  expect(findings[index]).toMatchObject({ reason, ...CASES[name][3] });
-});
+it.each(names.map((name, index) => [name, CASES[name][0], index]))(
+  '%s: %s',
+  (name, reason, index) => {
+    expect(findings[index]).toMatchObject({ reason, ...CASES[name][3] });
+  },
+);
 
 it('sends nothing but GET', () => {
   expect(new Set(network.log.map(({ method }) => method))).toEqual(new Set(['GET']));
@@ -385,10 +492,18 @@ it("asks once for a style sheet that a site's pages share", async () => {
 
 it('judges large pages on another thread, and alike', async () => {
   const long = (price) => page('Tides', `${words(1, 20_000)} ${price}`);
-  const site = await networkOf({ 'a.test': { http: long(18), https: routes({ '/same': long(18), '*': long(12) }) } });
+  const site = await networkOf({
+    'a.test': { http: long(18), https: routes({ '/same': long(18), '*': long(12) }) },
+  });
   const cwd = folderWith({ 'a.txt': 'http://a.test/same http://a.test/stale' });
-  const { stdout, stderr } = await cli(['a.txt', '--debug', '--format', 'json', ...site.flags], cwd);
-  expect(JSON.parse(stdout).findings).toMatchObject([{ reason: 'same-content' }, { reason: 'similar-content' }]);
+  const { stdout, stderr } = await cli(
+    ['a.txt', '--debug', '--format', 'json', ...site.flags],
+    cwd,
+  );
+  expect(JSON.parse(stdout).findings).toMatchObject([
+    { reason: 'same-content' },
+    { reason: 'similar-content' },
+  ]);
   expect(stderr).not.toContain('worker failed');
 });
 

@@ -34,7 +34,9 @@ it('spares a repeat run all but what was unsure, and one look at each host that 
   const { report } = await watch(network, urls);
   expect(report.findings).toMatchObject(first.report.findings);
   expect(report.findings.map(({ cached }) => cached)).toEqual([true, undefined, undefined, true]);
-  expect(network.log.map(({ url }) => url).filter((url) => !url.includes('busy'))).toEqual(['http://old.test/1']);
+  expect(network.log.map(({ url }) => url).filter((url) => !url.includes('busy'))).toEqual([
+    'http://old.test/1',
+  ]);
 });
 
 it('asks all again of a host that has got a certificate', async () => {
@@ -48,12 +50,18 @@ it('asks all again of a host that has got a certificate', async () => {
 
 it.each([
   ['is turned off', () => ({ cache: false })],
-  ['has other rules', ({ options }) => ({ connectTo: ['x.test::127.0.0.1:1', ...options.connectTo] })],
+  [
+    'has other rules',
+    ({ options }) => ({ connectTo: ['x.test::127.0.0.1:1', ...options.connectTo] }),
+  ],
   ['has other headers', () => ({ headers: [{ host: 'a.test', name: 'x', value: 'y' }] })],
   [
     'trusts other authorities',
     ({ authority }) => ({
-      cacert: join(folderWith({ 'ca.pem': `${authority.rootPem}\n${authority.rootPem}` }), 'ca.pem'),
+      cacert: join(
+        folderWith({ 'ca.pem': `${authority.rootPem}\n${authority.rootPem}` }),
+        'ca.pem',
+      ),
     }),
   ],
 ])('is not used by a run that %s', async (_, change) => {
@@ -73,7 +81,11 @@ it('keeps verdicts for a day, and files for two', async () => {
     now.mockReturnValue(start + hours * 3_600_000);
     return (await watch(network, ['http://a.test/'])).asked;
   };
-  expect([await askedAfter(23), await askedAfter(25), await askedAfter(73)]).toEqual([[], ['a.test'], ['a.test']]);
+  expect([await askedAfter(23), await askedAfter(25), await askedAfter(73)]).toEqual([
+    [],
+    ['a.test'],
+    ['a.test'],
+  ]);
   expect(cacheFiles()).not.toContain(oldest);
 });
 
@@ -91,14 +103,20 @@ it('is done without when its folder cannot be made', async () => {
   const network = await networkOf(HOSTS);
   process.env.XDG_CACHE_HOME = join(folderWith({ file: '' }), 'file');
   const { report } = await watch(network, ['http://a.test/']);
-  expect(report).toMatchObject({ findings: [{ verdict: 'upgradable' }], problems: [{ code: 'cache-unusable' }] });
+  expect(report).toMatchObject({
+    findings: [{ verdict: 'upgradable' }],
+    problems: [{ code: 'cache-unusable' }],
+  });
 });
 
 it('lets two runs that were killed at once be resumed', async () => {
   const hosts = { ...HOSTS, 'slow.test': bothSides(hang) };
   const network = await networkOf(hosts);
   const cwd = folderWith({
-    'a.txt': [...Array.from({ length: 50 }, (_, index) => `http://a.test/${index}`), 'http://slow.test/'].join('\n'),
+    'a.txt': [
+      ...Array.from({ length: 50 }, (_, index) => `http://a.test/${index}`),
+      'http://slow.test/',
+    ].join('\n'),
   });
   const args = ['.', '--dry-run', '-t', '600000', ...network.flags];
   await watch(network, ['http://b.test/']);

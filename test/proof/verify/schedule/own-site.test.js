@@ -12,7 +12,10 @@ const files = (scheme) => ({
 });
 
 it('a site is proved once, with its www. form, and all its addresses follow', async () => {
-  const network = await networkOf({ 'blog.test': home, 'www.blog.test': bothSides(redirect('http://blog.test/')) });
+  const network = await networkOf({
+    'blog.test': home,
+    'www.blog.test': bothSides(redirect('http://blog.test/')),
+  });
   const cwd = folderWith(files('http'));
   await fix('.', { cwd, site: ['blog.test'], ...network.options });
   expect(contentsOf(cwd)).toEqual(files('https'));
@@ -27,10 +30,16 @@ it('one that is not on https is named once, and nothing changes', async () => {
     ['.', '--site', 'blog.test', '--verbose', '-r', '0', ...network.flags],
     cwd,
   );
-  expect([code, stderr.match(/not proved on https/g).length, contentsOf(cwd)]).toEqual([1, 1, before]);
+  expect([code, stderr.match(/not proved on https/g).length, contentsOf(cwd)]).toEqual([
+    1,
+    1,
+    before,
+  ]);
   expect(stdout).not.toContain('ask the owner');
 });
 
 it('a site must be a host', async () => {
-  await expect(fix('.', { cwd: folderWith(), site: ['*.blog.test'] })).rejects.toThrow('not the host of a site');
+  await expect(fix('.', { cwd: folderWith(), site: ['*.blog.test'] })).rejects.toThrow(
+    'not the host of a site',
+  );
 });

@@ -64,7 +64,11 @@ describe('scripts', () => {
       'a.js',
       'e.innerHTML = \'<img src="«autoupgraded»http://a.test/\' + id + \'">\'; html`<a href="«link»http://a.test/1">${x} «literal»http://a.test/2</a>`; w("<script src=\\"«blocked»http:\\/\\/a.test\\/3\\"><\\/script>")',
     ],
-    ['leaves markup that is searched for', 'a.js', 's.includes(\'<a href="«identifier»http://a.test/">\')'],
+    [
+      'leaves markup that is searched for',
+      'a.js',
+      's.includes(\'<a href="«identifier»http://a.test/">\')',
+    ],
     [
       'reads comments, and leaves licence notices',
       'a.js',
@@ -160,6 +164,10 @@ describe('other code', () => {
     ['leaves a licence file', 'LICENSE-MIT.txt', 'See «identifier»http://a.test/'],
     ['leaves a patch', 'a.patch', '+<img src="«identifier»http://a.test/">'],
     ['leaves RDF', 'a.ttl', '<«identifier»http://a.test/1> a <«identifier»http://a.test/2> .'],
-    ['leaves a source map', 'a.js.map', '{"sourcesContent":["<img src=\'«literal»http://a.test/\'>"]}'],
+    [
+      'leaves a source map',
+      'a.js.map',
+      '{"sourcesContent":["<img src=\'«literal»http://a.test/\'>"]}',
+    ],
   ]);
 });

@@ -52,7 +52,10 @@ const PADDING = `pad("${'x'.repeat(520)}");`;
 
 function scriptOf(extension) {
   const misleading = fc.constantFrom(...MISLEADING, ...OF_DIALECT[extension]);
-  return textOf([fc.constantFrom(...WITH_URL), misleading, misleading, misleading, PADDING, PADDING], 30);
+  return textOf(
+    [fc.constantFrom(...WITH_URL), misleading, misleading, misleading, PADDING, PADDING],
+    30,
+  );
 }
 
 /** The kind that each URL must have, by the token or the comment that holds it. */
@@ -66,12 +69,19 @@ function kindsByTypeScript(extension, text) {
   });
 }
 
-it.each(Object.keys(OF_DIALECT))('the URLs of a .%s file stand where TypeScript finds them', async (extension) => {
-  let count = 0;
-  const scripts = fc.sample(scriptOf(extension)).map((text) => text.replace(/URL/g, () => `http://a.test/${count++}`));
-  const fixed = await fixEach(extension, scripts);
-  for (const [index, script] of scripts.entries()) {
-    const found = fixed[index].findings.map(({ url, kind }) => `${url} ${kind}`);
-    expect(found, script.replaceAll(PADDING, '«padding»')).toEqual(kindsByTypeScript(extension, script));
-  }
-});
+it.each(Object.keys(OF_DIALECT))(
+  'the URLs of a .%s file stand where TypeScript finds them',
+  async (extension) => {
+    let count = 0;
+    const scripts = fc
+      .sample(scriptOf(extension))
+      .map((text) => text.replace(/URL/g, () => `http://a.test/${count++}`));
+    const fixed = await fixEach(extension, scripts);
+    for (const [index, script] of scripts.entries()) {
+      const found = fixed[index].findings.map(({ url, kind }) => `${url} ${kind}`);
+      expect(found, script.replaceAll(PADDING, '«padding»')).toEqual(
+        kindsByTypeScript(extension, script),
+      );
+    }
+  },
+);

@@ -6,8 +6,16 @@ itReads([
     'a.rs',
     '/// «text»http://a.test/1\n/// ```\n/// «literal»http://a.test/2\n/// ```\n/// «text»http://a.test/3\n',
   ],
-  ['so is expected output', 'a.go', '// «text»http://a.test/1\nf()\n// Output:\n// «literal»http://a.test/2\n'],
-  ['and an example', 'a.js', '/**\n * @example\n * go «literal»http://a.test/1\n * @see «text»http://a.test/2\n */'],
+  [
+    'so is expected output',
+    'a.go',
+    '// «text»http://a.test/1\nf()\n// Output:\n// «literal»http://a.test/2\n',
+  ],
+  [
+    'and an example',
+    'a.js',
+    '/**\n * @example\n * go «literal»http://a.test/1\n * @see «text»http://a.test/2\n */',
+  ],
   [
     'and a setting that is commented out',
     'a.yaml',
@@ -47,7 +55,11 @@ meta == {'homepage': '«literal»http://a.test/8'}
 client.setup(url='«literal»http://a.test/5')
 intersphinx_mapping = {'b': ('«link»http://a.test/6', None), '«identifier»http://a.test/7': None}`,
   ],
-  ["so are Elixir's", 'a.ex', '@moduledoc """\nSee «text»http://a.test/1\n"""\nx = "«literal»http://a.test/2"'],
+  [
+    "so are Elixir's",
+    'a.ex',
+    '@moduledoc """\nSee «text»http://a.test/1\n"""\nx = "«literal»http://a.test/2"',
+  ],
   [
     'and POD after a quote in a pattern',
     'a.pm',
@@ -63,5 +75,9 @@ intersphinx_mapping = {'b': ('«link»http://a.test/6', None), '«identifier»ht
     'a.rb',
     'puts %(v#{V} (of) # «literal»http://a.test/1) # «text»http://a.test/2\nq{\n# «literal»http://a.test/3\n}\nx = /a #{b} «literal»http://a.test/4\ny = z%(2) # «text»http://a.test/5',
   ],
-  ['and POD', 'a.pm', "my $u = '«literal»http://a.test/1';\n\n=head1 SEE ALSO\n\nIt's at L<«text»http://a.test/2>\n"],
+  [
+    'and POD',
+    'a.pm',
+    "my $u = '«literal»http://a.test/1';\n\n=head1 SEE ALSO\n\nIt's at L<«text»http://a.test/2>\n",
+  ],
 ]);

@@ -9,23 +9,38 @@ const docutils = need(['rst2pseudoxml', 'rst2pseudoxml.py'], 'python3-docutils')
 itHolds([
   [
     'a title with no room stays',
-    { 'a.rst': '«layout»http://a.test/1\n===============\n\n«anchor»http://a.test/2\n================\n' },
+    {
+      'a.rst':
+        '«layout»http://a.test/1\n===============\n\n«anchor»http://a.test/2\n================\n',
+    },
   ],
   [
     'the last column of a simple table is free',
-    { 'a.rst': '=============== ==\n«layout»http://a.test/1 «free»http://a.test/2\n=============== ==\n' },
+    {
+      'a.rst':
+        '=============== ==\n«layout»http://a.test/1 «free»http://a.test/2\n=============== ==\n',
+    },
   ],
   [
     'a grid stays in Markdown too',
     {
-      'a.md': '+-----------------+\n| «layout»http://a.test/1 |\n+-----------------+\n\n«anchor»http://a.test/2\n---\n',
+      'a.md':
+        '+-----------------+\n| «layout»http://a.test/1 |\n+-----------------+\n\n«anchor»http://a.test/2\n---\n',
     },
   ],
-  ['and in a docstring', { 'a.py': '"""\n+-----------------+\n| «layout»http://a.test/1 |\n+-----------------+\n"""' }],
+  [
+    'and in a docstring',
+    { 'a.py': '"""\n+-----------------+\n| «layout»http://a.test/1 |\n+-----------------+\n"""' },
+  ],
 ]);
 
 it.skipIf(!docutils)('docutils reads a rewritten document as it read the original', async () => {
-  const cell = fc.constantFrom('http://a.test/1', '`Atlas <http://a.test/2>`_', 'see http://a.test:80/3', 'word');
+  const cell = fc.constantFrom(
+    'http://a.test/1',
+    '`Atlas <http://a.test/2>`_',
+    'see http://a.test:80/3',
+    'word',
+  );
   const block = fc.tuple(fc.nat(3), cell, cell, fc.nat(2)).map(([shape, a, b, room]) => {
     const [left, right] = [a, b].map((text) => text.padEnd(text.length + room));
     const rule = (mark, text) => mark.repeat(text.length);
@@ -40,7 +55,9 @@ it.skipIf(!docutils)('docutils reads a rewritten document as it read the origina
   });
   const documents = fc.sample(fc.array(block, { minLength: 1, maxLength: 8 }), 12);
   const cwd = folderWith(
-    Object.fromEntries(documents.map((blocks, index) => [`${index}.rst`, `${blocks.join('\n\n')}\n`])),
+    Object.fromEntries(
+      documents.map((blocks, index) => [`${index}.rst`, `${blocks.join('\n\n')}\n`]),
+    ),
   );
   const parsed = async () => {
     const trees = [];

@@ -23,7 +23,11 @@ describe('templates', () => {
       'a.js.erb',
       'var x = "«literal»http://a.test/1"; fetch("«blocked»http://a.test/<%= id %>");',
     ],
-    ['trusts nothing in a template with no markup', 'site.j2', 'proxy_pass «literal»http://a.test/1;'],
+    [
+      'trusts nothing in a template with no markup',
+      'site.j2',
+      'proxy_pass «literal»http://a.test/1;',
+    ],
     [
       'reads PHP and the page around it',
       'a.php',

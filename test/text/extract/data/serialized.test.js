@@ -27,13 +27,24 @@ const SERIALIZE = `
 
 // The padding takes lengths past 99, where the length itself grows by a digit.
 const padding = fc.nat(90).map((length) => 'x'.repeat(length));
-const text = textOf([' http://a.test/ ', ' http://a.test/a.png ', padding, ...'é日😀"\'\\\n;}', '";', 'N;'], 6);
+const text = textOf(
+  [' http://a.test/ ', ' http://a.test/a.png ', padding, ...'é日😀"\'\\\n;}', '";', 'N;'],
+  6,
+);
 const { plan } = fc.letrec((tie) => ({
   plan: fc.oneof(
     { maxDepth: 3 },
     fc.oneof({ arbitrary: text, weight: 4 }, fc.constantFrom(null, true, -12, 0.5)),
     fc.record({
-      shape: fc.constantFrom('list', 'map', 'object', 'shared object', 'reference', 'constants', 'serialized'),
+      shape: fc.constantFrom(
+        'list',
+        'map',
+        'object',
+        'shared object',
+        'reference',
+        'constants',
+        'serialized',
+      ),
       items: fc.tuple(tie('plan'), tie('plan'), tie('plan')),
     }),
   ),

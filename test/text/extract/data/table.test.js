@@ -35,22 +35,27 @@ const table = fc.record({
   delimiter: fc.constantFrom(',', ';', '|', '\t'),
   lineEnd: fc.constantFrom('\n', '\r\n'),
   quotesAll: fc.boolean(),
-  rows: fc.array(row, { minLength: 1, maxLength: 5 }).map((rows) => [['title', 'guid', 'body'], ...rows]),
+  rows: fc
+    .array(row, { minLength: 1, maxLength: 5 })
+    .map((rows) => [['title', 'guid', 'body'], ...rows]),
 });
 
-it.skipIf(!python)("a table has the cells that Python's csv module finds, and keeps them in a rewrite", async () => {
-  const tables = fc.sample(table);
-  const written = await askProgram(python, ['-c', WRITE], tables);
-  const fixed = await fixEach('csv', written);
-  const toRead = fixed.map(({ text }, index) => [text, tables[index].delimiter]);
-  const readBack = await askProgram(python, ['-c', READ], toRead);
-  for (const [index, { rows }] of tables.entries()) {
-    const shown = JSON.stringify(written[index]);
-    const urls = rows.flat().flatMap((text) => text.match(/http:\/\/\w+\.test\/\d+/g) ?? []);
-    expect(
-      fixed[index].findings.map((finding) => finding.url),
-      shown,
-    ).toEqual(urls);
-    expect(readBack[index], shown).toEqual(withHttps(rows));
-  }
-});
+it.skipIf(!python)(
+  "a table has the cells that Python's csv module finds, and keeps them in a rewrite",
+  async () => {
+    const tables = fc.sample(table);
+    const written = await askProgram(python, ['-c', WRITE], tables);
+    const fixed = await fixEach('csv', written);
+    const toRead = fixed.map(({ text }, index) => [text, tables[index].delimiter]);
+    const readBack = await askProgram(python, ['-c', READ], toRead);
+    for (const [index, { rows }] of tables.entries()) {
+      const shown = JSON.stringify(written[index]);
+      const urls = rows.flat().flatMap((text) => text.match(/http:\/\/\w+\.test\/\d+/g) ?? []);
+      expect(
+        fixed[index].findings.map((finding) => finding.url),
+        shown,
+      ).toEqual(urls);
+      expect(readBack[index], shown).toEqual(withHttps(rows));
+    }
+  },
+);

@@ -19,7 +19,11 @@ describe('Markdown', () => {
       'a.md',
       'a <b c «text»http://a.test/1\n\n<script src="«blocked»http://a.test/2"></script>\n\nx <img src="«autoupgraded»http://a.test/3"> <!-- «text»http://a.test/4 -->',
     ],
-    ['reads TOML front matter', 'a.md', '+++\nimage = "«link»http://a.test/1"\n+++\n«text»http://a.test/2'],
+    [
+      'reads TOML front matter',
+      'a.md',
+      '+++\nimage = "«link»http://a.test/1"\n+++\n«text»http://a.test/2',
+    ],
     [
       'leaves the code blocks of site generators',
       'a.md',
@@ -30,8 +34,16 @@ describe('Markdown', () => {
       'a.md',
       `\`\`\`\n${'- x\n\n'.repeat(30_000)}«literal»http://a.test/1\n\`\`\`\n«text»http://a.test/2`,
     ],
-    ['reads CRLF', 'a.md', '```\r\n«literal»http://a.test/1\r\n```\r\n\r\n[a]: «link»http://a.test/2\r\n'],
-    ['reads a table and emphasis', 'a.md', '|«text»http://a.test/1|**«text»http://a.test/2**|_«text»http://a.test/3_|'],
+    [
+      'reads CRLF',
+      'a.md',
+      '```\r\n«literal»http://a.test/1\r\n```\r\n\r\n[a]: «link»http://a.test/2\r\n',
+    ],
+    [
+      'reads a table and emphasis',
+      'a.md',
+      '|«text»http://a.test/1|**«text»http://a.test/2**|_«text»http://a.test/3_|',
+    ],
     [
       'reads MDX',
       'a.mdx',
@@ -66,7 +78,11 @@ describe('plain text', () => {
       'a.txt',
       'The namespace is «identifier»http://a.test/1, and xmlns="«identifier»http://a.test/2".',
     ],
-    ['keeps a signed message', 'a.txt', '-----BEGIN PGP SIGNED MESSAGE-----\n\n«text!»http://a.test/'],
+    [
+      'keeps a signed message',
+      'a.txt',
+      '-----BEGIN PGP SIGNED MESSAGE-----\n\n«text!»http://a.test/',
+    ],
     [
       'keeps a serialized value that was pasted in',
       'a.txt',

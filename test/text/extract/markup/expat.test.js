@@ -38,7 +38,14 @@ const spaced = (url) => url.map((text) => ` ${text} `);
 
 const attributes = fc
   .tuple(
-    fc.constantFrom('', ' title=">"', ` title='"/>'`, ` title="'"`, ' title="]]>"', ' xmlns:n="http://name.test/1"'),
+    fc.constantFrom(
+      '',
+      ' title=">"',
+      ` title='"/>'`,
+      ` title="'"`,
+      ' title="]]>"',
+      ' xmlns:n="http://name.test/1"',
+    ),
     fc.constantFrom(' href=', '\n\thref = ', '\r\nurl='),
     fc.constantFrom('"', "'"),
     escapedUrl,
@@ -54,14 +61,25 @@ const { element } = fc.letrec((tie) => ({
       fc.array(tie('node'), { maxLength: 4 }),
     )
     .map(([name, written, children]) =>
-      children.length === 0 ? `<${name}${written}/>` : `<${name}${written}>${children.join('')}</${name}\n>`,
+      children.length === 0
+        ? `<${name}${written}/>`
+        : `<${name}${written}>${children.join('')}</${name}\n>`,
     ),
   node: fc.oneof(
     { maxDepth: 3 },
     textOf([spaced(escapedUrl), '&amp; ', ' > ', '"', "'", 'é😀', '\r\n'], 4),
-    textOf([spaced(plainUrl), ' & ', ' < ', ']] ', '--> ', '"'], 4).map((text) => `<![CDATA[${text}]]>`),
-    textOf([spaced(plainUrl), ' > ', ' <summary> ', '<![CDATA[ ', "'"], 4).map((text) => `<!--${text}-->`),
-    fc.constantFrom('<?note a > b ?>', '<?note <guid> ?>', "<?note it's ?>", '<guid>http://name.test/2</guid>'),
+    textOf([spaced(plainUrl), ' & ', ' < ', ']] ', '--> ', '"'], 4).map(
+      (text) => `<![CDATA[${text}]]>`,
+    ),
+    textOf([spaced(plainUrl), ' > ', ' <summary> ', '<![CDATA[ ', "'"], 4).map(
+      (text) => `<!--${text}-->`,
+    ),
+    fc.constantFrom(
+      '<?note a > b ?>',
+      '<?note <guid> ?>',
+      "<?note it's ?>",
+      '<guid>http://name.test/2</guid>',
+    ),
     tie('element'),
     tie('element'),
   ),
@@ -76,22 +94,25 @@ const feed = fc
   .tuple(prolog, fc.array(element, { minLength: 1, maxLength: 4 }))
   .map(([start, elements]) => `${start}<rss>${elements.join('')}</rss>`);
 
-it.skipIf(!python)('a feed has the URLs that expat finds, and only their schemes change', async () => {
-  const feeds = fc.sample(feed);
-  const fixed = await fixEach('xml', feeds);
-  const before = await askProgram(python, ['-c', PARSE], feeds);
-  const after = await askProgram(
-    python,
-    ['-c', PARSE],
-    fixed.map(({ text }) => text),
-  );
-  for (const [index, events] of before.entries()) {
-    const shown = JSON.stringify(feeds[index]);
-    const urls = events.flatMap(([, text]) => text.match(/http:\/\/\S+/g) ?? []);
-    expect(
-      fixed[index].findings.map(({ url }) => url),
-      shown,
-    ).toEqual(urls);
-    expect(after[index], shown).toEqual(withHttps(events));
-  }
-});
+it.skipIf(!python)(
+  'a feed has the URLs that expat finds, and only their schemes change',
+  async () => {
+    const feeds = fc.sample(feed);
+    const fixed = await fixEach('xml', feeds);
+    const before = await askProgram(python, ['-c', PARSE], feeds);
+    const after = await askProgram(
+      python,
+      ['-c', PARSE],
+      fixed.map(({ text }) => text),
+    );
+    for (const [index, events] of before.entries()) {
+      const shown = JSON.stringify(feeds[index]);
+      const urls = events.flatMap(([, text]) => text.match(/http:\/\/\S+/g) ?? []);
+      expect(
+        fixed[index].findings.map(({ url }) => url),
+        shown,
+      ).toEqual(urls);
+      expect(after[index], shown).toEqual(withHttps(events));
+    }
+  },
+);

@@ -61,7 +61,11 @@ describe('HTML', () => {
       'a.html',
       '<div data-disqus-url="«identifier»http://a.test/1"></div><div class="fb-like" data-href="«identifier»http://a.test/2"></div>',
     ],
-    ['reads a refresh', 'a.html', '<meta http-equiv=Refresh content="0; URL=\'«link»http://a.test/\'">'],
+    [
+      'reads a refresh',
+      'a.html',
+      '<meta http-equiv=Refresh content="0; URL=\'«link»http://a.test/\'">',
+    ],
     [
       'hands on styles, handlers and srcdoc',
       'a.html',
