@@ -246,8 +246,8 @@ describe('the HTML reader', () => {
   it('agrees with parse5', () => {
     fc.assert(
       fc.property(page, (html) => {
-        const ours = extract(html, readHtml).flatMap(({ context, url: href }) => {
-          const [, name, attribute] = /^(\w+)\[(\w+)\]$/.exec(context) ?? [];
+        const ours = extract(html, readHtml).flatMap(({ path, url: href }) => {
+          const { owner: name, name: attribute } = path.length === 1 ? path[0] : {};
           return name && LOADS[name] === attribute ? `${name} ${href}` : [];
         });
         expect(ours).toEqual([...loadsIn(parse(html))]);
