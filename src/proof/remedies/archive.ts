@@ -26,15 +26,22 @@ export interface ArchiveOptions {
   archiveUrl?: string;
 }
 
-/** `answer` has the original bytes, and is kept only for a load. `times` are those of its header and of its address. */
+/**
+ * A usable capture, or why there is none. `answer` has the original bytes, and is kept only for a
+ * resource that a page loads. `times` has the capture's time by its Memento-Datetime header and by
+ * its address.
+ */
 export type Capture =
   | { address: string; times: string[]; answer?: Served; obstacle?: undefined }
   | { obstacle: string };
 
 const WAYBACK_MACHINE = 'https://web.archive.org/web/';
-/** Before the first capture, so the earliest is the nearest. */
+/** This date precedes every capture, so asking for the nearest one gives the earliest. */
 const EARLY = '19960101';
-/** The service blocks clients that ask faster, or go on after a 429. */
+/**
+ * The pause between requests. The Wayback Machine blocks clients that ask faster, or that go on
+ * after a 429.
+ */
 const PAUSE_MS = 1000;
 const PATIENCE_MS = 30_000;
 const MOST_HOPS = 4;
@@ -48,7 +55,7 @@ export function settleArchive({ archive, archiveUrl }: ArchiveOptions): string |
   return url.href;
 }
 
-/** As the site sent it. */
+/** Restores the site's own headers, which the archive prefixes with `x-archive-orig-`. */
 const asCaptured = (answer: Answer): Answer => ({
   ...answer,
   headers: Object.fromEntries(
@@ -60,7 +67,7 @@ const asCaptured = (answer: Answer): Answer => ({
 });
 
 export class Archive {
-  /** Why it is asked no more. */
+  /** Set once no more requests are sent to the archive, with the reason in words for the report. */
   stopped?: string;
   private readonly client: Client;
   private readonly turns = new Limiter(1, 1);
@@ -79,7 +86,10 @@ export class Archive {
     settings.router.trust(new URL(prefix).hostname);
   }
 
-  /** `date` is when the URL was written down, as `YYYYMMDD`. Without it, the earliest capture is taken. */
+  /**
+   * `date` is when the URL was written down, as `YYYYMMDD`. Without it, the earliest capture is
+   * taken.
+   */
   async find(href: string, date: string | undefined, load?: Load): Promise<Capture> {
     const key = `${load} ${date?.slice(0, 4)} ${href}`;
     if (!this.captures.has(key))
@@ -112,7 +122,10 @@ export class Archive {
     );
   }
 
-  /** Asked anew, since a verdict may be a day old, and does not tell a missing name from a silent host. */
+  /**
+   * Requests the URL again, since its verdict may be a day old, and does not tell a name that is
+   * missing from DNS from a host that is down for now.
+   */
   private async isFirmlyDead(url: URL, load: Load | undefined): Promise<boolean> {
     const { look } = this.stranger;
     const http = await look(url, { load, followAll: true });
@@ -126,6 +139,7 @@ export class Archive {
   }
 
   private async follow(url: URL, date: string, load: Load | undefined): Promise<Capture> {
+    // The `id_` flag asks for the original bytes, without the archive's toolbar and rewriting.
     let address = `${this.prefix}${date}id_/${url.href}`;
     for (let hop = 0; hop < MOST_HOPS; hop++) {
       const answer = await this.ask(new URL(address), load);
@@ -166,7 +180,8 @@ export class Archive {
     if (!load && familyOf(answer) === 'script') return { obstacle: 'its capture is a script' };
     const shortfall = shortfallOf(answer, load);
     if (shortfall) return { obstacle: shortfall };
-    // Some archives answer at the date that was asked for, where a later capture may come to be the nearest.
+    // Some archives answer at the requested date without redirecting. A link to that date could
+    // later lead to a newer capture, so the capture's exact time is written.
     const exactTime = parts.time.length === time.length ? parts.time : time;
     return {
       address: plainSpelling(`${this.prefix}${exactTime}/${parts.original}`),
@@ -181,11 +196,12 @@ export class Archive {
     await sleep(Math.max(0, this.nextRequest - performance.now()), undefined, {
       signal: this.closing.signal,
     });
-    // What may become a copy is asked for as a stranger would.
+    // A copy will be public, so it is requested without the user's --header values.
     const headers = load ? { accept: ACCEPTED[load] } : this.settings.headersFor(url.host);
     const answer = await this.client.get(url, headers, load ? DOWNLOAD : { isStrict: true });
     this.nextRequest = performance.now() + PAUSE_MS;
-    // A capture keeps its own status, whatever that was.
+    // A capture is replayed with its original status, so only an answer without Memento-Datetime
+    // can be an error of the archive itself.
     const isOwn = !(answer instanceof Failure) && !answer.headers['memento-datetime'];
     const trouble =
       answer instanceof Failure

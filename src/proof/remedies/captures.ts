@@ -1,4 +1,5 @@
-// Whether an archive's capture is the thing that a page meant: of that address, of that time, and whole.
+// Whether an archive's capture is the thing that a page meant: of that address, of that time, and
+// whole.
 
 import type { Load } from '../../base/model.js';
 import { parseUrl, withoutWww } from '../../text/rules/urls.js';
@@ -7,7 +8,10 @@ import type { Answer } from '../net/answers/observation.js';
 import { extensionOf } from './content-types.js';
 import { hasItsEnd } from './wholeness.js';
 
-/** RFC 3986 §6.2.2: an escape is the same in either case, and the same as the unreserved character that it spells. */
+/**
+ * RFC 3986 §6.2.2: an escape is the same in either case, and the same as the unreserved character
+ * that it spells.
+ */
 const withPlainEscapes = (text: string): string =>
   text.replace(/%([\da-f]{2})/gi, (written, hex: string) => {
     const character = String.fromCharCode(Number.parseInt(hex, 16));
@@ -15,8 +19,8 @@ const withPlainEscapes = (text: string): string =>
   });
 
 /**
- * An archive files addresses together that differ in letter case or in parts of the query, and a server does not. So only
- * the scheme, `www.` and a last slash may differ.
+ * An archive treats addresses as one if they differ in letter case or in parts of the query, but a
+ * server does not. So only the scheme, `www.` and a trailing slash may differ.
  */
 export function isSameAddress(original: string, wanted: URL): boolean {
   const identityOf = ({ host, pathname, search }: URL): string =>
@@ -29,7 +33,7 @@ export function isSameAddress(original: string, wanted: URL): boolean {
 export const originalOf = ({ headers }: Answer): string | undefined =>
   /<([^>]*)>[^<]*?;\s*rel="?(?:[\w-]+ )*original\b/i.exec(headers.link ?? '')?.[1];
 
-/** As `YYYYMMDDhhmmss`. */
+/** When the capture was made, as `YYYYMMDDhhmmss`. */
 export function timeOf({ headers }: Answer): string | undefined {
   const time = new Date(headers['memento-datetime'] ?? '');
   return Number.isNaN(time.getTime())
@@ -37,10 +41,13 @@ export function timeOf({ headers }: Answer): string | undefined {
     : time.toISOString().replace(/\D/g, '').slice(0, 14);
 }
 
-/** In more time than this, a page is rewritten or its domain changes hands. */
+/** Over a longer time, a page is likely to be rewritten or its domain to change hands. */
 const MOST_YEARS_APART = 3;
 
-/** Both begin with `YYYYMM`. */
+/**
+ * Returns an obstacle if the capture is too far in time from the text that links to it. Both dates
+ * begin with `YYYYMM`.
+ */
 export function distanceFrom(written: string, captured: string): string | undefined {
   const monthsOf = (time: string): number =>
     Number(time.slice(0, 4)) * 12 + Number(time.slice(4, 6));
@@ -49,7 +56,10 @@ export function distanceFrom(written: string, captured: string): string | undefi
     : undefined;
 }
 
-/** The lengths that the site announced when it was captured. One of compressed bytes cannot be compared. */
+/**
+ * The lengths that the site announced when it was captured. They are ignored if the content was
+ * compressed, since our body is decompressed.
+ */
 function announcedLengths({ headers }: Answer): number[] {
   const named = (pattern: RegExp): string[] =>
     Object.entries(headers).flatMap(([name, value = '']) => (pattern.test(name) ? value : []));
@@ -63,7 +73,7 @@ function announcedLengths({ headers }: Answer): number[] {
   return isCompressed ? [] : lengths.map(Number).filter((length) => length > 0);
 }
 
-/** Gives nothing if its format need not say where it ends. */
+/** Whether the body ends as its format requires, or undefined if the format has no marked end. */
 function endsAsItsFormat(answer: Answer): boolean | undefined {
   const { body } = answer;
   if (body.toString('latin1', 0, 5) === '%PDF-') return body.includes('%%EOF', -1024);
@@ -78,7 +88,10 @@ function endsAsItsFormat(answer: Answer): boolean | undefined {
 
 const CUT_SHORT = 'its capture was cut short';
 
-/** An archive sends what it has with a length of its own, so a complete reply does not show a complete capture. */
+/**
+ * Returns an obstacle if the capture may be incomplete. An archive sends what it has with a
+ * Content-Length of its own, so a complete reply does not prove a complete capture.
+ */
 export function shortfallOf(answer: Answer, load: Load | undefined): string | undefined {
   const { headers, body, truncated } = answer;
   const isMarked =
@@ -94,7 +107,7 @@ export function shortfallOf(answer: Answer, load: Load | undefined): string | un
 
   const hasAnnouncedSize = announced.includes(size);
   const ends = endsAsItsFormat(answer);
-  // HTML may leave out its end tags.
+  // HTML may leave out its end tags, so a page of the announced size is accepted without them.
   if (ends === false && !(hasAnnouncedSize && familyOf(answer) === 'page')) return CUT_SHORT;
   return load && !ends && !hasAnnouncedSize ? 'nothing shows that its capture is whole' : undefined;
 }

@@ -1,4 +1,4 @@
-// What a download really is. Its bytes decide, and never the server's word or its name.
+// Finds a download's file type from its bytes, since its Content-Type and its name may be wrong.
 
 import type { Load } from '../../base/model.js';
 import { inOrder } from '../../base/regexp.js';
@@ -15,7 +15,7 @@ const SVG = inOrder(
   's',
 );
 
-/** After the MIME Sniffing Standard §6. The first that matches counts. */
+/** File signatures, based on the MIME Sniffing Standard §6. The first match wins. */
 const SIGNATURES: readonly (readonly [load: Load, extension: string, start: RegExp])[] = [
   ['image', 'png', /^\x89PNG\r\n\x1a\n/],
   ['image', 'jpg', /^\xff\xd8\xff/],
@@ -44,7 +44,8 @@ export function extensionOf(answer: Answer, expected: Load): string | undefined 
   const head = answer.body.toString('latin1', 0, 4096);
   if (expected !== 'style' && expected !== 'script')
     return SIGNATURES.find(([load, , start]) => load === expected && start.test(head))?.[1];
-  // Code has no signature. It must be text that is no markup, and be sent as a browser would take it.
+  // Code has no signature. It must be text that is no markup, and be sent as a browser would take
+  // it.
   if (/^(?:\xef\xbb\xbf)?\s*<(?!!--\s)|[\0-\x08]/.test(head)) return undefined;
   if (expected === 'style') return familyOf(answer) === 'style' ? 'css' : undefined;
   return /^(?:script|text|binary)$/.test(familyOf(answer)) ? 'js' : undefined;

@@ -1,4 +1,4 @@
-// Downloads what has no twin, and decides whether a copy can stand in for it.
+// Downloads a resource that has no twin, and decides whether a copy can replace it.
 
 import { resolve } from 'node:path';
 import { Limiter } from '../../base/concurrency.js';
@@ -42,7 +42,7 @@ export interface CopySettings {
 }
 
 const MOST_MEBIBYTES_EACH = 32;
-/** How a file is read that may become a copy. */
+/** The options for reading a body that may become a copy. */
 export const DOWNLOAD = { limit: MOST_MEBIBYTES_EACH << 20, isStrict: true };
 const MOST_MEBIBYTES = 1024;
 const MOST_FILES = 5000;
@@ -58,7 +58,7 @@ export function settleCopies(
     throw new UsageError(
       'copies need both --copy-to FOLDER and --copy-url, the address of that folder',
     );
-  // A relative one would lead elsewhere from each page.
+  // A relative URL is refused, since it would resolve differently on each page.
   const prefix = /[?#]/.test(copyUrl) ? undefined : secureAddress(copyUrl.replace(/\/?$/, '/'));
   if (!prefix)
     throw new UsageError(
@@ -67,7 +67,7 @@ export function settleCopies(
   return { folder: new CopyFolder(resolve(cwd, copyTo)), prefix, takesScripts: copyScripts };
 }
 
-/** `address` is only the file's name. */
+/** Here `address` is only the file's name. `isGone` says that the original no longer exists. */
 type Copied = NewAddress & { isGone?: boolean };
 
 const NEEDS_FLAG = {
@@ -104,14 +104,14 @@ export class Copier {
     return address === undefined ? { obstacle } : { address: this.settings.prefix + address };
   }
 
-  /** For a file that was downloaded elsewhere. */
+  /** Stores a file that has already been downloaded, such as an archive's capture. */
   async keep(answer: Served, load: Load): Promise<NewAddress> {
     const { address, obstacle } = await this.store(answer.url, answer, load, 0);
     return address === undefined ? { obstacle } : { address: this.settings.prefix + address };
   }
 
   private copyOnce(href: string, load: Load, depth: number): Promise<Copied> {
-    // With its depth, a sheet that imports itself does not wait for itself.
+    // The key includes the depth, so that a style sheet that imports itself does not await itself.
     const key = `${load} ${load === 'style' ? depth : 0} ${href}`;
     if (!this.copies.has(key)) this.copies.set(key, this.fetchAndStore(href, load, depth));
     return this.copies.get(key) as Promise<Copied>;
@@ -137,7 +137,7 @@ export class Copier {
     return this.store(href, answer, load, depth);
   }
 
-  /** A copy is public, so only what a stranger gets is downloaded. */
+  /** A copy is public, so only what an anonymous visitor can fetch is downloaded. */
   private async download(url: URL, load: Load): Promise<Observation | { obstacle: string }> {
     if (++this.asked > MOST_FILES || this.bytes > MOST_MEBIBYTES << 20)
       return {
@@ -151,7 +151,8 @@ export class Copier {
     for (const hop of hops.slice(1)) if (await stranger.cannotReach(hop)) return IS_PRIVATE;
     if (!hops.some(stranger.lacksHeaders)) return side;
 
-    // A stranger may get a picture that says "members only", or a 404, in the place of the one that was meant.
+    // Without the user's headers, the host may send a "members only" picture or a 404 in place of
+    // the real file. So the file is fetched with them too, and the two must match.
     const theirs = answerOf(side);
     const ours = answerOf(await this.look(url, options));
     const isAlike =
@@ -197,7 +198,7 @@ export class Copier {
           : undefined;
       if (copied?.obstacle && !copied.isGone)
         return { obstacle: `it needs ${maskSecrets(url)}, and ${copied.obstacle}` };
-      // What is missing stays missing, but is no mixed content.
+      // A reference that is not copied gets its twin's address, so that it is not mixed content.
       edits.push({
         start,
         end: addressEnd,

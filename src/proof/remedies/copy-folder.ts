@@ -1,4 +1,5 @@
-// The folder of copies. Downloads wait elsewhere until the run is sure to go on, so that a stop leaves nothing.
+// The folder of copies. Downloads are kept in a temporary folder until `store` is called, so that
+// an interrupted run leaves nothing behind.
 import { createHash } from 'node:crypto';
 import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -19,21 +20,21 @@ export class CopyFolder {
   readonly added = new Set<string>();
   private readonly records = new Map<string, CopyRecord>();
   private readonly list: string;
-  private waitingRoom?: string;
+  private tempFolder?: string;
   private isClosed = false;
 
   constructor(readonly path: string) {
     this.list = join(path, LIST_OF_COPIES);
-    // One that cannot be added to is refused before any work is done.
+    // This throws on an invalid manifest, so that the run fails before any work is done.
     readManifest(this.list);
   }
 
-  /** Of all the copies that this run names. */
+  /** The paths of all the copies that this run refers to, whether new or already there. */
   get paths(): string[] {
     return [...new Set([...this.records.values()].map(({ file }) => join(this.path, file)))];
   }
 
-  /** Gives its name, which is made from its content. */
+  /** Adds a copy and returns its file name, which is a hash of its content. */
   add(source: string, body: Buffer, extension: string): string {
     const sha256 = createHash('sha256').update(body).digest('hex');
     const file = `${sha256.slice(0, 20)}.${extension}`;
@@ -43,8 +44,8 @@ export class CopyFolder {
       !this.added.has(file) &&
       !(existsSync(path) && readFileSync(path).equals(body))
     ) {
-      this.waitingRoom ??= mkdtempSync(join(tmpdir(), 'try-https-'));
-      writeFileSync(join(this.waitingRoom, file), body);
+      this.tempFolder ??= mkdtempSync(join(tmpdir(), 'try-https-'));
+      writeFileSync(join(this.tempFolder, file), body);
       this.added.add(file);
     }
     const record = { source, file, date: new Date().toISOString(), sha256 };
@@ -56,12 +57,12 @@ export class CopyFolder {
     for (const [file, body] of this.waiting()) await save(join(this.path, file), [body]);
     if (this.records.size === 0) return;
     await whileLocked(this.list, async () => {
-      const text = this.longerList();
+      const text = this.updatedManifest();
       if (text) await save(this.list, [text]);
     });
   }
 
-  /** What `store` would do, for `git apply` in `cwd`. */
+  /** Yields the changes that `store` would make, as a patch for `git apply` in `cwd`. */
   *patch(cwd: string): Generator<Buffer> {
     const inBytes = (text: string): string => Buffer.from(text).toString('latin1');
     for (const [file, body] of this.waiting()) {
@@ -72,7 +73,7 @@ export class CopyFolder {
         'latin1',
       );
     }
-    const text = this.longerList();
+    const text = this.updatedManifest();
     const before = existsSync(this.list) ? readFileSync(this.list, 'latin1') : undefined;
     if (text)
       yield Buffer.from(
@@ -81,19 +82,22 @@ export class CopyFolder {
       );
   }
 
-  /** A download that ends after this is dropped. */
+  /** Deletes the temporary folder. A download that ends after this is dropped. */
   close(): void {
     this.isClosed = true;
-    if (this.waitingRoom) rmSync(this.waitingRoom, { recursive: true, force: true });
+    if (this.tempFolder) rmSync(this.tempFolder, { recursive: true, force: true });
   }
 
   private *waiting(): Generator<[file: string, body: Buffer]> {
     for (const file of this.added)
-      yield [file, readFileSync(join(this.waitingRoom as string, file))];
+      yield [file, readFileSync(join(this.tempFolder as string, file))];
   }
 
-  /** The list as it is now, which another run may have added to, with ours. Nothing if it has them all. */
-  private longerList(): string | undefined {
+  /**
+   * The manifest's text with this run's records added, or undefined if it has them all. The file is
+   * read again, since another run may have added to it.
+   */
+  private updatedManifest(): string | undefined {
     const listed = readManifest(this.list);
     const known = new Set(listed.map(keyOf));
     const fresh = [...this.records.values()].filter((record) => !known.has(keyOf(record)));

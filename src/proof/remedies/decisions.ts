@@ -1,4 +1,4 @@
-// Puts what is left to a person, one URL at a time.
+// Asks the user what to do with each URL that is still not mended, and carries out the answers.
 
 import { UsageError } from '../../base/errors.js';
 import { groupBy } from '../../base/groups.js';
@@ -7,17 +7,20 @@ import { hostOf, secureAddress, withoutFragment } from '../../text/rules/urls.js
 import type { NewAddress } from './new-address.js';
 
 export interface Question {
-  /** Without its fragment. */
+  /** The URL without its fragment. */
   url: string;
   host: string;
-  /** Each place where it stands, worst first. */
+  /** A finding for each place where the URL stands, worst first. */
   findings: readonly Finding[];
   /** Where it has moved, if that can be followed. */
   move?: string;
   canCopy: boolean;
-  /** It is dead, and `archive` is on. */
+  /** True if the URL is dead and can be looked up, which needs the `archive` option. */
   canArchive?: boolean;
-  /** Why the previous answer could not be carried out. If that answer is given again, the URL is left. */
+  /**
+   * Why the previous answer could not be carried out. If that answer is given again, the URL is
+   * left.
+   */
   obstacle?: string;
   /** How many more questions there are, in all and about this host. */
   left: number;
@@ -25,11 +28,13 @@ export interface Question {
 }
 
 export interface Decision {
-  /** `allow` leaves it and no longer counts it. `quit` keeps the answers so far. */
+  /** `allow` leaves the URL and no longer counts it. `quit` keeps the answers so far. */
   action: 'upgrade' | 'move' | 'copy' | 'archive' | 'replace' | 'leave' | 'allow' | 'quit';
   /** For `replace`: an https URL, or a path from the site's root. */
   address?: string;
-  /** The same goes for the host's other URLs. Those for which it cannot be done are still asked about. */
+  /**
+   * Apply the action to the host's other URLs too. Any for which it fails are still asked about.
+   */
   wholeHost?: boolean;
 }
 
@@ -41,7 +46,7 @@ export interface Means {
   archive?: { takes(finding: Finding): boolean; find(finding: Finding): Promise<NewAddress> };
 }
 
-/** A function may give a new address each time, and none that will do. */
+/** Limits the attempts for one URL, since `decide` could return new unusable addresses for ever. */
 const MOST_ANSWERS = 10;
 
 export const isMended = ({ verdict, remedy }: Finding): boolean =>
@@ -69,7 +74,7 @@ export function typedAddress(text: unknown): NewAddress {
     : { address };
 }
 
-/** Gives why nothing could be done, if so. */
+/** Applies a decision to the findings of one URL. Returns the obstacle if it failed for all. */
 async function carryOut(
   { action, address }: Decision,
   findings: readonly Finding[],
@@ -118,7 +123,8 @@ export async function askAbout(
   const open = all.filter(
     (one) => !isSettled(one) && !isMended(one) && !one.held && one.reason !== 'placeholder-host',
   );
-  // What goes for a link does not go for a code sample with the same URL.
+  // Literals are asked about separately, since a decision for a link may not suit a code sample
+  // with the same URL.
   const classOf = (finding: Finding): string =>
     `${finding.kind === 'literal'} ${hostOf(finding.url)}`;
   const groups = groupBy(

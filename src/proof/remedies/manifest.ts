@@ -1,4 +1,4 @@
-// Where each copy came from.
+// Reads and writes the manifest in the folder of copies, which records where each copy came from.
 import { readVersioned } from '../../base/storage/versioned.js';
 
 const VERSION = 1;
@@ -8,7 +8,7 @@ export interface CopyRecord {
   file: string;
   /** When it was downloaded, as an ISO date. */
   date: string;
-  /** Of the file as it is stored, in hex. */
+  /** The hash of the file as it is stored, in hex. */
   sha256: string;
 }
 

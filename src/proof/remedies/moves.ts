@@ -45,7 +45,7 @@ const isHome = ({ pathname, search }: URL): boolean =>
   !/=/.test(search.replace(/[?&](?:utm_\w+|ref|from|source|lang|hl)=[^&]*/g, ''));
 const endOf = ({ chain }: Observation): URL => new URL(chain.at(-1) ?? '');
 
-/** What the redirects alone show to be wrong. */
+/** Why the redirects cannot be taken as a move, as far as can be told without further requests. */
 function obstacleIn(side: Observation): string | undefined {
   const from = new URL(side.chain[0] ?? '');
   const to = endOf(side);
@@ -60,7 +60,8 @@ function obstacleIn(side: Observation): string | undefined {
   if (ERROR_PAGE.test(to.pathname)) return 'it leads to an error page';
   if (carriesSecret(to.href) || SESSION.test(to.href))
     return 'the new address has a token or a session in it';
-  // Many pages have a small form for members. A login has little else.
+  // Many ordinary pages have a small login form, so a password field counts only on a short page,
+  // or on one whose title or heading says that it is a login.
   const html = answer.body.toString('latin1');
   const asksPassword =
     /<input[^>]+type=["']?password/i.test(html) &&
@@ -73,7 +74,10 @@ function obstacleIn(side: Observation): string | undefined {
 const SHORTEST_NAME = 4;
 const lettersOf = (text: string): string => text.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
 
-/** Whoever buys a lapsed domain can send it anywhere, so another domain must show that it is the same site. */
+/**
+ * Whoever buys a lapsed domain can send it anywhere, so another domain must show that it is the
+ * same site.
+ */
 function isSameSiteRenamed(from: URL, answer: Served, decoy: Observation): boolean {
   const to = new URL(answer.url);
   const keepsPath =
@@ -81,7 +85,7 @@ function isSameSiteRenamed(from: URL, answer: Served, decoy: Observation): boole
   if (keepsPath && isGone(answerOf(decoy)?.status ?? 0)) return true;
   const domain = registeredDomainOf(from.hostname);
   const name = lettersOf(domain.split('.', 1)[0] ?? '');
-  // A page may only repeat what its address says.
+  // If the old name is in the query, the page may only be echoing it, which proves nothing.
   if (familyOf(answer) !== 'page' || lettersOf(to.search).includes(name)) return false;
   const html = textOf(answer);
   const { title, headings, tokens } = readPage(html, answer.url);
@@ -95,7 +99,10 @@ function isSameSiteRenamed(from: URL, answer: Served, decoy: Observation): boole
   return carriesName && !FOR_SALE.test(tokens.join(' ').toLowerCase().replaceAll(domain, '§'));
 }
 
-/** Gives the name of a parameter that the move takes no heed of, as when every `view.php?id=…` leads to `/news/`. */
+/**
+ * Returns the name of a query parameter that the redirect ignores, as when every `view.php?id=…`
+ * leads to `/news/`.
+ */
 async function droppedParameter(from: URL, to: URL, look: Look): Promise<string | undefined> {
   const { lost, decoys } = fateOfQuery(from, to);
   if (lost !== undefined) return lost;
@@ -124,7 +131,7 @@ async function findMove(
   if ((await stranger.cannotReach(endOf(side))) && !(await stranger.cannotReach(new URL(href))))
     return { obstacle: 'it leads to a private address' };
 
-  // As it will be written, and without the cookies that the redirects may have set.
+  // The new address is requested as it will be written, without any cookies from the redirects.
   const target = new URL(plainSpelling(endOf(side).href));
   const [direct, fromOld, besideNew] = await Promise.all([
     look(target),
@@ -136,7 +143,8 @@ async function findMove(
     return { obstacle: 'the new address does not work by itself' };
   if (fromOld.statuses.length === 0)
     return { obstacle: 'the old host did not say where a made-up address leads' };
-  // A site that has moved as a whole may well send all else to its new home page.
+  // If a made-up address leads to the same target, the redirect is a catch-all. A home page is
+  // exempt, since a site that has moved may well send every unknown path to its new home page.
   const takesAll =
     endOf(fromOld).pathname === target.pathname &&
     endOf(fromOld).host === target.host &&
@@ -163,7 +171,7 @@ export class Mover {
     const { address, obstacle, family } = await (this.moves.get(key) as Promise<Move>);
     if (address === undefined) return { obstacle };
     if (loads && family === 'page') return { obstacle: `it leads to a page, and no ${loads}` };
-    // Whoever buys an expired domain can redirect it.
+    // Whoever buys an expired domain can redirect it, so code and forms must stay on their site.
     const needsTrust =
       kind === 'form' || (kind === 'blocked' && loads !== 'image' && loads !== 'font' && !isFrame);
     return needsTrust && !isSameSite(url, address)

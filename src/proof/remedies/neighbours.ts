@@ -1,7 +1,10 @@
-// What a script looks for beside itself. A copy has another address, and would not find it.
+// Finds what a script loads relative to its own URL. A copy has another URL, and would not find it.
 import jsTokens from 'js-tokens';
 
-/** An import map resolves a bare name, and an https address needs nothing. */
+/**
+ * Matches the imports that would break in a copy: relative paths and http URLs. A bare name is
+ * resolved by an import map, and an https URL works from anywhere.
+ */
 const NEEDS_BASE = /^["'`](?:\.{0,2}\/|http:)/i;
 
 export function neighbourOf(script: string): string | undefined {
@@ -17,7 +20,7 @@ export function neighbourOf(script: string): string | undefined {
     if (isCalled && !isString) return 'a module that it names as it runs';
     if (value === 'currentScript' || (second === 'import' && value === 'meta'))
       return 'its own address';
-    // A method of that name is no import.
+    // A method call such as `loader.import()` is not an import.
     second = last;
     last = last === '.' && value === 'import' ? '' : value;
   }

@@ -1,3 +1,4 @@
+// The types that all remedies share.
 import type { Observation } from '../net/answers/observation.js';
 import type { ObserveOptions } from '../net/client/observe.js';
 
@@ -5,5 +6,5 @@ import type { ObserveOptions } from '../net/client/observe.js';
 export type NewAddress =
   { address: string; obstacle?: undefined } | { address?: undefined; obstacle: string };
 
-/** Follows a URL's redirects, under the run's address guard. */
+/** Requests a URL and follows its redirects, with the run's guard against private addresses. */
 export type Look = (url: URL, options?: ObserveOptions) => Promise<Observation>;

@@ -1,4 +1,4 @@
-// An image host's "removed" picture, which it serves with 200 in the place of any that is gone.
+// Recognises the "removed" picture that an image host serves, with status 200, for a missing image.
 
 import type { Load } from '../../base/model.js';
 import { inOrder, wordOf } from '../../base/regexp.js';
@@ -25,12 +25,16 @@ const LARGEST_PLACEHOLDER = 2 << 20;
 const fingerprintOf = ({ body }: Served): string => digest(body.toString('latin1'));
 
 export class Placeholders {
-  /** By folder and type: what a made-up address gives, and from where. */
+  /**
+   * For each folder and extension: the final URL and the body's hash for a made-up address there.
+   */
   private readonly decoys = new Map<string, Promise<string[] | undefined>>();
 
   constructor(private readonly look: Look) {}
 
-  /** Gives nothing if the host did not say what a made-up address gives. */
+  /**
+   * Whether the answer is a placeholder, or undefined if the request for a made-up address failed.
+   */
   async has(href: string, answer: Served, load: Load): Promise<boolean | undefined> {
     const url = new URL(href);
     const reached = new URL(answer.url);
@@ -48,7 +52,7 @@ export class Placeholders {
     const side = await this.look(decoy, { followAll: true, load, limit: LARGEST_PLACEHOLDER });
     const answer = answerOf(side);
     if (answer) return answer.status === 429 ? undefined : [answer.url, fingerprintOf(answer)];
-    // A server that hangs up on unknown paths has given its answer.
+    // A server that hangs up on unknown paths serves no placeholder. Other faults leave it unknown.
     return side.ending.type === 'failure' && UNANSWERED.includes(side.ending.fault)
       ? undefined
       : [];

@@ -1,13 +1,16 @@
 // What a move does to the query of a URL, which often names the page.
 import { wholeWord } from '../../base/regexp.js';
 
-/** These say where a reader came from. `ref` and `source` are left out, since they often name a product or a file. */
+/**
+ * Tracking parameters, which a move may drop. `ref` and `source` are not listed, since they often
+ * name a product or a file.
+ */
 const TRACKING = wholeWord(
   `utm_\\w+ mtm_\\w+ pk_(?:campaign|kwd|source|medium|content) [dgy]clid [gw]braid fbclid msclkid twclid ttclid igshid
   mc_[ce]id _g[al] _hs(?:enc|mi) mkt_tok ref_src`,
 );
 
-/** One character for each byte, since an old site's escapes need not be UTF-8. */
+/** Decodes each escape to one character, since an old site's escapes need not be UTF-8. */
 const unescaped = (text: string): string =>
   text.replace(/%([\da-f]{2})/gi, (_, hex: string) =>
     String.fromCharCode(Number.parseInt(hex, 16)),
@@ -29,7 +32,7 @@ function parametersOf({ search }: URL): Parameter[] {
   });
 }
 
-/** With a space around each word, so that `3` is found in `/posts/3-tides` and not in `/2013/`. */
+/** Puts a space around each word, so that `3` is found in `/posts/3-tides` but not in `/2013/`. */
 const wordsOf = (text: string): string =>
   ` ${text
     .toLowerCase()
@@ -40,8 +43,9 @@ export interface QueryFate {
   /** The name of a parameter that the new address lacks, or has with another value. */
   lost?: string;
   /**
-   * For each value that seems to have gone into the path or under another name: the old address with a made-up value in
-   * its place. If that leads to the same new address, the likeness was chance.
+   * For each value that seems to have gone into the path or under another name: the old address
+   * with a made-up value in its place. If that leads to the same new address, the likeness was
+   * chance.
    */
   decoys: { name: string; url: URL }[];
 }

@@ -1,4 +1,8 @@
-// Mends what has no proved twin, in the ways that were asked for. It only chooses addresses: the one rewriter writes them.
+// This folder finds another address for a URL that has no proved twin: where it has moved
+// (moves.ts), a copy on the user's site (copies.ts), or a web archive's capture (archive.ts).
+// decisions.ts asks the user about what is left. Findings with verdicts go in, and are given a
+// `remedy` and a `replacement`, or an `obstacle` that says why not. Only copies are written here;
+// text/rewrite makes the edits. Start at `remedy`, at the end of this file.
 
 import { Limiter, untilAborted } from '../../base/concurrency.js';
 import { factsOf } from '../../base/facts.js';
@@ -19,9 +23,11 @@ import type { Look, NewAddress } from './new-address.js';
 import { strangerTo } from './strangers.js';
 
 export interface RemedyOptions extends CopyOptions, ArchiveOptions {
-  /** Where a URL has no proved twin but has moved for good to an https address, write that address. */
+  /**
+   * Where a URL has no proved twin but has moved for good to an https address, write that address.
+   */
   followMoves?: boolean;
-  /** Is asked about each URL that is left, worst first. */
+  /** Called for each URL that is still not mended, worst first, to decide what to do with it. */
   decide?: Decide;
   dryRun?: boolean;
   cwd?: string;
@@ -76,7 +82,10 @@ async function deliver(
   return problems;
 }
 
-/** Code and frames would run as somebody else's, and a form would post to the archive. */
+/**
+ * Only these loads are taken from an archive. Archived code or frames would run under another
+ * origin than their own, and a form would post to the archive.
+ */
 const COPIED_FROM_ARCHIVES: readonly Finding['loads'][] = ['image', 'font', 'media'];
 
 function archiving(
@@ -144,13 +153,13 @@ export async function remedy(
       return;
     if (means.copy && finding.loads && finding.verdict === 'http-only')
       apply(finding, 'copy', await means.copy(finding));
-    // A person who is there is asked first.
+    // With `decide`, the archive is used only when the user chooses it.
     else if (!options.decide && means.archive?.takes(finding))
       apply(finding, 'archive', await means.archive.find(finding));
   };
 
   const limiter = new Limiter(URLS_AT_ONCE, URLS_AT_ONCE);
-  // In a string of unknown use, nobody can tell how another address would have to be written.
+  // Literals are left out, since nobody can tell how another address must be written in them.
   const open = findings.filter(
     (one) =>
       (one.suggestion || one.loads || one.verdict === 'dead') &&

@@ -1,15 +1,16 @@
-// What anyone on the internet can fetch. Nothing else is published as a copy, or told to an archive.
+// Tells what an anonymous visitor (a "stranger") can fetch. Nothing else may be published as a
+// copy, or have its URL sent to an archive.
 import type { NetworkSettings } from '../net/client/settings.js';
 import { isPrivateHost, isPublicAddress } from '../net/routes/addresses.js';
 import type { Look } from './new-address.js';
 
-/** A look at a URL with none of the user's own rights. */
+/** Access to URLs without the user's own headers or private network. */
 export interface Stranger {
-  /** Sends no `--header`. */
+  /** Requests a URL without any `--header`. */
   look: Look;
-  /** Whether the user's own requests to it carry a `--header`. */
+  /** Whether the user's own requests to this URL carry a `--header`, which a stranger lacks. */
   lacksHeaders(url: URL): boolean;
-  /** Whether it lies inside a private network, by its name or by the addresses that the name has. */
+  /** Whether the URL is in a private network, by its host name or by the addresses of that name. */
   cannotReach(url: URL): Promise<boolean>;
 }
 
@@ -22,7 +23,8 @@ export function strangerTo(
     lacksHeaders: (url) => Object.keys(settings.headersFor(url.host)).length > 0,
     async cannotReach(url) {
       if (isPrivateHost(url.hostname)) return true;
-      // A host with no route is not fetched either. One that `--connect-to` sends elsewhere is judged by its name alone.
+      // A host with no route passes here, since it cannot be fetched anyway. A host that
+      // `--connect-to` sends elsewhere is judged by its name alone.
       const route = await settings.router.route(url).catch(() => undefined);
       return route?.host === url.hostname && !route.addresses.every(isPublicAddress);
     },

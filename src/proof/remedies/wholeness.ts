@@ -1,4 +1,5 @@
-// Whether a download is all there. A reply that simply closes looks the same whether it was done or cut off.
+// Checks that a download is complete. A reply that ends by closing the connection looks the same
+// whether it was finished or cut off, so the file's own format has to show it.
 
 import type { Answer } from '../net/answers/observation.js';
 import { codingsOf } from '../net/wire/decoders.js';
@@ -8,7 +9,10 @@ const endsIn =
   (bytes: Buffer): boolean =>
     pattern.test(bytes.toString('latin1', Math.max(0, bytes.length - 256)));
 
-/** Whether the furthest of a directory's entries of 16 bytes, each with an offset and a length, lies in the file. */
+/**
+ * Whether every entry of an icon's or a font's directory points inside the file. Each entry has 16
+ * bytes, of which the last eight give an offset and a length.
+ */
 const holdsEntries = (
   bytes: Buffer,
   first: number,
@@ -19,7 +23,10 @@ const holdsEntries = (
     (at) => read(at + 8) + read(at + 12) <= bytes.length,
   );
 
-/** ISO/IEC 14496-12 §4.2. A box of size 0 runs to wherever the file ends, which shows nothing. */
+/**
+ * Whether the boxes of an MP4 or AVIF file fill it exactly (ISO/IEC 14496-12 §4.2). A box of size 0
+ * is refused, since it runs to wherever the file ends and so proves nothing.
+ */
 function hasWholeBoxes(bytes: Buffer): boolean {
   const types = new Set<string>();
   let at = 0;
@@ -46,7 +53,10 @@ const woff = (bytes: Buffer): boolean => bytes.readUInt32BE(8) <= bytes.length;
 const sfnt = (bytes: Buffer): boolean =>
   holdsEntries(bytes, 12, bytes.readUInt16BE(4), (at) => bytes.readUInt32BE(at));
 
-/** By extension. A style sheet, a script, MP3, FLAC and WebM need not say where they end. */
+/**
+ * The check for each extension. Style sheets, scripts, MP3, FLAC and WebM have none, since they
+ * need not mark their end.
+ */
 const HAS_ITS_END: Readonly<Record<string, (bytes: Buffer) => boolean>> = {
   png: endsIn(/IEND\xaeB`\x82\s*$/),
   jpg: endsIn(/\xff\xd9\s*$/),
@@ -72,13 +82,16 @@ export function hasItsEnd(bytes: Buffer, extension: string): boolean | undefined
   try {
     return HAS_ITS_END[extension]?.(bytes);
   } catch (error) {
-    // It ends inside one of its own headers.
+    // A read past the end means that the file was cut off inside one of its own headers.
     if (error instanceof RangeError) return false;
     throw error;
   }
 }
 
-/** For an answer that was read strictly, so that its length, its chunks or its compression have been checked. */
+/**
+ * The answer must have been read with `isStrict`. Its length, its chunks or its compression have
+ * then been checked, so any one of them proves it complete.
+ */
 export function isWhole({ headers, body }: Answer, extension: string): boolean {
   if (
     headers['content-length'] !== undefined ||

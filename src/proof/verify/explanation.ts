@@ -1,7 +1,10 @@
-// All that one verdict rests on.
+// The evidence behind one verdict, in the form in which it is shown to the user.
 import type { Report } from '../../base/model.js';
 
-/** One request in a chain of redirects. With neither a status nor an error, it was not asked from this side. */
+/**
+ * One request in a chain of redirects. If it has neither a status nor an error, the chain stopped
+ * here and the URL was not requested from this side.
+ */
 export interface Hop {
   url: string;
   status?: number;

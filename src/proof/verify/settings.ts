@@ -22,7 +22,10 @@ export interface VerifyOptions extends NetworkOptions {
   site?: readonly string[];
   /** Hosts or URLs to leave as they are; `*` matches anything. */
   allow?: readonly string[];
-  /** Treat findings of the kind `literal` like links, and lift the holds that are a matter of judgement. */
+  /**
+   * Treat findings of the kind `literal` like links, and lift the holds that are a matter of
+   * judgement.
+   */
   unsafe?: boolean;
   /** Keep verdicts for a day in the user's cache folder. Default: true. */
   cache?: boolean;
@@ -38,7 +41,7 @@ export interface Settings extends NetworkSettings {
   ownHosts: OwnHosts;
   isAllowed(href: string): boolean;
   preloadList: PreloadList;
-  /** Some host has been reached by other means. */
+  /** Assume that the network is up, even if this run's own requests reach no host. */
   networkWorks?: boolean;
 }
 

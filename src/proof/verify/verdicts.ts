@@ -1,3 +1,8 @@
+// The proof folder finds out whether an http URL can safely become https. net/ makes the requests,
+// verify/ reaches the verdicts, and remedies/ finds other addresses for URLs with no proved twin.
+// In verify/, findings or plain URLs go in, and each finding comes out with a verdict and a reason.
+// schedule/ decides what to request and gathers the evidence, and judge/ weighs it without I/O.
+// Start at `giveVerdicts`; `verify` is the public wrapper around it.
 import { UsageError } from '../../base/errors.js';
 import { underKey, withFacts } from '../../base/facts.js';
 import {
@@ -26,7 +31,7 @@ export function record(finding: Finding, { reason, detail, suggestion }: Judgeme
   if (suggestion) finding.suggestion = suggestion;
 }
 
-function lift(finding: Finding): void {
+function liftHold(finding: Finding): void {
   if (!isDependence(finding.held) || DEPENDENCES[finding.held] === 'firm') return;
   delete finding.held;
   delete finding.heldBy;
@@ -60,7 +65,7 @@ export async function giveVerdicts(
     const ofHost = own.get(ownHosts.hostIn(finding.url) ?? '');
     const changesIds = finding.held === 'feed-ids' && ofHost?.reason === 'own-site';
     if (changesIds) problems.push(idsChange(finding));
-    if (settings.unsafe || changesIds) lift(finding);
+    if (settings.unsafe || changesIds) liftHold(finding);
     if (ofHost) finding.own = true;
     const reason = reasonFromKind(
       finding,
@@ -113,7 +118,8 @@ function freshFinding(given: Finding | string): Finding {
       ...place
     } = given;
     const finding = { ...place, ...(isDependence(held) && { held }), url: maskSecrets(given.url) };
-    // A caller's finding may have come through JSON, which keeps only the label. Its last name is all that is needed.
+    // A caller's finding may have come through JSON, which keeps the `context` label but not the
+    // typed facts. Only the label's last name is needed, so the facts are rebuilt from that.
     const name = /(?:^|> |\[)((?:(?!> )[^[])*?)\]?$/.exec(given.context ?? '')?.[1] ?? '';
     return withFacts(finding, { path: [underKey(name)] });
   }
@@ -123,7 +129,9 @@ function freshFinding(given: Finding | string): Finding {
   return { url: maskSecrets(url.href), kind: 'link', context: 'url' };
 }
 
-/** Proves the https twins of findings, or of plain URLs. Gives new findings, and changes no file. */
+/**
+ * Proves the https twins of findings, or of plain URLs. Gives new findings, and changes no file.
+ */
 export async function verify(
   targets: readonly (Finding | string)[],
   options: VerifyOptions = {},

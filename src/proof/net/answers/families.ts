@@ -1,3 +1,4 @@
+// Sorts content types into the few families that are read and compared in different ways.
 import type { Answer } from './observation.js';
 
 export type Family =

@@ -1,16 +1,20 @@
-// What was seen on one side of a URL. Plain data, so that judging needs no network.
+// This folder describes what a server answered, and does no I/O. An `Observation` records what
+// happened when one side of a URL (http or https) was requested: the redirects, and the final
+// answer or failure. It is plain data, so that judging needs no network. The other files take an
+// answer and tell its content family, its text, what its status means, and whether it is a stand-in
+// or a proxy's error. Start with `Observation`, below.
 import { withoutWww } from '../../../text/rules/urls.js';
 
 export type Fault =
   | 'timeout'
-  /** The name does not exist. */
+  /** The host name does not exist. */
   | 'dns'
-  /** Trouble on the way that says nothing about the host: a resolver, a route, a proxy. */
+  /** A resolver, a route or a proxy failed, which says nothing about the host itself. */
   | 'network'
   | 'refused'
   /** The connection was closed before a byte of an answer. */
   | 'broken'
-  /** Something answered, and we could not make it out. That says nothing about what a browser would get. */
+  /** The reply could not be parsed or decoded. A browser may still be able to read it. */
   | 'unreadable'
   | 'no-tls'
   | 'tls-too-old'
@@ -47,19 +51,22 @@ export class Failure extends Error {
 
 export interface Answer {
   status: number;
-  /** With lower-case names. */
+  /** Header names are in lower case. */
   headers: Record<string, string | undefined>;
-  /** Decompressed. */
+  /** The body after any content coding, such as gzip, is undone. */
   body: Buffer;
-  /** `body` is only the beginning. */
+  /** True if `body` holds only the beginning of the content. */
   truncated: boolean;
-  /** For a truncated body: a hash of all that was read, and whether that was the whole. */
+  /**
+   * Set when more was read than `body` keeps: the hash and size of all that was read, and whether
+   * that was the whole body.
+   */
   read?: { digest: string; size: number; isWhole: boolean };
 }
 
 export type Head = Pick<Answer, 'status' | 'headers'>;
 
-/** One answer on the way to another, or the last. */
+/** The status and headers of one answer in a chain of redirects, including the final one. */
 export interface Hop extends Head {
   url: string;
 }
@@ -67,21 +74,26 @@ export interface Hop extends Head {
 export type Ending =
   | { type: 'answer'; answer: Answer }
   | { type: 'failure'; fault: Fault; detail: string }
-  /** The http side was sent to its own twin, which the other side has asked. */
+  /**
+   * The http side redirects to its twin. That is not followed, since the https side requests it.
+   */
   | { type: 'twin' }
-  /** The https side was sent to an http URL. */
+  /** The https side redirects to an http URL. */
   | { type: 'downgrade' };
 
 export interface Observation {
   /** Each URL in the chain, from the first. */
   chain: string[];
-  /** The status of each answer, as far as there were any. */
+  /** The status of each answer. It is shorter than `chain` if the last URL gave no answer. */
   statuses: number[];
   /** The last fragment that a redirect named, with its `#`. */
   fragment: string;
   /** The first answer had a valid HSTS header. */
   hsts: boolean;
-  /** The host and port of a proxy that carried a request in the clear, and so may have made the answer itself. */
+  /**
+   * The host and port of a proxy that carried a request in the clear, and so may have made the
+   * answer itself.
+   */
   proxy?: string;
   ending: Ending;
 }

@@ -8,13 +8,16 @@ import { textOf } from './text.js';
 
 export interface StandIn {
   is: 'wall' | 'parked';
-  /** Whose it is. For people. */
+  /** The service that made the page, or how the page was recognised, in words for the report. */
   by: string;
 }
 
-/** With more words than this, a page has something of its own to say. */
+/**
+ * A page with more words than this is taken for real content. `bare` is the limit for a page that
+ * is nearly empty.
+ */
 const MOST_WORDS = { wall: 250, parked: 600, bare: 60 };
-/** No stand-in is larger. */
+/** A larger page is assumed not to be a stand-in, and is not parsed. */
 const MOST_BYTES = 256 << 10;
 
 const VENDORS = [
@@ -41,12 +44,12 @@ export function standInByHeaders({
 interface Outline {
   title: string;
   text: string;
-  /** All but the text. */
+  /** The page's source without the visible text of its body. */
   markup: string;
   words: number;
 }
 
-/** Gives nothing for a page with much text, and stops reading as soon as that is clear. */
+/** Returns undefined for a page with too much text to be a stand-in, and stops parsing early. */
 export function outlineOf(html: string): Outline | undefined {
   const outline = { title: '', text: '', markup: '', words: 0 };
   let open = '';
@@ -68,7 +71,7 @@ export function outlineOf(html: string): Outline | undefined {
         copied = end;
       }
       outline.text += ` ${text}`;
-      // Chinese and Japanese have no spaces.
+      // Chinese and Japanese have no spaces, so two characters count as one word.
       outline.words += text.match(/[\u3040-\u9fff]{1,2}|[^\s\u3040-\u9fff]+/g)?.length ?? 0;
     },
   });
@@ -77,7 +80,10 @@ export function outlineOf(html: string): Outline | undefined {
     : { ...outline, markup: outline.markup + html.slice(copied) };
 }
 
-/** An article may quote such words, and then has more to say, and about another domain. */
+/**
+ * Whether the page offers its own domain for sale. An article may quote such an offer, but is then
+ * longer and names another domain. For matching, the page's domain is replaced with `§`.
+ */
 function offersDomain({ title, text, words }: Outline, hostname: string): boolean {
   const labels = hostname.split('.');
   const names = labels.slice(0, -1).map((_, index) => labels.slice(index).join('.'));
@@ -98,7 +104,10 @@ function offersDomain({ title, text, words }: Outline, hostname: string): boolea
   );
 }
 
-/** Most pages have said enough by here to be no stand-in, and the rest of them need not be decoded. */
+/**
+ * Most real pages have too many words for a stand-in within this many bytes, so the rest need not
+ * be decoded.
+ */
 const OPENING_BYTES = 48 << 10;
 
 function outlineOfAnswer(answer: Answer): Outline | undefined {
@@ -109,7 +118,7 @@ function outlineOfAnswer(answer: Answer): Outline | undefined {
   return opensWithMuchText ? undefined : outlineOf(textOf(answer));
 }
 
-/** What the headers and the redirects show, with no look at the page. */
+/** Recognises a stand-in by its headers or by where it redirects, without reading the body. */
 export function standInBesidePage(
   answer: Answer,
   asked: string,

@@ -1,6 +1,6 @@
 // What a status code says about a URL.
 
-/** 101 answers a WebSocket handshake. */
+/** 101 counts as a success, since it accepts a WebSocket handshake. */
 export const isSuccess = (status: number): boolean =>
   status === 101 || (status >= 200 && status < 300);
 
@@ -8,11 +8,11 @@ export const isGone = (status: number): boolean => status === 404 || status === 
 
 export const isDenied = (status: number): boolean => status === 401 || status === 403;
 
-/** The answers of something that is there, and wants another method or more input. */
+/** These statuses come from an endpoint that exists but wants another method or more input. */
 export const refusesGet = (status: number): boolean =>
   [400, 405, 406, 411, 415, 422, 426, 501].includes(status);
 
-/** Worth asking again. */
+/** Whether the status reports a temporary failure, so that a retry may succeed. */
 export const isPassingStatus = (status: number): boolean =>
   status === 408 || status === 429 || (status >= 500 && status !== 501);
 

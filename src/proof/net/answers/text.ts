@@ -1,4 +1,4 @@
-// An answer's text, and where that sends the reader.
+// Decodes an answer's text, and finds a redirect by `Refresh` header or `<meta>` element.
 import { decodeHTMLAttribute } from 'entities/decode';
 import { decode, detectEncoding } from '../../../text/encoding.js';
 import { refreshTarget } from '../../../text/extract/core/attributes.js';
@@ -11,14 +11,19 @@ export function textOf({ body, headers }: Answer): string {
   return decode(body, detectEncoding(body, charset));
 }
 
-/** A longer wait is a session running out, and no redirect. */
+/** A refresh with a longer delay is taken for a session time-out rather than a redirect. */
 const MAX_REFRESH_SECONDS = 30;
 
 const REFRESH = /http-equiv\s*=\s*["']?refresh/i;
-/** A page that only leads on is short, or says so in its head. */
+/**
+ * Only this many bytes are searched, since a redirecting page is short or has the tag in its head.
+ */
 const REFRESH_REACH = 128 << 10;
 
-/** A string of this size is much cheaper to make than one of twice the size, which V8 gives pages of its own. */
+/**
+ * The body is searched in windows of this size. V8 allocates a string of twice the size in memory
+ * pages of its own, which is much slower.
+ */
 const WINDOW = 64 << 10;
 const OVERLAP = 256;
 
@@ -28,7 +33,7 @@ function mentionsRefresh(body: Buffer): boolean {
   return false;
 }
 
-/** Where a `Refresh` header or `<meta>` element sends the reader. */
+/** The URL to which a `Refresh` header or `<meta>` element sends the visitor. */
 export function refreshOf(answer: Answer): string | undefined {
   if (answer.status !== 200 || familyOf(answer) !== 'page') return undefined;
   let content = answer.headers.refresh;

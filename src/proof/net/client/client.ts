@@ -1,4 +1,8 @@
-// A polite client: it keeps to its limits, backs off, and stops asking an origin that has failed for good.
+// This folder is the HTTP client that the rest of the program uses. A URL and the settings go in,
+// and an `Answer` or a `Failure` comes out. `Client` limits the requests in flight, retries with
+// back-off, and stops asking an origin that has failed for good. observe.ts follows redirects on
+// top of it, and settings.ts checks the options. Start at `Client.get`. From there, ../routes
+// decides where to connect, ../wire sends the request, and ../answers describes the result.
 
 import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -15,10 +19,13 @@ import type { NetworkSettings } from './settings.js';
 
 const FIRST_BACKOFF_MS = 250;
 const MAX_PAUSE_MS = 30_000;
-/** By how much the wait grows after each time-out, unless the user has set it. */
+/**
+ * The time-out is multiplied by these on the first attempt and after one time-out, and by
+ * `MOST_PATIENCE` after more. A time-out that the user has set does not grow.
+ */
 const PATIENCE = [1, 3];
 const MOST_PATIENCE = 6;
-/** After so many in a row, the rest is left for a later run. */
+/** After this many refusals in a row, an origin's other URLs are left for a later run. */
 const MOST_REFUSALS = 10;
 const FEWEST_AT_ONCE = 8;
 const PASSING_FAULTS: ReadonlySet<Fault> = new Set([
@@ -55,7 +62,10 @@ export class Client {
     return this.transport.reached;
   }
 
-  /** Follows no redirect. Rejects only once the client is closed. */
+  /**
+   * Sends a GET, with retries, and follows no redirect. A network failure is returned rather than
+   * thrown; the promise rejects once the client is closed.
+   */
   async get(
     url: URL,
     headers: Record<string, string>,
@@ -91,7 +101,10 @@ export class Client {
     return sleep(milliseconds, undefined, { signal: this.closing.signal });
   }
 
-  /** The time limit starts only when a slot is free, and a host that asked for a pause holds no slot meanwhile. */
+  /**
+   * The time limit starts only when a slot is free, and a host that asked for a pause holds no slot
+   * meanwhile.
+   */
   private async attempt(request: Omit<Request, 'route'>): Promise<Answer | Failure> {
     const { url } = request;
     const pause = (): number => (this.pausedUntil.get(url.origin) ?? 0) - Date.now();
@@ -104,7 +117,7 @@ export class Client {
         const answer = await this.limiter.run(url.hostname, async () => {
           this.closing.signal.throwIfAborted();
           if (pause() > 0 || this.givenUp.has(url.origin)) return undefined;
-          return this.note(url, await this.transport.get({ ...request, route }));
+          return this.onAnswer(url, await this.transport.get({ ...request, route }));
         });
         if (answer) return answer;
       } catch (error) {
@@ -118,7 +131,10 @@ export class Client {
     }
   }
 
-  /** A time-out among many slow transfers is the fault of a full line, and not of the host. */
+  /**
+   * Halves the number of requests in flight. A time-out among many slow transfers means that our
+   * own bandwidth is used up, and is not the host's fault.
+   */
   private easeOff(): void {
     if (performance.now() < this.nextEasing || this.transport.slowTransfers < FEWEST_AT_ONCE)
       return;
@@ -132,7 +148,7 @@ export class Client {
     );
   }
 
-  private note(url: URL, answer: Answer): Answer {
+  private onAnswer(url: URL, answer: Answer): Answer {
     if (
       this.limiter.inAll < this.settings.concurrency &&
       this.transport.slowTransfers < FEWEST_AT_ONCE
@@ -140,12 +156,16 @@ export class Client {
       this.limiter.inAll++;
     this.settings.onDebug?.(`GET ${maskSecrets(url.href)}: ${answer.status}`);
     this.answered.add(url.origin);
-    this.mindRefusal(url.origin, answer);
+    this.trackRefusals(url.origin, answer);
     return answer;
   }
 
-  /** By origin, since a host that refuses on https often still redirects on http, and that settles a URL. */
-  private mindRefusal(origin: string, answer: Answer): void {
+  /**
+   * Pauses or gives up an origin that refuses requests. Refusals are counted by origin rather than
+   * by host, since a host that refuses on https often still redirects on http, and that redirect is
+   * enough for a verdict.
+   */
+  private trackRefusals(origin: string, answer: Answer): void {
     const asksToWait =
       answer.status === 429 || (answer.status === 503 && 'retry-after' in answer.headers);
     const wall = answer.status === 200 ? undefined : standInByHeaders(answer);

@@ -17,10 +17,13 @@ import type { BodyOptions } from '../wire/body.js';
 import type { Client } from './client.js';
 import type { NetworkSettings } from './settings.js';
 
-/** Fetch §4.5 allows twenty. */
+/** Browsers follow at most twenty redirects (Fetch §4.5). */
 const MAX_HOPS = 20;
 
-/** As browsers ask (Fetch §4). An image host answers a page's `Accept` with a page. */
+/**
+ * The `Accept` header that browsers send for each type of load (Fetch §4). It matters because an
+ * image host may answer with an HTML page if the request accepts HTML.
+ */
 export const ACCEPTED: Readonly<Record<Load, string>> = {
   image: 'image/avif,image/webp,image/apng,image/svg+xml,image/*,*/*;q=0.8',
   style: 'text/css,*/*;q=0.1',
@@ -51,15 +54,15 @@ async function keepCookies(
 }
 
 export interface ObserveOptions extends BodyOptions {
-  /** Go on where a probe would stop: at the twin, and at a step down to http. */
+  /** Also follow a redirect to the twin, or from https to http, where observing otherwise stops. */
   followAll?: boolean;
-  /** What it is asked for as. Default: a page. */
+  /** The type of resource to ask for, which sets the `Accept` header. Default: a page. */
   load?: Load;
   /** More headers for each request. */
   headers?: Record<string, string>;
   /** Cookies to start with. */
   jar?: CookieJar;
-  /** Each answer is added to it. */
+  /** If given, the URL, status and headers of each answer are appended to this array. */
   hops?: Hop[];
 }
 

@@ -20,9 +20,12 @@ export interface HostHeader {
 export interface NetworkOptions extends RunOptions {
   /** What file options are relative to. Default: the working folder. */
   cwd?: string;
-  /** Milliseconds to wait for an answer, and for each further part of it. Default: 2000, and longer after a time-out. */
+  /**
+   * Milliseconds to wait for an answer, and for each further part of it. Default: 2000, and longer
+   * after a time-out.
+   */
   timeout?: number;
-  /** Further attempts after one that failed in passing. Default: 2. */
+  /** How many times to retry after a temporary failure. Default: 2. */
   retries?: number;
   /** A PEM file of authorities to trust in place of the usual ones. */
   cacert?: string;
@@ -37,7 +40,7 @@ export interface NetworkOptions extends RunOptions {
   perHost?: number;
 }
 
-/** What comes from the machine and not from the caller. */
+/** Inputs that come from the machine rather than from the caller's options. */
 export interface Surroundings {
   env: NodeJS.ProcessEnv;
   lookup?: Lookup;
@@ -50,12 +53,12 @@ export interface NetworkSettings extends RunOptions {
   retries: number;
   concurrency: number;
   perHost: number;
-  /** PEM, unless they are Node's own. */
+  /** The certificate authorities to trust, as PEM. If unset, Node's defaults are used. */
   authorities?: string;
   hasCacert: boolean;
   router: Router;
   headersFor(host: string): Record<string, string>;
-  /** Everything that can change what a host answers. */
+  /** The options that can change what a host answers, as one string to key stored results by. */
   profile: string;
   env: NodeJS.ProcessEnv;
 }
@@ -81,7 +84,10 @@ export function readOption<Value>(
 
 const parseAuthorities = (pem: string): string => new X509Certificate(pem) && pem;
 
-/** Node adds NODE_EXTRA_CA_CERTS to its own by itself, but only while it is given no others. */
+/**
+ * Adds the authorities in SSL_CERT_FILE to Node's own. NODE_EXTRA_CA_CERTS is read here too, since
+ * Node ignores it once it is given an explicit list.
+ */
 function authoritiesFrom({
   SSL_CERT_FILE,
   NODE_EXTRA_CA_CERTS,
@@ -95,7 +101,8 @@ function authoritiesFrom({
         ) ?? []
       );
     } catch {
-      // As in OpenSSL, a variable that is left over from another set-up does no harm.
+      // A file that cannot be read is ignored, as in OpenSSL: the variable may be left over from
+      // another set-up.
       return [];
     }
   });
@@ -147,7 +154,7 @@ export function settleNetwork(
     hasCacert: cacert !== undefined,
     router,
     headersFor: scopeHeaders(headers),
-    // A crawl's journal is found by this, so it must stay as it is for the same options.
+    // A crawl finds its journal by this string, so the same options must keep giving the same one.
     profile: JSON.stringify([
       connectTo,
       authorities,

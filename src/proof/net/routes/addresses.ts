@@ -1,3 +1,4 @@
+// Tells public IP addresses and host names from private ones.
 import ipaddr from 'ipaddr.js';
 import { isIpAddress, isLoopback, isPrivateName } from '../../../text/rules/urls.js';
 
@@ -5,18 +6,21 @@ export const unbracketed = (hostname: string): string => hostname.replace(/^\[|\
 
 const NAT64 = ipaddr.parseCIDR('64:ff9b::/96');
 
-/** Whether an address is on the open internet. An IPv4 address wrapped in an IPv6 one is judged as itself. */
+/**
+ * Whether an address is on the open internet. An IPv4 address wrapped in an IPv6 one is judged as
+ * itself.
+ */
 export function isPublicAddress(address: string): boolean {
   if (!ipaddr.isValid(address)) return false;
   const parsed = ipaddr.process(address);
   if (parsed.kind() === 'ipv4') return parsed.range() === 'unicast';
   if (parsed.match(NAT64))
     return ipaddr.fromByteArray(parsed.toByteArray().slice(12)).range() === 'unicast';
-  // Only 2000::/3 is global, though the library calls all that is unassigned unicast.
+  // Only 2000::/3 is global, but ipaddr.js also reports unassigned ranges as unicast.
   return parsed.range() === 'unicast' && (parsed.toByteArray()[0] ?? 0) >> 5 === 1;
 }
 
-/** What can be told without a resolver. */
+/** Whether a host is private by its name or literal address alone, without a DNS lookup. */
 export const isPrivateHost = (hostname: string): boolean =>
   isIpAddress(hostname)
     ? !isPublicAddress(unbracketed(hostname))

@@ -1,3 +1,4 @@
+// Tells whether two hosts belong to one site, by their registrable domain (Public Suffix List).
 import { createRequire } from 'node:module';
 import { parseUrl } from '../../../text/rules/urls.js';
 

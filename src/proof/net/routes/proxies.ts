@@ -1,4 +1,4 @@
-// HTTP_PROXY, HTTPS_PROXY, ALL_PROXY and NO_PROXY, read as curl reads them.
+// Reads HTTP_PROXY, HTTPS_PROXY, ALL_PROXY and NO_PROXY. As in curl, the lower-case name wins.
 import { UsageError } from '../../../base/errors.js';
 import { parseUrl } from '../../../text/rules/urls.js';
 import { isInRange } from './addresses.js';

@@ -1,4 +1,7 @@
-// Decides where a request really goes, and whether it may.
+// This folder decides where a request really goes, and whether it may be sent at all. A URL goes
+// in. Out comes a `Route` (the host, port, checked addresses and proxy, after any --connect-to
+// rule), or a `Failure` if the name does not resolve or the address is private. That guard keeps a
+// URL in a scanned file from reaching the user's internal network. Start at `Router.route`.
 import { lookup } from 'node:dns/promises';
 import { isIP } from 'node:net';
 import { codeOf, messageOf, UsageError } from '../../../base/errors.js';
@@ -12,7 +15,10 @@ export type Lookup = (hostname: string) => Promise<string[]>;
 export interface Route {
   host: string;
   port: number;
-  /** The addresses that were checked. No other is connected to, so a second DNS answer cannot slip one in. */
+  /**
+   * The addresses that were checked. A direct connection uses only these, so a second DNS answer
+   * cannot swap in a private one (DNS rebinding).
+   */
   addresses: string[];
   proxy?: URL;
   /** The proxy is asked for a tunnel to `host`, and not for the URL. */
@@ -69,12 +75,15 @@ export class Router {
     this.proxies = readProxies(options.env);
   }
 
-  /** Lets a host be private. It is one that the user asked for by name. */
+  /** Allows this host to have a private address. Call it only for hosts that the user named. */
   trust(hostname: string): void {
     this.trusted.add(hostname);
   }
 
-  /** A rule for every host does not open up private ones: they must be named. */
+  /**
+   * Whether the host is private and not allowed. A --connect-to rule that matches every host does
+   * not allow private ones: the rule must name the host.
+   */
   forbids(hostname: string): boolean {
     return !this.options.allowPrivate && !this.trusted.has(hostname) && isPrivateHost(hostname);
   }
@@ -94,7 +103,8 @@ export class Router {
     if (this.forbids(url.hostname)) throw new Failure('private-address', url.hostname);
     const { host, port, rule } = this.targetOf(url);
     const proxy = this.proxyFor(url);
-    // Going around it could leak what the user meant to hide.
+    // An unsupported proxy is an error, since a direct connection could leak traffic that the user
+    // meant to hide.
     if (proxy && !/^https?:$/.test(proxy.protocol))
       throw new Failure(
         'network',
@@ -102,7 +112,8 @@ export class Router {
         true,
       );
 
-    // Behind a proxy, outside names often do not resolve here. The proxy's own rules then guard them.
+    // Behind a proxy, outside names often do not resolve here. The proxy's own rules then guard
+    // them.
     const addresses = proxy ? await this.resolve(host).catch(() => []) : await this.resolve(host);
     const trusted = this.options.allowPrivate || rule?.toHost || this.trusted.has(url.hostname);
     const barred = trusted ? undefined : addresses.find((address) => !isPublicAddress(address));

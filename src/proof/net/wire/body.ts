@@ -1,4 +1,5 @@
-// Keeps the start of a body and hashes the rest, up to a cap, so that neither a large file nor a zip bomb can hold up a run.
+// Keeps the start of a body and hashes the rest, up to a cap, so that neither a large file nor a
+// zip bomb can hold up a run.
 import { createHash, type Hash } from 'node:crypto';
 import type { Transform } from 'node:stream';
 import { familyOfType, isBinary } from '../answers/families.js';
@@ -9,13 +10,13 @@ const KEPT_OF_TEXT = 4 << 20;
 const KEPT_OF_BINARY = 256 << 10;
 const MOST_READ = 8 << 20;
 const MOST_CODINGS = 4;
-/** Compressed bytes are gathered before they are decoded, which for most pages makes it one step. */
+/** Compressed bytes are gathered up to this size, so that most pages are decoded in one step. */
 const BATCH = 256 << 10;
 
 export interface BodyOptions {
-  /** How many bytes of the body to read and keep, if not the usual. */
+  /** How many bytes of the body to read and keep, in place of the default limits. */
   limit?: number;
-  /** Take no compressed body that is cut short, although a browser would show it. */
+  /** Reject a compressed body that is cut short, although a browser would show it. */
   isStrict?: boolean;
 }
 
@@ -33,7 +34,7 @@ function joined(chunks: readonly Buffer[]): Buffer {
 }
 
 export class BodyReader implements Sink {
-  /** It has no stated end, and may well have none. */
+  /** True for media or an event stream with no Content-Length, which may never end. */
   readonly mayBeLive: boolean;
   private readonly chunks: Buffer[] = [];
   private readonly decoders: Transform[] = [];
@@ -76,7 +77,7 @@ export class BodyReader implements Sink {
     if (!this.isOver) this.sink.end();
   }
 
-  /** Answers with what has come so far. */
+  /** Stops reading, and delivers an answer with the bytes received so far. */
   finish(isWhole = false): void {
     if (this.isOver) return;
     const chunks = this.chunks.splice(0);

@@ -1,4 +1,5 @@
-// Judges a server's certificate as Chromium does. OpenSSL checks the chain, and is more lenient about the rest.
+// Judges a server's certificate as Chromium does. OpenSSL checks the chain, and is more lenient
+// about the rest.
 import { isIP } from 'node:net';
 import type { DetailedPeerCertificate, PeerCertificate } from 'node:tls';
 import ipaddr from 'ipaddr.js';
@@ -21,9 +22,12 @@ export function certificateOf({
   };
 }
 
-/** Node's own check also takes the common name, and a wildcard that is part of a label, such as `w*.a.test`. Browsers take neither. */
+/**
+ * Node's own check also takes the common name, and a wildcard that is part of a label, such as
+ * `w*.a.test`. Browsers take neither.
+ */
 function isFor(hostname: string, { subjectaltname = '' }: PeerCertificate): boolean {
-  // Node escapes a comma within a name.
+  // Splitting at commas is safe, since Node escapes a comma within a name.
   const names = subjectaltname.toLowerCase().split(', ');
   if (isIP(hostname)) {
     const spell = (address: string): string =>
@@ -39,7 +43,7 @@ function isFor(hostname: string, { subjectaltname = '' }: PeerCertificate): bool
   );
 }
 
-/** From the server's own certificate up to the last that was sent or is trusted. */
+/** The chain from the server's own certificate up to the last one that was sent or is trusted. */
 function chainOf(leaf: DetailedPeerCertificate): DetailedPeerCertificate[] {
   const chain: DetailedPeerCertificate[] = [];
   for (let next = leaf; next && !chain.includes(next); next = next.issuerCertificate)
@@ -47,7 +51,10 @@ function chainOf(leaf: DetailedPeerCertificate): DetailedPeerCertificate[] {
   return chain;
 }
 
-/** RFC 5280 §4.2.1.3 in DER, which Node does not decode: the identifier, perhaps "critical", and the first byte of the bits. */
+/**
+ * Matches the key usage extension (RFC 5280 §4.2.1.3) in hex DER, since Node does not decode it:
+ * the identifier, an optional "critical" flag, and the first byte of the usage bits.
+ */
 const KEY_USAGE = /0603551d0f(?:0101ff)?040[45]030[23]0[0-7]([\da-f]{2})/;
 const MAY_SIGN = 0x80;
 const MAY_ENCIPHER = 0x20;
@@ -77,7 +84,10 @@ function boundsOf(der: Buffer, at: number): { start: number; end: number } {
   };
 }
 
-/** RSA (with PSS too) and ECDSA, with SHA-256, 384 or 512. OpenSSL refuses MD5 and SHA-1 itself, in the part of a chain that it needs. */
+/**
+ * The object identifiers of RSA (with PSS too) and ECDSA signatures with SHA-256, 384 or 512. MD5
+ * and SHA-1 also pass here, since OpenSSL refuses them itself in the part of a chain that it needs.
+ */
 const SIGNATURES_IN_CHAINS = /^(?:2a864886f70d01010[245a-d]|2a8648ce3d04(?:01|030[234]))$/;
 
 function hasKnownSignature({ raw }: PeerCertificate): boolean {
@@ -86,7 +96,10 @@ function hasKnownSignature({ raw }: PeerCertificate): boolean {
   return SIGNATURES_IN_CHAINS.test(raw.toString('hex', start, end));
 }
 
-/** `error` is OpenSSL's word on the chain, if it found a fault. Gives nothing if a browser would go on. */
+/**
+ * Returns undefined if a browser would accept the certificate. `error` is OpenSSL's error code for
+ * the chain, if it found a fault.
+ */
 export function certificateFailure(
   leaf: DetailedPeerCertificate,
   hostname: string,
@@ -99,7 +112,8 @@ export function certificateFailure(
   const day = (time: number): string => new Date(time).toISOString().slice(0, 10);
   const fail = (fault: Fault, detail: string): Failure =>
     new Failure(fault, detail, true, certificate);
-  // OpenSSL names one fault of several. A missing intermediate, which browsers mend, must not hide a fatal one.
+  // OpenSSL reports only one of several faults. Browsers can fetch a missing intermediate, so that
+  // fault comes last and cannot hide a fatal one.
   if (error === 'DEPTH_ZERO_SELF_SIGNED_CERT') return fail('cert-self-signed', '');
   if (!isFor(hostname, leaf))
     return fail('cert-wrong-host', certificate.hosts.slice(0, 3).join(', ') || 'it lists no host');

@@ -22,23 +22,28 @@ interface Secured {
 export interface Dial {
   url: URL;
   route: Route;
-  /** Asked for only when needed, since loading the usual authorities takes a while. */
+  /**
+   * This is a function because loading the default authorities is slow, and only TLS needs them.
+   */
   context(): tls.SecureContext;
   /** HTTP/2 is not offered. */
   isHttp1Only?: boolean;
   timeout: number;
   /** Receives each socket as it is made, so that a time-out can destroy it. */
   onSocket(socket: net.Socket): void;
-  /** A host itself took the connection. */
+  /** Called when the host accepts the connection, or a proxy opens a tunnel to it. */
   onReached(): void;
 }
 
-/** The two sides have no cipher, curve or signature in common. The same alert also comes from a server with no certificate for the name. */
+/**
+ * These errors mean that client and server have no cipher, curve or signature in common. A server
+ * with no certificate for the name sends the same alert.
+ */
 const NOTHING_SHARED =
   /handshake.failure|insufficient.security|illegal.parameter|alert.internal.error|wrong.(?:curve|signature|cipher)/i;
 const TOO_OLD = /protocol.version|unsupported.protocol/i;
 
-/** A handshake that a wider offer might have saved. */
+/** A failed handshake that might succeed if more ciphers and curves were offered. */
 class NothingShared extends Failure {
   constructor() {
     super('no-tls', 'the handshake failed', true);
@@ -50,18 +55,20 @@ function handshakeFailure(error: unknown, { url, route }: Dial): Failure {
   if (TOO_OLD.test(message)) return new Failure('tls-too-old', '', true);
   if (NOTHING_SHARED.test(message)) return new NothingShared();
   if (/no.application.protocol/i.test(message)) {
-    // A browser can open a WebSocket on an HTTP/2 connection that it already has, which we do not try.
+    // A browser can open a WebSocket on an HTTP/2 connection that it already has, which we do not
+    // try.
     if (url.protocol === 'wss:')
       return new Failure('unreadable', 'it takes no WebSocket over HTTP/1.1', true);
     return new Failure('no-tls', 'it speaks neither HTTP/1.1 nor HTTP/2', true);
   }
-  // A filter may grant a tunnel, and then cut it or put its block page in it.
+  // A filtering proxy may grant a tunnel and then cut it, or send its block page through it, so the
+  // host is not blamed.
   if (route.proxy)
     return new Failure('network', `no TLS came through the proxy at ${route.proxy.host}`, true);
   return new Failure('no-tls', 'the handshake failed', true);
 }
 
-/** Checks no certificate. */
+/** Does the TLS handshake and accepts any certificate. The caller must check it. */
 async function startTls(plain: net.Socket, hostname: string, dial: Dial): Promise<Secured> {
   let leaf: tls.DetailedPeerCertificate | undefined;
   const socket = tls.connect({
@@ -70,7 +77,8 @@ async function startTls(plain: net.Socket, hostname: string, dial: Dial): Promis
     servername: net.isIP(hostname) ? undefined : hostname.replace(/\.$/, ''),
     secureContext: dial.context(),
     ALPNProtocols: [...(dial.isHttp1Only ? HTTP1_ONLY : HTTP2_FIRST)],
-    // `secure` judges the certificate, before a byte is sent. Node's own refusal would not say when it expired.
+    // `secure` judges the certificate, before a byte is sent. Node's own refusal would not say when
+    // it expired.
     rejectUnauthorized: false,
     // Reading a chain is slow, so the one that Node has read is kept.
     checkServerIdentity: (_, certificate) => {
@@ -93,7 +101,8 @@ async function secure(plain: net.Socket, hostname: string, dial: Dial): Promise<
   const error = socket.authorized ? undefined : String(socket.authorizationError);
   const failure = certificateFailure(leaf, hostname, error, cipher);
   if (failure) throw failure;
-  // Older versions are offered only to learn whether a server accepts them, and that handshake must stand.
+  // Only TLS 1.2 is checked. Older versions are offered only to learn whether a server accepts
+  // them, so such a handshake must not fail here.
   if (
     socket.alpnProtocol === 'h2' &&
     socket.getProtocol() === 'TLSv1.2' &&
@@ -122,7 +131,7 @@ async function openDirect(dial: Dial): Promise<net.Socket> {
     await once(socket, 'connect');
   } catch (error) {
     const codes = (error instanceof AggregateError ? error.errors : [error]).map(codeOf);
-    // One address that refuses does not speak for another that was too slow.
+    // A time-out wins over a refusal, since the slow address may work although another refused.
     if (codes.includes('ETIMEDOUT')) throw new Failure('timeout', codes.join(', '), true);
     if (codes.includes('ECONNREFUSED'))
       throw new Failure('refused', 'the connection was refused', true);
@@ -168,7 +177,10 @@ async function openThroughProxy(proxy: URL, dial: Dial): Promise<net.Socket> {
 export const connectPlain = (dial: Dial): Promise<net.Socket> =>
   dial.route.proxy ? openThroughProxy(dial.route.proxy, dial) : openDirect(dial);
 
-/** Tells a server whose TLS browsers refuse from one that has none. */
+/**
+ * Repeats the handshake with everything on offer, to tell a server whose TLS browsers refuse from
+ * one that has no TLS.
+ */
 async function withWiderOffer(dial: Dial, hostname: string): Promise<Failure> {
   const wider = { ...dial, context: contextOfferingAll };
   const { socket, leaf } = await startTls(await connectPlain(dial), hostname, wider);

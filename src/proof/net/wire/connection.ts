@@ -5,9 +5,9 @@ import type { Request } from './request.js';
 /** A connection that has had no request for this long is closed. */
 export const IDLE_MS = 2000;
 
-/** Hears of one reply. The last call is to `onEnd` or `onFailure`. */
+/** Receives the events of one reply. The last call is to `onEnd` or `onFailure`. */
 export interface Receiver {
-  /** So many bytes of the reply have come. */
+  /** Reports how many more bytes of the reply have arrived. */
   onProgress(bytes: number): void;
   onHead(head: Head): void;
   onBody(chunk: Buffer): void;
@@ -15,17 +15,23 @@ export interface Receiver {
   onFailure(failure: Failure): void;
 }
 
-/** Gives up the rest of a reply. `isStalled` says that it did not come in time, so that the connection may be dead. */
+/**
+ * Gives up the rest of a reply. `isStalled` says that it did not come in time, so that the
+ * connection may be dead.
+ */
 export type Abandon = (isStalled: boolean) => void;
 
 export interface Connection {
-  /** It can take a request now. */
+  /** Whether the connection can take another request now. */
   readonly hasRoom: boolean;
   send(request: Request, receiver: Receiver): Abandon;
   close(): void;
 }
 
-/** The connection was at fault and not the URL, as when a server closes an idle one just as it is taken up again. Ask again. */
+/**
+ * The connection was at fault rather than the URL, as when a server closes an idle connection just
+ * as it is reused. The client repeats the request without counting a retry.
+ */
 export class StaleConnection extends Failure {
   constructor() {
     super('broken', 'the connection was reset');

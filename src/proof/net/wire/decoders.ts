@@ -1,13 +1,13 @@
-// Content codings, as forgiving as a browser's.
+// Undoes content codings such as gzip, and tolerates the same damage that browsers do.
 import type { Transform } from 'node:stream';
 import zlib from 'node:zlib';
 
-/** Large steps, since each is a trip to the thread pool and back. */
+/** Chunks are large, since each one costs a trip to the thread pool and back. */
 const chunkSize = 128 * 1024;
 const inflater = (): Transform =>
   zlib.createInflateRaw({ chunkSize, finishFlush: zlib.constants.Z_SYNC_FLUSH });
 
-/** RFC 1952 §2.3. */
+/** RFC 1952 §2.3: ten fixed bytes, then the optional fields that the flags announce. */
 function gzipHeaderLength(bytes: Buffer): number {
   const flags = bytes[3] ?? 0;
   let at = 10;
@@ -20,7 +20,10 @@ function gzipHeaderLength(bytes: Buffer): number {
 const hasZlibHeader = ([method = 0, flags = 0]: Buffer): boolean =>
   (method & 0x8f) === 8 && (method * 256 + flags) % 31 === 0;
 
-/** The codings to undo, outermost first. A browser passes over names that it does not know, such as `UTF-8`. */
+/**
+ * The codings to undo, outermost first. A browser passes over names that it does not know, such as
+ * `UTF-8`.
+ */
 export const codingsOf = (header: string | undefined): string[] =>
   header
     ?.toLowerCase()
@@ -28,8 +31,9 @@ export const codingsOf = (header: string | undefined): string[] =>
     ?.reverse() ?? [];
 
 /**
- * Gives a decoder and how many of the first bytes to keep from it, or nothing if they are not in that coding.
- * Only the deflate stream itself is read, so a wrong checksum or a server's warning behind it does no harm.
+ * Returns a decoder and the number of header bytes to skip, or undefined if the bytes cannot be
+ * decoded as that coding. Only the deflate stream itself is read, so a wrong checksum, or a warning
+ * that the server printed after it, does no harm.
  */
 export function decoderFor(
   coding: string,
@@ -57,7 +61,10 @@ export function decoderFor(
 
 const MOST_AT_ONCE = 1 << 20;
 
-/** Undoes gzip in one step, which costs a fraction of a stream. Gives nothing for what is large or not quite in order. */
+/**
+ * Undoes gzip in one call, which is much cheaper than a stream. Returns undefined for a large or
+ * irregular body, which the caller then decodes as a stream.
+ */
 export function gunzipAtOnce(bytes: Buffer): Buffer | undefined {
   // RFC 1952 §2.3.1: the last four bytes give the size.
   const size =
@@ -72,12 +79,12 @@ export function gunzipAtOnce(bytes: Buffer): Buffer | undefined {
     });
     return plain.length === size ? plain : undefined;
   } catch {
-    // The stream that takes over says what is wrong.
+    // The caller falls back to a streaming decoder, which reports the error.
     return undefined;
   }
 }
 
-/** Fails on a stream that is cut short or damaged. */
+/** Like `decoderFor`, but the decoder fails on a stream that is cut short or damaged. */
 export function strictDecoderFor(
   coding: string,
   first: Buffer,

@@ -1,4 +1,4 @@
-// One request and its reply.
+// Tracks one request from connecting to the end of its reply, with its time-outs.
 import type { Socket } from 'node:net';
 import { type Answer, Failure, type Head } from '../answers/observation.js';
 import { failureByProxy } from '../answers/proxies.js';
@@ -8,7 +8,7 @@ import type { Abandon, Connection, Receiver } from './connection.js';
 import type { Request } from './request.js';
 import { Watchdog } from './watchdog.js';
 
-/** A live stream is listened to for this many waits. */
+/** A live stream is read for this many time-out periods, and then cut off. */
 const WAITS_FOR_STREAM = 2;
 
 interface Caller {
@@ -17,7 +17,10 @@ interface Caller {
 }
 
 type State =
-  /** `socket` is the outermost so far. No other is ever destroyed: Node crashes if the one under a busy TLS socket goes first. */
+  /**
+   * `socket` is the outermost layer so far, such as TLS over TCP. Only that one is destroyed, since
+   * Node crashes if the socket under a busy TLS socket is destroyed first.
+   */
   | { name: 'connecting'; socket?: Socket }
   | { name: 'sent'; abandon: Abandon }
   | { name: 'in-body'; abandon: Abandon; body: BodyReader; since: number }
@@ -27,7 +30,10 @@ type State =
 
 export class Exchange implements Receiver {
   private state: State = { name: 'connecting' };
-  /** Dropped once it is answered. A socket keeps this exchange alive, and would keep the answer with it. */
+  /**
+   * Cleared once the exchange is settled. A socket keeps this object alive, and would otherwise
+   * keep the answer in memory too.
+   */
   private caller?: Caller;
   private readonly watchdog: Watchdog;
 
@@ -47,7 +53,7 @@ export class Exchange implements Receiver {
     return this.state.name === 'in-body' ? performance.now() - this.state.since : 0;
   }
 
-  /** Ask once, before anything is sent. */
+  /** The promise of the answer. Call this once, before anything is sent. */
   outcome(): Promise<Answer> {
     return new Promise((resolve, reject) => {
       this.caller = { resolve, reject };
@@ -106,7 +112,7 @@ export class Exchange implements Receiver {
     else this.finish(false)?.resolve(result);
   }
 
-  /** Lets go of everything, and gives the caller if it is still waiting. */
+  /** Releases the timer, the connection and the decoders. Returns the caller if it still waits. */
   private finish(isStalled: boolean): Caller | undefined {
     const { state, caller } = this;
     this.state = { name: 'settled' };

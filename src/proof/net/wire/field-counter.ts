@@ -1,5 +1,6 @@
-// Counts the header fields that an HTTP/2 server sends. Node drops a malformed field without a word, where Chromium refuses the
-// whole reply: a policy that is written over several lines of nginx's configuration is enough. Only the count shows the loss.
+// Counts the header fields that an HTTP/2 server sends. Node silently drops a malformed field,
+// whereas Chromium refuses the whole reply. A policy header that is written over several lines of
+// nginx's configuration is enough to cause this. Comparing counts is the only way to notice it.
 
 const FRAME_HEAD = 9;
 const HEADERS = 1;
@@ -8,7 +9,7 @@ const END_HEADERS = 0x04;
 const PADDED = 0x08;
 const PRIORITY = 0x20;
 
-/** RFC 7541 §5 and §6. Nothing has to be decoded but the lengths. */
+/** Counts the fields of an HPACK block (RFC 7541 §5 and §6). Only lengths need decoding. */
 function countFields(block: Buffer): number {
   let at = 0;
   const integer = (bits: number): number => {
@@ -40,7 +41,10 @@ function countFields(block: Buffer): number {
   return count;
 }
 
-/** Is given all that the server sends (RFC 9113 §4.1). The session reads the same bytes, and ends on any that break a rule or a limit. */
+/**
+ * Splits all the bytes that the server sends into frames (RFC 9113 §4.1). It validates nothing,
+ * since Node's session reads the same bytes and closes on any that break a rule or a limit.
+ */
 export class FieldCounter {
   /** The start of a frame that is not complete yet. */
   private pending?: Buffer;

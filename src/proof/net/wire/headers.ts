@@ -6,7 +6,10 @@ export const MAX_HEAD = 256 * 1024;
 /** Chromium refuses two different values of these, since one may have been injected. */
 const ONLY_ONCE = new Set(['location', 'content-length', 'content-disposition']);
 
-/** `fields` has each lower-case name followed by its value. Throws a `Failure`. */
+/**
+ * `fields` alternates lower-case names and values. Throws a `Failure` if a header that may have
+ * only one value has two.
+ */
 export function headersOf(fields: readonly string[]): Head['headers'] {
   const headers: Head['headers'] = Object.create(null);
   for (let at = 0; at < fields.length; at += 2) {

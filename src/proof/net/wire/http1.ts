@@ -52,7 +52,8 @@ export class Http1Connection implements Connection {
     this.socket.write(headOf(request), 'latin1');
     return () => {
       reply.isAbandoned = true;
-      // The bytes in hand may hold the reply's end, as a redirect's do, and the connection is then kept.
+      // The chunk being parsed may hold the rest of the reply, as is usual for a redirect. The
+      // connection can then be reused, so `onData` decides after parsing whether to close it.
       if (this.reply === reply && !this.isParsing) this.close();
     };
   }

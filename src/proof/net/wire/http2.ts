@@ -19,13 +19,13 @@ import { fieldsOf, type Request } from './request.js';
 const { NGHTTP2_CANCEL, NGHTTP2_HTTP_1_1_REQUIRED, NGHTTP2_NO_ERROR, NGHTTP2_REFUSED_STREAM } =
   http2.constants;
 
-/** How much of a body may be on its way. The usual 64 KiB would cost a large page many round trips. */
+/** The flow-control window. The default of 64 KiB would cost a large page many round trips. */
 const STREAM_WINDOW = 1 << 20;
 const CONNECTION_WINDOW = 8 << 20;
-/** RFC 9113 §6.5.2: what a header weighs beside its name and value. */
+/** RFC 9113 §6.5.2: each header counts for this many bytes on top of its name and value. */
 const HEADER_OVERHEAD = 32;
 
-/** RFC 9113 §7, by number. */
+/** The error codes of RFC 9113 §7, indexed by their number. */
 const ERROR_NAMES =
   `NO_ERROR PROTOCOL_ERROR INTERNAL_ERROR FLOW_CONTROL_ERROR SETTINGS_TIMEOUT STREAM_CLOSED
   FRAME_SIZE_ERROR REFUSED_STREAM CANCEL COMPRESSION_ERROR CONNECT_ERROR ENHANCE_YOUR_CALM INADEQUATE_SECURITY`.split(
@@ -33,8 +33,9 @@ const ERROR_NAMES =
   );
 
 /**
- * Calls back when the server has marked the end of the stream. Node's `end` event does not show that: it also follows a
- * reset with no error, and a lost connection. But in those cases the stream is closed before its data ends.
+ * Calls back when the server has marked the end of the stream. Node's `end` event does not show
+ * that: it also follows a reset with no error, and a lost connection. But in those cases the stream
+ * is closed before its data ends.
  */
 function onMarkedEnd(stream: ClientHttp2Stream, callback: () => void): void {
   const { push } = stream;
@@ -44,10 +45,15 @@ function onMarkedEnd(stream: ClientHttp2Stream, callback: () => void): void {
   };
 }
 
-/** After so many turns of the event loop with no write, a session has read all that it was given. */
+/**
+ * After so many turns of the event loop with no write, a session has read all that it was given.
+ */
 const QUIET_TURNS = 4;
 
-/** The socket for a session, which would otherwise read it natively and let nobody else see the bytes. */
+/**
+ * Wraps the socket so that `onData` sees each byte received. Given the real socket, Node's session
+ * would read it in native code, and no `data` event would fire.
+ */
 function tapped(socket: Socket, onData: (chunk: Buffer) => void): Duplex {
   let quietTurns = 0;
   const tap = new Duplex({
@@ -65,7 +71,8 @@ function tapped(socket: Socket, onData: (chunk: Buffer) => void): Duplex {
       tap.push(chunk);
     })
     .on('close', async () => {
-      // A session puts off reading while it writes, and would lose what it has put off if it heard of the end now.
+      // Node's session defers reading while it writes, and would lose the deferred bytes if the
+      // stream were destroyed now.
       for (quietTurns = 0; quietTurns < QUIET_TURNS; quietTurns++) await nextTurn();
       tap.destroy();
     });
@@ -74,9 +81,9 @@ function tapped(socket: Socket, onData: (chunk: Buffer) => void): Duplex {
 
 /** What has become of one request so far. */
 interface Progress {
-  /** No other request was sent before it. */
+  /** This is the first request on its connection. */
   isFirst: boolean;
-  /** It was sent before the server had said how many streams it takes. */
+  /** The request was sent before the server announced its limit on concurrent streams. */
   isEarly: boolean;
   hasHead: boolean;
   isWhole: boolean;
@@ -85,14 +92,14 @@ interface Progress {
 export class Http2Connection implements Connection {
   private readonly session: ClientHttp2Session;
   private readonly idleTimer = setTimeout(() => this.open === 0 && this.close(), IDLE_MS).unref();
-  /** For each open stream, how many fields each of its header blocks had that has not been heard of yet. */
+  /** By stream id: the field count of each header block that Node has not yet emitted. */
   private readonly fieldCounts = new Map<number, number[]>();
   private open = 0;
   private sent = 0;
   private mostStreams?: number;
-  /** It takes no more requests, and is closed after the last reply. */
+  /** A retired connection takes no more requests, and is closed after the last reply. */
   private isRetired = false;
-  /** The server's GOAWAY, by which it takes no more requests. */
+  /** Set once the server has sent GOAWAY, which means that it takes no more requests. */
   private ending?: { code: number };
 
   constructor(
@@ -164,11 +171,12 @@ export class Http2Connection implements Connection {
       progress.isWhole = true;
     });
     stream
-      // An interim reply, such as 103.
+      // An interim reply, such as 103, has a header block too. Its count is discarded.
       .on('headers', () => counts.shift())
       .on('response', (fields: http2.IncomingHttpStatusHeader, _flags: number, raw: string[]) => {
         progress.hasHead = true;
-        // Not sooner: Node may put this event off, and would then hand over the body before its head.
+        // Listen for data only now: Node may delay the `response` event, and would then deliver the
+        // body before the headers.
         stream.on('data', (chunk: Buffer) => {
           receiver.onProgress(chunk.length);
           receiver.onBody(chunk);
@@ -194,7 +202,8 @@ export class Http2Connection implements Connection {
       });
     return (isStalled) => {
       if (isStalled) this.retire();
-      // The bytes in hand may end the stream. Servers drop a client that resets many.
+      // The reset is deferred, since bytes already received may end the stream, and servers drop a
+      // client that resets many streams.
       if (leave())
         setImmediate(() => stream.closed || stream.destroyed || stream.close(NGHTTP2_CANCEL));
     };
@@ -202,7 +211,8 @@ export class Http2Connection implements Connection {
 
   close(): void {
     this.isRetired = true;
-    // Not from within one of the session's own callbacks. The session alone would wait for the server to hang up.
+    // This is deferred so that it never runs inside one of the session's callbacks. The socket is
+    // destroyed too, since the session alone would wait for the server to hang up.
     setImmediate(() => {
       this.session.destroy();
       setImmediate(() => this.socket.destroy());
@@ -229,15 +239,19 @@ export class Http2Connection implements Connection {
       this.onHttp1Required();
       return new StaleConnection();
     }
-    // After GOAWAY, a proxy may reset its tunnel while the last replies are still on their way to us.
+    // After GOAWAY, a proxy may reset its tunnel while the last replies are still on their way to
+    // us.
     if (!isFirst && ending && this.socket.errored) return new StaleConnection();
     if (hasHead) return new Failure('unreadable', 'the answer was cut off');
     const isRefused = code === NGHTTP2_REFUSED_STREAM;
-    // An early request may only have been one too many.
+    // A request sent before the stream limit was known may just have exceeded it, so its refusal
+    // does not retire the connection.
     if (isRefused && (isFirst || !isEarly)) this.isRetired = true;
-    // The first request on a connection is never asked again for free, so asking again comes to an end.
+    // A `StaleConnection` is repeated without counting a retry. The first request on a connection
+    // does not get one here, so the repeats cannot go on for ever.
     if (!isFirst && (isRefused || isLost || ending)) return new StaleConnection();
-    // Another request on the connection may have been the cause, so this does not show that the URL is broken.
+    // Another request on the connection may have been the cause, so this does not show that the URL
+    // is broken.
     if (isLost) return new Failure('unreadable', 'the connection was reset');
     return new Failure('unreadable', `HTTP/2 ended with ${ERROR_NAMES[code] ?? `error ${code}`}`);
   }

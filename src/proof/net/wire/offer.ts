@@ -1,9 +1,10 @@
-// What is offered in a TLS handshake. It is what Chromium 156 offers, since a twin is proved only if a browser will load it.
-// test/net/chromium.test.js compares these lists with the installed Chromium's.
+// The ciphers, signatures and curves offered in a TLS handshake. They follow Chromium 156, since a
+// twin is proved only if a browser will load it.
+// test/proof/net/chromium.test.js compares these lists with the installed Chromium's.
 import { constants } from 'node:crypto';
 import tls from 'node:tls';
 
-/** The order counts too: a server may take the first that it knows. */
+/** The order matters, since a server may pick the first cipher that it supports. */
 const CIPHERS = [
   'TLS_AES_128_GCM_SHA256',
   'TLS_AES_256_GCM_SHA384',
@@ -33,13 +34,18 @@ const SIGNATURES = [
   'rsa_pkcs1_sha512',
 ];
 
-/** Chromium also offers X25519MLKEM768 and ML-DSA, which the OpenSSL of Node 20 lacks. Offering less proves nothing wrongly. */
+/**
+ * Chromium also offers X25519MLKEM768 and ML-DSA, which the OpenSSL of Node 20 lacks. Offering less
+ * is safe: it can fail a working twin, but cannot prove a broken one.
+ */
 const CURVES = ['X25519', 'P-256', 'P-384'];
 
 export const HTTP1_ONLY: readonly string[] = ['http/1.1'];
 export const HTTP2_FIRST: readonly string[] = ['h2', 'http/1.1'];
 
-/** Browsers talk to servers that lack secure renegotiation, which OpenSSL refuses unless it is told. */
+/**
+ * Browsers talk to servers that lack secure renegotiation, which OpenSSL refuses unless it is told.
+ */
 const secureOptions = constants.SSL_OP_LEGACY_SERVER_CONNECT;
 
 export const secureContextFor = (authorities: string | undefined): tls.SecureContext =>
@@ -52,7 +58,10 @@ export const secureContextFor = (authorities: string | undefined): tls.SecureCon
     secureOptions,
   });
 
-/** Offers all that OpenSSL can, and trusts nobody. It only serves to learn why a handshake failed: no request is sent with it. */
+/**
+ * Offers all that OpenSSL can, and trusts nobody. It only serves to learn why a handshake failed:
+ * no request is sent with it.
+ */
 export const contextOfferingAll = (): tls.SecureContext =>
   tls.createSecureContext({
     ca: [],

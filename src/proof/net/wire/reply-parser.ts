@@ -1,5 +1,6 @@
-// HTTP/1 replies, read as leniently as Chromium reads them. Node's parser refuses much that old servers send, and rightly
-// so for a server or a proxy: never use this one on anything but the reply to a request of our own.
+// HTTP/1 replies, read as leniently as Chromium reads them. Node's parser refuses much that old
+// servers send, and rightly so for a server or a proxy: never use this one on anything but the
+// reply to a request of our own.
 import { Failure, type Head } from '../answers/observation.js';
 import { headersOf, MAX_HEAD } from './headers.js';
 
@@ -11,7 +12,7 @@ export interface ReplyListener {
 }
 
 const MAX_CHUNK_LINE = 16 * 1024;
-/** Up to four stray bytes may come first, left over from the previous reply. */
+/** Up to four stray bytes, left over from the previous reply, may precede the status line. */
 const STATUS_LINE = /^.{0,4}?HTTP(?:\/(\d)\.(\d))?\S*[ \t]*(\d*)/is;
 
 const unreadable = (detail: string): Failure => new Failure('unreadable', detail);
@@ -46,14 +47,17 @@ export class ReplyParser {
 
   constructor(private readonly listener: ReplyListener) {}
 
-  /** Throws a `Failure`. */
+  /** Parses the next bytes of the reply. Throws a `Failure` if they are malformed. */
   push(chunk: Buffer): void {
     let at = 0;
     while (at < chunk.length && this.state !== 'done') at = this.step(chunk, at);
     if (this.state === 'done') this.listener.end(this.keepsAlive && at === chunk.length);
   }
 
-  /** The other side has closed the connection. A reset is not the end of a body that has no length. Throws a `Failure`. */
+  /**
+   * Call this when the server closes the connection. Throws a `Failure` if the reply is incomplete.
+   * A body with no stated length is ended by a clean close, but not by a reset.
+   */
   close(wasReset = false): void {
     const isWhole = this.state === 'trailer' || (this.state === 'until-close' && !wasReset);
     if (!isWhole) throw unreadable('the answer was cut off');
@@ -93,7 +97,7 @@ export class ReplyParser {
 
   private readHead(chunk: Buffer, at: number): number {
     const known = this.pending.length;
-    // Most heads are short, and the body behind one need not become a string.
+    // Only 4 KiB is decoded at a time: most heads are short, and the body need not become a string.
     const upTo = Math.min(chunk.length, at + 4096);
     const text = this.pending + chunk.toString('latin1', at, upTo);
     if (text.length >= 8 && !STATUS_LINE.test(text.slice(0, 16)))

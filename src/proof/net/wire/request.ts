@@ -1,4 +1,4 @@
-// A GET as it is sent.
+// Builds the headers of a GET request, for HTTP/1.1 and for HTTP/2.
 import { randomBytes } from 'node:crypto';
 import { VERSION } from '../../../base/model.js';
 import { proxyAuthorization } from '../routes/proxies.js';
@@ -30,11 +30,11 @@ export interface Request {
 
 const sendable = (value: string): string => value.replace(/[\0\r\n\u0100-\uffff]/g, '');
 
-/** RFC 9113 §8.2.2 forbids these, which are about an HTTP/1 connection. */
+/** These headers describe an HTTP/1 connection, and HTTP/2 forbids them (RFC 9113 §8.2.2). */
 const OF_CONNECTION =
   /^(?:connection|keep-alive|proxy-connection|transfer-encoding|upgrade|te|http2-settings)$/;
 
-/** For HTTP/2. */
+/** The request as HTTP/2 header fields. */
 export function fieldsOf({ url, headers }: Request): Record<string, string> {
   const fields: Record<string, string> = {
     ':authority': url.host,
@@ -48,7 +48,7 @@ export function fieldsOf({ url, headers }: Request): Record<string, string> {
   return fields;
 }
 
-/** For HTTP/1. */
+/** The request line and headers as HTTP/1.1 text. */
 export function headOf({ url, route, headers }: Request): string {
   const proxy = route.tunnel ? undefined : route.proxy;
   const all = {

@@ -1,4 +1,8 @@
-// Gives each exchange a connection, and keeps that for the next.
+// This folder speaks TLS, HTTP/1 and HTTP/2 as Chromium does, since a twin is proved only if a
+// browser will load it. A `Request` with its route goes in, and an `Answer` comes out or a
+// `Failure` is thrown. Retries and redirects are left to ../client. Start at `Transport.get`, which
+// gives each request a new or pooled connection. Then read connect.ts, which opens one, and
+// exchange.ts, which follows a request to the end of its reply.
 import type { Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { SecureContext, TLSSocket } from 'node:tls';
@@ -11,19 +15,21 @@ import { Http2Connection } from './http2.js';
 import { secureContextFor } from './offer.js';
 import type { Request } from './request.js';
 
-/** A body that takes this long to arrive is held up by the line. */
+/** A body that takes longer than this to arrive is taken as a sign that bandwidth is short. */
 const SLOW_BODY_MS = 500;
 const WAIT_FOR_FIRST_MS = 300;
 
 export class Transport {
   /** Whether any host has taken a connection. */
   reached = false;
-  /** By origin. */
+  /** The open connections of each origin. */
   private readonly connections = new Map<string, Set<Connection>>();
   /** Origins that chose HTTP/2 and then asked for HTTP/1.1, as IIS does for some logins. */
   private readonly needHttp1 = new Set<string>();
   private readonly exchanges = new Set<Exchange>();
-  /** By origin, while its first connection is being made. */
+  /**
+   * For each origin whose first connection is being made, the promise that other requests await.
+   */
   private readonly opening = new Map<string, Promise<void>>();
   private isClosed = false;
   private context?: SecureContext;
@@ -67,7 +73,10 @@ export class Transport {
     this.reached = true;
   };
 
-  /** One HTTP/2 connection serves all requests, so they wait a little to see whether the first gets one. */
+  /**
+   * Makes an origin's other requests wait briefly for its first connection. If that turns out to be
+   * HTTP/2, they can all share it.
+   */
   private holdOthers(origin: string, started: Promise<void>): void {
     const opening = Promise.race([started, sleep(WAIT_FOR_FIRST_MS, undefined, { ref: false })]);
     this.opening.set(
@@ -80,7 +89,7 @@ export class Transport {
     const { origin } = url;
     const known = this.withRoom(origin);
     if (known) return exchange.send(known);
-    // Browsers open a WebSocket's connection for HTTP/1.1 alone.
+    // Browsers offer only HTTP/1.1 when they open a connection for a WebSocket.
     const isHttp1Only = url.protocol === 'wss:' || this.needHttp1.has(origin);
     const socket = await connect({
       url,
@@ -91,7 +100,8 @@ export class Transport {
         return this.context;
       },
       timeout: wait,
-      // An error is followed by `close`, or reaches the step that waits; this keeps a late one from ending the process.
+      // Errors are handled through `close`, or by the step that awaits the socket. The empty
+      // listener keeps a late error from ending the process.
       onSocket: (made) => exchange.onSocket(made.on('error', () => {})),
       onReached: this.onReached,
     });

@@ -1,13 +1,16 @@
 import { performance } from 'node:perf_hooks';
 
-/** A transfer that brings less than this in a whole wait is dripping, and not making progress. */
+/** Fewer bytes than this do not restart the timer, so a trickling server still times out. */
 const LEAST_PROGRESS = 1024;
-/** No attempt lasts longer than this many waits. */
+/** No attempt lasts longer than this many time-out periods, even if it makes progress. */
 const MOST_WAITS = 30;
 
 const busyTime = (): number => performance.eventLoopUtilization().active;
 
-/** Calls back when an answer has been waited for too long. Time in which this thread was busy is no fault of the server. */
+/**
+ * Calls back when an answer has taken too long. Time in which this thread was busy is not counted,
+ * since that is no fault of the server.
+ */
 export class Watchdog {
   private readonly started = performance.now();
   private since = this.started;
@@ -22,7 +25,7 @@ export class Watchdog {
     this.timer = setTimeout(() => this.check(), wait);
   }
 
-  /** How many waits the attempt has lasted. */
+  /** How many time-out periods the attempt has lasted. */
   get waits(): number {
     return (performance.now() - this.started) / this.wait;
   }

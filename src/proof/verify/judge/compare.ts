@@ -1,4 +1,4 @@
-// Whether two answers are the same thing. docs/verdicts.md explains what counts.
+// Decides whether two answers have the same content. docs/verdicts.md explains what counts.
 import { type Family, familyOf, familyOfType, isBinary } from '../../net/answers/families.js';
 import type { Answer } from '../../net/answers/observation.js';
 import { textOf } from '../../net/answers/text.js';
@@ -9,9 +9,12 @@ import { tokensOfCode } from './tokens.js';
 
 export interface Comparison {
   likeness: 'same' | 'similar' | 'different';
-  /** What differs. */
+  /** The difference, in words for the report. */
   detail?: string;
-  /** What could still show them to be the same. */
+  /**
+   * Further evidence that could show them to be the same: a second request to each side, or byte
+   * ranges of a large file.
+   */
   wants?: 'second-look' | 'ranges';
 }
 
@@ -22,9 +25,9 @@ export interface Served extends Answer {
 
 const SAME: Comparison = { likeness: 'same' };
 const DIFFERENT: Comparison = { likeness: 'different' };
-/** Past this share it is another thing, and not worth a second look. */
+/** If a larger share of the tokens differs, the content is different and is not fetched again. */
 const DIFFERENT_SHARE = 0.4;
-/** The least that two streams must have in common. */
+/** Two live streams must begin with this many equal bytes to count as the same. */
 const LEAST_PREFIX = 1024;
 
 const unlessSteady = (detail: string | undefined): Comparison =>
@@ -49,7 +52,7 @@ function comparePages(looks: Looks<Served>): Comparison {
   });
   if (!detail) return SAME;
   const isNamedAlike = a.title === b.title && a.headings === b.headings;
-  // On a short page, one advert is a large share.
+  // On a short page, one advert is a large share, so equal titles and headings outweigh the share.
   const isShort = Math.max(a.tokens.length, b.tokens.length) < 150;
   const isOther =
     (a.title !== b.title &&
@@ -59,7 +62,10 @@ function comparePages(looks: Looks<Served>): Comparison {
   return isOther ? { ...DIFFERENT, detail } : unlessSteady(detail);
 }
 
-/** Only at the start of a line, where it cannot be inside a string or a pattern. */
+/**
+ * Matches a comment only at the start of a line. Later in a line, `//` may be part of a string or a
+ * regular expression.
+ */
 const LEADING_COMMENT = /^[ \t]*(?:\/\*(?:[^*]|\*(?!\/)){0,2000}\*\/|\/\/.*)/gm;
 
 function compareTexts(looks: Looks<Served>, family: Family): Comparison {
@@ -86,7 +92,7 @@ function lengthOf({ headers, body, truncated, read }: Answer): number | undefine
     : Number(headers['content-length']);
 }
 
-/** Nothing on it says that it is a file. */
+/** Whether this is a live stream: media or events, with none of the headers that a file has. */
 const isLive = ({ headers }: Answer): boolean =>
   /^(?:media|events)$/.test(familyOfType(headers['content-type']) ?? '') &&
   !(
@@ -96,7 +102,7 @@ const isLive = ({ headers }: Answer): boolean =>
     headers['accept-ranges'] === 'bytes'
   );
 
-/** For what is no text, or too long to be kept. */
+/** Compares binary content, and text that was too long to be kept whole. */
 function compareBytes(a: Answer, b: Answer): Comparison {
   const lengthA = lengthOf(a);
   const lengthB = lengthOf(b);
@@ -107,7 +113,7 @@ function compareBytes(a: Answer, b: Answer): Comparison {
   const isWhole = ({ truncated, read }: Answer): boolean => !truncated || read?.isWhole === true;
   if (isWhole(a) && isWhole(b) && readAlike && lengthA === lengthB) return SAME;
   if (!isWhole(a) && !isWhole(b) && isLive(a) && isLive(b)) {
-    // Two listeners may join at different points.
+    // Two requests may join a stream at different points, so unequal bytes prove no difference.
     const isEnough = common >= LEAST_PREFIX || familyOf(a) === 'events';
     return readAlike && isEnough ? SAME : { likeness: 'similar', detail: 'two live streams' };
   }

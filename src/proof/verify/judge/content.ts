@@ -1,4 +1,4 @@
-// Both sides served something. Is it the same, and would the twin work in a browser?
+// Judges a URL whose two sides both served content: it must match, and the twin must work.
 
 import { familyOf } from '../../net/answers/families.js';
 import type { Observation } from '../../net/answers/observation.js';
@@ -23,7 +23,8 @@ export function judgeContent(
   twin: Served,
 ): ProvisionalJudgement {
   if ((plain.status === 101) !== (twin.status === 101)) return { reason: 'different-content' };
-  // An error in place of the page would make all of it look like noise.
+  // A second answer counts only if it is of the same sort as the first. An error page in its place
+  // would make the whole content look as if it changed by itself.
   const secondLook = (side: Observation | undefined, first: Served): Served | undefined => {
     const again = side && answerOf(side);
     return side &&

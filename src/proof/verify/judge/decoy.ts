@@ -1,4 +1,5 @@
-// Http is gone and the twin answers. That proves something only if the host does not answer any address alike.
+// Judges a twin that answers although the http URL is gone. That proves something only if the host
+// does not give the same answer for every address.
 
 import { familyOf } from '../../net/answers/families.js';
 import type { Observation } from '../../net/answers/observation.js';
@@ -11,7 +12,10 @@ import { answerOf, destinationOf, isFirm, troubleOf } from './sides.js';
 
 const lettersOf = (text: string): string[] => text.toLowerCase().match(/[\p{L}\p{N}]+/gu) ?? [];
 
-/** `decoy` is a made-up address beside the twin. A server that answers it alike proves nothing by answering the twin. */
+/**
+ * `decoy` is a made-up address beside the twin. A server that answers it alike proves nothing by
+ * answering the twin.
+ */
 export function judgeAgainstDecoy(https: Observation, decoy: Observation): Judgement {
   const asked = new URL(https.chain[0] ?? '');
   const reached = new URL(destinationOf(https));
@@ -28,7 +32,8 @@ export function judgeAgainstDecoy(https: Observation, decoy: Observation): Judge
   if (compare({ a: twin, b: other }).likeness !== 'different') return { reason: 'catch-all' };
   if (familyOf(twin) !== familyOf(other)) return { reason: 'only-https-works' };
   if (familyOf(twin) !== 'page') return { reason: 'catch-all' };
-  // A parked domain makes up a page for each address, under a title that at most repeats the address.
+  // A parked domain makes up a page for each address, under a title that at most repeats the
+  // address.
   const fromAddresses = new Set(lettersOf(`${asked.pathname} ${decoy.chain[0]}`));
   const titleOf = (answer: Served): string =>
     lettersOf(readPage(textOf(answer), answer.url).title)

@@ -1,4 +1,5 @@
-// Where two lists of tokens differ, and whether a second look shows those places to change by themselves.
+// Finds where two lists of tokens differ, and discounts noise: places that also change between two
+// requests to the same side, such as adverts and counters. The second request is a "second look".
 import { diffArrays } from 'diff';
 import { BREAK, isHarmless, quote } from './tokens.js';
 
@@ -10,11 +11,17 @@ export interface Hunk {
   b: Span;
 }
 
-/** The time of a diff grows with the square of this. Past it, all between the common ends is one hunk. */
+/**
+ * A diff takes time quadratic in its number of edits. Past this limit, everything between the
+ * common start and the common end is one hunk.
+ */
 const MOST_EDITS = 400;
 /** Two unrelated texts have runs of this many words in common by chance. */
 const CHANCE_RUN = 3;
-/** Noise that only one side shows may be an advert or a counter, and not the whole content. */
+/**
+ * Noise that only one side shows is excused up to this many tokens, which is enough for an advert
+ * or a counter but not for the whole content.
+ */
 const MOST_ONE_SIDED = 60;
 
 const sizeOf = ([start, end]: Span): number => end - start;
@@ -59,7 +66,7 @@ function blocksOf(tokens: Tokens): { texts: string[]; starts: number[] } {
   return { texts, starts: [...starts, tokens.length] };
 }
 
-/** Blocks first, and then the tokens of those that differ. */
+/** Diffs whole blocks first, and then the tokens within the blocks that differ. */
 function hunksOf(a: Tokens, b: Tokens): Hunk[] {
   const blocksA = blocksOf(a);
   const blocksB = blocksOf(b);
@@ -107,7 +114,7 @@ export function differencesOf(a: Tokens, b: Tokens): Hunk[] {
   });
 }
 
-/** Of the side on which more differs, from 0 to 1. */
+/** The share of tokens that differ, from 0 to 1, on the side where that share is larger. */
 export function shareOf(hunks: readonly Hunk[], a: Tokens, b: Tokens): number {
   const share = (side: keyof Hunk, all: Tokens): number =>
     hunks.reduce((sum, hunk) => sum + sizeOf(hunk[side]), 0) / (all.length || 1);
@@ -121,7 +128,8 @@ interface Noise {
 }
 
 function noiseIn(first: Tokens, second: Tokens | undefined): Noise[] {
-  // Two adverts may well begin or end with the same word.
+  // Two adverts may begin or end with the same words, so a noisy span is widened to the edge of its
+  // block if only a few words lie between.
   const toEdge = (from: number, step: 1 | -1): number => {
     for (let count = 0; count <= CHANCE_RUN; count++) {
       const token = first[from + count * step];
@@ -139,7 +147,7 @@ function noiseIn(first: Tokens, second: Tokens | undefined): Noise[] {
   }));
 }
 
-/** Whether `other` could be one more of the things that were seen in a place. */
+/** Whether `other` is close enough in size and shape to be another variant of this noise. */
 function fitsIn({ seen }: Noise, other: Tokens): boolean {
   const least = Math.min(...seen.map(({ length }) => length));
   const most = Math.max(...seen.map(({ length }) => length));

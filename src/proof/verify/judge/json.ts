@@ -1,13 +1,19 @@
-// JSON is compared field by field.
+// Compares two JSON documents field by field.
 import type { Looks } from './differences.js';
 import { isHarmless, PICTURE, quote, withoutSchemes } from './tokens.js';
 
-/** From a path to its value. An array or an object has one too, so that an empty one counts. */
+/**
+ * Maps each path, such as `$.items[0].id`, to its value. Arrays and objects have an entry too, so
+ * that an empty one is compared.
+ */
 export type Fields = Map<string, string>;
 
-/** These describe the request, and not what was asked for. */
+/** Fields with these names describe the request rather than the content, so they may differ. */
 const ABOUT_REQUEST = /\.(?:nonce|csrf\w*|(?:request|trace)[-_]?id|took|elapsed\w*)$/i;
-/** A number that does not fit in a double must not be rounded into its neighbour. */
+/**
+ * Finds integers too long for a double. They are quoted before parsing, so that two different ids
+ * are not rounded to the same number.
+ */
 const LONG_NUMBER = /"(?:[^"\\]|\\.)*"|(?<![\d.])-?\d{16,}(?![\d.eE])/g;
 
 /** Gives nothing unless the text is JSON. */
@@ -49,10 +55,11 @@ export function steadyField({ a, b, againA, againB }: Looks<Fields>): string | u
     const secure = b.get(path);
     if (plain !== undefined && secure !== undefined) {
       if (ABOUT_REQUEST.test(path) || isHarmless(asAddress(plain), asAddress(secure))) return false;
-      // A live number whose twin is null or an error is no noise.
+      // A changing value is excused, unless it is a number on one side and something else, such as
+      // null or an error, on the other.
       if (noisy.has(path)) return /^ -?\d/.test(plain) !== /^ -?\d/.test(secure);
     }
-    // In a list whose length changes, everything moves.
+    // When a list changes its length between requests, its items shift, so all of them are noise.
     const isInLiveList = [...path.matchAll(/\[/g)].some(({ index }) =>
       noisy.has(path.slice(0, index)),
     );

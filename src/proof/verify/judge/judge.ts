@@ -1,4 +1,8 @@
-// From what was seen on both sides to a reason, and so to a verdict. No I/O happens here.
+// This folder decides whether a twin can replace its http URL, and does no I/O. `Evidence` goes in:
+// what was observed on the two sides, http and https. A `Judgement` comes out, whose reason
+// determines the verdict (`VERDICT_OF`). A judgement may ask for more evidence, which
+// ../schedule/probe.ts then fetches. Start at `judge`, near the end of this file, and then read
+// `judgeSides`. docs/verdicts.md explains the verdicts.
 
 import { VERDICT_OF } from '../../../base/model.js';
 import { serviceThatServes } from '../../../text/rules/plain-http.js';
@@ -28,7 +32,7 @@ import {
   troubleOf,
 } from './sides.js';
 
-/** Both sides answered, and neither served anything. */
+/** Judges a URL whose two sides both answered, but neither with a success. */
 function judgeRefusals(plain: Served, twin: Served, hsts: boolean, endpoint: boolean): Judgement {
   const detail =
     plain.status === twin.status ? String(twin.status) : `${plain.status} and ${twin.status}`;
@@ -40,7 +44,8 @@ function judgeRefusals(plain: Served, twin: Served, hsts: boolean, endpoint: boo
   if (isGone(twin.status) && isGone(plain.status) && !endpoint) return { reason: 'gone', detail };
   if (isApi && hsts && plain.status === twin.status && twin.status !== 410)
     return { reason: 'hsts', detail };
-  // A bot wall or a 404 looks alike everywhere, whatever is behind it.
+  // Equal refusals count only if they come from the application. A bot wall or a 404 looks the same
+  // whatever is behind it.
   const saysSomething =
     refusesGet(twin.status) || (isDenied(twin.status) && familyOf(twin) === 'json');
   if (isApi && alike && saysSomething) return { reason: 'same-refusal', detail };
@@ -49,7 +54,7 @@ function judgeRefusals(plain: Served, twin: Served, hsts: boolean, endpoint: boo
   return { reason: endpoint ? 'endpoint-unproved' : 'access-denied', detail };
 }
 
-/** Gives nothing if both sides are what they seem. */
+/** Returns undefined unless a bot wall or a parked page decides the verdict. */
 function judgeStandIns(
   { http, https }: Evidence,
   onHttp?: StandIn,
@@ -59,11 +64,11 @@ function judgeStandIns(
   const parked = [onHttp, onHttps].find((one) => one?.is === 'parked');
   if (parked && (parked === onHttp || redirects || isGoneOrSilent(http)))
     return { reason: 'parked', detail: parked.by };
-  // Everyone is sent there anyway.
+  // Http redirects every visitor to the twin, so a wall or a rate limit there changes nothing.
   const isRefused = onHttps?.is === 'wall' || troubleOf(https)?.reason === 'rate-limited';
   if (redirects && isRefused) return { reason: 'redirects-to-twin' };
   const wall = [onHttp, onHttps].find((one) => one?.is === 'wall');
-  // A twin that fails by itself is no better for a wall on http.
+  // If the twin fails firmly without any answer, that decides, even though http shows a wall.
   if (wall && (answerOf(https) || !isFirm(troubleOf(https) as Judgement)))
     return { reason: 'bot-wall', detail: wall.by };
   return parked && { reason: 'different-content', detail: 'the twin is a parked page' };
@@ -98,13 +103,15 @@ function judgeSides(evidence: Evidence): ProvisionalJudgement {
   if (httpTrouble && !isFirm(httpTrouble)) return httpTrouble;
   if (plain && !httpTrouble) return httpsTrouble ?? judgeContent(evidence, plain, twin as Served);
   if (!httpsTrouble) {
-    // A host that sends its visitors elsewhere is not gone, and a network's login page may fail for us alone.
+    // If http redirects to another host that fails, the URL is not gone. That host may be a
+    // network's login page, which fails only for us.
     if (!endsOnItsHost(http))
       return {
         reason: 'access-denied',
         detail: `http leads to ${new URL(destinationOf(http)).host}, which fails`,
       };
-    // Something lives behind the refusal, and nothing says that the twin is the same thing.
+    // If http refuses the request, it may guard content that differs from the twin's. A 403 or 426
+    // below the root is the exception, and is taken to mean that https is required.
     const isRoot = new URL(https.chain[0] ?? '').pathname === '/';
     const guarded =
       plain && !isGone(plain.status) && (isRoot || (plain.status !== 403 && plain.status !== 426));
@@ -133,7 +140,7 @@ function serviceOn(http: Observation): string | undefined {
   );
 }
 
-/** A page that was no stand-in over http is not read again over https. */
+/** Saves parsing the twin's page if it is the same as an http page that was no stand-in. */
 function standInAtTwin(
   { http, https }: Evidence,
   onHttp: StandIn | undefined,
@@ -160,11 +167,14 @@ function judgeAsSeen(seen: Evidence): ProvisionalJudgement {
   return { ...judgement, suggestion: maskSecrets(destinationOf(http)) };
 }
 
-/** `only-https-works` still needs `judgeAgainstDecoy`. */
+/** The caller must confirm a reason of `only-https-works` with `judgeAgainstDecoy`. */
 export const judge = (seen: Evidence): ProvisionalJudgement =>
   mindProxy(judgeAsSeen(seen), seen.http, seen.https, troubleOf(seenThroughCloudflare(seen.https)));
 
-/** For URLs with a placeholder. Takes the two sides of the host's root. */
+/**
+ * Judges a whole host from the two sides of its root. This serves URLs with a placeholder, which
+ * cannot be requested themselves.
+ */
 export function judgeHost(http: Observation, https: Observation): Judgement {
   const parked = [http, https].map(standInAt).find((one) => one?.is === 'parked');
   if (parked) return mindProxy({ reason: 'parked', detail: parked.by }, http, https);

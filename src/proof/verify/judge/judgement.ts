@@ -1,3 +1,4 @@
+// The types that go into the judge and come out of it.
 import type { Reason } from '../../../base/model.js';
 import type { Observation } from '../../net/answers/observation.js';
 import type { Comparison } from './compare.js';
@@ -12,7 +13,7 @@ export interface Judgement {
 export interface Evidence {
   http: Observation;
   https: Observation;
-  /** A form or a script sends requests there. */
+  /** True if a form or a script sends requests to the URL, so that it may refuse a plain GET. */
   endpoint?: boolean;
   againHttp?: Observation;
   againHttps?: Observation;
@@ -20,8 +21,10 @@ export interface Evidence {
   ranges?: Observation[][];
 }
 
-/** A judgement, and what it still hangs on. */
+/** A judgement that further requests may still change. */
 export interface ProvisionalJudgement extends Judgement, Pick<Comparison, 'wants'> {
-  /** What the twin loads, which must work too. */
+  /**
+   * The URLs that the twin loads, which must work too, and whether its policy upgrades http loads.
+   */
   needs?: { parts: string[]; upgrades: boolean };
 }

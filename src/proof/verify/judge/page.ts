@@ -1,4 +1,4 @@
-// What a fetched page says: its main text, links and pictures, apart from the furniture around them.
+// Reduces a fetched page to its main text, links and pictures, without menus and other boilerplate.
 
 import { decodeHTML, decodeHTMLAttribute } from 'entities/decode';
 import { anyOf, inOrder, wordOf } from '../../../base/regexp.js';
@@ -10,14 +10,16 @@ import { BREAK, LINK, PICTURE, tokensOfCode, withoutSchemes, wordsOf } from './t
 export interface Page {
   title: string;
   headings: string;
-  /** With the title first. */
+  /** The tokens of the title, followed by those of the content. */
   tokens: string[];
 }
 
 /** A menu, a footer, a sidebar or an advert. */
-interface Furniture {
-  outer?: Furniture;
-  /** It turned out to hold the content, as a wrapper that is named after the sidebar beside it does. */
+interface Boilerplate {
+  outer?: Boilerplate;
+  /**
+   * True if it holds the main content after all, like a wrapper named after the sidebar beside it.
+   */
   isContent?: boolean;
 }
 
@@ -27,12 +29,12 @@ interface Place {
   main: boolean;
   article: boolean;
   heading: boolean;
-  furniture?: Furniture;
-  paragraph?: { length: number; place: Pick<Place, 'main' | 'furniture'> };
+  boilerplate?: Boilerplate;
+  paragraph?: { length: number; place: Pick<Place, 'main' | 'boilerplate'> };
 }
 
 interface Piece {
-  /** Text as written, `BREAK`, or an address after its mark. */
+  /** Text as written after a leading space, `BREAK`, or an address after `LINK` or `PICTURE`. */
   text: string;
   place: Place;
 }
@@ -43,8 +45,8 @@ const INLINE = new Set(
     ' ',
   ),
 );
-const FURNITURE_ROLE = /^(?:navigation|banner|contentinfo|complementary|search)$/;
-const FURNITURE_NAME = inOrder(
+const BOILERPLATE_ROLE = /^(?:navigation|banner|contentinfo|complementary|search)$/;
+const BOILERPLATE_NAME = inOrder(
   {
     start: /(?:^|\s)/,
     prefix: /(?:(?:site|page|main|top|doc)[-_]?)?/,
@@ -64,9 +66,12 @@ const ADVERT_NAME = inOrder(
   'i',
 );
 const MAX_DEPTH = 512;
-/** A paragraph of this many characters, and nearly the page's longest, is content wherever it stands. */
+/**
+ * A paragraph of this many characters, and nearly the page's longest, is content wherever it
+ * stands.
+ */
 const LONG_PARAGRAPH = 250;
-/** With fewer tokens than this, a page may draw itself, and its scripts are all there is to it. */
+/** A page with fewer tokens may be rendered by its scripts, so those are compared too. */
 const FEW_TOKENS = 30;
 
 const PICTURES = ['src', 'srcset', 'data-src', 'data-lazy-src', 'data-original', 'poster'];
@@ -91,28 +96,28 @@ function enter(tag: Tag, parent: Place): Place {
   const names = hasAttributes ? `${tag.attribute('class') ?? ''} ${tag.attribute('id') ?? ''}` : '';
   const isMain = name === 'main' || role === 'main';
   const isWrapper = isMain || name === 'body' || name === 'html' || name === 'article';
-  // In the content, these are its byline, its notes and its price.
+  // Inside `<main>` or `<article>`, these elements hold content, such as a byline or a price.
   const isAround =
     (name === 'header' || name === 'aside' || name === 'footer') && !parent.main && !parent.article;
-  const isFurniture =
+  const isBoilerplate =
     isAround ||
     name === 'nav' ||
-    FURNITURE_ROLE.test(role) ||
-    (!isWrapper && (FURNITURE_NAME.test(names) || ADVERT_NAME.test(names)));
+    BOILERPLATE_ROLE.test(role) ||
+    (!isWrapper && (BOILERPLATE_NAME.test(names) || ADVERT_NAME.test(names)));
   const main = parent.main || isMain;
-  const furniture = isMain
+  const boilerplate = isMain
     ? undefined
-    : isFurniture
-      ? { outer: parent.furniture }
-      : parent.furniture;
+    : isBoilerplate
+      ? { outer: parent.boilerplate }
+      : parent.boilerplate;
   return {
     name,
     unseen: parent.unseen || (UNSEEN.has(name) && !tag.selfClosing),
     main,
     article: parent.article || name === 'article',
     heading: parent.heading || /^h[1-3]$/.test(name),
-    furniture,
-    paragraph: name === 'p' ? { length: 0, place: { main, furniture } } : parent.paragraph,
+    boilerplate,
+    paragraph: name === 'p' ? { length: 0, place: { main, boilerplate } } : parent.paragraph,
   };
 }
 
@@ -192,18 +197,18 @@ function contentOf(pieces: readonly Piece[]): readonly Piece[] {
   const longest = paragraphs.reduce((most, { length }) => Math.max(most, length), 0);
   const long = paragraphs.filter(({ length }) => length >= Math.max(LONG_PARAGRAPH, longest * 0.6));
   for (const { place } of long)
-    for (let around = place.furniture; around; around = around.outer) around.isContent = true;
+    for (let around = place.boilerplate; around; around = around.outer) around.isContent = true;
 
   const lengthOf = (some: readonly Piece[]): number =>
     some.reduce((sum, { text }) => sum + (text[0] === ' ' ? text.length : 0), 0);
-  const content = pieces.filter(({ place }) => !place.furniture || place.furniture.isContent);
+  const content = pieces.filter(({ place }) => !place.boilerplate || place.boilerplate.isContent);
   const main = content.filter(({ place }) => place.main);
   if (long.every(({ place }) => place.main) && lengthOf(main) * 5 > lengthOf(content)) return main;
-  // In case what was set aside as furniture was the content.
+  // If almost no text is left, the content was mistaken for boilerplate, so everything is kept.
   return lengthOf(content) * 10 > lengthOf(pieces) ? content : pieces;
 }
 
-/** `address` is where it was served from. */
+/** `address` is the page's own URL, against which its links are resolved. */
 export function readPage(html: string, address: string): Page {
   const { title, base: ownBase, pieces, scripts } = piecesOf(html);
   const content = contentOf(pieces);
@@ -232,7 +237,10 @@ export function readPage(html: string, address: string): Page {
   };
 }
 
-/** Comments, and the tags and attributes that carry a request's own tokens. Scripts are matched so that they are kept whole. */
+/**
+ * Matches comments, and the tags that carry per-request values such as CSRF tokens. Scripts, styles
+ * and text areas are matched so that their content is kept whole, and only a nonce is removed.
+ */
 const UNREAD = anyOf(
   {
     comment: /<!--.*?-->/,
@@ -261,11 +269,14 @@ function commonLength(a: Buffer, b: Buffer, most: number, fromEnd: boolean): num
   return length;
 }
 
-/** A quick proof that needs no tokenizer: up to where the bytes agree again, they differ only in what nobody reads. */
+/**
+ * A shortcut that needs no tokenizer: whether two pages differ only in URL schemes and in markup
+ * that visitors do not see. Their common ending is skipped.
+ */
 export function differOnlyInUnread(a: Buffer, b: Buffer): boolean {
   const shortest = Math.min(a.length, b.length);
   const tail = commonLength(a, b, shortest - commonLength(a, b, shortest, false), true);
-  // With a margin, for the tag or the comment that holds the last difference.
+  // 4 KiB of the common ending is kept, to complete the tag or comment with the last difference.
   const [headA, headB] = [a, b].map((bytes) =>
     bytes.toString('latin1', 0, bytes.length - Math.max(0, tail - 4096)),
   );

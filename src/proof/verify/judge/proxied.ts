@@ -1,11 +1,12 @@
-// A proxy can make up any answer to a plain request: a 404, a block page, a redirect to a login. Nothing in the answer need
-// show that. So what came through one counts only as far as the https side, which the host itself has signed, bears it out.
+// A proxy can forge any answer to a plain http request, such as a 404, a block page or a redirect
+// to a login, and the answer need not show it. So what came through a proxy counts only as far as
+// the https side, which TLS authenticates, confirms it.
 import { VERDICT_OF } from '../../../base/model.js';
 import { endsOnItsHost, type Observation } from '../../net/answers/observation.js';
 import { isSuccess } from '../../net/answers/statuses.js';
 import type { Judgement } from './judgement.js';
 
-/** Why the answer of a side that went through a proxy proves nothing. */
+/** The judgement for a side whose answer may have come from the proxy rather than the host. */
 export function doubtByProxy({ proxy, statuses }: Observation): Judgement {
   const what = statuses.length > 0 ? `the ${statuses[0]}` : 'the failure';
   return {
@@ -25,7 +26,8 @@ function isBorneOut(
     redirects || (http.ending.type === 'answer' && isSuccess(http.ending.answer.status));
   switch (VERDICT_OF[reason]) {
     case 'upgradable':
-      // The other proofs are that both sides agree.
+      // Every other proof rests on both sides agreeing. This one rests on http failing, which the
+      // proxy may have caused.
       return reason !== 'only-https-works';
     case 'http-only':
       return works && reason === ofTwin?.reason;
@@ -38,7 +40,10 @@ function isBorneOut(
   }
 }
 
-/** `ofTwin` is the trouble that the https side has by itself. */
+/**
+ * Replaces a judgement with a doubt if it rests on a proxied answer that https does not confirm.
+ * `ofTwin` is the result of `troubleOf` for the https side.
+ */
 export function mindProxy<Given extends Judgement>(
   judgement: Given,
   http: Observation,

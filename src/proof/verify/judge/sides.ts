@@ -32,7 +32,10 @@ export const answerOf = ({ ending, chain }: Observation): Served | undefined =>
 export const statusOf = (side: Observation): number => answerOf(side)?.status ?? 0;
 export const destinationOf = ({ chain }: Observation): string => chain.at(-1) ?? '';
 
-/** What keeps a side from being a plain success. */
+/**
+ * Why a side did not succeed, or undefined if it did or redirects to its twin. The reasons are
+ * named for the https side, but are used for both.
+ */
 export function troubleOf(side: Observation): Judgement | undefined {
   const { ending } = side;
   if (ending.type === 'twin') return undefined;
@@ -49,6 +52,7 @@ export function troubleOf(side: Observation): Judgement | undefined {
   return { reason: status < 400 ? 'https-broken-redirect' : 'https-refuses', detail };
 }
 
+/** Whether a failure is lasting, like a bad certificate, and unlike a time-out. */
 export const isFirm = (trouble: Judgement): boolean => VERDICT_OF[trouble.reason] === 'http-only';
 
 export function isGoneOrSilent(side: Observation): boolean {
@@ -56,7 +60,7 @@ export function isGoneOrSilent(side: Observation): boolean {
   return answerOf(side) ? isGone(statusOf(side)) : trouble !== undefined && isFirm(trouble);
 }
 
-/** What Cloudflare answers when it is the origin that fails for good. */
+/** Cloudflare's statuses for a lasting failure of the origin server behind it. */
 const ORIGIN_FAULTS: Readonly<Record<number, string>> = {
   525: 'Cloudflare gets no TLS from the origin',
   526: "Cloudflare refuses the origin's certificate",

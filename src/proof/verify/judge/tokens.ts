@@ -1,16 +1,19 @@
-// Content as a list of tokens: words with their punctuation, the ends of blocks, link targets and pictures.
+// Content as a list of tokens: words with their punctuation, the ends of blocks, link targets and
+// pictures.
 import { anyOf } from '../../../base/regexp.js';
 import { maskSecrets } from '../../../text/rules/secrets.js';
 
 export const BREAK = '\n';
-/** Each leads the address, with no scheme, in a token of its kind. */
+/**
+ * A token for a link or a picture is one of these marks, followed by the URL without its scheme.
+ */
 export const LINK = '\u0001';
 export const PICTURE = '\u0002';
 
 const OWN_SCHEME = /\b(http|ws)s(?=\\*:|%3a|&#58;)/gi;
 export const withoutSchemes = (text: string): string => text.replace(OWN_SCHEME, '$1');
 
-/** In scripts that put no spaces between words, each character counts as one. */
+/** In writing systems that put no spaces between words, each character counts as a word. */
 const UNSPACED =
   '\\p{sc=Han}\\p{sc=Hiragana}\\p{sc=Katakana}\\p{sc=Thai}\\p{sc=Lao}\\p{sc=Khmer}\\p{sc=Myanmar}\\p{sc=Tibetan}';
 const WORD = new RegExp(`[${UNSPACED}]|[^\\s${UNSPACED}]+`, 'gu');
@@ -18,7 +21,10 @@ const WORD = new RegExp(`[${UNSPACED}]|[^\\s${UNSPACED}]+`, 'gu');
 export const wordsOf = (text: string): string[] =>
   withoutSchemes(text).match(/[\u0e00-\uffff]/.test(text) ? WORD : /\S+/g) ?? [];
 
-/** For code and data, where one line may be the whole file. */
+/**
+ * Splits code or data into tokens. Blocks end at `;`, `}` and `>`, since a minified file is one
+ * line.
+ */
 export function tokensOfCode(text: string): string[] {
   const tokens = withoutSchemes(text).match(/[\p{L}\p{N}_.:+-]+|\S/gu) ?? [];
   return tokens.flatMap((token) => (';}>'.includes(token) ? [token, BREAK] : token));
@@ -32,7 +38,11 @@ const TIME = anyOf(
   'g',
 );
 
-/** A time of day with seconds is a clock. Without them it is more often an opening hour, unless the two nearly agree. */
+/**
+ * Whether two tokens differ only by the current time. A time with seconds is taken for a clock. One
+ * without is more often an opening hour, so the two must agree within a minute. Unix timestamps
+ * must agree within a day.
+ */
 function isClock(a: string, b: string): boolean {
   if (a.replace(TIME, '') !== b.replace(TIME, '')) return false;
   const timesA = [...a.matchAll(TIME)];
@@ -51,7 +61,10 @@ function isClock(a: string, b: string): boolean {
 
 const SECURE_LABEL = /(?:^|(?<=[.-]))(?:secure|ssl|https|tls)[.-]?|-(?:secure|ssl)(?=\.)/g;
 
-/** As `secure.gravatar.com` is for `1.gravatar.com`: one path, under one domain, on a host that says it is secure. */
+/**
+ * Whether two pictures have the same path and domain, and the second is on a host named as secure.
+ * For example, `secure.gravatar.com` is such an alias of `1.gravatar.com`.
+ */
 function isSecureAlias(plain: string, secure: string): boolean {
   const [a, b] = [plain, secure].map((token) => /^\u0002\/\/([^/]+)(\/.+)/.exec(token));
   if (!a?.[1] || !b?.[1] || a[2] !== b[2] || b[1].search(SECURE_LABEL) < 0) return false;

@@ -1,4 +1,5 @@
-// A twin must work, and not only match: what in it a browser would refuse, and what else it needs.
+// A twin must work as well as match. This finds what a browser would block in it, and what it
+// loads.
 
 import { decodeHTMLAttribute } from 'entities/decode';
 import { anyOf, inOrder } from '../../../base/regexp.js';
@@ -16,9 +17,9 @@ import { textOf } from '../../net/answers/text.js';
 import type { Served } from './compare.js';
 
 export interface Inspection {
-  /** The first thing in it that a browser would refuse to load. */
+  /** The first URL in the content that a browser would refuse to load. */
   blocked?: string;
-  /** A script in it sends the reader back to http. */
+  /** True if a script sends the visitor back to http. */
   leavesHttps: boolean;
   /** The https addresses of its own style sheets and scripts, or of the lists in a playlist. */
   parts: string[];
@@ -29,7 +30,7 @@ const READERS: Partial<Record<Family, Reader>> = {
   style: readCss,
   script: readScript,
 };
-/** Spares decoding most pages. It may say yes in vain. */
+/** A cheap test on the raw bytes, which saves decoding most pages. False positives are harmless. */
 const MAY_BE_INSECURE = /(?:http|ws)(?::|\\|&)/i;
 
 function blockedIn(answer: Served, bytes: string): string | undefined {
@@ -37,7 +38,8 @@ function blockedIn(answer: Served, bytes: string): string | undefined {
   if (!reader || !MAY_BE_INSECURE.test(bytes)) return undefined;
   try {
     const occurrences = extract(textOf(answer), reader);
-    // A host that is filled in later is most often one of two branches, by the page's scheme.
+    // A URL with a variable host, such as `http://${host}`, is ignored. It is most often one of two
+    // branches, chosen by the page's scheme.
     const occurrence = occurrences.find(
       ({ kind, use, url }) =>
         kind === 'blocked' && (use === 'active' || use === 'request') && !/^\w+:\/\/[${]/.test(url),
@@ -136,7 +138,7 @@ const IN_PLAYLIST = inOrder(
 );
 const IMPORT = /@import\s*(?:url\(\s*)?["']?([^"')\s;]+)/gi;
 
-/** What takes its scheme from the page, and what is on the page's own host. */
+/** Selects the parts to check: those that inherit the page's scheme, or are on its own host. */
 function ownParts(written: readonly string[], base: string | URL): string[] {
   const parts = written.flatMap((address) => {
     const url = parseUrl(address, base);

@@ -1,5 +1,6 @@
-// Firm verdicts, kept for a day. Each profile appends to one file a day, and old files are deleted whole.
-// Nothing is ever rewritten, so a kill or a second run can at worst leave one line that does not parse.
+// Keeps definite verdicts for a day. Each network profile (see `NetworkSettings.profile`) appends
+// to one file a day, and old files are deleted whole. Nothing is ever rewritten, so a killed or
+// concurrent run can at worst leave one line that does not parse.
 
 import {
   closeSync,
@@ -16,11 +17,13 @@ import { type Problem, VERDICT_OF } from '../../../base/model.js';
 import { digest, sealed, unsealed, userCacheFolder } from '../../../base/storage/append-log.js';
 import type { Judgement } from '../judge/judgement.js';
 
-/** Raise it when the lines change shape, or when the judge changes its mind about what they hold. */
+/**
+ * Raise the version when the line format changes, or when the judge's rules make old entries wrong.
+ */
 const FORMAT = 'verdicts-v4';
 const DAY_MS = 86_400_000;
 
-const isFirm = ({ reason }: Judgement): boolean =>
+const isDefinite = ({ reason }: Judgement): boolean =>
   ['upgradable', 'http-only', 'dead'].includes(VERDICT_OF[reason]);
 
 export class VerdictCache {
@@ -43,7 +46,7 @@ export class VerdictCache {
   }
 
   put(question: string, judgement: Judgement): void {
-    if (!isFirm(judgement)) return;
+    if (!isDefinite(judgement)) return;
     this.guarded(() => {
       this.descriptor ??= openSync(this.fileOf(Date.now()), 'a', 0o600);
       writeSync(this.descriptor, sealed({ key: digest(question), at: Date.now(), ...judgement }));
@@ -70,7 +73,7 @@ export class VerdictCache {
       const record = unsealed<Judgement & { key: string; at: number }>(line);
       if (!record) continue;
       const { key, at, ...judgement } = record;
-      if (at <= now && now - at < DAY_MS && isFirm(judgement)) this.entries.set(key, judgement);
+      if (at <= now && now - at < DAY_MS && isDefinite(judgement)) this.entries.set(key, judgement);
     }
   }
 

@@ -1,4 +1,7 @@
-// Answers a set of questions from the cache and the network.
+// This folder decides which requests to make, and in what order. An `Inquiry` for each distinct URL
+// goes in, and is given its judgements from the cache or the network. triage.ts sorts out the
+// findings that need no request, own-site.ts proves the user's own hosts, and probe.ts gathers the
+// evidence for one URL and hands it to ../judge. Start at `inquire`, at the end of this file.
 
 import { Limiter, untilAborted } from '../../../base/concurrency.js';
 import { groupBy } from '../../../base/groups.js';
@@ -10,7 +13,7 @@ import { VerdictCache } from './cache.js';
 import { type Judgements, Prober, type Question } from './probe.js';
 
 export interface Inquiry extends Question {
-  /** Some finding has a placeholder and this root. */
+  /** True if the URL is a host's root, and stands for a finding with a placeholder on that host. */
   wholeHost: boolean;
   judgements?: Judgements;
   isCached?: boolean;
@@ -38,7 +41,10 @@ function remember(inquiry: Inquiry, cache: VerdictCache): void {
   if (host && inquiry.wholeHost) cache.put(keys.host, host);
 }
 
-/** A host's owner may have mended these since, and may well be the one who runs this. */
+/**
+ * Cached verdicts with these reasons are checked again, by one URL for each origin. The owner may
+ * have mended the host since, and may well be the user.
+ */
 const HOST_FAULT = /^(?:no-tls|tls-too-old|cert-.*|unreachable|redirects-to-broken-twin)$/;
 
 const reasonOf = ({ judgements }: Inquiry): string =>
@@ -66,17 +72,23 @@ function blameNetwork(inquiries: readonly Inquiry[]): boolean {
   return blamed;
 }
 
-/** How long one host is stayed with. Its connections would go idle if hosts took turns with each URL. */
+/**
+ * How long a worker stays with one host. If hosts took turns after each URL, their connections
+ * would go idle and be closed.
+ */
 const TURN_MS = 10_000;
 
-/** Works through the inquiries host by host, with few enough under way that their bodies fit in memory. */
+/**
+ * Works through the inquiries host by host, with few enough under way that their bodies fit in
+ * memory.
+ */
 function inTurns(
   inquiries: readonly Inquiry[],
   { concurrency, perHost }: Settings,
   answer: (inquiry: Inquiry) => Promise<void>,
 ): Promise<unknown> {
   const byHost = groupBy(inquiries.toReversed(), ({ href }) => new URL(href).hostname);
-  // More probes than requests, since some only wait on a back-off or a resolver.
+  // Twice as many probes as requests may run, since some only wait on a back-off or a resolver.
   const turns = new Limiter(2 * concurrency, perHost);
   const takeTurn = async (waiting: Inquiry[]): Promise<void> => {
     const end = performance.now() + TURN_MS;
@@ -85,7 +97,7 @@ function inTurns(
   const work = async (host: string, waiting: Inquiry[]): Promise<void> => {
     while (waiting.length > 0) await turns.run(host, () => takeTurn(waiting));
   };
-  // A probe asks two sides at once. More of them would only open more connections.
+  // A probe requests both sides at once, so more workers would only open more connections.
   const workersPerHost = Math.ceil(perHost / 2);
   const workers: Promise<void>[] = [];
   // Every host gets its first worker before any gets its second.
@@ -97,7 +109,7 @@ function inTurns(
   return Promise.all(workers);
 }
 
-/** Fills in `judgements`. */
+/** Sets `judgements` on each inquiry, and returns any problems with the cache or the network. */
 export async function inquire(
   inquiries: readonly Inquiry[],
   settings: Settings,
@@ -125,7 +137,7 @@ export async function inquire(
     const judgements = await prober.probe(inquiry);
     if (closed) return;
     const before = reasonOf(inquiry);
-    // Trouble on the way is no news about a host.
+    // Keep the cached verdict if no host was reached, since the failure may be this machine's.
     if (inquiry.isCached && !networkWorks()) return;
     Object.assign(inquiry, { judgements, isCached: false });
     if (before && before !== reasonOf(inquiry)) changed.add(inquiry);

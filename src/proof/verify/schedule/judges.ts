@@ -15,7 +15,7 @@ export const sizeOf = ({ ending }: Observation): number =>
 
 interface Job {
   evidence: Evidence;
-  /** With nothing if no worker could do it. */
+  /** Called with undefined if no worker could do the job, which then runs on the main thread. */
   resolve(judgement: ProvisionalJudgement | undefined): void;
 }
 
@@ -43,7 +43,7 @@ export class Judges {
     for (const worker of this.workers) void worker.terminate();
   }
 
-  /** One job at a time for each, since a message is a copy. */
+  /** Gives a worker one job at a time, since posting a job copies its bodies. */
   private advance(): void {
     if (this.waiting.length > 0 && this.idle.length === 0 && this.room > 0) this.start();
     if (this.workers.size === 0) for (const job of this.waiting.splice(0)) job.resolve(undefined);

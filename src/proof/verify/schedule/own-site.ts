@@ -1,4 +1,5 @@
-// Proves each of the user's own hosts once, by its home page. The cache is not used, since the user is changing that very server.
+// Proves each of the user's own hosts once, by its home page. The cache is not used, since the user
+// is changing that very server.
 
 import { factsOf, nameOf } from '../../../base/facts.js';
 import { type Finding, VERDICT_OF } from '../../../base/model.js';
@@ -8,7 +9,10 @@ import type { Judgement } from '../judge/judgement.js';
 import type { Settings } from '../settings.js';
 import { type Inquiry, inquire } from './inquiry.js';
 
-/** A string that holds the site's address is meant to follow it. A server's rules, a sample and `old_url` are not. */
+/**
+ * Whether a literal with the site's own address should move to https with the site. Most should,
+ * but a server's rules, a code sample and a key such as `old_url` should not.
+ */
 export function isOwnAddress(finding: Finding): boolean {
   const name = nameOf(factsOf(finding).path.at(-1) ?? 'text');
   // Of a key such as `site.old_url`, the first part only says whose setting it is.
@@ -18,7 +22,10 @@ export function isOwnAddress(finding: Finding): boolean {
 
 const MOST_HOPS = 3;
 
-/** An application that is set to http sends its home page on to an http address. That page then speaks for the host. */
+/**
+ * An application that is configured for http may redirect its https home page to another http
+ * address on the same host. That address is then judged in place of the home page.
+ */
 async function judgeHome(
   href: string,
   settings: Settings,
@@ -51,7 +58,8 @@ export async function proveOwnHosts(
     const { reason, detail = '' } = seen.get(host) ?? {
       reason: settings.isAssumed(host) ? 'assumed' : 'offline',
     };
-    // Its mixed content is what this run mends. So is a redirect from its other name to its address on http.
+    // Mixed content does not count against the user's own site, since this run mends it. Nor does a
+    // redirect from an alias, such as the `www.` form, to the http address of a proved host.
     if (VERDICT_OF[reason] === 'upgradable' || reason === 'twin-has-mixed-content') return true;
     return (
       mayLeadOn &&

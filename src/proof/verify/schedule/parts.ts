@@ -1,4 +1,5 @@
-// Looks at the style sheets and scripts that a twin loads. A site's pages share them, so each is asked for once in a run.
+// Looks at the style sheets and scripts that a twin loads. A site's pages share them, so each is
+// asked for once in a run.
 
 import { VERDICT_OF } from '../../../base/model.js';
 import { maskSecrets } from '../../../text/rules/secrets.js';
@@ -14,7 +15,7 @@ import { type Inspection, inspect } from '../judge/working.js';
 const MOST_FOR_A_PAGE = 100;
 const MOST_REMEMBERED = 50_000;
 
-/** Nothing if it is missing on both sides, since the page is then no worse for the move. */
+/** Undefined if the part is missing on both sides, since https then makes the page no worse. */
 type PartResult = Inspection | Judgement | undefined;
 
 /** A page in the place of a script or a style sheet is an error page. */
@@ -32,7 +33,7 @@ export class Parts {
 
   constructor(private readonly look: (url: URL) => Promise<Observation>) {}
 
-  /** The first doubt that the parts raise, with those that they import. */
+  /** Checks the parts and all that they import, and returns the first problem found. */
   async doubtAmong({
     parts,
     upgrades,
@@ -62,7 +63,7 @@ export class Parts {
     let outcome = this.outcomes.get(href);
     if (!outcome) {
       outcome = this.ask(href);
-      // The oldest goes. Hosts are worked through one after another, so it is seldom wanted again.
+      // Evict the oldest entry. Hosts are worked through in turn, so it is seldom needed again.
       if (this.outcomes.size >= MOST_REMEMBERED)
         this.outcomes.delete(this.outcomes.keys().next().value ?? '');
       this.outcomes.set(href, outcome);
@@ -73,12 +74,13 @@ export class Parts {
   private async ask(href: string): Promise<PartResult> {
     const https = await this.look(new URL(href));
     const served = servedBy(https);
-    // A copy, since a slice of a string would keep the whole file in memory.
+    // The result is cloned, since a slice of a string would keep the whole file in memory.
     if (served) return familyOf(served) === 'page' ? undefined : structuredClone(inspect(served));
     const http = await this.look(new URL(href.replace(/^https:/, 'http:')));
     if (servedBy(http)) return { reason: 'twin-lacks-part', detail: maskSecrets(href) };
     if (http.proxy && http.ending.type !== 'twin') return doubtByProxy(http);
-    // Unless both sides fail alike, trouble that may pass does not show that http lacks the part too.
+    // A temporary failure over http does not show that the part is missing there too, so it is
+    // reported, unless both sides fail in the same way.
     const trouble = troubleOf(http);
     const mayPass = trouble && VERDICT_OF[trouble.reason] === 'unsure';
     return mayPass && trouble.reason !== troubleOf(https)?.reason ? trouble : undefined;

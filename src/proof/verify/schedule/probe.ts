@@ -1,3 +1,4 @@
+// Makes the requests for one URL, and hands what they show to the judge.
 import { randomBytes } from 'node:crypto';
 import { type Load, VERDICT_OF } from '../../../base/model.js';
 import { twinOf } from '../../../text/rules/urls.js';
@@ -16,11 +17,11 @@ import { Parts } from './parts.js';
 /** One distinct URL, and what its findings need to know of it. */
 export interface Question {
   href: string;
-  /** Some finding is a form's or a script's target. */
+  /** True if a form or a script sends requests to the URL. */
   endpoint: boolean;
-  /** Some finding is this URL itself. */
+  /** True if a finding has this very URL, rather than only a placeholder on its host. */
   exact: boolean;
-  /** Some finding loads it as this. */
+  /** The type of resource that a finding loads the URL as, such as an image or a script. */
   load?: Load;
 }
 
@@ -30,7 +31,10 @@ export interface Judgements {
   host?: Judgement;
 }
 
-/** Past the cap, a file is compared in this many places: at its end, and evenly before that. */
+/**
+ * A file too large to read whole is compared in this many byte ranges: one at its end, and the
+ * others spread evenly before that.
+ */
 const RANGES = 8;
 const RANGE_SIZE = 32 << 10;
 /** While bodies of this size wait to be judged, no new URL is begun. */
@@ -58,16 +62,16 @@ export class Prober {
     this.judges = new Judges(settings.onDebug);
   }
 
-  /** `onSides` is shown the first look at each side. */
+  /** `onSides` is called with the first observations of the http and the https side. */
   async probe(question: Question, onSides?: (sides: Observation[]) => void): Promise<Judgements> {
     while (this.bytesHeld > MOST_BYTES_HELD)
       await new Promise<void>((resolve) => this.waitingForRoom.push(resolve));
-    const { provisional, host } = await this.rule(question, onSides);
+    const { provisional, host } = await this.gather(question, onSides);
     if (!provisional) return { host };
     const { wants, needs, ...judgement } = provisional;
-    const mayBeAnyones =
+    const isProvedScript =
       question.load === 'script' && VERDICT_OF[judgement.reason] === 'upgradable';
-    const parked = mayBeAnyones ? await this.parkedHomeOf(new URL(question.href)) : undefined;
+    const parked = isProvedScript ? await this.parkedHomeOf(new URL(question.href)) : undefined;
     return { exact: parked ?? (needs && (await this.parts.doubtAmong(needs))) ?? judgement, host };
   }
 
@@ -75,7 +79,10 @@ export class Prober {
     this.judges.close();
   }
 
-  /** A parking service may answer a script's address with a script, so the home page is looked at too. */
+  /**
+   * A parking service may answer a script's address with a script, so the home page is looked at
+   * too.
+   */
   private parkedHomeOf(url: URL): Promise<Judgement | undefined> {
     const home = `${twinOf(url).origin}/`;
     const judgement =
@@ -94,7 +101,7 @@ export class Prober {
   }
 
   /** Asks both sides once, at the same time, and asks more only of what is then in doubt. */
-  private async rule(
+  private async gather(
     { href, endpoint, exact, load }: Question,
     onSides?: (sides: Observation[]) => void,
   ): Promise<{ provisional?: ProvisionalJudgement; host?: Judgement }> {

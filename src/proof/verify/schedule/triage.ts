@@ -12,7 +12,7 @@ import {
 } from '../../../text/rules/urls.js';
 import type { Settings } from '../settings.js';
 
-/** A reason that follows from the finding's place alone. */
+/** The reason for a finding that needs no request because of its kind, a hold or an allowance. */
 export function reasonFromKind(
   { kind, allowed, held }: Finding,
   takesLiterals: boolean,
@@ -24,7 +24,10 @@ export function reasonFromKind(
   return kind === 'literal' && !takesLiterals ? 'literal' : undefined;
 }
 
-/** A reason that follows from the URL alone, or else the URL to ask about: for a placeholder, its host's root. */
+/**
+ * A reason that follows from the URL alone, or else the URL to ask about: for a placeholder, its
+ * host's root.
+ */
 export function triage(
   { url: href, placeholder }: Finding,
   settings: Settings,
