@@ -1,15 +1,18 @@
-// The findings that a site has accepted for now. No line is stored, so an entry survives when its line moves.
+// Reads, applies and writes a baseline: the findings that a site has accepted for now. No line
+// number is stored, so an entry still matches when its line moves.
 
 import { dirname, relative, resolve, sep } from 'node:path';
 import { type Finding, isSettled, KINDS } from '../base/model.js';
 import { readVersioned } from '../base/storage/versioned.js';
 
 const VERSION = 1;
-/** Raise it when a release gives some URLs another kind. A baseline that names none is from the first. */
+/**
+ * Raise this when a release gives some URLs another kind. A baseline without it is of edition 1.
+ */
 const KINDS_EDITION = 3;
 
 interface Entry {
-  /** From the baseline's own folder. An audit's findings have none. */
+  /** The path relative to the baseline's own folder. An audit's findings have none. */
   file?: string;
   url: string;
   kind: string;
@@ -45,8 +48,10 @@ export const readBaseline = (path: string): Baseline | undefined =>
   });
 
 /**
- * A URL that a file now holds more often than before is new that many times. So is a link that has become a script,
- * unless the baseline is from before a change to the kinds: then the URL may be just where it was.
+ * Marks the findings that the baseline covers. If a file holds a URL more often than the baseline
+ * counts, the extra findings are new. A URL whose kind has changed, as from a link to a script, is
+ * new too, unless the baseline is of an older edition, in which the same place may have had another
+ * kind.
  */
 export function applyBaseline(
   findings: readonly Finding[],

@@ -1,3 +1,4 @@
+// The terminal report of an audit of a live site.
 import { isPageItself } from '../../base/facts.js';
 import { type Finding, isMixed } from '../../base/model.js';
 import { counted, neutralize } from '../../base/terminal.js';
@@ -8,10 +9,10 @@ import { outcomeOf } from '../wording/outcomes.js';
 import { type FormatOptions, tally } from '../wording/to-do.js';
 import { formatCauses, formatNext, formatTasks, SHORT_LIST } from './text.js';
 
-/** The answer to "can I flip the switch?", for a site that is still on http. */
+/** Says whether a site that is still on http can move to https now. */
 function readiness(findings: readonly Finding[], hasCause: boolean): string {
-  const sites = findings.filter(isPageItself);
-  if (sites.length === 0) return '';
+  const httpPages = findings.filter(isPageItself);
+  if (httpPages.length === 0) return '';
   const mixed = findings.filter(({ kind, allowed }) => isMixed(kind) && !allowed);
   const breaking = findings.filter(
     (one) =>
@@ -19,7 +20,7 @@ function readiness(findings: readonly Finding[], hasCause: boolean): string {
       !isPageItself(one) &&
       (one.kind === 'blocked' || one.kind === 'form' || one.verdict !== 'upgradable'),
   );
-  const ready = sites.every(answersOnHttps);
+  const ready = httpPages.every(answersOnHttps);
   const changeable = counted(
     mixed.filter(({ verdict, firstParty }) => verdict === 'upgradable' && firstParty).length,
     'URL',

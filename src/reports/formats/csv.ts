@@ -23,7 +23,11 @@ const FIELDS = [
   'baselined',
 ] as const satisfies readonly (keyof Finding)[];
 
-/** A spreadsheet takes a cell that starts with one of these for a formula, also after a delimiter that it guesses wrongly. */
+/**
+ * Prevents formula injection. A spreadsheet runs a cell that starts with `=`, `+`, `@` or `-`, so
+ * an apostrophe goes before those. The same is done after a `;` or `,` within the text, since the
+ * spreadsheet may guess the delimiter wrongly.
+ */
 function cell(value: unknown): string {
   const text = neutralize(String(value ?? '')).replace(/(?<=^|[;,])(?=[\s"]*[=+@＝＋＠－-])/g, "'");
   return /[",;]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;

@@ -1,3 +1,5 @@
+// Prints the evidence for each verdict: both chains of redirects, the certificate and any
+// difference.
 import type { Finding } from '../../base/model.js';
 import { neutralize, type Paint } from '../../base/terminal.js';
 import type { ExplainedReport, Explanation, Hop } from '../../proof/verify/explanation.js';

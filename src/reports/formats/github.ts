@@ -7,7 +7,7 @@ import { needsAttention, whereElse, worstFirst } from '../wording/outcomes.js';
 const data = (text: string): string => neutralize(text).replaceAll('%', '%25');
 const property = (text: string): string => data(text).replaceAll(':', '%3A').replaceAll(',', '%2C');
 
-/** Worst first, since GitHub shows only the first few. */
+/** The worst findings come first, since GitHub shows only the first few annotations. */
 export function* formatGithub({ findings }: Report): Generator<string> {
   for (const finding of worstFirst(findings.filter(needsAttention))) {
     const { kind, file, line, column } = finding;

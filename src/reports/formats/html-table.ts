@@ -1,6 +1,7 @@
-// The script of the HTML report. It runs from its source text, so it can use nothing outside itself.
+// The script of the HTML report. `runTable` is turned into text and embedded in the page, so it can
+// refer to nothing else in this program.
 
-/** One URL. `group` is its section and its host. */
+/** The table's row for one URL. `group` is the heading above it: its section and its host. */
 export type Row = [
   url: string,
   kind: string,
@@ -11,7 +12,10 @@ export type Row = [
   places: string[],
 ];
 
-/** Shows a page of rows at a time, which keeps 50,000 findings quick. All text goes in as text. */
+/**
+ * Shows one page of rows at a time, which keeps a report of 50,000 findings quick. Values are
+ * inserted as text nodes, so they cannot inject markup.
+ */
 export function runTable(): void {
   const PAGE = 100;
   const byId = <Found extends HTMLElement>(id: string): Found =>
@@ -76,7 +80,7 @@ export function runTable(): void {
       shown.length > 0
         ? `${count(first + 1)}–${count(first + shown.length)} of ${count(matching.length)}`
         : 'No findings match';
-    // Not `disabled`, which would drop the keyboard's focus.
+    // `aria-disabled` is used because `disabled` would make the button lose the keyboard focus.
     previous.ariaDisabled = String(first === 0);
     next.ariaDisabled = String(first + PAGE >= matching.length);
   };

@@ -1,4 +1,5 @@
-// One page that needs nothing else. Its policy lets no script run but its own, and lets nothing load.
+// The report as one self-contained HTML page. Its Content-Security-Policy allows only its own
+// inline script and style, and lets nothing load.
 
 import { createHash } from 'node:crypto';
 import { countEach } from '../../base/groups.js';
@@ -45,7 +46,7 @@ function rowsOf({ section, host, first, outcome, urls }: Task, all: boolean): Ro
   });
 }
 
-/** Those that need a person, with the most to do first. */
+/** The hosts whose URLs need the user's attention, with the most places first. */
 function hostsOf(tasks: readonly Task[]): [host: string, amount: string][] {
   const hosts = new Map<string, { urls: number; places: number }>();
   for (const { host, urls } of tasks.filter(({ section }) => needsPerson(section))) {

@@ -1,4 +1,4 @@
-// For the body of a pull request, which GitHub limits to 65,536 characters.
+// The report as Markdown for the body of a pull request, which GitHub limits to 65,536 characters.
 
 import type { Finding, Report } from '../../base/model.js';
 import { counted, neutralize } from '../../base/terminal.js';
@@ -18,21 +18,24 @@ import {
 } from '../wording/to-do.js';
 
 const MOST_CHARACTERS_A_LIST = 30_000;
-const FOREIGN = ['detail', 'suggestion', 'heldBy', 'obstacle'] as const;
+const UNTRUSTED = ['detail', 'suggestion', 'heldBy', 'obstacle'] as const;
 
-/** As code, text can be no link, image, mention or markup. */
+/** Wraps untrusted text in a code span, where it cannot become a link, image, mention or markup. */
 const code = (text: string): string =>
   `\`${neutralize(text).slice(0, 200).replaceAll('`', '%60')}\``;
 
-/** The advice is ours, but a URL or a detail in it is not. */
+/**
+ * The advice for a finding, with its untrusted fields in code spans. Private-use characters stand
+ * for those fields while the sentence is built, and are replaced afterwards.
+ */
 function prose(finding: Finding): string {
   const marks: Partial<Finding> = {};
-  for (const [index, field] of FOREIGN.entries())
+  for (const [index, field] of UNTRUSTED.entries())
     if (finding[field]) marks[field] = String.fromCharCode(0xe000 + index);
   const { cause, nextStep } = adviceFor({ ...finding, ...marks });
   const text = `${cause}. ${nextStep}`.trim().replaceAll('<', '&lt;');
   return text.replace(/[\ue000-\ue003]/g, (mark) =>
-    code(finding[FOREIGN[mark.charCodeAt(0) - 0xe000] ?? 'detail'] ?? ''),
+    code(finding[UNTRUSTED[mark.charCodeAt(0) - 0xe000] ?? 'detail'] ?? ''),
   );
 }
 

@@ -9,7 +9,7 @@ import type { FormatOptions } from '../wording/to-do.js';
 
 const RULES = KINDS.filter((kind) => kind !== 'identifier' && kind !== 'local');
 
-/** GitHub refuses a run with more. */
+/** GitHub refuses a run with more results than this. */
 const MOST_RESULTS = 25_000;
 
 const levelOf = (kind: Kind): string =>
@@ -20,7 +20,10 @@ const messageOf = (text: string): { text: string } => ({
   text: text.replace(/[{}]/g, '$&$&').replace(/[[\]]/g, '\\$&'),
 });
 
-/** GitHub refuses an upload with any location that is not a path, so a page is named as a mirror of its site would. */
+/**
+ * GitHub refuses an upload with any location that is not a path. So a page gets the path that it
+ * would have in a mirror of its site, such as `site.test/about/index.html`.
+ */
 function pathOf({ file, page, url }: Finding): string {
   const path =
     file?.replace('://', '/') ??
@@ -28,7 +31,7 @@ function pathOf({ file, page, url }: Finding): string {
   return path.split('/').map(encodeURIComponent).join('/');
 }
 
-function resultOf(finding: Finding, occurrence: number): object {
+function resultOf(finding: Finding, ordinal: number): object {
   const {
     url,
     kind,
@@ -43,9 +46,10 @@ function resultOf(finding: Finding, occurrence: number): object {
     baselined,
   } = finding;
   const uri = pathOf(finding);
-  // With no line in it, so that an alert is not opened anew when its line moves.
+  // The fingerprint leaves out the line number, so that an alert is not reopened when its line
+  // moves.
   const hash = createHash('sha256')
-    .update(json([file, url, kind, occurrence]))
+    .update(json([file, url, kind, ordinal]))
     .digest('hex');
   const replacements = edits?.map((edit) => ({
     deletedRegion: {
@@ -111,11 +115,11 @@ export function* formatSarif(
     columnKind: 'utf16CodeUnits',
   };
   yield `{"$schema":"https://json.schemastore.org/sarif-2.1.0.json","version":"2.1.0","runs":[${json(run).slice(0, -1)},"results":[`;
-  const occurrences = new Map<string, number>();
+  const counts = new Map<string, number>();
   for (const [index, finding] of open.slice(0, MOST_RESULTS).entries()) {
     const key = `${finding.file} ${finding.url} ${finding.kind}`;
-    occurrences.set(key, (occurrences.get(key) ?? 0) + 1);
-    yield `${index > 0 ? ',' : ''}\n${json(resultOf(finding, occurrences.get(key) ?? 1))}`;
+    counts.set(key, (counts.get(key) ?? 0) + 1);
+    yield `${index > 0 ? ',' : ''}\n${json(resultOf(finding, counts.get(key) ?? 1))}`;
   }
   yield '\n]}]}\n';
 }

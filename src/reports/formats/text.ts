@@ -1,3 +1,8 @@
+// The reports folder presents a finished `Report`: wording/ chooses the words and the order,
+// formats/ lays them out, and baseline.ts marks the findings that were accepted earlier.
+// Each format here takes a report and yields its output in pieces, since a large report does not
+// fit in one string. URLs and details come from outside, so each format must escape them. This file
+// is the format for the terminal. Start at `formatText`, at its end.
 import { type Finding, isMixed, isSettled, type Report } from '../../base/model.js';
 import { counted, neutralize, type Style } from '../../base/terminal.js';
 import { adviceFor } from '../wording/advice.js';
@@ -25,7 +30,7 @@ const STYLES: Partial<Record<Section, Style>> = {
   settled: 'dim',
 };
 
-/** Unless it is verbose, only the first few URLs. */
+/** Lists the tasks by section. Without `verbose`, only the first `SHORT_LIST` URLs are shown. */
 export function* formatTasks(
   findings: readonly Finding[],
   { verbose, all, paint }: FormatOptions,

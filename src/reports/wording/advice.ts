@@ -1,11 +1,18 @@
-// The words for each code: what it means, and what to do next. `{}` stands for the finding's `detail`, or its `heldBy`.
+// This folder holds the words and the order that all report formats share. Findings go in, and
+// plain text comes out, which the formats escape and lay out. Start at `adviceFor`, which gives a
+// finding's cause and next step, and then read to-do.ts, which groups findings into tasks.
+// The tables below have the words for each code. In them, `{}` stands for the finding's `detail`,
+// or for its `heldBy` if it is held.
 
 import { isPageItself } from '../../base/facts.js';
 import { type Finding, type Hold, isMixed, type Kind, type Reason } from '../../base/model.js';
 import { answersOnHttps, type Note } from '../../live-site/audit/report.js';
 import { literalOrigin } from '../../text/rules/urls.js';
 
-/** A next step that `nextStepFor` words differently for some findings. It goes by the `type`, and never by the words. */
+/**
+ * A next step that `nextStepFor` rewords for some findings. That function matches the `type`, so
+ * the `text` can be edited freely.
+ */
 interface Step {
   type: 'copy-or-ask' | 'look-or-copy' | 'ask-owner' | 'archive' | 'fix';
   text: string;

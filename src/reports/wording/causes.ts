@@ -18,7 +18,7 @@ export const explainedIn = ({
 export const unexplained = (findings: readonly Finding[]): Finding[] =>
   findings.filter(({ cause }) => !cause);
 
-/** A fix as paragraphs of prose and blocks to copy. */
+/** Splits a fix into paragraphs of prose and blocks of code, which are indented by four spaces. */
 export function partsOf(fix: string): { text: string; isCode: boolean }[] {
   return (fix.match(/(?:^ {4}.*\n?)+|^.+/gm) ?? []).map((part) => ({
     text: part.replace(/^ {4}/gm, '').trimEnd(),

@@ -5,14 +5,14 @@ import { counted } from '../../base/terminal.js';
 export const isChanged = (finding: Finding): boolean =>
   Boolean(finding.rewritten || finding.wouldRewrite);
 
-/** It is still there, and nothing excuses it. */
+/** Whether the URL is still on http, and is neither meant to stay nor in the baseline. */
 export const needsAttention = (finding: Finding): boolean =>
   !isSettled(finding) && !finding.rewritten && !finding.baselined;
 
 export const worstFirst = (findings: readonly Finding[]): Finding[] =>
   findings.toSorted((a, b) => KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind));
 
-/** Empty if there is nothing to say. */
+/** The outcome in a few words. It is empty for a finding that is settled or has no verdict. */
 export function outcomeOf(finding: Finding): string {
   if (isChanged(finding)) return finding.rewritten ? 'rewritten' : 'would be rewritten';
   if (isSettled(finding)) return '';
@@ -24,7 +24,10 @@ export function outcomeOf(finding: Finding): string {
 const rowOf = ({ table, row, line }: Pick<Finding, 'table' | 'row' | 'line'>): string =>
   row ? ` (${table}: ${row})` : table && !line ? ` (${table})` : '';
 
-/** For formats that give a file's line apart from the message: the place that has no such line. */
+/**
+ * A suffix that names the page or the database row. SARIF and GitHub annotations give a file and
+ * line apart from the message, and need this for a finding that those cannot locate.
+ */
 export const whereElse = (finding: Finding): string =>
   finding.page
     ? ` On ${finding.page}`

@@ -9,7 +9,7 @@ import { isChanged, outcomeOf, pagesOf, placeOf, worstFirst } from './outcomes.j
 
 export interface FormatOptions {
   verbose: boolean;
-  /** List what needs nothing too, and every place. */
+  /** Also list the findings that need no action, and every place of each URL. */
   all: boolean;
   /** The one command to run next. */
   next?: string;
@@ -17,7 +17,7 @@ export interface FormatOptions {
   warn(message: string): void;
 }
 
-/** In the order in which they are shown. */
+/** The sections' headings, in the order in which they are shown. */
 export const SECTIONS = {
   lapsed: 'Loads from lapsed domains',
   own: 'On the site itself',
@@ -43,14 +43,14 @@ function sectionOf(finding: Finding): Section {
   return finding.firstParty === false ? 'theirs' : 'mixed';
 }
 
-/** URLs of one host that have one thing to be said about them. */
+/** The URLs of one host that share a section, an outcome and the same advice. */
 export interface Task {
   section: Section;
   host: string;
-  /** The worst of them, which speaks for all. */
+  /** The worst finding of the task, whose advice is shown for all of them. */
   first: Finding;
   outcome: string;
-  /** Each with its places, worst first. */
+  /** The findings of each URL, worst first. */
   urls: Map<string, Finding[]>;
 }
 
@@ -114,14 +114,14 @@ export function placesOf(findings: readonly Finding[], all: boolean): string[] {
     : lines;
 }
 
-/** Such as `3 blocked, 1 link`. */
+/** Counts findings by label, as in `3 blocked, 1 link`. */
 export function tally(findings: readonly Finding[], labelOf: (finding: Finding) => string): string {
   return countEach(findings.map(labelOf))
     .map(([label, count]) => counted(count, label, label))
     .join(', ');
 }
 
-/** What needs nothing, counted by why. */
+/** Counts the findings that need no action, by the reason why they need none. */
 export const tallySettled = (findings: readonly Finding[]): string =>
   tally(
     findings.filter((finding) => sectionOf(finding) === 'settled'),
