@@ -4,8 +4,9 @@ import { createServer } from 'node:http';
 import { join } from 'node:path';
 import express from 'express';
 import { expect, it } from 'vitest';
+import { allOf } from '../../../src/applications/list.js';
 import { causesOf } from '../../../src/live-site/causes/causes.js';
-import { APPLICATIONS, FRONTS } from '../../../src/live-site/causes/software.js';
+import { FRONTS } from '../../../src/live-site/causes/software.js';
 import { partsOf } from '../../../src/reports/wording/causes.js';
 import { folderWith } from '../../support/folders.js';
 import { freePort, listen, networkOf } from '../../support/network.js';
@@ -108,7 +109,7 @@ it.skipIf(!curl || !SERVERS.nginx[0] || !SERVERS.apache[0]).each(Object.keys(PRO
   },
 );
 
-const PAIRS = [...Object.keys(APPLICATIONS), 'unknown'].flatMap((application) =>
+const PAIRS = [...allOf(({ name, live }) => live && name), 'unknown'].flatMap((application) =>
   [...Object.keys(FRONTS), 'unknown'].map((front) => [application, front]),
 );
 

@@ -89,14 +89,12 @@ const tables = fc.array(
     key: fc.constantFrom('number', 'text', 'bytes', 'time', 'pair', 'none'),
     rows: fc.integer({ min: 1, max: 3 }),
     columns: fc.array(
-      fc
-        .constantFrom(...Object.keys(KINDS))
-        .chain((kind) =>
-          fc.record({
-            kind: fc.constant(kind),
-            values: fc.array(KINDS[kind].value, { minLength: 3, maxLength: 3 }),
-          }),
-        ),
+      fc.constantFrom(...Object.keys(KINDS)).chain((kind) =>
+        fc.record({
+          kind: fc.constant(kind),
+          values: fc.array(KINDS[kind].value, { minLength: 3, maxLength: 3 }),
+        }),
+      ),
       { minLength: 1, maxLength: 5 },
     ),
   }),

@@ -319,7 +319,7 @@ const CASES = {
     'similar-content',
     saying('<img src=//old.x.test/a.png>', '<img src=//new.x.test/a.png>'),
   ],
-  'another text in a wrapper that is named like furniture': [
+  'another text in a wrapper that is named like boilerplate': [
     'similar-content',
     {
       http: send(`<div class=sidebar><p>${TEXT} 1</div>${words(1, 99)}`),
@@ -335,7 +335,7 @@ const CASES = {
     'same-content',
     { http: page('Tides', `${TEXT} Read 7 times.`), https: counting() },
   ],
-  'other furniture': [
+  'other boilerplate': [
     'same-content',
     { http: page('A', TEXT, '<aside>Buy</aside>'), https: page('A', TEXT, '<aside>Sell</aside>') },
   ],
