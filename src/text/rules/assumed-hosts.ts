@@ -1,9 +1,12 @@
-// Which hosts a user's word covers, when no request is made.
+// Matches hosts against the list that the user says work on https, with no request made.
 import { parse } from 'tldts';
 import { hostMatcher } from './patterns.js';
 import { isIpAddress, isPrivateName } from './urls.js';
 
-/** `db.billing` is a service and its namespace: no such top-level domain exists. `.test` stands in for a public one. */
+/**
+ * A name with no real top-level domain is internal: `db.billing` is a service and its namespace in
+ * a cluster. Names under `.test` are treated as public.
+ */
 function isInternal(host: string): boolean {
   const name = host.replace(/\.?(?::[\d*]+)?$/, '');
   if (isIpAddress(name)) return false;
@@ -13,7 +16,10 @@ function isInternal(host: string): boolean {
   );
 }
 
-/** A service inside a cluster seldom speaks TLS, so a pattern covers one only by naming it, or its suffix as `*.corp` does. */
+/**
+ * A service inside a cluster seldom speaks TLS, so a broad pattern such as `*` does not cover an
+ * internal host. The pattern must name the host, or its suffix as `*.corp` does.
+ */
 export function assumedHosts(globs: readonly string[]): (host: string) => boolean {
   const isCovered = hostMatcher(globs);
   const isNamed = hostMatcher(

@@ -7,7 +7,10 @@ import { lookUp } from './elements.js';
 import type { Slot } from './loads.js';
 import type { Use } from './uses.js';
 
-/** Keyed by `object.method` or by the bare name, then by the argument's position; `*` is any position. */
+/**
+ * Keyed by `object.method` or by the bare name, then by the argument's position; `*` is any
+ * position.
+ */
 const LOADERS: Record<string, Use> = {
   'fetch 0': 'request',
   'Request 0': 'request',
@@ -30,7 +33,10 @@ const LOADERS: Record<string, Use> = {
   'location.replace 0': 'hyperlink',
 };
 
-/** These mean one thing in any language. */
+/**
+ * The helper functions of known applications. Their names are distinctive enough to be trusted in
+ * any language, which `fetch` and `open` are not.
+ */
 const HELPERS = new Map(
   allOf(({ helpers }) => helpers).flatMap((helpers) => Object.entries(helpers)),
 );
@@ -94,7 +100,10 @@ const NAMES_A_NAMESPACE = anyOf({
 });
 const REPLACES = /^(?:replace(?:all)?|str_i?replace|g?sub)$/i;
 
-/** Whether a call searches for, compares or names by this argument, so that changing it changes what the code does. */
+/**
+ * Whether the call searches for this argument, compares it or uses it as a namespace. Changing such
+ * an argument changes what the code does.
+ */
 export const takesName = (call: Call): boolean =>
   !useOfArgument(call) &&
   (COMPARES.test(call.callee) ||
@@ -106,5 +115,5 @@ const TRANSLATES =
     (?:lazy|u)_?[np]{0,2}gettext esc_(?:html|attr)_[_ex] \$?t[cn]? tr trans(?:late|Choice|_choice)?
     i18n[a-z]{0,2} qsTr NSLocalizedString (?:define|format)Messages? formatPlural msg [ns]_`);
 
-/** gettext and its kin look a translation up by the text that they are given. */
+/** Whether the function, like gettext, looks up a translation by the text that it is given. */
 export const translates = (callee: string): boolean => TRANSLATES.test(callee);

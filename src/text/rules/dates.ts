@@ -1,4 +1,4 @@
-// When content was written, as `YYYYMMDD`.
+// Works out when content was written, as `YYYYMMDD`.
 
 const IN_NAME = /(?:^|\D)((?:19|20)\d\d)[-/_.](0[1-9]|1[0-2])[-/_.](?:([0-3]\d)(?!\d))?/;
 const COMPACT = /(?:^|\/)((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)(?:\d{6})?(?:[-_./]|$)/;
@@ -17,7 +17,10 @@ const HEAD = 2048;
 export const DATE_COLUMN =
   /^(?:(?:post_|comment_|pub_)?date|(?:created|published)(?:_?at|_?on)?)$/i;
 
-/** From a date in numbers with the year first or in English words, a path with one in it, or a Unix time. */
+/**
+ * Accepts a numeric date with the year first, a date in English words, a path that contains a date,
+ * or a Unix time. A missing day or month is taken as the middle of the month or year.
+ */
 export function dateIn(text: string): string | undefined {
   const written = /^\d{9,10}$/.test(text) ? new Date(Number(text) * 1000).toISOString() : text;
   const [, year, month, day = '15'] = IN_NAME.exec(written) ?? COMPACT.exec(written) ?? [];
@@ -29,7 +32,10 @@ export function dateIn(text: string): string | undefined {
   return folder && `${folder}0701`;
 }
 
-/** A line such as `published: true` holds no date, and the next place is tried. */
+/**
+ * Tries the front matter, then `<meta>` tags, then the file's name. A line such as
+ * `published: true` has no date, so the search goes on past it.
+ */
 export function dateOfFile(name: string, text: string): string | undefined {
   const head = text.slice(0, HEAD);
   const stated = [...head.matchAll(IN_FRONT_MATTER), ...head.matchAll(IN_META)].map(

@@ -7,14 +7,14 @@ export interface Element {
   /** In lower case, like attribute names. */
   name: string;
   parent?: string;
-  /** Inside `<svg>`. */
+  /** The element is inside an `<svg>`. */
   svg?: boolean;
-  /** An earlier `<source>` always wins over this `<img>`. */
+  /** An earlier `<source>` in the same `<picture>` always wins, so this `<img>` is not loaded. */
   outranked?: boolean;
   attribute(name: string): string | undefined;
 }
 
-/** A use, or the syntax that the value is written in. */
+/** The use of an attribute's URL, or else the syntax that its value is written in. */
 export type AttributeRole =
   Use | 'srcset' | 'image-list' | 'link-list' | 'css' | 'script' | 'html' | 'refresh';
 type Rule = AttributeRole | ((element: Element) => AttributeRole);
@@ -48,7 +48,7 @@ function scriptSource(element: Element): AttributeRole {
 
 function imageSource(element: Element): AttributeRole {
   const srcset = element.attribute('srcset');
-  // `src` stands in as the 1x candidate only when the set has no such candidate and no widths.
+  // A browser uses `src` as the 1x candidate only if `srcset` has no 1x candidate and no widths.
   const replaced =
     srcset?.trim() && (/\s(?:1x|\d+w)\s*(?:,|$)/.test(srcset) || !/\s[\d.]+x/.test(srcset));
   if (replaced || element.outranked) return 'hyperlink';
@@ -177,7 +177,7 @@ const RULES: Record<string, Rule> = {
   '* requiredextensions': 'identifier',
 };
 
-/** Looks up a name that came from a file, which may well be `constructor`. */
+/** Looks only at own properties, since a key that came from a file may well be `constructor`. */
 export const lookUp = <Value>(table: Record<string, Value>, key: string): Value | undefined =>
   Object.hasOwn(table, key) ? table[key] : undefined;
 
@@ -199,7 +199,10 @@ const THREAD = inOrder(
   'i',
 );
 
-/** Likes and comments are stored under the exact URL. `name` is a component's, or a template tag's. */
+/**
+ * Whether a component or template tag of this name shows likes or comments. Those are stored under
+ * the exact URL, so changing it would lose them.
+ */
 export const showsThread = (name: string): boolean =>
   THREAD.test(name) || /^(?:Comments|Like)$|^comments\b/.test(name);
 
@@ -244,7 +247,7 @@ export const VOID_ELEMENTS: ReadonlySet<string> = new Set(
   ),
 );
 
-/** Their text is a code sample, or the value of a field. */
+/** Elements whose text is a code sample or the value of a form field. */
 export const SAMPLE_ELEMENTS: ReadonlySet<string> = new Set(
   'code kbd listing plaintext pre samp textarea tt var xmp'.split(' '),
 );

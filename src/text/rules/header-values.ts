@@ -1,4 +1,4 @@
-// The header values that the middleware sends and the server configurations hold.
+// The header values that the middleware sends and the generated server configurations contain.
 import { UsageError } from '../../base/errors.js';
 import { wholeNumber } from '../../base/options.js';
 
@@ -33,10 +33,16 @@ export function hstsValue({
     .join('; ');
 }
 
-/** Nothing in it can end a directive, a header or a quoted string, or start a variable in a server's configuration. */
+/**
+ * Allows no character that could end a directive, a header or a quoted string, or start a variable
+ * in a server's configuration.
+ */
 const REPORT_URI = /^(?:https:\/\/[\w.:[\]-]+|(?=\/(?!\/)))(?:\/[\w./~=&?+-]*)?$/;
 
-/** The policy allows all that is secure, inline or local, so that only insecure loads and forms are reported. */
+/**
+ * The policy allows all that is secure, inline or local, so that only insecure loads and forms are
+ * reported.
+ */
 export function reportingHeaders(reportUri: string): { policy: string; endpoints: string } {
   if (typeof reportUri !== 'string' || !REPORT_URI.test(reportUri)) {
     throw new UsageError(

@@ -1,7 +1,11 @@
-// URLs that are names wherever they stand, and the words that mark a URL in prose as one.
+// Recognises URLs that are names and not addresses, such as XML namespaces: by a list of well-known
+// ones, or by the words around a URL in prose.
 import { anyOf, inOrder } from '../../base/regexp.js';
 
-/** So common, and so surely names, that they are settled without tokenizing the text around them. */
+/**
+ * These are so common, and so surely identifiers, that they are classified without tokenizing the
+ * text around them.
+ */
 export const CORE_NAMESPACES: readonly string[] = [
   'http://www.w3.org/2000/svg',
   'http://www.w3.org/1999/xhtml',
@@ -16,7 +20,10 @@ export const CORE_NAMESPACES: readonly string[] = [
   'http://www.w3.org/TR/html4/strict.dtd',
 ];
 
-/** Beginnings of vocabularies, schemas, algorithm names and licences, as patterns, without the scheme and `www.`. */
+/**
+ * Patterns for the start of URLs that name vocabularies, schemas, algorithms and licences. The
+ * scheme and `www.` are left out.
+ */
 const WELL_KNOWN = [
   'w3.org/(?:19|20)\\d\\d/',
   'w3.org/(?:ns|XML/1998|Graphics/SVG/.*DTD)/',
@@ -135,7 +142,10 @@ const INSIDE_DECLARATION = inOrder(
   'i',
 );
 
-/** Whether the text just before a URL shows it to be a name, as in a comment or a sample that holds `xmlns="`. */
+/**
+ * Whether the text just before a URL shows it to be a name, as in a comment or a sample that holds
+ * `xmlns="`.
+ */
 export const introducesName = (before: string): boolean =>
   NAMING_WORDS.test(before.slice(-48)) || INSIDE_DECLARATION.test(before);
 
@@ -153,7 +163,10 @@ export function isInLicenceNotice(before: string, after: string): boolean {
   return LICENCE_WORDS.test(above.join(' '));
 }
 
-/** A namespace that ends in `#` covers its terms. */
+/**
+ * Looks a URL up among known identifiers. A namespace such as `http://a.test/ns#` also covers its
+ * terms, such as `http://a.test/ns#title`.
+ */
 export const nameAmong = <Source>(
   names: ReadonlyMap<string, Source>,
   url: string,

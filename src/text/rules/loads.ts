@@ -1,18 +1,19 @@
-// What a place expects to be given. The reader that finds a URL records its slot.
+// A slot is the type of resource that a place in a text expects, such as a script or an image. The
+// reader that finds a URL records its slot.
 import type { Load } from '../../base/model.js';
 import { lookUp } from './elements.js';
 import type { Use } from './uses.js';
 
 export type Slot =
   | Load
-  /** One of several pictures to choose from, or one in SVG. */
+  /** An image in a `srcset`, or an SVG `<image>`. */
   | 'candidate'
   | 'frame'
   | 'base'
-  /** It leads away from the page, or only speaks of it. */
+  /** A link away from the page, or metadata about the page. Nothing is loaded. */
   | 'reference';
 
-/** By element and attribute, or by element alone. */
+/** Keyed by element and attribute, or by element alone. */
 const SLOTS: Record<string, Slot> = {
   'a href': 'reference',
   'area href': 'reference',
@@ -37,7 +38,10 @@ export function slotOfAttribute(element: string, attribute: string): Slot | unde
   return lookUp(SLOTS, `${element} ${attribute}`) ?? lookUp(SLOTS, element);
 }
 
-/** Gives nothing for a link, a frame, a form, or a request that a script makes. */
+/**
+ * The type of resource that a page loads from the URL. Undefined for a link, a frame, a form, or a
+ * request that a script makes.
+ */
 export function loadOf({ use, slot }: { use: Use; slot?: Slot }): Load | undefined {
   switch (use) {
     case 'passive':
@@ -53,7 +57,8 @@ export function loadOf({ use, slot }: { use: Use; slot?: Slot }): Load | undefin
     case 'identifier':
       return undefined;
     default:
-      // A lazy loader's attribute, or a `src` that a `srcset` stands in for.
+      // The URL is still an image if it is in a lazy loader's attribute, or in a `src` that a
+      // `srcset` overrides.
       return slot === 'image' ? slot : undefined;
   }
 }

@@ -3,7 +3,10 @@ import { inOrder, wordOf } from '../../base/regexp.js';
 
 // The lists are strings, which a bundler can leave out when they are not used.
 
-/** A name that ends in one of these holds an address. `uri` is missing on purpose: it names as often as it locates. */
+/**
+ * A name that ends in one of these words holds an address. `uri` is left out on purpose, since a
+ * URI is an identifier as often as an address.
+ */
 const ADDRESS =
   'url href src link loc permalink homepage website site web blog endpoint cdn canonical repository bugs funding ' +
   'documentation docs download image img photo picture thumbnail thumb cover banner avatar logo icon favicon poster ' +
@@ -14,12 +17,18 @@ const IDENTIFIER_ENDING =
   'id guid uuid urn iri key identifier type schema ref context vocab vocabulary profile scheme rel term domain ' +
   'algorithm iss aud sub system prefix pattern regex regexp about resource property role arcrole dialect';
 
-/** So does a name with one of these anywhere. Comment threads and sign-in flows are keyed on the exact URL. */
+/**
+ * A name with one of these words anywhere in it holds an identifier. Comment threads and sign-in
+ * flows are keyed on the exact URL.
+ */
 const IDENTIFIER_WORD =
   'namespace ns xmlns xsd dtd doctype schemalocation soapaction issuer audience claim realm entityid disqus openid ' +
   'itemtype itemid itemprop typeof datatype identity nameid idcomments counturl';
 
-/** These words suggest that the value is meant to be http, or that something else holds a copy that must match. */
+/**
+ * These words suggest that the value is meant to be http, or that something else holds a copy that
+ * must match.
+ */
 const DELIBERATE_WORD =
   'http insecure plain nonssl old legacy original from previous proxy expected actual mock fake invalid bad search ' +
   'match allow allowed whitelist allowlist blacklist blocklist blocked deny trusted origin redirect callback schema ' +
@@ -34,7 +43,7 @@ const wordsOf = (name: string): string[] =>
   (name.match(/[A-Z]{2,}s?(?![a-z])|[A-Z]?[a-z]+|[A-Z]/g) ?? []).map((word) => word.toLowerCase());
 
 const SCHEMA_KEYWORD = /^\$(?:schema|id|ref|vocabulary|dynamicRef)$/i;
-/** Of JSON-LD, XML Schema and SOAP. */
+/** Keywords of JSON-LD, XML Schema and SOAP. */
 const OTHER_KEYWORD = /^@[a-z]+$|schemaLocation$|soapAction$/i;
 
 export function namesIdentifier(name: string): boolean {
@@ -50,7 +59,7 @@ export function namesIdentifier(name: string): boolean {
 export const detached = (name: string): string => [...name].join('');
 
 const MOST_REMEMBERED = 1000;
-/** A dump asks about the same few columns in every row. */
+/** Results are cached, since every row of a dump has the same few column names. */
 const meanings = new Map<string, Meaning | undefined>();
 
 export function meaningOfName(name: string): Meaning | undefined {
@@ -77,12 +86,18 @@ const MAP_OF_NAMESPACES = /^(?:xmlns|prefixes|ns_?map|.*namespaces?(?:_?map)?)$/
 export const holdsOnlyNames = (name: string): boolean =>
   LIST_OF_NAMES.test(name) || MAP_OF_NAMESPACES.test(name);
 
-/** Stricter than `namesIdentifier`, since a site's settings are also called `facebook_profile` and `page_about`. */
+/**
+ * Stricter than `namesIdentifier`, since a site's settings are also called `facebook_profile` and
+ * `page_about`.
+ */
 export const namesIdentity = (name: string): boolean =>
   namesIdentifier(name) &&
   !inSet('profile about resource type ref key domain property', wordsOf(name).at(-1) ?? '');
 
-/** A table that leads from old addresses to new ones is about the very spelling of the old. */
+/**
+ * Whether these column names belong to a table of redirects. Such a table matches the exact
+ * spelling of each old address.
+ */
 export const mapsRedirects = (names: readonly string[]): boolean =>
   names.some((name) => /redirect/i.test(name)) ||
   (names.some((name) => /^(?:source|from|old)/i.test(name)) &&
@@ -91,8 +106,9 @@ export const mapsRedirects = (names: readonly string[]): boolean =>
 const RECORD_WORD = 'id guid uuid identifier identity disqus openid idcomments';
 
 /**
- * Whether an identifier under this name is one record's key, and no word of a vocabulary. A post's guid is often
- * its address too. In stored content the keys of a map are records as well, while in code they are looked up.
+ * Whether an identifier under this name is the key of one record, rather than a term of a
+ * vocabulary. The same URL may then be upgraded elsewhere: a post's guid is often its address too.
+ * In stored content the keys of a map count as record keys, while in code they are looked up.
  */
 export function namesRecord(name: string, inContent: boolean): boolean {
   if (name.startsWith('$') || name.length > 80) return false;
@@ -119,7 +135,10 @@ const PLAYER_WORD =
 
 export const isMediaFile = (url: string): boolean => MEDIA_FILE.test(url);
 
-/** Whether a key or a call of this name hands the URL to a player. Neither the name nor the URL is enough alone. */
+/**
+ * Whether a key or a call of this name hands the URL to a player. Neither the name nor the URL is
+ * enough alone.
+ */
 export const feedsPlayer = (name: string, url: string): boolean =>
   isMediaFile(url) &&
   !meaningOfName(name) &&

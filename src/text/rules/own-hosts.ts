@@ -1,12 +1,12 @@
-// The hosts that a user calls theirs.
+// The hosts that the user has named as their own sites.
 
 import { UsageError } from '../../base/errors.js';
 import { hostOf, otherWwwForm, parseUrl } from './urls.js';
 
 export class OwnHosts {
-  /** As they were named. */
+  /** The hosts in the form that the user gave. */
   readonly named: string[];
-  /** With and without `www.`. */
+  /** Each host both with and without `www.`. */
   readonly all: ReadonlySet<string>;
 
   constructor(sites: readonly string[]) {
@@ -20,7 +20,10 @@ export class OwnHosts {
     this.all = new Set(this.named.flatMap((host) => [host, otherWwwForm(host)]));
   }
 
-  /** The host of a finding's URL, if it is one of them. The URL may have a placeholder past its host. */
+  /**
+   * The host of a finding's URL, if it is an own host. The URL may have a placeholder after its
+   * host.
+   */
   hostIn(href: string): string | undefined {
     const host = this.all.size > 0 ? hostOf(href) : undefined;
     return host && this.all.has(host) ? host : undefined;

@@ -15,7 +15,10 @@ function globSource(glob: string): string {
 const asciiHost = (glob: string): string =>
   (/[^\0-\x7f]/.test(glob) && parseUrl(`http://${glob}`)?.host) || glob;
 
-/** Tests a `URL.host`. That includes a port, so `a.test` does not cover `a.test:8080`, which seldom speaks TLS too. */
+/**
+ * The matcher takes a `URL.host`, which includes the port. So `a.test` does not cover
+ * `a.test:8080`: the same port seldom speaks both http and TLS.
+ */
 export function hostMatcher(globs: readonly string[]): (host: string) => boolean {
   const url = globs.find((glob) => /\//.test(glob));
   if (url)
@@ -26,7 +29,10 @@ export function hostMatcher(globs: readonly string[]): (host: string) => boolean
   return (host) => patterns.some((pattern) => pattern.test(host));
 }
 
-/** A pattern covers a host, or a URL and all below it. With a `$` at its end it covers that URL alone. The scheme may be left out. */
+/**
+ * A pattern covers a host, or a URL and all below it. With a `$` at its end it covers that URL
+ * alone. The scheme may be left out.
+ */
 export function urlMatcher(globs: readonly string[]): (href: string) => boolean {
   const patterns = globs.map((glob) => {
     const bare = String(glob).replace(/^(?:http|ws):\/\//i, '');

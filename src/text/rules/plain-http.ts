@@ -1,16 +1,20 @@
-// Services that work only over plain http. A client fetches the first three kinds in order to check a certificate or a
-// signature (RFC 5280 §8, RFC 3161), and a probe is there to be intercepted.
+// Services that work only over plain http. A client fetches revocation data, issuers' certificates
+// and time stamps in order to check a certificate or a signature (RFC 5280 §8, RFC 3161), and a
+// captive-portal probe is meant to be intercepted.
 import { anyOf, inOrder } from '../../base/regexp.js';
 
 interface Service {
   name: string;
   /** Tested on the URL without its scheme, query and fragment. */
   address: readonly RegExp[];
-  /** The same, for paths that an article could have too. They count only in a value that a program reads. */
+  /**
+   * Tested like `address`, but an article could have such a path too. So it counts only in a value
+   * that a program reads.
+   */
   path?: RegExp;
   /** The key or variable that holds the URL. */
   key: RegExp;
-  /** What it answers a GET with. */
+  /** The content type and the body with which the service answers a GET. */
   type?: RegExp;
   body?: RegExp;
 }
@@ -78,7 +82,10 @@ const ANY_ADDRESS = new RegExp(
   'i',
 );
 
-/** `key` is given only for a value that a program reads. */
+/**
+ * Names the plain-http service that a URL points to, if any. `key` is the key or variable that
+ * holds the URL, and is given only for a value that a program reads.
+ */
 export function serviceAt(href: string, key?: string): string | undefined {
   const bare = href.slice(href.indexOf('//') + 2).split(/[?#]/, 1)[0] ?? '';
   if (key === undefined && !ANY_ADDRESS.test(bare)) return undefined;
@@ -89,7 +96,10 @@ export function serviceAt(href: string, key?: string): string | undefined {
   )?.name;
 }
 
-/** `head` holds one byte in each character. A probe answers 204, or a fixed word. */
+/**
+ * Names the plain-http service that gives this response, if any. `head` is the start of the body,
+ * with one byte in each character. A captive-portal probe answers 204 or a fixed word.
+ */
 export function serviceThatServes(status: number, type: string, head: string): string | undefined {
   if (status === 204) return 'a captive-portal probe';
   return SERVICES.find(

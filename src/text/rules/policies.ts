@@ -7,7 +7,10 @@ export interface Hsts {
   preload: boolean;
 }
 
-/** RFC 6797 §6.1. A header with a repeated directive or no valid `max-age` is ignored whole. Only the first counts. */
+/**
+ * RFC 6797 §6.1. A header with a repeated directive or no valid `max-age` is ignored whole. Of
+ * several headers joined by commas, only the first counts.
+ */
 export function parseHsts(header: string | undefined): Hsts | undefined {
   const directives = new Map<string, string | undefined>();
   for (const part of (header?.split(',', 1)[0] ?? '').split(';')) {
@@ -30,7 +33,7 @@ export function parseHsts(header: string | undefined): Hsts | undefined {
 export const upgradesRequests = (policy: string | undefined): boolean =>
   /(?:^|[;,])\s*upgrade-insecure-requests\s*(?:$|[;,])/i.test(policy ?? '');
 
-/** The same policy in a page's own markup. */
+/** Matches a `<meta>` tag that sets a policy with `upgrade-insecure-requests`. */
 export const UPGRADING_META = inOrder(
   {
     meta: /<meta\s/,

@@ -4,7 +4,7 @@ import { anyApplication } from '../../applications/list.js';
 const named = (flags: string, ...patterns: string[]): RegExp =>
   new RegExp(`^(?:${patterns.join('|')})$`, flags);
 
-/** No site has a section of such a name. */
+/** Folder names that always mean tests, since no site has a section of such a name. */
 export const SURE_TEST_FOLDER = named(
   'i',
   '__(?:tests?|mocks|fixtures|snapshots|recordings)__',
@@ -14,7 +14,10 @@ export const SURE_TEST_FOLDER = named(
   'unit[-_]?tests?',
 );
 
-/** These may be a section of a site too: one that reviews kettles has tests, and a football club has fixtures. */
+/**
+ * Folder names that mean tests but may also be a section of a site: one that reviews kettles has
+ * tests, and a football club has fixtures.
+ */
 export const TEST_FOLDER = named(
   '',
   '[_.]*(?:[Tt]ests?|TESTS?|[Ss]pecs?)_*',

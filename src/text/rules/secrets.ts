@@ -35,7 +35,7 @@ export function maskSecrets(href: string): string {
     );
 }
 
-/** True before and after masking. A fragment is never sent. */
+/** Gives the same answer before and after masking. The fragment is ignored, as it is never sent. */
 export const carriesSecret = (href: string): boolean =>
   USER_INFO.test(href) ||
   [...(href.split('#', 1)[0] ?? '').matchAll(PARAMETER)].some(([, , name = '', value = '']) =>

@@ -1,13 +1,16 @@
 // Hosts whose twin needs no proof.
 
-/** Whole top-level domains on the HSTS preload list of Chromium 156. Browsers never speak plain http to them. */
+/**
+ * Whole top-level domains on the HSTS preload list of Chromium 156. Browsers never speak plain http
+ * to them.
+ */
 const PRELOADED_TLDS = new Set(
   `amazon android app audible azure bank bing boo channel chrome dad day dev eat esq fire fly foo fujitsu gle gmail google
   hangout hotmail imdb ing insurance kindle meet meme microsoft mov new nexus office page phd play prime prof rsvp search
   silk skype windows xbox xn--cckwcxetd xn--jlq480n2rg youtube zappos zip`.split(/\s+/),
 );
 
-/** Each serves one store of files on both schemes. */
+/** CDNs that serve the same files over http and https. */
 const CDNS = new Set([
   'ajax.aspnetcdn.com',
   'ajax.googleapis.com',
@@ -22,7 +25,7 @@ const CDNS = new Set([
   'unpkg.com',
 ]);
 
-/** From a name to whether its subdomains are covered too. */
+/** Maps a preloaded domain to whether its subdomains are covered too. */
 export type PreloadList = ReadonlyMap<string, boolean>;
 
 export function isPreloaded(hostname: string, list: PreloadList): boolean {

@@ -1,18 +1,22 @@
-// How the pages are known that a host serves in place of the thing itself.
+// The signs by which stand-ins are recognised: bot walls and parked pages, which a host serves in
+// place of the resource that was asked for.
 import { anyOf, inOrder, wordOf } from '../../base/regexp.js';
 
 export interface Signs {
-  /** Tried on `STATUS name: value`, for each header. Only a stand-in is sent with it. */
+  /** Tested on `STATUS name: value` for each header. Only a stand-in has a matching header. */
   header?: RegExp;
-  /** Of the address that a redirect from elsewhere led to, without its scheme. */
+  /** Tested on the address that a redirect from elsewhere led to, without its scheme. */
   address?: RegExp;
-  /** Only a stand-in has it in its tags or scripts. */
+  /** Matches tags or scripts that only a stand-in has. */
   markup?: RegExp;
-  /** The vendor also puts it in ordinary pages, so it counts only where something else is odd. */
+  /**
+   * Matches markup that the vendor also puts in ordinary pages, so it counts only if something else
+   * about the page is odd.
+   */
   ambient?: RegExp;
 }
 
-/** By whose wall it is. */
+/** Bot walls, keyed by the vendor or site that runs them. */
 export const WALLS: Readonly<Record<string, Signs>> = {
   Cloudflare: {
     header: / cf-mitigated: challenge/,
@@ -86,7 +90,7 @@ export const WALL_TITLE = anyOf(
   'i',
 );
 
-/** By who parks or sells the domain. */
+/** Parked pages, keyed by the company that parks or sells the domain. */
 export const PARKERS: Readonly<Record<string, Signs>> = {
   GoDaddy: {
     address:

@@ -11,7 +11,10 @@ export function parseUrl(text: string, base?: string | URL): URL | undefined {
 
 export const isInsecure = (url: URL): boolean => url.protocol === 'http:' || url.protocol === 'ws:';
 
-/** Upgrade Insecure Requests §4.1: the scheme changes, the default port goes with it, and any other port stays. */
+/**
+ * Upgrade Insecure Requests §4.1: the scheme changes, the default port goes with it, and any other
+ * port stays.
+ */
 export const twinOf = (url: URL): URL => new URL(url.href.replace(/^(http|ws):/, '$1s:'));
 
 export const withoutFragment = (href: string): string =>
@@ -34,7 +37,10 @@ export const isLoopback = (hostname: string): boolean =>
 export const isUntrusted = (url: URL | undefined): url is URL =>
   url !== undefined && isInsecure(url) && !isLoopback(url.hostname);
 
-/** Names kept for documentation (RFC 2606), and hosts that no resolver could know, such as `...` or `*.cdn`. */
+/**
+ * Whether the host is reserved for documentation (RFC 2606), or is no valid name at all, such as
+ * `...` or `*.cdn`.
+ */
 export const isPlaceholderHost = (hostname: string): boolean =>
   /(?:^|\.)(?:example\.(?:com|net|org)|example|invalid)\.?$/.test(hostname) ||
   !(isIpAddress(hostname) || /^[\w-]+(?:\.[\w-]+)*\.?$/.test(hostname));
@@ -62,8 +68,9 @@ export function literalOrigin(written: string): URL | undefined {
 }
 
 /**
- * Percent-encodes all that could end a URL or start something else in any syntax: quotes, brackets, separators, marks of
- * comments and templates, and punctuation at the end. Only `&` is then left for a syntax's own escapes.
+ * Percent-encodes all that could end a URL or start something else in any syntax: quotes, brackets,
+ * separators, marks of comments and templates, and punctuation at the end. Only `&` is then left
+ * for a syntax's own escapes.
  */
 export function plainSpelling(address: string): string {
   const [, origin = '', rest = ''] = /^([a-z]+:\/\/[^/?#]*)?(.*)$/s.exec(address) ?? [];
@@ -77,11 +84,14 @@ export function plainSpelling(address: string): string {
   );
 }
 
-/** For a URL that may have a placeholder past its host. */
+/** The host of a URL, even if a placeholder follows the host. */
 export const hostOf = (written: string): string | undefined =>
   (literalOrigin(written) ?? parseUrl(written))?.host;
 
-/** An https URL or a path from a site's root, in plain spelling. Nothing for any other text. */
+/**
+ * Normalises an https URL or a root-relative path, and encodes it with `plainSpelling`. Undefined
+ * for any other text.
+ */
 export function secureAddress(text: string): string | undefined {
   const isPath = /^\/(?![/\\])/.test(text);
   const url =

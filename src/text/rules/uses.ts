@@ -1,4 +1,8 @@
-// The one classifier: from how a URL is used to its kind.
+// The rules folder is what we know about URLs, mostly as tables: what an element, call or key does
+// with a URL, which URLs are identifiers, and what hosts, headers and file names mean. Names and
+// URLs go in, plain answers come out, and nothing does I/O. Start here: a reader gives each URL a
+// `Use`, and `classify` turns that into the kind that is reported. Then read elements.ts, calls.ts
+// and names.ts, which decide the use.
 import type { Kind } from '../../base/model.js';
 import { CORE_NAMESPACES, isWellKnownName } from './identifiers.js';
 import { isIpAddress, isLoopback } from './urls.js';
@@ -6,9 +10,11 @@ import { isIpAddress, isLoopback } from './urls.js';
 export type Use =
   /** Loaded as a script, style, font, frame or other content that browsers block. */
   | 'active'
-  /** Blocked too, but the page works without it: an icon, a manifest, a prefetch. */
+  /**
+   * Blocked like active content, but the page works without it: an icon, a manifest, a prefetch.
+   */
   | 'accessory'
-  /** Requested by a script. Blocked too, and it may refuse a plain GET. */
+  /** Requested by a script, and blocked like active content. The server may refuse a plain GET. */
   | 'request'
   /** Loaded as an image, audio or video. */
   | 'passive'
@@ -16,13 +22,13 @@ export type Use =
   | 'hyperlink'
   /** A value in data whose name says that it is an address. */
   | 'address'
-  /** The same in code, where another line may compare it. */
+  /** Like `address`, but in code, where another line may compare the value. */
   | 'variable'
   | 'text'
   | 'literal'
   | 'identifier';
 
-/** What the surroundings do to every URL in them. */
+/** Surroundings that can override the use of every URL in them. See `useWithin`. */
 export type Enclosure =
   /** A browser loads nothing from here until a script or a setting makes it, as in `<template>`. */
   | 'dormant'
@@ -43,7 +49,9 @@ const RESOLVED: ReadonlySet<Use> = new Set([
   'hyperlink',
 ]);
 
-/** Whether a browser itself resolves the URL, and so forgives `http:/a.test` and applies `<base>`. */
+/**
+ * Whether a browser itself resolves the URL, and so forgives `http:/a.test` and applies `<base>`.
+ */
 export const isResolved = (use: Use): boolean => RESOLVED.has(use);
 
 export function useWithin(enclosure: Enclosure | undefined, use: Use): Use {

@@ -1,7 +1,7 @@
-// Documents in which a key that sounds like an address holds a name.
+// Recognises FHIR and JSON-LD documents, in which a key such as `url` may hold an identifier.
 import { anyOf, inOrder } from '../../base/regexp.js';
 
-/** Azure's types have a dot and a slash in them. */
+/** Azure also has a `resourceType` key. Its values have a dot and a slash, so they do not match. */
 const FHIR = anyOf({
   json: /\bresourceType["']?\s*:\s*["']?[A-Z][A-Za-z]+["'\s,]/,
   xml: /xmlns=["']http:\/\/hl7\.org\/fhir/,
@@ -19,7 +19,10 @@ const ID_TERM = inOrder(
   },
   'g',
 );
-/** Of the contexts that are kept elsewhere, only these are known to mean addresses by `url`. */
+/**
+ * A remote `@context` may define any key as an identifier. Only schema.org and ActivityStreams are
+ * known to mean an address by `url`.
+ */
 const REMOTE_CONTEXT = inOrder({
   key: /@context["']\s*:\s*\[?\s*["']/,
   unlessKnown: /(?!https?:\\*\/\\*\/(?:www\.)?(?:schema\.org|w3\.org\\*\/ns\\*\/activitystreams))/,
@@ -27,7 +30,10 @@ const REMOTE_CONTEXT = inOrder({
 
 const always = (): boolean => true;
 
-/** Gives a test for the keys of this text, or nothing if all of them mean what they say. */
+/**
+ * Gives a test for whether a key of this document holds an identifier, or undefined if the document
+ * is in no such vocabulary.
+ */
 export function namingKeysIn(text: string): ((key: string) => boolean) | undefined {
   if ((text.includes('resourceType') || text.includes('hl7.org')) && FHIR.test(text)) return always;
   if (!text.includes('@context')) return undefined;
