@@ -1,4 +1,7 @@
-// What the files of one project say about each other's URLs. No I/O happens here.
+// The depend folder finds URLs that something else relies on, such as a test, a translation or a
+// feed's ids, and puts a hold on them. Occurrences and findings go in, and are marked in place. No
+// I/O happens here. Start at `holdDependedOn` below, which compares the files of one project.
+// in-text.ts looks at the text around one URL, and roles.ts decides what a file is to its project.
 
 import type { Container } from '../../base/facts.js';
 import { factsOf, hasName, isA } from '../../base/facts.js';
@@ -10,12 +13,18 @@ import { holdOfRole } from './holds.js';
 import { hold, mayChange, type ProjectFile, placeOf } from './project-file.js';
 import { holdTranslated } from './translated.js';
 
-/** A test compares every URL that it checks, so only a declaration in one shows a name. */
+/**
+ * Tests compare ordinary addresses too. So in a test, only a declaration such as a namespace or a
+ * schema shows that a URL is an identifier.
+ */
 const declaresName = (path: readonly Container[]): boolean =>
   hasName(path, /namespace|xmlns|doctype|schema|@context|\$id/i) ||
   path.some((container) => isA(container, 'call') && /NS$/i.test(container.name));
 
-/** A word of a vocabulary is a name wherever nothing shows it to be an address. */
+/**
+ * A URL that is an identifier in one place is taken for one in every file, wherever it is only
+ * text, a literal or a variable's value.
+ */
 function learnNames(files: readonly ProjectFile[]): void {
   const names = new Map<string, Finding>();
   for (const file of files) {

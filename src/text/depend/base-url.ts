@@ -1,4 +1,5 @@
-// A site generator's base URL, and what its templates make of it.
+// Follows a site generator's base URL into its templates. The URL is mixed content if they load
+// from it, and is held if they build feed ids or the keys of comment threads from it.
 import { APPLICATIONS, anyApplication } from '../../applications/list.js';
 import { hold, type ProjectFile, type Template } from './project-file.js';
 
@@ -7,7 +8,7 @@ const CONFIGURATION = new RegExp(
 );
 const BASE_KEY = /^(?:(?:base|site|production|canonical)_?)?url$/i;
 
-/** The text of a feed's ids, and of the key of a comment thread. */
+/** Captures the text of a feed's ids, and of the key of a comment thread. */
 const KEYS =
   /<(?:id|guid)\b[^>]*>([^<]*(?:<%[^<]*)?)|(?:"id"\s*:|disqus_(?:url|identifier)|this\.page\.(?:url|identifier))(.*)|fb-comments[^>]*data-href=([^>]*)/g;
 const LOADS =
@@ -18,7 +19,10 @@ const FEED_SETTING = new RegExp(
 );
 const HELPERS = anyApplication(({ generator }) => generator?.baseUrlHelpers);
 
-/** What stands for the base URL in a template, or puts it before a path. */
+/**
+ * Matches what a template writes for the base URL: the setting, a variable assigned from it, or a
+ * helper that puts it before a path.
+ */
 function mentionOf(key: string, templates: readonly Template[]): RegExp {
   const own = new RegExp(`\\.${key}\\b(?<!(?:post|page|item|entry)\\.${key})|${HELPERS}`, 'i');
   const aliases = templates.flatMap(({ text }) =>
@@ -39,6 +43,7 @@ function firstWith(
   );
 }
 
+/** Names the plugin or generator that makes the feed, if no template of the site writes ids. */
 function builtInFeed(
   key: string,
   configuration: string,

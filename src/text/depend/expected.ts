@@ -1,4 +1,4 @@
-// URLs that a test, a recording or a lock file spells.
+// Holds URLs in a program that also appear in a test, a recording or a lock file.
 
 import { factsOf, hasName, isA, isOnly } from '../../base/facts.js';
 import { groupBy } from '../../base/groups.js';
@@ -13,8 +13,8 @@ import { isCode } from './roles.js';
 const folderOf = (name: string): string => name.slice(0, name.lastIndexOf('/') + 1);
 const isLockFile = (name: string): boolean => LOCK_FILE.test(name.slice(folderOf(name).length));
 
-/** The URLs that some files spell. */
-class Spellings {
+/** The URLs of some files, indexed for lookup by whole URL or by prefix. */
+class UrlIndex {
   private readonly places = new Map<string, Finding>();
   private readonly sorted: string[];
 
@@ -24,7 +24,7 @@ class Spellings {
     this.sorted = [...this.places.keys()].sort();
   }
 
-  /** With `isBase`, a program may add to the URL, so any that starts with it counts. */
+  /** `isBase` says that a program may append to the URL, so any URL that starts with it matches. */
   find({ url, placeholder }: Finding, isBase: boolean): Finding | undefined {
     if (this.sorted.length === 0) return undefined;
     const address = withoutFragment(url);
@@ -43,7 +43,10 @@ class Spellings {
   }
 }
 
-/** Tests may stand in the file that they test. */
+/**
+ * The findings that a test may check. Assertions count in any file, since tests may share a file
+ * with the code that they test.
+ */
 const expectationsIn = ({ role, reading }: ProjectFile): Finding[] =>
   reading.findings.filter((finding) => {
     const { path } = factsOf(finding);
@@ -56,7 +59,11 @@ const lineAround = (
   lines: readonly string[],
 ): string => lines[line - 1]?.slice(Math.max(0, column - 200), endColumn + 200) ?? '';
 
-/** Running code never shows its comments. A test sees one only if the file is copied or printed, and then has its words too. */
+/**
+ * Gives a function that finds the test which depends on a URL in a comment. Running code never
+ * prints its comments, so a test sees one only if the file itself is copied or printed. The test
+ * then contains the comment's words as well as its URL.
+ */
 function commentWitnesses(
   files: readonly ProjectFile[],
 ): (finding: Finding, line: string) => Finding | undefined {
@@ -73,12 +80,12 @@ function commentWitnesses(
 }
 
 export function holdExpected(files: readonly ProjectFile[]): void {
-  const inTests = new Spellings(files.flatMap(expectationsIn));
+  const inTests = new UrlIndex(files.flatMap(expectationsIn));
   let witnessOfComment: ReturnType<typeof commentWitnesses> | undefined;
   const locks = files.filter(({ name }) => isLockFile(name));
-  const inLocks = new Map(locks.map(({ name }) => [folderOf(name), [] as Spellings[]]));
+  const inLocks = new Map(locks.map(({ name }) => [folderOf(name), [] as UrlIndex[]]));
   for (const { name, reading } of locks)
-    inLocks.get(folderOf(name))?.push(new Spellings(reading.findings));
+    inLocks.get(folderOf(name))?.push(new UrlIndex(reading.findings));
 
   for (const file of files) {
     const { name, reading } = file;

@@ -11,7 +11,7 @@ import {
   type Role,
 } from '../../base/model.js';
 
-/** The comments of test code are written for people, like any others. */
+/** Whether the URL is in a comment or docstring of test code, which no test depends on. */
 export const isRemark = (role: Role, kind: Kind, path: readonly Container[]): boolean =>
   role === 'test' && kind === 'text' && (path.at(-1) === 'comment' || isOnly(path, 'docstring'));
 
@@ -33,7 +33,10 @@ export function holdOfRole(
   }
 }
 
-/** Whether `next` takes the place of `earlier`. The first one stands, unless `unsafe` would then lift a firm one. */
+/**
+ * Whether `next` replaces the `earlier` hold. The earlier one stays, unless the `unsafe` option
+ * could lift it and `next` is firm.
+ */
 export const outweighs = (next: Dependence, earlier: Hold | undefined): boolean =>
   !earlier ||
   (DEPENDENCES[next] === 'firm' && isDependence(earlier) && DEPENDENCES[earlier] !== 'firm');

@@ -1,4 +1,4 @@
-// What the text around a URL shows to depend on it, in any syntax.
+// Finds holds that the text around a URL calls for, in any syntax.
 
 import { fullNameOf, isOnly } from '../../base/facts.js';
 import { isMixed } from '../../base/model.js';
@@ -9,7 +9,10 @@ import { parseUrl, withoutWww } from '../rules/urls.js';
 import { outweighs } from './holds.js';
 
 const REACH = 400;
-/** What ends a paragraph, an item, a record or a row. `\n` is also matched as it is escaped in a dump. */
+/**
+ * What ends a paragraph, an item, a record or a row. `\n` is also matched as it is escaped in a
+ * dump.
+ */
 const BOUNDARY = new RegExp(
   [
     /(?:\n|\\n)(?:\s|\\r)*(?:\n|\\n)/,
@@ -21,7 +24,7 @@ const BOUNDARY = new RegExp(
     .join('|'),
   'i',
 );
-/** A link has a label of its own, so only its very sentence can be about its scheme. */
+/** A link has a label of its own, so only the sentence that it is in can be about its scheme. */
 const LINK_BOUNDARY = new RegExp(`${BOUNDARY.source}|[.!?|]\\s|<br\\b`, 'i');
 const SECURE_URL = /(?:https|wss):(?:\\*\/){2}(?:[^\s"'`<>()[\]|,\\]|\\+\/)+/gi;
 
@@ -47,12 +50,13 @@ function textNear(before: string, after: string, boundary: RegExp): string {
   return `${before.split(boundary).at(-1)} ${after.split(boundary, 1)[0]}`;
 }
 
-/** With https, the sentence would be false. */
+/** Whether the sentence calls the URL insecure. Upgrading it would make the sentence false. */
 function isCalledInsecure(before: string, after: string): boolean {
   if (!/secur|crypt|clear|plain|ssl|tls|https? |verschl/i.test(before + after)) return false;
   return CALLS_IT_INSECURE.test(textNear(before, after, LINK_BOUNDARY).replace(/\w+:\/\/\S+/g, ''));
 }
 
+/** Whether the twin is written close by, as when a text lists both forms on purpose. */
 function isBesideTwin(before: string, after: string, { url, use, path }: Occurrence): boolean {
   if (!/(?:http|ws)s:/i.test(before + after)) return false;
   const near = textNear(
@@ -78,7 +82,7 @@ function dependentOf(text: string, occurrence: Occurrence): Dependent | undefine
     isValue ? occurrence.path.map(fullNameOf).join(' ') : undefined,
   );
   if (service) return { hold: 'needs-http', by: service };
-  // Nobody wants a blocked script, whatever stands beside it.
+  // Mixed content needs fixing, whatever the text beside it says.
   if (isMixed(occurrence.kind)) return undefined;
   const { start, end, use } = occurrence;
   const before = text.slice(Math.max(0, start - REACH), start);
@@ -89,7 +93,10 @@ function dependentOf(text: string, occurrence: Occurrence): Dependent | undefine
     : undefined;
 }
 
-/** In reStructuredText, two links of one name must have one target, so they change together or not at all. */
+/**
+ * In reStructuredText, two links of one name must have one target, so they change together or not
+ * at all.
+ */
 function isNamedTarget(text: string, { start, end, path }: Occurrence): boolean {
   return (
     isOnly(path, 'link') &&
@@ -97,7 +104,7 @@ function isNamedTarget(text: string, { start, end, path }: Occurrence): boolean 
   );
 }
 
-/** Fills in `dependent`. */
+/** Sets `dependent` on each occurrence that the text around it gives a reason to hold. */
 export function findDependents(text: string, occurrences: readonly Occurrence[]): void {
   const targets = new Map<string, Dependent>();
   for (const occurrence of occurrences) {

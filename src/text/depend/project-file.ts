@@ -8,7 +8,7 @@ import type { RoleWithEvidence } from './roles.js';
 
 /** What reading one file gives. Plain data, since it passes between threads. */
 export interface Reading {
-  /** One for each site, in order. */
+  /** One finding for each occurrence, in order. */
   findings: Finding[];
   mark?: Mark;
   /** For a catalogue of translations: the message that each finding is part of. */
@@ -24,9 +24,12 @@ export interface ProjectFile extends RoleWithEvidence {
   name: string;
   reading: Reading;
   isProgram(): boolean;
-  /** Reads it again. */
+  /** Reads the file again. */
   text(): string;
-  /** For a generator's configuration: the layouts and feeds of its site, selected or not. */
+  /**
+   * For a generator's configuration file: the layouts and feeds of its site, including those that
+   * were not selected for the scan.
+   */
   templates(): Template[];
 }
 
@@ -45,7 +48,10 @@ const wordsOf = (text: string): string[] =>
   text.replace(/\w+:\/\/[^\s"'<>)]+|&\w+;/g, ' ').match(/[\p{L}\p{N}]+/gu) ?? [];
 const wordsIn = new WeakMap<ProjectFile, string>();
 
-/** Whether a few words in a row are in the file too. Loosely, since tools rewrap a text and may replace its markup. */
+/**
+ * Whether the file contains a few consecutive words of `text`. Only words are compared, since tools
+ * rewrap a text and may replace its markup.
+ */
 export function sharesPhrase(file: ProjectFile, text: string): boolean {
   const all = wordsIn.get(file) ?? wordsOf(file.text()).join(' ');
   wordsIn.set(file, all);

@@ -13,24 +13,27 @@ export interface Attribute {
   place: string;
 }
 
-/** Paths are from the project's top, with forward slashes. A folder's ends in one, and the top's is empty. */
+/**
+ * Paths are from the project's top, with forward slashes. A folder's ends in one, and the top's is
+ * empty.
+ */
 export interface Neighbours {
   namesIn(folder: string, pattern: RegExp): readonly string[];
-  /** The files at any depth; of a large folder, only some. */
+  /** The names of the files at any depth. For a large folder, only some are given. */
   namesBelow(folder: string): readonly string[];
   attribute(path: string, name: string): Attribute | undefined;
 }
 
 export interface RoleWithEvidence {
   role: Role;
-  /** Completes "since …". */
+  /** The reason for the role, worded to follow "since" in a message. */
   evidence: string;
 }
 
 interface File {
   path: string;
   name: string;
-  /** The folders that it lies in, outermost first. */
+  /** The folders that contain the file, outermost first. */
   folders: { name: string; path: string; parent: string }[];
   mark?: Mark;
   nature: ReturnType<typeof natureOf>;
@@ -53,31 +56,37 @@ const byFolder = (role: Role, { path }: Folder): RoleWithEvidence => ({
 export const isCode = (name: string): boolean => names.CODE_FILE.test(name);
 const isTestCode = (name: string): boolean =>
   isCode(name) && names.TEST_STEM.test(name.replace(/\.\w+$/, ''));
-const holds = ({ neighbours }: File, folder: string, pattern: RegExp): boolean =>
+const hasEntry = ({ neighbours }: File, folder: string, pattern: RegExp): boolean =>
   neighbours.namesIn(folder, pattern).length > 0;
 
-/** Whether a folder with a name such as `tests` is only a section of a site. */
-function isSection(file: File, folder: Folder, givesAway: (name: string) => boolean): boolean {
+/**
+ * Whether a folder with a name such as `tests` or `vendor` is only a section of a site.
+ * `isTelltale` picks out the file names which prove that it is not.
+ */
+function isSection(file: File, folder: Folder, isTelltale: (name: string) => boolean): boolean {
   const above = file.folders.slice(0, file.folders.indexOf(folder));
   const below = file.neighbours.namesBelow(folder.path);
-  const inProgram = holds(file, folder.parent, names.PROGRAM_MANIFEST);
-  if (below.some((name) => givesAway(name) || (inProgram && isCode(name)))) return false;
+  const inProgram = hasEntry(file, folder.parent, names.PROGRAM_MANIFEST);
+  if (below.some((name) => isTelltale(name) || (inProgram && isCode(name)))) return false;
   if (above.some(({ name }) => names.CONTENT_FOLDER.test(name))) return true;
   const around = ['', ...file.folders.map(({ path }) => path)];
-  if (around.some((path) => holds(file, path, names.SITE_GENERATOR))) return true;
-  return !inProgram && around.some((path) => holds(file, path, names.HOME_PAGE));
+  if (around.some((path) => hasEntry(file, path, names.SITE_GENERATOR))) return true;
+  return !inProgram && around.some((path) => hasEntry(file, path, names.HOME_PAGE));
 }
 
-/** In a program, the data in such a folder is there for its tests. On a site, `test.php` is someone's old experiment. */
+/**
+ * Whether all the code in a program's folder is tests, so that the data beside it is for them. A
+ * site is left out, since there `test.php` is someone's old experiment.
+ */
 function hasOnlyTestCode(file: File, { path, parent }: Folder): boolean {
-  if (!holds(file, parent, names.PROGRAM_MANIFEST) || holds(file, path, names.HOME_PAGE))
+  if (!hasEntry(file, parent, names.PROGRAM_MANIFEST) || hasEntry(file, path, names.HOME_PAGE))
     return false;
   const code = file.neighbours.namesIn(path, names.CODE_FILE);
   return code.length > 1 && code.every((name) => isTestCode(name) || name === '__init__.py');
 }
 
 function folderOfTests(file: File): Folder | undefined {
-  const givesAway = (name: string): boolean =>
+  const isTelltale = (name: string): boolean =>
     isTestCode(name) || names.OTHER_CODE_FILE.test(name) || names.EXPECTED_OUTPUT.test(name);
   // In Perl, `lib/Test` is the namespace of published modules.
   const isNamespace = ({ path }: Folder): boolean =>
@@ -91,7 +100,7 @@ function folderOfTests(file: File): Folder | undefined {
     (folder) =>
       names.SURE_TEST_FOLDER.test(folder.name) ||
       /(?:^|\/)(?:src\/test|(?:tests?|spec)\/fixtures)\/$/.test(folder.path) ||
-      !isSection(file, folder, givesAway),
+      !isSection(file, folder, isTelltale),
   );
   return (
     known ??
@@ -141,7 +150,7 @@ const migration: Rule = ({ name, path, folders, mark, nature, isReadByPeople }) 
   const folder = folders.find(
     (one) => names.MIGRATION_FOLDER.test(one.name) || /(?:^|\/)db\/changelogs?\/$/.test(one.path),
   );
-  // People keep the dump of a site that they move in a folder of that name too.
+  // People who move a site also keep its dump or export in a folder called `migration`.
   const isStore = (mark === 'dump' || mark === 'feed') && !/\/v?\d/i.test(path);
   return folder && !isStore && nature !== 'style' && byFolder('migration', folder);
 };
@@ -149,7 +158,7 @@ const migration: Rule = ({ name, path, folders, mark, nature, isReadByPeople }) 
 const checksummed: Rule = (file) => {
   if (
     names.COPY.test(file.name) &&
-    holds(file, file.folders.at(-1)?.path ?? '', names.IS_LIST_OF_COPIES)
+    hasEntry(file, file.folders.at(-1)?.path ?? '', names.IS_LIST_OF_COPIES)
   )
     return { role: 'generated', evidence: `${names.LIST_OF_COPIES} has its hash` };
   if (names.HASHED_FILE.test(file.name))
@@ -157,7 +166,7 @@ const checksummed: Rule = (file) => {
   const isInVendor = file.folders.findIndex(({ name }) => name === 'vendor');
   const folder =
     isInVendor >= 0 &&
-    file.folders.slice(isInVendor).find(({ path }) => holds(file, path, names.CHECKSUM_LIST));
+    file.folders.slice(isInVendor).find(({ path }) => hasEntry(file, path, names.CHECKSUM_LIST));
   return folder && { role: 'generated', evidence: `a toolchain fills and checks ${folder.path}` };
 };
 
@@ -170,34 +179,34 @@ const vendored: Rule = (file) => {
   if (attribute && !isForStatistics)
     return attribute.value && { role: 'vendored', evidence: `${attribute.place} says so` };
 
-  const givesAway = (other: string): boolean =>
+  const isTelltale = (other: string): boolean =>
     isCode(other) || natureOf(other) === 'style' || /^licen[cs]e/i.test(other);
   const folder = folders.find(
     (one) =>
       names.SURE_VENDOR_FOLDER.test(one.name) ||
-      (names.VENDOR_FOLDER.test(one.name) && !isSection(file, one, givesAway)),
+      (names.VENDOR_FOLDER.test(one.name) && !isSection(file, one, isTelltale)),
   );
   if (folder) return byFolder('vendored', folder);
   const isManaged = ({ path }: Folder): boolean =>
-    holds(file, path, names.RECEIPT) ||
+    hasEntry(file, path, names.RECEIPT) ||
     (path.endsWith('wwwroot/lib/') &&
-      holds(file, path.slice(0, -'wwwroot/lib/'.length), names.LIBRARY_MANAGER));
+      hasEntry(file, path.slice(0, -'wwwroot/lib/'.length), names.LIBRARY_MANAGER));
   const copied = folders.find(isManaged);
   if (copied) return { role: 'vendored', evidence: `a package manager filled ${copied.path}` };
   const submodule =
-    holds(file, '', names.SUBMODULE_LIST) &&
-    folders.find(({ path }) => holds(file, path, names.CHECKOUT));
+    hasEntry(file, '', names.SUBMODULE_LIST) &&
+    folders.find(({ path }) => hasEntry(file, path, names.CHECKOUT));
   if (submodule) return { role: 'vendored', evidence: `${submodule.path} is a submodule` };
   const owner = APPLICATIONS.find(
     ({ files: { coreFiles } = {} }) =>
-      coreFiles?.names.test(name) && holds(file, folders.at(-1)?.path ?? '', coreFiles.beside),
+      coreFiles?.names.test(name) && hasEntry(file, folders.at(-1)?.path ?? '', coreFiles.beside),
   );
   if (owner) return { role: 'vendored', evidence: `it is part of ${owner.name}` };
   return names.VENDORED_FILE.test(name) && byName('vendored');
 };
 
 const generated: Rule = ({ name, path, mark, nature, neighbours }) => {
-  // What is published is content, whatever made it.
+  // Pages, styles, feeds and dumps count as content even if a tool generated them.
   if (nature === 'page' || nature === 'style' || mark === 'feed' || mark === 'dump')
     return undefined;
   const attribute = neighbours.attribute(path, 'linguist-generated');
@@ -208,7 +217,7 @@ const generated: Rule = ({ name, path, mark, nature, neighbours }) => {
     : names.GENERATED_FILE.test(name) && byName('generated');
 };
 
-/** The first that has an answer decides. Those that keep more come first. */
+/** The first rule that answers decides. Roles that hold more URLs come first. */
 const RULES: readonly Rule[] = [recording, migration, test, checksummed, generated, vendored];
 
 export function roleOf(
@@ -242,7 +251,10 @@ export function roleOf(
 
 const TEMPLATE_TAG = /\{[{%]|<%|<\?php|\sth:\w+=/;
 
-/** Whether a test may run the file or render it. A document, a finished page and stored content are only read. */
+/**
+ * Whether a test may run the file or render it. A document, a finished page and stored content are
+ * only read.
+ */
 export function isProgram(path: string, mark: Mark | undefined, text: () => string): boolean {
   const nature = natureOf(path);
   if (nature === 'page')

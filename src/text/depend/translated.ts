@@ -1,4 +1,4 @@
-// URLs in a text that a catalogue has a translation of.
+// Holds URLs in text that has a translation, since the catalogue looks it up by its exact wording.
 
 import type { Finding } from '../../base/model.js';
 import { natureOf } from '../extract/file-types.js';
@@ -7,7 +7,10 @@ import { hold, type ProjectFile, placeOf, sharesPhrase } from './project-file.js
 const isDocument = (name: string): boolean => natureOf(name) === 'document';
 
 export function holdTranslated(files: readonly ProjectFile[]): void {
-  /** By URL and then by text. A page does not look up a paragraph that was taken from a document. */
+  /**
+   * The messages, keyed by URL and then by text. `isParagraph` marks one that was taken only from
+   * documents, which a page therefore does not look up.
+   */
   const messagesWith = new Map<string, Map<string, { witness: Finding; isParagraph: boolean }>>();
   for (const { reading } of files) {
     for (const [index, { text, origins }] of reading.messages) {
