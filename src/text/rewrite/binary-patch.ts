@@ -1,11 +1,12 @@
-// A new binary file in a patch, as `git diff --binary` writes it. Strings hold one byte in each character.
+// A new binary file in a patch, as `git diff --binary` writes it. Strings hold one byte in each
+// character.
 import { quotedPath } from './patch.js';
 
 const DIGITS =
   '0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz!#$%&()*+-;<=>?@^_`{|}~';
 const BYTES_PER_LINE = 52;
 
-/** A letter for its length, and then base 85. */
+/** Encodes one line: a letter for the number of bytes, and then the bytes in base 85. */
 function lineOf(bytes: Uint8Array): string {
   let line = DIGITS[9 + bytes.length] as string;
   for (let at = 0; at < bytes.length; at += 4) {
@@ -17,7 +18,7 @@ function lineOf(bytes: Uint8Array): string {
 
 export interface Blob {
   size: number;
-  /** As git names it. */
+  /** The blob's object id in git. */
   id: string;
   deflated: Uint8Array;
 }

@@ -1,4 +1,4 @@
-// Reasons to leave a URL that its own reader cannot see.
+// Finds signatures and stored lengths that an edit would break, and that no reader has seen.
 
 import { anyOf, inOrder } from '../../base/regexp.js';
 import type { Occurrence } from '../extract/core/occurrence.js';
@@ -25,7 +25,10 @@ const SIGNED_SHORTCODE = inOrder(
 );
 const LONGEST_SHORTCODE = 1 << 16;
 
-/** Occurrences in a shortcode whose builder signs its settings and its content, and drops it if they change. `occurrences` ascend. */
+/**
+ * Finds occurrences in a signed shortcode. The page builder signs its settings and content, and
+ * drops the shortcode if they change. `occurrences` must be in ascending order.
+ */
 export function inSignedShortcodes(
   text: string,
   occurrences: readonly Occurrence[],
@@ -45,7 +48,10 @@ export function inSignedShortcodes(
 const STRING_HEAD = /\bs:(\d{1,9}):(?:\\*"+|&quot;|&#0*34;)/g;
 const STRING_TAIL = /(?:"|&quot;|&#0*34;);/;
 
-/** Occurrences inside a PHP-serialized string that no reader parsed, such as one pasted into a page. `occurrences` ascend. */
+/**
+ * Finds occurrences inside a PHP-serialized string that no reader parsed, such as one pasted into a
+ * page. Its length could not be repaired. `occurrences` must be in ascending order.
+ */
 export function inStraySerialized(
   text: string,
   occurrences: readonly Occurrence[],
@@ -57,7 +63,8 @@ export function inStraySerialized(
     const start = head.index + head[0].length;
     while ((open[next]?.start ?? start) < start) next++;
     const length = Number(head[1]);
-    // Escapes only make a string longer than it claims to be, and multi-byte characters only shorter.
+    // Escapes only make a string longer than it claims to be, and multi-byte characters only
+    // shorter.
     const limit = start + length * 3 + 16;
     if ((open[next]?.start ?? limit) >= limit) continue;
     let earliest = start;

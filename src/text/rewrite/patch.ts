@@ -1,5 +1,6 @@
-// A unified diff. A rewrite never adds or removes a line, so the two sides are compared line by line.
-// All strings here hold one byte in each character, which keeps the patch exact in any encoding.
+// A unified diff. A rewrite never adds or removes a line, so the two sides are compared line by
+// line. All strings here hold one byte in each character, which keeps the patch exact in any
+// encoding.
 
 const CONTEXT = 3;
 
@@ -21,7 +22,7 @@ function header(side: string, name: string): string {
 const marked = (mark: string, line: string): string =>
   line.endsWith('\n') ? mark + line : `${mark}${line}\n\\ No newline at end of file\n`;
 
-/** Takes all of a file's lines out, if there is one, and puts the new ones in. */
+/** A patch that replaces every line of a file, or creates the file if `before` is undefined. */
 export function wholeFilePatch(name: string, before: string | undefined, after: string): string {
   const old = before?.split(/(?<=\n)/) ?? [];
   const fresh = after.split(/(?<=\n)/);
@@ -35,12 +36,12 @@ export function wholeFilePatch(name: string, before: string | undefined, after: 
 
 export class PatchBuilder {
   private readonly output: string[] = [];
-  /** The start of a line that the next chunk goes on with. */
+  /** The unfinished last line, which the next chunk continues. */
   private carried: [before: string, after: string] = ['', ''];
   private line = 0;
   private hunk?: { first: number; lines: string[] };
-  /** Unchanged lines since the last change. */
-  private quiet: string[] = [];
+  /** The lines since the last change, kept to serve as context. */
+  private unchanged: string[] = [];
 
   constructor(private readonly name: string) {}
 
@@ -67,20 +68,20 @@ export class PatchBuilder {
     this.carried = ['', ''];
     this.line++;
     if (before === after) {
-      if (this.quiet.push(marked(' ', before)) <= 2 * CONTEXT) return;
+      if (this.unchanged.push(marked(' ', before)) <= 2 * CONTEXT) return;
       this.closeHunk();
-      this.quiet = this.quiet.slice(-CONTEXT);
+      this.unchanged = this.unchanged.slice(-CONTEXT);
       return;
     }
-    const context = this.hunk ? this.quiet : this.quiet.slice(-CONTEXT);
+    const context = this.hunk ? this.unchanged : this.unchanged.slice(-CONTEXT);
     this.hunk ??= { first: this.line - context.length, lines: [] };
     this.hunk.lines.push(...context, marked('-', before) + marked('+', after));
-    this.quiet = [];
+    this.unchanged = [];
   }
 
   private closeHunk(): void {
     if (!this.hunk) return;
-    const lines = [...this.hunk.lines, ...this.quiet.slice(0, CONTEXT)];
+    const lines = [...this.hunk.lines, ...this.unchanged.slice(0, CONTEXT)];
     const range = `${this.hunk.first},${lines.length}`;
     this.output.push(`@@ -${range} +${range} @@\n`);
     for (const line of lines) this.output.push(line);

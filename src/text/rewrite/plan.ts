@@ -1,4 +1,7 @@
-// From the occurrences that may be upgraded to the edits that do it.
+// The rewrite folder turns decisions into changes. A text and the occurrences to upgrade or replace
+// go in. Edits come out, with a hold for each occurrence that cannot be changed safely. Start at
+// `planEdits` below. patch.ts writes changes as a diff, and upgrade.ts runs the whole path from
+// text to edits without the network.
 
 import { allOf } from '../../applications/list.js';
 import type { Hold } from '../../base/model.js';
@@ -10,16 +13,19 @@ import { withoutFragment } from '../rules/urls.js';
 import { inSignedShortcodes, inStraySerialized, isSigned } from './guards.js';
 
 export interface Plan {
-  /** Ascending, and never overlapping. */
+  /** The edits are in ascending order and never overlap. */
   edits: Edit[];
-  /** The wanted occurrences that stay after all. */
+  /** The wanted occurrences that must be left unchanged, each with its reason. */
   held: Map<Occurrence, Hold>;
 }
 
-/** From an occurrence to the address that takes its place, in plain spelling. */
+/** Maps an occurrence to the address that replaces it, encoded by `plainSpelling`. */
 export type Replacements = ReadonlyMap<Occurrence, string>;
 
-/** Under it, a path from the root may lead to another site. An https one is not among the occurrences, so the text is searched. */
+/**
+ * Under a `<base>` or `xml:base` with a host, a root-relative path may lead to another site. The
+ * text is searched because an https base is not among the occurrences.
+ */
 const BASE_WITH_HOST = inOrder(
   {
     attribute: /(?:\bbase\s[^>]{0,200}?href|xml:base)\s*=/,
@@ -29,7 +35,10 @@ const BASE_WITH_HOST = inOrder(
   'i',
 );
 
-/** A feed is read on other sites. An application's export may be one in form alone, and goes back into the site. */
+/**
+ * A feed is read on other sites, so it needs absolute URLs. An application's export may have the
+ * form of a feed, but is imported back into the site.
+ */
 const isFeed = (text: string): boolean =>
   markOf(text) === 'feed' &&
   !allOf(({ files }) => files?.exportMark).some((mark) => text.includes(mark));
@@ -98,7 +107,10 @@ function findHolds(
 const bytesIn = (text: string): number =>
   /[^\0-\x7f]/.test(text) ? new TextEncoder().encode(text).length : text.length;
 
-/** A longer string may need one more digit, which lengthens the strings around it in turn. */
+/**
+ * Gives the edits that correct the lengths of PHP-serialized strings. Inner strings come first,
+ * since a length may gain a digit, which lengthens the strings around it in turn.
+ */
 function repairLengths(text: string, changes: readonly (readonly [Occurrence, Edit[]])[]): Edit[] {
   const growth = new Map<LengthField, number>();
   const grow = (innermost: LengthField | undefined, edit: Edit): void => {

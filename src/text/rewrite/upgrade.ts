@@ -24,7 +24,7 @@ export interface UpgradeOptions {
   allow?: readonly string[];
 }
 
-/** These prove a host. Any other reason proves one URL. */
+/** These reasons prove a whole host. Any other reason proves only one URL. */
 const FOR_WHOLE_HOST: readonly Reason[] = [
   'host-redirects',
   'hsts',
