@@ -1,4 +1,5 @@
-// The one dispatch for embedded text. Markdown and YAML are not in it, so the middleware does not load their parsers.
+// The table of readers behind `passage.readAs`, for one syntax embedded in another. Markdown and
+// YAML are left out, so that the middleware does not load their parsers.
 import { LANGUAGES } from './code/languages.js';
 import { readJson, readScript } from './code/script.js';
 import { readCode } from './code/source.js';

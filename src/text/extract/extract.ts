@@ -1,3 +1,8 @@
+// The extract folder finds the insecure URLs in a text and works out how each is used. A text and a
+// reader go in, and occurrences come out, with exact offsets and the edits that upgrade them. Start
+// at `extract` below, then read core/passage.ts and core/record.ts. file-types.ts picks the reader
+// for a file. The readers are in markup/, styles/, code/, data/ and documents/.
+
 import { CORE_NAMESPACES } from '../rules/identifiers.js';
 import { Directives } from './core/directives.js';
 import type { Occurrence } from './core/occurrence.js';
@@ -24,7 +29,10 @@ function isInsideDataUrl(text: string, start: number): boolean {
   return data >= 0 && !/[)\r\n]/.test(before.slice(data));
 }
 
-/** Records the core namespaces, and gives the other hits. Most pages have none left, and then need no tokenizer. */
+/**
+ * Records the core namespaces, and gives the other hits. Most pages have none left, and then need
+ * no tokenizer.
+ */
 function settleNamespaces({ text, hits, scope }: Passage): number[] {
   return hits.filter((hit) => {
     const url = namespaceAt(text, hit);
@@ -46,7 +54,10 @@ function settleNamespaces({ text, hits, scope }: Passage): number[] {
   });
 }
 
-/** Runs `read` over the text and gives the occurrences that it found, in the order of the text. `hits` spares a search. */
+/**
+ * Runs `read` over the text and gives the occurrences that it found, in the order of the text. A
+ * caller that has already found the `hits` can pass them to save a second search.
+ */
 export function extract(
   text: string,
   read: Reader,

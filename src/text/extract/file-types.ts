@@ -1,4 +1,4 @@
-// Which reader a file gets.
+// Picks the reader for a file by its name, or by its first lines if the name says too little.
 
 import type { Container } from '../../base/facts.js';
 import { anyOf, inOrder, wholeWord, withExtension, wordOf } from '../../base/regexp.js';
@@ -120,7 +120,7 @@ const BY_EXTENSION = new Map(
   ),
 );
 
-/** Written by package managers, which check them against what they download. */
+/** Lock files are written by package managers, which check them against what they download. */
 export const LOCK_FILE = wholeWord(
   String.raw`.*\.lockb? .*[.-]lock\.(?:json|ya?ml|hcl) npm-shrinkwrap\.json go\.sum package\.resolved
     .*\.lockfile`,
@@ -158,7 +158,7 @@ const BY_NAME: readonly (readonly [RegExp, Reader])[] = [
 
 const EXPORT = /^\s*(?:<\?xml[^>]*>\s*)?(?:<!--(?:(?!-->).)*-->\s*)*<(?:rss|feed)[\s>]/s;
 
-/** A generator's includes often have no ending. */
+/** Recognises HTML by its start, since a site generator's includes often have no extension. */
 const PAGE_START = inOrder(
   {
     templateTags: /^\s*(?:\{%[^%]*%\}\s*)*</,
@@ -180,7 +180,7 @@ const sniff: Reader = (passage) => {
 const sniffOrProse: Reader = (passage) =>
   (looksLikeProse(passage.text) ? readPlainText : sniff)(passage);
 
-/** `more` has readers for further endings, which a source may bring along. */
+/** `more` has readers for further extensions, which a source may supply. */
 export function readerFor(path: string, more?: ReadonlyMap<string, Reader>): Reader {
   const name = path
     .slice(Math.max(path.lastIndexOf('/'), path.lastIndexOf('\\')) + 1)
@@ -192,7 +192,7 @@ export function readerFor(path: string, more?: ReadonlyMap<string, Reader>): Rea
   const last = extensions.at(-1) ?? '';
   const reader = BY_EXTENSION.get(last) ?? more?.get(last);
   const innerReader = BY_EXTENSION.get(inner) ?? more?.get(inner);
-  // `app.js.erb`, or Apache's `index.html.fr`.
+  // The inner extension decides in `app.js.erb`, and further down in Apache's `index.html.fr`.
   if (reader === readTemplate && innerReader) return templated(innerReader);
   // Sphinx publishes its sources as `page.rst.txt`.
   if (last === 'txt' && (inner === 'rst' || inner === 'md')) return innerReader as Reader;
@@ -203,7 +203,10 @@ export function readerFor(path: string, more?: ReadonlyMap<string, Reader>): Rea
 export const hasKnownSyntax = (path: string, more?: ReadonlyMap<string, Reader>): boolean =>
   ![sniff, sniffOrProse].includes(readerFor(path, more));
 
-/** Its name says no more than that it is text. The commonest others are ruled out at a glance. */
+/**
+ * Whether the file's name leaves its syntax open, as `.txt` or an unknown extension does. The
+ * commonest extensions are ruled out first, for speed.
+ */
 export const mayBeAnything = (path: string): boolean =>
   !/\.(?:html|php|js|css|md|json)$/.test(path) &&
   [sniff, sniffOrProse, readText].includes(readerFor(path));

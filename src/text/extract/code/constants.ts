@@ -1,5 +1,6 @@
-// Follows a URL through one constant or setting of its file. Its value is put in the place of each use of the name, and
-// the file is read again: so whatever a reader takes for a load counts, in any syntax.
+// Finds out whether a URL in a constant or setting is loaded elsewhere in the same file. Each use
+// of the name is replaced by a dummy URL and the file is read again. So whatever a reader takes for
+// a load counts, in any syntax.
 
 import type { Container } from '../../../base/facts.js';
 import { underKey } from '../../../base/facts.js';
@@ -14,14 +15,14 @@ import { recordUrl } from '../core/record.js';
 const LARGEST_FILE = 512 << 10;
 const MOST_NAMES = 50;
 const MOST_USES = 20;
-const STAND_IN = 'http://constant.invalid/a';
+const DUMMY_URL = 'http://constant.invalid/a';
 
-/** Before a value: a variable, a key, or PHP's `define`. */
+/** Captures the name before a value: a variable, a key, or the first argument of PHP's `define`. */
 const NAMING =
   /(?<![\w$])(\$?[a-z_]\w*)["']?\s*(?::\s*string\s*)?(=>|=|:|(?<=define\(\s*["']\w+["']\s*),)\s*["'`]?$/i;
-/** A scheme alone is no URL until it is loaded. */
+/** Matches the start of `"http://" + host`, which is recorded only if it turns out to be loaded. */
 const ONLY_SCHEME = /(?<=["'])(?:http|ws):\/\/(?=["'] *[+.])/g;
-/** What has to be near a use for a second reading to be worth it. */
+/** The file is read a second time only if this matches just before some use of the name. */
 const MAY_LOAD =
   /(?:src|href|action|poster|data)["']?\s*[=,][^;\n]{0,40}$|(?:url|fetch|open|ajax|get\w*|post|import\w*|Socket|Source|Worker|Audio|Layer|Beacon|register|_script|_style|_tag)\s*\([^;\n]{0,80}$/i;
 
@@ -34,7 +35,7 @@ interface Constant {
 }
 
 const OWNER = /(?<![\w$.])[\w$]+(?:\.[\w$]+)*(?:\.|->|\[["'])$/;
-/** Before a word that is part of a longer name, or a member of something else. */
+/** Matches before a word that is part of a longer name, or a member of some other object. */
 const IN_OTHER_NAME = /(?:[\w$]|\w-|->|(?<!\.\.)\.)$/;
 const IN_COMMENT = /(?:(?:^|\s)\/\/ |\n\s*\/?\*+ )[^\n;]*$/;
 const PRINTED = anyOf({
@@ -48,7 +49,7 @@ const PRINTED_END = /^ *(?:-?\}\}|\}|;? *\?>)/;
 const JOINED = /(["']) *[.+] *$/;
 const JOINED_END = /^ *[.+] *(["'])/;
 
-/** The text on each side of a use that only serves to print it. */
+/** If a use only prints the name's value, gives the delimiters around it, such as `${` and `}`. */
 function printingAround(before: string, after: string, name: string): [string, string] | undefined {
   const left = JOINED.exec(before);
   const right = JOINED_END.exec(after);
@@ -99,7 +100,10 @@ function usesOf(
   });
 }
 
-/** Another assignment or a parameter of the same name may be what is loaded. */
+/**
+ * Whether this use is another assignment or a parameter of the same name. The value that is loaded
+ * may then be a different one.
+ */
 const isShadowed = (text: string, { start, end }: Range): boolean =>
   /^\s*(?:=(?!=)|\+=|\.=|(?:,[\w$\s,]*)?\)\s*(?:=>|\{))/.test(text.slice(end, end + 80)) &&
   !/(?:if|while)\s*\($/.test(text.slice(start - 8, start));
@@ -136,7 +140,11 @@ function constantsIn(passage: Passage, occurrences: readonly Occurrence[]): Cons
   });
 }
 
-function settle(
+/**
+ * Gives the constant's URL the kind of the worst load among `found`, the dummy URL's occurrences.
+ * `count` is the number of uses. The URL may be held if other code could depend on it.
+ */
+function reclassify(
   passage: Passage,
   { name, isExported, start, occurrence }: Constant,
   found: readonly Occurrence[],
@@ -171,8 +179,8 @@ function settle(
       hold: 'expected',
       by: isExported ? `what imports ${name}` : `another use of ${name}`,
     };
-  // Only a whole address can have a copy stand in for it.
-  const isWhole = loads.every(({ url }) => url === STAND_IN);
+  // A copy can replace the URL only if nothing is appended to it where it is loaded.
+  const isWhole = loads.every(({ url }) => url === DUMMY_URL);
   const kind = classify(occurrence.url, parseUrl(occurrence.url)?.hostname ?? '', load.use);
   Object.assign(occurrence, {
     kind,
@@ -182,7 +190,7 @@ function settle(
   });
 }
 
-/** For the reader of a whole file. */
+/** Wraps the reader of a whole file, so that it also follows constants. */
 export const followingConstants =
   (read: Reader): Reader =>
   (passage) => {
@@ -198,15 +206,15 @@ export const followingConstants =
         continue;
       const filled = uses.reduceRight(
         (rest, { start, end, isPrinted }) =>
-          rest.slice(0, start) + (isPrinted ? STAND_IN : `'${STAND_IN}'`) + rest.slice(end),
+          rest.slice(0, start) + (isPrinted ? DUMMY_URL : `'${DUMMY_URL}'`) + rest.slice(end),
         text,
       );
       const trial = Passage.of(filled, scope.readers);
       read(trial);
-      settle(
+      reclassify(
         passage,
         constant,
-        trial.scope.occurrences.filter(({ url }) => url.startsWith(STAND_IN)),
+        trial.scope.occurrences.filter(({ url }) => url.startsWith(DUMMY_URL)),
         uses.length,
       );
     }

@@ -1,3 +1,5 @@
+// Reads URLs in the attributes and text of JSX elements.
+
 import { inAttribute } from '../../../base/facts.js';
 import { type Element, roleOfAttribute, SAMPLE_ELEMENTS, useOfRole } from '../../rules/elements.js';
 import { slotOfAttribute } from '../../rules/loads.js';
@@ -32,7 +34,7 @@ export class JsxReader {
     return this.isInTag || this.open.length > 0;
   }
 
-  /** What the expression that starts here is for. */
+  /** The attribute that an expression starting here is the value of, if any. */
   get target(): Target | undefined {
     const tag = this.tags.at(-1);
     if (tag?.previous !== '=') return undefined;
@@ -95,7 +97,7 @@ export class JsxReader {
     return tag.name;
   }
 
-  /** The element that was just opened turned out to be a type parameter. */
+  /** Forgets the element that was just opened, which turned out to be a type parameter. */
   retract(): void {
     this.open.pop();
   }

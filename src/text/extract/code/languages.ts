@@ -5,25 +5,29 @@ import type { Insight } from '../core/embedding.js';
 interface Grammar {
   lineComment?: RegExp;
   blockComment?: readonly [open: string | RegExp, close: string];
-  /** Longest first. */
+  /** The marks that open a string, longest first. */
   quotes: readonly string[];
   /** Opens a string that runs to the matching bracket, as `%q(` does. */
   bracketQuote?: RegExp;
-  /** Quotes inside which a backslash is itself. */
+  /** Quotes inside which a backslash is not an escape. */
   raw?: readonly string[];
   /** An ordinary string may run over several lines. Triple quotes and backticks always may. */
   multiline?: boolean;
-  /** What would be a string with this in it starts at a quote in a pattern or another construct that is not known. */
+  /**
+   * If a supposed string contains this, its opening quote was really part of a regular expression
+   * or of some other construct that is not tokenized.
+   */
   neverInString?: RegExp;
-  /** Its last group is the closing word. */
+  /** Matches the opening of a here-document, and captures the word that closes it. */
   heredoc?: RegExp;
   insight?: Insight;
+  /** The operators that append to a string. */
   joiners?: readonly string[];
   /** Tested on the code before a string in triple quotes: whether the string is documentation. */
   docstring?: RegExp;
   /** Ends the code, as `?>` does. */
   exit?: string;
-  /** Sticky. Whole statements that can be passed over without tokenizing them. */
+  /** Matches whole statements that can be skipped without tokenizing. It must have the `y` flag. */
   statements?: RegExp;
 }
 
@@ -53,7 +57,7 @@ function language(grammar: Grammar): Language {
   };
 }
 
-/** `#{` fills a value into a string. */
+/** `#{` starts an interpolation, and not a comment. */
 const HASH = /(?<!\S)#(?!\{)/;
 const C_BLOCK = ['/*', '*/'] as const;
 const BOTH = ['"', "'"];
@@ -73,7 +77,10 @@ const PERL: Grammar = {
   bracketQuote: /(?:(?<![\w)\]])%[qQwW]?|(?<![>&%-])q[qw]?)[({[]/,
   neverInString: /\n\r?\n=(?:head\d|pod|encoding)\b/,
 };
-/** At the top of a module, by itself at the margin, after the head of a class or a function, or as a package's description. */
+/**
+ * A Python string is documentation at the top of a module, by itself at the margin, after the head
+ * of a class or a function, or as a package's description.
+ */
 const PYTHON_DOCSTRING = inOrder({
   before: anyOf({
     startOfFile: /^(?:[ \t]*(?:#.*)?\r?\n)*/,

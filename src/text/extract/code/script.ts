@@ -1,4 +1,7 @@
-// JavaScript, TypeScript, JSX and JSON, on js-tokens.
+// The code folder reads source code. A passage goes in, and the URLs in its strings and comments
+// are recorded. Start here, with JavaScript, TypeScript, JSX and JSON, which js-tokens tokenizes.
+// source.ts tokenizes other languages from the table in languages.ts. Both feed token-walker.ts,
+// which asks string-use.ts what each string is used for.
 
 import jsTokens from 'js-tokens';
 import type { Use } from '../../rules/uses.js';
@@ -15,7 +18,7 @@ import { TokenWalker } from './token-walker.js';
 
 interface OpenTemplate {
   start: number;
-  /** From the start of the template's text. */
+  /** The `${…}` parts, with offsets from the start of the template's text. */
   holes: Range[];
   hasHit: boolean;
   before: string[];
@@ -53,7 +56,10 @@ class ScriptReader {
     this.walker.finish();
   }
 
-  /** Gives an offset if the tokenizer must start afresh there: past a stretch with no hit, or after going astray. */
+  /**
+   * Gives an offset if the tokenizer must restart there: after a stretch with no hit was skipped,
+   * or after it mistook a type parameter for JSX.
+   */
   private readFrom(from: number): number | undefined {
     const { passage, walker, jsx } = this;
     const { lastHit } = passage;
@@ -147,7 +153,10 @@ class ScriptReader {
     return resume;
   }
 
-  /** The tokenizer takes the `<T,>` of a generic arrow function for an element, and all that follows for its text. */
+  /**
+   * The tokenizer takes the `<T,>` of a generic arrow function for an element, and all that follows
+   * for its text.
+   */
   private isTypeParameter(element: string | undefined, end: number): boolean {
     if (!element || !/^[A-Z]/.test(element)) return false;
     const { text } = this.passage;
@@ -201,7 +210,7 @@ export function readScript(passage: Passage, options: ScriptOptions = {}): void 
   if (passage.hasHit()) new ScriptReader(withVocabulary(passage), options).read();
 }
 
-/** Also JSON with comments, JSON5 and JSON Lines. */
+/** Also reads JSON with comments, JSON5 and JSON Lines. */
 export function readJson(passage: Passage, valueUse?: Use): void {
   readScript(passage, { insight: 'data', valueUse });
 }

@@ -1,17 +1,21 @@
 // Hurries through a script to the next hit that needs the tokenizer, reading comments on the way.
-// Only strings, comments and regular expressions are followed, which is some ten times faster than every token.
+// Only strings, comments and regular expressions are followed, which is some ten times faster than
+// every token.
 
 import jsTokens from 'js-tokens';
 import { inOrder, wordOf } from '../../../base/regexp.js';
 import { readComment } from '../core/comments.js';
 import type { Passage } from '../core/passage.js';
 
-/** At least this much code before a hit is tokenized, so that `img = new Image()` a few lines up is seen. */
+/**
+ * At least this much code before a hit is tokenized, so that `img = new Image()` a few lines up is
+ * seen.
+ */
 const RUN_UP = 500;
 
 const STRING = `"[^"\\\\\\r\\n]*(?:\\\\[^][^"\\\\\\r\\n]*)*"|'[^'\\\\\\r\\n]*(?:\\\\[^][^'\\\\\\r\\n]*)*'`;
 const CODE = `[^"'\`/<;]*`;
-/** Code that holds nothing doubtful, up to a semicolon or to something that does. */
+/** Matches code up to a semicolon, or up to a `/`, `<` or backtick that needs a closer look. */
 const PLAIN = new RegExp(`${CODE}(?:(?:${STRING}|<[<=])${CODE}){0,200}`, 'y');
 const PATTERN = /\/(?:[^\\/[\r\n]|\\.|\[(?:[^\\\]\r\n]|\\.)*\])+\//y;
 const LINE_COMMENTS = /\/\/.*(?:\s*\/\/.*){0,500}/y;
@@ -61,7 +65,10 @@ function endOfMatch(pattern: RegExp, text: string, start: number): number {
   return pattern.test(text) ? pattern.lastIndex : -1;
 }
 
-/** Where the doubtful token at `start` ends, or -1 if that takes the tokenizer. `last` ends the token before it. */
+/**
+ * Where the ambiguous token at `start` ends, or -1 if only the tokenizer can tell. `last` is the
+ * offset of the last character of the token before it.
+ */
 function endOfToken(text: string, start: number, last: number, jsx: boolean): number {
   switch (text[start]) {
     case '<':

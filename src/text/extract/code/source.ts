@@ -1,4 +1,5 @@
-// Source code in languages with no reader of their own: comments, strings and the tokens between them.
+// Source code in languages with no reader of their own: comments, strings and the tokens between
+// them.
 
 import { readComment } from '../core/comments.js';
 import { BACKSLASHES, findUnescaped, QUOTES_ONLY } from '../core/escapes.js';
@@ -33,7 +34,7 @@ class CodeReader {
   private readonly walker: TokenWalker;
   /** Where the current line ends, kept since one minified line can hold any number of strings. */
   private lineEnd = -1;
-  /** After one bracket that is never closed, no other costs a search to the end. */
+  /** False once a bracket is found unclosed, so that later ones do not each search to the end. */
   private bracketsClose = true;
 
   constructor(
@@ -138,7 +139,7 @@ class CodeReader {
     if (!spansLines && this.lineEnd < open) this.lineEnd = endOfLine(text, open);
     const room = spansLines ? text : text.slice(0, this.lineEnd);
     const end = raw ? room.indexOf(quote, start) : findUnescaped(room, quote, start);
-    // An apostrophe or a lifetime, and no string.
+    // The quote opens no string. It may be an apostrophe, or a lifetime in Rust.
     if (end < 0 || language.neverInString?.test(text.slice(start, end))) return start;
 
     if (
@@ -172,7 +173,8 @@ class CodeReader {
     const { passage } = this;
     const end = Math.max(afterScheme, findUrlEnd(passage.text, start));
     const lead = Math.max(0, start - 60);
-    // The text before it is shown to the prose reader, but any URL in that text has been read already.
+    // The prose reader gets the text before the URL as context only, since any URL in that text has
+    // been read already.
     if (passage.hasHit(start, end))
       readProse(passage.slice(lead, end), 'literal', 'code', start - lead);
     this.walker.push('://');

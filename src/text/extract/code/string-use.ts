@@ -28,9 +28,9 @@ export interface Frame {
 }
 
 export interface Surroundings {
-  /** Nearest first. */
+  /** The tokens before the string, nearest first. */
   before: readonly string[];
-  /** Outermost first. */
+  /** The brackets that are open around the string, outermost first. */
   frames: readonly Frame[];
   /** The element that a variable is known to hold. */
   elementOf(variable: string): string | undefined;
@@ -78,7 +78,9 @@ function callOf({
     : undefined;
 }
 
-/** Whether an enclosing call or key makes everything in it a name, as `expect(…)` and `@context` do. */
+/**
+ * Whether an enclosing call or key makes everything in it a name, as `expect(…)` and `@context` do.
+ */
 function isAmongNames(frames: readonly Frame[]): boolean {
   for (const frame of frames.slice(-6).reverse()) {
     const opensBody =
@@ -92,7 +94,7 @@ function isAmongNames(frames: readonly Frame[]): boolean {
   return false;
 }
 
-/** `node.src = …` and `node.setAttribute('src', …)`. */
+/** The use of a URL in `node.src = …` or `node.setAttribute('src', …)`. */
 function useOfProperty(
   element: string | undefined,
   property: string,
@@ -122,7 +124,7 @@ function loadOf({ before, frames, elementOf }: Surroundings, value: string): Tar
 
   const outer = frames.at(-2);
   const frame = frames.at(-1);
-  // Ruby needs no brackets.
+  // In Ruby, a call needs no parentheses around its arguments.
   const bare = { object: '', callee: previous ?? '', argument: 0 };
   if (!frame || (previous !== '(' && previous !== ',' && !useInHelper(bare))) return undefined;
   const own = useInHelper(bare) ? bare : callOf(frame);
@@ -139,7 +141,7 @@ function loadOf({ before, frames, elementOf }: Surroundings, value: string): Tar
     const use = useOfProperty(elementOf(call.object), name, value) ?? named;
     return use && { use, container: inCall(call.callee) };
   }
-  // `open` is XMLHttpRequest's only after a method such as "GET".
+  // `open` is taken for XMLHttpRequest's only if its first argument is a method such as "GET".
   if (
     call.callee === 'open' &&
     call.argument === 1 &&
@@ -165,7 +167,7 @@ function nameOf({ before, frames }: Surroundings): string {
   return assignedName(isItem ? frame.before : before);
 }
 
-/** What the tokens before a string say. `literal` when they say nothing. */
+/** Judges a string's use from the tokens before it. The use is `literal` if they say nothing. */
 export function targetFromBefore(surroundings: Surroundings, value: string): Target {
   const { before, frames } = surroundings;
   const [previous = ''] = before;
@@ -202,7 +204,10 @@ const LINK_SETTING = new RegExp(
 );
 const listsLinks = (name: string): boolean => LINK_SETTING.test(name);
 
-/** Whether the next string is a link in a package's manifest or in the settings of its documentation. */
+/**
+ * Whether the next string is a link in a package's manifest or in the settings of its
+ * documentation.
+ */
 export function isProjectLink({ before, frames }: Surroundings): boolean {
   const name = assignedName(before);
   const frame = frames.at(-1);

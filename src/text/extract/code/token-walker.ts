@@ -1,3 +1,5 @@
+// Follows a stream of tokens, and reads each string once the tokens on both sides of it are known.
+
 import { isA, nameOf } from '../../../base/facts.js';
 import { isResolved, type Use } from '../../rules/uses.js';
 import type { Target, WalkerOptions } from '../core/embedding.js';
@@ -13,11 +15,12 @@ import {
   translatorOf,
 } from './string-use.js';
 
+/** A string with a URL in it, which is read once the two tokens after it have arrived. */
 interface WaitingString {
   value: Passage;
   previous: string;
   target: Target;
-  /** It is a link even in a language whose strings are otherwise unknown. */
+  /** The string is a link even in a language whose strings are otherwise of unknown use. */
   isLink: boolean;
   after: string[];
 }
@@ -25,7 +28,9 @@ interface WaitingString {
 const WINDOW = 8;
 const REDIRECT = /^Location: *(?=http:)/i;
 
-/** After these, a string is a type, a condition or the input of a method, and not the value itself. */
+/**
+ * After these, a string is a type, a condition or the input of a method, and not the value itself.
+ */
 const isWholeValue = ([next = '']: readonly string[]): boolean =>
   !['|', '?', '&&', '['].includes(next);
 
@@ -108,7 +113,7 @@ export class TokenWalker {
     for (const token of snapshot.toReversed()) this.recent[this.count++ % WINDOW] = token;
   }
 
-  /** The next token starts a statement somewhere else. */
+  /** Forgets the open brackets after code was skipped. The next token starts a statement. */
   restart(): void {
     this.finish();
     this.frames.length = 1;
@@ -157,7 +162,8 @@ export class TokenWalker {
 
   private useInCode({ use, container }: Target, previous: string, after: readonly string[]): Use {
     const isScript = this.options.insight === 'script';
-    // A longer key, such as `specUrl`, as often holds a constant of some protocol.
+    // Only a one-word key counts. A longer one, such as `specUrl`, as often holds a constant of
+    // some protocol.
     const isPlainKey = isA(container, 'key') && /^[a-z]+$/.test(container.name);
     const isSetting = this.options.insight === 'template' && previous === '=>' && isPlainKey;
     if (use === 'address')

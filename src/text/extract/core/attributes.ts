@@ -8,7 +8,10 @@ import { readProse } from './prose.js';
 import { recordUrl, recordWhole } from './record.js';
 import { readValue } from './value.js';
 
-/** HTML §4.8.4.3.10: a URL runs to the next space, so it may hold commas; its descriptors run to the next comma. */
+/**
+ * HTML §4.8.4.3.10: a URL runs to the next space, so it may hold commas; its descriptors run to the
+ * next comma.
+ */
 function readCandidates(value: Passage, use: Use, container: Container): void {
   const { text } = value;
   const urls = /[^\s,]\S*/g;
@@ -32,12 +35,13 @@ export function refreshTarget(content: string): Range {
 function readUrl(value: Passage, use: Use, container: Container): void {
   const scheme = /^\s*javascript:/i.exec(value.text);
   if (scheme) value.slice(scheme[0].length).inside(container).readAs('script');
-  // A template chooses among URLs, or puts something in front of one.
+  // If the value starts with a template tag, the template chooses among URLs or puts something in
+  // front of one, so their use is unknown.
   else if (!recordWhole(value, use, container) && value.text.startsWith(HOLE))
     readProse(value, 'literal', container);
 }
 
-/** Takes the value with its entities decoded. */
+/** `value` must already have its entities decoded. */
 export function readAttribute(value: Passage, role: AttributeRole, container: Container): void {
   switch (role) {
     case 'srcset':

@@ -1,4 +1,5 @@
-// Comments are mostly for people. Some are run, compared or meant to be switched back on, and those are code.
+// Reads URLs in comments. Most comments are prose, but some lines are run, compared or meant to be
+// uncommented. Those are treated as code, and their URLs are literals.
 import type { Container } from '../../../base/facts.js';
 import { anyOf, inOrder, wholeWord } from '../../../base/regexp.js';
 import type { Use } from '../../rules/uses.js';
@@ -10,7 +11,7 @@ import { readLicence, readProse } from './prose.js';
 const LICENCE_BANNER = /^!(?![ \t]*[\r\n]\s*\/\/!|.*[\r\n]\s*\/\/!)|@license\b|@preserve\b/;
 const MARGIN = /^[ \t]*(?:\/+!?|#+'?|\*(?!\*)|\*\*|--|;+|%+)?/;
 
-/** Blocks of code: the line that opens one, and the line that is past it. */
+/** Code blocks in a comment: patterns for the line that opens one and the line that ends it. */
 const BLOCKS: readonly (readonly [opens: RegExp, ends: RegExp])[] = [
   [/^\s*(?:```|~~~)/, /^\s*(?:```|~~~)/],
   [/<(?:pre|code)\b(?!.*<\/(?:pre|code)>)/i, /<\/(?:pre|code)>/i],
@@ -64,7 +65,8 @@ const TOOL_DIRECTIVE = inOrder({
 
 /** What stands before a URL on its line, when that line is code. */
 const CODE_LEADS: readonly RegExp[] = [
-  // A quoted value or an argument. The target of a link or a load is no such value, even when it is commented out.
+  // A quoted value or an argument is code. A commented-out `href`, `src`, `action` or `url()` is
+  // the exception, since its value is plainly an address.
   /(?<!\b(?:href|src|action)\s*=\s*\\?)["'](?:\w+[:=] ?)?$/i,
   /(?<!\burl)\w\($/,
   /(?:[\w\]"']\s*:?=|=>|(?<![\w-])--?[a-z][\w-]*)\s*\[?$/i,
@@ -76,7 +78,10 @@ const CODE_LEADS: readonly RegExp[] = [
   // An example of a value.
   /\b(?:e\.?g\.?|i\.?e\.?|defaults?(?: is| to)?|such as)[,:]?\s*[(<]?$/i,
 ];
-/** A statement of Turtle or SPARQL: beside the URL stands a prefixed name or another URL in brackets. */
+/**
+ * A statement of Turtle or SPARQL: beside the URL stands a prefixed name or another URL in
+ * brackets.
+ */
 const TRIPLE = anyOf(
   {
     urlAsSubject: /<\w+:\/\/[^\s>]+>\s+(?:a\s+)?(?:[\w-]*:[a-z]|<\w+:\/\/\S+>\s+[<"])/,
@@ -87,7 +92,10 @@ const TRIPLE = anyOf(
 const MATCH_LINE = /^\s*@(?:match|include|exclude(?:-match)?|connect)\s/;
 
 const KEY = /^\s*(?:- +)?["']?([\w.-]+)["']?:\s*\[?$/;
-/** Lower-case words that lead a reference, and are seldom the key of a setting. */
+/**
+ * Lower-case words that introduce a reference, as in `see: URL`. They are seldom the key of a
+ * setting.
+ */
 const REFERENCE =
   wholeWord(`see seealso refs? references? docs? documentation sources? src via cf from more info details links?
     notes? todo fixme bugs? issues? spec credits? thanks author help guide manual here at or and also
@@ -99,10 +107,10 @@ function isSetting(lead: string): boolean {
 }
 
 interface Line extends Range {
-  /** Without the comment's own marks. */
+  /** The line without its comment marks. */
   words: string;
   inBlock: boolean;
-  /** The latest line above that is no URL by itself. */
+  /** The nearest line of prose above, passing over samples and lines that are only a URL. */
   heading?: string;
 }
 
@@ -118,7 +126,8 @@ const depthOf = (line: string): number =>
   /^\s*/.exec(line)?.[0].replaceAll('\t', '    ').length ?? 0;
 
 function isIndentedSample(words: string, heading: string): boolean {
-  // reStructuredText's literal blocks. The body of any other directive is prose.
+  // In reStructuredText, `::` and the code directives open a literal block. The body of any other
+  // directive is prose.
   if (/^\s*\.\. +(?:code|sourcecode|doctest|testcode)|^(?!\s*\.\. ).*::\s*$/.test(heading))
     return true;
   return (
@@ -133,9 +142,10 @@ function linesOf(text: string): Line[] {
   let above = '';
   let heading: string | undefined;
   let indent = 0;
-  // PEP 257: the first line starts after the quotes, and counts as level with the least indented of the others.
+  // PEP 257: the first line starts after the quotes, and counts as level with the least indented of
+  // the others.
   const least = (text.match(/(?<=\n)[ \t]*(?=\S|$)/g) ?? []).reduce(
-    (most, one) => Math.min(most, depthOf(one)),
+    (smallest, one) => Math.min(smallest, depthOf(one)),
     80,
   );
   return [...text.matchAll(/[^\r\n]+|(?<=\n)(?=\r?\n)/g)].map(({ 0: line, index }) => {
@@ -190,7 +200,8 @@ export function readComment(passage: Passage, container: Container = 'comment'):
     readLicence(passage);
     return;
   }
-  // Made on first use, since most comments with a URL in them are licence notices.
+  // The lines are parsed on first use, since most comments with a URL are licence notices, which
+  // never need them.
   let lines: Line[] | undefined;
   let ends: number[] | undefined;
   const useAt = (url: Range): Use => {
@@ -202,7 +213,7 @@ export function readComment(passage: Passage, container: Container = 'comment'):
   readProse(passage.within('comment'), useAt, container);
 }
 
-/** For plain text, in which nothing marks a sample. Only a command is taken for one. */
+/** Reads plain text, which has no markup for code. Only a URL in a shell command is a literal. */
 export function readNotes(passage: Passage): void {
   readProse(passage, ({ start }) => {
     const before = passage.text.slice(Math.max(0, start - 200), start);

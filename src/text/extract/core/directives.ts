@@ -1,4 +1,5 @@
-// Comments that tell try-https to leave something. They are found in the plain text, so any syntax's comments will do.
+// The `try-https-ignore-…` comments. They are searched for in the raw text, so they work in the
+// comments of any syntax.
 import type { Occurrence } from './occurrence.js';
 
 const DIRECTIVE = /try-https-ignore-(next-line|line|start|end|file)(?![\w-])/g;
@@ -15,7 +16,7 @@ export class Directives {
   /** How many line ends must still pass before URLs count again. */
   private lines = 0;
 
-  /** `occurrences` must ascend. */
+  /** Sets `ignored` on the occurrences that a directive covers. They must be in ascending order. */
   mark(text: string, occurrences: readonly Occurrence[]): void {
     if (this.lines === 0 && !text.includes('try-https-ignore-')) return;
     let at = 0;

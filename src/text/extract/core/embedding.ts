@@ -1,13 +1,15 @@
-// What one reader may ask of another. It goes through `passage.readAs`, so that no two of them import each other.
+// The types through which one reader calls another. Calls go through `passage.readAs`, so that no
+// two readers import each other.
 import type { Container } from '../../../base/facts.js';
 import type { Slot } from '../../rules/loads.js';
 import type { Use } from '../../rules/uses.js';
 
+/** What a string in code is given to, such as an attribute or a call. */
 export interface Target {
   use: Use;
   slot?: Slot;
   container: Container;
-  /** It holds in any language, and not only in a browser. */
+  /** The use is certain in any language, and not only in a browser's JavaScript. */
   isSure?: boolean;
 }
 
@@ -15,11 +17,13 @@ export interface Target {
 export type Insight =
   /** Loads, names and embedded markup all count. */
   | 'script'
-  /** The same for JSON and its kin, where no other line can compare a value. */
+  /** Like `script`, but for JSON and similar data, where no other line can compare a value. */
   | 'data'
-  /** Markup that a template prints counts, and so do its helpers and the keys of its settings; a variable's name is not enough. */
+  /**
+   * Printed markup, helper calls and the keys of settings count. A variable's name alone does not.
+   */
   | 'template'
-  /** Only markup and helpers count. */
+  /** Only markup and the helper calls of known applications count. */
   | 'markup'
   /** Every string is a literal or an identifier. */
   | 'none';
@@ -27,7 +31,7 @@ export type Insight =
 export interface WalkerOptions {
   insight: Insight;
   joiners?: readonly string[];
-  /** What the text as a whole is for, should it be a single string. */
+  /** What the value is given to, if the whole text is a single string. */
   target?: Target;
   /** The use of every value, as in an import map. */
   valueUse?: Use;

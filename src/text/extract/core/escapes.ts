@@ -1,4 +1,4 @@
-// How each syntax writes one character as several.
+// The escape sequences of each syntax, and how to decode them.
 import { decodeHTML, decodeHTMLAttribute, decodeXML } from 'entities/decode';
 import type { Escapes } from './layer.js';
 
@@ -26,7 +26,7 @@ export const HTML_TEXT: Escapes = {
   encode: withEntities,
 };
 
-/** The `=` is taken along, since `&copy=1` in an attribute is no entity. */
+/** The pattern includes a following `=`, since `&copy=1` in an attribute is not an entity. */
 export const HTML_ATTRIBUTE: Escapes = {
   pattern: /&(?:#\w{1,40};?|\w{1,40}[;=]?)/g,
   decode: decodeHTMLAttribute,
@@ -70,7 +70,7 @@ export const CSS_ESCAPES: Escapes = {
   },
 };
 
-/** Only ASCII, since the URL parser would encode the rest again. */
+/** Only ASCII is decoded, since the URL parser would encode the rest again. */
 export const PERCENT_ENCODED: Escapes = {
   pattern: /%[0-7][\da-f]/gi,
   decode: (sequence) => fromHex(sequence.slice(1)),
@@ -95,7 +95,7 @@ export const mysqlEscapes = (quote: string): Escapes => ({
   },
 });
 
-/** UTF-8 as hex digits. Decoding throws a URIError on bytes that are none. */
+/** UTF-8 as hex digits. Decoding throws a URIError on bytes that are not valid UTF-8. */
 export const HEX_DIGITS: Escapes = {
   pattern: /[cd][\da-f]{3}|e[\da-f]{5}|f[\da-f]{7}|[\da-f]{2}/gi,
   decode: (digits) => decodeURIComponent(digits.replace(/../g, '%$&')),
@@ -116,7 +116,7 @@ export function findUnescaped(text: string, quote: string, from: number): number
   return -1;
 }
 
-/** Where a string that writes its own quote twice is closed, or -1. */
+/** The offset of the closing quote, or -1, for a string that escapes a quote by doubling it. */
 export function findClosingQuote(text: string, open: number, backslashes: boolean): number {
   const quote = text.charAt(open);
   for (let from = open + 1; ; ) {

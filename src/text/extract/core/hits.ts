@@ -1,6 +1,7 @@
-// The prefilter. Most text holds no insecure URL, and tokenizing costs far more than searching.
+// A fast search for hits, run before any reader. Most text has no insecure URL, and tokenizing
+// costs far more than searching.
 
-/** A character as an HTML entity, or as a JavaScript or CSS escape. */
+/** A pattern for the character written as an HTML entity, or as a JavaScript or CSS escape. */
 function escapesOf(character: string): string {
   const codes = [...new Set([character, character.toUpperCase()])].map((form) =>
     form.charCodeAt(0),
@@ -15,7 +16,10 @@ const spelled = (word: string): string =>
   [...word].map((letter) => `\\\\{0,8}(?:${letter}|${escapesOf(letter)})${DROPPED}`).join('');
 
 const COLON = `(?::|&colon;|${escapesOf(':')})`;
-/** A percent-encoded URL after `=` is part of another's query. The colon comes first, since the engine can hurry over text that has none. */
+/**
+ * The pattern matches the colon and then looks behind, since the engine skips quickly over text
+ * with no colon. A percent-encoded URL after `=` is no hit, as it is part of another URL's query.
+ */
 const HIT = new RegExp(
   `${COLON}(?<=(?:${spelled('http')}|(?<![a-z])${spelled('ws')})\\\\{0,8}${COLON})|%3a(?<=(?:(?<![=\\w])|%2[0278]|%3e)http%3a)`,
   'gi',

@@ -1,8 +1,13 @@
+// Tracks nested escaping, such as HTML in JSON in SQL, so that an edit is escaped to fit its place.
+
 export interface Escapes {
-  /** Global. */
+  /** Matches one escape sequence, and must have the `g` flag. */
   pattern: RegExp;
   decode(sequence: string): string;
-  /** Writes plain ASCII with no quote, bracket or backslash in it. Default: as it is. */
+  /**
+   * Escapes text for this syntax. The text is always ASCII with no quote, bracket or backslash.
+   * Without this function it is written as it is.
+   */
   encode?(text: string): string;
 }
 
@@ -12,11 +17,11 @@ export interface Layer {
   outer?: Layer;
 }
 
-/** How text in this layer is written in the file. */
+/** Escapes text of this layer to the form that it has in the file. */
 export const encodeIn = (layer: Layer | undefined, text: string): string =>
   layer ? encodeIn(layer.outer, layer.escapes.encode?.(text) ?? text) : text;
 
-/** How text of the file reads in this layer. */
+/** Unescapes text of the file to the form that it has in this layer. */
 export const decodeIn = (layer: Layer | undefined, text: string): string =>
   layer
     ? decodeIn(layer.outer, text).replace(layer.escapes.pattern, (sequence) =>

@@ -1,4 +1,5 @@
-// Tables and titles that are drawn with characters, as in reStructuredText and Pandoc's Markdown. Their width is their syntax.
+// Holds URLs in tables and titles that are drawn with characters, as in reStructuredText and
+// Pandoc's Markdown. Widths are part of their syntax, so one more letter can break them.
 import { countBelow } from './hits.js';
 import type { Range } from './occurrence.js';
 import type { Passage } from './passage.js';
@@ -7,20 +8,23 @@ const GRID_BORDER = /^\s*\+[-=:][-=:+]*\+\s*$/;
 const SIMPLE_BORDER = /^[ \t]*=+(?: +=+)+[ \t]*$/gm;
 const ADORNMENT = /^\s*([!-/:-@[-`{-~])\1{2,}\s*$/;
 
-interface Tight extends Range {
+interface FixedWidth extends Range {
   isTitle?: boolean;
-  /** By how much each URL may grow. */
+  /** How many characters each URL in the range may gain. */
   room?: number;
 }
 
-/** On the safe side: any character that can be wide counts as two. */
+/** Overestimates, to be safe: any character that can be wide counts as two. */
 const widthOf = (line: string): number =>
   line
     .trimEnd()
     .replace(/[\u1100-\uffff]/g, '..')
     .replaceAll('\t', '........').length;
 
-/** Each with where its last column starts, which may be as wide as it likes. */
+/**
+ * Finds reStructuredText's simple tables, and where the last column of each starts. That column may
+ * be of any width.
+ */
 function simpleTables(text: string): (Range & { lastColumn: number })[] {
   const tables: (Range & { lastColumn: number })[] = [];
   let isOpen = false;
@@ -36,12 +40,12 @@ function simpleTables(text: string): (Range & { lastColumn: number })[] {
   return tables;
 }
 
-function findTight({ text, hits }: Passage, gridsOnly: boolean): Tight[] {
+function findFixedWidth({ text, hits }: Passage, gridsOnly: boolean): FixedWidth[] {
   const tables = gridsOnly ? [] : simpleTables(text);
   const tableEnds = tables.map(({ end }) => end);
   const lineAt = (start: number): string =>
     text.slice(start, text.indexOf('\n', start) + 1 || text.length);
-  const tight: Tight[] = [];
+  const fixed: FixedWidth[] = [];
   let end = 0;
   let gridUpTo = -1;
   let plainUpTo = -1;
@@ -51,25 +55,25 @@ function findTight({ text, hits }: Passage, gridsOnly: boolean): Tight[] {
     const line = lineAt(start);
     end = start + line.length;
 
-    // Up through the rows, to a border or to a row that has been judged.
+    // Walk up the rows until a border, or a row already known to be inside or outside a grid.
     let row = start;
     while (row > 0 && row !== gridUpTo && row !== plainUpTo && /^\s*\|/.test(lineAt(row)))
       row = row > 1 ? text.lastIndexOf('\n', row - 2) + 1 : 0;
     const table = tables[countBelow(tableEnds, hit)];
     if (row < start && (row === gridUpTo || GRID_BORDER.test(lineAt(row)))) {
       gridUpTo = start;
-      tight.push({ start, end });
+      fixed.push({ start, end });
       continue;
     }
     plainUpTo = start;
     if (table && table.start < start) {
-      tight.push({ start, end: Math.min(end, start + table.lastColumn) });
+      fixed.push({ start, end: Math.min(end, start + table.lastColumn) });
     } else if (!gridsOnly && ADORNMENT.test(lineAt(end))) {
       const width = widthOf(line);
       const room = widthOf(lineAt(end));
       // An underline that is far too short is a rule under some text, or the end of a block.
       if (room * 2 > width)
-        tight.push({
+        fixed.push({
           start,
           end,
           isTitle: true,
@@ -77,7 +81,7 @@ function findTight({ text, hits }: Passage, gridsOnly: boolean): Tight[] {
         });
     }
   }
-  return tight;
+  return fixed;
 }
 
 /** Runs `read`, and holds each URL that it finds where there is no room for another letter. */
@@ -90,10 +94,10 @@ export function keepingLayout(
   const first = occurrences.length;
   read(passage);
   if (occurrences.length === first) return;
-  const tight = findTight(passage, gridsOnly);
-  const ends = tight.map(({ end }) => passage.locate(end));
+  const fixed = findFixedWidth(passage, gridsOnly);
+  const ends = fixed.map(({ end }) => passage.locate(end));
   for (const occurrence of occurrences.slice(first)) {
-    const range = tight[countBelow(ends, occurrence.start + 1)];
+    const range = fixed[countBelow(ends, occurrence.start + 1)];
     if (!range || passage.locate(range.start) > occurrence.start) continue;
     if ((range.room ?? 0) < 1) occurrence.dependent = { hold: 'layout' };
     else if (range.isTitle && occurrence.use === 'text') occurrence.dependent = { hold: 'anchor' };

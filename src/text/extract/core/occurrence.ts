@@ -1,3 +1,5 @@
+// The types of what readers produce: an occurrence, and what it records about its surroundings.
+
 import type { Container } from '../../../base/facts.js';
 import type { Dependence, Hold, Kind } from '../../../base/model.js';
 import type { Slot } from '../../rules/loads.js';
@@ -13,19 +15,25 @@ export interface Edit extends Range {
   text: string;
 }
 
-/** The digits that give the byte length of a PHP-serialized string, and those of the strings around it. */
+/**
+ * The digits that give the byte length of a PHP-serialized string. `outer` is the field of the
+ * serialized string that contains this one.
+ */
 export interface LengthField extends Range {
   length: number;
-  /** Where the bytes are counted. */
+  /**
+   * PHP counts the string's bytes after outer escapes, such as SQL's, are undone. These are those
+   * escapes.
+   */
   layer?: Layer;
   singleByte?: boolean;
   outer?: LengthField;
 }
 
-/** What keeps another address from taking the place of a URL, although its scheme may change. */
+/** A reason why a URL cannot be replaced by another address, although its scheme may change. */
 export interface Limit {
   hold: Hold;
-  /** By how many characters it may grow. With none, it may not be replaced at all. */
+  /** How many characters the URL may gain. If absent, it may not be replaced at all. */
   room?: number;
 }
 
@@ -36,19 +44,19 @@ export interface CellPlace extends Range {
   label: string;
   /** When the row was written. */
   date?: string;
-  /** Where its value is as the database holds it. */
+  /** The escapes to undo to get the value as the database stores it. */
   layer?: Layer;
-  /** By how much it may grow. */
+  /** How much the value may grow and still fit its column. */
   room?: number;
-  /** What finds or ties rows by it. For people. */
+  /** The key that covers this cell, in words for the report. */
   key?: string;
 }
 
 /** An entry in a catalogue of translations. */
 export interface Message {
-  /** What its translation is looked up by. */
+  /** The source text, by which the translation is looked up. */
   text: string;
-  /** The files that it was taken from, if the catalogue says. */
+  /** The files that the text was taken from, if the catalogue lists them. */
   origins: readonly string[];
 }
 
@@ -66,15 +74,15 @@ export interface Occurrence extends Range {
   kind: Kind;
   use: Use;
   slot?: Slot;
-  /** It is in the settings of a WordPress block. */
+  /** The URL is in an editor's settings for a block, as in WordPress's block comments. */
   inBlock?: boolean;
-  /** What it stands in, from the outside in. */
+  /** The containers that the URL is in, outermost first. */
   path: readonly Container[];
   placeholder: boolean;
-  /** What upgrades it. Empty when it takes its scheme from `base`. */
+  /** The edits that upgrade the URL. Empty if it takes its scheme from `base`. */
   edits: Edit[];
   layer?: Layer;
-  /** Where its fragment starts, or else `end`. */
+  /** Where the URL's fragment starts. If absent, the address runs to `end`. */
   addressEnd?: number;
   limit?: Limit;
   cell?: CellPlace;
@@ -82,8 +90,11 @@ export interface Occurrence extends Range {
   lengthField?: LengthField;
   held?: Hold;
   dependent?: Dependent;
-  /** An identifier that says nothing of the same URL elsewhere: one record's key, or part of a licence notice. */
+  /**
+   * The URL is an identifier only here, as one record's key or in a licence notice. The same URL
+   * may be upgraded elsewhere.
+   */
   ownPlace?: boolean;
-  /** A comment says to leave it. */
+  /** A `try-https-ignore-…` comment covers the URL. */
   ignored?: boolean;
 }

@@ -1,3 +1,8 @@
+// The core folder has what all readers share. A reader takes a `Passage`, slices and unescapes it
+// down to each URL, and calls `recordUrl`, which adds an occurrence to the passage's scope. Start
+// with `Passage` below, then read record.ts. prose.ts, comments.ts, attributes.ts and value.ts read
+// the kinds of text that occur in many syntaxes.
+
 import type { Container } from '../../../base/facts.js';
 import type { Hold } from '../../../base/model.js';
 import type { Slot } from '../../rules/loads.js';
@@ -21,9 +26,12 @@ export class TooDeepError extends Error {
 export interface TextOptions {
   /** Report `//host/…` in loads and links too. */
   protocolRelative?: boolean;
-  /** Take what is dormant for loaded. */
+  /** Treat URLs in dormant markup, such as `<template>`, as if they were loaded. */
   wakes?: boolean;
-  /** The text is stored with one byte for each character. Otherwise serialized lengths count UTF-8 bytes. */
+  /**
+   * The text is stored with one byte for each character. Otherwise serialized lengths count UTF-8
+   * bytes.
+   */
   singleByte?: boolean;
   /** The text is one piece of a file, and the caller follows directives from piece to piece. */
   isPiece?: boolean;
@@ -34,13 +42,18 @@ export interface Scope extends TextOptions {
   whole: string;
   readers: Readers<Passage>;
   occurrences: Occurrence[];
-  /** What the text is embedded in, from the outside in. */
+  /** The containers that the text is embedded in, outermost first. */
   path: readonly Container[];
   enclosure?: Enclosure;
-  /** What the text as a whole is given to. Embedded syntax starts with none. */
+  /**
+   * The type of resource that the text as a whole names. It is cleared on entering embedded syntax.
+   */
   slot?: Slot;
   inBlock?: boolean;
-  /** In stored content, such as a table cell, a value of unknown use is text and not a literal. */
+  /**
+   * The text is stored content, such as a table cell. A value of unknown use then counts as text
+   * and not as a literal.
+   */
   content?: boolean;
   base?: Occurrence;
   lengthField?: LengthField;
@@ -51,7 +64,7 @@ export interface Scope extends TextOptions {
   cell?: CellPlace;
   /** Keys in JSON whose values are in a syntax of their own. */
   readerOfKey?: ReadonlyMap<string, Reader>;
-  /** Keys that hold names in this document, although they sound like addresses. */
+  /** Whether a key holds an identifier in this document, although it sounds like an address. */
   holdsName?: (key: string) => boolean;
 }
 
@@ -69,8 +82,8 @@ const ENCLOSURES_BY_STRENGTH: readonly (Enclosure | undefined)[] = [
 ];
 
 /**
- * Text in one syntax, which remembers where each of its characters stands in the whole.
- * Readers slice and unescape passages to hand embedded syntax to each other, and positions stay exact.
+ * Text in one syntax, which remembers where each of its characters stands in the whole. Readers
+ * slice and unescape passages to hand embedded syntax to each other, and positions stay exact.
  */
 export class Passage {
   private knownHits?: number[];
@@ -115,7 +128,7 @@ export class Passage {
     return this.knownHits;
   }
 
-  /** Whether URLs with no scheme of their own count, so that the prefilter says nothing. */
+  /** Whether URLs with no scheme count too. They have no hit, so all the text must be read. */
   get readsAll(): boolean {
     return Boolean(this.scope.base || this.scope.protocolRelative);
   }
@@ -136,7 +149,7 @@ export class Passage {
     return this.readsAll ? this.text.length : (this.hits.at(-1) ?? -1);
   }
 
-  /** Readers pass over all but these hits. */
+  /** Replaces the passage's hits, so that readers skip any others. */
   narrowedTo(hits: number[]): this {
     this.knownHits = hits;
     return this;
@@ -162,7 +175,7 @@ export class Passage {
     return passage;
   }
 
-  /** Says what the text is given to. */
+  /** Gives the same text with its slot set. */
   filling(slot: Slot | undefined): Passage {
     return slot === this.scope.slot ? this : this.with({ slot });
   }
@@ -187,7 +200,9 @@ export class Passage {
     return this.with({ path: [...this.scope.path, container], slot: undefined });
   }
 
-  /** A setting only ever grows more cautious: a comment inside a sample is still a sample. */
+  /**
+   * Sets the enclosure, but only to a more cautious one: a comment in a sample is still a sample.
+   */
   within(enclosure: Enclosure | undefined): Passage {
     const stronger =
       ENCLOSURES_BY_STRENGTH.indexOf(enclosure) >
@@ -225,7 +240,10 @@ export class Passage {
     return new Passage(text + this.text.slice(copied), this.scope, locate, layer);
   }
 
-  /** Overwrites ascending ranges, so that a tokenizer does not trip on what another has already read. */
+  /**
+   * Overwrites ascending ranges, so that a tokenizer does not trip on what another has already
+   * read.
+   */
   mask(ranges: readonly Range[], filler: string): Passage {
     if (ranges.length === 0) return this;
     const pieces: string[] = [];

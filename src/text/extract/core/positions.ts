@@ -1,10 +1,13 @@
-/** Counts lines and columns forward through the parts of a file. LF, CRLF and a lone CR each end a line. */
+/**
+ * Counts lines and columns forward through the parts of a file. LF, CRLF and a lone CR each end a
+ * line.
+ */
 export class PositionCounter {
   line = 1;
   private text = '';
   /** Negative while the line began in an earlier part. */
   private lineStart = 0;
-  /** The next of each at or after `lineStart`, or the length of the text. */
+  /** The offsets of the next LF and CR at or after `lineStart`, or else the length of the text. */
   private feed = 0;
   private carriageReturn = 0;
 
@@ -16,7 +19,7 @@ export class PositionCounter {
     this.carriageReturn = this.find('\r', 0);
   }
 
-  /** Moves `line` along too. Offsets must ascend. */
+  /** Gives the column of `offset`, and advances `line` to it. Offsets must ascend between calls. */
   columnAt(offset: number): number {
     while (this.feed < offset || this.carriageReturn < offset) {
       const isLoneReturn =

@@ -9,7 +9,7 @@ import type { Range } from './occurrence.js';
 import type { Passage } from './passage.js';
 import { recordUrl, recordWhole } from './record.js';
 
-/** Any scheme, so that an outer URL swallows those inside it. */
+/** Secure and other schemes match too, so that an http URL inside such a URL is skipped with it. */
 const URL_START = /(?:https?|wss?|ftps?|file):\/\/|data:[a-z]+\/[\w.+-]+[;,]|http%3A%2F%2F/gi;
 
 const ENDS_URL = anyOf({
@@ -24,7 +24,10 @@ const ORDINARY = /[\w./:%&=#+@~-]*/y;
 const TRAILING_PUNCTUATION = ".,;:!?'*_~";
 const OPENER_OF: Record<string, string> = { ')': '(', ']': '[', '}': '{' };
 
-/** The end of a path or a query that has no scheme of its own, or a scheme that wraps another. */
+/**
+ * Text before a URL which shows it to be part of a longer one: the end of a path or a query with no
+ * scheme of its own, or a wrapping scheme such as `jar:`.
+ */
 const OUTER_URL = inOrder(
   {
     lead: anyOf({
@@ -55,7 +58,7 @@ export function findUrlEnd(text: string, start: number): number {
     const character = text.charAt(end);
     if (ENDS_URL.test(character) || (quoted && character === "'")) break;
     if (character === '?') inQuery = true;
-    // A label follows, as in AsciiDoc or BBCode, unless this is `?a[]=1` or an IPv6 address.
+    // A `[` starts a label, as in AsciiDoc or BBCode, unless this is `?a[]=1` or an IPv6 address.
     if (
       character === '[' &&
       !text.startsWith('://', end - 3) &&
@@ -82,7 +85,10 @@ function useInProse(before: string, after: string, use: Use): Use {
   return inBackticks ? 'literal' : use;
 }
 
-/** Page builders percent-encode a link inside a shortcode: `[button link="url:http%3A%2F%2Fa.test|title:Go"]`. */
+/**
+ * Page builders percent-encode a link inside a shortcode:
+ * `[button link="url:http%3A%2F%2Fa.test|title:Go"]`.
+ */
 const IN_SHORTCODE = /\[[\w-]+\s[^[\]]*=(?:["'”″](?:[^"'[\]]*\|)?(?:url:)?|url:)$/;
 const ENCODED = /[\w%.~!*'()-]*/y;
 const ENCODED_URL = /[\w%.~!*()-]+/y;
@@ -93,7 +99,10 @@ function endOf(pattern: RegExp, text: string, start: number): number {
   return pattern.lastIndex;
 }
 
-/** Gives where reading goes on. Markup is encoded in the same way, as the whole body of a shortcode. */
+/**
+ * Reads a percent-encoded URL in a shortcode, and gives the offset at which to go on. The whole
+ * body of a shortcode may be HTML that is encoded in the same way.
+ */
 function readEncoded(passage: Passage, start: number, use: Use): number {
   const { text } = passage;
   const end = endOf(ENCODED, text, start);
@@ -141,7 +150,10 @@ export function readProse(
   }
 }
 
-/** Text that checkers compare letter by letter. It says nothing of the same URL elsewhere. */
+/**
+ * Licence checkers compare the text letter by letter, so its URLs are identifiers. The same URLs
+ * may still be upgraded elsewhere.
+ */
 export function readLicence(passage: Passage): void {
   readProse(passage.with({ ownPlace: true }), 'identifier', 'licence');
 }

@@ -12,7 +12,10 @@ import { HOLE, type Passage } from './passage.js';
 const SCHEME = /^(?:h[\t\n\r]*t[\t\n\r]*t[\t\n\r]*p|w[\t\n\r]*s)[\t\n\r]*:/i;
 const PORT_80 = /^([^:]*:?[/\\]*(?:[^/\\?#]*@)?(?:\[[^\]]*\]|[^:/\\?#]+)):0*80(?=$|[/\\?#])/;
 
-/** Holes, `{name}`, `${name}`, `$name`, `$1`, `%(name)s`, and a `%s` or `%1$s` that is no percent-encoding. */
+/**
+ * Holes, `{name}`, `${name}`, `$name`, `$1`, `%(name)s`, and a `%s` or `%1$s` that is no
+ * percent-encoding.
+ */
 const PLACEHOLDER =
   /[\ufffc{}]|\$(?:[a-z_(]|[1-9](?!\d))|%(?:\d\$|\()|%(?:[sv@]|d(?![\da-f]))|<%|<\?/i;
 
@@ -33,7 +36,7 @@ function editsFor(
   return [...edits, { start: passage.locate(from), end: passage.locate(to), text: '' }];
 }
 
-/** Puts back what the holes cover, so that a report shows what the author wrote. */
+/** Restores the template tags that `HOLE` masked, so that a report shows what the author wrote. */
 function fillHoles(passage: Passage, start: number, written: string): string {
   return written.replace(/\ufffc+/g, (holes, offset: number) => {
     const from = start + offset;
@@ -47,7 +50,10 @@ function fillHoles(passage: Passage, start: number, written: string): string {
 
 const NEXT_PIECE = /\\?["'] *[+.] *[\w$.()[\] ]{1,80}?[+.] *\\?["']([^"'\\\s]*)/y;
 
-/** What a sum of strings and variables spells after its first variable. `from` is where its first string ends. */
+/**
+ * Gives the later strings of a concatenation such as `"http://" + host + "/a.js"`, for display.
+ * `from` is where the first string ends.
+ */
 function laterPieces(text: string, from: number): string {
   const pieces: string[] = [];
   NEXT_PIECE.lastIndex = from;
@@ -89,7 +95,7 @@ export function recordUrl(
     if (/^[a-z][a-z\d+.-]*:/i.test(written)) return undefined;
   } else if (scope.protocolRelative && /^\/\/[^/]/.test(written)) {
     absolute = `http:${written}`;
-    // It follows the page's scheme, so it is never mixed content.
+    // A protocol-relative URL follows the page's scheme, so it is never mixed content.
     use = 'hyperlink';
   } else {
     return undefined;

@@ -1,4 +1,5 @@
-// Hugo's shortcodes and Liquid's own tags, which are elements by another spelling: `{{< figure src="…" >}}`.
+// Reads the arguments of Hugo's shortcodes and Liquid's custom tags, which work like the attributes
+// of an element: `{{< figure src="…" >}}`.
 import { inAttribute, inElement } from '../../../base/facts.js';
 import { wholeWord } from '../../../base/regexp.js';
 import { showsThread } from '../../rules/elements.js';
@@ -8,9 +9,9 @@ import type { Range } from './occurrence.js';
 import type { Passage } from './passage.js';
 import { readValue } from './value.js';
 
-/** What follows `{{` or `{%`. Of an include, the file's name is the tag's. */
+/** Captures the tag's name after `{{` or `{%`. For an include, the file's name serves as that. */
 const TAG = /^(?:[<%-]?\s*include(?:_\w+)?\s+["']?(?:[\w-]+\/)*|[<%-]?\s*)([\w-]+)/;
-/** These are logic, and their strings are operands. */
+/** These tags are template logic, so their strings are operands and not attributes. */
 const STATEMENT = wholeWord(
   'if elsif elif unless case when for assign set capture with include import from extends macro call trans blocktrans url',
 );
@@ -42,7 +43,7 @@ function useOf(
       : undefined;
 }
 
-/** Reads the arguments whose use is known, and gives the rest. */
+/** Reads the arguments whose use is known, and gives the passage with those blanked. */
 export function readTagArguments(inner: Passage, isShortcode: boolean): Passage {
   const [lead = '', tag = ''] = TAG.exec(inner.text) ?? [];
   if (!tag || (!isShortcode && STATEMENT.test(tag))) return inner;

@@ -1,3 +1,5 @@
+// Reads the tags of template languages and masks them, so that the text around them can be parsed.
+
 import { anyOf } from '../../../base/regexp.js';
 import { readComment } from './comments.js';
 import { countBelow } from './hits.js';
@@ -37,7 +39,7 @@ const BLOCK_OPENING = /^\{(?:%-?|\{[<%])\s*((?:highlight|codeblock|code|comment)
 
 const RAW = /^\{%-?\s*(?:end)?(?:raw|verbatim)\b/;
 
-/** Django, Jinja and Twig, Handlebars, and Smarty. */
+/** The opening of a translated block in Django, Jinja, Twig, Handlebars or Smarty. */
 const TRANSLATED_BLOCK = anyOf(
   {
     django: /\{%-?\s*(?:blocktrans(?:late)?|trans)\b(?!\s*["'\w.]+\s*-?%\}(?<!trimmed\s*-?%\}))/,
@@ -48,7 +50,10 @@ const TRANSLATED_BLOCK = anyOf(
 );
 const TRANSLATED_END = /\{%-?\s*end(?:block)?trans|\{\{?\/\s*(?:t|tr|_|i18n|trans(?:late)?)\s*\}/g;
 
-/** Runs `read` with the tags masked, and holds each URL in a block whose text is looked up in a catalogue. */
+/**
+ * Runs `read` with the tags masked, and holds each URL in a block whose text is looked up in a
+ * catalogue.
+ */
 export function readTemplated(passage: Passage, read: (passage: Passage) => void): void {
   const { text, scope } = passage;
   const first = scope.occurrences.length;
@@ -75,7 +80,7 @@ export function readTemplated(passage: Passage, read: (passage: Passage) => void
   }
 }
 
-/** `indexOf` that remembers, so that many openings with no close cost one search. */
+/** A cached `indexOf`, so that many tags that are never closed cost only one search. */
 function closeFinder(text: string): (close: string, from: number) => number {
   const known = new Map<string, number>();
   return (close, from) => {
@@ -100,7 +105,7 @@ function readBlock(passage: Passage, name: string, start: number): number {
 export interface TemplateOptions {
   /** The file is known to be PHP. Elsewhere a `<?php` that is never closed is only text. */
   php?: boolean;
-  /** A tag that matches this is only text. */
+  /** A tag whose content matches this is taken for ordinary text. */
   never?: RegExp;
 }
 
@@ -112,7 +117,7 @@ export function maskTemplateTags(passage: Passage, { php, never }: TemplateOptio
   const limit = lastHit + 4096;
   const searched = text.slice(0, limit);
   const openings = new RegExp(OPENING);
-  /** Between these marks a tag is only shown. */
+  /** True between `{% raw %}` and `{% endraw %}`, where a tag is printed and not run. */
   let isRaw = false;
   for (let match = openings.exec(searched); match; match = openings.exec(searched)) {
     const { close, longest, holds } = TAGS[match[0].toLowerCase().replace(/\s/, ' ')] as Delimiters;
@@ -122,7 +127,8 @@ export function maskTemplateTags(passage: Passage, { php, never }: TemplateOptio
     let end = to + close.length;
     if (!(holds === 'php' && php)) {
       if (to < 0 || to - from > longest || never?.test(text.slice(from, to))) continue;
-      // In a script, `{{` may be two braces; a template expression holds no statements and no markup.
+      // In a script, `{{` may be two braces; a template expression holds no statements and no
+      // markup.
       if (
         match[0] === '{{' &&
         /;\s*\S|<\/[a-z]|\{\{/i.test(text.slice(from, to).replace(/"[^"]*"|'[^']*'/g, ''))

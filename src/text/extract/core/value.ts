@@ -30,9 +30,9 @@ export function useOfName(passage: Passage, name: string): Use {
   return passage.scope.content && meaning !== 'deliberate' ? 'text' : 'literal';
 }
 
-/** For the whole of a script or a document of data. */
+/** Notes which keys hold identifiers in this document. Call it on a whole script or data file. */
 export function withVocabulary(passage: Passage): Passage {
-  // Worked out on first use, since most scripts have no URL under a key.
+  // The test is built on first use, since most scripts have no URL under a key.
   let test: ((key: string) => boolean) | undefined;
   const holdsName = (key: string): boolean => {
     test ??= namingKeysIn(passage.text) ?? passage.scope.holdsName ?? (() => false);
@@ -41,7 +41,10 @@ export function withVocabulary(passage: Passage): Passage {
   return passage.with({ holdsName });
 }
 
-/** For a row that has the name of a setting in one cell and its value in the next. */
+/**
+ * Whether the value is one URL, and the setting named in the cell or element before it makes it an
+ * identifier.
+ */
 export const isKeyedIdentity = (name: string, value: Passage): boolean =>
   ONE_URL.test(value.text) && /^[\w.:/-]+$/.test(name) && namesIdentity(name);
 

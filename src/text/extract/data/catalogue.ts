@@ -1,4 +1,5 @@
-// gettext's catalogues. A translation is found by its `msgid`, and tools check that it has the same links.
+// gettext's catalogues. A translation is found by its `msgid`, and tools check that it has the same
+// links.
 import { underKey } from '../../../base/facts.js';
 import { anyOf, inOrder } from '../../../base/regexp.js';
 import { readComment } from '../core/comments.js';

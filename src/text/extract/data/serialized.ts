@@ -1,4 +1,4 @@
-// PHP's serialize() format, in which each string is led by its length in bytes.
+// Reads PHP's serialize() format, in which each string follows its length in bytes.
 
 import type { Range } from '../core/occurrence.js';
 import { checkNesting, type Passage } from '../core/passage.js';
@@ -11,7 +11,7 @@ const OBJECT_BODY = /":(\d+):\{/y;
 interface StoredString extends Range {
   digits: Range;
   length: number;
-  /** The key that it stands under. A key has none. */
+  /** The key that the string is the value of. Absent if the string is itself a key. */
   name?: string;
 }
 

@@ -1,3 +1,8 @@
+// The data folder has one reader for each data format: YAML, CSV, serialized PHP, gettext
+// catalogues and playlists. A passage goes in, and its URLs are recorded, mostly with the use that
+// their key or column suggests. The readers are independent, and this one for YAML is a good one to
+// read first. JSON and TOML are read in ../code.
+
 import { type CST, Parser } from 'yaml';
 import { holdsOnlyNames } from '../../rules/names.js';
 import { readComment } from '../core/comments.js';

@@ -1,4 +1,5 @@
-// reStructuredText and AsciiDoc. Each is a table of the constructs that are not prose.
+// Reads reStructuredText, AsciiDoc, Perl's POD and plain text. Each markup language is a table of
+// the constructs that are not prose.
 
 import type { Container } from '../../../base/facts.js';
 import { underKey } from '../../../base/facts.js';
@@ -13,7 +14,10 @@ import { readProse, readSample } from '../core/prose.js';
 import { recordWhole } from '../core/record.js';
 import { readValue, useOfName } from '../core/value.js';
 
-/** The group `it` is read, with the group `name` if there is one. It is then blanked. */
+/**
+ * A pattern and its reader. The reader gets the group `it`, and the group `name` if there is one.
+ * The text of `it` is then blanked, so that later patterns do not see it.
+ */
 type Construct = readonly [pattern: RegExp, read: (it: Passage, name: string) => void];
 
 const as =
@@ -22,7 +26,7 @@ const as =
     recordWhole(it, use, container);
 const sample: Reader = (it) => readSample(it);
 const html: Reader = (it) => it.readAs('html');
-/** AsciiDoc's writers lead the name of a link with `url-` or `uri-`. */
+/** By convention, an AsciiDoc attribute that holds a link has a name starting `url-` or `uri-`. */
 function named(it: Passage, name: string): void {
   readValue(
     it,
@@ -119,7 +123,7 @@ const CODE_LINE = anyOf({
 });
 const PROSE_LINE = /(?:\p{L}+[,.]? ){5}\p{L}|^\s*[-*+] +[\p{L}`[]|^(?:={3,}|-{3,})\s*$/u;
 
-/** For a file whose name says nothing. */
+/** Guesses from the content, for a file whose name does not show its syntax. */
 export function looksLikeProse(text: string): boolean {
   const lines = text
     .slice(0, 8192)

@@ -1,4 +1,7 @@
-// Lezer finds the code, links and raw HTML. What is left goes to the HTML reader, whose text nodes are the prose.
+// The documents folder reads formats that are mostly prose: Markdown, MDX, notebooks,
+// reStructuredText and AsciiDoc. A passage goes in, and its URLs are recorded as links, images,
+// text or, in code samples, literals. Start at `readMarkdown` below. The Lezer parser finds the
+// code, links and raw HTML. What is left goes to the HTML reader, whose text nodes are the prose.
 
 import { type InlineContext, type MarkdownParser, parser } from '@lezer/markdown';
 import type { Container } from '../../../base/facts.js';
@@ -31,7 +34,7 @@ function endOfDestination(context: InlineContext, start: number): number {
 
 const openBrackets = new WeakMap<InlineContext, boolean[]>();
 
-/** Stands in for Lezer's link parser, whose time grows with the square of the links in a paragraph. */
+/** Replaces Lezer's link parser, whose time grows with the square of the links in a paragraph. */
 function parseLink(context: InlineContext, next: number, position: number): number {
   if (next !== 0x5b && next !== 0x5d) return -1;
   const images = openBrackets.get(context) ?? [];
@@ -81,7 +84,10 @@ const RAW_HTML = new Set([
 ]);
 const IMAGE_REFERENCE = /!\[([^[\]]*)\](?:\[([^[\]]+)\]|(?!\())/g;
 
-/** Lezer's time grows with the square of the depth. A line of nothing but marks is a rule. */
+/**
+ * Matches quotes or lists nested over 100 deep, since Lezer's time grows with the square of the
+ * depth. A line of nothing but marks is a horizontal rule, and does not match.
+ */
 const TOO_MANY_MARKERS = /^(?![-*_ ]*$)(?: {0,4}(?:>|(?:[-*+]|\d{1,9}[.)]) )){101}/m;
 
 const normalLabel = (label = ''): string => label.trim().toLowerCase().replace(/\s+/g, ' ');
@@ -92,10 +98,16 @@ function readDestination(target: Passage, use: Use, container: Container): void 
 }
 
 const SECTION_SIZE = 1 << 16;
-/** Whatever is open ends before such a line, unless it is fenced code or raw HTML. */
+/**
+ * The text can be split at a list item or an unindented paragraph, since every open block ends
+ * there except fenced code and raw HTML.
+ */
 const NEW_BLOCK = /\n(?=[-*+] +\S)|\n *\n(?=\S)/g;
 
-/** Parses a section at a time, since Lezer's tree takes a hundred times the memory of a list of links. */
+/**
+ * Parses a section at a time, since Lezer's tree takes a hundred times the memory of a list of
+ * links.
+ */
 function* nodesOf(text: string, grammar: MarkdownParser): Generator<Range & { name: string }> {
   for (let origin = 0, size = SECTION_SIZE; origin < text.length; ) {
     NEW_BLOCK.lastIndex = origin + size;
@@ -116,6 +128,7 @@ function* nodesOf(text: string, grammar: MarkdownParser): Generator<Range & { na
 const HEADING = /^(?:ATX|Setext)Heading/;
 const IN_ANCHOR = { dependent: { hold: 'anchor' } } as const;
 
+/** A heading's anchor is made from its text, so changing a URL in it would break links to it. */
 function readHeading(heading: Passage): void {
   const { occurrences } = heading.scope;
   const first = occurrences.length;
@@ -162,7 +175,8 @@ function readStructure(passage: Passage, dialect: Dialect, inTags: Occurrence[] 
     covered = end;
     if (RAW_HTML.has(name)) continue;
     blanks.push({ start, end });
-    // Template tags are read before it is known where code is.
+    // Template tags were read before the code was located, so URLs in tags that turn out to be
+    // inside code become literals now.
     while (inTags[0] && inTags[0].start < passage.locate(end)) {
       const occurrence = inTags.shift() as Occurrence;
       if (
@@ -193,7 +207,8 @@ function readStructure(passage: Passage, dialect: Dialect, inTags: Occurrence[] 
 }
 
 export function readMarkdown(passage: Passage): void {
-  // A template tag that reached over a backtick or a blank line would hide where code starts or ends.
+  // A template tag that reached over a backtick or a blank line would hide where code starts or
+  // ends.
   const { occurrences } = passage.scope;
   const source = readFrontMatter(passage);
   const first = occurrences.length;

@@ -1,3 +1,8 @@
+// The markup folder reads HTML, XML and the template syntaxes that produce them. A passage goes in,
+// the URLs in its attributes and text are recorded, and scripts and styles are handed to their own
+// readers. Start at `readHtml`, at the end of this file. tags.ts supplies the tags,
+// open-elements.ts tracks their nesting, and rules/elements.ts says what each attribute does.
+
 import { anyApplication } from '../../../applications/list.js';
 import { inAttribute, inElement } from '../../../base/facts.js';
 import { anyOf, inOrder } from '../../../base/regexp.js';
@@ -38,6 +43,7 @@ class HtmlReader implements TagVisitor {
   private upgradesRequests = false;
   /** A policy lists the hashes of inline scripts and styles, so they must not change. */
   private pinsInlineCode = false;
+  /** The latest `<picture>` with a `<source>` that always applies, so its `<img>` is not loaded. */
   private pictureWithWinner?: Tag;
 
   constructor(

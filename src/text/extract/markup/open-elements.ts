@@ -1,3 +1,5 @@
+// Tracks the open HTML elements that change how a URL is read, without building a tree.
+
 import { SAMPLE_ELEMENTS, VOID_ELEMENTS } from '../../rules/elements.js';
 import type { Tag } from './tags.js';
 
@@ -8,10 +10,11 @@ export interface OpenElement {
   /** A browser loads nothing from in here. */
   inert: boolean;
   sample: boolean;
-  /** Its content is a message that translations are looked up by. */
+  /** The element's content is a message that translations are looked up by. */
   translated: boolean;
 }
 
+/** SVG and MathML elements whose children are parsed as HTML again. */
 const HOLDS_HTML = new Set(['foreignobject', 'desc', 'title', 'mtext', 'annotation-xml']);
 /** HTML §13.2.6.5: these end foreign content that was never closed. */
 const LEAVES_FOREIGN = new Set(
@@ -25,7 +28,10 @@ const CONTAINERS = new Set(
   ),
 );
 
-/** Angular's and Vue's. HTML's own `translate` has a value. */
+/**
+ * Recognises Angular's and Vue's marks for translated content. HTML's own `translate` attribute is
+ * told apart by having a value.
+ */
 const isTranslated = (tag: Tag): boolean =>
   tag.name === 'translate' ||
   tag.name === 'trans' ||
@@ -45,8 +51,9 @@ const PLAIN_MARKUP = new RegExp(
 );
 
 /**
- * While no element is open, well-formed tags that open none can be passed over unseen, and so can whole samples and scripts.
- * Gives the offset of the first token before `limit` that needs the tokenizer.
+ * Skips markup that cannot affect a later URL: well-formed tags that open no tracked element, and
+ * whole samples and scripts. Call it only while no tracked element is open. Gives the offset of the
+ * first token before `limit` that needs the tokenizer.
  */
 export function skipPlainMarkup(text: string, from: number, limit: number): number {
   if (limit - from < 256) return from;
@@ -55,7 +62,10 @@ export function skipPlainMarkup(text: string, from: number, limit: number): numb
   return PLAIN_MARKUP.lastIndex;
 }
 
-/** The elements around the current token, from the outermost one that matters. Implied end tags are ignored. */
+/**
+ * The elements around the current token, from the outermost one that matters. Implied end tags are
+ * ignored.
+ */
 export class OpenElements {
   private readonly stack: OpenElement[] = [];
   private readonly counts = new Map<string, number>();

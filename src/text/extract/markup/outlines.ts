@@ -9,10 +9,10 @@ import { HOLE, type Passage, type Reader } from '../core/passage.js';
 import { readSample } from '../core/prose.js';
 
 interface Grammar {
-  /** Its group is the element's name. */
+  /** Matches the start of an element's line, and captures the element's name. */
   element: RegExp;
   comment: RegExp;
-  /** A line whose block is in another syntax, which the group names. */
+  /** Matches a line that opens a block in another syntax, and captures that syntax's name. */
   filter: RegExp;
   readCode: Reader;
 }
@@ -49,7 +49,10 @@ const FILTERS: Readonly<Record<string, Reader>> = {
 };
 const CODE =
   /^(?:[-=~+]|[!&=]=|(?:if|else|unless|case|when|each|for|while|mixin|include|extends|doctype)\b|!!!)/;
-/** `a="b"`, `a: "b"` and `:a => "b"`, unless the string is only the start of an expression. */
+/**
+ * Matches `a="b"`, `a: "b"` and `:a => "b"`. The last group captures a `+` after the string, which
+ * shows that it is only the start of an expression.
+ */
 const ATTRIBUTE =
   /(?<![\w:-]):?["']?([\w:-]*\w)["']?\s*(?:!?=>?|:)\s*(?:"([^"]*)"|'([^']*)'|`([^`]*)`)(\s*\+)?/dg;
 const BARE_ATTRIBUTES = /^(?:\s+[\w:-]+=(?:"[^"]*"|'[^']*'|\S+))+/;

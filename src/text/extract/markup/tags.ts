@@ -59,7 +59,7 @@ export class Tag {
     return this.parsed.get(name);
   }
 
-  /** With entities as written. */
+  /** The attribute's value, with its entities not decoded. */
   attribute(name: string): string | undefined {
     const found = this.find(name);
     return found && this.text.slice(found.start, found.end);
@@ -76,11 +76,17 @@ export interface TagVisitor {
   declaration?(start: number, end: number): void;
   /** Inside SVG and MathML, `<style>` and `<title>` are ordinary elements. */
   isForeign?(): boolean;
-  /** Asked at the `<` of each start tag. Tokenizing goes on from the offset that it gives, which may be past the end. */
+  /**
+   * Called at the `<` of each start tag, so that the visitor can skip ahead. Tokenizing goes on
+   * from the offset that it gives, which may be past the end.
+   */
   resumeAt?(offset: number): number;
 }
 
-/** HTML §13.2.5.15 onward: after `<!--` and `<script>`, the next `</script>` does not end the script. */
+/**
+ * HTML §13.2.5.15 onward: after `<!--` and `<script>`, the next `</script>` does not end the
+ * script.
+ */
 function endOfScript(text: string, start: number, firstEnd: number): number {
   if (!text.slice(start, firstEnd).includes('<!--')) return firstEnd;
   const marks = /<!(?=--)|-->|<\/?script(?=[\s/>])/gi;

@@ -16,18 +16,21 @@ import { type Tag, type TagVisitor, walkTags } from './tags.js';
 
 interface OpenElement {
   name: string;
-  /** Without its prefix, in lower case. */
+  /** The name without its prefix, in lower case. */
   local: string;
-  /** In SVG or XHTML, where attributes mean what they do in a page. */
+  /** Set inside SVG or XHTML, where attributes mean what they do in a page. */
   page?: 'svg' | 'html';
-  /** In a feed or an export, whose text is content. */
+  /** True inside a feed or an export, whose text is content. */
   content: boolean;
-  /** In RDF, a signature or a schema's fixed value. */
+  /** True inside RDF, a signature, a licence or a schema's fixed value, which must not change. */
   verbatim: boolean;
   sample: boolean;
-  /** An item of a feed that has no id, so that readers know it by its link or its enclosure. */
+  /**
+   * True for a feed's item that has no id. Feed readers then identify it by its link or its
+   * enclosure.
+   */
   isUnnamedItem: boolean;
-  /** In XLIFF or in Qt's catalogue. */
+  /** True inside a catalogue of translations, in XLIFF or in Qt's format. */
   catalogue: boolean;
 }
 
@@ -44,7 +47,10 @@ const SAMPLES = new Set([
   'literallayout',
   'userinput',
 ]);
-/** Their `href` or `url` is looked up in catalogues, or read by a parser that may not speak TLS. */
+/**
+ * The `href` or `url` of these elements is looked up in XML catalogues, or fetched by a parser that
+ * may not speak TLS.
+ */
 const RESOLVED_BY_PARSER = new Set(['import', 'include', 'redefine']);
 
 const ID_OR_END = /<(guid|id)\b[^>]*(?<!\/)>\s*(?!<\/)\S|<\/?(?:item|entry)[\s>]/g;

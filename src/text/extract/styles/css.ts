@@ -1,3 +1,7 @@
+// The styles folder reads CSS, and also SCSS, Sass, Less and Stylus. A passage goes in, and each
+// URL is recorded with the use that its at-rule or property gives it. Start at `readCss`, which
+// finds the rules that have a hit and passes each to `readRule` to be tokenized by css-tree.
+
 import { tokenTypes as Token, tokenize } from 'css-tree/tokenizer';
 import { underKey } from '../../../base/facts.js';
 import { anyOf } from '../../../base/regexp.js';
@@ -125,7 +129,7 @@ function readRule(passage: Passage): void {
   });
 }
 
-/** A closing brace, or a token in which one means nothing. */
+/** Matches a closing brace, or a token such as a string inside which a brace ends no rule. */
 const RULE_END = anyOf(
   {
     brace: /\}/,
@@ -138,7 +142,10 @@ const RULE_END = anyOf(
   'gis',
 );
 
-/** Reads a style sheet, a list of declarations or a single value. Only the rules with a hit are tokenized. */
+/**
+ * Reads a style sheet, a list of declarations or a single value. Only the rules with a hit are
+ * tokenized.
+ */
 export function readCss(passage: Passage): void {
   const { text } = passage;
   for (let start = 0, hit = passage.nextHit(0); hit < text.length; hit = passage.nextHit(start)) {
@@ -155,7 +162,9 @@ export function readCss(passage: Passage): void {
   }
 }
 
-/** Strings, block comments and `url()` are matched only so that a `//` inside them is passed over. */
+/**
+ * Strings, block comments and `url()` are matched only so that a `//` inside them is passed over.
+ */
 const PREPROCESSOR_TOKEN = anyOf(
   {
     doubleQuoted: /"(?:[^"\\\r\n]|\\.)*"?/,
