@@ -1,11 +1,15 @@
-// From bytes to text, and from offsets in the text back to offsets in the bytes.
+// The text folder takes text in and gives edits out, with no I/O. extract/ finds and classifies the
+// URLs, using the tables in rules/. depend/ holds those that something relies on, and rewrite/
+// plans the edits. Start at extract/extract.ts, or at rewrite/upgrade.ts to see the whole path.
+// This file is the step before: it detects a file's encoding, decodes the bytes, and maps offsets
+// in the text back to offsets in the bytes.
 
 import { isAscii, isUtf8 } from 'node:buffer';
 import { UsageError } from '../base/errors.js';
 import { anyOf, inOrder } from '../base/regexp.js';
 
 export interface Encoding {
-  /** As the Encoding Standard spells it. */
+  /** The name as the WHATWG Encoding Standard spells it. */
   name: string;
   /** The length of the byte-order mark. */
   bom: number;
@@ -45,7 +49,7 @@ export function checkEncoding(label: string | undefined): void {
   }
 }
 
-/** UTF-16, with a byte-order mark or with the zero bytes that give it away. */
+/** Detects UTF-16 by its byte-order mark, or by the zero bytes in mostly ASCII text. */
 export function wideEncoding(bytes: Buffer): Encoding | undefined {
   if (bytes[0] === 0xff && bytes[1] === 0xfe && (bytes[2] || bytes[3]))
     return { name: 'utf-16le', bom: 2 };
@@ -60,7 +64,7 @@ export function wideEncoding(bytes: Buffer): Encoding | undefined {
   return undefined;
 }
 
-/** Formats whose offsets would break, although their first bytes may be plain text. */
+/** These formats may start as plain text, but inserting a byte would break their offsets. */
 const BINARY_SIGNATURE = /^(?:%PDF-|%!PS|!<arch>|GIF8[79]a)/;
 
 export const looksBinary = (bytes: Buffer): boolean =>
@@ -72,9 +76,10 @@ const count = (text: string, pattern: RegExp): number =>
 function guessLegacy(bytes: Buffer, declared: string | undefined): string {
   if (declared && !declared.startsWith('utf-')) return declared;
   const lossy = bytes.toString();
-  // UTF-8 with a few stray bytes, as in a dump with blobs.
+  // The text may be UTF-8 with a few stray bytes, as a dump with blobs is.
   if (count(lossy, /[^\0-\x7f\ufffd]+/g) > count(lossy, /\ufffd+/g)) return 'utf-8';
-  // Runs of kana do not come about by chance. Shift_JIS matters since its second bytes can be `\` or `|`.
+  // Runs of kana do not come about by chance. Shift_JIS matters since its second bytes can be `\`
+  // or `|`.
   const japanese = new TextDecoder('shift_jis').decode(bytes.subarray(0, 1 << 16));
   if (/[\u3041-\u30ff]{2}/.test(japanese) && count(japanese, /\ufffd/g) <= 1) return 'shift_jis';
   return 'windows-1252';
@@ -85,7 +90,8 @@ export function detectEncoding(bytes: Buffer, fallback?: string): Encoding {
   if (bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf) return { name: 'utf-8', bom: 3 };
   const wide = wideEncoding(bytes);
   if (wide) return wide;
-  // A declaration often outlives a conversion, while valid UTF-8 is no accident. ISO-2022-JP alone is valid as both.
+  // Valid UTF-8 wins over a declared charset, which is often left over from before a conversion.
+  // The exception is ISO-2022-JP, which has ESC bytes and is valid UTF-8 too.
   if (isUtf8(bytes) && !bytes.includes(0x1b)) return { name: 'utf-8', bom: 0 };
   const declared = encodingNamed(DECLARATION.exec(bytes.toString('latin1', 0, HEAD))?.[1]);
   if (declared !== 'iso-2022-jp' && isUtf8(bytes)) return { name: 'utf-8', bom: 0 };
@@ -101,8 +107,9 @@ export function detectEncoding(bytes: Buffer, fallback?: string): Encoding {
 const BLOCK = 4096;
 
 /**
- * Decodes UTF-8, and turns ascending byte offsets of ASCII characters into offsets in the text.
- * Most blocks of most files are ASCII, which decodes several times faster than a whole with one accent in it.
+ * Decodes UTF-8, and turns `marks`, the ascending byte offsets of ASCII characters, into offsets in
+ * the text. It works in blocks because most blocks are pure ASCII, which decodes several times
+ * faster than a whole file with one accent in it.
  */
 export function decodeUtf8(
   bytes: Buffer,
