@@ -1,11 +1,11 @@
-// Waiting in line, and giving up on it.
+// Queues tasks, limits how many run at once, and stops waiting when a signal aborts.
 
 interface Link<Item> {
   item: Item;
   next?: Link<Item>;
 }
 
-/** An array's `shift` copies the rest once it is long. */
+/** A linked list, because `shift` on a long array copies all the remaining items. */
 export class Queue<Item> {
   private first?: Link<Item>;
   private last?: Link<Item>;
@@ -31,18 +31,21 @@ export class Queue<Item> {
 interface Lane {
   waiting: Queue<() => void>;
   running: number;
-  /** It stands in the queue of lanes that may start a task. */
+  /** Whether this lane is in the queue of lanes that may start a task. */
   ready: boolean;
 }
 
-/** Runs tasks under a limit for each key and a limit in all. Keys take turns, so a slow one holds up no other. */
+/**
+ * Runs tasks under a limit for each key and an overall limit. Keys take turns, so a slow key does
+ * not hold up the others.
+ */
 export class Limiter {
   private readonly lanes = new Map<string, Lane>();
   private readonly ready = new Queue<Lane>();
   private running = 0;
 
   constructor(
-    /** May be changed at any time. */
+    /** The overall limit, which may be changed while tasks are running. */
     public inAll: number,
     private readonly perKey: number,
   ) {}

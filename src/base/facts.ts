@@ -1,7 +1,8 @@
-// What the stages need to know of a finding, as typed data. A report shows only the label that is made from it, `context`.
+// What the stages need to know about a finding, as typed data. A report shows only `context`, the
+// label that is made from this data.
 import type { Finding } from './model.js';
 
-/** A part of some syntax that has no name of its own. Each is also its label. */
+/** A syntactic construct that has no author-chosen name. Each value is also its own label. */
 export type Construct =
   | 'text'
   | 'code'
@@ -37,7 +38,10 @@ export type Construct =
   | 'rdf'
   | 'patch';
 
-/** A part whose name the author chose. A key is also a variable or a CSS property, and a member is as in `img.src`. */
+/**
+ * A container whose name the author chose. `key` also covers variables and CSS properties, and
+ * `member` is a property as in `img.src`.
+ */
 export type Named =
   | { type: 'element' | 'key' | 'call' | 'member' | 'table'; name: string }
   | { type: 'attribute' | 'column'; owner: string; name: string };
@@ -63,7 +67,10 @@ export const isA = <Type extends Named['type']>(
 export const nameOf = (container: Container): string =>
   typeof container === 'string' ? container : container.name;
 
-/** With the name of an attribute's element or a column's table before it, for rules that look for words. */
+/**
+ * The name, preceded by an attribute's element or a column's table. Rules that look for words in
+ * names use this.
+ */
 export const fullNameOf = (container: Container): string =>
   typeof container === 'object' && 'owner' in container
     ? `${container.owner} ${container.name}`
@@ -85,29 +92,38 @@ function labelOf(container: Container): string {
   }
 }
 
-/** The label for people, such as `iframe[srcdoc] > img[src]`. Nothing may be decided by it. */
+/**
+ * The label for reports, such as `iframe[srcdoc] > img[src]`. Code must decide by the containers,
+ * and never by this label.
+ */
 export const contextOf = (path: readonly Container[]): string => path.map(labelOf).join(' > ');
 
 export interface FindingFacts {
-  /** What it stands in, from the outside in. Empty if it was not read from a text. */
+  /** The URL's containers, outermost first. Empty if the URL was not read from a text. */
   path: readonly Container[];
-  /** It is a link only by the name of its variable. */
+  /** The URL counts as a link only because of the name of its variable. */
   isVariable?: boolean;
-  /** It is one record's key or part of a licence notice, and so says nothing of the same URL elsewhere. */
+  /**
+   * The URL is one record's key or part of a licence notice, and so says nothing about the same URL
+   * elsewhere.
+   */
   isOwnPlace?: boolean;
   isFrame?: boolean;
-  /** A reader follows it. */
+  /** The URL is a hyperlink that a visitor follows. */
   isLink?: boolean;
-  /** It stands in an editor's settings for a block, which must agree with the block's markup. */
+  /** The URL is in an editor's settings for a block, which must agree with the block's markup. */
   isInBlock?: boolean;
-  /** It is the address of the audited page itself. */
+  /** The URL is the address of the audited page itself. */
   isPage?: boolean;
 }
 
 const FACTS = Symbol('facts');
 const NO_FACTS: FindingFacts = { path: [] };
 
-/** Findings are handed to callers and written as JSON, so their facts are kept out of sight. A copy has none. */
+/**
+ * Attaches facts under a non-enumerable symbol, since findings are handed to callers and written as
+ * JSON. A copy of the finding therefore loses its facts.
+ */
 export const withFacts = (finding: Finding, facts: FindingFacts): Finding =>
   Object.defineProperty(finding, FACTS, { value: facts });
 

@@ -1,4 +1,4 @@
-/** What `Map.groupBy` does from Node 21 on. */
+/** Does what `Map.groupBy` does, which Node has only from version 21 on. */
 export function groupBy<Item, Key = string>(
   items: Iterable<Item>,
   keyOf: (item: Item) => Key,
@@ -11,7 +11,7 @@ export function groupBy<Item, Key = string>(
   return groups;
 }
 
-/** In the order in which each value first comes. */
+/** Counts how often each value occurs. The result is in the order of first appearance. */
 export function countEach(values: Iterable<string>): [value: string, count: number][] {
   const counts = new Map<string, number>();
   for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);

@@ -1,9 +1,18 @@
+// `base/` holds what every other folder may use: the data model, errors, small helpers, and safe
+// access to files in `storage/`. It imports nothing from the rest of the project.
+//
+// This file is the model. A job takes `RunOptions` and returns a `Report`, which lists findings and
+// problems. Start with `Finding`, then read `facts.ts` for what the stages know besides.
+
 /** Filled in from package.json by the build. */
 declare const PACKAGE_VERSION: string;
 
 export const VERSION: string = PACKAGE_VERSION;
 
-/** What an insecure URL is in the place where it stands. The first three are mixed content; the order is worst first. */
+/**
+ * How an insecure URL is used where it stands, worst first. The first three kinds are mixed
+ * content.
+ */
 export const KINDS = [
   'blocked',
   'autoupgraded',
@@ -82,7 +91,10 @@ export const VERDICT_OF = {
 } as const satisfies Record<string, Verdict>;
 export type Reason = keyof typeof VERDICT_OF;
 
-/** What a file is to its project. Everything in `content` may change; the others are checked or made elsewhere. */
+/**
+ * What a file is to its project. Everything in a `content` file may change. Files of the other
+ * roles are checked by something, or produced elsewhere.
+ */
 export const ROLES = [
   'content',
   'test',
@@ -94,7 +106,10 @@ export const ROLES = [
 ] as const;
 export type Role = (typeof ROLES)[number];
 
-/** The ways in which something depends on a URL's bytes. `unsafe` lifts those that are a matter of judgement. */
+/**
+ * The ways in which something can depend on a URL's exact bytes. The `unsafe` option lifts the
+ * holds marked `judgement`, but never the `firm` ones.
+ */
 export const DEPENDENCES = {
   'test-data': 'judgement',
   generated: 'judgement',
@@ -137,77 +152,101 @@ export type Hold =
   | 'hard-linked'
   | 'write-failed';
 
-/** What a page loads from a URL, if a copy could stand in for it. */
+/** The type of resource that a page loads from a URL. Only types that can be copied are listed. */
 export type Load = 'image' | 'media' | 'font' | 'style' | 'script';
 
 /** One insecure URL in one place. */
 export interface Finding {
-  /** As `new URL().href` gives it, with secrets masked. A URL with a placeholder stands as written. */
+  /**
+   * Normalized as by `new URL().href`, with secrets masked. A URL with a placeholder is kept as
+   * written.
+   */
   url: string;
   kind: Kind;
-  /** Where it stands, from the outside in, such as `img[srcset]` or `script > fetch()`. */
+  /**
+   * A label for what contains the URL, outermost first, such as `img[srcset]` or
+   * `script > fetch()`.
+   */
   context: string;
-  /** For a live database, its name, such as `mysql://localhost/blog`. */
+  /** The file that has the URL, or a live database's name, such as `mysql://localhost/blog`. */
   file?: string;
-  /** From 1. A live database has none. */
+  /** Counts from 1. A finding in a live database has no line. */
   line?: number;
-  /** From 1, in UTF-16 code units. */
+  /** Counts from 1, in UTF-16 code units. */
   column?: number;
-  /** Just past the URL as it is written, or the end of its first line. */
+  /** The column just past the URL as written, or the end of its first line if it spans several. */
   endColumn?: number;
-  /** In a dump or a database: its table, and what a person would call its row, such as `12 Hello world`. */
+  /** In a dump or a database: the table, and a label for the row, such as `12 Hello world`. */
   table?: string;
   row?: string;
-  /** Its host is the site's own. */
+  /** The URL's host is one of the site's own. */
   own?: true;
-  /** From an audit: the first page that it was seen on. */
+  /** From an audit: the first page on which the URL was seen. */
   page?: string;
-  /** On how many pages it was seen. */
+  /** The number of pages on which the URL was seen. */
   pageCount?: number;
-  /** From an audit: it is written as a load, and this visit did not request it. */
+  /** From an audit: the URL is written as something to load, but this visit did not request it. */
   latent?: true;
-  /** The `id` of the cause that explains it. */
+  /** The `id` of the cause that explains this finding. */
   cause?: Cause['id'];
-  /** From a collector: how often it was reported. */
+  /** From a collector: how often browsers reported the URL. */
   reports?: number;
-  /** The document, style sheet or script that asked for it. */
+  /** The document, style sheet or script that requested the URL. */
   initiator?: string;
   /** The initiator belongs to the site itself. */
   firstParty?: boolean;
   /** Part of the URL is filled in later, so only a proof for the whole host covers it. */
   placeholder?: true;
-  /** A form or a script sends requests to it, so it may rightly refuse a plain GET. */
+  /** A form or a script sends requests to the URL, so it may rightly refuse a plain GET. */
   endpoint?: true;
   loads?: Load;
-  /** Matched by `allow` or by an ignore comment: never asked, rewritten or counted as a failure. */
+  /**
+   * Matched by `allow` or by an ignore comment, so never requested, rewritten or counted as a
+   * failure.
+   */
   allowed?: true;
   /** Listed in the baseline, and so not counted as a failure. */
   baselined?: true;
   verdict?: Verdict;
   reason?: Reason;
-  /** A fact that goes with the reason, such as a status or an expiry date. Not stable. */
+  /**
+   * A fact that goes with the reason, such as a status or an expiry date. Its wording may change.
+   */
   detail?: string;
   /** An https address to use by hand, when the http one has moved there. */
   suggestion?: string;
-  /** How it is mended although its twin is not proved. `upgrade` and `replace` are a person's decisions. */
+  /**
+   * How the URL is mended although its twin is not proved. `upgrade` and `replace` are a person's
+   * decisions.
+   */
   remedy?: 'move' | 'copy' | 'archive' | 'upgrade' | 'replace';
-  /** What is written in its place, for any remedy but `upgrade`. Its own fragment stays. */
+  /**
+   * The address that replaces the URL, for any remedy but `upgrade`. The URL keeps its fragment.
+   */
   replacement?: string;
-  /** Why a move was not followed or a copy not made. For people. */
+  /** Why a move was not followed or a copy was not made, in words for the report. */
   obstacle?: string;
   /** The verdict is from an earlier run. */
   cached?: true;
   rewritten?: boolean;
   /** With `rewritten`: the change is in the SQL patch, and the dump is as it was. */
   patched?: true;
-  /** In a dry run: a real run would have rewritten it. */
+  /** In a dry run: a real run would have rewritten the URL. */
   wouldRewrite?: true;
-  /** With `wouldRewrite`: the changes that upgrade this URL, if they do not depend on any other's. */
+  /**
+   * With `wouldRewrite`: the changes that upgrade this URL, if they do not depend on any other's.
+   */
   edits?: { line: number; column: number; length: number; text: string }[];
   held?: Hold;
-  /** What depends on it, or what shows that something does, such as `tests/feed.xml:4`. For people. */
+  /**
+   * What depends on the URL, or the evidence for that, in words for the report, such as
+   * `tests/feed.xml:4`.
+   */
   heldBy?: string;
-  /** The role of its file, unless that is `content` or the URL is a name anyway. */
+  /**
+   * The role of the URL's file. Left out for `content`, and for a URL that would never change
+   * anyway, such as an identifier.
+   */
   role?: Role;
 }
 
@@ -237,7 +276,7 @@ export interface Problem {
 }
 
 export interface Summary {
-  /** Text files read. */
+  /** The number of text files that were read. */
   files: number;
   findings: number;
   kinds: Record<Kind, number>;
@@ -255,15 +294,15 @@ export interface SiteAddress {
 
 /** The live database that a run opened. */
 export interface OpenedDatabase {
-  /** As the `file` of its findings. */
+  /** The same as the `file` of this database's findings. */
   name: string;
   /** Such as `MariaDB 10.11.6`. */
   server: string;
   /** A host and port, or the path of a socket or a file. */
   address: string;
-  /** How many tables were taken for the site's. */
+  /** How many tables were treated as belonging to the site. */
   tables: number;
-  /** How many were left out, since they have another prefix or are in another schema. */
+  /** How many tables were left out, since they have another prefix or are in another schema. */
   otherTables: number;
 }
 
@@ -277,9 +316,9 @@ export interface Cause {
     | 'cookie-without-secure'
     | 'sibling-certificate';
   summary: string;
-  /** A few of the things that show it. */
+  /** A few of the observations that show the fault. */
   evidence: string[];
-  /** Lines of prose. Those that are indented by four spaces are to be copied. */
+  /** How to mend the fault, in prose. Lines indented by four spaces are code to be copied. */
   fix: string;
 }
 
@@ -291,7 +330,7 @@ export interface Report {
   /** What WordPress's `home` and `siteurl` are in each dump, after any rewrite. */
   siteAddresses?: SiteAddress[];
   database?: OpenedDatabase;
-  /** From an audit or a collector. The one that explains most findings is first. */
+  /** From an audit or a collector. The cause that explains the most findings comes first. */
   causes?: Cause[];
 }
 
@@ -326,7 +365,7 @@ const MEANT_TO_STAY: readonly (Hold | undefined)[] = [
   'history',
 ];
 
-/** Nobody needs to do anything about it, so it fails no run. */
+/** Whether a finding needs no action from anyone. Such a finding never makes a run fail. */
 export function isSettled({ kind, allowed, role, held }: Finding): boolean {
   if (kind === 'identifier' || kind === 'local' || allowed) return true;
   return (
@@ -354,7 +393,10 @@ export function buildReport(findings: Finding[], problems: Problem[], files: num
   return { version: 1, findings, problems, summary };
 }
 
-/** A row's label may start with the id of the site or network that the setting belongs to. */
+/**
+ * Finds the finding in the database row of a named setting, such as `siteurl`. The row's label may
+ * start with the id of the site or network that the setting belongs to, which is ignored.
+ */
 export const findingOfSetting = (
   findings: readonly Finding[],
   table: string,

@@ -1,4 +1,4 @@
-// Checks on what callers pass in, who may not be using TypeScript.
+// Checks the options that callers pass in, since a caller may not be using TypeScript.
 import { UsageError } from './errors.js';
 
 export function listOf(
@@ -10,7 +10,7 @@ export function listOf(
   throw new UsageError(`${name} must be a string or a list of strings`);
 }
 
-/** The longest wait that a timer can hold. */
+/** The longest delay, in milliseconds, that `setTimeout` accepts. */
 const LARGEST = 2 ** 31 - 1;
 
 export function wholeNumber(value: number, name: string, least: number): number {

@@ -1,24 +1,27 @@
-// Long regular expressions, put together from lists and from parts that have names.
+// Builds long regular expressions from word lists and from named parts.
 
 type Parts = Readonly<Record<string, RegExp>>;
 
 const sourcesOf = (parts: Parts): string[] => Object.values(parts).map(({ source }) => source);
 
-/** The flags of the parts do not count, and one that has a `|` at its top must be an `anyOf` or a `wordOf`. */
+/**
+ * Joins the parts into one sequence, and ignores their flags. The parts are not put in groups, so a
+ * part with a top-level `|` must be built with `anyOf` or `wordOf`.
+ */
 export const inOrder = (parts: Parts, flags?: string): RegExp =>
   new RegExp(sourcesOf(parts).join(''), flags);
 
 export const anyOf = (parts: Parts, flags?: string): RegExp =>
   new RegExp(`(?:${sourcesOf(parts).join('|')})`, flags);
 
-/** Any one of a list of short patterns, with spaces between them. */
+/** Matches any one of the short patterns in `list`, which are separated by white space. */
 export const wordOf = (list: string): RegExp =>
   new RegExp(`(?:${list.trim().split(/\s+/).join('|')})`);
 
-/** A text that is just one of the list. */
+/** Like `wordOf`, but the pattern must match the whole text. */
 export const wholeWord = (list: string, flags?: string): RegExp =>
   new RegExp(`^${wordOf(list).source}$`, flags);
 
-/** A name with one of these extensions, in any case. */
+/** Matches a file name that has one of these extensions, in upper or lower case. */
 export const withExtension = (list: string): RegExp =>
   new RegExp(`\\.${wordOf(list).source}$`, 'i');

@@ -2,7 +2,7 @@
 
 const CONTROLS = /[\0-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]/g;
 
-/** The escapes are valid in JSON too. */
+/** Replaces control characters with `\uXXXX` escapes, which are valid in JSON too. */
 export const neutralize = (text: string): string =>
   text.replace(CONTROLS, (control) => `\\u${control.charCodeAt(0).toString(16).padStart(4, '0')}`);
 
@@ -18,7 +18,10 @@ export function painter(isTerminal: boolean, env: NodeJS.ProcessEnv): Paint {
   return (style, text) => (coloured ? `\x1b[${CODES[style]}m${text}\x1b[0m` : text);
 }
 
-/** Not `toLocaleString`, whose first call takes longer than a small scan. */
+/**
+ * Adds thousands separators. `toLocaleString` is avoided, since its first call takes longer than a
+ * small scan.
+ */
 export const grouped = (count: number): string => String(count).replace(/\B(?=(?:\d{3})+$)/g, ',');
 
 export const counted = (count: number, one: string, many = `${one}s`): string =>

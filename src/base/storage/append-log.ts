@@ -6,13 +6,16 @@ import { isAbsolute, join } from 'node:path';
 export const digest = (text: string): string =>
   createHash('sha256').update(text).digest('base64url').slice(0, 22);
 
-/** A line for an append-only file. The line feed comes first, to end whatever a killed run left unfinished. */
+/**
+ * Formats a value as a checksummed line for an append-only file. The line feed comes first, to end
+ * any line that a killed run left unfinished.
+ */
 export function sealed(value: object): string {
   const json = JSON.stringify(value);
   return `\n${digest(json)} ${json}`;
 }
 
-/** Gives nothing for a damaged line. */
+/** Parses a line that `sealed` wrote. Returns undefined if the checksum does not match. */
 export function unsealed<Value>(line: string): Value | undefined {
   const json = line.slice(line.indexOf(' ') + 1);
   return line.startsWith(`${digest(json)} `) ? (JSON.parse(json) as Value) : undefined;

@@ -1,4 +1,4 @@
-// What git knows of the files.
+// Asks git which files have changed, and which are ignored.
 import { execFileSync, spawnSync } from 'node:child_process';
 import { realpathSync } from 'node:fs';
 import { codeOf, messageOf, UsageError } from '../errors.js';
@@ -25,7 +25,10 @@ function forkPoint(top: string, ref: string): string {
   }
 }
 
-/** The real paths of the files that differ from where the current branch left `ref`, uncommitted and untracked ones too. */
+/**
+ * The real paths of the files that have changed since the current branch left `ref`, including
+ * uncommitted and untracked files. With `true`, they are compared with the last commit.
+ */
 export function changedFiles(cwd: string, ref: string | true): Set<string> {
   const top = realpathSync(git(cwd, 'rev-parse', '--show-toplevel').replace(/\n$/, '')).replaceAll(
     '\\',
@@ -50,7 +53,7 @@ export function changedFiles(cwd: string, ref: string | true): Set<string> {
   return new Set(names.map((name) => `${top}/${name}`));
 }
 
-/** Outside a checkout, or without git, none is. */
+/** The paths that git ignores. The list is empty outside a checkout, or if git is missing. */
 export function ignoredAmong(paths: readonly string[], cwd: string): string[] {
   const { stdout } = spawnSync('git', ['check-ignore', '-z', '--stdin'], {
     cwd,
@@ -60,9 +63,9 @@ export function ignoredAmong(paths: readonly string[], cwd: string): string[] {
   return stdout?.split('\0').filter(Boolean) ?? [];
 }
 
-/** From `folder`: the files that git tracks although it is told to ignore them. */
+/** The files that git tracks although an ignore rule matches them, relative to `folder`. */
 export function trackedThoughIgnored(folder: string): string[] {
-  // A checkout's own settings could name a program to run.
+  // `core.fsmonitor` is turned off, since a checkout's own settings could name a program to run.
   const args = [
     '-c',
     'core.fsmonitor=false',

@@ -2,7 +2,7 @@ import { mkdirSync, rmSync, statSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf } from '../errors.js';
 
-/** The work takes milliseconds, so a lock this old is a killed run's. */
+/** A lock is held for milliseconds, so one of this age was left behind by a killed run. */
 const ABANDONED_MS = 10_000;
 
 function tryToLock(lock: string): boolean {
@@ -17,7 +17,10 @@ function tryToLock(lock: string): boolean {
   return false;
 }
 
-/** Keeps other processes from a file while it is read, changed and written. Making a folder is atomic everywhere. */
+/**
+ * Keeps other processes away from a file while `work` reads, changes and writes it. The lock is a
+ * folder, since creating one is atomic on every system.
+ */
 export async function whileLocked(path: string, work: () => Promise<void>): Promise<void> {
   const lock = `${path}.lock`;
   while (!tryToLock(lock)) await sleep(10 + 20 * Math.random());

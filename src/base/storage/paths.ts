@@ -5,11 +5,11 @@ import picomatch from 'picomatch';
 import { UsageError } from '../errors.js';
 
 export interface FileEntry {
-  /** As reports show it: from the working folder, with forward slashes. */
+  /** The name that reports show: relative to the working folder, with forward slashes. */
   name: string;
   /** Absolute, with links resolved. */
   path: string;
-  /** It was named outright, and not found in a folder. */
+  /** The user named this very file, as opposed to a folder or a glob that includes it. */
   isNamed?: boolean;
 }
 
@@ -30,7 +30,7 @@ export function repositoryOf(folder: string): string | undefined {
 const IGNORES_CASE = process.platform === 'win32';
 const folded = (path: string): string => (IGNORES_CASE ? path.toLowerCase() : path);
 
-/** Tests absolute paths with forward slashes. */
+/** Compiles paths and globs into a test, which takes an absolute path with forward slashes. */
 export function pathMatcher(patterns: readonly string[], cwd: string): (path: string) => boolean {
   const tests = patterns.map((pattern): ((path: string) => boolean) => {
     if (pattern === '') throw new UsageError('a pattern for paths is empty');

@@ -1,6 +1,6 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 
-/** Up to `most` bytes from the start of a file, one in each character. */
+/** Reads up to `most` bytes from the start of a file, as Latin-1: one character for each byte. */
 export function readStart(path: string, most: number): string {
   const head = Buffer.alloc(most);
   const descriptor = openSync(path, 'r');

@@ -3,7 +3,10 @@ import { pipeline } from 'node:stream/promises';
 import { messageOf } from '../errors.js';
 import { writeWhole } from './whole-file.js';
 
-/** Writes a report, a baseline or a copy to a path that a user gave. An earlier one keeps its mode, and a link stays one. */
+/**
+ * Writes a report, a baseline or a copy to a path that the user gave. An existing file keeps its
+ * mode, and a symbolic link is written through instead of being replaced.
+ */
 export async function save(path: string, pieces: Iterable<string | Uint8Array>): Promise<void> {
   try {
     const stats = statSync(path, { throwIfNoEntry: false });

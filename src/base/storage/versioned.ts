@@ -1,4 +1,4 @@
-// JSON files that users keep from one release to the next.
+// Reads the versioned JSON files that users keep from one release to the next.
 import { readFileSync } from 'node:fs';
 import { codeOf, messageOf, UsageError } from '../errors.js';
 
@@ -7,11 +7,14 @@ interface Format<Contents> {
   name: string;
   version: number;
   isValid(contents: Contents): boolean;
-  /** What to do about a damaged one. */
+  /** What the user should do if the file is damaged. */
   advice?: string;
 }
 
-/** Gives nothing if there is no file. One that cannot be understood is an error, so that it is never overwritten. */
+/**
+ * Returns undefined if there is no file. A file that cannot be understood is an error, so that it
+ * is never overwritten.
+ */
 export function readVersioned<Contents>(
   path: string,
   { name, version, isValid, advice }: Format<Contents>,

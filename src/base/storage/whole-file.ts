@@ -1,4 +1,9 @@
-// The one way to write a file: beside its place first, and then into it in one step. It is wholly old or wholly new.
+// `storage/` has the shared helpers for the disk. Paths and content go in, and files come out that
+// survive a killed run. `paths.ts` and `git.ts` name and match files, and `lock.ts`,
+// `append-log.ts` and `versioned.ts` serve the files that are kept between runs.
+//
+// Start with `WholeFile` below, the one way to replace a file. It writes a temporary file beside
+// the target and renames it into place, so the target is always wholly old or wholly new.
 
 import {
   closeSync,
@@ -19,14 +24,17 @@ import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { codeOf } from '../errors.js';
 
-/** Holds the writer's process id. */
+/** Matches the name of one of our temporary files, and captures the writer's process id. */
 export const TEMPORARY_FILE = /(?:^|[\\/])\.try-https-(\d+)-[\da-f]{16}\.tmp$/;
 
 const RENAME_PAUSES_MS = [10, 30, 100, 300, 1000, 2000];
 /** Small pieces are gathered up to this many bytes. */
 const WRITE_SIZE = 1 << 16;
 
-/** On Windows, a virus scanner or an indexer that has just opened either file makes a rename fail for a moment. */
+/**
+ * On Windows, a virus scanner or an indexer that has just opened either file makes a rename fail
+ * for a moment.
+ */
 export function renameOver(from: string, to: string): void {
   for (const pause of process.platform === 'win32' ? RENAME_PAUSES_MS : []) {
     try {
@@ -51,7 +59,10 @@ export function removeIfAbandoned(path: string): void {
 
 const swept = new Set<string>();
 
-/** Once for each folder, since a run may write thousands of files in one. */
+/**
+ * Creates the folder and removes abandoned temporary files from it. Each folder is swept only once,
+ * since a run may write thousands of files in it.
+ */
 function prepare(folder: string): void {
   mkdirSync(folder, { recursive: true });
   if (swept.has(folder)) return;
@@ -60,17 +71,18 @@ function prepare(folder: string): void {
     for (const name of readdirSync(folder))
       if (TEMPORARY_FILE.test(name)) removeIfAbandoned(join(folder, name));
   } catch {
-    // A folder may be open for writing and not for listing, and another user's leftovers are theirs.
+    // The sweep may fail: a folder can be writable but not listable, and another user's leftovers
+    // may not be ours to remove.
   }
 }
 
-/** Without a mode, it gets the usual one. Without an owner, it is the writer's. */
+/** A new file's mode and owner. By default it gets the usual mode, and belongs to this user. */
 export type Rights = Partial<Pick<Stats, 'mode' | 'uid' | 'gid'>>;
 
 export const PRIVATE: Rights = { mode: 0o600 };
 
 export class WholeFile {
-  /** Where the content is until `commit`. */
+  /** The path that holds the content until `commit`. */
   readonly temporary: string;
   private descriptor?: number;
   private readonly gathered: Uint8Array[] = [];
@@ -80,7 +92,7 @@ export class WholeFile {
     readonly path: string,
     private readonly rights: Rights = {},
   ) {
-    // Loaded only now, since `scan` never needs it.
+    // `node:crypto` is loaded only now, since `scan` never needs it.
     const random = process.getBuiltinModule('node:crypto').randomBytes(8).toString('hex');
     this.temporary = join(dirname(path), `.try-https-${process.pid}-${random}.tmp`);
   }
@@ -88,24 +100,27 @@ export class WholeFile {
   write(piece: string | Uint8Array): void {
     const isLarge = typeof piece !== 'string' && piece.length >= WRITE_SIZE;
     this.size += piece.length;
-    // What waits is copied, since the caller may fill its buffer again.
+    // A piece that has to wait is copied, since the caller may reuse its buffer.
     this.gathered.push(isLarge ? piece : Buffer.from(piece));
     if (this.size >= WRITE_SIZE) this.drain();
   }
 
-  /** Waits for the disk off this thread, so that `commit` need not. For code that runs in a server. */
+  /**
+   * Syncs the content to disk without blocking, so that `commit` has little to wait for. That
+   * matters to code that runs in a server.
+   */
   flush(): Promise<void> {
     return promisify(fsync)(this.drain());
   }
 
-  /** `beforeRenaming` runs once the content is on disk, and may throw to call it off. */
+  /** `beforeRenaming` runs once the content is on disk, and may throw to cancel the commit. */
   commit(beforeRenaming?: () => void): void {
     const descriptor = this.drain();
     const { mode, uid, gid } = this.rights;
     const made = fstatSync(descriptor);
     if (uid !== undefined && gid !== undefined && (uid !== made.uid || gid !== made.gid))
       fchownSync(descriptor, uid, gid);
-    // After the owner, since changing that clears the set-id bits.
+    // The mode is set after the owner, since changing the owner clears the set-id bits.
     if (mode !== undefined) fchmodSync(descriptor, mode & 0o7777);
     fsyncSync(descriptor);
     this.close();
