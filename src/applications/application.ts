@@ -1,136 +1,191 @@
-// All that can be said of one program or site generator. Every part is optional, and a stage reads only its own.
+// Everything that can be recorded about one program or site generator. Each part is optional, and
+// each stage reads only the part that concerns it.
 
-/** How a program is known on a live site. */
+/** How a program is recognized on a live site. */
 export interface Signs {
-  /** Tried on lines of the form `name: value`, in lower case. Of a cookie only the name is there. */
+  /**
+   * Tested against the response's headers, as lower-case lines of the form `name: value`. A cookie
+   * appears with its name only.
+   */
   headers: RegExp;
   markup?: RegExp;
 }
 
-/** For the audit. In advice, a line that is indented by four spaces is to be copied, and `{host}` is filled in. */
+/**
+ * What the audit needs to know. In advice, a line indented by four spaces is code to be copied, and
+ * `{host}` is filled in.
+ */
 export interface LiveSite extends Signs {
-  /** The setting that makes it take the visitor's scheme from a proxy, and nothing more where it can be told so. */
+  /**
+   * Advice on the setting that makes the program take the visitor's scheme from a proxy. Where the
+   * program allows it, the setting trusts no other header.
+   */
   trust: string;
-  /** The other headers that it then takes on the proxy's word. */
+  /** The other forwarded headers that the program trusts once `trust` is applied. */
   alsoBelieves?: string;
-  /** The setting that makes its session cookie `Secure`, where `trust` alone does not. */
+  /** Advice on making the session cookie `Secure`, where `trust` alone does not do so. */
   cookie?: string;
-  /** With that setting it sends no cookie at all, unless the proxy tells it of https. */
+  /** With the `cookie` setting, the program sends no cookie unless the proxy reports https. */
   cookieNeedsScheme?: true;
-  /** The names of its session cookies, if they have no word such as `session` in them. */
+  /** The names of the program's session cookies, if they contain no word such as `session`. */
   sessionCookie?: RegExp;
-  /** What `--database` takes for it. */
+  /** The value of `--database` to suggest for this program. */
   database?: string;
   /** The folders to rewrite together with the database. Default: the whole of the site's folder. */
   sourceFolders?: string;
-  /** It keeps its own address in its database. */
+  /** The program keeps the site's address in its database. */
   storesAddress?: true;
-  /** Paths that it redirects to https although they set a cookie, so that a loop there is a proxy's fault. */
+  /**
+   * Paths that the program redirects to https although they set a cookie, so that a redirect loop
+   * there is a proxy's fault.
+   */
   insistsOnHttps?: RegExp;
-  /** What marks a `<link>` that it writes with its own address. */
+  /** Identifies a `<link>` element that the program writes with the site's own address. */
   ownLink?: RegExp;
 }
 
 /** For `check`: what a server must not give to strangers. */
 export interface Secrets {
-  /** By path: `php` for source, `sqlite` for a database, or else a pattern for how the file begins. */
+  /**
+   * How to recognize each file, by path: `php` for source code, `sqlite` for a database, or else a
+   * pattern for how the file begins.
+   */
   files: Readonly<Record<string, 'php' | 'sqlite' | RegExp>>;
-  /** Folders that often have a password. */
+  /** Folders that are often protected by a password. */
   folders?: readonly string[];
 }
 
-/** What its schema does not show. Tables are named without the prefix that they may share. */
+/**
+ * What a schema does not show about the program's tables. Tables are named without the prefix that
+ * they may share.
+ */
 export interface Tables {
-  /** Each is a table and a column that it has, and any one list is enough. */
+  /**
+   * Lists of `table.column` names. A database that has every name of any one list belongs to this
+   * program.
+   */
   signs: string[][];
-  /** Where its own address is set, in words for the report. */
+  /** Where the site's own address is set, in words for the report. */
   address: string;
-  /** Tables that record what was, and so must not change. */
+  /** Tables that record history, such as revisions and logs, and so must not change. */
   history?: RegExp;
-  /** Tables, or a table's column after a dot, that it fills again by itself. */
+  /** Tables, or `table.column` names, that the program refills by itself. They are not read. */
   cache?: RegExp;
   /** The syntax of a column, or of a key in JSON, by its name. */
   syntaxes?: Readonly<Record<string, 'markdown' | 'code'>>;
-  /** What to run once the database has changed. It completes a sentence. */
+  /** What to do after a rewrite. The text completes "Once the database has changed, …". */
   afterwards: string;
 }
 
-/** A dump may lack the definitions by which an application is known, so these go by a table's name alone. */
+/**
+ * Knowledge that goes by a table's name alone, since a dump may lack the definitions by which an
+ * application is recognized.
+ */
 export interface Rows {
-  /** The rows that hold the site's own address: the name of a setting, with its value in the next cell. */
+  /**
+   * The rows that hold the site's own address: the name of a setting, with its value in the next
+   * cell.
+   */
   addressSettings: { table: RegExp; name: RegExp };
-  /** The column that finds a row, for a dump that does not define its tables. The first that matches counts. */
+  /**
+   * The key column of each table, for a dump that does not define its tables. The first match wins.
+   */
   keys: readonly (readonly [table: RegExp, column: string])[];
-  /** A column of identifiers that look like addresses, with its place for a dump that names no columns. */
+  /**
+   * A column of identifiers that look like URLs. `index` finds it in a dump that names no columns.
+   */
   identifier: { table: RegExp; index: number; column: string };
-  /** Columns by which a person would know a row. */
+  /** The columns by which a person would recognize a row, separated by spaces. */
   titles: string;
-  /** Tables whose rows are known by that title alone, and tables whose rows belong to the id in their second column. */
+  /** Tables whose rows are labelled by their title alone, with no id. */
   titled: RegExp;
+  /** Tables whose rows belong to another record, whose id is in their second column. */
   attached: RegExp;
 }
 
-/** A helper that takes a URL. It means the same in any language. */
+/** A helper function that takes a URL. Its name means the same in any language. */
 export interface Helper {
-  /** Counts from 0. */
+  /** The position of the URL among the arguments, counted from 0. */
   argument: number;
   takes: 'script' | 'style' | 'image' | 'media' | 'icon' | 'link';
 }
 
-/** What the names and the text of its files show. Names are matched whole. */
+/** How the program's files are recognized, by name or by content. Names are matched whole. */
 export interface Files {
-  /** Folders that its own release fills. */
+  /** Folders that hold only files of the program's own release. */
   coreFolders?: RegExp;
-  /** Files that its release puts beside a certain folder. */
+  /** Files of the program's release, which lie beside the folder that `beside` matches. */
   coreFiles?: { beside: RegExp; names: RegExp };
-  /** A file that lies only in the folder that is served. */
+  /** A file that is found only in the site's document root. */
   rootFile?: string;
-  /** The file of its settings, which shows that a program runs the site. */
+  /** The program's settings file, whose presence shows that a program runs the site. */
   settingsFile?: RegExp;
-  /** What the first lines of one of its migrations have. */
+  /** Matches the first lines of one of the program's database migrations. */
   migration?: RegExp;
-  /** Its name in the first comment of a dump that it wrote for MySQL. */
+  /** The program's name in the first comment of a MySQL dump that it wrote. */
   dumpBanner?: string;
-  /** What marks an export that has the form of a feed, but goes back into the site. */
+  /** Text that marks an export which looks like a feed, but is imported back into a site. */
   exportMark?: string;
-  /** How a comment starts that holds, as JSON, the settings of the markup after it. */
+  /** The start of a comment that holds, as JSON, the settings of the markup after it. */
   blockComment?: RegExp;
   /** Settings that only ever end up as links. */
   linkSettings?: RegExp;
-  /** A handler that its `.htaccess` files name so that files are sent as they are. In lower case. */
+  /**
+   * A handler, in lower case, that the program's `.htaccess` files name so that files are sent as
+   * they are.
+   */
   plainHandler?: RegExp;
 }
 
-/** A folder's entries, and the text of a file in it, which is empty if there is none. */
+/** A folder's entries. `read` returns the text of a file in it, or '' if there is no such file. */
 export interface Folder {
   names: readonly string[];
   read(name: string): string;
 }
 
 export interface Layout {
-  /** The folder whose files are served unchanged, and the path at which they are, from the site's own address. */
+  /** The folder whose files are served unchanged. */
   assets: string;
+  /** The path at which `assets` is served, relative to the site's own address. */
   servedAt?: string;
   /** The folders and files that the site's pages are made from. */
   sources: readonly string[];
   /** Each address or path that the settings give for the site. */
   addresses: readonly string[];
-  /** It puts the site's path before some addresses and not before others, so only a site at the root is certain. */
+  /**
+   * The generator puts the site's path before some addresses but not before others, so the layout
+   * is certain only for a site at the root of its host.
+   */
   needsRoot?: boolean;
 }
 
 export interface Generator {
-  /** A file that shows its folder to be a site, in which `tests` may be only a section. */
+  /**
+   * A file that shows its folder to be a site. There, a folder named `tests` may be just a section
+   * of the site.
+   */
   marker?: RegExp;
-  /** The data file that holds the site's base URL, without its ending, if it is not called `config` or `_config`. */
+  /**
+   * The data file that holds the site's base URL, without its extension, if it is not called
+   * `config` or `_config`.
+   */
   baseUrlFile?: RegExp;
-  /** What puts the base URL before a path in a template. */
+  /** The template helpers that put the base URL before a path. */
   baseUrlHelpers?: RegExp;
-  /** In its settings, what turns on a feed whose ids are made from the base URL. The first word is reported. */
+  /**
+   * The setting that turns on a feed whose ids are made from the base URL. The first word of the
+   * match is reported.
+   */
   feedSetting?: RegExp;
-  /** It makes such a feed anyway. The key of its base URL shows that it is this generator. */
+  /**
+   * The generator makes such a feed by default, unless its settings match `unless`. `key` is its
+   * name for the base URL, by which the generator is recognized.
+   */
   builtInFeed?: { key: RegExp; unless: RegExp };
-  /** Gives nothing for another generator's folder, and `unknown` for settings whose effect is not followed here. */
+  /**
+   * Returns undefined for another generator's folder, and `unknown` for settings whose effect we do
+   * not work out.
+   */
   layoutOf?(folder: Folder): Layout | 'unknown' | undefined;
 }
 
@@ -140,7 +195,7 @@ export interface Application {
   secrets?: Secrets;
   tables?: Tables;
   rows?: Rows;
-  /** By the name of the function. */
+  /** Keyed by the name of the function. */
   helpers?: Readonly<Record<string, Helper>>;
   files?: Files;
   generator?: Generator;

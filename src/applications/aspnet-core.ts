@@ -4,7 +4,7 @@ export const aspNetCore: Application = {
   name: 'ASP.NET Core',
   live: {
     headers: /^(?:server: kestrel|set-cookie: \.aspnetcore\.)/m,
-    // Before 8.0.17, KnownProxies is heeded only if XForwardedFor is asked for too.
+    // Before version 8.0.17, KnownProxies takes effect only if XForwardedFor is enabled too.
     trust: `In Program.cs, before other middleware. It trusts loopback; add any other proxy to KnownProxies:
     app.UseForwardedHeaders(new ForwardedHeadersOptions
     {

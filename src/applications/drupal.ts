@@ -27,7 +27,7 @@ export const drupal: Application = {
   },
   secrets: {
     files: {
-      // The first is of Drupal 8 and later, and the second of Drupal 7.
+      // The first path is that of Drupal 8 and later, and the second that of Drupal 7.
       '/core/modules/system/system.module': 'php',
       '/modules/system/system.module': 'php',
       '/sites/default/files/.ht.sqlite': 'sqlite',

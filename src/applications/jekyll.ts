@@ -10,12 +10,13 @@ export const jekyll: Application = {
     layoutOf(folder) {
       const settings = textOf(folder, /^_config\.ya?ml$/);
       const { names } = folder;
-      // Jekyll needs no settings, but other generators use its names for folders too.
+      // A Jekyll site needs no settings file. Other generators have `_posts` too, so the Gemfile
+      // must confirm it.
       const isBare =
         names.includes('_posts') && /["'](?:jekyll|github-pages)["']/.test(folder.read('Gemfile'));
       if (!isBare && !names.some((name) => /^_config\.ya?ml$/.test(name))) return undefined;
       const [source = '.'] = valuesOf(settings, 'source');
-      // Jupyter Book names its settings alike.
+      // Jupyter Book (`_toc.yml`) and Hexo (`scaffolds`) also call their settings `_config.yml`.
       if (
         names.includes('_toc.yml') ||
         names.includes('scaffolds') ||

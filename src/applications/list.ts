@@ -1,7 +1,8 @@
-// The programs and site generators that we know, with one file for each. The stages read this list, and name none of
-// them. `application.ts` says what a file can hold, and `wordpress.ts` uses most of it.
+// The programs and site generators that we know, with one file for each. The stages read this list
+// to learn an application's signs, tables, files and advice, and name none themselves.
 //
-// To add one, write its file and give it a row here.
+// Start with `application.ts`, which says what a file can hold, and `wordpress.ts`, which uses most
+// of it. To add an application, write its file and give it a row here.
 import type { Application } from './application.js';
 import { aspNetCore } from './aspnet-core.js';
 import { astro } from './astro.js';
@@ -28,8 +29,8 @@ import { wordpress } from './wordpress.js';
 import { zola } from './zola.js';
 
 /**
- * Where several fit a site or a folder, the first counts. So a program comes before the framework that it is built on,
- * and Jekyll after the generators that use the same names for their files.
+ * If several applications fit a site or a folder, the first one wins. So a program comes before the
+ * framework that it is built on, and Jekyll after the generators that use the same file names.
  */
 export const APPLICATIONS: readonly Application[] = [
   wordpress,
@@ -57,11 +58,14 @@ export const APPLICATIONS: readonly Application[] = [
   mdbook,
 ];
 
-/** One part of each application that has it, in the order of the list. */
+/** Collects one part from each application that has it, in the order of the list. */
 export const allOf = <Part>(partOf: (application: Application) => Part | undefined): Part[] =>
   APPLICATIONS.map(partOf).filter((part) => part !== undefined);
 
-/** The source of a pattern that matches whatever any application's pattern does. It is in a group, and has no flags. */
+/**
+ * Joins one pattern from each application into the source of a regular expression that matches any
+ * of them. The source is a non-capturing group, and the patterns' flags are dropped.
+ */
 export const anyApplication = (
   patternOf: (application: Application) => RegExp | string | undefined,
 ): string =>

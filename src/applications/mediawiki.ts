@@ -6,7 +6,7 @@ export const mediawiki: Application = {
   tables: {
     signs: [['revision.rev_page', 'text.old_text']],
     address: '$wgServer in LocalSettings.php',
-    // Each text has its length and its hash in other tables.
+    // Other tables record the length and the hash of each text, so the texts cannot be edited.
     history: wholeWord(
       'text revision archive comment logging log_search recentchanges filearchive oldimage',
     ),

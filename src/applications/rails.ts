@@ -5,8 +5,9 @@ export const rails: Application = {
   live: {
     headers: /^(?:x-runtime: \d|set-cookie: _\w+_session$|x-powered-by: phusion)/m,
     markup: /content=.authenticity_token|name=.authenticity_token/,
-    // `force_ssl` would send HSTS for two years and all subdomains, or with `hsts: false` would end the site's own HSTS.
-    // `assume_ssl` would take requests over http for secure ones.
+    // Two settings are deliberately not advised. `force_ssl` would send HSTS for two years and all
+    // subdomains, or with `hsts: false` would end the site's own HSTS. `assume_ssl` would treat
+    // requests over http as secure.
     trust: 'Rails needs no setting, since it reads X-Forwarded-Proto by itself.',
     alsoBelieves: 'X-Forwarded-Host, X-Forwarded-For, Forwarded and Client-IP',
     cookie: `Add secure: true to the line that sets config.session_store. If there is none, in config/environments/production.rb:

@@ -1,7 +1,10 @@
-// Reads the settings of a site generator, for the `layoutOf` of its file.
+// Reads a site generator's settings, for the `layoutOf` functions in this folder.
 import type { Folder, Generator } from './application.js';
 
-/** The values of a setting at the top of a YAML, TOML, JSON or Python file. A key in JSON has quotes, and is indented. */
+/**
+ * The values of a top-level setting in a YAML, TOML, JSON or Python file. Only a key in double
+ * quotes, as in JSON, may be indented.
+ */
 export function valuesOf(text: string, key: string): string[] {
   const setting = new RegExp(
     `^(?:${key}|[ \\t{]*"${key}")[ \\t]*[:=][ \\t]*(?:u?(["'])(.*?)\\1|([^#\\r\\n]*))`,
@@ -18,11 +21,14 @@ export const textOf = ({ names, read }: Folder, pattern: RegExp): string =>
     .map(read)
     .join('\n');
 
-/** An exclusion in the settings may cover the folder of copies, or their type. */
+/** Matches an exclusion in the settings that may cover the `copies` folder or its file types. */
 export const MAY_EXCLUDE_COPIES =
   /^[^#\n]*(?:["'\s[/]copies\b[/*"',\]]*\s*(?:$|,)|\*\.(?:png|jpe?g|gif|css)\b)/m;
 
-/** Its settings are a program, so one that mentions a path for the site or its assets is not followed. */
+/**
+ * Makes `layoutOf` for a generator whose settings are a program. We do not run the program, so the
+ * layout is `unknown` if it mentions one of `paths`, which move the site or its assets.
+ */
 export const scripted =
   (settingsFile: RegExp, assets: string, paths: RegExp): Generator['layoutOf'] =>
   (folder) => {

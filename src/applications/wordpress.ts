@@ -32,7 +32,7 @@ export const wordpress: Application = {
     folders: ['/wp-admin/'],
   },
   rows: {
-    // A network has one more such setting in its `sitemeta`.
+    // A multisite network keeps one more such setting in its `sitemeta` table.
     addressSettings: { table: /(?:options|sitemeta)$/i, name: /^(?:home|siteurl)$/ },
     keys: [
       [/options$/, 'option_id'],
