@@ -1,4 +1,5 @@
-// Turns the URLs that the readers found in a text into findings. Every source does that in the same way.
+// Turns the URLs that the readers found in a text into findings. Every source does that in the same
+// way.
 
 import type { FindingFacts } from '../base/facts.js';
 import { contextOf, withFacts } from '../base/facts.js';
@@ -10,18 +11,26 @@ import type { PositionCounter } from '../text/extract/core/positions.js';
 import { loadOf } from '../text/rules/loads.js';
 import { maskSecrets } from '../text/rules/secrets.js';
 
-/** What reading one file or database gives. Plain data, since it passes between threads. */
+/**
+ * The result of reading one file or database. It is plain data, since it passes between threads.
+ */
 export interface TextScan extends Reading {
   isText: boolean;
-  /** When the content was written. Each date holds from the finding at its index to that of the next. */
+  /**
+   * When the content was written. Each date applies from the finding at its index up to the index
+   * of the next entry.
+   */
   dates: [index: number, date: string | undefined][];
 }
 
-/** A larger table costs more time in the collector than it saves memory. */
+/** A larger table costs more in garbage collection than it saves in memory. */
 const MAX_INTERNED = 5000;
 const interned = new Map<string, string>();
 
-/** One copy of each string, cut loose from the file's text, which a slice would keep in memory. */
+/**
+ * Returns one shared copy of each string. A real copy is made, since in V8 a slice of a file's text
+ * would keep that whole text in memory.
+ */
 export function intern(text: string): string {
   let copy = interned.get(text);
   if (copy === undefined) {
@@ -53,7 +62,7 @@ function sharedFactsOf({ path, use, slot, inBlock, ownPlace }: Occurrence): {
       isLink: use === 'hyperlink' && (slot ?? 'reference') === 'reference',
       isInBlock: inBlock,
     };
-    // A copy, since a name that is a slice would keep the file's whole text in memory.
+    // The facts are copied, since a name sliced from the file's text would keep it all in memory.
     shared = JSON.parse(JSON.stringify({ context, facts })) as {
       context: string;
       facts: FindingFacts;

@@ -1,7 +1,9 @@
-// Sources are where the user's text is kept: in files, in dumps among those files, or in a live database.
+// Sources are where the user's text is kept: in files, in dumps among those files, or in a live
+// database.
 //
-// A source gives its texts, each with the findings in it and their places. Once the stages have decided on those findings,
-// it takes the edits back. No stage knows which kind of source a finding came from; `jobs/` joins them.
+// A source gives its texts, each with its findings and their places. Once the stages have decided
+// on those findings, it takes the edits back. No stage knows which kind of source a finding came
+// from; `jobs/` joins them.
 //
 // Start with `Source` below, then read `files/source.ts` or `database/live/source.ts`.
 import type { Finding, Problem, Report, RunOptions } from '../base/model.js';
@@ -10,7 +12,7 @@ import type { TextScan } from './scan.js';
 
 export interface ReadOptions extends RunOptions {
   protocolRelative?: boolean;
-  /** For files that are not UTF-8 and declare nothing. */
+  /** The encoding of files that are not UTF-8 and declare none. */
   encoding?: string;
   /** Also gather what a later rewrite needs. */
   forRewrite?: boolean;
@@ -27,18 +29,27 @@ export interface WriteOptions extends ReadOptions {
   onPatch?(bytes: Uint8Array): void;
 }
 
-/** Marks each wanted finding as rewritten or held, and gives what went wrong or needs a word. */
+/**
+ * Makes the changes, and marks each wanted finding as rewritten or held. Returns the failures and
+ * the notes for the user.
+ */
 export type Rewrite = () => Promise<Problem[]>;
 
 export interface Source {
-  /** One for each file, or one for a whole database. */
+  /** One entry for each file, or a single entry for a whole database. */
   readonly texts: readonly TextScan[];
   /** What could not be read. */
   readonly problems: readonly Problem[];
-  /** Its texts as the rules across files see them. With `withWitnesses`, also unselected files that bear on them. */
+  /**
+   * The texts in the form that the rules across files take. `withWitnesses` adds the unselected
+   * tests, catalogues and lock files, which may depend on the same URLs.
+   */
   asProject(withWitnesses: boolean): Promise<ProjectFile[]>;
-  /** Throws if the options cannot work. That is found out before any host is asked or anything is written. */
+  /**
+   * Throws if the options cannot work, so that the run stops before any host is contacted or
+   * anything is rewritten.
+   */
   prepareRewrite(options: WriteOptions): Promise<Rewrite>;
-  /** What a report says of it besides its findings, as things stand now. */
+  /** What the report says about this source besides its findings, including any rewrite so far. */
   describe(): Pick<Report, 'siteAddresses' | 'database'>;
 }

@@ -1,15 +1,15 @@
-// Whether another address in a column could change what an expression over it gives.
+// Decides whether changing a URL in a column could break a CHECK constraint or a generated column.
 import { anyOf, inOrder, wordOf } from '../../base/regexp.js';
 import type { Column, Expression } from './schema/model.js';
 
-/** Stands for the column. */
+/** Replaces the column's name in an expression, so that the patterns below fit any column. */
 const IT = '§';
 const CAST = / : : (?:character varying|\w+)(?: \[ \])?/g;
-/** MySQL writes one before each string of a check. */
+/** MySQL writes a character set, such as `_utf8mb4`, before each string in a check. */
 const CHARACTER_SET = /(?<=^| )_(?:utf8\w*|latin1|ascii) (?=')/g;
 const LENGTH = wordOf('length char_length character_length octet_length');
 
-/** Each is true of a text with any URL in it, or of none. */
+/** Tests whose result is the same whichever URL the text contains, such as `IS NOT NULL`. */
 const INDIFFERENT = anyOf(
   {
     isNull: /§ is (?:not )?null/,
@@ -33,7 +33,9 @@ const AT_MOST = inOrder({
 export interface Tolerance {
   width?: number;
   countsBytes?: boolean;
-  /** A path from the root would fail it. */
+  /**
+   * Only the scheme may change. Another address, such as a path from the root, could be refused.
+   */
   isSchemeOnly?: boolean;
 }
 
@@ -47,7 +49,10 @@ function spelled(expression: Expression, name: string): string {
   return text;
 }
 
-/** What a check lets a column do. Gives nothing if a change could fail it. */
+/**
+ * The limits within which a check lets a column change. Returns undefined if any change could fail
+ * the check.
+ */
 export function toleranceOf(check: Expression, name: string): Tolerance | undefined {
   const text = spelled(check, name);
   const [, orEqual, most] = AT_MOST.exec(text) ?? [];
@@ -62,7 +67,10 @@ const OPENING = /^(?:\( )*(?:left \( § ,|substr(?:ing)? \( § (?:, 1 ,|from 1 f
 const DIGEST = /^(?:\( )*(?:unhex \( )?(?:md5|sha1?|sha2|sha\d+) /;
 const BY_POSITION = wordOf('substr substring mid right split_part');
 
-/** Whether the server can still work a generated column out, and store it. */
+/**
+ * Whether the server can still compute and store a generated column after the column `name` has
+ * changed.
+ */
 export function followsSafely({ type, generated = [] }: Column, name: string): boolean {
   const text = spelled(generated, name);
   const opening = OPENING.exec(text)?.[1];

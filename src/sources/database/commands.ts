@@ -1,4 +1,4 @@
-// What the printed next step needs to know of databases.
+// Builds the parts of a printed next step that concern databases.
 import { dialectOf } from './dump/dialect.js';
 import type { Dialect } from './schema/model.js';
 
@@ -9,7 +9,7 @@ const CLIENTS: Record<Dialect, string> = {
   sqlite: 'sqlite3 -bail DATABASE <',
 };
 
-/** `head` is how the patch starts, and `patch` its name as the shell takes it. */
+/** `head` is the start of the patch's text, and `patch` is its file name, quoted for the shell. */
 export const commandToApply = (head: string, patch: string): string =>
   `${CLIENTS[dialectOf(head)]} ${patch}`;
 

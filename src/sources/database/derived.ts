@@ -1,9 +1,10 @@
-// Whether a row keeps a digest or a length of one of its texts. No schema says so, but names and values do.
+// Detects whether a row keeps a digest or the length of one of its texts, which an edit would make
+// wrong. No schema records that, so it is inferred from column names and values.
 import { wholeWord } from '../../base/regexp.js';
 
 export interface Neighbour {
   name: string;
-  /** As text, and short. Bytes are given in hex. */
+  /** The cell's value as a short text. Bytes are given in hex. */
   value: string;
 }
 
@@ -11,7 +12,7 @@ const DIGEST_WORD = wholeWord(
   String.raw`hash digest checksum md5 sha\d* crc\d* etag fingerprint signature hmac`,
 );
 const LENGTH_WORD = wholeWord('len length size bytes chars');
-/** What a digest in a row is usually of, if it is not of the row's text. */
+/** Words that show a digest to be of something other than the row's text, as in `password_hash`. */
 const OTHER_SUBJECT = wholeWord(
   'password passwd pass pwd token secret key email mail ip user session file image avatar commit',
 );
@@ -29,7 +30,7 @@ const wordsOf = (name: string): string[] =>
     .toLowerCase()
     .split(/[^a-z\d]+/);
 
-/** Whether a column's name says that it may hold either. Most rows are ruled out by this alone. */
+/** Whether a column's name suggests a digest or a length. This test alone rules out most rows. */
 export const soundsDerived = (name: string): boolean =>
   wordsOf(name).some((word) => DIGEST_WORD.test(word) || LENGTH_WORD.test(word));
 
@@ -50,7 +51,11 @@ function isDigestOf(text: string, digest: string): boolean {
   );
 }
 
-/** `columns` are all the row's names. A digest may be salted, or cover several columns, so its name is enough. */
+/**
+ * Whether a neighbouring cell holds a digest or the length of `text`, which is in `column`.
+ * `columns` are the names of all the row's columns. A digest may be salted or cover several
+ * columns, so a telling name counts even if the digest cannot be reproduced.
+ */
 export function isDerived(
   { name, value }: Neighbour,
   column: string,

@@ -1,3 +1,4 @@
+// What reading a dump or a live database reveals besides its URLs.
 import type { AddressSetting, Skipped } from './rows.js';
 import type { Schema } from './schema/model.js';
 
@@ -5,25 +6,25 @@ export interface Undecoded extends Skipped {
   count: number;
 }
 
-/** The first cell of each column gives the example. */
+/** Counts skipped cells by column and cause. The first cell of each group is kept as an example. */
 export function countUndecoded(
   { undecoded }: Pick<DatabaseFacts, 'undecoded'>,
   cells: readonly Skipped[],
 ): void {
   for (const cell of cells) {
     const key = `${cell.cause} ${cell.column}`;
-    // A copy, since a slice would keep its piece of the dump in memory.
+    // The cell is copied, since a sliced string would keep its piece of the dump in memory.
     const entry = undecoded.get(key) ?? { ...structuredClone(cell), count: 0 };
     entry.count++;
     undecoded.set(key, entry);
   }
 }
 
-/** What reading a dump or a live database showed, besides its URLs. Plain data. */
+/** This is plain data, since it passes between threads. */
 export interface DatabaseFacts {
   schema: Schema;
   databases: string[];
-  /** Those that have rows, and no definition. */
+  /** The tables that have rows but no definition. */
   undefinedTables: string[];
   settings: AddressSetting[];
   /** The cells that were not read as text, by their column and the reason. */

@@ -1,4 +1,5 @@
-// Finds the applications in a database by their tables. Several may share one, each under a prefix of its own.
+// Finds the applications in a database by their tables. Several may share one, each under a prefix
+// of its own.
 import type { Tables } from '../../applications/application.js';
 import { allOf } from '../../applications/list.js';
 import type { Reader } from '../../text/extract/core/passage.js';
@@ -9,7 +10,7 @@ import { allTables, findColumn, findTable, type Schema } from './schema/model.js
 export interface Installation {
   application: Tables & { name: string };
   prefix: string;
-  /** By the name of a column, or of a key in JSON. */
+  /** Readers for special syntaxes, keyed by the name of a column or of a key in JSON. */
   readers?: ReadonlyMap<string, Reader>;
 }
 
@@ -38,7 +39,7 @@ function prefixesWith(schema: Schema, signs: readonly string[]): string[] {
   });
 }
 
-/** The longest prefix first, since several may share a database. */
+/** Sorted with the longest prefix first, so that a table is matched to the most specific one. */
 export const installationsIn = (schema: Schema): Installation[] =>
   KNOWN.flatMap((application) => {
     const { signs, syntaxes } = application;

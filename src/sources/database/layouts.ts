@@ -1,4 +1,5 @@
-// For a table and the columns of its rows: all that is known before a row is read. No I/O happens here.
+// Works out all that can be known about a table's rows before one is read, such as the rule for
+// each column. No I/O happens here.
 
 import type { Reader } from '../../text/extract/core/passage.js';
 import { DATE_COLUMN } from '../../text/rules/dates.js';
@@ -16,7 +17,7 @@ import {
 } from './schema/model.js';
 
 export interface Field {
-  /** Unknown where a dump neither defines the table nor lists its columns. */
+  /** The column's name. It is missing if a dump neither defines the table nor lists its columns. */
   name?: string;
   column?: Column;
   rule: ColumnRule;
@@ -28,12 +29,12 @@ export interface Layout {
   table?: Table;
   isDefined: boolean;
   fields: Field[];
-  /** Of the field that says when a row was written, or -1. */
+  /** The index of the field that says when a row was written, or -1. */
   dateIndex: number;
-  /** It leads from old addresses to new ones. */
+  /** The table is a list of redirects from old addresses to new ones. */
   mapsRedirects: boolean;
   readers?: ReadonlyMap<string, Reader>;
-  /** One of its columns holds identifiers that look like addresses. */
+  /** One of the table's columns holds identifiers that look like URLs, such as a post's `guid`. */
   hasIdentifier: boolean;
 }
 
@@ -47,7 +48,9 @@ export class Layouts {
     this.installations = installationsIn(schema);
   }
 
-  /** `listed` are the columns that a statement names, and `count` is how many values its row has. */
+  /**
+   * `listed` are the columns that a statement names, and `count` is how many values its row has.
+   */
   of(name: TableName, listed: readonly string[], count: number): Layout {
     const key = `${count} ${name.schema}\0${name.name}\0${listed.join('\0')}`;
     if (this.known.size > MOST_REMEMBERED) this.known.clear();

@@ -1,4 +1,4 @@
-// What a run has to say about the databases in it.
+// Words the notes and problems that a report gives about a dump or a live database.
 
 import type { Finding, Problem, SiteAddress } from '../../base/model.js';
 import { findingOfSetting } from '../../base/model.js';
@@ -37,12 +37,13 @@ function aboutUndecoded(file: string, { column, row, cause, count }: Undecoded):
       };
 }
 
-/** What was passed over while a dump or a live database was read. */
+/** Reports what was skipped while a dump or a live database was read. */
 export function problemsOfReading(file: string, { findings, learned }: Read): Problem[] {
   const problems = [...(learned?.undecoded.values() ?? [])].map((cells) =>
     aboutUndecoded(file, cells),
   );
-  // A script in another dialect may only seem so, and that matters only if it has URLs.
+  // A script in another dialect may only seem to be cut short, so the note is given only if the
+  // file has URLs.
   if (learned?.isCutShort && findings.length > 0)
     problems.push({
       code: 'database-note',
@@ -60,7 +61,10 @@ export function aboutMaterializedViews(file: string, { materializedViews }: Sche
   return materializedViews.length > 0 ? [{ code: 'database-note', message }] : [];
 }
 
-/** `updates` says that rows are changed one by one, and not imported. */
+/**
+ * `updates` says that the rows are changed by UPDATE statements, which run triggers, and not by
+ * importing a rewritten dump.
+ */
 export function problemsAfterRewrite(
   file: string,
   { findings, learned }: Read,

@@ -1,4 +1,9 @@
-// One row, of a dump or of a live database. What a cell is for can depend on the cells beside it.
+// `database/` finds and changes URLs in SQL data. `dump/` and `live/` supply rows, `schema/` and
+// `rule.ts` decide which columns may change, and `patch/` writes the statements that change them.
+//
+// Start with `readRow` below, which dumps and live databases share. A row goes in, and its cells
+// are decoded and handed to the readers. It takes a whole row, since what a cell is for can depend
+// on the cells beside it.
 
 import type { Container } from '../../base/facts.js';
 import { wholeWord } from '../../base/regexp.js';
@@ -18,14 +23,14 @@ import { KNOWN_ROWS } from './installations.js';
 import type { Field, Layout } from './layouts.js';
 
 export interface Value extends Range {
-  /** Of a string, the range is what stands between its quotes, and of a hex literal its digits. */
+  /** The range of a `string` is what stands between its quotes, and that of `hex` is its digits. */
   form: 'string' | 'hex' | 'other';
   escapes?: Escapes;
-  /** A string that holds bytes, which need not be text. */
+  /** The string holds bytes, which need not be text. */
   isBinary?: boolean;
-  /** Its encoding has one byte for each character, whatever the rest of the text has. */
+  /** The value has one byte for each character, whatever the encoding of the text around it. */
   singleByte?: boolean;
-  /** Its bytes are not valid in the character set of its column. */
+  /** The value's bytes are not valid in the character set of its column. */
   isUndecodable?: boolean;
 }
 
@@ -37,7 +42,7 @@ export interface Session {
 
 export interface Row {
   layout: Layout;
-  /** One for each of the layout's fields. */
+  /** One value for each of the layout's fields. */
   values: readonly Value[];
   session: Session;
 }
@@ -55,15 +60,15 @@ export interface AddressSetting {
 
 /** A cell that has a URL in it, and was not read as the text that it is meant to be. */
 export interface Skipped {
-  /** With its table, as in `posts.body`. */
+  /** The table and the column, as in `posts.body`. */
   column: string;
   row: string;
-  /** The URLs of an `undecodable` cell are listed and held. Those of a `binary` one are not listed. */
+  /** The URLs of an `undecodable` cell are listed and held. A `binary` cell's are not listed. */
   cause: 'binary' | 'undecodable';
 }
 
 const REDIRECT = { hold: 'beside-twin' } as const;
-/** `http` with no `s` after it, or `ws:`, in either case. */
+/** Matches the hex digits of `http` with no `s` after it, or of `ws:`, in either case. */
 const SCHEME_IN_HEX = /[46]8[57]4[57]4[57]0(?![57]3)|[57]7[57]33a/i;
 const INSECURE_URL = /(?:http|ws):\\*\//i;
 const BYTES_IN_HEX: Escapes = {
@@ -78,7 +83,10 @@ const TITLE_COLUMN = wholeWord(
 );
 const LONGEST_SHORT = 200;
 
-/** Any other format may have lengths or a checksum that we know nothing of. */
+/**
+ * Whether bytes are safe to edit: plain text or PHP's serialized data. Any other format may have
+ * lengths or a checksum that we know nothing of.
+ */
 const isText = (text: string): boolean => looksSerialized(text) || !/[\0-\x08\x0e-\x1f]/.test(text);
 
 /** A cell's decoded value, and the reason if it cannot be trusted as text. */
@@ -114,14 +122,15 @@ function decodeString(passage: Passage, value: Value, { column }: Field): Decode
 function decodeHex(passage: Passage, { start, end, form }: Value): Decoded | undefined {
   const digits = passage.text.slice(start, end);
   if (!SCHEME_IN_HEX.test(digits)) return undefined;
-  // An expression such as `CONVERT(X'…' USING latin1)` is not worked out.
+  // We do not evaluate an expression such as `CONVERT(X'…' USING latin1)`.
   if (form === 'other' || digits.length % 2 === 1)
     return /687474703a/i.test(digits) ? { cause: 'binary' } : undefined;
   const written = passage.slice(start, end);
   try {
     const content = written.with({ singleByte: false }).unescape(HEX_DIGITS);
     if (!isText(content.text)) return binary(content.text);
-    // The check for serialized data that no reader has parsed cannot see through hex.
+    // The general check for serialized data that no reader has parsed cannot see through hex, so it
+    // is repeated here on the decoded text.
     const isStray = !looksSerialized(content.text) && /\bs:\d+:\\*"/.test(content.text);
     return { content: isStray ? content.with({ held: 'serialized' }) : content };
   } catch (error) {
@@ -133,7 +142,7 @@ function decodeHex(passage: Passage, { start, end, form }: Value): Decoded | und
   }
 }
 
-/** Gives nothing unless the cell may have a URL in it. */
+/** Returns undefined if the cell is not to be read, or cannot have a URL in it. */
 function decodeCell(passage: Passage, value: Value, field: Field): Decoded | undefined {
   if (field.rule.is === 'unread') return undefined;
   if (value.form === 'string') return decodeString(passage, value, field);
@@ -146,7 +155,10 @@ function shortTextOf({ text }: Passage, value: Value | undefined): string {
   return decodeIn(value.escapes && { escapes: value.escapes }, written);
 }
 
-/** An option's name, a post's id and title, or a key with the id of what it belongs to. */
+/**
+ * Labels a row for the report: by an option's name, by a post's id and title, or by a key and the
+ * id of the record that it belongs to.
+ */
 function labelOf(passage: Passage, { layout: { fields, name: table }, values }: Row): string {
   const isUnnamed = fields[0]?.name === undefined;
   const title = isUnnamed
@@ -163,7 +175,7 @@ function labelOf(passage: Passage, { layout: { fields, name: table }, values }: 
     : `${/^[\w-]{1,40}$/.test(id) ? id : ''} ${shown}`.trim();
 }
 
-/** The column that holds a digest or the length of a cell. */
+/** The name of the column that holds a digest or the length of this cell, if there is one. */
 function derivedFrom(
   passage: Passage,
   { row: { layout, values }, index }: Cell,
@@ -184,7 +196,8 @@ function derivedFrom(
       value.form === 'hex'
         ? passage.text.slice(value.start, value.end)
         : shortTextOf(passage, value);
-    // Raw bytes do not survive being decoded, so the name must speak for them.
+    // Raw bytes do not survive decoding. A value that looks like a digest is passed in their place,
+    // so that the column's name decides.
     const isRaw = /[^ -~]/.test(written) && (value.isBinary || column?.type.holds === 'bytes');
     const names = fields.map((field) => field.name ?? '');
     return isDerived(
@@ -263,7 +276,7 @@ export function siteSettingIn(
 
 export const holdsSettings = (table: string): boolean => addressSettingsOf(table) !== undefined;
 
-/** Gives the cells that could not be read as text. */
+/** Reads the URLs in each cell of a row. Returns the cells that could not be read as text. */
 export function readRow(passage: Passage, row: Row): Skipped[] {
   const skipped: Skipped[] = [];
   const { layout, values } = row;

@@ -1,17 +1,17 @@
-// The one rule over a schema: whether the cells of a column may change. No I/O happens here.
+// Decides from a schema whether the cells of a column may change. No I/O happens here.
 import type { Dependence } from '../../base/model.js';
 import { followsSafely, type Tolerance, toleranceOf } from './checks.js';
 import { allTables, type Column, findTable, type Schema, type Table } from './schema/model.js';
 
 export type ColumnRule =
-  /** Its URLs are not content: the server or the application makes them again. */
+  /** The column is not read, since the server or the application regenerates its values. */
   | { is: 'unread' }
-  /** Rows are found or tied together by its exact value. */
+  /** Rows are found or linked by the column's exact value. `by` names the key for the report. */
   | { is: 'key'; by: string }
   | { is: 'held'; hold: Dependence; by: string }
   | ({ is: 'free' } & Tolerance);
 
-/** What SQLite's modules add to a virtual table's name for the tables that store it. */
+/** The suffixes that SQLite's modules add to a virtual table's name for its shadow tables. */
 const STORAGE = /^(.*)_(?:data|idx|content|docsize|config|segments|segdir|stat|node|parent|rowid)$/;
 
 export function isInternal(schema: Schema, name: string): boolean {
@@ -23,29 +23,36 @@ export function isInternal(schema: Schema, name: string): boolean {
   );
 }
 
-function lineOf(schema: Schema, table: Table): Table[] {
-  const line = [table];
-  for (const { parents } of line)
+/** The table itself, followed by all the tables that it inherits from. */
+function lineageOf(schema: Schema, table: Table): Table[] {
+  const lineage = [table];
+  for (const { parents } of lineage)
     for (const parent of parents.flatMap((name) => findTable(schema, name) ?? []))
-      if (!line.includes(parent)) line.push(parent);
-  return line;
+      if (!lineage.includes(parent)) lineage.push(parent);
+  return lineage;
 }
 
-/** A foreign key to a primary key needs no word, since that is a key anyway. */
+/**
+ * Describes the key that covers a column, in words for the report. A foreign key that names no
+ * target columns needs no test: it refers to the primary key, which is found anyway.
+ */
 function keyOver(schema: Schema, table: Table, name: string): string | undefined {
   if (table.keys.some(({ mentions }) => mentions.includes(name))) return `a key of ${table.name}`;
   if (table.references.some(({ columns }) => columns.includes(name)))
     return `a foreign key of ${table.name}`;
-  const line: (Table | undefined)[] = lineOf(schema, table);
+  const lineage: (Table | undefined)[] = lineageOf(schema, table);
   const child = allTables(schema).find(({ references }) =>
     references.some(
-      (one) => one.targets.includes(name) && line.includes(findTable(schema, one.table)),
+      (one) => one.targets.includes(name) && lineage.includes(findTable(schema, one.table)),
     ),
   );
   return child && `a foreign key of ${child.name}`;
 }
 
-/** A full-text table of SQLite's that takes its words from here. An import does not renew it. */
+/**
+ * The name of a SQLite full-text table that indexes this column. Importing a rewritten dump does
+ * not rebuild such an index.
+ */
 function indexOver(schema: Schema, table: Table, name: string): string | undefined {
   const own = table.name.toLowerCase();
   return allTables(schema).find(({ module, name: index }) => {
@@ -63,6 +70,7 @@ function indexOver(schema: Schema, table: Table, name: string): string | undefin
   })?.name;
 }
 
+/** Finds a generated column that a change to the column `name` could break, even indirectly. */
 function generatedFrom(
   schema: Schema,
   table: Table,

@@ -2,7 +2,10 @@ import { setImmediate } from 'node:timers/promises';
 
 const SLICE_MS = 40;
 
-/** File work is synchronous, which is several times faster. This lets signals and messages in between steps. */
+/**
+ * Files are read and written synchronously, which is several times faster. This class pauses
+ * between the steps of that work, so that signals and messages are still handled.
+ */
 export class Pace {
   private due = performance.now() + SLICE_MS;
 
@@ -17,7 +20,7 @@ export class Pace {
       await setImmediate();
       this.due = performance.now() + SLICE_MS;
       if (!this.signal?.aborted) continue;
-      // Runs the generator's clean-up.
+      // Ending the generator runs its `finally` blocks, which close the open file.
       steps.return(undefined as never);
       this.signal.throwIfAborted();
     }

@@ -1,5 +1,7 @@
-// The user's files as a source. `find/` selects them, `read/` decodes them and shares them among threads, and `write/`
-// puts them back. A kind of file that needs more than a reader, such as a SQL dump, is handed in as a `FileFormat`.
+// The user's files as a source. Selected files go in, findings come out, and edits go back to disk.
+// `find/` selects the files, `read/` decodes and scans them on several threads, and `write/`
+// rewrites them. A kind of file that needs more than a reader, such as a SQL dump, is handed in as
+// a `FileFormat`. Start with `Files` below.
 import { readdirSync, readFileSync, realpathSync } from 'node:fs';
 import { basename } from 'node:path';
 import { factsOf } from '../../base/facts.js';
@@ -30,8 +32,9 @@ export interface Chosen extends Selection {
 }
 
 /**
- * The tests, catalogues and lock files that were not selected. They are never changed or reported, but what they spell
- * counts: whoever leaves the tests out of a run still wants them to pass.
+ * Finds the tests, catalogues and lock files that were not selected. They are never changed or
+ * reported, but their URLs still count: whoever leaves the tests out of a run still wants them to
+ * pass.
  */
 function witnessesFor({ files, paths, project, cwd }: Chosen): FileEntry[] {
   const tops = [...new Set(files.map(({ path }) => project.topOf(path)))];
@@ -52,8 +55,8 @@ function witnessesFor({ files, paths, project, cwd }: Chosen): FileEntry[] {
 
 function asProjectFile(reading: FileScan, project: Project): ProjectFile {
   const { name, path } = reading.file;
-  const isIdle = reading.findings.every((finding) => isBoilerplate(factsOf(finding)));
-  const { inner, ...found } = isIdle
+  const isAllBoilerplate = reading.findings.every((finding) => isBoilerplate(factsOf(finding)));
+  const { inner, ...found } = isAllBoilerplate
     ? { ...CONTENT, inner: name }
     : project.roleOf(path, reading.mark);
   const text = (): string => {
@@ -93,7 +96,7 @@ export class Files<Learned> implements Source {
     );
   }
 
-  /** The changes of a file among `diversions` go there, and the file is left alone. */
+  /** A file that has an entry in `diversions` is left alone, and its changes go to that entry. */
   async prepareRewrite(
     options: WriteOptions,
     diversions?: ReadonlyMap<FileScan, Diversion>,

@@ -1,11 +1,13 @@
-// The first pass over a dump: all its definitions, wherever they stand.
+// The first pass over a dump, which collects all its definitions, wherever they stand.
 import { decodeIn } from '../../../text/extract/core/layer.js';
 import { Definitions } from '../schema/definitions.js';
 import type { Dialect, Schema } from '../schema/model.js';
 import { Statements } from './statements.js';
 import { walk } from './walker.js';
 
-/** sqlite3 defines a virtual table by a row of this table, with the statement in its last column. */
+/**
+ * sqlite3 defines a virtual table by a row of this table, with the statement in its last column.
+ */
 const CATALOGUE = /^sqlite_(?:schema|master)$/;
 
 export class SchemaLearner {
@@ -18,7 +20,7 @@ export class SchemaLearner {
     this.statements = new Statements(dialect, (tokens, schema) => definitions.take(tokens, schema));
   }
 
-  /** Gives how much was read. */
+  /** Returns how many characters were read. The rest must be passed again with the next piece. */
   read(text: string, isLast = true): number {
     return walk(text, isLast, this.statements, {
       wants: ({ table }) => CATALOGUE.test(table.name),
@@ -36,7 +38,7 @@ export class SchemaLearner {
   }
 }
 
-/** Each of `statements` is read by itself. */
+/** Each of `statements` is read separately, so none needs a closing delimiter. */
 export function schemaOf(statements: readonly string[], dialect: Dialect): Schema {
   const learner = new SchemaLearner(dialect);
   for (const text of statements) learner.read(text);

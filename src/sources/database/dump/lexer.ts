@@ -1,4 +1,4 @@
-// The tokens of SQL, outside rows.
+// Splits SQL into tokens. The rows of an INSERT or a COPY are split by `values.ts` instead.
 
 import { anyOf } from '../../../base/regexp.js';
 import {
@@ -11,11 +11,11 @@ import type { Range } from '../../../text/extract/core/occurrence.js';
 import type { Dialect } from '../schema/model.js';
 import type { Token } from '../schema/tokens.js';
 
-/** The range is what stands between its quotes or signs. */
+/** The range leaves out the token's quotes or comment markers. */
 export interface Lexeme extends Range {
-  /** A `body` stands between dollar signs. A `command` is for the client, and fills its line. */
+  /** A `body` is a dollar-quoted string. A `command` is for the client, and fills its line. */
   type: Token['type'] | 'comment' | 'body' | 'command' | 'delimiter' | 'nothing';
-  /** Where the next one may start, or -1 if this one is not closed. */
+  /** The offset after this token, or -1 if the token is not closed. */
   next: number;
   quote?: string;
   escapes?: Escapes;
@@ -31,7 +31,8 @@ export const MYSQL_ESCAPES = { "'": mysqlEscapes("'"), '"': mysqlEscapes('"') };
 const TOKEN = anyOf(
   {
     dashes: /--/,
-    // MySQL runs what is in such a comment. No release has a version that starts with 99.
+    // MySQL runs the SQL in a versioned comment such as `/*!40101`. One whose version starts with
+    // 99 is a plain comment, since no release has such a version.
     versioned: /\/\*M?!(?!99)\d*|\*\//,
     comment: /\/\*/,
     dollars: /\$(?:[a-z_]\w*)?\$/,
@@ -55,7 +56,10 @@ const closedAt = (type: Lexeme['type'], start: number, end: number, length: numb
   next: end < 0 ? end : end + length,
 });
 
-/** In PostgreSQL, only after an `E`. */
+/**
+ * Whether backslashes escape in the string at `quote`: always in MySQL, and in PostgreSQL only
+ * after an `E`.
+ */
 export const hasBackslashes = (text: string, quote: number, dialect: Dialect): boolean =>
   dialect === 'mysql' ||
   (dialect === 'postgres' && /\be$/i.test(text.slice(Math.max(0, quote - 2), quote)));
@@ -74,7 +78,7 @@ function quoted(text: string, at: number, dialect: Dialect): Lexeme {
   return lexeme;
 }
 
-/** Gives nothing at the end of the text. */
+/** Reads the next token. Returns undefined at the end of the text. */
 export function lex(
   text: string,
   from: number,
@@ -104,7 +108,7 @@ export function lex(
   if (/^\$\w*\$$/.test(token) && !delimiter.includes('$'))
     return closedAt('body', after, text.indexOf(token, after), token.length);
   if (!/^[\w$\x80-\uffff]/.test(token)) return closedAt('mark', index, after, 0);
-  // As in `END$$`.
+  // A custom delimiter may touch the word before it, as in `END$$`.
   const cut = delimiter === ';' ? -1 : token.indexOf(delimiter);
   return closedAt('word', index, cut > 0 ? index + cut : after, 0);
 }

@@ -1,4 +1,4 @@
-// Knows a dump, and reads it in pieces, since it can be far larger than memory.
+// Recognizes a dump, and reads it in pieces, since it can be far larger than memory.
 
 import { anyOf, inOrder } from '../../../base/regexp.js';
 import { byteLocator, decode, detectEncoding, type Encoding } from '../../../text/encoding.js';
@@ -36,7 +36,9 @@ const DUMP_STATEMENT = inOrder({
   }),
 });
 
-/** People give a dump any name: `site.txt`, `site.sql.bak`, `backup`. */
+/**
+ * Looks at the content too, since people give dumps any name: `site.txt`, `site.sql.bak`, `backup`.
+ */
 function isDump(path: string, head: () => string): boolean {
   if (/\.sql$/i.test(path)) return true;
   if (!mayBeAnything(path)) return false;
@@ -47,7 +49,7 @@ function isDump(path: string, head: () => string): boolean {
   );
 }
 
-/** For a file that holds a database in a form of its own. */
+/** Recognizes a database in a binary format, and tells the user what to do with it. */
 function whyUnread(head: Buffer): string | undefined {
   const start = head[0] === 0x53 || head[0] === 0x50 ? head.toString('latin1', 0, 16) : '';
   if (start === SQLITE_MAGIC) return 'it is a SQLite database; name it with --database';
@@ -63,7 +65,10 @@ interface Piece {
   isLast: boolean;
 }
 
-/** `read` gives how much of a piece's text it has taken. What is given is cut down to that. */
+/**
+ * `read` returns how many characters of a piece it has consumed. Each piece is yielded cut down to
+ * that length, and the rest starts the next piece.
+ */
 function* piecesOf(
   source: Bytes,
   options: ReadOptions,
@@ -87,7 +92,8 @@ function* piecesOf(
     }
     const used = byteLocator(bytes, piece.text, encoding)(taken);
     yield { bytes: bytes.subarray(0, used), text: piece.text.slice(0, taken), encoding, isLast };
-    // Plain ASCII so far says nothing about the rest, and a blob can make one piece of UTF-8 look like windows-1252.
+    // These two encodings are detected anew for each piece. Plain ASCII so far says nothing about
+    // the rest, and a blob can make one piece of UTF-8 look like windows-1252.
     if (encoding.name !== 'utf-8' && encoding.name !== 'windows-1252')
       settled = { name: encoding.name, bom: 0 };
     position += used;
@@ -95,7 +101,7 @@ function* piecesOf(
   }
 }
 
-/** Gives an empty part after each piece, so that the caller can attend to other things. */
+/** Yields an empty part after each piece, so that the caller can handle signals and messages. */
 function* learnSchema(source: Bytes, options: ReadOptions): Generator<Part<never>, Schema> {
   let learner: SchemaLearner | undefined;
   const read = ({ text, isLast }: Piece): number => {

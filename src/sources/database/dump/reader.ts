@@ -26,7 +26,7 @@ export class SqlReader {
     this.layouts = new Layouts(schema);
   }
 
-  /** Of all that has been read so far. */
+  /** The facts about everything that has been read so far. */
   get facts(): DatabaseFacts {
     return {
       schema: this.layouts.schema,
@@ -38,7 +38,10 @@ export class SqlReader {
     };
   }
 
-  /** Gives how much was read. Unless `isLast`, a token that may go on in the next piece is left for it. */
+  /**
+   * Returns how many characters were read. Unless `isLast`, a token that may continue in the next
+   * piece is left unread.
+   */
   read(source: Passage, isLast = true): number {
     const passage = source.with({ content: true });
     return walk(passage.text, isLast, this.statements, {
@@ -81,7 +84,7 @@ export class SqlReader {
   }
 }
 
-/** For a dump that is all in memory. */
+/** Makes both passes over a dump that is all in memory. */
 export const readSql: Reader = (passage) => {
   new SqlReader(schemaOf([passage.text], dialectOf(passage.text))).read(passage);
 };

@@ -1,4 +1,9 @@
-// A dump is a file that the database code reads. This adds to the source of files what its dumps need.
+// `dump/` reads SQL dumps. A dump is a file, so this module wraps the source of files and adds what
+// dumps need: notes, site addresses and the SQL patch. Selected files go in, and a `Source` comes
+// out.
+//
+// Read `pieces.ts` next. It makes two passes, `learner.ts` for the schema and `reader.ts` for the
+// URLs, and both step through the SQL with `walker.ts`.
 import { resolve } from 'node:path';
 import { scanFiles } from '../../files/read/pool.js';
 import { type Chosen, Files } from '../../files/source.js';

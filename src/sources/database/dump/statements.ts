@@ -1,4 +1,5 @@
-// Follows the tokens of a dump far enough to know where each statement ends, and whose rows come next.
+// Follows the tokens of a dump far enough to know where each statement ends, and whose rows come
+// next.
 import { detached } from '../../../text/rules/names.js';
 import type { Session } from '../rows.js';
 import type { Dialect, TableName } from '../schema/model.js';
@@ -30,20 +31,20 @@ type State =
 
 const ROUTINE = /^(?:trigger|function|procedure|event)$/;
 const CONDITION = /^(?:where|having|when|like|regexp|rlike|replace|regexp_replace|instr|locate)$/;
-/** After `END`, these close something that was not counted. */
+/** `END IF`, `END LOOP` and the like close a block whose start was not counted. */
 const UNCOUNTED = /^(?:if|loop|while|repeat|for)$/;
 const BEFORE_TABLE =
   /^(?:insert|replace|into|ignore|or|abort|fail|rollback|delayed|low_priority|high_priority|copy)$/;
-/** A longer statement defines nothing. */
+/** Tokens past this limit are dropped, since no definition is that long. */
 const MOST_TOKENS = 200_000;
 
 export class Statements implements Syntax {
   state: State = { name: 'statement' };
   delimiter = ';';
   session: Session = {};
-  /** The strings that come now are compared or searched for. */
+  /** Whether the strings that come next are compared or searched for, as after `WHERE`. */
   isCondition = false;
-  /** Each that `USE` or `\connect` names. */
+  /** The databases that `USE` or `\connect` has named. */
   readonly databases = new Set<string>();
   private tokens: Token[] = [];
   private depth = 0;
@@ -63,7 +64,7 @@ export class Statements implements Syntax {
     return this.dialect === 'mysql' && (this.isCondition || wordOf(this.tokens.at(-1)) === '=');
   }
 
-  /** It says what a table's rows may hold. */
+  /** Whether the current statement defines what a table's rows may hold. */
   get isDefinition(): boolean {
     const words = this.tokens.slice(0, 4).map(wordOf).join(' ');
     return /^(?:create|alter) (?:\w+ ){0,2}(?:table|type|domain|index)\b/.test(words);
@@ -74,7 +75,7 @@ export class Statements implements Syntax {
     const verb = wordOf(this.tokens[0]);
     const { state } = this;
     if (state.name === 'routine') state.blocks += this.blocksOpenedBy(word);
-    // `ON DUPLICATE KEY UPDATE`
+    // A word after the rows, as in `ON DUPLICATE KEY UPDATE`, ends the list of rows.
     else if (state.name === 'rows' && token.type === 'word') this.state = { name: 'statement' };
     else if (state.name === 'rows') return;
     else if (this.depth > 0 || token.type !== 'word')
@@ -87,7 +88,7 @@ export class Statements implements Syntax {
     if (this.tokens.length < MOST_TOKENS) this.tokens.push(token);
   }
 
-  /** At the delimiter, or at the end of the dump. */
+  /** Called at each delimiter, and with `isLast` at the end of the dump. */
   end(isLast = false): void {
     const { state, tokens } = this;
     // PostgreSQL's rules list their statements in brackets.
@@ -113,7 +114,7 @@ export class Statements implements Syntax {
     this.state = { name: 'statement' };
   }
 
-  /** A line for the client. */
+  /** Handles a line that is meant for the client, such as `DELIMITER $$` or `\connect blog`. */
   command(line: string): void {
     const [name = '', argument = ''] = line.trim().split(/\s+/);
     if (name.toLowerCase() === 'delimiter') this.delimiter = detached(argument) || ';';
@@ -131,7 +132,8 @@ export class Statements implements Syntax {
       .filter((token) => !/^(?:@|\.|=|to|session)$/.test(wordOf(token)))
       .map(({ text }) => text);
     const value = detached(rest[0] ?? '');
-    // A variable of the user's has one `@`, and is put back from one at the end of a dump.
+    // A user variable has a single `@`, and is no setting. Dumps save settings in such variables,
+    // and restore them from there at the end.
     if (wordOf(tokens[0]) === '@' && wordOf(tokens[1]) !== '@') return;
     const isVariable = tokens.slice(2).some((token) => wordOf(token) === '@');
     if (/^(?:names|client_encoding)$/i.test(name) && /^[\w-]+$/.test(value))

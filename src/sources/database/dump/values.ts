@@ -1,4 +1,4 @@
-// The values of one row, as each tool spells them.
+// Splits one row into its values, in the spellings that the various dump tools use.
 import {
   COPY_TEXT,
   DOUBLED_APOSTROPHES,
@@ -18,7 +18,7 @@ export interface Split {
   values: Value[];
   /** Strings and comments that are only part of a value. */
   others: Written[];
-  /** After the closing bracket, or -1. */
+  /** The offset after the closing bracket, or -1 if the row is not closed. */
   next: number;
 }
 
@@ -26,7 +26,10 @@ const IN_ROW = /[(),'"]|\/\*|--(?=\s)|\$\w*\$/g;
 const AROUND_ROW = /[()'"]|\/\*|--(?=\s)|\$\w*\$/g;
 /** What may stand before a string that is a cell's whole value. */
 const PLAIN_LEAD = /^\s*(?:[nex]|_utf8\w*|_latin1|_binary)?\s*$/i;
-/** sqlite3 writes a line break as a stand-in, and then what to replace that with. */
+/**
+ * sqlite3 writes a line break as a placeholder inside `replace('…','\n',char(10))`. This matches
+ * the last two arguments.
+ */
 const REPLACEMENT = /,\s*'([^']+)',\s*char\((1[03])\)\)/g;
 
 const UNISTR: Escapes = {
@@ -37,7 +40,10 @@ const UNISTR: Escapes = {
       : String.fromCharCode(Number.parseInt(sequence.slice(-4), 16)),
 };
 
-/** For `replace('…','\n',char(10))`, of which `tail` is what follows the first string. */
+/**
+ * The escapes of `replace('…','\n',char(10))`. `lead` is the text before the first string, and
+ * `tail` the text after it.
+ */
 function escapesOfReplacements(lead: string, tail: string): Escapes | undefined {
   const pairs = new Map(
     [...tail.matchAll(REPLACEMENT)].map(([, from = '', code]) => [
@@ -51,9 +57,9 @@ function escapesOfReplacements(lead: string, tail: string): Escapes | undefined 
     tail.replace(REPLACEMENT, '') !== ''
   )
     return undefined;
-  const standIns = [...pairs.keys()].map((from) => from.replace(/\W/g, '\\$&'));
+  const placeholders = [...pairs.keys()].map((from) => from.replace(/\W/g, '\\$&'));
   return {
-    pattern: new RegExp(["''", ...standIns].join('|'), 'g'),
+    pattern: new RegExp(["''", ...placeholders].join('|'), 'g'),
     decode: (sequence) => pairs.get(sequence) ?? "'",
   };
 }
@@ -70,7 +76,7 @@ function stringValue(
   if (replacing) return { start, end, form: 'string', escapes: replacing };
   if (tail !== '' || !PLAIN_LEAD.test(lead)) return undefined;
   if (/x$/i.test(lead)) return { start, end, form: 'hex' };
-  // PostgreSQL's bytea.
+  // PostgreSQL writes a bytea value as `'\x…'`, in hex.
   if (
     escapes === DOUBLED_APOSTROPHES &&
     text.startsWith('\\x', start) &&
@@ -80,7 +86,7 @@ function stringValue(
   return { start, end, form: 'string', escapes, isBinary: /_binary/i.test(lead) };
 }
 
-/** `string` is the first one between `start` and `end`. */
+/** `string` is the first quoted string between `start` and `end`, if there is one. */
 function valueBetween(
   text: string,
   start: number,
@@ -106,7 +112,10 @@ function valueBetween(
     : { start: from, end: to, form: 'other' };
 }
 
-/** `start` is after the opening bracket. Unless `splits`, it only finds the end. */
+/**
+ * `start` is just after the row's opening bracket. If `splits` is false, only the row's end is
+ * found, which is faster.
+ */
 export function splitRow(text: string, start: number, dialect: Dialect, splits: boolean): Split {
   const split: Split = { values: [], others: [], next: -1 };
   const marks = splits ? IN_ROW : AROUND_ROW;
@@ -150,7 +159,7 @@ export function splitRow(text: string, start: number, dialect: Dialect, splits: 
   return split;
 }
 
-/** One line of PostgreSQL's `COPY`. */
+/** Splits one line of PostgreSQL's `COPY` data at its tabs. */
 export function splitCopiedRow(text: string, start: number, lineEnd: number): Value[] {
   let end = start - 1;
   return text

@@ -1,4 +1,5 @@
-// Goes through a dump, which may come in pieces. A row is taken whole or not at all.
+// Steps through a dump, which may come in pieces, and calls a visitor for its rows, strings and
+// comments. A row is consumed whole or not at all.
 import type { Range } from '../../../text/extract/core/occurrence.js';
 import type { Value } from '../rows.js';
 import type { Token } from '../schema/tokens.js';
@@ -7,19 +8,22 @@ import type { Statements, Target } from './statements.js';
 import { splitCopiedRow, splitRow, type Written } from './values.js';
 
 export interface Visitor {
-  /** The rows of other tables are passed over, which is much faster. */
+  /** Whether to split this table's rows into values. Skipping them is much faster. */
   wants(target: Target): boolean;
   row(values: Value[], target: Target): void;
-  /** Outside any row, or only part of a value. */
+  /** Receives a string that is outside any row, or is only part of a value. */
   string?(string: Written): void;
   comment?(range: Range): void;
-  /** A routine's body, a name, or what is never closed. */
+  /** Receives a routine's body, a quoted name, or the rest of a text that is never closed. */
   other?(range: Range): void;
   /** The text ends inside a string, a comment or a row. */
   unclosed?(): void;
 }
 
-/** Covers what a token's meaning depends on, such as the `!` after the start of a comment. */
+/**
+ * A token this close to the end of a piece waits for the next piece, since its meaning can depend
+ * on what follows, such as a `!` after the start of a comment.
+ */
 const MARGIN = 64;
 
 function tokenOf(text: string, { type, start, end, quote }: Lexeme): Token {
@@ -38,7 +42,7 @@ class Walk {
     private readonly visitor: Visitor,
   ) {}
 
-  /** Gives where the next step starts, or -1 if it must wait for more text. */
+  /** Returns the offset of the next step, or -1 if more text is needed. */
   step(from: number): number {
     const { text, statements, visitor } = this;
     const { state } = statements;
@@ -60,7 +64,7 @@ class Walk {
       else if (type === 'name' || type === 'body') visitor.other?.(lexeme);
       statements.push(tokenOf(text, lexeme));
     }
-    // The rows start on the next line.
+    // The rows of a `COPY` start on the line after the statement.
     return statements.state.name === 'copy' ? text.indexOf('\n', next) + 1 || text.length : next;
   }
 
@@ -90,7 +94,10 @@ class Walk {
   }
 }
 
-/** Gives how much was read. Unless `isLast`, what may go on in the next piece is left for it. */
+/**
+ * Returns how many characters were read. Unless `isLast`, anything that may continue in the next
+ * piece is left unread.
+ */
 export function walk(
   text: string,
   isLast: boolean,

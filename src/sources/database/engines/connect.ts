@@ -1,3 +1,4 @@
+// Opens a live database with the right engine, and explains a failure to connect.
 import { codeOf, messageOf, UsageError } from '../../../base/errors.js';
 import { type Database, placeOf, type Server } from './database.js';
 import type { Engine } from './engine.js';
@@ -10,7 +11,7 @@ const SERVERS = {
   postgres: { open: connectPostgres, lacksTls: postgresLacksTls },
 };
 
-/** By the code of an error, what went wrong. The driver's own words follow. */
+/** Explanations by error code. The message adds the driver's own words after them. */
 const CAUSES: readonly (readonly [RegExp, string])[] = [
   [/^(?:ER_ACCESS_DENIED\w*|28P01)$/, 'the user or the password is wrong'],
   [/^(?:ER_DBACCESS_DENIED_ERROR|42501)$/, 'the user has no right to it'],

@@ -1,4 +1,4 @@
-// Where a live database is, and how to get in.
+// Where a live database is, and how to log in to it.
 import type { Tls } from './tls.js';
 
 export interface Server {
@@ -13,9 +13,12 @@ export interface Server {
   tls: Tls;
   /** Only the tables whose names start with this are the site's. */
   prefix?: string;
-  /** Only the tables in this schema of PostgreSQL's are the site's. */
+  /** Only the tables in this PostgreSQL schema belong to the site. */
   schema?: string;
-  /** For MySQL without TLS: the key that encrypts the password, or whether the server may be asked for it. */
+  /**
+   * For MySQL without TLS: the key that encrypts the password, or whether the server may be asked
+   * for it.
+   */
   publicKey?: Buffer | boolean;
   /** libpq's parameters of the same names. */
   hostaddr?: string;
@@ -29,7 +32,7 @@ export type Database = (
   | Server
   | { dialect: 'sqlite'; path: string; prefix?: undefined; schema?: undefined }
 ) & {
-  /** For reports, and so with no user and no password. */
+  /** The name that reports show. It includes no user and no password. */
   name: string;
   /** A file that sets the site's address to http, whatever the database says. */
   overriddenIn?: string;
@@ -37,7 +40,10 @@ export type Database = (
   cautions?: string[];
 };
 
-/** Where the connection goes, in words for a report. A database's name says `localhost` for any socket. */
+/**
+ * Where the connection goes, in words for a report. A database's name says `localhost` for any
+ * socket.
+ */
 export function placeOf(database: Database): string {
   if (database.dialect === 'sqlite') return database.path;
   const {

@@ -1,15 +1,21 @@
-// What a run needs of a database server, and the phrases in which the servers differ.
+// `engines/` hides the differences between MySQL, PostgreSQL and SQLite. A `Database` goes into
+// `connect.ts`, and an `Engine` comes out, which runs statements and supplies the fragments of SQL
+// in which the servers differ.
+//
+// Start with `Engine` below. `mysql.ts`, `postgres.ts` and `sqlite.ts` implement it.
 import type { Content, Datum, Version } from '../patch/values.js';
 import { digestOf } from '../patch/values.js';
 import type { Column, Table } from '../schema/model.js';
 
-/** `undefined` is NULL. */
+/** The values of one row, with `undefined` for NULL. */
 export type Values = (Datum | undefined)[];
 
 /**
- * - `denied`: a right is missing, or nothing may be written. Other rows would fare no better.
+ * Why a statement failed:
+ * - `lost`: the connection or the database can no longer be used.
+ * - `denied`: a privilege is missing, or nothing may be written. Other rows would fail too.
  * - `busy`: another client holds a lock.
- * - `refused`: this statement alone.
+ * - `refused`: only this statement was rejected, and others may succeed.
  */
 export type Failure = 'lost' | 'denied' | 'busy' | 'refused';
 
@@ -23,25 +29,34 @@ export interface Engine {
   /** Whether there may be triggers that `definitions` does not give. */
   hidesTriggers?(): Promise<boolean>;
   rows(sql: string, parameters?: readonly Content[]): Promise<Values[]>;
-  /** Commits, and gives how many rows were found. */
+  /** Runs and commits an UPDATE, and returns how many rows it matched. */
   change(sql: string, parameters: readonly Content[]): Promise<number>;
-  /** Throws if the statement may not be run, and does not run it. */
+  /** Checks a statement without running it. Throws if the server would not permit it. */
   rehearse(sql: string): Promise<unknown>;
   close(): Promise<void>;
   failureOf(error: unknown): Failure;
 
-  /** `position` counts from 1. Below, `name` is a column as SQL writes it. */
+  /** The SQL for a bound parameter. `position` counts from 1. */
   placeholder(content: Content, position: number): string;
-  /** The column as `rows` should give it: text in UTF-8, and bytes as they are. */
+  /**
+   * The SQL that selects a column for `rows`: text in UTF-8, and bytes as they are. Here and below,
+   * `name` is the column's quoted name.
+   */
   selected(name: string, column: Column): string;
-  /** For a column that `selected` could give with characters missing: the bytes of such a cell, and otherwise NULL. */
+  /**
+   * For a column whose conversion in `selected` could lose characters: SQL that gives the raw bytes
+   * of an affected cell, and NULL for any other cell.
+   */
   undecodable?(name: string, column: Column, table: Table): string | undefined;
-  /** Whether it has any of these lower-case words in it, in any case. */
+  /** The SQL test that the column contains any of these lower-case words, ignoring case. */
   contains(name: string, column: Column, words: readonly string[], table: Table): string;
   size(name: string, column: Column): string;
-  /** What a cell's fingerprint is when it holds `version`. */
+  /** The value to compare a cell's fingerprint with, to test that the cell holds `version`. */
   fingerprintOf(version: Version): Content;
-  /** What to set the column to. An engine that has this takes splices, and the others bind a whole content. */
+  /**
+   * The SQL for the column's new value. An engine that has this method accepts splices, while the
+   * others are given the cell's whole content.
+   */
   assigned?(name: string, version: Version, bind: (content: Content) => string): string;
 }
 

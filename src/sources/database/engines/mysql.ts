@@ -20,18 +20,18 @@ import {
 } from './engine.js';
 import { connectionOptionsOf } from './tls.js';
 
-/** To PHP and to the server's own client, `localhost` means one of these. */
+/** PHP and MySQL's own client take `localhost` to mean a socket, usually one of these. */
 const USUAL_SOCKETS = ['/run/mysqld/mysqld.sock', '/var/lib/mysql/mysql.sock', '/tmp/mysql.sock'];
 /** Strict, so that a value which does not fit is refused, and not cut. */
 const SESSION = `SET SESSION sql_mode = 'STRICT_ALL_TABLES', time_zone = '+00:00', autocommit = 1, sql_safe_updates = 0,
   sql_quote_show_create = 1, innodb_lock_wait_timeout = ${LOCK_WAIT_SECONDS}, lock_wait_timeout = ${LOCK_WAIT_SECONDS}`;
-/** By the server's number for an error. */
+/** Keyed by MySQL's error numbers. */
 const FAILURES: readonly (readonly [Failure, readonly number[]])[] = [
   ['denied', [1036, 1044, 1142, 1143, 1227, 1290, 1792]],
   ['busy', [1205, 1213]],
   ['lost', [1053, 1927, 4031]],
 ];
-/** Every value in these comes back from UTF-8 as it was. */
+/** The character sets in which every value survives a round trip through UTF-8. */
 const LOSSLESS = /^(?:utf|latin1$)/;
 const WIDE = /^(?:ucs2|utf16|utf32)/;
 const quoted = SPELLINGS.mysql.name;
@@ -79,7 +79,7 @@ class MySql implements Engine {
     return statements;
   }
 
-  /** A user sees the triggers of a table only with the right to make them. */
+  /** MySQL shows a table's triggers only to a user who has the TRIGGER privilege. */
   async hidesTriggers(): Promise<boolean> {
     const grants = (await this.rows('SHOW GRANTS')).map(([grant]) => textOf(grant));
     const database = quoted(textOf((await this.rows('SELECT DATABASE()'))[0]?.[0]));
@@ -97,7 +97,7 @@ class MySql implements Engine {
   }
 
   async change(sql: string, parameters: readonly Content[]): Promise<number> {
-    // The server would hang up.
+    // The server would close the connection on a packet that is too large.
     if (
       parameters.reduce((sum, { data }) => sum + Buffer.byteLength(data) + 16, 1024) >
       this.largestPacket
@@ -130,7 +130,7 @@ class MySql implements Engine {
     return `NULLIF(${bytes}, CAST(CONVERT(CONVERT(${name} USING utf8mb4) USING ${set}) AS BINARY))`;
   }
 
-  /** The bytes are taken for latin1, since that is quick, and has a collation that minds no case. */
+  /** The bytes are treated as latin1, which is quick and has a case-insensitive collation. */
   contains(name: string, column: Column, words: readonly string[], table: Table): string {
     const bytes = WIDE.test(this.characterSetOf(column, table)) ? name : `CAST(${name} AS BINARY)`;
     return words.map((word) => `CONVERT(${bytes} USING latin1) LIKE '%${word}%'`).join(' OR ');
@@ -175,7 +175,7 @@ export const usualSocket = (): string | undefined =>
 export async function connectMySql(server: Server, usesTls: boolean): Promise<Engine> {
   const { default: mysql } = await import('mysql2/promise');
   const { host = 'localhost', port, user, password, database, tls, publicKey = true } = server;
-  // The driver would check the certificate for `localhost`.
+  // Given an IP address, the driver would check the certificate against the name `localhost`.
   if (tls.mode === 'verify-full' && isIP(host))
     throw new Error('TLS can verify the identity of a MySQL host only by name');
   const connection = await mysql.createConnection({
@@ -191,14 +191,15 @@ export async function connectMySql(server: Server, usesTls: boolean): Promise<En
           verifyIdentity: tls.mode === 'verify-full',
         } as SslOptions)
       : undefined,
-    // Without TLS, caching_sha2_password encrypts the password with the server's key. PHP asks the server for it too.
+    // Without TLS, caching_sha2_password encrypts the password with the server's key. PHP asks the
+    // server for it too.
     allowPublicKeyRetrieval: publicKey === true,
     serverPublicKey: typeof publicKey === 'boolean' ? undefined : publicKey,
     charset: 'utf8mb4_general_ci',
     connectTimeout: CONNECT_WAIT_MS,
     rowsAsArray: true,
     trace: false,
-    // Hardly any statement comes twice, and the server has room for only so many.
+    // Hardly any statement is run twice, and the server limits how many can be prepared.
     maxPreparedStatements: 8,
     flags: ['-LOCAL_FILES'],
   });

@@ -17,9 +17,12 @@ import {
 import { connectionOptionsOf } from './tls.js';
 
 /**
- * Starts each transaction. Behind a pooler such as PgBouncer, the next transaction on the server's connection may be
- * the site's own, so nothing is set for the session and no statement is prepared under a name.
- * Without row security, a policy gives an error where it would hide rows. The scans keep rows in one order.
+ * Starts each transaction. Behind a pooler such as PgBouncer, the next transaction on the server's
+ * connection may be the site's own, so nothing is set for the session and no statement is prepared
+ * under a name.
+ *
+ * With `row_security` off, a policy raises an error instead of hiding rows. The last two settings
+ * make each scan of a table return its rows in the same order.
  */
 const BEGIN = [
   'BEGIN',
@@ -66,7 +69,7 @@ SELECT statement FROM (
   UNION ALL SELECT 5, oid, format('CREATE FOREIGN TABLE %s', oid::regclass) FROM pg_class WHERE relkind = 'f'
 ) AS found (stage, oid, statement) ORDER BY stage, oid, statement`;
 
-/** By SQLSTATE. */
+/** Keyed by SQLSTATE code. */
 const FAILURES: readonly (readonly [Failure, RegExp])[] = [
   ['lost', /^(?:08|57P0)/],
   ['denied', /^(?:42501|25006)$/],
@@ -87,7 +90,7 @@ class Postgres implements Engine {
   }
 
   async definitions(): Promise<string[]> {
-    // With no path, every name comes with its schema.
+    // With an empty search path, the server qualifies every name with its schema.
     const { rows } = await this.transact(CATALOGUE, [], `${BEGIN}; SET LOCAL search_path = ''`);
     return rows.map(([statement]) => String(statement));
   }
@@ -147,7 +150,10 @@ class Postgres implements Engine {
 const UNBOUND =
   'channel_binding=require needs TLS and a login by SCRAM, which the server did not offer';
 
-/** The driver binds the channel where it can, and goes on without where it cannot. So the login is watched here. */
+/**
+ * The driver uses channel binding where it can, and silently goes on without it elsewhere. To
+ * enforce `channel_binding=require`, this function watches the login's messages.
+ */
 async function logIn(server: Server, usesTls: boolean): Promise<Client> {
   const { default: pg } = await import('pg');
   const { host = 'localhost', password, channelBinding = 'disable' } = server;

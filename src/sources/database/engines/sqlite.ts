@@ -1,4 +1,5 @@
-// Through libsql, a native build of SQLite, which shares the engine's file locks and WAL with other processes.
+// The SQLite engine. It uses libsql, a native build, which shares SQLite's file locks and
+// write-ahead log with other processes.
 
 import type Libsql from 'libsql';
 import { codeOf, UsageError } from '../../../base/errors.js';
@@ -6,7 +7,10 @@ import type { Content, Datum, Version } from '../patch/values.js';
 import { bytesOf } from '../patch/values.js';
 import { type Engine, type Failure, LOCK_WAIT_SECONDS, textOf, type Values } from './engine.js';
 
-/** Any column may hold any type, and text need not be valid. So each value comes as bytes, after its type's first letter. */
+/**
+ * Any column may hold any type, and text need not be valid UTF-8. So each value is selected as
+ * bytes, prefixed with the first letter of its type.
+ */
 const tagged = (name: string): string =>
   `CAST(substr(typeof(${name}), 1, 1) || iif(typeof(${name}) = 'real', quote(${name}), ${name}) AS BLOB)`;
 
@@ -38,7 +42,8 @@ class Sqlite implements Engine {
 
   async change(sql: string, parameters: readonly Content[]): Promise<number> {
     const { database } = this;
-    // Left to itself, a statement would commit only once no other is open, and say nothing.
+    // The transaction is explicit, since autocommit would silently wait until no other statement is
+    // open.
     database.exec('BEGIN IMMEDIATE');
     try {
       const { changes } = database.prepare(sql).run(parameters.map(bytesOf));
@@ -64,7 +69,7 @@ class Sqlite implements Engine {
     return /^SQLITE_(?:IOERR|FULL|CORRUPT|NOTADB)/.test(code) ? 'lost' : 'refused';
   }
 
-  /** The plus sign takes away the affinity of the cast, which would change how a value compares. */
+  /** The unary plus removes the cast's type affinity, which would change how a value compares. */
   placeholder = ({ form }: Content): string => (form === 'text' ? '+CAST(? AS TEXT)' : '?');
 
   selected = tagged;
@@ -89,7 +94,8 @@ export async function connectSqlite(path: string): Promise<Engine> {
   });
   const database = new Database(path);
   try {
-    // The other two are as in SQLite itself, which is what the site's triggers were written for.
+    // Recursive triggers and foreign keys are off, as they are by default in SQLite itself, which
+    // is what the site's triggers were written for.
     database.exec(
       `PRAGMA busy_timeout = ${LOCK_WAIT_SECONDS * 1000}; PRAGMA recursive_triggers = off; PRAGMA foreign_keys = off`,
     );

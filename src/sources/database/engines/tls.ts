@@ -1,4 +1,4 @@
-// TLS to a database server, by the parameters that its own client takes.
+// Sets up TLS to a database server, from the parameters that the server's own client takes.
 import { readFileSync } from 'node:fs';
 import { isIP } from 'node:net';
 import { resolve } from 'node:path';
@@ -6,7 +6,10 @@ import type { ConnectionOptions } from 'node:tls';
 import { messageOf, UsageError } from '../../../base/errors.js';
 
 export interface Tls {
-  /** `prefer` and `require` encrypt, and check no certificate. `prefer` goes without if the server has no TLS. */
+  /**
+   * `prefer` and `require` encrypt, but check no certificate. `prefer` falls back on plain text if
+   * the server has no TLS.
+   */
   mode: 'off' | 'prefer' | 'require' | 'verify-ca' | 'verify-full';
   ca?: Buffer;
   cert?: Buffer;
@@ -29,7 +32,7 @@ export function keyFileAt(path: string | undefined, cwd: string): Buffer | undef
   }
 }
 
-/** `take` gives the first of some parameters that has a value. */
+/** `take` returns the value of the first of the named parameters that has one. */
 export function tlsOf(take: (...keys: string[]) => string | undefined, cwd: string): Tls {
   const authority = take('ssl_ca', 'sslca', 'sslrootcert');
   const files = {
@@ -45,7 +48,7 @@ export function tlsOf(take: (...keys: string[]) => string | undefined, cwd: stri
     throw new UsageError(
       `the TLS mode ${word} is not one of disable, ${modes.slice(1).join(', ')}`,
     );
-  // Whoever names an authority wants it to count.
+  // A user who names a certificate authority wants it checked, so `require` becomes `verify-ca`.
   return { mode: mode === 'require' && files.ca ? 'verify-ca' : mode, ...files };
 }
 

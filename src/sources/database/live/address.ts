@@ -1,4 +1,5 @@
-// What `--database` names: a server, a SQLite file, or a WordPress configuration that names a server.
+// What `--database` names: a server, a SQLite file, or a WordPress configuration that names a
+// server.
 import { existsSync, realpathSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { UsageError } from '../../../base/errors.js';
@@ -39,7 +40,7 @@ function mySqlServerOf(parameters: Parameters, cwd: string): Server {
   const isLocal = (host ?? 'localhost') === 'localhost' && !port;
   const database = take('dbname');
   if (!database) throw new UsageError('the URL of --database names no database after its host');
-  // Prisma writes this into any URL. To MySQL, a schema is the database.
+  // Prisma writes `schema` into any URL. It is dropped, since in MySQL a schema is the database.
   take('schema');
   const mayAskForKey = !/^(?:false|0|off)$/i.test(
     take('get_server_public_key', 'allowpublickeyretrieval') ?? '',

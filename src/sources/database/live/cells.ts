@@ -1,4 +1,5 @@
-// The URLs in one row of a live database, and a cell as it is after their upgrade. No I/O happens here.
+// Finds the URLs in one row of a live database, and works out each cell's content after their
+// upgrade. No I/O happens here.
 
 import { isUtf8 } from 'node:buffer';
 import { groupBy } from '../../../base/groups.js';
@@ -21,24 +22,27 @@ import {
 import type { LiveRow } from './table.js';
 
 export interface RowReading {
-  /** All its values, one after the other. */
+  /** All the row's values, joined into one text. */
   text: string;
-  /** By the index of their cell among the layout's fields. */
+  /** Keyed by the index of their cell among the layout's fields. */
   occurrences: Map<number, Occurrence[]>;
   setting?: AddressSetting;
   skipped: Skipped[];
 }
 
-/** What is kept of a cell between reading and writing. Its content is not. */
+/** What is kept of a cell between reading and writing. The content itself is not kept. */
 export interface SeenCell {
   index: number;
-  /** Where its findings are among those of the database. */
+  /** The index of the cell's first finding among the findings of the whole database. */
   first: number;
   count: number;
   digest: string;
-  /** As JSON, what upgrades all its URLs. That is the usual case, which then needs no second reading. */
+  /**
+   * The edits that upgrade all the cell's URLs, as JSON. Upgrading them all is the usual case, and
+   * with these edits it needs no second reading of the row.
+   */
   usual?: string;
-  /** The digest of what it is to hold, once that is planned. */
+  /** The digest of the cell's new content, once that is planned. */
   written?: string;
 }
 
@@ -47,9 +51,11 @@ export interface Versions {
   to: Version;
 }
 
-/** Each splice copies the cell once more. */
+/** A cell with more URLs is sent whole, since each splice makes the server copy the cell again. */
 const MOST_SPLICED = 16;
-/** What is near a URL ends at a blank line. */
+/**
+ * Cells are joined by a blank line, since the rules that look at the text near a URL stop there.
+ */
 const BETWEEN_CELLS = '\n\n';
 
 const encodingOf = (datum: Datum | undefined): 'latin1' | 'utf8' =>
@@ -93,14 +99,15 @@ export function readLiveRow(
       options,
     ).filter(({ cell }) => cell);
   let occurrences = read();
-  // An application that speaks latin1 to the server has counted one byte for each character that we are given.
+  // An application that talks to the server in latin1 has counted one byte for each character that
+  // we receive. Cells whose serialized lengths are off are read again in that way.
   const miscounted = occurrences.filter(({ held }) => held === 'character-set');
   for (const occurrence of miscounted) (values[indexOf(occurrence)] as Value).singleByte = true;
   if (miscounted.length > 0) occurrences = read();
   return { text, occurrences: groupBy(occurrences, indexOf), setting, skipped };
 }
 
-/** The cell's text with the edits made, which are those of the row. */
+/** The cell's text after the edits, whose offsets refer to the text of the whole row. */
 function edited(text: string, { start, end }: Range, edits: readonly Edit[]): string {
   return applyEdits(text.slice(0, end), edits).slice(start);
 }
@@ -154,7 +161,10 @@ export function fromUsual({ digest, usual = '' }: SeenCell): Versions {
   };
 }
 
-/** For a cell that holds what it held. Marks the wanted findings that stay after all. */
+/**
+ * Plans the change to a cell that still holds what was first read. Sets `held` on the wanted
+ * findings that cannot be rewritten after all.
+ */
 export function fromReading(
   { text }: RowReading,
   occurrences: readonly Occurrence[],

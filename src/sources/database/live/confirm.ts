@@ -1,4 +1,5 @@
-// Looks at the changed cells once more. A server counts a row as updated even if a trigger puts the old value back.
+// Checks the changed cells once more, since a server counts a row as updated even if a trigger puts
+// the old value back.
 
 import { groupBy } from '../../../base/groups.js';
 import type { Finding, Hold } from '../../../base/model.js';
@@ -20,7 +21,10 @@ export function hold(findings: readonly Finding[], held: Hold, heldBy?: string):
 export const findingsOf = ({ findings }: LiveScan, { first, count }: SeenCell): Finding[] =>
   findings.slice(first, first + count);
 
-/** Of a cell's rewritten findings, those whose URL is among `urls` more often than it was meant to stay. */
+/**
+ * The findings marked as rewritten whose URL is still in the cell. `urls` are the cell's URLs now.
+ * A URL may also be there on purpose, so only the surplus counts.
+ */
 function stillThere(findings: readonly Finding[], urls: readonly string[]): Finding[] {
   const now = groupBy(urls, maskSecrets);
   return [...groupBy(findings, ({ url }) => url)].flatMap(([url, alike]) => {
@@ -30,7 +34,7 @@ function stillThere(findings: readonly Finding[], urls: readonly string[]): Find
   });
 }
 
-/** Takes the mark `rewritten` from each finding whose URL is still in its cell. */
+/** Clears `rewritten` on each finding whose URL is still in its cell. */
 export async function confirm(
   table: LiveTable,
   batch: readonly Keyed[],

@@ -1,4 +1,5 @@
-// Finds a PostgreSQL server as libpq does: by the URL, then by a service file, then by the environment.
+// Finds a PostgreSQL server as libpq does: by the URL, then by a service file, then by the
+// environment.
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { homedir, userInfo } from 'node:os';
 import { join, resolve } from 'node:path';
@@ -8,8 +9,9 @@ import { tlsOf } from '../engines/tls.js';
 import { type Parameters, severalHosts } from './url.js';
 
 /**
- * The parameters that choose the server or say how to trust it. Each has a variable, such as PGHOST. Those that are
- * not supported are listed too, so that their variables are refused and not ignored.
+ * The parameters that choose the server or say how to trust it. Each has a variable, such as
+ * PGHOST. Those that are not supported are listed too, so that their variables are refused and not
+ * ignored.
  */
 const FROM_ENVIRONMENT =
   `host hostaddr port dbname user password passfile options channel_binding target_session_attrs
@@ -49,7 +51,7 @@ function serviceNamed(name: string): [key: string, value: string][] {
 
 function addDefaults(parameters: Parameters): void {
   const service = parameters.take('service') ?? process.env.PGSERVICE;
-  // These other spellings in a URL outweigh PGSSLMODE too.
+  // A URL may also spell `sslmode` as `ssl_mode` or `ssl`, and these too override PGSSLMODE.
   const mode = parameters.take('sslmode', 'ssl_mode', 'ssl');
   if (mode) parameters.set('sslmode', mode);
   const variables = FROM_ENVIRONMENT.map((key) => [key, process.env[variableOf(key)]] as const);
@@ -69,7 +71,10 @@ function addDefaults(parameters: Parameters): void {
   }
 }
 
-/** `wanted` are the host, port, database and user. Like libpq, this takes no file that others can read. */
+/**
+ * Looks a password up in a `.pgpass` file. `wanted` are the host, port, database and user. Like
+ * libpq, this ignores a file that other users have access to.
+ */
 function passwordIn(path: string, wanted: readonly string[]): string | undefined {
   const stats = statSync(path, { throwIfNoEntry: false });
   if (!stats?.isFile() || (process.platform !== 'win32' && stats.mode & 0o077)) return undefined;

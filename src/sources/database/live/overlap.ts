@@ -13,7 +13,8 @@ export async function visitAll<Item>(
   for (;;) {
     while (asked.length < AHEAD) {
       asked.push(batches.next());
-      // It is awaited below, unless an earlier one fails.
+      // This only prevents an unhandled rejection. The promise is awaited below, unless an earlier
+      // batch fails.
       asked.at(-1)?.catch(() => {});
     }
     const next = await asked.shift();
@@ -26,7 +27,10 @@ export async function visitAll<Item>(
   }
 }
 
-/** Each worker takes the next item when it is free. After a failure they finish what they have, and take no more. */
+/**
+ * Each worker takes the next item when it is free. After a failure, the workers finish their
+ * current items and take no more.
+ */
 export async function shareOut<Worker, Item>(
   workers: readonly Worker[],
   items: Generator<Item>,

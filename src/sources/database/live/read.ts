@@ -1,4 +1,5 @@
-// Finds the URLs in a live database. The connection is closed afterwards, so nothing is held while they are proved.
+// Finds the URLs in a live database. The connection is closed afterwards, so that it does not stay
+// open while the URLs are proved.
 
 import { messageOf, UsageError } from '../../../base/errors.js';
 import { groupBy } from '../../../base/groups.js';
@@ -37,7 +38,10 @@ export interface LiveScan extends TextScan {
   problems: Problem[];
 }
 
-/** Other sites may keep their tables in the same database. A network's sites have a number after its prefix. */
+/**
+ * Selects the site's tables, since other sites may share the database. A prefix that only adds a
+ * number, such as `wp_2_`, belongs to the same multisite network and is kept.
+ */
 function tablesOfSite(
   all: readonly Table[],
   { prefix, schema }: Database,

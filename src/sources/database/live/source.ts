@@ -1,5 +1,9 @@
-// A live database as a source. It is read over one connection, which is closed while the URLs are proved, and written
-// over new ones. Start with `read.ts` and `write.ts`; `table.ts` has their statements, and `undo.ts` the way back.
+// `live/` is a live database as a source. The value of `--database` goes in, findings come out, and
+// edits go back as UPDATE statements. The database is read over one connection, which is closed
+// while the URLs are proved, and written over new ones.
+//
+// Start with `read.ts` and `write.ts`. `table.ts` has their statements, and `undo.ts` writes the
+// undo file.
 
 import { resolve } from 'node:path';
 import type { Problem } from '../../../base/model.js';
@@ -13,7 +17,10 @@ import { readLive } from './read.js';
 import { siteAround, UndoFile } from './undo.js';
 import { writeLive } from './write.js';
 
-/** Takes a SQLite file out of `selection`, since it is read in this way. */
+/**
+ * Removes a SQLite database and its side files from `selection`, so that they are not also read as
+ * files.
+ */
 export async function readDatabase(
   address: string,
   cwd: string,

@@ -1,4 +1,5 @@
-// The statements that find, fetch and change the rows of one table. Each is short, and holds no lock afterwards.
+// The statements that find, fetch and change the rows of one table. Each is short, and holds no
+// lock afterwards.
 
 import { messageOf } from '../../../base/errors.js';
 import { type Engine, LostError, textOf, type Values } from '../engines/engine.js';
@@ -12,11 +13,14 @@ import { type Column, type Dialect, findColumn, rowKeyOf, type Table } from '../
 export type RowKey = readonly Datum[];
 
 export interface LiveRow {
-  /** With none, no update can find it. */
+  /** A row with no key cannot be updated. */
   key?: RowKey;
-  /** One for each of the layout's fields. */
+  /** One value for each of the layout's fields. */
   values: Values;
-  /** The indexes of the values that are given as bytes, since they are not valid in their column's character set. */
+  /**
+   * The indexes of the values that are given as bytes, since they are not valid in their column's
+   * character set.
+   */
   undecodable?: number[];
   /** Why the row has no values, if the server listed it and then did not give it. */
   fault?: string;
@@ -33,7 +37,7 @@ const MOST_LISTED = 1000;
 const MOST_ROWS = 200;
 const MOST_BYTES = 1 << 20;
 const EXACT_NUMBER = /int\d?$|^integer$|serial$|^(?:dec|decimal|numeric)$/;
-/** A value of these is not equal to the text that it is read as. */
+/** A value of these types is not equal to the text that it is read as, so it cannot be a key. */
 const INEXACT = /^(?:float|bit)$/;
 const ROW_ID: Column = {
   name: '_rowid_',
@@ -41,7 +45,7 @@ const ROW_ID: Column = {
   isRequired: true,
 };
 
-/** Runs of items that are few and small enough to hold at once. */
+/** Splits items into batches that are small enough, in count and in bytes, to hold in memory. */
 export function* batchesOf<Item extends { size: number }>(
   items: Iterable<Item>,
 ): Generator<Item[]> {
@@ -76,7 +80,10 @@ export function keyColumnsOf(dialect: Dialect, table: Table): Column[] {
 const mayHoldUrl = ({ column, rule }: Field): boolean =>
   rule.is !== 'unread' && column?.type.holds !== 'scalar';
 
-/** Writes a value into a statement. Values must be written in the order in which they stand. */
+/**
+ * Returns the SQL for a value, and records it as a parameter unless it is a number. Calls must come
+ * in the order in which the values stand in the statement.
+ */
 type Bind = (datum: Datum) => string;
 
 export class LiveTable {
@@ -84,7 +91,7 @@ export class LiveTable {
   private readonly table: Table;
   private readonly target: string;
   private readonly searched: Column[];
-  /** For each field that may not decode: its index, and what gives its bytes if it does not. */
+  /** For each field whose text may not decode: its index, and the SQL that then gives its bytes. */
   private readonly fallbacks: [index: number, sql: string][];
 
   constructor(
@@ -135,30 +142,30 @@ export class LiveTable {
     }));
   }
 
-  /** The digests of what a column holds now, by the `idOf` each row's key. */
+  /** The digests of a column's current values, keyed by `idOf` the row's key. */
   async digests(column: Column, keys: readonly RowKey[]): Promise<Map<string, string>> {
     const name = this.nameOf(column);
-    // SQLite has no function for a digest.
-    const isOwnWork = this.dialect === 'sqlite';
-    const value = isOwnWork ? this.engine.selected(name, column) : this.fingerprint(column);
+    // SQLite has no digest function, so the content is fetched and hashed here.
+    const hashesLocally = this.dialect === 'sqlite';
+    const value = hashesLocally ? this.engine.selected(name, column) : this.fingerprint(column);
     const rows = await this.select(
       (bind) =>
         `SELECT ${this.keyList}, ${value} FROM ${this.target} WHERE ${this.isAmong(keys, bind)}`,
     );
     const digest = (datum?: Datum): string =>
-      isOwnWork && datum && 'data' in datum ? digestOf(datum) : textOf(datum);
+      hashesLocally && datum && 'data' in datum ? digestOf(datum) : textOf(datum);
     return new Map(rows.map((row) => [idOf(this.keyIn(row)), digest(row.at(-1))]));
   }
 
   /** Throws if the column may not be changed at all. */
   async rehearse(column: Column): Promise<void> {
     const name = this.nameOf(column);
-    await this.minding(
+    await this.detectingLoss(
       this.engine.rehearse(`UPDATE ${this.target} SET ${name} = ${name} WHERE 1 = 0`),
     );
   }
 
-  /** Changes each cell that still holds what was read, and gives how many did. */
+  /** Changes each cell that still holds what was read, and returns how many did. */
   update(column: Column, changes: readonly Change[]): Promise<number> {
     const { engine } = this;
     const name = this.nameOf(column);
@@ -169,7 +176,8 @@ export class LiveTable {
           .join(' ');
       const keys = changes.map(({ key }) => key);
       const values = each(({ to }) => engine.assigned?.(name, to, bind) ?? bind(to as Content));
-      // `ELSE` gives the values the column's type. MySQL needs none, and would mind its collation.
+      // `ELSE` gives the values the column's type. MySQL does not need that, and could object to
+      // the column's collation.
       const otherwise = this.dialect === 'mysql' ? '' : `ELSE ${name}`;
       return guardedUpdate({
         target: this.target,
@@ -180,7 +188,7 @@ export class LiveTable {
         guard: `${this.fingerprint(column)} = CASE ${each(({ from }) => bind(engine.fingerprintOf(from)))} END`,
       });
     });
-    return this.minding(engine.change(sql, parameters));
+    return this.detectingLoss(engine.change(sql, parameters));
   }
 
   async holds(column: Column, key: RowKey, content: Version): Promise<boolean> {
@@ -193,7 +201,10 @@ export class LiveTable {
     return rows.length > 0;
   }
 
-  /** Sizes are listed first, so that no batch can be larger than memory allows. */
+  /**
+   * Pages through the matching rows in key order. Their sizes are listed first, so that no batch is
+   * larger than memory allows.
+   */
   private async *byKey(filter: string): AsyncGenerator<LiveRow[]> {
     for (let last: RowKey | undefined, isFull = true; isFull; ) {
       const rows = await this.select(
@@ -211,7 +222,10 @@ export class LiveTable {
     }
   }
 
-  /** Accounts for each key. PostgreSQL refuses a whole batch if one of its cells cannot be converted to UTF-8. */
+  /**
+   * Returns a row or a fault for each key. PostgreSQL refuses a whole batch if one cell cannot be
+   * converted to UTF-8, so a refused batch is fetched again row by row.
+   */
   private async fetchListed(keys: readonly RowKey[]): Promise<LiveRow[]> {
     try {
       const rows = await this.fetch(keys);
@@ -275,7 +289,10 @@ export class LiveTable {
     return this.keys.map((column) => this.engine.selected(this.nameOf(column), column)).join(', ');
   }
 
-  /** Of what can hold no URL, only the date and numbers matter: one names the row, and one may be a length. */
+  /**
+   * Columns that can hold no URL are selected as NULL, except for the row's date, its key and exact
+   * numbers. A number may label the row, or be the length of a text.
+   */
   private get valueList(): string {
     const values = this.layout.fields.map((field, index) => {
       const column = field.column as Column;
@@ -295,7 +312,10 @@ export class LiveTable {
       .join(' + ');
   }
 
-  /** MySQL sorts an enumeration by its numbers, and compares it by its words. */
+  /**
+   * The key columns for ORDER BY. MySQL sorts an enumeration by its numbers but compares it by its
+   * words, so `CONCAT` makes it sort by its words too.
+   */
   private get ordered(): string[] {
     return this.keys.map((column) =>
       this.dialect === 'mysql' && column.type.holds === 'choice'
@@ -304,7 +324,10 @@ export class LiveTable {
     );
   }
 
-  /** MySQL would compare a large number with a string as floats. */
+  /**
+   * Takes the key from a selected row. Numbers stay numbers, since MySQL would compare a large
+   * number with a string as floats.
+   */
   private keyIn(row: Values): RowKey {
     return this.keys.map(({ type }, index): Datum => {
       const datum = row[index] ?? { form: 'number', text: 'NULL' };
@@ -313,7 +336,7 @@ export class LiveTable {
         EXACT_NUMBER.test(type.name) &&
         /^-?[\d.]+$/.test(textOf(datum));
       if (isNumber || datum.form === 'number') return { form: 'number', text: textOf(datum) };
-      // A copy, since a slice would keep its whole batch in memory.
+      // The bytes are copied, since a slice would keep its whole batch in memory.
       const { form, data } = datum;
       return {
         form,
@@ -349,7 +372,7 @@ export class LiveTable {
     return [sql, parameters];
   }
 
-  private minding<Result>(answer: Promise<Result>): Promise<Result> {
+  private detectingLoss<Result>(answer: Promise<Result>): Promise<Result> {
     return answer.catch((error) => {
       const isLost = this.engine.failureOf(error) === 'lost';
       throw isLost
@@ -359,7 +382,7 @@ export class LiveTable {
   }
 
   private rows(sql: string, parameters?: readonly Content[]): Promise<Values[]> {
-    return this.minding(this.engine.rows(sql, parameters));
+    return this.detectingLoss(this.engine.rows(sql, parameters));
   }
 
   private select(write: (bind: Bind) => string): Promise<Values[]> {

@@ -1,7 +1,9 @@
-// The undo file of a live database: plain SQL that grows by a block before each batch commits, from run to run.
+// The undo file of a live database. It is plain SQL, which grows by one block before each batch
+// commits. Later runs add to the same file.
 //
-// A block is written behind the client's command to quit, which is blanked once the block is on disk. So a block that a
-// kill cut short is never run, and the next run removes it.
+// Each block is written after the client's quit command, which is blanked out once the block is on
+// disk. So a block that a killed run left unfinished is never executed, and the next run removes
+// it.
 
 import { constants, existsSync } from 'node:fs';
 import { type FileHandle, mkdir, open } from 'node:fs/promises';
@@ -13,23 +15,29 @@ import { headOf, SPELLINGS } from '../patch/dialects.js';
 import { sha256 } from '../patch/values.js';
 
 export interface Entry {
-  /** The same for one cell in every run. */
+  /** Identifies the cell, and is the same in every run. */
   cell: string;
-  /** With one byte in each character. */
+  /** The SQL that restores the cell, with one character for each byte. */
   statement: string;
-  /** Names the cell if the statement has not restored it. */
+  /** The SQL that prints the cell's name if the statement has not restored it. */
   check: string;
 }
 
 type Place = [position: number, length: number];
 
-/** Version 1 has no checks, and sets PostgreSQL's encoding for the whole session. A run may add to either version. */
+/**
+ * Version 1 has no checks, and sets PostgreSQL's encoding for the whole session. A run may add to
+ * either version.
+ */
 const VERSION = 2;
 const SESSION_IN_VERSION_1 = "SET client_encoding = 'UTF8';\n";
 export const SESSION = { timeZone: '+00:00' };
 const BEGIN = 'BEGIN;\n';
 const COMMIT = 'COMMIT;\n';
-/** A `cell` holds statements that change one, and a `check` follows it. A `session` has a block's settings. */
+/**
+ * A comment that gives the name and the length of the section after it. A `cell` section has the
+ * statements that restore one cell, and its `check` follows. A `session` has a block's settings.
+ */
 const MARKER = /^-- (cell \w+|check \w+|session) (\d+)\n/;
 const LONGEST_MARKER = 64;
 
@@ -38,7 +46,9 @@ const marked = (name: string, text: string): string => text && `-- ${name} ${tex
 export class UndoFile {
   private end = 0;
   private last = Promise.resolve();
-  /** Where an earlier run wrote the way back of each cell, and its check, by the names in their markers. */
+  /**
+   * Where earlier runs wrote each cell's statements and its check, keyed by their markers' names.
+   */
   private readonly earlier = new Map<string, Place>();
   private readonly quit: string;
   private readonly blank: string;
@@ -67,7 +77,7 @@ export class UndoFile {
     }
   }
 
-  /** Resolves once they are on disk. */
+  /** Resolves once the entries are on disk. */
   add(entries: readonly Entry[]): Promise<void> {
     this.last = this.last.then(() => this.append(entries));
     return this.last;
@@ -86,9 +96,10 @@ export class UndoFile {
       const id = sha256(cell).slice(0, 24);
       const place = this.earlier.get(`cell ${id}`);
       const before = place ? await this.read(...place) : '';
-      // A cell that an earlier run changed too goes back one step at a time, the last step first.
+      // If an earlier run changed this cell too, both steps are undone here, the later one first.
       block += marked(`cell ${id}`, before.startsWith(statement) ? before : statement + before);
-      // Its check moves behind all the steps, since it would give a false alarm where it stands.
+      // The earlier check moves here, after all the steps. In its old place it would run before the
+      // cell is restored, and give a false alarm.
       const placeOfCheck = this.earlier.get(`check ${id}`);
       if (placeOfCheck) outdated.push(placeOfCheck);
       const earlierCheck = placeOfCheck ? await this.read(...placeOfCheck) : '';
@@ -165,7 +176,7 @@ async function flushFolder(path: string): Promise<void> {
 const SERVED_FILES = ['index.php', 'index.html', ...allOf(({ files }) => files?.rootFile)];
 const SERVED_FOLDERS = /^(?:public_html|htdocs|httpdocs|wwwroot)$/;
 
-/** The folder above a file that looks like the root of a site, if one does. */
+/** The nearest folder above `path` that looks like a site's document root, if there is one. */
 export function siteAround(path: string): string | undefined {
   const folder = dirname(path);
   if (folder === path) return undefined;

@@ -1,18 +1,22 @@
-// A database's URL as one list of parameters. No message repeats the URL, since any part of a mistyped one may be the password.
+// Parses a database's URL into one list of parameters. No message repeats the URL, since any part
+// of a mistyped one may be the password.
 import { UsageError } from '../../../base/errors.js';
 import type { Server } from '../engines/database.js';
 
 export const PASSWORD_VARIABLES = { mysql: 'MYSQL_PWD', postgres: 'PGPASSWORD' } as const;
 
-/** Clients and frameworks put these in their URLs. They say nothing about where the server is, or how to trust it. */
-const IDLE_PARAMETERS = new RegExp(
+/**
+ * Clients and frameworks put these in their URLs. They say nothing about where the server is, or
+ * how to trust it.
+ */
+const IGNORED_PARAMETERS = new RegExp(
   `^(?:${[
     'charset|(?:client_)?encoding|serverversion|(?:fallback_)?application_?name',
     String.raw`connect_?timeout|socket_timeout|tcp_user_timeout|keepalives\w*|reconnect|sslcompression`,
     String.raw`pool\w*|connection_limit|statement_cache_size|prepared_statements|pgbouncer|supa|uselibpqcompat`,
   ].join('|')})$`,
 );
-/** Unlike a web address, it may have a user or a port and no host. */
+/** Unlike a web address, a database's URL may have a user or a port but no host. */
 const FORM =
   /^\w+:\/\/(?:([^:/?#]*)(?::([^/?#]*))?@)?(\[[^\]]*\]|[^:/?#@]*)(?::(\d*))?(?:\/([^?#@]*))?(?:\?([^#@]*))?$/;
 const SEVERAL_HOSTS = /^\w+:\/\/(?:[^/]*@)?[^/@?]*,[^@]*$/;
@@ -23,7 +27,10 @@ export const severalHosts = (): UsageError =>
   );
 
 export class Parameters extends Map<string, string> {
-  /** Gives the first of these that has a value, and counts them all as understood. */
+  /**
+   * Returns the first value among these keys, and removes them all so that `refuseRest` does not
+   * reject them.
+   */
   take = (...keys: string[]): string | undefined => {
     const values = keys.map((key) => this.get(key));
     for (const key of keys) this.delete(key);
@@ -37,7 +44,7 @@ export class Parameters extends Map<string, string> {
     throw new UsageError('the port for --database is not a number from 1 to 65535');
   }
 
-  /** `known` are the values that it may have. */
+  /** Takes a parameter, and throws unless its value is one of `known`. */
   takeChoice(key: string, known: readonly string[]): string | undefined {
     const value = this.take(key);
     if (value === undefined || known.includes(value)) return value;
@@ -47,7 +54,7 @@ export class Parameters extends Map<string, string> {
   }
 
   refuseRest(): void {
-    const unknown = [...this.keys()].find((key) => !IDLE_PARAMETERS.test(key));
+    const unknown = [...this.keys()].find((key) => !IGNORED_PARAMETERS.test(key));
     if (unknown)
       throw new UsageError(`--database was given the parameter ${unknown}, which is not supported`);
   }
@@ -77,7 +84,7 @@ export function parametersOf(url: string, dialect: Server['dialect']): Parameter
     dbname,
   }))
     if (value) parameters.set(key, decoded(value));
-  // To libpq, a plus sign is no space.
+  // libpq keeps a plus sign, which `URLSearchParams` would turn into a space.
   const pairs = dialect === 'postgres' ? query.replaceAll('+', '%2B') : query;
   for (const [key, value] of new URLSearchParams(pairs))
     parameters.set(key.toLowerCase().replaceAll('-', '_'), value);

@@ -1,4 +1,5 @@
-// Reads again the rows whose URLs are to change, and updates each cell that still holds what was read.
+// Reads again the rows whose URLs are to change, and updates each cell that still holds what was
+// read.
 
 import { messageOf } from '../../../base/errors.js';
 import { groupBy } from '../../../base/groups.js';
@@ -28,7 +29,7 @@ import { batchesOf, type Change, idOf, type LiveRow, LiveTable } from './table.j
 import { type Entry, SESSION, type UndoFile } from './undo.js';
 
 export interface LiveWriteOptions extends ReadOptions {
-  /** With none, it is a dry run. */
+  /** Without an undo file, the run is a dry run. */
   undo?: UndoFile;
   isWanted(finding: Finding): boolean;
 }
@@ -39,16 +40,16 @@ interface Planned extends Change {
 }
 
 const CONNECTIONS = 3;
-/** So many waits for a lock in a row mean that the whole table is locked. */
+/** After this many consecutive failures to get a lock, the whole table is taken to be locked. */
 const MOST_WAITS = 2;
 
-/** A server may quote the row, and a row may hold anything. */
+/** Shortens a server's message and masks its secrets, since it may quote any part of the row. */
 const causeOf = (error: unknown): string =>
   maskSecrets(messageOf(error).split('\n', 1)[0] ?? '').slice(0, 200);
 
 class TableWriter {
   private readonly table: LiveTable;
-  /** For each column that has been tried: why nothing in it can change, if so. */
+  /** For each column that has been tried: why the server refuses all changes to it, if it does. */
   private readonly refusals = new Map<Column, string | undefined>();
   private waits = 0;
 
@@ -105,7 +106,10 @@ class TableWriter {
     });
   }
 
-  /** Nothing, if the cell has changed, or what the cells beside it say about it. */
+  /**
+   * Returns undefined if the cell has changed since the scan, or if a change to its neighbours has
+   * altered how its URLs are read.
+   */
   private versionsOf(
     cell: SeenCell,
     reading: RowReading,
@@ -130,7 +134,8 @@ class TableWriter {
   }
 
   private async commit(column: Column, changes: readonly Planned[], undo: UndoFile): Promise<void> {
-    // Otherwise the undo file would hold statements that stop the client.
+    // The column is tested first. If it may not be updated, its statements must stay out of the
+    // undo file, where they would stop the client with an error.
     if (!this.refusals.has(column))
       this.refusals.set(column, await this.refusalOf(this.table.rehearse(column)));
     let count: number | undefined;
@@ -143,7 +148,7 @@ class TableWriter {
       for (const finding of changes.flatMap(({ findings }) => findings)) finding.rewritten = true;
   }
 
-  /** After a batch that went through only in part, or not at all. */
+  /** Retries one change, after its batch went through only in part or not at all. */
   private async commitAlone(change: Planned): Promise<void> {
     const { column, key, from, to, findings } = change;
     const attempt = async (): Promise<void> => {
@@ -198,7 +203,7 @@ async function writeAll(scan: LiveScan, options: LiveWriteOptions): Promise<void
   if (total === 0) return;
   let done = 0;
   const engine = await connect(scan.database);
-  // More are only faster, so a server may refuse them.
+  // Further connections only add speed, so it is no error if the server refuses them.
   const further = Array.from(
     { length: scan.database.dialect === 'sqlite' ? 0 : CONNECTIONS - 1 },
     () => connect(scan.database),
@@ -220,7 +225,7 @@ async function writeAll(scan: LiveScan, options: LiveWriteOptions): Promise<void
     }
     const hasTriggers = allTables(scan.learned.schema).some(({ triggers }) => triggers.length > 0);
     if (!options.undo || !(hasTriggers || (await engine.hidesTriggers?.()))) return;
-    // Only now, since a trigger of a later table can reach an earlier one.
+    // The cells are confirmed only now, since a later table's trigger can change an earlier table.
     for (const [layout, rows] of work) {
       const tables = engines.map((one) => new LiveTable(one, scan.database.dialect, layout));
       await shareOut(tables, batchesOf(rows), (table, batch) =>

@@ -1,4 +1,5 @@
-// How each dialect writes names, values and the test of what a cell holds. Strings have one byte in each character.
+// How each dialect writes names, values and the test of what a cell holds. The strings here are
+// Latin-1, so that each character stands for one byte of the output.
 
 import type { Session } from '../rows.js';
 import type { Dialect } from '../schema/model.js';
@@ -7,13 +8,19 @@ import { bytesOf, digestOf } from './values.js';
 
 interface Spelling {
   opening: string;
-  /** Ends the client's reading of a file. */
+  /** The command that makes the client stop reading a file. */
   quit: string;
-  /** For PostgreSQL it must stand in a transaction, so that it is not left on a pooler's connection. */
+  /**
+   * The SQL that applies a session's settings. For PostgreSQL it must stand in a transaction, so
+   * that the settings are not left on a pooler's connection.
+   */
   session(session: Session): string;
   name(name: string): string;
   value(content: Content, characterSet: string): string;
-  /** The digest of a cell as SQL, or for SQLite the cell itself. Without `characterSet`, the cell holds bytes. */
+  /**
+   * The SQL for a cell's digest, or in SQLite for the cell itself. Leave out `characterSet` for a
+   * cell that holds bytes.
+   */
   fingerprint(column: string, characterSet?: string): string;
   /** The test that a cell holds `content`. */
   holds(column: string, content: Version, characterSet: string): string;
@@ -22,7 +29,10 @@ interface Spelling {
 const hex = (content: Content): string => bytesOf(content).toString('hex');
 const doubleQuoted = (name: string): string => `"${name.replaceAll('"', '""')}"`;
 
-/** Line breaks and zero bytes do not pass through sqlite3 as they are, so each is written as a stand-in. */
+/**
+ * Line breaks and zero bytes do not pass through sqlite3 unchanged, so each is written as a
+ * placeholder that `replace()` turns back.
+ */
 function sqliteText(bytes: Buffer): string {
   const text = bytes.toString('latin1');
   let mark = '\\';
@@ -58,7 +68,7 @@ export const SPELLINGS: Readonly<Record<Dialect, Spelling>> = {
     holds: (column, content, set) =>
       `UNHEX(${fingerprintFor('mysql', column, content, set)}) = X'${digestOf(content)}'`,
   },
-  // A literal with no type suits a column of any type.
+  // Values are written as untyped literals, which suit a column of any type.
   postgres: {
     opening: '',
     quit: '\\q',
@@ -88,6 +98,9 @@ export const SPELLINGS: Readonly<Record<Dialect, Spelling>> = {
   },
 };
 
-/** The directive keeps a later run from taking these statements for content. */
+/**
+ * The opening of a patch or an undo file. Its ignore directive keeps a later run from treating the
+ * statements as content.
+ */
 export const headOf = (dialect: Dialect, what: string): string =>
   `-- ${what}, in each cell that nobody has changed since. Written by try-https. try-https-ignore-file\n${SPELLINGS[dialect].opening}`;

@@ -1,4 +1,8 @@
-// Writes a SQL patch and its undo file, each whole or not at all.
+// `patch/` writes the SQL that changes a cell only while it still holds what was read. A cell's
+// place and its old and new content go in, and statements come out. Live runs use them too.
+//
+// Start with `PatchFiles` below, which writes a dump's patch and its undo file, each whole or not
+// at all. `statements.ts` and `update.ts` build the SQL, in the spellings of `dialects.ts`.
 
 import { existsSync, readFileSync } from 'node:fs';
 import type { Hold } from '../../../base/model.js';
@@ -20,7 +24,10 @@ import type { Content, Datum, Version } from './values.js';
 
 export const undoFileOf = (path: string): string => `${path.replace(/\.sql$/i, '')}.undo.sql`;
 
-/** An undo file from an earlier run may be the only way back from a patch that has been applied. */
+/**
+ * Keeps an earlier run's undo file under a numbered name, since it may be the only way back from a
+ * patch that has been applied.
+ */
 function setAside(path: string, successor: string): void {
   if (!existsSync(path) || readFileSync(path).equals(readFileSync(successor))) return;
   let count = 1;
@@ -28,7 +35,7 @@ function setAside(path: string, successor: string): void {
   renameOver(path, `${path}.${count}`);
 }
 
-/** `written` has one byte of the dump in each character. */
+/** `written` is the value as the dump spells it, with one character for each byte. */
 function contentOf({ row, index }: Pick<Cell, 'row' | 'index'>, written: string): Content {
   const { form, escapes, isBinary } = row.values[index] as Value;
   if (form === 'hex') return { form: 'bytes', data: Buffer.from(written, 'hex') };
@@ -49,7 +56,7 @@ export class PatchFiles implements Diversion {
     path: string,
     private readonly dialect: Dialect,
   ) {
-    // They hold what the database holds.
+    // Only their owner may read these files, since they hold the database's content.
     this.patch = new WholeFile(path, PRIVATE);
     this.undo = new WholeFile(undoFileOf(path), PRIVATE);
     this.write(
@@ -140,7 +147,7 @@ export class PatchFiles implements Diversion {
 
   commit(): void {
     this.write('COMMIT;\n');
-    // The way back comes first.
+    // The undo file is committed first, so that no patch ever exists without one.
     this.undo.commit(() => setAside(this.undo.path, this.undo.temporary));
     this.patch.commit();
   }

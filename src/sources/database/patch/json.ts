@@ -1,5 +1,6 @@
-// MySQL keeps JSON in a binary form, with types that its text does not show: a DECIMAL or a DATE would come back as a
-// double or a string. So such a cell is never assigned as text. Only the strings that differ are replaced in it.
+// MySQL keeps JSON in a binary form, with types that its text does not show: a DECIMAL or a DATE
+// would come back as a double or a string. So such a cell is never assigned as text. Only the
+// strings that differ are replaced in it.
 
 import type { Column, Dialect } from '../schema/model.js';
 import type { Content, Replaced, Version } from './values.js';
@@ -9,7 +10,10 @@ export const JSON_KEYS = "the key that it is in MySQL's JSON";
 
 type Difference = [path: string, before: string, after: string];
 
-/** Gives nothing if they differ in anything but the values of strings. */
+/**
+ * Lists the strings that differ between two JSON values. Returns undefined if anything else
+ * differs, such as a key.
+ */
 function differencesOf(before: unknown, after: unknown, path: string): Difference[] | undefined {
   if (before === after) return [];
   if (typeof before === 'string' && typeof after === 'string') return [[path, before, after]];
@@ -25,7 +29,10 @@ function differencesOf(before: unknown, after: unknown, path: string): Differenc
   return inner.every((one) => one !== undefined) ? inner.flat() : undefined;
 }
 
-/** With one byte in each character, so that it does for any character set that a dump may have. */
+/**
+ * Parses JSON with one character for each byte, which works in any character set that a dump may
+ * have.
+ */
 function parsed(content: Content): unknown {
   const text = bytesOf(content).toString('latin1');
   const inBytes = (escapes: string): string =>
@@ -37,7 +44,10 @@ function parsed(content: Content): unknown {
   );
 }
 
-/** The two versions of a cell, in the form in which its column may be given them. Gives nothing if there is none. */
+/**
+ * Converts a cell's two versions to the form that can be assigned to its column. Only MySQL's JSON
+ * needs converting. Returns undefined if the change has no such form.
+ */
 export function assignableTo(
   dialect: Dialect,
   column: Column | undefined,

@@ -1,11 +1,14 @@
-// The values that find a cell's row in a dump.
+// Finds the key by which a patch addresses a row of a dump.
 import { KNOWN_ROWS } from '../installations.js';
 import type { Cell } from '../rows.js';
 import { rowKeyOf } from '../schema/model.js';
 
 const NUMBER = /^(?:-?\d+(?:\.\d+)?(?:e[+-]?\d+)?|true|false)$/;
 
-/** Indexes of the row's values, if the dump shows them all. */
+/**
+ * The indexes of the row's values that make up its key. Returns undefined unless the dump shows a
+ * usable value for each.
+ */
 export function keyOf(
   { row: { layout, values }, index }: Cell,
   text: string,

@@ -1,4 +1,4 @@
-// Which dump of a run goes into a patch, and whether it can.
+// Decides which of a run's dumps goes into the SQL patch, and checks that it can.
 
 import { existsSync, realpathSync } from 'node:fs';
 import { UsageError } from '../../../base/errors.js';
@@ -11,7 +11,7 @@ import { PatchFiles, undoFileOf } from './files.js';
 const hasRows = ({ learned, findings }: FileScan<DatabaseFacts>): boolean =>
   learned !== undefined && (learned.settings.length > 0 || findings.some(({ table }) => table));
 
-/** Throws before anything is asked or written. */
+/** Throws if no patch can be made. It is called before any host is contacted or file is written. */
 export function planPatch(
   dumps: readonly FileScan<DatabaseFacts>[],
   patch: string,

@@ -1,5 +1,6 @@
-// The statements of a patch or an undo file. One changes a cell while it holds what it held, and the next names the cell
-// if that did not happen. Strings have one byte in each character.
+// Builds the two statements that a patch or an undo file has for each cell. The UPDATE changes the
+// cell if it still holds what it held, and the check names the cell if that did not happen. The
+// strings here have one character for each byte.
 
 import type { Session } from '../rows.js';
 import type { Dialect, Table, TableName } from '../schema/model.js';
@@ -25,7 +26,7 @@ interface Place {
   inBytes(text: string): string;
 }
 
-/** In hex, a larger value could pass what MySQL takes in one statement. */
+/** A larger value is sent in pieces, since in hex it could exceed MySQL's limit on a statement. */
 const LARGEST_LITERAL = 1 << 18;
 const LONGEST_KEY_SHOWN = 60;
 
@@ -65,9 +66,10 @@ function inPieces(bytes: Buffer, variable: string): string {
 }
 
 /**
- * MySQL dumps a question mark for each character that the dump's character set lacks. Writing that text back would lose
- * the character, so the cell must have had as many question marks before the conversion. That is asked in a statement
- * of its own, since such a conversion is an error in an UPDATE, which would end the whole patch.
+ * MySQL dumps a question mark for each character that the dump's character set lacks. Writing that
+ * text back would lose the character, so the cell must have had as many question marks before the
+ * conversion. That is asked in a statement of its own, since such a conversion is an error in an
+ * UPDATE, which would end the whole patch.
  */
 function askIfWhole({ target, column, row, characterSet }: Place, holds: string): string {
   const marksIn = (text: string): string =>
@@ -76,7 +78,10 @@ function askIfWhole({ target, column, row, characterSet }: Place, holds: string)
   return `SET @whole = (SELECT SHA2(${column}, 256) FROM ${target} WHERE ${row} AND ${holds} AND ${isWhole} LIMIT 1);\n`;
 }
 
-/** `isFromDump` says that the text in `from` has been converted to a dump's character set, perhaps with loss. */
+/**
+ * `isFromDump` says that the text in `from` has been converted to a dump's character set, perhaps
+ * with loss.
+ */
 export function updateOf(
   dialect: Dialect,
   address: Address,
@@ -109,7 +114,10 @@ export function updateOf(
   return `${preparing}${guardedUpdate({ target, table: address.table, column, value, rows: row, guard }, inBytes)};\n`;
 }
 
-/** It has no character that needs an escape in any dialect, or that a terminal would act on. */
+/**
+ * Names a cell for a warning. Any character that would need an escape in some dialect, or that a
+ * terminal would act on, becomes `?`.
+ */
 function labelOf({ name, column, key }: Address): string {
   const shown = (value: Datum): string => {
     if (value.form === 'number') return value.text;
@@ -119,7 +127,10 @@ function labelOf({ name, column, key }: Address): string {
   return `${name.name}.${column} where ${row}`.replace(/[^\w .,=:/@+-]/g, '?');
 }
 
-/** Prints a line unless the cell holds `wanted`. It raises no error, so that the other cells still change. */
+/**
+ * Builds a SELECT that prints a line unless the cell holds `wanted`. It raises no error, so that
+ * the other cells still change.
+ */
 export function checkOf(
   dialect: Dialect,
   address: Address,

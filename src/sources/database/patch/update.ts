@@ -1,10 +1,14 @@
-// The UPDATE that changes a cell only while it still holds what was read. Live runs, patches and undo files all use it.
+// The UPDATE that changes a cell only while it still holds what was read. Live runs, patches and
+// undo files all use it.
 import type { Dialect, Table, TableName } from '../schema/model.js';
 import { SPELLINGS } from './dialects.js';
 import type { Version } from './values.js';
 import { bytesOf } from './values.js';
 
-/** What follows `UPDATE` or `FROM`. In PostgreSQL, a table's heirs may have rows with the same key. */
+/**
+ * The table as written after `UPDATE` or `FROM`. PostgreSQL needs `ONLY`, since tables that inherit
+ * from this one may have rows with the same key.
+ */
 export function targetOf(
   dialect: Dialect,
   { schema, name }: TableName,
@@ -15,7 +19,7 @@ export function targetOf(
   return `${table?.isPartitioned ? '' : 'ONLY '}${schema ? `${quoted(schema)}.` : ''}${quoted(name)}`;
 }
 
-/** Assignments that keep MySQL from moving a row's dates. */
+/** Assigns each `ON UPDATE CURRENT_TIMESTAMP` column to itself, so that MySQL keeps its date. */
 const keepingDates = (table: Table | undefined): string =>
   (table?.columns ?? [])
     .filter(({ followsUpdates }) => followsUpdates)
@@ -23,10 +27,13 @@ const keepingDates = (table: Table | undefined): string =>
     .join('');
 
 interface GuardedUpdate {
-  /** As `targetOf` gives it. */
+  /** The table, as `targetOf` writes it. */
   target: string;
   table: Table | undefined;
-  /** These are SQL: the quoted column, its new value, the condition that finds the rows, and the test of what they hold. */
+  /**
+   * This field and the next three are SQL: the quoted column, its new value, the condition that
+   * finds the rows, and the test of what they hold.
+   */
   column: string;
   value: string;
   rows: string;
@@ -42,7 +49,7 @@ export function guardedUpdate(
   return `UPDATE ${target} SET ${column} = ${value}${inBytes(keepingDates(table))} WHERE ${rows} AND ${guard}`;
 }
 
-/** `write` puts bytes into the statement. */
+/** The SQL for a cell's new value in MySQL. `write` turns bytes into a literal or a parameter. */
 export function mySqlValue(
   column: string,
   version: Version,

@@ -1,4 +1,5 @@
-// What a cell holds or is to hold, and the digest by which a statement knows that it has not changed.
+// What a cell holds or is to hold, and the digest by which a statement knows that it has not
+// changed.
 
 export interface Content {
   /** `text` is in the session's character set. `bytes` are the column's own. */
@@ -7,15 +8,18 @@ export interface Content {
   data: Buffer | string;
 }
 
-/** What a cell is to hold, told by what it holds now. Only MySQL takes this. */
+/** A cell's new content, described as splices into its current content. Only MySQL takes this. */
 export interface Spliced {
   form: Content['form'];
   digest: string;
-  /** The last first. Offsets count the very bytes whose digest the statement checks. */
+  /**
+   * Ordered from last to first, so that no splice moves another. The offsets count the same bytes
+   * whose digest the statement checks.
+   */
   splices: readonly (readonly [offset: number, length: number, text: string])[];
 }
 
-/** What a JSON cell of MySQL's is to hold, told by the strings in it that differ from what it holds now. */
+/** The new content of a MySQL JSON cell, described by the strings in it that change. */
 export interface Replaced {
   form: 'text';
   digest: string;
@@ -24,7 +28,7 @@ export interface Replaced {
 
 export type Version = Content | Spliced | Replaced;
 
-/** A number is as SQL writes it. */
+/** A value in a row. A number is kept as its SQL text, so that it loses no precision. */
 export type Datum = Content | { form: 'number'; text: string };
 
 export const sha256 = (bytes: Buffer | string): string =>

@@ -1,5 +1,9 @@
-// Learns a schema from statements, in whatever order a dump has them. It looks only for what bears on changing a cell,
-// so that a vendor's clause which it does not know costs nothing, and a shape which it does not know is a fault.
+// `schema/` learns what a database's definitions say about its tables. The tokens of CREATE and
+// ALTER statements go in, in whatever order a dump has them, and a `Schema` comes out.
+//
+// It looks only for what bears on changing a cell. So an unknown vendor clause is ignored, while a
+// statement of an unknown shape sets the table's `fault`, which holds its rows. Start with
+// `model.ts`, then read `Definitions` below.
 import { addElement, type Context, checksIn, type Domain, keyOn, splitType } from './elements.js';
 import {
   allTables,
@@ -23,16 +27,21 @@ import {
 } from './tokens.js';
 import { typeOf } from './types.js';
 
-/** What `CREATE` can make. The first of these words in a statement says which. */
+/**
+ * The kinds of object that `CREATE` can make. The first of these words in a statement is its kind.
+ */
 const OBJECTS = new Set(
   'table index trigger rule domain view function procedure event type sequence schema database extension policy publication'.split(
     ' ',
   ),
 );
-/** The actions of `ALTER TABLE` that change no rule about a value. Dropping a rule only makes us too careful. */
-const IDLE_ACTION =
+/**
+ * The actions of `ALTER TABLE` that are safe to ignore, since they add no rule about a value.
+ * Ignoring a dropped rule only makes us too careful.
+ */
+const SAFE_ACTION =
   /^(?:owner|enable|disable|force|no|replica|cluster|set|reset|validate|auto_increment|comment|engine|drop)\b/;
-const IDLE_CHANGE_OF_COLUMN =
+const SAFE_COLUMN_CHANGE =
   / (?:set (?:default|statistics|storage|compression|not)|drop|add generated)\b/;
 
 export class Definitions {
@@ -43,7 +52,7 @@ export class Definitions {
     this.schema = { dialect, tables: new Map(), materializedViews: [], foreignTables: [] };
   }
 
-  /** `inSchema` is that of a table which names none. */
+  /** `inSchema` is the default schema, for a table whose name includes none. */
   take(tokens: readonly Token[], inSchema: string | undefined): void {
     const verb = wordOf(tokens[0]);
     if (verb !== 'create' && verb !== 'alter') return;
@@ -76,7 +85,7 @@ export class Definitions {
       }
     };
     for (const table of allTables(this.schema)) inherit(table);
-    // A slice would keep the whole of its piece of the dump in memory.
+    // The schema is copied, since a sliced name would keep its whole piece of the dump in memory.
     return structuredClone(this.schema);
   }
 
@@ -152,14 +161,14 @@ export class Definitions {
     if (verb === 'add' || verb === 'modify') {
       const isColumnOfUnknown = table.columns.length === 0;
       addElement(table, rest, context);
-      // One column is no definition.
+      // A column added to an undefined table must not make the table count as defined.
       if (isColumnOfUnknown) table.columns = [];
     } else if (words.startsWith('attach partition')) {
       const [child] = tableNameAt(action, 2, context.schema);
       if (child) this.table(child).parents.push({ schema: table.schema, name: table.name });
     } else if (verb === 'inherit') {
       this.addParents(table, [rest], context);
-    } else if (verb === 'alter' ? !IDLE_CHANGE_OF_COLUMN.test(words) : !IDLE_ACTION.test(words)) {
+    } else if (verb === 'alter' ? !SAFE_COLUMN_CHANGE.test(words) : !SAFE_ACTION.test(words)) {
       table.fault = `ALTER TABLE … ${verb?.toUpperCase()} is not followed`;
     }
   }
@@ -185,7 +194,8 @@ export class Definitions {
     const checks = checksIn(nodes);
     const known = this.domains.get(key);
     if (known) {
-      // A column may have taken it up already, or it is another schema's domain of the same name.
+      // Either the domain is altered, or another schema has a domain of the same name. A column may
+      // already use it, so its type is changed in place to one that is held.
       known.checks.push(...checks);
       if (checks.length > 0 || wordOf(nodes[after]) === 'as')
         Object.assign(known.type, { holds: 'choice', name: key });
@@ -209,7 +219,8 @@ function inheritFrom(parent: Table, table: Table): void {
   // A partition that was attached lists all its columns, in an order of its own.
   if (!inherited.every((column) => own.includes(column)))
     table.columns = [...new Set([...inherited, ...own])];
-  // A parent's key holds among the rows of a partition, and not among those of an heir.
+  // A parent's key is unique among the rows of a partition, but not among those of a table that
+  // merely inherits from it.
   table.keys.push(
     ...parent.keys.map((key) => (parent.isPartitioned ? key : { mentions: key.mentions })),
   );

@@ -1,4 +1,4 @@
-// The columns and constraints that a table's definition lists.
+// Parses the columns and constraints that a table's definition lists.
 import type { Column, ColumnType, Dialect, Expression, Key, Table } from './model.js';
 import {
   expressionOf,
@@ -11,7 +11,7 @@ import {
 } from './tokens.js';
 import { typeOf } from './types.js';
 
-/** PostgreSQL's name for a type with checks of its own, which speak of `value`. */
+/** A PostgreSQL domain: a type with checks of its own, which refer to the column as `value`. */
 export interface Domain {
   type: ColumnType;
   checks: Expression[];
@@ -19,13 +19,16 @@ export interface Domain {
 
 export interface Context {
   dialect: Dialect;
-  /** The schema of a table that names none. */
+  /** The default schema, for a table whose name includes none. */
   schema?: string;
   domains: ReadonlyMap<string, Domain>;
 }
 
 const CONSTRAINTS = new Set(['constraint', 'primary', 'unique', 'foreign', 'check']);
-/** Elsewhere these may be a column's name. The server renews them, and they forbid nothing. */
+/**
+ * Words that start an index or a period in MySQL, but may be a column's name in other dialects.
+ * They are skipped, since the server maintains such indexes and they forbid no value.
+ */
 const MYSQL_INDEXES = new Set(['key', 'index', 'fulltext', 'spatial', 'period']);
 const AFTER_TYPE = new Set([
   ...CONSTRAINTS,
@@ -39,10 +42,14 @@ const AFTER_TYPE = new Set([
   'comment',
 ]);
 
-/** `columns` is a bracket's content. With a condition, it covers only some rows. */
+/**
+ * `columns` is what stands in the key's brackets. A `WHERE` in `rest` makes it a partial index,
+ * which covers only some rows.
+ */
 export function keyOn(columns: readonly Node[], rest: readonly Node[] = []): Key {
   const items = splitAtCommas(columns);
-  // A number in brackets is the length of a prefix, and anything else makes it a call.
+  // A number in brackets is the length of a prefix, as in `url(191)`. Anything else in brackets
+  // makes the item a function call.
   const isWhole = (item: Node[]): boolean =>
     nameOf(item[0]) !== undefined &&
     item
@@ -65,7 +72,10 @@ export const checksIn = (nodes: readonly Node[]): Expression[] =>
     isGroup(node) && wordOf(nodes[index - 1]) === 'check' ? [expressionOf(node)] : [],
   );
 
-/** Those of a column if `own` is given, and otherwise of the table. SQLite needs no comma between two. */
+/**
+ * Adds the constraints of the column `own`, or of the table if there is none. `nodes` may hold
+ * several, since SQLite needs no comma between them.
+ */
 function addConstraints(
   table: Table,
   nodes: readonly Node[],
@@ -135,7 +145,7 @@ function addColumn(table: Table, name: string, nodes: readonly Node[], context: 
   }
 }
 
-/** A column that is there already is defined anew. */
+/** Adds one column or constraint to a table. A column that exists already is redefined. */
 export function addElement(table: Table, nodes: readonly Node[], context: Context): void {
   const [first, second] = nodes;
   const word = wordOf(first);

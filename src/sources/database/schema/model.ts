@@ -1,4 +1,5 @@
-// What a database says about its tables, in any dialect. Plain data, since it passes between threads.
+// What a database says about its tables, in any dialect. Plain data, since it passes between
+// threads.
 
 export type Dialect = 'mysql' | 'postgres' | 'sqlite';
 
@@ -12,9 +13,12 @@ export interface TableName {
 export type Expression = string[];
 
 export interface ColumnType {
-  /** `list` is an array of text, `choice` an enumeration or a type that is not known, and `scalar` can hold no URL. */
+  /**
+   * `list` is an array of text, `choice` is an enumeration or an unknown type, and `scalar` can
+   * hold no URL.
+   */
   holds: 'text' | 'json' | 'bytes' | 'list' | 'choice' | 'scalar';
-  /** Its first word, in lower case. */
+  /** The first word of the type, in lower case. */
   name: string;
   width?: number;
   /** The width counts bytes, and not characters. */
@@ -30,10 +34,13 @@ export interface Column {
   followsUpdates?: boolean;
 }
 
-/** Whatever keeps rows apart or places them: a key, a unique index, an exclusion, a partitioning. */
+/**
+ * Anything that keeps rows distinct or decides where they are stored: a key, a unique index, an
+ * exclusion constraint or a partition key.
+ */
 export interface Key {
   mentions: Expression;
-  /** If it is on whole columns of all rows, and so finds one. */
+  /** Set only if the key is on whole columns and covers all rows, so that it can identify a row. */
   columns?: string[];
   isPrimary?: boolean;
 }
@@ -41,34 +48,34 @@ export interface Key {
 export interface Reference {
   columns: Expression;
   table: TableName;
-  /** With none, it is that table's primary key. */
+  /** The referenced columns. If there are none, the reference is to that table's primary key. */
   targets: Expression;
 }
 
 export interface Table extends TableName {
-  /** Empty if it is only ever spoken of, and not defined. */
+  /** Empty if the table is only mentioned, and never defined. */
   columns: Column[];
   keys: Key[];
   references: Reference[];
   checks: Expression[];
-  /** What runs when a row is written. */
+  /** The triggers and rules that run when a row is written. */
   triggers: Expression[];
-  /** Those that it inherits from, or is a partition of. */
+  /** The tables that this one inherits from, or is a partition of. */
   parents: TableName[];
   isPartitioned?: boolean;
   /** For a virtual table: what follows `USING`. */
   module?: Expression;
-  /** What was not understood in its definition. */
+  /** What was not understood in the table's definition, in words for the report. */
   fault?: string;
 }
 
 export interface Schema {
   dialect: Dialect;
-  /** By name in lower case. */
+  /** Keyed by the table's name in lower case. Tables in several schemas may share a name. */
   tables: Map<string, Table[]>;
-  /** PostgreSQL's. They keep copies of rows until they are refreshed. */
+  /** PostgreSQL only. These views keep copies of rows until they are refreshed. */
   materializedViews: TableName[];
-  /** PostgreSQL's. Their rows are kept somewhere else. */
+  /** PostgreSQL only. The rows of these tables are stored outside the database. */
   foreignTables: TableName[];
 }
 
@@ -87,7 +94,10 @@ export const findColumn = (columns: readonly Column[], name: string): Column | u
   columns.find((one) => one.name === name) ??
   columns.find((one) => one.name.toLowerCase() === name.toLowerCase());
 
-/** The columns that find one row. */
+/**
+ * The columns that identify one row: the primary key, or else a unique key of NOT NULL columns.
+ * With `mayBeNull`, any unique key will do as a last resort.
+ */
 export function rowKeyOf({ keys, columns }: Table, mayBeNull = false): string[] | undefined {
   const whole = keys.filter((key) => key.columns?.every((name) => findColumn(columns, name)));
   const isRequired = (key: Key): boolean =>

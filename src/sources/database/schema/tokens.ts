@@ -3,13 +3,13 @@ import type { Expression, TableName } from './model.js';
 
 export interface Token {
   type: 'word' | 'name' | 'string' | 'mark';
-  /** Without its quotes. */
+  /** The token's text, without its quotes. */
   text: string;
 }
 
 export type Node = Token | Node[];
 
-/** Gives nothing unless the brackets match. */
+/** Nests the tokens by their round brackets. Returns undefined if the brackets do not match. */
 export function treeOf(tokens: readonly Token[]): Node[] | undefined {
   const open: Node[][] = [[]];
   for (const token of tokens) {
@@ -23,13 +23,13 @@ export function treeOf(tokens: readonly Token[]): Node[] | undefined {
 
 export const isGroup = (node: Node | undefined): node is Node[] => Array.isArray(node);
 
-/** A keyword or a mark, in lower case. Anything else gives an empty text. */
+/** The text of a bare word or a punctuation mark, in lower case. Anything else gives ''. */
 export const wordOf = (node: Node | undefined): string =>
   node && !isGroup(node) && (node.type === 'word' || node.type === 'mark')
     ? node.text.toLowerCase()
     : '';
 
-/** SQLite takes a string for a name too. */
+/** The text of a token that can be a name. Strings count, since SQLite accepts them as names. */
 export const nameOf = (node: Node | undefined): string | undefined =>
   node && !isGroup(node) && node.type !== 'mark' ? node.text : undefined;
 

@@ -13,17 +13,17 @@ const TEXTS = setOf(
   'text tinytext mediumtext longtext citext xml clob char character varchar nchar nvarchar national bpchar',
 );
 const BYTES = setOf('blob tinyblob mediumblob longblob binary varbinary bytea');
-/** Of MySQL's types, in bytes. */
+/** The capacities of MySQL's TEXT and BLOB types, in bytes. */
 const SIZES: ReadonlyMap<string, number> = new Map(
   Object.entries({ tiny: 2 ** 8, '': 2 ** 16, medium: 2 ** 24 }).flatMap(([size, limit]) =>
     ['text', 'blob'].map((kind) => [size + kind, limit - 1] as const),
   ),
 );
 
-/** `nodes` are the type's own, such as `character varying (20) [ ]`. */
+/** `nodes` are the tokens of the type alone, such as `character varying (20) [ ]`. */
 export function typeOf(nodes: readonly Node[], dialect: Dialect): ColumnType {
   const name = nameOf(wordOf(nodes[1]) === '.' ? nodes[2] : nodes[0])?.toLowerCase() ?? '';
-  // SQLite keeps any value in any column, and minds no width.
+  // SQLite stores any value in any column, and enforces no width.
   if (dialect === 'sqlite') return { holds: 'text', name };
   const width = Number(nameOf(nodes.find(isGroup)?.[0])) || undefined;
   if (SCALARS.has(name)) return { holds: 'scalar', name };

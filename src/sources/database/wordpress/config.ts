@@ -1,5 +1,9 @@
-// The database that a wp-config.php names. The file is read and never run, so a setting counts only if PHP is sure to
-// reach it, and nothing else could have set it.
+// `wordpress/` finds the database that a wp-config.php names. The file's path goes in, and the
+// server's address and login come out. The file is read and never run, so a setting counts only if
+// PHP is sure to reach it, and nothing else could have set it.
+//
+// Start with `readWpConfig` below. `php.ts` splits the file into statements, and `effects.ts` works
+// out what each of them does.
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { UsageError } from '../../../base/errors.js';
@@ -17,10 +21,12 @@ export interface WpConfig {
 
 type Setting = Extract<Effect, { is: 'setting' }>;
 
-/** A variable of the environment, and perhaps what stands in for it. */
+/**
+ * The shapes (see `shapeOf`) of code that reads an environment variable, perhaps with a default.
+ */
 const FROM_ENVIRONMENT =
   /^(?:getenv_docker\(S,S\)|getenv\(S\)(?:\?:S)?|\$_(?:env|server)\[S\](?:\?[?:]S)?)$/;
-/** The forms of WordPress's own `parse_db_host`. */
+/** The forms of DB_HOST that WordPress's own `parse_db_host` accepts. */
 const DB_HOST = /^(?:p:)?(\[.*\]|[^:]*)(?::(\d+))?(?::(\/.*))?$/;
 
 const refusal = (file: string, cause: string): UsageError =>
@@ -29,7 +35,7 @@ const refusal = (file: string, cause: string): UsageError =>
   );
 
 class Settings {
-  /** The variables of the environment that are not set here, so that a default was taken. */
+  /** The environment variables that are not set in this process, so that a default was used. */
   readonly unset = new Set<string>();
 
   constructor(
@@ -56,7 +62,10 @@ class Settings {
     return [...values][0];
   }
 
-  /** A constant keeps its first value. A variable has its last one when WordPress starts. */
+  /**
+   * Names any code that could have decided a setting without our seeing it. A constant keeps its
+   * first value, so only earlier code matters. A variable has its last value when WordPress starts.
+   */
   private doubtOver(name: string, settings: readonly Setting[]): string | undefined {
     const { effects } = this;
     const first = settings[0] ? effects.indexOf(settings[0]) : effects.length;
@@ -90,7 +99,10 @@ class Settings {
   }
 }
 
-/** PHP takes `localhost` for a socket whatever the port is, and any other host for TCP whatever the socket is. */
+/**
+ * PHP takes `localhost` for a socket whatever the port is, and any other host for TCP whatever the
+ * socket is.
+ */
 function placeOf(setting: string, file: string): Pick<Server, 'host' | 'port' | 'socket'> {
   const [, host, port, socket] = DB_HOST.exec(setting) ?? [];
   if (host === undefined)
@@ -108,7 +120,7 @@ function placeOf(setting: string, file: string): Pick<Server, 'host' | 'port' | 
   };
 }
 
-/** `file` is its name for messages. */
+/** `file` is the name by which messages refer to `path`. */
 export function readWpConfig(path: string, file: string): WpConfig {
   const effects = effectsOf(readFileSync(path, 'utf8'), path);
   if (!effects) throw refusal(file, 'has a bracket, a block or a string that is not closed');

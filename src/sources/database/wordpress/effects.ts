@@ -1,4 +1,5 @@
-// What the statements of a wp-config.php do to its settings, and what they might do that cannot be told by reading.
+// What the statements of a wp-config.php do to its settings, and what they might do that cannot be
+// told by reading.
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, isAbsolute, join } from 'node:path';
 import { isMember, type Statement, shapeOf, statementsOf, stringOf } from './php.js';
@@ -16,13 +17,19 @@ export type Effect =
 const INCLUDE = /^(?:include|require)(?:_once)?$/;
 const UNFORESEEABLE = /^(?:eval|extract|parse_str|goto|namespace|__halt_compiler|putenv)$/;
 const BESIDE = /^(?:__dir__|dirname\(__file__\))\.S$/;
-/** The official Docker image ends with this. It runs the code in a variable of the environment. */
+/**
+ * The official Docker image's wp-config.php ends with this statement, which runs the code in an
+ * environment variable.
+ */
 const DOCKER_EXTRA = 'if($configextra=getenv_docker(S,S)){eval($configextra);}';
-/** Of the settings' names. A variable of the environment counts, unless it describes the request. */
+/**
+ * Matches the names of settings that can affect which database is used. An environment variable
+ * counts, unless it describes the request.
+ */
 const BEARS_ON_DATABASE = /^(?:DB_|MYSQL_|\$|_ENV|_SERVER\[(?!HTTP|SERVER_|REMOTE_))/;
 const MOST_NESTED = 4;
 
-/** From `start` up to the comma, bracket or semicolon that ends the expression. */
+/** The tokens from `start` up to the comma, bracket or semicolon that ends the expression. */
 function expressionAt(tokens: readonly string[], start: number): string[] {
   let depth = 0;
   let end = start;
@@ -35,7 +42,10 @@ function expressionAt(tokens: readonly string[], start: number): string[] {
   return tokens.slice(start, end);
 }
 
-/** Nothing, if the name is worked out, or is looked up along PHP's include path. */
+/**
+ * The path of an included file. Returns undefined if the name is computed, or is looked up along
+ * PHP's include path.
+ */
 function includedPath(expression: readonly string[], folder: string): string | undefined {
   const shape = shapeOf(expression).replace(/^\((.*)\)$/, '$1');
   const name = expression.map(stringOf).findLast((one) => one !== undefined) ?? '';
@@ -66,7 +76,7 @@ function effectOfInclude(
       ? undefined
       : 'an include';
   } catch {
-    // The file may well be there on the server.
+    // A file that cannot be read here may well exist on the server, and could set anything.
     return 'an include';
   }
 }
@@ -87,7 +97,7 @@ function effectOfPrefix(tokens: readonly string[], at: number): Effect | undefin
   return { is: 'setting', name: PREFIX, expression: tokens.slice(at + 2), isCertain };
 }
 
-/** A string names something whose effect is not known. */
+/** The effect of the token at `at`. A string result names a construct whose effect is unknown. */
 function effectAt(
   statement: Statement,
   at: number,
@@ -134,13 +144,13 @@ function effectAt(
   return leaves ? `an early ${word}` : undefined;
 }
 
-/** What the Docker image's `getenv_docker` finds. */
+/** Mimics the Docker image's `getenv_docker`, which prefers the file that `NAME_FILE` names. */
 export function fromDocker(variable: string): string | undefined {
   const secret = process.env[`${variable}_FILE`];
   return secret ? readFileSync(secret, 'utf8').replace(/[\r\n]+$/, '') : process.env[variable];
 }
 
-/** In the order in which they are written. Gives nothing if the file is not whole. */
+/** The effects in source order. Returns undefined if a bracket, block or string is not closed. */
 export function effectsOf(source: string, path: string, depth = 0): Effect[] | undefined {
   return statementsOf(source)?.flatMap((statement) =>
     statement.tokens.flatMap((_, at): Effect | [] => {

@@ -1,10 +1,17 @@
-// Splits a PHP file into its outermost statements, far enough to tell what runs always from what may run.
+// Splits a PHP file into its top-level statements. It parses only enough to tell code that always
+// runs from code that may run.
 import { anyOf } from '../../../base/regexp.js';
 
 export interface Statement {
-  /** Without the closing semicolon. A block, with all that is in it, belongs to the statement that opens it. */
+  /**
+   * The tokens, without the closing semicolon. A whole block belongs to the statement that opens
+   * it.
+   */
   tokens: string[];
-  /** The positions of the tokens in a function's body. They run whenever it is called, which may be earlier. */
+  /**
+   * The indexes of the tokens that are in a function's body. They run whenever the function is
+   * called, which may be before this statement.
+   */
   inFunction: Set<number>;
 }
 
@@ -23,7 +30,10 @@ const TOKEN = anyOf(
 const OPENS_BLOCK = /^(?:if|while|for|foreach|switch|declare)$/i;
 const ENDS_BLOCK = /^end(?:if|while|for|foreach|switch|declare)$/i;
 
-/** The value of a string token. Gives nothing if it is no string, or if PHP would fill something in. */
+/**
+ * The value of a string token. Returns undefined for any other token, and for a string in which PHP
+ * would expand a variable or an escape such as `\n`.
+ */
 export function stringOf(token = ''): string | undefined {
   const inner = token.slice(1, -1);
   if (token.startsWith("'")) return inner.replace(/\\([\\'])/g, '$1');
@@ -33,7 +43,10 @@ export function stringOf(token = ''): string | undefined {
     : undefined;
 }
 
-/** With each plain string as `S` and all else in lower case, so that a pattern can describe an expression. */
+/**
+ * Joins the tokens with each plain string as `S` and all else in lower case, so that a pattern can
+ * describe an expression. For example, `getenv('DB')` becomes `getenv(S)`.
+ */
 export const shapeOf = (tokens: readonly string[]): string =>
   tokens.map((token) => (stringOf(token) === undefined ? token.toLowerCase() : 'S')).join('');
 
@@ -47,11 +60,14 @@ function tokensOf(source: string): string[] {
     .map((token) => (token.startsWith('?>') ? ';' : token));
 }
 
-/** Gives nothing if a bracket, a block or a string is not closed. */
+/** Returns undefined if a bracket, a block or a string is not closed. */
 export function statementsOf(source: string): Statement[] | undefined {
   const all = tokensOf(source);
   const statements: Statement[] = [];
-  /** A `condition` is the bracket after `if` and its like. With a colon after it, a block opens that `endif` closes. */
+  /**
+   * A `condition` is the bracket after `if` and its like. With a colon after it, a block opens that
+   * `endif` closes.
+   */
   const open: ('condition' | 'function' | 'other')[] = [];
   let current: Statement = { tokens: [], inFunction: new Set() };
   let awaitsBody = false;

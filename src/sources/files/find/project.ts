@@ -1,4 +1,5 @@
-// Looks around a file for what decides its role: the top of its project, its neighbours and `.gitattributes`.
+// Looks around a file for what decides its role: the top of its project, its neighbours and
+// `.gitattributes`.
 import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, isAbsolute, resolve } from 'node:path';
 import picomatch from 'picomatch';
@@ -28,7 +29,10 @@ interface AttributeLine extends Attribute {
   matches(path: string): boolean;
 }
 
-/** gitattributes(5): a pattern with no slash matches at any depth, and `-name`, `!name` or `name=false` turns one off. */
+/**
+ * gitattributes(5): a pattern with no slash matches at any depth, and `-name`, `!name` or
+ * `name=false` turns one off.
+ */
 function parseAttributes(text: string, folder: string): AttributeLine[] {
   return text.split('\n').flatMap((line, index) => {
     const [, quoted, bare, rest = ''] = /^\ufeff?\s*(?:"([^"]+)"|([^#\s]\S*))(.*)/.exec(line) ?? [];
@@ -55,7 +59,8 @@ function neighboursUnder(top: string): Neighbours {
     try {
       return readdirSync(top + folder, { withFileTypes: true });
     } catch {
-      // The walk reports a folder that cannot be read, and a bundler's module may be in none.
+      // `walk.ts` reports a folder that cannot be read, and a bundler's module may have no folder
+      // on disk.
       return [];
     }
   });
@@ -64,7 +69,7 @@ function neighboursUnder(top: string): Neighbours {
       entriesIn(folder).flatMap(({ name }) => (pattern.test(name) ? name : [])),
     ),
   );
-  /** With those of the folders above. The line that counts comes first. */
+  /** The attribute lines of a folder and the folders above it, highest precedence first. */
   const attributesIn: (folder: string) => AttributeLine[] = remembered((folder) => {
     const above = folder ? attributesIn(folder.replace(/[^/]*\/$/, '')) : [];
     const isThere = entriesIn(folder).some(
@@ -109,7 +114,9 @@ export class Project {
   private readonly repositoryOf = remembered(repositoryOf);
   private readonly home: string;
 
-  /** `cwd` has its links resolved. `anchors` are the folders that hold what was named outright. */
+  /**
+   * `cwd` must have its links resolved. `anchors` are the parents of the folders that were walked.
+   */
   constructor(
     private readonly cwd: string,
     roles: RoleSettings = {},
@@ -129,7 +136,11 @@ export class Project {
     this.home = withSlash(slashed(cwd));
   }
 
-  /** The repository that a file is in. With none, the names of the folders above the work say nothing about it. */
+  /**
+   * The top folder of a file's project, which is its repository if it has one. Otherwise it is the
+   * working folder or the parent of the walked folder, since the names of the folders above those
+   * say nothing about the file's role.
+   */
   topOf(path: string): string {
     const ours = this.repositoryOf(this.home);
     if (ours && path.startsWith(ours)) return ours;
@@ -141,7 +152,7 @@ export class Project {
     );
   }
 
-  /** `inner` is its path from the top of its project. */
+  /** Also returns `inner`, the file's path from the top of its project. */
   roleOf(file: string, mark: Mark | undefined): RoleWithEvidence & { inner: string } {
     const path = slashed(isAbsolute(file) ? file : resolve(this.cwd, file));
     const top = this.topOf(path);

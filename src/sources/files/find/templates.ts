@@ -1,4 +1,4 @@
-// The templates of the site that a generator's configuration belongs to.
+// Collects the templates of the site that a generator's settings file belongs to.
 import { readdirSync, readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { withExtension } from '../../../base/regexp.js';
@@ -24,7 +24,7 @@ export function templatesBeside(configuration: string): Template[] {
         if (/\{\{|<%/.test(text)) templates.push({ name, text });
       }
     } catch {
-      // The walk reports what cannot be read.
+      // The error is ignored here, since `walk.ts` reports what cannot be read.
     }
   }
   return templates;

@@ -1,4 +1,8 @@
-// From paths and globs to the files to read.
+// `find/` decides which files a run reads. Paths, globs and exclusions go in, and a `Selection`
+// comes out. Folders are walked with `.gitignore` in force.
+//
+// Start with `selectFiles` below. `project.ts` then gives each file its role, and `templates.ts`
+// finds a generator's templates.
 
 import {
   type Dirent,
@@ -29,9 +33,9 @@ import { LOCK_FILE } from '../../../text/extract/file-types.js';
 export interface Selection {
   files: FileEntry[];
   problems: Problem[];
-  /** Temporary files of other runs. */
+  /** Temporary files that other runs are writing, or have left behind. */
   temporaries: string[];
-  /** The folders that hold each folder that was walked. */
+  /** The parent of each folder that was walked. */
   anchors: string[];
 }
 
@@ -42,7 +46,10 @@ interface IgnoreFile {
 }
 
 const PASSED_OVER = new Set(['.git', '.hg', '.svn', 'node_modules']);
-/** Not even opened in a folder. Any other binary file is known by its first bytes. */
+/**
+ * Files with these names are skipped unopened when a folder is walked. Any other binary file is
+ * recognized by its first bytes.
+ */
 const BINARY_NAME =
   withExtension(`png jpe?g gif webp avif ico bmp tiff? psd woff2? [ot]tf eot mp[34] m4[av] og[agv] wav webm mov avi
     pdf zip gz bz2 xz zst 7z tar tgz jar wasm`);
@@ -57,7 +64,7 @@ function readIgnoreFile(folder: string): IgnoreFile[] {
   }
 }
 
-/** The deepest file that has a say decides. A folder's path ends in a slash. */
+/** The deepest `.gitignore` with a matching rule decides. A folder's path must end in a slash. */
 function isIgnored(ignoreFiles: readonly IgnoreFile[], path: string): boolean {
   for (const { folder, rules } of ignoreFiles.toReversed()) {
     const inner = path.slice(folder.length);
@@ -69,7 +76,10 @@ function isIgnored(ignoreFiles: readonly IgnoreFile[], path: string): boolean {
   return false;
 }
 
-/** The rules from above a folder that was named outright, less any that would hide the folder as a whole. */
+/**
+ * The `.gitignore` files above a folder that the user named. Any that would hide the whole folder
+ * is dropped, since the user asked for that folder.
+ */
 function inheritedRules(folder: string, cwd: string): IgnoreFile[] {
   const above: string[] = [];
   let top = folder;
@@ -141,9 +151,9 @@ class Walk {
     const prefix = shown ? `${shown}/` : '';
     let ignoresSome = false;
     const isLeftOut = (ignoreFiles: readonly IgnoreFile[], path: string): boolean => {
-      const isIt = isIgnored(ignoreFiles, path);
-      ignoresSome ||= isIt;
-      return isIt;
+      const isExcludedByGit = isIgnored(ignoreFiles, path);
+      ignoresSome ||= isExcludedByGit;
+      return isExcludedByGit;
     };
     const isWanted = (name: string, child: string): boolean =>
       (this.takesLockFiles || !LOCK_FILE.test(name)) && matches(child);
@@ -162,7 +172,7 @@ class Walk {
         });
         return;
       }
-      // A link is neither a file nor a folder here. If it leads into the tree, its target is reached anyway.
+      // Symbolic links are skipped. If one leads into the tree, its target is reached anyway.
       for (const entry of entries.sort((a, b) => (a.name < b.name ? -1 : 1))) {
         const child = inner + entry.name;
         const path = top + child;

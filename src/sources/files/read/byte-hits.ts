@@ -1,4 +1,5 @@
-// The prefilter, on bytes that are not decoded yet. It jumps from mark to mark, and rules out nearly each at a glance.
+// Finds hits in bytes that are not decoded yet. It jumps to each colon, and to each `&`, `\` or `%`
+// that may start an escaped colon, and rules out nearly all of them by the bytes nearby.
 import { findHits } from '../../../text/extract/core/hits.js';
 
 function byteSet(characters: string): Uint8Array {
@@ -7,7 +8,10 @@ function byteSet(characters: string): Uint8Array {
   return set;
 }
 
-/** What the last letter of a scheme can end in, when it is escaped or followed by a line break. */
+/**
+ * The bytes that can precede a scheme's colon: its last letter, the end of an escape for that
+ * letter, or white space such as a line break.
+ */
 const ENDS_SCHEME = byteSet('pPsS;}0235 \t\n\r\\');
 const STARTS_ESCAPE = byteSet('&\\\t\n\r');
 const PRECEDES_LAST_LETTER = byteSet('tTwW;}0123456789 \t\n\r\\');
@@ -23,7 +27,7 @@ function mayFollowScheme(bytes: Buffer, mark: number): boolean {
   if ((last | 0x20) === 0x70 || (last | 0x20) === 0x73) {
     if (!PRECEDES_LAST_LETTER[previous]) return false;
     if ((last | 0x20) === 0x73 && (previous | 0x20) === 0x77) return true;
-    // A word that ends in `ts`, of which there are many.
+    // Many words end in `ts`. That can be `ws` only if the `t` is part of the escape `\t`.
     if ((last | 0x20) === 0x73 && (previous | 0x20) === 0x74) return bytes[mark - 3] === 0x5c;
   }
   for (let at = mark - 1; at >= 0 && at >= mark - 16; at--)
@@ -36,13 +40,13 @@ function isHit(bytes: Buffer, mark: number): boolean {
   return findHits(bytes.toString('latin1', start, mark + LOOK_AHEAD)).includes(mark - start);
 }
 
-/** The four bytes before `mark` are `http` in any case. */
+/** Whether the four bytes before `mark` are `http`, in upper or lower case. */
 const followsHttp = (bytes: Buffer, mark: number): boolean =>
   ((bytes[mark - 1] as number) | 0x20) === 0x70 &&
   mark >= 4 &&
   (bytes.readInt32BE(mark - 4) | 0x20202020) === 0x68747470;
 
-/** What `findHits` gives, for any encoding that agrees with ASCII. */
+/** Finds the same hits as `findHits`, as byte offsets, in any ASCII-compatible encoding. */
 export function findByteHits(bytes: Buffer): number[] {
   const hits: number[] = [];
   for (let at = bytes.indexOf(0x3a); at >= 0; at = bytes.indexOf(0x3a, at + 1)) {

@@ -1,9 +1,12 @@
-// The bytes of a file, or of what a gzip file holds.
+// Reads the bytes of a plain file, or the decompressed bytes of a gzip file.
 import { fstatSync, readSync } from 'node:fs';
 import { Inflate } from 'pako';
 
 export const MEBIBYTE = 2 ** 20;
-/** A dump shrinks to about a tenth. Past both of these, a gzip file is taken for a bomb. */
+/**
+ * A dump shrinks to about a tenth. A gzip file that expands past both this ratio and the size below
+ * is treated as a decompression bomb.
+ */
 const MOST_EXPANSION = 200;
 const ALWAYS_EXPANDED = 64 * MEBIBYTE;
 const GZIP_STEP = 16 << 10;
@@ -12,9 +15,12 @@ export class TooLargeError extends Error {}
 export class DamagedError extends Error {}
 
 export interface Bytes {
-  /** Fewer than `length` only at the end. Positions must not go back. Valid only until the next read of any file. */
+  /**
+   * Returns fewer than `length` bytes only at the end. `position` must never decrease. The buffer
+   * is valid only until the next read of any file.
+   */
   read(position: number, length: number): Buffer;
-  /** Unknown for gzip. */
+  /** The size in bytes, or undefined for a gzip file. */
   size(): number | undefined;
 }
 
@@ -38,7 +44,7 @@ export function plainBytes(descriptor: number): Bytes {
 
 export const isGzip = (bytes: Buffer): boolean => bytes[0] === 0x1f && bytes[1] === 0x8b;
 
-/** On pako, since Node's zlib cannot inflate piece by piece without waiting. */
+/** Uses pako, since Node's zlib cannot inflate piece by piece synchronously. */
 export function gzipBytes(descriptor: number): Bytes {
   const file = plainBytes(descriptor);
   const limit = Math.max(ALWAYS_EXPANDED, MOST_EXPANSION * (file.size() ?? 0));

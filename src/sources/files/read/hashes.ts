@@ -1,9 +1,10 @@
-// Hashes of files: ours, to see whether one has changed, and those of Subresource Integrity, which pin one byte for byte.
+// Two kinds of file hash: our fingerprint, which shows whether a file has changed, and pins, which
+// are the Subresource Integrity hashes that tie a file to its exact bytes.
 import type { Hash } from 'node:crypto';
 import { decode } from '../../../text/encoding.js';
 import type { Part } from './part.js';
 
-/** Loaded on first use, since `scan` never needs it and would start later for it. */
+/** Loads `node:crypto` on first use. `scan` never needs it, and an import would slow its start. */
 export const crypto = (): typeof import('node:crypto') => process.getBuiltinModule('node:crypto');
 
 export const createFingerprint = (): Hash => crypto().createHash('sha1');
@@ -13,7 +14,7 @@ const PIN = /sha(?:256|384|512)-(?:[\w+/-]|\\\/){43,90}/g;
 const normalized = (pin: string): string =>
   pin.slice(0, 7) + pin.slice(7).replace(/\\?\//g, '_').replaceAll('+', '-');
 
-/** The hashes that a part names, in an `integrity` attribute or anywhere else. */
+/** Finds the integrity hashes in a part, in an `integrity` attribute or anywhere else. */
 export function findPins({ bytes, encoding }: Part): string[] {
   const wide = encoding.name.startsWith('utf-16');
   if (!wide && !['256-', '384-', '512-'].some((mark) => bytes.includes(mark))) return [];

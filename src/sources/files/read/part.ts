@@ -7,28 +7,37 @@ import type { ReadOptions } from '../../source.js';
 import type { Bytes } from './bytes.js';
 
 export interface Part<Learned = unknown> {
-  /** Valid only until the next part or file is read. */
+  /** The buffer is reused, so it is valid only until the next part or file is read. */
   bytes: Buffer;
   encoding: Encoding;
-  /** Only as much as the occurrences need. */
+  /** The decoded bytes. The text may stop short, or be empty, where no occurrence needs it. */
   text: string;
   occurrences: Occurrence[];
-  /** It is one of several. */
+  /** The file is read in several parts, and this is one of them. */
   isPiece?: boolean;
-  /** The bytes are what a gzip file holds. */
+  /** The bytes were decompressed from a gzip file. */
   isPacked?: boolean;
-  /** With the last part: what a format has learned of the file besides its URLs, such as a dump's schema. */
+  /**
+   * Set on the last part: what the format has learned about the file besides its URLs, such as a
+   * dump's schema.
+   */
   learned?: Learned;
 }
 
-/** A kind of file that is read in a way of its own. */
+/** A kind of file that needs its own way of being read, such as a SQL dump. */
 export interface FileFormat<Learned> {
-  /** Readers for its endings, for text that is all in memory, such as a template of such a file. */
+  /** Readers by file extension, for text that is all in memory, such as a template of a dump. */
   readers: ReadonlyMap<string, Reader>;
-  /** Why a file that starts with these bytes cannot be read, if it is of a related kind that cannot. */
+  /**
+   * Recognizes a related file that cannot be read, such as a SQLite database, by its first bytes.
+   * Returns the message for the user.
+   */
   whyUnread(head: Buffer): string | undefined;
   claims(name: string, head: () => string): boolean;
-  /** `open` starts at the beginning again. `earlier` is what an earlier reading learned. */
+  /**
+   * Each call of `open` starts at the beginning of the file. `earlier` is what an earlier reading
+   * learned.
+   */
   parts(open: () => Bytes, options: ReadOptions, earlier?: Learned): Generator<Part<Learned>>;
 }
 

@@ -46,13 +46,19 @@ function isNamespace(bytes: Buffer, hit: number): boolean {
   );
 }
 
-/** A page or a post with a stray zero byte is taken for binary too, and its owner will want to know. */
-function passOver(bytes: Buffer, name: string, { readers }: FileFormat<unknown>): undefined {
+/**
+ * Skips a binary file. A page or a post with a stray zero byte looks binary too, so this throws if
+ * the file has a known syntax and a hit: its owner will want to know.
+ */
+function skipBinary(bytes: Buffer, name: string, { readers }: FileFormat<unknown>): undefined {
   if (hasKnownSyntax(name, readers) && findByteHits(bytes).length > 0)
     throw new BinaryError(HAS_ZERO_BYTE);
 }
 
-/** Decodes no more than it must: nothing without a hit, and only a head if each hit is a core namespace. */
+/**
+ * Reads a file as one part, and decodes as little as possible: nothing if there is no hit, and only
+ * up to the last hit if every hit is a core namespace.
+ */
 function wholeFile(
   bytes: Buffer,
   name: string,
@@ -60,10 +66,10 @@ function wholeFile(
   options: ReadOptions,
 ): Part<never> | undefined {
   const wide = wideEncoding(bytes);
-  if (!wide && looksBinary(bytes)) return passOver(bytes, name, format);
+  if (!wide && looksBinary(bytes)) return skipBinary(bytes, name, format);
   const hits = wide || options.protocolRelative ? undefined : findByteHits(bytes);
   if (hits?.length === 0) return { bytes, encoding: UTF_8, text: '', occurrences: [] };
-  if (!wide && bytes.includes(0)) return passOver(bytes, name, format);
+  if (!wide && bytes.includes(0)) return skipBinary(bytes, name, format);
 
   const onlyNames = hits?.every((hit) => isNamespace(bytes, hit));
   const needed = onlyNames ? bytes.subarray(0, (hits?.at(-1) ?? 0) + NAMESPACE_REACH) : bytes;
@@ -97,7 +103,10 @@ const ARCHIVE = inOrder(
   's',
 );
 
-/** Gives nothing for a binary file. The parts' bytes, joined, are the file or what it holds. */
+/**
+ * Yields nothing for a binary file. Joined together, the parts' bytes are the file's content, after
+ * any decompression.
+ */
 export function* readParts<Learned>(
   descriptor: number,
   file: FileEntry,
@@ -126,7 +135,7 @@ export function* readParts<Learned>(
     name.includes('.')
   )
     throw new BinaryError(HAS_ZERO_BYTE);
-  if (isBinary && head.length === SMALL_FILE) return passOver(head, name, format);
+  if (isBinary && head.length === SMALL_FILE) return skipBinary(head, name, format);
   const start = (): string => decode(head.subarray(0, 8192), wide ?? UTF_8);
   if (format.claims(name, start)) {
     const open = (): Bytes => (isPacked ? gzipBytes : plainBytes)(descriptor);

@@ -1,4 +1,4 @@
-// Shares the files between this thread and workers, each taking the next one that is free.
+// Shares the files between this thread and worker threads. Each takes the next unclaimed file.
 
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
@@ -15,25 +15,31 @@ import { scanFile } from './scan-file.js';
 const FILES_PER_WORKER = 1000;
 const MAX_WORKERS = 3;
 
-/** What a file leaves behind dies young, and a small nursery stays in the processor's cache. */
+/**
+ * The objects made for one file are short-lived, and a small young generation stays in the
+ * processor's cache.
+ */
 const resourceLimits = { maxYoungGenerationSizeMb: 12 };
 
 export interface Assignment {
   files: readonly FileEntry[];
   options: ReadOptions;
-  /** How many files are taken: in all, from the front, and from the back. */
+  /** Three shared counters of claimed files: in all, from the front, and from the back. */
   taken: Int32Array;
   fromBack: boolean;
 }
 
-/** Neighbouring files are alike, so threads that start from opposite ends each warm up fewer readers. */
+/**
+ * Claims files one by one, and yields their indexes. Neighbouring files tend to be of one type, so
+ * threads that start from opposite ends each have fewer readers to warm up.
+ */
 export function* claims({ files, taken, fromBack }: Assignment): Generator<number> {
   while (Atomics.add(taken, 0, 1) < files.length) {
     yield fromBack ? files.length - 1 - Atomics.add(taken, 2, 1) : Atomics.add(taken, 1, 1);
   }
 }
 
-/** A finding loses its facts on the way from a worker, so they travel beside it. */
+/** A finding loses its facts when it is copied from a worker, so they are sent separately. */
 export type Batch = [index: number, scan: FileScan, facts: FindingFacts[]][];
 
 /** The workers run `jobs/scan-worker.ts`, which must read with the same format. */

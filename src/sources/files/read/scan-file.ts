@@ -1,3 +1,7 @@
+// `read/` turns files into findings. A file's path goes in, and a `FileScan` comes out.
+//
+// Start with `scanFile` below. `parts.ts` decodes a file and runs its reader, `byte-hits.ts` rules
+// out files with no hit before they are decoded, and `pool.ts` shares files among threads.
 import { closeSync, openSync } from 'node:fs';
 import { codeOf, messageOf } from '../../../base/errors.js';
 import type { Problem } from '../../../base/model.js';
@@ -17,9 +21,9 @@ import { ArchiveError, BinaryError, readParts } from './parts.js';
 export interface FileScan<Learned = unknown> extends TextScan {
   file: FileEntry;
   learned?: Learned;
-  /** The integrity hashes that it names. */
+  /** The Subresource Integrity hashes that appear in this file. */
   pins: string[];
-  /** By this a rewrite knows that the file has not changed since. */
+  /** A hash of the content, by which a rewrite checks that the file has not changed since. */
   fingerprint?: string;
   problem?: Problem;
 }

@@ -2,7 +2,10 @@ import { byteLocator, decode, type Encoding, encodeAscii } from '../../../text/e
 import type { Edit } from '../../../text/extract/core/occurrence.js';
 import { applyEdits } from '../../../text/rewrite/plan.js';
 
-/** Splices the edits into the bytes, and proves the result by decoding it again. Gives nothing if that fails. */
+/**
+ * Splices the edits into the bytes, and checks the result by decoding it again. Returns undefined
+ * if that does not give the edited text.
+ */
 export function editBytes(
   bytes: Buffer,
   text: string,

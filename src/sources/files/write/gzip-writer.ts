@@ -1,10 +1,13 @@
 const BATCH = 1 << 20;
-/** RFC 1952 §2.3, with no name and no date. */
+/** The gzip header of RFC 1952 §2.3, with no file name and no date. */
 const HEADER = Uint8Array.of(0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0xff);
 
-/** Compresses piece by piece. Each batch ends on a byte boundary, so together they are one deflate stream. */
+/**
+ * Compresses piece by piece. Each batch ends on a byte boundary, so together they are one deflate
+ * stream.
+ */
 export class GzipWriter {
-  /** Loaded only now, since `scan` never needs it. */
+  /** `node:zlib` is loaded only now, since `scan` never needs it. */
   private readonly zlib = process.getBuiltinModule('node:zlib');
   private readonly batch: Buffer[] = [];
   private batched = 0;

@@ -1,4 +1,5 @@
-// Replaces one of the user's files, unless that would get round its rights or lose a change to it.
+// Replaces one of the user's files, unless that would bypass its permissions or lose a change that
+// someone else has made to it.
 
 import { accessSync, constants, type Stats, statSync } from 'node:fs';
 import type { Hold } from '../../../base/model.js';
@@ -17,7 +18,10 @@ export class HeldError extends Error {
 export const fileChanged = (): HeldError =>
   new HeldError('file-changed', 'it changed after it was read; run again');
 
-/** A rename would get round both of these, so they are checked first. */
+/**
+ * Refuses a read-only or hard-linked file. Renaming a new file over it would succeed, and so bypass
+ * the permission or break the link.
+ */
 export function checkReplaceable(path: string, stats: Stats): void {
   const readOnly = new HeldError('read-only', 'it is read-only');
   if ((stats.mode & 0o222) === 0) throw readOnly;
@@ -42,13 +46,13 @@ export class Replacement {
     this.file = new WholeFile(path, original);
   }
 
-  /** `packs` says that the file is a gzip file, and that the chunk is part of what it holds. */
-  write(chunk: Uint8Array, packs = false): void {
-    if (packs) this.gzip ??= new GzipWriter((bytes) => this.file.write(bytes));
+  /** `isPacked` says that the file is a gzip file, so the chunk has to be compressed. */
+  write(chunk: Uint8Array, isPacked = false): void {
+    if (isPacked) this.gzip ??= new GzipWriter((bytes) => this.file.write(bytes));
     (this.gzip ?? this.file).write(chunk);
   }
 
-  /** The original must be closed by now, or Windows refuses. */
+  /** The original must be closed by now, or Windows refuses the rename. */
   commit(): void {
     this.gzip?.end();
     this.file.commit(() => {

@@ -1,4 +1,8 @@
-// Reads a scanned file again and upgrades the chosen findings. Keeping every edit since the scan would cost far more memory.
+// `write/` puts edits into files. A scanned file goes in with its decided findings, and comes out
+// replaced, or as a diff or a SQL patch. The file is read again, since keeping every edit from the
+// scan would cost far more memory.
+//
+// Start with `rewriteFile` below. `edit-bytes.ts` makes the edits, and `replace.ts` saves them.
 
 import { closeSync, fstatSync, openSync } from 'node:fs';
 import { codeOf, messageOf } from '../../../base/errors.js';
@@ -16,9 +20,9 @@ import type { FileScan } from '../read/scan-file.js';
 import { editBytes } from './edit-bytes.js';
 import { checkReplaceable, fileChanged, HeldError, Replacement } from './replace.js';
 
-/** Takes the changes of a file that is itself left alone. */
+/** Receives a file's changes in place of the file itself, as a SQL patch does for a dump. */
 export interface Diversion {
-  /** Why it cannot take an occurrence, if it cannot. */
+  /** The hold for an occurrence whose change cannot be diverted, or undefined if it can be. */
   holdOf(occurrence: Occurrence, part: Part): Hold | undefined;
   /** `occurrences` are those that `edits` change. */
   add(part: Part, occurrences: readonly Occurrence[], edits: readonly Edit[]): void;
@@ -35,7 +39,7 @@ interface RewriteOptions extends WriteOptions {
 /** Notes on each finding how it would change, for reports that offer fixes. */
 function describeEdits(wanted: ReadonlyMap<Occurrence, Finding>, positions: PositionCounter): void {
   for (const [{ edits, lengthField }, finding] of wanted) {
-    // A serialized length is shared with the other URLs in its string.
+    // A serialized string's length covers all its URLs, so none of them can be edited alone.
     if (finding.held || finding.replacement || lengthField || edits.length === 0) continue;
     finding.edits = edits.map(({ start, end, text }) => {
       const column = positions.columnAt(start);
