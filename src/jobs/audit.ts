@@ -1,3 +1,4 @@
+// The `audit` job: visits or crawls a live site, proves what it finds and names the causes.
 import { untilAborted } from '../base/concurrency.js';
 import { UsageError } from '../base/errors.js';
 import type { Problem } from '../base/model.js';
@@ -79,8 +80,9 @@ export async function runAudit(
   }
 
   const { findings } = tally;
-  // The site itself was reached, so the network is not down, whatever its third parties do. Its own URLs are
-  // proved one by one too, since an audit is there to find the one that fails.
+  // The site itself was reached, so the network is not down, whatever its third parties do.
+  // `ownHosts` is emptied so that the site's own URLs are proved one by one too, since an audit is
+  // there to find the one that fails.
   const ofVerdicts = await giveVerdicts(findings, {
     ...settings,
     networkWorks: true,

@@ -1,3 +1,4 @@
+// The `explain` job: probes single URLs, and reports the redirects and the certificate it saw.
 import { untilAborted } from '../base/concurrency.js';
 import { UsageError } from '../base/errors.js';
 import { buildReport, type Finding, VERDICT_OF } from '../base/model.js';
@@ -63,13 +64,17 @@ async function explainOne(
   const step = finding.verdict === 'upgradable' ? `Use ${maskSecrets(twinOf(url).href)}` : nextStep;
   const http = hopsOf(sides[0]);
   const https = hopsOf(sides[1]);
-  // A redirect to the twin is not followed twice.
+  // The prober does not follow a redirect to the twin, since it requests the twin anyway. So the
+  // https hops complete the http chain.
   if (http.at(-1)?.status === undefined && http.at(-1)?.url === https[0]?.url)
     http.splice(-1, 1, ...https);
   return [finding, { url: finding.url, http, https, certificate, cause, nextStep: step }];
 }
 
-/** Shows all that the verdict on a URL rests on. It takes either scheme, and never uses the cache. */
+/**
+ * Shows all the evidence behind each URL's verdict. A URL may be given in its secure or its
+ * insecure form. The cache is never used.
+ */
 export async function explain(
   urls: string | readonly string[],
   options: VerifyOptions = {},

@@ -1,3 +1,4 @@
+// The `fix` job: scans the sources, proves the twins, applies remedies and rewrites.
 import { UsageError } from '../base/errors.js';
 import type { Finding, Report } from '../base/model.js';
 import { settleArchive } from '../proof/remedies/archive.js';
@@ -14,14 +15,20 @@ export interface FixOptions extends ScanOptions, VerifyOptions, RemedyOptions {
   dryRun?: boolean;
   /** In a dry run, also give each such finding its `edits`. */
   edits?: boolean;
-  /** Leave a SQL dump alone, and write its changes to this file as UPDATE statements, with an undo file beside it. */
+  /**
+   * Leave a SQL dump alone, and write its changes to this file as UPDATE statements, with an undo
+   * file beside it.
+   */
   sqlPatch?: string;
-  /** With `database`, unless it is a dry run: where the SQL that takes the changes back is written. */
+  /**
+   * With `database`, unless it is a dry run: where the SQL that takes the changes back is written.
+   */
   undoFile?: string;
   /** Receives a unified diff of the changes, piece by piece, in the files' own encodings. */
   onPatch?: (bytes: Uint8Array) => void;
 }
 
+/** Pairs each dead finding with the date of its content, for choosing an archived capture. */
 function foundIn({ findings, sources }: Survey): Found {
   const dates = new Map<Finding, string>();
   for (const scan of sources.flatMap(({ texts }) => texts))
@@ -43,7 +50,10 @@ function checkDatabaseOptions({ database, undoFile, sqlPatch, dryRun }: FixOptio
     );
 }
 
-/** Finds insecure URLs in files and a database, proves their https twins, and rewrites those that are proved. */
+/**
+ * Finds insecure URLs in files and a database, proves their https twins, and rewrites those that
+ * are proved.
+ */
 export async function fix(
   paths: string | readonly string[],
   options: FixOptions = {},

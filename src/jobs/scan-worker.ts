@@ -1,4 +1,4 @@
-// A thread that scans its share of the files for `sources/files/read/pool.ts`.
+// A worker thread that scans its share of the files for `sources/files/read/pool.ts`.
 
 import { parentPort, workerData } from 'node:worker_threads';
 import { factsOf } from '../base/facts.js';

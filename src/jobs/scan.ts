@@ -1,3 +1,8 @@
+// Jobs are the operations that the command line and the API offer. Each joins sources or a live
+// site to the stages: paths or URLs go in with options, and a report comes out.
+//
+// Start with `survey` below, which reads the sources for both `scan` and `fix.ts`. `audit.ts` works
+// on a live site, and `explain.ts` on single URLs.
 import { realpathSync } from 'node:fs';
 import { UsageError } from '../base/errors.js';
 import type { Problem } from '../base/model.js';
@@ -20,9 +25,12 @@ import { OwnHosts } from '../text/rules/own-hosts.js';
 import { urlMatcher } from '../text/rules/patterns.js';
 
 export interface ScanOptions extends RunOptions {
-  /** A live database to read besides the paths: a `mysql://` or `postgres://` URL, a SQLite file or a `wp-config.php`. */
+  /**
+   * A live database to read besides the paths: a `mysql://` or `postgres://` URL, a SQLite file or
+   * a `wp-config.php`.
+   */
   database?: string;
-  /** What paths are relative to. Default: the working folder. */
+  /** The folder that paths are relative to. Default: the working folder. */
   cwd?: string;
   /** Paths or globs to leave out. */
   exclude?: readonly string[];
@@ -32,15 +40,20 @@ export interface ScanOptions extends RunOptions {
   site?: readonly string[];
   /** Also report `//host/…` in loads and links. */
   protocolRelative?: boolean;
-  /** For files that are not UTF-8 and declare no encoding. Default: windows-1252. */
+  /** The encoding of files that are not UTF-8 and declare none. Default: windows-1252. */
   encoding?: string;
-  /** Read only files that git says have changed: since the last commit, or since the branch left this commit. */
+  /**
+   * Read only the files that git says have changed: with `true` since the last commit, and with a
+   * ref since the branch left it.
+   */
   changed?: boolean | string;
-  /** From a path or glob to the role of its files, where that is misjudged. The last one that matches counts. */
+  /**
+   * Maps a path or glob to the role of its files, to correct a misjudged role. The last match wins.
+   */
   roles?: Readonly<Record<string, Role>>;
 }
 
-/** What the sources of a run gave. */
+/** The result of reading all the sources of a run. */
 export interface Survey {
   sources: Source[];
   findings: Finding[];
@@ -70,7 +83,8 @@ export async function survey(
     selection.files = selection.files.filter(({ path }) => changed.has(path));
   }
   const reading = { ...options, forRewrite };
-  // The database comes first, since it takes a SQLite file out of the selection. Its code is loaded only when needed.
+  // The database is read first, since that removes a SQLite file from the selection. Its code is
+  // loaded only when needed.
   const live = database
     ? [
         await (await import('../sources/database/live/source.js')).readDatabase(
@@ -114,7 +128,10 @@ export function reportOf({ sources, findings, problems, textFiles }: Survey): Re
   };
 }
 
-/** Finds insecure URLs in files, folders, globs and a database. Asks no host that it finds, and writes nothing. */
+/**
+ * Finds insecure URLs in files, folders, globs and a database. Contacts none of the hosts that it
+ * finds, and writes nothing.
+ */
 export async function scan(
   paths: string | readonly string[],
   options: ScanOptions = {},
