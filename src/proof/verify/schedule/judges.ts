@@ -1,6 +1,7 @@
 // Large pages are judged on other threads, so that this one keeps serving its sockets.
 
 import { availableParallelism } from 'node:os';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import type { Observation } from '../../net/answers/observation.js';
 import { judge } from '../judge/judge.js';
@@ -24,12 +25,19 @@ export class Judges {
   private readonly idle: Worker[] = [];
   private readonly running = new Map<Worker, Job>();
   private readonly waiting: Job[] = [];
+  private lastTurn = Promise.resolve();
   private room = Math.max(1, Math.min(MAX_WORKERS, availableParallelism() - 1));
 
   constructor(private readonly onDebug?: (message: string) => void) {}
 
   async judge(evidence: Evidence): Promise<ProvisionalJudgement> {
-    if (sizeOf(evidence.http) + sizeOf(evidence.https) < LARGE) return judge(evidence);
+    if (sizeOf(evidence.http) + sizeOf(evidence.https) < LARGE) {
+      // One page for each turn of the event loop. HTTP/2 sends its requests only between turns, so
+      // a burst of answers that were judged at once would keep all the next requests waiting.
+      this.lastTurn = this.lastTurn.then(() => nextTurn());
+      await this.lastTurn;
+      return judge(evidence);
+    }
     const judgement = await new Promise<ProvisionalJudgement | undefined>((resolve) => {
       this.waiting.push({ evidence, resolve });
       this.advance();
