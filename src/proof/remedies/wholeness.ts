@@ -89,11 +89,12 @@ export function hasItsEnd(bytes: Buffer, extension: string): boolean | undefined
 }
 
 /**
- * The answer must have been read with `isStrict`. Its length, its chunks or its compression have
+ * The answer must have been read with `isStrict`. Its length, chunks, frames or compression have
  * then been checked, so any one of them proves it complete.
  */
-export function isWhole({ headers, body }: Answer, extension: string): boolean {
+export function isWhole({ headers, body, isFramed }: Answer, extension: string): boolean {
   if (
+    isFramed ||
     headers['content-length'] !== undefined ||
     /chunked/i.test(headers['transfer-encoding'] ?? '')
   )

@@ -5,7 +5,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { frameServer } from '../../../lab/frames.js';
 import { ARTICLE, article, hang, inTurn, redirect, routes, send } from '../../../lab/replies.js';
-import { audit, verify } from '../../../src/index.js';
+import { audit, fix, verify } from '../../../src/index.js';
 import { check } from '../../../src/live-site/check/run.js';
 import { FieldCounter } from '../../../src/proof/net/wire/field-counter.js';
 import { folderWith } from '../../support/folders.js';
@@ -33,6 +33,20 @@ async function hostWith(serve, http = article) {
 const withFrames = (onRequest, more) => hostWith((keys) => frameServer(keys, onRequest, more));
 const withListener = (listener, http) =>
   hostWith((keys) => createSecureServer(keys, listener), http);
+
+it('a style sheet with no stated length is copied, since its stream has a marked end', async () => {
+  const sheet = (_, response) => {
+    response.writeHead(200, { 'content-type': 'text/css' }).write('a { color: red }');
+    response.end();
+  };
+  const { options } = await withListener(
+    routes({ '/new.css': sheet }),
+    routes({ '/a.css': redirect('https://a.test/new.css') }),
+  );
+  const cwd = folderWith({ 'a.html': '<link rel="stylesheet" href="http://a.test/a.css">' });
+  const { findings } = await fix('a.html', { ...options, cwd, copyTo: 'c', copyUrl: '/c/' });
+  expect(findings).toMatchObject([{ remedy: 'copy', rewritten: true }]);
+});
 
 describe('a reply that is not whole proves nothing', () => {
   // The whole page has come each time, so only the missing end tells.

@@ -55,6 +55,8 @@ export interface Answer {
   headers: Record<string, string | undefined>;
   /** The body after any content coding, such as gzip, is undone. */
   body: Buffer;
+  /** It came over HTTP/2, which marks the end of a body, so that a cut would have been noticed. */
+  isFramed?: boolean;
   /** True if `body` holds only the beginning of the content. */
   truncated: boolean;
   /**
@@ -64,7 +66,7 @@ export interface Answer {
   read?: { digest: string; size: number; isWhole: boolean };
 }
 
-export type Head = Pick<Answer, 'status' | 'headers'>;
+export type Head = Pick<Answer, 'status' | 'headers' | 'isFramed'>;
 
 /** The status and headers of one answer in a chain of redirects, including the final one. */
 export interface Hop extends Head {

@@ -126,7 +126,8 @@ export function certificateFailure(
   if (!chain.every((one) => one.issuerCertificate === one || hasKnownSignature(one)))
     return fail('tls-too-old', 'its chain has a type of signature that browsers do not take');
   if (error === undefined) return undefined;
-  if (error === 'CERT_HAS_EXPIRED') return fail('cert-expired', 'an intermediate');
+  if (error === 'CERT_HAS_EXPIRED')
+    return fail('cert-expired', day(Math.min(...chain.map((one) => Date.parse(one.valid_to)))));
   const saysWhereIssuerIs = chain.at(-1)?.infoAccess?.['CA Issuers - URI'] !== undefined;
   const lacksIssuer =
     error === 'UNABLE_TO_VERIFY_LEAF_SIGNATURE' ||

@@ -184,7 +184,11 @@ export class Http2Connection implements Connection {
         try {
           if (counts.shift() !== raw.length / 2)
             throw new Failure('unreadable', 'it has a header that HTTP/2 forbids');
-          receiver.onHead({ status: fields[':status'] ?? 0, headers: headersOf(raw) });
+          receiver.onHead({
+            status: fields[':status'] ?? 0,
+            headers: headersOf(raw),
+            isFramed: true,
+          });
         } catch (failure) {
           if (!(failure instanceof Failure)) throw failure;
           receiver.onFailure(failure);
