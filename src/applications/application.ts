@@ -1,5 +1,5 @@
-// Everything that can be recorded about one program or site generator. Each part is optional, and
-// each stage reads only the part that concerns it.
+// Everything that can be recorded about one program or site generator. Each part of `Application`
+// is optional, though a part that is there has some required fields. A stage reads only its own.
 
 /** How a program is recognized on a live site. */
 export interface Signs {
@@ -65,9 +65,12 @@ export interface Tables {
    * program.
    */
   signs: string[][];
-  /** Where the site's own address is set, in words for the report. */
+  /** Where the site's own address is set. The text completes "Its own address is set by …". */
   address: string;
-  /** Tables that record history, such as revisions and logs, and so must not change. */
+  /**
+   * Tables that record history, such as revisions and logs, and so must not change. This and
+   * `cache` must match a whole name, so write them as `wholeWord('first second')`.
+   */
   history?: RegExp;
   /** Tables, or `table.column` names, that the program refills by itself. They are not read. */
   cache?: RegExp;
