@@ -3,8 +3,7 @@
 // I/O happens here. Start at `holdDependedOn` below, which compares the files of one project.
 // in-text.ts looks at the text around one URL, and roles.ts decides what a file is to its project.
 
-import type { Container } from '../../base/facts.js';
-import { factsOf, hasName, isA } from '../../base/facts.js';
+import { type Container, factsOf, hasName, isA } from '../../base/facts.js';
 import { type Finding, isForTests } from '../../base/model.js';
 import { nameAmong } from '../rules/identifiers.js';
 import { holdBaseUrls } from './base-url.js';

@@ -1,6 +1,5 @@
 // What a role means for the URLs in a file, and which of two holds counts.
-import type { Container } from '../../base/facts.js';
-import { isOnly } from '../../base/facts.js';
+import { type Container, isOnly } from '../../base/facts.js';
 import {
   DEPENDENCES,
   type Dependence,

@@ -1,7 +1,6 @@
 // Recognises recordings, migrations, dumps, feeds and generated files by their first lines.
 import { anyApplication } from '../../applications/list.js';
-import type { FindingFacts } from '../../base/facts.js';
-import { isOnly } from '../../base/facts.js';
+import { type FindingFacts, isOnly } from '../../base/facts.js';
 import { anyOf, inOrder } from '../../base/regexp.js';
 
 export type Mark = 'recording' | 'migration' | 'dump' | 'feed' | 'generated';

@@ -12,7 +12,7 @@ import type { CellPlace, Edit, LengthField, Occurrence } from '../extract/core/o
 import { withoutFragment } from '../rules/urls.js';
 import { inSignedShortcodes, inStraySerialized, isSigned } from './guards.js';
 
-export interface Plan {
+interface Plan {
   /** The edits are in ascending order and never overlap. */
   edits: Edit[];
   /** The wanted occurrences that must be left unchanged, each with its reason. */
@@ -20,7 +20,7 @@ export interface Plan {
 }
 
 /** Maps an occurrence to the address that replaces it, encoded by `plainSpelling`. */
-export type Replacements = ReadonlyMap<Occurrence, string>;
+type Replacements = ReadonlyMap<Occurrence, string>;
 
 /**
  * Under a `<base>` or `xml:base` with a host, a root-relative path may lead to another site. The

@@ -184,7 +184,7 @@ export const lookUp = <Value>(table: Record<string, Value>, key: string): Value 
 const apply = (rule: Rule, element: Element): AttributeRole =>
   typeof rule === 'function' ? rule(element) : rule;
 
-function roleOfName(name: string): Use {
+export function roleOfName(name: string): Use {
   const meaning = meaningOfName(name);
   return meaning === 'address' || meaning === 'identifier' ? meaning : 'literal';
 }

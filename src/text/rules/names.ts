@@ -37,7 +37,7 @@ const DELIBERATE_WORD =
 const inSet = (list: string, word: string): boolean =>
   [word, word.replace(/s$/, '')].some((form) => ` ${list} `.includes(` ${form} `));
 
-export type Meaning = 'address' | 'identifier' | 'deliberate';
+type Meaning = 'address' | 'identifier' | 'deliberate';
 
 const wordsOf = (name: string): string[] =>
   (name.match(/[A-Z]{2,}s?(?![a-z])|[A-Z]?[a-z]+|[A-Z]/g) ?? []).map((word) => word.toLowerCase());

@@ -1,5 +1,6 @@
 // URLs that carry a secret are never requested, and reports show them masked.
 import { anyOf, inOrder, wholeWord, wordOf } from '../../base/regexp.js';
+import { withoutFragment } from './urls.js';
 
 const MASK = '***';
 const USER_INFO = /^([a-z]+:\/\/)[^/?#]*@/i;
@@ -38,6 +39,6 @@ export function maskSecrets(href: string): string {
 /** Gives the same answer before and after masking. The fragment is ignored, as it is never sent. */
 export const carriesSecret = (href: string): boolean =>
   USER_INFO.test(href) ||
-  [...(href.split('#', 1)[0] ?? '').matchAll(PARAMETER)].some(([, , name = '', value = '']) =>
+  [...withoutFragment(href).matchAll(PARAMETER)].some(([, , name = '', value = '']) =>
     isSecret(name, value),
   );

@@ -2,8 +2,7 @@
 // of the name is replaced by a dummy URL and the file is read again. So whatever a reader takes for
 // a load counts, in any syntax.
 
-import type { Container } from '../../../base/facts.js';
-import { underKey } from '../../../base/facts.js';
+import { type Container, underKey } from '../../../base/facts.js';
 import { isMixed, KINDS } from '../../../base/model.js';
 import { anyOf } from '../../../base/regexp.js';
 import { parseUrl } from '../../rules/urls.js';
@@ -82,7 +81,7 @@ function usesOf(
     if (IN_COMMENT.test(text.slice(Math.max(0, index - 200), index))) return [];
     if (
       end <= start &&
-      NAMING.exec(text.slice(index, start))?.index !== undefined &&
+      NAMING.test(text.slice(index, start)) &&
       !/[;\n]/.test(text.slice(end, start))
     )
       return [];

@@ -82,7 +82,7 @@ function endOfToken(text: string, start: number, last: number, jsx: boolean): nu
   }
 }
 
-export interface Skim {
+interface Skim {
   /** The start of a statement from which to tokenize, or the end of the text if no hit is left. */
   resume: number;
   /** How far the skim got. */

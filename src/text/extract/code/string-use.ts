@@ -11,7 +11,7 @@ import {
   useInHelper,
   useOfArgument,
 } from '../../rules/calls.js';
-import { roleOfAttribute, useOfRole } from '../../rules/elements.js';
+import { roleOfAttribute, roleOfName, useOfRole } from '../../rules/elements.js';
 import { feedsPlayer, holdsOnlyNames, isMediaFile, meaningOfName } from '../../rules/names.js';
 import type { Use } from '../../rules/uses.js';
 import type { Target } from '../core/embedding.js';
@@ -190,11 +190,7 @@ export function targetFromBefore(surroundings: Surroundings, value: string): Tar
   if (name === 'url' && before[2] === '.' && before[3] === 'page')
     return { use: 'identifier', container: 'disqus' };
   if (feedsPlayer(name || (call?.callee ?? ''), value)) return { use: 'address', container };
-  const meaning = meaningOfName(name);
-  return {
-    use: meaning === 'address' || meaning === 'identifier' ? meaning : 'literal',
-    container,
-  };
+  return { use: roleOfName(name), container };
 }
 
 /** Settings of packages and of generators that only ever end up as links. */

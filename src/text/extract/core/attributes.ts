@@ -54,13 +54,9 @@ export function readAttribute(value: Passage, role: AttributeRole, container: Co
       readCandidates(value, 'hyperlink', container);
       break;
     case 'css':
-      value.inside(container).readAs('css');
-      break;
     case 'script':
-      value.inside(container).readAs('script');
-      break;
     case 'html':
-      value.inside(container).readAs('html');
+      value.inside(container).readAs(role);
       break;
     case 'refresh': {
       const { start, end } = refreshTarget(value.text);

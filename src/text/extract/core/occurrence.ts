@@ -11,6 +11,13 @@ export interface Range {
   end: number;
 }
 
+/** Where each match of a global pattern stands. */
+export const rangesOf = (text: string, pattern: RegExp): Range[] =>
+  [...text.matchAll(pattern)].map(({ 0: match, index }) => ({
+    start: index,
+    end: index + match.length,
+  }));
+
 export interface Edit extends Range {
   text: string;
 }

@@ -1,7 +1,6 @@
 // Turns a stretch of text that a reader takes for a URL into an occurrence.
 
-import type { Container } from '../../../base/facts.js';
-import { fullNameOf } from '../../../base/facts.js';
+import { type Container, fullNameOf } from '../../../base/facts.js';
 import { namesRecord } from '../../rules/names.js';
 import { isInsecure, literalOrigin, parseUrl } from '../../rules/urls.js';
 import { classify, isResolved, type Use, useWithin } from '../../rules/uses.js';

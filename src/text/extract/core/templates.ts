@@ -102,7 +102,7 @@ function readBlock(passage: Passage, name: string, start: number): number {
   return Math.max(end, closing.lastIndex);
 }
 
-export interface TemplateOptions {
+interface TemplateOptions {
   /** The file is known to be PHP. Elsewhere a `<?php` that is never closed is only text. */
   php?: boolean;
   /** A tag whose content matches this is taken for ordinary text. */

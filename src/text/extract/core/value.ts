@@ -1,6 +1,5 @@
 // A decoded string from code, data or a table. It may be one URL, or hold another syntax.
-import type { Container } from '../../../base/facts.js';
-import { underKey } from '../../../base/facts.js';
+import { type Container, underKey } from '../../../base/facts.js';
 import { meaningOfName, namesIdentity } from '../../rules/names.js';
 import { isResolved, type Use } from '../../rules/uses.js';
 import { namingKeysIn } from '../../rules/vocabularies.js';

@@ -1,14 +1,13 @@
 // Reads reStructuredText, AsciiDoc, Perl's POD and plain text. Each markup language is a table of
 // the constructs that are not prose.
 
-import type { Container } from '../../../base/facts.js';
-import { underKey } from '../../../base/facts.js';
+import { type Container, underKey } from '../../../base/facts.js';
 import { anyOf } from '../../../base/regexp.js';
 import { meaningOfName } from '../../rules/names.js';
 import type { Use } from '../../rules/uses.js';
 import { readComment, readNotes } from '../core/comments.js';
 import { keepingLayout } from '../core/layout.js';
-import type { Range } from '../core/occurrence.js';
+import { type Range, rangesOf } from '../core/occurrence.js';
 import type { Passage, Reader } from '../core/passage.js';
 import { readProse, readSample } from '../core/prose.js';
 import { recordWhole } from '../core/record.js';
@@ -66,10 +65,7 @@ const ASCIIDOC: readonly Construct[] = [
 ];
 
 function readConstructs(passage: Passage, constructs: readonly Construct[]): void {
-  const carriageReturns = [...passage.text.matchAll(/\r/g)].map(({ index }) => ({
-    start: index,
-    end: index + 1,
-  }));
+  const carriageReturns = rangesOf(passage.text, /\r/g);
   let rest = passage.mask(carriageReturns, passage.text.includes('\n') ? ' ' : '\n');
   for (const [pattern, read] of constructs) {
     const blanks: Range[] = [];

@@ -8,7 +8,7 @@ import type { Container } from '../../../base/facts.js';
 import type { Use } from '../../rules/uses.js';
 import { MARKDOWN_TEXT } from '../core/escapes.js';
 import { keepingLayout } from '../core/layout.js';
-import type { Occurrence, Range } from '../core/occurrence.js';
+import { type Occurrence, type Range, rangesOf } from '../core/occurrence.js';
 import { type Passage, TooDeepError } from '../core/passage.js';
 import { readSample } from '../core/prose.js';
 import { recordWhole } from '../core/record.js';
@@ -224,12 +224,7 @@ export function readMarkdown(passage: Passage): void {
 
 export function readMdx(passage: Passage): void {
   const body = readStructure(readFrontMatter(passage), 'mdx');
-  const modules = [...body.text.matchAll(/^(?:import|export)\s(?:.+(?:\r\n|[\r\n])?)+/gm)].map(
-    (match) => ({
-      start: match.index,
-      end: match.index + match[0].length,
-    }),
-  );
+  const modules = rangesOf(body.text, /^(?:import|export)\s(?:.+(?:\r\n|[\r\n])?)+/gm);
   for (const { start, end } of modules) body.slice(start, end).readAs('script', { jsx: true });
   maskExpressions(body.mask(modules, ' ')).readAs('html', { markdown: true, component: true });
 }

@@ -25,7 +25,7 @@ function markdownSources(text: string): Range[] {
         sources.push(cell.source);
     } else {
       const start = marks.lastIndex;
-      const end = findUnescaped(text, '"', marks.lastIndex);
+      const end = findUnescaped(text, '"', start);
       if (end < 0 || !cell) break;
       marks.lastIndex = colon.lastIndex = end + 1;
       if (colon.test(text)) cell.key = text.slice(start, end);

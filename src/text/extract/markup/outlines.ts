@@ -1,10 +1,10 @@
 // Pug, Haml and Slim, in which a line is an element and indentation is nesting.
 import { inAttribute } from '../../../base/facts.js';
-import { roleOfAttribute, SAMPLE_ELEMENTS } from '../../rules/elements.js';
+import { lookUp, roleOfAttribute, SAMPLE_ELEMENTS } from '../../rules/elements.js';
 import { slotOfAttribute } from '../../rules/loads.js';
 import { readAttribute } from '../core/attributes.js';
 import { readComment } from '../core/comments.js';
-import type { Range } from '../core/occurrence.js';
+import { type Range, rangesOf } from '../core/occurrence.js';
 import { HOLE, type Passage, type Reader } from '../core/passage.js';
 import { readSample } from '../core/prose.js';
 
@@ -74,13 +74,7 @@ function endOfAttributes(text: string, from: number, lineEnd: number): number {
 }
 
 const withHoles = (text: Passage): Passage =>
-  text.mask(
-    [...text.text.matchAll(/[#!$]\{[^{}]*\}/g)].map(({ 0: hole, index }) => ({
-      start: index,
-      end: index + hole.length,
-    })),
-    HOLE,
-  );
+  text.mask(rangesOf(text.text, /[#!$]\{[^{}]*\}/g), HOLE);
 
 function readAttributes(list: Passage, name: string): void {
   const attributes = [...list.text.matchAll(ATTRIBUTE)].map((match) => {
@@ -121,14 +115,9 @@ function readOutline(passage: Passage, grammar: Grammar): void {
     const [comment, filter, element] = [grammar.comment, grammar.filter, grammar.element].map(
       (pattern) => pattern.exec(content),
     );
-    if (comment) readBlock(start + comment[0].length, (block) => readComment(block));
+    if (comment) readBlock(start + comment[0].length, readComment);
     else if (filter)
-      readBlock(
-        start + filter[0].length,
-        Object.hasOwn(FILTERS, filter[1] ?? '')
-          ? (FILTERS[filter[1] ?? ''] as Reader)
-          : (block) => readSample(block),
-      );
+      readBlock(start + filter[0].length, lookUp(FILTERS, filter[1] ?? '') ?? readSample);
     else if (CODE.test(content)) grammar.readCode(passage.slice(start, lines.lastIndex));
     else if (!element) markup(withHoles(passage.slice(start, lines.lastIndex)));
     else {
@@ -138,7 +127,7 @@ function readOutline(passage: Passage, grammar: Grammar): void {
       if (passage.hasHit(from, end)) readAttributes(passage.slice(from, end), name);
       const rest = /.*/.exec(text.slice(end, end + (1 << 16)))?.[0] ?? '';
       lines.lastIndex = end + rest.length;
-      if (SAMPLE_ELEMENTS.has(name)) readBlock(end, (block) => readSample(block));
+      if (SAMPLE_ELEMENTS.has(name)) readBlock(end, readSample);
       else if (name === 'script' || name === 'style')
         readBlock(end + Number(rest.startsWith('.')), FILTERS[name] as Reader);
       else if (rest.trim() === '.') readBlock(end + 1, markup);

@@ -9,7 +9,7 @@ import { meaningOfName } from '../../rules/names.js';
 import type { Use } from '../../rules/uses.js';
 import { readComment } from '../core/comments.js';
 import { CSS_ESCAPES } from '../core/escapes.js';
-import type { Range } from '../core/occurrence.js';
+import { rangesOf } from '../core/occurrence.js';
 import { checkNesting, HOLE, type Passage } from '../core/passage.js';
 import { readProse } from '../core/prose.js';
 import { recordWhole } from '../core/record.js';
@@ -178,14 +178,10 @@ const PREPROCESSOR_TOKEN = anyOf(
 
 /** SCSS, Sass, Less and Stylus: CSS, once line comments and interpolation are set aside. */
 export function readPreprocessedCss(passage: Passage): void {
-  const rangeOf = (match: RegExpExecArray): Range => ({
-    start: match.index,
-    end: match.index + match[0].length,
-  });
-  const filled = passage.mask([...passage.text.matchAll(/[#@]\{[^{}\r\n]*\}/g)].map(rangeOf), HOLE);
-  const comments = [...filled.text.matchAll(PREPROCESSOR_TOKEN)]
-    .filter(([token]) => token.startsWith('//'))
-    .map(rangeOf);
+  const filled = passage.mask(rangesOf(passage.text, /[#@]\{[^{}\r\n]*\}/g), HOLE);
+  const comments = rangesOf(filled.text, PREPROCESSOR_TOKEN).filter(({ start }) =>
+    filled.text.startsWith('//', start),
+  );
   for (const { start, end } of comments) {
     if (filled.hasHit(start, end)) readComment(filled.slice(start + 2, end));
   }
