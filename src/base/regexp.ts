@@ -25,3 +25,9 @@ export const wholeWord = (list: string, flags?: string): RegExp =>
 /** Matches a file name that has one of these extensions, in upper or lower case. */
 export const withExtension = (list: string): RegExp =>
   new RegExp(`\\.${wordOf(list).source}$`, 'i');
+
+/** Where the match of a sticky or global pattern ends, searching from `start`. It is -1 if there is none. */
+export function endOfMatch(pattern: RegExp, text: string, start: number): number {
+  pattern.lastIndex = start;
+  return pattern.test(text) ? pattern.lastIndex : -1;
+}

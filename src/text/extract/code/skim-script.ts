@@ -3,7 +3,7 @@
 // every token.
 
 import jsTokens from 'js-tokens';
-import { inOrder, wordOf } from '../../../base/regexp.js';
+import { endOfMatch, inOrder, wordOf } from '../../../base/regexp.js';
 import { readComment } from '../core/comments.js';
 import type { Passage } from '../core/passage.js';
 
@@ -58,11 +58,6 @@ function endOfTemplate(text: string, start: number): number {
     if (depth === 0) break;
   }
   return end;
-}
-
-function endOfMatch(pattern: RegExp, text: string, start: number): number {
-  pattern.lastIndex = start;
-  return pattern.test(text) ? pattern.lastIndex : -1;
 }
 
 /**

@@ -1,15 +1,10 @@
 // The `try-https-ignore-…` comments. They are searched for in the raw text, so they work in the
 // comments of any syntax.
+import { endOfMatch } from '../../../base/regexp.js';
 import type { Occurrence } from './occurrence.js';
 
 const DIRECTIVE = /try-https-ignore-(next-line|line|start|end|file)(?![\w-])/g;
 const LINE_END = /\r\n?|\n|$/g;
-
-function endOfLine(text: string, from: number): number {
-  LINE_END.lastIndex = from;
-  LINE_END.test(text);
-  return LINE_END.lastIndex;
-}
 
 /** Follows the directives through a text that may come in pieces. */
 export class Directives {
@@ -24,7 +19,7 @@ export class Directives {
     const ignoreUpTo = (limit: number): void => {
       let end = this.lines === Number.POSITIVE_INFINITY ? limit : at;
       while (this.lines > 0 && end < limit) {
-        const lineEnd = endOfLine(text, end);
+        const lineEnd = endOfMatch(LINE_END, text, end);
         if (lineEnd <= limit && /[\r\n]/.test(text.charAt(lineEnd - 1))) this.lines--;
         end = Math.min(lineEnd, limit);
       }

@@ -1,7 +1,7 @@
 // URLs in running text, where nothing but punctuation says where they end.
 
 import type { Container } from '../../../base/facts.js';
-import { anyOf, inOrder } from '../../../base/regexp.js';
+import { anyOf, endOfMatch, inOrder } from '../../../base/regexp.js';
 import { introducesName, isInLicenceNotice } from '../../rules/identifiers.js';
 import type { Use } from '../../rules/uses.js';
 import { PERCENT_ENCODED } from './escapes.js';
@@ -93,28 +93,29 @@ const IN_SHORTCODE = /\[[\w-]+\s[^[\]]*=(?:["'”″](?:[^"'[\]]*\|)?(?:url:)?|u
 const ENCODED = /[\w%.~!*'()-]*/y;
 const ENCODED_URL = /[\w%.~!*()-]+/y;
 
-function endOf(pattern: RegExp, text: string, start: number): number {
-  pattern.lastIndex = start;
-  pattern.test(text);
-  return pattern.lastIndex;
-}
-
 /**
  * Reads a percent-encoded URL in a shortcode, and gives the offset at which to go on. The whole
  * body of a shortcode may be HTML that is encoded in the same way.
  */
 function readEncoded(passage: Passage, start: number, use: Use): number {
   const { text } = passage;
-  const end = endOf(ENCODED, text, start);
+  const end = endOfMatch(ENCODED, text, start);
   const body = text.startsWith('[/', end) ? text.lastIndexOf(']', start) + 1 : 0;
-  if (body > 0 && endOf(ENCODED, text, body) === end && use !== 'literal' && use !== 'identifier') {
+  if (
+    body > 0 &&
+    endOfMatch(ENCODED, text, body) === end &&
+    use !== 'literal' &&
+    use !== 'identifier'
+  ) {
     passage
       .slice(body, end)
       .unescape(PERCENT_ENCODED)
       .inside('shortcode')
       .readAs('html', { prose: 'text' });
   } else if (IN_SHORTCODE.test(text.slice(Math.max(0, start - 2000), start))) {
-    const url = passage.slice(start, endOf(ENCODED_URL, text, start)).unescape(PERCENT_ENCODED);
+    const url = passage
+      .slice(start, endOfMatch(ENCODED_URL, text, start))
+      .unescape(PERCENT_ENCODED);
     recordWhole(url, use === 'text' ? 'address' : use, 'shortcode');
   }
   return end;
