@@ -19,7 +19,7 @@ interface Entry {
   count: number;
 }
 
-export interface Baseline {
+interface Baseline {
   kindsEdition?: number;
   baseline: Entry[];
 }

@@ -14,7 +14,7 @@ import { Client } from '../net/client/client.js';
 import { ACCEPTED } from '../net/client/observe.js';
 import type { NetworkSettings } from '../net/client/settings.js';
 import type { Served } from '../verify/judge/compare.js';
-import { answerOf } from '../verify/judge/sides.js';
+import { answerOf, statusOf } from '../verify/judge/sides.js';
 import { distanceFrom, isSameAddress, originalOf, shortfallOf, timeOf } from './captures.js';
 import { DOWNLOAD } from './copies.js';
 import type { Stranger } from './strangers.js';
@@ -31,7 +31,7 @@ export interface ArchiveOptions {
  * resource that a page loads. `times` has the capture's time by its Memento-Datetime header and by
  * its address.
  */
-export type Capture =
+type Capture =
   | { address: string; times: string[]; answer?: Served; obstacle?: undefined }
   | { obstacle: string };
 
@@ -134,7 +134,7 @@ export class Archive {
       : [http, await look(twinOf(url), { load, followAll: true })];
     return sides.some((side) => {
       if (side.ending.type === 'failure') return side.ending.fault === 'dns';
-      return isGone(answerOf(side)?.status ?? 0) || standInAt(side)?.is === 'parked';
+      return isGone(statusOf(side)) || standInAt(side)?.is === 'parked';
     });
   }
 

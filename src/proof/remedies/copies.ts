@@ -17,7 +17,7 @@ import type { Observation } from '../net/answers/observation.js';
 import { isGone } from '../net/answers/statuses.js';
 import { textOf } from '../net/answers/text.js';
 import type { Served } from '../verify/judge/compare.js';
-import { answerOf, troubleOf } from '../verify/judge/sides.js';
+import { answerOf, statusOf, troubleOf } from '../verify/judge/sides.js';
 import { extensionOf } from './content-types.js';
 import { CopyFolder } from './copy-folder.js';
 import { neighbourOf } from './neighbours.js';
@@ -100,13 +100,15 @@ export class Copier {
 
   /** Once this resolves, the folder has been given the copy and all that it refers to. */
   async copy(href: string, load: Load): Promise<NewAddress> {
-    const { address, obstacle } = await this.copyOnce(withoutFragment(href), load, 0);
-    return address === undefined ? { obstacle } : { address: this.settings.prefix + address };
+    return this.withPrefix(await this.copyOnce(withoutFragment(href), load, 0));
   }
 
   /** Stores a file that has already been downloaded, such as an archive's capture. */
   async keep(answer: Served, load: Load): Promise<NewAddress> {
-    const { address, obstacle } = await this.store(answer.url, answer, load, 0);
+    return this.withPrefix(await this.store(answer.url, answer, load, 0));
+  }
+
+  private withPrefix({ address, obstacle }: Copied): NewAddress {
     return address === undefined ? { obstacle } : { address: this.settings.prefix + address };
   }
 
@@ -127,7 +129,7 @@ export class Copier {
     if (answer?.status !== 200)
       return {
         obstacle: `it could not be downloaded (${troubleOf(side)?.detail ?? answer?.status})`,
-        isGone: isGone(answer?.status ?? 0),
+        isGone: isGone(statusOf(side)),
       };
     const isPlaceholder =
       extensionOf(answer, load) !== undefined && (await this.placeholders.has(href, answer, load));

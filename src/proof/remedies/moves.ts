@@ -14,7 +14,7 @@ import { isSameSite, registeredDomainOf } from '../net/routes/owners.js';
 import type { Served } from '../verify/judge/compare.js';
 import { judgeAgainstDecoy } from '../verify/judge/decoy.js';
 import { readPage } from '../verify/judge/page.js';
-import { answerOf } from '../verify/judge/sides.js';
+import { answerOf, statusOf } from '../verify/judge/sides.js';
 import { decoyBeside } from '../verify/schedule/probe.js';
 import type { Look, NewAddress } from './new-address.js';
 import { fateOfQuery } from './queries.js';
@@ -82,7 +82,7 @@ function isSameSiteRenamed(from: URL, answer: Served, decoy: Observation): boole
   const to = new URL(answer.url);
   const keepsPath =
     !isHome(from) && to.pathname.replace(/\/$/, '').endsWith(from.pathname.replace(/\/$/, ''));
-  if (keepsPath && isGone(answerOf(decoy)?.status ?? 0)) return true;
+  if (keepsPath && isGone(statusOf(decoy))) return true;
   const domain = registeredDomainOf(from.hostname);
   const name = lettersOf(domain.split('.', 1)[0] ?? '');
   // If the old name is in the query, the page may only be echoing it, which proves nothing.
@@ -122,20 +122,22 @@ async function findMove(
   stranger: Stranger,
 ): Promise<Move> {
   const look: Look = (url, options) => ask(url, { ...options, load });
-  const side = await look(new URL(href), { followAll: true });
+  const from = new URL(href);
+  const side = await look(from, { followAll: true });
   const obstacle = obstacleIn(side);
   if (obstacle) return { obstacle };
-  const dropped = await droppedParameter(new URL(href), endOf(side), look);
+  const to = endOf(side);
+  const dropped = await droppedParameter(from, to, look);
   if (dropped !== undefined)
     return { obstacle: `it drops or changes "${dropped}" in the query, which may name the page` };
-  if ((await stranger.cannotReach(endOf(side))) && !(await stranger.cannotReach(new URL(href))))
+  if ((await stranger.cannotReach(to)) && !(await stranger.cannotReach(from)))
     return { obstacle: 'it leads to a private address' };
 
   // The new address is requested as it will be written, without any cookies from the redirects.
-  const target = new URL(plainSpelling(endOf(side).href));
+  const target = new URL(plainSpelling(to.href));
   const [direct, fromOld, besideNew] = await Promise.all([
     look(target),
-    look(decoyBeside(new URL(href)), { followAll: true }),
+    look(decoyBeside(from), { followAll: true }),
     look(decoyBeside(target)),
   ]);
   const answer = answerOf(direct);
@@ -148,10 +150,10 @@ async function findMove(
   const takesAll =
     endOf(fromOld).pathname === target.pathname &&
     endOf(fromOld).host === target.host &&
-    !isHome(new URL(href));
+    !isHome(from);
   if (takesAll || judgeAgainstDecoy(direct, besideNew).reason !== 'only-https-works')
     return { obstacle: 'any address there leads to the same' };
-  if (!isSameSite(href, target.href) && !isSameSiteRenamed(new URL(href), answer, besideNew))
+  if (!isSameSite(href, target.href) && !isSameSiteRenamed(from, answer, besideNew))
     return { obstacle: 'nothing shows that the other domain is the same site' };
   return { address: plainSpelling(target.href + side.fragment), family: familyOf(answer) };
 }

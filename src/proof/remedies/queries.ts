@@ -39,7 +39,7 @@ const wordsOf = (text: string): string =>
     .replace(/[^a-z\d\x80-\uffff]+/g, ' ')
     .trim()} `;
 
-export interface QueryFate {
+interface QueryFate {
   /** The name of a parameter that the new address lacks, or has with another value. */
   lost?: string;
   /**

@@ -2,8 +2,7 @@
 
 import { countEach } from '../../base/groups.js';
 import { type Finding, isMixed, isSettled, KINDS } from '../../base/model.js';
-import type { Paint } from '../../base/terminal.js';
-import { counted } from '../../base/terminal.js';
+import { counted, type Paint } from '../../base/terminal.js';
 import { adviceFor } from './advice.js';
 import { isChanged, outcomeOf, pagesOf, placeOf, worstFirst } from './outcomes.js';
 

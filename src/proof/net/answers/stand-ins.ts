@@ -3,7 +3,7 @@ import { decodeHTML } from 'entities/decode';
 import { walkTags } from '../../../text/extract/markup/tags.js';
 import { FOR_SALE, PARKERS, type Signs, WALL_TITLE, WALLS } from '../../../text/rules/stand-ins.js';
 import { familyOf } from './families.js';
-import type { Answer, Observation } from './observation.js';
+import type { Answer, Head, Observation } from './observation.js';
 import { textOf } from './text.js';
 
 export interface StandIn {
@@ -32,10 +32,7 @@ function vendorWith(sign: keyof Signs, text: string): StandIn | undefined {
 
 const ANY_HEADER = new RegExp(VENDORS.flatMap(({ header }) => header?.source ?? []).join('|'), 'm');
 
-export function standInByHeaders({
-  status,
-  headers,
-}: Pick<Answer, 'status' | 'headers'>): StandIn | undefined {
+export function standInByHeaders({ status, headers }: Head): StandIn | undefined {
   const lines = Object.entries(headers).map(([name, value]) => `${status} ${name}: ${value}`);
   const line = [`${status} `, ...lines].find((one) => ANY_HEADER.test(one));
   return line === undefined ? undefined : vendorWith('header', line);
@@ -67,7 +64,7 @@ export function outlineOf(html: string): Outline | undefined {
       const text = decodeHTML(html.slice(start, end));
       if (open === 'title') outline.title ||= text.trim();
       else {
-        outline.markup = outline.markup + html.slice(copied, start);
+        outline.markup += html.slice(copied, start);
         copied = end;
       }
       outline.text += ` ${text}`;
@@ -147,7 +144,7 @@ export function standInOf(answer: Answer, asked: string, reached = asked): Stand
   const ambient = vendorWith('ambient', markup);
   if (WALL_TITLE.test(title) && (ambient || words <= MOST_WORDS.bare))
     return ambient ?? { is: 'wall', by: 'an unknown service' };
-  const isRefusal = answer.status === 202 || [403, 405, 429, 503].includes(answer.status);
+  const isRefusal = [202, 403, 405, 429, 503].includes(answer.status);
   const isBlank =
     title === '' && words <= MOST_WORDS.bare && !/\sid=.?(?:app|root|__next)\b/.test(markup);
   return isRefusal || isBlank ? ambient : undefined;

@@ -4,7 +4,7 @@
 import { Failure, type Head } from '../answers/observation.js';
 import { headersOf, MAX_HEAD } from './headers.js';
 
-export interface ReplyListener {
+interface ReplyListener {
   head(head: Head): void;
   body(chunk: Buffer): void;
   /** `isReusable` says that the connection can take another request. */

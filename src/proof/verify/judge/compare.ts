@@ -54,11 +54,10 @@ function comparePages(looks: Looks<Served>): Comparison {
   const isNamedAlike = a.title === b.title && a.headings === b.headings;
   // On a short page, one advert is a large share, so equal titles and headings outweigh the share.
   const isShort = Math.max(a.tokens.length, b.tokens.length) < 150;
+  const share = shareOf(hunks, a.tokens, b.tokens);
   const isOther =
-    (a.title !== b.title &&
-      a.headings !== b.headings &&
-      shareOf(hunks, a.tokens, b.tokens) > 0.1) ||
-    (shareOf(hunks, a.tokens, b.tokens) > DIFFERENT_SHARE && !(isNamedAlike && isShort));
+    (a.title !== b.title && a.headings !== b.headings && share > 0.1) ||
+    (share > DIFFERENT_SHARE && !(isNamedAlike && isShort));
   return isOther ? { ...DIFFERENT, detail } : unlessSteady(detail);
 }
 

@@ -28,7 +28,7 @@ export function judgeAgainstDecoy(https: Observation, decoy: Observation): Judge
 
   const twin = answerOf(https) as Served;
   const other = answerOf(decoy) as Served;
-  if (new URL(destinationOf(decoy)).pathname === reached.pathname) return { reason: 'catch-all' };
+  if (new URL(other.url).pathname === reached.pathname) return { reason: 'catch-all' };
   if (compare({ a: twin, b: other }).likeness !== 'different') return { reason: 'catch-all' };
   if (familyOf(twin) !== familyOf(other)) return { reason: 'only-https-works' };
   if (familyOf(twin) !== 'page') return { reason: 'catch-all' };

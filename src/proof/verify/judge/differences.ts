@@ -6,7 +6,7 @@ import { BREAK, isHarmless, quote } from './tokens.js';
 type Tokens = readonly string[];
 type Span = [start: number, end: number];
 
-export interface Hunk {
+interface Hunk {
   a: Span;
   b: Span;
 }
@@ -33,8 +33,8 @@ function align(a: Tokens, b: Tokens): Hunk[] {
   let endB = b.length;
   while (head < endA && head < endB && a[head] === b[head]) head++;
   while (endA > head && endB > head && a[endA - 1] === b[endB - 1]) {
-    endA = endA - 1;
-    endB = endB - 1;
+    endA--;
+    endB--;
   }
   if (head === endA && head === endB) return [];
   const changes = diffArrays(a.slice(head, endA), b.slice(head, endB), {

@@ -6,7 +6,7 @@ import { isHarmless, PICTURE, quote, withoutSchemes } from './tokens.js';
  * Maps each path, such as `$.items[0].id`, to its value. Arrays and objects have an entry too, so
  * that an empty one is compared.
  */
-export type Fields = Map<string, string>;
+type Fields = Map<string, string>;
 
 /** Fields with these names describe the request rather than the content, so they may differ. */
 const ABOUT_REQUEST = /\.(?:nonce|csrf\w*|(?:request|trace)[-_]?id|took|elapsed\w*)$/i;

@@ -41,7 +41,8 @@ function judgeRefusals(plain: Served, twin: Served, hsts: boolean, endpoint: boo
     plain.headers.allow === twin.headers.allow &&
     compare({ a: plain, b: twin }).likeness === 'same';
   const isApi = endpoint || twin.status === 405 || familyOf(twin) === 'json';
-  if (isGone(twin.status) && isGone(plain.status) && !endpoint) return { reason: 'gone', detail };
+  const areBothGone = isGone(twin.status) && isGone(plain.status);
+  if (areBothGone && !endpoint) return { reason: 'gone', detail };
   if (isApi && hsts && plain.status === twin.status && twin.status !== 410)
     return { reason: 'hsts', detail };
   // Equal refusals count only if they come from the application. A bot wall or a 404 looks the same
@@ -49,7 +50,7 @@ function judgeRefusals(plain: Served, twin: Served, hsts: boolean, endpoint: boo
   const saysSomething =
     refusesGet(twin.status) || (isDenied(twin.status) && familyOf(twin) === 'json');
   if (isApi && alike && saysSomething) return { reason: 'same-refusal', detail };
-  if (isGone(twin.status) && isGone(plain.status)) return { reason: 'gone', detail };
+  if (areBothGone) return { reason: 'gone', detail };
   if (isGone(twin.status)) return { reason: 'https-not-found', detail: String(twin.status) };
   return { reason: endpoint ? 'endpoint-unproved' : 'access-denied', detail };
 }
