@@ -7,14 +7,14 @@ import { decode, detectEncoding } from '../text/encoding.js';
 import type { Edit } from '../text/extract/core/occurrence.js';
 import { placeOfSettings } from './config-file.js';
 
-/** In ASCII, which can be written in any encoding. */
+/** Writes a JSON string in ASCII alone, so that it fits a file in any encoding. */
 const stringOf = (text: string): string =>
   JSON.stringify(text).replace(
     /[^ -~]/g,
     (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );
 
-/** At the end of an array or an object, spaced as its last member is. */
+/** The edit that appends members to an array or object, spaced as its last member is. */
 function appending(
   text: string,
   { children = [], offset }: Node,
@@ -28,7 +28,10 @@ function appending(
   return { start: end, end, text: members.map((member) => `,${space}${member}`).join('') };
 }
 
-/** `given` is the file that `--config` names. With no settings anywhere, a new file is made. */
+/**
+ * Adds patterns to `allow`. `given` is the file that `--config` names. If there are no settings
+ * anywhere, a new configuration file is made.
+ */
 export async function allowForGood(
   patterns: readonly string[],
   given: string | undefined,

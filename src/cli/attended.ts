@@ -16,15 +16,16 @@ const REDRAW_MS = 100;
 export const CLEAR_LINE = '\r\x1b[K';
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 
-/** For the command alone: a library must not change the engine under its caller. */
+/** Sets V8's flags. Only the command does so: a library must not change its caller's engine. */
 function tuneEngine(): void {
   // On a large machine the heap may otherwise grow to four times what is alive in it.
   setFlagsFromString('--heap-growing-percent=60');
-  // Node 20 optimizes so early that the compiler takes a third of a short run. Later releases do not know the flag.
+  // Node 20 optimizes so early that the compiler takes a third of a short run. Later releases do
+  // not know this flag.
   if (process.versions.v8.startsWith('11.3.')) setFlagsFromString('--interrupt-budget=1500000');
 }
 
-/** A prompt takes Ctrl-C as a key, so no signal comes. This ends the run as the signal would. */
+/** Ends the run as SIGINT would. A prompt reads Ctrl-C as a key, so no signal is sent. */
 export function interrupt(): never {
   process.exitCode = 128 + constants.signals.SIGINT;
   throw AbortSignal.abort().reason;
@@ -40,7 +41,7 @@ export async function attended<Result>(
     process.exitCode = 128 + constants.signals[signal];
     controller.abort();
   };
-  // `once`, so that a second Ctrl-C ends the process on the spot.
+  // Each listener runs only once, so that a second Ctrl-C ends the process on the spot.
   for (const signal of SIGNALS) process.once(signal, stop);
 
   let drawn = false;

@@ -1,4 +1,4 @@
-// Settings from try-https.config.json or package.json, which stand in for flags that were not given.
+// Reads try-https.config.json or package.json, whose settings fill in for flags not given.
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, isAbsolute, join } from 'node:path';
 import type { Command } from 'commander';
@@ -8,10 +8,14 @@ import { PROPERTIES, type Property } from './config-schema.js';
 
 const FILE = 'try-https.config.json';
 const KEY = 'try-https';
+/** These settings are paths, which are relative to the file that holds them. */
 const PATHS = new Set(['include', 'cacert', 'hstsPreload', 'baseline', 'copyTo']);
-/** A flag adds to these, so that it never exposes what the project has fenced off. */
+/** A flag adds to these lists. Replacing them would expose what the project has left out. */
 const CUMULATIVE = new Set(['exclude', 'allow']);
-/** `check` has its own formats and levels. */
+/**
+ * These settings apply only to commands that report findings, which are those with `--baseline`.
+ * `check` has flags of the same names, but with its own formats and levels.
+ */
 const ABOUT_FINDINGS = new Set(['format', 'failOn']);
 
 function readJson(path: string): unknown {
@@ -33,7 +37,7 @@ function findSettings(given: string | undefined): { path: string; settings: unkn
       settings: given.endsWith('package.json') ? inManifest(given) : readJson(given),
     };
   if (existsSync(FILE)) return { path: FILE, settings: readJson(FILE) };
-  // A broken package.json is not our business unless it speaks of us.
+  // A package.json that does not mention try-https is not parsed, so a broken one is no error.
   if (!existsSync('package.json') || !readFileSync('package.json', 'utf8').includes(`"${KEY}"`))
     return undefined;
   const settings = inManifest('package.json');
@@ -50,7 +54,7 @@ function nearMiss(key: string): string {
     : `The keys are ${Object.keys(PROPERTIES).join(', ')}.`;
 }
 
-/** What the value should have been, or nothing if it is right. */
+/** Says what the value should have been, such as "a string". Gives false if it is valid. */
 function unmet(
   value: unknown,
   { type, enum: choices, minimum = 0, additionalProperties }: Property,
@@ -101,7 +105,8 @@ export function applyConfig(command: Command): void {
 
   for (const [key, written] of checked(found.settings, found.path)) {
     if (!names.has(key) || (ABOUT_FINDINGS.has(key) && !names.has('baseline'))) continue;
-    // The collector's --site is a list of patterns, in which a host does not stand for its other form.
+    // The collector's --site takes patterns, in which site.test does not cover www.site.test as it
+    // does in the setting.
     if (key === 'site' && command.name() === 'collect') continue;
     let value = written;
     if (PATHS.has(key))
@@ -132,7 +137,10 @@ export function applyConfig(command: Command): void {
   }
 }
 
-/** The file that the settings came from, or else a new one, and the keys that lead to them in it. */
+/**
+ * The file that holds the settings, or the one to create, and the keys that lead to the settings
+ * within that file.
+ */
 export function placeOfSettings(given: string | undefined): { path: string; keys: string[] } {
   const path = findSettings(given)?.path ?? FILE;
   return { path, keys: path.endsWith('package.json') ? [KEY] : [] };

@@ -1,4 +1,5 @@
-// The schema of the configuration. The build publishes it as config.schema.json, and the loader checks by it.
+// The JSON Schema of the configuration. The build publishes it as config.schema.json, and
+// config-file.ts checks settings against it.
 import { ROLES } from '../base/model.js';
 import { FAIL_LEVELS, FORMATS } from './choices.js';
 

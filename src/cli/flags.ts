@@ -85,22 +85,25 @@ function select(paths: string[], flags: FileFlags, command: Command): Selected {
     changed = true;
   }
   const exclude = [...(flags.exclude ?? [])];
-  // `-x` takes every word after it, for a glob that the shell has expanded. No glob lists a folder after its content.
+  // `-x` takes every word after it, since the shell may have expanded a glob. So in `-x site/old
+  // site` it takes the path to read as well. No glob lists a folder after its content, so such a
+  // last word is taken back as the path.
   const [previous, last] = exclude.slice(-2).map((path) => resolve(path) + sep);
-  // A word that has its own `-x`, or that follows an entry from the configuration, is meant to be left out.
-  const trails = process.argv.some(
+  // The two words must be neighbours on the command line. A word that has its own `-x`, or that
+  // follows an entry from the configuration, is meant to be left out.
+  const areNeighbours = process.argv.some(
     (word, index) => word === exclude.at(-1) && process.argv[index - 1] === exclude.at(-2),
   );
   if (
     all.length === 0 &&
-    trails &&
+    areNeighbours &&
     previous &&
     last &&
     previous !== last &&
     previous.startsWith(last)
   )
     all.push(exclude.pop() as string);
-  // These hold URLs as records, and rewriting them would falsify the record.
+  // The tool's own files hold URLs as records, and rewriting them would falsify the record.
   exclude.push(
     ...[
       flags.baseline ?? '',
@@ -119,7 +122,10 @@ function select(paths: string[], flags: FileFlags, command: Command): Selected {
   throw new UsageError('no path was given');
 }
 
-/** Calls `run` on the files that the flags select. `filter` echoes standard input, if that is what they select. */
+/**
+ * Calls `run` on the files that the flags select. If they select standard input and `filter` is
+ * set, the input is then written to stdout with its changes.
+ */
 export async function withFiles(
   given: string[],
   flags: FileFlags,
@@ -167,7 +173,7 @@ export function addProofFlags(command: Command): Command {
     .option('--no-cache', 'neither use nor keep earlier verdicts');
 }
 
-/** The message leaves the value out, since it may be a secret. */
+/** Parses `HOST=Name: value`. The error leaves the value out, since it may be a secret. */
 function parseHeader(text: string): HostHeader {
   const [, host, name, value] = /^([^\s=]+(?<!:))=([^\s:]+):\s*(.*)$/s.exec(text) ?? [];
   if (host && name && value !== undefined) return { host, name, value };
@@ -184,7 +190,7 @@ export const networkOptions = ({
 }: NetworkFlags): VerifyOptions => ({
   ...flags,
   headers: header.map(parseHeader),
-  // Standard input is read in another folder.
+  // These paths are made absolute, since a run on standard input works in a temporary folder.
   cacert: cacert && resolve(cacert),
   hstsPreload: hstsPreload && resolve(hstsPreload),
 });

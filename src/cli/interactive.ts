@@ -1,4 +1,4 @@
-// Asks about what is left, at a terminal.
+// The prompts of `--interactive`, which ask what to do with each URL that is not mended.
 import { readFileSync, statSync } from 'node:fs';
 import { UsageError } from '../base/errors.js';
 import type { Finding } from '../base/model.js';
@@ -18,7 +18,10 @@ import { CLEAR_LINE, interrupt } from './attended.js';
 
 const LARGEST_SHOWN_FILE = 16 << 20;
 
-/** The part of its line around the URL. A dump's findings name their row instead. */
+/**
+ * The text around a finding's URL, with secrets masked. It is empty for a compressed or very large
+ * file, and for a finding in a table, which names its row instead.
+ */
 function excerptOf({ file = '', line = 1, column = 1, table }: Finding): string {
   if (table || file.endsWith('.gz') || statSync(file).size > LARGEST_SHOWN_FILE) return '';
   const bytes = readFileSync(file);
@@ -46,7 +49,10 @@ function describe({ url, findings, obstacle }: Question): string {
   return lines.flatMap((line) => (line ? neutralize(line) : [])).join('\n');
 }
 
-/** It writes nothing. What is to be left for good is put in `allowed`, and is not offered without that. */
+/**
+ * Makes the `decide` callback of `fix`, which asks but writes no file. Patterns that the user wants
+ * left for good are pushed to `allowed`; without that list, the choice is not offered.
+ */
 export async function askAtTerminal(allowed: string[] | undefined): Promise<Decide> {
   if (!process.stdin.isTTY || !process.stderr.isTTY)
     throw new UsageError(
@@ -80,7 +86,7 @@ export async function askAtTerminal(allowed: string[] | undefined): Promise<Deci
       isOffered ? { value, label } : [],
     );
     let action: Decision['action'] | undefined;
-    // Enter chooses nothing.
+    // Pressing Enter selects no choice, so the question is asked again.
     while (!action) {
       const key = answered(
         await selectKey({ message: `What now? (${left} more)`, options, output }),

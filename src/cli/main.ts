@@ -1,3 +1,8 @@
+// The `try-https` command. Arguments and the configuration file go in; a printed report and an exit
+// status come out. This file registers the subcommands and turns errors into messages. Each file in
+// commands/ declares one subcommand's flags, and imports the code that does the work only when it
+// runs, so that the command starts quickly. Start with commands/scan.ts, the simplest: flags.ts
+// selects the files, attended.ts runs the job, and output.ts prints the report.
 import { Command, CommanderError } from 'commander';
 import { messageOf, UsageError } from '../base/errors.js';
 import { VERSION } from '../base/model.js';
@@ -11,7 +16,8 @@ import { addWorkerCommand } from './commands/worker.js';
 import { applyConfig } from './config-file.js';
 import { checkBaseline, EXIT, warn } from './output.js';
 
-// Name look-ups share libuv's thread pool, and at its default size two dead domains hold up every other host.
+// DNS look-ups share libuv's thread pool. At its default size, two dead domains hold up every other
+// host.
 process.env.UV_THREADPOOL_SIZE ??= '64';
 
 const EXAMPLES = `
@@ -48,6 +54,7 @@ const program: Command = new Command('try-https')
   })
   .addHelpText('after', () => `\nFlags of fix, the default command\n\n${flagsOfFix()}${EXAMPLES}`);
 const fix = addFixCommand(program);
+/** The groups of flags from fix's help, which the main help shows since fix is the default. */
 const flagsOfFix = (): string =>
   /^Files:.*?(?=\nOptions:|$(?!\n))/ms.exec(fix.helpInformation())?.[0] ?? '';
 addScanCommand(program);
@@ -69,7 +76,8 @@ function report(error: unknown): void {
   }
 }
 
-// The reader has gone, as with `| head`. Any other failure to print is an error.
+// EPIPE only means that the other end of a pipe has closed, as with `| head`. Any other failure to
+// print is an error.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code !== 'EPIPE') report(error);
 });

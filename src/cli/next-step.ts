@@ -1,4 +1,4 @@
-// The one command that a report ends with.
+// Chooses the command that a report suggests running next.
 
 import { existsSync, realpathSync } from 'node:fs';
 import { isPageItself } from '../base/facts.js';
@@ -11,9 +11,9 @@ import { OwnHosts } from '../text/rules/own-hosts.js';
 import { maskSecrets } from '../text/rules/secrets.js';
 import { servedFolderFor } from './served-folder.js';
 
-/** They say how one run is shown or judged, and do not carry over to the next. */
-const WITH_VALUE = /^(?:--format|--output|-o|--fail-on|--baseline)(=|$)/;
-const ALONE = /^--(?:dry-run|diff|verbose|all|silent|debug|update-baseline|interactive)$/;
+/** These flags say how one run is shown or judged, so the suggested command leaves them out. */
+const ONE_RUN_OPTION = /^(?:--format|--output|-o|--fail-on|--baseline)(=|$)/;
+const ONE_RUN_SWITCH = /^--(?:dry-run|diff|verbose|all|silent|debug|update-baseline|interactive)$/;
 const MOST_FILES = 8;
 
 function quoted(word: string): string {
@@ -22,7 +22,10 @@ function quoted(word: string): string {
   return /^[\w./:=@%+,-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 }
 
-/** A hook or a shell's glob may have named hundreds of files. A dry run can as well look at them all. */
+/**
+ * Replaces a long list of files with `.`. A git hook or a shell's glob may have named hundreds, and
+ * a dry run can safely look at the whole folder.
+ */
 function abridged(words: readonly string[]): string[] {
   const isFile = (index: number): boolean =>
     !words[index - 1]?.startsWith('-') && existsSync(words[index] ?? '');
@@ -36,9 +39,9 @@ function wordsToKeep(args: readonly string[]): string[] {
     const previous = args[index - 1] ?? '';
     if (
       (index === 0 && /^(?:fix|scan)$/.test(word)) ||
-      ALONE.test(word) ||
-      WITH_VALUE.test(word) ||
-      WITH_VALUE.exec(previous)?.[1] === ''
+      ONE_RUN_SWITCH.test(word) ||
+      ONE_RUN_OPTION.test(word) ||
+      ONE_RUN_OPTION.exec(previous)?.[1] === ''
     )
       return [];
     // A report gets passed around, and an address or a header may hold a password.
@@ -54,7 +57,7 @@ function afterAudit(
   source: string | undefined,
 ): string[] | undefined {
   const page = pages[0]?.url;
-  // A cause has its own steps.
+  // A cause is printed with its own steps, so no command is added to them.
   if (!page || score === null || causes.length > 0) return undefined;
   const open = findings.filter((finding) => needsAttention(finding) && !isPageItself(finding));
   if (source && open.some(({ file }) => file)) return [source, '--dry-run', '--verbose'];
@@ -111,12 +114,15 @@ function afterFiles(
     : ['audit', `https://${new OwnHosts([site]).named[0]}/`, '--crawl'];
 }
 
-/** npx and pre-commit put the command on the path only while they run it. */
+/**
+ * How the user can run this program again. npx and pre-commit put it on the PATH only while they
+ * run it, so then the full path of the script is given.
+ */
 export function programName(): string {
   const [, program = ''] = process.argv;
-  const isBorrowed =
+  const isTemporary =
     /[\\/]_npx[\\/]/.test(program) || (process.env.PRE_COMMIT && /[\\/]node_env-/.test(program));
-  if (isBorrowed) return `node ${quoted(realpathSync(program))}`;
+  if (isTemporary) return `node ${quoted(realpathSync(program))}`;
   const isLocal = /[\\/]node_modules[\\/]\.bin[\\/]/.test(program);
   return isLocal ? 'npx try-https' : 'try-https';
 }

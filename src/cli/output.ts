@@ -46,7 +46,7 @@ async function writeAll(stream: NodeJS.WriteStream, pieces: Iterable<string>): P
   await write(pending);
 }
 
-/** To `--output` if it is given, and otherwise to the stream. */
+/** Writes to the `--output` file if one is given, and otherwise to the stream unless `--silent`. */
 export async function print(
   { output, silent }: Pick<OutputFlags, 'output' | 'silent'>,
   render: (paint: Paint) => Iterable<string>,
@@ -57,7 +57,10 @@ export async function print(
   else if (!silent) await writeAll(stream, render(painter(stream.isTTY, process.env)));
 }
 
-/** These are known limits, or cost only time. Any other problem means that work which was asked for was not done. */
+/**
+ * These problems are known limits, or cost only time. Any other means that work which was asked for
+ * was not done.
+ */
 const isOnlyWarning = ({ code }: Problem): boolean =>
   [
     'too-large',
@@ -104,7 +107,7 @@ function warnOfTimeouts({ findings }: Report): void {
 
 type Formatter = (report: Report, options: FormatOptions) => Iterable<string>;
 
-/** Each is loaded only when it is asked for. */
+/** Every formatter but that of plain text is loaded only when it is asked for. */
 const FORMATTERS: Record<OutputFlags['format'], (report: Report) => Promise<Formatter>> = {
   async text(report) {
     if (!isAudit(report)) return formatText;
@@ -119,7 +122,7 @@ const FORMATTERS: Record<OutputFlags['format'], (report: Report) => Promise<Form
   csv: async () => (await import('../reports/formats/csv.js')).formatCsv,
 };
 
-/** Finds fault with the baseline before any work is done. */
+/** Rejects a bad baseline file, or flags that do not go with it, before any work is done. */
 export function checkBaseline({
   baseline,
   updateBaseline,
@@ -149,6 +152,7 @@ async function markBaselined(
   applyBaseline(findings, readBaseline(path) ?? { baseline: [] }, path);
 }
 
+/** Ends a command: applies the baseline, sets the exit status, and prints the report. */
 export async function conclude(
   report: Report,
   flags: OutputFlags,

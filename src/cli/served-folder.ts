@@ -1,4 +1,5 @@
-// A folder for copies that the site is sure to serve. A copy anywhere else would turn a picture that loads into a 404.
+// Finds a folder that the site is sure to serve, to suggest for `--copy-to`. A copy anywhere else
+// would turn a picture that loads into a 404.
 
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
@@ -18,7 +19,7 @@ interface Site extends Layout {
   root: string;
 }
 
-/** What cannot be read shows nothing, and so leads to no suggestion. */
+/** A file or folder that cannot be read is no evidence, so it counts as empty, not as an error. */
 function orElse<Value>(otherwise: Value, read: () => Value): Value {
   try {
     return read();
@@ -37,7 +38,7 @@ function isInside(path: string, folder: string): boolean {
   return way.split(sep, 1)[0] !== '..' && !isAbsolute(way);
 }
 
-/** The folder itself comes first. With no `top`, they go on to the root of the file system. */
+/** Lists a folder and then its parents, up to `top` or else to the root of the file system. */
 const foldersUpFrom = (folder: string, top?: string): string[] =>
   folder === top || dirname(folder) === folder
     ? [folder]
@@ -45,7 +46,10 @@ const foldersUpFrom = (folder: string, top?: string): string[] =>
 
 const INDEX = /^index\.html?$/;
 const PAGE = /\.(?:[sx]?html?|php)$/i;
-/** Where one of these lies, something builds or runs the site, and its files may be served from anywhere. */
+/**
+ * A file with one of these names shows that a program builds or runs the site, whose files may then
+ * be served from anywhere.
+ */
 const BUILD_FILE = wholeWord(
   `(?:package|composer|deno)\\.json (?:Gem|Rake|Make|Docker|Proc)file go\\.mod pom\\.xml _?config\\.\\w+ ${anyApplication(({ files }) => files?.settingsFile)}
   .*\\.(?:config\\.\\w+|toml|py|rb|ru|csproj|cabal|gradle) _(?:layouts|includes|posts)`,
@@ -67,18 +71,21 @@ function isNoHomePage(html: string, root: string): boolean {
   return fromRoot.length > 0 && !fromRoot.some((path) => existsSync(join(root, path)));
 }
 
-/** Files that are served as they lie, from the highest of `folders` that has an index page. */
+/**
+ * Finds a site whose files are served as they are, with no build. Its root is the highest of
+ * `folders` that has an index page.
+ */
 function plainSiteAmong(folders: readonly string[]): Site | undefined {
   const root = folders.findLast((path) => folderAt(path).names.some((name) => INDEX.test(name)));
   if (root === undefined || NOT_SERVED_AS_IT_IS.test(basename(root))) return undefined;
   if (folders.some((path) => folderAt(path).names.some((name) => BUILD_FILE.test(name))))
     return undefined;
-  // Pages above it show that it is only a section.
+  // Pages in a folder above `root` show that it is only a section of a site.
   const above = folders.slice(folders.indexOf(root) + 1);
   const isSection = above.some((path) => folderAt(path).names.some((name) => PAGE.test(name)));
-  const goesOn = !existsSync(join(root, '.git')) && existsSync(join(root, '../index.html'));
+  const hasIndexAbove = !existsSync(join(root, '.git')) && existsSync(join(root, '../index.html'));
   const { read } = folderAt(root);
-  if (isSection || goesOn || isNoHomePage(read('index.html') || read('index.htm'), root))
+  if (isSection || hasIndexAbove || isNoHomePage(read('index.html') || read('index.htm'), root))
     return undefined;
   return { root, assets: '.', sources: ['.'], addresses: [] };
 }
@@ -98,7 +105,10 @@ function siteAround(folder: string, cwd: string): Site | undefined {
   return plainSiteAmong(foldersUpFrom(folder, top ?? (isInside(folder, cwd) ? cwd : folder)));
 }
 
-/** GitHub Pages serves a repository under its name, unless it has a domain or is named for its owner. */
+/**
+ * GitHub Pages serves a repository under /NAME/, unless it has a domain in a CNAME file or is named
+ * OWNER.github.io.
+ */
 function mayBeProjectPage({ root, assets }: Site): boolean {
   const repository = repositoryOf(root);
   if (!repository || [root, join(root, assets)].some((path) => existsSync(join(path, 'CNAME'))))
@@ -109,7 +119,10 @@ function mayBeProjectPage({ root, assets }: Site): boolean {
   return remote !== undefined && !/\.github\.(?:io|com)(?:\.git)?$/i.test(remote);
 }
 
-/** The path of the site's own address, with a slash at each end. Nothing if its settings leave that in doubt. */
+/**
+ * The path of the site's own address, with a slash at each end. It is undefined if the site's
+ * settings leave it in doubt.
+ */
 function pathOf(site: Site): string | undefined {
   const paths = new Set(
     site.addresses.map((address) => {
@@ -123,7 +136,9 @@ function pathOf(site: Site): string | undefined {
   return paths.size === 1 && (path === '/' || !site.needsRoot) ? path : undefined;
 }
 
-/** These are read on a code host, where a path from the site's root leads nowhere. */
+/**
+ * Files such as README.md are read on a code host, where a path from the site's root leads nowhere.
+ */
 const ABOUT_THE_PROJECT = /^(?:readme|contributing|changelog)\b/i;
 const BUILT = /^(?:_site|node_modules)\b/;
 
@@ -136,7 +151,10 @@ function isSourceOf({ root, sources }: Site, file: string): boolean {
   );
 }
 
-/** A template may put the site's path before a value from front matter or a data file, which would then have it twice. */
+/**
+ * Whether a line is in front matter or a data file. A template may put the site's path before such
+ * a value, which would then have that path twice.
+ */
 function isData(file: string, line: number): boolean {
   const frontMatter =
     /^(---|\+\+\+)\r?\n.*?\n\1/s.exec(folderAt(dirname(file)).read(basename(file)))?.[0] ?? '';
@@ -146,12 +164,15 @@ function isData(file: string, line: number): boolean {
   );
 }
 
-/** Gives nothing unless the files show that all of `findings` stand in one site, and where that site serves a folder. */
+/**
+ * Gives values for `--copy-to` and `--copy-url`, but only if the files show that all of `findings`
+ * are in one site, and at what address that site serves a folder.
+ */
 export function servedFolderFor(
   findings: readonly Finding[],
   cwd: string,
 ): ServedFolder | undefined {
-  // A row does not say where its site keeps files.
+  // A finding in a database row does not show where its site keeps files.
   if (findings.some(({ file, table }) => file === undefined || table !== undefined))
     return undefined;
   const places = findings.map(({ file = '', line = 1 }) => ({ file: resolve(cwd, file), line }));

@@ -1,4 +1,5 @@
-// `-` as a path. The input is spooled to a file, so that it is read exactly as that file would be, however large.
+// Handles `-` as a path. Standard input is saved to a temporary file, so that it is read exactly as
+// a file would be, however large it is.
 import { createReadStream, createWriteStream, mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, relative, resolve, sep } from 'node:path';
@@ -11,7 +12,7 @@ export interface Input {
   cwd?: string;
 }
 
-/** `filter` sends the input on to stdout afterwards, as it then is. */
+/** With `filter`, the input is written to stdout afterwards, with the changes that `run` made. */
 export async function throughStandardInput(
   paths: readonly string[],
   filename: string | undefined,

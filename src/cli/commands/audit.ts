@@ -1,3 +1,4 @@
+// `try-https audit` loads pages in a browser, and reports what breaks on https.
 import { readFileSync } from 'node:fs';
 import type { Command } from 'commander';
 import { messageOf, UsageError } from '../../base/errors.js';

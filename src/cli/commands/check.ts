@@ -1,3 +1,4 @@
+// `try-https check` tests a server's certificate, redirects and headers.
 import { type Command, Option } from 'commander';
 import { counted, json, neutralize, type Paint, type Style } from '../../base/terminal.js';
 import type { CheckOptions, CheckReport } from '../../live-site/check/run.js';

@@ -1,3 +1,4 @@
+// `try-https collect` receives browsers' reports of mixed content, or prints those it has stored.
 import { once } from 'node:events';
 import type { AddressInfo } from 'node:net';
 import type { Command } from 'commander';
@@ -59,7 +60,7 @@ async function receive(flags: CollectFlags): Promise<void> {
     );
     return once(signal as AbortSignal, 'abort');
   });
-  // Being stopped is how a server ends.
+  // A signal is the normal way to stop a server, so the status that `attended` set is undone.
   process.exitCode = EXIT.clean;
   server.close();
 }

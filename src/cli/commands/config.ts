@@ -1,3 +1,4 @@
+// `try-https config` prints a web server's configuration. For our own, see ../config-file.ts.
 import { Argument, type Command, Option } from 'commander';
 import type { ConfigOptions } from '../../serving/configs/choices.js';
 import { atLeast, repeatable } from '../flags.js';

@@ -1,3 +1,7 @@
+// `try-https fix`, the default command, finds http URLs, proves their twins and rewrites them.
+// Given URLs in place of paths, it explains the verdict on each instead. Like every file in this
+// folder, it declares the flags of one subcommand, turns them into options for the library, and
+// prints the result. Start at `addFixCommand`.
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { UsageError } from '../../base/errors.js';
@@ -42,10 +46,10 @@ async function explainUrls(urls: string[], flags: FixFlags): Promise<void> {
   );
   if (flags.format === 'text') await print(flags, (paint) => formatExplanations(report, paint));
   else await conclude(report, { ...flags, baseline: undefined });
-  const isYes =
+  const passes =
     MILDEST[flags.failOn] === undefined ||
     report.findings.every(({ verdict }) => verdict === 'upgradable');
-  process.exitCode = isYes ? EXIT.clean : EXIT.findings;
+  process.exitCode = passes ? EXIT.clean : EXIT.findings;
 }
 
 export function addFixCommand(program: Command): Command {
@@ -93,7 +97,7 @@ export function addFixCommand(program: Command): Command {
         ...networkOptions(flags),
         sqlPatch: flags.sqlPatch && resolve(flags.sqlPatch),
         decide,
-        // Standard input is read in another folder.
+        // A run on standard input works in a temporary folder, so this path must be absolute.
         copyTo: flags.copyTo && (given.includes('-') ? resolve(flags.copyTo) : flags.copyTo),
         edits: flags.format === 'sarif',
         dryRun: flags.dryRun || flags.diff,

@@ -1,3 +1,4 @@
+// `try-https scan` reports http URLs, and neither proves nor rewrites them.
 import type { Command } from 'commander';
 import { attended } from '../attended.js';
 import { addFileFlags, addOutputFlags, type FileFlags, withFiles } from '../flags.js';

@@ -1,3 +1,4 @@
+// `try-https worker` audits pages from the Redis queue of an `audit --queue` that runs elsewhere.
 import type { Command } from 'commander';
 import { attended } from '../attended.js';
 import { addNetworkFlags, networkOptions } from '../flags.js';
