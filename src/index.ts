@@ -1,3 +1,7 @@
+// The entry point `try-https`: the library behind the command. `scan` and `fix` take paths,
+// `verify` takes findings, and `explain` and `audit` take URLs; each resolves to a report. The
+// other files beside this one are the package's other entry points. Start reading at jobs/scan.ts,
+// or at docs/architecture.md for the whole design.
 import type { AuditReport } from './live-site/audit/report.js';
 import type { AuditOptions } from './live-site/audit/settings.js';
 
@@ -25,11 +29,14 @@ export type { ExplainedReport, Explanation } from './proof/verify/explanation.js
 export type { VerifyOptions } from './proof/verify/settings.js';
 export { verify } from './proof/verify/verdicts.js';
 
-/** Loads pages in a browser, and reports what breaks on https, who asked for it, and whether it can be upgraded. */
+/**
+ * Loads pages in a browser, and reports what breaks on https, who asked for it, and whether it can
+ * be upgraded.
+ */
 export async function audit(
   urls: string | readonly string[],
   options: AuditOptions = {},
 ): Promise<AuditReport> {
-  // Loaded only now, so that those who only scan do not pay for it.
+  // The audit's code is loaded on first use, so that a program that only scans starts faster.
   return (await import('./jobs/audit.js')).runAudit(urls, options);
 }

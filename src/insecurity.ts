@@ -1,4 +1,5 @@
-// The interface of the `insecurity` 3.1.0 library. It lists URLs as written, and judges none of them.
+// The entry point `try-https/insecurity` has the interface of the `insecurity` 3.1.0 library. It
+// lists URLs as they are written, and judges none of them.
 
 import { tokenTypes as Token, tokenize } from 'css-tree/tokenizer';
 import { decodeHTMLAttribute } from 'entities/decode';
@@ -102,7 +103,7 @@ export function css(content: string, options?: Options): Warning[] {
     if (!url.startsWith('http:') || !isA(container, 'key') || container.name.startsWith('@'))
       return [];
     const property = container.name;
-    // The line is that of the declaration, which may start some lines up.
+    // A warning gives the line where the declaration starts, which may be above that of the URL.
     const lead = Math.max(0, start - 4096);
     const declaration = source.slice(lead, start).toLowerCase().lastIndexOf(`${property}:`);
     return {
@@ -149,7 +150,9 @@ export function text(content: string, options?: Options): Warning[] {
 const ACTIVE = { script: 'src', iframe: 'src', link: 'href' };
 const PASSIVE = { img: 'src', audio: 'src', video: 'src', source: 'src' };
 
-/** Lists the http URLs that a page's scripts, links and frames name, and more as the options ask. */
+/**
+ * Lists the http URLs that a page's scripts, links and frames name, and more as the options ask.
+ */
 export function html(content: string, options?: Options): Warning[] {
   const source = checkContent(content);
   const settings = { ...options, lineNumbers: false };

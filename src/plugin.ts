@@ -1,3 +1,4 @@
+// The entry point `try-https/plugin`: one plugin for Vite, Rollup, esbuild and webpack.
 import { fileURLToPath } from 'node:url';
 import { createUnplugin, type UnpluginOptions } from 'unplugin';
 import { esbuildAssets, rollupAssets, webpackAssets } from './serving/bundlers/assets.js';
@@ -56,7 +57,8 @@ const plugin = createUnplugin(
       vite: { ...rollupAssets(inspector, () => root), configResolved } as UnpluginOptions['vite'],
       esbuild: { ...esbuildAssets(inspector), loader: 'default' },
     };
-    // Vite inlines a style sheet's imports itself, so those are seen only after it has.
+    // Vite inlines a style sheet's imports itself, so style sheets get a second plugin that runs
+    // after Vite has done so.
     return isVite
       ? [main, transformer('try-https:styles', inspector, (path) => STYLE.test(path))]
       : [main];

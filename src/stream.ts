@@ -1,3 +1,4 @@
+// The entry point `try-https/stream`.
 import { basename } from 'node:path';
 import { Transform } from 'node:stream';
 import { UsageError } from './base/errors.js';
@@ -21,8 +22,9 @@ export type { UpgradeOptions };
 const MAX_BYTES = 128 << 20;
 
 /**
- * A stream that upgrades the URLs of one file, for hosts that are listed or were proved earlier. It has the form of a
- * Browserify transform. What a URL is depends on text that may be far away, so output comes when the input has ended.
+ * A stream that upgrades the URLs of one file, for hosts that are listed or were proved earlier. It
+ * has the form of a Browserify transform. How a URL is used depends on text that may be far away,
+ * so the output comes only when the input has ended.
  */
 export function upgradeStream(filename: string, options: UpgradeOptions): Transform {
   if (typeof filename !== 'string')
@@ -69,7 +71,8 @@ export function upgradeStream(filename: string, options: UpgradeOptions): Transf
   });
 }
 
-// Browserify calls what `require` gives.
+// Browserify calls the result of `require`, so that must be the function itself. Node gives
+// `require` the export that is named "module.exports".
 const callable = Object.assign(upgradeStream, { upgradeStream, default: upgradeStream });
 
 export { callable as 'module.exports' };
