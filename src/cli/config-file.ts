@@ -121,19 +121,11 @@ export function applyConfig(command: Command): void {
       );
     const isGiven =
       command.getOptionValueSource(key) === 'cli' || (key === 'include' && command.args.length > 0);
-    if (!isGiven) command.setOptionValueWithSource(key, value, 'config');
+    if (!isGiven) command.setOptionValue(key, value);
     else if (key === 'roles')
-      command.setOptionValueWithSource(
-        key,
-        { ...(value as object), ...command.getOptionValue(key) },
-        'cli',
-      );
+      command.setOptionValue(key, { ...(value as object), ...command.getOptionValue(key) });
     else if (CUMULATIVE.has(key))
-      command.setOptionValueWithSource(
-        key,
-        [...(value as string[]), ...command.getOptionValue(key)],
-        'cli',
-      );
+      command.setOptionValue(key, [...(value as string[]), ...command.getOptionValue(key)]);
   }
 }
 

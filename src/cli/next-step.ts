@@ -26,11 +26,11 @@ function quoted(word: string): string {
  * Replaces a long list of files with `.`. A git hook or a shell's glob may have named hundreds, and
  * a dry run can safely look at the whole folder.
  */
-function abridged(words: readonly string[]): string[] {
+function abridged(words: string[]): string[] {
   const isFile = (index: number): boolean =>
     !words[index - 1]?.startsWith('-') && existsSync(words[index] ?? '');
   const files = [...words.keys()].filter(isFile);
-  if (files.length <= MOST_FILES) return [...words];
+  if (files.length <= MOST_FILES) return words;
   return words.flatMap((word, index) => (index === files[0] ? '.' : isFile(index) ? [] : word));
 }
 

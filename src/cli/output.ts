@@ -1,7 +1,7 @@
 // Prints a report, and sets the exit status that it calls for.
 
 import { UsageError } from '../base/errors.js';
-import { KINDS, type Kind, type Problem, type Report } from '../base/model.js';
+import { KINDS, type Problem, type Report } from '../base/model.js';
 import { counted, neutralize, type Paint, painter } from '../base/terminal.js';
 import { isAudit } from '../live-site/audit/report.js';
 import { applyBaseline, baselineOf, formatBaseline, readBaseline } from '../reports/baseline.js';
@@ -82,15 +82,11 @@ const isOnlyWarning = ({ code }: Problem): boolean =>
 
 function exitStatus({ findings, problems, causes = [] }: Report, { failOn }: OutputFlags): number {
   if (!problems.every(isOnlyWarning)) return EXIT.error;
-  if (
-    failOn !== 'none' &&
-    failOn !== 'never' &&
-    problems.some(({ code }) => code === 'site-not-ready')
-  )
-    return EXIT.findings;
-  if (failOn === 'any' && causes.length > 0) return EXIT.findings;
   const mildest = MILDEST[failOn];
-  const failing: readonly Kind[] = mildest ? KINDS.slice(0, KINDS.indexOf(mildest) + 1) : [];
+  if (!mildest) return EXIT.clean;
+  if (problems.some(({ code }) => code === 'site-not-ready')) return EXIT.findings;
+  if (failOn === 'any' && causes.length > 0) return EXIT.findings;
+  const failing = KINDS.slice(0, KINDS.indexOf(mildest) + 1);
   return findings.some((finding) => failing.includes(finding.kind) && needsAttention(finding))
     ? EXIT.findings
     : EXIT.clean;

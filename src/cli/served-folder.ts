@@ -10,7 +10,7 @@ import { wholeWord } from '../base/regexp.js';
 import { nameFrom, repositoryOf } from '../base/storage/paths.js';
 import { parseUrl } from '../text/rules/urls.js';
 
-export interface ServedFolder {
+interface ServedFolder {
   copyTo: string;
   copyUrl: string;
 }
@@ -32,6 +32,9 @@ const folderAt = (path: string): Folder => ({
   names: orElse([], () => readdirSync(path)),
   read: (name) => orElse('', () => readFileSync(join(path, name), 'utf8')),
 });
+
+const hasFile = (folder: string, pattern: RegExp): boolean =>
+  folderAt(folder).names.some((name) => pattern.test(name));
 
 function isInside(path: string, folder: string): boolean {
   const way = relative(folder, path);
@@ -76,13 +79,12 @@ function isNoHomePage(html: string, root: string): boolean {
  * `folders` that has an index page.
  */
 function plainSiteAmong(folders: readonly string[]): Site | undefined {
-  const root = folders.findLast((path) => folderAt(path).names.some((name) => INDEX.test(name)));
+  const root = folders.findLast((path) => hasFile(path, INDEX));
   if (root === undefined || NOT_SERVED_AS_IT_IS.test(basename(root))) return undefined;
-  if (folders.some((path) => folderAt(path).names.some((name) => BUILD_FILE.test(name))))
-    return undefined;
+  if (folders.some((path) => hasFile(path, BUILD_FILE))) return undefined;
   // Pages in a folder above `root` show that it is only a section of a site.
   const above = folders.slice(folders.indexOf(root) + 1);
-  const isSection = above.some((path) => folderAt(path).names.some((name) => PAGE.test(name)));
+  const isSection = above.some((path) => hasFile(path, PAGE));
   const hasIndexAbove = !existsSync(join(root, '.git')) && existsSync(join(root, '../index.html'));
   const { read } = folderAt(root);
   if (isSection || hasIndexAbove || isNoHomePage(read('index.html') || read('index.htm'), root))

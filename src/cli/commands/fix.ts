@@ -20,7 +20,6 @@ import { conclude, EXIT, type OutputFlags, print, warn } from '../output.js';
 
 interface FixFlags extends FileFlags, NetworkFlags, OutputFlags {
   diff?: boolean;
-  sqlPatch?: string;
   interactive?: boolean;
   config?: string | false;
 }
