@@ -5,10 +5,10 @@
 // on a live site, and `explain.ts` on single URLs.
 import { realpathSync } from 'node:fs';
 import { UsageError } from '../base/errors.js';
-import type { Problem } from '../base/model.js';
 import {
   buildReport,
   type Finding,
+  type Problem,
   type Report,
   type Role,
   type RunOptions,

@@ -1,8 +1,7 @@
 // Turns the URLs that the readers found in a text into findings. Every source does that in the same
 // way.
 
-import type { FindingFacts } from '../base/facts.js';
-import { contextOf, withFacts } from '../base/facts.js';
+import { contextOf, type FindingFacts, withFacts } from '../base/facts.js';
 import type { Finding } from '../base/model.js';
 import { findDependents } from '../text/depend/in-text.js';
 import type { Reading } from '../text/depend/project-file.js';
@@ -41,13 +40,15 @@ export function intern(text: string): string {
   return copy;
 }
 
-const sharedFacts = new Map<string, { context: string; facts: FindingFacts }>();
-
-/** Most findings stand in the same few places, so they share their facts and their label. */
-function sharedFactsOf({ path, use, slot, inBlock, ownPlace }: Occurrence): {
+interface SharedFacts {
   context: string;
   facts: FindingFacts;
-} {
+}
+
+const sharedFacts = new Map<string, SharedFacts>();
+
+/** Most findings stand in the same few places, so they share their facts and their label. */
+function sharedFactsOf({ path, use, slot, inBlock, ownPlace }: Occurrence): SharedFacts {
   const context = contextOf(path);
   const types = path.map((container) => (typeof container === 'string' ? '' : container.type));
   const key = `${use} ${slot} ${inBlock} ${ownPlace} ${types} ${context}`;
@@ -63,10 +64,7 @@ function sharedFactsOf({ path, use, slot, inBlock, ownPlace }: Occurrence): {
       isInBlock: inBlock,
     };
     // The facts are copied, since a name sliced from the file's text would keep it all in memory.
-    shared = JSON.parse(JSON.stringify({ context, facts })) as {
-      context: string;
-      facts: FindingFacts;
-    };
+    shared = JSON.parse(JSON.stringify({ context, facts })) as SharedFacts;
     sharedFacts.set(intern(key), shared);
   }
   return shared;

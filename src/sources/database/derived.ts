@@ -2,7 +2,7 @@
 // wrong. No schema records that, so it is inferred from column names and values.
 import { wholeWord } from '../../base/regexp.js';
 
-export interface Neighbour {
+interface Neighbour {
   name: string;
   /** The cell's value as a short text. Bytes are given in hex. */
   value: string;
@@ -38,16 +38,12 @@ export const looksLikeDigest = (length: number): boolean => length in ALGORITHMS
 
 function isDigestOf(text: string, digest: string): boolean {
   const algorithm = /^[\da-f]+$/i.test(digest) && ALGORITHMS[digest.length];
+  if (!algorithm) return false;
   const { createHash } = process.getBuiltinModule('node:crypto');
   const encodings = ['utf8', 'latin1'] as const;
-  return (
-    Boolean(algorithm) &&
-    encodings.some(
-      (encoding) =>
-        createHash(algorithm as string)
-          .update(text, encoding)
-          .digest('hex') === digest.toLowerCase(),
-    )
+  return encodings.some(
+    (encoding) =>
+      createHash(algorithm).update(text, encoding).digest('hex') === digest.toLowerCase(),
   );
 }
 

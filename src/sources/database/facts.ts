@@ -7,10 +7,7 @@ export interface Undecoded extends Skipped {
 }
 
 /** Counts skipped cells by column and cause. The first cell of each group is kept as an example. */
-export function countUndecoded(
-  { undecoded }: Pick<DatabaseFacts, 'undecoded'>,
-  cells: readonly Skipped[],
-): void {
+export function countUndecoded(undecoded: Map<string, Undecoded>, cells: readonly Skipped[]): void {
   for (const cell of cells) {
     const key = `${cell.cause} ${cell.column}`;
     // The cell is copied, since a sliced string would keep its piece of the dump in memory.

@@ -1,7 +1,11 @@
 // Words the notes and problems that a report gives about a dump or a live database.
 
-import type { Finding, Problem, SiteAddress } from '../../base/model.js';
-import { findingOfSetting } from '../../base/model.js';
+import {
+  type Finding,
+  findingOfSetting,
+  type Problem,
+  type SiteAddress,
+} from '../../base/model.js';
 import { maskSecrets } from '../../text/rules/secrets.js';
 import type { DatabaseFacts, Undecoded } from './facts.js';
 import { installationsIn } from './installations.js';

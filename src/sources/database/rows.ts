@@ -274,8 +274,6 @@ export function siteSettingIn(
   });
 }
 
-export const holdsSettings = (table: string): boolean => addressSettingsOf(table) !== undefined;
-
 /** Reads the URLs in each cell of a row. Returns the cells that could not be read as text. */
 export function readRow(passage: Passage, row: Row): Skipped[] {
   const skipped: Skipped[] = [];

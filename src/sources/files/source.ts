@@ -14,7 +14,7 @@ import { CONTENT, isProgram } from '../../text/depend/roles.js';
 import { decode, detectEncoding } from '../../text/encoding.js';
 import { CATALOGUE, LOCK_FILE } from '../../text/extract/file-types.js';
 import { PROGRAM_MANIFEST } from '../../text/rules/project-names.js';
-import type { ReadOptions, Rewrite, Source, WriteOptions } from '../source.js';
+import type { ReadOptions, Rewrite, WriteOptions } from '../source.js';
 import type { Project } from './find/project.js';
 import { templatesBeside } from './find/templates.js';
 import { type Selection, selectFiles } from './find/walk.js';
@@ -73,7 +73,7 @@ function asProjectFile(reading: FileScan, project: Project): ProjectFile {
   };
 }
 
-export class Files<Learned> implements Source {
+export class Files<Learned> {
   readonly problems: Problem[];
 
   constructor(
@@ -126,9 +126,5 @@ export class Files<Learned> implements Source {
       if (!options.dryRun) for (const path of this.chosen.temporaries) removeIfAbandoned(path);
       return problems;
     };
-  }
-
-  describe(): ReturnType<Source['describe']> {
-    return {};
   }
 }

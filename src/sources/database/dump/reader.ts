@@ -55,7 +55,7 @@ export class SqlReader {
         if (!row.layout.isDefined) this.undefinedTables.add(row.layout.name.name);
         const setting = siteSettingIn(passage, row);
         if (setting) this.settings.push(setting);
-        countUndecoded({ undecoded: this.undecoded }, readRow(passage, row));
+        countUndecoded(this.undecoded, readRow(passage, row));
       },
       unclosed: () => {
         this.isCutShort = true;

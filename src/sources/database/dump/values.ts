@@ -14,7 +14,7 @@ export interface Written extends Range {
   escapes: Escapes;
 }
 
-export interface Split {
+interface Split {
   values: Value[];
   /** Strings and comments that are only part of a value. */
   others: Written[];

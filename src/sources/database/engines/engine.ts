@@ -3,8 +3,7 @@
 // in which the servers differ.
 //
 // Start with `Engine` below. `mysql.ts`, `postgres.ts` and `sqlite.ts` implement it.
-import type { Content, Datum, Version } from '../patch/values.js';
-import { digestOf } from '../patch/values.js';
+import { type Content, type Datum, digestOf, type Version } from '../patch/values.js';
 import type { Column, Table } from '../schema/model.js';
 
 /** The values of one row, with `undefined` for NULL. */

@@ -3,8 +3,7 @@
 
 import type Libsql from 'libsql';
 import { codeOf, UsageError } from '../../../base/errors.js';
-import type { Content, Datum, Version } from '../patch/values.js';
-import { bytesOf } from '../patch/values.js';
+import { bytesOf, type Content, type Datum, type Version } from '../patch/values.js';
 import { type Engine, type Failure, LOCK_WAIT_SECONDS, textOf, type Values } from './engine.js';
 
 /**

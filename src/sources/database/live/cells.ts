@@ -9,8 +9,7 @@ import type { TextOptions } from '../../../text/extract/core/passage.js';
 import { extract } from '../../../text/extract/extract.js';
 import { applyEdits, planEdits } from '../../../text/rewrite/plan.js';
 import type { Layout } from '../layouts.js';
-import type { Content, Datum, Version } from '../patch/values.js';
-import { sha256 } from '../patch/values.js';
+import { type Content, type Datum, sha256, type Versions } from '../patch/values.js';
 import {
   type AddressSetting,
   type Cell,
@@ -44,11 +43,6 @@ export interface SeenCell {
   usual?: string;
   /** The digest of the cell's new content, once that is planned. */
   written?: string;
-}
-
-export interface Versions {
-  from: Version;
-  to: Version;
 }
 
 /** A cell with more URLs is sent whole, since each splice makes the server copy the cell again. */

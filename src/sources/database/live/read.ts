@@ -6,8 +6,7 @@ import { groupBy } from '../../../base/groups.js';
 import type { OpenedDatabase, Problem } from '../../../base/model.js';
 import { TooDeepError } from '../../../text/extract/core/passage.js';
 import { maskSecrets } from '../../../text/rules/secrets.js';
-import type { TextScan } from '../../scan.js';
-import { addFindings, emptyScan } from '../../scan.js';
+import { addFindings, emptyScan, type TextScan } from '../../scan.js';
 import type { ReadOptions } from '../../source.js';
 import { schemaOf } from '../dump/learner.js';
 import { connect } from '../engines/connect.js';
@@ -15,8 +14,7 @@ import { type Database, placeOf } from '../engines/database.js';
 import { type Engine, LostError, textOf } from '../engines/engine.js';
 import { countUndecoded, type DatabaseFacts } from '../facts.js';
 import { type Layout, Layouts } from '../layouts.js';
-import type { Content } from '../patch/values.js';
-import { digestOf } from '../patch/values.js';
+import { type Content, digestOf } from '../patch/values.js';
 import { aboutMaterializedViews, listed, problemsOfReading } from '../results.js';
 import { allTables, findTable, type Table } from '../schema/model.js';
 import { readLiveRow, type SeenCell, usualChangeOf } from './cells.js';
@@ -60,7 +58,7 @@ function tablesOfSite(
 function takeRow(scan: LiveScan, layout: Layout, row: LiveRow, options: ReadOptions): SeenRow {
   const { key, values } = row;
   const reading = readLiveRow(layout, row, options);
-  countUndecoded(scan.learned, reading.skipped);
+  countUndecoded(scan.learned.undecoded, reading.skipped);
   const { text, occurrences, setting } = reading;
   if (setting) scan.learned.settings.push(setting);
   const cells = [...occurrences].map(([index, own]): SeenCell => {

@@ -12,8 +12,7 @@ import type { Selection } from '../../files/find/walk.js';
 import type { ReadOptions, Rewrite, Source, WriteOptions } from '../../source.js';
 import { problemsAfterRewrite, siteAddressesIn } from '../results.js';
 import { databaseAt } from './address.js';
-import type { LiveScan } from './read.js';
-import { readLive } from './read.js';
+import { type LiveScan, readLive } from './read.js';
 import { siteAround, UndoFile } from './undo.js';
 import { writeLive } from './write.js';
 
@@ -79,7 +78,7 @@ async function prepareRewrite(scan: LiveScan, options: WriteOptions): Promise<Re
       ...problems,
       ...problemsAfterRewrite(database.name, scan, true),
       ...notes.flatMap((message): Problem[] =>
-        message ? [{ code: 'database-note', message: String(message) }] : [],
+        message ? [{ code: 'database-note', message }] : [],
       ),
     ];
   };

@@ -6,8 +6,14 @@ import { type Engine, LostError, textOf, type Values } from '../engines/engine.j
 import type { Field, Layout } from '../layouts.js';
 import { SPELLINGS } from '../patch/dialects.js';
 import { guardedUpdate, targetOf } from '../patch/update.js';
-import type { Content, Datum, Version } from '../patch/values.js';
-import { bytesOf, digestOf } from '../patch/values.js';
+import {
+  bytesOf,
+  type Content,
+  type Datum,
+  digestOf,
+  type Version,
+  type Versions,
+} from '../patch/values.js';
 import { type Column, type Dialect, findColumn, rowKeyOf, type Table } from '../schema/model.js';
 
 export type RowKey = readonly Datum[];
@@ -26,10 +32,8 @@ export interface LiveRow {
   fault?: string;
 }
 
-export interface Change {
+export interface Change extends Versions {
   key: RowKey;
-  from: Version;
-  to: Version;
 }
 
 export const NOT_FOUND_AGAIN = 'they were deleted meanwhile, or their keys do not find them';
@@ -50,7 +54,7 @@ export function* batchesOf<Item extends { size: number }>(
   items: Iterable<Item>,
 ): Generator<Item[]> {
   let batch: Item[] = [];
-  let bytes: number = 0;
+  let bytes = 0;
   for (const item of items) {
     if (batch.length === MOST_ROWS || (batch.length > 0 && bytes + item.size > MOST_BYTES)) {
       yield batch;
@@ -68,7 +72,7 @@ export const idOf = (key: RowKey): string =>
     .map((part) => (part.form === 'number' ? part.text : part.form + bytesOf(part).toString('hex')))
     .join();
 
-export function keyColumnsOf(dialect: Dialect, table: Table): Column[] {
+function keyColumnsOf(dialect: Dialect, table: Table): Column[] {
   const columns = (rowKeyOf(table, true) ?? []).flatMap(
     (name) => findColumn(table.columns, name) ?? [],
   );

@@ -11,24 +11,16 @@ import { type Engine, LostError } from '../engines/engine.js';
 import type { Layout } from '../layouts.js';
 import { assignableTo, JSON_KEYS } from '../patch/json.js';
 import { checkOf, updateOf } from '../patch/statements.js';
-import type { Datum } from '../patch/values.js';
-import { digestOf } from '../patch/values.js';
+import { type Datum, digestOf, type Versions } from '../patch/values.js';
 import { allTables, type Column } from '../schema/model.js';
-import {
-  fromReading,
-  fromUsual,
-  type RowReading,
-  readLiveRow,
-  type SeenCell,
-  type Versions,
-} from './cells.js';
+import { fromReading, fromUsual, type RowReading, readLiveRow, type SeenCell } from './cells.js';
 import { confirm, findingsOf, hold, type Keyed, TAKEN_BACK } from './confirm.js';
 import { shareOut } from './overlap.js';
 import type { LiveScan, SeenRow } from './read.js';
 import { batchesOf, type Change, idOf, type LiveRow, LiveTable } from './table.js';
 import { type Entry, SESSION, type UndoFile } from './undo.js';
 
-export interface LiveWriteOptions extends ReadOptions {
+interface LiveWriteOptions extends ReadOptions {
   /** Without an undo file, the run is a dry run. */
   undo?: UndoFile;
   isWanted(finding: Finding): boolean;

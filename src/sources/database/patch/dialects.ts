@@ -3,8 +3,7 @@
 
 import type { Session } from '../rows.js';
 import type { Dialect } from '../schema/model.js';
-import type { Content, Version } from './values.js';
-import { bytesOf, digestOf } from './values.js';
+import { bytesOf, type Content, digestOf, type Version } from './values.js';
 
 interface Spelling {
   opening: string;

@@ -3,8 +3,14 @@
 // strings that differ are replaced in it.
 
 import type { Column, Dialect } from '../schema/model.js';
-import type { Content, Replaced, Version } from './values.js';
-import { bytesOf, digestOf } from './values.js';
+import {
+  bytesOf,
+  type Content,
+  digestOf,
+  type Replaced,
+  type Version,
+  type Versions,
+} from './values.js';
 
 export const JSON_KEYS = "the key that it is in MySQL's JSON";
 
@@ -51,8 +57,8 @@ function parsed(content: Content): unknown {
 export function assignableTo(
   dialect: Dialect,
   column: Column | undefined,
-  { from, to }: { from: Version; to: Version },
-): { from: Version; to: Version } | undefined {
+  { from, to }: Versions,
+): Versions | undefined {
   if (dialect !== 'mysql' || column?.type.holds !== 'json') return { from, to };
   let differences: Difference[] | undefined;
   try {

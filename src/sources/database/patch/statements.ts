@@ -6,8 +6,7 @@ import type { Session } from '../rows.js';
 import type { Dialect, Table, TableName } from '../schema/model.js';
 import { SPELLINGS } from './dialects.js';
 import { guardedUpdate, mySqlValue, targetOf } from './update.js';
-import type { Content, Datum, Version } from './values.js';
-import { bytesOf } from './values.js';
+import { bytesOf, type Content, type Datum, type Version } from './values.js';
 
 export interface Address {
   name: TableName;

@@ -2,8 +2,7 @@
 // undo files all use it.
 import type { Dialect, Table, TableName } from '../schema/model.js';
 import { SPELLINGS } from './dialects.js';
-import type { Version } from './values.js';
-import { bytesOf } from './values.js';
+import { bytesOf, type Version } from './values.js';
 
 /**
  * The table as written after `UPDATE` or `FROM`. PostgreSQL needs `ONLY`, since tables that inherit

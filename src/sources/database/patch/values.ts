@@ -9,7 +9,7 @@ export interface Content {
 }
 
 /** A cell's new content, described as splices into its current content. Only MySQL takes this. */
-export interface Spliced {
+interface Spliced {
   form: Content['form'];
   digest: string;
   /**
@@ -27,6 +27,11 @@ export interface Replaced {
 }
 
 export type Version = Content | Spliced | Replaced;
+
+export interface Versions {
+  from: Version;
+  to: Version;
+}
 
 /** A value in a row. A number is kept as its SQL text, so that it loses no precision. */
 export type Datum = Content | { form: 'number'; text: string };

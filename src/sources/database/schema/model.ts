@@ -45,7 +45,7 @@ export interface Key {
   isPrimary?: boolean;
 }
 
-export interface Reference {
+interface Reference {
   columns: Expression;
   table: TableName;
   /** The referenced columns. If there are none, the reference is to that table's primary key. */

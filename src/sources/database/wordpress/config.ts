@@ -12,7 +12,7 @@ import { usualSocket } from '../engines/mysql.js';
 import { type Effect, effectsOf, fromDocker, PREFIX } from './effects.js';
 import { shapeOf, stringOf } from './php.js';
 
-export interface WpConfig {
+interface WpConfig {
   server: Server;
   setsHttpAddress: boolean;
   /** What could make the running site use another database all the same. */

@@ -106,7 +106,7 @@ function neighboursUnder(top: string): Neighbours {
   };
 }
 
-export type RoleSettings = Readonly<Record<string, Role>>;
+type RoleSettings = Readonly<Record<string, Role>>;
 
 export class Project {
   private readonly given: (RoleWithEvidence & { matches(path: string): boolean })[];

@@ -25,8 +25,7 @@ import {
   SMALL_FILE,
   TooLargeError,
 } from './bytes.js';
-import type { FileFormat, Part } from './part.js';
-import { textOptions } from './part.js';
+import { type FileFormat, type Part, textOptions } from './part.js';
 
 const MAX_FILE = 128 * MEBIBYTE;
 /** The YAML parser builds a tree of some hundred bytes for each byte that it reads. */

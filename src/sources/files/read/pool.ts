@@ -2,14 +2,12 @@
 
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
-import type { FindingFacts } from '../../../base/facts.js';
-import { withFacts } from '../../../base/facts.js';
+import { type FindingFacts, withFacts } from '../../../base/facts.js';
 import type { FileEntry } from '../../../base/storage/paths.js';
 import type { ReadOptions } from '../../source.js';
 import { Pace } from '../pace.js';
 import type { FileFormat } from './part.js';
-import type { FileScan } from './scan-file.js';
-import { scanFile } from './scan-file.js';
+import { type FileScan, scanFile } from './scan-file.js';
 
 /** A worker takes about as long to start and warm up as this many files take to scan. */
 const FILES_PER_WORKER = 1000;
