@@ -144,13 +144,13 @@ async function readAll(
     });
   const which = `${database.schema ? ` in the schema ${database.schema}` : ''}${database.prefix ? ` whose name starts with ${database.prefix}` : ''}`;
   if (tables.length === 0)
-    throw new UsageError(`${database.name} has no table${which} that this user can see`);
+    throw new UsageError(`${name} has no table${which} that this user can see`);
   for (const [index, table] of tables.entries()) {
     const names = table.columns.map(({ name }) => name);
     const unread = (cause: string): unknown =>
       scan.problems.push({
         code: 'unreadable',
-        message: `${database.name}: ${table.name} was not read: ${cause}`,
+        message: `${name}: ${table.name} was not read: ${cause}`,
       });
     try {
       if (names.length === 0) unread('the server does not show its columns to this user');

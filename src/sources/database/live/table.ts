@@ -73,9 +73,7 @@ export const idOf = (key: RowKey): string =>
     .join();
 
 function keyColumnsOf(dialect: Dialect, table: Table): Column[] {
-  const columns = (rowKeyOf(table, true) ?? []).flatMap(
-    (name) => findColumn(table.columns, name) ?? [],
-  );
+  const columns = (rowKeyOf(table) ?? []).flatMap((name) => findColumn(table.columns, name) ?? []);
   if (dialect === 'sqlite')
     return columns.length > 0 || findColumn(table.columns, ROW_ID.name) ? columns : [ROW_ID];
   return dialect === 'mysql' && columns.some(({ type }) => INEXACT.test(type.name)) ? [] : columns;

@@ -19,7 +19,7 @@ export function keyOf(
     : KNOWN_ROWS.flatMap(({ keys }) => keys).find(([pattern]) =>
         pattern.test(layout.name.name),
       )?.[1];
-  const names = (table && rowKeyOf(table, true)) ?? (guessed ? [guessed] : []);
+  const names = (table && rowKeyOf(table)) ?? (guessed ? [guessed] : []);
   const key = names.map((name) =>
     fields.findIndex((field) => field.name?.toLowerCase() === name.toLowerCase()),
   );

@@ -96,15 +96,11 @@ export const findColumn = (columns: readonly Column[], name: string): Column | u
 
 /**
  * The columns that identify one row: the primary key, or else a unique key of NOT NULL columns.
- * With `mayBeNull`, any unique key will do as a last resort.
+ * Any unique key will do as a last resort.
  */
-export function rowKeyOf({ keys, columns }: Table, mayBeNull = false): string[] | undefined {
+export function rowKeyOf({ keys, columns }: Table): string[] | undefined {
   const whole = keys.filter((key) => key.columns?.every((name) => findColumn(columns, name)));
   const isRequired = (key: Key): boolean =>
     Boolean(key.columns?.every((name) => findColumn(columns, name)?.isRequired));
-  return (
-    whole.find((key) => key.isPrimary) ??
-    whole.find(isRequired) ??
-    (mayBeNull ? whole[0] : undefined)
-  )?.columns;
+  return (whole.find((key) => key.isPrimary) ?? whole.find(isRequired) ?? whole[0])?.columns;
 }
