@@ -117,18 +117,20 @@ export interface FindingFacts {
   isPage?: boolean;
 }
 
-const FACTS = Symbol('facts');
 const NO_FACTS: FindingFacts = { path: [] };
 
 /**
- * Attaches facts under a non-enumerable symbol, since findings are handed to callers and written as
- * JSON. A copy of the finding therefore loses its facts.
+ * Findings are handed to callers and written as JSON, so their facts are kept beside them, and a
+ * copy of a finding has none.
  */
-export const withFacts = (finding: Finding, facts: FindingFacts): Finding =>
-  Object.defineProperty(finding, FACTS, { value: facts });
+const FACTS = new WeakMap<Finding, FindingFacts>();
 
-export const factsOf = (finding: Finding): FindingFacts =>
-  (finding as { [FACTS]?: FindingFacts })[FACTS] ?? NO_FACTS;
+export function withFacts(finding: Finding, facts: FindingFacts): Finding {
+  FACTS.set(finding, facts);
+  return finding;
+}
+
+export const factsOf = (finding: Finding): FindingFacts => FACTS.get(finding) ?? NO_FACTS;
 
 export const isPageItself = (finding: Finding): boolean => factsOf(finding).isPage === true;
 

@@ -1,6 +1,7 @@
 // Turns the URLs that the readers found in a text into findings. Every source does that in the same
 // way.
 
+import type { Container } from '../base/facts.js';
 import { contextOf, type FindingFacts, withFacts } from '../base/facts.js';
 import type { Finding } from '../base/model.js';
 import { findDependents } from '../text/depend/in-text.js';
@@ -40,34 +41,38 @@ export function intern(text: string): string {
   return copy;
 }
 
-interface SharedFacts {
-  context: string;
-  facts: FindingFacts;
-}
+/** By their label. Most findings stand in the same few places, and so share their facts. */
+const sharedFacts = new Map<string, FindingFacts[]>();
 
-const sharedFacts = new Map<string, SharedFacts>();
+const FLAGS = ['isVariable', 'isOwnPlace', 'isFrame', 'isLink', 'isInBlock'] as const;
 
-/** Most findings stand in the same few places, so they share their facts and their label. */
-function sharedFactsOf({ path, use, slot, inBlock, ownPlace }: Occurrence): SharedFacts {
-  const context = contextOf(path);
-  const types = path.map((container) => (typeof container === 'string' ? '' : container.type));
-  const key = `${use} ${slot} ${inBlock} ${ownPlace} ${types} ${context}`;
-  let shared = sharedFacts.get(key);
-  if (!shared) {
-    if (sharedFacts.size >= MAX_INTERNED) sharedFacts.clear();
-    const facts: FindingFacts = {
-      path,
-      isVariable: use === 'variable',
-      isOwnPlace: ownPlace,
-      isFrame: slot === 'frame',
-      isLink: use === 'hyperlink' && (slot ?? 'reference') === 'reference',
-      isInBlock: inBlock,
-    };
-    // The facts are copied, since a name sliced from the file's text would keep it all in memory.
-    shared = JSON.parse(JSON.stringify({ context, facts })) as SharedFacts;
-    sharedFacts.set(intern(key), shared);
-  }
-  return shared;
+const typeOf = (container?: Container): string =>
+  typeof container === 'object' ? container.type : '';
+
+function sharedFactsOf(
+  { path, use, slot, inBlock, ownPlace }: Occurrence,
+  context: string,
+): FindingFacts {
+  const facts: FindingFacts = {
+    path,
+    isVariable: use === 'variable',
+    isOwnPlace: ownPlace === true,
+    isFrame: slot === 'frame',
+    isLink: use === 'hyperlink' && (slot ?? 'reference') === 'reference',
+    isInBlock: inBlock === true,
+  };
+  const alike = sharedFacts.get(context) ?? [];
+  const known = alike.find(
+    (other) =>
+      FLAGS.every((flag) => other[flag] === facts[flag]) &&
+      other.path.every((container, at) => typeOf(container) === typeOf(path[at])),
+  );
+  if (known) return known;
+  if (sharedFacts.size >= MAX_INTERNED) sharedFacts.clear();
+  // A copy, since a name that is a slice would keep the file's whole text in memory.
+  facts.path = JSON.parse(JSON.stringify(path));
+  sharedFacts.set(context, [...alike, facts]);
+  return facts;
 }
 
 /** A cell of a live database has no line, and so no `positions`. */
@@ -78,7 +83,7 @@ function findingOf(
   positions?: PositionCounter,
 ): Finding {
   const { kind, use, start, end } = occurrence;
-  const { context, facts } = sharedFactsOf(occurrence);
+  const context = intern(contextOf(occurrence.path));
   const finding: Finding = {
     url: intern(maskSecrets(occurrence.url)),
     kind,
@@ -107,7 +112,7 @@ function findingOf(
     finding.held = occurrence.dependent.hold;
     if (occurrence.dependent.by) finding.heldBy = intern(occurrence.dependent.by);
   }
-  return withFacts(finding, facts);
+  return withFacts(finding, sharedFactsOf(occurrence, context));
 }
 
 export const emptyScan = (): TextScan => ({

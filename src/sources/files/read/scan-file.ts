@@ -44,7 +44,7 @@ export function* scanFile<Learned>(
   options: ReadOptions,
 ): Generator<void, FileScan<Learned>> {
   const { name, path } = file;
-  const scan: FileScan<Learned> = { ...emptyScan(), file, pins: [] };
+  const scan: FileScan<Learned> = Object.assign(emptyScan(), { file, pins: [] });
   let descriptor: number | undefined;
   try {
     descriptor = openSync(path, 'r');
