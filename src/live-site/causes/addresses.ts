@@ -1,4 +1,5 @@
-// The site's own http addresses, wherever it writes them. Names, such as a post's guid, are none.
+// Finds where a site writes its own address with http: in markup, login links and JSON. A URL that
+// only names something, such as a post's guid, does not count.
 
 import { anyApplication } from '../../applications/list.js';
 import { contextOf } from '../../base/facts.js';
@@ -12,7 +13,10 @@ import { softwareInMarkup } from './software.js';
 
 export type IsOwn = (href: string) => boolean;
 
-/** On any port, since an application behind a proxy may write its own. */
+/**
+ * Makes a test for whether a URL is on one of these hosts, with or without `www.`. The port is
+ * ignored, since an application behind a proxy may write the one that it listens on.
+ */
 export function ownedBy(pages: readonly string[], hosts: Iterable<string> = []): IsOwn {
   const own = new Set(
     [...pages, ...[...hosts].map((host) => `http://${host}`)].map((href) =>
@@ -24,7 +28,7 @@ export function ownedBy(pages: readonly string[], hosts: Iterable<string> = []):
     own.has(withoutWww(hostIn.exec(href)?.[1]?.toLowerCase() ?? '?')) && URL.canParse(href);
 }
 
-/** Of a page, a sitemap or a feed. */
+/** The tags of a page, sitemap or feed whose address comes from the application, not an author. */
 const GENERATED_TAG =
   /^<(?:base\s|meta\s[^>]*og:url|(?:\w+:)?link[\s>](?![^>]*(?:stylesheet|icon|preload|enclosure))|loc>)/i;
 const OWN_SECURE_ADDRESS = new RegExp(
@@ -72,7 +76,10 @@ export function addressesAmong(
 const RETURN_ADDRESS =
   /[?&](?:amp;)?(redirect_ur[il]|post_logout_redirect_uri|oauth_callback|service)=(http(?::|%3A)[^&#"'\s<>]+)/gi;
 
-/** A login elsewhere is told where to send the visitor back. `text` is a URL, or a page with some. */
+/**
+ * Finds the return address in a link to a login, such as `?redirect_uri=http://…`. `text` is a URL,
+ * or a page that contains URLs.
+ */
 export function addressesInLink(text: string, source: string, isOwn: IsOwn): OwnAddress[] {
   return [...text.matchAll(RETURN_ADDRESS)].flatMap(({ 1: context = '', 2: value, index }) => {
     const url = new URLSearchParams(`a=${value}`).get('a') ?? '';
@@ -132,12 +139,15 @@ export function addressesInJson(text: string, source: string, isOwn: IsOwn): Own
   try {
     visit(JSON.parse(text), '', 0);
   } catch {
-    // What is no JSON has no links.
+    // A text that is not valid JSON has no addresses to report.
   }
   return found;
 }
 
-/** A site that is itself private may well load from its neighbours. */
+/**
+ * Whether a page asks for localhost or a private host that its visitors cannot reach. A site that
+ * is itself private may well load from other private hosts.
+ */
 export function isForDevelopment(href: string, page: string): boolean {
   const [target = '', own = ''] = [href, page].map((one) => parseUrl(one)?.hostname);
   return (

@@ -1,4 +1,8 @@
-// From facts to causes, each with the setting that mends it. No I/O happens here.
+// This folder names the setting behind many findings, such as an application that does not know
+// that it is behind a proxy. `addresses.ts`, `replies.ts`, `software.ts` and `sibling.ts` gather
+// facts (`facts.ts`) from a site's pages, headers and certificates. Facts go in here, and causes
+// come out, each with its evidence and the steps that mend it. Start at `causesOf`, which does no
+// I/O, and then read the table in `diagnoses.ts`.
 
 import type { Cause, Finding } from '../../base/model.js';
 import { maskSecrets } from '../../text/rules/secrets.js';
@@ -8,7 +12,9 @@ import { DIAGNOSES, MOST_EVIDENCE } from './diagnoses.js';
 import { mergeFacts, type SiteFacts } from './facts.js';
 import { applicationAmong, frontAmong, softwareInMarkup } from './software.js';
 
-/** Also notes on each finding the cause that explains it. */
+/**
+ * Gives the causes, first the one that explains most findings. Also sets `cause` on those findings.
+ */
 export function causesOf(
   facts: SiteFacts,
   page: string,
@@ -16,7 +22,8 @@ export function causesOf(
   isOwn: IsOwn,
 ): Cause[] {
   const { software = [], downgrades = [], development = [] } = facts;
-  // It goes into commands and settings.
+  // The host goes into commands and settings that the user will paste, so odd characters are
+  // dropped.
   const host = (parseUrl(page)?.host ?? '').replace(/[^\w.:[\]-]/g, '');
   const port = /:\d+$/.exec(host)?.[0] ?? '';
   const site = { host, application: applicationAmong(software), front: frontAmong(software) };
@@ -34,14 +41,14 @@ export function causesOf(
   });
 
   const targets = new Set(downgrades.map(([, to]) => maskSecrets(to)));
-  const privately = new Set(development.map(([url]) => maskSecrets(url)));
+  const developmentUrls = new Set(development.map(([url]) => maskSecrets(url)));
   const weights = new Map<string, number>();
   for (const finding of findings) {
     const { url, page: on = '' } = finding;
     const isAddress = facts.addresses && on.startsWith('https:') && isOwn(url);
     const id = targets.has(url)
       ? 'redirect-through-http'
-      : privately.has(url)
+      : developmentUrls.has(url)
         ? 'development-address'
         : isAddress && 'own-http-addresses';
     if (!id) continue;
@@ -51,7 +58,7 @@ export function causesOf(
   return causes.sort((a, b) => (weights.get(b.id) ?? 0) - (weights.get(a.id) ?? 0));
 }
 
-/** For what visitors reported, where the URLs are all that is known. */
+/** Finds causes in the reports of visitors' browsers, which give URLs but no markup or headers. */
 export function causesOfReports(findings: readonly Finding[]): Cause[] {
   const secure = findings.filter(({ page, allowed }) => page?.startsWith('https:') && !allowed);
   const facts = secure.map(({ url, page = '', initiator, context, kind }): SiteFacts => {

@@ -22,7 +22,7 @@ const CERTIFICATE_FAULTS: Partial<Record<Fault, [message: string, fix: string]>>
   ],
 };
 
-/** Gives nothing if the handshake failed for another reason. */
+/** Gives `undefined` if the handshake failed for a reason other than the certificate. */
 export function certificateFaultOf({
   fault,
   detail,

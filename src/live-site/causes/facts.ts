@@ -1,9 +1,11 @@
-// What was seen of a site that bears on how it is set up. Plain data, which journals and queues carry.
+// What was seen of a site that shows how it is set up. This is plain data, since crawl journals and
+// queues store it as JSON.
 import type { Software } from './software.js';
 
 /**
- * - `generated`: only the application or the server writes it, as with a canonical tag or a sitemap.
- * - `template`: a script, a sheet or a form, which it may have generated, or a theme may spell out.
+ * Who is likely to have written one of the site's own addresses.
+ * - `generated`: only the application or the server writes it, as in a canonical tag or a sitemap.
+ * - `template`: a script, style sheet or form, which the application or a theme may have written.
  * - `content`: a picture or a link, as an author would put in.
  */
 export type Origin = 'generated' | 'template' | 'content';
@@ -11,31 +13,34 @@ export type Origin = 'generated' | 'template' | 'content';
 export interface OwnAddress {
   url: string;
   origin: Origin;
-  /** For people. */
+  /** Where the address stands, in words for the report, such as "Link header". */
   context: string;
-  /** What it is written in. */
+  /** The URL of the page, file or response that contains the address. */
   source: string;
 }
 
 export interface SiteFacts {
   addresses?: OwnAddress[];
-  /** The application has written its own address with https, and so knows. */
+  /** The application wrote its own address with https, so it knows that it is on https. */
   knowsHttps?: boolean;
-  /** From an https address of the site to an http one. */
+  /** Redirects from an https address of the site to an http one. */
   downgrades?: [from: string, to: string][];
   /** https addresses that redirect to themselves. */
   selfRedirects?: string[];
   development?: [url: string, initiator: string][];
   /** The names of session cookies that lack `Secure`. */
   cookies?: string[];
-  /** The other form of the host, whose certificate browsers refuse. */
+  /** The `www.` or bare form of the host, if browsers refuse its certificate. */
   siblings?: string[];
-  /** What is wrong with that certificate, for people. An older journal lacks it. */
+  /** What is wrong with that certificate, in words for the report. Older journals lack this. */
   siblingFaults?: string[];
   software?: Software[];
 }
 
-/** Enough to tell a setting from old content, and to show. */
+/**
+ * The limit on each list of facts. It is enough to tell a wrong setting from old content, and to
+ * show as evidence.
+ */
 const MOST_KEPT = 200;
 
 export function mergeFacts(all: readonly (SiteFacts | undefined)[]): SiteFacts {

@@ -17,7 +17,7 @@ const SESSION_COOKIE = anyOf(
   },
   'i',
 );
-/** A proxy sets these on any answer. */
+/** Proxies set these cookies on any response, so they say nothing about the application. */
 const OF_A_PROXY = /^(?:__cf|_cfuvid|AWSALB|ARRAffinity)/;
 
 function isLaxSession(cookie: string): boolean {
@@ -36,8 +36,9 @@ const targetOf = ({ url, status, headers }: Hop): URL | undefined =>
   isRedirect(status) && headers.location ? parseUrl(headers.location, url) : undefined;
 
 /**
- * A login page that wants a login, or a test for cookies, also leads to itself. But such a loop is entered from another
- * path, or sets a cookie, or has no need to spell out https.
+ * Whether an https address redirects to itself because the server takes the request for http. A
+ * login page that demands a login, or a test for cookies, also redirects to itself. But such a loop
+ * is entered from another path, or sets a cookie, or has no `https:` in its Location.
  */
 function insistsOnHttps(hop: Hop, first: Hop | undefined): boolean {
   const { url, status, headers } = hop;
@@ -100,7 +101,7 @@ export function factsOfHops(hops: readonly Hop[], isOwn: IsOwn): SiteFacts {
   };
 }
 
-/** The addresses of the circle that some redirects end in, if they do. */
+/** If the redirects end in a loop, gives its addresses, with the first repeated at the end. */
 export function circleIn(hops: readonly Hop[]): string[] | undefined {
   const last = hops.at(-1);
   const next = last && targetOf(last)?.href;

@@ -1,4 +1,5 @@
-// The `www.` or bare form of a site's host, which visitors type too.
+// Checks the certificate of a site's sibling: the `www.` or bare form of its host, which visitors
+// type too.
 
 import { Failure } from '../../proof/net/answers/observation.js';
 import type { NetworkSettings } from '../../proof/net/client/settings.js';
@@ -29,7 +30,8 @@ export async function greetSibling(
   const handshake = await shakeHands(url, secureContextFor(settings.authorities), settings);
   if (!(handshake instanceof Failure && settings.hasCacert && certificateFaultOf(handshake)))
     return { url, handshake };
-  // `--cacert` may name the authority of a staging server, while the other name is still served by the public one.
+  // `--cacert` may name the authority of a staging server, while the other name is still served by
+  // the public one.
   const publicly = await shakeHands(url, secureContextFor(undefined), settings);
   return { url, handshake: publicly instanceof Failure ? handshake : publicly };
 }

@@ -1,17 +1,27 @@
-// Knows what a site runs by its headers and markup. Applications have files of their own, and the servers and proxies in
-// front of them are here, each with its settings for ending TLS.
+// Recognises the software of a site by its headers and markup. Each application has a file in
+// `applications/`. The servers and proxies in front of them ("fronts") are listed here, each with
+// its settings for ending TLS.
 import type { LiveSite, Signs } from '../../applications/application.js';
 import { allOf } from '../../applications/list.js';
 
 interface Front extends Signs {
-  /** Makes it tell the application the visitor's scheme, and keeps a visitor from speaking in its name. */
+  /**
+   * The settings that make the proxy pass on the visitor's scheme, and keep a visitor from forging
+   * the proxy's headers.
+   */
   forward: string;
-  /** Where it stands behind a proxy itself: the redirect to https that does not loop, and that of a folder. */
+  /**
+   * For a server that is itself behind a proxy: `redirect` is a redirect to https that does not
+   * loop, and `folders` keeps the redirect from `/a` to `/a/` on https.
+   */
   redirect?: string;
   folders?: string;
 }
 
-/** Besides `X-Forwarded-Proto`, `-Host` and `-For`, some framework reads each of these as the word of its proxy. */
+/**
+ * Besides `X-Forwarded-Proto`, `-Host` and `-For`, each of these headers is trusted by some
+ * framework as coming from its proxy.
+ */
 export const OTHER_PROXY_HEADERS = [
   'Forwarded',
   'X-Forwarded-Port',
@@ -46,7 +56,8 @@ That ends nginx's own rule for redirects to the address in proxy_pass. To keep i
   },
   Apache: {
     headers: /^server: apache(?!-coyote)/m,
-    // mod_proxy adds its own X-Forwarded-Host and -For after these lines have removed the visitor's.
+    // mod_proxy adds its own X-Forwarded-Host and -For after these lines have removed the
+    // visitor's.
     forward: `If Apache is the proxy and the first to get visitors' requests, in each virtual host that passes them on (with mod_headers):
     RequestHeader set X-Forwarded-Proto expr=%{REQUEST_SCHEME}
 ${['X-Forwarded-Host', 'X-Forwarded-For', ...OTHER_PROXY_HEADERS].map((name) => `    RequestHeader unset ${name}`).join('\n')}`,

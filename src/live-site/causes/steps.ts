@@ -1,3 +1,5 @@
+// The instructions that several diagnoses share, fitted to the site's application and proxy.
+
 import { type applicationAmong, type frontAmong, OTHER_PROXY_HEADERS } from './software.js';
 
 export interface Site {
@@ -19,7 +21,10 @@ export const STORED = 'Then upgrade the addresses that are stored';
 
 const atProxy = ({ front }: Site): Steps => [front?.forward ?? ANY_PROXY, WHO_MAY_SEND];
 
-/** The proxy comes first, so that the application never trusts one that still passes on what visitors say. */
+/**
+ * The steps for the proxy come first, so that the application never trusts a proxy that still
+ * passes on a visitor's forged headers.
+ */
 export function behindProxy(site: Site): Steps {
   const { application } = site;
   return [
@@ -39,7 +44,7 @@ export function securingCookie(site: Site, cookies: readonly string[]): Steps {
         'Or for all cookies, in nginx 1.19.3 or later, beside proxy_pass:\n    proxy_cookie_flags ~ secure;',
     ];
   if (!application.cookie) return behindProxy(site);
-  // The name goes into a setting.
+  // The name goes into a setting that the user will paste, so only a plain name is taken.
   const name = cookies.find((one) => /^\w+_session$/.test(one)) ?? '_app_session';
   const setting = application.cookie.replace('{cookie}', name);
   return application.cookieNeedsScheme
