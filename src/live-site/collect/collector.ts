@@ -1,3 +1,8 @@
+// This folder receives the reports of mixed content that visitors' browsers send. POST requests go
+// in, and a JSON file with a count for each insecure URL comes out, which can be read back as
+// findings. Start at `createCollector`. `reports.ts` parses the bodies, and `store.ts` keeps the
+// file.
+
 import { accessSync, constants } from 'node:fs';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { dirname, resolve } from 'node:path';
@@ -16,7 +21,7 @@ export interface CollectorOptions {
   maxEntries?: number;
   /** Requests a second, from all clients together. Default: 100. */
   rate?: number;
-  /** Told when the store cannot be written. The client gets 503. */
+  /** Called when the store cannot be written. The client gets 503. */
   onError?: (error: Error) => void;
 }
 
@@ -39,7 +44,7 @@ class Refusal extends Error {
 }
 
 async function readJson(request: IncomingMessage): Promise<unknown> {
-  // A body parser that ran earlier has taken the stream.
+  // If a body parser ran earlier, it has consumed the stream and left its result in `body`.
   let { body } = request as { body?: unknown };
   if (!request.readableEnded) {
     const chunks: Buffer[] = [];
@@ -60,7 +65,7 @@ async function readJson(request: IncomingMessage): Promise<unknown> {
   }
 }
 
-/** A token bucket that holds one second's worth. */
+/** A token bucket that allows `rate` requests a second, and a burst of as many. */
 function rateLimit(rate: number): () => boolean {
   let tokens = rate;
   let filled = performance.now();
@@ -74,7 +79,10 @@ function rateLimit(rate: number): () => boolean {
   };
 }
 
-/** A handler for node:http, Connect or Express that receives reports of mixed content. 204 means that they are on disk. */
+/**
+ * Makes a handler for node:http, Connect or Express that receives reports of mixed content. It
+ * answers 204 only once the reports that it keeps are on disk.
+ */
 export function createCollector(
   options: CollectorOptions,
 ): (request: IncomingMessage, response: ServerResponse) => void {
@@ -113,7 +121,7 @@ export function createCollector(
       (error: unknown) => {
         const { status, message } =
           error instanceof Refusal ? error : new Refusal(400, 'The request was cut off.');
-        // Closing spares reading the rest of the body.
+        // Closing the connection avoids having to read the rest of the body.
         response
           .writeHead(status, {
             ...CORS,

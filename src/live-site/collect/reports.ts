@@ -1,4 +1,5 @@
-// From what browsers post to plain sightings. Anyone can post anything, so nothing is taken on trust.
+// Parses the report formats that browsers post. Anyone can post anything, so every field that is
+// kept is checked.
 import type { Kind } from '../../base/model.js';
 import { isInsecure, parseUrl } from '../../text/rules/urls.js';
 import { classify, type Use } from '../../text/rules/uses.js';
@@ -19,7 +20,10 @@ const fieldOf = (value: unknown, name: string): unknown =>
     ? (value as Record<string, unknown>)[name]
     : undefined;
 
-/** With no credentials, query or fragment, which are where personal data would be. */
+/**
+ * Parses a URL and drops its credentials, path parameters, query and fragment, which may hold
+ * personal data.
+ */
 function bareUrl(value: unknown): URL | undefined {
   const url = typeof value === 'string' ? parseUrl(value) : undefined;
   const bare =
@@ -48,7 +52,8 @@ function reportedFrom(
   const named = fieldOf(body, contextField) ?? fallbackContext;
   const context = (typeof named === 'string' && /^[\w:[\]-]{1,40}/.exec(named)?.[0]) || 'report';
   const kind = classify(url.href, url.hostname, useOf(context, fieldOf(body, 'kind')));
-  // Browsers name another site's frame by its origin, which unlike an address has no slash. It is stored that way.
+  // Browsers report another site's frame by its origin alone, with no trailing slash. It is stored
+  // without the slash too, so that it is not mistaken for that site's home page.
   const isOrigin =
     /^(?:frame|child|object|default)-src$/.test(context) && fieldOf(body, urlField) === url.origin;
   return kind === 'local' || kind === 'identifier'
@@ -64,7 +69,10 @@ function reportedFrom(
       ];
 }
 
-/** Tells the formats apart by shape, since proxies and `sendBeacon` change the type. Gives nothing for an unknown shape. */
+/**
+ * Tells the formats apart by shape, since proxies and `sendBeacon` change the Content-Type. Gives
+ * `undefined` for an unknown shape.
+ */
 export function parseReports(body: unknown): Reported[] | undefined {
   const legacy = fieldOf(body, 'csp-report');
   const own = fieldOf(body, 'findings');
@@ -78,7 +86,7 @@ export function parseReports(body: unknown): Reported[] | undefined {
     return own
       .slice(0, MAX_BATCH)
       .flatMap((one) => reportedFrom(one, ['url', 'page', 'context', 'initiator']));
-  // Safari posts one report in the batch's form.
+  // Safari posts a single report in the Reporting API's format, without the array around it.
   const batch = Array.isArray(body) ? body : fieldOf(body, 'type') ? [body] : undefined;
   return batch
     ?.slice(0, MAX_BATCH)

@@ -14,16 +14,16 @@ const LEAST_PAUSE_MS = 20;
 
 interface Entry extends Omit<Reported, 'page'> {
   count: number;
-  /** The first few that it was reported from. */
+  /** The first few pages that the URL was reported from. */
   pages: string[];
-  /** ISO dates. */
+  /** When the URL was first and last reported, as ISO dates. */
   first: string;
   last: string;
 }
 
 export interface Contents {
   version: typeof VERSION;
-  /** Reports that found the store full. */
+  /** How many reports of new URLs were dropped because the store was full. */
   dropped: number;
   entries: Entry[];
 }
@@ -43,7 +43,7 @@ export const readStore = (path: string): Contents | undefined =>
     advice: 'move it away or name another',
   });
 
-/** The most reported first. */
+/** Gives the entries as findings, with the most reported first. */
 export const findingsOf = ({ entries }: Contents): Finding[] =>
   entries
     .toSorted((a, b) => b.count - a.count)
@@ -93,7 +93,10 @@ export class Store {
       entry.pages.push(page);
   }
 
-  /** Resolves once all that was added is on disk. Callers that come at about the same time share one write. */
+  /**
+   * Resolves once all that was added is on disk. Callers that come at about the same time share one
+   * write.
+   */
   save(): Promise<void> {
     if (!this.nextWrite) {
       this.nextWrite = this.writing.then(() => sleep(this.pause)).then(() => this.write());
@@ -111,7 +114,8 @@ export class Store {
       entries: [...this.entries.values()],
     };
     await writeWhole(this.path, [JSON.stringify(contents)], PRIVATE);
-    // However large the store and however many the reports, writing takes at most a fifth of the time.
+    // However large the store and however many the reports, writing takes at most a fifth of the
+    // time.
     this.pause = Math.max(LEAST_PAUSE_MS, 4 * (performance.now() - started));
   }
 }
