@@ -9,7 +9,7 @@ import type { ServerSurvey } from './survey.js';
 const DAY_MS = 86_400_000;
 const FEW_DAYS = 14;
 
-/** Gives nothing if no certificate was seen. */
+/** Gives `undefined` if the handshake failed for a reason other than the certificate. */
 export function judgeCertificate(
   handshake: Handshake | Failure,
   now: number,

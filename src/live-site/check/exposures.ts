@@ -1,9 +1,10 @@
-// What a server must not give to strangers. Content decides, since many sites answer 200 to any path.
+// Looks for private files that a server gives to anyone. The content of a response decides, since
+// many sites answer 200 to any path.
 import type { Secrets } from '../../applications/application.js';
 import { allOf } from '../../applications/list.js';
 import type { Answer } from '../../proof/net/answers/observation.js';
 
-/** By path, the answers on one scheme. */
+/** The responses from one origin, such as the site's http or https side, by path. */
 export type Side = ReadonlyMap<string, Answer>;
 
 const STARTS = { php: /^\W*<\?php/, sqlite: /^SQLite format 3\0/ };
@@ -51,7 +52,10 @@ export const filesServed = (sides: readonly Side[]): string[] =>
     return sides.some((side) => shows(side.get(path))) ? path : [];
   });
 
-/** The folder's other files ask for a password, and its script gives an answer of its own. */
+/**
+ * Finds each `index.php` that runs without its folder's password: a made-up file in the folder gets
+ * 401, yet the script answers, and not merely as the site's own `/index.php` does.
+ */
 export const scriptsPastPassword = (sides: readonly Side[], page: URL): string[] =>
   foldersFor(page).flatMap((folder) => {
     const runs = (side: Side): boolean => {

@@ -38,11 +38,14 @@ const isPermanent = (result: Answer | Failure): boolean =>
 const isOptIn = ({ plain, asking, http }: ServerSurvey): boolean =>
   leadsToHttps(asking, http) && !leadsToHttps(plain, http) && !(plain instanceof Failure);
 
-/** Until it does, sending visitors to https would take the site from them. */
+/** Whether https serves the site. Until it does, a redirect to https would lock visitors out. */
 const servesTheSite = (survey: ServerSurvey): boolean =>
   (judgeSecurePage(survey)?.status ?? 'fail') !== 'fail';
 
-/** Each gives nothing if an earlier fault keeps it from being judged. */
+/**
+ * The checks, in the report's order. A check gives `undefined` if it does not apply, or if an
+ * earlier fault keeps it from being judged.
+ */
 const CHECKS = {
   certificate: ({ handshake }, now) => judgeCertificate(handshake, now),
 
@@ -172,7 +175,7 @@ const CHECKS = {
   },
 
   path({ deep, asking, http }) {
-    // The given page may rightly have moved, but a made-up one cannot have.
+    // This uses a made-up path, since the page that the user named may rightly have moved.
     const from = deep.url;
     const to = targetOf(deep.answer, deep.url);
     if (!leadsToHttps(asking, http)) return undefined;

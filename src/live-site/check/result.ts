@@ -1,4 +1,4 @@
-// What one check comes to.
+// The result of one check, and a function to build each status.
 
 export interface CheckResult {
   status: 'pass' | 'info' | 'warn' | 'fail';

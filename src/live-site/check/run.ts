@@ -1,3 +1,8 @@
+// This folder tests how a deployed server handles https: its certificates, redirects, HSTS and
+// exposed private files. A site's address goes in, and a report of checks and causes comes out.
+// Start at `check`. `survey.ts` makes the requests, and the table in `judge.ts` judges the
+// responses without any I/O.
+
 import { UsageError } from '../../base/errors.js';
 import type { Cause } from '../../base/model.js';
 import { Failure } from '../../proof/net/answers/observation.js';

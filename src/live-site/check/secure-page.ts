@@ -1,4 +1,5 @@
-// Whether https serves the site. "It answers 200" does not show that: so do a welcome page and a neighbour's site.
+// Judges whether https serves the site. A status of 200 does not show that, since a server's
+// welcome page and another site on the same server answer 200 too.
 
 import { anyOf } from '../../base/regexp.js';
 import { familyOf } from '../../proof/net/answers/families.js';
@@ -36,16 +37,19 @@ const titleOf = (answer: Served): string =>
     : '';
 
 function isWelcomePage(answer: Served): boolean {
-  // An article about such a page is longer, and has no outline.
+  // `outlineOf` gives nothing for a long page, such as an article about a welcome page.
   const outline = familyOf(answer) === 'page' ? outlineOf(textOf(answer)) : undefined;
-  // Apache's oldest has a heading and nothing else.
+  // Apache's oldest welcome page has only the heading "It works!", and no title.
   return (
     outline !== undefined &&
     (WELCOME_TITLE.test(titleOf(answer)) || outline.text.trim() === 'It works!')
   );
 }
 
-/** The page that a client gets which does not ask for https, unless that is this host's https page anyway. */
+/**
+ * The page that a client gets if it does not ask for https. Gives `undefined` if there is none, or
+ * if the client ends up on the same https host anyway, which leaves nothing to compare.
+ */
 function pageOnHttp(fromPlain: Observation, fromHttps: Observation): Served | undefined {
   const page = answerOf(fromPlain);
   if (!page || !isSuccess(page.status)) return undefined;
@@ -57,7 +61,10 @@ function pageOnHttp(fromPlain: Observation, fromHttps: Observation): Served | un
 
 const MOST_WORDS_OF_SIGNPOST = 60;
 
-/** A few words and a link to the site on https, as some put in the place of a redirect. */
+/**
+ * Whether the http page only points to the https site, by a script or by a few words and one link.
+ * Some sites do that in place of a redirect.
+ */
 function isSignpost(page: Served, secure: Served): boolean {
   if (goesToHttpsByScript(page) && !goesToHttpsByScript(secure)) return true;
   const html = familyOf(page) === 'page' ? textOf(page) : '';
@@ -96,7 +103,8 @@ function judgeContent(
   if (!plain || isWelcomePage(plain) || isSignpost(plain, secure))
     return pass(`https answers ${secure.status}`);
 
-  // An error in the place of a second look would make all of the page seem to be noise.
+  // A second response shows which parts of a page change with each request. An error page would
+  // make every part seem to change, so it is left out.
   const [againA, againB] = secondLooks
     .map(answerOf)
     .map((again) => (isSuccess(again?.status ?? 0) ? again : undefined));
@@ -115,7 +123,7 @@ function judgeContent(
   );
 }
 
-/** Gives nothing if the handshake or a loop keeps it from being judged. */
+/** Gives `undefined` if a failed handshake or a bad redirect, such as a loop, hides the page. */
 export function judgeSecurePage(survey: ServerSurvey): CheckResult | undefined {
   const { handshake, fromHttps } = survey;
   const { chain, ending } = fromHttps;

@@ -27,30 +27,45 @@ export interface ServerSurvey {
   https: URL;
   handshake: Handshake | Failure;
   acceptsOldTls: boolean;
-  /** One request each, with no redirect followed. */
+  /**
+   * One request each, with no redirect followed: `plain` is on http, `asking` is on http with
+   * `Upgrade-Insecure-Requests` as a browser sends it, and `secure` is on https.
+   */
   plain: Answer | Failure;
   asking: Answer | Failure;
   secure: Answer | Failure;
-  /** A path with something in it to lose, asked as a browser asks. */
+  /**
+   * A browser's http request for a made-up path with escapes and a query, which a faulty redirect
+   * would lose.
+   */
   deep: { url: URL; answer: Answer | Failure };
-  /** What `exposurePaths` gave: on http, on https, and on the other name if the page redirects there. */
+  /**
+   * The responses to `exposurePaths`: on http, on https, and on the `www.` or bare form of the host
+   * if the page redirects there.
+   */
   sides: Side[];
-  /** Those of the paths about which a side that works said nothing. */
+  /** The paths for which an otherwise working origin gave no telling response (`saysNothing`). */
   unanswered: string[];
-  /** Where a browser ends up. */
+  /** Where a browser ends up after all redirects, starting from http and from https. */
   fromHttp: Observation;
   fromHttps: Observation;
   /** Where a client ends up that does not ask for https. */
   fromPlain: Observation;
-  /** `fromPlain` and `fromHttps` once more, to tell what changes with each request from what differs. */
+  /**
+   * `fromPlain` and `fromHttps` fetched again, to tell what changes with each request from what
+   * differs between the schemes.
+   */
   secondLooks: Observation[];
   sibling?: Sibling;
-  /** Asked only if the sibling shows no certificate. */
+  /** Whether the sibling answers on http. It is asked only if its TLS handshake failed. */
   siblingServesHttp: boolean;
   facts: SiteFacts;
 }
 
-/** A server that hangs up on a path has refused it. One that is slow or limits requests has said nothing. */
+/**
+ * A server that hangs up on a path has refused to serve it. A timeout or a rate limit leaves open
+ * whether the path is served.
+ */
 const saysNothing = (result: Answer | Failure): boolean =>
   result instanceof Failure
     ? ['timeout', 'network', 'rate-limited', 'unreadable'].includes(result.fault)
@@ -90,7 +105,7 @@ export async function surveyServer(
   const ask = (url: URL): Promise<Answer | Failure> =>
     client.get(url, settings.headersFor(url.host));
   const deep = new URL('/try-https/a%20b?e=1&f=%2F', http);
-  const old = createSecureContext({
+  const oldTls = createSecureContext({
     ca: given.authorities,
     minVersion: 'TLSv1',
     maxVersion: 'TLSv1.1',
@@ -117,14 +132,15 @@ export async function surveyServer(
       observe(http, client, settings, { followAll: true }),
       observe(https, client, settings, { followAll: true, hops }),
       land(http),
-      shakeHands(https, old, settings),
+      shakeHands(https, oldTls, settings),
       greetSibling(https, given),
     ]);
     const hasTwoPages =
       [fromPlain, fromHttps].every(({ ending }) => ending.type === 'answer') &&
       fromPlain.chain.at(-1) !== fromHttps.chain.at(-1);
     const secondLooks = hasTwoPages ? await Promise.all([http, https].map(land)) : [];
-    // The request was retried, and a lone handshake is not.
+    // If the https request could not connect, its failure is used: the client has retried it,
+    // whereas a separate handshake is tried only once.
     const handshake =
       secure instanceof Failure && secure.beforeConnecting
         ? secure
