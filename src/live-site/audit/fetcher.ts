@@ -27,7 +27,7 @@ export class Fetcher {
     this.jar = settings.storageState && jarOf(settings.storageState);
   }
 
-  /** Follows redirects. */
+  /** Follows redirects, and reads up to `limit` bytes of the body. */
   async get(url: string, limit: number): Promise<Fetched> {
     const hops: Hop[] = [];
     const { chain, ending } = await observe(new URL(url), this.client, this.settings, {

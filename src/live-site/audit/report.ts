@@ -1,15 +1,15 @@
-// What an audit gives.
+// The types of the report that an audit gives.
 import type { Cause, Finding, Report } from '../../base/model.js';
 
 export interface AuditedPage {
   url: string;
   /** 100 × (secure + 0.5 × upgradable) / distinct requests. `null` if the page was not audited. */
   score: number | null;
-  /** Why it was not audited. */
+  /** Why the page was not audited. */
   error?: string;
 }
 
-/** Something that is no mixed content, but bears on a move to https. */
+/** Something that is not mixed content, but matters for a move to https. */
 export interface Note {
   code: 'upgraded-by-policy' | 'private-address' | 'bad-certificate';
   url: string;
@@ -20,12 +20,12 @@ export interface Note {
 
 export interface HostSummary {
   host: string;
-  /** Pages that load something insecure from it. */
+  /** How many pages load something insecure from the host. */
   pages: number;
   urls: number;
   /** How many of those URLs can be changed today. */
   upgradable: number;
-  /** It is one of the site's own. */
+  /** The host is one of the site's own. */
   own: boolean;
 }
 
@@ -33,7 +33,7 @@ export interface AuditReport extends Report {
   /** The mean of the audited pages' scores. */
   score: number | null;
   pages: AuditedPage[];
-  /** Most pages first. */
+  /** The hosts of insecure URLs, first the one that affects most pages. */
   hosts: HostSummary[];
   notes: Note[];
   causes: Cause[];
@@ -43,6 +43,9 @@ export interface AuditReport extends Report {
 
 export const isAudit = (report: Report): report is AuditReport => 'pages' in report;
 
-/** For an audited site's own document. Its mixed content does not count against it, being reported URL by URL. */
+/**
+ * Whether an audited http page also answers on https. Mixed content on the twin does not count
+ * against it, since the audit reports that URL by URL.
+ */
 export const answersOnHttps = ({ verdict, reason }: Finding): boolean =>
   verdict === 'upgradable' || reason === 'twin-has-mixed-content';

@@ -5,7 +5,10 @@ import { readOption } from '../../proof/net/client/settings.js';
 import { type Settings, settle, type VerifyOptions } from '../../proof/verify/settings.js';
 
 export interface AuditOptions extends Omit<VerifyOptions, 'unsafe'> {
-  /** The browser's path, or `false` to use the file readers alone. Default: Chrome, Chromium or Edge, wherever it is. */
+  /**
+   * The browser's path, or `false` to use the file readers alone. Default: Chrome, Chromium or
+   * Edge, wherever it is.
+   */
   browser?: string | boolean;
   /** Pages at once in the browser. Default: 4. */
   tabs?: number;

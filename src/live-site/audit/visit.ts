@@ -1,3 +1,8 @@
+// This folder audits a live site for mixed content. URLs of pages go in, and an `AuditReport`
+// (`report.ts`) comes out. `crawl/` chooses the pages, `observe/` turns each page into a `Visit`,
+// with or without a browser, and `score/` adds the visits up. Start with the types in this file,
+// which those three share. A `Sighting` is one insecure URL as it was seen on one page.
+
 import type { Kind } from '../../base/model.js';
 import { withExtension } from '../../base/regexp.js';
 import type { Hop } from '../../proof/net/answers/observation.js';
@@ -12,9 +17,9 @@ export interface Sighting {
   kind: Kind;
   context: string;
   initiator: string;
-  /** It is one of the page's requests, and so counts toward the score. */
+  /** The URL is one of the page's requests, and so counts toward the score. */
   requested: boolean;
-  /** It is only written as one. */
+  /** The site's code is written to load the URL, but did not request it during this visit. */
   latent?: true;
   placeholder?: true;
 }
@@ -25,7 +30,10 @@ export interface Link {
 }
 
 export interface PageNote extends Pick<Note, 'code' | 'url' | 'detail'> {
-  /** For what a policy upgraded: what it would be without the policy. Missing in what the first release stored. */
+  /**
+   * For a URL that `upgrade-insecure-requests` upgraded: the sighting that it would be without the
+   * policy. Visits stored by the first release lack this.
+   */
   as?: Omit<Sighting, 'url'>;
   /** Whether the browser got the twin. */
   loaded?: boolean;
@@ -34,18 +42,20 @@ export interface PageNote extends Pick<Note, 'code' | 'url' | 'detail'> {
 }
 
 export interface Audited {
-  /** After redirects. */
+  /** The page's URL after redirects. */
   url: string;
-  /** Distinct secure requests. */
+  /** The number of distinct secure requests. */
   secure: number;
-  /** On an http page: distinct requests that take their scheme from the page, the document included. */
+  /**
+   * On an http page: distinct requests that take their scheme from the page, the document included.
+   */
   following: number;
   sightings: Sighting[];
   notes: PageNote[];
   links: Link[];
-  /** The address that the page calls its own. */
+  /** The URL in the page's `<link rel="canonical">`. */
   canonical?: string;
-  /** The feed that it names. */
+  /** The URL of the RSS or Atom feed that the page links to. */
   feed?: string;
 }
 
@@ -55,7 +65,7 @@ export type Visit = (Audited | { error: string; ignored?: true; needsLogin?: tru
 };
 
 export interface Auditor {
-  /** How many pages it takes at once. */
+  /** How many pages the auditor can visit at once. */
   capacity: number;
   /** Rejects only if no page at all can be audited. */
   visit(url: string): Promise<Visit>;
@@ -74,7 +84,7 @@ export const NOT_A_PAGE = withExtension(
   'pdf png jpe?g gif webp avif svg ico css js json xml txt csv mp[34] webm og[gv] wav woff2?',
 );
 
-/** A single-page application's way of naming its pages. */
+/** Gives the fragment by which a single-page application names a page, such as `#/cart`, or ''. */
 export const routeOf = (href: string): string => /#!?\/.+|#!.+/.exec(href)?.[0] ?? '';
 
 export const answered = (status: number): Visit => ({
@@ -82,7 +92,10 @@ export const answered = (status: number): Visit => ({
   ...((status === 401 || status === 403) && { needsLogin: true }),
 });
 
-/** Adds what the page's own answers show. */
+/**
+ * Adds the facts from the page's redirects and headers. If the visit failed in a redirect loop, the
+ * error names the loop.
+ */
 export function withHops(visit: Visit, hops: readonly Hop[], isOwn: IsOwn): Visit {
   const facts = mergeFacts([visit.facts, factsOfHops(hops, isOwn)]);
   const circle = 'error' in visit ? circleIn(hops) : undefined;
