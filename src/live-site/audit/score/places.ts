@@ -3,7 +3,10 @@ import { groupBy } from '../../../base/groups.js';
 import { type Finding, isMixed } from '../../../base/model.js';
 import { parseUrl, withoutFragment } from '../../../text/rules/urls.js';
 
-/** Of the places that hold a URL, prefers the file that is named like the initiator, and then one that loads it. */
+/**
+ * Gives each finding a file and line. If the URL occurs in several places, a file that is named
+ * like the initiator is preferred, and then a place that loads the URL.
+ */
 export function pointToSources(findings: readonly Finding[], inFiles: readonly Finding[]): void {
   const places = groupBy(inFiles, ({ url }) => withoutFragment(url));
   for (const finding of findings) {

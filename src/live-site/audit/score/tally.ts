@@ -1,4 +1,7 @@
-// Adds pages up to a report. A finding that many pages share is kept once.
+// This folder adds the visits of an audit up to a report. Visits go in, and findings, notes, a
+// summary of hosts and a score for each page come out. A finding that many pages share is kept
+// once. Start at `Tally`: call `add` for each page, give its `findings` their verdicts, and then
+// call `report`.
 
 import { isPageItself, withFacts } from '../../../base/facts.js';
 import { buildReport, type Finding, KINDS, type Problem } from '../../../base/model.js';
@@ -20,19 +23,24 @@ interface Tallied extends AuditedPage {
   following: number;
   /** One for each distinct insecure request. */
   requests: Finding[];
-  /** The requests that a policy upgraded. They count among the secure ones, unless their twins fail. */
+  /**
+   * The requests that a policy upgraded. They count among the secure ones, unless their twins fail.
+   */
   upgraded: Finding[];
   /** For an http page: the finding that says whether its site answers on https. */
   site?: Finding;
 }
 
-/** Types of request. Journals and queues store a visit's type only as its `context`, so it is read from there. */
+/**
+ * The types of request whose target is an endpoint. Journals and queues store a sighting's type
+ * only as its `context`, so it is read from there.
+ */
 const ENDPOINTS = new Set(['fetch', 'beacon', 'eventsource', 'websocket', 'form']);
 
 const rounded = (value: number): number => Math.round(value * 10) / 10;
 const isUpgradable = (finding: Finding): boolean => finding.verdict === 'upgradable';
 
-/** These doubts are about what the twin serves, and not about whether it answers. */
+/** These reasons for an `unsure` verdict doubt what the twin serves, not that it answers. */
 const ANSWERS_ANYWAY = /^(?:similar-content|twin-.*|endpoint-unproved|access-denied)$/;
 
 interface Upgraded extends Pick<PageNote, 'loaded' | 'isGuess'> {
@@ -71,7 +79,7 @@ export class Tally {
     private readonly isAllowed: (url: string) => boolean,
   ) {}
 
-  /** All that needs a verdict. */
+  /** The findings that need a verdict before `report` is called. */
   get findings(): Finding[] {
     return [...this.byKey.values(), ...[...this.upgraded.values()].map(({ finding }) => finding)];
   }
@@ -103,7 +111,10 @@ export class Tally {
       if (!this.addressedOn.has(url)) this.addressedOn.set(url, page);
   }
 
-  /** The site's own addresses that are no loads. They are not proved, since a request for one might log out or delete. */
+  /**
+   * Findings for the site's own http addresses that no page loads, such as links. They are not
+   * proved, since a request for one might log the user out or delete something.
+   */
   private addresses(): Finding[] {
     const loaded = new Set(this.findings.map(({ url }) => url));
     return (this.facts.addresses ?? [])
