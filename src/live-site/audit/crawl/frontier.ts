@@ -26,11 +26,16 @@ export interface Entry {
   depth: number;
 }
 
-/** Under these a query names a page, as on a WordPress site with no pretty links. */
+/**
+ * With these parameters a query names a page, as `?p=12` does on WordPress without pretty links.
+ */
 const NAMES_A_PAGE = /^\?(?:p|page_id|id|cat|tag|title|article|post|node|t|topic)=[^&]*$/;
 const MOST_VARIANTS = 10;
 
-/** The addresses of one path that differ only in their queries. */
+/**
+ * The addresses of one path that differ only in their queries. Filters can give a page endless
+ * variants, such as `/shop?colour=red&page=9`, so each path has an allowance.
+ */
 interface Variants {
   waiting: Entry[];
   /** How many more may be audited. */
@@ -42,15 +47,15 @@ const isVariant = (href: string): boolean =>
   href.includes('?') && !NAMES_A_PAGE.test(href.slice(href.indexOf('?')));
 
 export class Frontier {
-  /** A limit kept a page out. */
+  /** Whether the limit on pages or depth kept a page out. */
   limited = false;
-  /** Pages that were let in. */
+  /** How many pages were admitted to the crawl. */
   size = 0;
   private readonly seen = new Set<string>();
   private readonly waiting = new Queue<Entry>();
-  /** By path. They wait until no other page is left. */
+  /** The variants of each path. They wait until no other page is left. */
   private readonly variants = new Map<string, Variants>();
-  /** By host. */
+  /** The sites whose links are followed, by host without `www.`. */
   private readonly sites = new Map<string, { origin: string; robots: Robots }>();
 
   constructor(
@@ -66,7 +71,9 @@ export class Frontier {
     return [...this.variants.values()].reduce((sum, { waiting }) => sum + waiting.length, 0);
   }
 
-  /** Links to this origin are followed from now on, under either scheme and with or without `www.`. */
+  /**
+   * Links to this origin are followed from now on, under either scheme and with or without `www.`.
+   */
   cover(origin: string, robots: Robots): void {
     this.sites.set(withoutWww(new URL(origin).host), { origin, robots });
   }
@@ -75,7 +82,7 @@ export class Frontier {
     return this.sites.has(withoutWww(new URL(href).host));
   }
 
-  /** For an address that a redirect has already led to. */
+  /** Keeps an address from being queued, as when a redirect has already led to it. */
   markSeen(url: string): void {
     this.seen.add(url);
   }
@@ -93,7 +100,9 @@ export class Frontier {
     return true;
   }
 
-  /** For a page that a link leads to. */
+  /**
+   * Queues a page that a link leads to, and gives whether it was taken. A variant waits its turn.
+   */
   offer(entry: Entry): boolean {
     if (!isVariant(entry.url)) return this.add(entry);
     if (this.seen.has(entry.url) || entry.depth > this.maxDepth) return false;
@@ -121,8 +130,10 @@ export class Frontier {
   }
 
   /**
-   * A variant that calls itself canonical, or that led to a new path, is worth its place, as a page of an archive is.
-   * One that only names another page as canonical is a view of that, and so are its kin.
+   * Adjusts a path's variants after one was audited. A variant that names itself as canonical, or
+   * that led to a new page which is no variant, does not use up the allowance: page 2 of an archive
+   * is an example. One that only names another page as canonical is a view of that page, so the
+   * waiting variants with the same parameter names are dropped.
    */
   weigh(url: string, canonical: string | undefined, found: readonly string[]): void {
     const variants = isVariant(url) ? this.variants.get(pathOf(url)) : undefined;
@@ -134,12 +145,12 @@ export class Frontier {
       variants.waiting = variants.waiting.filter((entry) => namesOf(entry.url) !== namesOf(url));
   }
 
-  /** For the pages that a sitemap lists, which are pages of their own whatever their queries. */
+  /** Queues a page that a sitemap lists. It counts as a page of its own, whatever its query. */
   addListed(href: string): void {
     for (const url of this.addressesOf([{ url: href, text: '' }])) this.add({ url, depth: 1 });
   }
 
-  /** Gives the addresses that were taken. */
+  /** Offers a page's links to the crawl, and gives the addresses that were taken. */
   follow(links: readonly Link[], depth: number): string[] {
     return this.addressesOf(links).filter((url) => this.offer({ url, depth }));
   }
@@ -153,11 +164,11 @@ export class Frontier {
         url && /^https?:$/.test(url.protocol) ? this.sites.get(withoutWww(url.host)) : undefined;
       if (!url || !site) return [];
       const address = site.origin + url.pathname + url.search + routeOf(url.hash);
-      // Other links to it must not be followed either.
+      // The link's text says that it logs out, so no other link to that address may be followed.
       if (LOGOUT.test(text)) this.seen.add(address);
       if (this.seen.has(address) || NOT_A_PAGE.test(url.pathname) || isDownload(url, false))
         return [];
-      // A link with a token in it does something, as WordPress's link to the bin does.
+      // A link with a token in it performs an action, such as moving a WordPress post to the bin.
       return LOGOUT.test(url.pathname + url.search + routeOf(url.hash)) ||
         carriesSecret(url.href) ||
         !site.robots.allows(url)

@@ -17,13 +17,13 @@ import type { Visit } from '../visit.js';
 import type { Entry } from './frontier.js';
 
 const FORMAT = 'crawls-v1';
-/** After a week untouched, the site has moved on. */
+/** A journal that was not written to for a week is discarded, since the site may have changed. */
 const MAX_AGE_MS = 7 * 86_400_000;
 
 export interface Step extends Entry {
-  /** With no links. */
+  /** The visit without its links, since `found` has those that matter. */
   visit: Visit;
-  /** The pages that it added to the crawl. */
+  /** The pages that this page added to the crawl. */
   found: string[];
 }
 
@@ -74,7 +74,7 @@ export class Journal {
     try {
       rmSync(this.path, { force: true });
     } catch {
-      // Its folder cannot be used, which `append` reports.
+      // The journal's folder cannot be used, which `append` reports.
     }
   }
 }

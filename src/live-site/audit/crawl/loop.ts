@@ -1,4 +1,7 @@
-// Hands pages to an auditor until none is left.
+// This folder decides which pages an audit visits. Start URLs go in, and each page's visit goes to
+// the tally. Start at `Crawl.run`, which hands pages to an auditor until none is left.
+// `frontier.ts` holds the waiting pages, `site-map.ts` reads robots.txt and sitemaps, `journal.ts`
+// lets a stopped audit resume, and `queue.ts` shares the pages among machines.
 
 import type { Problem } from '../../../base/model.js';
 import { maskSecrets } from '../../../text/rules/secrets.js';
@@ -21,7 +24,10 @@ export interface CrawlParts {
   followsLinks: boolean;
 }
 
-/** A list has one scheme throughout. */
+/**
+ * How many http addresses of a sitemap or feed are kept as evidence. A few are enough, since such a
+ * list uses one scheme throughout.
+ */
 const SAMPLE = 3;
 
 export class Crawl {
@@ -76,7 +82,10 @@ export class Crawl {
     });
   }
 
-  /** The site is where a start page ends up, which may be another host than was asked for. */
+  /**
+   * Reads a site's robots.txt and sitemaps, once for each origin. The site is where a start page
+   * ends up after redirects, which may be another host than was asked for.
+   */
   private async cover({ depth }: Entry, visit: Visit): Promise<void> {
     if (depth > 0 || 'error' in visit) return;
     const { origin } = new URL(visit.url);
@@ -84,7 +93,10 @@ export class Crawl {
     await this.covered.get(origin);
   }
 
-  /** Without a crawl, its lists are only sampled for their scheme. */
+  /**
+   * Reads the site's robots.txt, sitemaps and feed. Without a crawl, they are only sampled to see
+   * which scheme they use.
+   */
   private async readSite({ url, feed }: Audited): Promise<void> {
     const { frontier, tally, settings, followsLinks } = this.parts;
     const site = new URL(url);
@@ -106,7 +118,8 @@ export class Crawl {
     note(robots.sitemaps, `${site.origin}/robots.txt`, 'sitemap');
     if (followsLinks) frontier.cover(site.origin, robots);
     frontier.markSeen(url);
-    // Before any link, so that a limit is spent on what the site itself calls its pages.
+    // Sitemaps are read before any link is followed, so that the limit on pages is spent on those
+    // that the site itself lists.
     const sitemaps = followsLinks ? robots.sitemaps : robots.sitemaps.filter(isOwn).slice(0, 2);
     for await (const { source, isIndex, locations } of listedIn(
       sitemaps,

@@ -1,5 +1,6 @@
-// Shares the pages of an audit among machines through BullMQ. Workers only audit: the crawl itself stays with the
-// process that started it, which asks for each page once and so reports it once, however often it had to be tried.
+// Shares the pages of an audit among machines through BullMQ. Workers only audit: the crawl itself
+// stays with the process that started it, which asks for each page once and so reports it once,
+// however often it had to be tried.
 import type * as BullMQ from 'bullmq';
 import { codeOf, messageOf, UsageError } from '../../../base/errors.js';
 import { digest } from '../../../base/storage/append-log.js';
@@ -8,9 +9,9 @@ import { createAuditor } from '../observe/auditors.js';
 import type { AuditSettings } from '../settings.js';
 import type { Auditor, Visit } from '../visit.js';
 
-/** Raise it when a task or a visit changes shape. */
+/** The name of the queue. Raise its version when `Task` or `Visit` changes shape. */
 const FORMAT = 'try-https-v1';
-/** Enough to keep some hundred tabs busy. */
+/** This many waiting pages keep a few hundred tabs busy. */
 const PAGES_IN_QUEUE = 500;
 /** A killed worker's pages are handed out again within about twice this. */
 const LOCK_MS = 5000;
@@ -75,7 +76,8 @@ async function startWorker(
       onFatal(error);
       throw error;
     });
-    // Stopping closes the tabs, and that is no fault of the page.
+    // Stopping the worker closes its tabs, and the error from that must not be put down to the
+    // page.
     settings.signal?.throwIfAborted();
     settings.onDebug?.(`worked on ${data.url.split('?', 1)[0]}`);
     return visit;
@@ -115,7 +117,10 @@ export async function work(
   }
 }
 
-/** This process works too, so the audit ends even if no other joins. `identity` lets a resumed audit find its tasks again. */
+/**
+ * Makes an auditor that sends pages through the queue. This process runs a worker too, so the audit
+ * ends even if no other worker joins. `identity` lets a resumed audit find its tasks again.
+ */
 export async function createQueueAuditor(
   url: string,
   settings: AuditSettings,
@@ -144,13 +149,14 @@ export async function createQueueAuditor(
     const job = waiting.has(id) ? await queue.getJob(id) : undefined;
     const waiter = waiting.get(id);
     if (job?.finishedOn) waiter?.resolve(job.returnvalue ?? { error: job.failedReason });
-    // Redis has lost its data.
+    // The job is gone, as when Redis has lost its data, so it is added again.
     else if (waiter && !job) await add(id, waiter.task);
   };
   const check = (id: string): void =>
     void collect(id).catch((error: unknown) => settings.onDebug?.(`queue: ${messageOf(error)}`));
   events.on('completed', ({ jobId }) => check(jobId)).on('failed', ({ jobId }) => check(jobId));
-  // Events are lost while the connection is down, and a task may have ended before a resumed audit asked for it.
+  // Events are lost while the connection is down, and a task may have ended before a resumed audit
+  // asked for it.
   const sweep = setInterval(() => [...waiting.keys()].forEach(check), LOCK_MS);
   await events.waitUntilReady();
 

@@ -16,7 +16,7 @@ const MAX_SITEMAPS = 1000;
 export interface Robots {
   allows(url: URL): boolean;
   sitemaps: string[];
-  /** Why it could not be read. Nothing may then be crawled. */
+  /** Why robots.txt could not be read. Nothing may then be crawled (RFC 9309 §2.3.1.4). */
   error?: string;
 }
 
@@ -37,7 +37,7 @@ export async function readRobots(origin: string, fetcher: Fetcher): Promise<Robo
       error: 'error' in fetched ? fetched.error : `status ${fetched.answer.status}`,
     };
   }
-  // Its types describe an ES module, and it is a CommonJS one.
+  // robots-parser's types describe an ES module, but the package is CommonJS.
   const parse = robotsParser as unknown as typeof robotsParser.default;
   const robots = parse(
     address,
@@ -61,7 +61,7 @@ async function unzipped(body: Buffer): Promise<Buffer> {
       if (size > MAX_SITEMAP) break;
     }
   } catch {
-    // What came before the damage still names pages.
+    // The part that was unpacked before the damage still names pages.
   }
   return Buffer.concat(chunks);
 }
@@ -76,7 +76,7 @@ function locationsIn(text: string): { isIndex: boolean; locations: string[] } {
   if (!text.trimStart().startsWith('<')) return { isIndex: false, locations: text.split(/\s+/) };
   const found = { isIndex: false, locations: [] as string[] };
   const path: string[] = [];
-  // By its parent, since an image's `loc` and a channel's `link` are no pages of the list.
+  // The parent element decides, since an image's `loc` and a channel's `link` are not listed pages.
   const take = (value: string): unknown =>
     /(?<!image) loc$|^(?:item|entry) link$/.test(path.slice(-2).join(' ')) &&
     value.trim() &&
