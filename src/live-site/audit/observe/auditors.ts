@@ -1,7 +1,12 @@
+// This folder finds what one page loads. A URL goes in, and a `Visit` comes out. There are two
+// auditors. `reader-auditor.ts` fetches the page and runs the file readers over it.
+// `browser-auditor.ts` opens it in Chromium, where `tab.ts` drives the page, `recorder.ts` notes
+// its requests and `interpret.ts` turns them into sightings. Start at either auditor's `visit`.
+
 import type { AuditSettings } from '../settings.js';
 import type { Auditor } from '../visit.js';
 
-/** Loads only the code that it needs. */
+/** Imports only the chosen auditor, so that an audit without a browser does not load Playwright. */
 export async function createAuditor(settings: AuditSettings): Promise<Auditor> {
   if (settings.usesBrowser)
     return new (await import('./browser-auditor.js')).BrowserAuditor(settings);

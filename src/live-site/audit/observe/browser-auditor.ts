@@ -1,3 +1,5 @@
+// Audits pages in Chromium, with a pool of tabs whose traffic goes through the gateway.
+
 import { type Browser, type BrowserContext, chromium } from 'playwright-core';
 import { messageOf } from '../../../base/errors.js';
 import type { AuditSettings } from '../settings.js';
@@ -8,7 +10,7 @@ import { watchPage } from './in-page.js';
 import { Sources } from './served-texts.js';
 import { Tab } from './tab.js';
 
-/** A tab keeps a little of every page that it has shown. */
+/** A tab holds on to some memory for each page that it has shown, so it is replaced in time. */
 const VISITS_PER_TAB = 100;
 
 const firstLine = (error: unknown): string =>
@@ -109,10 +111,10 @@ export class BrowserAuditor implements Auditor {
     const context = await browser
       .newContext({
         storageState: settings.storageState,
-        // The gateway then checks certificates against those authorities.
+        // With `--cacert`, the gateway checks certificates against those authorities instead.
         ignoreHTTPSErrors: settings.hasCacert,
         acceptDownloads: false,
-        // One would answer for later pages from its cache, and hide their requests.
+        // A service worker would answer for later pages from its cache, and hide their requests.
         serviceWorkers: 'block',
       })
       .catch(async (error: unknown) => {

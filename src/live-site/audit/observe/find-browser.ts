@@ -29,7 +29,9 @@ function isFile(path: string): boolean {
   }
 }
 
-/** `given` is a path, or a name on PATH. `downloaded` is where Playwright would have put its own. */
+/**
+ * `given` is a path, or a name on PATH. `downloaded` is where Playwright would have put its own.
+ */
 export function findBrowser(
   given: string | undefined,
   env: NodeJS.ProcessEnv,

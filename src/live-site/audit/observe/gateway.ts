@@ -1,4 +1,5 @@
-// A proxy on loopback through which the browser must go, so that it is routed and guarded exactly as the prober is.
+// A proxy on loopback through which the browser must go, so that it is routed and guarded exactly
+// as the prober is.
 import { once } from 'node:events';
 import http from 'node:http';
 import type { AddressInfo, Socket } from 'node:net';
@@ -92,11 +93,15 @@ export class Gateway {
     }
   }
 
-  /** The reply goes to the browser byte for byte, so that it alone decides what it can read. */
+  /**
+   * Passes on a plain http request. The response goes to the browser byte for byte, so that the
+   * browser alone decides what it can parse.
+   */
   private async forward(request: http.IncomingMessage): Promise<void> {
     const url = new URL(request.url ?? '');
     const client = request.socket;
-    // A server that ignores `close` leaves the connection open, and the browser then sends its next request over it.
+    // A server that ignores `close` leaves the connection open, and the browser then sends its next
+    // request over it.
     this.hangUps.get(client)?.();
     const [upstream, { route }] = await this.open(url, connectPlain);
     const end = (): void => void client.end();
@@ -135,7 +140,9 @@ export class Gateway {
     client.pipe(upstream).pipe(client);
   }
 
-  /** With `cacert` the browser checks no certificate, so each origin's is checked here in its place. */
+  /**
+   * With `--cacert` the browser checks no certificate, so each origin's is checked here instead.
+   */
   private checkCertificate(url: URL): Promise<void> {
     let checked = this.certificates.get(url.origin);
     if (!checked) {

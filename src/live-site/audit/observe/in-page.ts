@@ -1,12 +1,13 @@
-// These run inside the page, from their source text, and so can use nothing outside themselves.
+// The browser runs these functions inside the page, from their source text, so they can use nothing
+// outside their own bodies.
 
 type Watched = typeof globalThis & {
   [key: symbol]: (() => { timers: number; workers: string[] }) | undefined;
 };
 
 /**
- * Counts the short timers that are set, so that an audit waits for a late script only on pages that have one. Also notes
- * each service worker that the page asks for, none of which is run.
+ * Counts the short timers that are set, so that an audit waits for a late script only on pages that
+ * have one. Also notes each service worker that the page asks for, none of which is run.
  */
 export function watchPage(): void {
   const workers: string[] = [];
@@ -16,7 +17,7 @@ export function watchPage(): void {
       return new Promise(() => {});
     };
   } catch {
-    // An http page or a sandboxed frame has none.
+    // An http page or a sandboxed frame has no `navigator.serviceWorker`.
   }
   const due = new Map<unknown, number>();
   const { setTimeout: set, clearTimeout: clear } = window;
@@ -45,7 +46,7 @@ export async function revealLazyContent(): Promise<void> {
     element.setAttribute('loading', 'eager');
   const height = (): number => document.documentElement?.scrollHeight ?? 0;
   const step = Math.max(innerHeight, height() / 40);
-  // A page that grows as it is scrolled has no end.
+  // The steps are limited, since a page that grows as it is scrolled has no end.
   for (
     let top = step, steps = 0;
     top < height() + step && height() > innerHeight && steps < 50;
@@ -69,7 +70,7 @@ export interface Snapshot {
   feed?: string;
   hasPolicy: boolean;
   canonical?: string;
-  /** Each with the address as written, and resolved. */
+  /** Forms and links each have their address as it is written, and as it resolves. */
   forms: [written: string, url: string][];
   links: [written: string, url: string, text: string, download: boolean][];
 }

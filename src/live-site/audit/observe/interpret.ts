@@ -60,7 +60,7 @@ const hasUpgradePolicy = (
       upgradesRequests(headers['content-security-policy']?.replaceAll('\n', ',')),
   ) || snapshots.some(({ hasPolicy }) => hasPolicy);
 
-/** On an https page, the browser has judged each request itself. */
+/** The sightings of an https page, where the browser itself has said which requests are mixed. */
 function observed({ issues, logged, exchanges }: Evidence): Sighting[] {
   const byUrl = new Map(exchanges.toReversed().map((exchange) => [exchange.url, exchange]));
   const refused = exchanges
@@ -85,7 +85,10 @@ function observed({ issues, logged, exchanges }: Evidence): Sighting[] {
     });
 }
 
-/** On an http page nothing is mixed yet. A request would be unless it takes its scheme from the page. */
+/**
+ * The sightings of an http page, where nothing is mixed yet. An http request will be mixed after
+ * the move, unless it takes its scheme from the page.
+ */
 function predicted({ exchanges, sources }: Evidence, page: URL): Sighting[] {
   const written = sources.flatMap((source) => source.written);
   const spellings = new Map(
@@ -152,7 +155,10 @@ function noteOn({ url, error }: Exchange, page: URL, evidence: Evidence): Audite
 
 const CONNECTION_ERROR = /ERR_(?:SSL|CERT|CONNECTION|TUNNEL|EMPTY_RESPONSE)/;
 
-/** The policy upgrades a request before anything can see it, so only the source shows what was written. */
+/**
+ * `upgrade-insecure-requests` changes a request before the recorder can see it, so only the served
+ * text shows that the URL was written with http.
+ */
 function upgradedByPolicy(
   { exchanges, sources }: Evidence,
   page: URL,
@@ -183,7 +189,10 @@ function upgradedByPolicy(
   });
 }
 
-/** What the site's own files are written to load, and this visit did not ask for under either scheme. */
+/**
+ * Finds the URLs that the site's own files are written to load, but that this visit did not request
+ * under either scheme.
+ */
 function latentIn(
   { sources, exchanges }: Evidence,
   page: URL,
@@ -192,7 +201,7 @@ function latentIn(
   const known = new Set([...exchanges, ...seen].map(({ url }) => url.replace(/^\w+/, '')));
   const isAsked = ({ url, placeholder }: Sighting): boolean => {
     const rest = url.replace(/^\w+/, '');
-    // A script may add to an address.
+    // A URL with a placeholder counts as requested if a request begins with its fixed part.
     return (
       known.has(rest) ||
       (placeholder === true &&
@@ -224,7 +233,7 @@ function factsOf(evidence: Evidence, page: URL, loads: readonly Sighting[]): Sit
   const written = mergeFacts(
     sources.flatMap(({ facts, url }) => (isSameSite(url, page.href) ? facts : [])),
   );
-  // What a script put together is written nowhere.
+  // An address that a script put together is in no served text, so it is taken from the requests.
   const built = loads
     .filter(
       (load) =>

@@ -1,4 +1,5 @@
-// The few parts of Chromium's DevTools protocol that an audit reads, and sessions for frames and workers.
+// The few parts of Chromium's DevTools protocol that an audit reads, and sessions for frames and
+// workers.
 
 export interface StackTrace {
   callFrames: { url: string }[];
@@ -26,7 +27,7 @@ export interface Events {
     redirectResponse?: Response;
   };
   'Network.responseReceived': { requestId: string; response: Response };
-  /** The only event that has `Set-Cookie`. It may come before or after the others. */
+  /** Only this event has `Set-Cookie`. It may come before or after the request's other events. */
   'Network.responseReceivedExtraInfo': { requestId: string; headers: Record<string, string> };
   'Network.loadingFinished': { requestId: string };
   'Network.loadingFailed': { requestId: string; errorText: string; blockedReason?: string };
@@ -68,7 +69,10 @@ interface Message {
   result?: unknown;
 }
 
-/** Playwright opens no session for a worker, and one for a frame only once it runs. These go through the parent's. */
+/**
+ * A session for a worker or frame, whose messages go through its parent's session. Playwright opens
+ * none for a worker, and one for a frame only once the frame is running.
+ */
 class ChildSession implements Session {
   private readonly listeners = new Map<string, (event: never) => void>();
   private readonly replies = new Map<number, (result: unknown) => void>();
@@ -105,7 +109,10 @@ class ChildSession implements Session {
   }
 }
 
-/** Calls `prepare` for the session, and for each frame and worker below it before that starts to run. */
+/**
+ * Calls `prepare` for the session, and for each frame and worker below it before that starts to
+ * run.
+ */
 export async function forEachTarget(
   session: Session,
   prepare: (session: Session, url?: string) => Promise<unknown>,

@@ -1,4 +1,5 @@
-// Audits without a browser: the file readers are run over each page and the site's own style sheets and scripts.
+// Audits without a browser: the file readers are run over each page and the site's own style sheets
+// and scripts.
 
 import { decodeHTML, decodeHTMLAttribute } from 'entities/decode';
 import { familyOf } from '../../../proof/net/answers/families.js';
@@ -28,7 +29,7 @@ interface Outline {
   canonical?: string;
   feed?: string;
   downloads: Set<string>;
-  /** Each with its syntax, if it is read. */
+  /** The URLs that the page loads. Scripts and style sheets, which are read too, have a syntax. */
   loads: Map<string, Syntax | undefined>;
 }
 
@@ -126,7 +127,8 @@ export class ReaderAuditor implements Auditor {
     const notes = saved.map(
       ({ url: href, ...as }) => ({ code: 'upgraded-by-policy', url: href, as }) as const,
     );
-    // A script may name such an address in a branch that only developers take.
+    // Only the markup's loads count, since a script may name a development address in a branch that
+    // visitors never take.
     const development = [...loads.keys()].flatMap((href) =>
       isForDevelopment(href, url) ? [[href, url] as [string, string]] : [],
     );

@@ -13,16 +13,16 @@ import {
 
 export interface Exchange {
   url: string;
-  /** As the protocol names it, such as `Script` or `Image`. */
+  /** The type of resource as the DevTools protocol names it, such as `Script` or `Image`. */
   type: string;
   initiator: string;
   /** The page's own document, or a redirect on the way to it. */
   isPage: boolean;
   status?: number;
   error?: string;
-  /** With lower-case names. */
+  /** The response's headers, with lower-case names. */
   headers: Hop['headers'];
-  /** It and the redirects that led to it, as far as they were answered. */
+  /** The responses so far to this request and to the redirects that led to it. */
   hops: Hop[];
   text(): Promise<string | undefined>;
 }
@@ -38,11 +38,14 @@ export interface Issue {
 export interface Recording {
   exchanges: Exchange[];
   issues: Issue[];
-  /** Only the log says which script wanted a WebSocket, and what a worker asked for before it could be listened to. */
+  /**
+   * Only the log says which script wanted a WebSocket, and what a worker asked for before it could
+   * be listened to.
+   */
   logged: Issue[];
 }
 
-/** These never finish. */
+/** Requests of these types may never finish, so the audit does not wait for them. */
 const ENDLESS = new Set(['EventSource', 'Media', 'Ping']);
 const BLOCKED = inOrder(
   {
@@ -105,7 +108,10 @@ export class Recorder {
     ]);
   }
 
-  /** Until now the previous document was still running, and all that it did is dropped. */
+  /**
+   * Called when the tab moves to a new document. The previous one was running until now, so all
+   * that was recorded is dropped, except the request for the new page.
+   */
   private commit(): void {
     const page = this.recording.exchanges.findLast((exchange) => exchange.isPage);
     this.recording = { exchanges: page ? [page] : [], issues: [], logged: [] };

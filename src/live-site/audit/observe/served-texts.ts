@@ -30,9 +30,9 @@ export type Syntax = 'page' | 'style' | 'script' | 'json';
 export interface Written extends Pick<Occurrence, 'url' | 'kind'> {
   /** Written as `//host/…`. */
   schemeless: boolean;
-  /** It stands where it could be loaded from, and not in a hyperlink or in prose. */
+  /** The URL stands where it could be loaded from, and not in a hyperlink or in prose. */
   isLoaded: boolean;
-  /** It is a string in code, to which more may be added. */
+  /** The URL is a string in code, to which more may be added. */
   isPrefix: boolean;
   source: string;
 }
@@ -40,7 +40,7 @@ export interface Written extends Pick<Occurrence, 'url' | 'kind'> {
 export interface ServedText {
   url: string;
   written: Written[];
-  /** What it is written to load over http. */
+  /** The insecure URLs that the text is written to load. */
   loads: Sighting[];
   facts: SiteFacts;
   /** For a script: the scripts that it imports as a worker. */
@@ -89,7 +89,10 @@ const importsIn = (script: string): string[] =>
     ([, list = '']) => list.match(/(?<=['"`])[^'"`\s,]+(?=['"`])/g) ?? [],
   );
 
-/** `schemeless` also finds `//host/…`, which matters only to a page on http, and costs a full reading. */
+/**
+ * `schemeless` also finds `//host/…`, which matters only to a page on http, and costs a full
+ * reading.
+ */
 export function readSource(
   served: string,
   syntax: Syntax,
@@ -97,7 +100,8 @@ export function readSource(
   isOwn: IsOwn,
   schemeless = false,
 ): ServedText {
-  // The reader would take all that follows such a policy for harmless, and it is so only if its twin works.
+  // The HTML reader takes all that follows an upgrading `<meta>` policy for harmless. A URL is
+  // harmless only if its twin works, so the policy is removed first.
   const text = syntax === 'page' ? served.replace(UPGRADING_META, '') : served;
   const occurrences = occurrencesIn(text, READERS[syntax], schemeless);
   const isSecure = url.startsWith('https:');
@@ -129,7 +133,7 @@ export function readSource(
           : {},
     imports: syntax === 'script' ? importsIn(text) : [],
   };
-  // A copy, since slices would keep the whole text in memory.
+  // The result is copied, since V8's substrings would keep the whole text in memory.
   return occurrences.length + source.imports.length > 0 ? structuredClone(source) : source;
 }
 
@@ -152,7 +156,10 @@ export class Sources {
     return isOwn;
   }
 
-  /** `text` gives what a browser received. If it has nothing, the file is fetched. */
+  /**
+   * Reads a script or style sheet. `text` gives the body that a browser received. Without a body,
+   * the file is fetched.
+   */
   read(
     url: string,
     syntax: Syntax,

@@ -20,7 +20,7 @@ const QUIET_MS = 100;
 const TIMER_PATIENCE_MS = 3000;
 const LOADING_PATIENCE_MS = 10_000;
 const FRAME_PATIENCE_MS = 3000;
-/** By the protocol's name for the type. */
+/** The syntax to read, by the DevTools protocol's name for the type of resource. */
 const SYNTAXES: Record<string, Syntax> = {
   Document: 'page',
   Stylesheet: 'style',
@@ -41,7 +41,8 @@ export class Tab {
   ): Promise<Tab> {
     const page = await context.newPage();
     page.on('popup', (popup) => void popup.close().catch(() => {}));
-    // Only leaving must be agreed to. Any other dialog is dismissed, so that nothing is confirmed.
+    // A "leave this page?" dialog must be accepted to go on. Any other dialog is dismissed, so that
+    // the audit confirms nothing.
     page.on(
       'dialog',
       (dialog) =>
@@ -60,7 +61,7 @@ export class Tab {
 
   async visit(url: string, timeout: number, gateway: Gateway, files: Sources): Promise<Visit> {
     this.visits++;
-    // Another route of the page that is open would load nothing anew.
+    // Going to another `#/route` of the open page would load nothing, so the tab is cleared first.
     if (routeOf(url)) await this.page.goto('about:blank');
     this.recorder.pageHops = [];
     const response = await this.page.goto(url, { waitUntil: 'domcontentloaded', timeout: 0 });
@@ -83,7 +84,10 @@ export class Tab {
     return this.page.close().catch(() => {});
   }
 
-  /** A frame may go away, navigate or hang at any time, and that must not cost the page. */
+  /**
+   * Runs `work` in each frame, and gives the main frame's result first. A frame may go away,
+   * navigate or hang at any time, and that must not fail the page's audit.
+   */
   private async inEachFrame<Result>(
     work: () => Result | Promise<Result>,
   ): Promise<(Result | undefined)[]> {
@@ -131,7 +135,10 @@ export class Tab {
     }
   }
 
-  /** Other parties' scripts and data are large, and not the owner's to change. */
+  /**
+   * Reads the texts that the page received, and its markup as rendered. Other sites' scripts and
+   * data are skipped, since they are large and not the owner's to change.
+   */
   private async readSources(snapshots: readonly Snapshot[], files: Sources): Promise<ServedText[]> {
     const page = snapshots[0]?.url ?? '';
     const read = (text: string | undefined, syntax: Syntax, url: string): ServedText[] =>
@@ -144,7 +151,7 @@ export class Tab {
           (family === 'json' || family === 'page' || family === 'script' ? family : undefined);
         if (!syntax || status >= 300 || status < 200) return [];
         if (!isSameSite(url, page) && syntax !== 'style' && type !== 'Document') return [];
-        // Asking again is harmless only for a static file.
+        // `files.read` may fetch the URL again, which is harmless only for a static file.
         return syntax === 'page' || syntax === 'json'
           ? read(await text(), syntax, url)
           : ((await files.read(url, syntax, page, text)) ?? []);
