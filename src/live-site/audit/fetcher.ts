@@ -5,7 +5,7 @@ import { Client } from '../../proof/net/client/client.js';
 import { observe } from '../../proof/net/client/observe.js';
 import type { AuditSettings, StorageState } from './settings.js';
 
-export type Fetched = { hops: Hop[] } & ({ url: string; answer: Answer } | { error: string });
+type Fetched = { hops: Hop[] } & ({ url: string; answer: Answer } | { error: string });
 
 async function jarOf({ cookies }: StorageState): Promise<CookieJar> {
   const jar = new (await import('tough-cookie')).CookieJar(undefined, { looseMode: true });

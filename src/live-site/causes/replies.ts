@@ -6,7 +6,7 @@ import type { Hop } from '../../proof/net/answers/observation.js';
 import { isRedirect } from '../../proof/net/answers/statuses.js';
 import { parseUrl, withoutFragment } from '../../text/rules/urls.js';
 import { addressesInLink, type IsOwn } from './addresses.js';
-import type { SiteFacts } from './facts.js';
+import type { OwnAddress, SiteFacts } from './facts.js';
 import { softwareInHeaders } from './software.js';
 
 const SESSION_COOKIE = anyOf(
@@ -55,7 +55,7 @@ function insistsOnHttps(hop: Hop, first: Hop | undefined): boolean {
   );
 }
 
-function addressesInHeaders(hop: Hop, isOwn: IsOwn): SiteFacts['addresses'] {
+function addressesInHeaders(hop: Hop, isOwn: IsOwn): OwnAddress[] {
   const { url: source, status, headers } = hop;
   const links = [...(headers.link?.matchAll(/<([^>]*)>(?![^,<]*rel="?(?:profile|type))/g) ?? [])];
   const written = [
@@ -83,7 +83,7 @@ export function factsOfHops(hops: readonly Hop[], isOwn: IsOwn): SiteFacts {
   const secure = hops.filter(({ url }) => url.startsWith('https:') && isOwn(url));
   const last = hops.at(-1);
   return {
-    addresses: secure.flatMap((hop) => addressesInHeaders(hop, isOwn) ?? []),
+    addresses: secure.flatMap((hop) => addressesInHeaders(hop, isOwn)),
     downgrades: secure.flatMap((hop) => {
       const to = targetOf(hop);
       return to?.protocol === 'http:' && isOwn(to.href)

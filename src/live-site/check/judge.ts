@@ -3,7 +3,7 @@
 import { getDomain } from 'tldts';
 import { type Answer, Failure } from '../../proof/net/answers/observation.js';
 import { textOf } from '../../proof/net/answers/text.js';
-import { answerOf } from '../../proof/verify/judge/sides.js';
+import { answerOf, destinationOf } from '../../proof/verify/judge/sides.js';
 import { UPGRADE_HEADER, YEAR } from '../../text/rules/header-values.js';
 import { parseHsts, UPGRADING_META, upgradesRequests } from '../../text/rules/policies.js';
 import { maskSecrets } from '../../text/rules/secrets.js';
@@ -116,13 +116,13 @@ const CHECKS = {
       return arrives || !isReady
         ? pass(`a browser is redirected to https with ${asking.status}`)
         : warn(
-            `a browser is redirected to ${maskSecrets(fromHttp.chain.at(-1) ?? '')}, which gives no page`,
+            `a browser is redirected to ${maskSecrets(destinationOf(fromHttp))}, which gives no page`,
             'Redirect to the same host and path on https.',
           );
     }
     if (!isReady)
       return info('a browser stays on http, which is right until https serves the site');
-    if (fromHttp.chain.at(-1)?.startsWith('https:'))
+    if (destinationOf(fromHttp).startsWith('https:'))
       return warn(
         'a browser reaches https only after further steps',
         'Redirect straight to https on the same host.',

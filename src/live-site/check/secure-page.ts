@@ -5,10 +5,10 @@ import { anyOf } from '../../base/regexp.js';
 import { familyOf } from '../../proof/net/answers/families.js';
 import { Failure, type Observation } from '../../proof/net/answers/observation.js';
 import { outlineOf, standInAt } from '../../proof/net/answers/stand-ins.js';
-import { isSuccess } from '../../proof/net/answers/statuses.js';
+import { isDenied, isSuccess } from '../../proof/net/answers/statuses.js';
 import { textOf } from '../../proof/net/answers/text.js';
 import { compare, type Served } from '../../proof/verify/judge/compare.js';
-import { answerOf } from '../../proof/verify/judge/sides.js';
+import { answerOf, destinationOf, statusOf } from '../../proof/verify/judge/sides.js';
 import { goesToHttpsByScript } from '../../proof/verify/judge/working.js';
 import { maskSecrets } from '../../text/rules/secrets.js';
 import { parseUrl } from '../../text/rules/urls.js';
@@ -54,7 +54,7 @@ function pageOnHttp(fromPlain: Observation, fromHttps: Observation): Served | un
   const page = answerOf(fromPlain);
   if (!page || !isSuccess(page.status)) return undefined;
   const { protocol, hostname } = new URL(page.url);
-  return protocol === 'https:' && hostname === new URL(fromHttps.chain.at(-1) ?? '').hostname
+  return protocol === 'https:' && hostname === new URL(destinationOf(fromHttps)).hostname
     ? undefined
     : page;
 }
@@ -95,7 +95,7 @@ function judgeContent(
       `a bot wall (${wall.by}) hides the page`,
       'Let this machine through, or pass a --header that does.',
     );
-  if (answerOf(fromPlain)?.status === 401 && fromPlain.chain.at(-1)?.startsWith('http:'))
+  if (statusOf(fromPlain) === 401 && destinationOf(fromPlain).startsWith('http:'))
     return warn(
       'http asks for a password and https does not',
       'Make sure that https serves the same site, as closely guarded.',
@@ -139,7 +139,7 @@ export function judgeSecurePage(survey: ServerSurvey): CheckResult | undefined {
       ? undefined
       : fail(withDetail('https gives no page', ending), "Look in the server's log.");
   const secure = answerOf(fromHttps) as Served;
-  if (secure.status === 401 || secure.status === 403)
+  if (isDenied(secure.status))
     return fail(
       `https refuses the page with ${secure.status}`,
       'If PHP should run there, see `config --php`. For a login, pass a --header.',

@@ -15,7 +15,7 @@ import type { Entry, Frontier } from './frontier.js';
 import type { Journal, Step } from './journal.js';
 import { listedIn, readRobots } from './site-map.js';
 
-export interface CrawlParts {
+interface CrawlParts {
   settings: AuditSettings;
   auditor: Auditor;
   frontier: Frontier;

@@ -66,13 +66,13 @@ async function unzipped(body: Buffer): Promise<Buffer> {
   return Buffer.concat(chunks);
 }
 
-export interface Listing {
+interface Listing {
   source: string;
   isIndex: boolean;
   locations: string[];
 }
 
-function locationsIn(text: string): { isIndex: boolean; locations: string[] } {
+function locationsIn(text: string): Omit<Listing, 'source'> {
   if (!text.trimStart().startsWith('<')) return { isIndex: false, locations: text.split(/\s+/) };
   const found = { isIndex: false, locations: [] as string[] };
   const path: string[] = [];

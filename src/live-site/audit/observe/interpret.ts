@@ -13,14 +13,13 @@ import {
   withoutFragment,
 } from '../../../text/rules/urls.js';
 import { classify, type Use } from '../../../text/rules/uses.js';
-import type { IsOwn } from '../../causes/addresses.js';
-import { isForDevelopment } from '../../causes/addresses.js';
+import { type IsOwn, isForDevelopment } from '../../causes/addresses.js';
 import { mergeFacts, type SiteFacts } from '../../causes/facts.js';
 import { factsOfHops } from '../../causes/replies.js';
 import { type Audited, isDownload, type PageNote, type Sighting } from '../visit.js';
 import type { Snapshot } from './in-page.js';
 import type { Exchange, Recording } from './recorder.js';
-import type { ServedText } from './served-texts.js';
+import type { ServedText, Written } from './served-texts.js';
 
 export interface Evidence extends Recording {
   /** The top frame first. */
@@ -103,7 +102,7 @@ function predicted({ exchanges, sources }: Evidence, page: URL): Sighting[] {
     const initiator = exchange.initiator || page.href;
     const occurrence = spellings.get(url);
     // A script may put the address together from a prefix.
-    const isPrefix = (other: ServedText['written'][number]): boolean =>
+    const isPrefix = (other: Written): boolean =>
       other.source === initiator && other.isPrefix && url.startsWith(other.url);
     const isAbsolute = occurrence
       ? !occurrence.schemeless && occurrence.isLoaded
@@ -139,7 +138,7 @@ function fromElements({ snapshots }: Evidence, page: URL): Sighting[] {
   });
 }
 
-function noteOn({ url, error }: Exchange, page: URL, evidence: Evidence): Audited['notes'] {
+function noteOn({ url, error }: Exchange, page: URL, evidence: Evidence): PageNote[] {
   const { hostname } = new URL(url);
   const failure = evidence.failureOf(url);
   if (
@@ -275,12 +274,13 @@ export function interpret(evidence: Evidence): Audited & { facts: SiteFacts } {
       exchanges.filter(({ isPage }) => isPage),
       snapshots.slice(0, 1),
     );
-    const forms = topHasPolicy ? elements.filter(({ kind }) => kind === 'form') : [];
-    for (const { url, ...as } of forms) notes.push({ code: 'upgraded-by-policy', url, as });
-    elements = elements.filter((sighting) => !forms.includes(sighting));
-    for (const { url, ...as } of topHasPolicy ? latent : [])
-      notes.push({ code: 'upgraded-by-policy', url, as });
-    if (topHasPolicy) latent = [];
+    if (topHasPolicy) {
+      const forms = elements.filter(({ kind }) => kind === 'form');
+      for (const { url, ...as } of [...forms, ...latent])
+        notes.push({ code: 'upgraded-by-policy', url, as });
+      elements = elements.filter((sighting) => !forms.includes(sighting));
+      latent = [];
+    }
   }
 
   const following = [...asked].filter(isUntrustedHref).length;

@@ -28,7 +28,7 @@ export interface Exchange {
 }
 
 /** What Chromium itself called mixed content. */
-export interface Issue {
+interface Issue {
   url: string;
   upgraded: boolean;
   type: string;

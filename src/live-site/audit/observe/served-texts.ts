@@ -56,11 +56,7 @@ const READERS: Record<Syntax, Reader> = {
 const MAX_REMEMBERED = 5000;
 const MOST_IMPORTS = 20;
 
-export function occurrencesIn(
-  text: string,
-  reader: Reader,
-  protocolRelative = false,
-): Occurrence[] {
+function occurrencesIn(text: string, reader: Reader, protocolRelative: boolean): Occurrence[] {
   try {
     return extract(text, reader, { protocolRelative, wakes: true });
   } catch (error) {

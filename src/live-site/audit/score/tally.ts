@@ -45,7 +45,6 @@ const ANSWERS_ANYWAY = /^(?:similar-content|twin-.*|endpoint-unproved|access-den
 
 interface Upgraded extends Pick<PageNote, 'loaded' | 'isGuess'> {
   finding: Finding;
-  note: string;
 }
 
 function hasFailed({ finding: { verdict, reason }, loaded, isGuess }: Upgraded): boolean {
@@ -71,6 +70,7 @@ export class Tally {
   private readonly byKey = new Map<string, Finding>();
   private readonly notes = new Map<string, Note>();
   private readonly pages = new Map<string, Tallied>();
+  /** By the key that the URL's note has in `notes`. */
   private readonly upgraded = new Map<string, Upgraded>();
   private readonly pagesOfHost = new Map<string, number>();
 
@@ -137,8 +137,8 @@ export class Tally {
   /** Call once the findings have their verdicts. */
   report(problems: Problem[]): Omit<AuditReport, 'causes' | 'unseen'> {
     const failed = new Set<Finding>();
-    for (const upgraded of this.upgraded.values()) {
-      const { finding, note, isGuess } = upgraded;
+    for (const [note, upgraded] of this.upgraded) {
+      const { finding, isGuess } = upgraded;
       if (hasFailed(upgraded)) failed.add(finding);
       if (failed.has(finding) || isGuess) this.notes.delete(note);
       const { host } = new URL(finding.url);
@@ -239,7 +239,6 @@ export class Tally {
     };
     const upgraded = this.upgraded.get(note) ?? {
       finding: this.newFinding(page, sighting),
-      note,
       loaded,
       isGuess,
     };
@@ -268,8 +267,8 @@ export class Tally {
   private findingOf(page: string, sighting: Sighting): Finding {
     const made = this.newFinding(page, sighting);
     const key = `${made.kind} ${made.firstParty} ${made.url}`;
-    if (!this.byKey.has(key)) this.byKey.set(key, made);
-    const finding = this.byKey.get(key) as Finding;
+    const finding = this.byKey.get(key) ?? made;
+    this.byKey.set(key, finding);
     if (finding.latent && !made.latent) delete finding.latent;
     return finding;
   }

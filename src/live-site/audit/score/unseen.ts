@@ -1,7 +1,7 @@
 // What an audit did not look at, so that a clean report claims no more than it knows.
 import type { AuditedPage } from '../report.js';
 
-export interface Reach {
+interface Reach {
   followsLinks: boolean;
   isLimited: boolean;
   usesBrowser: boolean;
