@@ -19,7 +19,10 @@ const READERS: readonly (readonly [RegExp, Reader])[] = [
   [/^\s*application\/(?:[\w.-]+\+)?json\s*(?:;|$)/i, (passage) => readJson(passage)],
 ];
 
-/** These describe the bytes that the app wrote. A client must not ask for a range of ours, which the app does not have. */
+/**
+ * These headers describe the bytes that the app wrote, so a rewritten response drops them.
+ * Accept-Ranges goes too, since the app cannot serve a range of the rewritten body.
+ */
 const ABOUT_ORIGINAL = [
   'content-length',
   'accept-ranges',
@@ -29,13 +32,13 @@ const ABOUT_ORIGINAL = [
   'repr-digest',
 ];
 
-/** The app knows its tags without the suffix. */
+/** Removes our suffix from a request's entity tags, so that the app recognises them. */
 export const withoutSuffix = (tags: string, { suffix }: Rewriting): string =>
   tags.replaceAll(`${suffix}"`, '"');
 
 /**
- * Changes the headers if the body is one to rewrite, and then gives its reader.
- * `revalidates` says that the client holds a rewritten copy.
+ * If the body is to be rewritten, adjusts the headers for that and returns the body's reader.
+ * `revalidates` says that the client has cached a rewritten copy, so a 304 needs our ETag suffix.
  */
 export function prepareResponse(
   status: number,
@@ -77,14 +80,17 @@ function decodeExactly(
       (text) => new TextEncoder().encode(text),
     ];
   } catch {
-    // In the other legacy encodings, a byte of one character can look like a quote or a backslash.
+    // The body is not UTF-8. Only single-byte encodings are safe to edit: in one such as Shift_JIS,
+    // a byte of a longer character can look like ASCII syntax, such as a backslash.
     if (!/charset="?(?:iso-8859|windows-125|latin|koi8)/i.test(contentType)) return undefined;
     const text = Array.from(bytes, (byte) => String.fromCharCode(byte)).join('');
     return [text, (edited) => Uint8Array.from(edited, (character) => character.charCodeAt(0))];
   }
 }
 
-/** Gives the same bytes if there is nothing to upgrade, or if they cannot be read with certainty. */
+/**
+ * Gives the same bytes if there is nothing to upgrade, or if they cannot be read with certainty.
+ */
 export function rewriteBody(
   bytes: Uint8Array,
   contentType: string,

@@ -1,4 +1,8 @@
-// What to do with one request. Pure: each framework's adapter only carries it out.
+// The middleware redirects http requests, adds security headers, and can upgrade the URLs in a
+// response's body. This module is its pure core: a request's method, target, host and headers go
+// in, and out comes either a reply to send or the headers to add to the app's response. Start at
+// `createDecider`. options.ts checks the options, body.ts rewrites bodies, and node.ts and fetch.ts
+// carry out the decision for each framework.
 
 import { ACME_PATH, UPGRADE_DIRECTIVE, UPGRADE_HEADER } from '../../text/rules/header-values.js';
 import { upgradesRequests } from '../../text/rules/policies.js';
@@ -65,7 +69,7 @@ function hostnameOf(host: string): string | undefined {
   return HOST.test(host) ? parseUrl(`http://${host}`)?.hostname : undefined;
 }
 
-/** A request to a proxy names the whole URL. Only its path and query count here. */
+/** A request to a proxy has a whole URL as its target. Only the path and query are kept. */
 const pathOf = (target: string): string =>
   target.startsWith('/') ? target : target.replace(/^[a-z]+:\/\/[^/?]*\/?/i, '/');
 
@@ -82,11 +86,11 @@ export function createDecider(policy: Policy): (request: Incoming) => Decision {
       : []),
     ...(hsts?.optIn ? [VARY] : []),
   ];
-  // A header that the app set itself is its owner's choice.
+  // If the app sets its own HSTS header, that is the owner's choice and is kept.
   const withHsts = hsts
     ? [...overHttps, addition('Strict-Transport-Security', hsts.value, (existing) => existing)]
     : overHttps;
-  // Nearly every request names the same host as the one before.
+  // The parsed host is cached, since nearly every request names the same host as the last.
   let latest = { host: '', hostname: undefined as string | undefined, isLocal: false };
 
   return ({ method, target, host: sent = '', encrypted, header }) => {
@@ -97,8 +101,9 @@ export function createDecider(policy: Policy): (request: Incoming) => Decision {
       latest = { host, hostname, isLocal: hostname !== undefined && isLoopback(hostname) };
     }
     const { hostname, isLocal } = latest;
-    // Safari applies the directive to localhost too, and HSTS there would outlive the project.
-    // But nginx names its upstream's address by default, and then only the scheme tells of the visitor.
+    // Loopback requests are left alone: Safari applies upgrade-insecure-requests to localhost too,
+    // and HSTS there would outlive the project. But nginx by default sends its upstream's IP
+    // address as the Host, so such a request counts as a visitor's if the proxy says it is https.
     if (isLocal && (forwarded || !/^[\d[]/.test(host) || !policy.isHttps(header))) return [];
     // Health checks in HTTP/1.0 send no Host at all.
     if (host && !hostname) return BAD_HOST;

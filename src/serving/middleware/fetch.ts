@@ -38,7 +38,8 @@ function asTheAppKnowsIt(request: Request, rewriting: Rewriting): Request {
   if (names.length === 0) return request;
   const headers = new Headers(request.headers);
   for (const name of names) headers.set(name, withoutSuffix(headers.get(name) ?? '', rewriting));
-  // From its parts, since some servers hand over an object that only looks like a Request.
+  // The request is rebuilt from its parts, since some servers hand over an object that only looks
+  // like a Request, which the constructor cannot copy.
   const { url, method, body, signal } = request;
   return new Request(url, { method, headers, body, signal, duplex: 'half' } as RequestInit);
 }
@@ -61,7 +62,7 @@ function createAround(options: MiddlewareOptions): Around {
 
     const response = await next(rewriting ? asTheAppKnowsIt(request, rewriting) : request);
     const { status, statusText } = response;
-    // A Response cannot be made with these, as for a WebSocket.
+    // The Response constructor refuses a status below 200, such as a WebSocket's 101.
     if (status < 200) return response;
     const headers = new Headers(response.headers);
     for (const { name, value, merge } of decision) {

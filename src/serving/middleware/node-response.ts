@@ -1,4 +1,5 @@
-// Steps in on a node:http response when its headers are final, which is after the app and Helmet have set theirs.
+// Wraps a node:http response's methods, to add headers and rewrite the body. This happens when the
+// headers are final, which is after the app and Helmet have set theirs.
 import type {
   IncomingMessage,
   OutgoingHttpHeader,
@@ -22,14 +23,17 @@ function absorb(response: ServerResponse, given: Given | undefined): void {
     for (const name in given) response.setHeader(name, given[name] as OutgoingHttpHeader);
     return;
   }
-  // A list may name a header twice.
+  // A list may name a header twice, so old values are removed first and new ones appended.
   const list = (Array.isArray(given[0]) ? given.flat() : given) as string[];
   for (let index = 0; index < list.length; index += 2) response.removeHeader(list[index] as string);
   for (let index = 0; index < list.length; index += 2)
     response.appendHeader(list[index] as string, list[index + 1] as string);
 }
 
-/** The headers as one flat list, which Node writes fastest; or nothing if one of them must be merged. */
+/**
+ * Returns the headers as one flat list, which Node writes fastest. Returns undefined if the app
+ * gave a header that we also add, since the two must be merged.
+ */
 function flatten(
   given: OutgoingHttpHeaders | undefined,
   additions: readonly Addition[],
@@ -46,7 +50,7 @@ function flatten(
 
 export function addHeaders(response: ServerResponse, additions: readonly Addition[]): void {
   const writeHead = response.writeHead as Method;
-  // Another wrapper may not expect a list.
+  // Other middleware that has wrapped `writeHead` may not expect the headers as a list.
   const isWrapped = Object.hasOwn(response, 'writeHead');
   response.writeHead = ((status: number, second?: string | Given, third?: Given) => {
     const message = typeof second === 'string' ? second : undefined;
@@ -66,7 +70,9 @@ export function addHeaders(response: ServerResponse, additions: readonly Additio
   }) as ServerResponse['writeHead'];
 }
 
-/** Holds back a body that may be rewritten until it is whole, or until it turns out to be too large. */
+/**
+ * Holds back a body that may be rewritten until it is whole, or until it turns out to be too large.
+ */
 export function interceptBody(
   request: IncomingMessage,
   response: ServerResponse,
@@ -98,7 +104,7 @@ export function interceptBody(
       decided = true;
       reader = prepareResponse(response.statusCode, headers, revalidates, rewriting);
       if (request.method === 'HEAD') reader = undefined;
-      // Error handlers ask this before they try to send a page of their own.
+      // Error handlers check `headersSent` before they try to send a page of their own.
       if (reader)
         Object.defineProperty(response, 'headersSent', { value: true, configurable: true });
     }
@@ -109,14 +115,14 @@ export function interceptBody(
     Reflect.deleteProperty(response, 'headersSent');
     return Buffer.concat(chunks.splice(0));
   };
-  /** Gives the callback among the arguments of `write` or `end`. */
+  /** Buffers the chunk among the arguments of `write` or `end`, and returns their callback. */
   const hold = (values: unknown[]): (() => void) | undefined => {
     const [chunk, encoding] = values;
     const bytes =
       typeof chunk === 'string'
         ? Buffer.from(chunk, typeof encoding === 'string' ? (encoding as BufferEncoding) : 'utf8')
         : chunk;
-    // Copied, since the caller may reuse its buffer once it is called back.
+    // The bytes are copied, since the caller may reuse its buffer once it is called back.
     if (bytes instanceof Uint8Array)
       size += chunks[chunks.push(Buffer.from(bytes)) - 1]?.length ?? 0;
     return values.find((value) => typeof value === 'function') as (() => void) | undefined;

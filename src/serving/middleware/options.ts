@@ -1,3 +1,4 @@
+// The middleware's options, and the checked form of them (`Policy`) that requests are judged by.
 import { UsageError } from '../../base/errors.js';
 import { checkKeys, listOf, wholeNumber } from '../../base/options.js';
 import { createUpgrader, type UpgradeOptions, type Upgrader } from '../../text/rewrite/upgrade.js';
@@ -8,15 +9,18 @@ import { hostMatcher } from '../../text/rules/patterns.js';
 export type HeaderReader = (name: string) => string | undefined;
 
 export interface MiddlewareOptions {
-  /** `'opt-in'` redirects only clients that send `Upgrade-Insecure-Requests: 1`. Default: `'opt-in'`. */
+  /**
+   * `'opt-in'` redirects only clients that send `Upgrade-Insecure-Requests: 1`. Default:
+   * `'opt-in'`.
+   */
   redirect?: 'opt-in' | 'always' | false;
   /** Default: 443. */
   httpsPort?: number;
   /** The only hosts to redirect to; `*` matches anything. A redirect for another gets 400. */
   hosts?: readonly string[];
   /**
-   * Whose word to take for the client's scheme and host. A function gives whether it is https, or `undefined` to go by the connection.
-   * Default: `false`.
+   * Which proxy headers to trust for the client's scheme and host. A function returns whether the
+   * request is https, or `undefined` to let the connection decide. Default: `false`.
    */
   trustProxy?: boolean | 'cloudflare' | 'azure' | ((header: HeaderReader) => boolean | undefined);
   /** Default: `false`. */
@@ -35,13 +39,16 @@ export interface RewriteOptions extends UpgradeOptions {
 export interface Rewriting {
   upgrade: Upgrader;
   maxBytes: number;
-  /** Added to entity tags, since a rewritten body is another representation. It changes with the options. */
+  /**
+   * The suffix for entity tags, since a rewritten body is another representation. It changes with
+   * the options, so that a copy rewritten under old options is not revalidated.
+   */
   suffix: string;
 }
 
 export interface Policy {
   redirect: 'opt-in' | 'always' | false;
-  /** With its colon, or empty. */
+  /** The port in a redirect's URL, such as `:8443`. It is empty for 443. */
   port: string;
   mayRedirectTo(hostname: string): boolean;
   isHttps(header: HeaderReader): boolean | undefined;
@@ -56,7 +63,10 @@ const firstOf = (list: string | undefined): string | undefined =>
 const saysHttps = (scheme: string | undefined): boolean | undefined =>
   scheme ? scheme === 'https' || scheme === 'wss' : undefined;
 
-/** From `Forwarded` (RFC 7239) or else its forerunner. The first element is the one nearest the client. */
+/**
+ * Reads a parameter of `Forwarded` (RFC 7239), or else the older `X-Forwarded-*` header. Of several
+ * elements the first is used, since it is the one nearest the client.
+ */
 function forwarded(header: HeaderReader, name: 'proto' | 'host'): string | undefined {
   const plain = header('forwarded')?.replace(/"(?:[^"\\]|\\.)*"/g, (quoted) =>
     quoted.slice(1, -1).replace(/[,;=]/g, ''),
@@ -70,17 +80,26 @@ function forwarded(header: HeaderReader, name: 'proto' | 'host'): string | undef
   );
 }
 
-/** No visitor can ask a proxy for such a host, so the proxy has put it there. */
+/**
+ * Matches a name without dots or an IP address. No visitor can ask a proxy for such a host, so the
+ * proxy must have put it in the Host header.
+ */
 const UPSTREAM_HOST = /^(?:[\w-]+|[\d.]+|\[.*\])(?::\d+)?$/;
 
-/** Proxies other than those of `true` may pass on a forwarded host that the visitor made up. */
+/**
+ * A proxy may pass on a forwarded host that the visitor made up. So unless `trustProxy` is `true`,
+ * that host is used only when the proxy has replaced the Host header.
+ */
 function hostReader(trustProxy: MiddlewareOptions['trustProxy']): Policy['forwardedHost'] {
   if (!trustProxy) return () => undefined;
   return (header, host) =>
     trustProxy === true || UPSTREAM_HOST.test(host) ? forwarded(header, 'host') : undefined;
 }
 
-/** Cloudflare's own hop may be https while the visitor's is not, so this outranks the other headers. */
+/**
+ * Reads `CF-Visitor` and no other header, since Cloudflare's own hop may be https while the
+ * visitor's is not.
+ */
 function cloudflareScheme(header: HeaderReader): boolean | undefined {
   try {
     return saysHttps(JSON.parse(header('cf-visitor') ?? '{}').scheme);
@@ -100,7 +119,7 @@ function schemeReader(trustProxy: MiddlewareOptions['trustProxy']): Policy['isHt
   );
 }
 
-/** FNV-1a. Not for secrecy, only to tell one set of options from another. */
+/** An FNV-1a hash. It need not be secure, since it only tells one set of options from another. */
 function fingerprint(text: string): string {
   let hash = 0x811c9dc5;
   for (let index = 0; index < text.length; index++)
