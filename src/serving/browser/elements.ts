@@ -1,4 +1,7 @@
-// Finds and upgrades insecure loads and forms in a live document.
+// The browser module finds and upgrades mixed content from inside a page. This file takes a live
+// document and returns the elements that load from or submit to an http URL. Start at
+// `findInsecure`, then `upgradeDom`. watch.ts reports such elements as they appear, values.ts
+// upgrades URLs and data, and loading.ts loads resources over https only.
 import { isIpAddress, isUntrusted, parseUrl } from '../../text/rules/urls.js';
 import { type HostOptions, isListed, withSecureScheme } from './values.js';
 
@@ -11,7 +14,11 @@ export interface InsecureElement {
   element: Element;
 }
 
-/** An attribute, the elements that load it, and what a browser does. The full table in `rules` would triple this module's size. */
+/**
+ * Each row has an attribute, a selector for the elements that load it, and what a browser does with
+ * an http URL there. The first matching row for an attribute wins. Importing the full table from
+ * text/rules would triple this module's size.
+ */
 const LOADS = [
   ['src', 'script,iframe,frame,embed,track,img[srcset],picture>img', 'blocked'],
   ['src', 'img,audio,video,:is(audio,video)>source,input[type=image]', 'autoupgraded'],
@@ -47,7 +54,7 @@ function selectorOf(element: Element): string {
     : localName;
 }
 
-/** For each finding that was given out, the attribute that holds its URL. */
+/** Remembers which attribute holds each finding's URL, without adding a public field. */
 const attributes = new WeakMap<InsecureElement, string>();
 
 /** Lists the elements in `root`, itself included, that load or submit to an http URL. */
@@ -96,7 +103,8 @@ export function upgradeDom({
       attribute,
       (element.getAttribute(attribute) as string).replace(urlsIn(attribute), upgrade),
     );
-    // A script that was blocked does not try again, and nor does a clone of it. One that did load must not run twice.
+    // A blocked script does not load again when its `src` changes, and nor does a clone of it, so a
+    // new element replaces it. A script that did load is left, so that it does not run twice.
     if (
       element.localName === 'script' &&
       location.protocol === 'https:' &&

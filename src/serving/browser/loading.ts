@@ -1,4 +1,4 @@
-// Loads that upgrade first, keep to a list of hosts, and never fall back to http.
+// Helpers that upgrade a URL, load it only from listed hosts, and never fall back to http.
 import { isUntrusted } from '../../text/rules/urls.js';
 import { type HostOptions, isListed, withSecureScheme } from './values.js';
 
@@ -9,7 +9,10 @@ function secureUrl(address: string | URL, hosts: readonly string[]): string {
   throw new TypeError(`${url.protocol}//${url.host} is not among the allowed hosts`);
 }
 
-/** A redirect is an error, since a script cannot see where one leads until it has been followed. */
+/**
+ * Fetches over https. A redirect is an error, since a script cannot see where it leads until it has
+ * been followed.
+ */
 export async function secureFetch(
   url: string | URL,
   { hosts, ...init }: HostOptions & Omit<RequestInit, 'redirect'>,
@@ -19,7 +22,7 @@ export async function secureFetch(
 
 export interface LoadOptions extends HostOptions {
   as: 'script' | 'style' | 'image';
-  /** Set on the element, such as `integrity` or `type`. */
+  /** Attributes to set on the element, such as `integrity` or `type`. */
   attributes?: Record<string, string>;
 }
 

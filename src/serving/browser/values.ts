@@ -22,7 +22,10 @@ export const withSecureScheme = (url: string): string =>
     (_, space, scheme, host) => `${space}${scheme.toLowerCase()}s:${host}`,
   );
 
-/** Gives the https twin of an http URL. Loopback, well-known identifiers and anything that is no such URL stay. */
+/**
+ * Returns the https twin of an http URL. Loopback URLs, well-known identifiers, hosts that are not
+ * listed and all other strings are returned unchanged.
+ */
 export function toHttps(url: string, options?: Partial<HostOptions>): string {
   const parsed = /^\w+:\/\/\S+$/.test(url) ? parseUrl(url) : undefined;
   return isUntrusted(parsed) &&
@@ -32,7 +35,10 @@ export function toHttps(url: string, options?: Partial<HostOptions>): string {
     : url;
 }
 
-/** Copies plain data with `toHttps` applied to each string, except under keys such as `id`, `$schema` and `@context`. */
+/**
+ * Copies plain data with `toHttps` applied to each string, except under keys such as `id`,
+ * `$schema` and `@context`.
+ */
 export function upgradeDeep<Value>(value: Value, options?: Partial<HostOptions>): Value {
   const copies = new Map<object, object>();
   const copy = (item: unknown): unknown => {
@@ -46,7 +52,7 @@ export function upgradeDeep<Value>(value: Value, options?: Partial<HostOptions>)
     for (const [key, child] of Object.entries(item)) {
       const isName =
         holdsOnlyNames(key) || (namesIdentifier(key) && typeof [child].flat()[0] === 'string');
-      // Defined and not assigned, since the key may be `__proto__`.
+      // The key may be `__proto__`, and assigning to that would change the copy's prototype.
       Object.defineProperty(result, key, {
         value: isName ? child : copy(child),
         enumerable: true,

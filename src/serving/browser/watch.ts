@@ -1,10 +1,11 @@
+// Watches a page for insecure URLs, and reports them to a callback or a collector.
 import { isUntrusted, parseUrl } from '../../text/rules/urls.js';
 import { findInsecure, type InsecureElement, WATCHED } from './elements.js';
 
 export type Sighting = Pick<InsecureElement, 'url' | 'kind' | 'context'> & Partial<InsecureElement>;
 
 export interface WatchOptions {
-  /** A collector's URL. */
+  /** The URL of a collector, to which findings are posted in batches. */
   endpoint?: string;
   /** Milliseconds for which a batch is gathered. Default: 2000. */
   delay?: number;
@@ -14,7 +15,10 @@ export interface WatchOptions {
 const BATCH_SIZE = 40;
 const MOST_PER_PAGE = 500;
 
-/** Follows DOM changes and policy violations, and tells of each insecure URL once. Gives a function that stops it. */
+/**
+ * Follows DOM changes and Content Security Policy violations, and reports each insecure URL once.
+ * Returns a function that stops watching.
+ */
 export function watch({ endpoint, delay = 2000, onFinding }: WatchOptions = {}): () => void {
   const seen = new Set<string>();
   const batch: object[] = [];
