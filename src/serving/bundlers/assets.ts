@@ -1,4 +1,5 @@
-// What a build finally emits: a page that another plugin writes, or code with its settings filled in.
+// Inspects the files that a build emits. They can hold URLs that no module had, as in a page that
+// another plugin writes, or in code whose settings have been filled in.
 import { readFileSync } from 'node:fs';
 import { relative, resolve } from 'node:path';
 import type { UnpluginOptions } from 'unplugin';
@@ -10,7 +11,7 @@ const PAGE = /\.html?$/i;
 const STYLE = /\.css$/i;
 const SCRIPT = /\.[cm]?js$/i;
 
-/** Gives nothing unless the text can be written back byte for byte. */
+/** Decodes UTF-8. Returns undefined if the text could not be written back byte for byte. */
 function textOf(source: string | Uint8Array): string | undefined {
   try {
     return typeof source === 'string'
@@ -39,7 +40,7 @@ export function rollupAssets(
           if (asset.type !== 'asset' || !(PAGE.test(asset.fileName) || STYLE.test(asset.fileName)))
             continue;
           const text = textOf(asset.source);
-          // By now the hash in a name is fixed, and so is a source map.
+          // Hashed names and source maps are final by now, and an edit would invalidate them.
           const isFixed =
             asset.names.some((name) => !asset.fileName.endsWith(name)) ||
             `${asset.fileName}.map` in bundle;
@@ -92,7 +93,8 @@ const filesOf = (modules: Iterable<{ nameForCondition(): string | null }>): stri
 
 export function webpackAssets(inspector: Inspector): NonNullable<UnpluginOptions['webpack']> {
   return ({ hooks, context, webpack: { Compilation, WebpackError, sources } }) => {
-    // Styles are changed before source maps are written, and pages once they exist. Hashes are taken after both.
+    // Styles are changed before source maps are written, and pages once they exist. Hashes are
+    // taken after both.
     const passes = [
       [STYLE, Compilation.PROCESS_ASSETS_STAGE_OPTIMIZE],
       [PAGE, Compilation.PROCESS_ASSETS_STAGE_SUMMARIZE],
@@ -114,7 +116,7 @@ export function webpackAssets(inspector: Inspector): NonNullable<UnpluginOptions
           const edits = text ? inspector.asset(text, path, reporter, emitted) : [];
           if (edits.length === 0) continue;
           const edited = new sources.ReplaceSource(source);
-          // Its ranges include their end.
+          // The end of a range is inclusive in ReplaceSource, and exclusive in our edits.
           for (const edit of edits) edited.replace(edit.start, edit.end - 1, edit.text);
           compilation.updateAsset(name, edited);
         }

@@ -1,4 +1,7 @@
-// What the plugin does with one module or emitted file, whichever bundler asks.
+// The bundlers' plugin reports or upgrades mixed content during a build. This module is the part
+// that all bundlers share: the text of one module or emitted file goes in, warnings or errors go to
+// the bundler's reporter, and edits come out. Start at `createInspector`. modules.ts applies it to
+// modules, assets.ts to emitted files, and origins.ts finds where a URL was written.
 
 import { basename } from 'node:path';
 import { UsageError } from '../../base/errors.js';
@@ -20,8 +23,8 @@ import { isAsOnDisk, originOf, settingsIn, stemOf } from './origins.js';
 
 export interface PluginOptions extends UpgradeOptions {
   /**
-   * `warn` and `fail` report mixed content. `upgrade` rewrites what `hosts` or `report` covers, and warns of the rest.
-   * Default: `warn`.
+   * `warn` and `fail` report mixed content. `upgrade` rewrites what `hosts` or `report` covers, and
+   * warns of the rest. Default: `warn`.
    */
   mode?: 'warn' | 'fail' | 'upgrade';
   /** Modules to pass over, by path. Default: those in `node_modules`. */
@@ -36,7 +39,7 @@ export interface Reporter {
 export interface Emitted {
   /** False if a hash or a source map pins the content. */
   editable: boolean;
-  /** The files that it may be made from. */
+  /** The source files that the emitted file may have been built from. */
   sources?: Iterable<string>;
   /** Where the `.env` files are. */
   root?: string;
@@ -46,7 +49,7 @@ export interface Inspector {
   covers(path: string): boolean;
   /** Reports what stays mixed content, and gives the edits that upgrade the rest. */
   module(text: string, path: string, reporter: Reporter): Edit[];
-  /** The same, but silent on URLs that a module has been reported for. */
+  /** Like `module`, for an emitted file. URLs already reported in a module are not repeated. */
   asset(text: string, path: string, reporter: Reporter, emitted: Emitted): Edit[];
 }
 
@@ -63,7 +66,10 @@ export function createInspector(options: PluginOptions): Inspector {
   const upgrade = createUpgrader(options);
   const upgradeNothing = createUpgrader({});
   const isAllowed = urlMatcher(listOf(allow, 'allow'));
-  /** Also those that an ignore comment covers, since the comment does not reach the emitted file. */
+  /**
+   * The URLs already reported in modules. It includes those that an ignore comment covers, since
+   * the comment does not reach the emitted file.
+   */
   const inModules = new Set<string>();
   const project = new Project(process.cwd());
 
@@ -85,7 +91,7 @@ export function createInspector(options: PluginOptions): Inspector {
       ];
     };
     let result: ReturnType<typeof upgrade>;
-    // What is emitted is published, whatever it was made from.
+    // An emitted file is published, so it counts as content whatever role its sources had.
     const role = isAsset ? 'content' : project.roleOf(path, markOf(text)).role;
     try {
       result = (editable ? upgrade : upgradeNothing)(text, readerFor(basename(path)), { role });

@@ -1,4 +1,5 @@
-// Where a URL in built code was written. It may have come through a loader, a setting or a minifier since.
+// Finds the source file in which a URL of the built code was written. The URL may have passed
+// through a loader, a setting or a minifier on its way.
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { PositionCounter } from '../../text/extract/core/positions.js';
@@ -7,7 +8,7 @@ function textAt(path: string): string {
   try {
     return readFileSync(path, 'utf8');
   } catch {
-    // A module may be virtual.
+    // A virtual module has no file on disk.
     return '';
   }
 }
@@ -25,7 +26,10 @@ export const settingsIn = (folder: string): string[] =>
 export const isAsOnDisk = (path: string, text: string): boolean =>
   [text, ''].includes(textAt(path));
 
-/** The first of the files that spells the whole URL, or else its origin. */
+/**
+ * Finds the first file that contains the URL, up to any placeholder or fragment. Failing that,
+ * finds the first that contains its scheme and host.
+ */
 export function originOf(
   url: string,
   paths: readonly string[],

@@ -1,4 +1,5 @@
-// unplugin's own loader drops a transform's source map unless an earlier loader made one.
+// A webpack loader for the plugin. We need our own, since unplugin's drops a transform's source map
+// unless an earlier loader made one.
 import { isUtf8 } from 'node:buffer';
 import type { LoaderContext } from 'webpack';
 import type { Inspector } from './inspector.js';
