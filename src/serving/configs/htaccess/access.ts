@@ -1,14 +1,20 @@
 // What the directives of one section say about who may come in.
 import { type Directive, named, wordingOf } from './syntax.js';
 
-/** `unknown` depends on something that is not carried over, such as an address or a group. */
+/** `unknown` means that access depends on something not carried over, such as an address. */
 export type Admission = 'open' | 'closed' | 'password' | 'unknown';
 
-/** Apache has two systems: `Allow` and `Deny` go by host, and `Require` by user. Each is inherited by itself. */
+/**
+ * Apache has two access systems: `Allow` and `Deny` go by host, and `Require` by user. A section
+ * inherits each independently of the other.
+ */
 export interface Admissions {
   host?: Admission;
   user?: Admission;
-  /** `Satisfy any` lets visitors past one of the two. Other sections can undo that, so it is not carried. */
+  /**
+   * `Satisfy any` admits a visitor who passes either system. Other sections can undo that, so it is
+   * not carried over.
+   */
   isEitherEnough?: boolean;
 }
 
@@ -21,7 +27,10 @@ const REQUIRED = new Map<string, Admission>([
   ['all denied', 'closed'],
   ['valid-user', 'password'],
 ]);
-/** From the one that lets most in. A password is one of the ways in that an unknown rule leaves. */
+/**
+ * The order in which admissions win inside `<RequireAny>`, most permissive first. `password` comes
+ * before `unknown`, since the password is a way in whatever the unknown rule says.
+ */
 const ANY: readonly Admission[] = ['open', 'password', 'unknown', 'closed'];
 const ALL: readonly Admission[] = ['closed', 'unknown', 'password', 'open'];
 
@@ -37,7 +46,10 @@ function combined(
   return order.find((admission) => admissions.includes(admission));
 }
 
-/** mod_access_compat. Any one of its directives takes the place of all that a section inherits. */
+/**
+ * Reads `Order`, `Allow` and `Deny` (mod_access_compat). Any one of them in a section replaces all
+ * three as they were inherited.
+ */
 function byHost(directives: readonly Directive[]): Admission | undefined {
   const all = named(directives, ...BY_HOST);
   if (all.length === 0) return undefined;
@@ -63,7 +75,7 @@ export function admissionsIn(directives: readonly Directive[]): Admissions {
   const user = combined(named(directives, ...REQUIREMENTS), ANY);
   const satisfy = named(directives, 'satisfy').at(-1);
   if (!satisfy || wordingOf(satisfy) !== 'any') return { host, user };
-  // The password is then enough, from any address.
+  // With `Satisfy any`, the password is enough from any address.
   if (user === 'password' && !satisfy.isDoubtful)
     return { host: 'open', user, isEitherEnough: host !== 'closed' && host !== 'unknown' };
   return { host, user, isEitherEnough: user !== 'open' || host === 'closed' };
@@ -71,7 +83,7 @@ export function admissionsIn(directives: readonly Directive[]): Admissions {
 
 const isLimit = ({ name }: Directive): boolean => name === 'limit' || name === 'limitexcept';
 
-/** The methods that the section's `<Limit>` and `<LimitExcept>` sections name. To them, HEAD is GET. */
+/** Lists the methods that `<Limit>` and `<LimitExcept>` name. Apache treats HEAD as GET there. */
 export const limitedMethods = (directives: readonly Directive[]): string[] => [
   ...new Set(
     directives
@@ -81,7 +93,10 @@ export const limitedMethods = (directives: readonly Directive[]): string[] => [
   ),
 ];
 
-/** What applies to a method, or without one to all that are not named. `<Limit>` limits only the access directives. */
+/**
+ * Returns the directives that apply to `method`, or without it to the methods that no section
+ * names. `<Limit>` restricts only access directives, so the others inside it always apply.
+ */
 export const forMethod = (directives: readonly Directive[], method?: string): Directive[] =>
   directives.flatMap((directive) => {
     if (!isLimit(directive)) return directive;

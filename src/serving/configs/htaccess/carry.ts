@@ -1,5 +1,8 @@
-// Turns .htaccess files into rules for the other servers. No translation can be complete, so this one knows a few
-// directives that withhold nothing and a few that carry over exactly. Anything else closes all that it might cover.
+// This folder translates the access rules of .htaccess files for nginx and Caddy. The files' texts
+// go in, and out come rules (see ../rules.ts) and cautions for the owner. No translation can be
+// complete, so this one knows a few directives that deny nothing and a few that carry over exactly.
+// Any other directive closes everything that it might cover. Start at `carry`, at the end of this
+// file, and then `Carrier.enter`.
 import { groupBy } from '../../../base/groups.js';
 import { ACME_CHALLENGE } from '../paths.js';
 import {
@@ -26,17 +29,17 @@ import { PHASE_OF, scopeOfSection } from './sections.js';
 import { type Directive, inForce, named, parse } from './syntax.js';
 
 export interface Htaccess {
-  /** From the site's root, with a slash at each end. A file above the root has `/`. */
+  /** The folder's path from the web root, with a slash at each end. Above the root it is `/`. */
   folder: string;
   /** Its path from the root, such as `data/.htaccess` or `../.htaccess`. */
   name: string;
-  /** Nothing if it cannot be read. */
+  /** The text is undefined if the file cannot be read. */
   text?: string;
 }
 
 export interface Abilities {
   hasLookarounds: boolean;
-  /** Why the server cannot ask for the passwords in a file, if it cannot. */
+  /** Returns the reason why the server cannot use this htpasswd file, or undefined if it can. */
   faultOf(file: string): string | undefined;
 }
 
@@ -50,7 +53,7 @@ export interface Carried {
   cautions: string[];
 }
 
-/** By the name of their directive. */
+/** The authentication settings in force, keyed by directive name, such as `authuserfile`. */
 type Login = Readonly<Record<string, string | undefined>>;
 
 interface Section {
@@ -60,7 +63,7 @@ interface Section {
   login: Login;
 }
 
-/** A place where we withhold more than Apache does, with what its CHECK line says. */
+/** A place where we deny more than Apache does, with the words for its CHECK line. */
 interface Widening {
   origin: string;
   line: number;
@@ -70,7 +73,10 @@ interface Widening {
 }
 
 const LOGIN_SETTINGS = ['authtype', 'authuserfile', 'authbasicprovider'];
-/** Without `Require group`, which is not carried over, a file of groups does nothing. */
+/**
+ * The directives that `closedByDirective` need not see. `AuthGroupFile` is here because it does
+ * nothing without `Require group`, which is not carried over.
+ */
 const READ_ELSEWHERE = [
   ...ACCESS_DIRECTIVES,
   ...REWRITE_DIRECTIVES,
@@ -101,7 +107,7 @@ function methodTest(methods: readonly string[], negated: boolean): Scope {
   };
 }
 
-/** Without the rules that open what nothing has closed. */
+/** Drops each rule that opens a folder which no earlier rule has restricted. */
 const needed = (gate: Gate): Gate =>
   gate.filter(
     ({ access, folder }, index) =>
@@ -109,7 +115,7 @@ const needed = (gate: Gate): Gate =>
       gate.slice(0, index).some((one) => one.access !== 'open' && overlap(one.folder, folder)),
   );
 
-/** One line for each file and reason, since a file may hold hundreds of redirects. */
+/** Writes one caution for each file and reason, since a file may hold hundreds of redirects. */
 function cautionsOf(widenings: readonly Widening[]): string[] {
   const groups = groupBy(widenings, ({ origin, reason, effect }) =>
     [origin, reason, effect].join('\n'),
@@ -130,7 +136,7 @@ class Carrier {
   private readonly widenings: Widening[] = [];
   private readonly denials: Gate = [];
   private readonly withoutScripts: Gate = [];
-  /** The rules of Apache's two systems of access, by phase. */
+  /** The rules of Apache's two access systems (see `Admissions`), indexed by `PHASE_OF`. */
   private readonly host: Gate[] = [[], [], []];
   private readonly user: Gate[] = [[], [], []];
   private readonly logins: [folder: string, login: Login][] = [];
@@ -188,7 +194,7 @@ class Carrier {
       const { name, args, inner } = directive;
       const phase = PHASE_OF.get(name);
       if (isHarmless(directive)) continue;
-      // `${NAME}` is filled in from the server's own configuration.
+      // Apache fills in `${NAME}` from the server's own configuration, which we cannot see.
       if (args.some((word) => /\$\{\w+\}/.test(word)))
         this.close(section, notUnderstood(directive));
       else if (inner && phase !== undefined) {
@@ -266,7 +272,7 @@ class Carrier {
     }
   }
 
-  /** Or why it cannot be asked for. */
+  /** Returns the password to ask for, or a string that says why the server cannot ask for it. */
   private passwordOf({
     authtype,
     authname = '',
@@ -278,7 +284,7 @@ class Carrier {
       return asking('not from a file for Basic authentication');
     if (!/^\/[\p{L}\p{N} _./@+-]*$/u.test(authuserfile))
       return asking('its AuthUserFile is no plain, absolute path');
-    // To nginx, the name `off` turns the password off.
+    // A realm named `off` would make nginx turn the password off.
     const realm = authname
       .replace(/[^\p{L}\p{N} _.,:!?-]/gu, '')
       .replace(/^(?:off)?$/, 'Restricted');

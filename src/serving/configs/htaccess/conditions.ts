@@ -1,10 +1,13 @@
-// The requests that meet a rewrite rule's pattern and conditions.
+// Works out which requests meet a rewrite rule's pattern and conditions.
 import type { Test } from '../rules.js';
 import { compile, EVERYTHING, type Scope, scopeOf, UNKNOWN, within } from './patterns.js';
 import type { Directive } from './syntax.js';
 
 export interface RuleContext {
-  /** The folder below which a rule's pattern is matched. In a section or above the root, it sees another text. */
+  /**
+   * The folder below which a rule's pattern is matched. It is undefined for a rule in a section or
+   * above the root, where Apache matches the pattern against a different text.
+   */
   folder?: string;
   hasLookarounds: boolean;
   hosts: readonly string[];
@@ -21,7 +24,7 @@ const SUBJECTS = new Map<string, Test['subject']>([
   ['%{HTTP_REFERER}', 'referrer'],
 ]);
 const MOST_WAYS = 1000;
-/** These compare or look at the disk, and are no regular expressions. */
+/** Matches conditions that are comparisons or file tests, such as `=on` or `-f`, not patterns. */
 const NO_PATTERN = /^!?(?:[<>=]|-[a-zA-Z]{1,2}(?:\d|$))/;
 const MATCHES_ALL = /^(?:\^|\^?(?:\.\*|\(\.\*\))\$?|\.\?)$/;
 /** With this pattern, `$1` is the whole path below the folder. */
@@ -45,7 +48,7 @@ function testOf(subject: Test['subject'], written: string, flags: readonly strin
   };
 }
 
-/** Groups of conditions, of each of which one must hold. `[OR]` joins a condition to the next. */
+/** Groups the conditions that `[OR]` joins. One condition of each group must hold. */
 export function groupsOf(conditions: readonly Directive[]): Directive[][] {
   const groups: Directive[][] = [];
   let group: Directive[] = [];
@@ -55,7 +58,8 @@ export function groupsOf(conditions: readonly Directive[]): Directive[][] {
     groups.push(group);
     group = [];
   }
-  // A group that ends in `[OR]` is left out, since Apache applies the rule even when none of it holds.
+  // A group that ends in `[OR]` is left out, since Apache applies the rule even when none of it
+  // holds.
   return groups;
 }
 
@@ -70,14 +74,15 @@ export function failsForFiles(
 ): boolean {
   if (isDoubtful) return false;
   if (REQUESTED_FILE.test(variable)) return test === '!-f' || test === '!-s';
-  // For addresses without an ending, as in `%{REQUEST_FILENAME}.html -f`. No file may have such a companion.
+  // Sites serve addresses without an extension by testing `%{REQUEST_FILENAME}.html -f`. That fails
+  // for every existing file, provided that no file `a` has an `a.html` beside it.
   const ending = /^%\{REQUEST_FILENAME\}\\?(\.\w+)$/.exec(variable)?.[1];
   return (
     ending !== undefined && test === '-f' && ![...files].some((path) => files.has(path + ending))
   );
 }
 
-/** Gives no scope for a condition on the host that none of the site's hosts meets. */
+/** Returns the requests that meet a condition, or none if it tests for a host that is not ours. */
 function scopesOfCondition(condition: Directive, rule: Directive, context: RuleContext): Scope[] {
   const [variable = '', pattern = ''] = condition.args;
   if (condition.isDoubtful || NO_PATTERN.test(pattern)) return [UNKNOWN];

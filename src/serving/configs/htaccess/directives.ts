@@ -1,4 +1,4 @@
-// What each plain directive keeps from visitors. One that is not named here closes its whole section.
+// Works out what each plain directive denies. An unknown directive closes its whole section.
 import { anyApplication } from '../../../applications/list.js';
 import { PHP_IN_PATH, SCRIPT_SOURCE } from '../paths.js';
 import { literal, type Test, under } from '../rules.js';
@@ -38,7 +38,10 @@ const SENDS_FILE = new RegExp(
 
 const scopeWith = (...tests: Test[]): Scope => ({ tests, isExact: true });
 
-/** A handler, or a type that stands for one, decides whether a file is sent or run. With no `endings` it is for all. */
+/**
+ * A handler, or a media type that stands for one, decides whether a file is sent or run. Without
+ * `endings`, the handler applies to every file.
+ */
 function closedByHandler(handler: string, line: number, endings?: readonly string[]): Closure[] {
   const closures: Closure[] = [];
   const bare = endings?.map((ending) => ending.replace(/^\./, ''));

@@ -1,7 +1,7 @@
-// Apache's regular expressions, written again so that another server can take them.
+// Translates Apache's regular expressions into a form that nginx and Caddy accept.
 import { literal, type Test } from '../rules.js';
 
-/** Some requests. Where `isExact` is off, the tests let through more requests than were meant. */
+/** The requests that pass all the tests. If `isExact` is false, that may be more than was meant. */
 export interface Scope {
   tests: Test[];
   isExact: boolean;
@@ -14,9 +14,12 @@ export const UNKNOWN: Scope = { tests: [], isExact: false };
 export interface Closure {
   scope: Scope;
   line: number;
-  /** What Apache does to them, as the rest of a sentence about the line. Without it, Apache plainly refuses them. */
+  /**
+   * Why they are closed, as the rest of a sentence about the line, such as "leads visitors
+   * elsewhere". It is undefined if Apache simply refuses them.
+   */
   reason?: string;
-  /** Apache withholds them only through mod_php, so with php-fpm it needs a rule too. */
+  /** The directive works only through mod_php, so with php-fpm even Apache needs a rule for it. */
   isOfScripts?: boolean;
 }
 
@@ -28,7 +31,7 @@ const TOKEN = new RegExp(`(${ESCAPE})|(${CLASS})|(${GROUP})|(${REPEAT})|.`, 'gsu
 const SHARED_ESCAPE = /^\\(?:[dDwWsSbB]|x[\da-fA-F]{2})$/;
 const LOOKAROUND = /^\(\?<?[=!]/;
 
-/** Without the flags that JavaScript cannot take inside a pattern. Throws if it is malformed. */
+/** Compiles a pattern, turning `(?i)` into JavaScript's `i` flag. Throws if it is malformed. */
 export const compile = (pattern: string): RegExp =>
   new RegExp(
     pattern.replaceAll('(?i)', '').replaceAll('(?i:', '(?:'),
@@ -47,7 +50,10 @@ function spell([token, escaped, set, , repeat]: RegExpMatchArray): string | unde
   return /^[().|^$]/.test(token) ? token : literal(token);
 }
 
-/** The tokens of each alternative at the top of a pattern, spelled for any server. Nothing if one is not understood. */
+/**
+ * Splits a pattern into its top-level alternatives, each a list of tokens spelled so that any
+ * server accepts them. Returns undefined if a token is not understood.
+ */
 function alternativesOf(
   pattern: string,
   hasLookarounds: boolean,
@@ -55,7 +61,10 @@ function alternativesOf(
   const all: string[][] = [[]];
   let isExact = true;
   let depth = 0;
-  /** The depth at which the lookaround that is being left out began. Without it, a pattern only matches more. */
+  /**
+   * The depth at which the lookaround being dropped began. Dropping a lookaround can only make a
+   * pattern match more.
+   */
   let skipsFrom: number | undefined;
   for (const match of pattern.matchAll(TOKEN)) {
     const [token, , , group] = match;
@@ -74,7 +83,10 @@ function alternativesOf(
   return { all, isExact };
 }
 
-/** A rewrite rule sees only the part of the path below its folder, and the other servers see the whole path. */
+/**
+ * A rewrite rule sees only the part of the path below its folder, and the other servers see the
+ * whole path.
+ */
 function below(folder: string, tokens: readonly string[]): { pattern: string; isExact: boolean } {
   const start = `^${literal(folder)}`;
   const lastAnchor = tokens.lastIndexOf('^');
@@ -84,7 +96,7 @@ function below(folder: string, tokens: readonly string[]): { pattern: string; is
   return { pattern, isExact: lastAnchor === 0 };
 }
 
-/** With `folder`, the pattern is meant for the part of the path below it. */
+/** Translates one test. With `folder`, its pattern is meant for the path below that folder. */
 export function scopeOf(written: Test, hasLookarounds: boolean, folder?: string): Scope {
   const [, flags = '', body = ''] = /^((?:\(\?i\))*)(.*)/s.exec(written.pattern) ?? [];
   const alternatives = alternativesOf(body, hasLookarounds);
@@ -103,7 +115,7 @@ export function scopeOf(written: Test, hasLookarounds: boolean, folder?: string)
   return isExact || !written.negated ? { tests: [{ ...written, pattern }], isExact } : UNKNOWN;
 }
 
-/** For `<Files>`, which takes a shell's wildcards. */
+/** Turns the shell wildcards that `<Files>` takes into a regular expression. */
 export const patternOfWildcards = (name: string): string =>
   `^${name.replace(/\[!?([^\]]+)\]|./gsu, (token, set) => {
     if (set) return `[${token[1] === '!' ? '^' : ''}${set}]`;

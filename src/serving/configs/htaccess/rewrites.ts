@@ -1,5 +1,6 @@
-// mod_rewrite and mod_alias. A request that is led anywhere else does not get its file, so it is closed. There are two
-// exceptions: a front controller for files that do not exist, and a redirect to the same path on the site's own host.
+// Reads the directives of mod_rewrite and mod_alias. A request that Apache rewrites or redirects
+// does not get its file, so we close that path. There are two exceptions: a front controller for
+// files that do not exist, and a redirect to the same path on the site's own host.
 import { withoutWww } from '../../../text/rules/urls.js';
 import { literal, type Test } from '../rules.js';
 import {
@@ -31,15 +32,18 @@ const MISSING: Test = { subject: 'target', pattern: 'missing' };
 const REFUSING_FLAG = /^(?:f|forbidden|g|gone|r(?:edirect)?=[45]\d\d)$/;
 const REDIRECTING_FLAG = /^(?:r|redirect|p|proxy)(?:=|$)/;
 const ENDING_FLAG = /^(?:l|last|end)$/;
-/** With these, a rule that has `-` for its target does not change which file is sent. A type may name a handler. */
+/**
+ * With these flags, a rule whose target is `-` does not change which file is sent. `[T]` counts
+ * only if its type does not name a handler, such as PHP's.
+ */
 const IDLE_FLAG =
   /^(?:l|last|end|nc|nocase|ne|ns|qsa|c|chain|(?:e|env|co|cookie|s|skip)=.*|(?:t|type)=(?!.*(?:httpd|parsed|php|cgi)).*)$/;
-/** Conditions that hold for every visitor alike. */
+/** Matches a condition's variable if it depends on the path or method, not on the visitor. */
 const OF_THE_PATH =
   /^(?:%\{(?:(?:REQUEST|SCRIPT)_FILENAME|DOCUMENT_ROOT|REQUEST_URI|REQUEST_METHOD)\}|\$\d|[^%$])+$/;
 const OWN_HOST = /^(?:www\.)?%\{(?:HTTP_HOST|SERVER_NAME)\}$/;
 
-/** The path of a target that is on the site's own host, as it is written. */
+/** Returns the target's path as written if the target is on the site's own host. */
 function pathOnOwnHost(
   target: string,
   { hosts, port }: RewriteContext,
@@ -53,7 +57,10 @@ function pathOnOwnHost(
   return isOwn && (ownPort === '' || ownPort === port) ? path : undefined;
 }
 
-/** Such a redirect, to https or to `www.`, withholds nothing: the visitor follows it and gets the file. */
+/**
+ * Whether the rule redirects to the same path, as on https or `www.`. Such a redirect denies
+ * nothing, since the visitor follows it and gets the file.
+ */
 function keepsAddress(
   rule: Directive,
   conditions: readonly Directive[],
@@ -71,7 +78,7 @@ function keepsAddress(
   );
 }
 
-/** It hands paths to a script or to another file, in the same way for everyone. */
+/** A front controller hands paths to a script or another file, in the same way for everyone. */
 const isFrontController = (
   { args: [, target = ''] }: Directive,
   conditions: readonly Directive[],

@@ -1,4 +1,4 @@
-// The requests that a `<Files>` or an `<If>` section is for.
+// Works out which requests a `<Files>` or an `<If>` section applies to.
 import type { Test } from '../rules.js';
 import {
   EVERYTHING,
@@ -10,7 +10,10 @@ import {
 } from './patterns.js';
 import type { Directive } from './syntax.js';
 
-/** Apache applies every folder's own directives, then all `<Files>` sections, and then all `<If>` sections. */
+/**
+ * Apache applies every folder's own directives, then all `<Files>` sections, and then all `<If>`
+ * sections.
+ */
 export const PHASE_OF = new Map([
   ['files', 1],
   ['filesmatch', 1],
@@ -20,11 +23,11 @@ export const PHASE_OF = new Map([
 ]);
 
 const URI_TEST = /^%\{REQUEST_URI\} (=~|!~) m#([^#]*)#(i?)$/;
-/** A path with no file gets no file either way. */
+/** This term can be ignored, since a path with no file serves no file whether it holds or not. */
 const FILE_EXISTS = '-e %{REQUEST_FILENAME}';
 
 function scopeOfExpression(expression: string, hasLookarounds: boolean): Scope {
-  // Only a plain list of terms can be taken apart.
+  // Only terms that are joined by `&&`, without parentheses, can be translated one by one.
   if (/\|\||[()]|\bor\b/.test(expression.replace(/m#[^#]*#/g, ''))) return UNKNOWN;
   return within(
     ...expression.split(' && ').map((term) => {

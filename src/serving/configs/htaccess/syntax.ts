@@ -1,13 +1,13 @@
 // The syntax of Apache's configuration files.
 
 export interface Directive {
-  /** In lower case. */
+  /** The directive's name, in lower case. */
   name: string;
   args: string[];
   line: number;
-  /** For a section, such as `<Files>`. */
+  /** The directives inside a section, such as `<Files>`. */
   inner?: Directive[];
-  /** Whether Apache reads it depends on something that we cannot see, such as an optional module. */
+  /** True if Apache may skip the directive for a reason we cannot see, such as a missing module. */
   isDoubtful?: boolean;
 }
 
@@ -15,14 +15,17 @@ const WORD = /"((?:\\.|[^"\\])*)"?|'((?:\\.|[^'\\])*)'?|(\S+)/g;
 /** mod_rewrite splits its own arguments, and lets a backslash escape a space. */
 const REWRITE_WORD = /"([^"]*)"?|'([^']*)'?|((?:\\\s|\S)+)/g;
 
-/** As `ap_getword_conf` has it, a backslash escapes only the quote around it. */
+/**
+ * Splits a directive into words. As in Apache's `ap_getword_conf`, a backslash escapes only the
+ * kind of quote that encloses it.
+ */
 const wordsOf = (text: string): string[] =>
   [...text.matchAll(/^rewrite/i.test(text) ? REWRITE_WORD : WORD)].map(
     ([, double, single, bare]) =>
       double?.replaceAll('\\"', '"') ?? single?.replaceAll("\\'", "'") ?? bare ?? '',
   );
 
-/** Gives nothing if the sections do not nest. */
+/** Returns undefined if the sections do not nest, or a line has a lone carriage return. */
 export function parse(text: string): Directive[] | undefined {
   const top: Directive = { name: '', args: [], line: 0, inner: [] };
   const open = [top];
@@ -31,7 +34,8 @@ export function parse(text: string): Directive[] | undefined {
     const line = nextLine;
     nextLine += written.split('\n').length;
     const statement = written.replace(/\\\r?\n/g, '').trim();
-    // To Apache, a lone carriage return does not end a line, so it would read this file differently than it looks.
+    // To Apache, a lone carriage return does not end a line, so it would read this file differently
+    // than it looks.
     if (statement.includes('\r')) return undefined;
     if (statement === '' || statement.startsWith('#')) continue;
     const isTag = statement.startsWith('<');
@@ -50,7 +54,10 @@ export function parse(text: string): Directive[] | undefined {
   return open.length === 1 ? top.inner : undefined;
 }
 
-/** The modules whose directives we read. We take the server to have them, since it would otherwise withhold less. */
+/**
+ * The modules whose directives we read. We assume that the server has them, since assuming
+ * otherwise would deny less.
+ */
 const USUAL_MODULE =
   /^(?:mod_)?(?:access_compat|alias|auth_basic|auth[nz]_(?:core|file|host|user)|rewrite|version)(?:\.c|_module)$/;
 const VERSION_TEST = /^(!?)(<|<=|>|>=)2\.(\d)(?:\.\d)?$/;
@@ -74,7 +81,9 @@ function isRead({ name, args }: Directive): boolean | undefined {
   return (operator.startsWith('>') === isNewer) !== (negation === '!');
 }
 
-/** Puts the content of sections such as `<IfModule>` in their place. */
+/**
+ * Replaces each conditional section, such as `<IfModule>`, with its content if Apache may read it.
+ */
 export const inForce = (directives: readonly Directive[], isDoubtful = false): Directive[] =>
   directives.flatMap((directive) => {
     const { name, inner } = directive;
@@ -87,5 +96,5 @@ export const inForce = (directives: readonly Directive[], isDoubtful = false): D
 export const named = (directives: readonly Directive[], ...names: string[]): Directive[] =>
   directives.filter(({ name }) => names.includes(name));
 
-/** In lower case, with single spaces. */
+/** Returns a directive's arguments in lower case, joined by single spaces. */
 export const wordingOf = ({ args }: Directive): string => args.join(' ').toLowerCase();
