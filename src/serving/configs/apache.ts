@@ -1,3 +1,4 @@
+// Writes Apache's virtual hosts for a site, or a snippet for a site that is already served.
 import { ACME_PATH, UPGRADE_HEADER } from '../../text/rules/header-values.js';
 import {
   ACME_NOTE,
@@ -28,7 +29,10 @@ const section = (name: string, argument: string, ...body: Lines[]): string[] => 
   `</${name}>`,
 ];
 
-/** An expression. The connection decides, unless a proxy's header overrules it. */
+/**
+ * Builds the Apache expression that is true for an https request. The connection decides, unless a
+ * proxy's header overrules it.
+ */
 function httpsTest({ forwarded }: Choices): string {
   const says = (pattern: string): string => `req_novary('${forwarded?.header}') =~ /${pattern}/i`;
   const encrypted = "%{HTTPS} == 'on'";
@@ -38,11 +42,12 @@ function httpsTest({ forwarded }: Choices): string {
 }
 
 /**
- * The snippet does without mod_rewrite. In a folder its rules would hide those that the folder inherits, and without
- * FollowSymLinks they give 403. `Redirect` escapes the decoded path anew, so the target is then set from the request.
+ * Writes the redirect to https. The snippet avoids mod_rewrite: in a folder, its rules would hide
+ * those that the folder inherits, and without FollowSymLinks they give 403. It uses `Redirect`,
+ * which escapes the decoded path anew, so Location is then set from the original request line.
  */
 function redirecting(choices: Choices, status: number, condition: string): string[] {
-  // To RewriteCond, a `!` at the start would negate the whole.
+  // The condition comes first, since RewriteCond takes a leading `!` to negate the whole test.
   const applies = `${condition} && !${httpsTest(choices)} && %{THE_REQUEST} !~ m#^\\S+ ${ACME_PATH.replace('.', '[.]')}#`;
   const origin = `https://%{SERVER_NAME}${choices.port}`;
   if (!choices.snippet)
@@ -122,8 +127,9 @@ function files(choices: Choices, refusals: Gate): string[] {
     `RewriteCond expr "${IS_HIDDEN}"`,
     NOT_FOUND,
     `# ${SOURCE_NOTE}`,
-    // By the file that would be sent, since `/a.php/b` reaches `a.php` too. PHP is left out, and not let in again
-    // afterwards: a grant here would outrank every password and address that the site asks for.
+    // FilesMatch tests the file that would be sent, since `/a.php/b` reaches `a.php` too. The
+    // pattern excludes PHP scripts, because denying them and granting them again afterwards would
+    // override every password and address restriction that the site has.
     section(
       'FilesMatch',
       `"${php ? `^(?!.*${PHP_SCRIPT}).*` : ''}(?i)${SCRIPT_SOURCE}"`,
@@ -155,7 +161,7 @@ function files(choices: Choices, refusals: Gate): string[] {
 const app = (choices: Choices): string[] => [
   'ProxyPreserveHost On',
   `ProxyPass / ${choices.upstream}/ nocanon upgrade=websocket`,
-  // The app may trust these, and Apache would put its own value after the visitor's.
+  // The app may trust these headers, and Apache would keep the visitor's value before its own.
   'RequestHeader unset X-Forwarded-Host',
   'RequestHeader unset Forwarded',
   `RequestHeader set X-Forwarded-Proto https "expr=${httpsTest(choices)}"`,

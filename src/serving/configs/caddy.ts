@@ -1,3 +1,4 @@
+// Writes Caddy's site blocks for a site, or a snippet for a site that is already served.
 import { readFileSync } from 'node:fs';
 import { codeOf } from '../../base/errors.js';
 import { ACME_PATH, UPGRADE_HEADER } from '../../text/rules/header-values.js';
@@ -69,7 +70,10 @@ function upgrades({ redirect, forwarded, headers, port }: Choices): string[] {
   );
 }
 
-/** By `redir`, since Caddy runs a site's `handle` and `route` blocks before `respond`. It takes a 404 only as a variable. */
+/**
+ * Refuses the matching paths with a 404. This uses `redir`, since Caddy runs a site's `handle` and
+ * `route` blocks before `respond`. `redir` accepts the status 404 only from a variable.
+ */
 const refuse = (name: string, pattern: string, unless?: string): string[] => [
   ...block(
     `@th_${name}`,
@@ -87,7 +91,10 @@ const HIDDEN = [
 
 const BCRYPT_USER = /^([\w.@+-]+):(\$2[aby]\$\d\d\$[./A-Za-z\d]{53})$/;
 
-/** Caddy reads no htpasswd file, and knows only one of its hashes. Gives its lines, or why there are none. */
+/**
+ * Caddy cannot read an htpasswd file, and of its hashes knows only bcrypt. Returns the file's users
+ * as lines for `basicauth`, or a string that says why they cannot be used.
+ */
 function usersIn(file: string): string[] | string {
   try {
     const entries = readFileSync(file, 'utf8').match(/^[^#\s].*?(?=\s*$)/gm) ?? [];
@@ -110,7 +117,10 @@ const SUBJECTS: Record<Test['subject'], string> = {
   referrer: 'vars_regexp {http.request.header.Referer}',
 };
 
-/** A matcher may be named only once in a block, but `not` may be repeated. */
+/**
+ * A matcher may be named only once in a block, but `not` may be repeated. So a positive test is
+ * written as a double negation.
+ */
 const matching = ({ subject, pattern, negated }: Test): string[] => {
   const matcher = `not ${SUBJECTS[subject]} ${quoted(pattern)}`;
   return negated ? [matcher] : block('not', matcher);
@@ -149,7 +159,7 @@ function guards(gates: readonly Gate[]): { matchers: string[]; steps: string[] }
   return { matchers, steps };
 }
 
-/** Caddy finds a file also with slashes after its name. */
+/** Caddy also serves `a.php` for `/a.php/`, so the pattern must allow trailing slashes. */
 const withSlashes = (pattern: string): string => pattern.replace(/\$$/, '/*$');
 
 function files({ root, php }: Choices, { gates, refusals }: SiteRules): string[] {
@@ -187,7 +197,7 @@ function files({ root, php }: Choices, { gates, refusals }: SiteRules): string[]
 }
 
 const app = ({ upstream, forwarded }: Choices): string[] =>
-  // Caddy would tell the app the scheme of the last hop.
+  // Behind a proxy, Caddy would tell the app the scheme of the last hop, not the visitor's.
   forwarded
     ? block(
         `reverse_proxy ${upstream}`,

@@ -1,4 +1,8 @@
-// The choices that every server's configuration is written from. Each is checked, since it ends up as syntax.
+// This folder writes configurations for nginx, Apache and Caddy. The command's options go in, and
+// the configuration's lines come out, with cautions for the owner. Start at `choose`, which checks
+// each option because it ends up in the server's syntax. Then read nginx.ts, apache.ts or caddy.ts.
+// web-root.ts finds the files that must not be served, and htaccess/ translates the access rules of
+// .htaccess files.
 import { UsageError } from '../../base/errors.js';
 import { hstsValue, reportingHeaders } from '../../text/rules/header-values.js';
 
@@ -32,11 +36,11 @@ export interface Choices
   /** The certificate's files. Behind a proxy there may be none. */
   tls?: { cert: string; key: string };
   certificateWasGiven: boolean;
-  /** For a redirect: with its colon, or empty. */
+  /** The port in a redirect's URL, such as `:8443`. It is empty for 443. */
   port: string;
-  /** Sent over https alone. */
+  /** Response headers that are sent only over https. `why` becomes a comment in the output. */
   headers: { name: string; value: string; why: string }[];
-  /** The header in which a proxy names the client's scheme, and a pattern that finds https in it. */
+  /** The header in which a proxy names the client's scheme, and a pattern for each scheme. */
   forwarded?: { header: string; https: string; http: string };
 }
 

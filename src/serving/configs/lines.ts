@@ -3,12 +3,12 @@
 export type Lines = string | false | undefined | readonly Lines[];
 
 export interface Configuration {
-  /** What it cannot keep by itself. These open the output, and go to stderr too. */
+  /** What the owner must check by hand. These open the output, and go to stderr too. */
   cautions: string[];
   body: string[];
 }
 
-/** Joins nested lines, leaving out those that are not there. */
+/** Flattens nested lines, and drops `false` and `undefined`. */
 export function lines(...parts: Lines[]): string[] {
   return parts.flatMap((part) => (typeof part === 'string' ? [part] : part ? lines(...part) : []));
 }
@@ -16,7 +16,10 @@ export function lines(...parts: Lines[]): string[] {
 export const indented = (unit: string, ...parts: Lines[]): string[] =>
   lines(...parts).map((line) => line && unit + line);
 
-/** It may name a user's file. Apache goes on after a backslash, and Caddy fills in `{$NAME}` even here. */
+/**
+ * Writes a comment safely, since the text may include a user's file name. Apache continues a line
+ * after a backslash, and Caddy expands `{$NAME}` even in a comment.
+ */
 export const comment = (text: string): string =>
   `# ${text.replace(/[\p{C}\u2028\u2029\\{}]/gu, '?')}`;
 

@@ -1,3 +1,4 @@
+// Writes nginx's server block for a site, or a snippet for a site that is already served.
 import { createHash } from 'node:crypto';
 import { ACME_PATH, UPGRADE_HEADER } from '../../text/rules/header-values.js';
 import {
@@ -41,7 +42,10 @@ const block = (head: string, ...body: Lines[]): string[] => [
   '}',
 ];
 
-/** `set` and `if`, and no `map`, so that all of it can stand inside a server block. */
+/**
+ * Sets a variable to `usual`, or to the value of the last case that holds. It uses `set` and `if`,
+ * since `map` is not allowed inside a server block.
+ */
 const variable = (
   name: string,
   usual: string,
@@ -56,7 +60,7 @@ interface Header {
   value: string;
   why: string;
   scheme: 'http' | 'https';
-  /** The variable that holds its value, or is empty where it is not sent. */
+  /** Names the nginx variable with the header's value, which is empty when it is not sent. */
   key: string;
 }
 
@@ -66,7 +70,8 @@ function headersOf({ headers, redirect, hosts, httpPort, snippet }: Choices): He
     value: UPGRADE_HEADER,
     why: 'Caches must keep the redirect and the page apart.',
   };
-  // Several sites may share the http block. A long name would not fit nginx's table of variables.
+  // Several sites may share the http block, so each has its own prefix for variables. It is a short
+  // hash, since a long name would not fit nginx's table of variables.
   const site = snippet
     ? ''
     : `${createHash('sha256').update(`${hosts} ${httpPort}`).digest('hex').slice(0, 6)}_`;
@@ -139,7 +144,10 @@ const SUBJECTS: Record<Test['subject'], string> = {
 const condition = ({ subject, pattern, negated = false }: Test, holds: boolean): string =>
   `${SUBJECTS[subject]} ${negated === holds ? '!~' : '~'} ${quoted(pattern)}`;
 
-/** An `if` takes one condition, so each test that fails puts back what earlier rules decided. */
+/**
+ * Writes one access rule. An `if` takes only one condition, so a rule with several tests is first
+ * assumed to apply, and each test that fails puts back what earlier rules decided.
+ */
 function deciding({ tests, access }: Rule, passwords: readonly Password[]): string[] {
   const label = labelOf(access, passwords);
   const [only, ...more] = tests;
@@ -149,7 +157,10 @@ function deciding({ tests, access }: Rule, passwords: readonly Password[]): stri
   return [...variable('rule', label, ...failures), 'set $th_access $th_rule;'];
 }
 
-/** These run again after nginx has found an index or fallen back on index.php. */
+/**
+ * Writes the access checks. nginx runs them again after it has found an index file or fallen back
+ * on index.php, so they also cover the file that finally answers.
+ */
 function guards(gates: readonly Gate[]): string[] {
   const passwords = passwordsIn(gates);
   return lines(
@@ -176,7 +187,10 @@ function guards(gates: readonly Gate[]): string[] {
   );
 }
 
-/** The outermost folders that have a password. Elsewhere, one that the http block asks for stays in force. */
+/**
+ * Lists the outermost folders that have a password. Only these get `auth_basic`, so that a password
+ * set in the http block stays in force elsewhere.
+ */
 function lockedFolders(gates: readonly Gate[]): string[] {
   const folders = [
     ...new Set(gates.flat().flatMap(({ access, folder }) => (isPassword(access) ? folder : []))),
@@ -234,7 +248,7 @@ function files({ root, php }: Choices, { gates, refusals }: SiteRules): string[]
   );
 }
 
-/** RFC 3875 §4.1, and what PHP adds to it. */
+/** The CGI variables of RFC 3875 §4.1, and those that PHP expects besides. */
 const FASTCGI = {
   SCRIPT_FILENAME: '$document_root$fastcgi_script_name',
   SCRIPT_NAME: '$fastcgi_script_name',

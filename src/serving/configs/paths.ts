@@ -1,4 +1,5 @@
-// Paths that every configuration treats alike. The patterns mean the same in PCRE, RE2 and JavaScript.
+// Paths that every configuration treats alike. The patterns mean the same in PCRE, RE2 and
+// JavaScript.
 
 export const DOTFILE = '/[.]';
 export const WELL_KNOWN = '^/[.]well-known(/[^./][^/]*)*/?$';
@@ -18,7 +19,10 @@ const PHP = [
 ];
 const OTHER_SCRIPTS = ['cgi', 'pl', 'py', 'rb', 'aspx?', 'jsp', 'cfm'];
 const DATABASES = ['sql', 'sqlite[23]?', 'db3?', 's3db'];
-/** What editors, people and SQLite add to a name, as in `wp-config.php.bak`. A page about a script has none of these. */
+/**
+ * Endings that editors and people add to a copy, as in `wp-config.php.bak`. Endings of pages are
+ * not listed, so that a page about a script, such as `index.php.html`, is still served.
+ */
 const COPIES = [
   'bak',
   'old',
@@ -38,10 +42,10 @@ const JOURNALS = ['wal', 'shm', 'journal'];
 
 const anyOf = (...lists: string[][]): string => `(${lists.flat().join('|')})`;
 
-/** Matched without regard to case. */
+/** Matches scripts, databases and copies of them. Use it without regard to case. */
 export const SCRIPT_SOURCE = `[.]${anyOf(PHP, OTHER_SCRIPTS, DATABASES)}([.]?~|[-._]${anyOf(COPIES, JOURNALS)})*$`;
 export const PHP_SCRIPT = '[.]php$';
-/** With what may follow it, as in `/a.php/b`. */
+/** Matches a PHP script even when more path follows it, as in `/a.php/b`. */
 export const PHP_IN_PATH = '[.]php(/|$)';
 export const UPLOADED_PHP = `/uploads/.*${PHP_IN_PATH}`;
 /** The name of the file that answers a path is in the first group or else in the second. */

@@ -1,9 +1,9 @@
-// Who may have which of a site's files, in terms that any of the servers can be told.
+// Access rules for a site's files, in a form that can be written out for any of the servers.
 
 export interface Test {
   /**
-   * `path` is decoded, and `name` is that of the file which answers it. `request` is the request's first line.
-   * `target` is `missing` if the path leads to no file or folder.
+   * `path` is decoded, and `name` is that of the file which answers it. `request` is the request's
+   * first line. `target` is `missing` if the path leads to no file or folder.
    */
   subject: 'path' | 'name' | 'target' | 'request' | 'method' | 'query' | 'agent' | 'referrer';
   pattern: string;
@@ -18,13 +18,13 @@ export interface Password {
 
 export type Access = 'open' | 'closed' | Password;
 
-/** It covers a request that passes all its tests. */
+/** A rule applies to a request that passes all its tests. */
 export interface Rule {
-  /** With a slash at each end. */
+  /** The folder that the rule belongs to, with a slash at each end. */
   folder: string;
   tests: Test[];
   access: Access;
-  /** The file that it stands for. */
+  /** Where the rule comes from, such as `data/.htaccess`. It becomes a comment in the output. */
   origin: string;
 }
 
@@ -32,25 +32,31 @@ export interface Rule {
 export type Gate = Rule[];
 
 export interface SiteRules {
-  /** What Apache reads for itself. Only the last can ask for a password. */
+  /**
+   * The rules of .htaccess files, which Apache reads for itself. Only the last gate can ask for a
+   * password.
+   */
   gates: Gate[];
-  /** What no server would refuse by itself. These test only the path and the name. */
+  /** Denials that every server needs, even Apache. These test only the path and the name. */
   refusals: Gate;
   cautions: string[];
 }
 
 export const isPassword = (access: Access): access is Password => typeof access !== 'string';
 
-/** A pattern for just this text, with nothing in it that any server's syntax gives a meaning. */
+/**
+ * Builds a pattern that matches this text literally. Punctuation is written as `[.]` or in hex, so
+ * that no server's configuration syntax gives it a meaning.
+ */
 export const literal = (text: string): string =>
   text
     .replace(/[^\w/\x80-\uffff-]/g, (mark) =>
       mark === '.' ? '[.]' : `\\x${mark.charCodeAt(0).toString(16).padStart(2, '0')}`,
     )
-    // A byte of a name that is not UTF-8.
+    // U+FFFD stands for an unknown byte in a file name that is not UTF-8.
     .replace(/\ufffd+/g, '[^/]+');
 
-/** A folder or a file, and all below it. */
+/** Tests for a file, or for a folder and everything below it. */
 export const under = (path: string): Test => ({
   subject: 'path',
   pattern: `^${literal(path.replace(/\/$/, ''))}(/|$)`,
@@ -59,7 +65,7 @@ export const under = (path: string): Test => ({
 export const isTested = (gates: readonly Gate[], wanted: Test['subject']): boolean =>
   gates.flat().some(({ tests }) => tests.some(({ subject }) => subject === wanted));
 
-/** What `$access` is set to. Passwords are numbered in the order of `passwordsIn`. */
+/** The value of the `th_access` variable. Passwords are numbered as `passwordsIn` lists them. */
 export const labelOf = (access: Access, passwords: readonly Password[]): string =>
   isPassword(access) ? `password${passwords.indexOf(access) + 1}` : access;
 

@@ -1,4 +1,5 @@
-// Looks through the folder that will be served for what must not be. Links are followed, as the servers follow them.
+// Searches the web root for files that must not be served, and for .htaccess files. Symbolic links
+// are followed, as the servers follow them.
 import {
   closeSync,
   existsSync,
@@ -21,7 +22,7 @@ const CARRYING_CAUTION =
   'Only what .htaccess files withhold is carried over, as they are now. Repeat their headers, redirects and rewrites, and pass --redirect always if they send everyone to https. To open what a line has closed, take that line out and generate this again.';
 const MOST_FOLDERS = 200_000;
 const REFUSED_BY_NAME = new RegExp(`^[.]|${SCRIPT_SOURCE}`, 'i');
-/** Nearly all of a large site, and not worth opening. */
+/** Assets make up nearly all of a large site, and are not worth opening to look for secrets. */
 const ASSET = /\.(?:png|jpe?g|gif|webp|avif|svg|ico|css|js|woff2?|ttf|pdf|mp[34])$/i;
 const SECRET_START = /^(?:(?:\xef\xbb\xbf)?\s*(?:#!.*\n)?<\?php\s|SQLite format 3\0)/;
 
@@ -41,13 +42,16 @@ class Survey {
   readonly links: string[] = [];
   /** PHP source and SQLite files, under names that do not show it. */
   readonly secrets: string[] = [];
-  /** With why. */
+  /** The paths that could not be examined, each with the reason. */
   readonly unseen: [path: string, reason: string][] = [];
   private folders = 0;
 
   constructor(private readonly root: string) {}
 
-  /** Apache reads the .htaccess files above the root too, where AllowOverride lets it. The outermost comes first. */
+  /**
+   * Apache reads the .htaccess files above the root too, where AllowOverride lets it. The outermost
+   * comes first.
+   */
   lookAbove(folder = this.root): void {
     const parent = dirname(folder);
     if (parent === folder) return;
@@ -96,7 +100,7 @@ class Survey {
     try {
       this.htaccesses.push({ folder, name, text: readFileSync(path, 'utf8') });
     } catch (error) {
-      // A link that leads nowhere is no file to Apache either.
+      // A dangling symbolic link is skipped, since Apache also treats it as no file.
       if (codeOf(error) !== 'ENOENT') this.htaccesses.push({ folder, name });
     }
   }
@@ -105,7 +109,10 @@ class Survey {
 const closing = (paths: readonly string[], origin: string): Gate =>
   paths.map((path) => ({ folder: '/', tests: [under(path)], access: 'closed', origin }));
 
-/** With no `abilities`, the server reads .htaccess files for itself. */
+/**
+ * Works out the access rules for the web root. `abilities` is left out for Apache, which reads
+ * .htaccess files for itself.
+ */
 export function rulesUnder({ root, php, hosts, port }: Choices, abilities?: Abilities): SiteRules {
   const survey = new Survey(root);
   try {
