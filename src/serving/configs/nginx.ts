@@ -81,7 +81,7 @@ function headersOf({ headers, redirect, hosts, httpPort, snippet }: Choices): He
   ].map((header, index) => ({ ...header, key: `${site}header${index}` }));
 }
 
-const adding = ({ name, key }: Header): string => `add_header ${name} $th_${key} always;`;
+const addHeader = ({ name, key }: Header): string => `add_header ${name} $th_${key} always;`;
 
 function upgrades(choices: Choices): string[] {
   const { redirect, forwarded, port, snippet } = choices;
@@ -107,7 +107,7 @@ function upgrades(choices: Choices): string[] {
     headersOf(choices).map((one) => [
       `# ${one.why}`,
       variable(one.key, '""', [`$th_scheme = ${one.scheme}`, quoted(one.value)]),
-      snippet && adding(one),
+      snippet && addHeader(one),
     ]),
     redirect !== 'off' && [
       '',
@@ -148,7 +148,7 @@ const condition = ({ subject, pattern, negated = false }: Test, holds: boolean):
  * Writes one access rule. An `if` takes only one condition, so a rule with several tests is first
  * assumed to apply, and each test that fails puts back what earlier rules decided.
  */
-function deciding({ tests, access }: Rule, passwords: readonly Password[]): string[] {
+function accessRule({ tests, access }: Rule, passwords: readonly Password[]): string[] {
   const label = labelOf(access, passwords);
   const [only, ...more] = tests;
   if (only && more.length === 0)
@@ -170,7 +170,7 @@ function guards(gates: readonly Gate[]): string[] {
       'set $th_access open;',
       gate.map((rule, index) => [
         rule.origin !== gate[index - 1]?.origin && comment(rule.origin),
-        deciding(rule, passwords),
+        accessRule(rule, passwords),
       ]),
       'if ($th_access = closed) { return 403; }',
     ]),
@@ -338,7 +338,7 @@ export function nginx(choices: Choices): Configuration {
       "# Inside the server block, these would drop the http block's own headers. They are empty for other sites.",
       headersOf(choices).map((header) => [
         `map "" $th_${header.key} { default ""; }`,
-        adding(header),
+        addHeader(header),
       ]),
       '',
       block(

@@ -38,6 +38,7 @@ const COPIES = [
   'dist',
   '[0-9]+',
 ];
+/** Endings that SQLite adds for the files beside a database, as in `site.db-wal`. */
 const JOURNALS = ['wal', 'shm', 'journal'];
 
 const anyOf = (...lists: string[][]): string => `(${lists.flat().join('|')})`;

@@ -116,7 +116,7 @@ export function interceptBody(
     return Buffer.concat(chunks.splice(0));
   };
   /** Buffers the chunk among the arguments of `write` or `end`, and returns their callback. */
-  const hold = (values: unknown[]): (() => void) | undefined => {
+  const bufferChunk = (values: unknown[]): (() => void) | undefined => {
     const [chunk, encoding] = values;
     const bytes =
       typeof chunk === 'string'
@@ -140,14 +140,14 @@ export function interceptBody(
     flushHeaders: (): unknown => (isHolding() ? undefined : flushHeaders.call(response)),
     write(...values: unknown[]): unknown {
       if (!isHolding()) return write.apply(response, values);
-      const done = hold(values);
+      const done = bufferChunk(values);
       if (size > rewriting.maxBytes) return write.call(response, release(), done);
       if (done) process.nextTick(done);
       return true;
     },
     end(...values: unknown[]): unknown {
       if (!isHolding()) return end.apply(response, values);
-      const done = hold(values);
+      const done = bufferChunk(values);
       const read = reader as Reader;
       const whole = release();
       const body =
