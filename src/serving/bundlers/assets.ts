@@ -40,14 +40,13 @@ export function rollupAssets(
           if (asset.type !== 'asset' || !(PAGE.test(asset.fileName) || STYLE.test(asset.fileName)))
             continue;
           const text = textOf(asset.source);
+          if (!text) continue;
           // Hashed names and source maps are final by now, and an edit would invalidate them.
           const isFixed =
             asset.names.some((name) => !asset.fileName.endsWith(name)) ||
             `${asset.fileName}.map` in bundle;
-          const edits = text
-            ? inspector.asset(text, asset.fileName, this, { editable: !isFixed })
-            : [];
-          if (text && edits.length > 0) asset.source = applyEdits(text, edits);
+          const edits = inspector.asset(text, asset.fileName, this, { editable: !isFixed });
+          if (edits.length > 0) asset.source = applyEdits(text, edits);
         }
       },
     },

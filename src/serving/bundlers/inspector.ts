@@ -36,7 +36,7 @@ export interface Reporter {
   error(message: string): void;
 }
 
-export interface Emitted {
+interface Emitted {
   /** False if a hash or a source map pins the content. */
   editable: boolean;
   /** The source files that the emitted file may have been built from. */
@@ -132,7 +132,7 @@ export function createInspector(options: PluginOptions): Inspector {
 
   return {
     covers: (path) => MODULE.test(path) && !path.startsWith('\0') && !isExcluded(path),
-    module: (text, path, reporter) => inspect(text, path, reporter),
+    module: inspect,
     asset: inspect,
   };
 }

@@ -25,10 +25,7 @@ export interface ConfigOptions {
 }
 
 export interface Choices
-  extends Pick<
-    ConfigOptions,
-    'redirect' | 'proxy' | 'upstream' | 'snippet' | 'httpPort' | 'httpsPort'
-  > {
+  extends Pick<ConfigOptions, 'redirect' | 'upstream' | 'snippet' | 'httpPort' | 'httpsPort'> {
   hosts: [string, ...string[]];
   root: string;
   /** php-fpm's socket: a path, or a host and a port. */

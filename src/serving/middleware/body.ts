@@ -14,9 +14,9 @@ export interface HeaderStore {
 }
 
 const READERS: readonly (readonly [RegExp, Reader])[] = [
-  [/^\s*text\/html\b/i, (passage) => readHtml(passage)],
+  [/^\s*text\/html\b/i, readHtml],
   [/^\s*text\/css\b/i, readCss],
-  [/^\s*application\/(?:[\w.-]+\+)?json\s*(?:;|$)/i, (passage) => readJson(passage)],
+  [/^\s*application\/(?:[\w.-]+\+)?json\s*(?:;|$)/i, readJson],
 ];
 
 /**

@@ -9,7 +9,7 @@ import { upgradesRequests } from '../../text/rules/policies.js';
 import { isLoopback, parseUrl } from '../../text/rules/urls.js';
 import type { HeaderReader, Policy } from './options.js';
 
-export interface Incoming {
+interface Incoming {
   method: string;
   /** The request target as it was sent. */
   target: string;

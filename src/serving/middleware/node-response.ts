@@ -123,8 +123,10 @@ export function interceptBody(
         ? Buffer.from(chunk, typeof encoding === 'string' ? (encoding as BufferEncoding) : 'utf8')
         : chunk;
     // The bytes are copied, since the caller may reuse its buffer once it is called back.
-    if (bytes instanceof Uint8Array)
-      size += chunks[chunks.push(Buffer.from(bytes)) - 1]?.length ?? 0;
+    if (bytes instanceof Uint8Array) {
+      chunks.push(Buffer.from(bytes));
+      size += bytes.length;
+    }
     return values.find((value) => typeof value === 'function') as (() => void) | undefined;
   };
 

@@ -43,12 +43,12 @@ export interface Abilities {
   faultOf(file: string): string | undefined;
 }
 
-export interface Destination extends Abilities, Omit<RewriteContext, 'folder'> {
+interface Destination extends Abilities, Omit<RewriteContext, 'folder'> {
   /** The paths of the site's symbolic links. */
   links: readonly string[];
 }
 
-export interface Carried {
+interface Carried {
   gates: Gate[];
   cautions: string[];
 }
@@ -320,6 +320,5 @@ export function carry(
   files: readonly Htaccess[],
   destination: Destination,
 ): { all: Carried; scripts: Carried } {
-  const { all, scripts } = new Carrier(files, destination);
-  return { all, scripts };
+  return new Carrier(files, destination);
 }

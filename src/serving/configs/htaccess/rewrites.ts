@@ -156,7 +156,7 @@ class RuleSet {
 function closedByRedirect(directive: Directive, context: RewriteContext): Closure[] {
   const { name, line } = directive;
   const hasStatus = /^(?:\d+|permanent|temp|seeother|gone)$/i.test(directive.args[0] ?? '');
-  const refuses = hasStatus && /^(?:gone|[45]\d\d)$/i.test(directive.args[0] ?? '');
+  const refuses = /^(?:gone|[45]\d\d)$/i.test(directive.args[0] ?? '');
   const words = directive.args.slice(hasStatus ? 1 : 0);
   // Within a section, the path may be left out.
   const [path, target = ''] = words.length < (refuses ? 1 : 2) ? [undefined, ...words] : words;
