@@ -1,8 +1,10 @@
 // Recognises the software of a site by its headers and markup. Each application has a file in
 // `applications/`. The servers and proxies in front of them ("fronts") are listed here, each with
 // its settings for ending TLS.
+
 import type { LiveSite, Signs } from '../../applications/application.js';
 import { allOf } from '../../applications/list.js';
+import { OTHER_PROXY_HEADERS } from '../../text/rules/header-values.js';
 
 interface Front extends Signs {
   /**
@@ -17,19 +19,6 @@ interface Front extends Signs {
   redirect?: string;
   folders?: string;
 }
-
-/**
- * Besides `X-Forwarded-Proto`, `-Host` and `-For`, each of these headers is trusted by some
- * framework as coming from its proxy.
- */
-export const OTHER_PROXY_HEADERS = [
-  'Forwarded',
-  'X-Forwarded-Port',
-  'X-Forwarded-Prefix',
-  'X-Forwarded-Scheme',
-  'X-Forwarded-Ssl',
-  'Client-IP',
-];
 
 export const FRONTS = {
   Cloudflare: {

@@ -1,6 +1,7 @@
 // The instructions that several diagnoses share, fitted to the site's application and proxy.
 
-import { type applicationAmong, type frontAmong, OTHER_PROXY_HEADERS } from './software.js';
+import { OTHER_PROXY_HEADERS } from '../../text/rules/header-values.js';
+import type { applicationAmong, frontAmong } from './software.js';
 
 export interface Site {
   host: string;

@@ -1,5 +1,5 @@
 // Writes Apache's virtual hosts for a site, or a snippet for a site that is already served.
-import { ACME_PATH, UPGRADE_HEADER } from '../../text/rules/header-values.js';
+import { ACME_PATH, OTHER_PROXY_HEADERS, UPGRADE_HEADER } from '../../text/rules/header-values.js';
 import {
   ACME_NOTE,
   type Choices,
@@ -162,8 +162,9 @@ const app = (choices: Choices): string[] => [
   'ProxyPreserveHost On',
   `ProxyPass / ${choices.upstream}/ nocanon upgrade=websocket`,
   // The app may trust these headers, and Apache would keep the visitor's value before its own.
-  'RequestHeader unset X-Forwarded-Host',
-  'RequestHeader unset Forwarded',
+  ...lines('X-Forwarded-Host', !choices.forwarded && 'X-Forwarded-For', OTHER_PROXY_HEADERS).map(
+    (name) => `RequestHeader unset ${name}`,
+  ),
   `RequestHeader set X-Forwarded-Proto https "expr=${httpsTest(choices)}"`,
   `RequestHeader set X-Forwarded-Proto http "expr=!${httpsTest(choices)}"`,
 ];

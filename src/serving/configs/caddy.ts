@@ -1,7 +1,8 @@
 // Writes Caddy's site blocks for a site, or a snippet for a site that is already served.
+
 import { readFileSync } from 'node:fs';
 import { codeOf } from '../../base/errors.js';
-import { ACME_PATH, UPGRADE_HEADER } from '../../text/rules/header-values.js';
+import { ACME_PATH, OTHER_PROXY_HEADERS, UPGRADE_HEADER } from '../../text/rules/header-values.js';
 import {
   ACME_NOTE,
   type Choices,
@@ -197,14 +198,12 @@ function files({ root, php }: Choices, { gates, refusals }: SiteRules): string[]
 }
 
 const app = ({ upstream, forwarded }: Choices): string[] =>
-  // Behind a proxy, Caddy would tell the app the scheme of the last hop, not the visitor's.
-  forwarded
-    ? block(
-        `reverse_proxy ${upstream}`,
-        `header_up X-Forwarded-Proto ${SCHEME}`,
-        'header_up -Forwarded',
-      )
-    : [`reverse_proxy ${upstream}`];
+  block(
+    `reverse_proxy ${upstream}`,
+    // Behind a proxy, Caddy would tell the app the scheme of the last hop, not the visitor's.
+    forwarded && `header_up X-Forwarded-Proto ${SCHEME}`,
+    OTHER_PROXY_HEADERS.map((name) => `header_up -${name}`),
+  );
 
 function site(choices: Choices, encrypted: boolean, content: readonly string[]): string[] {
   const { hosts, tls } = choices;

@@ -1,6 +1,7 @@
 // Writes nginx's server block for a site, or a snippet for a site that is already served.
+
 import { createHash } from 'node:crypto';
-import { ACME_PATH, UPGRADE_HEADER } from '../../text/rules/header-values.js';
+import { ACME_PATH, OTHER_PROXY_HEADERS, UPGRADE_HEADER } from '../../text/rules/header-values.js';
 import {
   ACME_NOTE,
   type Choices,
@@ -272,7 +273,7 @@ const FASTCGI = {
   HTTP_PROXY: '""',
 };
 
-const app = (upstream: string): string[] =>
+const app = ({ upstream, forwarded }: Choices): string[] =>
   lines(
     variable('connection', 'close', ['$http_upgrade', 'upgrade']),
     block(
@@ -283,8 +284,9 @@ const app = (upstream: string): string[] =>
       'proxy_set_header X-Forwarded-Proto $th_scheme;',
       // The app may trust these, so the visitor must not be able to set them.
       'proxy_set_header X-Forwarded-Host $http_host;',
-      'proxy_set_header Forwarded "";',
-      'proxy_set_header X-Forwarded-For $proxy_add_x_forwarded_for;',
+      OTHER_PROXY_HEADERS.map((name) => `proxy_set_header ${name} "";`),
+      // Behind a proxy, only that proxy's list has the visitor's address.
+      `proxy_set_header X-Forwarded-For ${forwarded ? '$proxy_add_x_forwarded_for' : '$remote_addr'};`,
       'proxy_set_header Upgrade $http_upgrade;',
       'proxy_set_header Connection $th_connection;',
     ),
@@ -354,7 +356,7 @@ export function nginx(choices: Choices): Configuration {
         '',
         upgrades(choices),
         '',
-        rules ? files(choices, rules) : upstream && app(upstream),
+        rules ? files(choices, rules) : app(choices),
       ),
     ),
   };

@@ -56,3 +56,16 @@ export function reportingHeaders(reportUri: string): { policy: string; endpoints
     endpoints: `try-https="${reportUri}"`,
   };
 }
+
+/**
+ * Besides `X-Forwarded-Proto`, `-Host` and `-For`, each of these headers is trusted by some
+ * framework as coming from its proxy.
+ */
+export const OTHER_PROXY_HEADERS = [
+  'Forwarded',
+  'X-Forwarded-Port',
+  'X-Forwarded-Prefix',
+  'X-Forwarded-Scheme',
+  'X-Forwarded-Ssl',
+  'Client-IP',
+];

@@ -222,6 +222,22 @@ describe.each(Object.keys(SERVERS))('%s', (name) => {
     });
   });
 
+  test('lets no visitor speak to an app in the name of its proxy', async () => {
+    const app = await listen(
+      http.createServer((request, response) => response.end(JSON.stringify(request.headers))),
+    );
+    const { secure } = await start(name, ['--upstream', `http://127.0.0.1:${app}`]);
+    const names = ['for', 'host', 'port', 'prefix', 'scheme', 'ssl'].map(
+      (one) => `x-forwarded-${one}`,
+    );
+    const headers = Object.fromEntries(
+      [...names, 'forwarded', 'client-ip'].map((one) => [one, 'made-up']),
+    );
+    const { text } = await secure({ headers });
+    expect(JSON.parse(text)['x-forwarded-for']).toBe('127.0.0.1');
+    expect(text).not.toContain('made-up');
+  });
+
   test("passes an app the visitor's scheme, host and address, and WebSockets", async () => {
     const app = http.createServer((request, response) =>
       response.end(JSON.stringify(request.headers)),
