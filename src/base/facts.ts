@@ -119,18 +119,38 @@ export interface FindingFacts {
 
 const NO_FACTS: FindingFacts = { path: [] };
 
-/**
- * Findings are handed to callers and written as JSON, so their facts are kept beside them, and a
- * copy of a finding has none.
- */
-const FACTS = new WeakMap<Finding, FindingFacts>();
+/** Since its constructor returns the finding, a subclass's fields are put on that finding. */
+class OnFinding {
+  constructor(finding: Finding) {
+    // biome-ignore lint/correctness/noConstructorReturn: this is the purpose of the class
+    return finding;
+  }
+}
 
+/**
+ * Findings are handed to callers and written as JSON, so their facts are kept in a private field,
+ * and a copy of a finding has none. A WeakMap would do the same, but slows a scan down.
+ */
+class WithFacts extends OnFinding {
+  readonly #facts: FindingFacts;
+
+  constructor(finding: Finding, facts: FindingFacts) {
+    super(finding);
+    this.#facts = facts;
+  }
+
+  static of(finding: object): FindingFacts {
+    return #facts in finding ? finding.#facts : NO_FACTS;
+  }
+}
+
+/** A finding can be given its facts only once. */
 export function withFacts(finding: Finding, facts: FindingFacts): Finding {
-  FACTS.set(finding, facts);
+  new WithFacts(finding, facts);
   return finding;
 }
 
-export const factsOf = (finding: Finding): FindingFacts => FACTS.get(finding) ?? NO_FACTS;
+export const factsOf: (finding: Finding) => FindingFacts = WithFacts.of;
 
 export const isPageItself = (finding: Finding): boolean => factsOf(finding).isPage === true;
 
