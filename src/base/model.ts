@@ -314,12 +314,49 @@ export interface Cause {
     | 'proxy-loop'
     | 'development-address'
     | 'cookie-without-secure'
-    | 'sibling-certificate';
+    | 'sibling-certificate'
+    | 'host-not-passed'
+    | 'inner-port'
+    | 'https-on-port-80'
+    | 'host-without-tls'
+    | 'stranger-without-https'
+    | 'socket-not-upgraded'
+    | 'cors-names-old-origin'
+    | 'policy-names-old-origin'
+    | 'redirect-loop'
+    | 'missing-on-https'
+    | 'other-site-on-https'
+    | 'front-page-everywhere'
+    | 'blocked-as-mixed'
+    | 'lost-since-record'
+    | 'closed-to-search-engines'
+    | 'new-script-error';
   summary: string;
   /** A few of the observations that show the fault. */
   evidence: string[];
   /** How to mend the fault, in prose. Lines indented by four spaces are code to be copied. */
   fix: string;
+}
+
+/** A page, resource or socket that does not work, with evidence that the move to https is why. */
+export interface Break {
+  /** The address that was asked for, with secrets masked. */
+  url: string;
+  /** What it is to the page, such as `page`, `script`, `image`, `fetch` or `websocket`. */
+  context: string;
+  /** The first page that loads it or links to it. For a start page, that page itself. */
+  page: string;
+  pageCount: number;
+  /** What happened, such as `it answered 404`. The wording of this and `evidence` may change. */
+  happened: string;
+  /** What shows that the move is why, such as `its http form works`. */
+  evidence: string;
+  /** The `id` of its cause. */
+  cause: Cause['id'];
+  /** The address at which it failed, if redirects led there. */
+  leadsTo?: string;
+  /** Listed in the baseline, and so not counted as a failure. */
+  baselined?: true;
 }
 
 export interface Report {
@@ -332,6 +369,8 @@ export interface Report {
   database?: OpenedDatabase;
   /** From an audit or a collector. The cause that explains the most findings comes first. */
   causes?: Cause[];
+  /** From an audit. */
+  breaks?: Break[];
 }
 
 export interface Progress {
