@@ -2,42 +2,50 @@
 // that it is behind a proxy. `addresses.ts`, `replies.ts`, `software.ts` and `sibling.ts` gather
 // facts (`facts.ts`) from a site's pages, headers and certificates. Facts go in here, and causes
 // come out, each with its evidence and the steps that mend it. Start at `causesOf`, which does no
-// I/O, and then read the table in `diagnoses.ts`.
+// I/O, and then read the table in `diagnoses/`.
 
-import type { Cause, Finding } from '../../base/model.js';
+import type { Break, Cause, Finding } from '../../base/model.js';
 import { maskSecrets } from '../../text/rules/secrets.js';
-import { parseUrl } from '../../text/rules/urls.js';
 import { type IsOwn, isForDevelopment, ownedBy } from './addresses.js';
-import { DIAGNOSES, MOST_EVIDENCE } from './diagnoses.js';
+import { hostToPaste, MOST_EVIDENCE } from './diagnoses/diagnosis.js';
+import { DIAGNOSES } from './diagnoses/table.js';
 import { mergeFacts, type SiteFacts } from './facts.js';
 import { applicationAmong, frontAmong, softwareInMarkup } from './software.js';
 
+const evidenceOf = ({ url, happened, evidence }: Break): string =>
+  `${url}: ${happened}; ${evidence}`;
+
 /**
- * Gives the causes, first the one that explains most findings. Also sets `cause` on those findings.
+ * Gives the causes: first those that explain most breaks, then those that explain most findings.
+ * Also sets `cause` on those findings.
  */
 export function causesOf(
   facts: SiteFacts,
   page: string,
   findings: readonly Finding[],
   isOwn: IsOwn,
+  breaks: readonly Break[] = [],
 ): Cause[] {
   const { software = [], downgrades = [], development = [] } = facts;
-  // The host goes into commands and settings that the user will paste, so odd characters are
-  // dropped.
-  const host = (parseUrl(page)?.host ?? '').replace(/[^\w.:[\]-]/g, '');
+  const host = hostToPaste(page);
   const port = /:\d+$/.exec(host)?.[0] ?? '';
   const site = { host, application: applicationAmong(software), front: frontAmong(software) };
+  const breaksOf = (id: string): Break[] => breaks.filter(({ cause }) => cause === id);
   const causes = Object.entries(DIAGNOSES).flatMap(([id, diagnose]): Cause[] => {
-    const { summary, evidence, steps } = diagnose(facts, site);
+    const explained = breaksOf(id);
+    const { summary, evidence = [], steps } = diagnose(facts, site, explained);
     const fix = steps
       .filter(Boolean)
       .join('\n')
       .replaceAll('{host}', host)
       .replaceAll('{port}', port);
-    const shown = evidence
+    const unsaid = explained.filter(
+      ({ url }) => !evidence.some((line) => line.startsWith(`${url} `)),
+    );
+    const shown = [...evidence, ...unsaid.map(evidenceOf)]
       .slice(0, MOST_EVIDENCE)
-      .map((line) => line.replace(/\w+:\/\/\S+[^\s,]/g, maskSecrets));
-    return evidence.length > 0 ? [{ id: id as Cause['id'], summary, evidence: shown, fix }] : [];
+      .map((line) => line.replace(/\w+:\/\/\S+[^\s,:;]/g, maskSecrets));
+    return shown.length > 0 ? [{ id: id as Cause['id'], summary, evidence: shown, fix }] : [];
   });
 
   const targets = new Set(downgrades.map(([, to]) => maskSecrets(to)));
@@ -55,7 +63,11 @@ export function causesOf(
     finding.cause = id;
     weights.set(id, (weights.get(id) ?? 0) + 1);
   }
-  return causes.sort((a, b) => (weights.get(b.id) ?? 0) - (weights.get(a.id) ?? 0));
+  return causes.sort(
+    (a, b) =>
+      breaksOf(b.id).length - breaksOf(a.id).length ||
+      (weights.get(b.id) ?? 0) - (weights.get(a.id) ?? 0),
+  );
 }
 
 /** Finds causes in the reports of visitors' browsers, which give URLs but no markup or headers. */
