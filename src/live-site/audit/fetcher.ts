@@ -1,11 +1,15 @@
 // Plain requests for an audit: pages without a browser, robots.txt and sitemaps.
 import type { CookieJar } from 'tough-cookie';
-import type { Answer, Hop } from '../../proof/net/answers/observation.js';
+import type { Answer, Fault, Hop } from '../../proof/net/answers/observation.js';
 import { Client } from '../../proof/net/client/client.js';
 import { observe } from '../../proof/net/client/observe.js';
 import type { AuditSettings, StorageState } from './settings.js';
 
-type Fetched = { hops: Hop[] } & ({ url: string; answer: Answer } | { error: string });
+/** `last` is the address that gave the answer, or that failed. */
+export type Fetched = { hops: Hop[]; last: string } & (
+  | { answer: Answer }
+  | { error: string; fault?: Fault }
+);
 
 async function jarOf({ cookies }: StorageState): Promise<CookieJar> {
   const jar = new (await import('tough-cookie')).CookieJar(undefined, { looseMode: true });
@@ -36,11 +40,10 @@ export class Fetcher {
       hops,
       jar: await this.jar,
     });
-    if (ending.type === 'answer') return { hops, url: chain.at(-1) ?? url, answer: ending.answer };
-    return {
-      hops,
-      error: ending.type === 'failure' ? `${ending.fault} ${ending.detail}`.trim() : ending.type,
-    };
+    const last = chain.at(-1) ?? url;
+    if (ending.type === 'answer') return { hops, last, answer: ending.answer };
+    if (ending.type !== 'failure') return { hops, last, error: ending.type };
+    return { hops, last, error: `${ending.fault} ${ending.detail}`.trim(), fault: ending.fault };
   }
 
   close(): void {

@@ -1,15 +1,14 @@
-// This folder audits a live site for mixed content. URLs of pages go in, and an `AuditReport`
+// This folder audits a live site. URLs of pages go in, and an `AuditReport`
 // (`report.ts`) comes out. `crawl/` chooses the pages, `observe/` turns each page into a `Visit`,
-// with or without a browser, and `score/` adds the visits up. Start with the types in this file,
-// which those three share. A `Sighting` is one insecure URL as it was seen on one page.
+// with or without a browser, and `score/` adds the visits up. `breaks/` decides which failed
+// requests the move is to blame for, and `record/` compares the site with an earlier audit. Start
+// with the types in this file, which all of them share. A `Sighting` is one insecure URL as it was
+// seen on one page.
 
 import type { Kind } from '../../base/model.js';
 import { withExtension } from '../../base/regexp.js';
-import type { Hop } from '../../proof/net/answers/observation.js';
-import { maskSecrets } from '../../text/rules/secrets.js';
-import type { IsOwn } from '../causes/addresses.js';
-import { mergeFacts, type SiteFacts } from '../causes/facts.js';
-import { circleIn, factsOfHops } from '../causes/replies.js';
+import type { Fault } from '../../proof/net/answers/observation.js';
+import type { SiteFacts } from '../causes/facts.js';
 import type { Note } from './report.js';
 
 export interface Sighting {
@@ -41,6 +40,28 @@ export interface PageNote extends Pick<Note, 'code' | 'url' | 'detail'> {
   isGuess?: true;
 }
 
+/** A request for a page, a resource or a socket that did not get what it asked for. */
+export interface FailedRequest {
+  url: string;
+  /** The address at which it failed, if redirects led there. */
+  leadsTo?: string;
+  /** `page`, or the type of resource, such as `stylesheet`. */
+  context: string;
+  initiator: string;
+  /** Left out for GET. */
+  method?: string;
+  /** What happened, in words for the report. */
+  happened: string;
+  status?: number;
+  /** Why no answer came, or why the browser would not use it. Not always known. */
+  fault?: Fault | 'loop' | 'mixed' | 'cors' | 'policy' | 'wrong-type';
+  /**
+   * For `loop`, its addresses. For `cors`, the origin that the server allows. For `policy`, the
+   * sources that the directive allows. Lists are joined by spaces.
+   */
+  detail?: string;
+}
+
 export interface Audited {
   /** The page's URL after redirects. */
   url: string;
@@ -57,11 +78,18 @@ export interface Audited {
   canonical?: string;
   /** The URL of the RSS or Atom feed that the page links to. */
   feed?: string;
+  title?: string;
+  /** A hash of what a visitor sees, which is equal for equal pages. Not always known. */
+  digest?: string;
+  /** How many style sheets and scripts the page asks its own site for. */
+  ownFiles?: number;
 }
 
 /** `ignored` is for what turned out to be no page, such as a download. */
 export type Visit = (Audited | { error: string; ignored?: true; needsLogin?: true }) & {
   facts?: SiteFacts;
+  /** The page's own failure, or those of its requests. Visits by earlier releases lack this. */
+  failures?: FailedRequest[];
 };
 
 export interface Auditor {
@@ -91,18 +119,6 @@ export const answered = (status: number): Visit => ({
   error: `it answered ${status}`,
   ...((status === 401 || status === 403) && { needsLogin: true }),
 });
-
-/**
- * Adds the facts from the page's redirects and headers. If the visit failed in a redirect loop, the
- * error names the loop.
- */
-export function withHops(visit: Visit, hops: readonly Hop[], isOwn: IsOwn): Visit {
-  const facts = mergeFacts([visit.facts, factsOfHops(hops, isOwn)]);
-  const circle = 'error' in visit ? circleIn(hops) : undefined;
-  return circle
-    ? { error: `it redirects in a loop: ${circle.map(maskSecrets).join(' > ')}`, facts }
-    : { ...visit, facts };
-}
 
 export const isLogin = (href: string): boolean =>
   /(?:log|sign)[-_]?in|\/(?:authorize|sso)\b/i.test(href.split('?', 1)[0] ?? '');

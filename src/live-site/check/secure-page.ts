@@ -1,50 +1,21 @@
 // Judges whether https serves the site. A status of 200 does not show that, since a server's
 // welcome page and another site on the same server answer 200 too.
 
-import { anyOf } from '../../base/regexp.js';
 import { familyOf } from '../../proof/net/answers/families.js';
 import { Failure, type Observation } from '../../proof/net/answers/observation.js';
-import { outlineOf, standInAt } from '../../proof/net/answers/stand-ins.js';
+import { standInAt } from '../../proof/net/answers/stand-ins.js';
 import { isDenied, isSuccess } from '../../proof/net/answers/statuses.js';
-import { textOf } from '../../proof/net/answers/text.js';
+import { textOf, titleOf } from '../../proof/net/answers/text.js';
 import { compare, type Served } from '../../proof/verify/judge/compare.js';
 import { answerOf, destinationOf, statusOf } from '../../proof/verify/judge/sides.js';
 import { goesToHttpsByScript } from '../../proof/verify/judge/working.js';
 import { maskSecrets } from '../../text/rules/secrets.js';
-import { parseUrl } from '../../text/rules/urls.js';
+import { isSignpost, isWelcomePage } from '../audit/breaks/not-the-site.js';
 import { type CheckResult, fail, pass, warn, withDetail } from './result.js';
 import type { ServerSurvey } from './survey.js';
 
-/** The titles of the pages that servers and hosting panels show where no site has been set up. */
-const WELCOME_TITLE = anyOf(
-  {
-    nginx: /^Welcome to (?:nginx|OpenResty|tengine)(?: on [\w ]+)?!$/,
-    apache: /^Apache2 \w+ Default Page\b|^It works! Apache httpd$/,
-    redHat:
-      /^Test Page for the (?:Nginx |Apache )?HTTP Server\b|^(?:Apache )?HTTP Server Test Page\b/,
-    others: /^(?:Caddy works!|IIS Windows(?: Server)?|IIS\d|Apache Tomcat\/[\d.]+)$/,
-    panels: /^(?:Default Web Site Page|Web Server's Default Page|Domain Default page)$/,
-  },
-  'i',
-);
 const SERVE_THE_SITE =
   'Give https a virtual host for this name, which serves the same site as http.';
-const MOST_TITLE = 80;
-
-const titleOf = (answer: Served): string =>
-  familyOf(answer) === 'page'
-    ? (/<title[^>]*>([^<]*)/i.exec(textOf(answer))?.[1] ?? '').replace(/\s+/g, ' ').trim()
-    : '';
-
-function isWelcomePage(answer: Served): boolean {
-  // `outlineOf` gives nothing for a long page, such as an article about a welcome page.
-  const outline = familyOf(answer) === 'page' ? outlineOf(textOf(answer)) : undefined;
-  // Apache's oldest welcome page has only the heading "It works!", and no title.
-  return (
-    outline !== undefined &&
-    (WELCOME_TITLE.test(titleOf(answer)) || outline.text.trim() === 'It works!')
-  );
-}
 
 /**
  * The page that a client gets if it does not ask for https. Gives `undefined` if there is none, or
@@ -57,20 +28,6 @@ function pageOnHttp(fromPlain: Observation, fromHttps: Observation): Served | un
   return protocol === 'https:' && hostname === new URL(destinationOf(fromHttps)).hostname
     ? undefined
     : page;
-}
-
-const MOST_WORDS_OF_SIGNPOST = 60;
-
-/**
- * Whether the http page only points to the https site, by a script or by a few words and one link.
- * Some sites do that in place of a redirect.
- */
-function isSignpost(page: Served, secure: Served): boolean {
-  if (goesToHttpsByScript(page) && !goesToHttpsByScript(secure)) return true;
-  const html = familyOf(page) === 'page' ? textOf(page) : '';
-  const links = [...html.matchAll(/<a\s[^>]*href=["']?([^"'\s>]+)/gi)].map(([, href = '']) => href);
-  const isShort = (outlineOf(html)?.words ?? Number.POSITIVE_INFINITY) <= MOST_WORDS_OF_SIGNPOST;
-  return isShort && links.length === 1 && parseUrl(links[0] ?? '')?.href === secure.url;
 }
 
 function judgeContent(
@@ -100,7 +57,9 @@ function judgeContent(
       'http asks for a password and https does not',
       'Make sure that https serves the same site, as closely guarded.',
     );
-  if (!plain || isWelcomePage(plain) || isSignpost(plain, secure))
+  const pointsToHttps = (page: Served): boolean =>
+    (goesToHttpsByScript(page) && !goesToHttpsByScript(secure)) || isSignpost(page, secure.url);
+  if (!plain || isWelcomePage(plain) || pointsToHttps(plain))
     return pass(`https answers ${secure.status}`);
 
   // A second response shows which parts of a page change with each request. An error page would
@@ -116,7 +75,7 @@ function judgeContent(
       withDetail('https serves nearly the same as http', { detail }),
       'Open both, and make sure that https is no old copy.',
     );
-  const title = titleOf(secure).slice(0, MOST_TITLE);
+  const title = familyOf(secure) === 'page' ? titleOf(textOf(secure)) : '';
   return fail(
     withDetail('https serves something other than http does', { detail: title && `"${title}"` }),
     SERVE_THE_SITE,

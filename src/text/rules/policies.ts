@@ -33,6 +33,20 @@ export function parseHsts(header: string | undefined): Hsts | undefined {
 export const upgradesRequests = (policy: string | undefined): boolean =>
   /(?:^|[;,])\s*upgrade-insecure-requests\s*(?:$|[;,])/i.test(policy ?? '');
 
+/**
+ * The sources that a Content-Security-Policy, or several joined by commas, lists for a directive. A
+ * policy that lacks the directive falls back on a wider one (CSP 3 §6.8.3).
+ */
+export function sourcesOf(policies: string, directive: string): string[] {
+  const child = /^(?:frame|worker)-src$/.test(directive) ? 'child-src' : directive;
+  const names = [directive, directive.replace(/-elem$/, ''), child, 'default-src'];
+  return policies.split(',').flatMap((policy) => {
+    const lists = policy.split(';').map((part) => part.trim().split(/\s+/));
+    const found = names.flatMap((name) => lists.filter(([one]) => one?.toLowerCase() === name));
+    return found[0]?.slice(1) ?? [];
+  });
+}
+
 /** Matches a `<meta>` tag that sets a policy with `upgrade-insecure-requests`. */
 export const UPGRADING_META = inOrder(
   {

@@ -17,6 +17,9 @@ export const isInsecure = (url: URL): boolean => url.protocol === 'http:' || url
  */
 export const twinOf = (url: URL): URL => new URL(url.href.replace(/^(http|ws):/, '$1s:'));
 
+/** The reverse of `twinOf`. An insecure URL stays as it is. */
+export const plainFormOf = (url: URL): URL => new URL(url.href.replace(/^(http|ws)s:/, '$1:'));
+
 export const withoutFragment = (href: string): string =>
   href.includes('#') ? href.slice(0, href.indexOf('#')) : href;
 

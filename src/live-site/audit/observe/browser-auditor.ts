@@ -3,7 +3,8 @@
 import { type Browser, type BrowserContext, chromium } from 'playwright-core';
 import { messageOf } from '../../../base/errors.js';
 import type { AuditSettings } from '../settings.js';
-import { type Auditor, type Visit, withHops } from '../visit.js';
+import type { Auditor, Visit } from '../visit.js';
+import { withTrail } from './failures.js';
 import { findBrowser } from './find-browser.js';
 import { Gateway } from './gateway.js';
 import { watchPage } from './in-page.js';
@@ -58,7 +59,7 @@ export class BrowserAuditor implements Auditor {
       });
       visit = await Promise.race([tab.visit(url, pageTimeout, this.gateway, this.sources), late]);
     } catch (error) {
-      const failure = this.gateway.failureOf(url);
+      const failure = this.gateway.failureOf(tab?.pageRequest?.url ?? url);
       const message = firstLine(error);
       const cause =
         failure && message.includes('net::')
@@ -70,7 +71,9 @@ export class BrowserAuditor implements Auditor {
     } finally {
       clearTimeout(timer);
     }
-    visit = withHops(visit, tab?.hops ?? [], this.sources.ownOf(url));
+    const { hops = [], url: last = url, error } = tab?.pageRequest ?? {};
+    const fault = error ? this.gateway.failureOf(last)?.fault : undefined;
+    visit = withTrail(visit, url, { hops, last, fault }, this.sources.ownOf(url));
     // Whatever went wrong may have left the tab hung or crashed.
     if (tab && !('error' in visit) && tab.visits < VISITS_PER_TAB) this.idle.push(tab);
     else await tab?.close();

@@ -68,7 +68,11 @@ export interface Snapshot {
   /** The markup as it is now, if it may have an insecure URL in it. */
   html: string;
   feed?: string;
-  hasPolicy: boolean;
+  /** The content policies in `<meta>` tags. */
+  policies: string[];
+  title: string;
+  /** A hash of the title, the text and the pictures. A login screen has none. */
+  digest?: string;
   canonical?: string;
   /** Forms and links each have their address as it is written, and as it resolves. */
   forms: [written: string, url: string][];
@@ -85,15 +89,25 @@ export function takeSnapshot(): Snapshot {
     });
   const html = document.documentElement?.outerHTML ?? '';
   const policies = [...document.querySelectorAll('meta[http-equiv=content-security-policy i]')];
+  // A form or a picture named `title` takes the place of `document.title`.
+  const title = document.querySelector('title')?.textContent?.trim() ?? '';
+  // biome-ignore lint/performance/useDomNodeTextContent: scripts and hidden views must not count.
+  const text = document.body?.innerText ?? '';
+  const shown = [title, text, ...addresses('[src]:not(script)', 'src').map(([src]) => src)].join();
+  let digest = 0;
+  for (let index = 0; index < shown.length; index++)
+    digest = (Math.imul(digest, 31) + shown.charCodeAt(index)) | 0;
+  // An application may rightly show the same login screen at every address.
+  const isLogin = text.length < 1000 && document.querySelector('[type=password i]') !== null;
   return {
     url: location.href,
     contentType: document.contentType,
     ...((globalThis as Watched)[Symbol.for('try-https')]?.() ?? { timers: 0, workers: [] }),
     html: location.protocol === 'http:' || /(?:http|ws)(?::|%3a)/i.test(html) ? html : '',
     feed: addresses('link[type$="+xml" i][rel~=alternate i][href]', 'href')[0]?.[1],
-    hasPolicy: policies.some((meta) =>
-      /upgrade-insecure-requests/i.test(meta.getAttribute('content') ?? ''),
-    ),
+    policies: policies.map((meta) => meta.getAttribute('content') ?? ''),
+    title: title.slice(0, 80),
+    digest: isLogin ? undefined : String(digest),
     canonical: addresses('link[rel~=canonical i][href]', 'href')[0]?.[1],
     forms: [...addresses('form[action]', 'action'), ...addresses('[formaction]', 'formaction')].map(
       ([written, url]) => [written, url],

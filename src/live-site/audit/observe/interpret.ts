@@ -16,9 +16,10 @@ import { classify, type Use } from '../../../text/rules/uses.js';
 import { type IsOwn, isForDevelopment } from '../../causes/addresses.js';
 import { mergeFacts, type SiteFacts } from '../../causes/facts.js';
 import { factsOfHops } from '../../causes/replies.js';
-import { type Audited, isDownload, type PageNote, type Sighting } from '../visit.js';
+import { type Audited, isDownload, type PageNote, type Sighting, type Visit } from '../visit.js';
+import { failuresIn } from './failures.js';
 import type { Snapshot } from './in-page.js';
-import type { Exchange, Recording } from './recorder.js';
+import { type Exchange, isImpliedFavicon, labelOfType, type Recording } from './recorder.js';
 import type { ServedText, Written } from './served-texts.js';
 
 export interface Evidence extends Recording {
@@ -29,35 +30,19 @@ export interface Evidence extends Recording {
   failureOf(url: string): Failure | undefined;
 }
 
-const CONTEXTS: Record<string, string> = {
-  Document: 'frame',
-  XHR: 'fetch',
-  XMLHttpRequest: 'fetch',
-  Resource: 'fetch',
-  Ping: 'beacon',
-  PluginResource: 'object',
-  PluginData: 'object',
-};
-
-const labelOfType = (type: string): string => CONTEXTS[type] ?? type.toLowerCase();
-
 /** Browsers upgrade these types of request by themselves. */
 const isPassive = ({ type }: Exchange): boolean => type === 'Image' || type === 'Media';
 
 const isUntrustedHref = (href: string): boolean => isUntrusted(parseUrl(href));
 
-const isImpliedFavicon = ({ type, url }: Exchange): boolean =>
-  type === 'Other' && url.endsWith('/favicon.ico');
-
-const hasUpgradePolicy = (
-  exchanges: readonly Exchange[],
-  snapshots: readonly Snapshot[],
-): boolean =>
-  exchanges.some(
-    ({ type, headers }) =>
-      type === 'Document' &&
-      upgradesRequests(headers['content-security-policy']?.replaceAll('\n', ',')),
-  ) || snapshots.some(({ hasPolicy }) => hasPolicy);
+/** The content policies of these documents, from headers and `<meta>` tags, joined by commas. */
+const policyOf = (exchanges: readonly Exchange[], snapshots: readonly Snapshot[]): string =>
+  [
+    ...exchanges.flatMap(({ type, headers }) =>
+      type === 'Document' ? (headers['content-security-policy']?.split('\n') ?? []) : [],
+    ),
+    ...snapshots.flatMap(({ policies }) => policies),
+  ].join(',');
 
 /** The sightings of an https page, where the browser itself has said which requests are mixed. */
 function observed({ issues, logged, exchanges }: Evidence): Sighting[] {
@@ -252,7 +237,7 @@ function factsOf(evidence: Evidence, page: URL, loads: readonly Sighting[]): Sit
   return mergeFacts([written, ofReplies, { addresses: built, development }]);
 }
 
-export function interpret(evidence: Evidence): Audited & { facts: SiteFacts } {
+export function interpret(evidence: Evidence): Audited & Visit {
   const { exchanges, snapshots } = evidence;
   const page = new URL(withoutFragment(snapshots[0]?.url ?? ''));
   const loads = isInsecure(page) ? predicted(evidence, page) : observed(evidence);
@@ -260,21 +245,24 @@ export function interpret(evidence: Evidence): Audited & { facts: SiteFacts } {
   let elements = fromElements(evidence, page);
   let latent = latentIn(evidence, page, [...loads, ...elements]);
 
+  const policy = policyOf(exchanges, snapshots);
+  const failures = failuresIn(evidence, page.href, policy, evidence.failureOf);
   const asked = new Set([
     page.href,
+    ...failures.map(({ url }) => url),
     ...exchanges.filter((exchange) => !isImpliedFavicon(exchange)).map(({ url }) => url),
   ]);
   for (const { url, kind } of loads) {
     asked.delete(url);
     if (kind === 'autoupgraded' && !isInsecure(page)) asked.delete(twinOf(new URL(url)).href);
   }
-  if (hasUpgradePolicy(exchanges, snapshots)) {
+  if (upgradesRequests(policy)) {
     notes.push(...upgradedByPolicy(evidence, page, asked));
-    const topHasPolicy = hasUpgradePolicy(
+    const topPolicy = policyOf(
       exchanges.filter(({ isPage }) => isPage),
       snapshots.slice(0, 1),
     );
-    if (topHasPolicy) {
+    if (upgradesRequests(topPolicy)) {
       const forms = elements.filter(({ kind }) => kind === 'form');
       for (const { url, ...as } of [...forms, ...latent])
         notes.push({ code: 'upgraded-by-policy', url, as });
@@ -287,6 +275,12 @@ export function interpret(evidence: Evidence): Audited & { facts: SiteFacts } {
   const links = snapshots.flatMap((snapshot) =>
     snapshot.links.filter(([, , , download]) => !download).map(([, url, text]) => ({ url, text })),
   );
+  const ownFiles = exchanges.filter(
+    ({ type, url, hops }) =>
+      (type === 'Stylesheet' || type === 'Script') &&
+      url === (hops[0]?.url ?? url) &&
+      isSameSite(url, page.href),
+  );
   return {
     url: page.href,
     secure: asked.size - following,
@@ -296,6 +290,10 @@ export function interpret(evidence: Evidence): Audited & { facts: SiteFacts } {
     links,
     canonical: snapshots[0]?.canonical,
     feed: snapshots[0]?.feed,
+    title: snapshots[0]?.title,
+    digest: snapshots[0]?.digest,
+    ownFiles: ownFiles.length,
+    failures,
     facts: factsOf(evidence, page, loads),
   };
 }

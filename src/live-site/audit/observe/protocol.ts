@@ -22,7 +22,7 @@ export interface Events {
     frameId?: string;
     documentURL: string;
     type?: string;
-    request: { url: string };
+    request: { url: string; method: string };
     initiator: Initiator;
     redirectResponse?: Response;
   };
@@ -30,8 +30,17 @@ export interface Events {
   /** Only this event has `Set-Cookie`. It may come before or after the request's other events. */
   'Network.responseReceivedExtraInfo': { requestId: string; headers: Record<string, string> };
   'Network.loadingFinished': { requestId: string };
-  'Network.loadingFailed': { requestId: string; errorText: string; blockedReason?: string };
+  'Network.loadingFailed': {
+    requestId: string;
+    errorText: string;
+    blockedReason?: string;
+    corsErrorStatus?: { corsError: string; failedParameter: string };
+  };
   'Network.webSocketCreated': { requestId: string; url: string; initiator?: Initiator };
+  /** It comes only if the server accepts the socket. */
+  'Network.webSocketHandshakeResponseReceived': { requestId: string; response: Response };
+  'Network.webSocketFrameError': { requestId: string; errorMessage: string };
+  'Network.webSocketClosed': { requestId: string };
   'Audits.issueAdded': {
     issue: {
       details: {
@@ -40,6 +49,12 @@ export interface Events {
           mainResourceURL: string;
           resolutionStatus: string;
           resourceType?: string;
+        };
+        contentSecurityPolicyIssueDetails?: {
+          blockedURL?: string;
+          violatedDirective: string;
+          isReportOnly: boolean;
+          sourceCodeLocation?: { url: string };
         };
       };
     };

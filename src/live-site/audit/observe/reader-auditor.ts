@@ -2,9 +2,10 @@
 // and scripts.
 
 import { decodeHTML, decodeHTMLAttribute } from 'entities/decode';
+import { digest } from '../../../base/storage/append-log.js';
 import { familyOf } from '../../../proof/net/answers/families.js';
 import type { Answer } from '../../../proof/net/answers/observation.js';
-import { textOf } from '../../../proof/net/answers/text.js';
+import { textOf, titleOf } from '../../../proof/net/answers/text.js';
 import { isSameSite } from '../../../proof/net/routes/owners.js';
 import { type Tag, walkTags } from '../../../text/extract/markup/tags.js';
 import { roleOfAttribute } from '../../../text/rules/elements.js';
@@ -20,8 +21,8 @@ import {
   type Link,
   type Sighting,
   type Visit,
-  withHops,
 } from '../visit.js';
+import { withTrail } from './failures.js';
 import { MAX_BODY, readSource, Sources, type Syntax } from './served-texts.js';
 
 interface Outline {
@@ -82,9 +83,10 @@ export class ReaderAuditor implements Auditor {
   }
 
   async visit(asked: string): Promise<Visit> {
-    const { hops, ...fetched } = await this.sources.fetcher.get(asked, MAX_BODY);
-    const visit = 'error' in fetched ? fetched : await this.read(fetched.url, fetched.answer);
-    return withHops(visit, hops, this.sources.ownOf(asked));
+    const fetched = await this.sources.fetcher.get(asked, MAX_BODY);
+    const visit =
+      'error' in fetched ? { error: fetched.error } : await this.read(fetched.last, fetched.answer);
+    return withTrail(visit, asked, fetched, this.sources.ownOf(asked));
   }
 
   async close(): Promise<void> {
@@ -142,6 +144,11 @@ export class ReaderAuditor implements Auditor {
       links,
       canonical,
       feed,
+      title: titleOf(html),
+      // A script may show something else at each address.
+      digest: /<script|type=.?password/i.test(html) ? undefined : digest(html),
+      ownFiles: files.length,
+      failures: sources.flatMap(({ failure }) => failure ?? []),
       facts,
     };
   }

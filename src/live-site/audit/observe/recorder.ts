@@ -16,10 +16,15 @@ export interface Exchange {
   /** The type of resource as the DevTools protocol names it, such as `Script` or `Image`. */
   type: string;
   initiator: string;
+  method: string;
   /** The page's own document, or a redirect on the way to it. */
   isPage: boolean;
   status?: number;
   error?: string;
+  /** Set if CORS forbade the request: the origin that the server allows, or '' if it names none. */
+  allowedOrigin?: string;
+  /** The request was for a file, and the server sent a page. */
+  isPageInstead?: boolean;
   /** The response's headers, with lower-case names. */
   headers: Hop['headers'];
   /** The responses so far to this request and to the redirects that led to it. */
@@ -43,7 +48,32 @@ export interface Recording {
    * be listened to.
    */
   logged: Issue[];
+  /** The requests that a content policy blocked. */
+  violations: { url: string; directive: string; initiator?: string }[];
 }
+
+const CONTEXTS: Record<string, string> = {
+  Document: 'frame',
+  XHR: 'fetch',
+  XMLHttpRequest: 'fetch',
+  Resource: 'fetch',
+  Ping: 'beacon',
+  PluginResource: 'object',
+  PluginData: 'object',
+};
+
+/** The report's word for one of the DevTools protocol's types of resource. */
+export const labelOfType = (type: string): string => CONTEXTS[type] ?? type.toLowerCase();
+
+export const isImpliedFavicon = ({ type, url }: Exchange): boolean =>
+  type === 'Other' && url.endsWith('/favicon.ico');
+
+const recordingOf = (exchanges: Exchange[]): Recording => ({
+  exchanges,
+  issues: [],
+  logged: [],
+  violations: [],
+});
 
 /** Requests of these types may never finish, so the audit does not wait for them. */
 const ENDLESS = new Set(['EventSource', 'Media', 'Ping']);
@@ -80,9 +110,9 @@ function noteAnswer(exchange: Exchange, { status, headers }: Response): void {
 }
 
 export class Recorder {
-  /** The answers to the latest request for a page, which may have failed. */
-  pageHops: Hop[] = [];
-  recording: Recording = { exchanges: [], issues: [], logged: [] };
+  /** The latest request for a page, which may have failed. */
+  pageRequest?: Exchange;
+  recording = recordingOf([]);
   lastActivity = 0;
   private readonly byId = new Map<string, Exchange>();
   private readonly loading = new Set<string>();
@@ -114,7 +144,7 @@ export class Recorder {
    */
   private commit(): void {
     const page = this.recording.exchanges.findLast((exchange) => exchange.isPage);
-    this.recording = { exchanges: page ? [page] : [], issues: [], logged: [] };
+    this.recording = recordingOf(page ? [page] : []);
     this.loading.clear();
     for (const [id, exchange] of this.byId) if (exchange !== page) this.byId.delete(id);
   }
@@ -122,11 +152,44 @@ export class Recorder {
   private add(id: string, exchange: Exchange): void {
     this.byId.set(id, exchange);
     this.recording.exchanges.push(exchange);
+    if (exchange.isPage) this.pageRequest = exchange;
     this.lastActivity = performance.now();
   }
 
   private finish(id: string): void {
     if (this.loading.delete(id)) this.lastActivity = performance.now();
+  }
+
+  /** The page counts as loading until a socket's handshake has ended, one way or the other. */
+  private listenToSockets(session: Session, targetUrl: string): void {
+    session.on('Network.webSocketCreated', ({ requestId, url, initiator }) => {
+      this.add(requestId, {
+        url,
+        type: 'WebSocket',
+        initiator: withoutFragment(sourceOf(initiator) ?? targetUrl),
+        method: 'GET',
+        isPage: false,
+        headers: {},
+        hops: [],
+        text: async () => '',
+      });
+      this.loading.add(requestId);
+    });
+    session.on('Network.webSocketHandshakeResponseReceived', ({ requestId, response }) => {
+      const exchange = this.byId.get(requestId);
+      if (exchange) exchange.status = response.status;
+      this.finish(requestId);
+    });
+    session.on('Network.webSocketFrameError', ({ requestId, errorMessage }) => {
+      const exchange = this.byId.get(requestId);
+      // An error on an open socket, or a page's own early `close()`, is no failed handshake.
+      if (exchange && exchange.status !== 101 && !errorMessage.includes('is closed before')) {
+        exchange.error = errorMessage;
+        exchange.status ??= Number(/response code: (\d+)/.exec(errorMessage)?.[1]) || undefined;
+      }
+      this.finish(requestId);
+    });
+    session.on('Network.webSocketClosed', ({ requestId }) => this.finish(requestId));
   }
 
   private listen(session: Session, targetUrl = ''): Promise<unknown> {
@@ -146,7 +209,6 @@ export class Recorder {
         if (!/^https?:/.test(request.url)) return;
         const isPage = type === 'Document' && frameId === this.mainFrame;
         const hops = earlier?.hops ?? [];
-        if (isPage) this.pageHops = hops;
         const text = async (): Promise<string | undefined> => {
           const reply = await session
             .send('Network.getResponseBody', { requestId })
@@ -165,6 +227,7 @@ export class Recorder {
             withoutFragment(
               sourceOf(initiator) ?? (type === 'Document' ? '' : documentURL || targetUrl),
             ),
+          method: request.method,
           isPage,
           headers: {},
           hops,
@@ -173,18 +236,7 @@ export class Recorder {
         if (!ENDLESS.has(type)) this.loading.add(requestId);
       },
     );
-    session.on('Network.webSocketCreated', ({ requestId, url, initiator }) => {
-      const source = withoutFragment(sourceOf(initiator) ?? targetUrl);
-      this.add(requestId, {
-        url,
-        type: 'WebSocket',
-        initiator: source,
-        isPage: false,
-        headers: {},
-        hops: [],
-        text: async () => '',
-      });
-    });
+    this.listenToSockets(session, targetUrl);
     session.on('Network.responseReceived', ({ requestId, response }) => {
       const exchange = this.byId.get(requestId);
       if (exchange) noteAnswer(exchange, response);
@@ -197,12 +249,24 @@ export class Recorder {
       if (exchange && cookies) (redirect || exchange).headers['set-cookie'] = cookies;
     });
     session.on('Network.loadingFinished', ({ requestId }) => this.finish(requestId));
-    session.on('Network.loadingFailed', ({ requestId, errorText, blockedReason }) => {
-      const exchange = this.byId.get(requestId);
-      if (exchange) exchange.error = blockedReason ?? errorText;
-      this.finish(requestId);
-    });
+    session.on(
+      'Network.loadingFailed',
+      ({ requestId, errorText, blockedReason, corsErrorStatus: cors }) => {
+        const exchange = this.byId.get(requestId);
+        if (exchange) exchange.error = blockedReason ?? errorText;
+        if (exchange && cors?.corsError.includes('AllowOrigin'))
+          exchange.allowedOrigin = cors.failedParameter;
+        this.finish(requestId);
+      },
+    );
     session.on('Audits.issueAdded', ({ issue }) => {
+      const violation = issue.details.contentSecurityPolicyIssueDetails;
+      if (violation?.blockedURL?.includes('://') && !violation.isReportOnly)
+        this.recording.violations.push({
+          url: withoutFragment(violation.blockedURL),
+          directive: violation.violatedDirective,
+          initiator: violation.sourceCodeLocation?.url,
+        });
       const details = issue.details.mixedContentIssueDetails;
       if (!details || details.resourceType === 'Form') return;
       const upgraded = details.resolutionStatus === 'MixedContentAutomaticallyUpgraded';

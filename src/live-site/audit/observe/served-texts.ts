@@ -22,7 +22,8 @@ import {
 import type { SiteFacts } from '../../causes/facts.js';
 import { Fetcher } from '../fetcher.js';
 import type { AuditSettings } from '../settings.js';
-import type { Sighting } from '../visit.js';
+import type { FailedRequest, Sighting } from '../visit.js';
+import { failureOfFetch } from './failures.js';
 
 export type Syntax = 'page' | 'style' | 'script' | 'json';
 
@@ -45,6 +46,8 @@ export interface ServedText {
   facts: SiteFacts;
   /** For a script: the scripts that it imports as a worker. */
   imports: string[];
+  /** Set if the file was fetched and did not come. The text is then empty. */
+  failure?: FailedRequest;
 }
 
 const READERS: Record<Syntax, Reader> = {
@@ -164,10 +167,15 @@ export class Sources {
   ): Promise<ServedText | undefined> {
     const schemeless = text !== undefined && page.startsWith('http:');
     const read = async (): Promise<ServedText | undefined> => {
-      const served = (await text?.()) ?? (await this.fetch(url));
-      return served === undefined
-        ? undefined
-        : readSource(served, syntax, url, this.ownOf(page), schemeless);
+      const isOwn = this.ownOf(page);
+      const received = await text?.();
+      if (received !== undefined) return readSource(received, syntax, url, isOwn, schemeless);
+      if (!/^https?:/.test(url)) return undefined;
+      const fetched = await this.fetcher.get(url, MAX_BODY);
+      const context = syntax === 'style' ? 'stylesheet' : syntax;
+      const failure = failureOfFetch({ url, context, initiator: page }, fetched);
+      const served = 'answer' in fetched && !failure ? textOf(fetched.answer) : '';
+      return { ...readSource(served, syntax, url, isOwn, schemeless), failure };
     };
     if (this.known.size >= MAX_REMEMBERED) this.known.clear();
     const key = `${schemeless} ${url}`;
@@ -187,12 +195,5 @@ export class Sources {
         if (all.size < MOST_IMPORTS && URL.canParse(path, url)) all.add(new URL(path, url).href);
     }
     return sources;
-  }
-
-  private async fetch(url: string): Promise<string | undefined> {
-    const fetched = /^https?:/.test(url) ? await this.fetcher.get(url, MAX_BODY) : undefined;
-    return fetched && 'answer' in fetched && fetched.answer.status === 200
-      ? textOf(fetched.answer)
-      : undefined;
   }
 }

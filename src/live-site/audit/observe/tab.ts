@@ -2,16 +2,16 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { BrowserContext, Page } from 'playwright-core';
 import { familyOfType } from '../../../proof/net/answers/families.js';
-import type { Hop } from '../../../proof/net/answers/observation.js';
 import { isSameSite } from '../../../proof/net/routes/owners.js';
 import { lookUp } from '../../../text/rules/elements.js';
 import { withoutFragment } from '../../../text/rules/urls.js';
 import { answered, routeOf, type Visit } from '../visit.js';
+import { isPageInPlaceOf } from './failures.js';
 import type { Gateway } from './gateway.js';
 import { revealLazyContent, type Snapshot, takeSnapshot } from './in-page.js';
 import { interpret } from './interpret.js';
 import type { Session } from './protocol.js';
-import { Recorder } from './recorder.js';
+import { type Exchange, labelOfType, Recorder } from './recorder.js';
 import { readSource, type ServedText, type Sources, type Syntax } from './served-texts.js';
 
 /** A page is done once it has asked for nothing for this long, and has no short timer set. */
@@ -26,6 +26,16 @@ const SYNTAXES: Record<string, Syntax> = {
   Stylesheet: 'style',
   Script: 'script',
 };
+
+async function notePageInstead(exchange: Exchange): Promise<void> {
+  const { type, status, headers } = exchange;
+  if (type === 'Document' || status !== 200 || familyOfType(headers['content-type']) !== 'page')
+    return;
+  // Chromium drops the body of a style sheet or module that it refuses for its type.
+  const body = Buffer.from((await exchange.text()) ?? (exchange.error ? '<' : ''));
+  const answer = { status, headers, body, truncated: false };
+  exchange.isPageInstead = isPageInPlaceOf(labelOfType(type), answer);
+}
 
 export class Tab {
   visits = 0;
@@ -55,15 +65,15 @@ export class Tab {
     return new Tab(page, recorder);
   }
 
-  get hops(): Hop[] {
-    return this.recorder.pageHops;
+  get pageRequest(): Exchange | undefined {
+    return this.recorder.pageRequest;
   }
 
   async visit(url: string, timeout: number, gateway: Gateway, files: Sources): Promise<Visit> {
     this.visits++;
     // Going to another `#/route` of the open page would load nothing, so the tab is cleared first.
     if (routeOf(url)) await this.page.goto('about:blank');
-    this.recorder.pageHops = [];
+    this.recorder.pageRequest = undefined;
     const response = await this.page.goto(url, { waitUntil: 'domcontentloaded', timeout: 0 });
     if (response && response.status() >= 400) return answered(response.status());
     const snapshots = await this.settle(Math.min(LOADING_PATIENCE_MS, timeout / 2));
@@ -74,6 +84,7 @@ export class Tab {
       return { error: `it is ${top.contentType}, not a page`, ignored: true };
 
     const sources = await this.readSources(snapshots, files);
+    await Promise.all(this.recorder.recording.exchanges.map(notePageInstead));
     const failureOf = (href: string) => gateway.failureOf(href);
     const isOwn = files.ownOf(top.url);
     const visit = interpret({ ...this.recorder.recording, snapshots, sources, failureOf, isOwn });

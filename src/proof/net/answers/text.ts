@@ -62,3 +62,9 @@ export function refreshOf(answer: Answer): string | undefined {
   const { start, end } = refreshTarget(content);
   return content.slice(start, end).trim() || undefined;
 }
+
+const MOST_TITLE = 80;
+
+/** The beginning of a page's title, as it is written. */
+export const titleOf = (html: string): string =>
+  (/<title[^>]*>([^<]*)/i.exec(html)?.[1] ?? '').replace(/\s+/g, ' ').trim().slice(0, MOST_TITLE);
