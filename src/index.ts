@@ -6,6 +6,7 @@ import type { AuditReport } from './live-site/audit/report.js';
 import type { AuditOptions } from './live-site/audit/settings.js';
 
 export type {
+  Break,
   Cause,
   Finding,
   Hold,

@@ -323,6 +323,7 @@ export interface Cause {
     | 'socket-not-upgraded'
     | 'cors-names-old-origin'
     | 'policy-names-old-origin'
+    | 'referrer-names-old-origin'
     | 'redirect-loop'
     | 'missing-on-https'
     | 'other-site-on-https'

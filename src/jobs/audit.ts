@@ -1,13 +1,15 @@
 // The `audit` job: visits or crawls a live site, proves what it finds and names the causes.
 import { untilAborted } from '../base/concurrency.js';
 import { UsageError } from '../base/errors.js';
-import type { Problem } from '../base/model.js';
+import { isMixed, type Problem } from '../base/model.js';
 import { listOf, wholeNumber } from '../base/options.js';
+import { Breaks, breakOf } from '../live-site/audit/breaks/breaks.js';
 import { Frontier } from '../live-site/audit/crawl/frontier.js';
 import { Journal } from '../live-site/audit/crawl/journal.js';
 import { Crawl } from '../live-site/audit/crawl/loop.js';
 import { createAuditor } from '../live-site/audit/observe/auditors.js';
 import type { AuditReport } from '../live-site/audit/report.js';
+import { scoreSite } from '../live-site/audit/score/mean.js';
 import { pointToSources } from '../live-site/audit/score/places.js';
 import { Tally } from '../live-site/audit/score/tally.js';
 import { unseenBy } from '../live-site/audit/score/unseen.js';
@@ -70,7 +72,16 @@ export async function runAudit(
         );
   const frontier = new Frontier(maxPages, maxDepth);
   const tally = new Tally(settings.ownHosts, settings.isAllowed);
-  const crawl = new Crawl({ settings, auditor, frontier, journal, tally, followsLinks });
+  const watch = new Breaks(settings);
+  const crawl = new Crawl({
+    settings,
+    auditor,
+    frontier,
+    journal,
+    tally,
+    followsLinks,
+    onStep: (step) => watch.add(step),
+  });
   try {
     await untilAborted(crawl.run(starts.map(({ href }) => href)), signal);
   } finally {
@@ -106,14 +117,24 @@ export async function runAudit(
     });
   const tallied = tally.report(problems);
   if (sources) pointToSources(tallied.findings, sources.findings);
+  const mixed = new Set(tallied.findings.flatMap(({ kind, url }) => (isMixed(kind) ? url : [])));
+  const { judged, ofPages } = await watch.find(tally.facts, mixed);
+  const breaks = watch.listed([
+    ...ofPages,
+    ...judged.flatMap(({ failed, blame }) => (blame ? breakOf(failed, blame) : [])),
+  ]);
   const sites = [...starts.map(({ href }) => href), tallied.pages[0]?.url ?? ''];
   const report: AuditReport = {
     ...tallied,
+    ...scoreSite(tallied.pages, breaks),
+    breaks,
+    otherFailures: judged.filter(({ blame, isFinding }) => !blame && !isFinding).length,
     causes: causesOf(
       tally.facts,
       sites.at(-1) ?? '',
       tallied.findings,
       ownedBy(sites, settings.ownHosts.all),
+      breaks,
     ),
     unseen: unseenBy(tallied.pages, {
       ...settings,

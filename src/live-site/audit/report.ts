@@ -1,5 +1,5 @@
 // The types of the report that an audit gives.
-import type { Cause, Finding, Report } from '../../base/model.js';
+import type { Break, Cause, Finding, Report } from '../../base/model.js';
 
 export interface AuditedPage {
   url: string;
@@ -30,13 +30,16 @@ export interface HostSummary {
 }
 
 export interface AuditReport extends Report {
-  /** The mean of the audited pages' scores. */
+  /** The mean of the audited pages' scores, in which a page that is a break counts as 0. */
   score: number | null;
   pages: AuditedPage[];
   /** The hosts of insecure URLs, first the one that affects most pages. */
   hosts: HostSummary[];
   notes: Note[];
   causes: Cause[];
+  breaks: Break[];
+  /** How many distinct requests failed with no sign that the move is why, such as dead links. */
+  otherFailures: number;
   /** What the audit did not look at, each as a phrase. */
   unseen: string[];
 }

@@ -24,6 +24,10 @@ const LOGOUT = anyOf(
 export interface Entry {
   url: string;
   depth: number;
+  /** The page that links to it, or the sitemap that lists it. */
+  from?: string;
+  /** Left out for a page that was named, or that a link led to. */
+  via?: 'sitemap';
 }
 
 /**
@@ -146,13 +150,14 @@ export class Frontier {
   }
 
   /** Queues a page that a sitemap lists. It counts as a page of its own, whatever its query. */
-  addListed(href: string): void {
-    for (const url of this.addressesOf([{ url: href, text: '' }])) this.add({ url, depth: 1 });
+  addListed(href: string, from: string): void {
+    for (const url of this.addressesOf([{ url: href, text: '' }]))
+      this.add({ url, depth: 1, from, via: 'sitemap' });
   }
 
   /** Offers a page's links to the crawl, and gives the addresses that were taken. */
-  follow(links: readonly Link[], depth: number): string[] {
-    return this.addressesOf(links).filter((url) => this.offer({ url, depth }));
+  follow(links: readonly Link[], depth: number, from: string): string[] {
+    return this.addressesOf(links).filter((url) => this.offer({ url, depth, from }));
   }
 
   private addressesOf(links: readonly Link[]): string[] {

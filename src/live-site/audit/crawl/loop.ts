@@ -22,6 +22,8 @@ interface CrawlParts {
   journal: Journal;
   tally: Tally;
   followsLinks: boolean;
+  /** Receives each page once, also when it comes from the journal. */
+  onStep(step: Step): void;
 }
 
 /**
@@ -48,7 +50,8 @@ export class Crawl {
     for (const url of starts) frontier.add({ url, depth: 0 });
     for await (const step of journal.replay()) {
       await this.cover(step, step.visit);
-      for (const url of step.found) frontier.offer({ url, depth: step.depth + 1 });
+      const from = 'error' in step.visit ? step.url : step.visit.url;
+      for (const url of step.found) frontier.offer({ url, depth: step.depth + 1, from });
       this.count(step);
     }
     if (this.done.size > 0) settings.onDebug?.(`resuming after ${this.done.size} pages`);
@@ -128,7 +131,7 @@ export class Crawl {
     )) {
       note(locations, source, 'loc');
       for (const location of isIndex ? [] : locations)
-        if (!(frontier.isFull && frontier.limited)) frontier.addListed(location);
+        if (!(frontier.isFull && frontier.limited)) frontier.addListed(location, source);
       if (frontier.isFull && frontier.limited) break;
     }
     for await (const { source, locations } of listedIn(
@@ -157,6 +160,7 @@ export class Crawl {
         visit = {
           error: 'it leads to another site',
           ignored: true,
+          failures: [],
           facts: visit.facts && {
             addresses: visit.facts.addresses?.filter(({ source }) => frontier.covers(source)),
           },
@@ -168,6 +172,7 @@ export class Crawl {
         found = frontier.follow(
           canonical ? [{ url: canonical, text: '' }, ...visit.links] : visit.links,
           entry.depth + 1,
+          visit.url,
         );
         visit = { ...visit, links: [] };
       }
@@ -179,9 +184,11 @@ export class Crawl {
     settings.onProgress?.({ stage: 'audit', done: this.done.size, total: frontier.size });
   }
 
-  private count({ url, depth, visit, found }: Step): void {
+  private count(step: Step): void {
+    const { url, depth, visit, found } = step;
     if (this.done.has(url)) return;
     this.done.add(url);
+    this.parts.onStep(step);
     if (!('error' in visit)) this.parts.frontier.weigh(url, visit.canonical, found);
     this.parts.tally.addFacts('error' in visit ? url : visit.url, visit.facts);
     if ('error' in visit ? visit.needsLogin : isLogin(visit.url) && !isLogin(url))

@@ -4,10 +4,17 @@
 // call `report`.
 
 import { isPageItself, withFacts } from '../../../base/facts.js';
-import { buildReport, type Finding, KINDS, type Problem } from '../../../base/model.js';
+import {
+  buildReport,
+  type Finding,
+  KINDS,
+  type Problem,
+  type Report,
+} from '../../../base/model.js';
 import { isSameSite } from '../../../proof/net/routes/owners.js';
 import type { OwnHosts } from '../../../text/rules/own-hosts.js';
 import { maskSecrets } from '../../../text/rules/secrets.js';
+import { isUntrusted, plainFormOf } from '../../../text/rules/urls.js';
 import { mergeFacts, type SiteFacts } from '../../causes/facts.js';
 import {
   type AuditedPage,
@@ -17,6 +24,7 @@ import {
   type Note,
 } from '../report.js';
 import type { Audited, PageNote, Sighting, Visit } from '../visit.js';
+import { rounded } from './mean.js';
 
 interface Tallied extends AuditedPage {
   secure: number;
@@ -27,6 +35,8 @@ interface Tallied extends AuditedPage {
    * The requests that a policy upgraded. They count among the secure ones, unless their twins fail.
    */
   upgraded: Finding[];
+  /** The secure requests that failed, each in its http form, as a finding would have it. */
+  failed: string[];
   /** For an http page: the finding that says whether its site answers on https. */
   site?: Finding;
 }
@@ -37,7 +47,6 @@ interface Tallied extends AuditedPage {
  */
 const ENDPOINTS = new Set(['fetch', 'beacon', 'eventsource', 'websocket', 'form']);
 
-const rounded = (value: number): number => Math.round(value * 10) / 10;
 const isUpgradable = (finding: Finding): boolean => finding.verdict === 'upgradable';
 
 /** These reasons for an `unsure` verdict doubt what the twin serves, not that it answers. */
@@ -54,10 +63,11 @@ function hasFailed({ finding: { verdict, reason }, loaded, isGuess }: Upgraded):
 }
 
 function scoreOf(
-  { secure, following, requests, site, upgraded }: Tallied,
-  failed: ReadonlySet<Finding>,
+  { secure, following, requests, site, upgraded, failed }: Tallied,
+  failedUpgrades: ReadonlySet<Finding>,
 ): number {
-  const lost = Math.min(secure, upgraded.filter((finding) => failed.has(finding)).length);
+  const notUpgraded = upgraded.filter((finding) => failedUpgrades.has(finding));
+  const lost = Math.min(secure, new Set([...failed, ...notUpgraded.map(({ url }) => url)]).size);
   const siteCanMove = site !== undefined && answersOnHttps(site);
   const upgradable = requests.filter(isUpgradable).length + (siteCanMove ? following : 0);
   return rounded((100 * (secure - lost + upgradable / 2)) / (secure + following + requests.length));
@@ -97,6 +107,7 @@ export class Tally {
         following: 0,
         requests: [],
         upgraded: [],
+        failed: [],
       });
     else this.addAudited(url, visit);
   }
@@ -135,7 +146,7 @@ export class Tally {
   }
 
   /** Call once the findings have their verdicts. */
-  report(problems: Problem[]): Omit<AuditReport, 'causes' | 'unseen'> {
+  report(problems: Problem[]): Report & Pick<AuditReport, 'pages' | 'hosts' | 'notes'> {
     const failed = new Set<Finding>();
     for (const [note, upgraded] of this.upgraded) {
       const { finding, isGuess } = upgraded;
@@ -161,19 +172,16 @@ export class Tally {
           ? { url: page.url, score: null, error: page.error }
           : { url: page.url, score: scoreOf(page, failed) },
     );
-    const scores = pages.flatMap(({ score }) => score ?? []);
-    const score =
-      scores.length > 0 ? rounded(scores.reduce((sum, one) => sum + one) / scores.length) : null;
     return {
       ...buildReport(findings, problems, 0),
-      score,
       pages,
       hosts: this.hosts(findings),
       notes: [...this.notes.values()],
     };
   }
 
-  private addAudited(page: string, { secure, following, sightings, notes }: Audited): void {
+  private addAudited(page: string, visit: Audited & Visit): void {
+    const { secure, following, sightings, notes, failures = [] } = visit;
     const onPage = new Set(sightings.map((sighting) => this.findingOf(page, sighting)));
     const requests = new Map(
       sightings
@@ -217,9 +225,14 @@ export class Tally {
       this.notes.set(key, note);
       note.pageCount++;
     }
+    const failed = failures
+      .map(({ url }) => new URL(url))
+      .filter((url) => !isUntrusted(url) && !requests.has(plainFormOf(url).href))
+      .map((url) => maskSecrets(plainFormOf(url).href));
     this.pages.set(page, {
       url: page,
       score: null,
+      failed,
       secure,
       following,
       requests: [...requests.values()],

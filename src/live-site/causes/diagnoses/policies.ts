@@ -45,4 +45,11 @@ ${[...new Set(needs)].join('\n')}`,
       ],
     };
   },
+
+  'referrer-names-old-origin': (_, { host }) => ({
+    summary: "A rule against hotlinking allows only the site's http pages to load its files",
+    steps: [
+      `Find the rule that tests the Referer header, and let it accept https://${host}/ too. In Apache it is a RewriteCond on %{HTTP_REFERER} or a SetEnvIf, often in an .htaccess file: write ^https?:// in place of ^http://.`,
+    ],
+  }),
 } satisfies Diagnoses;
