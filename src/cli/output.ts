@@ -6,6 +6,7 @@ import { counted, neutralize, type Paint, painter } from '../base/terminal.js';
 import { isAudit } from '../live-site/audit/report.js';
 import { applyBaseline, baselineOf, formatBaseline, readBaseline } from '../reports/baseline.js';
 import { formatText } from '../reports/formats/text.js';
+import { openBreaks } from '../reports/wording/breaks.js';
 import { aboutOpened } from '../reports/wording/databases.js';
 import { needsAttention } from '../reports/wording/outcomes.js';
 import type { FormatOptions } from '../reports/wording/to-do.js';
@@ -80,10 +81,16 @@ const isOnlyWarning = ({ code }: Problem): boolean =>
     'crawl-limited',
   ].includes(code);
 
-function exitStatus({ findings, problems, causes = [] }: Report, { failOn }: OutputFlags): number {
-  if (!problems.every(isOnlyWarning)) return EXIT.error;
+function exitStatus(report: Report, { failOn }: OutputFlags): number {
+  const { findings, problems, causes = [] } = report;
   const mildest = MILDEST[failOn];
+  const isBroken = mildest !== undefined && openBreaks(report.breaks).length > 0;
+  // If no page could be audited because the site is broken, the audit has done its work.
+  const isHarmless = (problem: Problem): boolean =>
+    isOnlyWarning(problem) || (isBroken && problem.code === 'nothing-audited');
+  if (!problems.every(isHarmless)) return EXIT.error;
   if (!mildest) return EXIT.clean;
+  if (isBroken) return EXIT.findings;
   if (problems.some(({ code }) => code === 'site-not-ready')) return EXIT.findings;
   if (failOn === 'any' && causes.length > 0) return EXIT.findings;
   const failing = KINDS.slice(0, KINDS.indexOf(mildest) + 1);
@@ -135,17 +142,13 @@ export function checkBaseline({
   }
 }
 
-async function markBaselined(
-  { findings, problems }: Report,
-  path: string,
-  flags: OutputFlags,
-): Promise<void> {
+async function markBaselined(report: Report, path: string, flags: OutputFlags): Promise<void> {
   // A run that failed may have missed findings, and they would drop out of the baseline.
-  if (flags.updateBaseline && problems.every(isOnlyWarning)) {
+  if (flags.updateBaseline && report.problems.every(isOnlyWarning)) {
     if (flags.dryRun) warn(`${path} was not updated, since this is a dry run`);
-    else await print({ output: path }, () => formatBaseline(baselineOf(findings, path)));
+    else await print({ output: path }, () => formatBaseline(baselineOf(report, path)));
   }
-  applyBaseline(findings, readBaseline(path) ?? { baseline: [] }, path);
+  applyBaseline(report, readBaseline(path) ?? { baseline: [] }, path);
 }
 
 /** Ends a command: applies the baseline, sets the exit status, and prints the report. */

@@ -1,8 +1,8 @@
-// Reads, applies and writes a baseline: the findings that a site has accepted for now. No line
-// number is stored, so an entry still matches when its line moves.
+// Reads, applies and writes a baseline: the findings and breaks that a site has accepted for now.
+// No line number is stored, so an entry still matches when its line moves.
 
 import { dirname, relative, resolve, sep } from 'node:path';
-import { type Finding, isSettled, KINDS } from '../base/model.js';
+import { type Break, type Finding, isSettled, KINDS, type Report } from '../base/model.js';
 import { readVersioned } from '../base/storage/versioned.js';
 
 const VERSION = 1;
@@ -15,6 +15,7 @@ interface Entry {
   /** The path relative to the baseline's own folder. An audit's findings have none. */
   file?: string;
   url: string;
+  /** A finding's kind, or `break`. Releases that know no breaks pass over those entries. */
   kind: string;
   count: number;
 }
@@ -28,7 +29,14 @@ const isOpen = (finding: Finding): boolean => !isSettled(finding) && !finding.re
 const keyOf = ({ file, url, kind }: Omit<Entry, 'count'>): string =>
   JSON.stringify([file, url, kind]);
 
-function entryOf({ file, page, url, kind }: Finding, path: string): Omit<Entry, 'count'> {
+function entryOf(item: Finding | Break, path: string): Omit<Entry, 'count'> {
+  // A resource's query may be another in each audit.
+  if (!('kind' in item))
+    return {
+      url: item.context === 'page' ? item.url : item.url.replace(/\?.*/s, ''),
+      kind: 'break',
+    };
+  const { file, page, url, kind } = item;
   return {
     file:
       file && !page
@@ -48,34 +56,38 @@ export const readBaseline = (path: string): Baseline | undefined =>
   });
 
 /**
- * Marks the findings that the baseline covers. If a file holds a URL more often than the baseline
+ * Marks the findings and breaks that the baseline covers. If a file holds a URL more often than the baseline
  * counts, the extra findings are new. A URL whose kind has changed, as from a link to a script, is
  * new too, unless the baseline is of an older edition, in which the same place may have had another
  * kind.
  */
 export function applyBaseline(
-  findings: readonly Finding[],
+  { findings, breaks = [] }: Pick<Report, 'findings' | 'breaks'>,
   { baseline, kindsEdition = 1 }: Baseline,
   path: string,
 ): void {
   const left = new Map(baseline.map((entry) => [keyOf(entry), entry.count]));
-  const cover = (finding: Finding, kind: string): boolean => {
-    const key = keyOf({ ...entryOf(finding, path), kind });
+  const cover = (item: Finding | Break, kind: string): boolean => {
+    const key = keyOf({ ...entryOf(item, path), kind });
     const count = left.get(key) ?? 0;
     if (count === 0) return false;
     left.set(key, count - 1);
-    finding.baselined = true;
+    item.baselined = true;
     return true;
   };
+  for (const one of breaks) cover(one, 'break');
   const uncovered = findings.filter((finding) => isOpen(finding) && !cover(finding, finding.kind));
   if (kindsEdition < KINDS_EDITION)
     for (const finding of uncovered) KINDS.some((kind) => cover(finding, kind));
 }
 
-export function baselineOf(findings: readonly Finding[], path: string): Entry[] {
+export function baselineOf(
+  { findings, breaks = [] }: Pick<Report, 'findings' | 'breaks'>,
+  path: string,
+): Entry[] {
   const entries = new Map<string, Entry>();
-  for (const finding of findings.filter(isOpen)) {
-    const entry = entryOf(finding, path);
+  for (const item of [...findings.filter(isOpen), ...breaks]) {
+    const entry = entryOf(item, path);
     entries.set(keyOf(entry), { ...entry, count: (entries.get(keyOf(entry))?.count ?? 0) + 1 });
   }
   return [...entries].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, entry]) => entry);

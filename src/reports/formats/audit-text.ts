@@ -4,6 +4,13 @@ import { type Finding, isMixed } from '../../base/model.js';
 import { counted, neutralize } from '../../base/terminal.js';
 import { type AuditReport, answersOnHttps } from '../../live-site/audit/report.js';
 import { NOTES } from '../wording/advice.js';
+import {
+  aboutOtherFailures,
+  aboutPerfectScore,
+  openBreaks,
+  placeOfBreak,
+  storyOf,
+} from '../wording/breaks.js';
 import { unexplained } from '../wording/causes.js';
 import { outcomeOf } from '../wording/outcomes.js';
 import { type FormatOptions, tally } from '../wording/to-do.js';
@@ -49,7 +56,12 @@ export function* formatAuditText(report: AuditReport, options: FormatOptions): G
       : '\n';
   }
 
+  const breaks = options.all ? report.breaks : openBreaks(report.breaks);
   yield* formatCauses(report, options);
+  yield* section('Breaks', breaks, (one) => {
+    const place = [one.context, placeOfBreak(one), one.baselined && '(in the baseline)'];
+    return `  ${neutralize(one.url)}  ${neutralize(place.filter(Boolean).join(' '))}\n    ${neutralize(storyOf(one))}\n`;
+  });
   yield* formatTasks(unexplained(findings), options);
   yield* section(
     'Hosts to contact',
@@ -63,7 +75,8 @@ export function* formatAuditText(report: AuditReport, options: FormatOptions): G
     ({ code, url, detail, pageCount }) =>
       `  ${neutralize(url)}  on ${counted(pageCount, 'page')}\n    ${neutralize(NOTES[code] + (detail ? ` (${detail})` : ''))}\n`,
   );
-  const failed = pages.filter(({ error }) => error);
+  const broken = new Set(breaks.map(({ url }) => url));
+  const failed = pages.filter(({ url, error }) => error && !broken.has(url));
   yield* section(
     'Not audited',
     failed,
@@ -79,7 +92,13 @@ export function* formatAuditText(report: AuditReport, options: FormatOptions): G
       (page) => `  ${String(page.score).padStart(5)}  ${neutralize(page.url)}\n`,
     );
 
-  yield `Audited ${counted(scored.length, 'page')}${score === null ? '' : `; score ${score} of 100`}.\n`;
+  const audited = `Audited ${counted(scored.length, 'page')}${score === null ? '' : `; score ${score} of 100`}.`;
+  yield `${`${audited} ${aboutPerfectScore(report)}`.trim()}\n`;
+  if (report.breaks.length > 0) {
+    const accepted = report.breaks.length - openBreaks(report.breaks).length;
+    yield `${paint('red', counted(report.breaks.length, 'break'))}${accepted > 0 ? `, ${accepted} in the baseline` : ''}.\n`;
+  }
+  if (report.otherFailures > 0) yield `${aboutOtherFailures(report)}\n`;
   const mixed = findings.filter(({ kind }) => isMixed(kind));
   if (mixed.length > 0)
     yield `Mixed content: ${tally(mixed, ({ kind }) => kind)}; of these ${tally(mixed, (one) => outcomeOf(one) || 'allowed')}.\n`;

@@ -1,6 +1,7 @@
 import type { Finding, Report } from '../../base/model.js';
 import { neutralize } from '../../base/terminal.js';
 import { adviceFor } from '../wording/advice.js';
+import { storyOf } from '../wording/breaks.js';
 
 const FIELDS = [
   'file',
@@ -33,8 +34,18 @@ function cell(value: unknown): string {
   return /[",;]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
-export function* formatCsv({ findings }: Report): Generator<string> {
+export function* formatCsv({ findings, breaks = [], causes }: Report): Generator<string> {
   yield `${FIELDS.join(',')},nextStep,heldBy,role,table,row\r\n`;
+  for (const one of breaks) {
+    const row: Partial<Record<keyof Finding, unknown>> = {
+      ...one,
+      kind: 'break',
+      reason: one.cause,
+      detail: storyOf(one),
+    };
+    const nextStep = causes?.find(({ id }) => id === one.cause)?.summary;
+    yield `${[...FIELDS.map((field) => row[field]), nextStep, '', '', '', ''].map(cell).join(',')}\r\n`;
+  }
   for (const finding of findings)
     yield `${[...FIELDS.map((field) => finding[field]), adviceFor(finding).nextStep, finding.heldBy, finding.role, finding.table, finding.row].map(cell).join(',')}\r\n`;
 }

@@ -7,6 +7,13 @@ import { type Finding, isMixed, isSettled, type Report } from '../../base/model.
 import { counted, grouped, neutralize } from '../../base/terminal.js';
 import { type AuditReport, isAudit } from '../../live-site/audit/report.js';
 import { adviceFor, NOTES } from '../wording/advice.js';
+import {
+  aboutOtherFailures,
+  aboutPerfectScore,
+  openBreaks,
+  placeOfBreak,
+  storyOf,
+} from '../wording/breaks.js';
 import { type Explained, explainedIn, partsOf, unexplained } from '../wording/causes.js';
 import { isChanged } from '../wording/outcomes.js';
 import {
@@ -104,7 +111,13 @@ function headline(report: Report): string {
     return card(
       'Score',
       String(report.score ?? '–'),
-      `of 100, over ${counted(audited, 'page')}. A secure request counts in full, and an upgradable one by half.${report.causes.length > 0 ? ' A cause by itself does not lower it.' : ''}`,
+      [
+        `of 100, over ${counted(audited, 'page')}. A secure request counts in full, an upgradable one by half, and a failed one not at all.`,
+        aboutPerfectScore(report),
+        aboutOtherFailures(report),
+      ]
+        .filter(Boolean)
+        .join(' '),
     );
   }
   const open = report.findings.filter(
@@ -117,9 +130,16 @@ function headline(report: Report): string {
   );
 }
 
-function auditLists({ notes, pages }: AuditReport): string {
-  const entry = (url: string, words: string): string =>
-    `<code>${escaped(url)}</code><small>${escaped(words)}</small>`;
+const entry = (url: string, words: string): string =>
+  `<code>${escaped(url)}</code><small>${escaped(words)}</small>`;
+
+const breakList = ({ breaks = [] }: Report, all: boolean): string =>
+  list('Breaks', 'notes', all ? breaks : openBreaks(breaks), (one) =>
+    entry(one.url, `${`${one.context} ${placeOfBreak(one)}`.trim()}: ${storyOf(one)}.`),
+  );
+
+function auditLists({ notes, pages, breaks }: AuditReport): string {
+  const broken = new Set(openBreaks(breaks).map(({ url }) => url));
   const lowest = pages
     .filter(({ score }) => score !== null && score < 100)
     .sort((a, b) => (a.score ?? 0) - (b.score ?? 0));
@@ -136,7 +156,7 @@ function auditLists({ notes, pages }: AuditReport): string {
     list(
       'Not audited',
       'notes',
-      pages.filter(({ error }) => error),
+      pages.filter(({ url, error }) => error && !broken.has(url)),
       ({ url, error }) => entry(url, error ?? ''),
     ),
   ].join('');
@@ -174,7 +194,7 @@ export function* formatHtml(report: Report, { all, next }: FormatOptions): Gener
 <main>
 <h1>${title}</h1>
 <p>${escaped(subject && `${subject}, `)}${new Date().toISOString().slice(0, 10)}</p>
-${explainedIn(report).map(causeCard).join('')}<div class="cards">
+${explainedIn(report).map(causeCard).join('')}${breakList(report, all)}<div class="cards">
 ${headline(report)}${list('URLs by kind', 'counts', kinds, count)}${list('URLs by verdict', 'counts', outcomes, count)}
 ${list('Hosts to see to', 'counts scrolls hosts', hostsOf(tasks), ([host, places]) => `<button class="host">${escaped(host)}</button><span>${places}</span>`)}
 </div>

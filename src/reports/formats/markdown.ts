@@ -1,9 +1,10 @@
 // The report as Markdown for the body of a pull request, which GitHub limits to 65,536 characters.
 
-import type { Finding, Report } from '../../base/model.js';
+import type { Break, Finding, Report } from '../../base/model.js';
 import { counted, neutralize } from '../../base/terminal.js';
 import { isAudit } from '../../live-site/audit/report.js';
 import { adviceFor } from '../wording/advice.js';
+import { aboutOtherFailures, aboutPerfectScore, openBreaks, storyOf } from '../wording/breaks.js';
 import { explainedIn, partsOf, unexplained } from '../wording/causes.js';
 import { isChanged, needsAttention } from '../wording/outcomes.js';
 import {
@@ -83,25 +84,46 @@ function* causesIn(report: Report): Generator<string> {
   }
 }
 
+/** With this many, the list stays within a quarter of what GitHub takes. */
+const MOST_BREAKS = 25;
+
+function* breaksIn(breaks: readonly Break[], all: boolean): Generator<string> {
+  if (breaks.length > 0) yield '\n### Breaks\n\n';
+  const shown = all ? breaks : breaks.slice(0, MOST_BREAKS);
+  for (const one of shown) {
+    const from = one.page === one.url ? '' : `, from ${code(one.page)}`;
+    yield `- ${code(one.url)} (${one.context}${from}): ${code(storyOf(one))}\n`;
+  }
+  if (shown.length < breaks.length)
+    yield `\nAnd ${counted(breaks.length - shown.length, 'more break')}.\n`;
+}
+
 export function* formatMarkdown(report: Report, { all, next }: FormatOptions): Generator<string> {
   const { findings } = report;
   const changed = findings.filter(isChanged);
   const open = findings.filter((finding) => needsAttention(finding) && !isChanged(finding));
   const title = report.summary.rewritten > 0 ? 'Upgraded' : 'Can be upgraded';
-  const score = isAudit(report) && report.score !== null ? `Score ${report.score} of 100. ` : '';
+  const score =
+    isAudit(report) && report.score !== null
+      ? `${`Score ${report.score} of 100. ${aboutPerfectScore(report)}`.trim()} `
+      : '';
+  const breaks = openBreaks(report.breaks);
+  const broken = breaks.length > 0 ? `**${counted(breaks.length, 'break')}.** ` : '';
   const done = changed.length > 0 ? `${title}: ${counted(changed.length, 'URL')}. ` : '';
   const settled = tallySettled(findings);
   const causes = report.causes?.length
     ? `**${counted(report.causes.length, 'cause')} to mend.** `
     : '';
-  yield `## try-https\n\n${causes}${score}${done}Still on http: ${counted(open.length, 'URL')}.${settled && ` Nothing to do: ${settled}.`}\n`;
+  yield `## try-https\n\n${broken}${causes}${score}${done}Still on http: ${counted(open.length, 'URL')}.${settled && ` Nothing to do: ${settled}.`}\n`;
   yield* causesIn(report);
+  yield* breaksIn(breaks, all);
   const tasks = tasksOf(unexplained(findings), all);
   for (const forPerson of [true, false])
     yield* list(
       tasks.filter(({ section }) => needsPerson(section) === forPerson),
       all,
     );
+  if (isAudit(report) && report.otherFailures > 0) yield `\n${aboutOtherFailures(report)}\n`;
   if (isAudit(report)) yield `\nNot seen: ${report.unseen.join('; ')}.\n`;
   if (next) yield `\nNext:\n\n    ${neutralize(next)}\n`;
 }

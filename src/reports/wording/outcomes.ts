@@ -38,5 +38,8 @@ export const whereElse = (finding: Finding): string =>
 export const placeOf = ({ file, line, column, page, table, row }: Finding): string =>
   file ? `${file}${line ? `:${line}:${column}` : ''}${rowOf({ table, row, line })}` : (page ?? '');
 
-export const pagesOf = ({ page = '', pageCount = 1 }: Finding): string =>
+export const pagesOf = ({
+  page = '',
+  pageCount = 1,
+}: Pick<Finding, 'page' | 'pageCount'>): string =>
   pageCount > 1 ? `${page} and ${counted(pageCount - 1, 'other page')}` : page;
