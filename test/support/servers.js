@@ -113,6 +113,8 @@ export async function startPhp(folder, ...settings) {
     `user = ${userInfo().username}`,
     'pm = static',
     'pm.max_children = 3',
+    // By default PHP runs a changed file in its old form for two more seconds.
+    'php_admin_value[opcache.revalidate_freq] = 0',
   ];
   writeFileSync(
     join(folder, 'fpm.conf'),
