@@ -1,13 +1,17 @@
-// The `audit` job: visits or crawls a live site, proves what it finds and names the causes.
+// The `audit` job: visits or crawls a live site, proves what it finds, tells what is broken and
+// names the causes.
+import { resolve } from 'node:path';
 import { untilAborted } from '../base/concurrency.js';
 import { UsageError } from '../base/errors.js';
-import { isMixed, type Problem } from '../base/model.js';
+import type { Problem } from '../base/model.js';
 import { listOf, wholeNumber } from '../base/options.js';
-import { Breaks, breakOf } from '../live-site/audit/breaks/breaks.js';
+import { Breaks } from '../live-site/audit/breaks/breaks.js';
 import { Frontier } from '../live-site/audit/crawl/frontier.js';
-import { Journal } from '../live-site/audit/crawl/journal.js';
+import { Journal, type Step } from '../live-site/audit/crawl/journal.js';
 import { Crawl } from '../live-site/audit/crawl/loop.js';
 import { createAuditor } from '../live-site/audit/observe/auditors.js';
+import { Comparison } from '../live-site/audit/record/comparison.js';
+import { hostIn, RecordWriter, readRecord } from '../live-site/audit/record/file.js';
 import type { AuditReport } from '../live-site/audit/report.js';
 import { scoreSite } from '../live-site/audit/score/mean.js';
 import { pointToSources } from '../live-site/audit/score/places.js';
@@ -32,6 +36,23 @@ function startOf(text: string): URL {
   return new URL(withoutFragment(url.href) + routeOf(url.hash));
 }
 
+function openRecords(
+  { record, against, storageState, cwd = process.cwd() }: AuditOptions,
+  starts: readonly URL[],
+): { writer?: RecordWriter; comparison?: Comparison } {
+  const [written, read] = [record, against].map((file) =>
+    file === undefined ? undefined : resolve(cwd, file),
+  );
+  if (written && written === read)
+    throw new UsageError('--record would replace the file that --against names; name another');
+  const hosts = [...new Set(starts.map(({ href }) => hostIn(href)))];
+  const hasLogin = storageState !== undefined;
+  return {
+    writer: written ? new RecordWriter(written, hasLogin) : undefined,
+    comparison: read ? new Comparison(readRecord(read, hosts, hasLogin)) : undefined,
+  };
+}
+
 export async function runAudit(
   urls: string | readonly string[],
   options: AuditOptions,
@@ -50,6 +71,9 @@ export async function runAudit(
       ? undefined
       : await (await import('./scan.js')).scan(source, { cwd, signal });
 
+  const { writer, comparison } = openRecords(options, starts);
+  const remembers = Boolean(writer || comparison);
+
   const identity = JSON.stringify([
     starts,
     followsLinks,
@@ -58,6 +82,8 @@ export async function runAudit(
     settings.usesBrowser,
     settings.storageState,
     settings.profile,
+    // A journal that an earlier release left must still be found by the same command.
+    ...(remembers ? [{ remembers }] : []),
   ]);
   const journal = new Journal(settings.env, identity);
   if (options.resume === false) journal.discard();
@@ -72,39 +98,37 @@ export async function runAudit(
         );
   const frontier = new Frontier(maxPages, maxDepth);
   const tally = new Tally(settings.ownHosts, settings.isAllowed);
-  const watch = new Breaks(settings);
-  const crawl = new Crawl({
-    settings,
-    auditor,
-    frontier,
-    journal,
-    tally,
-    followsLinks,
-    onStep: (step) => watch.add(step),
-  });
+  const breaks = new Breaks(settings, comparison);
+  const onStep = (step: Step): void => {
+    breaks.add(step);
+    writer?.add(step);
+  };
+  const parts = { settings, auditor, frontier, journal, tally, followsLinks, remembers, onStep };
+  const crawl = new Crawl(parts);
+  const problems: Problem[] = [...(sources?.problems ?? [])];
+  let tallied: ReturnType<Tally['report']>;
+  let broken: Pick<AuditReport, 'breaks' | 'otherFailures'>;
   try {
     await untilAborted(crawl.run(starts.map(({ href }) => href)), signal);
+    if (comparison) await untilAborted(crawl.visitRecorded(comparison.unvisited), signal);
+    // The site itself was reached, so the network is not down, whatever its third parties do.
+    // `ownHosts` is emptied so that the site's own URLs are proved one by one too, since an audit
+    // is there to find the one that fails.
+    const ofVerdicts = await giveVerdicts(tally.findings, {
+      ...settings,
+      networkWorks: true,
+      ownHosts: new OwnHosts([]),
+    });
+    problems.push(...crawl.problems, ...ofVerdicts);
+    tallied = tally.report(problems);
+    broken = await breaks.find(tally.facts, tallied.findings, (url) => crawl.revisit(url));
   } finally {
     crawl.close();
     journal.close();
     await auditor.close();
   }
 
-  const { findings } = tally;
-  // The site itself was reached, so the network is not down, whatever its third parties do.
-  // `ownHosts` is emptied so that the site's own URLs are proved one by one too, since an audit is
-  // there to find the one that fails.
-  const ofVerdicts = await giveVerdicts(findings, {
-    ...settings,
-    networkWorks: true,
-    ownHosts: new OwnHosts([]),
-  });
-  const problems: Problem[] = [
-    ...(sources?.problems ?? []),
-    ...crawl.problems,
-    ...ofVerdicts,
-    ...(journal.problem ? [journal.problem] : []),
-  ];
+  if (journal.problem) problems.push(journal.problem);
   if (frontier.limited)
     problems.push({
       code: 'crawl-limited',
@@ -115,26 +139,18 @@ export async function runAudit(
       code: 'crawl-limited',
       message: `${frontier.variantsLeft} addresses that differ from others only in their query were left out`,
     });
-  const tallied = tally.report(problems);
   if (sources) pointToSources(tallied.findings, sources.findings);
-  const mixed = new Set(tallied.findings.flatMap(({ kind, url }) => (isMixed(kind) ? url : [])));
-  const { judged, ofPages } = await watch.find(tally.facts, mixed);
-  const breaks = watch.listed([
-    ...ofPages,
-    ...judged.flatMap(({ failed, blame }) => (blame ? breakOf(failed, blame) : [])),
-  ]);
   const sites = [...starts.map(({ href }) => href), tallied.pages[0]?.url ?? ''];
   const report: AuditReport = {
     ...tallied,
-    ...scoreSite(tallied.pages, breaks),
-    breaks,
-    otherFailures: judged.filter(({ blame, isFinding }) => !blame && !isFinding).length,
+    ...scoreSite(tallied.pages, broken.breaks),
+    ...broken,
     causes: causesOf(
       tally.facts,
       sites.at(-1) ?? '',
       tallied.findings,
       ownedBy(sites, settings.ownHosts.all),
-      breaks,
+      broken.breaks,
     ),
     unseen: unseenBy(tallied.pages, {
       ...settings,
@@ -148,6 +164,8 @@ export async function runAudit(
       code: 'nothing-audited',
       message: `${report.pages[0]?.url} could not be audited: ${report.pages[0]?.error}`,
     });
+  // A record of a site that could not be reached would replace a good one.
+  else await writer?.save();
   journal.discard();
   return report;
 }

@@ -22,6 +22,8 @@ const EXAMPLES = `
 Examples:
   try-https audit https://site.test/
   try-https audit http://site.test/ --crawl --source src --format html > report.html
+  try-https audit http://site.test/ --crawl --record before.json
+  try-https audit https://site.test/ --crawl --against before.json
   try-https audit --urls pages.txt --storage-state login.json
   try-https audit https://site.test/ --crawl --max-pages 1000000 --queue redis://queue.test`;
 
@@ -58,6 +60,8 @@ export function addAuditCommand(program: Command): void {
     .option('--max-depth <count>', 'follow at most this many links from the start', atLeast(0), 10)
     .option('--no-resume', 'start afresh, even after an unfinished audit')
     .option('--queue <redis-url>', 'share the pages with `try-https worker` processes')
+    .option('--record <file>', 'keep what the audit sees, to compare with after the move')
+    .option('--against <file>', 'report as a break what worked in that record and does not now')
     .option('--source <folder>', 'point each finding to the file and line that hold it')
     .option(...SITE, repeatable)
     .option(...ALLOW, repeatable);

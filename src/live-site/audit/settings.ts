@@ -28,6 +28,10 @@ export interface AuditOptions extends Omit<VerifyOptions, 'unsafe'> {
   source?: string;
   /** A Redis URL through which workers share the pages. Needs the `bullmq` package. */
   queue?: string;
+  /** A file in which to keep what this audit sees, for a later one to be compared with. */
+  record?: string;
+  /** A file that `record` wrote. Whatever worked then and does not now is a break. */
+  against?: string;
 }
 
 export type StorageState = Exclude<BrowserContextOptions['storageState'], string | undefined>;

@@ -62,6 +62,32 @@ export interface FailedRequest {
   detail?: string;
 }
 
+/** A page's text, reduced so that it can be compared but not read. */
+export interface Fingerprint {
+  /** A hash of the title. */
+  title: string;
+  /** How many words the main text has. */
+  words: number;
+  sketch: string;
+}
+
+/** An error that no script caught. */
+export interface ScriptError {
+  message: string;
+  /** The URL of the script, or of the page that holds it. */
+  script?: string;
+}
+
+/** What a record keeps of a page, and what is compared with a record. */
+export interface Memory {
+  served: Fingerprint;
+  rendered?: Fingerprint;
+  isIndexable: boolean;
+  /** A key for each resource that loaded. */
+  loaded: string[];
+  errors: ScriptError[];
+}
+
 export interface Audited {
   /** The page's URL after redirects. */
   url: string;
@@ -90,13 +116,16 @@ export type Visit = (Audited | { error: string; ignored?: true; needsLogin?: tru
   facts?: SiteFacts;
   /** The page's own failure, or those of its requests. Visits by earlier releases lack this. */
   failures?: FailedRequest[];
+  /** The status of the page's answer, after redirects. */
+  status?: number;
+  memory?: Memory;
 };
 
 export interface Auditor {
   /** How many pages the auditor can visit at once. */
   capacity: number;
-  /** Rejects only if no page at all can be audited. */
-  visit(url: string): Promise<Visit>;
+  /** Rejects only if no page at all can be audited. With `remembers`, a visit has a `memory`. */
+  visit(url: string, remembers: boolean): Promise<Visit>;
   close(): Promise<void>;
 }
 

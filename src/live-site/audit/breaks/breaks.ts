@@ -5,31 +5,21 @@
 // Start at `Breaks.find`.
 
 import { untilAborted } from '../../../base/concurrency.js';
-import type { Break } from '../../../base/model.js';
+import { type Break, type Finding, isMixed } from '../../../base/model.js';
 import { isSameSite } from '../../../proof/net/routes/owners.js';
 import { maskSecrets } from '../../../text/rules/secrets.js';
 import { plainFormOf } from '../../../text/rules/urls.js';
 import type { SiteFacts } from '../../causes/facts.js';
 import type { Step } from '../crawl/journal.js';
+import type { Comparison, Revisit } from '../record/comparison.js';
+import type { AuditReport } from '../report.js';
 import type { AuditSettings } from '../settings.js';
-import { type Blame, isInQuestion, judgeFailure, type Site } from './judge.js';
-import { type Failed, Ledger } from './ledger.js';
+import { isInQuestion, judgeFailure, type Site } from './judge.js';
+import { breakOf, type Failed, identityOf, Ledger } from './ledger.js';
 import { OtherSites } from './other-site.js';
 import { Witness } from './witness.js';
 
-/** A failed request, and what is to blame for it if the move is. */
-export interface Judged {
-  failed: Failed;
-  blame?: Blame;
-  /** It is reported as mixed content already. */
-  isFinding: boolean;
-}
-
-export function breakOf(failed: Failed, { cause, evidence, happened }: Blame): Break {
-  const { url, context, page, pageCount, leadsTo } = failed;
-  const said = happened ?? failed.happened;
-  return { url, context, page, pageCount, happened: said, evidence, cause, leadsTo };
-}
+const asFinding = (href: string): string => maskSecrets(plainFormOf(new URL(href)).href);
 
 const masked = ({ leadsTo, ...one }: Break): Break => ({
   ...one,
@@ -38,63 +28,76 @@ const masked = ({ leadsTo, ...one }: Break): Break => ({
   ...(leadsTo !== undefined && { leadsTo: maskSecrets(leadsTo) }),
 });
 
+/** Pages come first, and then what most pages need. */
+const inOrder = (a: Break, b: Break): number =>
+  Number(b.context === 'page') - Number(a.context === 'page') ||
+  b.pageCount - a.pageCount ||
+  (a.url < b.url ? -1 : Number(a.url > b.url));
+
 export class Breaks {
   readonly ledger = new Ledger();
   private readonly otherSites = new OtherSites();
 
-  constructor(private readonly settings: AuditSettings) {}
+  constructor(
+    private readonly settings: AuditSettings,
+    private readonly record?: Comparison,
+  ) {}
 
   add(step: Step): void {
     this.ledger.add(step);
     this.otherSites.add(step);
+    this.record?.add(step);
   }
 
-  /** `mixed` holds the URLs of the audit's findings of mixed content. */
+  /** Call once the crawl has ended. */
   async find(
     facts: SiteFacts,
-    mixed: ReadonlySet<string>,
-  ): Promise<{ judged: Judged[]; ofPages: Break[] }> {
+    findings: readonly Finding[],
+    revisit: Revisit,
+  ): Promise<Pick<AuditReport, 'breaks' | 'otherFailures'>> {
+    const { record, settings } = this;
+    const isListed = ({ url }: { url: string }): boolean =>
+      ![maskSecrets(url), asFinding(url)].some(settings.isAllowed);
+    const failures = this.ledger.failures.filter(isListed);
+    // Mixed content is reported as a finding. It is a break too only if it loaded in the record.
+    const mixed = new Set(findings.flatMap(({ kind, url }) => (isMixed(kind) ? url : [])));
+    const others = failures.filter(
+      ({ url, context, fault }) =>
+        context === 'page' || (fault !== 'mixed' && !mixed.has(asFinding(url))),
+    );
+    const open = others.filter((failed) => !record?.wasBroken(failed));
+    const known = await this.byEvidence(open, facts);
+    const isKnown = new Set(known.map(identityOf));
+    const unexplained = failures.filter((failed) => !isKnown.has(identityOf(failed)));
+    const since = record?.breaks(unexplained, known, revisit) ?? Promise.resolve([]);
+    const breaks = [...known, ...(await untilAborted(since, settings.signal))];
+    const isBreak = new Set(breaks.map(identityOf));
+    return {
+      breaks: breaks.filter(isListed).map(masked).sort(inOrder),
+      otherFailures: others.filter((failed) => !isBreak.has(identityOf(failed))).length,
+    };
+  }
+
+  /** Finds the breaks that the site shows as it is now, with no record. */
+  private async byEvidence(failures: readonly Failed[], facts: SiteFacts): Promise<Break[]> {
     const { offline, ownHosts, signal } = this.settings;
     const witness = new Witness(this.settings);
     const site: Site = {
       isOwn: (href, page) => isSameSite(href, page) || ownHosts.covers(href),
       selfRedirects: facts.selfRedirects ?? [],
     };
-    const judge = async (failed: Failed): Promise<Judged> => {
-      const isFinding =
-        failed.context !== 'page' &&
-        (failed.fault === 'mixed' || mixed.has(maskSecrets(plainFormOf(new URL(failed.url)).href)));
-      if (isFinding || !isInQuestion(failed, site)) return { failed, isFinding };
-      const testimony = offline ? {} : await witness.testify(failed);
-      return { failed, isFinding, blame: judgeFailure(failed, testimony, site) };
+    const judge = async (failed: Failed): Promise<Break[]> => {
+      const blame = judgeFailure(failed, offline ? {} : await witness.testify(failed), site);
+      return blame ? [breakOf(failed, blame)] : [];
     };
+    const ofPages = async (): Promise<Break[]> =>
+      (await this.otherSites.breaks(witness)).filter(({ url }) => !this.record?.isUnchanged(url));
     try {
-      const failures = this.ledger.failures.filter(({ url }) => !this.isAllowed(url));
-      const work = Promise.all([
-        Promise.all(failures.map(judge)),
-        offline ? [] : this.otherSites.breaks(witness),
-      ]);
-      const [judged, ofPages] = await untilAborted(work, signal);
-      return { judged, ofPages };
+      const inQuestion = failures.filter((failed) => isInQuestion(failed, site));
+      const work = Promise.all([offline ? [] : ofPages(), ...inQuestion.map(judge)]);
+      return (await untilAborted(work, signal)).flat();
     } finally {
       witness.close();
     }
-  }
-
-  /** Puts breaks in the report's form and order: pages first, then what most pages need. */
-  listed(breaks: readonly Break[]): Break[] {
-    return breaks
-      .filter(({ url }) => !this.isAllowed(url))
-      .map(masked)
-      .sort(
-        (a, b) =>
-          Number(b.context === 'page') - Number(a.context === 'page') ||
-          b.pageCount - a.pageCount ||
-          (a.url < b.url ? -1 : Number(a.url > b.url)),
-      );
-  }
-
-  private isAllowed(href: string): boolean {
-    return [href, plainFormOf(new URL(href)).href].map(maskSecrets).some(this.settings.isAllowed);
   }
 }

@@ -1,7 +1,6 @@
 // Decides whether the move to https is why a request failed. No I/O happens here. A false alarm is
 // a defect, so a failure is blamed on the move only if one of the rules below finds evidence.
 
-import type { Break } from '../../../base/model.js';
 import { familyOf } from '../../../proof/net/answers/families.js';
 import type { Observation } from '../../../proof/net/answers/observation.js';
 import { standInAt } from '../../../proof/net/answers/stand-ins.js';
@@ -11,7 +10,7 @@ import { answerOf, destinationOf, statusOf } from '../../../proof/verify/judge/s
 import { isInsecure, isLoopback, parseUrl, withoutWww } from '../../../text/rules/urls.js';
 import { isForDevelopment } from '../../causes/addresses.js';
 import { isPageInPlaceOf } from '../observe/failures.js';
-import type { Failed } from './ledger.js';
+import type { Blame, Failed } from './ledger.js';
 import { isScriptShell, servesPage } from './not-the-site.js';
 
 /** What further requests showed. Each is left out if it was not made. */
@@ -31,8 +30,6 @@ export interface Site {
   /** The https addresses that redirect to themselves because the server takes them for http. */
   selfRedirects: readonly string[];
 }
-
-export type Blame = Pick<Break, 'cause' | 'evidence'> & { happened?: string };
 
 interface Case extends Testimony {
   failed: Failed;

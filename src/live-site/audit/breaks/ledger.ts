@@ -1,6 +1,7 @@
 // Gathers, page by page, the requests of an audit that failed. One that many pages share is kept
 // once.
 
+import type { Break } from '../../../base/model.js';
 import { isSameSite } from '../../../proof/net/routes/owners.js';
 import type { Step } from '../crawl/journal.js';
 import type { FailedRequest } from '../visit.js';
@@ -11,6 +12,15 @@ export interface Failed extends FailedRequest {
   pageCount: number;
   /** Set if it is gone along with most of its kind: a sentence that says how many. */
   amongMost?: string;
+}
+
+/** Why a failure is a break. `happened` is set if more is known than the visit showed. */
+export type Blame = Pick<Break, 'cause' | 'evidence'> & { happened?: string };
+
+export function breakOf(failed: Failed, { cause, evidence, happened }: Blame): Break {
+  const { url, context, page, pageCount, leadsTo } = failed;
+  const said = happened ?? failed.happened;
+  return { url, context, page, pageCount, happened: said, evidence, cause, leadsTo };
 }
 
 /** With fewer pages than this, those that are gone may well have been dead all along. */
@@ -51,7 +61,7 @@ export class Ledger {
       return known;
     });
     if (!('error' in visit)) this.weighFiles(failed, visit.ownFiles ?? 0, page);
-    if ('ignored' in visit) return;
+    if ('ignored' in visit || via === 'record') return;
     const name = via === 'sitemap' ? 'listed' : depth > 0 ? 'linked' : 'named';
     const group = this.groups.get(name) ?? { size: 0, lost: [] };
     this.groups.set(name, group);

@@ -27,7 +27,7 @@ export interface Entry {
   /** The page that links to it, or the sitemap that lists it. */
   from?: string;
   /** Left out for a page that was named, or that a link led to. */
-  via?: 'sitemap';
+  via?: 'sitemap' | 'record';
 }
 
 /**
@@ -98,10 +98,14 @@ export class Frontier {
       this.limited = true;
       return false;
     }
+    this.addPastLimits(entry);
+    return true;
+  }
+
+  addPastLimits(entry: Entry): void {
     this.seen.add(entry.url);
     this.waiting.push(entry);
     this.size++;
-    return true;
   }
 
   /**

@@ -3,8 +3,10 @@
 // `frontier.ts` holds the waiting pages, `site-map.ts` reads robots.txt and sitemaps, `journal.ts`
 // lets a stopped audit resume, and `queue.ts` shares the pages among machines.
 
+import { Limiter } from '../../../base/concurrency.js';
 import type { Problem } from '../../../base/model.js';
 import { maskSecrets } from '../../../text/rules/secrets.js';
+import { withoutWww } from '../../../text/rules/urls.js';
 import { ownedBy } from '../../causes/addresses.js';
 import { factsOfSibling } from '../../causes/sibling.js';
 import { Fetcher } from '../fetcher.js';
@@ -13,7 +15,7 @@ import type { AuditSettings } from '../settings.js';
 import { type Audited, type Auditor, isLogin, type Visit } from '../visit.js';
 import type { Entry, Frontier } from './frontier.js';
 import type { Journal, Step } from './journal.js';
-import { listedIn, readRobots } from './site-map.js';
+import { listedIn, type Robots, readRobots } from './site-map.js';
 
 interface CrawlParts {
   settings: AuditSettings;
@@ -22,6 +24,8 @@ interface CrawlParts {
   journal: Journal;
   tally: Tally;
   followsLinks: boolean;
+  /** The visits are for a record, or are compared with one. */
+  remembers: boolean;
   /** Receives each page once, also when it comes from the journal. */
   onStep(step: Step): void;
 }
@@ -38,11 +42,17 @@ export class Crawl {
   behindLogin = 0;
   private readonly done = new Set<string>();
   private readonly covered = new Map<string, Promise<void>>();
+  private readonly robots = new Map<string, Promise<Robots>>();
+  /** The origin at which each host of a start page is served, by that host without `www.`. */
+  private readonly origins = new Map<string, string>();
+  private readonly secondVisits = new Map<string, Promise<Visit>>();
+  private readonly limiter: Limiter;
   private readonly fetcher: Fetcher;
   private closed = false;
 
   constructor(private readonly parts: CrawlParts) {
     this.fetcher = new Fetcher(parts.settings);
+    this.limiter = new Limiter(parts.auditor.capacity, parts.auditor.capacity);
   }
 
   async run(starts: readonly string[]): Promise<void> {
@@ -57,6 +67,25 @@ export class Crawl {
     if (this.done.size > 0) settings.onDebug?.(`resuming after ${this.done.size} pages`);
     do await this.drain();
     while (!this.closed && frontier.admitVariants());
+  }
+
+  /** Visits these pages of a record too, each at the origin that its host has now. */
+  async visitRecorded(urls: readonly string[]): Promise<void> {
+    for (const { hostname, pathname, search, hash } of urls.map((url) => new URL(url))) {
+      const origin = this.origins.get(withoutWww(hostname));
+      if (!origin) continue;
+      const url = origin + pathname + search + hash;
+      this.parts.frontier.addPastLimits({ url, depth: 1, via: 'record' });
+    }
+    await this.drain();
+  }
+
+  /** Looks at a page a second time, to tell a lasting change from noise. */
+  revisit(url: string): Promise<Visit> {
+    const visit =
+      this.secondVisits.get(url) ?? this.limiter.run('', () => this.parts.auditor.visit(url, true));
+    this.secondVisits.set(url, visit);
+    return visit;
   }
 
   close(): void {
@@ -89,8 +118,12 @@ export class Crawl {
    * Reads a site's robots.txt and sitemaps, once for each origin. The site is where a start page
    * ends up after redirects, which may be another host than was asked for.
    */
-  private async cover({ depth }: Entry, visit: Visit): Promise<void> {
-    if (depth > 0 || 'error' in visit) return;
+  private async cover({ url, depth }: Entry, visit: Visit): Promise<void> {
+    if (depth > 0) return;
+    const reached = 'error' in visit ? visit.failures?.[0]?.url : visit.url;
+    for (const { hostname, origin } of [new URL(url), new URL(reached ?? url)])
+      this.origins.set(withoutWww(hostname), origin);
+    if ('error' in visit) return;
     const { origin } = new URL(visit.url);
     if (!this.covered.has(origin)) this.covered.set(origin, this.readSite(visit));
     await this.covered.get(origin);
@@ -117,7 +150,7 @@ export class Crawl {
       });
     };
     const sibling = settings.offline ? undefined : factsOfSibling(site, settings);
-    const robots = await readRobots(site.origin, this.fetcher);
+    const robots = await this.robotsOf(site.origin);
     note(robots.sitemaps, `${site.origin}/robots.txt`, 'sitemap');
     if (followsLinks) frontier.cover(site.origin, robots);
     frontier.markSeen(url);
@@ -148,19 +181,32 @@ export class Crawl {
       });
   }
 
+  private robotsOf(origin: string): Promise<Robots> {
+    const robots = this.robots.get(origin) ?? readRobots(origin, this.fetcher);
+    this.robots.set(origin, robots);
+    return robots;
+  }
+
   private async audit(entry: Entry): Promise<void> {
-    const { auditor, frontier, journal, settings } = this.parts;
-    let visit = await auditor.visit(entry.url);
+    const { auditor, frontier, journal, settings, remembers } = this.parts;
+    let visit = await auditor.visit(entry.url, remembers);
     await this.cover(entry, visit);
+    const page = 'error' in visit ? undefined : new URL(visit.url);
+    const isOnSite =
+      page && (frontier.covers(page.href) || this.origins.has(withoutWww(page.hostname)));
+    if (isOnSite && visit.memory)
+      visit.memory.isIndexable &&= (await this.robotsOf(page.origin)).admitsSearch(page);
     // A page that failed because the run was stopped must be tried again next time.
     if (this.closed || settings.signal?.aborted) return;
     let found: string[] = [];
     if (!('error' in visit)) {
-      if (entry.depth > 0 && !frontier.covers(visit.url))
+      const isRecorded = entry.via === 'record';
+      if (entry.depth > 0 && !(isRecorded ? isOnSite : frontier.covers(visit.url)))
         visit = {
           error: 'it leads to another site',
           ignored: true,
           failures: [],
+          memory: visit.memory,
           facts: visit.facts && {
             addresses: visit.facts.addresses?.filter(({ source }) => frontier.covers(source)),
           },
@@ -169,11 +215,8 @@ export class Crawl {
       else {
         frontier.markSeen(visit.url);
         const { canonical } = visit;
-        found = frontier.follow(
-          canonical ? [{ url: canonical, text: '' }, ...visit.links] : visit.links,
-          entry.depth + 1,
-          visit.url,
-        );
+        const links = canonical ? [{ url: canonical, text: '' }, ...visit.links] : visit.links;
+        if (!isRecorded) found = frontier.follow(links, entry.depth + 1, visit.url);
         visit = { ...visit, links: [] };
       }
     }

@@ -9,7 +9,10 @@ import { createAuditor } from '../observe/auditors.js';
 import type { AuditSettings } from '../settings.js';
 import type { Auditor, Visit } from '../visit.js';
 
-/** The name of the queue. Raise its version when `Task` or `Visit` changes shape. */
+/**
+ * The name of the queue. Raise its version when `Task` or `Visit` changes in another way than by a
+ * new field that may be missing.
+ */
 const FORMAT = 'try-https-v1';
 /** This many waiting pages keep a few hundred tabs busy. */
 const PAGES_IN_QUEUE = 500;
@@ -21,6 +24,7 @@ interface Task {
   /** The hosts that the audit was started on, which may be private. */
   trusted: string[];
   usesBrowser: boolean;
+  remembers?: boolean;
 }
 
 interface Redis {
@@ -72,7 +76,7 @@ async function startWorker(
       other ??= createAuditor({ ...settings, usesBrowser: data.usesBrowser });
     const auditor =
       data.usesBrowser === settings.usesBrowser ? own : await (other as Promise<Auditor>);
-    const visit = await auditor.visit(data.url).catch((error: unknown) => {
+    const visit = await auditor.visit(data.url, data.remembers === true).catch((error: unknown) => {
       onFatal(error);
       throw error;
     });
@@ -162,9 +166,9 @@ export async function createQueueAuditor(
 
   return {
     capacity: PAGES_IN_QUEUE,
-    async visit(page) {
+    async visit(page, remembers) {
       const jobId = `page-${digest(identity + page)}`;
-      const task = { url: page, trusted, usesBrowser: settings.usesBrowser };
+      const task = { url: page, trusted, usesBrowser: settings.usesBrowser, remembers };
       const result = new Promise<Visit>((resolve, reject) =>
         waiting.set(jobId, { task, resolve, reject }),
       );

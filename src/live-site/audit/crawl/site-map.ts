@@ -15,6 +15,8 @@ const MAX_SITEMAPS = 1000;
 
 export interface Robots {
   allows(url: URL): boolean;
+  /** Whether search engines may fetch the page. */
+  admitsSearch(url: URL): boolean;
   sitemaps: string[];
   /** Why robots.txt could not be read. Nothing may then be crawled (RFC 9309 §2.3.1.4). */
   error?: string;
@@ -33,6 +35,7 @@ export async function readRobots(origin: string, fetcher: Fetcher): Promise<Robo
   if ('error' in fetched || fetched.answer.status >= 500) {
     return {
       allows: () => false,
+      admitsSearch: () => true,
       sitemaps: [],
       error: 'error' in fetched ? fetched.error : `status ${fetched.answer.status}`,
     };
@@ -43,9 +46,11 @@ export async function readRobots(origin: string, fetcher: Fetcher): Promise<Robo
     address,
     fetched.answer.status === 200 ? unescaped(fetched.answer.body.toString()) : '',
   );
+  const allows = ({ pathname, search }: URL, agent: string): boolean =>
+    robots.isDisallowed(origin + unescaped(pathname + search), agent) !== true;
   return {
-    allows: ({ pathname, search }) =>
-      robots.isDisallowed(origin + unescaped(pathname + search), AGENT) !== true,
+    allows: (url) => allows(url, AGENT),
+    admitsSearch: (url) => allows(url, 'Googlebot'),
     sitemaps: [...robots.getSitemaps(), `${origin}/sitemap.xml`],
   };
 }

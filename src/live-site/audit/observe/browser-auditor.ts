@@ -41,7 +41,7 @@ export class BrowserAuditor implements Auditor {
     this.proxy = this.gateway.start();
   }
 
-  async visit(url: string): Promise<Visit> {
+  async visit(url: string, remembers: boolean): Promise<Visit> {
     if (this.closed) throw new Error('the audit was stopped');
     this.session ??= this.launch();
     const { context } = await this.session;
@@ -57,7 +57,8 @@ export class BrowserAuditor implements Auditor {
           pageTimeout,
         );
       });
-      visit = await Promise.race([tab.visit(url, pageTimeout, this.gateway, this.sources), late]);
+      const surroundings = { timeout: pageTimeout, gateway: this.gateway, files: this.sources };
+      visit = await Promise.race([tab.visit(url, remembers, surroundings), late]);
     } catch (error) {
       const failure = this.gateway.failureOf(tab?.pageRequest?.url ?? url);
       const message = firstLine(error);

@@ -24,6 +24,7 @@ export interface Trail {
 }
 
 const NEVER_A_PAGE = new Set(['stylesheet', 'script', 'image', 'font']);
+export const BLOCKED: Trouble = { fault: 'mixed', happened: 'it is blocked as mixed content' };
 const WRONG_TYPE: Trouble = { fault: 'wrong-type', happened: 'a page came in its place' };
 
 /**
@@ -64,8 +65,9 @@ export function failureOfFetch(asked: Asked, fetched: Fetched): FailedRequest | 
 /** Completes a visit with what the page's own request shows: facts, and its failure if it failed. */
 export function withTrail(visit: Visit, url: string, trail: Trail, isOwn: IsOwn): Visit {
   const facts = mergeFacts([visit.facts, factsOfHops(trail.hops, isOwn)]);
-  if (!('error' in visit) || visit.ignored) return { failures: [], ...visit, facts };
   const { status = 0 } = trail.hops.at(-1) ?? {};
+  if (!('error' in visit) || visit.ignored)
+    return { failures: [], ...visit, facts, status: status || undefined };
   const failure = failureAlong(
     trail,
     { url, context: 'page', initiator: '' },
@@ -80,7 +82,7 @@ const NO_FAULT_OF_THE_SERVER = /ERR_ABORTED|ERR_BLOCKED_BY_CLIENT|ERR_CACHE_MISS
 
 function troubleOf(exchange: Exchange, failure: Failure | undefined): Trouble | undefined {
   const { status = 0, error, allowedOrigin, isPageInstead } = exchange;
-  if (error === 'mixed-content') return { fault: 'mixed', happened: 'it was blocked as mixed' };
+  if (error === 'mixed-content') return BLOCKED;
   if (allowedOrigin !== undefined)
     return { fault: 'cors', happened: 'CORS forbade it', detail: allowedOrigin };
   if (status >= 400 || (error && status > 101 && exchange.type === 'WebSocket'))

@@ -62,6 +62,14 @@ export interface Events {
   'Log.entryAdded': {
     entry: { source: string; text: string; url?: string; stackTrace?: StackTrace };
   };
+  'Runtime.exceptionThrown': {
+    exceptionDetails: {
+      text: string;
+      url?: string;
+      stackTrace?: StackTrace;
+      exception?: { description?: string; value?: unknown };
+    };
+  };
   'Page.frameNavigated': { frame: { id: string; parentId?: string } };
   'Fetch.requestPaused': {
     requestId: string;

@@ -8,21 +8,23 @@ import type { Answer } from '../../../proof/net/answers/observation.js';
 import { textOf, titleOf } from '../../../proof/net/answers/text.js';
 import { isSameSite } from '../../../proof/net/routes/owners.js';
 import { type Tag, walkTags } from '../../../text/extract/markup/tags.js';
-import { roleOfAttribute } from '../../../text/rules/elements.js';
+import { lookUp, roleOfAttribute } from '../../../text/rules/elements.js';
 import { UPGRADING_META, upgradesRequests } from '../../../text/rules/policies.js';
-import { isUntrusted, parseUrl, withoutFragment } from '../../../text/rules/urls.js';
+import { isUntrusted, parseUrl, twinOf, withoutFragment } from '../../../text/rules/urls.js';
 import { isForDevelopment } from '../../causes/addresses.js';
 import { mergeFacts } from '../../causes/facts.js';
+import { memoryOf } from '../record/memory.js';
 import type { AuditSettings } from '../settings.js';
 import {
   type Auditor,
   answered,
+  type FailedRequest,
   isDownload,
   type Link,
   type Sighting,
   type Visit,
 } from '../visit.js';
-import { withTrail } from './failures.js';
+import { BLOCKED, withTrail } from './failures.js';
 import { MAX_BODY, readSource, Sources, type Syntax } from './served-texts.js';
 
 interface Outline {
@@ -30,9 +32,21 @@ interface Outline {
   canonical?: string;
   feed?: string;
   downloads: Set<string>;
-  /** The URLs that the page loads. Scripts and style sheets, which are read too, have a syntax. */
-  loads: Map<string, Syntax | undefined>;
+  /** The URLs that the page loads, each with the type of resource as a browser names it. */
+  loads: Map<string, string>;
 }
+
+const CONTEXTS: Record<string, string> = {
+  script: 'script',
+  img: 'image',
+  iframe: 'frame',
+  frame: 'frame',
+  audio: 'media',
+  video: 'media',
+  source: 'media',
+};
+/** The site's own files of these types are read too. */
+const SYNTAXES: Record<string, Syntax> = { script: 'script', stylesheet: 'style' };
 
 function outline(html: string, pageUrl: string): Outline {
   const found: Outline = { links: [], downloads: new Set(), loads: new Map() };
@@ -57,7 +71,7 @@ function outline(html: string, pageUrl: string): Outline {
       else if (!tag.find('data-method')) found.links.push(openLink);
     } else if (['active', 'passive', 'accessory'].includes(roleOfAttribute(tag, attribute))) {
       const isStyle = /stylesheet/i.test(tag.attribute('rel') ?? '');
-      found.loads.set(href, tag.name === 'script' ? 'script' : isStyle ? 'style' : undefined);
+      found.loads.set(href, isStyle ? 'stylesheet' : (lookUp(CONTEXTS, tag.name) ?? 'other'));
     }
   };
   walkTags(html, {
@@ -82,10 +96,12 @@ export class ReaderAuditor implements Auditor {
     this.sources = new Sources(settings);
   }
 
-  async visit(asked: string): Promise<Visit> {
+  async visit(asked: string, remembers: boolean): Promise<Visit> {
     const fetched = await this.sources.fetcher.get(asked, MAX_BODY);
     const visit =
-      'error' in fetched ? { error: fetched.error } : await this.read(fetched.last, fetched.answer);
+      'error' in fetched
+        ? { error: fetched.error }
+        : await this.read(fetched.last, fetched.answer, remembers);
     return withTrail(visit, asked, fetched, this.sources.ownOf(asked));
   }
 
@@ -93,7 +109,22 @@ export class ReaderAuditor implements Auditor {
     this.sources.fetcher.close();
   }
 
-  private async read(url: string, answer: Answer): Promise<Visit> {
+  /** Asks for one of a page's resources as a browser would, which may upgrade or block it. */
+  private async load(
+    href: string,
+    context: string,
+    page: string,
+    hasPolicy: boolean,
+  ): Promise<FailedRequest | undefined> {
+    const url = new URL(href);
+    if (!page.startsWith('https:') || !isUntrusted(url))
+      return this.sources.try(href, context, page);
+    return hasPolicy || context === 'image' || context === 'media'
+      ? this.sources.try(twinOf(url).href, context, page)
+      : { url: href, context, initiator: page, ...BLOCKED };
+  }
+
+  private async read(url: string, answer: Answer, remembers: boolean): Promise<Visit> {
     if (answer.status >= 400) return answered(answer.status);
     if (familyOf(answer) !== 'page')
       return { error: `it is ${answer.headers['content-type']}, not a page`, ignored: true };
@@ -101,9 +132,10 @@ export class ReaderAuditor implements Auditor {
     const html = textOf(answer);
     const { links, downloads, loads, canonical, feed } = outline(html, url);
     const page = readSource(html, 'page', url, this.sources.ownOf(url));
-    const files = [...loads].flatMap(([href, syntax]) =>
-      syntax && isSameSite(href, url) ? this.sources.read(href, syntax, url) : [],
-    );
+    const files = [...loads].flatMap(([href, context]) => {
+      const syntax = SYNTAXES[context];
+      return syntax && isSameSite(href, url) ? this.sources.read(href, syntax, url) : [];
+    });
     const sources = [page, ...(await Promise.all(files)).flatMap((source) => source ?? [])];
     const written = sources.flatMap((source) => source.loads);
     const insecureDownloads = page.written.flatMap(({ url: href, kind }): Sighting[] =>
@@ -135,6 +167,14 @@ export class ReaderAuditor implements Auditor {
       isForDevelopment(href, url) ? [[href, url] as [string, string]] : [],
     );
     const facts = mergeFacts([...sources.map((source) => source.facts), { development }]);
+    const tried = remembers
+      ? await Promise.all(
+          [...loads].map(([href, context]) => this.load(href, context, url, hasPolicy)),
+        )
+      : sources.map(({ failure }) => failure);
+    const failures = tried.flatMap((failure) => failure ?? []);
+    const requests = [...loads].map(([href, context]) => ({ url: href, context }));
+    const robotsHeader = answer.headers['x-robots-tag'];
     return {
       url,
       secure: others.size - following,
@@ -148,7 +188,10 @@ export class ReaderAuditor implements Auditor {
       // A script may show something else at each address.
       digest: /<script|type=.?password/i.test(html) ? undefined : digest(html),
       ownFiles: files.length,
-      failures: sources.flatMap(({ failure }) => failure ?? []),
+      failures,
+      memory: remembers
+        ? memoryOf({ url, served: html, robotsHeader, requests, failures })
+        : undefined,
       facts,
     };
   }

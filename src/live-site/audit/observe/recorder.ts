@@ -3,6 +3,7 @@
 import { inOrder } from '../../../base/regexp.js';
 import type { Hop } from '../../../proof/net/answers/observation.js';
 import { withoutFragment } from '../../../text/rules/urls.js';
+import type { ScriptError } from '../visit.js';
 import {
   forEachTarget,
   type Initiator,
@@ -50,6 +51,8 @@ export interface Recording {
   logged: Issue[];
   /** The requests that a content policy blocked. */
   violations: { url: string; directive: string; initiator?: string }[];
+  /** Empty unless `watchErrors` was called. */
+  errors: ScriptError[];
 }
 
 const CONTEXTS: Record<string, string> = {
@@ -73,10 +76,14 @@ const recordingOf = (exchanges: Exchange[]): Recording => ({
   issues: [],
   logged: [],
   violations: [],
+  errors: [],
 });
 
 /** Requests of these types may never finish, so the audit does not wait for them. */
 const ENDLESS = new Set(['EventSource', 'Media', 'Ping']);
+/** A script in a timer may throw for as long as the page is open. */
+const MOST_ERRORS = 1000;
+const MOST_OF_MESSAGE = 200;
 const BLOCKED = inOrder(
   {
     lead: /^Mixed Content: .* insecure [\w ]+ /,
@@ -117,6 +124,8 @@ export class Recorder {
   private readonly byId = new Map<string, Exchange>();
   private readonly loading = new Set<string>();
   private mainFrame = '';
+  private session?: Session;
+  private watchesErrors = false;
 
   constructor(private readonly headersFor?: (host: string) => Record<string, string>) {}
 
@@ -124,7 +133,23 @@ export class Recorder {
     return this.loading.size > 0;
   }
 
+  /** This slows the page down, so it is done only for a record. */
+  async watchErrors(): Promise<void> {
+    if (this.watchesErrors) return;
+    this.watchesErrors = true;
+    this.session?.on('Runtime.exceptionThrown', ({ exceptionDetails }) => {
+      const { text, url, stackTrace, exception } = exceptionDetails;
+      const [message = ''] = String(exception?.description ?? exception?.value ?? text).split('\n');
+      const source = scriptOf(stackTrace) ?? url ?? '';
+      const script = /^https?:/.test(source) ? withoutFragment(source) : undefined;
+      if (this.recording.errors.length < MOST_ERRORS)
+        this.recording.errors.push({ message: message.slice(0, MOST_OF_MESSAGE), script });
+    });
+    await this.session?.send('Runtime.enable');
+  }
+
   async attach(session: Session): Promise<void> {
+    this.session = session;
     const tree = (await session.send('Page.getFrameTree')) as {
       frameTree: { frame: { id: string } };
     };

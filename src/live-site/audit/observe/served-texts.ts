@@ -137,12 +137,15 @@ export function readSource(
 }
 
 export const MAX_BODY = 16 << 20;
+/** Enough of a file to tell it from a page. */
+const FIRST_BYTES = 4096;
 
 /** Most pages of a site load the same sheets and scripts, so each is read once. */
 export class Sources {
   readonly fetcher: Fetcher;
   private readonly owners = new Map<string, IsOwn>();
   private readonly known = new Map<string, Promise<ServedText | undefined>>();
+  private readonly tried = new Map<string, Promise<FailedRequest | undefined>>();
 
   constructor(private readonly settings: AuditSettings) {
     this.fetcher = new Fetcher(settings);
@@ -182,6 +185,18 @@ export class Sources {
     const source = this.known.get(key) ?? read();
     this.known.set(key, source);
     return source;
+  }
+
+  /** Asks for the start of a file that need not be read, and gives its failure if it fails. */
+  try(url: string, context: string, page: string): Promise<FailedRequest | undefined> {
+    if (this.tried.size >= MAX_REMEMBERED) this.tried.clear();
+    const failure =
+      this.tried.get(url) ??
+      this.fetcher
+        .get(url, FIRST_BYTES)
+        .then((fetched) => failureOfFetch({ url, context, initiator: page }, fetched));
+    this.tried.set(url, failure);
+    return failure;
   }
 
   /** A service worker is never run, so it and what it imports from the site are only read. */

@@ -5,13 +5,14 @@ import { familyOfType } from '../../../proof/net/answers/families.js';
 import { isSameSite } from '../../../proof/net/routes/owners.js';
 import { lookUp } from '../../../text/rules/elements.js';
 import { withoutFragment } from '../../../text/rules/urls.js';
-import { answered, routeOf, type Visit } from '../visit.js';
+import { memoryOf } from '../record/memory.js';
+import { answered, type Memory, routeOf, type Visit } from '../visit.js';
 import { isPageInPlaceOf } from './failures.js';
 import type { Gateway } from './gateway.js';
 import { revealLazyContent, type Snapshot, takeSnapshot } from './in-page.js';
 import { interpret } from './interpret.js';
 import type { Session } from './protocol.js';
-import { type Exchange, labelOfType, Recorder } from './recorder.js';
+import { type Exchange, isImpliedFavicon, labelOfType, Recorder } from './recorder.js';
 import { readSource, type ServedText, type Sources, type Syntax } from './served-texts.js';
 
 /** A page is done once it has asked for nothing for this long, and has no short timer set. */
@@ -35,6 +36,12 @@ async function notePageInstead(exchange: Exchange): Promise<void> {
   const body = Buffer.from((await exchange.text()) ?? (exchange.error ? '<' : ''));
   const answer = { status, headers, body, truncated: false };
   exchange.isPageInstead = isPageInPlaceOf(labelOfType(type), answer);
+}
+
+interface Surroundings {
+  timeout: number;
+  gateway: Gateway;
+  files: Sources;
 }
 
 export class Tab {
@@ -69,8 +76,13 @@ export class Tab {
     return this.recorder.pageRequest;
   }
 
-  async visit(url: string, timeout: number, gateway: Gateway, files: Sources): Promise<Visit> {
+  async visit(
+    url: string,
+    remembers: boolean,
+    { timeout, gateway, files }: Surroundings,
+  ): Promise<Visit> {
     this.visits++;
+    if (remembers) await this.recorder.watchErrors();
     // Going to another `#/route` of the open page would load nothing, so the tab is cleared first.
     if (routeOf(url)) await this.page.goto('about:blank');
     this.recorder.pageRequest = undefined;
@@ -88,7 +100,22 @@ export class Tab {
     const failureOf = (href: string) => gateway.failureOf(href);
     const isOwn = files.ownOf(top.url);
     const visit = interpret({ ...this.recorder.recording, snapshots, sources, failureOf, isOwn });
-    return { ...visit, url: visit.url + (routeOf(url) && routeOf(top.url)) };
+    const memory = remembers ? await this.remember(visit.url, visit) : undefined;
+    return { ...visit, memory, url: visit.url + (routeOf(url) && routeOf(top.url)) };
+  }
+
+  private async remember(url: string, { failures = [] }: Visit): Promise<Memory> {
+    const { exchanges, errors } = this.recorder.recording;
+    const document = exchanges.find(({ isPage }) => isPage);
+    const [served, rendered] = await Promise.all([document?.text(), this.page.content()]);
+    const requests = exchanges.flatMap((exchange) => {
+      const { type, status, hops, isPage } = exchange;
+      const isAnswered = status !== undefined && !isPage && !isImpliedFavicon(exchange);
+      return isAnswered ? { url: hops[0]?.url ?? exchange.url, context: labelOfType(type) } : [];
+    });
+    const robotsHeader = document?.headers['x-robots-tag'];
+    const markup = { served: served ?? rendered, rendered };
+    return memoryOf({ url, ...markup, robotsHeader, requests, failures, errors });
   }
 
   close(): Promise<void> {

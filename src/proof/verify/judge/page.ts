@@ -208,6 +208,13 @@ function contentOf(pieces: readonly Piece[]): readonly Piece[] {
   return lengthOf(content) * 10 > lengthOf(pieces) ? content : pieces;
 }
 
+/** The words of a page's title, and those of its main text. */
+export function wordsOfPage(html: string): { title: string; words: string[] } {
+  const { title, pieces } = piecesOf(html);
+  const texts = contentOf(pieces).flatMap(({ text }) => (text[0] === ' ' ? text : []));
+  return { title: wordsOf(title).join(' '), words: wordsOf(decodeHTML(texts.join(''))) };
+}
+
 /** `address` is the page's own URL, against which its links are resolved. */
 export function readPage(html: string, address: string): Page {
   const { title, base: ownBase, pieces, scripts } = piecesOf(html);
