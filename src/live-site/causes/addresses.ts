@@ -8,8 +8,7 @@ import { isPrivateHost } from '../../proof/net/routes/addresses.js';
 import type { Occurrence } from '../../text/extract/core/occurrence.js';
 import { isMediaFile, meaningOfName } from '../../text/rules/names.js';
 import { isLoopback, parseUrl, withoutFragment, withoutWww } from '../../text/rules/urls.js';
-import type { Origin, OwnAddress, SiteFacts } from './facts.js';
-import { softwareInMarkup } from './software.js';
+import type { Origin, OwnAddress } from './facts.js';
 
 export type IsOwn = (href: string) => boolean;
 
@@ -31,7 +30,7 @@ export function ownedBy(pages: readonly string[], hosts: Iterable<string> = []):
 /** The tags of a page, sitemap or feed whose address comes from the application, not an author. */
 const GENERATED_TAG =
   /^<(?:base\s|meta\s[^>]*og:url|(?:\w+:)?link[\s>](?![^>]*(?:stylesheet|icon|preload|enclosure))|loc>)/i;
-const OWN_SECURE_ADDRESS = new RegExp(
+export const OWN_SECURE_ADDRESS = new RegExp(
   String.raw`<link\s[^>]*(?:canonical|${anyApplication(({ live }) => live?.ownLink)})[^>]*href=.?(https:[^"'\s>]+)`,
   'i',
 );
@@ -90,24 +89,6 @@ export function addressesInLink(text: string, source: string, isOwn: IsOwn): Own
       ? { url: new URL(url).href, origin: 'generated' as const, context, source }
       : [];
   });
-}
-
-export function factsOfPage(
-  html: string,
-  occurrences: readonly Occurrence[],
-  url: string,
-  isOwn: IsOwn,
-): SiteFacts {
-  const software = softwareInMarkup(html);
-  if (!url.startsWith('https:')) return { software };
-  return {
-    software,
-    addresses: [
-      ...addressesAmong(html, occurrences, url, isOwn),
-      ...addressesInLink(html, url, isOwn),
-    ],
-    knowsHttps: isOwn(OWN_SECURE_ADDRESS.exec(html)?.[1] ?? ''),
-  };
 }
 
 const GENERATED_KEY =

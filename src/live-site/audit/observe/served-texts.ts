@@ -12,14 +12,9 @@ import { readHtml } from '../../../text/extract/markup/html.js';
 import { readCss } from '../../../text/extract/styles/css.js';
 import { UPGRADING_META } from '../../../text/rules/policies.js';
 import { literalOrigin, withoutFragment } from '../../../text/rules/urls.js';
-import {
-  addressesAmong,
-  addressesInJson,
-  factsOfPage,
-  type IsOwn,
-  ownedBy,
-} from '../../causes/addresses.js';
+import { addressesAmong, addressesInJson, type IsOwn, ownedBy } from '../../causes/addresses.js';
 import type { SiteFacts } from '../../causes/facts.js';
+import { factsOfPage } from '../../causes/markup.js';
 import { Fetcher } from '../fetcher.js';
 import type { AuditSettings } from '../settings.js';
 import type { Sighting } from '../visit.js';
