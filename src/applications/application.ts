@@ -1,34 +1,61 @@
 // Everything that can be recorded about one program or site generator. Each part of `Application`
 // is optional, though a part that is there has some required fields. A stage reads only its own.
 
-/** How a program is recognized on a live site. */
+/**
+ * The places of a response in which a program may show itself. A page's text is not among them, and
+ * nor are its links, since a page may well speak of a program that it does not run on.
+ * - `header`: a lower-case line of the form `name: value`, with a line for each `Server`.
+ * - `cookie`: a `Set-Cookie` header's value, as it was sent.
+ * - `meta`: a `<meta>` element, as lower-case `name=content`.
+ * - `rel`: the `rel` of a `<link>`.
+ * - `path`: the path of a script or a `<link>` on the site's own host.
+ * - `field`: the name of an `<input>`.
+ * - `attribute`: the name of an attribute of a `<form>`, an `<input>` or a `<script>`.
+ */
+export type Place = 'header' | 'cookie' | 'meta' | 'rel' | 'path' | 'field' | 'attribute';
+export type Patterns = Partial<Record<Place, RegExp>>;
+
+/** How a program is recognized on a live site. `live-site/causes/software.ts` weighs these. */
 export interface Signs {
-  /**
-   * Tested against the response's headers, as lower-case lines of the form `name: value`. A cookie
-   * appears with its name only.
-   */
-  headers: RegExp;
-  markup?: RegExp;
+  /** Any one of these is enough to name the program. */
+  proves?: Patterns;
+  /** Few other programs show these. With one alone, the program is offered as a possibility. */
+  suggests?: Patterns;
+  /** Many other programs show these too, so they only add to other signs. */
+  hints?: Patterns;
 }
 
 /**
- * What the audit needs to know. In advice, a line indented by four spaces is code to be copied, and
- * `{host}` is filled in.
+ * What the audit needs to know. Each piece of advice is one step of a fix. In it, a line indented by
+ * four spaces is code to be copied, and `{host}` is filled in.
  */
 export interface LiveSite extends Signs {
+  /** The names of the programs that this one is built on or runs in, whose signs it shows too. */
+  builtOn?: readonly string[];
+  /** The program writes files once, and so never sees a request or a proxy. */
+  isStatic?: true;
   /**
    * Advice on the setting that makes the program take the visitor's scheme from a proxy. Where the
-   * program allows it, the setting trusts no other header.
+   * program allows it, the setting trusts no other header. A program that reads `X-Forwarded-Proto`
+   * by itself has none.
    */
-  trust: string;
+  trust?: string;
   /** The other forwarded headers that the program trusts once `trust` is applied. */
-  alsoBelieves?: string;
-  /** Advice on making the session cookie `Secure`, where `trust` alone does not do so. */
+  alsoBelieves?: readonly string[];
+  /** Advice on the setting that holds the site's own address. */
+  address?: string;
+  /** Advice on the setting that lists the values of `Host` which the program accepts. */
+  allowHost?: string;
+  /** How a login fails if the program takes itself to be on http. It is part of a sentence. */
+  loginFault?: string;
+  /** Advice on making the session cookie `Secure`, where `trust` and `address` do not do so. */
   cookie?: string;
   /** With the `cookie` setting, the program sends no cookie unless the proxy reports https. */
   cookieNeedsScheme?: true;
   /** The names of the program's session cookies, if they contain no word such as `session`. */
   sessionCookie?: RegExp;
+  /** The names of cookies whose value is the address that the program takes for its own. */
+  addressCookie?: RegExp;
   /** The value of `--database` to suggest for this program. */
   database?: string;
   /** The folders to rewrite together with the database. Default: the whole of the site's folder. */

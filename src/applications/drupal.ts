@@ -4,12 +4,18 @@ import type { Application } from './application.js';
 export const drupal: Application = {
   name: 'Drupal',
   live: {
-    headers: /^(?:x-generator: drupal|x-drupal-|set-cookie: s?sess[\da-f]{32})/m,
-    markup: /data-drupal-selector=|<meta name=.?Generator.? content=.?Drupal/i,
+    proves: {
+      header: /^(?:x-generator: drupal|x-drupal-)/,
+      meta: /^generator=drupal/,
+      attribute: /^data-drupal-selector$/,
+    },
+    suggests: { cookie: /^S?SESS[\da-f]{32}=/ },
+    builtOn: ['Symfony'],
     trust: `In settings.php, with the proxy's address (Drupal 8.7 or later):
     $settings['reverse_proxy'] = TRUE;
     $settings['reverse_proxy_addresses'] = ['127.0.0.1'];
     $settings['reverse_proxy_trusted_headers'] = \\Symfony\\Component\\HttpFoundation\\Request::HEADER_X_FORWARDED_PROTO;`,
+    allowHost: "In settings.php, see that trusted_host_patterns has the site's name, if it is set.",
     database: 'mysql://USER@localhost/DATABASE',
     sessionCookie: /^s?sess[\da-f]{32}$/,
   },

@@ -3,6 +3,19 @@ import type { Application } from './application.js';
 
 export const ghost: Application = {
   name: 'Ghost',
+  live: {
+    proves: {
+      meta: /^generator=ghost \d/,
+      header: /^x-ghost-/,
+      cookie: /^ghost-(?:admin|members)-/,
+    },
+    builtOn: ['Express'],
+    address: `In Ghost's folder, set url, with any path that it has now. Ghost then redirects in a loop unless the proxy sends X-Forwarded-Proto:
+    ghost config url https://{host}
+    ghost restart`,
+    alsoBelieves: ['X-Forwarded-Host', 'X-Forwarded-For'],
+    loginFault: 'it refuses the origin of the request unless url has https',
+  },
   tables: {
     signs: [
       ['posts.mobiledoc', 'settings.key'],

@@ -5,6 +5,12 @@ const HUGO_SETTINGS = /^(?:hugo|config)\.(?:toml|ya?ml|json)$/;
 
 export const hugo: Application = {
   name: 'Hugo',
+  live: {
+    proves: { meta: /^generator=hugo/ },
+    isStatic: true,
+    address: `In hugo.toml or config.toml, set baseURL, with any path that it has now. Then run hugo and deploy, since hugo server puts localhost in its place:
+    baseURL = 'https://{host}/'`,
+  },
   generator: {
     marker: /hugo\.\w+/,
     baseUrlFile: /hugo/,

@@ -3,6 +3,12 @@ import { MAY_EXCLUDE_COPIES, textOf, valuesOf } from './settings.js';
 
 export const jekyll: Application = {
   name: 'Jekyll',
+  live: {
+    proves: { meta: /^generator=jekyll/ },
+    isStatic: true,
+    address: `In _config.yml, set url. Then run jekyll build and deploy, since jekyll serve puts localhost in its place:
+    url: "https://{host}"`,
+  },
   generator: {
     marker: /_config\.(?:ya?ml|toml)/,
     baseUrlHelpers: /absolute_?url/,

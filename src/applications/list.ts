@@ -10,10 +10,13 @@ import { django } from './django.js';
 import { docusaurus } from './docusaurus.js';
 import { dokuwiki } from './dokuwiki.js';
 import { drupal } from './drupal.js';
+import { drupal7 } from './drupal-7.js';
 import { eleventy } from './eleventy.js';
 import { express } from './express.js';
+import { flask } from './flask.js';
 import { gatsby } from './gatsby.js';
 import { ghost } from './ghost.js';
+import { gitea } from './gitea.js';
 import { hexo } from './hexo.js';
 import { hugo } from './hugo.js';
 import { jekyll } from './jekyll.js';
@@ -21,28 +24,42 @@ import { laravel } from './laravel.js';
 import { mdbook } from './mdbook.js';
 import { mediawiki } from './mediawiki.js';
 import { mkdocs } from './mkdocs.js';
+import { nextAuth } from './next-auth.js';
 import { pelican } from './pelican.js';
 import { rails } from './rails.js';
+import { roundcube } from './roundcube.js';
 import { sphinx } from './sphinx.js';
 import { spring } from './spring.js';
+import { symfony } from './symfony.js';
+import { tomcat } from './tomcat.js';
+import { uvicorn } from './uvicorn.js';
 import { wordpress } from './wordpress.js';
 import { zola } from './zola.js';
 
 /**
- * If several applications fit a site or a folder, the first one wins. So a program comes before the
- * framework that it is built on, and Jekyll after the generators that use the same file names.
+ * If several applications fit a database or a folder, the first one wins. So a program comes before
+ * the framework that it is built on, and Jekyll after the generators that use the same file names.
+ * On a live site, their signs are weighed instead.
  */
 export const APPLICATIONS: readonly Application[] = [
   wordpress,
   mediawiki,
+  drupal7,
   drupal,
   ghost,
   dokuwiki,
+  gitea,
+  roundcube,
+  nextAuth,
   laravel,
+  symfony,
   django,
+  flask,
+  uvicorn,
   rails,
   express,
   spring,
+  tomcat,
   aspNetCore,
   hexo,
   zola,

@@ -3,6 +3,14 @@ import type { Application } from './application.js';
 
 export const mediawiki: Application = {
   name: 'MediaWiki',
+  live: {
+    proves: { meta: /^generator=mediawiki/, field: /^wpLoginToken$/ },
+    suggests: { path: /\/load\.php$/ },
+    address: `In LocalSettings.php, in place of the line that sets it now. If $wgCanonicalServer is set, give it the same value:
+    $wgServer = 'https://{host}';`,
+    cookie: 'In LocalSettings.php:\n    $wgCookieSecure = true;',
+    loginFault: 'the redirect after it leads to http unless $wgServer has https',
+  },
   tables: {
     signs: [['revision.rev_page', 'text.old_text']],
     address: '$wgServer in LocalSettings.php',

@@ -3,14 +3,19 @@ import type { Application } from './application.js';
 export const wordpress: Application = {
   name: 'WordPress',
   live: {
-    headers:
-      /^(?:link: .*api\.w\.org|x-redirect-by: wordpress|set-cookie: wordpress_|x-pingback:)/m,
-    markup:
-      /<meta name=.?generator.? content=.?WordPress|<link rel=.https:\/\/api\.w\.org|\/wp-includes\/[\w/.-]+\.(?:js|css)/,
+    proves: {
+      header: /^(?:link: .*api\.w\.org|x-redirect-by: wordpress)/,
+      cookie: /^wordpress_/,
+      meta: /^generator=wordpress/,
+      rel: /^https:\/\/api\.w\.org/,
+      path: /\/wp-includes\/.+\.(?:js|css)$/,
+    },
+    suggests: { header: /^x-pingback:/, path: /\/wp-content\/(?:themes|plugins)\// },
     trust: `In wp-config.php, above the line that loads wp-settings.php:
     if (($_SERVER['HTTP_X_FORWARDED_PROTO'] ?? '') === 'https') {
         $_SERVER['HTTPS'] = 'on';
     }`,
+    loginFault: 'it redirects in a loop, or back to the form, until it knows that it is on https',
     database: 'wp-config.php',
     sessionCookie: /^wordpress_(?:logged_in_)?[\da-f]{32}$|^wp_woocommerce_session_/,
     sourceFolders: 'wp-content/themes',

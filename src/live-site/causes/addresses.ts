@@ -8,7 +8,7 @@ import { isPrivateHost } from '../../proof/net/routes/addresses.js';
 import type { Occurrence } from '../../text/extract/core/occurrence.js';
 import { isMediaFile, meaningOfName } from '../../text/rules/names.js';
 import { isLoopback, parseUrl, withoutFragment, withoutWww } from '../../text/rules/urls.js';
-import type { Origin, OwnAddress } from './facts.js';
+import type { Origin, OwnAddress, SiteFacts } from './facts.js';
 
 export type IsOwn = (href: string) => boolean;
 
@@ -30,7 +30,7 @@ export function ownedBy(pages: readonly string[], hosts: Iterable<string> = []):
 /** The tags of a page, sitemap or feed whose address comes from the application, not an author. */
 const GENERATED_TAG =
   /^<(?:base\s|meta\s[^>]*og:url|(?:\w+:)?link[\s>](?![^>]*(?:stylesheet|icon|preload|enclosure))|loc>)/i;
-export const OWN_SECURE_ADDRESS = new RegExp(
+const OWN_SECURE_ADDRESS = new RegExp(
   String.raw`<link\s[^>]*(?:canonical|${anyApplication(({ live }) => live?.ownLink)})[^>]*href=.?(https:[^"'\s>]+)`,
   'i',
 );
@@ -91,6 +91,19 @@ export function addressesInLink(text: string, source: string, isOwn: IsOwn): Own
   });
 }
 
+export const addressesInPage = (
+  html: string,
+  occurrences: readonly Occurrence[],
+  url: string,
+  isOwn: IsOwn,
+): SiteFacts => ({
+  addresses: [
+    ...addressesAmong(html, occurrences, url, isOwn),
+    ...addressesInLink(html, url, isOwn),
+  ],
+  knowsHttps: isOwn(OWN_SECURE_ADDRESS.exec(html)?.[1] ?? ''),
+});
+
 const GENERATED_KEY =
   /^(?:next|prev|previous|first|last|self|href)(?:_?page)?(?:_?(?:url|link))?$|^(?:url|link|permalink|path)$/i;
 const DEEPEST = 32;
@@ -138,3 +151,11 @@ export function isForDevelopment(href: string, page: string): boolean {
     (isLoopback(target) ? !isLoopback(own) : !isPrivateHost(own))
   );
 }
+
+const DEVELOPMENT_PATH = /\/@vite\/|\/@react-refresh|livereload|browser-sync|webpack-dev-server/;
+/** The usual ports of Vite and of LiveReload. */
+const DEVELOPMENT_PORTS = new Set(['5173', '35729']);
+
+/** Whether a URL is on a server that reloads pages while a developer edits them. */
+export const isOfDevelopmentServer = ({ pathname, port }: URL): boolean =>
+  DEVELOPMENT_PATH.test(pathname) || DEVELOPMENT_PORTS.has(port);

@@ -1,6 +1,5 @@
 // What was seen of a site that shows how it is set up. This is plain data, since crawl journals and
 // queues store it as JSON.
-import type { Software } from './software.js';
 
 /**
  * Who is likely to have written one of the site's own addresses.
@@ -19,8 +18,13 @@ export interface OwnAddress {
   source: string;
 }
 
+/** One sign of an application: the place of a response that showed it, and how much it weighs. */
+export type Sign = [application: string, place: string, weight: number];
+
 export interface SiteFacts {
   addresses?: OwnAddress[];
+  /** Addresses on a host such as `127.0.0.1:8080` or `backend`, where the site's own belongs. */
+  innerAddresses?: OwnAddress[];
   /** The application wrote its own address with https, so it knows that it is on https. */
   knowsHttps?: boolean;
   /** Redirects from an https address of the site to an http one. */
@@ -34,7 +38,11 @@ export interface SiteFacts {
   siblings?: string[];
   /** What is wrong with that certificate, in words for the report. Older journals lack this. */
   siblingFaults?: string[];
-  software?: Software[];
+  /** The names of the fronts that were seen. Earlier releases name applications here too. */
+  software?: string[];
+  signs?: Sign[];
+  /** The https pages that have a login form. */
+  logins?: string[];
 }
 
 /**
@@ -52,10 +60,11 @@ export function mergeFacts(all: readonly (SiteFacts | undefined)[]): SiteFacts {
   const facts = merged as SiteFacts;
   const rank = ({ origin }: OwnAddress): number =>
     ['generated', 'template', 'content'].indexOf(origin);
-  facts.addresses?.sort((a, b) => rank(a) - rank(b));
+  for (const list of [facts.addresses, facts.innerAddresses])
+    list?.sort((a, b) => rank(a) - rank(b));
   for (const [name, list] of Object.entries(merged)) {
     const keyOf = (item: unknown): string =>
-      name === 'addresses' ? (item as OwnAddress).url : String(item);
+      name === 'addresses' || name === 'innerAddresses' ? (item as OwnAddress).url : String(item);
     const seen = new Set<string>();
     if (Array.isArray(list))
       merged[name] = list.filter(

@@ -1,36 +1,13 @@
 // What a site's redirects and headers say about it.
 
-import { APPLICATIONS, anyApplication } from '../../applications/list.js';
-import { anyOf } from '../../base/regexp.js';
+import { APPLICATIONS } from '../../applications/list.js';
 import type { Hop } from '../../proof/net/answers/observation.js';
 import { isRedirect } from '../../proof/net/answers/statuses.js';
-import { parseUrl, withoutFragment } from '../../text/rules/urls.js';
-import { addressesInLink, type IsOwn } from './addresses.js';
-import type { OwnAddress, SiteFacts } from './facts.js';
-import { softwareInHeaders } from './software.js';
-
-const SESSION_COOKIE = anyOf(
-  {
-    byWord: /(?:^|[._-])(?:session|sess|sid|auth|jwt)(?:[._-]?(?:id|token|key))?$/,
-    joined: /^\w*sess(?:ion)?id$|^aspsessionid/,
-    ofApplications: new RegExp(anyApplication(({ live }) => live?.sessionCookie)),
-  },
-  'i',
-);
-/** Proxies set these cookies on any response, so they say nothing about the application. */
-const OF_A_PROXY = /^(?:__cf|_cfuvid|AWSALB|ARRAffinity)/;
-
-function isLaxSession(cookie: string): boolean {
-  const [pair = '', ...attributes] = cookie.split(';').map((part) => part.trim());
-  const attribute = (name: string): string | undefined =>
-    attributes.find((one) => one.toLowerCase().split('=', 1)[0] === name)?.slice(name.length + 1);
-  const isDeleted =
-    Number(attribute('max-age') ?? 1) <= 0 || Date.parse(attribute('expires') ?? '') < Date.now();
-  const [, name = '', value] = /^([^=]*)=(.*)$/s.exec(pair) ?? [];
-  return (
-    SESSION_COOKIE.test(name) && Boolean(value) && !isDeleted && attribute('secure') === undefined
-  );
-}
+import { isLoopback, parseUrl, withoutFragment } from '../../text/rules/urls.js';
+import { addressesInLink, type IsOwn, isForDevelopment } from './addresses.js';
+import { addressIn, cookiesIn, isLaxSession, isOfProxy } from './cookies.js';
+import { mergeFacts, type OwnAddress, type SiteFacts } from './facts.js';
+import { factsOfHeaders } from './software.js';
 
 const targetOf = ({ url, status, headers }: Hop): URL | undefined =>
   isRedirect(status) && headers.location ? parseUrl(headers.location, url) : undefined;
@@ -48,42 +25,62 @@ function insistsOnHttps(hop: Hop, first: Hop | undefined): boolean {
   )
     return false;
   if (APPLICATIONS.some(({ live }) => live?.insistsOnHttps?.test(url))) return true;
-  const setsCookie = headers['set-cookie']?.split('\n').some((cookie) => !OF_A_PROXY.test(cookie));
+  const setsCookie = !cookiesIn(headers['set-cookie']).every(isOfProxy);
   return (
     new URL(url).pathname === new URL(first?.url ?? url).pathname &&
     (status === 301 || status === 308 || !setsCookie)
   );
 }
 
-function addressesInHeaders(hop: Hop, isOwn: IsOwn): OwnAddress[] {
-  const { url: source, status, headers } = hop;
+/** The absolute addresses in a reply's headers that an application makes from its own. */
+function writtenIn({ url: source, status, headers }: Hop): OwnAddress[] {
   const links = [...(headers.link?.matchAll(/<([^>]*)>(?![^,<]*rel="?(?:profile|type))/g) ?? [])];
   const written = [
-    ...links.map(([, url = '']) => ['Link', url]),
-    ['Content-Location', headers['content-location']],
-    ['Location', isRedirect(status) ? undefined : headers.location],
+    ...links.map(([, url]) => ['Link header', url]),
+    ['Content-Location header', headers['content-location']],
+    ['Location header', isRedirect(status) ? undefined : headers.location],
+    ...cookiesIn(headers['set-cookie']).map((one) => [`the cookie ${one.name}`, addressIn(one)]),
   ];
-  return [
-    ...written.flatMap(([name, url = '']) =>
-      /^http:/i.test(url) && isOwn(url)
-        ? {
-            url: new URL(url).href,
-            origin: 'generated' as const,
-            context: `${name} header`,
-            source,
-          }
-        : [],
-    ),
-    ...addressesInLink(targetOf(hop)?.href ?? '', source, isOwn),
-  ];
+  return written.flatMap(([context = '', url = '']) =>
+    /^https?:/i.test(url) && URL.canParse(url)
+      ? { url: new URL(url).href, origin: 'generated' as const, context, source }
+      : [],
+  );
+}
+
+/**
+ * Finds a redirect to the address at which a proxy reaches the application. A site may also send its
+ * staff to `https://wiki.corp/` on purpose, so a private name is not enough.
+ */
+function redirectInward(hop: Hop): OwnAddress[] {
+  const to = targetOf(hop);
+  if (!to?.protocol.startsWith('http') || !isForDevelopment(to.href, hop.url)) return [];
+  const isInner =
+    isLoopback(to.hostname) ||
+    to.port !== '' ||
+    !to.hostname.includes('.') ||
+    to.pathname === `${new URL(hop.url).pathname}/`;
+  const url = withoutFragment(to.href);
+  return isInner ? [{ url, origin: 'generated', context: 'Location header', source: hop.url }] : [];
 }
 
 /** `hops` are the answers to one request, with its redirects. */
 export function factsOfHops(hops: readonly Hop[], isOwn: IsOwn): SiteFacts {
   const secure = hops.filter(({ url }) => url.startsWith('https:') && isOwn(url));
   const last = hops.at(-1);
+  const written = secure.flatMap(writtenIn);
   return {
-    addresses: secure.flatMap((hop) => addressesInHeaders(hop, isOwn)),
+    ...mergeFacts(
+      hops.map(({ url, headers }) => (isOwn(url) ? factsOfHeaders(headers) : undefined)),
+    ),
+    addresses: [
+      ...written.filter(({ url }) => url.startsWith('http:') && isOwn(url)),
+      ...secure.flatMap((hop) => addressesInLink(targetOf(hop)?.href ?? '', hop.url, isOwn)),
+    ],
+    innerAddresses: [
+      ...written.filter(({ url, source }) => isForDevelopment(url, source)),
+      ...secure.flatMap(redirectInward),
+    ].filter(({ url }) => !isOwn(url)),
     downgrades: secure.flatMap((hop) => {
       const to = targetOf(hop);
       return to?.protocol === 'http:' && isOwn(to.href)
@@ -92,12 +89,10 @@ export function factsOfHops(hops: readonly Hop[], isOwn: IsOwn): SiteFacts {
     }),
     selfRedirects:
       last && secure.includes(last) && insistsOnHttps(last, secure[0]) ? [last.url] : [],
-    cookies: secure.flatMap(({ headers }) =>
-      (headers['set-cookie']?.split('\n') ?? [])
-        .filter(isLaxSession)
-        .map((cookie) => cookie.split('=', 1)[0]?.trim() ?? ''),
-    ),
-    software: hops.flatMap(({ url, headers }) => (isOwn(url) ? softwareInHeaders(headers) : [])),
+    cookies: secure
+      .flatMap(({ headers }) => cookiesIn(headers['set-cookie']))
+      .filter(isLaxSession)
+      .map(({ name }) => name),
   };
 }
 

@@ -1,94 +1,95 @@
-// Recognises the software of a site by its headers and markup. Each application has a file in
-// `applications/`. The servers and proxies in front of them ("fronts") are listed here, each with
-// its settings for ending TLS.
+// Recognises the software of a site. Each application's signs are in its file in `applications/`,
+// and the servers in front of them are in `fronts.ts`. Signs are gathered from every response and
+// weighed at the end, since the setting of a wrongly guessed program is worse than none.
 
-import type { LiveSite, Signs } from '../../applications/application.js';
+import type { LiveSite, Place } from '../../applications/application.js';
 import { allOf } from '../../applications/list.js';
-import { OTHER_PROXY_HEADERS } from '../../text/rules/header-values.js';
+import type { Sign, SiteFacts } from './facts.js';
+import { FRONTS, type Front } from './fronts.js';
 
-interface Front extends Signs {
-  /**
-   * The settings that make the proxy pass on the visitor's scheme, and keep a visitor from forging
-   * the proxy's headers.
-   */
-  forward: string;
-  /**
-   * For a server that is itself behind a proxy: `redirect` is a redirect to https that does not
-   * loop, and `folders` keeps the redirect from `/a` to `/a/` on https.
-   */
-  redirect?: string;
-  folders?: string;
-}
+export type Named<Row> = Row & { name: string };
 
-export const FRONTS = {
-  Cloudflare: {
-    headers: /^(?:server: cloudflare|cf-ray:)/m,
-    forward: `At Cloudflare, give the origin a certificate, and set the SSL/TLS encryption mode to Full (strict). In Flexible mode it speaks http to the origin.
-The mode holds for the whole domain, so each proxied subdomain needs a valid certificate at its origin first.
-Cloudflare passes on a visitor's own headers. With a request header transform rule, remove X-Forwarded-Host, ${OTHER_PROXY_HEADERS.join(', ')}.
-It also adds to a visitor's X-Forwarded-For, so only the last address in that can be believed.`,
-  },
-  nginx: {
-    headers: /^server: (?:nginx|openresty)/m,
-    forward: `If nginx is the first to get visitors' requests, put these in place of its lines for the same headers. Keep them in the block that has its other proxy_set_header lines, since a block with one of its own inherits none:
-    proxy_set_header X-Forwarded-Proto $scheme;
-    proxy_set_header X-Forwarded-Host $host{port};
-    proxy_set_header X-Forwarded-For $remote_addr;
-${OTHER_PROXY_HEADERS.map((name) => `    proxy_set_header ${name} "";`).join('\n')}`,
-    redirect: `If nginx redirects behind the proxy, put this in place of its redirect:
-    if ($http_x_forwarded_proto = "http") { return 301 https://$host$request_uri; }`,
-    folders: `If nginx serves the folder, in its server block:
-    absolute_redirect off;
-If it passes the request on, after proxy_pass:
-    proxy_redirect http://{host}/ https://{host}/;
-That ends nginx's own rule for redirects to the address in proxy_pass. To keep it, add "proxy_redirect default;" too.`,
-  },
-  Apache: {
-    headers: /^server: apache(?!-coyote)/m,
-    // mod_proxy adds its own X-Forwarded-Host and -For after these lines have removed the
-    // visitor's.
-    forward: `If Apache is the proxy and the first to get visitors' requests, in each virtual host that passes them on (with mod_headers):
-    RequestHeader set X-Forwarded-Proto expr=%{REQUEST_SCHEME}
-${['X-Forwarded-Host', 'X-Forwarded-For', ...OTHER_PROXY_HEADERS].map((name) => `    RequestHeader unset ${name}`).join('\n')}`,
-    redirect: `If Apache redirects behind the proxy, put this in place of its RewriteCond on HTTPS:
-    RewriteCond %{HTTP:X-Forwarded-Proto} =http`,
-    folders:
-      'In the virtual host of Apache that the proxy reaches. Its aliases then redirect folders to this name too:\n    ServerName https://{host}\n    UseCanonicalName On',
-  },
-} satisfies Record<string, Front>;
+/** What a response holds in each of the places where a program may show itself. */
+export type Clues = Partial<Record<Place, readonly string[]>>;
 
-/** The name of an application or of a front. */
-export type Software = string;
+const WEIGHTS = { proves: 3, suggests: 2, hints: 1 } as const;
 
-const LIVE = Object.fromEntries(allOf(({ name, live }) => live && ([name, live] as const)));
-const ALL = Object.entries<Signs>({ ...LIVE, ...FRONTS });
-const MOST_MARKUP = 1 << 16;
+const LIVE = allOf(({ name, live }): Named<LiveSite> | undefined => live && { ...live, name });
+const PATTERNS = LIVE.flatMap((application) =>
+  (['proves', 'suggests', 'hints'] as const).flatMap((strength) =>
+    Object.entries(application[strength] ?? {}).map(([place, pattern]) => ({
+      place: place as Place,
+      pattern,
+      sign: [application.name, place, WEIGHTS[strength]] satisfies Sign,
+    })),
+  ),
+);
 
-export function softwareInHeaders(
-  headers: Readonly<Record<string, string | undefined>>,
-): Software[] {
+export const signsAmong = (clues: Clues): Sign[] =>
+  PATTERNS.filter(({ place, pattern }) => clues[place]?.some((clue) => pattern.test(clue))).map(
+    ({ sign }) => sign,
+  );
+
+/**
+ * A proxy may add its `Server` to the application's. Our client joins the two with a comma, and
+ * Chromium with a line feed.
+ */
+const linesOf = (name: string, value = ''): string[] =>
+  value
+    .split(name === 'server' || name === 'x-powered-by' ? /[,\n]/ : '\n')
+    .map((one) => `${name}: ${one.trim()}`.toLowerCase());
+
+export function factsOfHeaders(headers: Readonly<Record<string, string | undefined>>): SiteFacts {
   const { 'set-cookie': cookies, ...others } = headers;
-  const lines = [
-    ...Object.entries(others).map(([name, value]) => `${name}: ${value}`),
-    ...(cookies?.split('\n') ?? []).map((cookie) => `set-cookie: ${cookie.split('=', 1)[0]}`),
-  ];
-  const text = lines.join('\n').toLowerCase();
-  return ALL.flatMap(([name, signs]) => (signs.headers.test(text) ? name : []));
+  const lines = Object.entries(others).flatMap(([name, value]) => linesOf(name, value));
+  return {
+    software: Object.entries(FRONTS).flatMap(([name, { header }]) =>
+      lines.some((line) => header.test(line)) ? name : [],
+    ),
+    signs: signsAmong({ header: lines, cookie: cookies?.split('\n') }),
+  };
 }
 
-export function softwareInMarkup(html: string): Software[] {
-  const head = html.slice(0, MOST_MARKUP);
-  return ALL.flatMap(([name, { markup }]) => (markup?.test(head) ? name : []));
+/** Each place counts once, by its strongest sign, so that one cookie cannot confirm itself. */
+function weightOf(application: string, signs: readonly Sign[]): number {
+  const byPlace = new Map<string, number>();
+  for (const [name, place, weight] of signs)
+    if (name === application) byPlace.set(place, Math.max(weight, byPlace.get(place) ?? 0));
+  return [...byPlace.values()].reduce((sum, weight) => sum + weight, 0);
 }
 
-const firstOf = <Row>(
-  table: Record<string, Row>,
-  known: readonly string[],
-): (Row & { name: string }) | undefined =>
-  Object.entries(table).flatMap(([name, row]) => (known.includes(name) ? { ...row, name } : []))[0];
+/**
+ * Finds the application with the most weight, among those with at least `least`. Ghost shows the
+ * signs of Express too, so a program sets aside those that it is built on. A tie names nothing.
+ */
+function heaviest(signs: readonly Sign[], least: number): Named<LiveSite> | undefined {
+  const shown = LIVE.filter(({ name }) => weightOf(name, signs) >= least);
+  const [first, second] = shown
+    .filter(({ name }) => !shown.some(({ builtOn }) => builtOn?.includes(name)))
+    .map((application) => ({ application, weight: weightOf(application.name, signs) }))
+    .sort((a, b) => b.weight - a.weight);
+  return first?.weight === second?.weight ? undefined : first?.application;
+}
 
-export const applicationAmong = (
-  known: readonly Software[],
-): (LiveSite & { name: string }) | undefined => firstOf<LiveSite>(LIVE, known);
-export const frontAmong = (known: readonly Software[]): (Front & { name: string }) | undefined =>
-  firstOf<Front>(FRONTS, known);
+/** Facts that earlier releases stored name the applications outright, and the first one wins. */
+export const applicationIn = ({
+  signs = [],
+  software = [],
+}: SiteFacts): Named<LiveSite> | undefined =>
+  heaviest(signs, WEIGHTS.proves) ?? LIVE.find(({ name }) => software.includes(name));
+
+/**
+ * An application that the signs suggest but do not prove. Hints alone suggest nothing, however many
+ * there are.
+ */
+export const possibleIn = ({ signs = [] }: SiteFacts): Named<LiveSite> | undefined =>
+  heaviest(
+    signs.filter(([, , weight]) => weight >= WEIGHTS.suggests),
+    WEIGHTS.suggests,
+  );
+
+/** The one that is nearest to the visitor comes first. */
+export const frontsIn = ({ software = [] }: SiteFacts): Named<Front>[] =>
+  Object.entries(FRONTS).flatMap(([name, front]) =>
+    software.includes(name) ? { ...front, name } : [],
+  );

@@ -5,15 +5,33 @@ export interface Explained extends Cause {
   findings: Finding[];
 }
 
-export const explainedIn = ({
+/**
+ * Several causes often need the same steps, such as those for the proxy. A step that an earlier fix
+ * has is replaced by a line that says where. `printed` holds those places, and is added to.
+ */
+function withoutRepeats({ id, fix }: Cause, printed: Map<string, string>): string {
+  const steps = fix.split(/\n(?=\d+\. )/).map((step) => {
+    const [, number = '', text = ''] = /^(?:(\d+)\. )?(.*)$/s.exec(step) ?? [];
+    const earlier = printed.get(text);
+    if (!earlier) printed.set(text, `${number ? `step ${number}` : 'the fix'} for ${id}`);
+    return { earlier, text: earlier ? `${number}. The same as ${earlier}, above.` : step };
+  });
+  return steps.every(({ earlier }) => earlier)
+    ? 'The steps above mend this too.'
+    : steps.map(({ text }) => text).join('\n');
+}
+
+export function explainedIn({
   causes = [],
   findings,
-}: Pick<Report, 'causes' | 'findings'>): Explained[] =>
-  causes.map((cause, index) => ({
+}: Pick<Report, 'causes' | 'findings'>): Explained[] {
+  const printed = new Map<string, string>();
+  return causes.map((cause) => ({
     ...cause,
-    fix: causes[index - 1]?.fix === cause.fix ? 'The fix above mends this too.' : cause.fix,
+    fix: withoutRepeats(cause, printed),
     findings: findings.filter((finding) => finding.cause === cause.id),
   }));
+}
 
 export const unexplained = (findings: readonly Finding[]): Finding[] =>
   findings.filter(({ cause }) => !cause);

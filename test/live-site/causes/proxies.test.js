@@ -6,7 +6,7 @@ import express from 'express';
 import { expect, it } from 'vitest';
 import { allOf } from '../../../src/applications/list.js';
 import { causesOf } from '../../../src/live-site/causes/causes.js';
-import { FRONTS } from '../../../src/live-site/causes/software.js';
+import { FRONTS } from '../../../src/live-site/causes/fronts.js';
 import { partsOf } from '../../../src/reports/wording/causes.js';
 import { folderWith } from '../../support/folders.js';
 import { freePort, listen, networkOf } from '../../support/network.js';
@@ -63,9 +63,9 @@ const PROXIES = {
 it.skipIf(!curl || !SERVERS.nginx[0] || !SERVERS.apache[0]).each(Object.keys(PROXIES))(
   'behind %s, Express believes nothing that a visitor claims',
   async (name) => {
-    const [settings, trust] = partsOf(fixesFor('Express', name)[0]).flatMap(({ text, isCode }) =>
-      isCode ? text : [],
-    );
+    const [settings, trust] = partsOf(fixesFor('Express', name)[0])
+      .flatMap(({ text, isCode }) => (isCode ? text : []))
+      .slice(-2);
     const app = express();
     new Function('app', trust)(app);
     app.use(({ protocol, hostname, ip, headers }, response) =>
@@ -113,13 +113,16 @@ const PAIRS = [...allOf(({ name, live }) => live && name), 'unknown'].flatMap((a
   [...Object.keys(FRONTS), 'unknown'].map((front) => [application, front]),
 );
 
+const TRUSTING =
+  /trust(?!ed_host)|\['reverse_proxy|forward-headers|UseForwarded|proxy: true|_SSL_HEADER|\$_SERVER|RemoteIpValve|ProxyFix|allow-ips|whitelist/;
+
 it("no advice turns on HSTS, or trusts a proxy before that has been told to drop a visitor's headers", () => {
-  for (const fix of PAIRS.flatMap((pair) => fixesFor(...pair))) {
-    expect(fix).not.toMatch(/force_ssl|assume_ssl|hsts|Strict-Transport|\{(?:host|port|cookie)\}/i);
-    const trusting = fix.search(
-      /trust|reverse_proxy|forward-headers|UseForwarded|proxy: true|_SSL_HEADER|\$_SERVER/,
-    );
-    if (trusting >= 0)
-      for (const header of Object.keys(CLAIMS)) expect(fix.slice(0, trusting)).toContain(header);
-  }
+  for (const [application, front] of PAIRS)
+    for (const fix of fixesFor(application, front)) {
+      expect(fix).not.toMatch(/force_ssl|assume_ssl|hsts|Strict-Transport|\{[a-z]\w+\}|undefined/);
+      const trusting = fix.search(TRUSTING);
+      // Caddy and hosting services replace the headers by themselves.
+      if (trusting >= 0 && !FRONTS[front]?.isHosting && front !== 'Caddy')
+        for (const header of Object.keys(CLAIMS)) expect(fix.slice(0, trusting)).toContain(header);
+    }
 });

@@ -1,4 +1,6 @@
 // What an audit did not look at, so that a clean report claims no more than it knows.
+import type { SiteFacts } from '../../causes/facts.js';
+import { untriedLoginIn } from '../../causes/logins.js';
 import type { AuditedPage } from '../report.js';
 
 interface Reach {
@@ -7,6 +9,7 @@ interface Reach {
   usesBrowser: boolean;
   behindLogin: number;
   storageState?: unknown;
+  facts?: SiteFacts;
 }
 
 const pagesOf = (count: number): string => `${count} page${count === 1 ? '' : 's'}`;
@@ -21,9 +24,10 @@ export function unseenBy(pages: readonly AuditedPage[], reach: Reach): string[] 
     !reach.followsLinks && 'the pages that were not named (--crawl)',
     reach.isLimited && 'pages past the limits of the crawl (--max-pages, --max-depth, robots.txt)',
     login && `${login} (--storage-state)`,
+    untriedLoginIn(reach.facts ?? {}),
     failed > 0 && `${pagesOf(failed)} that failed`,
     reach.usesBrowser
       ? 'addresses that scripts put together after a click'
       : 'what scripts load (leave out --no-browser)',
-  ].filter((phrase) => phrase !== false);
+  ].filter((phrase) => typeof phrase === 'string');
 }

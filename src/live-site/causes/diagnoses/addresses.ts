@@ -1,50 +1,107 @@
 // A site that writes a wrong address: its own with http, or one that only its developer can reach.
 
-import { behindProxy, rewriting, STORED } from '../steps.js';
-import { type Diagnoses, failedAt, hostsOf, searchFor } from './diagnosis.js';
+import { parseUrl } from '../../../text/rules/urls.js';
+import type { OwnAddress } from '../facts.js';
+import { behindProxy, keepingFolders, passingHost, rewriting, rewritingRest } from '../steps.js';
+import {
+  addsSlash,
+  type Diagnoses,
+  failedAt,
+  hostsOf,
+  originToPaste,
+  searchFor,
+  whereWritten,
+} from './diagnosis.js';
+
+const isSocket = ({ url }: OwnAddress): boolean => url.startsWith('ws:');
+
+/** A script or a style sheet is served as it was written, whatever the proxy says. */
+const isInFile = ({ source }: OwnAddress): boolean =>
+  /\.(?:m?js|css)$/.test(parseUrl(source)?.pathname ?? '');
+
+const SOCKET_SCHEME = `A script spells ws://, which no setting of the server changes. Find it, in the site's sources:
+${searchFor(['ws://'])}
+Have it follow the page, with this in place of 'ws://':
+    (location.protocol === 'https:' ? 'wss://' : 'ws://')`;
 
 export const OF_ADDRESSES = {
   'own-http-addresses'({ addresses = [], knowsHttps }, site) {
-    const has = (origin: string): boolean => addresses.some((address) => address.origin === origin);
-    const isSetting = has('generated') || (has('template') && !knowsHttps);
-    const isStored = site.application?.storesAddress || !site.application || has('content');
+    const { application, host, isStatic } = site;
+    const evidence = addresses.map(whereWritten);
+    const sockets = addresses.some(isSocket) && SOCKET_SCHEME;
+    const others = addresses.filter((address) => !isSocket(address));
+    if (sockets && others.length === 0)
+      return {
+        summary: "A script spells the site's own address with ws://",
+        evidence,
+        steps: [sockets],
+      };
+
+    const isSetting =
+      addresses.length === 0 ||
+      others.some(
+        (one) =>
+          one.origin === 'generated' ||
+          (one.origin === 'template' && !knowsHttps && !isInFile(one)),
+      );
+    if (!isSetting)
+      return {
+        summary: `${others.every(isInFile) ? 'A script or style sheet' : 'Old content'} spells the site's own address with http`,
+        evidence,
+        steps: [rewriting(site, 'Upgrade the addresses'), sockets],
+      };
+
+    const isWrittenOut =
+      !application ||
+      application.storesAddress ||
+      others.some((one) => one.origin === 'content' || isInFile(one));
+    const hasInnerPort = others.some(({ url, origin }) => {
+      const { port } = new URL(url);
+      return origin !== 'content' && port !== '' && !host.endsWith(`:${port}`);
+    });
     return {
-      summary: isSetting
-        ? `${site.application?.name ?? 'The site'} does not know that it is on https, and writes its own address with http`
-        : "Old content spells the site's own address with http",
-      evidence: addresses.map(({ url, context, source }) => `${url} as ${context}, in ${source}`),
-      steps: isSetting
-        ? [...behindProxy(site), isStored && rewriting(site, STORED)]
-        : [rewriting(site, 'Upgrade the addresses')],
+      summary: isStatic
+        ? `${application?.isStatic ? `${application.name} built the site` : 'The site was built'} with a base URL that has http`
+        : `${application?.name ?? 'The site'} does not know that it is on https, and writes its own address with http`,
+      evidence,
+      steps: [
+        ...(hasInnerPort && !isStatic ? passingHost(site) : []),
+        ...behindProxy(site),
+        isWrittenOut && rewritingRest(site),
+        sockets,
+      ],
     };
   },
 
   'redirect-through-http'({ downgrades = [] }, site) {
-    const pathOf = (href: string): string => new URL(href).pathname;
-    const isFolder =
-      downgrades.length > 0 && downgrades.every(([from, to]) => pathOf(to) === `${pathOf(from)}/`);
-    const folders =
-      isFolder &&
-      (site.front?.folders ?? 'Have the server that adds the slash redirect by a path alone.');
+    const { application, isStatic } = site;
+    const [[, first = ''] = []] = downgrades;
+    const isFolder = downgrades.length > 0 && downgrades.every(([from, to]) => addsSlash(from, to));
+    const folders = isFolder ? keepingFolders(site, originToPaste(first)) : [];
     return {
       summary:
         'An https address of the site redirects to http, since a server behind the proxy takes itself to be on http',
       evidence: downgrades.map(([from, to]) => `${from} redirects to ${to}`),
-      steps:
-        folders && !site.application
-          ? [folders]
-          : [
-              ...behindProxy(site),
-              site.application?.storesAddress && rewriting(site, STORED),
-              folders,
-            ],
+      steps: isStatic
+        ? [
+            ...(site.fronts.some(({ isHosting }) => isHosting)
+              ? (site.fronts[0]?.forward?.slice(0, 1) ?? [])
+              : []),
+            ...(isFolder
+              ? folders
+              : ['Write https, or a path alone, in the rule that makes this redirect.']),
+          ]
+        : isFolder && !application && !site.possible
+          ? folders
+          : [...behindProxy(site), application?.storesAddress && rewritingRest(site), ...folders],
     };
   },
 
-  'development-address': ({ development = [] }, _, breaks) => ({
-    summary: 'A page requests localhost or a private address, which visitors cannot reach',
+  'development-address': ({ development = [] }, { application }, breaks) => ({
+    summary: 'The site names localhost or a private address, which visitors cannot reach',
     evidence: development.map(([url, initiator]) => `${url}, asked for by ${initiator}`),
     steps: [
+      application?.isStatic && application.address,
       `A setting for development went into the build. Set the public address, or a path such as /api, and build again. To find it, in the sources:
 ${searchFor(hostsOf([...development.map(([url]) => url), ...breaks.map(failedAt)]))}`,
     ],

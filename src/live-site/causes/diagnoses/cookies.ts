@@ -8,14 +8,14 @@ export const OF_COOKIES = {
     const ofPhp =
       cookies.includes('PHPSESSID') &&
       'In a php.ini or .user.ini that no site on http shares:\n    session.cookie_secure = 1';
+    // A framework that has a setting of its own overrides PHP's with it.
+    const isEnough = ofPhp && cookies.length === 1 && !site.application?.cookie;
+    const steps = [ofPhp, ...(isEnough ? [] : securingCookie(site, cookies))];
     return {
       summary: 'A session cookie lacks Secure, so browsers also send it over http',
       evidence: cookies.map((name) => `the cookie ${name}`),
-      steps: [
-        ofPhp,
-        ...(ofPhp && cookies.length === 1 ? [] : securingCookie(site, cookies)),
-        'After this, nobody can stay logged in over http.',
-      ],
+      steps,
+      afterwards: 'After this, nobody can stay logged in over http.',
     };
   },
 } satisfies Diagnoses;

@@ -3,14 +3,17 @@
 
 import type { Break, Cause } from '../../../base/model.js';
 import { parseUrl } from '../../../text/rules/urls.js';
-import type { SiteFacts } from '../facts.js';
-import type { Site, Steps } from '../steps.js';
+import type { OwnAddress, SiteFacts } from '../facts.js';
+import { hostToPaste, type Site } from '../site.js';
+import type { Steps } from '../steps.js';
 
 export interface Diagnosis {
   summary: string;
   /** What the facts show. The breaks that name the cause are evidence too, and are not repeated. */
   evidence?: string[];
   steps: Steps;
+  /** What the user should know of the fix's effect. It is no step, and so gets no number. */
+  afterwards?: string;
 }
 
 /** `breaks` are only those that name this cause. */
@@ -19,9 +22,15 @@ export type Diagnoses = Partial<Record<Cause['id'], Diagnose>>;
 
 export const MOST_EVIDENCE = 5;
 
-/** Hosts go into commands and settings that the user will paste, so odd characters are dropped. */
-export const hostToPaste = (href: string): string =>
-  (parseUrl(href)?.host ?? '').replace(/[^\w.:[\]-]/g, '');
+export const whereWritten = ({ url, context, source }: OwnAddress): string =>
+  `${url} as ${context}, in ${source}`;
+
+export const originToPaste = (href: string): string =>
+  `${parseUrl(href)?.protocol}//${hostToPaste(href)}`;
+
+/** Whether a redirect is the one that servers make for a folder, from `/a` to `/a/`. */
+export const addsSlash = (from: string, to: string): boolean =>
+  parseUrl(to)?.pathname === `${parseUrl(from)?.pathname}/`;
 
 /** The address at which a request failed. */
 export const failedAt = ({ url, leadsTo }: Break): string => leadsTo ?? url;

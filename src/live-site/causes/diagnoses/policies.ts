@@ -1,6 +1,7 @@
 // A rule that the site gives to browsers, and that still names its origin as it was on http.
 
-import { type Diagnoses, failedAt, hostsOf, hostToPaste } from './diagnosis.js';
+import { hostToPaste } from '../site.js';
+import { type Diagnoses, failedAt, hostsOf } from './diagnosis.js';
 
 /** The directive of a Content-Security-Policy that governs each context of a break. */
 const DIRECTIVES: Record<string, string> = {
@@ -40,7 +41,7 @@ The header takes one origin. While the old one is needed too, answer with the on
       summary:
         "The site's Content-Security-Policy still names an old origin, and blocks the new one",
       steps: [
-        `The policy is a header or a <meta> element. In each of these directives, or in default-src if the policy lacks it, put this source in place of the old one, and keep the other sources:
+        `The policy is a header or a meta element. In each of these directives, or in default-src if the policy lacks it, put this source in place of the old one, and keep the other sources:
 ${[...new Set(needs)].join('\n')}`,
       ],
     };

@@ -8,7 +8,7 @@ export const OF_RECORDS = {
     summary: 'Resources that loaded before the move are now blocked as mixed content',
     steps: [
       "Upgrade those that https serves too, in the folder of the site's sources:\n    try-https . --site {host}",
-      'That command gives a next step for each URL that it leaves, such as hosting a copy.',
+      'Take the next step that the command gives for each URL that it leaves, such as hosting a copy.',
     ],
   }),
 
@@ -24,7 +24,7 @@ export const OF_RECORDS = {
   'closed-to-search-engines': () => ({
     summary: 'Pages that search engines could index are now closed to them',
     steps: [
-      'A setting for a staging site may have gone live with the move. Remove noindex from the robots <meta> element and from the X-Robots-Tag header, and the new Disallow lines from https://{host}/robots.txt.',
+      'A setting for a staging site may have gone live with the move. Remove noindex from the robots meta element and from the X-Robots-Tag header, and the new Disallow lines from https://{host}/robots.txt.',
     ],
   }),
 
