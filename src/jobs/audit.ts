@@ -119,6 +119,7 @@ export async function runAudit(
       ...settings,
       followsLinks,
       behindLogin: crawl.behindLogin,
+      facts: tally.facts,
       isLimited: crawl.problems.length > 0 || frontier.limited || frontier.variantsLeft > 0,
     }),
   };
