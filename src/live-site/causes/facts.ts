@@ -41,6 +41,8 @@ export interface SiteFacts {
   /** The names of the fronts that were seen. Earlier releases name applications here too. */
   software?: string[];
   signs?: Sign[];
+  /** A reply had a `Server` header, whether or not it named a front. */
+  namesServer?: boolean;
   /** The https pages that have a login form. */
   logins?: string[];
 }

@@ -46,6 +46,7 @@ export function factsOfHeaders(headers: Readonly<Record<string, string | undefin
     software: Object.entries(FRONTS).flatMap(([name, { header }]) =>
       lines.some((line) => header.test(line)) ? name : [],
     ),
+    namesServer: Boolean(headers.server),
     signs: signsAmong({ header: lines, cookie: cookies?.split('\n') }),
   };
 }

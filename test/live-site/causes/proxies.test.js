@@ -63,9 +63,10 @@ const PROXIES = {
 it.skipIf(!curl || !SERVERS.nginx[0] || !SERVERS.apache[0]).each(Object.keys(PROXIES))(
   'behind %s, Express believes nothing that a visitor claims',
   async (name) => {
-    const [settings, trust] = partsOf(fixesFor('Express', name)[0])
-      .flatMap(({ text, isCode }) => (isCode ? text : []))
-      .slice(-2);
+    const blocks = partsOf(fixesFor('Express', name)[0]).filter(({ isCode }) => isCode);
+    const [settings, trust] = ['X-Forwarded-Proto', 'trust proxy'].map(
+      (words) => blocks.find(({ text }) => text.includes(words)).text,
+    );
     const app = express();
     new Function('app', trust)(app);
     app.use(({ protocol, hostname, ip, headers }, response) =>
