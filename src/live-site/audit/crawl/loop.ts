@@ -6,6 +6,7 @@
 import type { Problem } from '../../../base/model.js';
 import { maskSecrets } from '../../../text/rules/secrets.js';
 import { ownedBy } from '../../causes/addresses.js';
+import { factsOfHiddenFront } from '../../causes/hidden-front.js';
 import { factsOfSibling } from '../../causes/sibling.js';
 import { Fetcher } from '../fetcher.js';
 import type { Tally } from '../score/tally.js';
@@ -44,7 +45,7 @@ export class Crawl {
   }
 
   async run(starts: readonly string[]): Promise<void> {
-    const { frontier, journal, settings } = this.parts;
+    const { frontier, journal, settings, tally } = this.parts;
     for (const url of starts) frontier.add({ url, depth: 0 });
     for await (const step of journal.replay()) {
       await this.cover(step, step.visit);
@@ -54,6 +55,9 @@ export class Crawl {
     if (this.done.size > 0) settings.onDebug?.(`resuming after ${this.done.size} pages`);
     do await this.drain();
     while (!this.closed && frontier.admitVariants());
+    const [start] = starts;
+    if (start && !this.closed && !settings.offline)
+      tally.addFacts(start, await factsOfHiddenFront(start, tally.facts, settings));
   }
 
   close(): void {
