@@ -9,7 +9,6 @@ import type { Occurrence } from '../../text/extract/core/occurrence.js';
 import { isMediaFile, meaningOfName } from '../../text/rules/names.js';
 import { isLoopback, parseUrl, withoutFragment, withoutWww } from '../../text/rules/urls.js';
 import type { Origin, OwnAddress, SiteFacts } from './facts.js';
-import { softwareInMarkup } from './software.js';
 
 export type IsOwn = (href: string) => boolean;
 
@@ -92,23 +91,18 @@ export function addressesInLink(text: string, source: string, isOwn: IsOwn): Own
   });
 }
 
-export function factsOfPage(
+export const addressesInPage = (
   html: string,
   occurrences: readonly Occurrence[],
   url: string,
   isOwn: IsOwn,
-): SiteFacts {
-  const software = softwareInMarkup(html);
-  if (!url.startsWith('https:')) return { software };
-  return {
-    software,
-    addresses: [
-      ...addressesAmong(html, occurrences, url, isOwn),
-      ...addressesInLink(html, url, isOwn),
-    ],
-    knowsHttps: isOwn(OWN_SECURE_ADDRESS.exec(html)?.[1] ?? ''),
-  };
-}
+): SiteFacts => ({
+  addresses: [
+    ...addressesAmong(html, occurrences, url, isOwn),
+    ...addressesInLink(html, url, isOwn),
+  ],
+  knowsHttps: isOwn(OWN_SECURE_ADDRESS.exec(html)?.[1] ?? ''),
+});
 
 const GENERATED_KEY =
   /^(?:next|prev|previous|first|last|self|href)(?:_?page)?(?:_?(?:url|link))?$|^(?:url|link|permalink|path)$/i;
@@ -157,3 +151,11 @@ export function isForDevelopment(href: string, page: string): boolean {
     (isLoopback(target) ? !isLoopback(own) : !isPrivateHost(own))
   );
 }
+
+const DEVELOPMENT_PATH = /\/@vite\/|\/@react-refresh|livereload|browser-sync|webpack-dev-server/;
+/** The usual ports of Vite and of LiveReload. */
+const DEVELOPMENT_PORTS = new Set(['5173', '35729']);
+
+/** Whether a URL is on a server that reloads pages while a developer edits them. */
+export const isOfDevelopmentServer = ({ pathname, port }: URL): boolean =>
+  DEVELOPMENT_PATH.test(pathname) || DEVELOPMENT_PORTS.has(port);
