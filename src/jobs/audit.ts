@@ -156,6 +156,8 @@ export async function runAudit(
       ...settings,
       followsLinks,
       behindLogin: crawl.behindLogin,
+      remembers,
+      unwatched: breaks.ledger.unwatched,
       facts: tally.facts,
       isLimited: crawl.problems.length > 0 || frontier.limited || frontier.variantsLeft > 0,
     }),

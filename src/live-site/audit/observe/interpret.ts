@@ -70,6 +70,16 @@ function observed({ issues, logged, exchanges }: Evidence): Sighting[] {
 }
 
 /**
+ * Whether a script could put this URL together from these fixed parts. `'http://' + name` alone
+ * fits every URL, so it shows nothing. `'ws://' + name` does, since sockets are seldom relative.
+ */
+function canBecome([first, ...others]: readonly string[] = [], url: string): boolean {
+  if (first === undefined || !url.startsWith(first)) return false;
+  const isTelling = first !== 'http://' || others.some((part) => /\w/.test(part));
+  return isTelling && others.every((part) => url.includes(part, first.length));
+}
+
+/**
  * The sightings of an http page, where nothing is mixed yet. An http request will be mixed after
  * the move, unless it takes its scheme from the page.
  */
@@ -86,12 +96,11 @@ function predicted({ exchanges, sources }: Evidence, page: URL): Sighting[] {
     const { host, hostname } = new URL(url);
     const initiator = exchange.initiator || page.href;
     const occurrence = spellings.get(url);
-    // A script may put the address together from a prefix.
-    const isPrefix = (other: Written): boolean =>
-      other.source === initiator && other.isPrefix && url.startsWith(other.url);
+    const builds = ({ source, fixedParts }: Written): boolean =>
+      exchange.isByScript && source === initiator && canBecome(fixedParts, url);
     const isAbsolute = occurrence
       ? !occurrence.schemeless && occurrence.isLoaded
-      : written.some(isPrefix);
+      : written.some(builds);
     if (host === page.host && !isAbsolute) return [];
     const context = labelOfType(exchange.type);
     const use: Use = isPassive(exchange) ? 'passive' : 'active';

@@ -17,6 +17,8 @@ export interface Exchange {
   /** The type of resource as the DevTools protocol names it, such as `Script` or `Image`. */
   type: string;
   initiator: string;
+  /** A script made the request, and not the markup or a style sheet. */
+  isByScript: boolean;
   method: string;
   /** The page's own document, or a redirect on the way to it. */
   isPage: boolean;
@@ -192,6 +194,7 @@ export class Recorder {
         url,
         type: 'WebSocket',
         initiator: withoutFragment(sourceOf(initiator) ?? targetUrl),
+        isByScript: true,
         method: 'GET',
         isPage: false,
         headers: {},
@@ -252,6 +255,8 @@ export class Recorder {
             withoutFragment(
               sourceOf(initiator) ?? (type === 'Document' ? '' : documentURL || targetUrl),
             ),
+          // A worker's requests come with no stack, and with no frame.
+          isByScript: earlier?.isByScript ?? (initiator.stack !== undefined || !frameId),
           method: request.method,
           isPage,
           headers: {},

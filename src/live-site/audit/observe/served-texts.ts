@@ -28,8 +28,11 @@ export interface Written extends Pick<Occurrence, 'url' | 'kind'> {
   schemeless: boolean;
   /** The URL stands where it could be loaded from, and not in a hyperlink or in prose. */
   isLoaded: boolean;
-  /** The URL is a string in code, to which more may be added. */
-  isPrefix: boolean;
+  /**
+   * Set if the URL is a string in code, to which more may be added: the parts of it that stand
+   * between its placeholders.
+   */
+  fixedParts?: string[];
   source: string;
 }
 
@@ -51,6 +54,7 @@ const READERS: Record<Syntax, Reader> = {
   script: readScript,
   json: (text) => readJson(text),
 };
+const PLACEHOLDER = /\$?\{+[^}]*\}*|\$\w+|%(?![\da-f]{2})\S?/i;
 const MAX_REMEMBERED = 5000;
 const MOST_IMPORTS = 20;
 
@@ -116,7 +120,10 @@ export function readSource(
       source: url,
       schemeless: /^[\\/]/.test(text.charAt(start)),
       isLoaded: kind !== 'text' && kind !== 'identifier' && slot !== 'reference',
-      isPrefix: placeholder || use === 'variable' || (use === 'literal' && !isOnly(path, 'code')),
+      fixedParts:
+        placeholder || use === 'variable' || (use === 'literal' && !isOnly(path, 'code'))
+          ? withoutFragment(href).split(PLACEHOLDER)
+          : undefined,
     })),
     loads: loadsAmong(occurrences, url),
     facts:

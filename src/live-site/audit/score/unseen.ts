@@ -8,6 +8,9 @@ interface Reach {
   isLimited: boolean;
   usesBrowser: boolean;
   behindLogin: number;
+  remembers: boolean;
+  /** How many pages were visited by a release that looks for no breaks. */
+  unwatched: number;
   storageState?: unknown;
   facts?: SiteFacts;
 }
@@ -26,6 +29,11 @@ export function unseenBy(pages: readonly AuditedPage[], reach: Reach): string[] 
     login && `${login} (--storage-state)`,
     untriedLoginIn(reach.facts ?? {}),
     failed > 0 && `${pagesOf(failed)} that failed`,
+    reach.unwatched > 0 &&
+      `breaks on ${pagesOf(reach.unwatched)} that an earlier release visited (upgrade the workers, and add --no-resume)`,
+    !reach.usesBrowser &&
+      !reach.remembers &&
+      "whether pictures and other sites' files load (leave out --no-browser)",
     reach.usesBrowser
       ? 'addresses that scripts put together after a click'
       : 'what scripts load (leave out --no-browser)',
