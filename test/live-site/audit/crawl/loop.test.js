@@ -163,7 +163,7 @@ describe('a crawl', () => {
     network.log.length = 0;
     const report = await cliReport(args);
     expect([report.pages.length, report.findings[0].pageCount]).toEqual([33, 33]);
-    expect(pathsAsked(network, 'site.test').sort()).toEqual([
+    expect(pathsAsked(network, 'site.test', 'https').sort()).toEqual([
       '/last',
       '/robots.txt',
       '/sitemap.xml',

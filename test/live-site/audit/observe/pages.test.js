@@ -124,13 +124,15 @@ describe.skipIf(!browser)('on an https page', () => {
       'private-address https://intranet.local/a.png',
     ]);
     expect([
-      ...pathsAsked(network, 'expired.test'),
+      ...pathsAsked(network, 'expired.test', 'https'),
       ...pathsAsked(network, 'intranet.local'),
     ]).toEqual([]);
   });
 
   it('loads the page once', () => {
-    expect(pathsAsked(network, 'site.test').filter((path) => path === '/')).toHaveLength(1);
+    expect(pathsAsked(network, 'site.test', 'https').filter((path) => path === '/')).toHaveLength(
+      1,
+    );
   });
 });
 
