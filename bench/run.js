@@ -12,6 +12,7 @@ const NAMES = [
   'calibration',
   'audit',
   'audit-memory',
+  'breaks',
   'middleware',
 ];
 const asked = process.argv.slice(2);

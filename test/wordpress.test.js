@@ -1,5 +1,5 @@
 // Follows docs/migrating.md and docs/wordpress.md on a real WordPress, from http to a clean audit.
-import { writeFileSync } from 'node:fs';
+import { renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { bothSides } from '../lab/replies.js';
@@ -95,7 +95,7 @@ it.skipIf(!hasWordPress || !browser).each(Object.keys(ROUTES))(
 
     // On http, the audit shows what would break, and --site waits.
     await configure('--proxy', 'other', '--redirect', 'off');
-    const onHttp = await audit('http://blog.test/quotes/');
+    const onHttp = await audit('http://blog.test/', '--crawl', '--record', '../before.json');
     expect(onHttp.findings, JSON.stringify(onHttp.pages)).toContainEqual(
       expect.objectContaining({ url: 'http://cdn.test/a.js', kind: 'blocked' }),
     );
@@ -162,13 +162,21 @@ it.skipIf(!hasWordPress || !browser).each(Object.keys(ROUTES))(
 
     await configure(...withTls, '--redirect', 'always', '--hsts', '300');
     await follow('try-https check https://blog.test/');
-    const clean = await audit('https://blog.test/', '--crawl');
-    expect(clean).toMatchObject({ score: 100, findings: [], notes: [] });
+    const clean = await audit('https://blog.test/', '--crawl', '--against', '../before.json');
+    expect(clean).toMatchObject({ score: 100, findings: [], notes: [], breaks: [] });
     expect(clean.pages.map(({ url }) => url)).toEqual(
       expect.arrayContaining(
         ['cover', 'edited', 'quotes'].map((name) => `https://blog.test/${name}/`),
       ),
     );
+
+    if (route !== 'live') return;
+    const logo = new URL(
+      (await blog.sql("SELECT guid FROM wp_posts WHERE guid LIKE '%.gif'")).trim(),
+    );
+    renameSync(join(blog.root, logo.pathname), at('logo.gif'));
+    const { breaks } = await audit('https://blog.test/', '--against', '../before.json');
+    expect(breaks).toMatchObject([{ url: `https://blog.test${logo.pathname}`, context: 'image' }]);
   },
   400_000,
 );
