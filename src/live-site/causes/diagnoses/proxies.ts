@@ -47,11 +47,15 @@ function droppingPort(site: Site, breaks: readonly Break[]): Steps {
   ];
 }
 
+const ANY_REDIRECT =
+  'Have the server behind the proxy redirect only when X-Forwarded-Proto is http, or leave the redirect to the proxy.';
+
 const ANY_UPGRADE = `The proxy was not recognised. Have it pass on the Upgrade and Connection headers, over HTTP/1.1.\n${FRONTS.nginx?.upgrade?.join('\n')}\n${FRONTS.Apache?.upgrade?.join('\n')}`;
 
 export const OF_PROXIES = {
   'proxy-loop'({ selfRedirects = [] }, site) {
-    const redirects = site.fronts.flatMap(({ redirect }) => redirect ?? []);
+    const known = site.fronts.flatMap(({ redirect }) => redirect ?? []);
+    const redirects = known.length > 0 || !site.isStatic ? known : [ANY_REDIRECT];
     return {
       summary: 'https redirects to itself: a proxy speaks http to a server that insists on https',
       evidence: selfRedirects.map((url) => `${url} redirects to itself`),
