@@ -22,7 +22,7 @@ export interface Events {
     frameId?: string;
     documentURL: string;
     type?: string;
-    request: { url: string };
+    request: { url: string; method: string };
     initiator: Initiator;
     redirectResponse?: Response;
   };
@@ -30,8 +30,17 @@ export interface Events {
   /** Only this event has `Set-Cookie`. It may come before or after the request's other events. */
   'Network.responseReceivedExtraInfo': { requestId: string; headers: Record<string, string> };
   'Network.loadingFinished': { requestId: string };
-  'Network.loadingFailed': { requestId: string; errorText: string; blockedReason?: string };
+  'Network.loadingFailed': {
+    requestId: string;
+    errorText: string;
+    blockedReason?: string;
+    corsErrorStatus?: { corsError: string; failedParameter: string };
+  };
   'Network.webSocketCreated': { requestId: string; url: string; initiator?: Initiator };
+  /** It comes only if the server accepts the socket. */
+  'Network.webSocketHandshakeResponseReceived': { requestId: string; response: Response };
+  'Network.webSocketFrameError': { requestId: string; errorMessage: string };
+  'Network.webSocketClosed': { requestId: string };
   'Audits.issueAdded': {
     issue: {
       details: {
@@ -41,11 +50,25 @@ export interface Events {
           resolutionStatus: string;
           resourceType?: string;
         };
+        contentSecurityPolicyIssueDetails?: {
+          blockedURL?: string;
+          violatedDirective: string;
+          isReportOnly: boolean;
+          sourceCodeLocation?: { url: string };
+        };
       };
     };
   };
   'Log.entryAdded': {
     entry: { source: string; text: string; url?: string; stackTrace?: StackTrace };
+  };
+  'Runtime.exceptionThrown': {
+    exceptionDetails: {
+      text: string;
+      url?: string;
+      stackTrace?: StackTrace;
+      exception?: { description?: string; value?: unknown };
+    };
   };
   'Page.frameNavigated': { frame: { id: string; parentId?: string } };
   'Fetch.requestPaused': {

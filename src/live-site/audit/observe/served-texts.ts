@@ -17,7 +17,8 @@ import type { SiteFacts } from '../../causes/facts.js';
 import { factsOfPage } from '../../causes/markup.js';
 import { Fetcher } from '../fetcher.js';
 import type { AuditSettings } from '../settings.js';
-import type { Sighting } from '../visit.js';
+import type { FailedRequest, Sighting } from '../visit.js';
+import { failureOfFetch } from './failures.js';
 
 export type Syntax = 'page' | 'style' | 'script' | 'json';
 
@@ -40,6 +41,8 @@ export interface ServedText {
   facts: SiteFacts;
   /** For a script: the scripts that it imports as a worker. */
   imports: string[];
+  /** Set if the file was fetched and did not come. The text is then empty. */
+  failure?: FailedRequest;
 }
 
 const READERS: Record<Syntax, Reader> = {
@@ -129,12 +132,15 @@ export function readSource(
 }
 
 export const MAX_BODY = 16 << 20;
+/** Enough of a file to tell it from a page. */
+const FIRST_BYTES = 4096;
 
 /** Most pages of a site load the same sheets and scripts, so each is read once. */
 export class Sources {
   readonly fetcher: Fetcher;
   private readonly owners = new Map<string, IsOwn>();
   private readonly known = new Map<string, Promise<ServedText | undefined>>();
+  private readonly tried = new Map<string, Promise<FailedRequest | undefined>>();
 
   constructor(private readonly settings: AuditSettings) {
     this.fetcher = new Fetcher(settings);
@@ -159,16 +165,33 @@ export class Sources {
   ): Promise<ServedText | undefined> {
     const schemeless = text !== undefined && page.startsWith('http:');
     const read = async (): Promise<ServedText | undefined> => {
-      const served = (await text?.()) ?? (await this.fetch(url));
-      return served === undefined
-        ? undefined
-        : readSource(served, syntax, url, this.ownOf(page), schemeless);
+      const isOwn = this.ownOf(page);
+      const received = await text?.();
+      if (received !== undefined) return readSource(received, syntax, url, isOwn, schemeless);
+      if (!/^https?:/.test(url)) return undefined;
+      const fetched = await this.fetcher.get(url, MAX_BODY);
+      const context = syntax === 'style' ? 'stylesheet' : syntax;
+      const failure = failureOfFetch({ url, context, initiator: page }, fetched);
+      const served = 'answer' in fetched && !failure ? textOf(fetched.answer) : '';
+      return { ...readSource(served, syntax, url, isOwn, schemeless), failure };
     };
     if (this.known.size >= MAX_REMEMBERED) this.known.clear();
     const key = `${schemeless} ${url}`;
     const source = this.known.get(key) ?? read();
     this.known.set(key, source);
     return source;
+  }
+
+  /** Asks for the start of a file that need not be read, and gives its failure if it fails. */
+  try(url: string, context: string, page: string): Promise<FailedRequest | undefined> {
+    if (this.tried.size >= MAX_REMEMBERED) this.tried.clear();
+    const failure =
+      this.tried.get(url) ??
+      this.fetcher
+        .get(url, FIRST_BYTES)
+        .then((fetched) => failureOfFetch({ url, context, initiator: page }, fetched));
+    this.tried.set(url, failure);
+    return failure;
   }
 
   /** A service worker is never run, so it and what it imports from the site are only read. */
@@ -182,12 +205,5 @@ export class Sources {
         if (all.size < MOST_IMPORTS && URL.canParse(path, url)) all.add(new URL(path, url).href);
     }
     return sources;
-  }
-
-  private async fetch(url: string): Promise<string | undefined> {
-    const fetched = /^https?:/.test(url) ? await this.fetcher.get(url, MAX_BODY) : undefined;
-    return fetched && 'answer' in fetched && fetched.answer.status === 200
-      ? textOf(fetched.answer)
-      : undefined;
   }
 }

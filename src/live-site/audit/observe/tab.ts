@@ -2,16 +2,17 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { BrowserContext, Page } from 'playwright-core';
 import { familyOfType } from '../../../proof/net/answers/families.js';
-import type { Hop } from '../../../proof/net/answers/observation.js';
 import { isSameSite } from '../../../proof/net/routes/owners.js';
 import { lookUp } from '../../../text/rules/elements.js';
 import { withoutFragment } from '../../../text/rules/urls.js';
-import { answered, routeOf, type Visit } from '../visit.js';
+import { memoryOf } from '../record/memory.js';
+import { answered, type Memory, routeOf, type Visit } from '../visit.js';
+import { isPageInPlaceOf } from './failures.js';
 import type { Gateway } from './gateway.js';
 import { revealLazyContent, type Snapshot, takeSnapshot } from './in-page.js';
 import { interpret } from './interpret.js';
 import type { Session } from './protocol.js';
-import { Recorder } from './recorder.js';
+import { type Exchange, isImpliedFavicon, labelOfType, Recorder } from './recorder.js';
 import { readSource, type ServedText, type Sources, type Syntax } from './served-texts.js';
 
 /** A page is done once it has asked for nothing for this long, and has no short timer set. */
@@ -26,6 +27,22 @@ const SYNTAXES: Record<string, Syntax> = {
   Stylesheet: 'style',
   Script: 'script',
 };
+
+async function notePageInstead(exchange: Exchange): Promise<void> {
+  const { type, status, headers } = exchange;
+  if (type === 'Document' || status !== 200 || familyOfType(headers['content-type']) !== 'page')
+    return;
+  // Chromium drops the body of a style sheet or module that it refuses for its type.
+  const body = Buffer.from((await exchange.text()) ?? (exchange.error ? '<' : ''));
+  const answer = { status, headers, body, truncated: false };
+  exchange.isPageInstead = isPageInPlaceOf(labelOfType(type), answer);
+}
+
+interface Surroundings {
+  timeout: number;
+  gateway: Gateway;
+  files: Sources;
+}
 
 export class Tab {
   visits = 0;
@@ -55,15 +72,20 @@ export class Tab {
     return new Tab(page, recorder);
   }
 
-  get hops(): Hop[] {
-    return this.recorder.pageHops;
+  get pageRequest(): Exchange | undefined {
+    return this.recorder.pageRequest;
   }
 
-  async visit(url: string, timeout: number, gateway: Gateway, files: Sources): Promise<Visit> {
+  async visit(
+    url: string,
+    remembers: boolean,
+    { timeout, gateway, files }: Surroundings,
+  ): Promise<Visit> {
     this.visits++;
+    if (remembers) await this.recorder.watchErrors();
     // Going to another `#/route` of the open page would load nothing, so the tab is cleared first.
     if (routeOf(url)) await this.page.goto('about:blank');
-    this.recorder.pageHops = [];
+    this.recorder.pageRequest = undefined;
     const response = await this.page.goto(url, { waitUntil: 'domcontentloaded', timeout: 0 });
     if (response && response.status() >= 400) return answered(response.status());
     const snapshots = await this.settle(Math.min(LOADING_PATIENCE_MS, timeout / 2));
@@ -74,10 +96,26 @@ export class Tab {
       return { error: `it is ${top.contentType}, not a page`, ignored: true };
 
     const sources = await this.readSources(snapshots, files);
+    await Promise.all(this.recorder.recording.exchanges.map(notePageInstead));
     const failureOf = (href: string) => gateway.failureOf(href);
     const isOwn = files.ownOf(top.url);
     const visit = interpret({ ...this.recorder.recording, snapshots, sources, failureOf, isOwn });
-    return { ...visit, url: visit.url + (routeOf(url) && routeOf(top.url)) };
+    const memory = remembers ? await this.remember(visit.url, visit) : undefined;
+    return { ...visit, memory, url: visit.url + (routeOf(url) && routeOf(top.url)) };
+  }
+
+  private async remember(url: string, { failures = [] }: Visit): Promise<Memory> {
+    const { exchanges, errors } = this.recorder.recording;
+    const document = exchanges.find(({ isPage }) => isPage);
+    const [served, rendered] = await Promise.all([document?.text(), this.page.content()]);
+    const requests = exchanges.flatMap((exchange) => {
+      const { type, status, hops, isPage } = exchange;
+      const isAnswered = status !== undefined && !isPage && !isImpliedFavicon(exchange);
+      return isAnswered ? { url: hops[0]?.url ?? exchange.url, context: labelOfType(type) } : [];
+    });
+    const robotsHeader = document?.headers['x-robots-tag'];
+    const markup = { served: served ?? rendered, rendered };
+    return memoryOf({ url, ...markup, robotsHeader, requests, failures, errors });
   }
 
   close(): Promise<void> {
