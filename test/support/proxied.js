@@ -11,9 +11,12 @@ import { freePort, networkOf } from './network.js';
 import { cli, pathWithCommand, run } from './programs.js';
 import { startServer, succeed } from './servers.js';
 
-/** `inside` is added to the block that passes requests on, and `after` to the end of that line. */
+/**
+ * `inside` is added to the block that passes requests on, `after` to the end of the line that does
+ * so, and `outside` to the top level.
+ */
 const CONFIGS = {
-  nginx: ({ plain, secure, port, folder, inside }) => `
+  nginx: ({ plain, secure, port, folder, inside, outside }) => `${outside}
     server { listen ${plain}; return 301 https://$host$request_uri; }
     server { listen ${secure} ssl; ssl_certificate ${folder}/cert; ssl_certificate_key ${folder}/key;
       location / { proxy_pass http://127.0.0.1:${port}; ${inside} } }`,
@@ -52,6 +55,7 @@ export function restartable(port) {
       if (running.child.exitCode !== null) throw new Error((await running).stderr);
       await sleep(100);
     }
+    return { child: running.child };
   };
 }
 
@@ -88,8 +92,10 @@ export async function proxyTo(port, name, settings = '') {
       retries: 0,
     }),
   });
-  const serve = (inside, after = '') =>
-    startServer(name, CONFIGS[name]({ ...ports, folder, inside, after }), folder, [ports.plain]);
+  const serve = (inside, after = '', outside = '') =>
+    startServer(name, CONFIGS[name]({ ...ports, folder, inside, after, outside }), folder, [
+      ports.plain,
+    ]);
   let stop = await serve(settings);
 
   return {
@@ -120,9 +126,10 @@ export async function proxyTo(port, name, settings = '') {
           },
         });
       const after = take(({ where }) => /end of the ProxyPass line/.test(where));
+      const outside = take(({ where }) => /outside any server block/.test(where));
       const inside = take(({ where }) => new RegExp(`\\b${name}\\b`, 'i').test(where));
       await stop();
-      stop = await serve([settings, ...inside].join('\n'), after.join(' '));
+      stop = await serve([settings, ...inside].join('\n'), after.join(' '), outside.join('\n'));
       return blocks;
     },
   };
@@ -130,5 +137,5 @@ export async function proxyTo(port, name, settings = '') {
 
 export function expectClean(report) {
   expect(report).toMatchObject({ code: 0, score: 100, causes: [], findings: [] });
-  expect(report.breaks ?? []).toEqual([]);
+  expect(report.breaks).toEqual([]);
 }

@@ -88,10 +88,13 @@ ${code(OTHER_PROXY_HEADERS.map((name) => `proxy_set_header ${name} "";`))}`,
     passHost: `In nginx, beside proxy_pass and its other proxy_set_header lines, in place of any line for Host:
     proxy_set_header Host $host{port};`,
     upgrade: [
-      `In nginx, in the location that passes the socket on. A block with a proxy_set_header of its own inherits none, so repeat any others there:
+      // Some servers refuse an ordinary request that has `Connection: upgrade`, as uvicorn 0.17 does.
+      `In the http block of nginx, outside any server block:
+    map $http_upgrade $connection_upgrade { default upgrade; '' close; }`,
+      `In nginx, in the location that passes the socket on, in place of any lines for the same things. A block with a proxy_set_header of its own inherits none, so repeat any others there:
     proxy_http_version 1.1;
     proxy_set_header Upgrade $http_upgrade;
-    proxy_set_header Connection "upgrade";`,
+    proxy_set_header Connection $connection_upgrade;`,
     ],
     sameSite:
       'In nginx, the server block with "listen 443 ssl" needs "server_name {name}", and all that the block for port 80 has: root, index, try_files, and each location, alias and rewrite. To keep them the same, put them in one file and include it in both.',

@@ -102,7 +102,13 @@ app.run('127.0.0.1', ${port})`;
   it.each([
     ['Caddy, which needs no setting', 'caddy', '', ON_HTTP],
     ['Apache, which does not name itself on https', 'apache', PASSES_HOST.apache, ON_HTTP],
-    ['nginx that does not pass Host', 'nginx', '', ['cookie-without-secure', 'host-not-passed']],
+    // nginx rewrites the folder's redirect to the port that it listens on, which here is not 443.
+    [
+      'nginx that does not pass Host',
+      'nginx',
+      '',
+      ['cookie-without-secure', 'host-not-passed', 'inner-port'],
+    ],
   ])(
     'behind %s',
     async (_, name, settings, causes) => {
@@ -185,7 +191,9 @@ describe.skipIf(!canRun || !hasMediaWiki)('MediaWiki', () => {
   );
 });
 
-describe.skipIf(!canRun || !needPython('uvicorn') || !needPython('starlette'))('uvicorn', () => {
+const hasUvicorn = needPython('uvicorn') && needPython('starlette');
+
+describe.skipIf(!canRun || !hasUvicorn)('uvicorn', () => {
   const APP = `
 from starlette.applications import Starlette
 from starlette.responses import HTMLResponse, Response
@@ -216,6 +224,47 @@ app = Starlette(routes=[Route('/', home), Route('/a.js', script)])`;
 
       await start(codeOf(await proxy.apply(before.causes)).split(' '));
       expectClean(await proxy.audit());
+    },
+    TIME,
+  );
+});
+
+describe.skipIf(!canRun || !hasUvicorn || !needPython('websockets'))('a WebSocket server', () => {
+  const source = (port) => `
+import uvicorn
+from starlette.applications import Starlette
+from starlette.responses import HTMLResponse
+from starlette.routing import Route, WebSocketRoute
+def home(request):
+    return HTMLResponse('<!doctype html><title>Chat</title><script>new WebSocket("wss://" + location.host + "/live")</script>')
+async def live(socket):
+    await socket.accept()
+    print('opened', flush=True)
+    await socket.receive()
+app = Starlette(routes=[Route('/', home), WebSocketRoute('/live', live)])
+uvicorn.run(app, host='127.0.0.1', port=${port}, ws='websockets', access_log=False)`;
+
+  it.each(['nginx', 'apache'])(
+    'behind %s that does not pass Upgrade',
+    async (name) => {
+      const port = await freePort();
+      const { child } = await restartable(port)(PYTHON, ['-c', source(port)]);
+      let printed = '';
+      child.stdout.on('data', (chunk) => {
+        printed += chunk;
+      });
+      const proxy = await proxyTo(port, name, PASSES_HOST[name]);
+      const before = await proxy.audit();
+      expect(before).toMatchObject({
+        code: 1,
+        causes: [{ id: 'socket-not-upgraded' }],
+        breaks: [{ url: 'wss://site.test/live' }],
+      });
+      expect(printed).toBe('');
+
+      expect(await proxy.apply(before.causes)).toEqual([]);
+      expectClean(await proxy.audit());
+      expect(printed).toContain('opened');
     },
     TIME,
   );

@@ -100,7 +100,7 @@ export const OF_PROXIES = {
         ]
       : [
           ...(front?.upgrade ?? [ANY_UPGRADE]),
-          "If the handshake is then answered with 404, the proxy lacks a rule for the socket's path on https. If with 403, the socket's server checks Origin, and must allow https://{host}.",
+          "If the handshake still fails with 404, the proxy lacks a rule for the socket's path on https. If it fails with 403, the socket's server checks Origin, and must allow https://{host}.",
         ],
   }),
 
