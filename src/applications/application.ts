@@ -52,7 +52,7 @@ export interface LiveSite extends Signs {
   cookie?: string;
   /** With the `cookie` setting, the program sends no cookie unless the proxy reports https. */
   cookieNeedsScheme?: true;
-  /** The names of the program's session cookies, if they contain no word such as `session`. */
+  /** The lower-case names of session cookies that the program sets, or has a setting for. */
   sessionCookie?: RegExp;
   /** The names of cookies whose value is the address that the program takes for its own. */
   addressCookie?: RegExp;

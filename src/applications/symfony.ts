@@ -16,6 +16,7 @@ export const symfony: Application = {
     allowHost: "In framework.yaml, see that trusted_hosts has the site's name, if it is set.",
     cookie:
       'In config/packages/framework.yaml, under framework and session:\n    cookie_secure: true',
+    sessionCookie: /^phpsessid$/,
     loginFault: 'the redirect after it leads to http until trusted_proxies is set',
   },
 };

@@ -171,6 +171,13 @@ it.each([
     /\$settings/,
   ],
   [
+    'Symfony overrides php.ini',
+    '',
+    { 'x-debug-token': '1', ...cookie('PHPSESSID=1') },
+    /cookie_secure: true/,
+    /php\.ini/,
+  ],
+  [
     'Ghost has its url',
     generator('Ghost 5.80'),
     { 'x-powered-by': 'Express' },

@@ -70,7 +70,8 @@ export const OF_PROXIES = {
   'host-not-passed'({ innerAddresses = [] }, site, breaks) {
     const hosts = hostsOf([...innerAddresses.map(({ url }) => url), ...breaks.map(failedAt)]);
     const hasProxy = !site.isStatic && !site.fronts[0]?.isHosting;
-    const reason = hasProxy ? ', as it does when the proxy does not pass Host on' : '';
+    const isSet = site.application?.address ? 'its base address says so, or ' : '';
+    const reason = hasProxy ? `: ${isSet}the proxy does not pass Host on` : '';
     return {
       summary: `${site.application?.name ?? 'The site'} gives out the inner address ${hosts[0]}${reason}`,
       evidence: innerAddresses.map(whereWritten),
