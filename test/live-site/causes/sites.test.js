@@ -113,7 +113,7 @@ const CASES = [
       '/': redirect('https://site.test/login', 302),
       '/login': redirect('https://site.test/login', 302),
     },
-    [],
+    ['redirect-loop'],
   ],
   [
     'a private address',
