@@ -47,11 +47,15 @@ function droppingPort(site: Site, breaks: readonly Break[]): Steps {
   ];
 }
 
+const ANY_REDIRECT =
+  'Have the server behind the proxy redirect only when X-Forwarded-Proto is http, or leave the redirect to the proxy.';
+
 const ANY_UPGRADE = `The proxy was not recognised. Have it pass on the Upgrade and Connection headers, over HTTP/1.1.\n${FRONTS.nginx?.upgrade?.join('\n')}\n${FRONTS.Apache?.upgrade?.join('\n')}`;
 
 export const OF_PROXIES = {
   'proxy-loop'({ selfRedirects = [] }, site) {
-    const redirects = site.fronts.flatMap(({ redirect }) => redirect ?? []);
+    const known = site.fronts.flatMap(({ redirect }) => redirect ?? []);
+    const redirects = known.length > 0 || !site.isStatic ? known : [ANY_REDIRECT];
     return {
       summary: 'https redirects to itself: a proxy speaks http to a server that insists on https',
       evidence: selfRedirects.map((url) => `${url} redirects to itself`),
@@ -66,7 +70,8 @@ export const OF_PROXIES = {
   'host-not-passed'({ innerAddresses = [] }, site, breaks) {
     const hosts = hostsOf([...innerAddresses.map(({ url }) => url), ...breaks.map(failedAt)]);
     const hasProxy = !site.isStatic && !site.fronts[0]?.isHosting;
-    const reason = hasProxy ? ', as it does when the proxy does not pass Host on' : '';
+    const isSet = site.application?.address ? 'its base address says so, or ' : '';
+    const reason = hasProxy ? `: ${isSet}the proxy does not pass Host on` : '';
     return {
       summary: `${site.application?.name ?? 'The site'} gives out the inner address ${hosts[0]}${reason}`,
       evidence: innerAddresses.map(whereWritten),
@@ -96,7 +101,7 @@ export const OF_PROXIES = {
         ]
       : [
           ...(front?.upgrade ?? [ANY_UPGRADE]),
-          "If the handshake is then answered with 404, the proxy lacks a rule for the socket's path on https. If with 403, the socket's server checks Origin, and must allow https://{host}.",
+          "If the handshake still fails with 404, the proxy lacks a rule for the socket's path on https. If it fails with 403, the socket's server checks Origin, and must allow https://{host}.",
         ],
   }),
 
