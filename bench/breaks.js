@@ -87,7 +87,7 @@ async function measure(name, mode, [folder, start]) {
   if (sound.breaks.length > 0) console.log(sound.breaks.slice(0, 5));
   print(
     `${name}, ${pages.length} pages, ${mode}`,
-    `${sound.breaks.length} breaks, ${sound.otherFailures} other failures; ${found} of ${faults.length} faults; at most ${largest} bytes a page `,
+    `${sound.breaks.length} breaks, ${sound.otherFailures.length} other failures; ${found} of ${faults.length} faults; at most ${largest} bytes a page `,
     '0 breaks, 2 KB',
   );
   network.close();

@@ -22,7 +22,13 @@ export type {
 export { explain } from './jobs/explain.js';
 export { type FixOptions, fix } from './jobs/fix.js';
 export { type ScanOptions, scan } from './jobs/scan.js';
-export type { AuditedPage, AuditReport, HostSummary, Note } from './live-site/audit/report.js';
+export type {
+  AuditedPage,
+  AuditReport,
+  HostSummary,
+  Note,
+  OtherFailure,
+} from './live-site/audit/report.js';
 export type { AuditOptions } from './live-site/audit/settings.js';
 export type { HostHeader } from './proof/net/client/settings.js';
 export type { Decision, Question } from './proof/remedies/decisions.js';

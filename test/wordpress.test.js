@@ -6,7 +6,7 @@ import { bothSides } from '../lab/replies.js';
 import { read } from './support/folders.js';
 import { networkOf } from './support/network.js';
 import { cli, cliReport, needChromium, pathWithCommand, ROOT, run } from './support/programs.js';
-import { js } from './support/sites.js';
+import { js, picture } from './support/sites.js';
 import { hasWordPress, startWordPress } from './support/wordpress.js';
 
 const browser = needChromium();
@@ -38,6 +38,8 @@ it.skipIf(!hasWordPress || !browser).each(Object.keys(ROUTES))(
     const blog = await startWordPress();
     const network = await networkOf({
       'cdn.test': bothSides(js('')),
+      // WordPress draws an emoji with a picture from this host if the browser has no font for it.
+      's.w.org': bothSides(picture),
       'old.test': { tls: 'off', http: js('') },
     });
     const { key, cert } = await network.authority.certify('blog.test');

@@ -10,8 +10,15 @@ const ALL_IN_BASELINE = /Nothing to do {2}13 in the baseline/;
 export const COMMAND_RESULTS = {
   'audit https://site.test/': [1, AUDITED],
   'audit https://site.test/ --crawl': [1, AUDITED],
-  'audit https://site.test/ --crawl --source site': [1, AUDITED],
-  'audit http://site.test/ --crawl': [1, /Can it move to https\? Not yet\. 1 request would break/],
+  'audit https://site.test/ --crawl --source site --against before.json': [1, AUDITED],
+  'audit https://site.test/ --crawl --against before.json': [
+    1,
+    /^Breaks\n {2}http:\/\/cdn\.test\/a\.js .*blocked as mixed/ms,
+  ],
+  'audit http://site.test/ --crawl --record before.json': [
+    1,
+    /Can it move to https\? Not yet\. 1 request would break/,
+  ],
   'audit http://site.test/ --crawl --source site --format html --output report.html': [
     1,
     /^<!doctype html>.*cdn\.test\/a\.js/is,

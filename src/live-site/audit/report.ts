@@ -29,6 +29,8 @@ export interface HostSummary {
   own: boolean;
 }
 
+export type OtherFailure = Omit<Break, 'evidence' | 'cause' | 'baselined'>;
+
 export interface AuditReport extends Report {
   /** The mean of the audited pages' scores, in which a page that is a break counts as 0. */
   score: number | null;
@@ -38,8 +40,8 @@ export interface AuditReport extends Report {
   notes: Note[];
   causes: Cause[];
   breaks: Break[];
-  /** How many distinct requests failed with no sign that the move is why, such as dead links. */
-  otherFailures: number;
+  /** The requests that failed with no sign that the move is why, such as dead links. */
+  otherFailures: OtherFailure[];
   /** What the audit did not look at, each as a phrase. */
   unseen: string[];
 }

@@ -82,6 +82,12 @@ export function* formatAuditText(report: AuditReport, options: FormatOptions): G
     failed,
     ({ url, error }) => `  ${neutralize(`${url}  ${error}`)}\n`,
   );
+  yield* section(
+    'Other requests that failed',
+    verbose ? report.otherFailures.filter(({ context }) => context !== 'page') : [],
+    (one) =>
+      `  ${neutralize(`${one.url}  ${one.context} ${placeOfBreak(one)}: ${one.happened}`)}\n`,
+  );
   const scored = pages
     .filter((page) => page.score !== null)
     .sort((a, b) => (a.score ?? 0) - (b.score ?? 0));
@@ -98,7 +104,8 @@ export function* formatAuditText(report: AuditReport, options: FormatOptions): G
     const accepted = report.breaks.length - openBreaks(report.breaks).length;
     yield `${paint('red', counted(report.breaks.length, 'break'))}${accepted > 0 ? `, ${accepted} in the baseline` : ''}.\n`;
   }
-  if (report.otherFailures > 0) yield `${aboutOtherFailures(report)}\n`;
+  if (report.otherFailures.length > 0)
+    yield `${aboutOtherFailures(report)}${verbose ? '' : ' --verbose lists them.'}\n`;
   const mixed = findings.filter(({ kind }) => isMixed(kind));
   if (mixed.length > 0)
     yield `Mixed content: ${tally(mixed, ({ kind }) => kind)}; of these ${tally(mixed, (one) => outcomeOf(one) || 'allowed')}.\n`;

@@ -123,7 +123,7 @@ export function* formatMarkdown(report: Report, { all, next }: FormatOptions): G
       tasks.filter(({ section }) => needsPerson(section) === forPerson),
       all,
     );
-  if (isAudit(report) && report.otherFailures > 0) yield `\n${aboutOtherFailures(report)}\n`;
+  if (isAudit(report) && report.otherFailures.length > 0) yield `\n${aboutOtherFailures(report)}\n`;
   if (isAudit(report)) yield `\nNot seen: ${report.unseen.join('; ')}.\n`;
   if (next) yield `\nNext:\n\n    ${neutralize(next)}\n`;
 }

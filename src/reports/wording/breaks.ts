@@ -1,14 +1,14 @@
 // What every format says of an audit's breaks and of its score.
 import type { Break } from '../../base/model.js';
 import { counted } from '../../base/terminal.js';
-import type { AuditReport } from '../../live-site/audit/report.js';
+import type { AuditReport, OtherFailure } from '../../live-site/audit/report.js';
 import { pagesOf } from './outcomes.js';
 
 export const openBreaks = (breaks: readonly Break[] = []): Break[] =>
   breaks.filter(({ baselined }) => !baselined);
 
 /** Where a break was met. It is empty for a page that was asked for by name. */
-export function placeOfBreak(one: Break): string {
+export function placeOfBreak(one: OtherFailure): string {
   if (one.context !== 'page') return `on ${pagesOf(one)}`;
   return one.page === one.url ? '' : `found in ${one.page}`;
 }
@@ -26,8 +26,8 @@ export function sentenceOfBreak(one: Break): string {
 
 /** The line on the failures that are no breaks. It is empty if there are none. */
 export function aboutOtherFailures({ otherFailures, breaks }: AuditReport): string {
-  const requests = counted(otherFailures, breaks.length > 0 ? 'other request' : 'request');
-  return otherFailures > 0
+  const requests = counted(otherFailures.length, breaks.length > 0 ? 'other request' : 'request');
+  return otherFailures.length > 0
     ? `${requests} failed with no sign that the move is why, as a dead link does.`
     : '';
 }

@@ -12,24 +12,24 @@ import { plainFormOf } from '../../../text/rules/urls.js';
 import type { SiteFacts } from '../../causes/facts.js';
 import type { Step } from '../crawl/journal.js';
 import type { Comparison, Revisit } from '../record/comparison.js';
-import type { AuditReport } from '../report.js';
+import type { AuditReport, OtherFailure } from '../report.js';
 import type { AuditSettings } from '../settings.js';
 import { isInQuestion, judgeFailure, type Site } from './judge.js';
-import { breakOf, type Failed, identityOf, Ledger } from './ledger.js';
+import { breakOf, type Failed, identityOf, Ledger, reported } from './ledger.js';
 import { OtherSites } from './other-site.js';
 import { Witness } from './witness.js';
 
 const asFinding = (href: string): string => maskSecrets(plainFormOf(new URL(href)).href);
 
-const masked = ({ leadsTo, ...one }: Break): Break => ({
+const masked = <One extends OtherFailure>(one: One): One => ({
   ...one,
   url: maskSecrets(one.url),
   page: maskSecrets(one.page),
-  ...(leadsTo !== undefined && { leadsTo: maskSecrets(leadsTo) }),
+  ...(one.leadsTo !== undefined && { leadsTo: maskSecrets(one.leadsTo) }),
 });
 
 /** Pages come first, and then what most pages need. */
-const inOrder = (a: Break, b: Break): number =>
+const inOrder = (a: OtherFailure, b: OtherFailure): number =>
   Number(b.context === 'page') - Number(a.context === 'page') ||
   b.pageCount - a.pageCount ||
   (a.url < b.url ? -1 : Number(a.url > b.url));
@@ -74,7 +74,11 @@ export class Breaks {
     const isBreak = new Set(breaks.map(identityOf));
     return {
       breaks: breaks.filter(isListed).map(masked).sort(inOrder),
-      otherFailures: others.filter((failed) => !isBreak.has(identityOf(failed))).length,
+      otherFailures: others
+        .filter((failed) => !isBreak.has(identityOf(failed)))
+        .map(reported)
+        .map(masked)
+        .sort(inOrder),
     };
   }
 

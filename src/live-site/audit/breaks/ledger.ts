@@ -4,6 +4,7 @@
 import type { Break } from '../../../base/model.js';
 import { isSameSite } from '../../../proof/net/routes/owners.js';
 import type { Step } from '../crawl/journal.js';
+import type { OtherFailure } from '../report.js';
 import type { FailedRequest } from '../visit.js';
 
 export interface Failed extends FailedRequest {
@@ -17,11 +18,17 @@ export interface Failed extends FailedRequest {
 /** Why a failure is a break. `happened` is set if more is known than the visit showed. */
 export type Blame = Pick<Break, 'cause' | 'evidence'> & { happened?: string };
 
-export function breakOf(failed: Failed, { cause, evidence, happened }: Blame): Break {
-  const { url, context, page, pageCount, leadsTo } = failed;
-  const said = happened ?? failed.happened;
-  return { url, context, page, pageCount, happened: said, evidence, cause, leadsTo };
+export function reported(failed: Failed): OtherFailure {
+  const { url, context, page, pageCount, happened, leadsTo } = failed;
+  return { url, context, page, pageCount, happened, ...(leadsTo !== undefined && { leadsTo }) };
 }
+
+export const breakOf = (failed: Failed, { cause, evidence, happened }: Blame): Break => ({
+  ...reported(failed),
+  happened: happened ?? failed.happened,
+  evidence,
+  cause,
+});
 
 /** With fewer pages than this, those that are gone may well have been dead all along. */
 const LEAST_PAGES = 3;

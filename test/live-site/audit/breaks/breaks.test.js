@@ -384,7 +384,14 @@ describe.skipIf(!hasBrowser)('a failed request', () => {
       '/a.gif': picture,
       '/b.gif': picture,
     };
-    expect(await auditOf(site(pages))).toMatchObject({ score: 75, breaks: [], otherFailures: 2 });
+    expect(await auditOf(site(pages))).toMatchObject({
+      score: 75,
+      breaks: [],
+      otherFailures: [
+        { url: 'https://site.test/lost' },
+        { url: 'https://site.test/c.gif', context: 'image' },
+      ],
+    });
   });
 
   it('is one break, whatever its query and however many pages make it', async () => {
@@ -415,7 +422,7 @@ describe.skipIf(!hasBrowser)('a failed request', () => {
     expect(await auditOf(hosts)).toMatchObject({
       findings: [{ kind: 'autoupgraded' }],
       breaks: [],
-      otherFailures: 0,
+      otherFailures: [],
     });
   });
 
@@ -451,6 +458,6 @@ it('finds no break on a site that is still on http', async () => {
   const hosts = { 'site.test': { tls: 'off', http: routes({ '/': MENU }) } };
   expect(await auditOf(hosts, { browser: false, start: 'http://site.test/' })).toMatchObject({
     breaks: [],
-    otherFailures: 4,
+    otherFailures: PATHS.map((path) => ({ url: `http://site.test${path}` })),
   });
 });
