@@ -2,7 +2,15 @@
 
 import { parseUrl } from '../../../text/rules/urls.js';
 import type { OwnAddress } from '../facts.js';
-import { behindProxy, keepingFolders, passingHost, rewriting, rewritingRest } from '../steps.js';
+import type { Site } from '../site.js';
+import {
+  behindProxy,
+  keepingFolders,
+  passingHost,
+  rewriting,
+  rewritingRest,
+  type Steps,
+} from '../steps.js';
 import {
   addsSlash,
   type Diagnoses,
@@ -23,6 +31,20 @@ const SOCKET_SCHEME = `A script spells ws://, which no setting of the server cha
 ${searchFor(['ws://'])}
 Have it follow the page, with this in place of 'ws://':
     (location.protocol === 'https:' ? 'wss://' : 'ws://')`;
+
+function redirectingOnHttps(site: Site, downgrades: readonly [string, string][]): Steps {
+  const { application, possible, fronts, isStatic } = site;
+  const [[, first = ''] = []] = downgrades;
+  const isFolder = downgrades.length > 0 && downgrades.every(([from, to]) => addsSlash(from, to));
+  const folders = isFolder ? keepingFolders(site, originToPaste(first)) : [];
+  // A hosting service keeps the scheme that it is asked with, so a proxy before it speaks http.
+  if (isStatic && fronts.slice(1).some(({ isHosting }) => isHosting))
+    return [`Have ${fronts[0]?.name} reach the host on https, with its certificate checked.`];
+  if (isStatic && !isFolder)
+    return ['Write https, or a path alone, in the rule that makes this redirect.'];
+  if (isFolder && (isStatic || !(application || possible))) return folders;
+  return [...behindProxy(site), application?.storesAddress && rewritingRest(site), ...folders];
+}
 
 export const OF_ADDRESSES = {
   'own-http-addresses'({ addresses = [], knowsHttps }, site) {
@@ -73,29 +95,12 @@ export const OF_ADDRESSES = {
     };
   },
 
-  'redirect-through-http'({ downgrades = [] }, site) {
-    const { application, isStatic } = site;
-    const [[, first = ''] = []] = downgrades;
-    const isFolder = downgrades.length > 0 && downgrades.every(([from, to]) => addsSlash(from, to));
-    const folders = isFolder ? keepingFolders(site, originToPaste(first)) : [];
-    return {
-      summary:
-        'An https address of the site redirects to http, since a server behind the proxy takes itself to be on http',
-      evidence: downgrades.map(([from, to]) => `${from} redirects to ${to}`),
-      steps: isStatic
-        ? [
-            ...(site.fronts.some(({ isHosting }) => isHosting)
-              ? (site.fronts[0]?.forward?.slice(0, 1) ?? [])
-              : []),
-            ...(isFolder
-              ? folders
-              : ['Write https, or a path alone, in the rule that makes this redirect.']),
-          ]
-        : isFolder && !application && !site.possible
-          ? folders
-          : [...behindProxy(site), application?.storesAddress && rewritingRest(site), ...folders],
-    };
-  },
+  'redirect-through-http': ({ downgrades = [] }, site) => ({
+    summary:
+      'An https address of the site redirects to http, since a server behind the proxy takes itself to be on http',
+    evidence: downgrades.map(([from, to]) => `${from} redirects to ${to}`),
+    steps: redirectingOnHttps(site, downgrades),
+  }),
 
   'development-address': ({ development = [] }, { application }, breaks) => ({
     summary: 'The site names localhost or a private address, which visitors cannot reach',
