@@ -81,7 +81,9 @@ async function measure(name, mode, [folder, start]) {
     const reply = replyOf(textAt(path), textAt(pathAt(0.95)));
     host.https = (request, response) => (request.url === path ? reply : files)(request, response);
     const { breaks } = await audit('https', '--against', 'before.json');
-    if (breaks.length === 1 && breaks[0].url.endsWith(path)) found++;
+    // A page from another folder brings its relative sheets along, and those are truly gone.
+    const isOfFault = ({ url, page }) => url.endsWith(path) || (fault === 'another' && page.endsWith(path));
+    if (breaks[0]?.url.endsWith(path) && breaks.every(isOfFault)) found++;
     else console.log(`  ${fault} at ${path}:`, breaks.slice(0, 5));
   }
   if (sound.breaks.length > 0) console.log(sound.breaks.slice(0, 5));
