@@ -1,3 +1,5 @@
+import { statSync } from 'node:fs';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { chromium } from 'playwright-core';
 import { startNetwork } from '../lab/network.js';
@@ -71,14 +73,31 @@ const MIXED = '<script src="http://cdn.test/a.js"></script>';
 const BROWSER = ['--browser', executablePath, '--tabs', String(TABS)];
 
 export default async function audit() {
-  await withSite(500, MIXED, async (ours, network) => {
-    const { seconds, megabytes } = await ours('https://site.test/', ...BROWSER);
-    print(
-      '500 pages in 4 tabs',
-      `${(seconds / (await bareLoop(network, 500))).toFixed(2)}x a bare loop (${seconds.toFixed(0)} s, ${megabytes} MB)`,
-      '2x',
-    );
-  });
+  for (const [name, extra, aim] of [
+    ['500 sound pages in 4 tabs', '', '1.25x'],
+    [
+      'the same, if they listen for scrolling',
+      "<script>addEventListener('scroll', () => {})</script>",
+    ],
+  ])
+    await withSite(500, extra, async (ours, network) => {
+      const rounds = [];
+      for (let round = 0; round < 3; round++)
+        rounds.push({
+          ...(await ours('https://site.test/', ...BROWSER)),
+          bare: await bareLoop(network, 500),
+        });
+      const [ratio, seconds, megabytes] = [
+        (one) => one.seconds / one.bare,
+        (one) => one.seconds,
+        (one) => one.megabytes,
+      ].map((of) => median(rounds.map(of)));
+      print(
+        name,
+        `${ratio.toFixed(2)}x a bare loop (${seconds.toFixed(0)} s, ${megabytes} MB)`,
+        aim,
+      );
+    });
   await withSite(500, '', async (ours, network) => {
     const start = `http://127.0.0.1:${network.httpPort}/`;
     const rounds = [];
@@ -111,4 +130,16 @@ export async function memory() {
       );
     print(`500 and 5,000 pages ${name}`, `${peaks[0]} and ${peaks[1]} MB`, 'level');
   }
+  await withSite(10_000, MIXED, async (ours) => {
+    const record = join(scratch(), 'record.json');
+    const peaks = [];
+    for (const flags of [[], ['--record', record], ['--against', record]])
+      peaks.push((await ours('https://site.test/', '--no-browser', ...flags)).megabytes);
+    const size = (statSync(record).size / 1e6).toFixed(1);
+    print(
+      '10,000 pages: plain, --record, --against',
+      `${peaks.join(', ')} MB; the file has ${size} MB`,
+      'under 100 MB more',
+    );
+  });
 }

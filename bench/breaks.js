@@ -82,7 +82,8 @@ async function measure(name, mode, [folder, start]) {
     host.https = (request, response) => (request.url === path ? reply : files)(request, response);
     const { breaks } = await audit('https', '--against', 'before.json');
     // A page from another folder brings its relative sheets along, and those are truly gone.
-    const isOfFault = ({ url, page }) => url.endsWith(path) || (fault === 'another' && page.endsWith(path));
+    const isOfFault = ({ url, page }) =>
+      url.endsWith(path) || (fault === 'another' && page.endsWith(path));
     if (breaks[0]?.url.endsWith(path) && breaks.every(isOfFault)) found++;
     else console.log(`  ${fault} at ${path}:`, breaks.slice(0, 5));
   }

@@ -14,6 +14,14 @@ import { Tab } from './tab.js';
 /** A tab holds on to some memory for each page that it has shown, so it is replaced in time. */
 const VISITS_PER_TAB = 100;
 
+/**
+ * The first lets a tab keep its frame from one page of a site to the next, which saves a quarter of
+ * the browser's work, and which a page cannot notice. This flag replaces Playwright's own, so the
+ * second repeats the feature by which that stops a background request.
+ */
+const FEATURES =
+  '--enable-features=RenderDocument:level/crashed-frame,SkipListAccountsWithoutGaiaCookies';
+
 const firstLine = (error: unknown): string =>
   messageOf(error)
     .split('\n', 1)[0]
@@ -98,7 +106,11 @@ export class BrowserAuditor implements Auditor {
         chromiumSandbox: process.getuid?.() !== 0,
         // Loopback goes through the gateway too, and nothing goes around it over UDP.
         proxy: { server: await this.proxy, bypass: '<-loopback>' },
-        args: ['--disable-quic', '--force-webrtc-ip-handling-policy=disable_non_proxied_udp'],
+        args: [
+          '--disable-quic',
+          '--force-webrtc-ip-handling-policy=disable_non_proxied_udp',
+          FEATURES,
+        ],
         handleSIGINT: false,
         handleSIGTERM: false,
       })

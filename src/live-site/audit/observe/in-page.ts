@@ -2,12 +2,15 @@
 // outside their own bodies.
 
 type Watched = typeof globalThis & {
-  [key: symbol]: (() => { timers: number; workers: string[] }) | undefined;
+  [key: symbol]:
+    | (() => { timers: number; workers: string[]; mayWatchScrolling: boolean })
+    | undefined;
 };
 
 /**
  * Counts the short timers that are set, so that an audit waits for a late script only on pages that
- * have one. Also notes each service worker that the page asks for, none of which is run.
+ * have one. Also notes each service worker that the page asks for, none of which is run, and
+ * whether any script could notice that the page is scrolled.
  */
 export function watchPage(): void {
   const workers: string[] = [];
@@ -35,15 +38,38 @@ export function watchPage(): void {
       Reflect.apply(target, self, values);
     },
   });
+  let mayWatchScrolling = false;
+  const watch = (owner: object, name: string, counts = (_: unknown): boolean => true): void => {
+    const handler: ProxyHandler<new () => object> = {
+      apply(target, self, values): unknown {
+        mayWatchScrolling ||= counts(values[0]);
+        return Reflect.apply(target, self, values);
+      },
+      construct(target, values, subclass): object {
+        mayWatchScrolling = true;
+        return Reflect.construct(target, values, subclass);
+      },
+    };
+    Reflect.set(owner, name, new Proxy(Reflect.get(owner, name), handler));
+  };
+  watch(EventTarget.prototype, 'addEventListener', (type) => `${type}`.startsWith('scroll'));
+  // A timer may poll the position, and a shadow tree may hide pictures that load lazily.
+  for (const name of ['IntersectionObserver', 'setTimeout', 'setInterval', 'requestAnimationFrame'])
+    watch(window, name);
+  watch(Element.prototype, 'attachShadow');
   (globalThis as Watched)[Symbol.for('try-https')] = () => {
+    mayWatchScrolling ||= Boolean(window.onscroll || document.onscroll) || window.length > 0;
     for (const [id, time] of due) if (time < performance.now()) due.delete(id);
-    return { timers: due.size, workers };
+    return { timers: due.size, workers, mayWatchScrolling };
   };
 }
 
-export async function revealLazyContent(): Promise<void> {
-  for (const element of document.querySelectorAll('[loading=lazy i]'))
-    element.setAttribute('loading', 'eager');
+/** Gives whether there was anything to do. Scrolling takes as long as loading a small page. */
+export async function revealLazyContent(): Promise<boolean> {
+  const lazy = document.querySelectorAll('[loading=lazy i]');
+  for (const element of lazy) element.setAttribute('loading', 'eager');
+  if ((globalThis as Watched)[Symbol.for('try-https')]?.().mayWatchScrolling === false)
+    return lazy.length > 0;
   const height = (): number => document.documentElement?.scrollHeight ?? 0;
   const step = Math.max(innerHeight, height() / 40);
   // The steps are limited, since a page that grows as it is scrolled has no end.
@@ -58,6 +84,7 @@ export async function revealLazyContent(): Promise<void> {
       AbortSignal.timeout(100).onabort = resolve;
     });
   }
+  return true;
 }
 
 export interface Snapshot {

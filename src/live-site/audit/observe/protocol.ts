@@ -165,3 +165,24 @@ export async function forEachTarget(
     }),
   ]);
 }
+
+interface Evaluation {
+  result: { value?: unknown };
+  exceptionDetails?: { exception?: { description?: string } };
+}
+
+/**
+ * Runs a function in the session's main frame, and gives `undefined` if that navigates meanwhile.
+ * Playwright's own `evaluate` would first compile a large helper script in each new document.
+ */
+export async function evaluate<Result>(
+  session: Session,
+  work: () => Result | Promise<Result>,
+): Promise<Result | undefined> {
+  const call = { expression: `(${work})()`, awaitPromise: true, returnByValue: true };
+  const reply = (await session.send('Runtime.evaluate', call).catch((error: Error) => {
+    if (!/execution context|navigated/i.test(error.message)) throw error;
+  })) as Evaluation | undefined;
+  if (reply?.exceptionDetails) throw new Error(reply.exceptionDetails.exception?.description);
+  return reply?.result.value as Result | undefined;
+}

@@ -237,7 +237,7 @@ export class Recorder {
         if (!/^https?:/.test(request.url)) return;
         const isPage = type === 'Document' && frameId === this.mainFrame;
         const hops = earlier?.hops ?? [];
-        const text = async (): Promise<string | undefined> => {
+        const read = async (): Promise<string | undefined> => {
           const reply = await session
             .send('Network.getResponseBody', { requestId })
             .catch(() => undefined);
@@ -246,6 +246,11 @@ export class Recorder {
             base64Encoded?: boolean;
           };
           return body && base64Encoded ? Buffer.from(body, 'base64').toString() : body;
+        };
+        let known: string | undefined;
+        const text = async (): Promise<string | undefined> => {
+          known ??= await read();
+          return known;
         };
         this.add(requestId, {
           url: withoutFragment(request.url),

@@ -11,7 +11,7 @@ import { isPageInPlaceOf } from './failures.js';
 import type { Gateway } from './gateway.js';
 import { revealLazyContent, type Snapshot, takeSnapshot } from './in-page.js';
 import { interpret } from './interpret.js';
-import type { Session } from './protocol.js';
+import { evaluate, type Session } from './protocol.js';
 import { type Exchange, isImpliedFavicon, labelOfType, Recorder } from './recorder.js';
 import { readSource, type ServedText, type Sources, type Syntax } from './served-texts.js';
 
@@ -49,6 +49,7 @@ export class Tab {
 
   private constructor(
     private readonly page: Page,
+    private readonly session: Session,
     private readonly recorder: Recorder,
   ) {}
 
@@ -68,8 +69,9 @@ export class Tab {
         ),
     );
     const recorder = new Recorder(headersFor);
-    await recorder.attach((await context.newCDPSession(page)) as Session);
-    return new Tab(page, recorder);
+    const session = (await context.newCDPSession(page)) as Session;
+    await recorder.attach(session);
+    return new Tab(page, session, recorder);
   }
 
   get pageRequest(): Exchange | undefined {
@@ -130,39 +132,35 @@ export class Tab {
     work: () => Result | Promise<Result>,
   ): Promise<(Result | undefined)[]> {
     const main = this.page.mainFrame();
-    const frames = [
-      main,
-      ...this.page.frames().filter((frame) => frame !== main && frame.url() !== ''),
-    ];
-    return Promise.all(
-      frames.map((frame) => {
-        const result = frame.evaluate(work).catch((error: Error) => {
-          if (frame === main && !/context was destroyed|navigat/i.test(error.message)) throw error;
-          return undefined;
-        });
-        return frame === main
-          ? result
-          : Promise.race([result, sleep(FRAME_PATIENCE_MS, undefined, { ref: false })]);
-      }),
+    const frames = this.page.frames().filter((frame) => frame !== main && frame.url() !== '');
+    const inFrames = frames.map((frame) =>
+      Promise.race([
+        frame.evaluate(work).catch(() => undefined),
+        sleep(FRAME_PATIENCE_MS, undefined, { ref: false }),
+      ]),
     );
+    return Promise.all([evaluate(this.session, work), ...inFrames]);
   }
 
   private async settle(patience: number): Promise<Snapshot[]> {
     const { recorder } = this;
     const start = performance.now();
     const waited = (): number => performance.now() - start;
-    const quiet = async (): Promise<void> => {
-      const since = performance.now();
+    const quiet = async (since: number): Promise<void> => {
       const silence = (): number => performance.now() - Math.max(since, recorder.lastActivity);
       while (waited() < patience && (recorder.isLoading || silence() < QUIET_MS))
-        await sleep(Math.max(20, QUIET_MS - silence()));
+        await sleep(recorder.isLoading ? 20 : QUIET_MS - silence());
     };
     // Scripts that load lazily must be running before the page is scrolled.
     await this.page.waitForLoadState('load', { timeout: patience / 2 }).catch(() => {});
-    await this.inEachFrame(revealLazyContent);
+    // The page's source is fetched now, while the tab has to wait anyway.
+    void recorder.pageRequest?.text();
+    let since = performance.now();
+    const revealed = await this.inEachFrame(revealLazyContent);
     const scrolled = waited();
-    for (;;) {
-      await quiet();
+    if (revealed.some((hasWorked) => hasWorked !== false)) since = performance.now();
+    for (; ; since = performance.now()) {
+      await quiet(since);
       const [top, ...others] = await this.inEachFrame(takeSnapshot);
       if (!top) continue;
       const snapshots = [top, ...others.flatMap((snapshot) => snapshot ?? [])];

@@ -3,6 +3,7 @@ import { startNetwork } from '../../../../lab/network.js';
 import { bothSides, hang, redirect, routes, status } from '../../../../lab/replies.js';
 import { audit } from '../../../../src/index.js';
 import { folderWith } from '../../../support/folders.js';
+import { networkOf } from '../../../support/network.js';
 import { cli, needChromium } from '../../../support/programs.js';
 import { asset, css, html, js, pathsAsked } from '../../../support/sites.js';
 
@@ -295,4 +296,23 @@ it.each([
 ])('%j exits 2 with the cause', async (args, env, cause) => {
   const result = await cli([...args, ...network.flags], folderWith({ 'a.json': '{}' }), { env });
   expect(result).toMatchObject({ code: 2, stderr: expect.stringContaining(cause) });
+});
+
+it.skipIf(!browser)('scrolls a page whose scripts could notice that, however they do', async () => {
+  const load = "scrollY > 3000 && fetch('http' + '://cdn.test' + location.pathname)";
+  const ways = {
+    '/listener': `<script>document.addEventListener('scroll', () => ${load})</script>`,
+    '/property': `<script>onscroll = () => ${load}</script>`,
+    '/attribute': `<body onscroll="${load}">`,
+    '/polling': `<script>const id = setInterval(() => ${load} && clearInterval(id), 20)</script>`,
+    '/subclass': `<script>class Seen extends IntersectionObserver {}; onload = () => new Seen(() => ${load}).observe(end)</script>`,
+  };
+  const tall = '<div style="height:6000px"></div><p id=end>end';
+  const pages = Object.entries(ways).map(([path, markup]) => [path, html(markup + tall)]);
+  const { options } = await networkOf({
+    'site.test': bothSides(routes(Object.fromEntries(pages))),
+  });
+  const starts = Object.keys(ways).map((path) => `https://site.test${path}`);
+  const { findings } = await audit(starts, { ...options, offline: true });
+  expect(findings.map(({ url }) => new URL(url).pathname).sort()).toEqual(Object.keys(ways).sort());
 });
