@@ -64,12 +64,15 @@ export function watchPage(): void {
   };
 }
 
-/** Gives whether there was anything to do. Scrolling takes as long as loading a small page. */
-export async function revealLazyContent(): Promise<boolean> {
+/** Also gives whether the page needs scrolling, which takes as long as loading a small page. */
+export function loadLazyElements(): { hasLazy: boolean; needsScrolling: boolean } {
   const lazy = document.querySelectorAll('[loading=lazy i]');
   for (const element of lazy) element.setAttribute('loading', 'eager');
-  if ((globalThis as Watched)[Symbol.for('try-https')]?.().mayWatchScrolling === false)
-    return lazy.length > 0;
+  const watched = (globalThis as Watched)[Symbol.for('try-https')]?.();
+  return { hasLazy: lazy.length > 0, needsScrolling: watched?.mayWatchScrolling ?? true };
+}
+
+export async function scrollThrough(): Promise<void> {
   const height = (): number => document.documentElement?.scrollHeight ?? 0;
   const step = Math.max(innerHeight, height() / 40);
   // The steps are limited, since a page that grows as it is scrolled has no end.
@@ -84,7 +87,6 @@ export async function revealLazyContent(): Promise<boolean> {
       AbortSignal.timeout(100).onabort = resolve;
     });
   }
-  return true;
 }
 
 export interface Snapshot {

@@ -9,7 +9,7 @@ import { memoryOf } from '../record/memory.js';
 import { answered, type Memory, routeOf, type Visit } from '../visit.js';
 import { isPageInPlaceOf } from './failures.js';
 import type { Gateway } from './gateway.js';
-import { revealLazyContent, type Snapshot, takeSnapshot } from './in-page.js';
+import { loadLazyElements, type Snapshot, scrollThrough, takeSnapshot } from './in-page.js';
 import { interpret } from './interpret.js';
 import { evaluate, type Session } from './protocol.js';
 import { type Exchange, isImpliedFavicon, labelOfType, Recorder } from './recorder.js';
@@ -142,6 +142,20 @@ export class Tab {
     return Promise.all([evaluate(this.session, work), ...inFrames]);
   }
 
+  /** Gives whether there was anything to do. */
+  private async revealLazyContent(): Promise<boolean> {
+    const frames = await this.inEachFrame(loadLazyElements);
+    if (frames.every((frame) => frame?.needsScrolling === false))
+      return frames.some((frame) => frame?.hasLazy);
+    // Chromium gives a tab that is not in front one frame a second, and so its scripts would miss
+    // most of the scrolling. A tab that is being filmed gets every frame.
+    const film = { maxWidth: 1, maxHeight: 1, everyNthFrame: 1000 };
+    await this.session.send('Page.startScreencast', film).catch(() => {});
+    await this.inEachFrame(scrollThrough);
+    await this.session.send('Page.stopScreencast').catch(() => {});
+    return true;
+  }
+
   private async settle(patience: number): Promise<Snapshot[]> {
     const { recorder } = this;
     const start = performance.now();
@@ -156,9 +170,8 @@ export class Tab {
     // The page's source is fetched now, while the tab has to wait anyway.
     void recorder.pageRequest?.text();
     let since = performance.now();
-    const revealed = await this.inEachFrame(revealLazyContent);
+    if (await this.revealLazyContent()) since = performance.now();
     const scrolled = waited();
-    if (revealed.some((hasWorked) => hasWorked !== false)) since = performance.now();
     for (; ; since = performance.now()) {
       await quiet(since);
       const [top, ...others] = await this.inEachFrame(takeSnapshot);
