@@ -175,8 +175,8 @@ function ownSocket(one: Case): Blame | undefined {
   const { failed, isOwn, again } = one;
   const { context, status } = failed;
   if (context !== 'websocket' || !isOwn || !status || (again && !failsAgain(one))) return undefined;
-  // A socket that wants a login, or whose program is down, fails on either scheme.
-  const isUnclear = isDenied(status) || status === 429 || status > 501;
+  // A socket that wants a login, or that is busy, fails on either scheme.
+  const isUnclear = isDenied(status) || status === 429 || status === 503;
   return isUnclear && !worksOnHttp(one)
     ? undefined
     : { cause: 'socket-not-upgraded', evidence: "the site's own server did not upgrade it" };
@@ -189,10 +189,13 @@ function httpForm(one: Case): Blame | undefined {
   return { cause: one.isOwn ? ofOwn : 'stranger-without-https', evidence: 'its http form works' };
 }
 
-function oldReferrer(one: Case): Blame | undefined {
+/** A server checks a socket's `Origin`, or guards a file against hotlinking by its `Referer`. */
+function refusedOrigin(one: Case): Blame | undefined {
+  const cause =
+    one.failed.context === 'websocket' ? 'cors-names-old-origin' : 'referrer-names-old-origin';
   const old = oldOriginOf(one.page);
   return one.failed.status === 403 && failsAgain(one) && works(one.fromOldOrigin, one.failed, old)
-    ? { cause: 'referrer-names-old-origin', evidence: `it works when a page of ${old} asks` }
+    ? { cause, evidence: `it works when a page of ${old} asks` }
     : undefined;
 }
 
@@ -215,8 +218,8 @@ const RULES = [
   innerHost,
   wrongPort,
   ownTls,
+  refusedOrigin,
   ownSocket,
-  oldReferrer,
   httpForm,
   mostAreGone,
 ];

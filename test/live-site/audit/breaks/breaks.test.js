@@ -218,6 +218,17 @@ const SEEN_IN_BROWSER = {
     site({ '/': html("<script>new WebSocket('wss://site.test:6001/live')</script>") }),
     ['inner-port wss://site.test:6001/live'],
   ],
+  'a socket accepts only the http origin': [
+    site({
+      '/': html("<script>new WebSocket('wss://site.test/live')</script>"),
+      '/live': (request, response) =>
+        (request.headers.origin === 'http://site.test' ? acceptSocket : status(403))(
+          request,
+          response,
+        ),
+    }),
+    ['cors-names-old-origin wss://site.test/live'],
+  ],
   'CORS names the http origin': [
     site(
       { '/': FETCH },
