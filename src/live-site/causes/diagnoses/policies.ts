@@ -20,6 +20,13 @@ const DIRECTIVES: Record<string, string> = {
 export const OF_POLICIES = {
   'cors-names-old-origin'(_, { host }, breaks) {
     const [pageHost = host] = hostsOf(breaks.map(({ page }) => page));
+    if (breaks.length > 0 && breaks.every(({ context }) => context === 'websocket'))
+      return {
+        summary: "The socket's server accepts only the site's old origin",
+        steps: [
+          `An origin includes its scheme and port. Where that server lists the origins that may open a socket, add https://${pageHost}.`,
+        ],
+      };
     return {
       summary: `CORS at ${hostsOf(breaks.map(failedAt)).join(' and ')} still allows only the site's old origin`,
       steps: [
