@@ -54,6 +54,16 @@ describe('SARIF', () => {
     expect(lines.join('\n')).toBe(read(cwd, NAME));
   });
 
+  it('is valid with a break', async () => {
+    const { flags } = await networkOf({ 'site.test': { tls: 'expired', https: html('shop') } });
+    const args = ['audit', 'https://site.test/', '--no-browser', '--format', 'sarif', ...flags];
+    const log = JSON.parse((await cli(args)).stdout);
+    expect(validate(log), JSON.stringify(validate.errors)).toBe(true);
+    expect(log.runs[0].results).toMatchObject([
+      { ruleId: 'break', message: { text: expect.stringContaining('the certificate expired') } },
+    ]);
+  });
+
   it('has all that GitHub requires, and spans the URL as it is written', async () => {
     const [{ tool, results }] = JSON.parse(await printed('sarif', '--dry-run')).runs;
     for (const { fullDescription, help } of tool.driver.rules)

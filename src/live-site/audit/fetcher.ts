@@ -1,6 +1,6 @@
 // Plain requests for an audit: pages without a browser, robots.txt and sitemaps.
 import type { CookieJar } from 'tough-cookie';
-import type { Answer, Fault, Hop } from '../../proof/net/answers/observation.js';
+import type { Answer, Ending, Failure, Hop } from '../../proof/net/answers/observation.js';
 import { Client } from '../../proof/net/client/client.js';
 import { observe } from '../../proof/net/client/observe.js';
 import type { AuditSettings, StorageState } from './settings.js';
@@ -8,7 +8,7 @@ import type { AuditSettings, StorageState } from './settings.js';
 /** `last` is the address that gave the answer, or that failed. */
 export type Fetched = { hops: Hop[]; last: string } & (
   | { answer: Answer }
-  | { error: string; fault?: Fault }
+  | { error: string; failure: Pick<Failure, 'fault' | 'detail'> }
 );
 
 async function jarOf({ cookies }: StorageState): Promise<CookieJar> {
@@ -42,8 +42,9 @@ export class Fetcher {
     });
     const last = chain.at(-1) ?? url;
     if (ending.type === 'answer') return { hops, last, answer: ending.answer };
-    if (ending.type !== 'failure') return { hops, last, error: ending.type };
-    return { hops, last, error: `${ending.fault} ${ending.detail}`.trim(), fault: ending.fault };
+    // With `followAll`, no other ending occurs.
+    const { fault, detail } = ending as Extract<Ending, { type: 'failure' }>;
+    return { hops, last, error: `${fault} ${detail}`.trim(), failure: { fault, detail } };
   }
 
   close(): void {

@@ -26,7 +26,7 @@ const CERTIFICATE_FAULTS: Partial<Record<Fault, [message: string, fix: string]>>
 export function certificateFaultOf({
   fault,
   detail,
-}: Failure): { message: string; fix: string } | undefined {
+}: Pick<Failure, 'fault' | 'detail'>): { message: string; fix: string } | undefined {
   const [message, fix] = CERTIFICATE_FAULTS[fault] ?? [];
   return message && fix ? { message: detail ? `${message} (${detail})` : message, fix } : undefined;
 }

@@ -9,7 +9,7 @@ import { isPrivateHost } from '../../../proof/net/routes/addresses.js';
 import { answerOf, destinationOf, statusOf } from '../../../proof/verify/judge/sides.js';
 import { isInsecure, isLoopback, parseUrl, withoutWww } from '../../../text/rules/urls.js';
 import { isForDevelopment } from '../../causes/addresses.js';
-import { isPageInPlaceOf } from '../observe/failures.js';
+import { isPageInPlaceOf, ofRefusal } from '../observe/failures.js';
 import type { Blame, Failed } from './ledger.js';
 import { isScriptShell, servesPage } from './not-the-site.js';
 
@@ -252,7 +252,7 @@ export function judgeFailure(failed: Failed, testimony: Testimony, site: Site): 
     site,
     isOwn: site.isOwn(at.href, page.href),
   };
-  const happened = refusal && `${refusal.fault} ${refusal.detail}`.trim();
+  const happened = refusal && ofRefusal(refusal).happened;
   for (const rule of RULES) {
     const blame = rule(one);
     if (blame) return { happened: failed.status ? undefined : happened, ...blame };

@@ -81,8 +81,8 @@ export class BrowserAuditor implements Auditor {
       clearTimeout(timer);
     }
     const { hops = [], url: last = url, error } = tab?.pageRequest ?? {};
-    const fault = error ? this.gateway.failureOf(last)?.fault : undefined;
-    visit = withTrail(visit, url, { hops, last, fault }, this.sources.ownOf(url));
+    const failure = error ? this.gateway.failureOf(last) : undefined;
+    visit = withTrail(visit, url, { hops, last, failure }, this.sources.ownOf(url));
     // Whatever went wrong may have left the tab hung or crashed.
     if (tab && !('error' in visit) && tab.visits < VISITS_PER_TAB) this.idle.push(tab);
     else await tab?.close();

@@ -6,6 +6,7 @@ import type { Answer, Failure, Fault, Hop } from '../../../proof/net/answers/obs
 import { sourcesOf } from '../../../text/rules/policies.js';
 import { maskSecrets } from '../../../text/rules/secrets.js';
 import type { IsOwn } from '../../causes/addresses.js';
+import { certificateFaultOf } from '../../causes/certificates.js';
 import { mergeFacts } from '../../causes/facts.js';
 import { circleIn, factsOfHops } from '../../causes/replies.js';
 import type { Fetched } from '../fetcher.js';
@@ -15,12 +16,14 @@ import { type Exchange, isImpliedFavicon, labelOfType, type Recording } from './
 type Asked = Pick<FailedRequest, 'url' | 'context' | 'initiator'>;
 type Trouble = Omit<FailedRequest, keyof Asked | 'leadsTo'>;
 
+type Refusal = Pick<Failure, 'fault' | 'detail'>;
+
 /** The way that a request took: the answers to it, and the last address that was tried. */
 export interface Trail {
   hops: readonly Hop[];
   last: string;
   /** Why that address gave no answer, if that is known. */
-  fault?: Fault;
+  failure?: Refusal;
 }
 
 const NEVER_A_PAGE = new Set(['stylesheet', 'script', 'image', 'font']);
@@ -37,6 +40,24 @@ export const isPageInPlaceOf = (context: string, answer: Answer): boolean =>
   /^\s*</.test(answer.body.toString('utf8', 0, 256));
 
 const ofStatus = (status: number): Trouble => ({ status, happened: `it answered ${status}` });
+
+const FAULTS: Partial<Record<Fault, string>> = {
+  timeout: 'no answer came in time',
+  dns: 'the host does not exist',
+  refused: 'the connection was refused',
+  broken: 'the connection was closed with no answer',
+  'no-tls': 'the TLS handshake failed',
+  'tls-too-old': 'the server has only an old version of TLS',
+  'private-address': 'it is at a private address, which the audit does not ask',
+};
+
+export const ofRefusal = (refusal: Refusal): Trouble => ({
+  fault: refusal.fault,
+  happened:
+    certificateFaultOf(refusal)?.message ??
+    FAULTS[refusal.fault] ??
+    (refusal.detail || refusal.fault),
+});
 
 function failureAlong({ hops, last }: Trail, asked: Asked, trouble: Trouble): FailedRequest {
   // An http address that redirects to https has done its part, so the https one is named.
@@ -55,7 +76,7 @@ function failureAlong({ hops, last }: Trail, asked: Asked, trouble: Trouble): Fa
 export function failureOfFetch(asked: Asked, fetched: Fetched): FailedRequest | undefined {
   const trouble =
     'error' in fetched
-      ? { happened: fetched.error, fault: fetched.fault }
+      ? ofRefusal(fetched.failure)
       : fetched.answer.status >= 400
         ? ofStatus(fetched.answer.status)
         : isPageInPlaceOf(asked.context, fetched.answer) && WRONG_TYPE;
@@ -68,10 +89,11 @@ export function withTrail(visit: Visit, url: string, trail: Trail, isOwn: IsOwn)
   const { status = 0 } = trail.hops.at(-1) ?? {};
   if (!('error' in visit) || visit.ignored)
     return { failures: [], ...visit, facts, status: status || undefined };
+  const unanswered = trail.failure ? ofRefusal(trail.failure) : { happened: visit.error };
   const failure = failureAlong(
     trail,
     { url, context: 'page', initiator: '' },
-    status >= 400 ? ofStatus(status) : { happened: visit.error, fault: trail.fault },
+    status >= 400 ? ofStatus(status) : unanswered,
   );
   const error = failure.fault === 'loop' ? failure.happened : visit.error;
   return { ...visit, error, facts, failures: [failure] };
@@ -90,7 +112,7 @@ function troubleOf(exchange: Exchange, failure: Failure | undefined): Trouble | 
   if (isPageInstead) return WRONG_TYPE;
   if (!error || NO_FAULT_OF_THE_SERVER.test(error)) return undefined;
   return failure
-    ? { fault: failure.fault, happened: `${failure.fault} ${failure.detail}`.trim() }
+    ? ofRefusal(failure)
     : { happened: /net::\w+/.exec(error)?.[0] ?? maskSecrets(error) };
 }
 
