@@ -1,7 +1,8 @@
 // This folder finds what one page loads. A URL goes in, and a `Visit` comes out. There are two
 // auditors. `reader-auditor.ts` fetches the page and runs the file readers over it.
 // `browser-auditor.ts` opens it in Chromium, where `tab.ts` drives the page, `recorder.ts` notes
-// its requests and `interpret.ts` turns them into sightings. Start at either auditor's `visit`.
+// its requests and `interpret.ts` turns them into sightings. Both describe what failed with
+// `failures.ts`. Start at either auditor's `visit`.
 
 import type { AuditSettings } from '../settings.js';
 import type { Auditor } from '../visit.js';

@@ -11,7 +11,7 @@ import { mergeFacts } from '../../causes/facts.js';
 import { circleIn, factsOfHops } from '../../causes/replies.js';
 import type { Fetched } from '../fetcher.js';
 import type { FailedRequest, Visit } from '../visit.js';
-import { type Exchange, isImpliedFavicon, labelOfType, type Recording } from './recorder.js';
+import { type Exchange, isImpliedFavicon, labelOfType, type Recording } from './recording.js';
 
 type Asked = Pick<FailedRequest, 'url' | 'context' | 'initiator'>;
 type Trouble = Omit<FailedRequest, keyof Asked | 'leadsTo'>;

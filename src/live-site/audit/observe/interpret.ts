@@ -19,7 +19,7 @@ import { factsOfHops } from '../../causes/replies.js';
 import { type Audited, isDownload, type PageNote, type Sighting, type Visit } from '../visit.js';
 import { failuresIn } from './failures.js';
 import type { Snapshot } from './in-page.js';
-import { type Exchange, isImpliedFavicon, labelOfType, type Recording } from './recorder.js';
+import { type Exchange, isImpliedFavicon, labelOfType, type Recording } from './recording.js';
 import type { ServedText, Written } from './served-texts.js';
 
 export interface Evidence extends Recording {

@@ -12,7 +12,8 @@ import type { Gateway } from './gateway.js';
 import { loadLazyElements, type Snapshot, scrollThrough, takeSnapshot } from './in-page.js';
 import { interpret } from './interpret.js';
 import { evaluate, type Session } from './protocol.js';
-import { type Exchange, isImpliedFavicon, labelOfType, Recorder } from './recorder.js';
+import { Recorder } from './recorder.js';
+import { type Exchange, isImpliedFavicon, labelOfType } from './recording.js';
 import { readSource, type ServedText, type Sources, type Syntax } from './served-texts.js';
 
 /** A page is done once it has asked for nothing for this long, and has no short timer set. */
