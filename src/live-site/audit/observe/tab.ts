@@ -110,7 +110,9 @@ export class Tab {
   private async remember(url: string, { failures = [] }: Visit): Promise<Memory> {
     const { exchanges, errors } = this.recorder.recording;
     const document = exchanges.find(({ isPage }) => isPage);
-    const [served, rendered] = await Promise.all([document?.text(), this.page.content()]);
+    const served = await document?.text();
+    // This fails if the page is just going on to another address.
+    const rendered = await this.page.content().catch(() => served ?? '');
     const requests = exchanges.flatMap((exchange) => {
       const { type, status, hops, isPage } = exchange;
       const isAnswered = status !== undefined && !isPage && !isImpliedFavicon(exchange);
