@@ -10,7 +10,7 @@ import { compare, type Served } from '../../proof/verify/judge/compare.js';
 import { answerOf, destinationOf, statusOf } from '../../proof/verify/judge/sides.js';
 import { goesToHttpsByScript } from '../../proof/verify/judge/working.js';
 import { maskSecrets } from '../../text/rules/secrets.js';
-import { isSignpost, isWelcomePage } from '../audit/breaks/not-the-site.js';
+import { isWelcomePage, targetOfSignpost } from '../audit/breaks/not-the-site.js';
 import { type CheckResult, fail, pass, warn, withDetail } from './result.js';
 import type { ServerSurvey } from './survey.js';
 
@@ -58,7 +58,8 @@ function judgeContent(
       'Make sure that https serves the same site, as closely guarded.',
     );
   const pointsToHttps = (page: Served): boolean =>
-    (goesToHttpsByScript(page) && !goesToHttpsByScript(secure)) || isSignpost(page, secure.url);
+    (goesToHttpsByScript(page) && !goesToHttpsByScript(secure)) ||
+    targetOfSignpost(page)?.href === secure.url;
   if (!plain || isWelcomePage(plain) || pointsToHttps(plain))
     return pass(`https answers ${secure.status}`);
 

@@ -42,15 +42,14 @@ export function isWelcomePage(answer: Served): boolean {
 const MOST_WORDS_OF_SIGNPOST = 60;
 
 /**
- * Whether the http page only points to the https site, by a few words and one link.
- * Some sites do that in place of a redirect.
+ * Where a page points to, if it has only a few words and one link. Some sites have such a signpost
+ * on http in place of a redirect.
  */
-export function isSignpost(page: Served, secure: string): boolean {
+export function targetOfSignpost(page: Served): URL | undefined {
   const html = familyOf(page) === 'page' ? textOf(page) : '';
   const links = [...html.matchAll(/<a\s[^>]*href=["']?([^"'\s>]+)/gi)].map(([, href = '']) => href);
   const isShort = (outlineOf(html)?.words ?? Number.POSITIVE_INFINITY) <= MOST_WORDS_OF_SIGNPOST;
-  const target = links.length === 1 ? parseUrl(links[0] ?? '') : undefined;
-  return isShort && target?.origin === new URL(secure).origin;
+  return isShort && links.length === 1 ? parseUrl(links[0] ?? '') : undefined;
 }
 
 /** The title of a page that says "not found" with a status of 200. */
@@ -66,7 +65,7 @@ export function servesPage(plain: Observation, secure: string): boolean {
   const standsIn =
     isWelcomePage(page) ||
     goesToHttpsByScript(page) ||
-    isSignpost(page, secure) ||
+    targetOfSignpost(page)?.origin === new URL(secure).origin ||
     standInAt(plain);
   return !isTurnedAway && !standsIn && !SOFT_404.test(titleOf(textOf(page)));
 }
