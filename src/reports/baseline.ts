@@ -4,6 +4,7 @@
 import { dirname, relative, resolve, sep } from 'node:path';
 import { type Break, type Finding, isSettled, KINDS, type Report } from '../base/model.js';
 import { readVersioned } from '../base/storage/versioned.js';
+import { lastingUrlOf } from '../live-site/audit/report.js';
 
 const VERSION = 1;
 /**
@@ -30,12 +31,7 @@ const keyOf = ({ file, url, kind }: Omit<Entry, 'count'>): string =>
   JSON.stringify([file, url, kind]);
 
 function entryOf(item: Finding | Break, path: string): Omit<Entry, 'count'> {
-  // A resource's query may be another in each audit.
-  if (!('kind' in item))
-    return {
-      url: item.context === 'page' ? item.url : item.url.replace(/\?.*/s, ''),
-      kind: 'break',
-    };
+  if (!('kind' in item)) return { url: lastingUrlOf(item), kind: 'break' };
   const { file, page, url, kind } = item;
   return {
     file:

@@ -46,6 +46,13 @@ export interface AuditReport extends Report {
   unseen: string[];
 }
 
+/**
+ * The part of a failed request's URL that stays the same from one visit to the next. A resource's
+ * query is often a counter or a random number, so it is left out.
+ */
+export const lastingUrlOf = ({ url, context }: Pick<Break, 'url' | 'context'>): string =>
+  context === 'page' ? url : url.replace(/\?.*/s, '');
+
 export const isAudit = (report: Report): report is AuditReport => 'pages' in report;
 
 /**

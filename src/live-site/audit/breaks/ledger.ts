@@ -4,7 +4,7 @@
 import type { Break } from '../../../base/model.js';
 import { isSameSite } from '../../../proof/net/routes/owners.js';
 import type { Step } from '../crawl/journal.js';
-import type { OtherFailure } from '../report.js';
+import { lastingUrlOf, type OtherFailure } from '../report.js';
 import type { FailedRequest } from '../visit.js';
 
 export interface Failed extends FailedRequest {
@@ -47,9 +47,9 @@ const isLost = ({ status = 0, fault }: FailedRequest): boolean =>
 const isMost = (lost: number, all: number, least: number): boolean =>
   lost >= least && lost > all / 2;
 
-/** A resource's query is often a counter or a random number, so it is left out. */
-export const identityOf = ({ url, context }: Pick<FailedRequest, 'url' | 'context'>): string =>
-  context === 'page' ? `page ${url}` : url.replace(/\?.*/s, '');
+/** One address may fail both as a page and as a resource, and those are two failures. */
+export const identityOf = (request: Pick<FailedRequest, 'url' | 'context'>): string =>
+  (request.context === 'page' ? 'page ' : '') + lastingUrlOf(request);
 
 export class Ledger {
   /** How many visits came from a release that did not note failures. */
