@@ -135,8 +135,8 @@ export interface Rows {
 
 /** A helper function that takes a URL. Its name means the same in any language. */
 export interface Helper {
-  /** The position of the URL among the arguments, counted from 0. */
-  argument: number;
+  /** The position of the URL among the arguments, counted from 0. If absent, it may be any. */
+  argument?: number;
   takes: 'script' | 'style' | 'image' | 'media' | 'icon' | 'link';
 }
 
@@ -158,6 +158,8 @@ export interface Files {
   exportMark?: string;
   /** The start of a comment that holds, as JSON, the settings of the markup after it. */
   blockComment?: RegExp;
+  /** Settings whose value the program puts before the paths of scripts, styles and pictures. */
+  assetSettings?: RegExp;
   /** Settings that only ever end up as links. */
   linkSettings?: RegExp;
   /**
@@ -212,6 +214,11 @@ export interface Generator {
    * name for the base URL, by which the generator is recognized.
    */
   builtInFeed?: { key: RegExp; unless: RegExp };
+  /**
+   * Whether a folder with these names is a site of this generator, which makes a heading's anchor
+   * from the targets of its links as well as from its words.
+   */
+  anchorsHaveTargets?(names: readonly string[]): boolean;
   /**
    * Returns undefined for another generator's folder, and `unknown` for settings whose effect we do
    * not work out.

@@ -22,5 +22,8 @@ export const django: Application = {
     database: 'postgres://USER@localhost/DATABASE',
   },
   secrets: { files: { '/db.sqlite3': 'sqlite' } },
-  files: { migration: /\(migrations\.Migration\)/ },
+  files: {
+    assetSettings: /(?:STATIC|MEDIA|COMPRESS)_URL|ADMIN_MEDIA_PREFIX/,
+    migration: /\(migrations\.Migration\)/,
+  },
 };

@@ -39,6 +39,9 @@ export const drupal: Application = {
       '/sites/default/files/.ht.sqlite': 'sqlite',
     },
   },
-  // No handler has such a name, so Apache falls back on sending the file.
-  files: { plainHandler: /drupal_security_/ },
+  files: {
+    assetSettings: /file_public_base_url/,
+    // No handler has such a name, so Apache falls back on sending the file.
+    plainHandler: /drupal_security_/,
+  },
 };

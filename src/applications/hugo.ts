@@ -16,6 +16,11 @@ export const hugo: Application = {
     baseUrlFile: /hugo/,
     baseUrlHelpers: /abs(?:Lang)?URL|(?<!Rel)Permalink/,
     builtInFeed: { key: /^baseurl$/i, unless: /^disable(?:Kinds|RSS)\b.*(?:rss|true)/im },
+    // Zola has a `config.toml` and `content` too, but keeps its layouts in `templates`.
+    anchorsHaveTargets: (names) =>
+      names.some((name) => HUGO_SETTINGS.test(name) || name === 'config') &&
+      names.some((name) => /^(?:content|archetypes|hugo\..*)$/.test(name)) &&
+      !names.includes('templates'),
     layoutOf(folder) {
       const inner = ['_default', 'production'].flatMap((environment) =>
         ['hugo', 'config', 'module', 'languages'].flatMap((name) =>

@@ -15,5 +15,6 @@ export const laravel: Application = {
     cookie: 'In .env:\n    SESSION_SECURE_COOKIE=true',
     database: 'mysql://USER@localhost/DATABASE',
   },
+  files: { assetSettings: /ASSET_URL|asset_url/ },
   secrets: { files: { '/database/database.sqlite': 'sqlite' } },
 };

@@ -33,6 +33,7 @@ import { spring } from './spring.js';
 import { symfony } from './symfony.js';
 import { tomcat } from './tomcat.js';
 import { uvicorn } from './uvicorn.js';
+import { webpack } from './webpack.js';
 import { wordpress } from './wordpress.js';
 import { zola } from './zola.js';
 
@@ -73,6 +74,7 @@ export const APPLICATIONS: readonly Application[] = [
   docusaurus,
   sphinx,
   mdbook,
+  webpack,
 ];
 
 /** Collects one part from each application that has it, in the order of the list. */

@@ -11,6 +11,7 @@ export const mediawiki: Application = {
     cookie: 'In LocalSettings.php:\n    $wgCookieSecure = true;',
     loginFault: 'the redirect after it leads to http unless $wgServer has https',
   },
+  files: { assetSettings: /\$wg(?:Style|Upload|ResourceBase|ExtensionAssets)Path/ },
   tables: {
     signs: [['revision.rev_page', 'text.old_text']],
     address: '$wgServer in LocalSettings.php',

@@ -17,12 +17,13 @@ export const rails: Application = {
     database: 'postgres://USER@localhost/DATABASE',
   },
   helpers: {
-    javascript_include_tag: { argument: 0, takes: 'script' },
-    stylesheet_link_tag: { argument: 0, takes: 'style' },
+    javascript_include_tag: { takes: 'script' },
+    stylesheet_link_tag: { takes: 'style' },
     favicon_link_tag: { argument: 0, takes: 'icon' },
     image_tag: { argument: 0, takes: 'image' },
     video_tag: { argument: 0, takes: 'media' },
     audio_tag: { argument: 0, takes: 'media' },
+    link_to: { takes: 'link' },
   },
-  files: { migration: /< ActiveRecord::Migration/ },
+  files: { assetSettings: /asset_host/, migration: /< ActiveRecord::Migration/ },
 };

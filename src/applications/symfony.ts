@@ -19,4 +19,5 @@ export const symfony: Application = {
     sessionCookie: /^phpsessid$/,
     loginFault: 'the redirect after it leads to http until trusted_proxies is set',
   },
+  files: { assetSettings: /(?:assets_)?base_urls/ },
 };

@@ -66,6 +66,7 @@ export const wordpress: Application = {
       beside: /^wp-includes$/,
       names: /^(?:wp-(?!config\.php)[\w-]+\.php|xmlrpc\.php|readme\.html|license\.txt)$/,
     },
+    assetSettings: /(?:WP_CONTENT|WP(?:MU)?_PLUGIN)_URL/,
     rootFile: 'wp-load.php',
     settingsFile: /wp-config\.php/,
     dumpBanner: 'WordPress',

@@ -17,6 +17,6 @@ export const READERS: Readers<Passage> = {
   json: readJson,
   toml: (passage) => readCode(passage, LANGUAGES.toml),
   serialized: readSerialized,
-  expression: (passage) => readCode(passage, LANGUAGES.expression),
-  php: (passage, from) => readCode(passage, LANGUAGES.php, from),
+  expression: (passage, target) => readCode(passage, LANGUAGES.expression, { target }),
+  php: (passage, from) => readCode(passage, LANGUAGES.php, { from }),
 };

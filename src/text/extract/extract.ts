@@ -5,7 +5,7 @@
 
 import { CORE_NAMESPACES } from '../rules/identifiers.js';
 import { Directives } from './core/directives.js';
-import type { Occurrence } from './core/occurrence.js';
+import { distinct, type Occurrence } from './core/occurrence.js';
 import { Passage, type Reader, type TextOptions, TooDeepError } from './core/passage.js';
 import { READERS } from './embedded.js';
 
@@ -75,10 +75,7 @@ export function extract(
       throw new TooDeepError('it nests too deeply to be read');
     throw error;
   }
-  occurrences.sort((a, b) => a.start - b.start);
-  const distinct = occurrences.filter(
-    (occurrence, index) => index === 0 || occurrence.start !== occurrences[index - 1]?.start,
-  );
-  if (!options.isPiece) new Directives().mark(text, distinct);
-  return distinct;
+  const found = distinct(occurrences);
+  if (!options.isPiece) new Directives().mark(text, found);
+  return found;
 }

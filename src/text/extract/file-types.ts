@@ -2,16 +2,17 @@
 
 import type { Container } from '../../base/facts.js';
 import { anyOf, inOrder, wholeWord, withExtension, wordOf } from '../../base/regexp.js';
-import { followingConstants } from './code/constants.js';
+import { followingValues } from './code/following.js';
 import { LANGUAGES, type Language } from './code/languages.js';
 import { readJson, readScript } from './code/script.js';
 import { readCode } from './code/source.js';
+import type { ScriptOptions } from './core/embedding.js';
 import type { Reader } from './core/passage.js';
 import { readLicence, readProse, readSample } from './core/prose.js';
-import { maskTemplateTags, readTemplated } from './core/templates.js';
-import { looksSerialized } from './core/value.js';
+import { maskCode, maskTemplateTags, readTemplated } from './core/templates.js';
 import { readCatalogue } from './data/catalogue.js';
 import { readPlaylist } from './data/playlist.js';
+import { readProperties } from './data/properties.js';
 import { readSerialized } from './data/serialized.js';
 import { readTable } from './data/table.js';
 import { readYaml } from './data/yaml.js';
@@ -29,12 +30,21 @@ import { readAstro, readSvelte } from './markup/components.js';
 import { readHtml } from './markup/html.js';
 import { readHaml, readPug, readSlim } from './markup/outlines.js';
 import { readXml } from './markup/xml.js';
+import { isExport, isServerScript, type Sniffed, sniffSyntax } from './sniff.js';
 import { readCss, readPreprocessedCss } from './styles/css.js';
 
 const code =
   (language: Language): Reader =>
   (passage) =>
     readCode(passage, language);
+const program = (language: Language): Reader => followingValues(code(language));
+const script = (options: ScriptOptions = {}): Reader =>
+  followingValues((passage) =>
+    readScript(passage, { ...options, isOnServer: isServerScript(passage.text) }),
+  );
+const readCoffee = followingValues((passage) =>
+  readCode(passage, LANGUAGES.coffee, { isOnServer: isServerScript(passage.text) }),
+);
 const verbatim =
   (container: Container): Reader =>
   (passage) =>
@@ -46,17 +56,21 @@ const templated =
   (passage) =>
     readTemplated(readFrontMatter(passage), reader);
 
-const readPage = followingConstants(templated(readHtml));
-const readPhp = followingConstants((passage) => readHtml(maskTemplateTags(passage, { php: true })));
+const readPage = followingValues(templated(readHtml));
+const readPhp = followingValues((passage) => readHtml(maskTemplateTags(passage, { php: true })));
+const readUnknownTemplate = templated((passage) => readHtml(passage, { prose: 'literal' }));
 const readUnknown = code(LANGUAGES.unknown);
 const MARKUP = /<\/?(?:[a-z][a-z\d]*[\s/>]|!doctype)/i;
+
+/** Razor's code as an attribute's value: `src="@(a ?? "…")"` or `src="@Url.Content("…")"`. */
+const RAZOR_VALUE = /(?<==["'])@([\w.]*\((?:[^()\n]|\([^()\n]*\))*\))/g;
+const readExpression: Reader = (passage) => passage.readAs('expression');
 
 /** A template with no markup in it may produce anything, such as a server's configuration. */
 const readTemplate: Reader = (passage) =>
   (MARKUP.test(passage.text) ? readPage : templated(readUnknown))(passage);
 
-const readText: Reader = (passage) =>
-  (EXPORT.test(passage.text.slice(0, 4096)) ? readXml : readPlainText)(passage);
+const readText: Reader = (passage) => (isExport(passage.text) ? readXml : readPlainText)(passage);
 
 const READERS: readonly (readonly [extensions: string, reader: Reader])[] = [
   ['html htm xhtml shtml', readPage],
@@ -65,7 +79,10 @@ const READERS: readonly (readonly [extensions: string, reader: Reader])[] = [
     readTemplate,
   ],
   ['jsp jspf asp aspx ascx master', readPage],
-  ['cshtml razor', (passage) => readHtml(passage, { prose: 'literal' })],
+  [
+    'cshtml razor',
+    (passage) => readHtml(maskCode(passage, RAZOR_VALUE, readExpression), { prose: 'literal' }),
+  ],
   ['php phtml php5 php7', readPhp],
   ['pug jade', readPug],
   ['haml', readHaml],
@@ -75,8 +92,9 @@ const READERS: readonly (readonly [extensions: string, reader: Reader])[] = [
   ['astro', readAstro],
   ['css', templated(readCss)],
   ['scss sass less styl pcss', templated(readPreprocessedCss)],
-  ['js mjs cjs jsx tsx', followingConstants((passage) => readScript(passage, { jsx: true }))],
-  ['ts mts cts', followingConstants(readScript)],
+  ['js mjs cjs jsx tsx', script({ jsx: true })],
+  ['ts mts cts', script()],
+  ['coffee', readCoffee],
   ['json jsonc json5 jsonl ndjson jsonld geojson webmanifest', readJson],
   ['yaml yml cff', readYaml],
   ['toml', code(LANGUAGES.toml)],
@@ -97,18 +115,21 @@ const READERS: readonly (readonly [extensions: string, reader: Reader])[] = [
     templated(readXml),
   ],
   [
-    'c h cc cpp cxx hpp cs java kt kts scala groovy gradle go rs swift dart m mm proto',
-    code(LANGUAGES.c),
+    'c h cc cpp cxx hpp java kt kts scala groovy gradle go rs swift dart m mm proto',
+    program(LANGUAGES.c),
   ],
-  ['py pyi', code(LANGUAGES.python)],
-  ['rb rake gemspec', code(LANGUAGES.ruby)],
-  ['pl pm', code(LANGUAGES.perl)],
+  ['cs', program(LANGUAGES.csharp)],
+  ['vb vbs', program(LANGUAGES.basic)],
+  ['py pyi', program(LANGUAGES.python)],
+  ['rb rake gemspec', program(LANGUAGES.ruby)],
+  ['pl pm', program(LANGUAGES.perl)],
   ['ex exs', code(LANGUAGES.elixir)],
   ['sh bash zsh fish r ps1 tf cmake mk conf', code(LANGUAGES.shell)],
   ['lua hs elm', code(LANGUAGES.dashes)],
   ['el lisp clj cljs scm', code(LANGUAGES.lisp)],
   ['erl tex sty', code(LANGUAGES.percent)],
-  ['ini cfg properties env', code(LANGUAGES.ini)],
+  ['ini cfg env', code(LANGUAGES.ini)],
+  ['properties', readProperties],
   ['dtd ent', verbatim('dtd')],
   ['rdf rdfs owl ttl n3 nt nq trig sparql rq', verbatim('rdf')],
   ['patch diff rej', verbatim('patch')],
@@ -156,26 +177,20 @@ const BY_NAME: readonly (readonly [RegExp, Reader])[] = [
   [PROSE_NAME, readPlainText],
 ];
 
-const EXPORT = /^\s*(?:<\?xml[^>]*>\s*)?(?:<!--(?:(?!-->).)*-->\s*)*<(?:rss|feed)[\s>]/s;
-
-/** Recognises HTML by its start, since a site generator's includes often have no extension. */
-const PAGE_START = inOrder(
-  {
-    templateTags: /^\s*(?:\{%[^%]*%\}\s*)*</,
-    element: wordOf(String.raw`!doctype\shtml html div script iframe link img span section`),
-    end: /[\s>]/,
-  },
-  'i',
-);
-
-const sniff: Reader = (passage) => {
-  const head = passage.text.slice(0, 256);
-  if (/^(?:#!.*)?\s*</.test(head) && /<\?(?:php\s|=)/.test(passage.text)) readPhp(passage);
-  else if (PAGE_START.test(head)) readPage(passage);
-  else if (EXPORT.test(passage.text.slice(0, 4096))) readXml(passage);
-  else if (looksSerialized(head)) readSerialized(passage.with({ content: true }));
-  else readUnknown(passage);
+const SNIFFED: Record<Sniffed, Reader> = {
+  php: readPhp,
+  page: readPage,
+  template: readUnknownTemplate,
+  xml: readXml,
+  serialized: (passage) => readSerialized(passage.with({ content: true })),
+  script: script({ jsx: true }),
+  perl: program(LANGUAGES.perl),
+  python: program(LANGUAGES.python),
+  ruby: program(LANGUAGES.ruby),
+  unknown: readUnknown,
 };
+
+const sniff: Reader = (passage) => SNIFFED[sniffSyntax(passage.text)](passage);
 
 const sniffOrProse: Reader = (passage) =>
   (looksLikeProse(passage.text) ? readPlainText : sniff)(passage);

@@ -5,6 +5,7 @@ import { allOf } from '../../applications/list.js';
 import { anyOf, inOrder, wholeWord, wordOf } from '../../base/regexp.js';
 import { lookUp } from './elements.js';
 import type { Slot } from './loads.js';
+import { wordsOf } from './names.js';
 import type { Use } from './uses.js';
 
 /**
@@ -52,7 +53,7 @@ const HTTP_CLIENT = inOrder({
   start: /^/,
   client: wordOf(String.raw`\$ jQuery axios \$http ky`),
   dot: /\./,
-  method: wordOf('ajax get getJSON post put patch delete head'),
+  method: wordOf('ajax get getJSON jsonp post put patch delete head'),
   end: /$/,
 });
 
@@ -64,8 +65,11 @@ export interface Call {
 
 export function useInHelper({ callee, argument }: Call): Use | undefined {
   const helper = HELPERS.get(callee);
-  return helper?.argument === argument ? USE_OF[helper.takes] : undefined;
+  return helper && (helper.argument ?? argument) === argument ? USE_OF[helper.takes] : undefined;
 }
+
+export const setsAttribute = (callee: string): boolean =>
+  /^(?:(?:set|add|write|merge)_?attribute|attr|prop)$/i.test(callee);
 
 /** What kind of file a call expects, where its use does not already say so. */
 export function slotOfCall(callee: string): Slot | undefined {
@@ -100,6 +104,9 @@ const NAMES_A_NAMESPACE = anyOf({
 });
 const REPLACES = /^(?:replace(?:all)?|str_i?replace|g?sub)$/i;
 
+export const comparesText = (callee: string): boolean =>
+  (COMPARES.test(callee) || REPLACES.test(callee)) && !/^(?:assert|expect|to[A-Z])/.test(callee);
+
 /**
  * Whether the call searches for this argument, compares it or uses it as a namespace. Changing such
  * an argument changes what the code does.
@@ -109,6 +116,34 @@ export const takesName = (call: Call): boolean =>
   (COMPARES.test(call.callee) ||
     NAMES_A_NAMESPACE.test(call.callee.replace('Namespace', 'namespace')) ||
     (call.argument === 0 && REPLACES.test(call.callee)));
+
+/** Every word of such a function's name is one of these: `esc_url`, `htmlspecialchars`, `Html.Raw`. */
+const ESCAPES =
+  wholeWord(`[eh] esc escape html htmlspecialchars htmlentities xml attr attribute raw safe clean sanitize
+  [lr]?trim strip freeze to s string str url asset path content resolve trust as resource s?printf format`);
+/** These give their last argument if a setting is missing. */
+const FALLS_BACK = wholeWord(
+  'default get fetch getenv env config setting getProperty get_option get_theme_mod apply_filters',
+);
+
+/** Whether the call's result is this argument, or starts with it, once it stands in a page. */
+export function passesOn({ callee, argument }: Call): boolean {
+  if (FALLS_BACK.test(callee)) return argument === 1 || callee === 'default';
+  const words = wordsOf(callee);
+  return argument === 0 && words.length > 0 && words.every((word) => ESCAPES.test(word));
+}
+
+const ABOUT_TEXT =
+  /encode|btoa|md5|sha\d|hash|digest|^sign|^(?:log|warn|info|debug|alert)$|error$/i;
+const TAKES_KEY = /^(?:[gs]et|delete|(?:[gs]et|remove)Item)$/;
+
+/** Whether the call takes the argument as text to show, encode or look up, and not to load. */
+export const keepsText = ({ callee, argument }: Call): boolean =>
+  ABOUT_TEXT.test(callee) || (argument === 0 && TAKES_KEY.test(callee));
+
+/** Whether the function adds its argument to some output. */
+export const writesOut = (callee: string): boolean =>
+  /^(?:append\w*|f?write\w*|f?print\w*|puts|echo|push)$/i.test(callee);
 
 const TRANSLATES =
   wholeWord(String.raw`N?_{1,2}(?:e|x|ex|nx?|n_noop|nx_noop|[a-df-z])? [a-z]?[np]{0,2}_?gettext(?:_lazy|_noop)?

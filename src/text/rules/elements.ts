@@ -207,7 +207,11 @@ export const showsThread = (name: string): boolean =>
   THREAD.test(name) || /^(?:Comments|Like)$|^comments\b/.test(name);
 
 export function roleOfAttribute(element: Element, attribute: string): AttributeRole {
-  const name = attribute === 'xlink:href' ? 'href' : attribute;
+  // SVG, AngularJS and Thymeleaf have their own spellings of these attributes.
+  const name = attribute.replace(
+    /^(?:xlink:|(?:data-)?ng-|th:)(?=(?:href|src|srcset|action)$)/,
+    '',
+  );
   const rule = lookUp(RULES, `${element.name} ${name}`) ?? lookUp(RULES, `* ${name}`);
   if (rule) return apply(rule, element);
   if (/^on[a-z]+$/.test(name)) return 'script';
@@ -240,6 +244,26 @@ export function useOfRole(role: AttributeRole): Use | undefined {
       return role;
   }
 }
+
+/**
+ * Matches the start of an HTML element that can load or link, or that only pages have. Names that
+ * other XML has too, such as `link` and `source`, count only with an attribute of HTML's.
+ */
+export const HTML_TAG = anyOf(
+  {
+    element: inOrder({
+      open: /</,
+      name: wordOf(
+        'a area audio base div embed form frame html iframe img object script span video',
+      ),
+      end: /(?=[\s>\ufffc])/,
+    }),
+    withAttribute:
+      /<(?:link|source|input|meta|param|body|table|td)\s[^<>]*\b(?:rel|src|content|value|background)=/,
+    withStyle: /<style\b|<\w+\s[^<>]*\bstyle=/,
+  },
+  'i',
+);
 
 export const VOID_ELEMENTS: ReadonlySet<string> = new Set(
   'area base basefont bgsound br col embed frame hr image img input keygen link meta param source track wbr'.split(

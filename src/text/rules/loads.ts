@@ -1,6 +1,7 @@
 // A slot is the type of resource that a place in a text expects, such as a script or an image. The
 // reader that finds a URL records its slot.
 import type { Load } from '../../base/model.js';
+import { wholeWord } from '../../base/regexp.js';
 import { lookUp } from './elements.js';
 import type { Use } from './uses.js';
 
@@ -36,6 +37,29 @@ export function slotOfAttribute(element: string, attribute: string): Slot | unde
   // Each lazy loader has attributes of its own.
   if (element === 'img' && attribute.startsWith('data-')) return 'image';
   return lookUp(SLOTS, `${element} ${attribute}`) ?? lookUp(SLOTS, element);
+}
+
+const ENDINGS: readonly (readonly [Load, RegExp])[] = [
+  ['script', wholeWord('m?js swf', 'i')],
+  ['style', wholeWord('css', 'i')],
+  ['font', wholeWord('woff2? [ot]tf eot', 'i')],
+  ['image', wholeWord('a?png jpe?g gif webp avif svg bmp ico cur', 'i')],
+  ['media', wholeWord('mp[34] m4[av] og[agv] wav webm flv mov aac flac opus m3u8 mpd vtt', 'i')],
+];
+const JSONP = /[?&](?:json|jsonp_?)?(?:callback|jsonp)=(?!https?(?::|%3a))/i;
+/** A value of such a name is for people to follow, whatever it leads to. */
+export const namesLink = (name: string): boolean =>
+  /(?:href|link|homepage|website|download|documentation|docs)s?(?:_?url)?$/i.test(name);
+
+/**
+ * What a browser's code would load the URL as, if its ending, its query or its name shows that. `name` is
+ * the key or variable that the URL is given to.
+ */
+export function loadByAddress(url: string, name: string): Load | 'request' | undefined {
+  const ending = /^\w+:\/\/[^/?#]*\/[^?#]*\.(\w+)(?:[?#]|$)/.exec(url)?.[1] ?? '';
+  const load = ENDINGS.find(([, endings]) => endings.test(ending))?.[0];
+  if (namesLink(name)) return load === 'style' ? load : undefined;
+  return load ?? (JSONP.test(url) || /(?:^|_)src$|Src$/.test(name) ? 'request' : undefined);
 }
 
 /**

@@ -36,6 +36,13 @@ export function maskSecrets(href: string): string {
     );
 }
 
+/**
+ * Whether the only secret is an API's key. A page hands such a key to every visitor, and it signs
+ * nothing, so it works whatever the scheme is.
+ */
+export const carriesOnlyKey = (href: string): boolean =>
+  !carriesSecret(href.replace(/([?&;])(?:api[-_]?)?key=/gi, '$1'));
+
 /** Gives the same answer before and after masking. The fragment is ignored, as it is never sent. */
 export const carriesSecret = (href: string): boolean =>
   USER_INFO.test(href) ||

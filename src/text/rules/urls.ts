@@ -70,6 +70,19 @@ export function literalOrigin(written: string): URL | undefined {
   return origin ? parseUrl(origin[0]) : undefined;
 }
 
+const PIECE = /\{\{.*?\}\}|[$#]?\{[^{}]*\}|<[%?].*?>|\$\w+|%(?:\(\w+\)|\d\$)?[sd]/g;
+
+/**
+ * For a URL whose host is built from pieces but ends in a fixed domain, the host with `*` for each
+ * piece. So `http://{name}.comments.test/a.js` gives `*.comments.test`.
+ */
+export function hostWithPieces(written: string): string | undefined {
+  const host = /^(?:http|ws):\/\/([\w*.-]*\*[\w-]*(?:\.[\w-]+){2,})[/?]/i.exec(
+    written.replace(PIECE, '*'),
+  );
+  return host?.[1]?.toLowerCase();
+}
+
 /**
  * Percent-encodes all that could end a URL or start something else in any syntax: quotes, brackets,
  * separators, marks of comments and templates, and punctuation at the end. Only `&` is then left

@@ -18,6 +18,8 @@ export type Use =
   | 'request'
   /** Loaded as an image, audio or video. */
   | 'passive'
+  /** A setting that an application puts before the paths of its scripts, styles and pictures. */
+  | 'prefix'
   | 'form'
   | 'hyperlink'
   /** A value in data whose name says that it is an address. */
@@ -61,7 +63,7 @@ export function useWithin(enclosure: Enclosure | undefined, use: Use): Use {
       return use;
     case 'dormant':
     case 'inert':
-      return isResolved(use) ? 'hyperlink' : use;
+      return isResolved(use) || use === 'prefix' ? 'hyperlink' : use;
     case 'comment':
       return use === 'literal' ? use : 'text';
     case 'sample':
@@ -80,6 +82,7 @@ export function classify(href: string, hostname: string, use: Use): Kind {
     case 'active':
     case 'accessory':
     case 'request':
+    case 'prefix':
       return 'blocked';
     case 'passive':
       // Mixed Content §4.1: a request to an IP address is not upgraded.

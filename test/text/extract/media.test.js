@@ -9,7 +9,7 @@ itReads([
   [
     'players',
     'a.js',
-    'p.setup({ file: "«link»http://a.test/1.mp4", source: "«literal»http://a.test/2" }); hls.loadSource("«link»http://a.test/3.m3u8")',
+    'p.setup({ file: "«autoupgraded»http://a.test/1.mp4", source: "«literal»http://a.test/2" }); hls.loadSource("«autoupgraded»http://a.test/3.m3u8")',
   ],
   [
     'a stream',

@@ -7,10 +7,12 @@ interface Grammar {
   blockComment?: readonly [open: string | RegExp, close: string];
   /** The marks that open a string, longest first. */
   quotes: readonly string[];
-  /** Opens a string that runs to the matching bracket, as `%q(` does. */
+  /** Opens a string that runs to the matching bracket or sign, as `%q(` and `qq|` do. */
   bracketQuote?: RegExp;
   /** Quotes inside which a backslash is not an escape. */
   raw?: readonly string[];
+  /** Marks that open a string in which a quote is doubled, and a backslash is not an escape. */
+  doubling?: readonly string[];
   /** An ordinary string may run over several lines. Triple quotes and backticks always may. */
   multiline?: boolean;
   /**
@@ -50,7 +52,8 @@ function language(grammar: Grammar): Language {
     [...quotes, ...(bracketQuote ? [bracketQuote] : [])].map(sourceOf).join('|'),
     '[a-zA-Z]+:\\/\\/',
   ];
-  const other = '[\\w$@]+(?:-[a-zA-Z]\\w*)*|[!=]==?|[=-]>|[:=]=|=~|<>|::|\\.\\.|\\S';
+  const other =
+    '[\\w$@]+(?:-[a-zA-Z]\\w*)*|[!=]==?|[=-]>|[:=+.]=|\\|\\||&&|\\?\\?|=~|<>|::|\\.\\.|\\S';
   return {
     ...grammar,
     tokens: new RegExp(`${groups.map((group) => `(${group})`).join('|')}|${other}`, 'gm'),
@@ -64,6 +67,9 @@ const BOTH = ['"', "'"];
 const TRIPLE = ['"""', "'''", ...BOTH];
 const SHELL_HEREDOC = /<<[-~]?["']?([A-Z_]\w*)["']?/y;
 
+const VERBATIM = ['@$"', '$@"', '@"'];
+
+const C = { lineComment: /\/\//, blockComment: C_BLOCK, insight: 'markup' } as const;
 const SHELL: Grammar = {
   lineComment: HASH,
   quotes: BOTH,
@@ -73,8 +79,9 @@ const SHELL: Grammar = {
 };
 const PERL: Grammar = {
   ...SHELL,
+  insight: 'markup',
   blockComment: [/^=(?:head\d|pod|over|item|encoding)\b/, '\n=cut'],
-  bracketQuote: /(?:(?<![\w)\]])%[qQwW]?|(?<![>&%-])q[qw]?)[({[]/,
+  bracketQuote: /(?:(?<![\w)\]])%[qQwW]?|(?<![>&%-])q[qw]?)[({[]|(?<![\w>&%$@-])qq[|~!]/,
   neverInString: /\n\r?\n=(?:head\d|pod|encoding)\b/,
 };
 /**
@@ -100,29 +107,42 @@ const PHP_OPAQUE = [
 ].join('|');
 
 export const LANGUAGES = {
-  c: language({
-    lineComment: /\/\//,
-    blockComment: C_BLOCK,
-    quotes: ['"""', '`', ...BOTH],
-    raw: ['`'],
+  c: language({ ...C, quotes: ['"""', '`', ...BOTH], raw: ['`'] }),
+  csharp: language({ ...C, quotes: [...VERBATIM, '"""', ...BOTH], doubling: VERBATIM }),
+  basic: language({
+    lineComment: /'/,
+    quotes: ['"'],
+    doubling: ['"'],
+    joiners: ['&', '+'],
+    insight: 'markup',
   }),
+  coffee: language({ lineComment: /#/, quotes: TRIPLE, insight: 'script' }),
   python: language({
     lineComment: /#/,
     quotes: TRIPLE,
     joiners: ['+', '%'],
     docstring: PYTHON_DOCSTRING,
+    insight: 'markup',
   }),
   perl: language(PERL),
-  ruby: language({ ...PERL, insight: 'markup' }),
-  elixir: language({ ...SHELL, quotes: TRIPLE, docstring: /@\w*doc +(?:~[sS])?$/ }),
+  ruby: language({ ...PERL, joiners: ['+', '%'] }),
+  elixir: language({
+    ...SHELL,
+    insight: 'markup',
+    joiners: ['<>'],
+    quotes: TRIPLE,
+    docstring: /@\w*doc +(?:~[sS])?$/,
+  }),
+  /** Markup in quotes is not read, since here it is mostly what `sed` or a server searches for. */
   shell: language(SHELL),
   dashes: language({
     lineComment: /--/,
     blockComment: ['--[[', ']]'],
     quotes: BOTH,
     joiners: ['..', '++'],
+    insight: 'markup',
   }),
-  lisp: language({ lineComment: /;/, quotes: ['"'], multiline: true }),
+  lisp: language({ lineComment: /;/, quotes: ['"'], multiline: true, insight: 'markup' }),
   percent: language({ lineComment: /(?<!\S)%/, quotes: ['"'] }),
   ini: language({ lineComment: /(?<=^[ \t]{0,40})[#;]/, quotes: BOTH }),
   toml: language({ lineComment: /#/, quotes: TRIPLE, raw: ["'", "'''"], insight: 'data' }),
@@ -138,7 +158,12 @@ export const LANGUAGES = {
     statements: new RegExp(`(?:${PHP_CODE}(?:(?:${PHP_OPAQUE})${PHP_CODE}){0,500};){0,500}`, 'y'),
   }),
   /** What stands between a template's delimiters. */
-  expression: language({ quotes: ['`', ...BOTH], multiline: true, joiners: ['+', '~', '|'] }),
+  expression: language({
+    quotes: ['`', ...BOTH],
+    multiline: true,
+    joiners: ['+', '~'],
+    insight: 'markup',
+  }),
   /** Only a line that starts with a mark and a space is trusted to be a comment. */
   unknown: language({ lineComment: /(?<=^[ \t]{0,40})(?:#+|\/\/+|;;+)(?=\s)/, quotes: BOTH }),
 } satisfies Record<string, Language>;

@@ -21,7 +21,8 @@ interface OpenTemplate {
   /** The `${…}` parts, with offsets from the start of the template's text. */
   holes: Range[];
   hasHit: boolean;
-  before: string[];
+  /** The walker's position before the template. */
+  before: number;
 }
 
 class ScriptReader {
@@ -112,7 +113,8 @@ class ScriptReader {
               'identifier',
               'pattern',
             );
-          walker.push('/ /');
+          // The text is kept only where it may be a test of the page's scheme.
+          walker.push(/^\/\^?https?:?\//.test(value) ? value : '/ /');
           break;
         case 'JSXIdentifier':
           jsx.identifier(value);
@@ -171,7 +173,7 @@ class ScriptReader {
     const { passage, walker, templates } = this;
     if (type === 'TemplateHead') {
       checkNesting(
-        templates.push({ start: start + 1, holes: [], hasHit: false, before: walker.snapshot() }),
+        templates.push({ start: start + 1, holes: [], hasHit: false, before: walker.position }),
       );
     }
     const template = templates.at(-1);

@@ -1,11 +1,22 @@
 // Source code in languages with no reader of their own: comments, strings and the tokens between
 // them.
 
+import { underKey } from '../../../base/facts.js';
+import { HTML_TAG } from '../../rules/elements.js';
+import { prefixesAssets } from '../../rules/names.js';
 import { readComment } from '../core/comments.js';
-import { BACKSLASHES, findUnescaped, QUOTES_ONLY } from '../core/escapes.js';
+import type { WalkerOptions } from '../core/embedding.js';
+import {
+  BACKSLASHES,
+  DOUBLED_QUOTES,
+  findClosingQuote,
+  findUnescaped,
+  QUOTES_ONLY,
+} from '../core/escapes.js';
 import { keepingLayout } from '../core/layout.js';
 import type { Passage } from '../core/passage.js';
 import { findUrlEnd, readProse } from '../core/prose.js';
+import { recordUrl } from '../core/record.js';
 import type { Language } from './languages.js';
 import { TokenWalker } from './token-walker.js';
 
@@ -16,7 +27,14 @@ function endOfLine(text: string, from: number): number {
   return LINE_END.exec(text)?.index ?? text.length;
 }
 
-const CLOSING: Record<string, string> = { '(': ')', '[': ']', '{': '}' };
+const CLOSING: Record<string, string> = {
+  '(': ')',
+  '[': ']',
+  '{': '}',
+  '|': '|',
+  '~': '~',
+  '!': '!',
+};
 
 /** Where the bracket just before `start` is closed, or -1. */
 function findBalanced(text: string, start: number): number {
@@ -24,8 +42,9 @@ function findBalanced(text: string, start: number): number {
   let depth = 1;
   for (let at = start; at < text.length; at++) {
     if (text[at] === '\\') at++;
+    else if (text[at] === close) depth--;
     else if (text[at] === text[start - 1]) depth++;
-    else if (text[at] === close && --depth === 0) return at;
+    if (depth === 0) return at;
   }
   return -1;
 }
@@ -40,8 +59,10 @@ class CodeReader {
   constructor(
     private readonly passage: Passage,
     private readonly language: Language,
+    options: Partial<WalkerOptions>,
   ) {
     this.walker = new TokenWalker({
+      ...options,
       insight: language.insight ?? 'none',
       joiners: language.joiners,
     });
@@ -66,6 +87,7 @@ class CodeReader {
       if (block) at = this.blockComment(at);
       else if (line) at = this.lineComments(at);
       else if (heredoc) at = this.heredoc(start);
+      else if (quote && language.doubling?.includes(quote)) at = this.doubling(at);
       else if (quote)
         at = quote.slice(-1) in CLOSING ? this.bracketed(at) : this.string(start, quote);
       else if (scheme) at = this.bareUrl(start, at);
@@ -123,10 +145,11 @@ class CodeReader {
     const from = start + head.length;
     closing.lastIndex = from;
     const end = closing.exec(text)?.index ?? text.length;
-    this.walker.pushString(
-      '""',
-      this.passage.hasHit(from, end) ? this.passage.slice(from, end) : undefined,
-    );
+    const value = this.passage.hasHit(from, end) ? this.passage.slice(from, end) : undefined;
+    // A shell script's here-document is text that it writes, and never a pattern.
+    const isPage = value && !this.language.insight && HTML_TAG.test(value.text);
+    if (isPage) value.inside('string').readAs('html', { prose: 'literal' });
+    this.walker.pushString('""', isPage ? undefined : value);
     return Math.max(end, closing.lastIndex);
   }
 
@@ -157,6 +180,17 @@ class CodeReader {
     return end + quote.length;
   }
 
+  private doubling(start: number): number {
+    const { passage } = this;
+    const end = findClosingQuote(passage.text, start - 1, false);
+    if (end < 0) return start;
+    this.walker.pushString(
+      passage.text.slice(start - 1, end + 1),
+      passage.hasHit(start, end) ? passage.slice(start, end).unescape(DOUBLED_QUOTES) : undefined,
+    );
+    return end + 1;
+  }
+
   private bracketed(start: number): number {
     const { passage } = this;
     const end = this.bracketsClose ? findBalanced(passage.text, start) : -1;
@@ -173,9 +207,11 @@ class CodeReader {
     const { passage } = this;
     const end = Math.max(afterScheme, findUrlEnd(passage.text, start));
     const lead = Math.max(0, start - 60);
+    const [, setting = ''] = /(\w+) *= *$/.exec(passage.text.slice(lead, start)) ?? [];
+    if (prefixesAssets(setting)) recordUrl(passage, start, end, 'prefix', underKey(setting));
     // The prose reader gets the text before the URL as context only, since any URL in that text has
     // been read already.
-    if (passage.hasHit(start, end))
+    else if (passage.hasHit(start, end))
       readProse(passage.slice(lead, end), 'literal', 'code', start - lead);
     this.walker.push('://');
     return end;
@@ -183,6 +219,10 @@ class CodeReader {
 }
 
 /** Reads from `from` to the language's exit mark, and gives the offset after it. */
-export function readCode(passage: Passage, language: Language, from = 0): number {
-  return new CodeReader(passage, language).read(from);
+export function readCode(
+  passage: Passage,
+  language: Language,
+  { from = 0, ...options }: Partial<WalkerOptions> & { from?: number } = {},
+): number {
+  return new CodeReader(passage, language, options).read(from);
 }

@@ -1,10 +1,9 @@
 // How a string in code or data is used, judged from the few tokens around it.
-// Tokens are their own source text, so a string still has its quotes.
 
 import { anyApplication } from '../../../applications/list.js';
-import { inCall } from '../../../base/facts.js';
+import { inCall, underKey } from '../../../base/facts.js';
 import {
-  type Call,
+  setsAttribute,
   slotOfCall,
   takesName,
   translates,
@@ -12,29 +11,18 @@ import {
   useOfArgument,
 } from '../../rules/calls.js';
 import { roleOfAttribute, roleOfName, useOfRole } from '../../rules/elements.js';
-import { feedsPlayer, holdsOnlyNames, isMediaFile, meaningOfName } from '../../rules/names.js';
+import {
+  feedsPlayer,
+  holdsOnlyNames,
+  isMediaFile,
+  meaningOfName,
+  prefixesAssets,
+} from '../../rules/names.js';
 import type { Use } from '../../rules/uses.js';
 import type { Target } from '../core/embedding.js';
 import { containerOfKey } from '../core/value.js';
-
-/** An open bracket. */
-export interface Frame {
-  bracket: string;
-  /** The tokens before the bracket, nearest first. */
-  before: readonly string[];
-  argument: number;
-  /** What a string that fills the whole bracket is for, as in JSX's `src={…}`. */
-  target?: Target;
-}
-
-export interface Surroundings {
-  /** The tokens before the string, nearest first. */
-  before: readonly string[];
-  /** The brackets that are open around the string, outermost first. */
-  frames: readonly Frame[];
-  /** The element that a variable is known to hold. */
-  elementOf(variable: string): string | undefined;
-}
+import { bareCallOf } from './expressions.js';
+import { callOf, type Frame, isString, isWord, type Surroundings, unquoted } from './tokens.js';
 
 const COMPARISONS = new Set([
   '==',
@@ -52,9 +40,6 @@ const COMPARISONS = new Set([
   '-ne',
 ]);
 const LABELS = new Set(['case', 'when']);
-const isWord = (token = ''): boolean => /^[\p{L}_$@]/u.test(token);
-const isString = (token = ''): boolean => /^["'`]/.test(token);
-const unquoted = (token = ''): string => (isString(token) ? token.slice(1, -1) : token);
 
 /** The key or variable that the next value is given to. */
 function assignedName(before: readonly string[]): string {
@@ -65,17 +50,6 @@ function assignedName(before: readonly string[]): string {
   return operator === '=' || operator === ':' || operator === ':=' || operator === '=>'
     ? unquoted(name)
     : '';
-}
-
-function callOf({
-  bracket,
-  before: [callee = '', dot, object = ''],
-  argument,
-}: Frame): Call | undefined {
-  const isMethod = dot === '.' || dot === '?.' || dot === '->' || dot === '::';
-  return bracket === '(' && isWord(callee)
-    ? { callee, object: isMethod ? object : '', argument }
-    : undefined;
 }
 
 /**
@@ -125,12 +99,13 @@ function loadOf({ before, frames, elementOf }: Surroundings, value: string): Tar
   const outer = frames.at(-2);
   const frame = frames.at(-1);
   // In Ruby, a call needs no parentheses around its arguments.
-  const bare = { object: '', callee: previous ?? '', argument: 0 };
-  if (!frame || (previous !== '(' && previous !== ',' && !useInHelper(bare))) return undefined;
-  const own = useInHelper(bare) ? bare : callOf(frame);
+  const bare = bareCallOf(before);
+  const helper = bare && useInHelper(bare) ? bare : undefined;
+  if (!frame || (previous !== '(' && previous !== ',' && !helper)) return undefined;
+  const own = helper ?? callOf(frame);
   const call = own?.callee === 'URL' && own.argument === 0 && outer ? callOf(outer) : own;
   if (!call) return undefined;
-  if (/^(?:setAttribute|attr|prop)$/.test(call.callee) && call.argument === 1 && isString(second)) {
+  if (setsAttribute(call.callee) && call.argument === 1 && isString(second)) {
     const name = unquoted(second);
     const named =
       meaningOfName(name) === 'identifier'
@@ -139,7 +114,8 @@ function loadOf({ before, frames, elementOf }: Surroundings, value: string): Tar
           ? 'variable'
           : undefined;
     const use = useOfProperty(elementOf(call.object), name, value) ?? named;
-    return use && { use, container: inCall(call.callee) };
+    // An attribute called `src` means the same in any language.
+    return use && { use, container: inCall(call.callee), isSure: name === 'src' };
   }
   // `open` is taken for XMLHttpRequest's only if its first argument is a method such as "GET".
   if (
@@ -167,19 +143,45 @@ function nameOf({ before, frames }: Surroundings): string {
   return assignedName(isItem ? frame.before : before);
 }
 
-/** Judges a string's use from the tokens before it. The use is `literal` if they say nothing. */
-export function targetFromBefore(surroundings: Surroundings, value: string): Target {
+/** The name of a setting, in `NAME = …`, `config['NAME'] = …` or PHP's `define('NAME', …)`. */
+function settingOf(surroundings: Surroundings): string {
+  const [previous, second, third, fourth] = surroundings.before;
+  if (previous === ',' && fourth === 'define') return unquoted(second);
+  return previous === '=' && second === ']' ? unquoted(third) : nameOf(surroundings);
+}
+
+/** The target of a value that stands here, if the place alone settles its use. */
+function knownTarget(surroundings: Surroundings, value: string): Target | undefined {
+  const frame = surroundings.frames.at(-1);
+  if (frame?.target && (surroundings.before[0] ?? '') === frame.bracket) return frame.target;
+  const setting = settingOf(surroundings);
+  if (prefixesAssets(setting)) return { use: 'prefix', container: underKey(setting), isSure: true };
+  return loadOf(surroundings, value);
+}
+
+/**
+ * Judges a string's use from the tokens before it, or before the `outer` expression that it may be
+ * the value of. The use is `literal` if they say nothing.
+ */
+export function targetFromBefore(
+  surroundings: Surroundings,
+  outer: Surroundings,
+  value: string,
+): Target {
   const { before, frames } = surroundings;
   const [previous = ''] = before;
   const frame = frames.at(-1);
   if (COMPARISONS.has(previous) || LABELS.has(previous))
     return { use: 'identifier', container: 'comparison' };
-  if (frame?.target && previous === frame.bracket) return frame.target;
-  const load = loadOf(surroundings, value);
-  if (load) return load;
+  const known =
+    knownTarget(surroundings, value) ??
+    (outer === surroundings ? undefined : knownTarget(outer, value));
+  if (known) return known;
 
   const name = nameOf(surroundings);
-  const call = frame && callOf(frame);
+  // A list that is an argument belongs to its call.
+  const around = frame?.bracket === '[' ? frames.at(-2) : frame;
+  const call = around && callOf(around);
   const container = containerOfKey(name) ?? (call ? inCall(call.callee) : 'string');
   const isIndex =
     previous === '[' &&
@@ -239,10 +241,3 @@ export function isNameFromAfter(
   if (next === ':') return previous === '{' || previous === ',';
   return next === '.' && takesName({ object: '', callee: second, argument: 1 });
 }
-
-/** Whether more is appended to the string. `joiners` are the language's operators for that. */
-export const isContinued = (
-  [next = '', second]: readonly string[],
-  joiners: readonly string[],
-): boolean =>
-  joiners.includes(next) || (next === '.' && (second === 'concat' || second === 'format'));

@@ -2,6 +2,7 @@
 import type { Container } from '../../../base/facts.js';
 import type { AttributeRole } from '../../rules/elements.js';
 import { isResolved, type Use } from '../../rules/uses.js';
+import type { Target } from './embedding.js';
 import type { Range } from './occurrence.js';
 import { HOLE, type Passage } from './passage.js';
 import { readProse } from './prose.js';
@@ -32,9 +33,33 @@ export function refreshTarget(content: string): Range {
   return { start: lead.length, end: close < 0 ? content.length : close };
 }
 
+/** Matches a value that starts with an expression of JSP, Thymeleaf, FreeMarker or Smarty. */
+const EXPRESSION = /^([$#@]?\{)(.*?)\}(?![^{]*\})/s;
+
+function readExpression(value: Passage, { start, end }: Range, { use, container }: Target): void {
+  const code = value.slice(start, end);
+  const isWhole = end + 1 === value.text.length;
+  // Thymeleaf's `@{http://…(a=1)}` has no quotes, and has its query in parentheses.
+  const bare = /^http:[^(]*/.exec(code.text)?.[0];
+  if (bare) {
+    const url = code.slice(0, bare.length);
+    recordWhole(isWhole && bare === code.text ? url : url.openEnded(), use, container);
+  } else {
+    const target = { use, container, slot: value.scope.slot, isSure: true };
+    code.readAs('expression', isWhole ? target : undefined);
+  }
+}
+
 function readUrl(value: Passage, use: Use, container: Container): void {
   const scheme = /^\s*javascript:/i.exec(value.text);
+  const [, open = '', code = ''] = EXPRESSION.exec(value.text) ?? [];
   if (scheme) value.slice(scheme[0].length).inside(container).readAs('script');
+  else if (open)
+    readExpression(
+      value,
+      { start: open.length, end: open.length + code.length },
+      { use, container },
+    );
   // If the value starts with a template tag, the template chooses among URLs or puts something in
   // front of one, so their use is unknown.
   else if (!recordWhole(value, use, container) && value.text.startsWith(HOLE))

@@ -23,7 +23,7 @@ export type Insight =
    * Printed markup, helper calls and the keys of settings count. A variable's name alone does not.
    */
   | 'template'
-  /** Only markup and the helper calls of known applications count. */
+  /** Only HTML, CSS, and the helper calls and settings of known applications count. */
   | 'markup'
   /** Every string is a literal or an identifier. */
   | 'none';
@@ -35,6 +35,8 @@ export interface WalkerOptions {
   target?: Target;
   /** The use of every value, as in an import map. */
   valueUse?: Use;
+  /** The script is not run by a browser. */
+  isOnServer?: boolean;
 }
 
 export interface ScriptOptions extends Partial<WalkerOptions> {
@@ -60,8 +62,8 @@ export interface Readers<Text> {
   json(text: Text, valueUse?: Use): void;
   toml(text: Text): void;
   serialized(text: Text): void;
-  /** What stands between a template's delimiters. */
-  expression(text: Text): void;
+  /** What stands between a template's delimiters. `target` is what its value is given to. */
+  expression(text: Text, target?: Target): void;
   /** Reads from `from` to the closing tag, and gives the offset after it. */
   php(text: Text, from?: number): number;
 }

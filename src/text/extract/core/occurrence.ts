@@ -1,7 +1,7 @@
 // The types of what readers produce: an occurrence, and what it records about its surroundings.
 
 import type { Container } from '../../../base/facts.js';
-import type { Dependence, Hold, Kind } from '../../../base/model.js';
+import type { Dependence, Hold, Kind, Load } from '../../../base/model.js';
 import type { Slot } from '../../rules/loads.js';
 import type { Use } from '../../rules/uses.js';
 import type { Layer } from './layer.js';
@@ -75,6 +75,33 @@ export interface Dependent {
   message?: Message;
 }
 
+/** What is known of a URL that is a whole string in a program. */
+export interface InCode {
+  isInBrowser: boolean;
+  /** A browser runs the code, and nothing in it rules out that the URL is loaded. */
+  mayLoad: boolean;
+  /** What the URL would be loaded as, to judge by its ending or its query. */
+  looksLike?: Load | 'request';
+  /** If the code is in a template tag, the tag may print the string. */
+  isPrinted: boolean;
+  /** The call that the string is passed to. A function that is called at once has no name. */
+  argument?: { callee?: string; index: number };
+  /** The string is given to a name that is compared or used as a key. */
+  isCompared?: boolean;
+}
+
+/** A template tag, and the URLs that it may print. */
+export interface PrintingTag {
+  length: number;
+  occurrences: readonly Occurrence[];
+}
+
+/** Sorts occurrences by their place. A URL that was read twice keeps its first reading. */
+export const distinct = (occurrences: readonly Occurrence[]): Occurrence[] =>
+  occurrences
+    .toSorted((a, b) => a.start - b.start)
+    .filter(({ start }, index, sorted) => start !== sorted[index - 1]?.start);
+
 /** One URL that a reader found. Offsets count from the start of the whole text. */
 export interface Occurrence extends Range {
   url: string;
@@ -83,6 +110,9 @@ export interface Occurrence extends Range {
   slot?: Slot;
   /** The URL is in an editor's settings for a block, as in WordPress's block comments. */
   inBlock?: boolean;
+  inCode?: InCode;
+  /** The URL is the target of a link or an image in one of Markdown's headings. */
+  inHeading?: boolean;
   /** The containers that the URL is in, outermost first. */
   path: readonly Container[];
   placeholder: boolean;

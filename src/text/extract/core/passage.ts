@@ -10,7 +10,15 @@ import type { Enclosure } from '../../rules/uses.js';
 import type { Readers } from './embedding.js';
 import { countBelow, findHits } from './hits.js';
 import type { Escapes, Layer } from './layer.js';
-import type { CellPlace, Dependent, LengthField, Limit, Occurrence, Range } from './occurrence.js';
+import type {
+  CellPlace,
+  Dependent,
+  LengthField,
+  Limit,
+  Occurrence,
+  PrintingTag,
+  Range,
+} from './occurrence.js';
 
 /** Stands for text that a template or a program fills in later. */
 export const HOLE = '\ufffc';
@@ -66,6 +74,8 @@ export interface Scope extends TextOptions {
   readerOfKey?: ReadonlyMap<string, Reader>;
   /** Whether a key holds an identifier in this document, although it sounds like an address. */
   holdsName?: (key: string) => boolean;
+  /** The masked template tags that may print a URL of their own, by their offset in the whole. */
+  printing?: ReadonlyMap<number, PrintingTag>;
 }
 
 type OptionsOf<Syntax extends keyof Readers<Passage>> =
@@ -119,6 +129,7 @@ export class Passage {
       holdsName: undefined,
       cell: undefined,
       limit: undefined,
+      printing: undefined,
     };
     return new Passage(text, scope, (offset) => offset);
   }
@@ -259,6 +270,16 @@ export class Passage {
       (hit) => (ranges[countBelow(ends, hit + 1)]?.start ?? hit + 1) > hit,
     );
     return passage;
+  }
+
+  /** Puts text with no URL in front, which the program writes before this passage. */
+  precededBy(text: string): Passage {
+    return new Passage(
+      text + this.text,
+      this.scope,
+      (offset) => this.locate(Math.max(0, offset - text.length)),
+      this.layer,
+    );
   }
 
   /** Marks that more text is appended at run time. */

@@ -61,6 +61,45 @@ function laterPieces(text: string, from: number): string {
   return pieces.join('{…}');
 }
 
+/** Gives an occurrence the use that it has turned out to have. */
+export function changeUse(
+  occurrence: Occurrence,
+  { use, slot, path }: Pick<Occurrence, 'use' | 'slot' | 'path'>,
+): void {
+  const kind = classify(occurrence.url, parseUrl(occurrence.url)?.hostname ?? '', use);
+  Object.assign(occurrence, { kind, use, slot, path });
+}
+
+/**
+ * An address that starts with a template tag is whatever the tag prints. So the URLs that the tag
+ * may print take the use of this place.
+ */
+function adoptPrinted(
+  { scope, locate }: Passage,
+  start: number,
+  written: string,
+  use: Use,
+  container: Container,
+): void {
+  const tag = scope.printing?.get(locate(start));
+  if (!tag) return;
+  const rest = written.slice(tag.length);
+  for (const occurrence of tag.occurrences) {
+    const hasNoPath = !/\/\/.*\//.test(scope.whole.slice(occurrence.start, occurrence.end));
+    // What follows a bare host could make it another host, or add a port.
+    if (hasNoPath && /^[^/?#]/.test(rest)) continue;
+    occurrence.placeholder ||= rest !== '';
+    occurrence.dependent ??= scope.dependent;
+    occurrence.held ??= scope.held;
+    occurrence.limit ??= scope.limit;
+    changeUse(occurrence, {
+      use: occurrence.dependent?.hold === 'http-branch' ? 'hyperlink' : use,
+      slot: scope.slot,
+      path: [...scope.path, container],
+    });
+  }
+}
+
 /** Records `passage.text.slice(from, to)` if it is an insecure URL. */
 export function recordUrl(
   passage: Passage,
@@ -87,7 +126,10 @@ export function recordUrl(
   if (scheme) {
     if (!resolved && !written.startsWith('//', scheme.length)) return undefined;
     if (!/[^/\\]/.test(written.slice(scheme.length))) return undefined;
-  } else if (!resolved || !isResolved(use) || written === '' || written.startsWith(HOLE)) {
+  } else if (!resolved || !isResolved(use) || written === '') {
+    return undefined;
+  } else if (written.startsWith(HOLE)) {
+    adoptPrinted(passage, start, written, use, container);
     return undefined;
   } else if (scope.base) {
     base = scope.base;
@@ -103,17 +145,15 @@ export function recordUrl(
   const placeholder = PLACEHOLDER.test(written);
   const url = placeholder && !base ? literalOrigin(absolute) : parseUrl(absolute, base?.url);
   if (url ? !isInsecure(url) : !placeholder) return undefined;
-  const isOnlyScheme =
-    written.length === (scheme?.length ?? 0) + 3 &&
-    written.endsWith(HOLE) &&
-    passage.locate(end - 1) === passage.locate(end);
+  const isContinued = written.endsWith(HOLE) && passage.locate(end - 1) === passage.locate(end);
+  const isOnlyScheme = isContinued && /^(?:\/\/)?.$/.test(written.slice(scheme?.length));
   // `"http://" + host` is no URL, but where it is loaded it is mixed content all the same.
   if (isOnlyScheme && (!isResolved(use) || use === 'hyperlink')) return undefined;
 
   const shown = (): string =>
     (scheme ? '' : 'http:') +
     fillHoles(passage, start, written).replace(SCHEME, (name) => name.toLowerCase()) +
-    (isOnlyScheme ? laterPieces(scope.whole, passage.locate(end)) : '');
+    (isContinued && !url ? laterPieces(scope.whole, passage.locate(end)) : '');
   const href = url && (!placeholder || base) ? url.href : shown();
   const hostname =
     url?.hostname ?? /^[^/]*\/\/(localhost|127\.0\.0\.1)[:\ufffc]/i.exec(absolute)?.[1] ?? '';
@@ -126,7 +166,7 @@ export function recordUrl(
     path: [...scope.path, container],
     start: passage.locate(start),
     end: passage.locate(end),
-    placeholder,
+    placeholder: placeholder || use === 'prefix',
     edits: base ? [] : editsFor(passage, start, written, scheme),
     layer: passage.layer,
     addressEnd: written.includes('#') ? passage.locate(start + written.indexOf('#')) : undefined,

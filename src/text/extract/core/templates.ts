@@ -3,8 +3,8 @@
 import { anyOf } from '../../../base/regexp.js';
 import { readComment } from './comments.js';
 import { countBelow } from './hits.js';
-import type { Range } from './occurrence.js';
-import { HOLE, type Passage } from './passage.js';
+import type { PrintingTag, Range } from './occurrence.js';
+import { HOLE, type Passage, type Reader } from './passage.js';
 import { readSample } from './prose.js';
 import { readTagArguments } from './tag-arguments.js';
 
@@ -102,6 +102,38 @@ function readBlock(passage: Passage, name: string, start: number): number {
   return Math.max(end, closing.lastIndex);
 }
 
+/** Collects the URLs that tags may print, so that the markup around a tag can give them a use. */
+class PrintingTags {
+  private readonly tags = new Map<number, PrintingTag>();
+  private readonly starts: number[] = [];
+  private seen: number;
+
+  constructor(private readonly passage: Passage) {
+    this.seen = passage.scope.occurrences.length;
+  }
+
+  /** Call this after each tag has been read. */
+  add(start: number, end: number): void {
+    const all = this.passage.scope.occurrences;
+    if (all.length === this.seen) return;
+    const occurrences = all
+      .slice(this.seen)
+      .filter(({ use, inCode }) => inCode?.isPrinted && (use === 'literal' || use === 'variable'));
+    this.seen = all.length;
+    if (occurrences.length === 0 || end === start) return;
+    this.tags.set(this.passage.locate(start), { length: end - start, occurrences });
+    this.starts.push(start);
+  }
+
+  /** Each tag counts as a hit, or readers would pass over the markup that it stands in. */
+  notedIn(masked: Passage): Passage {
+    if (this.tags.size === 0) return masked;
+    return masked
+      .with({ printing: new Map([...(masked.scope.printing ?? []), ...this.tags]) })
+      .narrowedTo([...masked.hits, ...this.starts].sort((a, b) => a - b));
+  }
+}
+
 interface TemplateOptions {
   /** The file is known to be PHP. Elsewhere a `<?php` that is never closed is only text. */
   php?: boolean;
@@ -113,6 +145,7 @@ export function maskTemplateTags(passage: Passage, { php, never }: TemplateOptio
   const { text, lastHit } = passage;
   const findClose = closeFinder(text);
   const masks: Range[] = [];
+  const printing = new PrintingTags(passage);
   // A tag that starts after the last hit can still be part of that URL.
   const limit = lastHit + 4096;
   const searched = text.slice(0, limit);
@@ -155,7 +188,21 @@ export function maskTemplateTags(passage: Passage, { php, never }: TemplateOptio
     const block = BLOCK_OPENING.exec(head)?.[1];
     if (block) end = readBlock(passage, block, end);
     masks.push({ start, end: Math.min(end, text.length) });
+    printing.add(start, isRaw ? start : end);
     openings.lastIndex = end;
   }
-  return passage.mask(masks, HOLE);
+  return printing.notedIn(passage.mask(masks, HOLE));
+}
+
+/** Reads the code in each match of `tags`, which captures it, and masks the match. */
+export function maskCode(passage: Passage, tags: RegExp, read: Reader): Passage {
+  const masks: Range[] = [];
+  const printing = new PrintingTags(passage);
+  for (const { 0: tag, 1: code = '', index: start } of passage.text.matchAll(tags)) {
+    const from = start + tag.indexOf(code);
+    if (passage.hasHit(from, from + code.length)) read(passage.slice(from, from + code.length));
+    masks.push({ start, end: start + tag.length });
+    printing.add(start, start + tag.length);
+  }
+  return printing.notedIn(passage.mask(masks, HOLE));
 }

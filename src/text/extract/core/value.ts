@@ -1,6 +1,6 @@
 // A decoded string from code, data or a table. It may be one URL, or hold another syntax.
 import { type Container, underKey } from '../../../base/facts.js';
-import { meaningOfName, namesIdentity } from '../../rules/names.js';
+import { meaningOfName, namesIdentity, prefixesAssets } from '../../rules/names.js';
 import { isResolved, type Use } from '../../rules/uses.js';
 import { namingKeysIn } from '../../rules/vocabularies.js';
 import type { Passage } from './passage.js';
@@ -15,6 +15,11 @@ const JSON_TEXT = /^\s*(?:\{\s*"|\[\s*[{["])/;
 const MARKUP = /<(?:[a-z][\w:-]*[\s/>]|!--|!doctype|\?xml)/i;
 const CSS_URL = /(?:^|[\s:,])url\(|@import\s/i;
 
+export const isOneUrl = (text: string): boolean =>
+  ONE_URL.test(text) && !LIST_OF_URLS.test(text) && !MARKUP.test(text);
+
+export const looksLikeCss = (text: string): boolean => CSS_URL.test(text);
+
 export const looksSerialized = (text: string): boolean =>
   /^\s*(?:a:\d+:\{|[sOCE]:\d+:\\*")/.test(text);
 
@@ -24,6 +29,7 @@ export const containerOfKey = (name: string): Container | undefined =>
 
 /** The use of a value that nothing but its name explains. */
 export function useOfName(passage: Passage, name: string): Use {
+  if (!passage.scope.content && prefixesAssets(name)) return 'prefix';
   const meaning = meaningOfName(name);
   if (meaning === 'address' || meaning === 'identifier') return meaning;
   return passage.scope.content && meaning !== 'deliberate' ? 'text' : 'literal';
@@ -54,7 +60,7 @@ export function readValue(passage: Passage, use: Use, container: Container): voi
     return;
   }
   if (!passage.hasHit() || ANOTHER_URL.test(text)) return;
-  if (ONE_URL.test(text) && !LIST_OF_URLS.test(text) && !MARKUP.test(text)) {
+  if (isOneUrl(text)) {
     recordWhole(passage, use !== 'identifier' && MAP_TILES.test(text) ? 'passive' : use, container);
     return;
   }
@@ -64,7 +70,7 @@ export function readValue(passage: Passage, use: Use, container: Container): voi
   else if (MARKUP.test(text))
     embedded.readAs('html', { prose: scope.content || use === 'text' ? 'text' : 'literal' });
   else if (CSS_URL.test(text) && !scope.content) embedded.readAs('css');
-  else if (use === 'address' || use === 'variable')
+  else if (use === 'address' || use === 'variable' || use === 'prefix')
     readProse(passage, scope.content ? 'text' : 'literal', container);
   else readProse(passage, use, container);
 }

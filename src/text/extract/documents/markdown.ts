@@ -4,8 +4,6 @@
 // code, links and raw HTML. What is left goes to the HTML reader, whose text nodes are the prose.
 
 import { type InlineContext, type MarkdownParser, parser } from '@lezer/markdown';
-import type { Container } from '../../../base/facts.js';
-import type { Use } from '../../rules/uses.js';
 import { MARKDOWN_TEXT } from '../core/escapes.js';
 import { keepingLayout } from '../core/layout.js';
 import { type Occurrence, type Range, rangesOf } from '../core/occurrence.js';
@@ -92,9 +90,13 @@ const TOO_MANY_MARKERS = /^(?![-*_ ]*$)(?: {0,4}(?:>|(?:[-*+]|\d{1,9}[.)]) )){10
 
 const normalLabel = (label = ''): string => label.trim().toLowerCase().replace(/\s+/g, ' ');
 
-function readDestination(target: Passage, use: Use, container: Container): void {
+function readDestination(target: Passage, isImage: boolean, inHeading: boolean): void {
   const bare = target.text.startsWith('<') ? target.slice(1, target.text.length - 1) : target;
-  recordWhole(bare.unescape(MARKDOWN_TEXT), use, container);
+  const url = bare.unescape(MARKDOWN_TEXT);
+  const occurrence = isImage
+    ? recordWhole(url, 'passive', 'image')
+    : recordWhole(url, 'hyperlink', 'link');
+  if (occurrence && inHeading) occurrence.inHeading = true;
 }
 
 const SECTION_SIZE = 1 << 16;
@@ -135,6 +137,7 @@ function readHeading(heading: Passage): void {
   heading.readAs('html', { markdown: true });
   for (const occurrence of occurrences.slice(first))
     if (occurrence.use === 'text') occurrence.dependent = IN_ANCHOR.dependent;
+    else occurrence.inHeading = true;
 }
 
 /** Reads code, link targets and headings, and gives the document with those blanked. */
@@ -191,12 +194,13 @@ function readStructure(passage: Passage, dialect: Dialect, inTags: Occurrence[] 
     }
     if (!passage.hasHit(start, end)) continue;
     const isImage = name === 'ImageTarget' || (name === 'URL' && imageLabels.has(label));
-    const isShown = name === 'Autolink' && start < (headings.at(-1)?.end ?? 0);
+    const inHeading = start < (headings.at(-1)?.end ?? 0);
+    const isShown = name === 'Autolink' && inHeading;
     if (isTarget)
       readDestination(
         isShown ? passage.slice(start, end).with(IN_ANCHOR) : passage.slice(start, end),
-        isImage ? 'passive' : 'hyperlink',
-        isImage ? 'image' : 'link',
+        isImage,
+        inHeading,
       );
     else readSample(passage.slice(start, end));
   }

@@ -30,6 +30,10 @@ const BINDING = inOrder({
   }),
   end: /$/,
 });
+/** AngularJS fetches the part of a page whose address this expression gives. */
+const INCLUDES = /^(?:data-)?ng[-:]include$/;
+const includesPart = (element: Element): boolean =>
+  INCLUDES.test(element.name) || element.attribute('ng-include') !== undefined;
 /** An editor's settings for a block, which must keep matching the markup that follows them. */
 const BLOCK_SETTINGS = new RegExp(
   String.raw`^\s*${anyApplication(({ files }) => files?.blockComment)}\s+(?=\{)`,
@@ -177,9 +181,14 @@ class HtmlReader implements TagVisitor {
   private readAttribute(element: Element, name: string, value: Passage): void {
     const container = inAttribute(element.name, name);
     const binding = BINDING.exec(name);
-    if (binding) {
-      const bound = binding[1] ?? binding[2];
-      const use = bound ? useOfRole(roleOfAttribute(element, bound)) : undefined;
+    const includes = INCLUDES.test(name) || (name === 'src' && includesPart(element));
+    if (binding || includes) {
+      const bound = binding?.[1] ?? binding?.[2];
+      const use = bound
+        ? useOfRole(roleOfAttribute(element, bound))
+        : includes
+          ? 'request'
+          : undefined;
       const slot = slotOfAttribute(element.name, bound ?? '');
       (use ? value : value.inside(container)).readAs('script', {
         target: use && { use, slot, container },
@@ -205,7 +214,10 @@ class HtmlReader implements TagVisitor {
     const type = scriptType({ name: 'script', attribute: (name) => tag.attribute(name) });
     if (type === 'javascript') {
       const runs = tag.find('src') === undefined && tag.find('nomodule') === undefined;
-      (runs ? code : code.within('inert')).readAs('script', { jsx: /sx$/.test(language) });
+      (runs ? code : code.within('inert')).readAs('script', {
+        jsx: /sx$/.test(language),
+        isOnServer: tag.find('runat') !== undefined,
+      });
     } else if (type === 'importmap') code.readAs('json', 'active');
     else if (/json$|^speculationrules$/.test(type)) code.readAs('json');
     else if (/babel|jsx|typescript/.test(type))

@@ -4,9 +4,10 @@ import { lookUp, roleOfAttribute, SAMPLE_ELEMENTS } from '../../rules/elements.j
 import { slotOfAttribute } from '../../rules/loads.js';
 import { readAttribute } from '../core/attributes.js';
 import { readComment } from '../core/comments.js';
-import { type Range, rangesOf } from '../core/occurrence.js';
-import { HOLE, type Passage, type Reader } from '../core/passage.js';
+import type { Range } from '../core/occurrence.js';
+import type { Passage, Reader } from '../core/passage.js';
 import { readSample } from '../core/prose.js';
+import { maskCode } from '../core/templates.js';
 
 interface Grammar {
   /** Matches the start of an element's line, and captures the element's name. */
@@ -25,7 +26,7 @@ const PUG: Grammar = {
   element: /^(?:[a-z][\w.#-]*: +)*(?=[a-z.#])([a-z][\w-]*)?(?:[.#][\w-]+)*/i,
   comment: /^\/\/-?/,
   filter: /^:([\w-]+)/,
-  readCode: script,
+  readCode: (code) => code.readAs('script', { isOnServer: true }),
 };
 const HAML: Grammar = {
   element: /^(?=[%.]|#\w)(?:%([\w:-]+))?(?:[.#][\w-]+)*/,
@@ -54,7 +55,7 @@ const CODE =
  * shows that it is only the start of an expression.
  */
 const ATTRIBUTE =
-  /(?<![\w:-]):?["']?([\w:-]*\w)["']?\s*(?:!?=>?|:)\s*(?:"([^"]*)"|'([^']*)'|`([^`]*)`)(\s*\+)?/dg;
+  /(?<![\w:-]):?["']?([\w:-]*\w)["']?\s*(?:!?=>?|:)\s*(?:"((?:[#!]\{[^{}]*\}|[^"])*)"|'([^']*)'|`([^`]*)`)(\s*\+)?/dg;
 const BARE_ATTRIBUTES = /^(?:\s+[\w:-]+=(?:"[^"]*"|'[^']*'|\S+))+/;
 const IN_BRACKETS = /"[^"\n]*"|'[^'\n]*'|[([{]|[)\]}]/g;
 const MOST_IN_BRACKETS = 4000;
@@ -73,8 +74,10 @@ function endOfAttributes(text: string, from: number, lineEnd: number): number {
   return from;
 }
 
-const withHoles = (text: Passage): Passage =>
-  text.mask(rangesOf(text.text, /[#!$]\{[^{}]*\}/g), HOLE);
+const INTERPOLATION = /[#!$]\{((?:[^{}]|\{[^{}]*\})*)\}/g;
+
+/** Reads the code that is interpolated in a text, and masks it. */
+const withHoles = (text: Passage): Passage => maskCode(text, INTERPOLATION, expression);
 
 function readAttributes(list: Passage, name: string): void {
   const attributes = [...list.text.matchAll(ATTRIBUTE)].map((match) => {
@@ -110,7 +113,8 @@ function readOutline(passage: Passage, grammar: Grammar): void {
       const outdented = new RegExp(`\\n[ \\t]{0,${indent.length}}(?=\\S)`, 'g');
       outdented.lastIndex = from;
       lines.lastIndex = outdented.exec(text)?.index ?? text.length;
-      read(withHoles(passage.slice(from, lines.lastIndex)));
+      const block = passage.slice(from, lines.lastIndex);
+      read(read === readComment || read === readSample ? block : withHoles(block));
     };
     const [comment, filter, element] = [grammar.comment, grammar.filter, grammar.element].map(
       (pattern) => pattern.exec(content),
@@ -131,10 +135,8 @@ function readOutline(passage: Passage, grammar: Grammar): void {
       else if (name === 'script' || name === 'style')
         readBlock(end + Number(rest.startsWith('.')), FILTERS[name] as Reader);
       else if (rest.trim() === '.') readBlock(end + 1, markup);
-      else
-        (/^\s*[!&=]?=/.test(rest) ? grammar.readCode : markup)(
-          withHoles(passage.slice(end, lines.lastIndex)),
-        );
+      else if (/^\s*[!&=]?=/.test(rest)) grammar.readCode(passage.slice(end, lines.lastIndex));
+      else markup(withHoles(passage.slice(end, lines.lastIndex)));
     }
   }
 }

@@ -64,6 +64,14 @@ const KEY_BEFORE = inOrder(
   'i',
 );
 
+/** XSLT, JSP documents and Facelets write such elements with no `<html>` around them. */
+const loadsAsInPage = (tag: Tag): boolean =>
+  /^(?:img|iframe|embed)$/.test(tag.name) ||
+  (tag.name === 'script' &&
+    (tag.find('src') ?? tag.find('type')) !== undefined &&
+    !tag.find('language')) ||
+  (tag.name === 'link' && tag.attribute('rel') === 'stylesheet');
+
 class XmlReader implements TagVisitor {
   private readonly stack: OpenElement[] = [];
 
@@ -84,7 +92,7 @@ class XmlReader implements TagVisitor {
           ? 'svg'
           : /^(?:html|foreignobject|div)$/.test(local)
             ? 'html'
-            : parent?.page,
+            : (parent?.page ?? (loadsAsInPage(tag) ? 'html' : undefined)),
       content: parent?.content || CONTENT_ROOTS.has(local),
       verbatim: parent?.verbatim || VERBATIM.has(local),
       sample: parent?.sample || SAMPLES.has(local),
