@@ -1,6 +1,6 @@
 // What the stages need to know about a finding, as typed data. A report shows only `context`, the
 // label that is made from this data.
-import type { Finding } from './model.js';
+import type { Finding, Load } from './model.js';
 
 /** A syntactic construct that has no author-chosen name. Each value is also its own label. */
 export type Construct =
@@ -98,6 +98,17 @@ function labelOf(container: Container): string {
  */
 export const contextOf = (path: readonly Container[]): string => path.map(labelOf).join(' > ');
 
+/** How a URL picks out other URLs. */
+export interface Matcher {
+  /** `origin` picks out the frames and windows of that origin. */
+  by: 'origin' | 'start' | 'whole';
+  /** The element and the attribute that it looks at. With no attribute, it looks at all loads. */
+  element?: string;
+  attribute?: string;
+  /** It sees only the page's own URLs, and so may change once they all do. */
+  follows: boolean;
+}
+
 export interface FindingFacts {
   /** The URL's containers, outermost first. Empty if the URL was not read from a text. */
   path: readonly Container[];
@@ -113,6 +124,10 @@ export interface FindingFacts {
   isLink?: boolean;
   /** The URL is in an editor's settings for a block, which must agree with the block's markup. */
   isInBlock?: boolean;
+  isInHeading?: boolean;
+  /** With `mayLoad`: what the URL would be loaded as, to judge by its ending or its query. */
+  looksLike?: Load | 'request';
+  matcher?: Matcher;
   /** The URL is the address of the audited page itself. */
   isPage?: boolean;
 }

@@ -17,3 +17,12 @@ export function countEach(values: Iterable<string>): [value: string, count: numb
   for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
   return [...counts];
 }
+
+/** Gives a function that computes the value for each key only once. */
+export function remembered<Value, Key = string>(compute: (key: Key) => Value): (key: Key) => Value {
+  const known = new Map<Key, Value>();
+  return (key) => {
+    if (!known.has(key)) known.set(key, compute(key));
+    return known.get(key) as Value;
+  };
+}

@@ -41,6 +41,7 @@ export const VERDICT_OF = {
   'known-cdn': 'upgradable',
   assumed: 'upgradable',
   'own-site': 'upgradable',
+  'matches-upgraded': 'upgradable',
 
   'no-tls': 'http-only',
   'tls-too-old': 'http-only',
@@ -119,6 +120,8 @@ export const DEPENDENCES = {
   'about-scheme': 'judgement',
   'feed-ids': 'judgement',
   anchor: 'judgement',
+  'http-branch': 'judgement',
+  matched: 'judgement',
   recording: 'firm',
   migration: 'firm',
   translated: 'firm',
@@ -200,6 +203,8 @@ export interface Finding {
   /** A form or a script sends requests to the URL, so it may rightly refuse a plain GET. */
   endpoint?: true;
   loads?: Load;
+  /** The URL is a string of unknown use in code that a browser runs, and so may be a load. */
+  mayLoad?: true;
   /**
    * Matched by `allow` or by an ignore comment, so never requested, rewritten or counted as a
    * failure.
@@ -391,6 +396,16 @@ export interface RunOptions {
 export const isMixed = (kind: Kind): boolean =>
   kind === 'blocked' || kind === 'autoupgraded' || kind === 'form';
 
+/** Makes mixed content of a string whose use was unknown. A `request` is one that a script sends. */
+export function markAsLoad(finding: Finding, load: Load | 'request'): void {
+  const isOnIpAddress = /^\w+:\/\/(?:\[|[\d.]+[:/])/.test(finding.url);
+  const isPassive = load === 'image' || load === 'media';
+  finding.kind = isPassive && !isOnIpAddress ? 'autoupgraded' : 'blocked';
+  if (load === 'request') finding.endpoint = true;
+  else finding.loads = load;
+  delete finding.mayLoad;
+}
+
 export const isForTests = (role: Role | undefined): boolean =>
   role === 'test' || role === 'test-data' || role === 'recording';
 
@@ -402,6 +417,7 @@ const MEANT_TO_STAY: readonly (Hold | undefined)[] = [
   'beside-twin',
   'about-scheme',
   'anchor',
+  'http-branch',
   'history',
 ];
 

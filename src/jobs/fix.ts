@@ -9,6 +9,7 @@ import { settle, type VerifyOptions } from '../proof/verify/settings.js';
 import { giveVerdicts } from '../proof/verify/verdicts.js';
 import type { Rewrite } from '../sources/source.js';
 import { reportOf, type ScanOptions, type Survey, survey } from './scan.js';
+import { settleTies } from './together.js';
 
 export interface FixOptions extends ScanOptions, VerifyOptions, RemedyOptions {
   /** Write nothing, and mark findings with `wouldRewrite`. */
@@ -79,6 +80,8 @@ export async function fix(
 
   if (options.followMoves || copies || archive || options.decide)
     problems.push(...(await remedy(foundIn(surveyed), options, { copies, archive }, settings)));
+
+  await settleTies(surveyed, { ...options, cwd, unsafe: settings.unsafe });
 
   for (const rewrite of rewrites) problems.push(...(await rewrite()));
   return reportOf(surveyed);

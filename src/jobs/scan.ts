@@ -20,6 +20,7 @@ import { Project } from '../sources/files/find/project.js';
 import { selectFiles } from '../sources/files/find/walk.js';
 import type { Source } from '../sources/source.js';
 import { holdDependedOn } from '../text/depend/across-files.js';
+import type { Tie } from '../text/depend/ties.js';
 import { checkEncoding } from '../text/encoding.js';
 import { OwnHosts } from '../text/rules/own-hosts.js';
 import { urlMatcher } from '../text/rules/patterns.js';
@@ -59,6 +60,8 @@ export interface Survey {
   findings: Finding[];
   problems: Problem[];
   textFiles: number;
+  /** The findings that change together or not at all. */
+  ties: Tie<Finding>[];
 }
 
 export async function survey(
@@ -103,7 +106,7 @@ export async function survey(
   const findings = texts.flatMap((text) => text.findings);
 
   const withWitnesses = forRewrite && findings.length > 0;
-  holdDependedOn(
+  const ties = holdDependedOn(
     (await Promise.all(sources.map((source) => source.asProject(withWitnesses)))).flat(),
   );
   for (const finding of findings) {
@@ -114,7 +117,7 @@ export async function survey(
   const textFiles = texts.filter(({ isText }) => isText).length;
   if (textFiles === 0 && problems.some(({ code }) => code === 'archive'))
     problems.push({ code: 'nothing-read', message: 'no file could be read' });
-  return { sources, findings, problems, textFiles };
+  return { sources, findings, problems, textFiles, ties };
 }
 
 export function reportOf({ sources, findings, problems, textFiles }: Survey): Report {

@@ -2,7 +2,8 @@
 // No line number is stored, so an entry still matches when its line moves.
 
 import { dirname, relative, resolve, sep } from 'node:path';
-import { type Break, type Finding, isSettled, KINDS, type Report } from '../base/model.js';
+import { groupBy } from '../base/groups.js';
+import { type Break, type Finding, isSettled, type Report } from '../base/model.js';
 import { readVersioned } from '../base/storage/versioned.js';
 import { lastingUrlOf } from '../live-site/audit/report.js';
 
@@ -10,7 +11,7 @@ const VERSION = 1;
 /**
  * Raise this when a release gives some URLs another kind. A baseline without it is of edition 1.
  */
-const KINDS_EDITION = 3;
+const KINDS_EDITION = 4;
 
 interface Entry {
   /** The path relative to the baseline's own folder. An audit's findings have none. */
@@ -29,6 +30,9 @@ interface Baseline {
 const isOpen = (finding: Finding): boolean => !isSettled(finding) && !finding.rewritten;
 const keyOf = ({ file, url, kind }: Omit<Entry, 'count'>): string =>
   JSON.stringify([file, url, kind]);
+
+/** Editions also differ in whether they see that more is appended to a URL. */
+const stemOf = (url: string): string => url.replace(/\/?(?:\{….*)?$/, '');
 
 function entryOf(item: Finding | Break, path: string): Omit<Entry, 'count'> {
   if (!('kind' in item)) return { url: lastingUrlOf(item), kind: 'break' };
@@ -63,8 +67,8 @@ export function applyBaseline(
   path: string,
 ): void {
   const left = new Map(baseline.map((entry) => [keyOf(entry), entry.count]));
-  const cover = (item: Finding | Break, kind: string): boolean => {
-    const key = keyOf({ ...entryOf(item, path), kind });
+  const cover = (item: Finding | Break, kind: string, url?: string): boolean => {
+    const key = keyOf({ ...entryOf(item, path), kind, ...(url && { url }) });
     const count = left.get(key) ?? 0;
     if (count === 0) return false;
     left.set(key, count - 1);
@@ -73,8 +77,14 @@ export function applyBaseline(
   };
   for (const one of breaks) cover(one, 'break');
   const uncovered = findings.filter((finding) => isOpen(finding) && !cover(finding, finding.kind));
-  if (kindsEdition < KINDS_EDITION)
-    for (const finding of uncovered) KINDS.some((kind) => cover(finding, kind));
+  if (kindsEdition >= KINDS_EDITION) return;
+  const byStem = groupBy(baseline, (entry) =>
+    keyOf({ ...entry, url: stemOf(entry.url), kind: '' }),
+  );
+  for (const finding of uncovered)
+    byStem
+      .get(keyOf({ ...entryOf(finding, path), url: stemOf(finding.url), kind: '' }))
+      ?.some((entry) => entry.kind !== 'break' && cover(finding, entry.kind, entry.url));
 }
 
 export function baselineOf(

@@ -1,10 +1,11 @@
 // Turns the URLs that the readers found in a text into findings. Every source does that in the same
 // way.
 
-import type { Container } from '../base/facts.js';
+import type { Container, Matcher } from '../base/facts.js';
 import { contextOf, type FindingFacts, withFacts } from '../base/facts.js';
 import type { Finding } from '../base/model.js';
 import { findDependents } from '../text/depend/in-text.js';
+import { matcherOf } from '../text/depend/matchers.js';
 import type { Reading } from '../text/depend/project-file.js';
 import type { Occurrence } from '../text/extract/core/occurrence.js';
 import type { PositionCounter } from '../text/extract/core/positions.js';
@@ -44,14 +45,23 @@ export function intern(text: string): string {
 /** By their label. Most findings stand in the same few places, and so share their facts. */
 const sharedFacts = new Map<string, FindingFacts[]>();
 
-const FLAGS = ['isVariable', 'isOwnPlace', 'isFrame', 'isLink', 'isInBlock'] as const;
+const FLAGS = [
+  'isVariable',
+  'isOwnPlace',
+  'isFrame',
+  'isLink',
+  'isInBlock',
+  'isInHeading',
+  'looksLike',
+] as const;
 
 const typeOf = (container?: Container): string =>
   typeof container === 'object' ? container.type : '';
 
 function sharedFactsOf(
-  { path, use, slot, inBlock, ownPlace }: Occurrence,
+  { path, use, slot, inBlock, ownPlace, inHeading, inCode }: Occurrence,
   context: string,
+  matcher: Matcher | undefined,
 ): FindingFacts {
   const facts: FindingFacts = {
     path,
@@ -60,7 +70,10 @@ function sharedFactsOf(
     isFrame: slot === 'frame',
     isLink: use === 'hyperlink' && (slot ?? 'reference') === 'reference',
     isInBlock: inBlock === true,
+    isInHeading: inHeading === true,
+    looksLike: inCode?.looksLike,
   };
+  if (matcher) return JSON.parse(JSON.stringify({ ...facts, matcher }));
   const alike = sharedFacts.get(context) ?? [];
   const known = alike.find(
     (other) =>
@@ -74,6 +87,11 @@ function sharedFactsOf(
   sharedFacts.set(context, [...alike, facts]);
   return facts;
 }
+
+const mayLoad = ({ inCode, use, kind }: Occurrence): boolean =>
+  Boolean(inCode?.mayLoad) &&
+  !inCode?.isCompared &&
+  (kind === 'literal' || (kind === 'link' && use !== 'hyperlink'));
 
 /** A cell of a live database has no line, and so no `positions`. */
 function findingOf(
@@ -112,7 +130,9 @@ function findingOf(
     finding.held = occurrence.dependent.hold;
     if (occurrence.dependent.by) finding.heldBy = intern(occurrence.dependent.by);
   }
-  return withFacts(finding, sharedFactsOf(occurrence, context));
+  const matcher = matcherOf(text, occurrence);
+  if (mayLoad(occurrence) && !matcher) finding.mayLoad = true;
+  return withFacts(finding, sharedFactsOf(occurrence, context, matcher));
 }
 
 export const emptyScan = (): TextScan => ({

@@ -39,7 +39,7 @@ describe('a baseline', () => {
     ],
     [
       'of today does not cover a link that has become an image',
-      3,
+      4,
       1,
       /Mixed content +1 autoupgraded/,
     ],

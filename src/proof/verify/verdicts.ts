@@ -10,6 +10,8 @@ import {
   DEPENDENCES,
   type Finding,
   isDependence,
+  type Load,
+  markAsLoad,
   type Problem,
   type Report,
   VERDICT_OF,
@@ -37,6 +39,15 @@ function liftHold(finding: Finding): void {
   delete finding.heldBy;
 }
 
+/** Whether the URL is left only because its use is unknown, which what it serves may settle. */
+const awaitsAnswer = ({ mayLoad, placeholder, allowed, held }: Finding): boolean =>
+  Boolean(mayLoad) && !placeholder && !allowed && (!held || held === 'vendored');
+
+function takeForLoad(finding: Finding, load: Load): void {
+  markAsLoad(finding, load);
+  liftHold(finding);
+}
+
 function notReady(host: string, judgement: Judgement | undefined): Problem[] {
   if (!judgement || judgement.reason === 'own-site') return [];
   const cause = [judgement.reason, judgement.detail].filter(Boolean).join(': ');
@@ -61,6 +72,7 @@ export async function giveVerdicts(
   );
   const problems = ownHosts.named.flatMap((host) => notReady(host, own.get(host)));
   const inquiries = new Map<string, Inquiry>();
+  let isAnyNeeded = false;
   const waiting = findings.map((finding) => {
     const ofHost = own.get(ownHosts.hostIn(finding.url) ?? '');
     const changesIds = finding.held === 'feed-ids' && ofHost?.reason === 'own-site';
@@ -71,13 +83,14 @@ export async function giveVerdicts(
       finding,
       settings.unsafe || Boolean(ofHost && isOwnAddress(finding)),
     );
-    const outcome = reason
-      ? { reason }
-      : ((settings.isAllowed(finding.url) ? undefined : ofHost) ?? triage(finding, settings));
-    if ('reason' in outcome) {
-      record(finding, outcome);
-      return undefined;
-    }
+    const outcome =
+      reason && !awaitsAnswer(finding)
+        ? { reason }
+        : ((settings.isAllowed(finding.url) ? undefined : ofHost) ?? triage(finding, settings));
+    if (reason) record(finding, { reason });
+    else if ('reason' in outcome) record(finding, outcome);
+    if ('reason' in outcome) return undefined;
+    isAnyNeeded ||= !reason;
     const inquiry = inquiries.get(outcome.ask) ?? {
       href: outcome.ask,
       endpoint: false,
@@ -88,14 +101,19 @@ export async function giveVerdicts(
     inquiry[finding.placeholder ? 'wholeHost' : 'exact'] = true;
     if (!finding.placeholder && inquiry.load !== 'script')
       inquiry.load = finding.loads ?? inquiry.load;
+    inquiry.mayLoad ||= finding.mayLoad;
     inquiry.endpoint ||= Boolean(finding.endpoint && !finding.placeholder);
     return inquiry;
   });
   if (inquiries.size === 0) return problems;
 
-  problems.push(...(await inquire([...inquiries.values()], settings)));
+  const ofInquiries = await inquire([...inquiries.values()], settings);
+  // Strings of unknown use are asked about only in passing, so the run does not fail over them.
+  problems.push(...ofInquiries.filter(({ code }) => isAnyNeeded || code !== 'network-down'));
   for (const [index, finding] of findings.entries()) {
     const judgement = waiting[index]?.judgements?.[finding.placeholder ? 'host' : 'exact'];
+    if (finding.mayLoad && judgement?.serves) takeForLoad(finding, judgement.serves);
+    else if (finding.reason === 'literal' || finding.reason === 'depended-on') continue;
     if (judgement) record(finding, judgement);
     if (waiting[index]?.isCached) finding.cached = true;
   }
@@ -108,6 +126,7 @@ function freshFinding(given: Finding | string): Finding {
       detail,
       suggestion,
       cached,
+      mayLoad,
       patched,
       remedy,
       replacement,

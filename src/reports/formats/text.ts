@@ -142,6 +142,11 @@ function* summaryOf(
   yield row('Nothing to do', 'dim', settled && !all ? `${settled}; --all lists them` : settled);
 }
 
+/** A link that `fix` has yet to prove is not unknown, and nor is one that failed its proof. */
+const isLeftUnknown = (finding: Finding): boolean =>
+  !isChanged(finding) &&
+  (finding.held === 'vendored' || (finding.kind === 'literal' && !isSettled(finding)));
+
 export function* formatText(report: Report, options: FormatOptions): Generator<string> {
   const { findings, summary } = report;
   const isUrgent = (finding: Finding): boolean => isMixed(finding.kind) && !isChanged(finding);
@@ -150,6 +155,9 @@ export function* formatText(report: Report, options: FormatOptions): Generator<s
   if (report.database) yield `${neutralize(aboutOpened(report.database))}\n`;
   yield* summaryOf(report, options);
   yield* aboutTables(report);
+  const unknown = findings.filter((one) => one.mayLoad && isLeftUnknown(one)).length;
+  if (unknown > 0)
+    yield `${counted(unknown, 'string')} of unknown use ${unknown === 1 ? 'was' : 'were'} left in code that browsers run, and may be loaded; \`try-https audit\` shows what is.\n`;
   const cached = new Set(findings.flatMap((finding) => (finding.cached ? finding.url : []))).size;
   if (cached > 0)
     yield `${counted(cached, 'verdict')} came from the cache; --no-cache asks again.\n`;

@@ -7,7 +7,7 @@
 import { isPageItself } from '../../base/facts.js';
 import { type Finding, type Hold, isMixed, type Kind, type Reason } from '../../base/model.js';
 import { answersOnHttps, type Note } from '../../live-site/audit/report.js';
-import { literalOrigin } from '../../text/rules/urls.js';
+import { hostWithPieces, literalOrigin } from '../../text/rules/urls.js';
 
 /**
  * A next step that `nextStepFor` rewords for some findings. That function matches the `type`, so
@@ -41,6 +41,7 @@ const REASONS: Record<Reason, Advice> = {
   'hsts-preloaded': ['browsers use only https for this host'],
   'known-cdn': ['this CDN serves the same on https'],
   'own-site': ['the site itself is proved on https'],
+  'matches-upgraded': ['the URLs that it matches are upgraded with it'],
   assumed: ['the host is named by --assume'],
 
   'no-tls': ['the host does not answer on https', COPY_OR_ASK],
@@ -159,6 +160,11 @@ export const HOLDS: Record<Hold, Advice> = {
   'beside-twin': ['it is http on purpose, being beside its https twin or in a table of redirects'],
   'about-scheme': ['the text around it says that it is not encrypted'],
   anchor: ["it is part of a heading, and so of that heading's anchor"],
+  'http-branch': ['the code uses it only when the page itself is on http'],
+  matched: [
+    '{}',
+    'They must change together. Mend the one that stays, or let the code match https as well.',
+  ],
   'feed-ids': [
     '{} makes feed ids or comment threads of it, so readers would get every post again, and comments would be lost',
     'Pin the ids by spelling out the http address in a template of your own, or change it all the same with --site.',
@@ -240,13 +246,14 @@ function nextStepFor(finding: Finding, step: string | Step): string {
   const { verdict, suggestion, page, firstParty, held } = finding;
   const { type, text: usual } = typeof step === 'string' ? { type: undefined, text: step } : step;
   const scheme = finding.url.startsWith('ws:') ? 'wss://' : 'https';
+  const pattern = finding.placeholder && hostWithPieces(finding.url);
   if (finding.cause) return `Mend its cause, ${finding.cause}.`;
   if (
     finding.placeholder &&
     (type === 'fix' || finding.reason === 'placeholder-host') &&
     !literalOrigin(finding.url)
   )
-    return `Its host is filled in later, so nothing can be proved: change it to ${scheme} by hand.`;
+    return `Its host is filled in later, so nothing can be proved: ${pattern ? `pass --assume '${pattern}' if all such hosts work on https` : `change it to ${scheme} by hand`}.`;
   if (finding.reason === 'parked' && isMixed(finding.kind))
     return 'Remove it: whoever buys the domain decides what your page loads.';
   if (

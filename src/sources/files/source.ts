@@ -16,7 +16,7 @@ import { CATALOGUE, LOCK_FILE } from '../../text/extract/file-types.js';
 import { PROGRAM_MANIFEST } from '../../text/rules/project-names.js';
 import type { ReadOptions, Rewrite, WriteOptions } from '../source.js';
 import type { Project } from './find/project.js';
-import { templatesBeside } from './find/templates.js';
+import { siteFinder } from './find/sites.js';
 import { type Selection, selectFiles } from './find/walk.js';
 import { Pace } from './pace.js';
 import type { FileFormat } from './read/part.js';
@@ -53,7 +53,11 @@ function witnessesFor({ files, paths, project, cwd }: Chosen): FileEntry[] {
   );
 }
 
-function asProjectFile(reading: FileScan, project: Project): ProjectFile {
+function asProjectFile(
+  reading: FileScan,
+  project: Project,
+  siteOf: ReturnType<typeof siteFinder>,
+): ProjectFile {
   const { name, path } = reading.file;
   const isAllBoilerplate = reading.findings.every((finding) => isBoilerplate(factsOf(finding)));
   const { inner, ...found } = isAllBoilerplate
@@ -67,7 +71,7 @@ function asProjectFile(reading: FileScan, project: Project): ProjectFile {
     name,
     reading,
     text,
-    templates: () => templatesBeside(path),
+    site: (isSettings) => siteOf(path, isSettings),
     isProgram: () => isProgram(inner, reading.mark, text),
     ...found,
   };
@@ -91,8 +95,9 @@ export class Files<Learned> {
       encoding,
       signal,
     });
+    const siteOf = siteFinder();
     return [...this.texts, ...witnesses].flatMap((scan) =>
-      scan.findings.length > 0 ? asProjectFile(scan, this.chosen.project) : [],
+      scan.findings.length > 0 ? asProjectFile(scan, this.chosen.project, siteOf) : [],
     );
   }
 

@@ -4,12 +4,13 @@
 // in-text.ts looks at the text around one URL, and roles.ts decides what a file is to its project.
 
 import { type Container, factsOf, hasName, isA } from '../../base/facts.js';
-import { type Finding, isForTests } from '../../base/model.js';
+import { type Finding, isForTests, markAsLoad } from '../../base/model.js';
 import { nameAmong } from '../rules/identifiers.js';
-import { holdBaseUrls } from './base-url.js';
 import { holdExpected } from './expected.js';
 import { holdOfRole } from './holds.js';
+import { followIntoTemplates, holdHeadingLinks } from './printed.js';
 import { hold, mayChange, type ProjectFile, placeOf } from './project-file.js';
+import { type Tie, type Tieable, tiesAmong } from './ties.js';
 import { holdTranslated } from './translated.js';
 
 /**
@@ -48,17 +49,68 @@ function learnNames(files: readonly ProjectFile[]): void {
   }
 }
 
-/** Marks each finding that something depends on, in place. */
-export function holdDependedOn(files: readonly ProjectFile[]): void {
-  learnNames(files);
+/** A string in a browser's code that nothing compares is a load if its address looks like one. */
+function takeForLoads(files: readonly ProjectFile[]): void {
+  for (const finding of files.flatMap(({ reading }) => reading.findings)) {
+    const { looksLike } = factsOf(finding);
+    if (finding.kind === 'identifier') delete finding.mayLoad;
+    if (finding.mayLoad && looksLike) markAsLoad(finding, looksLike);
+  }
+}
+
+function holdByRoles(files: readonly ProjectFile[], isWanted: (finding: Finding) => boolean): void {
   for (const { role, evidence, reading } of files.filter((file) => file.role !== 'content')) {
-    for (const finding of reading.findings.filter(mayChange)) {
+    for (const finding of reading.findings.filter((one) => mayChange(one) && isWanted(one))) {
       finding.role = role;
       const dependence = holdOfRole(role, finding.kind, factsOf(finding).path);
       if (dependence) hold(finding, dependence, evidence);
     }
   }
-  holdBaseUrls(files);
+}
+
+const asTieable = (finding: Finding): Tieable => {
+  const { path, matcher } = factsOf(finding);
+  return { url: finding.url, kind: finding.kind, mayLoad: finding.mayLoad, path, matcher };
+};
+
+/** Marks each finding that something depends on, in place. Gives those that change together. */
+export function holdDependedOn(files: readonly ProjectFile[]): Tie<Finding>[] {
+  const running = files.filter(({ role }) => !isForTests(role) && role !== 'migration');
+  const hasMatcher = ({ reading }: ProjectFile): boolean =>
+    reading.findings.some((finding) => factsOf(finding).matcher);
+  learnNames(files);
+  takeForLoads(files);
+  const ties = running.some(hasMatcher)
+    ? tiesAmong(
+        running.flatMap(({ reading }) => reading.findings),
+        asTieable,
+      )
+    : [];
+  const followers = new Map(
+    ties.flatMap(({ matchers, matched: [first] }) =>
+      matchers.filter((one) => factsOf(one).matcher?.follows).map((one) => [one, first as Finding]),
+    ),
+  );
+  for (const follower of followers.keys()) {
+    follower.kind = 'link';
+    delete follower.heldBy;
+    delete follower.mayLoad;
+  }
+  // A copy of outside code may change where it has mixed content, and so may what matches that. A
+  // string that may still turn out to be a load is held last, so that any other hold comes first.
+  const isVendored = ({ role }: ProjectFile): boolean => role === 'vendored';
+  const vendored = files.filter(isVendored);
+  holdByRoles(
+    files.filter((file) => !isVendored(file)),
+    () => true,
+  );
+  holdByRoles(vendored, (finding) => !finding.mayLoad && !followers.has(finding));
+  followIntoTemplates(files);
+  holdHeadingLinks(files);
   holdExpected(files);
   holdTranslated(files);
+  holdByRoles(vendored, (finding) => finding.mayLoad === true);
+  for (const [follower, first] of followers)
+    hold(follower, 'matched', `it matches ${placeOf(first)}`);
+  return ties;
 }

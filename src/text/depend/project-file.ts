@@ -20,17 +20,23 @@ export interface Template {
   text: string;
 }
 
+/** The folder of a generated site. */
+export interface Site {
+  root: string;
+  /** The names in that folder. */
+  names: readonly string[];
+  /** Its layouts and feeds, including those that were not selected for the scan. */
+  templates(): Template[];
+}
+
 export interface ProjectFile extends RoleWithEvidence {
   name: string;
   reading: Reading;
   isProgram(): boolean;
   /** Reads the file again. */
   text(): string;
-  /**
-   * For a generator's configuration file: the layouts and feeds of its site, including those that
-   * were not selected for the scan.
-   */
-  templates(): Template[];
+  /** The generated site that the file is part of. `isSettings` says that it holds that site's settings. */
+  site(isSettings: boolean): Site | undefined;
 }
 
 export const placeOf = ({ file, line, table }: Finding): string =>

@@ -1,10 +1,13 @@
 // Upgrades URLs in one text with no network, for hosts that are listed or were proved earlier.
 
 import { UsageError } from '../../base/errors.js';
+import { remembered } from '../../base/groups.js';
 import type { Reason, Report, Role } from '../../base/model.js';
 import { listOf } from '../../base/options.js';
 import { holdOfRole } from '../depend/holds.js';
 import { findDependents } from '../depend/in-text.js';
+import { matcherOf } from '../depend/matchers.js';
+import { stuckAmong, tiesAmong } from '../depend/ties.js';
 import type { Edit, Occurrence } from '../extract/core/occurrence.js';
 import type { Reader, TextOptions } from '../extract/core/passage.js';
 import { extract } from '../extract/extract.js';
@@ -46,6 +49,30 @@ export type Upgrader = (
   reader: Reader,
   options?: TextOptions & { role?: Role },
 ) => Upgrade;
+
+/** Adds the matchers that follow the `proved` URLs, and takes out what is tied to one that stays. */
+function keptTogether(
+  text: string,
+  occurrences: readonly Occurrence[],
+  proved: ReadonlySet<Occurrence>,
+  isFree: (occurrence: Occurrence) => boolean,
+): Occurrence[] {
+  const viewOf = remembered((occurrence: Occurrence) => ({
+    ...occurrence,
+    mayLoad: occurrence.inCode?.mayLoad,
+    matcher: matcherOf(text, occurrence),
+  }));
+  const ties = proved.size > 0 ? tiesAmong(occurrences, viewOf) : [];
+  const followers = new Set(
+    ties.flatMap(({ matchers }) =>
+      matchers.filter((one) => viewOf(one).matcher?.follows && isFree(one)),
+    ),
+  );
+  const goes = (occurrence: Occurrence): boolean =>
+    proved.has(occurrence) || followers.has(occurrence);
+  const stuck = stuckAmong(ties, (occurrence) => !goes(occurrence));
+  return occurrences.filter((occurrence) => goes(occurrence) && !stuck.has(occurrence));
+}
 
 export function createUpgrader({ hosts, report, allow }: UpgradeOptions): Upgrader {
   if (report !== undefined && (report?.version !== 1 || !Array.isArray(report.findings))) {
@@ -92,12 +119,13 @@ export function createUpgrader({ hosts, report, allow }: UpgradeOptions): Upgrad
       !occurrence.ignored &&
       !occurrence.dependent &&
       !holdOfRole(options?.role ?? 'content', occurrence.kind, occurrence.path);
-    const wanted = occurrences.filter(
+    const proved = occurrences.filter(
       (occurrence) =>
         !['literal', 'identifier', 'local'].includes(occurrence.kind) &&
         isFree(occurrence) &&
         isProved(occurrence),
     );
+    const wanted = keptTogether(text, occurrences, new Set(proved), isFree);
     const { edits, held } = planEdits(text, occurrences, new Set(wanted));
     return {
       occurrences,

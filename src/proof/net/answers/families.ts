@@ -1,4 +1,5 @@
 // Sorts content types into the few families that are read and compared in different ways.
+import type { Load } from '../../../base/model.js';
 import type { Answer } from './observation.js';
 
 export type Family =
@@ -27,6 +28,20 @@ export function familyOf({ headers, body }: Answer): Family {
       ? 'page'
       : 'binary';
   return familyOfType(headers['content-type']) ?? sniffed();
+}
+
+const LOADS: readonly (readonly [RegExp, Load])[] = [
+  [/(?:java|ecma|j)script/, 'script'],
+  [/^text\/css/, 'style'],
+  [/^image\//, 'image'],
+  [/^font\/|\/(?:x-)?font-|fontobject/, 'font'],
+  [/^(?:audio|video)\/|\/ogg|mpegurl|dash\+xml/, 'media'],
+];
+
+/** What a page would load the answer as, if it is of a type that exists to be loaded. */
+export function loadOfAnswer({ headers }: Answer): Load | undefined {
+  const type = headers['content-type']?.split(';', 1)[0]?.toLowerCase() ?? '';
+  return LOADS.find(([pattern]) => pattern.test(type))?.[1];
 }
 
 export const isBinary = (family: Family | undefined): boolean =>

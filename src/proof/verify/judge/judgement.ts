@@ -1,5 +1,5 @@
 // The types that go into the judge and come out of it.
-import type { Reason } from '../../../base/model.js';
+import type { Load, Reason } from '../../../base/model.js';
 import type { Observation } from '../../net/answers/observation.js';
 import type { Comparison } from './compare.js';
 
@@ -7,6 +7,8 @@ export interface Judgement {
   reason: Reason;
   detail?: string;
   suggestion?: string;
+  /** What the URL serves, if that is a script, a style sheet, a picture, a font or media. */
+  serves?: Load;
 }
 
 /** All that has been seen of one URL. */

@@ -20,7 +20,7 @@ import type { Judgement } from '../judge/judgement.js';
 /**
  * Raise the version when the line format changes, or when the judge's rules make old entries wrong.
  */
-const FORMAT = 'verdicts-v4';
+const FORMAT = 'verdicts-v5';
 const DAY_MS = 86_400_000;
 
 const isDefinite = ({ reason }: Judgement): boolean =>

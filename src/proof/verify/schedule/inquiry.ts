@@ -19,8 +19,8 @@ export interface Inquiry extends Question {
   isCached?: boolean;
 }
 
-const keysOf = ({ href, endpoint, load }: Question): Record<keyof Judgements, string> => ({
-  exact: `${endpoint ? 'endpoint' : 'url'} ${load ?? 'page'} ${href}`,
+const keysOf = ({ href, endpoint, load, mayLoad }: Question): Record<keyof Judgements, string> => ({
+  exact: `${endpoint ? 'endpoint' : 'url'} ${load ?? (mayLoad ? 'any' : 'page')} ${href}`,
   host: `host ${href}`,
 });
 

@@ -2,8 +2,10 @@
 import { randomBytes } from 'node:crypto';
 import { type Load, VERDICT_OF } from '../../../base/model.js';
 import { twinOf } from '../../../text/rules/urls.js';
+import { loadOfAnswer } from '../../net/answers/families.js';
 import type { Observation } from '../../net/answers/observation.js';
 import { standInAt } from '../../net/answers/stand-ins.js';
+import { isSuccess } from '../../net/answers/statuses.js';
 import type { Client } from '../../net/client/client.js';
 import { type ObserveOptions, observe } from '../../net/client/observe.js';
 import { judgeAgainstDecoy } from '../judge/decoy.js';
@@ -23,6 +25,8 @@ export interface Question {
   exact: boolean;
   /** The type of resource that a finding loads the URL as, such as an image or a script. */
   load?: Load;
+  /** True if a finding is loaded as whatever the URL turns out to serve. */
+  mayLoad?: boolean;
 }
 
 export interface Judgements {
@@ -66,13 +70,20 @@ export class Prober {
   async probe(question: Question, onSides?: (sides: Observation[]) => void): Promise<Judgements> {
     while (this.bytesHeld > MOST_BYTES_HELD)
       await new Promise<void>((resolve) => this.waitingForRoom.push(resolve));
-    const { provisional, host } = await this.gather(question, onSides);
+    let serves: Load | undefined;
+    const { provisional, host } = await this.gather(question, (sides) => {
+      const answer = sides.map(answerOf).find((one) => one && isSuccess(one.status));
+      serves = answer && loadOfAnswer(answer);
+      onSides?.(sides);
+    });
     if (!provisional) return { host };
     const { wants, needs, ...judgement } = provisional;
     const isProvedScript =
-      question.load === 'script' && VERDICT_OF[judgement.reason] === 'upgradable';
+      (question.load ?? (question.mayLoad && serves)) === 'script' &&
+      VERDICT_OF[judgement.reason] === 'upgradable';
     const parked = isProvedScript ? await this.parkedHomeOf(new URL(question.href)) : undefined;
-    return { exact: parked ?? (needs && (await this.parts.doubtAmong(needs))) ?? judgement, host };
+    const exact = parked ?? (needs && (await this.parts.doubtAmong(needs))) ?? judgement;
+    return { exact: { ...exact, ...(serves && { serves }) }, host };
   }
 
   close(): void {
@@ -103,7 +114,7 @@ export class Prober {
   /** Asks both sides once, at the same time, and asks more only of what is then in doubt. */
   private async gather(
     { href, endpoint, exact, load }: Question,
-    onSides?: (sides: Observation[]) => void,
+    onSides: (sides: Observation[]) => void,
   ): Promise<{ provisional?: ProvisionalJudgement; host?: Judgement }> {
     const url = new URL(href);
     const twin = twinOf(url);
@@ -116,7 +127,7 @@ export class Prober {
     };
     try {
       const [http, https] = await Promise.all([keep(url), keep(twin)]);
-      onSides?.([http, https]);
+      onSides([http, https]);
       const host = href === `${url.origin}/` ? judgeHost(http, https) : undefined;
       if (!exact) return { host };
       const evidence: Evidence = { http, https, endpoint };

@@ -1,8 +1,9 @@
 // Decides which findings need the network, and what to ask it.
 import type { Finding, Reason } from '../../../base/model.js';
-import { carriesSecret } from '../../../text/rules/secrets.js';
+import { carriesOnlyKey, carriesSecret } from '../../../text/rules/secrets.js';
 import { isKnownCdn, isPreloaded } from '../../../text/rules/secure-hosts.js';
 import {
+  hostWithPieces,
   isInsecure,
   isLoopback,
   isPlaceholderHost,
@@ -33,13 +34,17 @@ export function triage(
   settings: Settings,
 ): { reason: Reason } | { ask: string } {
   if (settings.isAllowed(href)) return { reason: 'allowed' };
-  if (carriesSecret(href)) return { reason: 'credentials' };
   const url = placeholder ? literalOrigin(href) : parseUrl(href);
+  const host = url?.host ?? hostWithPieces(href);
+  const isAssumed = host !== undefined && settings.isAssumed(host);
+  if (carriesSecret(href) && !(isAssumed && carriesOnlyKey(href))) return { reason: 'credentials' };
+  if (!url && isAssumed && !isPlaceholderHost(host.replaceAll('*', 'a')))
+    return { reason: 'assumed' };
   if (!url || !isInsecure(url) || isPlaceholderHost(url.hostname))
     return { reason: 'placeholder-host' };
   if (isLoopback(url.hostname)) return { reason: 'loopback' };
   if (settings.router.forbids(url.hostname)) return { reason: 'private-address' };
-  if (settings.isAssumed(url.host)) return { reason: 'assumed' };
+  if (isAssumed) return { reason: 'assumed' };
   if (!url.port && isPreloaded(url.hostname, settings.preloadList))
     return { reason: 'hsts-preloaded' };
   if (!url.port && isKnownCdn(url.hostname)) return { reason: 'known-cdn' };

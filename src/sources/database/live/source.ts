@@ -49,7 +49,7 @@ export async function readDatabase(
         name,
         reading: scan,
         text: () => '',
-        templates: () => [],
+        site: () => undefined,
         isProgram: () => false,
       },
     ],

@@ -2,8 +2,10 @@
 // read.
 
 import { messageOf } from '../../../base/errors.js';
+import { factsOf } from '../../../base/facts.js';
 import { groupBy } from '../../../base/groups.js';
 import type { Finding, Hold, Problem } from '../../../base/model.js';
+import type { Occurrence } from '../../../text/extract/core/occurrence.js';
 import { maskSecrets } from '../../../text/rules/secrets.js';
 import type { ReadOptions } from '../../source.js';
 import { connect } from '../engines/connect.js';
@@ -120,7 +122,11 @@ class TableWriter {
       (occurrence, at) => [occurrence, findings[at] as Finding] as const,
     );
     const wanted = new Map(pairs.filter(([, finding]) => this.options.isWanted(finding)));
-    return [...wanted].every(([occurrence, { kind }]) => occurrence.kind === kind)
+    // The kind of a string in a script, or of a matcher, may have been settled after the reading.
+    const isSame = (occurrence: Occurrence, finding: Finding): boolean =>
+      occurrence.kind === finding.kind ||
+      Boolean(occurrence.inCode?.mayLoad || factsOf(finding).matcher);
+    return [...wanted].every((pair) => isSame(...pair))
       ? fromReading(reading, occurrences, now, wanted)
       : undefined;
   }

@@ -4,6 +4,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, isAbsolute, resolve } from 'node:path';
 import picomatch from 'picomatch';
 import { UsageError } from '../../../base/errors.js';
+import { remembered } from '../../../base/groups.js';
 import { ROLES, type Role } from '../../../base/model.js';
 import { pathMatcher, repositoryOf, slashed, withSlash } from '../../../base/storage/paths.js';
 import type { Mark } from '../../../text/depend/marks.js';
@@ -15,14 +16,6 @@ import {
 } from '../../../text/depend/roles.js';
 
 const MOST_NAMES_BELOW = 2000;
-
-function remembered<Value, Key = string>(compute: (key: Key) => Value): (key: Key) => Value {
-  const known = new Map<Key, Value>();
-  return (key) => {
-    if (!known.has(key)) known.set(key, compute(key));
-    return known.get(key) as Value;
-  };
-}
 
 interface AttributeLine extends Attribute {
   name: string;
