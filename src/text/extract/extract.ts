@@ -76,6 +76,6 @@ export function extract(
     throw error;
   }
   const found = distinct(occurrences);
-  if (!options.isPiece) new Directives().mark(text, found);
+  if (!options.isPiece && found.length > 0) new Directives().mark(text, found);
   return found;
 }

@@ -30,7 +30,7 @@ import { readAstro, readSvelte } from './markup/components.js';
 import { readHtml } from './markup/html.js';
 import { readHaml, readPug, readSlim } from './markup/outlines.js';
 import { readXml } from './markup/xml.js';
-import { isExport, isServerScript, type Sniffed, sniffSyntax } from './sniff.js';
+import { isExport, type Sniffed, serverTest, sniffSyntax } from './sniff.js';
 import { readCss, readPreprocessedCss } from './styles/css.js';
 
 const code =
@@ -40,10 +40,10 @@ const code =
 const program = (language: Language): Reader => followingValues(code(language));
 const script = (options: ScriptOptions = {}): Reader =>
   followingValues((passage) =>
-    readScript(passage, { ...options, isOnServer: isServerScript(passage.text) }),
+    readScript(passage, { ...options, isOnServer: serverTest(passage.text) }),
   );
 const readCoffee = followingValues((passage) =>
-  readCode(passage, LANGUAGES.coffee, { isOnServer: isServerScript(passage.text) }),
+  readCode(passage, LANGUAGES.coffee, { isOnServer: serverTest(passage.text) }),
 );
 const verbatim =
   (container: Container): Reader =>

@@ -64,6 +64,8 @@ const OF_A_SERVER = new RegExp(
 );
 const OF_A_BROWSER = /\b(?:window|document|navigator)\.\w|\bjQuery\b|["'](?:react|vue)["']/;
 
-/** Whether a script shows that Node or its like runs it, and shows no sign of a browser. */
-export const isServerScript = (text: string): boolean =>
-  OF_A_SERVER.test(text) && !OF_A_BROWSER.test(text);
+/** Gives a test of whether the script shows that Node or its like runs it, and no sign of a browser. */
+export function serverTest(text: string): () => boolean {
+  let answer: boolean | undefined;
+  return () => (answer ??= !OF_A_BROWSER.test(text) && OF_A_SERVER.test(text));
+}

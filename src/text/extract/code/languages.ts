@@ -161,7 +161,7 @@ export const LANGUAGES = {
   expression: language({
     quotes: ['`', ...BOTH],
     multiline: true,
-    joiners: ['+', '~'],
+    joiners: ['+', '~', '_', '&'],
     insight: 'markup',
   }),
   /** Only a line that starts with a mark and a space is trusted to be a comment. */

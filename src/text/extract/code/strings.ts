@@ -98,7 +98,7 @@ function useInCode(
   // Outside JavaScript, `fetch` and `open` may be anything.
   if (isResolved(use) && !isScript) return 'literal';
   // What a server requests is no mixed content.
-  return isOnServer && use === 'request' ? 'variable' : use;
+  return use === 'request' && isOnServer?.() ? 'variable' : use;
 }
 
 function readByUse(
@@ -144,7 +144,7 @@ function inCodeOf(
   { insight, isOnServer }: WalkerOptions,
 ): InCode {
   const name = nameOf(target.container);
-  const isInBrowser = insight === 'script' && !isOnServer && !value.scope.enclosure;
+  const isInBrowser = insight === 'script' && !value.scope.enclosure && !isOnServer?.();
   const looksLike = isInBrowser ? loadByAddress(value.text.trim() + appended, name) : undefined;
   const mayLoad =
     isInBrowser &&

@@ -35,8 +35,8 @@ export interface WalkerOptions {
   target?: Target;
   /** The use of every value, as in an import map. */
   valueUse?: Use;
-  /** The script is not run by a browser. */
-  isOnServer?: boolean;
+  /** Whether the script is not run by a browser. It is asked only if a string has a URL. */
+  isOnServer?(): boolean;
 }
 
 export interface ScriptOptions extends Partial<WalkerOptions> {

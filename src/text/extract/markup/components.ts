@@ -65,6 +65,6 @@ export function readAstro(passage: Passage): void {
   const fence = /^(\s*---)(.*?)^---/ms.exec(passage.text);
   const end = fence?.index === 0 ? fence[0].length : 0;
   if (end > 0)
-    passage.slice(fence?.[1]?.length ?? 0, end - 3).readAs('script', { isOnServer: true });
+    passage.slice(fence?.[1]?.length ?? 0, end - 3).readAs('script', { isOnServer: () => true });
   readSvelte(passage.slice(end));
 }

@@ -216,7 +216,7 @@ class HtmlReader implements TagVisitor {
       const runs = tag.find('src') === undefined && tag.find('nomodule') === undefined;
       (runs ? code : code.within('inert')).readAs('script', {
         jsx: /sx$/.test(language),
-        isOnServer: tag.find('runat') !== undefined,
+        isOnServer: () => tag.find('runat') !== undefined,
       });
     } else if (type === 'importmap') code.readAs('json', 'active');
     else if (/json$|^speculationrules$/.test(type)) code.readAs('json');

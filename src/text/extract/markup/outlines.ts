@@ -26,7 +26,7 @@ const PUG: Grammar = {
   element: /^(?:[a-z][\w.#-]*: +)*(?=[a-z.#])([a-z][\w-]*)?(?:[.#][\w-]+)*/i,
   comment: /^\/\/-?/,
   filter: /^:([\w-]+)/,
-  readCode: (code) => code.readAs('script', { isOnServer: true }),
+  readCode: (code) => code.readAs('script', { isOnServer: () => true }),
 };
 const HAML: Grammar = {
   element: /^(?=[%.]|#\w)(?:%([\w:-]+))?(?:[.#][\w-]+)*/,
