@@ -31,6 +31,7 @@ export type Construct =
   | 'Location header'
   | 'disqus'
   | 'serialized'
+  | 'base64'
   | 'cell'
   | 'playlist'
   | 'tag'

@@ -4,6 +4,8 @@
 // This file is the model. A job takes `RunOptions` and returns a `Report`, which lists findings and
 // problems. Start with `Finding`, then read `facts.ts` for what the stages know besides.
 
+import { countOf } from './counts.js';
+
 /** Filled in from package.json by the build. */
 declare const PACKAGE_VERSION: string;
 
@@ -264,6 +266,7 @@ export interface Problem {
     | 'archive'
     | 'nothing-read'
     | 'site-not-ready'
+    | 'address-left'
     | 'copies-made'
     | 'copies-ignored'
     | 'archive-stopped'
@@ -434,17 +437,19 @@ export function buildReport(findings: Finding[], problems: Problem[], files: num
     Object.fromEntries(keys.map((key) => [key, 0])) as Record<Key, number>;
   const summary: Summary = {
     files,
-    findings: findings.length,
+    findings: 0,
     kinds: zeroes(KINDS),
     verdicts: zeroes(VERDICTS),
     rewritten: 0,
     wouldRewrite: 0,
   };
   for (const finding of findings) {
-    summary.kinds[finding.kind]++;
-    if (finding.verdict) summary.verdicts[finding.verdict]++;
-    if (finding.rewritten) summary.rewritten++;
-    if (finding.wouldRewrite) summary.wouldRewrite++;
+    const count = countOf(finding);
+    summary.findings += count;
+    summary.kinds[finding.kind] += count;
+    if (finding.verdict) summary.verdicts[finding.verdict] += count;
+    if (finding.rewritten) summary.rewritten += count;
+    if (finding.wouldRewrite) summary.wouldRewrite += count;
   }
   return { version: 1, findings, problems, summary };
 }

@@ -8,7 +8,7 @@ import type { Edit, Occurrence } from '../../text/extract/core/occurrence.js';
 import { TooDeepError } from '../../text/extract/core/passage.js';
 import { extract } from '../../text/extract/extract.js';
 import { readCss } from '../../text/extract/styles/css.js';
-import { applyEdits } from '../../text/rewrite/plan.js';
+import { applyEdits } from '../../text/rewrite/edits.js';
 import { loadOf } from '../../text/rules/loads.js';
 import { carriesSecret, maskSecrets } from '../../text/rules/secrets.js';
 import { plainSpelling, secureAddress, twinOf, withoutFragment } from '../../text/rules/urls.js';

@@ -3,7 +3,7 @@
 import { readFileSync } from 'node:fs';
 import { relative, resolve } from 'node:path';
 import type { UnpluginOptions } from 'unplugin';
-import { applyEdits } from '../../text/rewrite/plan.js';
+import { applyEdits } from '../../text/rewrite/edits.js';
 import type { Inspector } from './inspector.js';
 
 const NAME = 'try-https';

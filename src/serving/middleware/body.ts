@@ -4,7 +4,7 @@ import { readJson } from '../../text/extract/code/script.js';
 import { type Reader, TooDeepError } from '../../text/extract/core/passage.js';
 import { readHtml } from '../../text/extract/markup/html.js';
 import { readCss } from '../../text/extract/styles/css.js';
-import { applyEdits } from '../../text/rewrite/plan.js';
+import { applyEdits } from '../../text/rewrite/edits.js';
 import type { Rewriting } from './options.js';
 
 export interface HeaderStore {

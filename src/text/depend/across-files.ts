@@ -3,9 +3,11 @@
 // I/O happens here. Start at `holdDependedOn` below, which compares the files of one project.
 // in-text.ts looks at the text around one URL, and roles.ts decides what a file is to its project.
 
-import { type Container, factsOf, hasName, isA } from '../../base/facts.js';
+import { type Container, factsOf, hasName, isA, nameOf } from '../../base/facts.js';
 import { type Finding, isForTests, markAsLoad } from '../../base/model.js';
 import { nameAmong } from '../rules/identifiers.js';
+import { setsOwnAddress } from '../rules/names.js';
+import type { OwnHosts } from '../rules/own-hosts.js';
 import { holdExpected } from './expected.js';
 import { holdOfRole } from './holds.js';
 import { followIntoTemplates, holdHeadingLinks } from './printed.js';
@@ -14,30 +16,36 @@ import { type Tie, type Tieable, tiesAmong } from './ties.js';
 import { holdTranslated } from './translated.js';
 
 /**
- * Tests compare ordinary addresses too. So in a test, only a declaration such as a namespace or a
- * schema shows that a URL is an identifier.
+ * Tests compare ordinary addresses too, and a database's records are filed under them. So there,
+ * only a declaration such as a namespace or a schema shows that a URL is an identifier everywhere.
  */
 const declaresName = (path: readonly Container[]): boolean =>
   hasName(path, /namespace|xmlns|doctype|schema|@context|\$id/i) ||
   path.some((container) => isA(container, 'call') && /NS$/i.test(container.name));
 
+/** A cell or a setting with the site's own address moves with the site, whatever else is named by it. */
+function isSiteAddress(finding: Finding, own: OwnHosts): boolean {
+  const setting = nameOf(factsOf(finding).path.at(-1) ?? 'text');
+  return (finding.table !== undefined || setsOwnAddress(setting)) && own.covers(finding.url);
+}
+
 /**
  * A URL that is an identifier in one place is taken for one in every file, wherever it is only
  * text, a literal or a variable's value.
  */
-function learnNames(files: readonly ProjectFile[]): void {
+function learnNames(files: readonly ProjectFile[], own: OwnHosts): void {
   const names = new Map<string, Finding>();
   for (const file of files) {
     for (const finding of file.reading.findings) {
       if (finding.kind !== 'identifier' || names.has(finding.url)) continue;
       const { path, isOwnPlace } = factsOf(finding);
-      if (!isOwnPlace && (!isForTests(file.role) || declaresName(path)))
+      if (!isOwnPlace && (!(isForTests(file.role) || finding.table) || declaresName(path)))
         names.set(finding.url, finding);
     }
   }
   const learn = (finding: Finding): void => {
     const source = nameAmong(names, finding.url);
-    if (!source) return;
+    if (!source || isSiteAddress(finding, own)) return;
     finding.kind = 'identifier';
     finding.heldBy = placeOf(source);
     if (finding.held) delete finding.held;
@@ -74,11 +82,11 @@ const asTieable = (finding: Finding): Tieable => {
 };
 
 /** Marks each finding that something depends on, in place. Gives those that change together. */
-export function holdDependedOn(files: readonly ProjectFile[]): Tie<Finding>[] {
+export function holdDependedOn(files: readonly ProjectFile[], own: OwnHosts): Tie<Finding>[] {
   const running = files.filter(({ role }) => !isForTests(role) && role !== 'migration');
   const hasMatcher = ({ reading }: ProjectFile): boolean =>
     reading.findings.some((finding) => factsOf(finding).matcher);
-  learnNames(files);
+  learnNames(files, own);
   takeForLoads(files);
   const ties = running.some(hasMatcher)
     ? tiesAmong(

@@ -4,12 +4,21 @@
 // text to edits without the network.
 
 import { allOf } from '../../applications/list.js';
+import { groupBy } from '../../base/groups.js';
 import type { Hold } from '../../base/model.js';
 import { inOrder } from '../../base/regexp.js';
 import { markOf } from '../depend/marks.js';
 import { decodeIn, encodeIn } from '../extract/core/layer.js';
-import type { CellPlace, Edit, LengthField, Occurrence } from '../extract/core/occurrence.js';
+import type { CellPlace, Edit, Occurrence, Wrapper } from '../extract/core/occurrence.js';
 import { withoutFragment } from '../rules/urls.js';
+import {
+  applyEdits,
+  type Change,
+  derivationsOf,
+  renewDigests,
+  repairLengths,
+  sorted,
+} from './edits.js';
 import { inSignedShortcodes, inStraySerialized, isSigned } from './guards.js';
 
 interface Plan {
@@ -104,39 +113,6 @@ function findHolds(
   return held;
 }
 
-const bytesIn = (text: string): number =>
-  /[^\0-\x7f]/.test(text) ? new TextEncoder().encode(text).length : text.length;
-
-/**
- * Gives the edits that correct the lengths of PHP-serialized strings. Inner strings come first,
- * since a length may gain a digit, which lengthens the strings around it in turn.
- */
-function repairLengths(text: string, changes: readonly (readonly [Occurrence, Edit[]])[]): Edit[] {
-  const growth = new Map<LengthField, number>();
-  const grow = (innermost: LengthField | undefined, edit: Edit): void => {
-    for (let field = innermost; field; field = field.outer) {
-      const [before = '', after = ''] = [text.slice(edit.start, edit.end), edit.text].map(
-        (written) => decodeIn(field?.layer, written),
-      );
-      const bytesBefore = field.singleByte ? before.length : bytesIn(before);
-      growth.set(field, (growth.get(field) ?? 0) + after.length - bytesBefore);
-    }
-  };
-  for (const [occurrence, edits] of changes) {
-    for (const edit of edits) grow(occurrence.lengthField, edit);
-  }
-  const innerFirst = [...growth.keys()].sort((a, b) => b.start - a.start);
-  return innerFirst.map((field) => {
-    const edit = {
-      start: field.start,
-      end: field.end,
-      text: encodeIn(field.layer, String(field.length + (growth.get(field) ?? 0))),
-    };
-    grow(field.outer, edit);
-    return edit;
-  });
-}
-
 /** The cells that would no longer fit their column. */
 function outgrown(
   text: string,
@@ -159,6 +135,28 @@ function outgrown(
   return full;
 }
 
+/** Gives one change for each stretch of Base64 that has URLs of `going` in it, and adds to `held`. */
+function rewrap(
+  going: readonly Occurrence[],
+  replacements: Replacements,
+  held: Map<Occurrence, Hold>,
+): Change[] {
+  const byWrapper = groupBy(
+    going.filter(({ wrapped }) => wrapped),
+    ({ wrapped }) => wrapped?.wrapper as Wrapper,
+  );
+  return [...byWrapper].map(([{ text, occurrences, encode, layer, start, end }, outer]) => {
+    const outerOf = new Map(outer.map((one) => [one.wrapped?.occurrence as Occurrence, one]));
+    const addresses = [...outerOf].flatMap(([inner, one]) =>
+      replacements.has(one) ? [[inner, replacements.get(one) as string] as const] : [],
+    );
+    const plan = planEdits(text, occurrences, new Set(outerOf.keys()), new Map(addresses));
+    for (const [inner, hold] of plan.held) held.set(outerOf.get(inner) as Occurrence, hold);
+    const edit = { start, end, text: encodeIn(layer, encode(applyEdits(text, plan.edits))) };
+    return [outer[0] as Occurrence, [edit]];
+  });
+}
+
 /** `wanted` must be in the order of the text, as `occurrences` is. */
 export function planEdits(
   text: string,
@@ -169,26 +167,24 @@ export function planEdits(
   if (wanted.size === 0) return { edits: [], held: new Map() };
   const held = findHolds(text, occurrences, wanted, replacements);
   for (;;) {
+    const before = held.size;
     const going = [...wanted].filter((occurrence) => !held.has(occurrence));
-    const changes = going.map(
-      (occurrence) => [occurrence, editsOf(occurrence, replacements.get(occurrence))] as const,
-    );
-    const edits = [...changes.flatMap(([, own]) => own), ...repairLengths(text, changes)].sort(
-      (a, b) => a.start - b.start,
-    );
+    const changes = [
+      ...going
+        .filter(({ wrapped }) => !wrapped)
+        .map(
+          (occurrence): Change => [occurrence, editsOf(occurrence, replacements.get(occurrence))],
+        ),
+      ...rewrap(going, replacements, held),
+    ];
+    const plain = sorted([...changes.flatMap(([, own]) => own), ...repairLengths(text, changes)]);
+    const { edits, failed } = renewDigests(text, going, plain);
     const full = outgrown(text, going, edits);
-    if (full.size === 0) return { edits, held };
-    for (const occurrence of going)
+    for (const occurrence of full.size + failed.size > 0 ? going : []) {
       if (occurrence.cell && full.has(occurrence.cell)) held.set(occurrence, 'column-full');
+      else if (derivationsOf(occurrence).some((one) => failed.has(one)))
+        held.set(occurrence, 'derived');
+    }
+    if (held.size === before) return { edits, held };
   }
-}
-
-export function applyEdits(text: string, edits: readonly Edit[]): string {
-  let result = '';
-  let copied = 0;
-  for (const edit of edits) {
-    result += text.slice(copied, edit.start) + edit.text;
-    copied = edit.end;
-  }
-  return result + text.slice(copied);
 }

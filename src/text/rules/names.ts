@@ -85,6 +85,11 @@ const ASSET_SETTING = new RegExp(`^${anyApplication(({ files }) => files?.assetS
 /** Whether an application puts the value of this setting before the paths of a site's assets. */
 export const prefixesAssets = (name: string): boolean => ASSET_SETTING.test(name);
 
+const ADDRESS_SETTING = new RegExp(`^${anyApplication(({ files }) => files?.addressSettings)}$`);
+
+/** Whether this setting in an application's files is the site's own address. */
+export const setsOwnAddress = (name: string): boolean => ADDRESS_SETTING.test(name);
+
 const LIST_OF_NAMES = /^(?:@context|\$vocabulary|(?:remark|disqus)_config|enum|const)$/i;
 const MAP_OF_NAMESPACES = /^(?:xmlns|prefixes|ns_?map|.*namespaces?(?:_?map)?)$/i;
 

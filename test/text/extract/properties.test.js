@@ -9,7 +9,8 @@ import { findHits } from '../../../src/text/extract/core/hits.js';
 import { extract } from '../../../src/text/extract/extract.js';
 import { readerFor } from '../../../src/text/extract/file-types.js';
 import { readHtml } from '../../../src/text/extract/markup/html.js';
-import { applyEdits, planEdits } from '../../../src/text/rewrite/plan.js';
+import { applyEdits } from '../../../src/text/rewrite/edits.js';
+import { planEdits } from '../../../src/text/rewrite/plan.js';
 import { folderWith, read } from '../../support/folders.js';
 
 const EXTENSIONS =

@@ -17,6 +17,7 @@ import {
   isMediaFile,
   meaningOfName,
   prefixesAssets,
+  setsOwnAddress,
 } from '../../rules/names.js';
 import type { Use } from '../../rules/uses.js';
 import type { Target } from '../core/embedding.js';
@@ -156,6 +157,13 @@ function knownTarget(surroundings: Surroundings, value: string): Target | undefi
   if (frame?.target && (surroundings.before[0] ?? '') === frame.bracket) return frame.target;
   const setting = settingOf(surroundings);
   if (prefixesAssets(setting)) return { use: 'prefix', container: underKey(setting), isSure: true };
+  // A scheme by itself is recorded only where it is loaded, as it is before the site's own host.
+  if (setsOwnAddress(setting))
+    return {
+      use: value === 'http://' ? 'prefix' : 'literal',
+      container: underKey(setting),
+      isSure: true,
+    };
   return loadOf(surroundings, value);
 }
 

@@ -62,6 +62,9 @@ export interface Readers<Text> {
   json(text: Text, valueUse?: Use): void;
   toml(text: Text): void;
   serialized(text: Text): void;
+  /** These two read the encoded stretch around `hit`, and give the offset after it. */
+  percentEncoded(text: Text, hit: number, use: Use): number;
+  base64(text: Text, hit: number, use: Use): number;
   /** What stands between a template's delimiters. `target` is what its value is given to. */
   expression(text: Text, target?: Target): void;
   /** Reads from `from` to the closing tag, and gives the offset after it. */

@@ -21,7 +21,7 @@ const COLON = `(?::|&colon;|${escapesOf(':')})`;
  * with no colon. A percent-encoded URL after `=` is no hit, as it is part of another URL's query.
  */
 const HIT = new RegExp(
-  `${COLON}(?<=(?:${spelled('http')}|(?<![a-z])${spelled('ws')})\\\\{0,8}${COLON})|%3a(?<=(?:(?<![=\\w])|%2[0278]|%3e)http%3a)`,
+  `${COLON}(?<=(?:${spelled('http')}|(?<![a-z])${spelled('ws')})\\\\{0,8}${COLON})|%3a(?<=(?:(?<![=\\w])|%2[0278]|%3[de])http%3a)`,
   'gi',
 );
 
@@ -31,6 +31,28 @@ export function findHits(text: string): number[] {
   HIT.lastIndex = 0;
   for (let match = HIT.exec(text); match; match = HIT.exec(text)) hits.push(match.index);
   return hits;
+}
+
+/**
+ * In Base64, `http:` and `http%3` have three spellings each, by how many bytes come before them.
+ * Every such spelling contains one of these.
+ */
+export const BASE64_MARKS: readonly string[] = [
+  'aHR0cD',
+  'aHR0cCU',
+  'h0dHA6',
+  'h0dHAl',
+  'odHRwO',
+  'odHRwJ',
+];
+const BASE64_HIT = new RegExp(BASE64_MARKS.join('|'), 'g');
+
+export function withBase64Hits(text: string, hits: number[]): number[] {
+  const more: number[] = [];
+  BASE64_HIT.lastIndex = 0;
+  for (let match = BASE64_HIT.exec(text); match; match = BASE64_HIT.exec(text))
+    more.push(match.index);
+  return more.length > 0 ? [...hits, ...more].sort((a, b) => a - b) : hits;
 }
 
 /** How many of the ascending `offsets` are below `limit`. */

@@ -37,6 +37,32 @@ export interface LengthField extends Range {
   outer?: LengthField;
 }
 
+/** A digest or a length that is made from a stretch of the text, and is renewed when that changes. */
+export interface Derivation {
+  source: Range;
+  /** The escapes to undo to get the text that it is made from. */
+  layer?: Layer;
+  target: Range;
+  targetLayer?: Layer;
+  /** Gives undefined if the new value cannot stand in the old one's place. */
+  renew(text: string): string | undefined;
+  /** The old digest as `digestKeyOf` gives it, by which it is looked for elsewhere. */
+  digest?: number;
+  /** The index of the target among the row's cells, if it is another cell. */
+  neighbour?: number;
+  /** Another derivation of this text, or of a text that contains it. */
+  outer?: Derivation;
+}
+
+/** A stretch of Base64. One more letter inside shifts all the rest, so it is replaced as a whole. */
+export interface Wrapper extends Range {
+  /** The decoded text. The offsets of `occurrences` count in it. */
+  text: string;
+  occurrences: readonly Occurrence[];
+  encode(text: string): string;
+  layer?: Layer;
+}
+
 /** A reason why a URL cannot be replaced by another address, although its scheme may change. */
 export interface Limit {
   hold: Hold;
@@ -125,6 +151,9 @@ export interface Occurrence extends Range {
   cell?: CellPlace;
   base?: Occurrence;
   lengthField?: LengthField;
+  derivation?: Derivation;
+  /** The URL is encoded, and this is its occurrence in the decoded text. */
+  wrapped?: { wrapper: Wrapper; occurrence: Occurrence };
   held?: Hold;
   dependent?: Dependent;
   /**

@@ -8,11 +8,12 @@ import type { Hold } from '../../../base/model.js';
 import type { Slot } from '../../rules/loads.js';
 import type { Enclosure } from '../../rules/uses.js';
 import type { Readers } from './embedding.js';
-import { countBelow, findHits } from './hits.js';
+import { countBelow, findHits, withBase64Hits } from './hits.js';
 import type { Escapes, Layer } from './layer.js';
 import type {
   CellPlace,
   Dependent,
+  Derivation,
   LengthField,
   Limit,
   Occurrence,
@@ -65,6 +66,9 @@ export interface Scope extends TextOptions {
   content?: boolean;
   base?: Occurrence;
   lengthField?: LengthField;
+  derivation?: Derivation;
+  /** The text is a database's or an export's, in which applications also store markup in Base64. */
+  hasBase64?: boolean;
   held?: Hold;
   dependent?: Dependent;
   ownPlace?: boolean;
@@ -122,6 +126,8 @@ export class Passage {
       content: false,
       base: undefined,
       lengthField: undefined,
+      derivation: undefined,
+      hasBase64: false,
       held: undefined,
       dependent: undefined,
       ownPlace: false,
@@ -135,7 +141,9 @@ export class Passage {
   }
 
   get hits(): number[] {
-    this.knownHits ??= findHits(this.text);
+    this.knownHits ??= this.scope.hasBase64
+      ? withBase64Hits(this.text, findHits(this.text))
+      : findHits(this.text);
     return this.knownHits;
   }
 
@@ -184,6 +192,12 @@ export class Passage {
     const passage = new Passage(this.text, { ...this.scope, ...changes }, this.locate, this.layer);
     passage.knownHits = this.knownHits;
     return passage;
+  }
+
+  /** Gives the same text as content that an application has stored. */
+  asStored(): Passage {
+    const stored = this.with({ content: true, hasBase64: true });
+    return this.scope.hasBase64 ? stored : stored.narrowedTo(withBase64Hits(this.text, this.hits));
   }
 
   /** Gives the same text with its slot set. */

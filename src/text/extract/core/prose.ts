@@ -1,16 +1,17 @@
 // URLs in running text, where nothing but punctuation says where they end.
 
 import type { Container } from '../../../base/facts.js';
-import { anyOf, endOfMatch, inOrder } from '../../../base/regexp.js';
+import { anyOf, inOrder } from '../../../base/regexp.js';
 import { introducesName, isInLicenceNotice } from '../../rules/identifiers.js';
 import type { Use } from '../../rules/uses.js';
-import { PERCENT_ENCODED } from './escapes.js';
+import { BASE64_MARKS } from './hits.js';
 import type { Range } from './occurrence.js';
 import type { Passage } from './passage.js';
-import { recordUrl, recordWhole } from './record.js';
+import { recordUrl } from './record.js';
 
 /** Secure and other schemes match too, so that an http URL inside such a URL is skipped with it. */
-const URL_START = /(?:https?|wss?|ftps?|file):\/\/|data:[a-z]+\/[\w.+-]+[;,]|http%3A%2F%2F/gi;
+const URL_START = /(?:https?|wss?|ftps?|file):\/\/|data:[a-z]+\/[\w.+-]+[;,]|http%3A(?:%5C)*%2F/gi;
+const URL_OR_BASE64 = new RegExp(`${URL_START.source}|(${BASE64_MARKS.join('|')})`, 'gi');
 
 const ENDS_URL = anyOf({
   spacesAndControls: /[\0-\x20\x7f-\xa1\u2000-\u200b\ufeff\ufffd]/,
@@ -85,40 +86,18 @@ function useInProse(before: string, after: string, use: Use): Use {
   return inBackticks ? 'literal' : use;
 }
 
-/**
- * Page builders percent-encode a link inside a shortcode:
- * `[button link="url:http%3A%2F%2Fa.test|title:Go"]`.
- */
-const IN_SHORTCODE = /\[[\w-]+\s[^[\]]*=(?:["'”″](?:[^"'[\]]*\|)?(?:url:)?|url:)$/;
-const ENCODED = /[\w%.~!*'()-]*/y;
-const ENCODED_URL = /[\w%.~!*()-]+/y;
+/** Captures the tag that a URL follows in BBCode, and phpBB's id of the post. */
+const BBCODE = /\[(img|url)(?:=[\dx]*)?(?::\w+)?\]$|\[(url)=$/i;
 
-/**
- * Reads a percent-encoded URL in a shortcode, and gives the offset at which to go on. The whole
- * body of a shortcode may be HTML that is encoded in the same way.
- */
-function readEncoded(passage: Passage, start: number, use: Use): number {
-  const { text } = passage;
-  const end = endOfMatch(ENCODED, text, start);
-  const body = text.startsWith('[/', end) ? text.lastIndexOf(']', start) + 1 : 0;
-  if (
-    body > 0 &&
-    endOfMatch(ENCODED, text, body) === end &&
-    use !== 'literal' &&
-    use !== 'identifier'
-  ) {
-    passage
-      .slice(body, end)
-      .unescape(PERCENT_ENCODED)
-      .inside('shortcode')
-      .readAs('html', { prose: 'text' });
-  } else if (IN_SHORTCODE.test(text.slice(Math.max(0, start - 2000), start))) {
-    const url = passage
-      .slice(start, endOfMatch(ENCODED_URL, text, start))
-      .unescape(PERCENT_ENCODED);
-    recordWhole(url, use === 'text' ? 'address' : use, 'shortcode');
-  }
-  return end;
+/** Records a URL that follows an opening tag of BBCode, and gives whether it does. */
+function readBbcode(passage: Passage, before: string, { start, end }: Range): boolean {
+  const [, tag, inTag] = BBCODE.exec(before.slice(-24)) ?? [];
+  if (!tag && !inTag) return false;
+  const id = inTag && /:[a-z\d]{5,8}$/.exec(passage.text.slice(start, end))?.[0];
+  const last = id && passage.text.includes(`[/url${id}]`, end) ? end - id.length : end;
+  const isImage = tag?.toLowerCase() === 'img';
+  recordUrl(passage, start, last, isImage ? 'passive' : 'hyperlink', isImage ? 'image' : 'link');
+  return true;
 }
 
 /** `use` may depend on where the URL stands. */
@@ -130,12 +109,13 @@ export function readProse(
 ): void {
   const { text, scope } = passage;
   const useAt = typeof use === 'function' ? use : (): Use => use;
-  const starts = new RegExp(URL_START);
+  const starts = new RegExp(scope.hasBase64 ? URL_OR_BASE64 : URL_START);
   starts.lastIndex = from;
   for (let match = starts.exec(text); match; match = starts.exec(text)) {
     const start = match.index;
-    if (match[0].includes('%')) {
-      starts.lastIndex = readEncoded(passage, start, useAt({ start, end: start }));
+    if (match[1] || match[0].includes('%')) {
+      const encoding = match[1] ? 'base64' : 'percentEncoded';
+      starts.lastIndex = passage.readAs(encoding, start, useAt({ start, end: start }));
       continue;
     }
     const end = Math.max(findUrlEnd(text, start), starts.lastIndex);
@@ -144,6 +124,7 @@ export function readProse(
     const before = text.slice(Math.max(0, start - LOOK_AROUND), start);
     const after = text.slice(end, end + LOOK_AROUND);
     if (OUTER_URL.test(before.slice(-40))) continue;
+    if (use === 'text' && scope.content && readBbcode(passage, before, { start, end })) continue;
     if (scope.enclosure === 'comment' && isInLicenceNotice(before, after))
       recordUrl(passage.with({ ownPlace: true }), start, end, 'identifier', container);
     else

@@ -148,7 +148,8 @@ export function recordUrl(
   const isContinued = written.endsWith(HOLE) && passage.locate(end - 1) === passage.locate(end);
   const isOnlyScheme = isContinued && /^(?:\/\/)?.$/.test(written.slice(scheme?.length));
   // `"http://" + host` is no URL, but where it is loaded it is mixed content all the same.
-  if (isOnlyScheme && (!isResolved(use) || use === 'hyperlink')) return undefined;
+  if (isOnlyScheme && use !== 'prefix' && (!isResolved(use) || use === 'hyperlink'))
+    return undefined;
 
   const shown = (): string =>
     (scheme ? '' : 'http:') +
@@ -174,6 +175,7 @@ export function recordUrl(
     cell: scope.cell,
     base,
     lengthField: scope.lengthField,
+    derivation: scope.derivation,
     held: scope.held,
     dependent: scope.dependent,
     ownPlace:

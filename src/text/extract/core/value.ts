@@ -3,6 +3,7 @@ import { type Container, underKey } from '../../../base/facts.js';
 import { meaningOfName, namesIdentity, prefixesAssets } from '../../rules/names.js';
 import { isResolved, type Use } from '../../rules/uses.js';
 import { namingKeysIn } from '../../rules/vocabularies.js';
+import { HTML_TEXT } from './escapes.js';
 import type { Passage } from './passage.js';
 import { readProse } from './prose.js';
 import { recordWhole } from './record.js';
@@ -22,6 +23,10 @@ export const looksLikeCss = (text: string): boolean => CSS_URL.test(text);
 
 export const looksSerialized = (text: string): boolean =>
   /^\s*(?:a:\d+:\{|[sOCE]:\d+:\\*")/.test(text);
+
+/** Whether the text is markup or structured data, and not only words or an address. */
+export const holdsSyntax = (text: string): boolean =>
+  MARKUP.test(text) || JSON_TEXT.test(text) || looksSerialized(text);
 
 /** A long key, or one with a slash, is data and would make a poor label. */
 export const containerOfKey = (name: string): Container | undefined =>
@@ -69,6 +74,9 @@ export function readValue(passage: Passage, use: Use, container: Container): voi
   else if (JSON_TEXT.test(text)) embedded.readAs('json');
   else if (MARKUP.test(text))
     embedded.readAs('html', { prose: scope.content || use === 'text' ? 'text' : 'literal' });
+  // Forums store their posts with the punctuation of each URL written as character references.
+  else if (scope.content && use === 'text' && /http&#/i.test(text))
+    readProse(passage.unescape(HTML_TEXT), use, container);
   else if (CSS_URL.test(text) && !scope.content) embedded.readAs('css');
   else if (use === 'address' || use === 'variable' || use === 'prefix')
     readProse(passage, scope.content ? 'text' : 'literal', container);

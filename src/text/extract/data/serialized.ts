@@ -1,7 +1,8 @@
 // Reads PHP's serialize() format, in which each string follows its length in bytes.
 
-import type { Range } from '../core/occurrence.js';
-import { checkNesting, type Passage } from '../core/passage.js';
+import { digestKeyOf, digestRenewer } from '../../rules/digests.js';
+import type { Derivation, Range } from '../core/occurrence.js';
+import { checkNesting, type Passage, type Scope } from '../core/passage.js';
 import { readProse } from '../core/prose.js';
 import { readValue, useOfName } from '../core/value.js';
 
@@ -13,6 +14,35 @@ interface StoredString extends Range {
   length: number;
   /** The key that the string is the value of. Absent if the string is itself a key. */
   name?: string;
+  /** The innermost entry around the string whose key looks like a digest. */
+  entry?: HashedEntry;
+}
+
+/** An entry of an array whose key may be a digest of its value, or of a part of that. */
+interface HashedEntry {
+  key: Range;
+  /** The value, and each value directly inside it, as its range in the text. */
+  parts: (Range & { name?: string })[];
+  outer?: HashedEntry;
+}
+
+interface Container {
+  left: number;
+  key: string;
+  name: string;
+  start: number;
+  /** The hashed entry that this container is in, and the one that its present key opens. */
+  around?: HashedEntry;
+  own?: HashedEntry;
+}
+
+const DIGEST = /^(?:[\da-f]{32}|[\da-f]{40}|[\da-f]{64})$/;
+
+/** Notes a value that has ended in the innermost of the `open` containers. */
+function notePart(open: readonly Container[], range: Range): void {
+  const container = open.at(-1);
+  for (const entry of [container?.own, open.at(-2)?.own])
+    entry?.parts.push({ ...range, name: container?.key });
 }
 
 /** The offset that lies `bytes` bytes on, or -1 if that is inside a character or past the end. */
@@ -31,7 +61,7 @@ function advance(text: string, from: number, bytes: number, singleByte: boolean)
 /** Every string in the value, or nothing unless the whole of it is well formed. */
 function parse(text: string, singleByte: boolean): StoredString[] | undefined {
   const strings: StoredString[] = [];
-  const open = [{ left: 1, key: '', name: '' }];
+  const open: Container[] = [{ left: 1, key: '', name: '', start: 0 }];
   let at = 0;
   for (
     let container = open[0];
@@ -45,10 +75,13 @@ function parse(text: string, singleByte: boolean): StoredString[] | undefined {
     at += token.length;
     if (token === '}') {
       open.pop();
+      notePart(open, { start: container.start, end: at });
       continue;
     }
     const isKey = container.left-- % 2 === 0;
     if (isKey) container.key = container.name;
+    if (isKey) container.own = undefined;
+    const entry = container.own ?? container.around;
     let count = entries;
     if (type) {
       const end = advance(text, at, Number(digits), singleByte);
@@ -61,8 +94,12 @@ function parse(text: string, singleByte: boolean): StoredString[] | undefined {
           digits: place,
           length: Number(digits),
           name: isKey ? undefined : container.key,
+          entry,
         });
         if (isKey) container.key = text.slice(at, end);
+        else if (entry) notePart(open, { start: at, end });
+        if (isKey && DIGEST.test(container.key))
+          container.own = { key: { start: at, end }, parts: [], outer: container.around };
       }
       if (type === 'O') {
         OBJECT_BODY.lastIndex = end;
@@ -76,9 +113,63 @@ function parse(text: string, singleByte: boolean): StoredString[] | undefined {
       }
     }
     if (count !== undefined)
-      checkNesting(open.push({ left: Number(count) * 2, key: '', name: container.key }));
+      checkNesting(
+        open.push({
+          left: Number(count) * 2,
+          key: '',
+          name: container.key,
+          start: head,
+          around: entry,
+        }),
+      );
   }
   return text.slice(at).trim() === '' ? strings : undefined;
+}
+
+/** What the strings in a hashed entry inherit. */
+type Inherited = Pick<Scope, 'derivation' | 'dependent'>;
+
+/**
+ * Finds the part of an entry that its key is the digest of. WordPress files a scheduled event under
+ * the MD5 of its `args`, so if that cannot be reproduced, the arguments must stay.
+ */
+function inheritedAt(
+  passage: Passage,
+  entry: HashedEntry | undefined,
+  string: Range,
+  known: Map<Range, Inherited>,
+): Inherited {
+  const { text, scope, layer } = passage;
+  if (!entry) return { derivation: scope.derivation, dependent: scope.dependent };
+  const outer = inheritedAt(passage, entry.outer, string, known);
+  const key = text.slice(entry.key.start, entry.key.end);
+  const located = ({ start, end }: Range): Range => ({
+    start: passage.locate(start),
+    end: passage.locate(end),
+  });
+  const parts = entry.parts.filter(({ start, end }) => start <= string.start && string.end <= end);
+  for (const part of parts) {
+    const renew = known.has(part)
+      ? undefined
+      : digestRenewer(key, text.slice(part.start, part.end));
+    if (renew) {
+      const derivation: Derivation = {
+        source: located(part),
+        layer,
+        target: located(entry.key),
+        targetLayer: layer,
+        digest: digestKeyOf(key, false),
+        // Of two entries with one key, PHP would keep only the last.
+        renew: (next) => [renew(next)].find((digest) => !text.includes(digest)),
+        outer: outer.derivation,
+      };
+      known.set(part, { ...outer, derivation });
+    } else if (!known.has(part)) known.set(part, outer);
+    if (known.get(part)?.derivation !== outer.derivation) return known.get(part) as Inherited;
+  }
+  return parts.some(({ name }) => name === 'args')
+    ? { ...outer, dependent: outer.dependent ?? { hold: 'derived', by: 'the key of its entry' } }
+    : outer;
 }
 
 export function readSerialized(value: Passage): void {
@@ -90,7 +181,8 @@ export function readSerialized(value: Passage): void {
     readProse(passage.with({ held }), useOfName(passage, ''), 'serialized');
     return;
   }
-  for (const { start, end, digits, length, name } of strings) {
+  const known = new Map<Range, Inherited>();
+  for (const { start, end, digits, length, name, entry } of strings) {
     if (!passage.hasHit(start, end)) continue;
     const lengthField = {
       start: passage.locate(digits.start),
@@ -100,7 +192,13 @@ export function readSerialized(value: Passage): void {
       singleByte: passage.scope.singleByte,
       outer: passage.scope.lengthField,
     };
-    const string = passage.slice(start, end).with({ lengthField });
+    const string = passage
+      .slice(start, end)
+      .with(
+        entry
+          ? { lengthField, ...inheritedAt(passage, entry, { start, end }, known) }
+          : { lengthField },
+      );
     readValue(string, name === undefined ? 'identifier' : useOfName(string, name), 'serialized');
   }
 }

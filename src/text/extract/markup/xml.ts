@@ -1,5 +1,6 @@
 // XML in general, and SVG, feeds, sitemaps and WordPress exports in particular.
 
+import { allOf } from '../../../applications/list.js';
 import { inAttribute, inElement } from '../../../base/facts.js';
 import { inOrder } from '../../../base/regexp.js';
 import { roleOfAttribute, SAMPLE_ELEMENTS } from '../../rules/elements.js';
@@ -226,5 +227,9 @@ class XmlReader implements TagVisitor {
 }
 
 export function readXml(passage: Passage): void {
-  if (passage.hasHit()) walkTags(passage.text, new XmlReader(withVocabulary(passage)), true);
+  if (!passage.hasHit()) return;
+  const head = passage.text.slice(0, 4096);
+  const isExport = allOf(({ files }) => files?.exportMark).some((mark) => head.includes(mark));
+  const document = isExport ? passage.asStored().with({ content: false }) : passage;
+  walkTags(passage.text, new XmlReader(withVocabulary(document)), true);
 }
