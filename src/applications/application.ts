@@ -92,8 +92,13 @@ export interface Tables {
    * program.
    */
   signs: string[][];
-  /** Where the site's own address is set. The text completes "Its own address is set by …". */
-  address: string;
+  /** Matches the label of a row that only this program writes, for one that may have no table. */
+  rowSign?: RegExp;
+  /**
+   * Where the site's own address is set. The text completes "Its own address is set by …". A plugin
+   * has none.
+   */
+  address?: string;
   /**
    * Tables that record history, such as revisions and logs, and so must not change. This and
    * `cache` must match a whole name, so write them as `wholeWord('first second')`.
@@ -101,6 +106,10 @@ export interface Tables {
   history?: RegExp;
   /** Tables, or `table.column` names, that the program refills by itself. They are not read. */
   cache?: RegExp;
+  /** `table.column` names by whose exact text the program looks rows up. */
+  lookups?: RegExp;
+  /** `table.column` names of digests that the program works as well without. */
+  hints?: RegExp;
   /** The syntax of a column, or of a key in JSON, by its name. */
   syntaxes?: Readonly<Record<string, 'markdown' | 'code'>>;
   /** What to do after a rewrite. The text completes "Once the database has changed, …". */
@@ -114,23 +123,23 @@ export interface Tables {
 export interface Rows {
   /**
    * The rows that hold the site's own address: the name of a setting, with its value in the next
-   * cell.
+   * cell. `advice` says how to change one that is only a scheme, and so no URL.
    */
-  addressSettings: { table: RegExp; name: RegExp };
+  addressSettings: { table: RegExp; name: RegExp; advice?: string };
   /**
    * The key column of each table, for a dump that does not define its tables. The first match wins.
    */
-  keys: readonly (readonly [table: RegExp, column: string])[];
+  keys?: readonly (readonly [table: RegExp, column: string])[];
   /**
    * A column of identifiers that look like URLs. `index` finds it in a dump that names no columns.
    */
-  identifier: { table: RegExp; index: number; column: string };
+  identifier?: { table: RegExp; index: number; column: string };
   /** The columns by which a person would recognize a row, separated by spaces. */
-  titles: string;
+  titles?: string;
   /** Tables whose rows are labelled by their title alone, with no id. */
-  titled: RegExp;
+  titled?: RegExp;
   /** Tables whose rows belong to another record, whose id is in their second column. */
-  attached: RegExp;
+  attached?: RegExp;
 }
 
 /** A helper function that takes a URL. Its name means the same in any language. */
@@ -158,6 +167,8 @@ export interface Files {
   exportMark?: string;
   /** The start of a comment that holds, as JSON, the settings of the markup after it. */
   blockComment?: RegExp;
+  /** Settings that hold the site's own address. */
+  addressSettings?: RegExp;
   /** Settings whose value the program puts before the paths of scripts, styles and pictures. */
   assetSettings?: RegExp;
   /** Settings that only ever end up as links. */

@@ -29,6 +29,7 @@ export const drupal: Application = {
     cache: wholeWord(
       String.raw`cache(?:_\w+)? sessions batch queue key_value_expire search_(?:dataset|index|total)`,
     ),
+    lookups: /^(?:locales_source\.source|i18n_string\.\w+)$/,
     afterwards: 'run `drush cache:rebuild`',
   },
   secrets: {

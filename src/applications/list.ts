@@ -11,6 +11,7 @@ import { docusaurus } from './docusaurus.js';
 import { dokuwiki } from './dokuwiki.js';
 import { drupal } from './drupal.js';
 import { drupal7 } from './drupal-7.js';
+import { elementor } from './elementor.js';
 import { eleventy } from './eleventy.js';
 import { express } from './express.js';
 import { flask } from './flask.js';
@@ -20,12 +21,14 @@ import { gitea } from './gitea.js';
 import { hexo } from './hexo.js';
 import { hugo } from './hugo.js';
 import { jekyll } from './jekyll.js';
+import { joomla } from './joomla.js';
 import { laravel } from './laravel.js';
 import { mdbook } from './mdbook.js';
 import { mediawiki } from './mediawiki.js';
 import { mkdocs } from './mkdocs.js';
 import { nextAuth } from './next-auth.js';
 import { pelican } from './pelican.js';
+import { phpBb } from './phpbb.js';
 import { rails } from './rails.js';
 import { roundcube } from './roundcube.js';
 import { sphinx } from './sphinx.js';
@@ -34,7 +37,9 @@ import { symfony } from './symfony.js';
 import { tomcat } from './tomcat.js';
 import { uvicorn } from './uvicorn.js';
 import { webpack } from './webpack.js';
+import { wooCommerce } from './woocommerce.js';
 import { wordpress } from './wordpress.js';
+import { yoast } from './yoast.js';
 import { zola } from './zola.js';
 
 /**
@@ -44,9 +49,14 @@ import { zola } from './zola.js';
  */
 export const APPLICATIONS: readonly Application[] = [
   wordpress,
+  wooCommerce,
+  elementor,
+  yoast,
   mediawiki,
   drupal7,
   drupal,
+  joomla,
+  phpBb,
   ghost,
   dokuwiki,
   gitea,

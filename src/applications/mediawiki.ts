@@ -11,7 +11,10 @@ export const mediawiki: Application = {
     cookie: 'In LocalSettings.php:\n    $wgCookieSecure = true;',
     loginFault: 'the redirect after it leads to http unless $wgServer has https',
   },
-  files: { assetSettings: /\$wg(?:Style|Upload|ResourceBase|ExtensionAssets)Path/ },
+  files: {
+    addressSettings: /\$wg(?:Canonical)?Server/,
+    assetSettings: /\$wg(?:Style|Upload|ResourceBase|ExtensionAssets)Path/,
+  },
   tables: {
     signs: [['revision.rev_page', 'text.old_text']],
     address: '$wgServer in LocalSettings.php',

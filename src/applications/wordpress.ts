@@ -26,7 +26,8 @@ export const wordpress: Application = {
   tables: {
     signs: [['options.option_name', 'posts.post_content']],
     address: 'home and siteurl, or WP_HOME and WP_SITEURL in wp-config.php',
-    afterwards: 'empty any object or page cache, as with `wp cache flush`',
+    afterwards:
+      'run `wp cache flush` for its object cache, and empty any page cache, such as wp-content/cache',
   },
   secrets: {
     files: {
@@ -66,6 +67,7 @@ export const wordpress: Application = {
       beside: /^wp-includes$/,
       names: /^(?:wp-(?!config\.php)[\w-]+\.php|xmlrpc\.php|readme\.html|license\.txt)$/,
     },
+    addressSettings: /WP_HOME|WP_SITEURL/,
     assetSettings: /(?:WP_CONTENT|WP(?:MU)?_PLUGIN)_URL/,
     rootFile: 'wp-load.php',
     settingsFile: /wp-config\.php/,
