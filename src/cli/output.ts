@@ -5,7 +5,7 @@ import { KINDS, type Problem, type Report } from '../base/model.js';
 import { counted, neutralize, type Paint, painter } from '../base/terminal.js';
 import { isAudit } from '../live-site/audit/report.js';
 import { applyBaseline, baselineOf, formatBaseline, readBaseline } from '../reports/baseline.js';
-import { formatText } from '../reports/formats/text.js';
+import { formatText, isShownFirst } from '../reports/formats/text.js';
 import { openBreaks } from '../reports/wording/breaks.js';
 import { aboutOpened } from '../reports/wording/databases.js';
 import { needsAttention } from '../reports/wording/outcomes.js';
@@ -70,6 +70,7 @@ const isOnlyWarning = ({ code }: Problem): boolean =>
     'archive',
     'character-set',
     'site-not-ready',
+    'address-left',
     'copies-made',
     'copies-ignored',
     'archive-stopped',
@@ -91,7 +92,8 @@ function exitStatus(report: Report, { failOn }: OutputFlags): number {
   if (!problems.every(isHarmless)) return EXIT.error;
   if (!mildest) return EXIT.clean;
   if (isBroken) return EXIT.findings;
-  if (problems.some(({ code }) => code === 'site-not-ready')) return EXIT.findings;
+  if (problems.some(({ code }) => code === 'site-not-ready' || code === 'address-left'))
+    return EXIT.findings;
   if (failOn === 'any' && causes.length > 0) return EXIT.findings;
   const failing = KINDS.slice(0, KINDS.indexOf(mildest) + 1);
   return findings.some((finding) => failing.includes(finding.kind) && needsAttention(finding))
@@ -124,6 +126,10 @@ const FORMATTERS: Record<OutputFlags['format'], (report: Report) => Promise<Form
   markdown: async () => (await import('../reports/formats/markdown.js')).formatMarkdown,
   csv: async () => (await import('../reports/formats/csv.js')).formatCsv,
 };
+
+/** Whether the output only counts the places of a URL, so that a source need not keep each. */
+export const onlyCountsPlaces = ({ format, all, baseline }: OutputFlags): boolean =>
+  format === 'text' && !all && baseline === undefined;
 
 /** Rejects a bad baseline file, or flags that do not go with it, before any work is done. */
 export function checkBaseline({
@@ -174,7 +180,8 @@ export async function conclude(
     !flags.silent &&
     (flags.format === 'text' || flags.format === 'json');
   if (report.database && !isNamedInOutput) warn(aboutOpened(report.database));
-  for (const { file, message } of report.problems)
+  const isText = isNamedInOutput && flags.format === 'text';
+  for (const { file, message } of report.problems.filter((one) => !(isText && isShownFirst(one))))
     warn(file ? `${file} was left: ${message}` : message);
   warnOfTimeouts(report);
 }

@@ -5,9 +5,10 @@ import { settleArchive } from '../proof/remedies/archive.js';
 import { settleCopies } from '../proof/remedies/copies.js';
 import { isMended } from '../proof/remedies/decisions.js';
 import { type Found, type RemedyOptions, remedy } from '../proof/remedies/run.js';
-import { settle, type VerifyOptions } from '../proof/verify/settings.js';
+import { type Settings, settle, type VerifyOptions } from '../proof/verify/settings.js';
 import { giveVerdicts } from '../proof/verify/verdicts.js';
 import type { Rewrite } from '../sources/source.js';
+import { addressesLeft } from './own-address.js';
 import { reportOf, type ScanOptions, type Survey, survey } from './scan.js';
 import { settleTies } from './together.js';
 
@@ -27,6 +28,13 @@ export interface FixOptions extends ScanOptions, VerifyOptions, RemedyOptions {
   undoFile?: string;
   /** Receives a unified diff of the changes, piece by piece, in the files' own encodings. */
   onPatch?: (bytes: Uint8Array) => void;
+}
+
+/** The options, once they have been checked. */
+interface Settled {
+  settings: Settings;
+  copies: ReturnType<typeof settleCopies>;
+  archive: ReturnType<typeof settleArchive>;
 }
 
 /** Pairs each dead finding with the date of its content, for choosing an archived capture. */
@@ -66,10 +74,22 @@ export async function fix(
   const archive = settleArchive(options);
 
   const surveyed = await survey(paths, options, true);
+  try {
+    return await mend(surveyed, { ...options, cwd }, { settings, copies, archive });
+  } finally {
+    for (const source of surveyed.sources) source.close?.();
+  }
+}
+
+async function mend(
+  surveyed: Survey,
+  options: FixOptions & { cwd: string },
+  { settings, copies, archive }: Settled,
+): Promise<Report> {
   const { sources, findings, problems } = surveyed;
   const rewrites: Rewrite[] = [];
   for (const source of sources)
-    rewrites.push(await source.prepareRewrite({ ...options, cwd, isWanted: isMended }));
+    rewrites.push(await source.prepareRewrite({ ...options, isWanted: isMended }));
 
   problems.push(...(await giveVerdicts(findings, settings)));
   const unready = problems.filter(({ code }) => code === 'site-not-ready');
@@ -81,8 +101,11 @@ export async function fix(
   if (options.followMoves || copies || archive || options.decide)
     problems.push(...(await remedy(foundIn(surveyed), options, { copies, archive }, settings)));
 
-  await settleTies(surveyed, { ...options, cwd, unsafe: settings.unsafe });
+  await settleTies(surveyed, { ...options, unsafe: settings.unsafe });
 
   for (const rewrite of rewrites) problems.push(...(await rewrite()));
-  return reportOf(surveyed);
+  const report = reportOf(surveyed);
+  if (settings.ownHosts.named.length > 0)
+    problems.unshift(...addressesLeft(report, settings.ownHosts));
+  return report;
 }

@@ -18,6 +18,7 @@ import { changedFiles } from '../base/storage/git.js';
 import { readFilesAndDumps } from '../sources/database/dump/source.js';
 import { Project } from '../sources/files/find/project.js';
 import { selectFiles } from '../sources/files/find/walk.js';
+import { checkRoom } from '../sources/room.js';
 import type { Source } from '../sources/source.js';
 import { holdDependedOn } from '../text/depend/across-files.js';
 import type { Tie } from '../text/depend/ties.js';
@@ -105,9 +106,11 @@ export async function survey(
   const texts = sources.flatMap((source) => source.texts);
   const findings = texts.flatMap((text) => text.findings);
 
+  checkRoom(findings.length);
   const withWitnesses = forRewrite && findings.length > 0;
   const ties = holdDependedOn(
     (await Promise.all(sources.map((source) => source.asProject(withWitnesses)))).flat(),
+    ownHosts,
   );
   for (const finding of findings) {
     if (isAllowed(finding.url)) finding.allowed = true;
@@ -120,7 +123,9 @@ export async function survey(
   return { sources, findings, problems, textFiles, ties };
 }
 
-export function reportOf({ sources, findings, problems, textFiles }: Survey): Report {
+export function reportOf({ sources, problems, textFiles }: Survey): Report {
+  // A rewrite may have split a folded finding.
+  const findings = sources.flatMap(({ texts }) => texts).flatMap((text) => text.findings);
   const descriptions = sources.map((source) => source.describe());
   const siteAddresses = descriptions.flatMap((one) => one.siteAddresses ?? []);
   const database = descriptions.find((one) => one.database)?.database;

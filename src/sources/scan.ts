@@ -9,6 +9,7 @@ import { matcherOf } from '../text/depend/matchers.js';
 import type { Reading } from '../text/depend/project-file.js';
 import type { Occurrence } from '../text/extract/core/occurrence.js';
 import type { PositionCounter } from '../text/extract/core/positions.js';
+import { derivationsOf } from '../text/rewrite/edits.js';
 import { loadOf } from '../text/rules/loads.js';
 import { maskSecrets } from '../text/rules/secrets.js';
 
@@ -22,6 +23,8 @@ export interface TextScan extends Reading {
    * of the next entry.
    */
   dates: [index: number, date: string | undefined][];
+  /** The digests that would be renewed with the finding at each index, in its own cell or beside it. */
+  digests: [index: number, digest: number, isInCell: boolean][];
 }
 
 /** A larger table costs more in garbage collection than it saves in memory. */
@@ -140,6 +143,7 @@ export const emptyScan = (): TextScan => ({
   findings: [],
   messages: [],
   dates: [],
+  digests: [],
 });
 
 export function addFindings(
@@ -154,6 +158,9 @@ export function addFindings(
       scan.dates.push([scan.findings.length, occurrence.cell.date && intern(occurrence.cell.date)]);
     if (occurrence.dependent?.message)
       scan.messages.push([scan.findings.length, structuredClone(occurrence.dependent.message)]);
+    for (const { digest, neighbour } of derivationsOf(occurrence))
+      if (digest !== undefined)
+        scan.digests.push([scan.findings.length, digest, neighbour === undefined]);
     scan.findings.push(findingOf(occurrence, text, name, positions));
   }
 }

@@ -16,6 +16,10 @@ export interface ReadOptions extends RunOptions {
   encoding?: string;
   /** Also gather what a later rewrite needs. */
   forRewrite?: boolean;
+  /** One finding may stand for many places of its URL. Only the command's own text report allows that. */
+  foldsPlaces?: boolean;
+  /** The site's own hosts. */
+  site?: readonly string[];
 }
 
 export interface WriteOptions extends ReadOptions {
@@ -50,6 +54,8 @@ export interface Source {
    * anything is rewritten.
    */
   prepareRewrite(options: WriteOptions): Promise<Rewrite>;
+  /** Frees what was kept for a rewrite. */
+  close?(): void;
   /** What the report says about this source besides its findings, including any rewrite so far. */
   describe(): Pick<Report, 'siteAddresses' | 'database'>;
 }

@@ -16,11 +16,12 @@ import {
   networkOptions,
   withFiles,
 } from '../flags.js';
-import { conclude, EXIT, type OutputFlags, print, warn } from '../output.js';
+import { conclude, EXIT, type OutputFlags, onlyCountsPlaces, print, warn } from '../output.js';
 
 interface FixFlags extends FileFlags, NetworkFlags, OutputFlags {
   diff?: boolean;
   interactive?: boolean;
+  archive?: boolean;
   config?: string | false;
 }
 
@@ -98,6 +99,7 @@ export function addFixCommand(program: Command): Command {
         decide,
         // A run on standard input works in a temporary folder, so this path must be absolute.
         copyTo: flags.copyTo && (given.includes('-') ? resolve(flags.copyTo) : flags.copyTo),
+        foldsPlaces: onlyCountsPlaces(flags) && !flags.archive,
         edits: flags.format === 'sarif',
         dryRun: flags.dryRun || flags.diff,
         onPatch:

@@ -2,7 +2,7 @@
 import type { Command } from 'commander';
 import { attended } from '../attended.js';
 import { addFileFlags, addOutputFlags, type FileFlags, withFiles } from '../flags.js';
-import { conclude, type OutputFlags } from '../output.js';
+import { conclude, type OutputFlags, onlyCountsPlaces } from '../output.js';
 
 const EXAMPLES = `
 Examples:
@@ -18,8 +18,9 @@ export function addScanCommand(program: Command): void {
   addOutputFlags(addFileFlags(command)).action(
     async (given: string[], flags: FileFlags & OutputFlags) => {
       const { scan } = await import('../../jobs/scan.js');
+      const folding = { foldsPlaces: onlyCountsPlaces(flags) };
       const report = await withFiles(given, flags, command, false, ({ paths, ...files }) =>
-        attended(flags, (run) => scan(paths, { ...flags, ...files, ...run })),
+        attended(flags, (run) => scan(paths, { ...flags, ...folding, ...files, ...run })),
       );
       await conclude(report, flags);
     },

@@ -3,7 +3,8 @@
 // Each format here takes a report and yields its output in pieces, since a large report does not
 // fit in one string. URLs and details come from outside, so each format must escape them. This file
 // is the format for the terminal. Start at `formatText`, at its end.
-import { type Finding, isMixed, isSettled, type Report } from '../../base/model.js';
+import { countAll } from '../../base/counts.js';
+import { type Finding, isMixed, isSettled, type Problem, type Report } from '../../base/model.js';
 import { counted, neutralize, type Style } from '../../base/terminal.js';
 import { adviceFor } from '../wording/advice.js';
 import { explainedIn, unexplained } from '../wording/causes.js';
@@ -113,7 +114,7 @@ function* summaryOf(
     yield row(
       summary.rewritten > 0 ? 'Rewritten' : 'Would rewrite',
       'green',
-      `${counted(changed.length, 'URL')} in ${files}${remedies && ` (${remedies})`}`,
+      `${counted(countAll(changed), 'URL')} in ${files}${remedies && ` (${remedies})`}`,
     );
   }
   if (open.some((finding) => finding.verdict)) {
@@ -147,15 +148,20 @@ const isLeftUnknown = (finding: Finding): boolean =>
   !isChanged(finding) &&
   (finding.held === 'vendored' || (finding.kind === 'literal' && !isSettled(finding)));
 
+/** The text report opens with these problems, so they need no warning after it. */
+export const isShownFirst = ({ code }: Problem): boolean => code === 'address-left';
+
 export function* formatText(report: Report, options: FormatOptions): Generator<string> {
   const { findings, summary } = report;
   const isUrgent = (finding: Finding): boolean => isMixed(finding.kind) && !isChanged(finding);
+  for (const { message } of report.problems.filter(isShownFirst))
+    yield `${options.paint('red', 'Not moved:')} ${neutralize(message)}.\n\n`;
   yield* formatCauses(report, options);
   yield* formatTasks(unexplained(options.verbose ? findings : findings.filter(isUrgent)), options);
   if (report.database) yield `${neutralize(aboutOpened(report.database))}\n`;
   yield* summaryOf(report, options);
   yield* aboutTables(report);
-  const unknown = findings.filter((one) => one.mayLoad && isLeftUnknown(one)).length;
+  const unknown = countAll(findings.filter((one) => one.mayLoad && isLeftUnknown(one)));
   if (unknown > 0)
     yield `${counted(unknown, 'string')} of unknown use ${unknown === 1 ? 'was' : 'were'} left in code that browsers run, and may be loaded; \`try-https audit\` shows what is.\n`;
   const cached = new Set(findings.flatMap((finding) => (finding.cached ? finding.url : []))).size;

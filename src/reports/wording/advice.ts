@@ -298,7 +298,9 @@ export function adviceFor(finding: Finding): { cause: string; nextStep: string }
       cause: 'the new address would lead elsewhere under a <base> or in a feed',
       nextStep: 'Give --copy-url as an https URL, or change it by hand.',
     };
-  const detail = held ? heldBy : finding.detail;
+  const detail = held
+    ? (heldBy ?? (held === 'derived' ? 'a digest that cannot be renewed' : undefined))
+    : finding.detail;
   const [cause, nextStep = ''] = held
     ? HOLDS[held]
     : reason

@@ -1,6 +1,7 @@
 // A report as a list of things to do: by section, then by host and advice, then by URL.
 
-import { countEach } from '../../base/groups.js';
+import { countAll, countOf } from '../../base/counts.js';
+import { groupBy } from '../../base/groups.js';
 import { type Finding, isMixed, isSettled, KINDS } from '../../base/model.js';
 import { counted, type Paint } from '../../base/terminal.js';
 import { adviceFor } from './advice.js';
@@ -74,7 +75,7 @@ export function tasksOf(findings: readonly Finding[], withSettled: boolean): Tas
       places: 0,
     };
     weights.set(`${section} ${host}`, weight);
-    weight.places += finding.pageCount ?? 1;
+    weight.places += finding.pageCount ?? countOf(finding);
   }
   const order = Object.keys(SECTIONS);
   const ranked = [...tasks.values()].map((task) => ({
@@ -108,15 +109,14 @@ export function placesOf(findings: readonly Finding[], all: boolean): string[] {
     const times = reports ? `, reported ${counted(reports, 'time')}` : '';
     return `${where}${times}${initiator && initiator !== page ? `, asked for by ${initiator}` : ''}  ${context}`.trim();
   });
-  return shown.length < findings.length
-    ? [...lines, `and ${counted(findings.length - shown.length, 'more place')}`]
-    : lines;
+  const more = countAll(findings) - shown.length;
+  return more > 0 ? [...lines, `and ${counted(more, 'more place')}`] : lines;
 }
 
 /** Counts findings by label, as in `3 blocked, 1 link`. */
 export function tally(findings: readonly Finding[], labelOf: (finding: Finding) => string): string {
-  return countEach(findings.map(labelOf))
-    .map(([label, count]) => counted(count, label, label))
+  return [...groupBy(findings, labelOf)]
+    .map(([label, alike]) => counted(countAll(alike), label, label))
     .join(', ');
 }
 

@@ -1,6 +1,7 @@
 // What reading a dump or a live database reveals besides its URLs.
 import type { AddressSetting, Skipped } from './rows.js';
 import type { Schema } from './schema/model.js';
+import type { DigestTables } from './shared-digests.js';
 
 export interface Undecoded extends Skipped {
   count: number;
@@ -26,6 +27,8 @@ export interface DatabaseFacts {
   settings: AddressSetting[];
   /** The cells that were not read as text, by their column and the reason. */
   undecoded: Map<string, Undecoded>;
+  /** In a dump: the tables in which the digests stand that would be renewed. */
+  digestTables?: DigestTables;
   /** A quote or a bracket of the dump is never closed. */
   isCutShort?: boolean;
 }

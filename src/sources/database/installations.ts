@@ -19,7 +19,7 @@ const READERS = { markdown: readMarkdown, code: (passage) => readSample(passage)
   Reader
 >;
 
-const KNOWN = allOf(({ name, tables }) => tables && { name, ...tables });
+export const KNOWN = allOf(({ name, tables }) => tables && { name, ...tables });
 
 /** What is known of applications' rows by the name of their table alone. */
 export const KNOWN_ROWS = allOf(({ rows }) => rows);

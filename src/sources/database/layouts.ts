@@ -3,9 +3,15 @@
 
 import type { Reader } from '../../text/extract/core/passage.js';
 import { DATE_COLUMN } from '../../text/rules/dates.js';
-import { mapsRedirects } from '../../text/rules/names.js';
 import { soundsDerived } from './derived.js';
 import { type Installation, installationsIn, KNOWN_ROWS } from './installations.js';
+import {
+  holdsLog,
+  holdsUserAgent,
+  namesLog,
+  type RedirectPart,
+  redirectParts,
+} from './purposes.js';
 import { type ColumnRule, isInternal, ruleOfColumn } from './rule.js';
 import {
   type Column,
@@ -22,6 +28,9 @@ export interface Field {
   column?: Column;
   rule: ColumnRule;
   soundsDerived: boolean;
+  /** The application takes this digest only as a hint, and works as well if it is stale. */
+  isHint: boolean;
+  redirect?: RedirectPart;
 }
 
 export interface Layout {
@@ -31,8 +40,6 @@ export interface Layout {
   fields: Field[];
   /** The index of the field that says when a row was written, or -1. */
   dateIndex: number;
-  /** The table is a list of redirects from old addresses to new ones. */
-  mapsRedirects: boolean;
   readers?: ReadonlyMap<string, Reader>;
   /** One of the table's columns holds identifiers that look like URLs, such as a post's `guid`. */
   hasIdentifier: boolean;
@@ -75,6 +82,14 @@ export class Layouts {
       'its rows do not fit its columns';
     const installations = this.installations.filter(({ prefix }) => name.name.startsWith(prefix));
 
+    const isListed = (list: 'lookups' | 'hints', field = ''): Installation | undefined =>
+      installations.find(({ application, prefix }) =>
+        application[list]?.test(`${name.name.slice(prefix.length)}.${field}`),
+      );
+    // A site's prefix may be any word, so it says nothing about a table's purpose.
+    const ownName = name.name.slice(installations[0]?.prefix.length);
+    const redirects = redirectParts(ownName, names);
+
     const rule = (field: string | undefined, column: Column | undefined): ColumnRule => {
       if (isInternal(schema, name.name))
         return { is: 'held', hold: 'derived', by: 'a virtual table' };
@@ -85,12 +100,18 @@ export class Layouts {
         if (application.history?.test(own))
           return { is: 'held', hold: 'history', by: application.name };
       }
+      if (namesLog(ownName) || holdsLog(field ?? ''))
+        return { is: 'held', hold: 'history', by: name.name };
+      if (isListed('lookups', field) || holdsUserAgent(field ?? ''))
+        return { is: 'key', by: `a lookup in ${name.name}` };
       if (fault) return { is: 'held', hold: 'unknown-table', by: table?.fault ?? fault };
       return table && field !== undefined
         ? ruleOfColumn(schema, table, field, column)
         : { is: 'free' };
     };
-    const identifier = KNOWN_ROWS.find((rows) => rows.identifier.table.test(name.name))?.identifier;
+    const identifier = KNOWN_ROWS.find((rows) =>
+      rows.identifier?.table.test(name.name),
+    )?.identifier;
     const fields = Array.from({ length: count }, (_, index): Field => {
       const column = columns[index];
       const field =
@@ -102,6 +123,8 @@ export class Layouts {
         column,
         rule: rule(field, column),
         soundsDerived: soundsDerived(field ?? ''),
+        isHint: isListed('hints', field) !== undefined,
+        redirect: redirects[index],
       };
     });
     return {
@@ -110,9 +133,8 @@ export class Layouts {
       isDefined,
       fields,
       dateIndex: names.findIndex((one) => DATE_COLUMN.test(one)),
-      mapsRedirects: mapsRedirects([name.name, ...names]),
       hasIdentifier: identifier !== undefined,
-      readers: installations[0]?.readers,
+      readers: installations.find(({ readers }) => readers)?.readers,
     };
   }
 }

@@ -8,7 +8,7 @@ import {
 } from '../../base/model.js';
 import { maskSecrets } from '../../text/rules/secrets.js';
 import type { DatabaseFacts, Undecoded } from './facts.js';
-import { installationsIn } from './installations.js';
+import { installationsIn, KNOWN } from './installations.js';
 import { SPELLINGS } from './patch/dialects.js';
 import { allTables, type Schema, type TableName } from './schema/model.js';
 
@@ -85,8 +85,11 @@ export function problemsAfterRewrite(
     ({ name, triggers }) =>
       changed.includes(name) && triggers.some((one) => one.includes('update')),
   );
-  const applications = new Set(
-    installationsIn(learned.schema).map(({ application }) => application),
+  const installed = installationsIn(learned.schema).map(({ application }) => application);
+  const applications = KNOWN.filter(
+    (one) =>
+      installed.includes(one) ||
+      (one.rowSign && findings.some(({ row = '' }) => one.rowSign?.test(row))),
   );
   const problems: (Problem | false)[] = [
     findings.some(({ held, line }) => held === 'character-set' && line) && {
@@ -106,11 +109,13 @@ export function problemsAfterRewrite(
         code: 'database-note',
         message: `${file}: an update runs the triggers of ${listed(triggered.map(({ name }) => name))}. The undo does not take back what they do`,
       },
-    ...[...applications].map(
+    ...applications.map(
       ({ name, address, afterwards }): Problem | false =>
         changed.length > 0 && {
           code: 'database-note',
-          message: `${name}'s own address is set by ${address}. Once the database has changed, ${afterwards}`,
+          message: address
+            ? `${name}'s own address is set by ${address}. Once the database has changed, ${afterwards}`
+            : `${name} is installed. Once the database has changed, ${afterwards}`,
         },
     ),
   ];

@@ -8,8 +8,8 @@
 import type { Container } from '../../base/facts.js';
 import { wholeWord } from '../../base/regexp.js';
 import { HEX_DIGITS } from '../../text/extract/core/escapes.js';
+import { BASE64_MARKS } from '../../text/extract/core/hits.js';
 import { decodeIn, type Escapes } from '../../text/extract/core/layer.js';
-import type { CellPlace, Range } from '../../text/extract/core/occurrence.js';
 import type { Passage } from '../../text/extract/core/passage.js';
 import {
   isKeyedIdentity,
@@ -18,39 +18,11 @@ import {
   useOfName,
 } from '../../text/extract/core/value.js';
 import { dateIn } from '../../text/rules/dates.js';
-import { isDerived, looksLikeDigest } from './derived.js';
 import { KNOWN_ROWS } from './installations.js';
-import type { Field, Layout } from './layouts.js';
-
-export interface Value extends Range {
-  /** The range of a `string` is what stands between its quotes, and that of `hex` is its digits. */
-  form: 'string' | 'hex' | 'other';
-  escapes?: Escapes;
-  /** The string holds bytes, which need not be text. */
-  isBinary?: boolean;
-  /** The value has one byte for each character, whatever the encoding of the text around it. */
-  singleByte?: boolean;
-  /** The value's bytes are not valid in the character set of its column. */
-  isUndecodable?: boolean;
-}
-
-/** What the statements before a row say about how it is written. */
-export interface Session {
-  characterSet?: string;
-  timeZone?: string;
-}
-
-export interface Row {
-  layout: Layout;
-  /** One value for each of the layout's fields. */
-  values: readonly Value[];
-  session: Session;
-}
-
-export interface Cell extends CellPlace {
-  row: Row;
-  index: number;
-}
+import type { Field } from './layouts.js';
+import { derivedFrom, isMeantAsHttp, shortTextOf } from './neighbours.js';
+import { holdsLog } from './purposes.js';
+import type { Cell, Row, Value } from './row.js';
 
 export interface AddressSetting {
   table: string;
@@ -70,6 +42,10 @@ export interface Skipped {
 const REDIRECT = { hold: 'beside-twin' } as const;
 /** Matches the hex digits of `http` with no `s` after it, or of `ws:`, in either case. */
 const SCHEME_IN_HEX = /[46]8[57]4[57]4[57]0(?![57]3)|[57]7[57]33a/i;
+const BASE64_IN_HEX = new RegExp(
+  BASE64_MARKS.map((mark) => Buffer.from(mark).toString('hex')).join('|'),
+  'i',
+);
 const INSECURE_URL = /(?:http|ws):\\*\//i;
 const BYTES_IN_HEX: Escapes = {
   ...HEX_DIGITS,
@@ -78,10 +54,9 @@ const BYTES_IN_HEX: Escapes = {
 };
 const NAME_COLUMN = /(?:name|key|path|setting|variable)$/i;
 const TITLE_COLUMN = wholeWord(
-  ['title name label slug', ...KNOWN_ROWS.map(({ titles }) => titles)].join(' '),
+  ['title name label slug', ...KNOWN_ROWS.flatMap(({ titles }) => titles ?? [])].join(' '),
   'i',
 );
-const LONGEST_SHORT = 200;
 
 /**
  * Whether bytes are safe to edit: plain text or PHP's serialized data. Any other format may have
@@ -121,7 +96,7 @@ function decodeString(passage: Passage, value: Value, { column }: Field): Decode
 
 function decodeHex(passage: Passage, { start, end, form }: Value): Decoded | undefined {
   const digits = passage.text.slice(start, end);
-  if (!SCHEME_IN_HEX.test(digits)) return undefined;
+  if (!SCHEME_IN_HEX.test(digits) && !BASE64_IN_HEX.test(digits)) return undefined;
   // We do not evaluate an expression such as `CONVERT(X'…' USING latin1)`.
   if (form === 'other' || digits.length % 2 === 1)
     return /687474703a/i.test(digits) ? { cause: 'binary' } : undefined;
@@ -149,12 +124,6 @@ function decodeCell(passage: Passage, value: Value, field: Field): Decoded | und
   return value.end - value.start < 'ws://'.length * 2 ? undefined : decodeHex(passage, value);
 }
 
-function shortTextOf({ text }: Passage, value: Value | undefined): string {
-  if (!value || value.form === 'hex') return '';
-  const written = text.slice(value.start, Math.min(value.end, value.start + LONGEST_SHORT));
-  return decodeIn(value.escapes && { escapes: value.escapes }, written);
-}
-
 /**
  * Labels a row for the report: by an option's name, by a post's id and title, or by a key and the
  * id of the record that it belongs to.
@@ -167,52 +136,17 @@ function labelOf(passage: Passage, { layout: { fields, name: table }, values }: 
   const name = shortTextOf(passage, title).slice(0, 60);
   const id = shortTextOf(
     passage,
-    values[KNOWN_ROWS.some(({ attached }) => attached.test(table.name)) ? 1 : 0],
+    values[KNOWN_ROWS.some(({ attached }) => attached?.test(table.name)) ? 1 : 0],
   );
   const shown = isUnnamed && !/^[\w.-]+$/.test(name) ? '' : name;
-  return KNOWN_ROWS.some(({ titled }) => titled.test(table.name)) && shown
+  return KNOWN_ROWS.some(({ titled }) => titled?.test(table.name)) && shown
     ? shown
     : `${/^[\w-]{1,40}$/.test(id) ? id : ''} ${shown}`.trim();
 }
 
-/** The name of the column that holds a digest or the length of this cell, if there is one. */
-function derivedFrom(
-  passage: Passage,
-  { row: { layout, values }, index }: Cell,
-  text: string,
-): string | undefined {
-  const { fields } = layout;
-  const at = values.findIndex((value, other) => {
-    const { name = '', column, soundsDerived } = fields[other] as Field;
-    const size = value.end - value.start;
-    if (
-      other === index ||
-      column?.generated ||
-      size > LONGEST_SHORT ||
-      !(soundsDerived || looksLikeDigest(size))
-    )
-      return false;
-    const written =
-      value.form === 'hex'
-        ? passage.text.slice(value.start, value.end)
-        : shortTextOf(passage, value);
-    // Raw bytes do not survive decoding. A value that looks like a digest is passed in their place,
-    // so that the column's name decides.
-    const isRaw = /[^ -~]/.test(written) && (value.isBinary || column?.type.holds === 'bytes');
-    const names = fields.map((field) => field.name ?? '');
-    return isDerived(
-      { name, value: isRaw ? '00000000' : written },
-      names[index] as string,
-      text,
-      names,
-    );
-  });
-  return at < 0 ? undefined : (fields[at]?.name ?? `column ${at + 1}`);
-}
-
 function readCell(passage: Passage, content: Passage, cell: Cell): void {
   const { layout, values } = cell.row;
-  const { name: column, rule } = layout.fields[cell.index] as Field;
+  const { name: column, rule, redirect } = layout.fields[cell.index] as Field;
   const container: Container = column
     ? { type: 'column', owner: cell.table, name: column }
     : { type: 'table', name: cell.table };
@@ -229,7 +163,7 @@ function readCell(passage: Passage, content: Passage, cell: Cell): void {
     readValue(content.with({ cell, ownPlace: true }), 'identifier', container);
     return;
   }
-  const derived = rule.is === 'free' && derivedFrom(passage, cell, content.text);
+  const derived = rule.is === 'free' ? derivedFrom(passage, content, cell) : {};
   if (rule.is === 'free' && rule.width !== undefined)
     cell.room =
       rule.width -
@@ -243,15 +177,15 @@ function readCell(passage: Passage, content: Passage, cell: Cell): void {
     dependent:
       rule.is === 'held'
         ? { hold: rule.hold, by: rule.by }
-        : derived
-          ? { hold: 'derived', by: `${cell.table}.${derived}` }
-          : layout.mapsRedirects
-            ? REDIRECT
-            : undefined,
+        : holdsLog(setting)
+          ? { hold: 'history', by: setting }
+          : (derived.dependent ?? (isMeantAsHttp(passage, content, cell) ? REDIRECT : undefined)),
+    derivation: derived.derivation,
   });
   const named = useOfName(value, column ?? '');
   const reader = layout.readers?.get(column ?? '');
   if (reader) reader(value.inside(container));
+  else if (redirect === 'target') readValue(value, 'address', container);
   else readValue(value, named === 'address' ? 'text' : named, container);
 }
 

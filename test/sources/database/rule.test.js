@@ -28,9 +28,9 @@ describe('a cell', () => {
       ),
     ],
     [
-      'stays beside its length',
+      'stays beside what may be its length',
       dump(
-        "CREATE TABLE t (a text, a_len int); INSERT INTO t VALUES ('«derived»http://a.test/', 14), ('«free»http://a.test/', 0);",
+        "CREATE TABLE t (a text, size int); INSERT INTO t VALUES ('«derived»http://a.test/', 14), ('«free»http://a.test/', 0);",
       ),
     ],
     [

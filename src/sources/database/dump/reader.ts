@@ -2,10 +2,13 @@
 import { readComment } from '../../../text/extract/core/comments.js';
 import type { Passage, Reader } from '../../../text/extract/core/passage.js';
 import { readProse } from '../../../text/extract/core/prose.js';
+import { derivationsOf } from '../../../text/rewrite/edits.js';
 import { countUndecoded, type DatabaseFacts } from '../facts.js';
 import { Layouts } from '../layouts.js';
+import { digestsIn } from '../neighbours.js';
 import { type AddressSetting, readRow, siteSettingIn } from '../rows.js';
 import type { Schema } from '../schema/model.js';
+import { type DigestTables, noteDigests } from '../shared-digests.js';
 import { dialectOf } from './dialect.js';
 import { schemaOf } from './learner.js';
 import { Statements } from './statements.js';
@@ -17,6 +20,8 @@ export class SqlReader {
   private readonly settings: AddressSetting[] = [];
   private readonly undefinedTables = new Set<string>();
   private readonly undecoded: DatabaseFacts['undecoded'] = new Map();
+  private readonly digests: DigestTables = new Map();
+  private readonly renewed = new Set<number | undefined>();
   private isCutShort = false;
   private readonly statements: Statements;
   private readonly layouts: Layouts;
@@ -34,6 +39,7 @@ export class SqlReader {
       undefinedTables: [...this.undefinedTables],
       settings: this.settings,
       undecoded: this.undecoded,
+      digestTables: new Map([...this.digests].filter(([digest]) => this.renewed.has(digest))),
       isCutShort: this.isCutShort,
     };
   }
@@ -43,8 +49,8 @@ export class SqlReader {
    * piece is left unread.
    */
   read(source: Passage, isLast = true): number {
-    const passage = source.with({ content: true });
-    return walk(passage.text, isLast, this.statements, {
+    const passage = source.asStored();
+    const taken = walk(passage.text, isLast, this.statements, {
       wants: () => true,
       row: (values, { table, listed }) => {
         const row = {
@@ -53,6 +59,7 @@ export class SqlReader {
           session: this.statements.session,
         };
         if (!row.layout.isDefined) this.undefinedTables.add(row.layout.name.name);
+        noteDigests(this.digests, digestsIn(passage, row), row.layout.name.name);
         const setting = siteSettingIn(passage, row);
         if (setting) this.settings.push(setting);
         countUndecoded(this.undecoded, readRow(passage, row));
@@ -71,12 +78,16 @@ export class SqlReader {
         if (passage.hasHit(start, end)) readProse(passage.slice(start, end), 'literal', 'string');
       },
     });
+    for (const { digest } of passage.scope.occurrences.flatMap(derivationsOf))
+      this.renewed.add(digest);
+    return taken;
   }
 
   private readString(value: Passage): void {
     const { isCondition, isDefinition } = this.statements;
     const string = value.with({
       content: false,
+      hasBase64: false,
       dependent: isDefinition ? IN_DEFINITION : undefined,
     });
     if (isCondition && !isDefinition) readProse(string, 'identifier', 'comparison');

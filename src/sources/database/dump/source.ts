@@ -15,12 +15,14 @@ import {
   problemsOfReading,
   siteAddressesIn,
 } from '../results.js';
+import { holdShared } from '../shared-digests.js';
 import { DUMP } from './pieces.js';
 
 export async function readFilesAndDumps(chosen: Chosen, options: ReadOptions): Promise<Source> {
   options.onDebug?.(`reading ${chosen.files.length} files`);
   const files = new Files(await scanFiles(chosen.files, DUMP, options), chosen, DUMP, options);
   const dumps = files.texts.filter(({ learned }) => learned);
+  for (const dump of dumps) holdShared(dump, dump.learned?.digestTables ?? new Map());
   return {
     texts: files.texts,
     problems: [

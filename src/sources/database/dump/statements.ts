@@ -1,7 +1,7 @@
 // Follows the tokens of a dump far enough to know where each statement ends, and whose rows come
 // next.
 import { detached } from '../../../text/rules/names.js';
-import type { Session } from '../rows.js';
+import type { Session } from '../row.js';
 import type { Dialect, TableName } from '../schema/model.js';
 import {
   isGroup,

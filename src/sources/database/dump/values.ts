@@ -6,7 +6,7 @@ import {
 } from '../../../text/extract/core/escapes.js';
 import type { Escapes } from '../../../text/extract/core/layer.js';
 import type { Range } from '../../../text/extract/core/occurrence.js';
-import type { Value } from '../rows.js';
+import type { Value } from '../row.js';
 import type { Dialect } from '../schema/model.js';
 import { hasBackslashes, MYSQL_ESCAPES } from './lexer.js';
 

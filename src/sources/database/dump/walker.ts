@@ -1,7 +1,7 @@
 // Steps through a dump, which may come in pieces, and calls a visitor for its rows, strings and
 // comments. A row is consumed whole or not at all.
 import type { Range } from '../../../text/extract/core/occurrence.js';
-import type { Value } from '../rows.js';
+import type { Value } from '../row.js';
 import type { Token } from '../schema/tokens.js';
 import { type Lexeme, lex } from './lexer.js';
 import type { Statements, Target } from './statements.js';

@@ -18,6 +18,13 @@ export type Values = (Datum | undefined)[];
  */
 export type Failure = 'lost' | 'denied' | 'busy' | 'refused';
 
+/** What a cell is searched for. No word has a character that is special in SQL or in a pattern. */
+export interface Words {
+  /** These are in lower case, and count in any case. */
+  anyCase: readonly string[];
+  exact: readonly string[];
+}
+
 export class LostError extends Error {}
 
 export interface Engine {
@@ -47,8 +54,8 @@ export interface Engine {
    * of an affected cell, and NULL for any other cell.
    */
   undecodable?(name: string, column: Column, table: Table): string | undefined;
-  /** The SQL test that the column contains any of these lower-case words, ignoring case. */
-  contains(name: string, column: Column, words: readonly string[], table: Table): string;
+  /** The SQL test that the column contains any of the words. It may pass other cells too. */
+  contains(name: string, column: Column, words: Words, table: Table): string;
   size(name: string, column: Column): string;
   /** The value to compare a cell's fingerprint with, to test that the cell holds `version`. */
   fingerprintOf(version: Version): Content;

@@ -17,6 +17,7 @@ import {
   textOf,
   toDriver,
   type Values,
+  type Words,
 } from './engine.js';
 import { connectionOptionsOf } from './tls.js';
 
@@ -131,9 +132,11 @@ class MySql implements Engine {
   }
 
   /** The bytes are treated as latin1, which is quick and has a case-insensitive collation. */
-  contains(name: string, column: Column, words: readonly string[], table: Table): string {
+  contains(name: string, column: Column, { anyCase, exact }: Words, table: Table): string {
     const bytes = WIDE.test(this.characterSetOf(column, table)) ? name : `CAST(${name} AS BINARY)`;
-    return words.map((word) => `CONVERT(${bytes} USING latin1) LIKE '%${word}%'`).join(' OR ');
+    return [...anyCase, ...exact]
+      .map((word) => `CONVERT(${bytes} USING latin1) LIKE '%${word}%'`)
+      .join(' OR ');
   }
 
   size = (name: string): string => `LENGTH(${name})`;

@@ -13,6 +13,7 @@ import {
   textOf,
   toDriver,
   type Values,
+  type Words,
 } from './engine.js';
 import { connectionOptionsOf } from './tls.js';
 
@@ -119,9 +120,9 @@ class Postgres implements Engine {
 
   selected = asText;
 
-  contains(name: string, { type }: Column, words: readonly string[]): string {
+  contains(name: string, { type }: Column, { anyCase, exact }: Words): string {
     const text = type.holds === 'bytes' ? `encode(${name}, 'escape')` : `${name}::text`;
-    return `${text} COLLATE "C" ~* '${words.join('|')}'`;
+    return `${text} COLLATE "C" ~* '${[...anyCase, ...exact].join('|')}'`;
   }
 
   size = (name: string, column: Column): string => `octet_length(${asText(name, column)})`;

@@ -4,7 +4,14 @@
 import type Libsql from 'libsql';
 import { codeOf, UsageError } from '../../../base/errors.js';
 import { bytesOf, type Content, type Datum, type Version } from '../patch/values.js';
-import { type Engine, type Failure, LOCK_WAIT_SECONDS, textOf, type Values } from './engine.js';
+import {
+  type Engine,
+  type Failure,
+  LOCK_WAIT_SECONDS,
+  textOf,
+  type Values,
+  type Words,
+} from './engine.js';
 
 /**
  * Any column may hold any type, and text need not be valid UTF-8. So each value is selected as
@@ -74,10 +81,14 @@ class Sqlite implements Engine {
   selected = tagged;
 
   /** `LIKE` would stop at a zero byte, which serialized objects have. */
-  contains = (name: string, _: unknown, words: readonly string[]): string =>
-    words
-      .map((word) => `instr(CAST(lower(${name}) AS BLOB), CAST('${word}' AS BLOB))`)
-      .join(' OR ');
+  contains = (name: string, _: unknown, { anyCase, exact }: Words): string => {
+    const has = (text: string, word: string): string =>
+      `instr(CAST(${text} AS BLOB), CAST('${word}' AS BLOB))`;
+    return [
+      ...anyCase.map((word) => has(`lower(${name})`, word)),
+      ...exact.map((word) => has(name, word)),
+    ].join(' OR ');
+  };
 
   size = (name: string): string => `length(CAST(${name} AS BLOB))`;
 

@@ -4,20 +4,16 @@
 import { isUtf8 } from 'node:buffer';
 import { groupBy } from '../../../base/groups.js';
 import type { Finding } from '../../../base/model.js';
-import type { Edit, Occurrence, Range } from '../../../text/extract/core/occurrence.js';
+import type { Occurrence } from '../../../text/extract/core/occurrence.js';
 import type { TextOptions } from '../../../text/extract/core/passage.js';
 import { extract } from '../../../text/extract/extract.js';
-import { applyEdits, planEdits } from '../../../text/rewrite/plan.js';
-import type { Layout } from '../layouts.js';
-import { type Content, type Datum, sha256, type Versions } from '../patch/values.js';
-import {
-  type AddressSetting,
-  type Cell,
-  readRow,
-  type Skipped,
-  siteSettingIn,
-  type Value,
-} from '../rows.js';
+import { applyEdits, renewalsAmong } from '../../../text/rewrite/edits.js';
+import { planEdits } from '../../../text/rewrite/plan.js';
+import { detached } from '../../../text/rules/names.js';
+import type { Field, Layout } from '../layouts.js';
+import { type Content, type Datum, type Renewal, sha256, type Versions } from '../patch/values.js';
+import type { Cell, Row, Value } from '../row.js';
+import { type AddressSetting, readRow, type Skipped, siteSettingIn } from '../rows.js';
 import type { LiveRow } from './table.js';
 
 export interface RowReading {
@@ -32,17 +28,16 @@ export interface RowReading {
 /** What is kept of a cell between reading and writing. The content itself is not kept. */
 export interface SeenCell {
   index: number;
-  /** The index of the cell's first finding among the findings of the whole database. */
-  first: number;
-  count: number;
+  /** For each URL in the cell, the index of its finding among those of the whole database. */
+  indexes: number[];
+  /** The number of the cell's first URL among all places in the database. */
+  place: number;
   digest: string;
   /**
-   * The edits that upgrade all the cell's URLs, as JSON. Upgrading them all is the usual case, and
-   * with these edits it needs no second reading of the row.
+   * The edits that upgrade all the cell's URLs. Upgrading them all is the usual case, and with these
+   * edits it needs no second reading of the row.
    */
-  usual?: string;
-  /** The digest of the cell's new content, once that is planned. */
-  written?: string;
+  usual?: Usual;
 }
 
 /** A cell with more URLs is sent whole, since each splice makes the server copy the cell again. */
@@ -58,11 +53,11 @@ const encodingOf = (datum: Datum | undefined): 'latin1' | 'utf8' =>
     : 'utf8';
 const indexOf = ({ cell }: Occurrence): number => (cell as Cell).index;
 
-export function readLiveRow(
+/** Joins a row's values into one text, as a dump has them. */
+export function joinRow(
   layout: Layout,
   { values: data, undecodable }: LiveRow,
-  options: TextOptions,
-): RowReading {
+): { text: string; row: Row } {
   const encodings = data.map(encodingOf);
   let text = '';
   const values = data.map((datum, index): Value => {
@@ -79,8 +74,12 @@ export function readLiveRow(
       isUndecodable: undecodable?.includes(index),
     };
   });
+  return { text, row: { layout, values, session: {} } };
+}
 
-  const row = { layout, values, session: {} };
+export function readLiveRow(layout: Layout, live: LiveRow, options: TextOptions): RowReading {
+  const { text, row } = joinRow(layout, live);
+  const { values } = row;
   let setting: AddressSetting | undefined;
   let skipped: Skipped[] = [];
   const read = (): Occurrence[] =>
@@ -88,7 +87,7 @@ export function readLiveRow(
       text,
       (passage) => {
         setting = siteSettingIn(passage, row);
-        skipped = readRow(passage.with({ content: true }), row);
+        skipped = readRow(passage.asStored(), row);
       },
       options,
     ).filter(({ cell }) => cell);
@@ -101,11 +100,6 @@ export function readLiveRow(
   return { text, occurrences: groupBy(occurrences, indexOf), setting, skipped };
 }
 
-/** The cell's text after the edits, whose offsets refer to the text of the whole row. */
-function edited(text: string, { start, end }: Range, edits: readonly Edit[]): string {
-  return applyEdits(text.slice(0, end), edits).slice(start);
-}
-
 type Usual = [
   digest: string,
   form: Content['form'],
@@ -116,11 +110,13 @@ export function usualChangeOf(
   { text }: RowReading,
   occurrences: readonly Occurrence[],
   content: Content,
-): string | undefined {
+): Usual | undefined {
   const cell = occurrences[0]?.cell as Cell;
   if (
     occurrences.length > MOST_SPLICED ||
-    occurrences.some(({ kind, dependent }) => kind === 'identifier' || dependent)
+    occurrences.some(
+      ({ kind, dependent, derivation }) => kind === 'identifier' || dependent || derivation,
+    )
   )
     return undefined;
   const { edits, held } = planEdits(text, occurrences, new Set(occurrences));
@@ -132,13 +128,13 @@ export function usualChangeOf(
   const steps = edits.map(({ start, end, text: after }): Usual[2][number] => {
     offset += Buffer.byteLength(text.slice(counted, start));
     counted = start;
-    return [offset, text.slice(start, end), after];
+    // The copy keeps the row's whole text from staying in memory.
+    return [offset, detached(text.slice(start, end)), after];
   });
-  return JSON.stringify([sha256(edited(text, cell, edits)), content.form, steps] satisfies Usual);
+  return [sha256(applyEdits(text, edits, cell.start, cell.end)), content.form, steps];
 }
 
-export function fromUsual({ digest, usual = '' }: SeenCell): Versions {
-  const [digestAfter, form, steps] = JSON.parse(usual) as Usual;
+export function fromUsual(digest: string, [digestAfter, form, steps]: Usual): Versions {
   const forth: [number, number, string][] = [];
   const back: [number, number, string][] = [];
   let shift = 0;
@@ -162,9 +158,12 @@ export function fromUsual({ digest, usual = '' }: SeenCell): Versions {
 export function fromReading(
   { text }: RowReading,
   occurrences: readonly Occurrence[],
-  from: Content,
+  { values }: LiveRow,
   wanted: ReadonlyMap<Occurrence, Finding>,
-): Versions {
+): Versions & { renewals: Renewal[] } {
+  const first = occurrences[0] as Occurrence;
+  const { start, end, index, row } = first.cell as Cell;
+  const from = values[index] as Content;
   const replacements = new Map(
     [...wanted].flatMap(([occurrence, { replacement }]) =>
       replacement ? [[occurrence, replacement]] : [],
@@ -172,8 +171,27 @@ export function fromReading(
   );
   const { edits, held } = planEdits(text, occurrences, new Set(wanted.keys()), replacements);
   for (const [occurrence, hold] of held) (wanted.get(occurrence) as Finding).held = hold;
-  const after = edited(text, occurrences[0]?.cell as Cell, edits);
+  const own = edits.filter((edit) => edit.start >= start && edit.start <= end);
+  const after = applyEdits(text, own, start, end);
+  const renewals = renewalsAmong(
+    first,
+    edits,
+    edits.map((edit) => edit.start),
+  ).map(({ index: at, edit }): Renewal => {
+    const { name = '', column } = row.layout.fields[at] as Field;
+    const { form } = values[at] as Datum;
+    const datumOf = (value: string): Datum =>
+      form === 'number' || column?.type.holds === 'scalar'
+        ? { form: 'number', text: value }
+        : { form, data: value };
+    return {
+      column: name,
+      from: datumOf(text.slice(edit.start, edit.end)),
+      to: datumOf(edit.text),
+    };
+  });
   return {
+    renewals,
     from,
     to: {
       form: from.form,

@@ -7,19 +7,18 @@ import { maskSecrets } from '../../../text/rules/secrets.js';
 import type { ReadOptions } from '../../source.js';
 import type { Column } from '../schema/model.js';
 import { readLiveRow, type SeenCell } from './cells.js';
-import type { LiveScan, SeenRow } from './read.js';
+import type { SeenRow } from './spool.js';
 import { idOf, type LiveTable, type RowKey } from './table.js';
 
-export type Keyed = SeenRow & { key: RowKey };
+/** A cell with a finding for each of its URLs. */
+export type MarkedCell = SeenCell & { findings: Finding[] };
+export type Keyed = Omit<SeenRow, 'cells'> & { key: RowKey; cells: MarkedCell[] };
 
 export const TAKEN_BACK = 'a trigger, a rule or another client kept the old value';
 
 export function hold(findings: readonly Finding[], held: Hold, heldBy?: string): void {
   for (const finding of findings) Object.assign(finding, { held }, heldBy && { heldBy });
 }
-
-export const findingsOf = ({ findings }: LiveScan, { first, count }: SeenCell): Finding[] =>
-  findings.slice(first, first + count);
 
 /**
  * The findings marked as rewritten whose URL is still in the cell. `urls` are the cell's URLs now.
@@ -34,17 +33,17 @@ function stillThere(findings: readonly Finding[], urls: readonly string[]): Find
   });
 }
 
-/** Clears `rewritten` on each finding whose URL is still in its cell. */
+/** Clears `rewritten` on each finding whose URL is still in its cell. `written` has the digest of each cell's new content, by its place. */
 export async function confirm(
   table: LiveTable,
   batch: readonly Keyed[],
-  scan: LiveScan,
+  written: ReadonlyMap<number, string>,
   options: ReadOptions,
 ): Promise<void> {
   options.signal?.throwIfAborted();
   const changed = batch.flatMap(({ key, cells }) =>
     cells
-      .filter((cell) => findingsOf(scan, cell).some(({ rewritten }) => rewritten))
+      .filter((cell) => cell.findings.some(({ rewritten }) => rewritten))
       .map((cell) => ({ key, cell })),
   );
   for (const [index, cells] of groupBy(changed, ({ cell }) => cell.index)) {
@@ -52,12 +51,12 @@ export async function confirm(
     const digests = await table.digests(table.layout.fields[index]?.column as Column, keys);
     for (const { key, cell } of cells) {
       const digest = digests.get(idOf(key));
-      if (digest === cell.written) continue;
+      if (digest === written.get(cell.place)) continue;
       const [row] = await table.fetch([key]);
       const occurrences =
         (row && readLiveRow(table.layout, row, options).occurrences.get(index)) ?? [];
       const urls = occurrences.map(({ url }) => url);
-      const left = stillThere(findingsOf(scan, cell), urls);
+      const left = stillThere(cell.findings, urls);
       for (const finding of left) finding.rewritten = false;
       if (digest === cell.digest) hold(left, 'row-refused', TAKEN_BACK);
       else hold(left, 'row-changed');

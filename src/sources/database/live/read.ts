@@ -4,8 +4,13 @@
 import { messageOf, UsageError } from '../../../base/errors.js';
 import { groupBy } from '../../../base/groups.js';
 import type { OpenedDatabase, Problem } from '../../../base/model.js';
+import { BASE64_MARKS } from '../../../text/extract/core/hits.js';
+import type { Occurrence } from '../../../text/extract/core/occurrence.js';
 import { TooDeepError } from '../../../text/extract/core/passage.js';
+import { derivationsOf } from '../../../text/rewrite/edits.js';
+import { HASH_SIZES } from '../../../text/rules/digests.js';
 import { maskSecrets } from '../../../text/rules/secrets.js';
+import { checkRoom } from '../../room.js';
 import { addFindings, emptyScan, type TextScan } from '../../scan.js';
 import type { ReadOptions } from '../../source.js';
 import { schemaOf } from '../dump/learner.js';
@@ -14,25 +19,27 @@ import { type Database, placeOf } from '../engines/database.js';
 import { type Engine, LostError, textOf } from '../engines/engine.js';
 import { countUndecoded, type DatabaseFacts } from '../facts.js';
 import { type Layout, Layouts } from '../layouts.js';
+import { digestsIn } from '../neighbours.js';
 import { type Content, digestOf } from '../patch/values.js';
 import { aboutMaterializedViews, listed, problemsOfReading } from '../results.js';
 import { allTables, findTable, type Table } from '../schema/model.js';
-import { readLiveRow, type SeenCell, usualChangeOf } from './cells.js';
+import { type DigestTables, holdShared, noteDigests } from '../shared-digests.js';
+import { joinRow, readLiveRow, type SeenCell, usualChangeOf } from './cells.js';
+import { type Folded, Folder } from './folding.js';
 import { visitAll } from './overlap.js';
-import { type LiveRow, LiveTable, NOT_FOUND_AGAIN, type RowKey } from './table.js';
+import { Spool } from './spool.js';
+import { type LiveRow, LiveTable, NOT_FOUND_AGAIN } from './table.js';
 
-/** All that is kept of a row between reading and writing. */
-export interface SeenRow {
-  key?: RowKey;
-  size: number;
-  cells: SeenCell[];
-}
-
-export interface LiveScan extends TextScan {
+export interface LiveScan extends Folded {
   database: Database;
   opened: OpenedDatabase;
   learned: DatabaseFacts;
-  rows: Map<Layout, SeenRow[]>;
+  rows: Spool;
+  /** How many places have been numbered. */
+  places: number;
+  /** The sizes of the cells in `digests`. */
+  digestSizes: Set<number>;
+  mayHaveTriggers: boolean;
   problems: Problem[];
 }
 
@@ -55,44 +62,98 @@ function tablesOfSite(
   );
 }
 
-function takeRow(scan: LiveScan, layout: Layout, row: LiveRow, options: ReadOptions): SeenRow {
+/** Adds a cell's findings to the scan, and gives their indexes there. */
+function takeFindings(scan: LiveScan, folder: Folder, found: TextScan, mayFold: boolean): number[] {
+  const first = scan.findings.length;
+  const [, date] = found.dates[0] ?? [];
+  if (!mayFold && date !== scan.dates.at(-1)?.[1]) scan.dates.push([first, date]);
+  for (const [index, ...rest] of found.digests) scan.digests.push([first + index, ...rest]);
+  return found.findings.map((finding) =>
+    folder.add(finding, mayFold && found.digests.length === 0),
+  );
+}
+
+function takeRow(
+  scan: LiveScan,
+  layout: Layout,
+  row: LiveRow,
+  folder: Folder,
+  options: ReadOptions,
+): void {
   const { key, values } = row;
   const reading = readLiveRow(layout, row, options);
   countUndecoded(scan.learned.undecoded, reading.skipped);
   const { text, occurrences, setting } = reading;
   if (setting) scan.learned.settings.push(setting);
-  const cells = [...occurrences].map(([index, own]): SeenCell => {
-    const first = scan.findings.length;
-    addFindings(scan, { text, occurrences: own }, scan.database.name);
+  // After a trigger, each place has to be looked at again by itself.
+  const mayFold = Boolean(options.foldsPlaces) && !setting && !scan.mayHaveTriggers;
+  const cells: SeenCell[] = [];
+  for (const [index, own] of occurrences) {
+    const found = emptyScan();
+    addFindings(found, { text, occurrences: own }, scan.database.name);
+    const indexes = takeFindings(scan, folder, found, mayFold);
+    for (const { digest, target } of derivationsOf(own[0] as Occurrence))
+      if (digest !== undefined) scan.digestSizes.add(target.end - target.start);
+    if (!options.forRewrite) continue;
     const content = values[index] as Content;
     const takesSplices =
-      options.forRewrite &&
-      scan.database.dialect === 'mysql' &&
-      layout.fields[index]?.column?.type.holds !== 'json';
+      scan.database.dialect === 'mysql' && layout.fields[index]?.column?.type.holds !== 'json';
     const usual = takesSplices ? usualChangeOf(reading, own, content) : undefined;
-    return { index, first, count: own.length, digest: digestOf(content), usual };
-  });
-  return { key, size: text.length, cells };
+    cells.push({ index, indexes, place: scan.places, digest: digestOf(content), usual });
+    scan.places += indexes.length;
+  }
+  if (cells.length > 0) scan.rows.add(layout, { key, size: text.length, cells });
+  checkRoom(scan.findings.length);
 }
 
-async function readTable(
-  engine: Engine,
+/** Holds the cells whose digests stand in another table too. */
+async function findSharedDigests(
+  tables: readonly LiveTable[],
   scan: LiveScan,
-  layout: Layout,
-  options: ReadOptions,
+  { signal }: ReadOptions,
 ): Promise<void> {
+  const wanted = new Set(scan.digests.map(([, digest]) => digest));
+  const owners = new Set(
+    scan.digests.map(([index, , isInCell]) => (isInCell ? '' : scan.findings[index]?.table)),
+  );
+  const sizes = [...new Set([...scan.digestSizes, ...HASH_SIZES])];
+  const found: DigestTables = new Map();
+  for (const table of wanted.size > 0 ? tables : []) {
+    const { name } = table.layout.name;
+    // A digest is expected in its own table, if that is where all of them have their column.
+    if (owners.size === 1 && owners.has(name)) continue;
+    await visitAll(table.withDigests(sizes), (row) => {
+      signal?.throwIfAborted();
+      if (row.fault) return;
+      const joined = joinRow(table.layout, row);
+      noteDigests(
+        found,
+        digestsIn(joined, joined.row).filter((digest) => wanted.has(digest)),
+        name,
+      );
+    });
+  }
+  holdShared(scan, found);
+}
+
+/** The shortest part of each way in which Base64 spells `http`. */
+const BASE64_WORDS = [...new Set(BASE64_MARKS.map((mark) => mark.slice(0, 5)))];
+
+async function readTable(table: LiveTable, scan: LiveScan, options: ReadOptions): Promise<void> {
   const { protocolRelative, signal } = options;
-  const words = ['http', 'ws:', ...(protocolRelative ? ['/'] : [])];
-  const seen: SeenRow[] = [];
-  scan.rows.set(layout, seen);
+  const { layout } = table;
+  const words = {
+    anyCase: ['http', 'ws:', ...(protocolRelative ? ['/'] : [])],
+    exact: BASE64_WORDS,
+  };
+  const folder = new Folder(scan.findings);
   let tooDeep = 0;
   const faulty: LiveRow[] = [];
-  await visitAll(new LiveTable(engine, scan.database.dialect, layout).containing(words), (row) => {
+  await visitAll(table.containing(words), (row) => {
     signal?.throwIfAborted();
     if (row.fault) return void faulty.push(row);
     try {
-      const taken = takeRow(scan, layout, row, options);
-      if (taken.cells.length > 0) seen.push(taken);
+      takeRow(scan, layout, row, folder, options);
     } catch (error) {
       if (!(error instanceof TooDeepError)) throw error;
       tooDeep++;
@@ -110,6 +171,7 @@ async function readTable(
 async function readAll(
   engine: Engine,
   database: Database,
+  rows: Spool,
   options: ReadOptions,
 ): Promise<LiveScan> {
   const layouts = new Layouts(schemaOf(await engine.definitions(), database.dialect));
@@ -134,7 +196,13 @@ async function readAll(
       otherTables: all.length - tables.length,
     },
     learned: { schema, databases: [], undefinedTables: [], settings: [], undecoded: new Map() },
-    rows: new Map(),
+    rows,
+    places: 0,
+    unfolded: new Map(),
+    digestSizes: new Set(),
+    mayHaveTriggers:
+      allTables(schema).some(({ triggers }) => triggers.length > 0) ||
+      Boolean(await engine.hidesTriggers?.()),
     problems: aboutMaterializedViews(name, schema),
   };
   if (schema.foreignTables.length > 0)
@@ -145,6 +213,7 @@ async function readAll(
   const which = `${database.schema ? ` in the schema ${database.schema}` : ''}${database.prefix ? ` whose name starts with ${database.prefix}` : ''}`;
   if (tables.length === 0)
     throw new UsageError(`${name} has no table${which} that this user can see`);
+  const read: LiveTable[] = [];
   for (const [index, table] of tables.entries()) {
     const names = table.columns.map(({ name }) => name);
     const unread = (cause: string): unknown =>
@@ -154,13 +223,23 @@ async function readAll(
       });
     try {
       if (names.length === 0) unread('the server does not show its columns to this user');
-      else await readTable(engine, scan, layouts.of(table, names, names.length), options);
+      else {
+        const live = new LiveTable(
+          engine,
+          database.dialect,
+          layouts.of(table, names, names.length),
+        );
+        await readTable(live, scan, options);
+        read.push(live);
+      }
     } catch (error) {
-      if (options.signal?.aborted || error instanceof LostError) throw error;
+      if (options.signal?.aborted || error instanceof LostError || error instanceof UsageError)
+        throw error;
       unread(messageOf(error));
     }
     options.onProgress?.({ stage: 'scan', done: index + 1, total: tables.length });
   }
+  await findSharedDigests(read, scan, options);
   scan.problems.push(...problemsOfReading(name, scan));
   return scan;
 }
@@ -168,9 +247,11 @@ async function readAll(
 export async function readLive(database: Database, options: ReadOptions): Promise<LiveScan> {
   options.onDebug?.(`reading ${database.name}`);
   const engine = await connect(database);
+  const rows = new Spool();
   try {
-    return await readAll(engine, database, options);
+    return await readAll(engine, database, rows, options);
   } catch (error) {
+    rows.close();
     if (error instanceof UsageError || options.signal?.aborted) throw error;
     throw new UsageError(
       `${database.name} could not be read, and nothing was changed: ${messageOf(error)}`,

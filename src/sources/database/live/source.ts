@@ -36,7 +36,7 @@ export async function readDatabase(
     scan.problems.push({ code: 'database-note', message });
   if (database.overriddenIn && !selection.files.some(({ path }) => path === database.overriddenIn))
     scan.problems.push({
-      code: 'database-note',
+      code: options.forRewrite && options.site?.length ? 'address-left' : 'database-note',
       message: `${address} sets WP_HOME or WP_SITEURL to http, which outweighs the database. Name it among the paths too`,
     });
   const { name } = database;
@@ -54,6 +54,7 @@ export async function readDatabase(
       },
     ],
     prepareRewrite: (writing) => prepareRewrite(scan, writing),
+    close: () => scan.rows.close(),
     describe: () => ({ siteAddresses: siteAddressesIn(name, scan), database: scan.opened }),
   };
 }

@@ -2,7 +2,7 @@
 // lock afterwards.
 
 import { messageOf } from '../../../base/errors.js';
-import { type Engine, LostError, textOf, type Values } from '../engines/engine.js';
+import { type Engine, LostError, textOf, type Values, type Words } from '../engines/engine.js';
 import type { Field, Layout } from '../layouts.js';
 import { SPELLINGS } from '../patch/dialects.js';
 import { guardedUpdate, targetOf } from '../patch/update.js';
@@ -11,6 +11,7 @@ import {
   type Content,
   type Datum,
   digestOf,
+  type Renewal,
   type Version,
   type Versions,
 } from '../patch/values.js';
@@ -34,6 +35,8 @@ export interface LiveRow {
 
 export interface Change extends Versions {
   key: RowKey;
+  /** The changes of one update must all renew the same columns. */
+  renewals: readonly Renewal[];
 }
 
 export const NOT_FOUND_AGAIN = 'they were deleted meanwhile, or their keys do not find them';
@@ -112,11 +115,30 @@ export class LiveTable {
   }
 
   /** The rows that have one of the words in them, a batch at a time. */
-  async *containing(words: readonly string[]): AsyncGenerator<LiveRow[]> {
-    if (this.searched.length === 0) return;
-    const tests = this.searched.map((column) =>
-      this.engine.contains(this.nameOf(column), column, words, this.table),
+  containing(words: Words): AsyncGenerator<LiveRow[]> {
+    return this.matching(
+      this.searched.map((column) =>
+        this.engine.contains(this.nameOf(column), column, words, this.table),
+      ),
     );
+  }
+
+  /** The rows that may have a digest: in a column that is named for one, or in a cell of one of these sizes. */
+  withDigests(sizes: readonly number[]): AsyncGenerator<LiveRow[]> {
+    return this.matching(
+      this.layout.fields.flatMap((field) => {
+        const column = field.column as Column;
+        if (field.soundsDerived && field.rule.is !== 'unread')
+          return `${this.nameOf(column)} IS NOT NULL`;
+        return mayHoldUrl(field)
+          ? `${this.engine.size(this.nameOf(column), column)} IN (${sizes.join(', ')})`
+          : [];
+      }),
+    );
+  }
+
+  private async *matching(tests: readonly string[]): AsyncGenerator<LiveRow[]> {
+    if (tests.length === 0) return;
     const filter = `(${tests.join(' OR ')})`;
     // A key that cannot be decoded cannot be sent back to find its row.
     const garbled = this.keys
@@ -160,10 +182,13 @@ export class LiveTable {
   }
 
   /** Throws if the column may not be changed at all. */
-  async rehearse(column: Column): Promise<void> {
-    const name = this.nameOf(column);
+  async rehearse(column: Column, renewals: readonly Renewal[]): Promise<void> {
+    const names = [column.name, ...renewals.map((renewal) => renewal.column)].map(
+      SPELLINGS[this.dialect].name,
+    );
+    const assignments = names.map((name) => `${name} = ${name}`).join(', ');
     await this.detectingLoss(
-      this.engine.rehearse(`UPDATE ${this.target} SET ${name} = ${name} WHERE 1 = 0`),
+      this.engine.rehearse(`UPDATE ${this.target} SET ${assignments} WHERE 1 = 0`),
     );
   }
 
@@ -181,7 +206,13 @@ export class LiveTable {
       // `ELSE` gives the values the column's type. MySQL does not need that, and could object to
       // the column's collation.
       const otherwise = this.dialect === 'mysql' ? '' : `ELSE ${name}`;
+      const also = (changes[0]?.renewals ?? []).map(({ column: other }, at) => {
+        const quoted = SPELLINGS[this.dialect].name(other);
+        const renewed = each(({ renewals }) => bind((renewals[at] as Renewal).to));
+        return [quoted, `CASE ${renewed} ${otherwise && `ELSE ${quoted}`} END`] as const;
+      });
       return guardedUpdate({
+        also,
         target: this.target,
         table: this.table,
         column: name,
@@ -309,9 +340,10 @@ export class LiveTable {
   }
 
   private get size(): string {
-    return this.searched
-      .map((column) => `COALESCE(${this.engine.size(this.nameOf(column), column)}, 0)`)
-      .join(' + ');
+    const sizes = this.searched.map(
+      (column) => `COALESCE(${this.engine.size(this.nameOf(column), column)}, 0)`,
+    );
+    return sizes.join(' + ') || '0';
   }
 
   /**

@@ -1,6 +1,7 @@
 // Reads again the rows whose URLs are to change, and updates each cell that still holds what was
 // read.
 
+import { countOf } from '../../../base/counts.js';
 import { messageOf } from '../../../base/errors.js';
 import { factsOf } from '../../../base/facts.js';
 import { groupBy } from '../../../base/groups.js';
@@ -9,16 +10,17 @@ import type { Occurrence } from '../../../text/extract/core/occurrence.js';
 import { maskSecrets } from '../../../text/rules/secrets.js';
 import type { ReadOptions } from '../../source.js';
 import { connect } from '../engines/connect.js';
-import { type Engine, LostError } from '../engines/engine.js';
+import { type Engine, LostError, textOf } from '../engines/engine.js';
 import type { Layout } from '../layouts.js';
 import { assignableTo, JSON_KEYS } from '../patch/json.js';
 import { checkOf, updateOf } from '../patch/statements.js';
-import { type Datum, digestOf, type Versions } from '../patch/values.js';
-import { allTables, type Column } from '../schema/model.js';
-import { fromReading, fromUsual, type RowReading, readLiveRow, type SeenCell } from './cells.js';
-import { confirm, findingsOf, hold, type Keyed, TAKEN_BACK } from './confirm.js';
+import { type Datum, digestOf } from '../patch/values.js';
+import type { Column } from '../schema/model.js';
+import { fromReading, fromUsual, type RowReading, readLiveRow } from './cells.js';
+import { confirm, hold, type Keyed, type MarkedCell, TAKEN_BACK } from './confirm.js';
+import { Outcomes } from './folding.js';
 import { shareOut } from './overlap.js';
-import type { LiveScan, SeenRow } from './read.js';
+import type { LiveScan } from './read.js';
 import { batchesOf, type Change, idOf, type LiveRow, LiveTable } from './table.js';
 import { type Entry, SESSION, type UndoFile } from './undo.js';
 
@@ -32,6 +34,9 @@ interface Planned extends Change {
   column: Column;
   findings: Finding[];
 }
+
+const columnsOf = ({ column, renewals }: Planned): string =>
+  [column.name, ...renewals.map((renewal) => renewal.column)].join('\0');
 
 const CONNECTIONS = 3;
 /** After this many consecutive failures to get a lock, the whole table is taken to be locked. */
@@ -52,6 +57,8 @@ class TableWriter {
     private readonly scan: LiveScan,
     private readonly layout: Layout,
     private readonly options: LiveWriteOptions,
+    /** Takes the digest of each cell's new content, if the cells are to be confirmed. */
+    private readonly written?: Map<number, string>,
   ) {
     this.table = new LiveTable(engine, scan.database.dialect, layout);
   }
@@ -66,15 +73,14 @@ class TableWriter {
     const now = new Map(rows.map((row) => [idOf(row.key ?? []), row]));
     const planned = batch.flatMap((seen) => this.plan(seen, now.get(idOf(seen.key))));
     if (undo)
-      for (const [column, changes] of groupBy(planned, ({ column }) => column))
-        await this.commit(column, changes, undo);
+      for (const changes of groupBy(planned, columnsOf).values()) await this.commit(changes, undo);
     else
       for (const finding of planned.flatMap(({ findings }) => findings))
         finding.wouldRewrite = true;
   }
 
-  private isUsual(cell: SeenCell): boolean {
-    const findings = findingsOf(this.scan, cell);
+  private isUsual(cell: MarkedCell): boolean {
+    const findings = cell.findings;
     const { isWanted } = this.options;
     return cell.usual
       ? findings.every((one) => isWanted(one) && !one.replacement)
@@ -84,19 +90,22 @@ class TableWriter {
   private plan({ key, cells }: Keyed, row: LiveRow | undefined): Planned[] {
     const reading = row && readLiveRow(this.layout, row, this.options);
     return cells.flatMap((cell) => {
-      const wanted = findingsOf(this.scan, cell).filter(this.options.isWanted);
+      const wanted = cell.findings.filter(this.options.isWanted);
       if (wanted.length === 0) return [];
-      const versions = this.isUsual(cell)
-        ? fromUsual(cell)
-        : reading && this.versionsOf(cell, reading, row.values[cell.index]);
+      const versions =
+        cell.usual && this.isUsual(cell)
+          ? { ...fromUsual(cell.digest, cell.usual), renewals: [] }
+          : reading && this.versionsOf(cell, reading, row);
       if (!versions) hold(wanted, 'row-changed');
       const column = this.layout.fields[cell.index]?.column as Column;
       const findings = wanted.filter(({ held }) => !held);
       if (!versions || findings.length === 0) return [];
       const assignable = assignableTo(this.scan.database.dialect, column, versions);
-      if (assignable) cell.written = digestOf(assignable.to);
+      if (assignable) this.written?.set(cell.place, digestOf(assignable.to));
       else hold(findings, 'constraint', JSON_KEYS);
-      return assignable ? { key, column, findings, ...assignable } : [];
+      return assignable
+        ? { key, column, findings, renewals: versions.renewals, ...assignable }
+        : [];
     });
   }
 
@@ -105,17 +114,23 @@ class TableWriter {
    * altered how its URLs are read.
    */
   private versionsOf(
-    cell: SeenCell,
+    cell: MarkedCell,
     reading: RowReading,
-    now: Datum | undefined,
-  ): Versions | undefined {
+    row: LiveRow,
+  ): ReturnType<typeof fromReading> | undefined {
+    const now = row.values[cell.index];
     const occurrences = reading.occurrences.get(cell.index) ?? [];
-    const findings = findingsOf(this.scan, cell);
+    const findings = cell.findings;
     if (
       !now ||
       now.form === 'number' ||
       digestOf(now) !== cell.digest ||
-      occurrences.length !== cell.count
+      occurrences.length !== findings.length ||
+      // A digest beside the cell may have changed since, and no longer be renewable.
+      occurrences.some(
+        ({ dependent }, at) =>
+          dependent?.hold === 'derived' && this.options.isWanted(findings[at] as Finding),
+      )
     )
       return undefined;
     const pairs = occurrences.map(
@@ -127,15 +142,16 @@ class TableWriter {
       occurrence.kind === finding.kind ||
       Boolean(occurrence.inCode?.mayLoad || factsOf(finding).matcher);
     return [...wanted].every((pair) => isSame(...pair))
-      ? fromReading(reading, occurrences, now, wanted)
+      ? fromReading(reading, occurrences, row, wanted)
       : undefined;
   }
 
-  private async commit(column: Column, changes: readonly Planned[], undo: UndoFile): Promise<void> {
+  private async commit(changes: readonly Planned[], undo: UndoFile): Promise<void> {
+    const { column, renewals } = changes[0] as Planned;
     // The column is tested first. If it may not be updated, its statements must stay out of the
     // undo file, where they would stop the client with an error.
     if (!this.refusals.has(column))
-      this.refusals.set(column, await this.refusalOf(this.table.rehearse(column)));
+      this.refusals.set(column, await this.refusalOf(this.table.rehearse(column, renewals)));
     let count: number | undefined;
     if (!this.refusals.get(column)) {
       await undo.add(changes.map((change) => this.entryOf(change)));
@@ -175,31 +191,71 @@ class TableWriter {
     }
   }
 
-  private entryOf({ column, key, from, to }: Planned): Entry {
+  private entryOf({ column, key, from, to, renewals }: Planned): Entry {
     const { name, table } = this.layout;
     const parts = this.table.keys.map((one, index) => [one.name, key[index] as Datum] as const);
     const address = { name, table, column: column.name, key: parts };
     return {
       cell: [name.schema, name.name, column.name, idOf(key)].join('\0'),
-      statement: updateOf(this.scan.database.dialect, address, to, from, SESSION),
+      statement: updateOf(
+        this.scan.database.dialect,
+        address,
+        to,
+        from,
+        SESSION,
+        renewals.map((one) => [one.column, one.from]),
+      ),
       check: checkOf(this.scan.database.dialect, address, from, SESSION),
     };
   }
 }
 
-async function writeAll(scan: LiveScan, options: LiveWriteOptions): Promise<void> {
-  const wantedIn = ({ cells }: SeenRow): Finding[] =>
-    cells.flatMap((cell) => findingsOf(scan, cell).filter(options.isWanted));
-  for (const row of [...scan.rows.values()].flat()) if (!row.key) hold(wantedIn(row), 'no-key');
-  const work = [...scan.rows]
-    .map(
-      ([layout, rows]) =>
-        [layout, rows.filter((row) => row.key && wantedIn(row).length > 0) as Keyed[]] as const,
+/** The rows of a table that have something to change. Those that no key finds are held on the way. */
+function* wantedRows(
+  scan: LiveScan,
+  layout: Layout,
+  outcomes: Outcomes,
+  { isWanted }: LiveWriteOptions,
+): Generator<Keyed> {
+  for (const { key, size, cells: seen } of scan.rows.rowsOf(layout)) {
+    if (
+      !seen.some(({ indexes, place }) =>
+        indexes.some((index, at) => isWanted(outcomes.peek(index, place + at))),
+      )
     )
-    .filter(([, rows]) => rows.length > 0);
-  const total = work.reduce((sum, [, rows]) => sum + rows.length, 0);
+      continue;
+    const cells = seen.map((cell) => ({
+      ...cell,
+      findings: cell.indexes.map((index, at) => outcomes.lend(index, cell.place + at)),
+    }));
+    if (key) yield { key, size, cells };
+    else {
+      hold(
+        cells.flatMap(({ findings }) => findings.filter(isWanted)),
+        'no-key',
+      );
+      settle(outcomes, { key: [], size, cells });
+    }
+  }
+}
+
+function settle(outcomes: Outcomes, { key, cells }: Keyed): void {
+  const label = (): string => maskSecrets(key.map(textOf).join(' '));
+  for (const { findings } of cells) for (const finding of findings) outcomes.settle(finding, label);
+}
+
+async function writeAll(
+  scan: LiveScan,
+  outcomes: Outcomes,
+  options: LiveWriteOptions,
+): Promise<void> {
+  let total = 0;
+  for (const finding of scan.findings) if (options.isWanted(finding)) total += countOf(finding);
   if (total === 0) return;
   let done = 0;
+  const written = options.undo && scan.mayHaveTriggers ? new Map<number, string>() : undefined;
+  const batches = (layout: Layout): Generator<Keyed[]> =>
+    batchesOf(wantedRows(scan, layout, outcomes, options));
   const engine = await connect(scan.database);
   // Further connections only add speed, so it is no error if the server refuses them.
   const further = Array.from(
@@ -213,21 +269,23 @@ async function writeAll(scan: LiveScan, options: LiveWriteOptions): Promise<void
     ),
   ];
   try {
-    for (const [layout, rows] of work) {
-      const writers = engines.map((one) => new TableWriter(one, scan, layout, options));
-      await shareOut(writers, batchesOf(rows), async (writer, batch) => {
-        await writer.write(batch);
-        done += batch.length;
+    for (const layout of scan.rows.layouts) {
+      const writers = engines.map((one) => new TableWriter(one, scan, layout, options, written));
+      await shareOut(writers, batches(layout), async (writer, batch) => {
+        await writer.write(batch).finally(() => {
+          for (const row of batch) settle(outcomes, row);
+        });
+        for (const { cells } of batch)
+          for (const { findings } of cells) done += findings.filter(options.isWanted).length;
         options.onProgress?.({ stage: 'rewrite', done, total });
       });
     }
-    const hasTriggers = allTables(scan.learned.schema).some(({ triggers }) => triggers.length > 0);
-    if (!options.undo || !(hasTriggers || (await engine.hidesTriggers?.()))) return;
+    if (!written) return;
     // The cells are confirmed only now, since a later table's trigger can change an earlier table.
-    for (const [layout, rows] of work) {
+    for (const layout of scan.rows.layouts) {
       const tables = engines.map((one) => new LiveTable(one, scan.database.dialect, layout));
-      await shareOut(tables, batchesOf(rows), (table, batch) =>
-        confirm(table, batch, scan, options),
+      await shareOut(tables, batches(layout), (table, batch) =>
+        confirm(table, batch, written, options),
       );
     }
   } finally {
@@ -237,21 +295,23 @@ async function writeAll(scan: LiveScan, options: LiveWriteOptions): Promise<void
 
 /** Marks each wanted finding as rewritten or held. */
 export async function writeLive(scan: LiveScan, options: LiveWriteOptions): Promise<Problem[]> {
-  const wanted = scan.findings.filter(options.isWanted);
+  const outcomes = new Outcomes(scan);
   const problems: Problem[] = [];
   const report = (code: Hold, message: string): unknown =>
     problems.push({ code, message: `${scan.database.name}: ${message}` });
   try {
-    await writeAll(scan, options);
+    await writeAll(scan, outcomes, options).finally(() => outcomes.finish());
   } catch (error) {
     options.signal?.throwIfAborted();
     hold(
-      wanted.filter(({ rewritten, wouldRewrite, held }) => !rewritten && !wouldRewrite && !held),
+      scan.findings.filter(
+        (one) => options.isWanted(one) && !one.rewritten && !one.wouldRewrite && !one.held,
+      ),
       'write-failed',
     );
     report('write-failed', `${messageOf(error)}. The same command goes on from here`);
   }
-  const left = wanted.filter(({ held }) => held === 'row-changed' || held === 'row-refused');
+  const left = scan.findings.filter(({ held }) => held === 'row-changed' || held === 'row-refused');
   for (const group of groupBy(left, ({ table, held }) => `${held} ${table}`).values()) {
     const { table, held, heldBy } = group[0] as Finding;
     const rows = [...new Set(group.map(({ row }) => row))];

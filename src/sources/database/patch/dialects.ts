@@ -1,7 +1,7 @@
 // How each dialect writes names, values and the test of what a cell holds. The strings here are
 // Latin-1, so that each character stands for one byte of the output.
 
-import type { Session } from '../rows.js';
+import type { Session } from '../row.js';
 import type { Dialect } from '../schema/model.js';
 import { bytesOf, type Content, digestOf, type Version } from './values.js';
 

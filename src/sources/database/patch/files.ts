@@ -8,13 +8,14 @@ import { existsSync, readFileSync } from 'node:fs';
 import type { Hold } from '../../../base/model.js';
 import { PRIVATE, renameOver, WholeFile } from '../../../base/storage/whole-file.js';
 import { byteLocator, isSingleByte } from '../../../text/encoding.js';
+import { countBelow } from '../../../text/extract/core/hits.js';
 import { decodeIn } from '../../../text/extract/core/layer.js';
 import type { Edit, Occurrence } from '../../../text/extract/core/occurrence.js';
-import { applyEdits } from '../../../text/rewrite/plan.js';
+import { applyEdits, renewalsAmong } from '../../../text/rewrite/edits.js';
 import type { Part } from '../../files/read/part.js';
 import { HeldError } from '../../files/write/replace.js';
 import type { Diversion } from '../../files/write/rewrite-file.js';
-import type { Cell, Session, Value } from '../rows.js';
+import type { Cell, Session, Value } from '../row.js';
 import type { Dialect } from '../schema/model.js';
 import { headOf, SPELLINGS } from './dialects.js';
 import { assignableTo } from './json.js';
@@ -100,30 +101,33 @@ export class PatchFiles implements Diversion {
     const written = ({ start, end }: Value | Cell): string =>
       bytes.toString('latin1', at(start), at(end));
 
-    let next = 0;
+    const starts = edits.map(({ start }) => start);
+    const firsts = new Map(occurrences.map((occurrence) => [occurrence.cell, occurrence]));
     for (const [cell, indexes] of keys) {
       const { row } = cell;
-      const own: Edit[] = [];
-      for (let edit = edits[next]; edit && edit.start <= cell.end; edit = edits[++next])
-        own.push({
-          start: at(edit.start) - at(cell.start),
-          end: at(edit.end) - at(cell.start),
-          text: edit.text,
-        });
-      const nameAt = (index: number): string => row.layout.fields[index]?.name ?? '';
-      const key = indexes.map((index): [string, Datum] => {
-        const value = row.values[index] as Value;
-        return [
-          nameAt(index),
-          value.form === 'other'
-            ? { form: 'number', text: written(value) }
-            : contentOf({ row, index }, written(value)),
-        ];
-      });
+      const own = edits
+        .slice(countBelow(starts, cell.start), countBelow(starts, cell.end + 1))
+        .map(({ start, end, text }) => ({
+          start: at(start) - at(cell.start),
+          end: at(end) - at(cell.start),
+          text,
+        }));
+      const pairOf = (index: number, value: string): [string, Datum] => [
+        row.layout.fields[index]?.name ?? '',
+        row.values[index]?.form === 'other'
+          ? { form: 'number', text: value }
+          : contentOf({ row, index }, value),
+      ];
+      const key = indexes.map((index) => pairOf(index, written(row.values[index] as Value)));
+      const renewals = renewalsAmong(firsts.get(cell) as Occurrence, edits, starts);
+      const renewed = renewals.map(({ index, edit }) => pairOf(index, edit.text));
+      const former = renewals.map(({ index, edit }) =>
+        pairOf(index, text.slice(edit.start, edit.end)),
+      );
       const address = {
         name: row.layout.name,
         table: row.layout.table,
-        column: nameAt(cell.index),
+        column: row.layout.fields[cell.index]?.name ?? '',
         key,
       };
       const before = contentOf(cell, written(cell));
@@ -137,11 +141,14 @@ export class PatchFiles implements Diversion {
           'encoding',
           `a cell of ${cell.table} is not JSON as MySQL writes it; use --database`,
         );
-      const step = (from: Version, to: Version): string =>
-        updateOf(this.dialect, address, from, to, row.session, true) +
+      const step = (from: Version, to: Version, also: typeof renewed): string =>
+        updateOf(this.dialect, address, from, to, row.session, also, true) +
         checkOf(this.dialect, address, to, row.session);
       this.enter(row.session);
-      this.write(step(versions.from, versions.to), step(versions.to, versions.from));
+      this.write(
+        step(versions.from, versions.to, renewed),
+        step(versions.to, versions.from, former),
+      );
     }
   }
 

@@ -1,6 +1,6 @@
 // Finds the key by which a patch addresses a row of a dump.
 import { KNOWN_ROWS } from '../installations.js';
-import type { Cell } from '../rows.js';
+import type { Cell } from '../row.js';
 import { rowKeyOf } from '../schema/model.js';
 
 const NUMBER = /^(?:-?\d+(?:\.\d+)?(?:e[+-]?\d+)?|true|false)$/;
@@ -16,7 +16,7 @@ export function keyOf(
   const { table, fields, isDefined } = layout;
   const guessed = isDefined
     ? undefined
-    : KNOWN_ROWS.flatMap(({ keys }) => keys).find(([pattern]) =>
+    : KNOWN_ROWS.flatMap(({ keys }) => keys ?? []).find(([pattern]) =>
         pattern.test(layout.name.name),
       )?.[1];
   const names = (table && rowKeyOf(table)) ?? (guessed ? [guessed] : []);

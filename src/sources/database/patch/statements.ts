@@ -2,7 +2,7 @@
 // cell if it still holds what it held, and the check names the cell if that did not happen. The
 // strings here have one character for each byte.
 
-import type { Session } from '../rows.js';
+import type { Session } from '../row.js';
 import type { Dialect, Table, TableName } from '../schema/model.js';
 import { SPELLINGS } from './dialects.js';
 import { guardedUpdate, mySqlValue, targetOf } from './update.js';
@@ -37,6 +37,9 @@ function characterSetOf(dialect: Dialect, { characterSet }: Session): string {
     : characterSet;
 }
 
+const literalOf = (dialect: Dialect, datum: Datum, characterSet: string): string =>
+  datum.form === 'number' ? datum.text : SPELLINGS[dialect].value(datum, characterSet);
+
 function placeOf(dialect: Dialect, address: Address, session: Session): Place {
   const spelling = SPELLINGS[dialect];
   const characterSet = characterSetOf(dialect, session);
@@ -46,7 +49,7 @@ function placeOf(dialect: Dialect, address: Address, session: Session): Place {
     isLatin || !/[^ -~]/.test(text) ? text : Buffer.from(text).toString('latin1');
   const parts = address.key.map(
     ([name, value]) =>
-      `${inBytes(spelling.name(name))} = ${value.form === 'number' ? value.text : spelling.value(value, characterSet)}`,
+      `${inBytes(spelling.name(name))} = ${literalOf(dialect, value, characterSet)}`,
   );
   return {
     target: inBytes(targetOf(dialect, address.name, address.table)),
@@ -87,6 +90,7 @@ export function updateOf(
   from: Version,
   to: Version,
   session: Session,
+  renewed: readonly (readonly [column: string, value: Datum])[],
   isFromDump = false,
 ): string {
   const spelling = SPELLINGS[dialect];
@@ -110,7 +114,11 @@ export function updateOf(
     dialect === 'mysql'
       ? mySqlValue(column, to, characterSet, literal)
       : spelling.value(to as Content, characterSet);
-  return `${preparing}${guardedUpdate({ target, table: address.table, column, value, rows: row, guard }, inBytes)};\n`;
+  const also = renewed.map(
+    ([name, datum]) =>
+      [inBytes(spelling.name(name)), literalOf(dialect, datum, characterSet)] as const,
+  );
+  return `${preparing}${guardedUpdate({ target, table: address.table, column, value, also, rows: row, guard }, inBytes)};\n`;
 }
 
 /**

@@ -37,6 +37,8 @@ interface GuardedUpdate {
   value: string;
   rows: string;
   guard: string;
+  /** Further columns, each with its new value. */
+  also: readonly (readonly [column: string, value: string])[];
 }
 
 /** `inBytes` turns a name into the bytes of a file's character set. */
@@ -44,8 +46,9 @@ export function guardedUpdate(
   update: GuardedUpdate,
   inBytes = (name: string): string => name,
 ): string {
-  const { target, table, column, value, rows, guard } = update;
-  return `UPDATE ${target} SET ${column} = ${value}${inBytes(keepingDates(table))} WHERE ${rows} AND ${guard}`;
+  const { target, table, column, value, rows, guard, also } = update;
+  const assignments = [[column, value], ...also].map((pair) => pair.join(' = ')).join(', ');
+  return `UPDATE ${target} SET ${assignments}${inBytes(keepingDates(table))} WHERE ${rows} AND ${guard}`;
 }
 
 /** The SQL for a cell's new value in MySQL. `write` turns bytes into a literal or a parameter. */

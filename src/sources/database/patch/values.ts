@@ -36,6 +36,13 @@ export interface Versions {
 /** A value in a row. A number is kept as its SQL text, so that it loses no precision. */
 export type Datum = Content | { form: 'number'; text: string };
 
+/** A digest or a length in another cell of the row, which changes in the same update. */
+export interface Renewal {
+  column: string;
+  from: Datum;
+  to: Datum;
+}
+
 export const sha256 = (bytes: Buffer | string): string =>
   process.getBuiltinModule('node:crypto').hash('sha256', bytes);
 export const digestOf = (version: Version): string =>

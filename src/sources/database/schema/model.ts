@@ -23,6 +23,8 @@ export interface ColumnType {
   width?: number;
   /** The width counts bytes, and not characters. */
   countsBytes?: boolean;
+  /** The type is a signed integer of 32 bits. */
+  isSigned32?: boolean;
 }
 
 export interface Column {

@@ -26,6 +26,8 @@ export function typeOf(nodes: readonly Node[], dialect: Dialect): ColumnType {
   // SQLite stores any value in any column, and enforces no width.
   if (dialect === 'sqlite') return { holds: 'text', name };
   const width = Number(nameOf(nodes.find(isGroup)?.[0])) || undefined;
+  if (/^int(?:eger|4)?$/.test(name) && !nodes.some((node) => wordOf(node) === 'unsigned'))
+    return { holds: 'scalar', name, isSigned32: true };
   if (SCALARS.has(name)) return { holds: 'scalar', name };
   if (nodes.some((node) => wordOf(node) === '[' || wordOf(node) === 'array'))
     return { holds: TEXTS.has(name) ? 'list' : 'choice', name, width };

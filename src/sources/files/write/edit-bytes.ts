@@ -1,6 +1,6 @@
 import { byteLocator, decode, type Encoding, encodeAscii } from '../../../text/encoding.js';
 import type { Edit } from '../../../text/extract/core/occurrence.js';
-import { applyEdits } from '../../../text/rewrite/plan.js';
+import { applyEdits } from '../../../text/rewrite/edits.js';
 
 /**
  * Splices the edits into the bytes, and checks the result by decoding it again. Returns undefined

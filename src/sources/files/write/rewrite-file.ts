@@ -38,9 +38,10 @@ interface RewriteOptions extends WriteOptions {
 
 /** Notes on each finding how it would change, for reports that offer fixes. */
 function describeEdits(wanted: ReadonlyMap<Occurrence, Finding>, positions: PositionCounter): void {
-  for (const [{ edits, lengthField }, finding] of wanted) {
-    // A serialized string's length covers all its URLs, so none of them can be edited alone.
-    if (finding.held || finding.replacement || lengthField || edits.length === 0) continue;
+  for (const [{ edits, lengthField, derivation }, finding] of wanted) {
+    // A length or a digest covers all the URLs of its text, so none of them can be edited alone.
+    if (finding.held || finding.replacement || lengthField || derivation || edits.length === 0)
+      continue;
     finding.edits = edits.map(({ start, end, text }) => {
       const column = positions.columnAt(start);
       return { line: positions.line, column, length: end - start, text };
