@@ -171,6 +171,11 @@ export interface Files {
   addressSettings?: RegExp;
   /** Settings whose value the program puts before the paths of scripts, styles and pictures. */
   assetSettings?: RegExp;
+  /**
+   * The file, beside the settings file, by which a page cache hooks in. `commands` has what empties
+   * each cache that names itself in that file.
+   */
+  pageCache?: { file: string; commands: Readonly<Record<string, string>>; otherwise: string };
   /** Settings that only ever end up as links. */
   linkSettings?: RegExp;
   /**

@@ -26,8 +26,7 @@ export const wordpress: Application = {
   tables: {
     signs: [['options.option_name', 'posts.post_content']],
     address: 'home and siteurl, or WP_HOME and WP_SITEURL in wp-config.php',
-    afterwards:
-      'run `wp cache flush` for its object cache, and empty any page cache, such as wp-content/cache',
+    afterwards: 'run `wp cache flush` for its object cache, and empty any page cache',
   },
   secrets: {
     files: {
@@ -69,6 +68,14 @@ export const wordpress: Application = {
     },
     addressSettings: /WP_HOME|WP_SITEURL/,
     assetSettings: /(?:WP_CONTENT|WP(?:MU)?_PLUGIN)_URL/,
+    pageCache: {
+      file: 'wp-content/advanced-cache.php',
+      commands: {
+        'WP Super Cache': "wp eval 'wp_cache_clear_cache();'",
+        'W3 Total Cache': 'wp w3-total-cache flush all',
+      },
+      otherwise: "empty it on its plugin's settings page",
+    },
     rootFile: 'wp-load.php',
     settingsFile: /wp-config\.php/,
     dumpBanner: 'WordPress',

@@ -102,6 +102,7 @@ function tablesWith(scheme) {
       'body text',
       ...['', ' ', '  '].map((lead) => [`[raw]${base64(lead + page)}[/raw] and ${moves('next')}`]),
       [`[raw]${base64(encodeURIComponent(page))}[/raw]`],
+      [`{"value":"<a href="${moves('unslashed')}">"}`],
       [`[map link="#E-8_${base64(encodeURIComponent(page))}"]`],
       [
         `[chart values="${encodeURIComponent(JSON.stringify([{ url: moves('e') }]).replaceAll('/', '\\/'))}"]`,

@@ -36,6 +36,8 @@ export type Database = (
   name: string;
   /** A file that sets the site's address to http, whatever the database says. */
   overriddenIn?: string;
+  /** What to do last of all, since a page cache keeps the old addresses. */
+  aboutPageCache?: string;
   /** What could make the running site use another database than this one. */
   cautions?: string[];
 };

@@ -1,7 +1,8 @@
 // What `--database` names: a server, a SQLite file, or a WordPress configuration that names a
 // server.
 import { existsSync, realpathSync, statSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
+import { allOf } from '../../../applications/list.js';
 import { UsageError } from '../../../base/errors.js';
 import { nameFrom, slashed } from '../../../base/storage/paths.js';
 import { readStart } from '../../../base/storage/read-start.js';
@@ -72,6 +73,17 @@ function serverAt(url: string, cwd: string): Server {
   return { ...server, prefix };
 }
 
+function aboutPageCache(folder: string): string | undefined {
+  const cache = allOf(({ files }) => files?.pageCache).find(({ file }) =>
+    existsSync(join(folder, file)),
+  );
+  if (!cache) return undefined;
+  const head = readStart(join(folder, cache.file), 2048).toLowerCase();
+  const [name, command] =
+    Object.entries(cache.commands).find(([one]) => head.includes(one.toLowerCase())) ?? [];
+  return `${name ?? 'A page cache'} keeps pages with the old addresses. Last of all, ${command ? `run \`${command}\`` : cache.otherwise}`;
+}
+
 export function databaseAt(text: string, cwd: string): Database {
   if (/^[a-z][\w+]+:\/\//i.test(text)) return named(serverAt(text, cwd));
   const given = resolve(cwd, text);
@@ -82,7 +94,12 @@ export function databaseAt(text: string, cwd: string): Database {
   const path = slashed(realpathSync(given));
   if (/\.php$/i.test(text)) {
     const { server, cautions, setsHttpAddress } = readWpConfig(path, text);
-    return { ...named(server), cautions, overriddenIn: setsHttpAddress ? path : undefined };
+    return {
+      ...named(server),
+      cautions,
+      overriddenIn: setsHttpAddress ? path : undefined,
+      aboutPageCache: aboutPageCache(dirname(path)),
+    };
   }
   if (readStart(path, SQLITE_MAGIC.length) === SQLITE_MAGIC)
     return { dialect: 'sqlite', path, name: nameFrom(realpathSync(cwd), path) };

@@ -69,6 +69,7 @@ async function prepareRewrite(scan: LiveScan, options: WriteOptions): Promise<Re
     const problems = await writeLive(scan, { ...options, undo }).finally(() => undo?.close());
     const site = path && siteAround(path);
     const notes = [
+      scan.findings.some(isWanted) && database.aboutPageCache,
       site &&
         `${options.undoFile} holds rows of the database, and ${site} looks like a site's root. Move it where no server gives it out`,
       options.onPatch &&

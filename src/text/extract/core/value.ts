@@ -58,6 +58,26 @@ export function withVocabulary(passage: Passage): Passage {
 export const isKeyedIdentity = (name: string, value: Passage): boolean =>
   ONE_URL.test(value.text) && /^[\w.:/-]+$/.test(name) && namesIdentity(name);
 
+function isJson(text: string): boolean {
+  try {
+    JSON.parse(text);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/**
+ * WordPress strips the backslashes from some values that it saves. The markup in such JSON then
+ * stands outside its strings, so it is read as markup too. A URL keeps its first reading.
+ */
+function readJsonValue(passage: Passage): void {
+  passage.readAs('json');
+  const { text, scope } = passage;
+  if (scope.content && /="(?:http|ws):/i.test(text) && !isJson(text))
+    passage.readAs('html', { prose: 'literal' });
+}
+
 export function readValue(passage: Passage, use: Use, container: Container): void {
   const { text, scope } = passage;
   if (isResolved(use)) {
@@ -71,7 +91,7 @@ export function readValue(passage: Passage, use: Use, container: Container): voi
   }
   const embedded = passage.inside(container).within(use === 'identifier' ? 'verbatim' : undefined);
   if (looksSerialized(text)) embedded.readAs('serialized');
-  else if (JSON_TEXT.test(text)) embedded.readAs('json');
+  else if (JSON_TEXT.test(text)) readJsonValue(embedded);
   else if (MARKUP.test(text))
     embedded.readAs('html', { prose: scope.content || use === 'text' ? 'text' : 'literal' });
   // Forums store their posts with the punctuation of each URL written as character references.
