@@ -48,7 +48,7 @@ writeFileSync(
 export async function tryHttps(args, cwd, env) {
   const { seconds, tail } = await timed(
     process.execPath,
-    ['--require', PEAK, CLI, ...args, '--format', 'json'],
+    ['--require', PEAK, CLI, ...args, ...(args.includes('--format') ? [] : ['--format', 'json'])],
     cwd,
     env,
   );

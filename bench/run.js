@@ -1,4 +1,4 @@
-// `npm run bench [-- NAME…]`. Needs ripgrep, curl, nginx with its echo module, wrk, MariaDB and Chromium, and for the corpus Debian 12's apt-get.
+// `npm run bench [-- NAME…]`. Needs ripgrep, curl, nginx with its echo module, wrk, MariaDB, PostgreSQL, sqlite3 and Chromium, and for the corpus Debian 12's apt-get.
 import '../lab/loopback-only.cjs';
 import { availableParallelism, cpus } from 'node:os';
 
@@ -7,6 +7,7 @@ const NAMES = [
   'scaling',
   'dump',
   'database',
+  'database-memory',
   'probe',
   'probe-memory',
   'calibration',

@@ -18,7 +18,7 @@ export const phpBb: Application = {
       table: /config$/i,
       name: /^server_protocol$/,
       advice:
-        'Run `php bin/phpbbcli.php config:set server_protocol https://`, and set server_port to 443 and cookie_secure to 1 in the same way',
+        'Run `php bin/phpbbcli.php config:set server_protocol https://`, `php bin/phpbbcli.php config:set server_port 443` and `php bin/phpbbcli.php config:set cookie_secure 1`',
     },
   },
 };
