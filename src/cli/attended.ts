@@ -17,12 +17,13 @@ export const CLEAR_LINE = '\r\x1b[K';
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 
 /** Sets V8's flags. Only the command does so: a library must not change its caller's engine. */
-function tuneEngine(): void {
+function tuneEngine(isLong: boolean): void {
   // On a large machine the heap may otherwise grow to four times what is alive in it.
   setFlagsFromString('--heap-growing-percent=60');
   // Node 20 optimizes so early that the compiler takes a third of a short run. Later releases do
   // not know this flag.
-  if (process.versions.v8.startsWith('11.3.')) setFlagsFromString('--interrupt-budget=1500000');
+  if (!isLong && process.versions.v8.startsWith('11.3.'))
+    setFlagsFromString('--interrupt-budget=1500000');
 }
 
 /** Ends the run as SIGINT would. A prompt reads Ctrl-C as a key, so no signal is sent. */
@@ -32,10 +33,10 @@ export function interrupt(): never {
 }
 
 export async function attended<Result>(
-  flags: Pick<OutputFlags, 'silent' | 'debug'>,
+  flags: Pick<OutputFlags, 'silent' | 'debug' | 'database'>,
   work: (options: RunOptions) => Promise<Result>,
 ): Promise<Result> {
-  tuneEngine();
+  tuneEngine(flags.database !== undefined);
   const controller = new AbortController();
   const stop = (signal: (typeof SIGNALS)[number]): void => {
     process.exitCode = 128 + constants.signals[signal];

@@ -6,8 +6,11 @@ import type { Derivation, Edit, LengthField, Occurrence } from '../extract/core/
 
 export type Change = readonly [occurrence: Occurrence, edits: Edit[]];
 
-export const sorted = (edits: readonly Edit[]): Edit[] =>
-  edits.toSorted((a, b) => a.start - b.start);
+/** Edits are mostly in order already, and checking that costs less than a sort. */
+export const sorted = (edits: Edit[]): Edit[] =>
+  edits.every((edit, at) => edit.start >= (edits[at - 1]?.start ?? 0))
+    ? edits
+    : edits.toSorted((a, b) => a.start - b.start);
 
 /** The edited form of a stretch of the text. `edits` must be in order, and inside that stretch. */
 export function applyEdits(
@@ -33,6 +36,7 @@ const bytesIn = (text: string): number =>
  * since a length may gain a digit, which lengthens the strings around it in turn.
  */
 export function repairLengths(text: string, changes: readonly Change[]): Edit[] {
+  if (!changes.some(([{ lengthField }]) => lengthField)) return [];
   const growth = new Map<LengthField, number>();
   const grow = (innermost: LengthField | undefined, edit: Edit): void => {
     for (let field = innermost; field; field = field.outer) {

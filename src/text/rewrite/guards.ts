@@ -12,7 +12,8 @@ const SIGNATURE = anyOf(
   'm',
 );
 
-export const isSigned = (text: string): boolean => SIGNATURE.test(text);
+export const isSigned = (text: string): boolean =>
+  (text.includes('SIG') || text.includes('SignatureValue')) && SIGNATURE.test(text);
 
 const SIGNED_SHORTCODE = inOrder(
   {
@@ -35,7 +36,7 @@ export function inSignedShortcodes(
 ): Set<Occurrence> {
   const found = new Set<Occurrence>();
   let next = 0;
-  for (const { 1: name, index } of text.matchAll(SIGNED_SHORTCODE)) {
+  for (const { 1: name, index } of text.includes('[') ? text.matchAll(SIGNED_SHORTCODE) : []) {
     const rest = text.slice(index, index + LONGEST_SHORTCODE);
     const close = rest.indexOf(`[/${name}]`);
     const end = index + (close < 0 ? rest.search(/["']\](?!\s*[,}\]])|$/) : close);
@@ -59,7 +60,7 @@ export function inStraySerialized(
   const open = occurrences.filter((occurrence) => !occurrence.lengthField);
   const found = new Set<Occurrence>();
   let next = 0;
-  for (const head of open.length > 0 ? text.matchAll(STRING_HEAD) : []) {
+  for (const head of open.length > 0 && text.includes('s:') ? text.matchAll(STRING_HEAD) : []) {
     const start = head.index + head[0].length;
     while ((open[next]?.start ?? start) < start) next++;
     const length = Number(head[1]);

@@ -79,13 +79,13 @@ function holdOfReplacement(
 function findHolds(
   text: string,
   occurrences: readonly Occurrence[],
-  wanted: ReadonlySet<Occurrence>,
+  wanted: readonly Occurrence[],
   replacements: Replacements,
 ): Map<Occurrence, Hold> {
   const held = new Map<Occurrence, Hold>();
   const signed = isSigned(text);
-  const inSigned = inSignedShortcodes(text, [...wanted]);
-  const stray = inStraySerialized(text, [...wanted]);
+  const inSigned = inSignedShortcodes(text, wanted);
+  const stray = inStraySerialized(text, wanted);
   for (const occurrence of wanted) {
     const hold =
       signed || inSigned.has(occurrence)
@@ -99,8 +99,10 @@ function findHolds(
     if (hold) held.set(occurrence, hold);
   }
 
+  if (!occurrences.some(({ base }) => base)) return held;
   // Upgrading a `<base>` upgrades every relative URL under it, so it is all of them or none.
-  const goes = (occurrence: Occurrence): boolean => wanted.has(occurrence) && !held.has(occurrence);
+  const free = new Set(wanted.filter((occurrence) => !held.has(occurrence)));
+  const goes = (occurrence: Occurrence): boolean => free.has(occurrence);
   const stuck = new Set(
     occurrences
       .filter((occurrence) => occurrence.base && !(goes(occurrence) && goes(occurrence.base)))
@@ -121,8 +123,8 @@ function outgrown(
 ): Set<CellPlace> {
   const full = new Set<CellPlace>();
   let next = 0;
-  for (const cell of new Set(occurrences.map((occurrence) => occurrence.cell))) {
-    if (cell?.room === undefined) continue;
+  for (const [index, { cell }] of occurrences.entries()) {
+    if (cell?.room === undefined || cell === occurrences[index - 1]?.cell) continue;
     let growth = 0;
     for (let edit = edits[next]; edit && edit.start <= cell.end; edit = edits[++next]) {
       if (edit.start < cell.start) continue;
@@ -165,20 +167,20 @@ export function planEdits(
   replacements: Replacements = new Map(),
 ): Plan {
   if (wanted.size === 0) return { edits: [], held: new Map() };
-  const held = findHolds(text, occurrences, wanted, replacements);
+  const all = [...wanted];
+  const held = findHolds(text, occurrences, all, replacements);
   for (;;) {
     const before = held.size;
-    const going = [...wanted].filter((occurrence) => !held.has(occurrence));
-    const changes = [
-      ...going
-        .filter(({ wrapped }) => !wrapped)
-        .map(
-          (occurrence): Change => [occurrence, editsOf(occurrence, replacements.get(occurrence))],
-        ),
-      ...rewrap(going, replacements, held),
-    ];
-    const plain = sorted([...changes.flatMap(([, own]) => own), ...repairLengths(text, changes)]);
-    const { edits, failed } = renewDigests(text, going, plain);
+    const going = before === 0 ? all : all.filter((occurrence) => !held.has(occurrence));
+    const changes: Change[] = going.some(({ wrapped }) => wrapped)
+      ? rewrap(going, replacements, held)
+      : [];
+    for (const occurrence of going)
+      if (!occurrence.wrapped)
+        changes.push([occurrence, editsOf(occurrence, replacements.get(occurrence))]);
+    const plain = repairLengths(text, changes);
+    for (const [, own] of changes) for (const edit of own) plain.push(edit);
+    const { edits, failed } = renewDigests(text, going, sorted(plain));
     const full = outgrown(text, going, edits);
     for (const occurrence of full.size + failed.size > 0 ? going : []) {
       if (occurrence.cell && full.has(occurrence.cell)) held.set(occurrence, 'column-full');

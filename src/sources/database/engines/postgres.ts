@@ -1,6 +1,7 @@
 import type { Client, QueryResult } from 'pg';
 import { codeOf, messageOf } from '../../../base/errors.js';
-import type { Content } from '../patch/values.js';
+import { splicedInPostgres } from '../patch/update.js';
+import type { Content, Version } from '../patch/values.js';
 import type { Column } from '../schema/model.js';
 import type { Server } from './database.js';
 import {
@@ -35,6 +36,10 @@ const BEGIN = [
   'bytea_output = hex',
   'row_security = off',
   `lock_timeout = '${LOCK_WAIT_SECONDS}s'`,
+  // A page of rows must come from the key's index. Otherwise the planner, which expects few rows to
+  // match, searches the rest of the table for each page.
+  'enable_sort = off',
+  'jit = off',
   'synchronize_seqscans = off',
   'max_parallel_workers_per_gather = 0',
 ].join('; SET LOCAL ');
@@ -128,6 +133,9 @@ class Postgres implements Engine {
   size = (name: string, column: Column): string => `octet_length(${asText(name, column)})`;
 
   fingerprintOf = digestAsText;
+
+  assigned = (name: string, version: Version, bind: (content: Content) => string): string =>
+    'splices' in version ? splicedInPostgres(name, version) : bind(version as Content);
 
   private async transact(
     text: string,

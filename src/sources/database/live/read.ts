@@ -22,7 +22,7 @@ import { type Layout, Layouts } from '../layouts.js';
 import { digestsIn } from '../neighbours.js';
 import { type Content, digestOf } from '../patch/values.js';
 import { aboutMaterializedViews, listed, problemsOfReading } from '../results.js';
-import { allTables, findTable, type Table } from '../schema/model.js';
+import { allTables, type Column, type Dialect, findTable, type Table } from '../schema/model.js';
 import { type DigestTables, holdShared, noteDigests } from '../shared-digests.js';
 import { joinRow, readLiveRow, type SeenCell, usualChangeOf } from './cells.js';
 import { type Folded, Folder } from './folding.js';
@@ -62,6 +62,14 @@ function tablesOfSite(
   );
 }
 
+/** Whether the server can be sent only the pieces of a cell that change. */
+const takesSplices = (dialect: Dialect, column: Column | undefined): boolean =>
+  dialect === 'mysql'
+    ? column?.type.holds !== 'json'
+    : dialect === 'postgres' &&
+      column?.type.holds === 'text' &&
+      /^(?:text|varchar)$/.test(column.type.name);
+
 /** Adds a cell's findings to the scan, and gives their indexes there. */
 function takeFindings(scan: LiveScan, folder: Folder, found: TextScan, mayFold: boolean): number[] {
   const first = scan.findings.length;
@@ -96,9 +104,9 @@ function takeRow(
       if (digest !== undefined) scan.digestSizes.add(target.end - target.start);
     if (!options.forRewrite) continue;
     const content = values[index] as Content;
-    const takesSplices =
-      scan.database.dialect === 'mysql' && layout.fields[index]?.column?.type.holds !== 'json';
-    const usual = takesSplices ? usualChangeOf(reading, own, content) : undefined;
+    const usual = takesSplices(scan.database.dialect, layout.fields[index]?.column)
+      ? usualChangeOf(reading, own, content)
+      : undefined;
     cells.push({ index, indexes, place: scan.places, digest: digestOf(content), usual });
     scan.places += indexes.length;
   }

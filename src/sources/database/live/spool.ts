@@ -21,8 +21,8 @@ export interface SeenRow {
 
 /** How many rows are written at once. */
 const CHUNK = 500;
-/** The first chunks stay in memory, so that a small database needs no file. */
-const CHUNKS_IN_MEMORY = 20;
+/** A database with no more rows than this needs no file. */
+const ROWS_IN_MEMORY = 50_000;
 
 type Chunk = SeenRow[] | { position: number; length: number };
 
@@ -36,7 +36,6 @@ export class Spool {
   /** How many rows there are in all. */
   size = 0;
   private readonly chunks = new Map<Layout, Chunk[]>();
-  private closedChunks = 0;
   private descriptor?: number;
   private end = 0;
 
@@ -50,7 +49,7 @@ export class Spool {
     const open = chunks.at(-1) as SeenRow[];
     this.size++;
     if (open.push(row) < CHUNK) return;
-    if (++this.closedChunks > CHUNKS_IN_MEMORY) chunks[chunks.length - 1] = this.store(open);
+    if (this.size > ROWS_IN_MEMORY) this.storeAll();
     chunks.push([]);
   }
 
@@ -62,6 +61,15 @@ export class Spool {
   close(): void {
     if (this.descriptor !== undefined) closeSync(this.descriptor);
     this.descriptor = undefined;
+  }
+
+  /** Moves the full chunks to the file. */
+  private storeAll(): void {
+    for (const chunks of this.chunks.values()) {
+      const first = chunks.findLastIndex((chunk) => !Array.isArray(chunk)) + 1;
+      for (let at = first; chunks[at]?.length === CHUNK; at++)
+        chunks[at] = this.store(chunks[at] as SeenRow[]);
+    }
   }
 
   private store(rows: readonly SeenRow[]): Chunk {

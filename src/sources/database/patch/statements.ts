@@ -5,7 +5,7 @@
 import type { Session } from '../row.js';
 import type { Dialect, Table, TableName } from '../schema/model.js';
 import { SPELLINGS } from './dialects.js';
-import { guardedUpdate, mySqlValue, targetOf } from './update.js';
+import { guardedUpdate, mySqlValue, splicedInPostgres, targetOf } from './update.js';
 import { bytesOf, type Content, type Datum, type Version } from './values.js';
 
 export interface Address {
@@ -113,7 +113,9 @@ export function updateOf(
   const value =
     dialect === 'mysql'
       ? mySqlValue(column, to, characterSet, literal)
-      : spelling.value(to as Content, characterSet);
+      : 'splices' in to
+        ? splicedInPostgres(column, to)
+        : spelling.value(to as Content, characterSet);
   const also = renewed.map(
     ([name, datum]) =>
       [inBytes(spelling.name(name)), literalOf(dialect, datum, characterSet)] as const,

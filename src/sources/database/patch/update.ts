@@ -2,7 +2,7 @@
 // undo files all use it.
 import type { Dialect, Table, TableName } from '../schema/model.js';
 import { SPELLINGS } from './dialects.js';
-import { bytesOf, type Version } from './values.js';
+import { bytesOf, type Spliced, type Version } from './values.js';
 
 /**
  * The table as written after `UPDATE` or `FROM`. PostgreSQL needs `ONLY`, since tables that inherit
@@ -49,6 +49,16 @@ export function guardedUpdate(
   const { target, table, column, value, rows, guard, also } = update;
   const assignments = [[column, value], ...also].map((pair) => pair.join(' = ')).join(', ');
   return `UPDATE ${target} SET ${assignments}${inBytes(keepingDates(table))} WHERE ${rows} AND ${guard}`;
+}
+
+/** The SQL for a text's new value in PostgreSQL. */
+export function splicedInPostgres(column: string, { splices }: Spliced): string {
+  const bytes = splices.reduce(
+    (inner, [offset, length, text]) =>
+      `overlay(${inner} placing decode('${Buffer.from(text).toString('hex')}', 'hex') from ${offset + 1} for ${length})`,
+    `convert_to(${column}, 'UTF8')`,
+  );
+  return `convert_from(${bytes}, 'UTF8')`;
 }
 
 /** The SQL for a cell's new value in MySQL. `write` turns bytes into a literal or a parameter. */

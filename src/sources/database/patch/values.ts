@@ -8,8 +8,8 @@ export interface Content {
   data: Buffer | string;
 }
 
-/** A cell's new content, described as splices into its current content. Only MySQL takes this. */
-interface Spliced {
+/** A cell's new content, described as splices into its current content. SQLite does not take this. */
+export interface Spliced {
   form: Content['form'];
   digest: string;
   /**

@@ -22,7 +22,8 @@ const SIZES: ReadonlyMap<string, number> = new Map(
 
 /** `nodes` are the tokens of the type alone, such as `character varying (20) [ ]`. */
 export function typeOf(nodes: readonly Node[], dialect: Dialect): ColumnType {
-  const name = nameOf(wordOf(nodes[1]) === '.' ? nodes[2] : nodes[0])?.toLowerCase() ?? '';
+  const first = nameOf(wordOf(nodes[1]) === '.' ? nodes[2] : nodes[0])?.toLowerCase() ?? '';
+  const name = first === 'character' && wordOf(nodes[1]) === 'varying' ? 'varchar' : first;
   // SQLite stores any value in any column, and enforces no width.
   if (dialect === 'sqlite') return { holds: 'text', name };
   const width = Number(nameOf(nodes.find(isGroup)?.[0])) || undefined;

@@ -124,9 +124,11 @@ export interface PrintingTag {
 
 /** Sorts occurrences by their place. A URL that was read twice keeps its first reading. */
 export const distinct = (occurrences: readonly Occurrence[]): Occurrence[] =>
-  occurrences
-    .toSorted((a, b) => a.start - b.start)
-    .filter(({ start }, index, sorted) => start !== sorted[index - 1]?.start);
+  occurrences.length < 2
+    ? [...occurrences]
+    : occurrences
+        .toSorted((a, b) => a.start - b.start)
+        .filter(({ start }, index, sorted) => start !== sorted[index - 1]?.start);
 
 /** One URL that a reader found. Offsets count from the start of the whole text. */
 export interface Occurrence extends Range {

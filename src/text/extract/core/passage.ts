@@ -86,6 +86,37 @@ type OptionsOf<Syntax extends keyof Readers<Passage>> =
   Parameters<Readers<Passage>[Syntax]> extends [Passage, ...infer Options] ? Options : never;
 type ResultOf<Syntax extends keyof Readers<Passage>> = ReturnType<Readers<Passage>[Syntax]>;
 
+/**
+ * Scopes are copied more often than anything else. Naming each field is several times faster than
+ * a spread, and gives all scopes one shape in the engine.
+ */
+const copyOf = (scope: Scope): { [Field in keyof Required<Scope>]: Scope[Field] } => ({
+  protocolRelative: scope.protocolRelative,
+  singleByte: scope.singleByte,
+  wakes: scope.wakes,
+  isPiece: scope.isPiece,
+  whole: scope.whole,
+  readers: scope.readers,
+  occurrences: scope.occurrences,
+  path: scope.path,
+  enclosure: scope.enclosure,
+  slot: scope.slot,
+  inBlock: scope.inBlock,
+  content: scope.content,
+  base: scope.base,
+  lengthField: scope.lengthField,
+  derivation: scope.derivation,
+  hasBase64: scope.hasBase64,
+  held: scope.held,
+  dependent: scope.dependent,
+  ownPlace: scope.ownPlace,
+  readerOfKey: scope.readerOfKey,
+  holdsName: scope.holdsName,
+  cell: scope.cell,
+  limit: scope.limit,
+  printing: scope.printing,
+});
+
 const ENCLOSURES_BY_STRENGTH: readonly (Enclosure | undefined)[] = [
   undefined,
   'dormant',
@@ -111,8 +142,7 @@ export class Passage {
 
   static of(text: string, readers: Readers<Passage>, options: TextOptions = {}): Passage {
     const { protocolRelative, singleByte, wakes } = options;
-    // Every field is present from the start, so that all scopes share one shape in the engine.
-    const scope: Scope = {
+    const scope = copyOf({
       protocolRelative,
       singleByte,
       wakes,
@@ -120,23 +150,7 @@ export class Passage {
       readers,
       occurrences: [],
       path: [],
-      enclosure: undefined,
-      slot: undefined,
-      inBlock: false,
-      content: false,
-      base: undefined,
-      lengthField: undefined,
-      derivation: undefined,
-      hasBase64: false,
-      held: undefined,
-      dependent: undefined,
-      ownPlace: false,
-      readerOfKey: undefined,
-      holdsName: undefined,
-      cell: undefined,
-      limit: undefined,
-      printing: undefined,
-    };
+    });
     return new Passage(text, scope, (offset) => offset);
   }
 
@@ -189,7 +203,12 @@ export class Passage {
   }
 
   with(changes: Partial<Scope>): Passage {
-    const passage = new Passage(this.text, { ...this.scope, ...changes }, this.locate, this.layer);
+    const passage = new Passage(
+      this.text,
+      Object.assign(copyOf(this.scope), changes),
+      this.locate,
+      this.layer,
+    );
     passage.knownHits = this.knownHits;
     return passage;
   }
