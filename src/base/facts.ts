@@ -1,6 +1,6 @@
 // What the stages need to know about a finding, as typed data. A report shows only `context`, the
 // label that is made from this data.
-import type { Finding, Load } from './model.js';
+import type { Finding, Load, Problem } from './model.js';
 
 /** A syntactic construct that has no author-chosen name. Each value is also its own label. */
 export type Construct =
@@ -167,6 +167,15 @@ export function withFacts(finding: Finding, facts: FindingFacts): Finding {
 }
 
 export const factsOf: (finding: Finding) => FindingFacts = WithFacts.of;
+
+const followUps = new WeakSet<Problem>();
+
+/** Marks a note as one that names something to do after the rewrite. Its public `code` stays as it is. */
+export const asFollowUp = (problem: Problem): Problem => {
+  followUps.add(problem);
+  return problem;
+};
+export const isFollowUp = (problem: Problem): boolean => followUps.has(problem);
 
 export const isPageItself = (finding: Finding): boolean => factsOf(finding).isPage === true;
 

@@ -44,6 +44,7 @@ export const VERDICT_OF = {
   assumed: 'upgradable',
   'own-site': 'upgradable',
   'matches-upgraded': 'upgradable',
+  'requests-proved': 'upgradable',
 
   'no-tls': 'http-only',
   'tls-too-old': 'http-only',
@@ -91,6 +92,7 @@ export const VERDICT_OF = {
   'private-address': 'skipped',
   credentials: 'skipped',
   offline: 'skipped',
+  'site-not-ready': 'skipped',
 } as const satisfies Record<string, Verdict>;
 export type Reason = keyof typeof VERDICT_OF;
 
@@ -277,6 +279,7 @@ export interface Problem {
     | 'network-down'
     | 'cache-unusable'
     | 'crawl-limited'
+    | 'no-browser'
     | 'nothing-audited'
     | Hold;
   file?: string;

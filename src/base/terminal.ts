@@ -26,3 +26,10 @@ export const grouped = (count: number): string => String(count).replace(/\B(?=(?
 
 export const counted = (count: number, one: string, many = `${one}s`): string =>
   `${grouped(count)} ${count === 1 ? one : many}`;
+
+/** Quotes a word for the user's shell, if it needs that. */
+export function quoted(word: string): string {
+  if (process.platform === 'win32')
+    return /^[\w./:=@+\\-]+$/.test(word) ? word : `"${word.replaceAll('"', '""')}"`;
+  return /^[\w./:=@%+,-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+}

@@ -31,6 +31,8 @@ export interface WriteOptions extends ReadOptions {
   sqlPatch?: string;
   undoFile?: string;
   onPatch?(bytes: Uint8Array): void;
+  /** The patch takes the changes back. */
+  reversesPatch?: boolean;
 }
 
 /**

@@ -2,7 +2,7 @@
 
 import { UsageError } from '../../base/errors.js';
 import { groupBy } from '../../base/groups.js';
-import { type Finding, isSettled, KINDS } from '../../base/model.js';
+import { type Finding, isMixed, isSettled, KINDS } from '../../base/model.js';
 import { hostOf, secureAddress, withoutFragment } from '../../text/rules/urls.js';
 import type { NewAddress } from './new-address.js';
 
@@ -25,6 +25,8 @@ export interface Question {
   /** How many more questions there are, in all and about this host. */
   left: number;
   leftOnHost: number;
+  /** How many of those in all are about mixed content. They are asked first. */
+  loadsLeft?: number;
 }
 
 export interface Decision {
@@ -48,6 +50,8 @@ export interface Means {
 
 /** Limits the attempts for one URL, since `decide` could return new unusable addresses for ever. */
 const MOST_ANSWERS = 10;
+
+const isLoad = ({ kind }: Finding): boolean => isMixed(kind);
 
 export const isMended = ({ verdict, remedy }: Finding): boolean =>
   verdict === 'upgradable' || remedy !== undefined;
@@ -128,19 +132,29 @@ export async function askAbout(
   const classOf = (finding: Finding): string =>
     `${finding.kind === 'literal'} ${hostOf(finding.url)}`;
   const groups = groupBy(
-    open.toSorted((a, b) => KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind)),
+    // What breaks the site comes before links, and each host's URLs come together.
+    [open.filter(isLoad), open.filter((one) => !isLoad(one))].flatMap((part) =>
+      [
+        ...groupBy(
+          part.toSorted((a, b) => KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind)),
+          classOf,
+        ).values(),
+      ].flat(),
+    ),
     (finding) => `${classOf(finding)} ${withoutFragment(finding.url)}`,
   );
   const unasked = groupBy(groups.values(), ([first]) => classOf(first as Finding));
 
   const standing = new Map<string, Decision>();
   let left = groups.size;
+  let loadsLeft = [...groups.values()].filter(([first]) => isLoad(first as Finding)).length;
   for (const findings of groups.values()) {
     const first = findings[0] as Finding;
     const onHost = unasked.get(classOf(first)) ?? [];
     onHost.shift();
     const leftOnHost = onHost.length;
     left--;
+    if (isLoad(first)) loadsLeft--;
     const earlier = standing.get(classOf(first));
     let obstacle = earlier ? await carryOut(earlier, findings, means) : first.obstacle;
     if (earlier && !obstacle) continue;
@@ -159,6 +173,7 @@ export async function askAbout(
         obstacle,
         left,
         leftOnHost,
+        loadsLeft,
       });
       if (typeof decision?.action !== 'string')
         throw new UsageError(

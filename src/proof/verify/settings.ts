@@ -12,6 +12,7 @@ import {
   type Surroundings,
   settleNetwork,
 } from '../net/client/settings.js';
+import type { Judgement } from './judge/judgement.js';
 
 export interface VerifyOptions extends NetworkOptions {
   /** Make no request. */
@@ -41,6 +42,8 @@ export interface Settings extends NetworkSettings {
   ownHosts: OwnHosts;
   isAllowed(href: string): boolean;
   preloadList: PreloadList;
+  /** The own hosts' judgements, if they have been proved already. */
+  ownJudgements?: ReadonlyMap<string, Judgement>;
   /** Assume that the network is up, even if this run's own requests reach no host. */
   networkWorks?: boolean;
 }

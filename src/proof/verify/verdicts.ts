@@ -66,10 +66,12 @@ export async function giveVerdicts(
 ): Promise<Problem[]> {
   const { ownHosts } = settings;
   const inUse = new Set(findings.flatMap(({ url }) => ownHosts.hostIn(url) ?? []));
-  const own = await proveOwnHosts(
-    inUse.size > 0 ? [...new Set([...ownHosts.named, ...inUse])] : [],
-    settings,
-  );
+  const own =
+    settings.ownJudgements ??
+    (await proveOwnHosts(
+      inUse.size > 0 ? [...new Set([...ownHosts.named, ...inUse])] : [],
+      settings,
+    ));
   const problems = ownHosts.named.flatMap((host) => notReady(host, own.get(host)));
   const inquiries = new Map<string, Inquiry>();
   let isAnyNeeded = false;

@@ -1,5 +1,6 @@
 // Words the notes and problems that a report gives about a dump or a live database.
 
+import { asFollowUp } from '../../base/facts.js';
 import {
   type Finding,
   findingOfSetting,
@@ -111,12 +112,13 @@ export function problemsAfterRewrite(
       },
     ...applications.map(
       ({ name, address, afterwards }): Problem | false =>
-        changed.length > 0 && {
+        changed.length > 0 &&
+        asFollowUp({
           code: 'database-note',
           message: address
             ? `${name}'s own address is set by ${address}. Once the database has changed, ${afterwards}`
             : `${name} is installed. Once the database has changed, ${afterwards}`,
-        },
+        }),
     ),
   ];
   return problems.filter((problem) => problem !== false);

@@ -12,6 +12,7 @@ import { holdExpected } from './expected.js';
 import { holdOfRole } from './holds.js';
 import { followIntoTemplates, holdHeadingLinks } from './printed.js';
 import { hold, mayChange, type ProjectFile, placeOf } from './project-file.js';
+import { takeRequested } from './requested.js';
 import { type Tie, type Tieable, tiesAmong } from './ties.js';
 import { holdTranslated } from './translated.js';
 
@@ -81,12 +82,30 @@ const asTieable = (finding: Finding): Tieable => {
   return { url: finding.url, kind: finding.kind, mayLoad: finding.mayLoad, path, matcher };
 };
 
-/** Marks each finding that something depends on, in place. Gives those that change together. */
-export function holdDependedOn(files: readonly ProjectFile[], own: OwnHosts): Tie<Finding>[] {
+export interface Dependences {
+  /** The findings that change together or not at all. */
+  ties: Tie<Finding>[];
+  /** For each string that a browser has built URLs from, the requests for those. */
+  builtFrom: Map<Finding, Finding[]>;
+}
+
+/**
+ * Marks each finding that something depends on, in place. `requested` are the URLs that a browser
+ * was seen to load.
+ */
+export function holdDependedOn(
+  files: readonly ProjectFile[],
+  own: OwnHosts,
+  requested: readonly Finding[],
+): Dependences {
   const running = files.filter(({ role }) => !isForTests(role) && role !== 'migration');
   const hasMatcher = ({ reading }: ProjectFile): boolean =>
     reading.findings.some((finding) => factsOf(finding).matcher);
   learnNames(files, own);
+  const builtFrom = takeRequested(
+    requested.length > 0 ? running.flatMap(({ reading }) => reading.findings) : [],
+    requested,
+  );
   takeForLoads(files);
   const ties = running.some(hasMatcher)
     ? tiesAmong(
@@ -120,5 +139,5 @@ export function holdDependedOn(files: readonly ProjectFile[], own: OwnHosts): Ti
   holdByRoles(vendored, (finding) => finding.mayLoad === true);
   for (const [follower, first] of followers)
     hold(follower, 'matched', `it matches ${placeOf(first)}`);
-  return ties;
+  return { ties, builtFrom };
 }

@@ -42,13 +42,15 @@ function isInReach({ by, element, attribute }: Matcher, item: Tieable): boolean 
   const { kind, path } = item;
   const place = path.at(-1);
   if (by === 'origin') return mayBeFrame(item);
-  if (!attribute) return isMixed(kind);
+  // A string of unknown use may still turn out to be a load.
+  const loads = isMixed(kind) || Boolean(item.mayLoad);
+  if (!attribute) return loads;
   if (isA(place, 'attribute'))
     return place.name === attribute && (!element || place.owner === element) && kind !== 'literal';
   // Markdown and scripts make elements too.
   if (place === 'link') return attribute === 'href' && (element ?? 'a') === 'a';
   if (place === 'image') return attribute === 'src' && (element ?? 'img') === 'img';
-  return attribute === 'src' && isMixed(kind) && !isA(place, 'key');
+  return attribute === 'src' && loads;
 }
 
 function patternOf({ by }: Matcher, url: string): RegExp {

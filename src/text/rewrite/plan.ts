@@ -155,6 +155,9 @@ function rewrap(
     const plan = planEdits(text, occurrences, new Set(outerOf.keys()), new Map(addresses));
     for (const [inner, hold] of plan.held) held.set(outerOf.get(inner) as Occurrence, hold);
     const edit = { start, end, text: encodeIn(layer, encode(applyEdits(text, plan.edits))) };
+    // Patches and reports rely on a rewrite never adding or removing a line.
+    if (edit.text.split('\n').length !== encode(text).split('\n').length)
+      for (const occurrence of outer) held.set(occurrence, 'layout');
     return [outer[0] as Occurrence, [edit]];
   });
 }

@@ -83,6 +83,25 @@ export function hostWithPieces(written: string): string | undefined {
   return host?.[1]?.toLowerCase();
 }
 
+/** Fewer fixed characters than this after the scheme would match unrelated URLs. */
+const LEAST_FIXED = 8;
+
+/** For a URL with pieces that are filled in later: a pattern for the URLs that it can become. */
+export function patternOfPieces(written: string): RegExp | undefined {
+  const fixed = written.split(PIECE);
+  if (fixed.length === 1 || fixed.join('').replace(/^\w+:\/\//, '').length < LEAST_FIXED)
+    return undefined;
+  // What is shown of a concatenation may stop before its last piece.
+  return new RegExp(`^${fixed.map((part) => part.replace(/\W/g, '\\$&')).join('.*')}`);
+}
+
+/** The URL of a site as people type it, which may be a bare host. */
+export function addressOfSite(typed: string, scheme = 'http'): URL | undefined {
+  const isBare = /^[\p{L}\p{N}-]+(?:\.[\p{L}\p{N}-]+)+(?::\d+)?(?:\/|$)/u.test(typed);
+  const url = parseUrl(isBare ? `${scheme}://${typed}` : typed);
+  return url && /^https?:$/.test(url.protocol) ? url : undefined;
+}
+
 /**
  * Percent-encodes all that could end a URL or start something else in any syntax: quotes, brackets,
  * separators, marks of comments and templates, and punctuation at the end. Only `&` is then left

@@ -48,9 +48,13 @@ async function judgeHome(
 export async function proveOwnHosts(
   hosts: readonly string[],
   settings: Settings,
+  /** The home page of each host whose site is not at its root. */
+  homes: Readonly<Record<string, string>> = {},
 ): Promise<Map<string, Judgement>> {
   const asked = hosts.filter((host) => !settings.offline && !settings.isAssumed(host));
-  const judgements = await Promise.all(asked.map((host) => judgeHome(`http://${host}/`, settings)));
+  const judgements = await Promise.all(
+    asked.map((host) => judgeHome(homes[host] ?? `http://${host}/`, settings)),
+  );
   const seen = new Map(asked.map((host, index) => [host, judgements[index]]));
 
   const isProved = (host: string | undefined, mayLeadOn: boolean): boolean => {

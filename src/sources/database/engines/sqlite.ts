@@ -99,7 +99,7 @@ export async function connectSqlite(path: string): Promise<Engine> {
   const { default: Database } = await import('libsql').catch((error) => {
     if (!codeOf(error).endsWith('MODULE_NOT_FOUND')) throw error;
     throw new UsageError(
-      'a SQLite file needs the package libsql beside try-https: npm install libsql',
+      'a SQLite file needs the package libsql beside try-https. Run `npm install --global libsql` if try-https is installed globally, and otherwise `npm install libsql` in its project',
     );
   });
   const database = new Database(path);

@@ -6,6 +6,7 @@
 // undo file.
 
 import { resolve } from 'node:path';
+import { asFollowUp } from '../../../base/facts.js';
 import type { Problem } from '../../../base/model.js';
 import { CONTENT } from '../../../text/depend/roles.js';
 import type { Selection } from '../../files/find/walk.js';
@@ -69,7 +70,6 @@ async function prepareRewrite(scan: LiveScan, options: WriteOptions): Promise<Re
     const problems = await writeLive(scan, { ...options, undo }).finally(() => undo?.close());
     const site = path && siteAround(path);
     const notes = [
-      scan.findings.some(isWanted) && database.aboutPageCache,
       site &&
         `${options.undoFile} holds rows of the database, and ${site} looks like a site's root. Move it where no server gives it out`,
       options.onPatch &&
@@ -79,6 +79,9 @@ async function prepareRewrite(scan: LiveScan, options: WriteOptions): Promise<Re
     return [
       ...problems,
       ...problemsAfterRewrite(database.name, scan, true),
+      ...(database.aboutPageCache && scan.findings.some(isWanted)
+        ? [asFollowUp({ code: 'database-note', message: database.aboutPageCache })]
+        : []),
       ...notes.flatMap((message): Problem[] =>
         message ? [{ code: 'database-note', message }] : [],
       ),

@@ -66,6 +66,12 @@ function* rewrite<Learned>(
   let changes = 0;
   try {
     for (const part of readParts(descriptor, file, format, options, scan.learned)) {
+      // `git apply` cannot reach into a compressed file, so there would be no way back.
+      if (options.reversesPatch && part.isPacked)
+        throw new HeldError(
+          'write-failed',
+          'no patch can take back a change to a compressed file; unpack it, or rewrite it with `try-https fix`',
+        );
       const pinned = !part.isPiece && isPinned(part.bytes, options.pins);
       const wanted = new Map<Occurrence, Finding>();
       for (const occurrence of part.occurrences) {
@@ -104,7 +110,8 @@ function* rewrite<Learned>(
         patch ??= new PatchBuilder(
           Buffer.from(part.isPacked ? name.replace(/\.gz$/i, '') : name).toString('latin1'),
         );
-        patch.add(part.bytes.toString('latin1'), edited.toString('latin1'));
+        const [from, to] = options.reversesPatch ? [edited, part.bytes] : [part.bytes, edited];
+        patch.add(from.toString('latin1'), to.toString('latin1'));
       }
       if (!options.dryRun)
         diversion?.add(
