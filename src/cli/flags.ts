@@ -75,6 +75,10 @@ export function addFileFlags(command: Command): Command {
 
 type Selected = Input & Pick<ScanOptions, 'exclude' | 'changed'>;
 
+/** The tool's own files hold URLs as records, and rewriting them would falsify the record. */
+export const ownFiles = ({ baseline = '', output = '' }: FileFlags): string[] =>
+  [baseline, output, 'try-https-reports.json', 'try-https.config.json'].filter(existsSync);
+
 /** Joins the paths and `--include`. Prints the help and ends the run if there are none. */
 function select(paths: string[], flags: FileFlags, command: Command): Selected {
   const all = [...paths, ...(flags.include ?? [])];
@@ -103,15 +107,7 @@ function select(paths: string[], flags: FileFlags, command: Command): Selected {
     previous.startsWith(last)
   )
     all.push(exclude.pop() as string);
-  // The tool's own files hold URLs as records, and rewriting them would falsify the record.
-  exclude.push(
-    ...[
-      flags.baseline ?? '',
-      flags.output ?? '',
-      'try-https-reports.json',
-      'try-https.config.json',
-    ].filter(existsSync),
-  );
+  exclude.push(...ownFiles(flags));
   if (all.length > 0 || changed) return { paths: all.length > 0 ? all : ['.'], exclude, changed };
   if (flags.database !== undefined) return { paths: [], exclude };
   if ((flags.exclude?.length ?? 0) > 1)

@@ -1,7 +1,7 @@
 // The prompts of `--interactive`, which ask what to do with each URL that is not mended.
 import { readFileSync, statSync } from 'node:fs';
 import { UsageError } from '../base/errors.js';
-import type { Finding } from '../base/model.js';
+import { type Finding, isMixed } from '../base/model.js';
 import { counted, neutralize } from '../base/terminal.js';
 import {
   type Decide,
@@ -63,7 +63,26 @@ export async function askAtTerminal(allowed: string[] | undefined): Promise<Deci
   const answered = <Answer>(answer: Answer): Exclude<Answer, symbol> =>
     isCancel(answer) ? interrupt() : (answer as Exclude<Answer, symbol>);
 
+  /** Whether the last question was about mixed content. It is undefined before the first. */
+  let wasLoad: boolean | undefined;
+  /** Says how many questions there are, and after the loads, asks whether to go on. */
+  const goesOn = async ({ findings, left, loadsLeft = 0 }: Question): Promise<boolean> => {
+    const isLoad = isMixed((findings[0] as Finding).kind);
+    const previous = wasLoad;
+    wasLoad = isLoad;
+    if (previous === undefined)
+      log.info(
+        `${counted(left + 1, 'question')}: ${loadsLeft + Number(isLoad)} about loads, which break the site, and ${left + 1 - loadsLeft - Number(isLoad)} about links and strings.`,
+        { output },
+      );
+    if (isLoad || !previous) return true;
+    const message = `That was the last load. Go on with ${counted(left + 1, 'link or string', 'links and strings')}?`;
+    return answered(await confirm({ message, initialValue: false, output }));
+  };
+
   return async (question) => {
+    output.write(CLEAR_LINE);
+    if (!(await goesOn(question))) return { action: 'quit' };
     const { url, host, move, canCopy, canArchive = false, left, leftOnHost, findings } = question;
     const choices: (readonly [
       key: string,
@@ -80,7 +99,6 @@ export async function askAtTerminal(allowed: string[] | undefined): Promise<Deci
       ['g', 'allow', 'leave it for good, in the configuration', allowed !== undefined],
       ['q', 'quit', 'quit, and keep the answers so far', true],
     ];
-    output.write(CLEAR_LINE);
     log.step(describe(question), { output });
     const options = choices.flatMap(([value, , label, isOffered]) =>
       isOffered ? { value, label } : [],

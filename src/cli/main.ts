@@ -11,10 +11,12 @@ import { addCheckCommand } from './commands/check.js';
 import { addCollectCommand } from './commands/collect.js';
 import { addConfigCommand } from './commands/config.js';
 import { addFixCommand } from './commands/fix.js';
+import { addMigrateCommand, meansFolder } from './commands/migrate.js';
 import { addScanCommand } from './commands/scan.js';
 import { addWorkerCommand } from './commands/worker.js';
 import { applyConfig } from './config-file.js';
 import { checkBaseline, EXIT, warn } from './output.js';
+import { takeFormatFromOutput } from './slips.js';
 
 // DNS look-ups share libuv's thread pool. At its default size, two dead domains hold up every other
 // host.
@@ -22,6 +24,7 @@ process.env.UV_THREADPOOL_SIZE ??= '64';
 
 const EXAMPLES = `
 Examples:
+  try-https migrate http://site.test/ site/   the whole move, one safe step at a time
   try-https site/ --dry-run --verbose     see what would change, and why
   try-https site/                         rewrite what is proved
   try-https -i 'src/**/*.html' -x src/old --diff
@@ -41,6 +44,7 @@ const program: Command = new Command('try-https')
   .exitOverride()
   .hook('preAction', (_, command) => {
     applyConfig(command);
+    takeFormatFromOutput(command);
     checkBaseline(command.opts());
   })
   .configureOutput({
@@ -53,6 +57,7 @@ const program: Command = new Command('try-https')
       ),
   })
   .addHelpText('after', () => `\nFlags of fix, the default command\n\n${flagsOfFix()}${EXAMPLES}`);
+addMigrateCommand(program);
 const fix = addFixCommand(program);
 /** The groups of flags from fix's help, which the main help shows since fix is the default. */
 const flagsOfFix = (): string =>
@@ -82,5 +87,6 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code !== 'EPIPE') report(error);
 });
 
+if (meansFolder(process.argv.slice(2))) process.argv.splice(2, 0, 'fix');
 if (process.argv.length === 2) program.outputHelp();
 else program.parseAsync().catch(report);

@@ -1,17 +1,26 @@
 // Prints a report, and sets the exit status that it calls for.
 
 import { UsageError } from '../base/errors.js';
+import { isMigration, type MigrationReport } from '../base/migration.js';
 import { KINDS, type Problem, type Report } from '../base/model.js';
 import { counted, neutralize, type Paint, painter } from '../base/terminal.js';
+import type { Step } from '../jobs/plan/planner.js';
 import { isAudit } from '../live-site/audit/report.js';
 import { applyBaseline, baselineOf, formatBaseline, readBaseline } from '../reports/baseline.js';
 import { formatText, isShownFirst } from '../reports/formats/text.js';
 import { openBreaks } from '../reports/wording/breaks.js';
 import { aboutOpened } from '../reports/wording/databases.js';
 import { needsAttention } from '../reports/wording/outcomes.js';
+import { waysBack } from '../reports/wording/stages.js';
 import type { FormatOptions } from '../reports/wording/to-do.js';
 import { type FORMATS, MILDEST } from './choices.js';
-import { type NextFlags, nextCommand, programName } from './next-step.js';
+import {
+  commandFor,
+  commandForSql,
+  type NextFlags,
+  nextCommand,
+  programName,
+} from './command-line.js';
 
 export const EXIT = { clean: 0, findings: 1, error: 2 } as const;
 
@@ -80,6 +89,7 @@ const isOnlyWarning = ({ code }: Problem): boolean =>
     'database-note',
     'cache-unusable',
     'crawl-limited',
+    'no-browser',
   ].includes(code);
 
 function exitStatus(report: Report, { failOn }: OutputFlags): number {
@@ -115,6 +125,10 @@ type Formatter = (report: Report, options: FormatOptions) => Iterable<string>;
 /** Every formatter but that of plain text is loaded only when it is asked for. */
 const FORMATTERS: Record<OutputFlags['format'], (report: Report) => Promise<Formatter>> = {
   async text(report) {
+    if (isMigration(report)) {
+      const { formatMigrationText } = await import('../reports/formats/migration-text.js');
+      return (_, options) => formatMigrationText(report, options);
+    }
     if (!isAudit(report)) return formatText;
     const { formatAuditText } = await import('../reports/formats/audit-text.js');
     return (_, options) => formatAuditText(report, options);
@@ -165,23 +179,52 @@ export async function conclude(
 ): Promise<void> {
   if (flags.baseline !== undefined) await markBaselined(report, flags.baseline, flags);
   process.exitCode = exitStatus(report, flags);
+  await show(report, flags, { next: nextCommand(report, flags, process.argv.slice(2)) }, stream);
+}
+
+/** Ends `migrate`. `cwd` must have its links resolved. */
+export async function concludeMigration(
+  report: MigrationReport,
+  step: Step | undefined,
+  flags: OutputFlags,
+  cwd: string,
+): Promise<void> {
+  const status = report.stage === 'done' ? EXIT.clean : EXIT.findings;
+  process.exitCode = report.problems.every(isOnlyWarning) ? status : EXIT.error;
+  report.advice = withProgramName(report.advice);
+  await show(report, flags, {
+    next: step && commandFor(step, flags, process.argv.slice(2)),
+    waysBack: waysBack(report, cwd, report.undoFile ? commandForSql(report.undoFile) : undefined),
+    keepsState: !flags.dryRun,
+  });
+}
+
+const withProgramName = (steps: string): string =>
+  steps.replace(/(?<=^ +)try-https(?= )/gm, programName);
+
+async function show(
+  report: Report,
+  flags: OutputFlags,
+  steps: Pick<FormatOptions, 'next' | 'waysBack' | 'keepsState'>,
+  stream: NodeJS.WriteStream = process.stdout,
+): Promise<void> {
   const format = await FORMATTERS[flags.format](report);
   const { all = false, verbose = false } = flags;
-  const next = nextCommand(report, flags, process.argv.slice(2));
-  for (const cause of report.causes ?? [])
-    cause.fix = cause.fix.replace(/(?<=^ +)try-https(?= )/gm, programName);
+  for (const cause of report.causes ?? []) cause.fix = withProgramName(cause.fix);
   await print(
     flags,
-    (paint) => format(report, { verbose: verbose || all, all, next, paint, warn }),
+    (paint) => format(report, { verbose: verbose || all, all, ...steps, paint, warn }),
     stream,
   );
   const isNamedInOutput =
     flags.output === undefined &&
     !flags.silent &&
-    (flags.format === 'text' || flags.format === 'json');
+    (flags.format === 'json' || (flags.format === 'text' && !isMigration(report)));
   if (report.database && !isNamedInOutput) warn(aboutOpened(report.database));
-  const isText = isNamedInOutput && flags.format === 'text';
-  for (const { file, message } of report.problems.filter((one) => !(isText && isShownFirst(one))))
+  const isText = flags.output === undefined && !flags.silent && flags.format === 'text';
+  const isShown = (problem: Problem): boolean =>
+    isShownFirst(problem) || (isMigration(report) && report.advice.includes(problem.message));
+  for (const { file, message } of report.problems.filter((one) => !(isText && isShown(one))))
     warn(file ? `${file} was left: ${message}` : message);
   warnOfTimeouts(report);
 }

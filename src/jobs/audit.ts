@@ -24,11 +24,11 @@ import { causesOf } from '../live-site/causes/causes.js';
 import { giveVerdicts } from '../proof/verify/verdicts.js';
 import { OwnHosts } from '../text/rules/own-hosts.js';
 import { maskSecrets } from '../text/rules/secrets.js';
-import { parseUrl, withoutFragment } from '../text/rules/urls.js';
+import { addressOfSite, withoutFragment } from '../text/rules/urls.js';
 
 function startOf(text: string): URL {
-  const url = parseUrl(text);
-  if (url?.protocol !== 'http:' && url?.protocol !== 'https:') {
+  const url = addressOfSite(text, 'https');
+  if (!url) {
     throw new UsageError(
       `"${maskSecrets(text)}" is not the URL of a page; write it with https:// or http://`,
     );

@@ -8,6 +8,7 @@ import { type Found, type RemedyOptions, remedy } from '../proof/remedies/run.js
 import { type Settings, settle, type VerifyOptions } from '../proof/verify/settings.js';
 import { giveVerdicts } from '../proof/verify/verdicts.js';
 import type { Rewrite } from '../sources/source.js';
+import { proveByRequests } from './by-requests.js';
 import { addressesLeft } from './own-address.js';
 import { reportOf, type ScanOptions, type Survey, survey } from './scan.js';
 import { settleTies } from './together.js';
@@ -31,7 +32,7 @@ export interface FixOptions extends ScanOptions, VerifyOptions, RemedyOptions {
 }
 
 /** The options, once they have been checked. */
-interface Settled {
+interface Settled extends Pick<Guidance, 'beforeWriting'> {
   settings: Settings;
   copies: ReturnType<typeof settleCopies>;
   archive: ReturnType<typeof settleArchive>;
@@ -67,15 +68,33 @@ export async function fix(
   paths: string | readonly string[],
   options: FixOptions = {},
 ): Promise<Report> {
+  return runFix(paths, options, {});
+}
+
+/** What `migrate` adds to a rewrite. */
+interface Guidance {
+  /** The URLs that a browser loaded over http. */
+  requested?: readonly Finding[];
+  /** With these, the URLs of an own host that is not proved wait, and the others go on. */
+  ownJudgements?: Settings['ownJudgements'];
+  /** Runs once all is decided. If it throws, no file and no row changes. */
+  beforeWriting?(survey: Survey): Promise<void>;
+}
+
+export async function runFix(
+  paths: string | readonly string[],
+  options: FixOptions,
+  { requested, ownJudgements, beforeWriting }: Guidance,
+): Promise<Report> {
   const { cwd = process.cwd() } = options;
   checkDatabaseOptions(options);
-  const settings = settle(options);
+  const settings = { ...settle(options), ownJudgements };
   const copies = settleCopies(options, cwd);
   const archive = settleArchive(options);
 
-  const surveyed = await survey(paths, options, true);
+  const surveyed = await survey(paths, options, true, requested);
   try {
-    return await mend(surveyed, { ...options, cwd }, { settings, copies, archive });
+    return await mend(surveyed, { ...options, cwd }, { settings, copies, archive, beforeWriting });
   } finally {
     for (const source of surveyed.sources) source.close?.();
   }
@@ -84,7 +103,7 @@ export async function fix(
 async function mend(
   surveyed: Survey,
   options: FixOptions & { cwd: string },
-  { settings, copies, archive }: Settled,
+  { settings, copies, archive, beforeWriting }: Settled,
 ): Promise<Report> {
   const { sources, findings, problems } = surveyed;
   const rewrites: Rewrite[] = [];
@@ -92,7 +111,10 @@ async function mend(
     rewrites.push(await source.prepareRewrite({ ...options, isWanted: isMended }));
 
   problems.push(...(await giveVerdicts(findings, settings)));
-  const unready = problems.filter(({ code }) => code === 'site-not-ready');
+  problems.push(...(await proveByRequests(surveyed, settings)));
+  const unready = settings.ownJudgements
+    ? []
+    : problems.filter(({ code }) => code === 'site-not-ready');
   for (const problem of unready)
     problem.message +=
       ', so nothing was changed. Without --site, the URLs of other hosts can be upgraded now';
@@ -102,6 +124,7 @@ async function mend(
     problems.push(...(await remedy(foundIn(surveyed), options, { copies, archive }, settings)));
 
   await settleTies(surveyed, { ...options, unsafe: settings.unsafe });
+  await beforeWriting?.(surveyed);
 
   for (const rewrite of rewrites) problems.push(...(await rewrite()));
   const report = reportOf(surveyed);

@@ -20,8 +20,7 @@ import { Project } from '../sources/files/find/project.js';
 import { selectFiles } from '../sources/files/find/walk.js';
 import { checkRoom } from '../sources/room.js';
 import type { Source } from '../sources/source.js';
-import { holdDependedOn } from '../text/depend/across-files.js';
-import type { Tie } from '../text/depend/ties.js';
+import { type Dependences, holdDependedOn } from '../text/depend/across-files.js';
 import { checkEncoding } from '../text/encoding.js';
 import { OwnHosts } from '../text/rules/own-hosts.js';
 import { urlMatcher } from '../text/rules/patterns.js';
@@ -56,19 +55,20 @@ export interface ScanOptions extends RunOptions {
 }
 
 /** The result of reading all the sources of a run. */
-export interface Survey {
+export interface Survey extends Dependences {
   sources: Source[];
+  /** The first of the sources. */
+  files: Source;
   findings: Finding[];
   problems: Problem[];
   textFiles: number;
-  /** The findings that change together or not at all. */
-  ties: Tie<Finding>[];
 }
 
 export async function survey(
   paths: string | readonly string[],
   options: ScanOptions,
   forRewrite: boolean,
+  requested: readonly Finding[] = [],
 ): Promise<Survey> {
   options.signal?.throwIfAborted();
   checkEncoding(options.encoding);
@@ -99,18 +99,17 @@ export async function survey(
         ),
       ]
     : [];
-  const sources = [
-    await readFilesAndDumps({ ...selection, paths: include, cwd, project }, reading),
-    ...live,
-  ];
+  const files = await readFilesAndDumps({ ...selection, paths: include, cwd, project }, reading);
+  const sources = [files, ...live];
   const texts = sources.flatMap((source) => source.texts);
   const findings = texts.flatMap((text) => text.findings);
 
   checkRoom(findings.length);
   const withWitnesses = forRewrite && findings.length > 0;
-  const ties = holdDependedOn(
+  const { ties, builtFrom } = holdDependedOn(
     (await Promise.all(sources.map((source) => source.asProject(withWitnesses)))).flat(),
     ownHosts,
+    requested,
   );
   for (const finding of findings) {
     if (isAllowed(finding.url)) finding.allowed = true;
@@ -120,7 +119,7 @@ export async function survey(
   const textFiles = texts.filter(({ isText }) => isText).length;
   if (textFiles === 0 && problems.some(({ code }) => code === 'archive'))
     problems.push({ code: 'nothing-read', message: 'no file could be read' });
-  return { sources, findings, problems, textFiles, ties };
+  return { sources, files, findings, problems, textFiles, ties, builtFrom };
 }
 
 export function reportOf({ sources, problems, textFiles }: Survey): Report {

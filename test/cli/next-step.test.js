@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { nextCommand } from '../../src/cli/next-step.js';
+import { nextCommand } from '../../src/cli/command-line.js';
 
 it.each([
   ['https://site.test:8443/a', 'try-https check https://site.test:8443/'],

@@ -37,6 +37,11 @@ export function addBrowserFlags(command: Command): Command {
     .option('--storage-state <file>', "a login, saved as Playwright's storage state");
 }
 
+export const addCrawlLimits = (command: Command): Command =>
+  command
+    .option('--max-pages <count>', 'stop after this many pages (default: 1000)', atLeast(1))
+    .option('--max-depth <count>', 'follow at most this many links from the start', atLeast(0), 10);
+
 async function urlsIn(file: string): Promise<string[]> {
   const { decode, detectEncoding } = await import('../../text/encoding.js');
   try {
@@ -55,9 +60,8 @@ export function addAuditCommand(program: Command): void {
     .argument('[url...]', 'pages to load')
     .optionsGroup('Pages:')
     .option('--urls <file>', 'more pages, one to a line; - is standard input')
-    .option('--crawl', 'follow links and sitemaps within the site')
-    .option('--max-pages <count>', 'stop after this many pages (default: 1000)', atLeast(1))
-    .option('--max-depth <count>', 'follow at most this many links from the start', atLeast(0), 10)
+    .option('--crawl', 'follow links and sitemaps within the site');
+  addCrawlLimits(command)
     .option('--no-resume', 'start afresh, even after an unfinished audit')
     .option('--queue <redis-url>', 'share the pages with `try-https worker` processes')
     .option('--record <file>', 'keep what the audit sees, to compare with after the move')

@@ -24,6 +24,11 @@ export interface Front {
   passHost?: string;
   /** The steps that make the proxy pass on a WebSocket's handshake. */
   upgrade?: readonly string[];
+  /** The steps that get a certificate, and the one that sends every visitor to https. */
+  certificate?: string;
+  redirectAll?: string;
+  /** The step that empties the front's cache. */
+  purge?: string;
   /** The step that makes https serve all that http does. */
   sameSite?: string;
   /**
@@ -42,6 +47,10 @@ const code = (lines: readonly string[]): string => lines.map((line) => `    ${li
 export const FRONTS: Readonly<Record<string, Front>> = {
   Cloudflare: {
     header: /^(?:server: cloudflare|cf-ray:)/,
+    certificate:
+      'At Cloudflare, under SSL/TLS, turn on Universal SSL. Give the origin a certificate too, and set the encryption mode to Full (strict).',
+    redirectAll: 'At Cloudflare, under SSL/TLS and Edge Certificates, turn on Always Use HTTPS.',
+    purge: 'At Cloudflare, under Caching and Configuration, choose Purge Everything.',
     forward: [
       `At Cloudflare, give the origin a certificate, and set the SSL/TLS encryption mode to Full (strict). In Flexible mode it speaks http to the origin.
 The mode holds for the whole domain, so each proxied subdomain needs a valid certificate at its origin first.`,
@@ -56,15 +65,43 @@ It also adds to a visitor's X-Forwarded-For, so only the last address in that ca
 
   'GitHub Pages': {
     header: /^(?:server: github\.com|x-github-request-id:)/,
+    certificate:
+      "In the repository's Settings, under Pages, remove the custom domain and add it again. GitHub then gets a certificate, which can take an hour.",
+    redirectAll: "In the repository's Settings, under Pages, tick Enforce HTTPS.",
     isHosting: true,
     isStatic: true,
   },
-  'Amazon S3': { header: /^server: amazons3/, isHosting: true, isStatic: true },
-  Netlify: { header: /^(?:server: netlify|x-nf-request-id:)/, isHosting: true },
-  Vercel: { header: /^(?:server: vercel|x-vercel-id:)/, isHosting: true },
+  'Amazon S3': {
+    header: /^server: amazons3/,
+    certificate:
+      "A bucket's website endpoint has no https. Put a CloudFront distribution in front of it, with a certificate for {name} from AWS Certificate Manager.",
+    redirectAll:
+      "In the CloudFront distribution's behaviour, set the viewer protocol policy to Redirect HTTP to HTTPS.",
+    isHosting: true,
+    isStatic: true,
+  },
+  Netlify: {
+    header: /^(?:server: netlify|x-nf-request-id:)/,
+    certificate:
+      'At Netlify, under Domain management and HTTPS, verify the DNS configuration and provision a certificate.',
+    redirectAll:
+      'Netlify redirects by itself once {name} has its certificate. See to that under Domain management and HTTPS.',
+    isHosting: true,
+  },
+  Vercel: {
+    header: /^(?:server: vercel|x-vercel-id:)/,
+    certificate:
+      "At Vercel, add {name} under the project's Domains, and set the DNS records that it shows. It then gets a certificate.",
+    redirectAll: "Vercel redirects by itself once {name} is among the project's Domains.",
+    isHosting: true,
+  },
 
   Caddy: {
     header: /^(?:server: caddy|via: .*\bcaddy)/,
+    certificate:
+      "In the Caddyfile, give the site's block both addresses, and reload Caddy. It then gets a certificate by itself:\n    http://{name}, https://{name}",
+    redirectAll:
+      "In the Caddyfile, make this the only address of the site's block, remove any block for http://{name}, and reload Caddy. It then redirects by itself:\n    {name}",
     removeOthers: `Caddy sets X-Forwarded-Proto, X-Forwarded-Host and X-Forwarded-For by itself, but passes on other headers that a visitor may forge. In the block of reverse_proxy:
 ${code(OTHER_PROXY_HEADERS.map((name) => `header_up -${name}`))}`,
     passHost:
@@ -78,6 +115,11 @@ ${code(OTHER_PROXY_HEADERS.map((name) => `header_up -${name}`))}`,
 
   nginx: {
     header: /^server: (?:nginx|openresty)/,
+    certificate:
+      "On the server, install Let's Encrypt's certbot with its plugin for nginx, and run:\n    sudo certbot --nginx --no-redirect -d {name}",
+    redirectAll: `In nginx, put this first in the site's server block for port 80, and reload nginx:
+    if ($scheme = http) { return 301 https://{host}$request_uri; }
+If a load balancer ends TLS before nginx, that would loop, so redirect at the load balancer instead.`,
     forward: [
       `If nginx is a proxy and the first to get visitors' requests, put these in place of its lines for the same headers. Keep them in the block that has its other proxy_set_header lines, since a block with one of its own inherits none:
     proxy_set_header X-Forwarded-Proto $scheme;
@@ -108,6 +150,11 @@ That ends nginx's own rule for redirects to the address in proxy_pass. To keep i
 
   Apache: {
     header: /^server: apache(?!-coyote| tomcat)/,
+    certificate:
+      "On the server, install Let's Encrypt's certbot with its plugin for Apache, and run:\n    sudo certbot --apache --no-redirect -d {name}\nOn shared hosting, turn on the certificate in the control panel instead.",
+    redirectAll: `In Apache, put this in the site's virtual host for port 80, and reload Apache:
+    Redirect permanent / https://{host}/
+If you have only an .htaccess, or a load balancer ends TLS before Apache, see \`try-https help config\` for --snippet and --proxy.`,
     forward: [
       "If Apache is a proxy and the first to get visitors' requests, it needs mod_headers. On Debian or Ubuntu:\n    a2enmod headers",
       // mod_proxy adds its own X-Forwarded-Host and -For after these lines have removed the

@@ -11,7 +11,7 @@ import { maskSecrets } from '../../text/rules/secrets.js';
 import { parseUrl } from '../../text/rules/urls.js';
 import { causesOf } from '../causes/causes.js';
 import { type Check, runChecks } from './judge.js';
-import { surveyServer } from './survey.js';
+import { type ServerSurvey, surveyServer } from './survey.js';
 
 export interface CheckOptions extends NetworkOptions {
   httpPort?: number;
@@ -25,7 +25,14 @@ export interface CheckReport {
   causes: Cause[];
 }
 
-export async function check(address: string, options: CheckOptions): Promise<CheckReport> {
+export const check = async (address: string, options: CheckOptions): Promise<CheckReport> =>
+  (await examine(address, options)).report;
+
+/** Gives the responses as well as the report on them. */
+export async function examine(
+  address: string,
+  options: CheckOptions,
+): Promise<{ survey: ServerSurvey; report: CheckReport }> {
   const url = parseUrl(address.includes('://') ? address : `https://${address}`);
   if (!url || !/^https?:$/.test(url.protocol))
     throw new UsageError(`"${maskSecrets(address)}" is not the URL of a site`);
@@ -50,10 +57,11 @@ export async function check(address: string, options: CheckOptions): Promise<Che
   ) {
     throw new Error(`${url.host} cannot be reached: ${secure.detail}`);
   }
-  return {
+  const report: CheckReport = {
     version: 1,
     url: maskSecrets(https.href),
     checks: runChecks(survey, Date.now()),
     causes: causesOf(survey.facts, https.href, [], () => false),
   };
+  return { survey, report };
 }

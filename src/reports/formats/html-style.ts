@@ -45,6 +45,12 @@ button.host { min-height: 1.5rem; padding: 0; border: 0; color: var(--focus); te
 table { width: 100%; border-collapse: collapse; table-layout: fixed; }
 th { color: var(--soft); font-size: .8125rem; text-align: left; }
 .group th { padding: 1rem 0 .25rem; color: var(--ink); font-size: 1rem; }
+.stages.done { border-left-color: var(--good); }
+.stages ol { margin: .5rem 0; padding-left: 1.5rem; }
+.stages li small { display: inline; }
+.stages .reached { color: var(--good); }
+.stages li.next { font-weight: 600; user-select: auto; }
+.stages .later { color: var(--soft); }
 .next { overflow-wrap: anywhere; user-select: all; }
 table + p { margin: 1rem 0 0; }
 thead th:nth-child(1) { width: 40%; }

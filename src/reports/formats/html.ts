@@ -3,6 +3,7 @@
 
 import { createHash } from 'node:crypto';
 import { countEach } from '../../base/groups.js';
+import { isMigration, type MigrationReport } from '../../base/migration.js';
 import { type Finding, isMixed, isSettled, type Report } from '../../base/model.js';
 import { counted, grouped, neutralize } from '../../base/terminal.js';
 import { type AuditReport, isAudit } from '../../live-site/audit/report.js';
@@ -15,7 +16,8 @@ import {
   storyOf,
 } from '../wording/breaks.js';
 import { type Explained, explainedIn, partsOf, unexplained } from '../wording/causes.js';
-import { isChanged } from '../wording/outcomes.js';
+import { isChanged, urlsInPlaces } from '../wording/outcomes.js';
+import { aboutChanges, goalsOf } from '../wording/stages.js';
 import {
   type FormatOptions,
   needsPerson,
@@ -84,12 +86,27 @@ function list<Item>(
   return `<section><h2>${title}</h2><ul class="${className}"${focusable}>${entries.join('')}${more}</ul></section>\n`;
 }
 
+const stepsOf = (steps: string): string =>
+  partsOf(steps)
+    .map(({ text, isCode }) =>
+      isCode ? `<pre>${text.split('\n').map(escaped).join('\n')}</pre>` : `<p>${escaped(text)}</p>`,
+    )
+    .join('');
+
+function stageCard(report: MigrationReport, { next, waysBack = [] }: FormatOptions): string {
+  const goals = goalsOf(report).map(
+    ({ goal, state }) => `<li class="${state}">${goal} <small>${state}</small></li>`,
+  );
+  const code = (commands: readonly string[]): string =>
+    commands.map((command) => `\n    ${command}`).join('');
+  const back = waysBack.length > 0 ? ` To take that back:${code(waysBack)}` : '';
+  const then = next ? `\nThen run:${code([next])}` : '';
+  return `<section class="cause stages ${report.stage}"><h2>Stage: ${report.stage}</h2><ol>${goals.join('')}</ol>${stepsOf(aboutChanges(report) + back)}<h3>${report.stage === 'done' ? 'From here' : 'Your step'}</h3>${stepsOf(report.advice + then)}</section>\n`;
+}
+
 function causeCard({ summary, evidence, fix, findings }: Explained): string {
   const items = (lines: readonly string[]): string =>
     lines.map((line) => `<li><code>${escaped(line)}</code></li>`).join('');
-  const steps = partsOf(fix).map(({ text, isCode }) =>
-    isCode ? `<pre>${text.split('\n').map(escaped).join('\n')}</pre>` : `<p>${escaped(text)}</p>`,
-  );
   const explained = findings
     .slice(0, MAX_LISTED)
     .map(
@@ -100,7 +117,7 @@ function causeCard({ summary, evidence, fix, findings }: Explained): string {
     explained.length > 0
       ? `<details><summary>It explains ${counted(findings.length, 'finding')}</summary><ul class="notes">${explained.join('')}</ul></details>`
       : '';
-  return `<section class="cause"><h2>${escaped(summary)}</h2><ul>${items(evidence.slice(0, 3))}</ul><h3>Fix</h3>${steps.join('')}${folded}</section>\n`;
+  return `<section class="cause"><h2>${escaped(summary)}</h2><ul>${items(evidence.slice(0, 3))}</ul><h3>Fix</h3>${stepsOf(fix)}${folded}</section>\n`;
 }
 
 function headline(report: Report): string {
@@ -126,7 +143,7 @@ function headline(report: Report): string {
   return card(
     'Mixed content left',
     grouped(open.length),
-    `among ${counted(report.findings.length, 'http URL')}`,
+    `places, among ${urlsInPlaces(report.findings, 'http URL')}`,
   );
 }
 
@@ -162,7 +179,9 @@ function auditLists({ notes, pages, breaks }: AuditReport): string {
   ].join('');
 }
 
-export function* formatHtml(report: Report, { all, next }: FormatOptions): Generator<string> {
+export function* formatHtml(report: Report, options: FormatOptions): Generator<string> {
+  const { all } = options;
+  const next = isMigration(report) ? undefined : options.next;
   const tasks = tasksOf(unexplained(report.findings), all);
   const rows = tasks.flatMap((task) => rowsOf(task, all));
   const settled = tallySettled(report.findings);
@@ -172,15 +191,14 @@ export function* formatHtml(report: Report, { all, next }: FormatOptions): Gener
     `<span class="tag ${escaped(name.replaceAll(' ', '-'))}">${escaped(name)}</span><span>${grouped(total)}</span>`;
   const select = (id: string, label: string, counts: [string, number][]): string =>
     `<label>${label}<select id="${id}"><option value="">All</option>${counts.map(([name]) => `<option>${escaped(name)}</option>`).join('')}</select></label>`;
-  const subject = isAudit(report)
-    ? (report.pages[0]?.url ?? '')
-    : report.summary.files > 0
-      ? counted(report.summary.files, 'file')
-      : '';
+  const site = isAudit(report)
+    ? report.pages[0]?.url
+    : isMigration(report)
+      ? report.url
+      : undefined;
+  const subject = site ?? (report.summary.files > 0 ? counted(report.summary.files, 'file') : '');
   const title = escaped(
-    isAudit(report) && URL.canParse(subject)
-      ? `${new URL(subject).host} on https`
-      : 'try-https report',
+    site && URL.canParse(site) ? `${new URL(subject).host} on https` : 'try-https report',
   );
   const script = `(${runTable})();`;
 
@@ -194,7 +212,7 @@ export function* formatHtml(report: Report, { all, next }: FormatOptions): Gener
 <main>
 <h1>${title}</h1>
 <p>${escaped(subject && `${subject}, `)}${new Date().toISOString().slice(0, 10)}</p>
-${explainedIn(report).map(causeCard).join('')}${breakList(report, all)}<div class="cards">
+${isMigration(report) ? stageCard(report, options) : ''}${explainedIn(report).map(causeCard).join('')}${breakList(report, all)}<div class="cards">
 ${headline(report)}${list('URLs by kind', 'counts', kinds, count)}${list('URLs by verdict', 'counts', outcomes, count)}
 ${list('Hosts to see to', 'counts scrolls hosts', hostsOf(tasks), ([host, places]) => `<button class="host">${escaped(host)}</button><span>${places}</span>`)}
 </div>
@@ -211,7 +229,7 @@ ${isAudit(report) ? auditLists(report) : ''}${list('Problems', 'notes', report.p
 <table><thead><tr><th>URL and places<th>Kind<th>Verdict<th>Next step</thead><tbody id="findings"></tbody></table>
 ${settled && !all ? `<p>Nothing to do: ${escaped(settled)}. <code>--all</code> lists them.</p>` : ''}
 </section>
-${isAudit(report) ? list('Not seen', 'notes', report.unseen, escaped) : ''}${next ? `<section><h2>Next</h2><code class="next">${escaped(next)}</code></section>` : ''}
+${isAudit(report) || isMigration(report) ? list('Not seen', 'notes', report.unseen, escaped) : ''}${next ? `<section><h2>Next</h2><code class="next">${escaped(next)}</code></section>` : ''}
 </main>
 <script type="application/json" id="rows">[`;
   for (const [index, row] of rows.entries())

@@ -9,7 +9,14 @@ import { counted, neutralize, type Style } from '../../base/terminal.js';
 import { adviceFor } from '../wording/advice.js';
 import { explainedIn, unexplained } from '../wording/causes.js';
 import { aboutOpened, aboutTables } from '../wording/databases.js';
-import { isChanged, needsAttention, outcomeOf, worstFirst } from '../wording/outcomes.js';
+import {
+  isChanged,
+  isLeftUnknown,
+  needsAttention,
+  outcomeOf,
+  urlsInPlaces,
+  worstFirst,
+} from '../wording/outcomes.js';
 import {
   type FormatOptions,
   placesOf,
@@ -86,7 +93,7 @@ function* summaryOf(
   { findings, summary }: Report,
   { all, paint }: FormatOptions,
 ): Generator<string> {
-  const found = counted(summary.findings, 'http URL');
+  const found = urlsInPlaces(findings, 'http URL');
   yield findings[0]?.reports
     ? `Visitors reported ${found}.\n`
     : `Read ${counted(summary.files, 'file')} and found ${found}.\n`;
@@ -114,7 +121,7 @@ function* summaryOf(
     yield row(
       summary.rewritten > 0 ? 'Rewritten' : 'Would rewrite',
       'green',
-      `${counted(countAll(changed), 'URL')} in ${files}${remedies && ` (${remedies})`}`,
+      `${urlsInPlaces(changed)}, in ${files}${remedies && ` (${remedies})`}`,
     );
   }
   if (open.some((finding) => finding.verdict)) {
@@ -143,11 +150,6 @@ function* summaryOf(
   yield row('Nothing to do', 'dim', settled && !all ? `${settled}; --all lists them` : settled);
 }
 
-/** A link that `fix` has yet to prove is not unknown, and nor is one that failed its proof. */
-const isLeftUnknown = (finding: Finding): boolean =>
-  !isChanged(finding) &&
-  (finding.held === 'vendored' || (finding.kind === 'literal' && !isSettled(finding)));
-
 /** The text report opens with these problems, so they need no warning after it. */
 export const isShownFirst = ({ code }: Problem): boolean => code === 'address-left';
 
@@ -161,7 +163,7 @@ export function* formatText(report: Report, options: FormatOptions): Generator<s
   if (report.database) yield `${neutralize(aboutOpened(report.database))}\n`;
   yield* summaryOf(report, options);
   yield* aboutTables(report);
-  const unknown = countAll(findings.filter((one) => one.mayLoad && isLeftUnknown(one)));
+  const unknown = countAll(findings.filter(isLeftUnknown));
   if (unknown > 0)
     yield `${counted(unknown, 'string')} of unknown use ${unknown === 1 ? 'was' : 'were'} left in code that browsers run, and may be loaded; \`try-https audit\` shows what is.\n`;
   const cached = new Set(findings.flatMap((finding) => (finding.cached ? finding.url : []))).size;

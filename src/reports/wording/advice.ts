@@ -42,6 +42,7 @@ const REASONS: Record<Reason, Advice> = {
   'known-cdn': ['this CDN serves the same on https'],
   'own-site': ['the site itself is proved on https'],
   'matches-upgraded': ['the URLs that it matches are upgraded with it'],
+  'requests-proved': ['every URL that the browser built from it passed'],
   assumed: ['the host is named by --assume'],
 
   'no-tls': ['the host does not answer on https', COPY_OR_ASK],
@@ -137,6 +138,7 @@ const REASONS: Record<Reason, Advice> = {
     'it carries a password or a token, so it is not asked',
     'Change it by hand, and replace the secret, which has travelled in the clear.',
   ],
+  'site-not-ready': ['it is on your own site, and waits until https serves that'],
   offline: ['not asked', 'Run without --offline.'],
 };
 

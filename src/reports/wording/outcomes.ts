@@ -1,4 +1,5 @@
 // What became of a finding, in the words and the order that every format uses.
+import { countAll } from '../../base/counts.js';
 import { type Finding, isSettled, KINDS } from '../../base/model.js';
 import { counted } from '../../base/terminal.js';
 
@@ -43,3 +44,17 @@ export const pagesOf = ({
   pageCount = 1,
 }: Pick<Finding, 'page' | 'pageCount'>): string =>
   pageCount > 1 ? `${page} and ${counted(pageCount - 1, 'other page')}` : page;
+
+/** Whether a string that a browser may load is left because its use is unknown. */
+export const isLeftUnknown = (finding: Finding): boolean =>
+  Boolean(finding.mayLoad) &&
+  !isChanged(finding) &&
+  (finding.held === 'vendored' || (finding.kind === 'literal' && !isSettled(finding)));
+
+/** Counts distinct URLs and the places where they stand, as in `12 URLs at 16 places`. */
+export function urlsInPlaces(findings: readonly Finding[], noun = 'URL'): string {
+  const urls = new Set<string>();
+  for (const { url } of findings) urls.add(url);
+  const places = countAll(findings);
+  return counted(urls.size, noun) + (places > urls.size ? ` at ${counted(places, 'place')}` : '');
+}

@@ -13,6 +13,9 @@ export interface FormatOptions {
   all: boolean;
   /** The one command to run next. */
   next?: string;
+  /** For `migrate`: the commands that take the run back, and whether it stores anything. */
+  waysBack?: readonly string[];
+  keepsState?: boolean;
   paint: Paint;
   warn(message: string): void;
 }

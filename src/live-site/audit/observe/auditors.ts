@@ -7,6 +7,11 @@
 import type { AuditSettings } from '../settings.js';
 import type { Auditor } from '../visit.js';
 
+/** Whether a browser is installed in one of the usual places. */
+export async function hasBrowser(): Promise<boolean> {
+  return (await import('./browser-auditor.js')).isInstalled();
+}
+
 /** Imports only the chosen auditor, so that an audit without a browser does not load Playwright. */
 export async function createAuditor(settings: AuditSettings): Promise<Auditor> {
   if (settings.usesBrowser)

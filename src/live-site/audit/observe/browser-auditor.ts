@@ -27,6 +27,14 @@ const firstLine = (error: unknown): string =>
     .split('\n', 1)[0]
     ?.replace(/^\w+\.\w+: | at \S+$/g, '') ?? '';
 
+export function isInstalled(): boolean {
+  try {
+    return Boolean(findBrowser(undefined, process.env, chromium.executablePath()));
+  } catch {
+    return false;
+  }
+}
+
 export class BrowserAuditor implements Auditor {
   readonly capacity: number;
   private readonly executablePath: string;

@@ -3,12 +3,12 @@
 
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
-import type { Folder, Layout } from '../applications/application.js';
-import { APPLICATIONS, anyApplication } from '../applications/list.js';
-import type { Finding } from '../base/model.js';
-import { wholeWord } from '../base/regexp.js';
-import { nameFrom, repositoryOf } from '../base/storage/paths.js';
-import { parseUrl } from '../text/rules/urls.js';
+import type { Folder, Layout } from '../../applications/application.js';
+import { APPLICATIONS, anyApplication } from '../../applications/list.js';
+import type { Finding } from '../../base/model.js';
+import { wholeWord } from '../../base/regexp.js';
+import { nameFrom, repositoryOf } from '../../base/storage/paths.js';
+import { parseUrl } from '../../text/rules/urls.js';
 
 interface ServedFolder {
   copyTo: string;

@@ -1,11 +1,11 @@
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { routes, send } from '../../lab/replies.js';
-import { servedFolderFor } from '../../src/cli/served-folder.js';
-import { folderWith, read } from '../support/folders.js';
-import { networkOf } from '../support/network.js';
-import { cli, need, pathWithCommand, run } from '../support/programs.js';
-import { succeed } from '../support/servers.js';
+import { routes, send } from '../../../lab/replies.js';
+import { servedFolderFor } from '../../../src/jobs/plan/served-folder.js';
+import { folderWith, read } from '../../support/folders.js';
+import { networkOf } from '../../support/network.js';
+import { cli, need, pathWithCommand, run } from '../../support/programs.js';
+import { succeed } from '../../support/servers.js';
 
 const PICTURE = '<img src="http://old.test/a.gif">';
 const JEKYLL = { '_posts/2010-07-01-a.md': PICTURE };
