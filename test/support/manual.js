@@ -3,11 +3,17 @@
 
 const AUDITED = /http:\/\/cdn\.test\/a\.js {2}blocked.*Audited 1 page; score 75 of 100/s;
 const SCANNED =
-  /Read 4 files and found 16 http URLs\.\n {2}Mixed content {2}3 blocked, 2 autoupgraded, 1 form/;
+  /Read 4 files and found 15 http URLs at 16 places\.\n {2}Mixed content {2}3 blocked, 2 autoupgraded, 1 form/;
 const ALL_IN_BASELINE = /Nothing to do {2}13 in the baseline/;
 
 /** By the words after `try-https`. */
 export const COMMAND_RESULTS = {
+  'migrate http://site.test/ site': [
+    1,
+    /^site\.test: needs-mending.*mended 6 URLs, in 3 files.*git apply \S+undo-\d+\.patch/s,
+  ],
+  'migrate http://site.test/ site --dry-run': [1, /This run would mend 6 URLs, in 3 files/],
+  'migrate site.test': [1, /^site\.test: needs-mending.*This run only looked/s],
   'audit https://site.test/': [1, AUDITED],
   'audit https://site.test/ --crawl': [1, AUDITED],
   'audit https://site.test/ --crawl --source site --against before.json': [1, AUDITED],
@@ -24,7 +30,8 @@ export const COMMAND_RESULTS = {
     /^<!doctype html>.*cdn\.test\/a\.js/is,
   ],
   'scan site': [1, SCANNED],
-  'scan site --verbose': [1, /2016-charts\.md:6:10 {2}code\n\nRead 4 files and found 16 http URLs/],
+  'scan site --verbose': [1, /2016-charts\.md:6:10 {2}code\n\nRead 4 files and found 15 http URLs/],
+  'scan site --format github': [1, /^::error file=site\/index\.html,line=6,/m],
   'scan --changed': [
     1,
     /site\/index\.html:5:14.*Mixed content {2}3 blocked, 2 autoupgraded, 1 form/s,
@@ -33,12 +40,14 @@ export const COMMAND_RESULTS = {
   'scan site --baseline try-https.baseline.json': [0, ALL_IN_BASELINE],
   site: [
     1,
-    /Rewritten +6 URLs in 3 files\n +Left +4 http-only, 1 needs investigation, 1 dead, 1 literal/,
+    /Rewritten +6 URLs, in 3 files\n +Left +4 http-only, 1 needs investigation, 1 dead, 1 literal/,
   ],
+  'fix site --dry-run --verbose': [1, /expired\.test {2}http-only.*Left +4 http-only/s],
   'site --site site.test': [1, /found 10 http URLs\.\n +Left +4 http-only/],
+  'site --site site.test --dry-run': [1, /Would rewrite {2}6 URLs, in 3 files/],
   'site --dry-run --verbose': [
     1,
-    /moved\.test {2}would be rewritten.*Would rewrite {2}6 URLs in 3 files/s,
+    /moved\.test {2}would be rewritten.*Would rewrite {2}6 URLs, in 3 files/s,
   ],
   'site --dry-run --format sarif --output try-https.sarif': [
     1,
@@ -50,11 +59,11 @@ export const COMMAND_RESULTS = {
   ],
   'site --follow-moves --copy-to site/copies --copy-url /copies/': [
     1,
-    /8 URLs in 3 files \(1 moved, 1 copied\)/,
+    /8 URLs, in 3 files \(1 moved, 1 copied\)/,
   ],
   "-i 'site/**/*.html' -i 'site/**/*.md' --verbose --dry-run": [
     1,
-    /Would rewrite {2}5 URLs in 2 files/,
+    /Would rewrite {2}5 URLs, in 2 files/,
   ],
   '- --stdin-filename post.md < post.md > new.md': [0, /^https:\/\/almanac\.test\/tides$/],
   'http://almanac.test/': [0, /verdict +upgradable.*Use https:\/\/almanac\.test\/\n/s],
