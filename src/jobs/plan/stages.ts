@@ -2,7 +2,7 @@
 // thing that the owner must do. The rules at the end of this file are tried in order.
 
 import type { Stage } from '../../base/migration.js';
-import { type Cause, type Finding, isMixed, type Report } from '../../base/model.js';
+import { type Break, type Cause, type Finding, isMixed, type Report } from '../../base/model.js';
 import { counted, quoted } from '../../base/terminal.js';
 import type { AuditReport } from '../../live-site/audit/report.js';
 import { applicationIn, frontsIn } from '../../live-site/causes/software.js';
@@ -112,7 +112,11 @@ function byHost(open: readonly Finding[]): string[] {
 const isOpenLoad = (finding: Finding): boolean =>
   isMixed(finding.kind) && needsAttention(finding) && !isChanged(finding);
 
-function firstCause({ causes, breaks, findings }: AuditReport): Cause | undefined {
+/** The first cause that is behind one of these breaks, or behind a load over http. */
+function firstCause(
+  { causes, findings }: AuditReport,
+  breaks: readonly Break[],
+): Cause | undefined {
   const behind = new Set([...breaks, ...findings.filter(isOpenLoad)].map(({ cause }) => cause));
   return causes.find(({ id }) => behind.has(id) && id !== 'blocked-as-mixed');
 }
@@ -135,8 +139,12 @@ function needsMending({
   const inSources = sources?.findings.filter(isOpenLoad) ?? [];
   const known = new Set(inSources.map(({ url }) => url));
   const onPages = live.findings.filter((finding) => isOpenLoad(finding) && !known.has(finding.url));
-  const [broken] = live.breaks;
-  const cause = firstCause(live);
+  const open = [...inSources, ...onPages];
+  // A load over http that fails is a break too, but it is mended as a load.
+  const loads = new Set(open.map(({ url }) => url.replace(/^\w+/, '')));
+  const breaks = live.breaks.filter(({ url }) => !loads.has(url.replace(/^\w+/, '')));
+  const [broken] = breaks;
+  const cause = firstCause(live, breaks);
   const application = applicationIn(server.facts);
   const mayBeInRows = application?.database !== undefined && !sources?.database;
   if (!sources && onPages.some(({ verdict }) => verdict === 'upgradable'))
@@ -155,11 +163,10 @@ function needsMending({
         cause.evidence[0] && `- ${cause.evidence[0]}`,
         cause.fix,
         record &&
-          live.breaks.some((one) => one.cause === 'lost-since-record') &&
+          cause.id === 'lost-since-record' &&
           `If that change is meant, delete ${record}, and the site is recorded anew.`,
       ),
     );
-  const open = [...inSources, ...onPages];
   if (open.length === 0)
     return (
       broken &&

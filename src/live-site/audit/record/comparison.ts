@@ -227,7 +227,7 @@ function suspectOf(failed: Failed): Suspect {
   const cause = failed.fault === 'mixed' ? 'blocked-as-mixed' : 'lost-since-record';
   const evidence = isPage
     ? 'it worked in the record'
-    : `in the record, the page had a ${failed.context} there that loaded`;
+    : `in the record, the page loaded its ${failed.context} from there`;
   const holdsIn = ({ failures = [] }: Visit): boolean =>
     failures.some((failure) => identityOf(failure) === identityOf(failed));
   return {

@@ -176,6 +176,9 @@ export function readString(
   const count = occurrences.length;
   readByUse((isOpen ? value.openEnded() : value).filling(target.slot), string, after, options);
   const occurrence = occurrences[count];
-  if (occurrence && options.insight !== 'data' && isOneUrl(value.text))
-    occurrence.inCode = inCodeOf(string, sequel, options);
+  if (!occurrence || options.insight === 'data' || !isOneUrl(value.text)) return;
+  occurrence.inCode = inCodeOf(string, sequel, options);
+  // A host from pieces is known by the strings that follow, whatever code stands between them.
+  if (/^\w+:\/\/[^/]*\{…\}$/.test(occurrence.url) && !occurrence.url.slice(0, -3).includes('{'))
+    occurrence.url = occurrence.url.slice(0, -'{…}'.length) + (sequel.appended || '{…}');
 }

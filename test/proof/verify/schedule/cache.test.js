@@ -16,7 +16,7 @@ const HOSTS = {
 };
 const FIRM = ['http://a.test/', 'http://b.test/', 'http://c.test/'];
 const cacheFiles = () => {
-  const folder = join(process.env.XDG_CACHE_HOME, 'try-https/verdicts-v4');
+  const folder = join(process.env.XDG_CACHE_HOME, 'try-https/verdicts-v5');
   return readdirSync(folder).map((name) => join(folder, name));
 };
 
