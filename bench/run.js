@@ -14,6 +14,7 @@ const NAMES = [
   'audit',
   'audit-memory',
   'breaks',
+  'migrate',
   'middleware',
 ];
 const asked = process.argv.slice(2);
