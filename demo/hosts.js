@@ -1,4 +1,6 @@
-// The hosts that the example site links to.
+// The example site's own host, and the hosts that it links to.
+import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
 import {
   article,
   bothSides,
@@ -10,7 +12,13 @@ import {
   words,
 } from '../lab/replies.js';
 
-const TYPES = { js: 'text/javascript', png: 'image/png', woff2: 'font/woff2' };
+const TYPES = {
+  css: 'text/css',
+  gif: 'image/gif',
+  js: 'text/javascript',
+  png: 'image/png',
+  woff2: 'font/woff2',
+};
 const PIXEL = Buffer.from('R0lGODlhAQABAAAAACH5BAEKAAEALAAAAAABAAEAAAICTAEAOw==', 'base64');
 const asset = (request, response) =>
   send(`/* ${words(request.url, 200)} */`, { type: TYPES[request.url.split('.').at(-1)] })(
@@ -38,3 +46,22 @@ export const HOSTS = {
   'busy.test': { http: article, https: status(503) },
   'closed.test': bothSides(status(404)),
 };
+
+/** Serves the folder `root`, and calls itself nginx so that the advice is for a known server. */
+export function exampleHost({ root, hasCertificate, redirects }) {
+  async function files(request, response) {
+    const path = new URL(request.url, 'http://host').pathname.replace(/\/$/, '/index.html');
+    const reply = await readFile(join(root, path)).then(
+      (bytes) => send(bytes, { type: TYPES[path.split('.').at(-1)] }),
+      () => status(404),
+    );
+    reply(request, response);
+  }
+  const asNginx = (reply) => (request, response) =>
+    reply(request, response.setHeader('server', 'nginx'));
+  return {
+    tls: hasCertificate ? 'none' : 'off',
+    http: asNginx(redirects ? toHttps : files),
+    https: asNginx(files),
+  };
+}

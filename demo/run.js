@@ -1,4 +1,5 @@
-// `npm start` fixes a copy of the example site against a loopback network. `npm start -- PATH` fixes your own files.
+// `npm start` takes a copy of the example site from http to done, on a loopback network.
+// `npm start -- ARGUMENTS` runs the command with those arguments instead.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { cpSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
@@ -8,9 +9,9 @@ import { fileURLToPath } from 'node:url';
 
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 
-async function tryHttps(args, cwd) {
+async function tryHttps(args, options) {
   const [code] = await once(
-    spawn(process.execPath, [here('../dist/cli.cjs'), ...args], { cwd, stdio: 'inherit' }),
+    spawn(process.execPath, [here('../dist/cli.cjs'), ...args], { ...options, stdio: 'inherit' }),
     'exit',
   );
   return code ?? 2;
@@ -18,35 +19,60 @@ async function tryHttps(args, cwd) {
 
 async function demonstrate() {
   await import('../lab/loopback-only.cjs');
-  const [{ startNetwork }, { HOSTS }] = await Promise.all([
+  const [{ startNetwork }, { HOSTS, exampleHost }] = await Promise.all([
     import('../lab/network.js'),
     import('./hosts.js'),
   ]);
-  const copy = mkdtempSync(join(tmpdir(), 'try-https-demo-'));
-  cpSync(here('site'), copy, { recursive: true });
-  const network = await startNetwork(HOSTS);
-  // The lab's rules go into the copy's configuration, so that the commands read as they would anywhere.
-  writeFileSync(
-    join(copy, 'try-https.config.json'),
-    JSON.stringify({ ...network.options, cache: false }),
-  );
-  console.log('Fixing a copy of demo/site. Its .test hosts run on loopback, with real TLS.');
-  let code;
-  for (const command of [
-    '. --verbose',
-    '. --follow-moves --copy-to copies --copy-url /copies/ --copy-scripts --verbose',
-  ]) {
-    console.log(`\n$ try-https ${command}\n`);
-    code = await tryHttps(command.split(' '), copy);
+  const cwd = mkdtempSync(join(tmpdir(), 'try-https-demo-'));
+  const [sources, deployed] = [join(cwd, 'site'), join(cwd, 'deployed')];
+  const configuration = join(cwd, 'try-https.config.json');
+  const env = { ...process.env, XDG_STATE_HOME: join(cwd, 'state') };
+  const server = { root: deployed, hasCertificate: false, redirects: false };
+  const deploy = () => cpSync(sources, deployed, { recursive: true });
+  cpSync(here('site'), sources, { recursive: true });
+  deploy();
+  const args = ['migrate', 'http://harbour.test/', 'site'];
+
+  async function migrate() {
+    const network = await startNetwork({ ...HOSTS, 'harbour.test': exampleHost(server) });
+    // The lab's rules go into a configuration file, so that the command reads as it would anywhere.
+    writeFileSync(configuration, JSON.stringify({ ...network.options, cache: false }));
+    console.log(`\n$ try-https ${args.join(' ')}\n`);
+    const code = await tryHttps(args, { cwd, env });
+    network.close();
+    rmSync(configuration);
+    return code;
   }
-  rmSync(join(copy, 'try-https.config.json'));
-  network.close();
-  if (code === 0) console.log('\nNo mixed content is left.');
-  console.log(`\nSee what changed:  git diff --no-index demo/site ${copy}`);
-  console.log('Try your own site: npm start -- PATH --dry-run --verbose');
+
+  const ownersSteps = [
+    ['gets a certificate', () => Object.assign(server, { hasCertificate: true })],
+    ['deploys the site', deploy],
+    [
+      'chooses to host copies of both files, and says so with flags in place of questions',
+      () => args.push('--copy-to', 'site/copies', '--copy-url', '/copies/', '--copy-scripts'),
+    ],
+    ['deploys the site, with the copies', deploy],
+    ['adds the redirect to the server', () => Object.assign(server, { redirects: true })],
+  ];
+  console.log(
+    'This moves a copy of demo/site from http to https, and plays the part of its owner.',
+  );
+  console.log('The .test hosts run on loopback, with real TLS. Nothing leaves this machine.');
+  let code = await migrate();
+  for (const [words, perform] of ownersSteps) {
+    // The status is 1 while a step is left, 0 when the move is done, and 2 after an error.
+    if (code !== 1) break;
+    console.log(`\n>>> The owner ${words}.`);
+    perform();
+    code = await migrate();
+  }
+  console.log(`\nSee what changed:  git diff --no-index demo/site ${sources}`);
+  console.log('Try your own site: npm start -- migrate URL PATH --dry-run');
   return code;
 }
 
-const args = process.argv.slice(2);
+const given = process.argv.slice(2);
 // npm runs scripts in the package's folder, and says where the user was.
-process.exitCode = await (args.length > 0 ? tryHttps(args, process.env.INIT_CWD) : demonstrate());
+process.exitCode = await (given.length > 0
+  ? tryHttps(given, { cwd: process.env.INIT_CWD })
+  : demonstrate());

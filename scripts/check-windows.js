@@ -73,7 +73,7 @@ const CHECKS = {
   async 'the demo'() {
     const { exited, stdout } = start([onZ('demo/run.js')]);
     await exited;
-    match(stdout(), /No mixed content is left/);
+    match(stdout(), /harbour\.test: done/);
   },
   async 'paths, globs and drive letters'() {
     deepEqual(filesOf(await tryHttps(['scan', 'site\\**\\*.md'], 0)), [

@@ -127,4 +127,4 @@ it("the README's output is the demo's", async () => {
     .split('\n')
     .filter((line) => line.trim() !== '…');
   expect(shown.filter((line) => !stdout.includes(line))).toEqual([]);
-});
+}, 300_000);

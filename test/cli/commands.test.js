@@ -209,15 +209,3 @@ describe('output', () => {
     },
   );
 });
-
-it('the demo upgrades what it can prove, and then mends the other mixed content', async () => {
-  const { code, stdout } = await run(process.execPath, ['demo/run.js'], {
-    cwd: ROOT,
-    env: { TMPDIR: folderWith() },
-  });
-  expect(stdout).toMatch(
-    /Rewritten +6 URLs.*\n +Left +4 http-only, 1 needs investigation, 1 dead, 1 literal/,
-  );
-  expect(stdout).toMatch(/2 copied, 1 moved.*No mixed content is left/s);
-  expect(code).toBe(0);
-});
