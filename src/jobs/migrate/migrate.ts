@@ -11,6 +11,7 @@ import { listOf } from '../../base/options.js';
 import { hasBrowser } from '../../live-site/audit/observe/auditors.js';
 import type { AuditReport } from '../../live-site/audit/report.js';
 import type { AuditOptions } from '../../live-site/audit/settings.js';
+import { applicationIn } from '../../live-site/causes/software.js';
 import { examine } from '../../live-site/check/run.js';
 import { type Standing, standingOf } from '../../live-site/check/standing.js';
 import type { Judgement } from '../../proof/verify/judge/judgement.js';
@@ -18,6 +19,7 @@ import { proveOwnHosts } from '../../proof/verify/schedule/own-site.js';
 import { type Settings, settle } from '../../proof/verify/settings.js';
 import { adviceFor } from '../../reports/wording/advice.js';
 import { isChanged } from '../../reports/wording/outcomes.js';
+import { isSettingsFile } from '../../sources/database/live/address.js';
 import { selectFiles } from '../../sources/files/find/walk.js';
 import { awaitsRequests, requestFinder } from '../../text/depend/requested.js';
 import { maskSecrets } from '../../text/rules/secrets.js';
@@ -85,7 +87,8 @@ function settlesMore(report: Report | undefined, requested: readonly Finding[]):
 function staleIn(
   live: AuditReport,
   sources: Report | undefined,
-  mended: readonly string[],
+  { mended, bases }: State,
+  server: Standing,
 ): Finding[] {
   if (!sources) return [];
   const left = sources.findings.filter((one) => !one.rewritten && isMixed(one.kind));
@@ -94,7 +97,12 @@ function staleIn(
     const patterns = urls.flatMap((url) => patternOfPieces(url) ?? []);
     return (url) => whole.has(url) || patterns.some((pattern) => pattern.test(url));
   };
-  const [wasMended, isLeft] = [matcherOf(mended), matcherOf(left.map(({ url }) => url))];
+  const [isListed, isLeft] = [matcherOf(mended), matcherOf(left.map(({ url }) => url))];
+  // A running application may write http whatever its settings say. A built site does not.
+  const application = applicationIn(server.facts);
+  const prefixes = !application || application.isStatic ? bases : [];
+  const wasMended = (url: string): boolean =>
+    isListed(url) || prefixes.some((prefix) => url.startsWith(prefix));
   return live.findings.filter(
     ({ url, kind, firstParty, allowed }) =>
       isMixed(kind) && firstParty !== false && !allowed && wasMended(url) && !isLeft(url),
@@ -115,6 +123,8 @@ export async function runMigration(
   const paths = listOf(given, 'paths');
   const { cwd = process.cwd(), dryRun = false, database, storageState } = chosen;
   const hasSources = paths.length > 0 || database !== undefined;
+  // The settings that name the database may hold the site's address too.
+  const settingsFile = database !== undefined && isSettingsFile(database) ? [database] : [];
   const problems: Problem[] = [];
   const lacksBrowser = (chosen.browser ?? true) === true && !(await hasBrowser());
   if (lacksBrowser)
@@ -144,7 +154,9 @@ export async function runMigration(
   const httpsFault = faultOf(server, own);
   if (!dryRun) state.create(paths, cwd);
 
-  const rewriter = hasSources ? new Rewriter(paths, options, state, own) : undefined;
+  const rewriter = hasSources
+    ? new Rewriter([...paths, ...settingsFile], options, state, own)
+    : undefined;
   let requested: Finding[] = [];
   const audit = async (
     start: URL,
@@ -178,7 +190,7 @@ export async function runMigration(
     httpsFault,
     sources,
     live: audited,
-    stale: staleIn(audited, sources, state.mended),
+    stale: staleIn(audited, sources, state, server),
     afterwards: state.afterwards,
     record: state.hasRecord ? state.record : undefined,
     paths,

@@ -27,6 +27,10 @@ function folderAbove(cwd: string, paths: readonly string[]): string {
   return folder;
 }
 
+/** Whether this is the site's own address in a file's setting, such as `baseURL` or `site.url`. */
+const isBaseSetting = ({ own, table, context }: Finding): boolean =>
+  Boolean(own) && !table && /^[\w.$-]*(?:url|uri|base|site)$/i.test(context);
+
 export class Rewriter {
   undoPatch: string | null = null;
   undoFile: string | null = null;
@@ -107,10 +111,14 @@ export class Rewriter {
       record(finding, { reason: 'depended-on' });
     }
     for (const finding of findings) if (finding.wouldRewrite) delete finding.wouldRewrite;
-    const mended = findings.filter(
-      (finding) => isMended(finding) && !finding.held && isMixed(finding.kind),
-    );
-    if (mended.length > 0) await this.state.remember({ mended: mended.map(({ url }) => url) });
+    const changed = findings.filter((finding) => isMended(finding) && !finding.held);
+    const urlsWhere = (test: (finding: Finding) => unknown): string[] =>
+      changed.filter(test).map(({ url }) => url);
+    if (changed.length > 0)
+      await this.state.remember({
+        mended: urlsWhere(({ kind }) => isMixed(kind)),
+        bases: urlsWhere(isBaseSetting),
+      });
     if (pieces.length === 0) return;
     // A later pass is taken back first.
     this.patch = [...pieces, ...this.patch];

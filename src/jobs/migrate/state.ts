@@ -17,6 +17,8 @@ const MOST_MENDED = 20_000;
 interface Stored {
   /** The loads that were mended in the sources, oldest first, with secrets masked. */
   mended: string[];
+  /** The site's own addresses that were mended in settings, from which a build makes its URLs. */
+  bases: string[];
   /** What the applications need done after their database has changed. */
   afterwards: string[];
 }
@@ -45,12 +47,13 @@ export class State {
       (pathname === '/' ? '' : `-${digest(pathname).slice(0, 8)}`);
     this.folder = join(userStateFolder(env), 'try-https', name);
     this.record = join(this.folder, hasLogin ? 'record-with-login.json' : 'record.json');
-    this.stored = readVersioned<Stored>(this.path, {
+    const stored = readVersioned<Stored>(this.path, {
       name: 'the state of a move',
       version: VERSION,
-      isValid: ({ mended, afterwards }) => isTexts(mended) && isTexts(afterwards),
+      isValid: ({ mended, bases = [], afterwards }) => [mended, bases, afterwards].every(isTexts),
       advice: 'delete it, which loses no record and no undo file',
-    }) ?? { mended: [], afterwards: [] };
+    });
+    this.stored = { mended: [], bases: [], afterwards: [], ...stored };
   }
 
   get hasRecord(): boolean {
@@ -59,6 +62,10 @@ export class State {
 
   get mended(): readonly string[] {
     return this.stored.mended;
+  }
+
+  get bases(): readonly string[] {
+    return this.stored.bases;
   }
 
   get afterwards(): readonly string[] {
@@ -98,10 +105,12 @@ export class State {
 
   async remember({
     mended = [],
+    bases = [],
     afterwards = this.stored.afterwards,
   }: Partial<Stored>): Promise<void> {
     this.stored = {
       mended: [...new Set([...this.stored.mended, ...mended])].slice(-MOST_MENDED),
+      bases: [...new Set([...this.stored.bases, ...bases])].slice(-MOST_MENDED),
       afterwards,
     };
     await writeWhole(

@@ -60,7 +60,7 @@ function needsHttps({ server, httpsFault }: Situation): Plan | undefined {
   return {
     stage: 'needs-https',
     advice: lines(
-      `https does not serve this site yet: ${httpsFault}.`,
+      `https does not serve this site yet: ${httpsFault.replace(/^https /, 'it ')}.`,
       server.hasCertificate && cause ? cause.fix : filled(steps, server),
       !server.redirects && 'Do not redirect http yet.',
     ),
@@ -81,7 +81,7 @@ function needsDeploy({ stale, afterwards, server }: Situation): Plan | undefined
         : 'Build and deploy the site, and empty any cache in front of it.',
       ...afterwards.map((note) => `- ${note}.`),
       cache,
-      'If you have done so, the URL also stands somewhere else. Name that folder too, or the database with --database.',
+      'If you have done so, the URL also stands somewhere else. Name that folder too, or the database with --database. --verbose shows any other cause.',
     ),
     step: AGAIN,
   };
@@ -116,9 +116,13 @@ const isOpenLoad = (finding: Finding): boolean =>
 function firstCause(
   { causes, findings }: AuditReport,
   breaks: readonly Break[],
+  hasOpenLoads: boolean,
 ): Cause | undefined {
   const behind = new Set([...breaks, ...findings.filter(isOpenLoad)].map(({ cause }) => cause));
-  return causes.find(({ id }) => behind.has(id) && id !== 'blocked-as-mixed');
+  behind.delete('blocked-as-mixed');
+  // A script often fails because something did not load, so the loads are mended first.
+  if (hasOpenLoads) behind.delete('new-script-error');
+  return causes.find(({ id }) => behind.has(id));
 }
 
 function needsMending({
@@ -144,7 +148,7 @@ function needsMending({
   const loads = new Set(open.map(({ url }) => url.replace(/^\w+/, '')));
   const breaks = live.breaks.filter(({ url }) => !loads.has(url.replace(/^\w+/, '')));
   const [broken] = breaks;
-  const cause = firstCause(live, breaks);
+  const cause = firstCause(live, breaks, open.length > 0);
   const application = applicationIn(server.facts);
   const mayBeInRows = application?.database !== undefined && !sources?.database;
   if (!sources && onPages.some(({ verdict }) => verdict === 'upgradable'))
@@ -155,6 +159,7 @@ function needsMending({
           `${application.name} also keeps URLs in its database, so add --database ${application.database}.`,
         ...byHost(onPages),
       ),
+      { run: 'same', add: ['FOLDER'] },
     );
   if (cause)
     return plan(
@@ -186,9 +191,9 @@ function needsMending({
       `${counted(new Set(open.map(({ url }) => url)).size, 'URL')} would still load over http:`,
       ...byHost(open),
       isUnread &&
-        `Some stand in no file of ${paths.join(', ') || 'this run'}. Name their folder too${mayBeInRows ? `, or add --database ${application.database}` : ''}.`,
+        `Some of these URLs were not found in ${paths.length > 0 ? `the files under ${paths.join(', ')}` : 'what this run read'}. Name their folder too${mayBeInRows ? `, or add --database ${application.database}` : ''}.`,
       remedy
-        ? 'The command below mends what it can. To keep a URL as it is, add --allow with its host.'
+        ? `The command below ${remedy.run === 'same' && remedy.add.includes('--interactive') ? 'asks you about each' : 'mends what it can'}. To keep a URL as it is, add --allow with its host.`
         : 'To keep a URL as it is, add --allow with its host.',
     ),
     remedy,
@@ -212,21 +217,28 @@ function needsRedirect({ server }: Situation): Plan | undefined {
   };
 }
 
-function done({ server, live, paths }: Situation): Plan {
+function done({ server, live, paths, sources }: Situation): Plan {
   const writer = frontsIn(server.facts)[0]?.name.toLowerCase();
   const hsts = /^(?:nginx|apache|caddy)$/.test(writer ?? '')
     ? `\n    try-https config ${writer} --snippet --redirect always --hsts 300`
     : '\n    Strict-Transport-Security: max-age=300';
   const others = [...new Set([...live.causes, ...server.causes].map(({ summary }) => summary))];
+  const failed = live.pages.find(({ error }) => error);
+  // A scan of files would not see what is written into a database later.
+  const check =
+    paths.length > 0 && !sources?.database
+      ? `scan ${paths.map(quoted).join(' ')}`
+      : `audit ${server.https.href} --crawl`;
   return {
     stage: 'done',
     advice: lines(
       'The site is on https: http redirects, nothing is mixed, and nothing broke.',
       `Not seen: ${live.unseen.join('; ')}.`,
+      failed && `The first page that failed is ${failed.url}: ${failed.error}.`,
       others.length > 0 && `Worth mending too (--verbose says how): ${others.join('; ')}.`,
       !server.hasHsts &&
         `Turn on HSTS for five minutes, and raise it to a year over some weeks, since browsers remember it:${hsts}`,
-      `To keep it so, run this in CI:\n    try-https ${paths.length > 0 ? `scan ${paths.map(quoted).join(' ')}` : `audit ${server.https.href} --crawl`}`,
+      `To keep it so, run this in CI:\n    try-https ${check}`,
     ),
   };
 }
@@ -245,7 +257,7 @@ export function planMove(situation: Situation): Plan {
   );
   return {
     stage: isMixedNow && plan.stage !== 'needs-deploy' ? 'needs-mending' : plan.stage,
-    advice: 'Run without --dry-run to make these changes.',
+    advice: 'Add --verbose to see these changes, and run without --dry-run to make them.',
     step: AGAIN,
   };
 }

@@ -18,7 +18,7 @@ const SIMPLE = {
   'b.html': layout('Moon', words('moon', 120)),
   'a.gif': 'GIF89a',
 };
-const TYPES = { html: 'text/html', js: 'text/javascript', gif: 'image/gif' };
+const TYPES = { html: 'text/html', js: 'text/javascript', gif: 'image/gif', css: 'text/css' };
 const CDN = bothSides(routes({ '/a.js': js('a()'), '/idle': send(page('')), '*': picture }));
 
 /** A site that is served from `cwd/site`, unless `server.root` names another folder. */
@@ -110,7 +110,7 @@ describe('migrate', () => {
   it("gives the remedy's flag for a picture that is only on http, and ends once that is used", async () => {
     const { run, command } = await siteOf(
       { 'index.html': page('<img src="http://old.test/a.gif">') },
-      { 'old.test': { tls: 'off', http: picture } },
+      { 'old.test': { tls: 'off', http: routes({ '/a.gif': picture }) } },
     );
     const { stdout } = await run([...command, '--no-browser']);
     expect(stdout).toMatch(/needs-mending[\s\S]*http:\/\/old\.test\/a\.gif in site\/index\.html:1/);
@@ -119,6 +119,19 @@ describe('migrate', () => {
     expect((await run([...command, '--no-browser', ...flags])).stdout).toMatch(
       /^site\.test: needs-redirect/,
     );
+  });
+
+  it('asks for a build once the base URL is mended, though no source has the URLs that load', async () => {
+    const built = (base) => page(`<link rel="stylesheet" href="${base}a.css">`);
+    const { cwd, server, migrate } = await siteOf({
+      'hugo.toml': 'baseURL = "http://site.test/"\n',
+    });
+    server.root = folderWith({ 'index.html': built('http://site.test/'), 'a.css': 'a{}' });
+    expect(await migrate()).toMatchObject({ stage: 'needs-deploy' });
+    expect(read(cwd, 'site/hugo.toml')).toContain('https://site.test/');
+    expect(await migrate()).toMatchObject({ stage: 'needs-deploy' });
+    writeFileSync(join(server.root, 'index.html'), built('https://site.test/'));
+    expect(await migrate()).toMatchObject({ stage: 'needs-redirect' });
   });
 
   it('only looks if it is given no path, and stores nothing in a dry run', async () => {

@@ -84,15 +84,19 @@ function aboutPageCache(folder: string): string | undefined {
   return `${name ?? 'A page cache'} keeps pages with the old addresses. Last of all, ${command ? `run \`${command}\`` : cache.otherwise}`;
 }
 
+const isUrl = (text: string): boolean => /^[a-z][\w+]+:\/\//i.test(text);
+
+export const isSettingsFile = (text: string): boolean => !isUrl(text) && /\.php$/i.test(text);
+
 export function databaseAt(text: string, cwd: string): Database {
-  if (/^[a-z][\w+]+:\/\//i.test(text)) return named(serverAt(text, cwd));
+  if (isUrl(text)) return named(serverAt(text, cwd));
   const given = resolve(cwd, text);
   if (!existsSync(given) || !statSync(given).isFile())
     throw new UsageError(
       `${/[@=]/.test(text) ? 'the value of --database' : text}: no such file, and no URL`,
     );
   const path = slashed(realpathSync(given));
-  if (/\.php$/i.test(text)) {
+  if (isSettingsFile(text)) {
     const { server, cautions, setsHttpAddress } = readWpConfig(path, text);
     return {
       ...named(server),
