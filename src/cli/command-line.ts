@@ -1,7 +1,7 @@
 // Words the planner's next step as a command that the user can copy.
 
 import { existsSync, realpathSync } from 'node:fs';
-import type { Report } from '../base/model.js';
+import type { OpenedDatabase, Report } from '../base/model.js';
 import { readStart } from '../base/storage/read-start.js';
 import { quoted } from '../base/terminal.js';
 import { type Asked, type Step, stepAfter } from '../jobs/plan/planner.js';
@@ -62,8 +62,8 @@ export interface NextFlags extends Asked {
 }
 
 /** The command that runs a file of SQL that we have written. */
-export const commandForSql = (path: string): string =>
-  commandToApply(readStart(path, 512), quoted(path));
+export const commandForSql = (path: string, opened?: OpenedDatabase): string =>
+  commandToApply(readStart(path, 512), quoted(path), opened);
 
 /** `args` are the words of the present command. */
 export function commandFor(step: Step, flags: NextFlags, args: readonly string[]): string {

@@ -194,7 +194,11 @@ export async function concludeMigration(
   report.advice = withProgramName(report.advice);
   await show(report, flags, {
     next: step && commandFor(step, flags, process.argv.slice(2)),
-    waysBack: waysBack(report, cwd, report.undoFile ? commandForSql(report.undoFile) : undefined),
+    waysBack: waysBack(
+      report,
+      cwd,
+      report.undoFile ? commandForSql(report.undoFile, report.database) : undefined,
+    ),
     keepsState: !flags.dryRun,
   });
 }
@@ -211,11 +215,17 @@ async function show(
   const format = await FORMATTERS[flags.format](report);
   const { all = false, verbose = false } = flags;
   for (const cause of report.causes ?? []) cause.fix = withProgramName(cause.fix);
+  // The screen of `migrate` ends with the one next step, so its warnings come before it.
+  if (isMigration(report)) warnOfProblems(report, flags);
   await print(
     flags,
     (paint) => format(report, { verbose: verbose || all, all, ...steps, paint, warn }),
     stream,
   );
+  if (!isMigration(report)) warnOfProblems(report, flags);
+}
+
+function warnOfProblems(report: Report, flags: OutputFlags): void {
   const isNamedInOutput =
     flags.output === undefined &&
     !flags.silent &&

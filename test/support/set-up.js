@@ -10,7 +10,9 @@ fc.configureGlobal({
 
 delete process.env.FORCE_COLOR;
 process.env.XDG_CACHE_HOME = folderWith();
+process.env.XDG_STATE_HOME = folderWith();
 beforeEach(() => {
   process.env.XDG_CACHE_HOME = folderWith();
+  process.env.XDG_STATE_HOME = folderWith();
 });
 afterAll(removeFolders);

@@ -54,6 +54,10 @@ export function addMigrateCommand(program: Command): void {
     .description('take a site from http to done, one safe step at a time')
     .argument('<url>', "the site's address");
   addCrawlLimits(addFileFlags(command).optionsGroup('Pages:'));
+  // It shares the flags of `fix`, but does not read standard input.
+  for (const paths of command.registeredArguments.slice(1))
+    paths.description = "the site's sources: files, folders or globs";
+  command.options.find(({ long }) => long === '--stdin-filename')?.hideHelp();
   addProofFlags(addBrowserFlags(command))
     .optionsGroup('Rewriting:')
     .option('--dry-run', 'change no file and no row')

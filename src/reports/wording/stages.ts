@@ -15,11 +15,20 @@ const GOALS: Record<Exclude<Stage, 'done'>, string> = {
 
 export function goalsOf({
   stage,
+  summary,
+  database,
 }: MigrationReport): { goal: string; state: 'reached' | 'next' | 'later' }[] {
   const now = STAGES.indexOf(stage);
-  return Object.values(GOALS).map((goal, at) => ({
+  // Nothing can have been deployed if no sources were named, or if they are still to be mended.
+  const isUnmended = (summary.files === 0 && !database) || summary.wouldRewrite > 0;
+  return Object.entries(GOALS).map(([name, goal], at) => ({
     goal,
-    state: at < now ? 'reached' : at === now ? 'next' : 'later',
+    state:
+      at === now
+        ? 'next'
+        : at > now || (name === 'needs-deploy' && isUnmended && stage !== 'done')
+          ? 'later'
+          : 'reached',
   }));
 }
 
