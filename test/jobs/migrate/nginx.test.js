@@ -69,8 +69,7 @@ async function moveBy(command, shell, steps) {
 async function undo(runs, shell) {
   for (const { stdout } of runs.toReversed()) {
     if (!stdout.includes('To take that back:')) continue;
-    // Where the name of the database is printed as a placeholder, the owner fills it in.
-    const commands = codeAfter(/To take that back:/, stdout).replace(' DATABASE ', ' blog ');
+    const commands = codeAfter(/To take that back:/, stdout);
     const { code, stderr } = await shell(commands);
     expect(code, `${commands}\n${stderr}`).toBe(0);
   }
@@ -261,7 +260,9 @@ it.skipIf(!browser || !hasWordPress)(
     const after = await contents();
     expect(after).toMatchObject({ home: 'https://blog.test', siteUrl: 'https://blog.test' });
     expect(after.widget).toContain("Café <img src='https://blog.test/");
-    expect(after.posts + after.footer).not.toMatch(/http:\/\/(?:blog|cdn)\.test/);
+    expect(after.posts + after.footer + after.configuration).not.toMatch(
+      /http:\/\/(?:blog|cdn)\.test/,
+    );
     const { headers } = await ask(ports.plain, { path: '/cover/?a=1', headers: { host } });
     expect(headers.location).toBe('https://blog.test/cover/?a=1');
 
