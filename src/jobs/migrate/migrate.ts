@@ -4,7 +4,7 @@
 // `runMigration`, at the end of this file.
 
 import { UsageError } from '../../base/errors.js';
-import { isPageItself } from '../../base/facts.js';
+import { isFollowUp, isPageItself } from '../../base/facts.js';
 import type { MigrationReport } from '../../base/migration.js';
 import { buildReport, type Finding, isMixed, type Problem, type Report } from '../../base/model.js';
 import { listOf } from '../../base/options.js';
@@ -200,12 +200,14 @@ export async function runMigration(
   const ofAudit = audited.problems.filter(
     ({ code }) => code !== 'nothing-audited' || !(httpsFault || audited.breaks.length > 0),
   );
-  problems.push(
-    ...(sources?.problems ?? []).filter(
-      ({ code }) => code !== 'site-not-ready' && code !== 'address-left',
-    ),
-    ...ofAudit,
+  // The advice tells of the first two. What follows a database's change waits for the site's address.
+  const ofSources = (sources?.problems ?? []).filter(
+    (one) =>
+      one.code !== 'site-not-ready' &&
+      one.code !== 'address-left' &&
+      !(httpsFault && isFollowUp(one)),
   );
+  problems.push(...ofSources, ...ofAudit);
   const findings = [
     ...(sources?.findings ?? []),
     ...audited.findings.filter((one) => !isPageItself(one)),

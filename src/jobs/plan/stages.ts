@@ -186,14 +186,23 @@ function needsMending({
     inSources.filter(({ held }) => !held),
     asked,
   );
+  const added = remedy?.run === 'same' ? remedy.add : [];
+  const copyable = inSources.filter(({ loads, verdict }) => loads && verdict === 'http-only');
+  const scripts = copyable.some(({ loads }) => loads === 'script')
+    ? ', and --copy-scripts for scripts'
+    : '';
   return plan(
     lines(
       `${counted(new Set(open.map(({ url }) => url)).size, 'URL')} would still load over http:`,
       ...byHost(open),
       isUnread &&
         `Some of these URLs were not found in ${paths.length > 0 ? `the files under ${paths.join(', ')}` : 'what this run read'}. Name their folder too${mayBeInRows ? `, or add --database ${application.database}` : ''}.`,
+      copyable.length > 0 &&
+        !asked.copyTo &&
+        !added.includes('--copy-to') &&
+        `To host copies, add --copy-to with a folder that is served, --copy-url with its path on the site${scripts}.`,
       remedy
-        ? `The command below ${remedy.run === 'same' && remedy.add.includes('--interactive') ? 'asks you about each' : 'mends what it can'}. To keep a URL as it is, add --allow with its host.`
+        ? `The command below ${added.includes('--interactive') ? 'asks you about each' : 'mends what it can'}. To keep a URL as it is, add --allow with its host.`
         : 'To keep a URL as it is, add --allow with its host.',
     ),
     remedy,
