@@ -99,7 +99,7 @@ function stageCard(report: MigrationReport, { next, waysBack = [] }: FormatOptio
   );
   const code = (commands: readonly string[]): string =>
     commands.map((command) => `\n    ${command}`).join('');
-  const back = waysBack.length > 0 ? ` To take that back:${code(waysBack)}` : '';
+  const back = waysBack.length > 0 ? ` To take that back, in this folder:${code(waysBack)}` : '';
   const then = next ? `\nThen run:${code([next])}` : '';
   return `<section class="cause stages ${report.stage}"><h2>Stage: ${report.stage}</h2><ol>${goals.join('')}</ol>${stepsOf(aboutChanges(report) + back)}<h3>${report.stage === 'done' ? 'From here' : 'Your step'}</h3>${stepsOf(report.advice + then)}</section>\n`;
 }

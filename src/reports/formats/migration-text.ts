@@ -35,7 +35,7 @@ export function* formatMigrationText(
     yield `  ${paint(MARKS[state][1], `${MARKS[state][0]} ${goal}`)}\n`;
   yield `\n${neutralize(aboutChanges(report))}\n`;
   if (waysBack.length > 0)
-    yield `To take that back:\n${waysBack.map((way) => `    ${neutralize(way)}\n`).join('')}`;
+    yield `To take that back, in this folder:\n${waysBack.map((way) => `    ${neutralize(way)}\n`).join('')}`;
   const unknown = report.findings.filter(isLeftUnknown).length;
   if (unknown > 0 && report.stage === 'done')
     yield `${counted(unknown, 'string')} of unknown use stayed in code that browsers run, and no page was seen to load one.\n`;

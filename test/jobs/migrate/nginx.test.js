@@ -68,8 +68,8 @@ async function moveBy(command, shell, steps) {
 /** Takes back the runs, the last one first, by the commands that they printed. */
 async function undo(runs, shell) {
   for (const { stdout } of runs.toReversed()) {
-    if (!stdout.includes('To take that back:')) continue;
-    const commands = codeAfter(/To take that back:/, stdout);
+    if (!stdout.includes('To take that back, in this folder:')) continue;
+    const commands = codeAfter(/To take that back, in this folder:/, stdout);
     const { code, stderr } = await shell(commands);
     expect(code, `${commands}\n${stderr}`).toBe(0);
   }
