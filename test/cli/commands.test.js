@@ -30,7 +30,7 @@ describe('fix', () => {
     const cwd = site();
     const { code, stdout } = await cli(online('.'), cwd);
     expect(contentsOf(cwd)).toEqual(AFTER);
-    expect(stdout).toMatch(/Rewritten +6 URLs in 3 files/);
+    expect(stdout).toMatch(/Rewritten +6 URLs, in 3 files/);
     expect(stdout).toContain('certificate expired on 2024-03-01. Host a copy or ask the owner.');
     expect(code).toBe(1);
     expect((await cliReport(online('fix', '.'), cwd)).summary.rewritten).toBe(0);
@@ -151,7 +151,7 @@ describe('the exit status', () => {
     ['scan image.html --fail-on blocked', 0, /Mixed content +1 autoupgraded/],
     ['scan image.html --fail-on none', 0, /Mixed content +1 autoupgraded/],
     ['scan image.html --allow a.test', 0, /Nothing to do +1 allowed/],
-    ['image.html --assume a.test --dry-run', 1, /Would rewrite +1 URL in 1 file/],
+    ['image.html --assume a.test --dry-run', 1, /Would rewrite +1 URL, in 1 file/],
   ])('of %s is %i', async (words, code, summary) => {
     expect(await cli(words.split(' '), cwd)).toMatchObject({
       code,

@@ -265,7 +265,7 @@ it('the command ends although the server keeps its connection after GOAWAY', asy
     ['a.md', '--no-cache', ...flags],
     folderWith({ 'a.md': '[a](http://a.test/)' }),
   );
-  expect(stdout).toMatch(/Rewritten +1 URL in 1 file/);
+  expect(stdout).toMatch(/Rewritten +1 URL, in 1 file/);
   expect(code).toBe(0);
 });
 

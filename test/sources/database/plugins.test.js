@@ -317,7 +317,7 @@ describe.skipIf(!hasMariaDb)('a database with very many places', () => {
     const database = await databaseWith('mariadb', BUILD);
     const cwd = folderWith();
     const { stdout } = await cli(flags(database), cwd);
-    expect(stdout).toMatch(/Rewritten +23,999 URLs[\s\S]*Left +1 held back/);
+    expect(stdout).toMatch(/Rewritten +3 URLs at 23,999 places[\s\S]*Left +1 held back/);
     expect(await database.run(LEFT)).toBe('1\n');
     await database.run(`SET autocommit = 0; ${read(cwd, 'undo.sql')}`);
     expect(await database.run(LEFT)).toBe('24000\n');

@@ -280,7 +280,7 @@ describe.skipIf(!browser)('in a browser', () => {
 
 it.each([
   [['audit'], {}, 'no URL was given'],
-  [['audit', 'site.test'], {}, 'write it with https://'],
+  [['audit', 'ftp://site.test/'], {}, 'write it with https://'],
   [['audit', 'https://site.test/', '--browser', 'netscape'], {}, 'netscape: no such browser'],
   [
     ['audit', 'https://site.test/'],
