@@ -27,7 +27,7 @@ import { addressOfSite, patternOfPieces } from '../../text/rules/urls.js';
 import { runAudit } from '../audit.js';
 import type { FixOptions } from '../fix.js';
 import type { Step } from '../plan/planner.js';
-import { planMove } from '../plan/stages.js';
+import { breaksBesides, planMove } from '../plan/stages.js';
 import { Rewriter } from './rewriter.js';
 import { State } from './state.js';
 
@@ -212,8 +212,11 @@ export async function runMigration(
     ...(sources?.findings ?? []),
     ...audited.findings.filter((one) => !isPageItself(one)),
   ];
+  const isLost = breaksBesides(findings, audited).some(
+    ({ cause }) => cause === 'lost-since-record',
+  );
   const causes = [
-    ...audited.causes,
+    ...audited.causes.filter(({ id }) => isLost || id !== 'lost-since-record'),
     ...server.causes.filter(({ id }) => !audited.causes.some((one) => one.id === id)),
   ];
   const report: MigrationReport = {

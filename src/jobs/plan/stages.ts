@@ -112,6 +112,12 @@ function byHost(open: readonly Finding[]): string[] {
 const isOpenLoad = (finding: Finding): boolean =>
   isMixed(finding.kind) && needsAttention(finding) && !isChanged(finding);
 
+/** A load over http that fails is a break too, but it is mended as a load. This gives the others. */
+export function breaksBesides(findings: readonly Finding[], { breaks }: AuditReport): Break[] {
+  const loads = new Set(findings.filter(isOpenLoad).map(({ url }) => url.replace(/^\w+/, '')));
+  return breaks.filter(({ url }) => !loads.has(url.replace(/^\w+/, '')));
+}
+
 /** The first cause that is behind one of these breaks, or behind a load over http. */
 function firstCause(
   { causes, findings }: AuditReport,
@@ -144,9 +150,7 @@ function needsMending({
   const known = new Set(inSources.map(({ url }) => url));
   const onPages = live.findings.filter((finding) => isOpenLoad(finding) && !known.has(finding.url));
   const open = [...inSources, ...onPages];
-  // A load over http that fails is a break too, but it is mended as a load.
-  const loads = new Set(open.map(({ url }) => url.replace(/^\w+/, '')));
-  const breaks = live.breaks.filter(({ url }) => !loads.has(url.replace(/^\w+/, '')));
+  const breaks = breaksBesides(open, live);
   const [broken] = breaks;
   const cause = firstCause(live, breaks, open.length > 0);
   const application = applicationIn(server.facts);

@@ -54,7 +54,7 @@ th { color: var(--soft); font-size: .8125rem; text-align: left; }
 .next { overflow-wrap: anywhere; user-select: all; }
 table + p { margin: 1rem 0 0; }
 thead th:nth-child(1) { width: 40%; }
-th:nth-child(2), th:nth-child(3) { width: 13%; }
+th:nth-child(2), th:nth-child(3) { width: 15%; }
 th, td { padding: .5rem .75rem .5rem 0; border-bottom: 1px solid var(--line); vertical-align: top; overflow-wrap: anywhere; unicode-bidi: isolate; }
 @media (max-width: 44rem) {
   thead { position: absolute; clip-path: inset(50%); }
