@@ -12,8 +12,8 @@ import {
 } from '../base/model.js';
 import { adviceFor } from '../reports/wording/advice.js';
 import { isChanged } from '../reports/wording/outcomes.js';
-import { setsOwnAddress } from '../text/rules/names.js';
 import type { OwnHosts } from '../text/rules/own-hosts.js';
+import { setsOwnAddress } from '../text/rules/settings.js';
 import { isUntrusted, literalOrigin, parseUrl } from '../text/rules/urls.js';
 
 function whyLeft(finding: Finding | undefined): string {

@@ -6,8 +6,8 @@
 import { type Container, factsOf, hasName, isA, nameOf } from '../../base/facts.js';
 import { type Finding, isForTests, markAsLoad } from '../../base/model.js';
 import { nameAmong } from '../rules/identifiers.js';
-import { setsOwnAddress } from '../rules/names.js';
 import type { OwnHosts } from '../rules/own-hosts.js';
+import { setsOwnAddress } from '../rules/settings.js';
 import { holdExpected } from './expected.js';
 import { holdOfRole } from './holds.js';
 import { followIntoTemplates, holdHeadingLinks } from './printed.js';

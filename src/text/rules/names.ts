@@ -1,5 +1,4 @@
 // What the name of a key, variable, column or element says about the URL in it.
-import { anyApplication } from '../../applications/list.js';
 import { inOrder, wordOf } from '../../base/regexp.js';
 
 // The lists are strings, which a bundler can leave out when they are not used.
@@ -79,16 +78,6 @@ function meaningOfWords(name: string): Meaning | undefined {
   if (words.some((word) => inSet(DELIBERATE_WORD, word))) return 'deliberate';
   return inSet(ADDRESS, words.at(-1) ?? '') ? 'address' : undefined;
 }
-
-const ASSET_SETTING = new RegExp(`^${anyApplication(({ files }) => files?.assetSettings)}$`);
-
-/** Whether an application puts the value of this setting before the paths of a site's assets. */
-export const prefixesAssets = (name: string): boolean => ASSET_SETTING.test(name);
-
-const ADDRESS_SETTING = new RegExp(`^${anyApplication(({ files }) => files?.addressSettings)}$`);
-
-/** Whether this setting in an application's files is the site's own address. */
-export const setsOwnAddress = (name: string): boolean => ADDRESS_SETTING.test(name);
 
 const LIST_OF_NAMES = /^(?:@context|\$vocabulary|(?:remark|disqus)_config|enum|const)$/i;
 const MAP_OF_NAMESPACES = /^(?:xmlns|prefixes|ns_?map|.*namespaces?(?:_?map)?)$/i;

@@ -3,7 +3,7 @@
 
 import { underKey } from '../../../base/facts.js';
 import { HTML_TAG } from '../../rules/elements.js';
-import { prefixesAssets } from '../../rules/names.js';
+import { prefixesAssets } from '../../rules/settings.js';
 import { readComment } from '../core/comments.js';
 import type { WalkerOptions } from '../core/embedding.js';
 import {

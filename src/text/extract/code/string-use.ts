@@ -11,14 +11,8 @@ import {
   useOfArgument,
 } from '../../rules/calls.js';
 import { roleOfAttribute, roleOfName, useOfRole } from '../../rules/elements.js';
-import {
-  feedsPlayer,
-  holdsOnlyNames,
-  isMediaFile,
-  meaningOfName,
-  prefixesAssets,
-  setsOwnAddress,
-} from '../../rules/names.js';
+import { feedsPlayer, holdsOnlyNames, isMediaFile, meaningOfName } from '../../rules/names.js';
+import { prefixesAssets, setsOwnAddress } from '../../rules/settings.js';
 import type { Use } from '../../rules/uses.js';
 import type { Target } from '../core/embedding.js';
 import { containerOfKey } from '../core/value.js';

@@ -1,6 +1,7 @@
 // A decoded string from code, data or a table. It may be one URL, or hold another syntax.
 import { type Container, underKey } from '../../../base/facts.js';
-import { meaningOfName, namesIdentity, prefixesAssets } from '../../rules/names.js';
+import { meaningOfName, namesIdentity } from '../../rules/names.js';
+import { prefixesAssets } from '../../rules/settings.js';
 import { isResolved, type Use } from '../../rules/uses.js';
 import { namingKeysIn } from '../../rules/vocabularies.js';
 import { HTML_TEXT } from './escapes.js';
