@@ -46,7 +46,8 @@ describe.skipIf(!script)('--interactive', () => {
       cwd,
       [...flags, '-r', '0', '--copy-to', 'c', '--copy-url', '/c/'],
       [
-        [/busy\.test.*quit/s, 'u'],
+        [/5 questions: 1 about loads.*busy\.test.*quit/s, 'u'],
+        [/That was the last load\. Go on with 4/, 'y'],
         [/renamed\.test.*quit/s, 'm'],
         [/closed\.test.*quit/s, 't'],
         [/New address/, 'https://archive.test/?a&b\r'],
@@ -150,7 +151,7 @@ describe.skipIf(!script)('--interactive', () => {
     const steps = [
       [/quit/, 'g'],
       [/The same for 1 other URL/, 'y'],
-      [/b\.test.*quit/s, 'l'],
+      [/That was the last load/, 'n'],
     ];
     await converse(cwd, ['--offline'], steps);
     expect(JSON.parse(read(cwd, 'try-https.config.json'))).toEqual({
