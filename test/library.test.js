@@ -17,7 +17,7 @@ it.each([
     await run(process.execPath, [`--input-type=${type}`, '-e', program, cwd], { cwd: ROOT }),
   ).toEqual({
     code: 0,
-    stdout: 'audit,explain,fix,scan,verify\n',
+    stdout: 'audit,explain,fix,migrate,scan,verify\n',
     stderr: '',
   });
   expect(read(cwd, 'a.html')).toContain('https:');
