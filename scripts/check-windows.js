@@ -100,7 +100,7 @@ const CHECKS = {
       equal(read(`site/${name}`), readFileSync(`test/fixtures/site-after/${name}`, 'utf8'));
     ok((await tryHttps(['site', ...online], 1)).findings.some(({ cached }) => cached));
     equal(
-      readdirSync(join(drive, 'users', userInfo().username, 'AppData/Local/try-https/verdicts-v4'))
+      readdirSync(join(drive, 'users', userInfo().username, 'AppData/Local/try-https/verdicts-v5'))
         .length,
       1,
     );
